@@ -1,0 +1,10 @@
+namespace PassML.Cli;
+
+internal static class Program
+{
+    public static Tool Tool => new(
+        "passml", "Channels, beamformers and antenna layouts for pinching-antenna systems.",
+        InitCommand.Verb, PlaceCommand.Verb, EvaluateCommand.Verb, ChannelCommand.Verb, PrecodeCommand.Verb);
+
+    private static int Main(string[] args) => Tool.Start(args);
+}

@@ -1,0 +1,73 @@
+using System.Runtime.InteropServices;
+
+namespace PassML.Core;
+
+/// <summary>The same quantity for a run of drops, in one block of memory.</summary>
+public abstract class Batch
+{
+    private protected Batch(int drops, int width, double[]? data)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(drops);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(width);
+        if ((long)drops * width > Limits.ValuesInMemory)
+        {
+            throw new InputException($"a batch holds at most {Limits.ValuesInMemory} numbers; work through the {drops} drops in parts");
+        }
+
+        (Drops, Width, Data) = (drops, width, data ?? new double[drops * width]);
+    }
+
+    /// <summary>The number of drops.</summary>
+    public int Drops { get; private set; }
+
+    /// <summary>Doubles per drop.</summary>
+    internal int Width { get; }
+
+    internal double[] Data { get; }
+
+    internal Memory<double> Memory => Data.AsMemory(0, Drops * Width);
+
+    /// <summary>Which drops these are, for the effects that are drawn at random for each.</summary>
+    internal DropOrigin Origin { get; set; }
+
+    /// <summary>How many drops to stream at a time: enough to keep every core busy, in a few megabytes.</summary>
+    internal static int ChunkDrops(int users, int waveguides) => Math.Clamp((1 << 19) / (users * waveguides) & ~127, 128, 1 << 14);
+
+    /// <summary>Ends the batch early, for the last chunk of a stream.</summary>
+    internal void Shrink(long drops) => Drops = (int)Math.Min(Drops, drops);
+
+    /// <summary>Fills the batch from a table again and again.</summary>
+    internal static IEnumerable<T> Stream<T>(TableReader reader, T batch, ulong key = 0)
+        where T : Batch => Stream(batch, reader.Count, (chunk, first) =>
+        {
+            reader.Read(chunk.Memory.Span);
+            chunk.Origin = new(key, first);
+        });
+
+    /// <summary>Fills the batch again and again, given the number of drops before it, until there have been <paramref name="drops"/>.</summary>
+    internal static IEnumerable<T> Stream<T>(T batch, long drops, Action<T, long> fill)
+        where T : Batch
+    {
+        for (long done = 0; done < drops; done += batch.Drops)
+        {
+            batch.Shrink(drops - done);
+            fill(batch, done);
+            yield return batch;
+        }
+    }
+
+    private protected Span<T> All<T>()
+        where T : struct => MemoryMarshal.Cast<double, T>(Memory.Span);
+
+    private protected Span<T> One<T>(int drop)
+        where T : struct => MemoryMarshal.Cast<double, T>(Memory.Span.Slice(drop * Width, Width));
+}
+
+/// <summary>A stream of drops, and the number in it of a batch's first.</summary>
+internal readonly record struct DropOrigin(ulong Key, long First);
+
+internal static class Batches
+{
+    /// <summary>The batches as the chunks of a <see cref="Table"/>.</summary>
+    public static IEnumerable<ReadOnlyMemory<double>> Chunks(this IEnumerable<Batch> batches) => batches.Select(batch => (ReadOnlyMemory<double>)batch.Memory);
+}

@@ -1,0 +1,41 @@
+using System.Numerics;
+
+namespace PassML.Core;
+
+/// <summary>Channels H, [drop, user, waveguide], not normalised by the noise.</summary>
+public sealed class ChannelBatch : Batch
+{
+    /// <summary>Creates a batch of zeros.</summary>
+    public ChannelBatch(int drops, int users, int waveguides)
+        : this(drops, users, waveguides, null)
+    {
+    }
+
+    private ChannelBatch(int drops, int users, int waveguides, double[]? data)
+        : base(drops, 2 * users * waveguides, data) => (Users, Waveguides) = (users, waveguides);
+
+    /// <summary>K.</summary>
+    public int Users { get; }
+
+    /// <summary>N.</summary>
+    public int Waveguides { get; }
+
+    /// <summary>Every entry, [drop, user, waveguide].</summary>
+    public Span<Complex> Values => All<Complex>();
+
+    /// <summary>The channel of one drop, [user, waveguide].</summary>
+    public Span<Complex> this[int drop] => One<Complex>(drop);
+
+    /// <summary>Reads a channels table (.csv, .npy, .npz or .mat).</summary>
+    /// <param name="path">FILE, or FILE:NAME for a variable.</param>
+    /// <param name="axes">The array's axis order, if it is not "drop,user,waveguide".</param>
+    /// <exception cref="InputException">The file is not a usable table.</exception>
+    public static ChannelBatch Load(string path, string? axes = null)
+    {
+        using TableReader reader = TableReader.Open(path, TableKind.Channels, axes);
+        return new((int)reader.Count, reader.Shape[0], reader.Shape[1], reader.ReadAll());
+    }
+
+    /// <summary>Writes the table, whole or not at all. The extension picks the format.</summary>
+    public void Save(string path) => TableWriter.Write(path, new(TableKind.Channels, Drops, [Users, Waveguides], [Memory]));
+}

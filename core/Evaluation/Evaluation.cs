@@ -1,0 +1,107 @@
+using System.Runtime.CompilerServices;
+using System.Text.Json.Nodes;
+
+namespace PassML.Core;
+
+/// <summary>What a precoder achieved over many drops. Rates are in bit/s/Hz.</summary>
+public sealed class Evaluation
+{
+    /// <summary>A user with less than this rate counts as unserved.</summary>
+    public const double ServedRate = 0.01;
+    private const double BinsPerBit = 500;
+    private readonly long[] _histogram = new long[64 * (int)BinsPerBit];
+    private readonly Link _link;
+    private readonly int _users;
+    private RunningMean _sum, _objective;
+    private double _minimum, _jain;
+    private long _unserved, _dropsWithUnserved;
+
+    internal Evaluation(int users, Link link) => (_users, _link) = (users, link);
+
+    /// <summary>The number of drops.</summary>
+    public long Drops => _sum.Count;
+
+    /// <summary>The mean over drops of the users' summed rates, unweighted.</summary>
+    public double MeanSumRate => _sum.Mean;
+
+    /// <summary>The standard error of <see cref="MeanSumRate"/>; 0 for a single drop.</summary>
+    public double StandardError => _sum.StandardError;
+
+    /// <summary>The mean of what is maximised: the sum rate, the weighted sum rate or the smallest rate.</summary>
+    public double MeanObjective => _objective.Mean;
+
+    /// <summary>The standard error of <see cref="MeanObjective"/>.</summary>
+    public double ObjectiveStandardError => _objective.StandardError;
+
+    /// <summary>The mean over drops of the smallest rate.</summary>
+    public double MeanMinRate => _minimum / Drops;
+
+    /// <summary>The share of all users who are unserved.</summary>
+    public double UnservedShare => (double)_unserved / (Drops * _users);
+
+    /// <summary>The share of drops in which someone is unserved.</summary>
+    public double DropsWithUnservedShare => (double)_dropsWithUnserved / Drops;
+
+    /// <summary>The mean over drops of Jain's index (Σr)²/(K·Σr²), which is 1 for equal rates.</summary>
+    public double JainIndex => _jain / Drops;
+
+    /// <summary>The time spent in the precoder alone.</summary>
+    public double SolveSeconds { get; internal set; }
+
+    /// <summary>Half the width of the 95 % interval of <see cref="MeanSumRate"/>.</summary>
+    internal double Interval95 => _sum.Interval95;
+
+    internal double ObjectiveInterval95 => _objective.Interval95;
+
+    /// <summary>The objective of each drop, where it is kept for paired comparisons.</summary>
+    internal List<double>? Objectives { get; init; }
+
+    /// <summary>The user rate that this share of all users falls below, to 0.002 bit/s/Hz.</summary>
+    /// <param name="share">From 0 to 1: 0.05 gives the 5th percentile.</param>
+    public double UserRateQuantile(double share)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(share);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(share, 1);
+        int bin = 0;
+        for (long below = _histogram[0]; below < Math.Max(1, share * (Drops * _users)); below += _histogram[bin])
+        {
+            bin++;
+        }
+
+        return bin / BinsPerBit;
+    }
+
+    /// <summary>Takes in rates [drop, user]. Drops are added in order, so the result does not depend on the threads.</summary>
+    [MethodImpl(Internals.Simd.Hot)]
+    internal void Add(ReadOnlySpan<double> rates)
+    {
+        for (; !rates.IsEmpty; rates = rates[_users..])
+        {
+            double sum = 0, squares = 0, least = double.MaxValue;
+            for (int k = 0; k < _users; k++)
+            {
+                double rate = rates[k];
+                (sum, squares, least) = (sum + rate, squares + rate * rate, Math.Min(least, rate));
+                _unserved += rate < ServedRate ? 1 : 0;
+                _histogram[Math.Clamp((int)(rate * BinsPerBit + 0.5), 0, _histogram.Length - 1)]++;
+            }
+
+            double objective = _link.Score(rates[.._users]);
+            _sum.Add(sum);
+            _objective.Add(objective);
+            Objectives?.Add(objective);
+            _minimum += least;
+            _jain += squares > 0 ? sum * sum / (_users * squares) : 1;
+            _dropsWithUnserved += least < ServedRate ? 1 : 0;
+        }
+    }
+
+    /// <summary>The figures under the names that JSON and CSV output use.</summary>
+    internal (string Key, JsonNode? Value)[] Figures() =>
+    [
+        ("meanSumRate", MeanSumRate), ("standardError", StandardError), ("drops", Drops),
+        ("meanObjective", MeanObjective), ("objectiveStandardError", ObjectiveStandardError), ("meanMinRate", MeanMinRate),
+        ("unservedShare", UnservedShare), ("dropsWithUnservedShare", DropsWithUnservedShare),
+        ("userRate5thPercentile", UserRateQuantile(0.05)), ("jainIndex", JainIndex),
+    ];
+}

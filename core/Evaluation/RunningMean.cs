@@ -1,0 +1,39 @@
+using MathNet.Numerics.Distributions;
+
+namespace PassML.Core;
+
+/// <summary>A mean and its uncertainty, by Welford's update.</summary>
+internal struct RunningMean
+{
+    private double _squares;
+
+    public long Count { get; private set; }
+
+    public double Mean { get; private set; }
+
+    public readonly double StandardError => Count > 1 ? Math.Sqrt(_squares / (Count - 1) / Count) : 0;
+
+    /// <summary>Half the width of the 95 % interval of the mean.</summary>
+    public readonly double Interval95 => HalfWidth95(StandardError, Count);
+
+    public static double HalfWidth95(double standardError, long count) =>
+        count < 2 ? 0 : standardError * (count > 10_000 ? Normal.InvCDF(0, 1, 0.975) : StudentT.InvCDF(0, 1, count - 1, 0.975));
+
+    public static RunningMean Of(IEnumerable<double> values)
+    {
+        RunningMean mean = default;
+        foreach (double value in values)
+        {
+            mean.Add(value);
+        }
+
+        return mean;
+    }
+
+    public void Add(double value)
+    {
+        double step = value - Mean;
+        Mean += step / ++Count;
+        _squares += step * (value - Mean);
+    }
+}

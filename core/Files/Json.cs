@@ -1,0 +1,30 @@
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+
+namespace PassML.Core;
+
+/// <summary>Building and writing JSON.</summary>
+internal static partial class Json
+{
+    private static readonly JsonSerializerOptions Options = new() { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
+    /// <summary>An object of those members that have a value.</summary>
+    public static JsonObject Object(params (string Key, JsonNode? Value)[] members) =>
+        new(members.Where(member => member.Value is not null).Select(member => KeyValuePair.Create(member.Key, member.Value)));
+
+    public static JsonArray List(IEnumerable<JsonNode?> items) => [.. items];
+
+    public static JsonArray? Numbers(IEnumerable<double>? values) => values is null ? null : List(values.Select(value => (JsonNode?)value));
+
+    /// <summary>Indented, with each list of numbers on one line.</summary>
+    public static string Format(JsonNode json) =>
+        NumberList().Replace(json.ToJsonString(Options), list => $"[{string.Join(' ', list.Groups[1].Value.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))}]");
+
+    public static void Save(string path, JsonNode json) => OutputFile.Write(path, Encoding.UTF8.GetBytes(Format(json) + "\n"));
+
+    [GeneratedRegex(@"\[\n([-+0-9.eE,\s]+)\]")]
+    private static partial Regex NumberList();
+}

@@ -1,0 +1,137 @@
+namespace PassML.Core;
+
+/// <summary>Writes a file whole or not at all: to a sibling first, which replaces the target once it is safely on disk.</summary>
+internal sealed class OutputFile : IDisposable
+{
+    private readonly string _path, _target, _partial;
+
+    public OutputFile(string path)
+    {
+        Check(path, []);
+        (_path, _target) = (path, Resolve(path));
+        _partial = Path.Combine(Path.GetDirectoryName(_target)!, $"passml-{Guid.NewGuid():N}.partial");
+        try
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(_target)!);
+            Stream = new(_partial, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16);
+        }
+        catch (Exception error) when (IsWriteError(error))
+        {
+            throw Failure(error);
+        }
+    }
+
+    private FileStream Stream { get; }
+
+    public static void Write(string path, byte[] bytes) => Write(path, stream => stream.Write(bytes));
+
+    public static void Write(string path, Action<Stream> write) => WriteAll([(path, write)]);
+
+    /// <summary>Writes files that belong together. None is replaced until all are on disk.</summary>
+    public static void WriteAll(IEnumerable<(string Path, Action<Stream> Write)> files)
+    {
+        List<OutputFile> staged = [];
+        try
+        {
+            foreach ((string path, Action<Stream> write) in files)
+            {
+                staged.Add(new(path));
+                staged[^1].Fill(write);
+            }
+
+            staged.ForEach(file => file.Commit());
+        }
+        finally
+        {
+            staged.ForEach(file => file.Dispose());
+        }
+    }
+
+    /// <summary>Refuses, before any work is done, a path that cannot be written or that is one of the run's inputs.</summary>
+    public static void Check(string path, IEnumerable<string?> inputs)
+    {
+        if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
+        {
+            throw new InputException("is a folder; the output must be a file", path.Length > 0 ? path : "''");
+        }
+
+        string target = Resolve(path);
+        if (target.StartsWith("/dev/", StringComparison.Ordinal) && !target.StartsWith("/dev/shm/", StringComparison.Ordinal))
+        {
+            throw new InputException("is a device; the output must be a file", path);
+        }
+
+        for (string? folder = Path.GetDirectoryName(target); folder is not null && !Directory.Exists(folder); folder = Path.GetDirectoryName(folder))
+        {
+            if (File.Exists(folder))
+            {
+                throw new InputException($"cannot be written, because {folder} is a file and not a folder", path);
+            }
+        }
+
+        StringComparison comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
+        if (inputs.Any(input => !string.IsNullOrEmpty(input) && Resolve(TableReader.Split(input).File).Equals(target, comparison)))
+        {
+            throw new InputException("is an input of this run and would be overwritten; choose another output", path);
+        }
+    }
+
+    public void Dispose()
+    {
+        try
+        {
+            Stream.Dispose();
+        }
+        catch (Exception error) when (IsWriteError(error))
+        {
+            // The disk is full, and the write that found it so has already failed.
+        }
+
+        File.Delete(_partial);
+    }
+
+    /// <summary>The full path with every symbolic link followed.</summary>
+    private static string Resolve(string path, int links = 0)
+    {
+        string full = Path.GetFullPath(path);
+        if (Path.GetDirectoryName(full) is not { } folder)
+        {
+            return full;
+        }
+
+        folder = Resolve(folder, links);
+        full = Path.Combine(folder, Path.GetFileName(full));
+        return new FileInfo(full).LinkTarget is not { } link ? full
+            : links < 40 ? Resolve(Path.Combine(folder, link), links + 1) : throw new InputException("is a loop of symbolic links", path);
+    }
+
+    // .NET reports a file that outgrows the file system's or the process's limit as an argument out of range.
+    private static bool IsWriteError(Exception error) => error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
+
+    private void Fill(Action<Stream> write)
+    {
+        try
+        {
+            write(Stream);
+            Stream.Flush(flushToDisk: true);
+            Stream.Dispose();
+        }
+        catch (Exception error) when (IsWriteError(error))
+        {
+            throw Failure(error);
+        }
+    }
+
+    private void Commit()
+    {
+        if (!OperatingSystem.IsWindows() && File.Exists(_target))
+        {
+            File.SetUnixFileMode(_partial, File.GetUnixFileMode(_target));
+        }
+
+        File.Move(_partial, _target, overwrite: true);
+    }
+
+    private IOException Failure(Exception error) =>
+        new($"{_path}: could not be written, and is unchanged: {error.Message.Replace(_partial, _target, StringComparison.Ordinal)}", error);
+}

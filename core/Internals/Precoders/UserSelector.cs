@@ -1,0 +1,199 @@
+using System.Runtime.CompilerServices;
+using static PassML.Core.Internals.Simd;
+
+namespace PassML.Core.Internals;
+
+/// <summary>
+/// Greedy user removal, judged in the dual uplink. With powers q and A = (I + √q G √q)⁻¹, user k's MMSE rate is
+/// −log A_kk, and the downlink reaches the same rates with the same total power. So no beamformer is needed to choose.
+/// </summary>
+internal sealed unsafe class UserSelector(Problem problem)
+{
+    private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users), _inverse = new(problem.Users * problem.Users);
+    private readonly Buffer<ComplexLane> _column = new(problem.Users);
+    private readonly Buffer<Lane> _trial = new(problem.Users), _shares = new(problem.Users), _scale = new(problem.Users);
+    private readonly Buffer<Lane> _mse = new(problem.Users), _reciprocal = new(problem.Users), _scores = new(problem.Users);
+    private Lane* _leakage;
+
+    /// <summary>A mask for each user: served in the last choice.</summary>
+    public Buffer<Lane> Served { get; } = new(problem.Users);
+
+    /// <summary>Chooses whom to serve, and returns their weighted sum rate.</summary>
+    [MethodImpl(Hot)]
+    public Lane Choose(ComplexLane* h)
+    {
+        int users = problem.Users;
+        Lane* trial = _trial, served = Served;
+        Hermitian.Gram(h, users, problem.Waveguides, _gram);
+        _leakage = problem.Leakage(h);
+        for (int k = 0; k < users; k++)
+        {
+            trial[k] = served[k] = Lane.AllBitsSet;
+        }
+
+        Lane best = Rate(trial), going = Lane.AllBitsSet;
+        for (int count = users - 1; count >= 1 && Any(going); count--)
+        {
+            RemoveOne();
+            Lane rate = Rate(trial), better = Above(rate, best) & going;
+            best = Pick(better, rate, best);
+            for (int k = 0; k < users; k++)
+            {
+                served[k] = Pick(better, trial[k], served[k]);
+            }
+
+            // With more users than waveguides, or leakage, a gain can lie beyond a loss: go on regardless.
+            going = count > problem.Waveguides || problem.Link.CsiError > 0 ? going : better;
+        }
+
+        return best;
+    }
+
+    /// <summary>The weighted sum rate of these users, on the channel last given to <see cref="Choose"/>.</summary>
+    [MethodImpl(Hot)]
+    public Lane Rate(Lane* served)
+    {
+        int users = problem.Users;
+        Lane* scale = _scale, mse = _mse;
+        problem.Share(served, _shares);
+        for (int k = 0; k < users; k++)
+        {
+            scale[k] = Sqrt(problem.Link.CsiError > 0 ? Problem.Dual(_shares.Pointer[k], _leakage[k]) : _shares.Pointer[k]);
+        }
+
+        Hermitian.InvertRegularised(_gram, scale, users, _inverse, _column);
+
+        // Equal weights share one logarithm among eight users, whose product cannot underflow.
+        int group = problem.Link.Weights is null ? 8 : 1;
+        Lane nats = Lane.Zero;
+        for (int first = 0; first < users; first += group)
+        {
+            Lane product = Lane.One;
+            for (int k = first; k < Math.Min(users, first + group); k++)
+            {
+                product *= mse[k] = Max(_inverse.Pointer[k * users + k].Re, All(1e-30));
+            }
+
+            nats -= problem.Weights.Pointer[first] * Log(product);
+        }
+
+        return nats * Reception.BitsPerNat;
+    }
+
+    /// <summary>∂rate/∂Re H + j·∂rate/∂Im H for the last choice: 2·S A diag(weight/A_kk) A S H, with S = diag(√q).</summary>
+    [MethodImpl(Hot)]
+    public void Gradient(ComplexLane* h, ComplexLane* gradient)
+    {
+        int users = problem.Users, waveguides = problem.Waveguides;
+        Rate(Served);
+        for (int k = 0; k < users; k++)
+        {
+            _reciprocal.Pointer[k] = problem.Weights.Pointer[k] * (2 * Reception.BitsPerNat) / _mse.Pointer[k];
+        }
+
+        for (int n = 0; n < waveguides; n++)
+        {
+            for (int i = 0; i < users; i++)
+            {
+                ComplexLane sum = default;
+                for (int j = 0; j < users; j++)
+                {
+                    sum = sum.Plus(Hermitian.At(_inverse, users, i, j), h[j * waveguides + n] * _scale.Pointer[j]);
+                }
+
+                _column.Pointer[i] = sum * _reciprocal.Pointer[i];
+            }
+
+            for (int i = 0; i < users; i++)
+            {
+                ComplexLane sum = default;
+                for (int j = 0; j < users; j++)
+                {
+                    sum = sum.Plus(Hermitian.At(_inverse, users, i, j), _column.Pointer[j]);
+                }
+
+                gradient[i * waveguides + n] = sum * _scale.Pointer[i];
+            }
+        }
+    }
+
+    /// <summary>Takes out of the trial set the user whose absence leaves the most rate.</summary>
+    [MethodImpl(Hot)]
+    private void RemoveOne()
+    {
+        int users = problem.Users;
+        Lane* trial = _trial, scores = _scores;
+        for (int k = 0; k < users; k++)
+        {
+            _reciprocal.Pointer[k] = Lane.One / _mse.Pointer[k];
+        }
+
+        if (problem.Link.Weights is null)
+        {
+            ScoreEqualWeights();
+        }
+        else
+        {
+            ScoreWeighted();
+        }
+
+        Lane lowest = All(double.MaxValue), loser = All(-1);
+        for (int k = 0; k < users; k++)
+        {
+            Lane lower = Above(lowest, scores[k]) & trial[k];
+            lowest = Pick(lower, scores[k], lowest);
+            loser = Pick(lower, All(k), loser);
+        }
+
+        for (int k = 0; k < users; k++)
+        {
+            trial[k] &= ~Same(loser, All(k));
+        }
+    }
+
+    /// <summary>exp(rate lost without user j) = Π_k (1 − ρ²_kj) / A_jj, where ρ is the correlation in A.</summary>
+    [MethodImpl(Hot)]
+    private void ScoreEqualWeights()
+    {
+        Lane* scores = _scores;
+        for (int j = 0; j < problem.Users; j++)
+        {
+            Lane score = _reciprocal.Pointer[j];
+            for (int k = 0; k < j; k++)
+            {
+                Lane kept = Unexplained(j, k);
+                score *= kept;
+                scores[k] *= kept;
+            }
+
+            scores[j] = score;
+        }
+    }
+
+    /// <summary>The weighted rate lost without user j. Users free different powers here, so the others' gain from that counts too.</summary>
+    [MethodImpl(Hot)]
+    private void ScoreWeighted()
+    {
+        Lane* weights = problem.Weights;
+        for (int j = 0; j < problem.Users; j++)
+        {
+            Lane boost = Lane.One / Max(Lane.One - _shares.Pointer[j], All(1e-9));
+            Lane lost = weights[j] * Log(_reciprocal.Pointer[j]);
+            for (int k = 0; k < problem.Users; k++)
+            {
+                if (k != j)
+                {
+                    Lane sinr = Max(_reciprocal.Pointer[k] / Unexplained(Math.Max(j, k), Math.Min(j, k)) - Lane.One, Lane.Zero);
+                    lost -= weights[k] * Log(Fma(sinr, boost, Lane.One) * _mse.Pointer[k]);
+                }
+            }
+
+            _scores.Pointer[j] = lost;
+        }
+    }
+
+    /// <summary>1 − ρ²_ij for i > j: the factor on either user's MSE when the other leaves.</summary>
+    [MethodImpl(Inline)]
+    private Lane Unexplained(int i, int j) =>
+        Max(Lane.One - _inverse.Pointer[i * problem.Users + j].Power * _reciprocal.Pointer[i] * _reciprocal.Pointer[j], All(1e-16));
+}

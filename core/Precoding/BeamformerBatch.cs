@@ -1,0 +1,41 @@
+using System.Numerics;
+
+namespace PassML.Core;
+
+/// <summary>Beamformers W, [drop, waveguide, user], in √watt.</summary>
+public sealed class BeamformerBatch : Batch
+{
+    /// <summary>Creates a batch of zeros.</summary>
+    public BeamformerBatch(int drops, int waveguides, int users)
+        : this(drops, waveguides, users, null)
+    {
+    }
+
+    private BeamformerBatch(int drops, int waveguides, int users, double[]? data)
+        : base(drops, 2 * users * waveguides, data) => (Waveguides, Users) = (waveguides, users);
+
+    /// <summary>N.</summary>
+    public int Waveguides { get; }
+
+    /// <summary>K.</summary>
+    public int Users { get; }
+
+    /// <summary>Every entry, [drop, waveguide, user].</summary>
+    public Span<Complex> Values => All<Complex>();
+
+    /// <summary>The beamformers of one drop, [waveguide, user].</summary>
+    public Span<Complex> this[int drop] => One<Complex>(drop);
+
+    /// <summary>Reads a beamformers table (.csv, .npy, .npz or .mat).</summary>
+    /// <param name="path">FILE, or FILE:NAME for a variable.</param>
+    /// <param name="axes">The array's axis order, if it is not "drop,waveguide,user".</param>
+    /// <exception cref="InputException">The file is not a usable table.</exception>
+    public static BeamformerBatch Load(string path, string? axes = null)
+    {
+        using TableReader reader = TableReader.Open(path, TableKind.Beamformers, axes);
+        return new((int)reader.Count, reader.Shape[0], reader.Shape[1], reader.ReadAll());
+    }
+
+    /// <summary>Writes the table, whole or not at all. The extension picks the format.</summary>
+    public void Save(string path) => TableWriter.Write(path, new(TableKind.Beamformers, Drops, [Waveguides, Users], [Memory]));
+}

@@ -1,0 +1,64 @@
+using System.Runtime.CompilerServices;
+using static PassML.Core.ScenarioRules;
+
+namespace PassML.Core;
+
+/// <summary>What a precoder needs to know besides the channel.</summary>
+/// <param name="PowerDbm">The total transmit power P.</param>
+/// <param name="NoiseDbm">The noise power σ² at each user.</param>
+public sealed record Link(double PowerDbm, double NoiseDbm)
+{
+    /// <summary>Each user's weight in the sum rate, or null for equal weights.</summary>
+    public IReadOnlyList<double>? Weights { get; init; }
+
+    /// <summary>The normalised MSE of the channels that the precoder is given; 0 if they are exact.</summary>
+    public double CsiError { get; init; }
+
+    /// <summary>What the precoder maximises.</summary>
+    public Objective Objective { get; init; }
+
+    /// <summary>P, in watts.</summary>
+    public double PowerWatts => Math.Pow(10, (PowerDbm - 30) / 10);
+
+    /// <summary>σ², in watts.</summary>
+    public double NoiseWatts => Math.Pow(10, (NoiseDbm - 30) / 10);
+
+    /// <summary>√(P/σ²): the factor that brings a channel to unit power and unit noise.</summary>
+    internal double Gain => Math.Pow(10, (PowerDbm - NoiseDbm) / 20);
+
+    /// <summary>Whether this is the paper's problem: the plain sum rate.</summary>
+    internal bool IsPlainSumRate => Objective == Objective.SumRate && Weights is null;
+
+    internal string ObjectiveName => Objective == Objective.MaxMin ? "smallest rate" : Weights is null ? "sum rate" : "weighted sum rate";
+
+    /// <summary>The objective of one drop, from its users' rates.</summary>
+    [MethodImpl(Internals.Simd.Hot)]
+    internal double Score(ReadOnlySpan<double> rates)
+    {
+        double score = Objective == Objective.MaxMin ? double.MaxValue : 0;
+        for (int k = 0; k < rates.Length; k++)
+        {
+            score = Objective == Objective.MaxMin ? Math.Min(score, rates[k]) : score + rates[k] * (Weights?[k] ?? 1);
+        }
+
+        return score;
+    }
+
+    internal void Check(int users)
+    {
+        Within(PowerDbm, -300, 300, "powerDbm");
+        Within(NoiseDbm, -300, 300, "noiseDbm");
+        Within(CsiError, 0, 0.99, "csiError");
+        if (Weights is { } weights)
+        {
+            Require(weights.Count == users, "users.weights", $"has {weights.Count} entries for {users} users");
+            Require(Objective == Objective.SumRate, "users.weights", $"weights apply to the sum rate, not to the max-min objective");
+            for (int k = 0; k < users; k++)
+            {
+                Within(weights[k], 0, 1e6, $"users.weights[{k}]");
+            }
+
+            Require(weights.Any(weight => weight > 0), "users.weights", $"at least one must be above zero");
+        }
+    }
+}

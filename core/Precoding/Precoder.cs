@@ -1,0 +1,92 @@
+using PassML.Core.Internals;
+
+namespace PassML.Core;
+
+/// <summary>A rule that turns a channel into transmit beamformers within the power limit.</summary>
+public abstract class Precoder
+{
+    internal Precoder(string name) => Name = name;
+
+    /// <summary>Maximum-ratio transmission with equal powers.</summary>
+    public static Precoder Mrt { get; } = new Classic("mrt", null, problem => new MrtKernel(problem));
+
+    /// <summary>Zero forcing (the pseudo-inverse) with equal powers.</summary>
+    public static Precoder Zf { get; } = new Classic("zf", null, problem => new ZfKernel(problem));
+
+    /// <summary>Regularised zero forcing with equal powers.</summary>
+    public static Precoder Rzf { get; } = new Classic("rzf", null, problem => new RzfKernel(problem));
+
+    /// <summary>100 iterations of WMMSE from RZF.</summary>
+    public static Precoder Wmmse { get; } = WmmseWith(100);
+
+    /// <summary>Greedy user removal, RZF on those who remain, then power allocation.</summary>
+    public static Precoder Select { get; } = new Classic("select", Objective.SumRate, problem => new SelectKernel(problem));
+
+    /// <summary>RZF on every subset of the users, then WMMSE from the best three. For up to 12 users.</summary>
+    public static Precoder Best { get; } = new Classic("best", Objective.SumRate, problem => new BestKernel(problem), BestKernel.MaxUsers);
+
+    /// <summary>The beamformers that maximise the smallest SINR, by uplink-downlink duality.</summary>
+    public static Precoder MaxMin { get; } = new Classic("max-min", Objective.MaxMin, problem => new MaxMinKernel(problem));
+
+    /// <summary>The precoders that need no model.</summary>
+    public static IReadOnlyList<Precoder> Classics { get; } = [Mrt, Zf, Rzf, Wmmse, Select, Best, MaxMin];
+
+    /// <summary>The name that the command line uses.</summary>
+    public string Name { get; }
+
+    /// <summary>Whether it maximises anything. MRT, ZF and RZF are fixed rules, which ignore weights and objectives.</summary>
+    internal virtual bool Optimises => true;
+
+    /// <summary>WMMSE from RZF with this many iterations.</summary>
+    public static Precoder WmmseWith(int iterations)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(iterations);
+        return new Classic("wmmse", Objective.SumRate, problem => new WmmseKernel(problem, iterations));
+    }
+
+    /// <summary>Beamformers for a batch of channels.</summary>
+    /// <param name="channels">H, [drop, user, waveguide].</param>
+    /// <param name="link">Power, noise and objective.</param>
+    /// <param name="threads">0 for every core. The result is the same for any number.</param>
+    /// <exception cref="InputException">The precoder does not support this problem, or a channel is not finite.</exception>
+    public BeamformerBatch Solve(ChannelBatch channels, Link link, int threads = 0)
+    {
+        using PrecoderSolver solver = CreateSolver(channels.Users, channels.Waveguides, link, threads);
+        BeamformerBatch beamformers = new(channels.Drops, channels.Waveguides, channels.Users);
+        solver.Solve(channels, beamformers);
+        return beamformers;
+    }
+
+    /// <summary>A solver that keeps its scratch memory, for repeated and real-time use.</summary>
+    /// <exception cref="InputException">The precoder does not support this problem.</exception>
+    public PrecoderSolver CreateSolver(int users, int waveguides, Link link, int threads = 0)
+    {
+        ScenarioRules.Within(users, 1, Limits.Users, "users");
+        ScenarioRules.Within(waveguides, 1, Limits.Waveguides, "waveguides");
+        link.Check(users);
+        return Refusal(users, link) is { } cause ? throw new InputException(cause, place: $"method {Name}") : new(this, users, waveguides, link, threads);
+    }
+
+    /// <inheritdoc/>
+    public override string ToString() => Name;
+
+    /// <summary>The fast precoder that maximises this link's objective.</summary>
+    internal static Precoder For(Link link) => link.Objective == Objective.MaxMin ? MaxMin : Select;
+
+    /// <summary>Why it cannot solve this problem, or null if it can.</summary>
+    internal abstract string? Refusal(int users, Link link);
+
+    internal abstract PrecoderKernel CreateKernel(Problem problem);
+
+    private sealed class Classic(string name, Objective? objective, Func<Problem, PrecoderKernel> create, int maxUsers = Limits.Users) : Precoder(name)
+    {
+        internal override bool Optimises => objective is not null;
+
+        internal override string? Refusal(int users, Link link) =>
+            users > maxUsers ? $"it tries all 2^K subsets of the users, which is impractical for {users} (the limit is {maxUsers}); use select"
+            : objective == Objective.SumRate && link.Objective == Objective.MaxMin ? "it maximises the sum rate and does not support the max-min objective; use max-min"
+            : objective == Objective.MaxMin && link.Weights is not null ? "it equalises the SINRs and does not support weights; use select, wmmse or best" : null;
+
+        internal override PrecoderKernel CreateKernel(Problem problem) => create(problem);
+    }
+}

@@ -1,0 +1,90 @@
+using PassML.Core.Internals;
+
+namespace PassML.Core;
+
+/// <summary>What drops are for. Each purpose has a stream of its own, so no result is reported on drops that shaped it.</summary>
+public enum DropPurpose
+{
+    /// <summary>Reporting results. Of a trace, the fifth that is held back for it.</summary>
+    Evaluation,
+
+    /// <summary>Improving layouts. Of a trace, three fifths, resampled.</summary>
+    Search,
+
+    /// <summary>Choosing among finished layouts. Of a trace, one fifth.</summary>
+    Selection,
+
+    /// <summary>Fitting a network. Of a trace, the same part as <see cref="Search"/>.</summary>
+    Training,
+
+    /// <summary>Checking a network as it trains. Of a trace, the same part as <see cref="Selection"/>.</summary>
+    Validation,
+}
+
+/// <summary>Numbered drops of a scenario's users. A drop depends only on the seed, the purpose and its number.</summary>
+public sealed class DropSource
+{
+    private readonly Scenario _scenario;
+    private readonly TracePart? _trace;
+
+    /// <summary>Creates the stream for one purpose.</summary>
+    public DropSource(Scenario scenario, long seed = 1, DropPurpose purpose = DropPurpose.Evaluation)
+    {
+        (_scenario, Key) = (scenario, Rng.Key(seed, purpose));
+        _trace = scenario.Users.Distribution is TraceUsers trace ? new TracePart(trace.Drops, purpose) : null;
+    }
+
+    /// <summary>How many different drops there are, or null if there is no end to them. Later numbers start again.</summary>
+    public long? Count => _trace?.Count;
+
+    internal ulong Key { get; }
+
+    /// <summary>Draws <paramref name="drops"/> drops, starting at number <paramref name="first"/>.</summary>
+    public UserBatch Draw(int drops, long first = 0)
+    {
+        UserBatch batch = new(drops, _scenario.Users.Count);
+        Fill(batch, first);
+        return batch;
+    }
+
+    /// <summary>The first <paramref name="drops"/> drops in runs of bounded size. Each run overwrites the one before.</summary>
+    internal IEnumerable<UserBatch> Stream(long drops, long first = 0)
+    {
+        UserBatch batch = new((int)Math.Min(drops, Batch.ChunkDrops(_scenario.Users.Count, _scenario.Waveguides.Count)), _scenario.Users.Count);
+        return Batch.Stream(batch, drops, (chunk, done) => Fill(chunk, first + done));
+    }
+
+    internal void Fill(UserBatch batch, long first)
+    {
+        batch.Origin = new(Key, first);
+        for (int drop = 0; drop < batch.Drops; drop++)
+        {
+            Rng rng = new(Key, first + drop);
+            Span<Position> users = batch[drop];
+            if (_trace is not null)
+            {
+                _trace.Draw(first + drop, ref rng, users);
+                continue;
+            }
+
+            for (int k = 0; k < users.Length; k++)
+            {
+                users[k] = Draw(k, ref rng);
+            }
+        }
+    }
+
+    private Position Draw(int user, ref Rng rng)
+    {
+        Area area = _scenario.Area;
+        if (_scenario.Users.Distribution is HotspotUsers hotspots)
+        {
+            (Position centre, (double dx, double dy)) = (hotspots.Centres[user % hotspots.Centres.Count], rng.NormalPair());
+            return new(Math.Clamp(centre.X + hotspots.Spread * dx, 0, area.Length), Math.Clamp(centre.Y + hotspots.Spread * dy, 0, area.Width));
+        }
+
+        var uniform = (UniformUsers)_scenario.Users.Distribution;
+        (Interval x, Interval y) = (uniform.X ?? new(0, area.Length), uniform.Y ?? new(0, area.Width));
+        return new(rng.Uniform(x.From, x.To), rng.Uniform(y.From, y.To));
+    }
+}

@@ -1,0 +1,124 @@
+namespace PassML.Core;
+
+/// <summary>The x of each antenna on each waveguide, in metres from the feed.</summary>
+public sealed class Layout
+{
+    private readonly double[] _x;
+
+    /// <summary>Copies positions given as [waveguide, antenna].</summary>
+    public Layout(int waveguides, int antennas, ReadOnlySpan<double> positions)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(waveguides);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(antennas);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(positions.Length, waveguides * antennas);
+        (Waveguides, Antennas, _x) = (waveguides, antennas, positions.ToArray());
+    }
+
+    /// <summary>N.</summary>
+    public int Waveguides { get; }
+
+    /// <summary>L.</summary>
+    public int Antennas { get; }
+
+    /// <summary>All positions, [waveguide, antenna].</summary>
+    public ReadOnlySpan<double> Positions => _x;
+
+    /// <summary>The x of one antenna.</summary>
+    public double this[int waveguide, int antenna] => Row(waveguide)[antenna];
+
+    /// <summary>Antennas at (l + ½)·length/L, or as near as the scenario allows.</summary>
+    public static Layout Even(Scenario scenario)
+    {
+        (int count, int antennas) = (scenario.Waveguides.Count, scenario.Waveguides.Antennas);
+        double[] x = [.. Enumerable.Range(0, count * antennas).Select(i => (i % antennas + 0.5) * scenario.Area.Length / antennas)];
+        return new Layout(count, antennas, x).Project(scenario);
+    }
+
+    /// <summary>Reads a layout table (.csv, .npy, .npz or .mat) and checks it against the scenario.</summary>
+    /// <param name="path">FILE, or FILE:NAME for a variable.</param>
+    /// <param name="scenario">What the layout must fit.</param>
+    /// <param name="axes">The array's axis order, if it is not "waveguide,antenna".</param>
+    /// <exception cref="InputException">The file cannot be read, or the layout is not feasible.</exception>
+    public static Layout Load(string path, Scenario scenario, string? axes = null)
+    {
+        (int count, int antennas) = (scenario.Waveguides.Count, scenario.Waveguides.Antennas);
+        using TableReader reader = TableReader.Open(path, TableKind.Layout, axes, count, antennas);
+        double[] x = reader.ReadAll();
+        for (int n = 0; n < count; n++)
+        {
+            x.AsSpan(n * antennas, antennas).Sort(); // the antennas of a waveguide are interchangeable
+        }
+
+        // The tolerance lets a layout that was saved in single precision back in.
+        Layout layout = new(count, antennas, x);
+        return layout.Fault(scenario, scenario.Area.Length * 1.2e-7) is { } fault ? throw new InputException(fault.Cause, reader.File, fault.Place) : layout;
+    }
+
+    /// <summary>Writes the layout, whole or not at all. The extension picks the format.</summary>
+    public void Save(string path) => TableWriter.Write(path, ToTable());
+
+    /// <summary>The positions on one waveguide.</summary>
+    public ReadOnlySpan<double> Row(int waveguide) => _x.AsSpan(waveguide * Antennas, Antennas);
+
+    /// <summary>Whether every antenna is in order, spaced, and at a place that the scenario allows.</summary>
+    public bool IsFeasible(Scenario scenario) => Fits(scenario) && Fault(scenario, Math.Max(1e-12, scenario.Area.Length * 4e-15)) is null;
+
+    /// <summary>The nearest feasible layout. It is exactly the nearest unless a grid, mounting points or keep-outs apply.</summary>
+    public Layout Project(Scenario scenario)
+    {
+        RequireFits(scenario);
+        return Project(Track.All(scenario));
+    }
+
+    internal Layout Project(Track[] tracks)
+    {
+        Layout result = new(Waveguides, Antennas, _x);
+        for (int n = 0; n < Waveguides; n++)
+        {
+            tracks[n].Project(result._x.AsSpan(n * Antennas, Antennas));
+        }
+
+        return result;
+    }
+
+    internal Table ToTable() => new(TableKind.Layout, Waveguides, [Antennas], [_x]);
+
+    internal void RequireFits(Scenario scenario)
+    {
+        if (!Fits(scenario))
+        {
+            throw new InputException($"the layout is {Waveguides} × {Antennas}, but the scenario has {scenario.Waveguides.Count} waveguides of {scenario.Waveguides.Antennas} antennas");
+        }
+    }
+
+    private bool Fits(Scenario scenario) => Waveguides == scenario.Waveguides.Count && Antennas == scenario.Waveguides.Antennas;
+
+    private (string Place, string Cause)? Fault(Scenario scenario, double tolerance)
+    {
+        Track[] tracks = Track.All(scenario);
+        for (int i = 0; i < _x.Length; i++)
+        {
+            (Track track, double x) = (tracks[i / Antennas], _x[i]);
+            FormattableString? cause = null;
+            if (!(x >= -tolerance && x <= track.Length + tolerance))
+            {
+                cause = $"x = {x} is off the waveguide, which runs from 0 to {track.Length} m";
+            }
+            else if (Math.Abs(track.Nearest(x) - x) > tolerance)
+            {
+                cause = $"the scenario allows no antenna at x = {x}; the nearest allowed place is {track.Nearest(x)}";
+            }
+            else if (i % Antennas > 0 && x - _x[i - 1] < track.Step - tolerance)
+            {
+                cause = $"x = {x} is {x - _x[i - 1]:G6} m from the antenna before it, and the least spacing is {track.Spacing:G6} m";
+            }
+
+            if (cause is not null)
+            {
+                return ($"waveguide {i / Antennas}, antenna {i % Antennas}", FormattableString.Invariant(cause));
+            }
+        }
+
+        return null;
+    }
+}

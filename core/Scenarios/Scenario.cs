@@ -1,0 +1,136 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+
+namespace PassML.Core;
+
+/// <summary>A room, its waveguides and its users. Lengths are in metres; users stand at height 0.</summary>
+public sealed record Scenario
+{
+    /// <summary>The speed of light, in m/s.</summary>
+    public const double LightSpeed = 299_792_458;
+
+    /// <summary>A title for reports.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>A note for reports.</summary>
+    public string? Description { get; init; }
+
+    /// <summary>The floor.</summary>
+    public required Area Area { get; init; }
+
+    /// <summary>The carrier frequency.</summary>
+    public double FrequencyGHz { get; init; } = 30;
+
+    /// <summary>The total transmit power P.</summary>
+    public double PowerDbm { get; init; } = 20;
+
+    /// <summary>The noise power σ² at each user.</summary>
+    public double NoiseDbm { get; init; } = -90;
+
+    /// <summary>The amplitude of a path at one metre.</summary>
+    public PathGain PathGain { get; init; }
+
+    /// <summary>The waveguides and their antennas.</summary>
+    public required Waveguides Waveguides { get; init; }
+
+    /// <summary>How many users there are, and where they tend to be.</summary>
+    public required Users Users { get; init; }
+
+    /// <summary>What stands in the way.</summary>
+    public IReadOnlyList<Obstacle> Obstacles { get; init; } = [];
+
+    /// <summary>The ratio of direct to scattered power, or null for no scattering.</summary>
+    public double? RicianFactorDb { get; init; }
+
+    /// <summary>The share of the channel's power that its estimate misses (normalised MSE), from 0 to below 1.</summary>
+    public double CsiError { get; init; }
+
+    /// <summary>What precoders and layouts maximise.</summary>
+    public Objective Objective { get; init; }
+
+    /// <summary>The free-space wavelength λ.</summary>
+    public double Wavelength => LightSpeed / (FrequencyGHz * 1e9);
+
+    /// <summary>The amplitude a of a path at one metre.</summary>
+    public double Amplitude => PathGain == PathGain.Paper ? Math.Sqrt(Wavelength / (4 * Math.PI)) : Wavelength / (4 * Math.PI);
+
+    /// <summary>The least distance between antennas on one waveguide: as stated, or λ/2.</summary>
+    public double MinSpacing => Waveguides.MinSpacing ?? Wavelength / 2;
+
+    /// <summary>What a precoder needs to know besides the channel.</summary>
+    public Link Link => new(PowerDbm, NoiseDbm) { Weights = Users.Weights, CsiError = CsiError, Objective = Objective };
+
+    /// <summary>Reads and checks a scenario file.</summary>
+    /// <exception cref="InputException">The file cannot be read, or describes something impossible.</exception>
+    public static Scenario Load(string path) => ScenarioReader.Read(JsonTree.Load(path), Path.GetDirectoryName(path));
+
+    /// <summary>Reads and checks a scenario from JSON text. A trace's path is relative to the current folder.</summary>
+    /// <exception cref="InputException">The text is not a usable scenario.</exception>
+    public static Scenario Parse(string json) => ScenarioReader.Read(JsonTree.Parse(json, null), null);
+
+    /// <summary>The scenario as a file that <see cref="Load"/> reads.</summary>
+    public string ToJson() => Json.Format(ScenarioWriter.Write(this));
+
+    /// <summary>Checks that the scenario is possible, and returns it.</summary>
+    /// <exception cref="InputException">It is not; the place is the JSON key at fault.</exception>
+    public Scenario Validate()
+    {
+        ScenarioRules.Check(this);
+        return this;
+    }
+
+    /// <summary>The y of a waveguide: as stated, or evenly spread across the width.</summary>
+    public double WaveguideY(int waveguide) => Waveguides.Y?[waveguide] ?? (waveguide + 0.5) * Area.Width / Waveguides.Count;
+
+    /// <summary>Text that differs whenever results could: every setting, and what a trace holds rather than where it is.</summary>
+    internal string Fingerprint() => Users.Distribution is TraceUsers trace
+        ? (this with { Users = Users with { Distribution = new UniformUsers() } }).Fingerprint() + XxHash64.HashToUInt64(MemoryMarshal.AsBytes(trace.Drops.Memory.Span))
+        : (this with { Name = null, Description = null }).ToJson();
+
+    /// <summary>
+    /// The same room served by a conventional array: one antenna per waveguide's radio chain, λ/2 apart along y at the
+    /// waveguides' height, in the middle of the room or, with <paramref name="atEdge"/>, at x = 0.
+    /// </summary>
+    public (Scenario Scenario, Layout Layout) ConventionalArray(bool atEdge = false)
+    {
+        int count = Waveguides.Count;
+        double[] y = [.. Enumerable.Range(0, count).Select(n => Area.Width / 2 + (n - (count - 1) / 2.0) * Wavelength / 2)];
+        Scenario array = this with { Waveguides = new() { Count = count, Antennas = 1, Height = Waveguides.Height, Y = y } };
+        return (array, new Layout(count, 1, [.. y.Select(_ => atEdge ? 0 : Area.Length / 2)]));
+    }
+}
+
+/// <summary>The floor, from (0, 0) to (length, width). Waveguides run along its length and are fed at x = 0.</summary>
+/// <param name="Length">Along x.</param>
+/// <param name="Width">Along y.</param>
+public sealed record Area(double Length, double Width);
+
+/// <summary>A closed range, in metres.</summary>
+/// <param name="From">The lower end.</param>
+/// <param name="To">The upper end.</param>
+public readonly record struct Interval(double From, double To);
+
+/// <summary>A place on the floor, in metres.</summary>
+/// <param name="X">Along the waveguides.</param>
+/// <param name="Y">Across them.</param>
+public readonly record struct Position(double X, double Y);
+
+/// <summary>The amplitude of a path at one metre.</summary>
+public enum PathGain
+{
+    /// <summary>Free space: λ/4π.</summary>
+    Friis,
+
+    /// <summary>As printed in the paper: √(λ/4π), which is 31 dB stronger at 30 GHz.</summary>
+    Paper,
+}
+
+/// <summary>What precoders and layouts maximise.</summary>
+public enum Objective
+{
+    /// <summary>The sum of the users' rates, weighted if they have weights.</summary>
+    SumRate,
+
+    /// <summary>The smallest SINR, and so the smallest rate.</summary>
+    MaxMin,
+}

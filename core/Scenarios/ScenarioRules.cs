@@ -1,0 +1,135 @@
+namespace PassML.Core;
+
+/// <summary>What makes a scenario possible. Each error's place is the JSON key at fault.</summary>
+internal static class ScenarioRules
+{
+    public static void Check(Scenario scenario)
+    {
+        Within(scenario.Area.Length, 1e-6, Limits.Metres, "area.length");
+        Within(scenario.Area.Width, 1e-6, Limits.Metres, "area.width");
+        Within(scenario.FrequencyGHz, 0.01, 10_000, "frequencyGHz");
+        Within(scenario.RicianFactorDb ?? 0, -100, 100, "ricianFactorDb");
+        CheckWaveguides(scenario);
+        CheckUsers(scenario);
+        scenario.Link.Check(scenario.Users.Count);
+        Require(scenario.Obstacles.Count <= Limits.Obstacles, "obstacles", $"there can be at most {Limits.Obstacles}");
+        for (int i = 0; i < scenario.Obstacles.Count; i++)
+        {
+            CheckObstacle(scenario.Obstacles[i], scenario.Area, $"obstacles[{i}]");
+        }
+    }
+
+    public static void Within(double value, double low, double high, string key)
+    {
+        Require(!(value < 0 && low >= 0), key, $"cannot be negative, but is {value}");
+        Require(value >= low && value <= high, key, $"must be from {low:0.######} to {high}, but is {value}");
+    }
+
+    public static void Require(bool holds, string key, FormattableString cause)
+    {
+        if (!holds)
+        {
+            throw new InputException(FormattableString.Invariant(cause), place: key);
+        }
+    }
+
+    private static void CheckWaveguides(Scenario scenario)
+    {
+        (Waveguides guides, Area area) = (scenario.Waveguides, scenario.Area);
+        Within(guides.Count, 1, Limits.Waveguides, "waveguides.count");
+        Within(guides.Antennas, 1, Limits.Antennas, "waveguides.antennas");
+        Within(guides.Height, 1e-3, Limits.Metres, "waveguides.height");
+        Within(guides.EffectiveIndex, 1, 100, "waveguides.effectiveIndex");
+        Within(scenario.MinSpacing, 0, Limits.Metres, "waveguides.minSpacing");
+        Within(guides.LossDbPerMetre, 0, 1000, "waveguides.lossDbPerMetre");
+        Within(guides.PositionError, 0, Math.Min(1, area.Length), "waveguides.positionError");
+        Within(guides.Grid ?? area.Length, 1e-6, Limits.Metres, "waveguides.grid");
+        if (guides.Y is { } y)
+        {
+            Require(y.Count == guides.Count, "waveguides.y", $"has {y.Count} entries for {guides.Count} waveguides");
+            AllWithin(y, area.Width, "waveguides.y");
+        }
+
+        if (guides.MountingPoints is { } lists)
+        {
+            Require(guides.Grid is null, "waveguides.mountingPoints", $"give either a grid or mounting points, not both");
+            Require(lists.Count == 1 || lists.Count == guides.Count, "waveguides.mountingPoints", $"has {lists.Count} lists for {guides.Count} waveguides");
+            for (int n = 0; n < lists.Count; n++)
+            {
+                AllWithin(lists[n], area.Length, lists.Count == 1 ? "waveguides.mountingPoints" : $"waveguides.mountingPoints[{n}]");
+            }
+        }
+
+        Require(guides.KeepOut.Count <= Limits.Obstacles, "waveguides.keepOut", $"there can be at most {Limits.Obstacles}");
+        for (int i = 0; i < guides.KeepOut.Count; i++)
+        {
+            CheckRange(guides.KeepOut[i].X, -Limits.Metres, Limits.Metres, $"waveguides.keepOut[{i}].x");
+            foreach (int n in guides.KeepOut[i].Waveguides ?? [])
+            {
+                Within(n, 0, guides.Count - 1, $"waveguides.keepOut[{i}].waveguides");
+            }
+        }
+
+        _ = Track.All(scenario);
+    }
+
+    private static void CheckUsers(Scenario scenario)
+    {
+        (Users users, Area area) = (scenario.Users, scenario.Area);
+        Within(users.Count, 1, Limits.Users, "users.count");
+        switch (users.Distribution)
+        {
+            case UniformUsers uniform:
+                CheckRange(uniform.X ?? default, 0, area.Length, "users.x");
+                CheckRange(uniform.Y ?? default, 0, area.Width, "users.y");
+                break;
+            case HotspotUsers hotspots:
+                Require(hotspots.Centres.Count > 0, "users.centres", $"needs at least one [x, y]");
+                Within(hotspots.Spread, 0, Limits.Metres, "users.spread");
+                for (int i = 0; i < hotspots.Centres.Count; i++)
+                {
+                    (double x, double y) = hotspots.Centres[i];
+                    Require(x >= 0 && x <= area.Length && y >= 0 && y <= area.Width, $"users.centres[{i}]", $"[{x}, {y}] is outside the {area.Length} × {area.Width} m area");
+                }
+
+                break;
+            case TraceUsers trace:
+                Require(trace.Drops.Users == users.Count, "users.count", $"is {users.Count}, but the trace has {trace.Drops.Users} users in each drop");
+                break;
+        }
+    }
+
+    private static void CheckObstacle(Obstacle obstacle, Area area, string key)
+    {
+        Within(obstacle.Height, 1e-6, Limits.Metres, $"{key}.height");
+        Within(obstacle.LossDb, 0, 1000, $"{key}.lossDb");
+        (Interval x, Interval y) = obstacle switch
+        {
+            CylinderObstacle c => (new Interval(c.Centre.X - c.Radius, c.Centre.X + c.Radius), new Interval(c.Centre.Y - c.Radius, c.Centre.Y + c.Radius)),
+            _ => (((BoxObstacle)obstacle).X, ((BoxObstacle)obstacle).Y),
+        };
+        Within((obstacle as CylinderObstacle)?.Radius ?? 1, 1e-6, Limits.Metres, $"{key}.radius");
+        CheckRange(x, -Limits.Metres, Limits.Metres, $"{key}.x");
+        CheckRange(y, -Limits.Metres, Limits.Metres, $"{key}.y");
+        Require(x.From < x.To && y.From < y.To, key, $"has no thickness, so no ray could pass through it");
+        Require(x.To > 0 && x.From < area.Length && y.To > 0 && y.From < area.Width, key, $"is wholly outside the {area.Length} × {area.Width} m area");
+    }
+
+    private static void CheckRange(Interval range, double low, double high, string key)
+    {
+        Within(range.From, low, high, key);
+        Within(range.To, low, high, key);
+        Require(range.From <= range.To, key, $"must be [from, to] with the smaller first, but is [{range.From}, {range.To}]");
+    }
+
+    private static void AllWithin(IReadOnlyList<double> values, double high, string key)
+    {
+        for (int i = 0; i < values.Count; i++)
+        {
+            if (!(values[i] >= 0 && values[i] <= high))
+            {
+                Require(false, $"{key}[{i}]", $"{values[i]} is outside the area, which runs from 0 to {high} m");
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+using System.Text.Json.Nodes;
+
+namespace PassML.Core;
+
+/// <summary><see cref="Scenario"/> → JSON. Features that are off are left out.</summary>
+internal static class ScenarioWriter
+{
+    public static JsonObject Write(Scenario scenario) => Json.Object(
+        ("version", ScenarioReader.Version),
+        ("name", scenario.Name),
+        ("description", scenario.Description),
+        ("area", Json.Object(("length", scenario.Area.Length), ("width", scenario.Area.Width))),
+        ("frequencyGHz", scenario.FrequencyGHz),
+        ("powerDbm", scenario.PowerDbm),
+        ("noiseDbm", scenario.NoiseDbm),
+        ("pathGain", Names.Of(scenario.PathGain)),
+        ("waveguides", Write(scenario.Waveguides)),
+        ("users", Write(scenario.Users)),
+        ("obstacles", scenario.Obstacles.Count > 0 ? Json.List(scenario.Obstacles.Select(Write)) : null),
+        ("ricianFactorDb", scenario.RicianFactorDb),
+        ("csiError", IfOn(scenario.CsiError)),
+        ("objective", scenario.Objective == default ? null : Names.Of(scenario.Objective)));
+
+    private static JsonObject Write(Waveguides guides) => Json.Object(
+        ("count", guides.Count),
+        ("antennas", guides.Antennas),
+        ("height", guides.Height),
+        ("effectiveIndex", guides.EffectiveIndex),
+        ("minSpacing", guides.MinSpacing),
+        ("y", Json.Numbers(guides.Y)),
+        ("lossDbPerMetre", IfOn(guides.LossDbPerMetre)),
+        ("positionError", IfOn(guides.PositionError)),
+        ("grid", guides.Grid),
+        ("mountingPoints", guides.MountingPoints switch { null => null, [var all] => Json.Numbers(all), var each => Json.List(each.Select(Json.Numbers)) }),
+        ("keepOut", guides.KeepOut.Count > 0 ? Json.List(guides.KeepOut.Select(Write)) : null));
+
+    private static JsonObject Write(KeepOut stretch) =>
+        Json.Object(("x", Write(stretch.X)), ("waveguides", Json.Numbers(stretch.Waveguides?.Select(n => (double)n))));
+
+    private static JsonObject Write(Users users)
+    {
+        (string, JsonNode?)[] distribution = users.Distribution switch
+        {
+            HotspotUsers hotspots => [("distribution", "hotspots"), ("centres", Json.List(hotspots.Centres.Select(Write))), ("spread", hotspots.Spread)],
+            TraceUsers trace => [("distribution", "trace"), ("file", trace.File), ("axes", trace.Axes)],
+            UniformUsers uniform => [("distribution", "uniform"), ("x", Write(uniform.X)), ("y", Write(uniform.Y))],
+            _ => throw new ArgumentException("Unknown distribution.", nameof(users)),
+        };
+        return Json.Object([("count", users.Count), .. distribution, ("weights", Json.Numbers(users.Weights))]);
+    }
+
+    private static JsonObject Write(Obstacle obstacle)
+    {
+        (string, JsonNode?)[] shape = obstacle switch
+        {
+            BoxObstacle box => [("shape", "box"), ("x", Write(box.X)), ("y", Write(box.Y))],
+            CylinderObstacle cylinder => [("shape", "cylinder"), ("centre", Write(cylinder.Centre)), ("radius", cylinder.Radius)],
+            _ => throw new ArgumentException("Unknown shape.", nameof(obstacle)),
+        };
+        return Json.Object([("name", obstacle.Name), .. shape, ("height", obstacle.Height), ("lossDb", obstacle.LossDb)]);
+    }
+
+    private static JsonArray? Write(Interval? range) => range is { } r ? new(r.From, r.To) : null;
+
+    private static JsonArray Write(Position position) => new(position.X, position.Y);
+
+    private static double? IfOn(double value) => value == 0 ? null : value;
+}

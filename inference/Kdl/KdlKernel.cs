@@ -1,0 +1,114 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Microsoft.ML.OnnxRuntime;
+using Microsoft.ML.OnnxRuntime.Tensors;
+using static PassML.Core.Internals.Simd;
+
+namespace PassML.Inference;
+
+/// <summary>
+/// Features → network → KKT reconstruction, for a tile of drops. The batch is the last axis of every tensor, so lanes go in
+/// and out without a transpose, and ONNX Runtime's element-wise operators work on long runs.
+/// </summary>
+internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
+{
+    public static readonly string[] Inputs = ["tokens", "pairs"], Outputs = ["lambda", "rho", "caution"];
+    private readonly OnnxFile _file;
+    private readonly InferenceSession _session;
+    private readonly RunOptions _options = new();
+    private readonly KdlFeatures _features;
+    private readonly KktSolver _kkt;
+    private readonly Buffer<float> _outputs;
+    private readonly Buffer<Lane> _duals, _powers;
+    private readonly OrtIoBinding?[] _bindings; // by the number of blocks
+    private readonly List<OrtValue> _values = [];
+    private bool _disposed;
+
+    public KdlKernel(Problem problem, OnnxFile file)
+        : base(problem)
+    {
+        (int users, int drops) = (problem.Users, Tile.Drops(problem.Users, problem.Waveguides));
+        (_file, _session, _features, _kkt) = (file, file.Rent(), new(problem), new(users, problem.Waveguides));
+        (Tokens, Pairs, _outputs) = (new(users * KdlFeatures.PerUser * drops), new(users * users * KdlFeatures.PerPair * drops), new(Outputs.Length * users * drops));
+        (_duals, _powers, _bindings) = (new(users), new(users), new OrtIoBinding?[Blocks(drops) + 1]);
+    }
+
+    public Buffer<float> Tokens { get; }
+
+    public Buffer<float> Pairs { get; }
+
+    [MethodImpl(Hot)]
+    public override void Solve(ComplexLane* h, ComplexLane* w, int blocks)
+    {
+        for (int block = 0; block < blocks; block++)
+        {
+            ComplexLane* channel = h + block * Problem.Entries;
+            _features.Compute(channel, Problem.Leakage(channel), Tokens.Pointer + block * Width, Pairs.Pointer + block * Width, blocks * Width);
+        }
+
+        SolveFromFeatures(h, w, blocks);
+    }
+
+    /// <summary>The network and the reconstruction, on features already in <see cref="Tokens"/> and <see cref="Pairs"/>.</summary>
+    [MethodImpl(Hot)]
+    public void SolveFromFeatures(ComplexLane* h, ComplexLane* w, int blocks)
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        _session.RunWithBinding(_options, _bindings[blocks] ??= Bind(blocks * Width));
+        (int users, int batch) = (Problem.Users, blocks * Width);
+        for (int block = 0; block < blocks; block++, h += Problem.Entries, w += Problem.Entries)
+        {
+            Lane* leakage = Problem.Leakage(h);
+            Lane total = Lane.Zero;
+            for (int k = 0; k < users; k++)
+            {
+                float* output = _outputs.Pointer + k * batch + block * Width;
+                _duals.Pointer[k] = Take(output) / Fma(Take(output + 2 * users * batch), leakage[k], Lane.One);
+                total += _powers.Pointer[k] = Take(output + users * batch);
+            }
+
+            // Single precision leaves Σϱ near 1; the power limit must hold in double.
+            for (int k = 0; k < users; k++)
+            {
+                _powers.Pointer[k] = Ratio(_powers.Pointer[k], total);
+            }
+
+            _kkt.Solve(h, _duals, _powers, w);
+        }
+    }
+
+    public void Dispose()
+    {
+        if (!_disposed)
+        {
+            _disposed = true;
+            Array.ForEach(_bindings, binding => binding?.Dispose());
+            _values.ForEach(value => value.Dispose());
+            _options.Dispose();
+            _file.Return(_session);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static Lane Take(float* source) => Vector512.WidenLower(Vector256.Load(source).ToVector512Unsafe());
+
+    private OrtIoBinding Bind(int batch)
+    {
+        OrtValue View(float* data, params long[] shape)
+        {
+            _values.Add(OrtValue.CreateTensorValueWithData(OrtMemoryInfo.DefaultInstance, TensorElementType.Float, shape, (nint)data, shape.Aggregate((a, b) => a * b) * sizeof(float)));
+            return _values[^1];
+        }
+
+        int users = Problem.Users;
+        OrtIoBinding binding = _session.CreateIoBinding();
+        binding.BindInput(Inputs[0], View(Tokens, users, KdlFeatures.PerUser, batch));
+        binding.BindInput(Inputs[1], View(Pairs, users, users, KdlFeatures.PerPair, batch));
+        for (int i = 0; i < Outputs.Length; i++)
+        {
+            binding.BindOutput(Outputs[i], View(_outputs.Pointer + i * users * batch, users, 1, batch));
+        }
+
+        return binding;
+    }
+}

@@ -1,0 +1,132 @@
+using System.Numerics;
+using Microsoft.ML.Data;
+using Microsoft.ML.Transforms;
+using static PassML.Core.Internals.Simd;
+
+namespace PassML.Inference;
+
+internal sealed class FeatureColumns
+{
+    [VectorType]
+    public float[] KdlTokens { get; set; } = [];
+
+    [VectorType]
+    public float[] KdlPairs { get; set; } = [];
+
+    public int KdlModelKey { get; set; }
+}
+
+internal sealed class NetworkInput : ChannelRow
+{
+    [VectorType]
+    public float[] KdlTokens { get; set; } = [];
+
+    [VectorType]
+    public float[] KdlPairs { get; set; } = [];
+
+    public ReadOnlyMemory<char> KdlModel { get; set; }
+}
+
+/// <summary>One row's channel on lanes. It is kept for as long as rows have the same size and link.</summary>
+internal sealed unsafe class RowLanes(int users, int waveguides, Link link)
+{
+    public Problem Problem { get; } = new(users, waveguides, link);
+
+    public ChannelBatch Channel { get; } = new(1, users, waveguides);
+
+    public Buffer<ComplexLane> H { get; } = new(users * waveguides);
+
+    public static RowLanes Load(RowLanes? kept, ChannelRow row)
+    {
+        ScenarioRules.Within(row.Users, 1, Limits.Users, nameof(row.Users));
+        int waveguides = row.Channel.Length / (2 * row.Users);
+        ScenarioRules.Require(waveguides is > 0 and <= Limits.Waveguides && row.Channel.Length % (2 * row.Users) == 0, nameof(row.Channel), $"{row.Channel.Length} numbers are not 2 × {row.Users} users × the waveguides");
+        ScenarioRules.Require(Array.TrueForAll(row.Channel, double.IsFinite), nameof(row.Channel), $"a value is not a finite number");
+        Link link = new(row.PowerDbm, row.NoiseDbm) { CsiError = row.CsiError };
+        link.Check(row.Users);
+        RowLanes lanes = kept is { Problem: var p } && (p.Users, p.Waveguides, p.Link) == (row.Users, waveguides, link) ? kept : new(row.Users, waveguides, link);
+        row.Channel.CopyTo(lanes.Channel.Data, 0);
+        fixed (Complex* h = lanes.Channel.Values)
+        {
+            Tile.Load(h, 1, lanes.Problem.Entries, link.Gain, lanes.H);
+        }
+
+        return lanes;
+    }
+}
+
+/// <summary>Channel → features. Saved pipelines name this contract, so its name and columns are fixed.</summary>
+[CustomMappingFactoryAttribute(Contract)]
+internal sealed unsafe class FeatureMapping : CustomMappingFactory<ChannelRow, FeatureColumns>
+{
+    public const string Contract = "PassML.KdlFeatures.1";
+
+    [ThreadStatic]
+    private static (RowLanes Lanes, KdlFeatures Features)? _kept;
+
+    public override Action<ChannelRow, FeatureColumns> GetMapping() => (row, columns) =>
+    {
+        RowLanes lanes = RowLanes.Load(_kept?.Lanes, row);
+        _kept = lanes == _kept?.Lanes ? _kept : (lanes, new(lanes.Problem));
+        (float[] tokens, float[] pairs) = (new float[row.Users * KdlFeatures.PerUser * Width], new float[row.Users * row.Users * KdlFeatures.PerPair * Width]);
+        fixed (float* t = tokens, p = pairs)
+        {
+            _kept.Value.Features.Compute(lanes.H, lanes.Problem.Leakage(lanes.H), t, p, Width);
+        }
+
+        (columns.KdlTokens, columns.KdlPairs) = ([.. tokens.Where((_, i) => i % Width == 0)], [.. pairs.Where((_, i) => i % Width == 0)]);
+    };
+}
+
+/// <summary>Features → the ONNX model → beamformers and rates.</summary>
+[CustomMappingFactoryAttribute(Contract)]
+internal sealed unsafe class NetworkMapping : StatefulCustomMappingFactory<NetworkInput, BeamformerRow, NetworkMapping.State>
+{
+    public const string Contract = "PassML.KdlNetwork.1";
+
+    public override Action<State> GetStateInitAction() => _ => { };
+
+    public override Action<NetworkInput, BeamformerRow, State> GetMapping() => (row, result, state) => state.Solve(row, result);
+
+    /// <summary>What one cursor keeps between rows.</summary>
+    internal sealed class State
+    {
+        private KdlModel? _model;
+        private (RowLanes Lanes, KdlKernel Kernel, RateMeter Meter, Buffer<ComplexLane> W)? _kept;
+
+        public void Solve(NetworkInput row, BeamformerRow result)
+        {
+            _model ??= new(Convert.FromBase64String(row.KdlModel.ToString()), "the pipeline's model", _ => null);
+            ScenarioRules.Require(row.CsiError == 0 || _model.IsCsiAware, nameof(row.CsiError), $"this model is for perfect CSI; use KdlModel.PretrainedForImperfectCsi");
+            RowLanes lanes = RowLanes.Load(_kept?.Lanes, row);
+            Problem problem = lanes.Problem;
+            if (lanes != _kept?.Lanes)
+            {
+                _kept?.Kernel.Dispose();
+                _kept = (lanes, new(problem, _model.Forward), new(problem.Users, problem.Waveguides, row.NoiseDbm), new(problem.Entries));
+            }
+
+            (_, KdlKernel kernel, RateMeter meter, Buffer<ComplexLane> w) = _kept.Value;
+            Spread(row.KdlTokens, kernel.Tokens);
+            Spread(row.KdlPairs, kernel.Pairs);
+            kernel.SolveFromFeatures(lanes.H, w, 1);
+            BeamformerBatch beamformers = new(1, problem.Waveguides, problem.Users);
+            fixed (Complex* target = beamformers.Values)
+            {
+                Tile.Store(w, 1, problem.Users, problem.Waveguides, true, Math.Sqrt(problem.Link.PowerWatts), target);
+            }
+
+            (result.Beamformers, result.Rates) = (beamformers.Data, new double[problem.Users]);
+            meter.Measure(lanes.Channel, beamformers, 0, 1, result.Rates);
+            result.SumRate = result.Rates.Sum();
+        }
+
+        private static void Spread(float[] values, Buffer<float> lanes)
+        {
+            for (int i = 0; i < values.Length; i++)
+            {
+                lanes.Span.Slice(i * Width, Width).Fill(values[i]);
+            }
+        }
+    }
+}

@@ -1,0 +1,103 @@
+using System.CommandLine;
+using System.Runtime.InteropServices;
+
+namespace PassML.Terminal;
+
+/// <summary>A command-line tool: parses, runs one command, and turns its outcome into an exit code and at most one message.</summary>
+internal sealed class Tool(string name, string description, params Verb[] verbs)
+{
+    public const int Success = 0, Failure = 1, BadInput = 2, Interrupted = 130;
+
+    /// <summary>The first Ctrl-C or SIGTERM asks the command to wind up; a second ends the process.</summary>
+    public int Start(string[] args)
+    {
+        using CancellationTokenSource cancel = new();
+        void Stop(PosixSignalContext signal)
+        {
+            signal.Cancel = !cancel.IsCancellationRequested;
+            cancel.Cancel();
+        }
+
+        using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+        Console.OutputEncoding = new System.Text.UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        return Run(args, Console.Out, Console.Error, cancel.Token);
+    }
+
+    public int Run(string[] args, TextWriter output, TextWriter errors, CancellationToken cancel)
+    {
+        RootCommand root = new(description);
+        foreach (Verb verb in verbs)
+        {
+            root.Add(verb.Command);
+            verb.Command.SetAction(parsed => Execute(verb, new(parsed, output, errors, cancel)));
+        }
+
+        // Without response files, a path that starts with @ stays a path.
+        ParseResult result = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+        if (result.Errors.Count > 0)
+        {
+            string help = result.CommandResult.Command == root ? name : $"{name} {result.CommandResult.Command.Name}";
+            errors.WriteLine($"{name}: {Misuse(result)} See '{help} --help'.");
+            return BadInput;
+        }
+
+        return result.Invoke(new() { Output = output, Error = errors, EnableDefaultExceptionHandler = false });
+    }
+
+    private static string Misuse(ParseResult result)
+    {
+        Command command = result.CommandResult.Command;
+        if (result.UnmatchedTokens is not [var token, ..])
+        {
+            return result.Errors[0].Message;
+        }
+
+        string[] valid = token.StartsWith('-') ? [.. command.Options.Select(option => option.Name)] : [.. command.Subcommands.Select(verb => verb.Name)];
+        return $"{InputException.Quote(token)} is not known here{(valid.Length > 0 ? $"; {Names.Hint(token, valid)}" : ".")}";
+    }
+
+    private int Execute(Verb verb, Call call)
+    {
+        Notices.Raised += call.Warn;
+        (int code, string? message) = (Success, null);
+        try
+        {
+            verb.Run(call);
+            (code, message) = call.Cancel.IsCancellationRequested ? (Interrupted, "interrupted") : (call.Failed ? Failure : Success, null);
+        }
+        catch (Exception error)
+        {
+            // ML.NET wraps what its row sources throw.
+            Exception cause = error is InputException or IOException ? error : error.GetBaseException();
+            (code, message) = cause switch
+            {
+                InputException => (BadInput, cause.Message),
+                OperationCanceledException => (Interrupted, "interrupted"),
+                _ => (Failure, Environment.GetEnvironmentVariable("PASSML_DEBUG") is null ? cause.Message : error.ToString()),
+            };
+        }
+
+        Notices.Raised -= call.Warn;
+        if (message is not null)
+        {
+            call.Errors.WriteLine($"{name}: {message}");
+        }
+
+        return code;
+    }
+}
+
+/// <summary>One command of a tool.</summary>
+internal sealed class Verb
+{
+    public Verb(string name, string description, Action<Call> run, params Symbol[] symbols)
+    {
+        (Command, Run) = (new(name, description), run);
+        symbols.OfType<Argument>().ToList().ForEach(Command.Add);
+        symbols.OfType<Option>().Append(Options.Json).ToList().ForEach(Command.Add);
+    }
+
+    public Command Command { get; }
+
+    public Action<Call> Run { get; }
+}

@@ -1,0 +1,37 @@
+namespace PassML.Training;
+
+/// <summary>Everything that decides what a training run produces, but for its data.</summary>
+internal sealed record TrainingSettings
+{
+    public int Steps { get; init; } = 6000;
+
+    public int Batch { get; init; } = 100;
+
+    /// <summary>Adam's peak step.</summary>
+    public double LearningRate { get; init; } = 0.004;
+
+    public int Width { get; init; } = 24;
+
+    public int Heads { get; init; } = 2;
+
+    public int Layers { get; init; } = 1;
+
+    /// <summary>Where there is a scenario or a dataset: the share of steps that still use rooms of every size.</summary>
+    public double GeneralShare { get; init; } = 0.5;
+
+    public bool CsiAware { get; init; }
+
+    public long Seed { get; init; } = 1;
+
+    public Transformer Network() => Kdl.Network(Width, Heads, Layers);
+
+    public TrainingSettings Check()
+    {
+        ScenarioRules.Within(Steps, 1, 100_000_000, "steps");
+        ScenarioRules.Within(Width, 1, 1024, "width");
+        ScenarioRules.Within(Heads, 1, 64, "heads");
+        ScenarioRules.Within(Layers, 1, 32, "layers");
+        ScenarioRules.Require(Width % Heads == 0, "width", $"{Width} is not a multiple of the {Heads} heads");
+        return this;
+    }
+}

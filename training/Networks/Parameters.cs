@@ -1,0 +1,50 @@
+using TorchSharp;
+
+namespace PassML.Training;
+
+/// <summary>Where each weight matrix of a network lies in one flat vector, which is what is optimised and stored.</summary>
+internal sealed class Parameters
+{
+    private readonly OrderedDictionary<string, (int Offset, int Rows, int Columns)> _matrices = [];
+
+    /// <summary>Finds the matrices by running the network's definition once.</summary>
+    /// <param name="network">The network.</param>
+    /// <param name="sameTokens">Whether its encoder and decoder read the same tokens.</param>
+    public Parameters(Transformer network, bool sameTokens)
+    {
+        OnnxGraph graph = new(doubles: false);
+        Tensor source = graph.Input("source", "S", network.Features, "B"), target = sameTokens ? source : graph.Input("target", "T", network.Features, "B");
+        Tensor Note(string name, int rows, int columns)
+        {
+            _matrices.Add(name, (Count, rows, columns));
+            Count += rows * columns;
+            return new OnnxTensor(graph, name, [rows, columns]);
+        }
+
+        network.Forward(Note, source, target, network.PairFeatures > 0 ? graph.Input("pairs", "T", "S", network.PairFeatures, "B") : null);
+    }
+
+    public int Count { get; private set; }
+
+    public IEnumerable<string> Names => _matrices.Keys;
+
+    /// <summary>Gaussian with variance 1/inputs. Biases start at zero, and what writes to the residual stream or the scores starts small.</summary>
+    public float[] Initial(long seed)
+    {
+        Rng rng = new(Rng.Key(seed, DropPurpose.Training), -20);
+        return [.. _matrices.SelectMany(matrix =>
+        {
+            double scale = matrix.Key.Split('.')[^1] switch { "bias" => 0, "out" or "query" => 0.3, _ => 1 } / Math.Sqrt(matrix.Value.Columns);
+            return Enumerable.Range(0, matrix.Value.Rows * matrix.Value.Columns).Select(_ => (float)(scale * rng.Normal()));
+        })];
+    }
+
+    public Weights On(OnnxGraph graph, float[] values) =>
+        (name, rows, columns) => graph.Constant(name, values.Skip(_matrices[name].Offset).Take(rows * columns).Select(value => (double)value), rows, columns);
+
+    public Weights On(torch.Tensor values)
+    {
+        torch.Tensor[] parts = values.split([.. _matrices.Values.Select(matrix => (long)matrix.Rows * matrix.Columns)]);
+        return (name, rows, columns) => new TorchTensor(parts[_matrices.IndexOf(name)].view(rows, columns));
+    }
+}

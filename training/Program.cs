@@ -1,0 +1,12 @@
+using PassML.Terminal;
+
+namespace PassML.Training;
+
+internal static class Program
+{
+    public static Tool Tool => new(
+        "passml-train", "Datasets, training and export of the KDL Transformer for pinching-antenna systems.",
+        TrainCommand.Verb, ExportCommand.Verb);
+
+    private static int Main(string[] args) => Tool.Start(args);
+}

@@ -1,0 +1,89 @@
+using TorchSharp;
+
+namespace PassML.Training;
+
+/// <summary>The TorchSharp back end. Use it within a dispose scope.</summary>
+internal sealed class TorchTensor(torch.Tensor value) : Tensor
+{
+    static TorchTensor() => TorchRuntime.Configure();
+
+    public torch.Tensor Value => value;
+
+    public static TorchTensor From(float[] values, params long[] shape) => new(torch.tensor(values, shape));
+
+    public static TorchTensor From(double[] values, params long[] shape) => new(torch.tensor(values, shape));
+
+    /// <summary>[drop, user, waveguide] → [user, waveguide, drop].</summary>
+    public static ComplexTensor From(ChannelBatch channels)
+    {
+        torch.Tensor parts = From(channels.Memory.ToArray(), channels.Drops, channels.Users, channels.Waveguides, 2).Value.permute(3, 1, 2, 0).contiguous();
+        return new(new TorchTensor(parts[0]), new TorchTensor(parts[1]));
+    }
+
+    public static torch.Tensor Of(Tensor tensor) => ((TorchTensor)tensor).Value;
+
+    public static Tensor ToDouble(Tensor tensor) => new TorchTensor(Of(tensor).to_type(torch.float64));
+
+    public static double[] Values(Tensor tensor) => Of(tensor).detach().to_type(torch.float64).contiguous().data<double>().ToArray();
+
+    public override Tensor Constant(double constant) => new TorchTensor(torch.tensor(constant, value.dtype));
+
+    public override Tensor Apply(Binary operation, Tensor other) => new TorchTensor(operation switch
+    {
+        Binary.Add => value + Of(other),
+        Binary.Sub => value - Of(other),
+        Binary.Mul => value * Of(other),
+        _ => value / Of(other),
+    });
+
+    public override Tensor Apply(Unary operation) => new TorchTensor(operation switch
+    {
+        Unary.Exp => value.exp(),
+        Unary.Log => value.log(),
+        Unary.Sqrt => value.sqrt(),
+        _ => value.relu(),
+    });
+
+    public override Tensor Floor(double floor)
+    {
+        using Scalar bound = floor;
+        return new TorchTensor(value.clamp_min(bound));
+    }
+
+    public override Tensor AtLeast(Tensor other) => new TorchTensor(value.ge(Of(other)).to_type(value.dtype));
+
+    public override Tensor Sum(int axis) => new TorchTensor(value.sum(axis, keepdim: true));
+
+    public override Tensor Max(int axis) => new TorchTensor(value.amax([axis], keepdim: true));
+
+    public override Tensor Insert(int axis) => new TorchTensor(value.unsqueeze(axis));
+
+    public override Tensor Remove(int axis) => new TorchTensor(value.squeeze(axis));
+
+    public override Tensor Swap(int first, int second) => new TorchTensor(value.transpose(first, second));
+
+    public override Tensor Part(int axis, int start, int length) => new TorchTensor(value.narrow(axis, start, length));
+
+    public override Tensor Join(int axis, params Tensor[] others) => new TorchTensor(torch.cat([value, .. others.Select(Of)], axis));
+
+    public override Tensor Regroup(params int[] middle) => new TorchTensor(value.reshape([value.shape[0], .. middle, -1]));
+
+    public override Tensor Transform(Tensor weight)
+    {
+        // matmul would copy the input into another layout; a batched product of the repeated weight does not.
+        (long[] shape, torch.Tensor matrix) = (value.shape, Of(weight));
+        torch.Tensor stack = value.reshape(-1, shape[^2], shape[^1]);
+        return new TorchTensor(matrix.expand(stack.shape[0], -1, -1).bmm(stack).reshape([.. shape[..^2], -1, shape[^1]]));
+    }
+
+    public override Tensor Detach() => new TorchTensor(value.detach());
+
+    public override Tensor Eye() => new TorchTensor(torch.eye(value.shape[0], dtype: value.dtype).unsqueeze(2));
+
+    public override ComplexTensor HermitianInverse(Tensor imaginary)
+    {
+        torch.Tensor inverse = torch.linalg.inv(torch.complex(value, Of(imaginary)).permute(2, 0, 1));
+        torch.Tensor parts = torch.view_as_real(inverse).permute(3, 1, 2, 0).contiguous();
+        return new(new TorchTensor(parts[0]), new TorchTensor(parts[1]));
+    }
+}
