@@ -31,7 +31,7 @@ internal static class EvaluateCommand
         Scenario scenario = call.LoadScenario();
         (Layout layout, Precoder precoder) = (call.LoadLayout(scenario), Inputs.Precoder(call, scenario.Link));
         using TableReader? reader = call.Get(Users) is { } path ? Inputs.OpenUsers(call, path, scenario) : null;
-        IEnumerable<UserBatch> users = reader is not null ? Inputs.Stream(call, reader, scenario) : call.Checked(Drawn(call, scenario));
+        IEnumerable<UserBatch> users = reader is not null ? Inputs.Stream(call, reader, scenario) : Drawn(call, scenario).Until(call.Cancel);
         Report(call, precoder, scenario.Link, InputException.Blame(call.Get(Options.Scenario), () => Evaluator.Run(scenario, layout, precoder, users, call.Threads)));
     }
 

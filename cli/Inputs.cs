@@ -37,7 +37,7 @@ internal static class Inputs
     public static IEnumerable<UserBatch> Stream(Call call, TableReader reader, Scenario scenario)
     {
         UserBatch batch = new((int)Math.Min(reader.Count, Batch.ChunkDrops(scenario.Users.Count, scenario.Waveguides.Count)), scenario.Users.Count);
-        foreach (UserBatch users in call.Checked(Batch.Stream(reader, batch, Rng.Key(call.Seed, DropPurpose.Evaluation))))
+        foreach (UserBatch users in Batch.Stream(reader, batch, Rng.Key(call.Seed, DropPurpose.Evaluation)).Until(call.Cancel))
         {
             users.NoteOutsiders(scenario.Area, reader.File);
             yield return users;

@@ -35,7 +35,7 @@ internal static class PrecodeCommand
         (int users, int waveguides) = (reader.Shape[0], reader.Shape[1]);
         using PrecodingRun run = InputException.Blame(reader.File, () => new PrecodingRun(precoder, users, waveguides, link, call.Threads));
         ChannelBatch chunk = new((int)Math.Min(reader.Count, Batch.ChunkDrops(users, waveguides)), users, waveguides);
-        IEnumerable<BeamformerBatch> beamformers = call.Checked(Batch.Stream(reader, chunk)).Select(channels => InputException.Blame(reader.File, () => run.Add(channels, channels)));
+        IEnumerable<BeamformerBatch> beamformers = Batch.Stream(reader, chunk).Until(call.Cancel).Select(channels => InputException.Blame(reader.File, () => run.Add(channels, channels)));
         if (path is null)
         {
             foreach (BeamformerBatch _ in beamformers)

@@ -4,7 +4,7 @@ internal static class Program
 {
     public static Tool Tool => new(
         "passml", "Channels, beamformers and antenna layouts for pinching-antenna systems.",
-        InitCommand.Verb, PlaceCommand.Verb, EvaluateCommand.Verb, ChannelCommand.Verb, PrecodeCommand.Verb);
+        InitCommand.Verb, PlanCommand.Verb, PlaceCommand.Verb, EvaluateCommand.Verb, ChannelCommand.Verb, PrecodeCommand.Verb, SweepCommand.Verb);
 
     private static int Main(string[] args) => Tool.Start(args);
 }

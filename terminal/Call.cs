@@ -22,6 +22,8 @@ internal sealed class Call(ParseResult parsed, TextWriter output, TextWriter err
 
     public int Threads => Get(Options.Threads);
 
+    public IReadOnlyList<string> Warnings => [.. _warned];
+
     private bool WantsJson => Get(Options.Json);
 
     public T Get<T>(Option<T> option) => parsed.GetValue(option)!;
@@ -53,16 +55,6 @@ internal sealed class Call(ParseResult parsed, TextWriter output, TextWriter err
         }
     }
 
-    /// <summary>Stops between chunks when interrupted.</summary>
-    public IEnumerable<T> Checked<T>(IEnumerable<T> chunks)
-    {
-        foreach (T chunk in chunks)
-        {
-            cancel.ThrowIfCancellationRequested();
-            yield return chunk;
-        }
-    }
-
     /// <summary>Runs work that reports the share it has done, under a live bar or, in a log, a line now and then.</summary>
     public T Progress<T>(string label, Func<Action<double>, T> work)
     {
@@ -91,6 +83,12 @@ internal sealed class Call(ParseResult parsed, TextWriter output, TextWriter err
         _bars = null;
         return result;
     }
+
+    public void Progress(string label, Action<Action<double>> work) => Progress(label, progress =>
+    {
+        work(progress);
+        return true;
+    });
 
     /// <summary>Prints the result: with --json as one object, and otherwise as a table, if there is one, and lines of text.</summary>
     public void Report(JsonObject json, string text, IReadOnlyList<string[]>? table = null)

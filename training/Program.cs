@@ -6,7 +6,7 @@ internal static class Program
 {
     public static Tool Tool => new(
         "passml-train", "Datasets, training and export of the KDL Transformer for pinching-antenna systems.",
-        TrainCommand.Verb, ExportCommand.Verb);
+        PipelineCommand.Verb, DatasetCommand.Verb, TrainCommand.Verb, ExportCommand.Verb, ReproduceCommand.Verb);
 
     private static int Main(string[] args) => Tool.Start(args);
 }

@@ -70,4 +70,14 @@ internal static class Batches
 {
     /// <summary>The batches as the chunks of a <see cref="Table"/>.</summary>
     public static IEnumerable<ReadOnlyMemory<double>> Chunks(this IEnumerable<Batch> batches) => batches.Select(batch => (ReadOnlyMemory<double>)batch.Memory);
+
+    /// <summary>Throws between chunks once the work is cancelled.</summary>
+    public static IEnumerable<T> Until<T>(this IEnumerable<T> chunks, CancellationToken cancel)
+    {
+        foreach (T chunk in chunks)
+        {
+            cancel.ThrowIfCancellationRequested();
+            yield return chunk;
+        }
+    }
 }

@@ -17,13 +17,17 @@ internal static partial class Json
 
     public static JsonArray List(IEnumerable<JsonNode?> items) => [.. items];
 
+    public static JsonArray Texts(IEnumerable<string> texts) => List(texts.Select(text => (JsonNode?)text));
+
     public static JsonArray? Numbers(IEnumerable<double>? values) => values is null ? null : List(values.Select(value => (JsonNode?)value));
 
     /// <summary>Indented, with each list of numbers on one line.</summary>
     public static string Format(JsonNode json) =>
         NumberList().Replace(json.ToJsonString(Options), list => $"[{string.Join(' ', list.Groups[1].Value.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))}]");
 
-    public static void Save(string path, JsonNode json) => OutputFile.Write(path, Encoding.UTF8.GetBytes(Format(json) + "\n"));
+    public static void Save(string path, JsonNode json) => OutputFile.WriteAll([Prepare(path, json)]);
+
+    public static (string Path, Action<Stream> Write) Prepare(string path, JsonNode json) => (path, stream => stream.Write(Encoding.UTF8.GetBytes(Format(json) + "\n")));
 
     [GeneratedRegex(@"\[\n([-+0-9.eE,\s]+)\]")]
     private static partial Regex NumberList();

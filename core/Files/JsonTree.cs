@@ -19,6 +19,8 @@ internal sealed class JsonTree(object? value, string? file, int line, string pat
 
     public bool IsText => value is string;
 
+    public bool IsNumber => value is Literal;
+
     public bool IsNull => value is null;
 
     public string Text => value as string ?? throw Expected("text in quotes");

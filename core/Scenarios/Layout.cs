@@ -81,6 +81,8 @@ public sealed class Layout
         return result;
     }
 
+    internal System.Text.Json.Nodes.JsonArray ToJson() => Json.List(_x.Chunk(Antennas).Select(Json.Numbers));
+
     internal Table ToTable() => new(TableKind.Layout, Waveguides, [Antennas], [_x]);
 
     internal void RequireFits(Scenario scenario)

@@ -3,6 +3,7 @@ namespace PassML.Inference;
 /// <summary>Improves one layout for a set amount of work, by random moves and gradient runs that must each win a race.</summary>
 internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
 {
+    private const double GradientShare = 0.3;
     private readonly Moves _moves = new(space, new(rng.Bits(), 0));
     private Rng _rng = rng;
 
@@ -24,10 +25,10 @@ internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
             for (long stale = racer.Work + 30L * window; racer.Work < Math.Min(end, stale);)
             {
                 layout.CopyTo(candidate, 0);
-                if (gradientWork < (racer.Work - start) * Tuning.GradientShare && !space.Tracks[0].IsDiscrete)
+                if (gradientWork < (racer.Work - start) * GradientShare && !space.Tracks[0].IsDiscrete)
                 {
                     long before = racer.Work;
-                    Ascend(candidate, Math.Max(2, window / Tuning.BatchDivisor));
+                    Ascend(candidate, Math.Max(2, window / 40));
                     gradientWork += racer.Work - before;
                 }
                 else
@@ -58,7 +59,7 @@ internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
         double coarse = smoothed && _rng.Chance(0.7) ? space.Scenario.Waveguides.Height * _rng.LogUniform(0.002, 0.03) : 0;
         double[] slopes = new double[layout.Length];
         (Adam[] gaps, Adam[] centres) = (new Adam[layout.Length], new Adam[layout.Length]);
-        Range[] groups = [.. Enumerable.Range(0, layout.Length).Select(i => _moves.GroupOf(space.Row(layout, i / space.Antennas), i % space.Antennas))];
+        Range[] groups = [.. Enumerable.Range(0, layout.Length).Select(i => Moves.GroupOf(space.Scenario, space.Row(layout, i / space.Antennas), i % space.Antennas))];
         for (int step = 0, first = _rng.Below(space.Pool.Count); step < Steps; step++, first += blocks)
         {
             racer.Gradient(layout, first, blocks, smoothed, slopes);
@@ -94,12 +95,4 @@ internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
             return _mean / (Math.Sqrt(_square / _weight) + 1e-12);
         }
     }
-}
-
-internal static class Tuning
-{
-    public static double Get(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
-
-    public static readonly double GradientShare = Get("T_GS", 0.4);
-    public static readonly int BatchDivisor = (int)Get("T_BD", 60);
 }

@@ -59,7 +59,7 @@ public static class LayoutSearch
         }
 
         Record(0, given[^1].Positions.ToArray());
-        int size = 2 * (int)Math.Clamp(Tuning.Get("T_POP", 16) * Math.Sqrt(work / BlocksPerEffort), 2, 256);
+        int size = 2 * (int)Math.Clamp(36 * Math.Sqrt(work / BlocksPerEffort), 2, 256);
         double[][] starts = [.. Enumerable.Range(0, (int)Math.Clamp(work / 10_000, 2 * size, 20_000)).Select(i => new Moves(space, new(key, i)).Start())];
         double[][] population = [.. given.Select(layout => layout.Positions.ToArray()), .. Ranked(starts, work / 100, 1)[..(size - given.Length)]];
         double[][] peers = population;

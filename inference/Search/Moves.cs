@@ -86,9 +86,9 @@ internal sealed class Moves(SearchSpace space, Rng rng)
     }
 
     /// <summary>The group that holds this antenna.</summary>
-    public Range GroupOf(ReadOnlySpan<double> row, int antenna)
+    public static Range GroupOf(Scenario scenario, ReadOnlySpan<double> row, int antenna)
     {
-        double reach = Math.Max(8 * _wavelength, 3 * space.Tracks[0].Step);
+        double reach = Math.Max(8 * scenario.Wavelength, 3 * scenario.MinSpacing);
         (int first, int last) = (antenna, antenna);
         while (first > 0 && row[first] - row[first - 1] < reach)
         {
@@ -102,6 +102,8 @@ internal sealed class Moves(SearchSpace space, Rng rng)
 
         return first..(last + 1);
     }
+
+    private Range GroupOf(ReadOnlySpan<double> row, int antenna) => GroupOf(space.Scenario, row, antenna);
 
     private static double Middle(ReadOnlySpan<double> group) => (group[0] + group[^1]) / 2;
 

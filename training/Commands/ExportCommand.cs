@@ -33,6 +33,6 @@ internal static class ExportCommand
             trained.Save(path);
         }
 
-        call.Report(Json.Object(("files", Json.List(files.Select(file => (System.Text.Json.Nodes.JsonNode?)file))), ("weights", trained.Values.Length)), $"Wrote {string.Join(" and ", files)}.");
+        call.Report(Json.Object(("files", Json.Texts(files)), ("weights", trained.Values.Length)), $"Wrote {string.Join(" and ", files)}.");
     }
 }

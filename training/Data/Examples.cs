@@ -9,6 +9,8 @@ namespace PassML.Training;
 internal sealed record Example(ChannelBatch Channels, ChannelBatch Known, double CsiError)
 {
     public Link Link => new(30, 30) { CsiError = CsiError };
+
+    public double MeanSumRate(Precoder precoder) => Metrics.SumRates(Channels, precoder.Solve(Known, Link, threads: 1), Link.NoiseDbm).Average();
 }
 
 /// <summary>Numbered batches of training or validation channels. A batch depends only on the seed and its number, so a run can resume anywhere.</summary>

@@ -8,12 +8,13 @@ namespace PassML.Training;
 internal sealed class TrainingRun(string folder, TrainingSettings settings, Scenario? scenario, IReadOnlyList<DatasetFile> files)
 {
     private const int ValidationBatches = 40;
+    private static readonly string[] FileNames = ["kdl.onnx", "kdl.grad.onnx", "training.csv", Checkpoint.FileName];
 
     public string ModelPath => Outputs(folder)[0];
 
     private string CheckpointPath => Path.Combine(folder, Checkpoint.FileName);
 
-    public static string[] Outputs(string folder) => [.. new[] { "kdl.onnx", "kdl.grad.onnx", "training.csv", Checkpoint.FileName }.Select(name => Path.Combine(folder, name))];
+    public static string[] Outputs(string folder) => [.. FileNames.Select(name => Path.Combine(folder, name))];
 
     /// <summary>When it is cancelled it saves a checkpoint, from which <paramref name="resume"/> ends with the same model as an unbroken run.</summary>
     public Checkpoint Run(bool resume, Action<double> progress, CancellationToken cancel)
@@ -21,7 +22,7 @@ internal sealed class TrainingRun(string folder, TrainingSettings settings, Scen
         Examples training = new(settings.Check(), scenario, [.. files.Select(file => file.Training)], DropPurpose.Training);
         Examples unseen = new(settings, scenario, [.. files.Select(file => file.Validation)], DropPurpose.Validation);
         Example[] validation = [.. Enumerable.Range(0, ValidationBatches).Select(number => unseen.Draw(number))];
-        double select = validation.Average(example => Metrics.SumRates(example.Channels, Precoder.Select.Solve(example.Known, example.Link, 1), example.Link.NoiseDbm).Average());
+        double select = validation.Average(example => example.MeanSumRate(Precoder.Select));
         KdlLearner learner = new(settings, training.Draw, validation);
         Checkpoint saved = Start(resume, learner.Parameters);
 

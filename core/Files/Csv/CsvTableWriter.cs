@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using CsvHelper;
 
 namespace PassML.Core;
@@ -54,6 +56,10 @@ internal static class CsvTableWriter
             }).ToArray());
         }
     }
+
+    /// <summary>Rows of named figures, under a header of their names.</summary>
+    public static void WriteFigures(Stream stream, (string Key, JsonNode? Value)[][] rows) => WriteRows(stream,
+        [rows[0].Select(figure => figure.Key), .. rows.Select(row => row.Select(object? (figure) => figure.Value?.GetValueKind() == JsonValueKind.String ? figure.Value.GetValue<string>() : figure.Value))]);
 
     private static CsvWriter Open(Stream stream) => CsvWriter.Create(stream, new CsvWriterOptions { NewLine = "\n", HasHeader = false }, leaveOpen: true);
 

@@ -1,0 +1,142 @@
+using System.Numerics;
+using PassML.Core.Internals;
+using ScottPlot;
+using ScottPlot.Plottables;
+using Layout = PassML.Core.Layout;
+
+namespace PassML.Studies;
+
+/// <summary>The room from above.</summary>
+internal sealed class RoomView(Scenario scenario, long seed)
+{
+    private const int Cells = 12_000, SamplesPerCell = 16, UsersShown = 600;
+    private readonly Area _area = scenario.Area;
+
+    /// <summary>The height at which a panel of this width shows the room at about its true shape.</summary>
+    public int Height(int width) => 100 + (int)Math.Clamp((width - 80) * _area.Width / _area.Length, 200, 760);
+
+    public IEnumerable<(int Waveguide, double[] X)> Groups(Layout layout)
+    {
+        for (int n = 0; n < layout.Waveguides; n++)
+        {
+            for (int l = 0; l < layout.Antennas;)
+            {
+                double[] group = layout.Row(n)[Moves.GroupOf(scenario, layout.Row(n), l)].ToArray();
+                yield return (n, group);
+                l += group.Length;
+            }
+        }
+    }
+
+    public Plot Room(Layout layout)
+    {
+        Plot plot = Floor("Where to pinch");
+        Position[] users = new DropSource(scenario, seed).Draw(Math.Max(1, UsersShown / scenario.Users.Count)).Values.ToArray();
+        DrawObstacles(plot, Color.FromHex("#C9B79C"), labelled: true);
+        Scatter dots = plot.Add.ScatterPoints([.. users.Select(user => user.X)], users.Select(user => user.Y).ToArray(), Panel.Colour(0).WithAlpha(0.45));
+        (dots.MarkerSize, dots.LegendText) = (4, "users (a sample of drops)");
+        DrawHardware(plot, layout, Color.FromHex("#555555"));
+        foreach ((int n, double[] x) in Groups(layout).Where(group => group.X.Length > 1))
+        {
+            Text count = plot.Add.Text($"×{x.Length}", x.Average(), scenario.WaveguideY(n));
+            (count.LabelFontSize, count.LabelAlignment, count.OffsetY, count.LabelBackgroundColor) = (13, Alignment.LowerCenter, -8, Colors.White.WithAlpha(0.8));
+        }
+
+        return plot;
+    }
+
+    /// <summary>Heat maps, on one colour scale, of the SNR ‖h‖²·P/σ² of a lone user who gets all the power.</summary>
+    public Plot[] Coverage(int threads, params (string Title, Layout Layout)[] layouts)
+    {
+        double[][,] maps = [.. layouts.Select(item => Snr(item.Layout, threads))];
+        double[] sorted = [.. maps.SelectMany(map => map.Cast<double>()).Order()];
+        return [.. layouts.Select((item, i) =>
+        {
+            Plot plot = Floor(item.Title);
+            Heatmap map = plot.Add.Heatmap(maps[i]);
+            (map.Rectangle, map.FlipVertically, map.Colormap) = (new CoordinateRect(0, _area.Length, 0, _area.Width), true, new ScottPlot.Colormaps.Viridis());
+            map.ManualRange = new(Math.Floor(sorted[sorted.Length / 50]), Math.Floor(sorted[^1]) + 1);
+            ScottPlot.Panels.ColorBar bar = plot.Add.ColorBar(map);
+            (bar.Label, bar.LabelStyle.FontSize) = ("SNR of a lone user (dB)", 14);
+            DrawObstacles(plot, Colors.White.WithAlpha(0.15), labelled: false);
+            DrawHardware(plot, item.Layout, Color.FromHex("#BBBBBB"));
+            return plot;
+        })];
+    }
+
+    /// <summary>The mean power over points in each cell, since it ripples within a wavelength.</summary>
+    private double[,] Snr(Layout layout, int threads)
+    {
+        int columns = (int)Math.Clamp(Math.Sqrt(Cells * _area.Length / _area.Width), 20, 400), rows = Math.Clamp(Cells / columns, 20, 400);
+        ChannelModel model = new(scenario with { Users = new() { Count = 1 } }, threads);
+        double[,] snr = new double[rows, columns];
+        UserBatch points = new(columns * SamplesPerCell, 1);
+        for (int row = 0; row < rows; row++)
+        {
+            Rng rng = new(0, row);
+            points.Origin = new(0, (long)row * points.Drops);
+            for (int i = 0; i < points.Drops; i++)
+            {
+                points.Values[i] = new((i / SamplesPerCell + rng.Uniform()) * _area.Length / columns, (row + rng.Uniform()) * _area.Width / rows);
+            }
+
+            foreach ((int column, Complex[] cell) in model.Compute(layout, points).Values.ToArray().Chunk(SamplesPerCell * layout.Waveguides).Index())
+            {
+                snr[row, column] = 10 * Math.Log10(cell.Sum(h => h.Real * h.Real + h.Imaginary * h.Imaginary) / SamplesPerCell + Simd.Tiny) + scenario.PowerDbm - scenario.NoiseDbm;
+            }
+        }
+
+        return snr;
+    }
+
+    private Plot Floor(string title)
+    {
+        Plot plot = Panel.Create(title, "x (m)", "y (m)");
+        plot.HideGrid();
+        plot.Axes.SetLimits(-0.01 * _area.Length, 1.01 * _area.Length, -0.01 * _area.Width, 1.01 * _area.Width);
+        return plot;
+    }
+
+    private void DrawHardware(Plot plot, Layout layout, Color guides)
+    {
+        void Line(double from, double to, int n, Color colour, float width, string label)
+        {
+            LinePlot line = plot.Add.Line(from, scenario.WaveguideY(n), to, scenario.WaveguideY(n));
+            (line.LineColor, line.LineWidth, line.LegendText) = (colour, width, label);
+        }
+
+        for (int n = 0; n < layout.Waveguides; n++)
+        {
+            Line(0, _area.Length, n, guides, 1.5f, "waveguide, fed at x = 0");
+            foreach (KeepOut stretch in scenario.Waveguides.KeepOut.Where(stretch => stretch.Waveguides?.Contains(n) != false))
+            {
+                Line(stretch.X.From, stretch.X.To, n, Panel.Colour(3), 6, "no antennas here");
+            }
+        }
+
+        double[] y = [.. Enumerable.Range(0, layout.Positions.Length).Select(i => scenario.WaveguideY(i / layout.Antennas))];
+        Scatter antennas = plot.Add.ScatterPoints(layout.Positions.ToArray(), y, Panel.Colour(1));
+        (antennas.MarkerShape, antennas.MarkerSize, antennas.LegendText) = (MarkerShape.FilledDiamond, 12, "antennas");
+    }
+
+    private void DrawObstacles(Plot plot, Color fill, bool labelled)
+    {
+        foreach (Obstacle obstacle in scenario.Obstacles)
+        {
+            Coordinates[] outline = obstacle switch
+            {
+                BoxObstacle(var x, var y) => [new(x.From, y.From), new(x.To, y.From), new(x.To, y.To), new(x.From, y.To)],
+                CylinderObstacle(var centre, var radius) =>
+                    [.. Enumerable.Range(0, 32).Select(i => new Coordinates(centre.X + radius * double.CosPi(i / 16.0), centre.Y + radius * double.SinPi(i / 16.0)))],
+                _ => [],
+            };
+            Polygon shape = plot.Add.Polygon(outline);
+            (shape.FillColor, shape.LineColor, shape.LineWidth, shape.LegendText) = (fill, Color.FromHex("#8A7A5C"), 1, labelled ? "obstacle" : "");
+            if (labelled && obstacle.Name is { } name)
+            {
+                Text label = plot.Add.Text(Panel.Printable(name), outline.Average(corner => corner.X), outline.Average(corner => corner.Y));
+                (label.LabelFontSize, label.LabelAlignment) = (11, Alignment.MiddleCenter);
+            }
+        }
+    }
+}

@@ -1,0 +1,42 @@
+using System.CommandLine;
+using PassML.Studies;
+
+namespace PassML.Terminal;
+
+/// <summary>The options with which a command runs in parts, by hand or through Slurm.</summary>
+internal static class Sharding
+{
+    public static Option<string?> Part { get; } = Options.Text("--shard", "I/N", "Run only part I of N. Parts may be counted from 1 or from 0.");
+
+    public static Option<bool> Merge { get; } = Options.Flag("--merge", "Only gather the parts that are done.");
+
+    public static Option<int> Shards { get; } = Options.Number("--shards", "With --slurm: the size of the job array.", 8, 1, Studies.Shard.MostShards);
+
+    private static Option<bool> OnSlurm { get; } = Options.Flag("--slurm", "Submit the parts as a Slurm job array, with a merge job after it.");
+
+    private static Option<string[]> Sbatch { get; } = new("--sbatch") { HelpName = "OPTION", Description = "An option for sbatch, as in --sbatch=--partition=short. May be given more than once." };
+
+    public static Option[] All => [Part, Merge, OnSlurm, Shards, Sbatch];
+
+    public static Shard Shard(this Call call)
+    {
+        ScenarioRules.Require(new Option[] { Part, Merge, OnSlurm }.Count(call.Has) <= 1, Part.Name, $"give only one of --shard, --merge and --slurm");
+        return call.Get(Part) is { } text ? Studies.Shard.Parse(text) : Studies.Shard.Whole;
+    }
+
+    /// <summary>With --slurm, submits this very command in at most <paramref name="most"/> parts, and returns true.</summary>
+    public static bool Submitted(this Call call, string folder, long most)
+    {
+        if (!call.Get(OnSlurm))
+        {
+            return false;
+        }
+
+        int shards = (int)Math.Min(most, call.Get(Shards));
+        (string array, string merge) = new Slurm(folder, call.ArgumentsWithout(OnSlurm, Shards, Sbatch), shards).Submit(call.Get(Sbatch) ?? []);
+        call.Report(
+            Json.Object(("arrayJob", array), ("mergeJob", merge), ("shards", shards), ("logs", folder)),
+            $"Submitted job array {array} of {shards} parts, and job {merge} to merge them. Their logs go to {folder}.");
+        return true;
+    }
+}

@@ -1,0 +1,23 @@
+using System.CommandLine;
+using PassML.Terminal;
+
+namespace PassML.Training;
+
+internal static class ReproduceCommand
+{
+    private static readonly string[] Files = ["convergence.csv", "convergence.svg", "convergence.png", "power.csv", "power.svg", "power.png"];
+    private static readonly Option<bool> Quick = Options.Flag("--quick", "Every curve and point, with less training and search.");
+
+    public static Verb Verb => new(
+        "reproduce", "Draw the paper's two result figures, each with its CSV. A rerun does only what is missing.", Run, Options.OutFolder, Quick, Options.Seed, Options.Threads);
+
+    private static void Run(Call call)
+    {
+        (string folder, bool quick) = (call.Get(Options.OutFolder), call.Get(Quick));
+        string[] files = [.. Files.Select(name => Path.Combine(folder, name))];
+        call.Protect(files, null);
+        call.Progress("convergence", progress => new ConvergenceStudy(folder, quick ? 15 : 30, quick ? 40 : 100, call.Seed).Run(call.Threads, progress, call.Cancel));
+        call.Progress("power", progress => PowerStudy.Run(folder, quick ? 0.05 : 1, quick ? 4000 : 20_000, call.Seed, call.Threads, progress, call.Cancel));
+        call.Report(Json.Object(("files", Json.Texts(files))), $"Wrote convergence and power as .csv, .svg and .png in {folder}.");
+    }
+}
