@@ -1,0 +1,33 @@
+using System.Globalization;
+using PassML.Benchmarks;
+
+// Every figure in docs/ and models/ comes from one of these, run from the repository's root.
+switch (args)
+{
+    case ["speed", .. var baseline]:
+        Throughput.Run(baseline.FirstOrDefault());
+        break;
+    case ["latency"]:
+        Latency.Run();
+        break;
+    case ["scaling"]:
+        SearchScaling.Run();
+        break;
+    case ["scaling", var size, var antennas]:
+        SearchScaling.Measure(int.Parse(size, CultureInfo.InvariantCulture), int.Parse(antennas, CultureInfo.InvariantCulture));
+        break;
+    case ["model", .. var path]:
+        ModelQuality.Run(path is [var file] ? KdlModel.Load(file) : null);
+        break;
+    case ["csi", .. var path]:
+        ModelQuality.RunCsi(path is [var aware] ? KdlModel.Load(aware) : null);
+        break;
+    case ["features"]:
+        FeatureGains.Run();
+        break;
+    default:
+        Console.Error.WriteLine("Usage: speed [BASELINE.json] | latency | scaling | model [FILE] | csi [FILE] | features");
+        return 2;
+}
+
+return 0;

@@ -1,0 +1,112 @@
+using System.Text.Json.Nodes;
+using MathNet.Numerics.LinearAlgebra;
+
+// The tools report warnings through one process-wide event, and some tests change the culture or count native tensors.
+[assembly: CollectionBehavior(DisableTestParallelization = true)]
+
+namespace PassML.Tests;
+
+internal static class Fixtures
+{
+    /// <summary>Unit power and unit noise.</summary>
+    public static readonly Link Unit = new(30, 30);
+
+    private static readonly string Root = FindRoot(AppContext.BaseDirectory);
+
+    public static string Repo(string path) => Path.Combine(Root, path);
+
+    public static string Shipped(string name) => Repo($"datasets/scenarios/{name}.json");
+
+    public static Scenario Room(int users = 4, int waveguides = 4, int antennas = 8) =>
+        new() { Area = new(20, 10), Waveguides = new() { Count = waveguides, Antennas = antennas }, Users = new() { Count = users } };
+
+    public static Scenario At(this Scenario room, double spread, params Position[] spots) =>
+        room with { Users = new() { Count = spots.Length, Distribution = new HotspotUsers(spots, spread) } };
+
+    public static ChannelBatch EvenChannels(Scenario room, int drops) => new ChannelModel(room).Compute(Layout.Even(room), new DropSource(room).Draw(drops));
+
+    public static ChannelBatch Rayleigh(int drops, int users, int waveguides, double snrDb, int seed = 1)
+    {
+        ChannelBatch channels = new(drops, users, waveguides);
+        MathNet.Numerics.Distributions.Normal.Samples(new Random(seed), channels.Data, 0, Math.Pow(10, snrDb / 20) / Math.Sqrt(2));
+        return channels;
+    }
+
+    public static double[] SumRates(Precoder precoder, ChannelBatch channels, Link link) => Metrics.SumRates(channels, precoder.Solve(channels, link), link.NoiseDbm);
+
+    public static Matrix<Complex> MatrixOf(ChannelBatch channels, int drop) => Matrix<Complex>.Build.DenseOfRowMajor(channels.Users, channels.Waveguides, channels[drop].ToArray());
+
+    public static double Power(ReadOnlySpan<Complex> values) => values.ToArray().Sum(z => z.Magnitude * z.Magnitude);
+
+    /// <summary>Equal to within a share of the largest expected value.</summary>
+    public static void AssertClose(IEnumerable<double> expected, IEnumerable<double> actual, double relative)
+    {
+        (double[] want, double[] got) = ([.. expected], [.. actual]);
+        Assert.Equal(want.Length, got.Length);
+        double tolerance = relative * want.Max(Math.Abs);
+        Assert.All(want.Zip(got), pair => Assert.InRange(pair.Second, pair.First - tolerance, pair.First + tolerance));
+    }
+
+    public static void AssertRefused(Action action, params string[] mentions)
+    {
+        string message = Assert.Throws<InputException>(action).Message;
+        Assert.All(mentions, mention => Assert.Contains(mention, message));
+    }
+
+    public static Outcome Passml(params string[] args) => Run(Cli.Program.Tool, args);
+
+    public static Outcome PassmlTrain(params string[] args) => Run(Training.Program.Tool, args);
+
+    public static Outcome Run(Terminal.Tool tool, string[] args, CancellationToken cancel = default)
+    {
+        using StringWriter output = new(), errors = new();
+        int code = tool.Run(args, output, errors, cancel);
+        return new(code, output.ToString(), errors.ToString());
+    }
+
+    private static string FindRoot(string folder) => File.Exists(Path.Combine(folder, "PassML.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder));
+}
+
+internal sealed record Outcome(int Code, string Output, string Errors)
+{
+    public JsonNode Json => JsonNode.Parse(Succeeded().Output);
+
+    public double this[string key] => (double)Json[key];
+
+    public Outcome Succeeded()
+    {
+        Assert.True(Code == 0, Errors);
+        return this;
+    }
+
+    /// <summary>Exit 2, one line that mentions all of these, and no result.</summary>
+    public void AssertBadInput(params string[] mentions)
+    {
+        Assert.True(Code == 2, $"exit {Code}: {Errors}");
+        Assert.Equal("", Output);
+        string line = Assert.Single(Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries));
+        Assert.All(mentions, mention => Assert.Contains(mention, line));
+    }
+}
+
+/// <summary>A test class with a folder of its own for each test.</summary>
+public abstract class InFolder : IDisposable
+{
+    protected string Folder { get; } = Directory.CreateTempSubdirectory("passml-test-").FullName;
+
+    public void Dispose()
+    {
+        Directory.Delete(Folder, recursive: true);
+        GC.SuppressFinalize(this);
+    }
+
+    protected string In(string name) => Path.Combine(Folder, name);
+
+    protected string Write(string name, string text) => Write(name, System.Text.Encoding.UTF8.GetBytes(text));
+
+    protected string Write(string name, byte[] bytes)
+    {
+        File.WriteAllBytes(In(name), bytes);
+        return In(name);
+    }
+}

@@ -1,0 +1,61 @@
+using System.Text.RegularExpressions;
+using Microsoft.ML;
+
+namespace PassML.Tests;
+
+/// <summary>The samples of docs/library.md, run as they are printed.</summary>
+public sealed partial class LibrarySamples : InFolder
+{
+    [Fact]
+    public void The_page_shows_these_samples()
+    {
+        static string Bare(string code) => string.Concat(code.Where(c => !char.IsWhiteSpace(c)));
+        string source = Bare(File.ReadAllText(Repo("tests/Tools/LibrarySamples.cs")));
+        MatchCollection samples = CodeBlock().Matches(File.ReadAllText(Repo("docs/library.md")));
+        Assert.Equal(4, samples.Count);
+        Assert.All(samples, sample => Assert.Contains(Bare(sample.Groups[1].Value), source));
+    }
+
+    [Fact]
+    public void The_samples_run()
+    {
+        string path = In("kdl.zip");
+
+        Scenario scenario = new()
+        {
+            Area = new(Length: 20, Width: 10),
+            Waveguides = new() { Count = 4, Antennas = 8 },
+            Users = new() { Count = 4, Distribution = new HotspotUsers([new(4, 3), new(15, 7)], Spread: 1) },
+        };
+        UserBatch users = new DropSource(scenario, seed: 1).Draw(1000);
+        ChannelBatch channels = new ChannelModel(scenario).Compute(Layout.Even(scenario), users);
+        BeamformerBatch beamformers = new KdlPrecoder().Solve(channels, scenario.Link);
+        double[] sumRates = Metrics.SumRates(channels, beamformers, scenario.NoiseDbm);
+
+        using PrecoderSolver solver = Precoder.Select.CreateSolver(users: 4, waveguides: 4, scenario.Link);
+        Complex[] w = new Complex[4 * 4];  // [waveguide, user]
+        solver.Solve(channels[0], w);      // once a slot
+
+        Layout layout = LayoutSearch.Run(scenario, new SearchOptions { Effort = 0.01 }).Layout;
+        Evaluation result = Evaluator.Evaluate(scenario, layout, Precoder.Select, drops: 10_000);
+
+        MLContext context = new();
+        IDataView rows = context.Data.LoadFromEnumerable(ChannelRow.From(channels, scenario.Link));
+        context.Model.Save(new KdlEstimator(context).Fit(rows), rows.Schema, path);
+
+        MLContext later = new();
+        ITransformer loaded = KdlEstimator.Load(later, path);
+        using var engine = later.Model.CreatePredictionEngine<ChannelRow, BeamformerRow>(loaded);
+        BeamformerRow first = engine.Predict(ChannelRow.From(channels, scenario.Link).First());
+
+        Assert.Equal(0.1, Power(w), 1e-12);
+        Assert.True(result.MeanSumRate > sumRates.Average() + 5);
+        AssertClose(beamformers.Data[..32], first.Beamformers, 1e-5);
+        AssertClose(sumRates, later.Data.CreateEnumerable<BeamformerRow>(loaded.Transform(rows), reuseRowObject: false).Select(row => row.Rates.Sum()), 1e-5);
+        ChannelBatch other = Rayleigh(1, 3, 5, 10);
+        Assert.Equal(SumRates(new KdlPrecoder(), other, Unit)[0], engine.Predict(ChannelRow.From(other, Unit).First()).SumRate, 1e-6);
+    }
+
+    [GeneratedRegex("```csharp\n(.*?)```", RegexOptions.Singleline)]
+    private static partial Regex CodeBlock();
+}

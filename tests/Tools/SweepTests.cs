@@ -1,0 +1,86 @@
+using System.Diagnostics;
+using PassML.Studies;
+
+namespace PassML.Tests;
+
+public class SweepTests : InFolder
+{
+    private const string Text = """
+        {
+          "scenario": {"area": {"length": 12, "width": 6}, "waveguides": {"count": 2, "antennas": 3}, "users": {"count": 2}},
+          "grid": {"users.count,waveguides.count": [2, 3], "powerDbm": [10, 20]},
+          "methods": ["search", "mimo", "rzf"], "drops": 500, "effort": 0.001, "iterations": 5
+        }
+        """;
+
+    [Fact]
+    public void Whole_sharded_and_resumed_runs_give_the_same_table()
+    {
+        Assert.Equal(12, Sweep(Text, "whole")["ran"]);
+        Assert.Equal([4, 4, 4], new[] { "2/3", "0/3", "1/3" }.Select(shard => Sweep(Text, "parts", "--shard", shard, "--threads", "1")["ran"]));
+        string table = File.ReadAllText(In("whole/results.csv"));
+        Assert.Equal(table, File.ReadAllText(In("parts/results.csv")));
+        Assert.StartsWith("users.count,waveguides.count,powerDbm,method,seed,meanSumRate,", table);
+        Assert.True(File.Exists(In("whole/sweep.png")));
+
+        string[] points = Directory.GetFiles(In("parts/points"));
+        File.Delete(points[0]);
+        File.WriteAllText(points[1], File.ReadAllText(points[1])[..50]);
+        Assert.Equal(1, Sweep(Text, "parts", "--merge").Code);
+        Assert.Equal(2, Sweep(Text, "parts")["ran"]);
+        Assert.Equal(table, File.ReadAllText(In("parts/results.csv")));
+    }
+
+    [Fact]
+    public void A_changed_sweep_reruns_just_what_the_change_affects()
+    {
+        Sweep(Text, "out").Succeeded();
+        Assert.Equal(0, Sweep(Text, "out")["ran"]);
+        Assert.Equal(4, Sweep(Text.Replace("0.001", "0.0011"), "out")["ran"]);
+        Assert.Equal(6, Sweep(Text.Replace("[10, 20]", "[10, 21]"), "out")["ran"]);
+        Assert.Equal(12, Sweep(Text.Replace("\"width\": 6", "\"width\": 7"), "out")["ran"]);
+    }
+
+    [Fact]
+    public void A_changed_trace_is_a_changed_sweep()
+    {
+        const string Traced = """{"scenario": "room.json", "methods": ["rzf"]}""";
+        Write("room.json", Room().ToJson().Replace("\"uniform\"", "\"trace\", \"file\": \"trace.csv\""));
+        Assert.All(new[] { 1, 2 }, seed =>
+        {
+            new DropSource(Room(), seed).Draw(20).Save(In("trace.csv"));
+            Assert.Equal(1, Sweep(Traced, "out")["ran"]);
+        });
+    }
+
+    [Fact]
+    public void A_failed_point_is_reported_and_the_rest_go_on()
+    {
+        Outcome outcome = Sweep(Text.Replace("[2, 3]", "[2, 13, 0]").Replace("\"search\", \"mimo\"", "\"best\""), "out");
+        Assert.Equal(1, outcome.Code);
+        Assert.Contains("impractical", outcome.Errors);
+        string[] rows = File.ReadAllLines(In("out/results.csv"));
+        Assert.Equal((6, 6), (rows.Count(row => row.Contains(",ok,")), rows.Count(row => row.Contains(",failed,"))));
+        Sweep(Text.Replace("powerDbm", "powerDb"), "bad").AssertBadInput("sweep.json", "line 3", "did you mean 'powerDbm'");
+        Sweep(Text.Replace("mimo", "memo"), "bad").AssertBadInput("sweep.json", "methods[1]");
+    }
+
+    [Fact]
+    public void Paths_stay_text_in_the_batch_script()
+    {
+        string[] words = ["--out=my results/$HOME `id` $(id)", "it's \"so\"\n#SBATCH; *", ""];
+        string script = new Slurm(Folder, ["sweep", .. words], 3).ArrayScript;
+        if (OperatingSystem.IsWindows())
+        {
+            Assert.Contains(Shell.Quote(words[0]), script);
+            return;
+        }
+
+        // The shell itself says what it makes of them.
+        ProcessStartInfo start = new("/bin/sh", [Write("job.sh", script.Replace("\nexec ", "\nprintf '%s\\0' "))]) { RedirectStandardOutput = true, Environment = { ["SLURM_ARRAY_TASK_ID"] = "2" } };
+        using Process shell = Process.Start(start);
+        Assert.Equal(["sweep", "--shard", "2/3", .. words], shell.StandardOutput.ReadToEnd().Split('\0')[^7..^1]);
+    }
+
+    private Outcome Sweep(string text, string folder, params string[] more) => Passml(["sweep", Write("sweep.json", text), "--out", In(folder), "--json", .. more]);
+}

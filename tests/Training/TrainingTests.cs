@@ -1,0 +1,88 @@
+using PassML.Training;
+using TorchSharp;
+
+namespace PassML.Tests;
+
+public class TrainingTests : InFolder
+{
+    private static readonly TrainingSettings Small = new() { Steps = 40, Width = 8, Batch = 20 };
+
+    [Fact]
+    public void A_resumed_run_ends_with_the_same_model()
+    {
+        new TrainingRun(In("whole"), Small, null, []).Run(false, _ => { }, default);
+        using CancellationTokenSource cancel = new();
+        TrainingRun broken = new(In("broken"), Small, null, []);
+        Assert.Throws<OperationCanceledException>(() => broken.Run(false, done => (done > 0.3 ? cancel : null)?.Cancel(), cancel.Token));
+
+        // The second break saves nothing, as when the process is killed.
+        Assert.Throws<TimeoutException>(() => broken.Run(true, done => _ = done > 0.66 ? throw new TimeoutException() : 0, default));
+        Assert.False(File.Exists(broken.ModelPath));
+        PassmlTrain("train", "--out", In("broken"), "--resume").Succeeded();
+        Assert.Equal(File.ReadAllBytes(In("whole/kdl.onnx")), File.ReadAllBytes(broken.ModelPath));
+        PassmlTrain("train", "--out", In("broken"), "--resume", "--seed", "2").AssertBadInput("checkpoint.json", "other settings");
+        File.WriteAllText(In("broken/checkpoint.json"), File.ReadAllText(In("broken/checkpoint.json")).Replace("\"step\": 40", "\"step\": 30"));
+        PassmlTrain("train", "--out", In("broken"), "--resume").AssertBadInput("checkpoint.json", "corrupt");
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void Steps_leave_no_tensors_behind_and_move_the_weights(int kind)
+    {
+        FixedRoom room = new(Room(), Small);
+        ILearner learner = kind == 0 ? new KdlLearner(Small, step => room.Training(step).Example, [room.Validation[0].Example]) : new CoordinateLearner((Learner)kind, room, Small);
+        using Trainer trainer = new(learner, Small, OptimiserState.Initial(learner.Parameters, 1));
+        trainer.Advance();
+        (long live, float[] before) = (DisposeScopeManager.Statistics.ThreadTotalLiveCount, trainer.State.Values);
+        Enumerable.Range(0, 5).ToList().ForEach(_ => trainer.Advance());
+        Assert.InRange(trainer.Validate(), 0.1, 40);
+        Assert.Equal(live, DisposeScopeManager.Statistics.ThreadTotalLiveCount);
+        Assert.NotEqual(before, trainer.State.Values);
+    }
+
+    [Fact]
+    public void The_pipeline_trains_a_model_that_beats_wmmse_and_places_antennas()
+    {
+        var rows = PassmlTrain("pipeline", "--out", Folder, "--samples", "2000", "--steps", "250", "--effort", "0.01", "--drops", "2000", "--json").Json["results"].AsArray();
+        double Rate(string layout, string method) => (double)rows.Single(row => (string)row["layout"] == layout && (string)row["method"] == method)["meanSumRate"];
+        Assert.True(Rate("even", "kdl") > Math.Max(0.99 * Rate("even", "best"), Rate("even", "wmmse")));
+        Assert.True(Rate("search", "kdl") > Rate("even", "kdl") + 1);
+        Assert.Equal(Rate("search", "kdl"), Passml("evaluate", Shipped("hall-k4"), "--layout", In("layout.csv"), "--model", In("kdl.onnx"), "--drops", "2000", "--json")["meanSumRate"]);
+        Assert.Equal(11, File.ReadAllLines(In("training.csv")).Length);
+        PassmlTrain("export", "--checkpoint", Folder, "--out", In("again.onnx")).Succeeded();
+        Assert.Equal(File.ReadAllBytes(In("kdl.onnx")), File.ReadAllBytes(In("again.onnx")));
+    }
+
+    [Theory]
+    [InlineData("npz")]
+    [InlineData("mat")]
+    [InlineData("csv")]
+    public void A_dataset_is_the_same_whole_and_in_shards(string extension)
+    {
+        string room = Write("room.json", (Scenario.Load(Shipped("warehouse")) with { CsiError = 0.1 }).ToJson());
+        Outcome Dataset(string folder, params string[] more) => PassmlTrain(["dataset", room, "--drops", "101", "--layouts", "mixed", "--out", In($"{folder}/d.{extension}"), .. more]);
+        Dataset("whole", "--threads", "1").Succeeded();
+        Dataset("parts", "--shard", "1/3").Succeeded();
+        Dataset("parts", "--shard", "0/3").Succeeded();
+        Dataset("parts", "--merge").AssertBadInput("part-2-of-3");
+        Dataset("parts", "--shard", "2/3", "--seed", "9").Succeeded();
+        Dataset("parts", "--merge").AssertBadInput("part-2-of-3", "seed");
+        Dataset("parts", "--shard", "2/3").Succeeded();
+        Dataset("parts", "--merge").Succeeded();
+        Assert.All(Directory.GetFiles(In("whole")), file => Assert.Equal(File.ReadAllBytes(file), File.ReadAllBytes(In($"parts/{Path.GetFileName(file)}"))));
+    }
+
+    [Fact]
+    public void A_dataset_s_channels_follow_from_its_users_and_layout_and_split_without_overlap()
+    {
+        PassmlTrain("dataset", Shipped("zone"), "--drops", "500", "--out", In("d.npz")).Succeeded();
+        Passml("channel", Shipped("zone"), "--users", In("d.npz"), "--layout", In("d.npz"), "--out", In("h.npy")).Succeeded();
+        Assert.Equal(ChannelBatch.Load(In("d.npz")).Data, ChannelBatch.Load(In("h.npy")).Data);
+        DatasetFile split = DatasetFile.Load(In("d.npz"), null, 1);
+        Assert.InRange(split.Validation.Drops, 25, 75);
+        Assert.Equal(ChannelBatch.Load(In("d.npz")).Data.Order(), split.Training.Data.Concat(split.Validation.Data).Order());
+    }
+}
