@@ -38,7 +38,7 @@ internal static class FeatureGains
             RunningMean gain = RunningMean.Of(aware.Zip(ignoring, (a, b) => a - b));
             Rooms.Row(
                 label, $"{Scores(Layout.Even(real), real.Link).Average():F2}", $"{Scores(naive[assumed], assumed.Link).Average():F2}",
-                $"{ignoring.Average():F2}", $"{aware.Average():F2}", $"{gain.Mean:+0.00;−0.00} ± {gain.Interval95:F2}");
+                $"{ignoring.Average():F2}", $"{aware.Average():F2}", gain.Signed);
         }
     }
 

@@ -16,6 +16,9 @@ internal struct RunningMean
     /// <summary>Half the width of the 95 % interval of the mean.</summary>
     public readonly double Interval95 => HalfWidth95(StandardError, Count);
 
+    /// <summary>"+1.25 ± 0.03", for a mean of differences.</summary>
+    public readonly string Signed => FormattableString.Invariant($"{(Mean <= -0.005 ? "−" : "+")}{Math.Abs(Mean):F2} ± {Interval95:F2}");
+
     public static double HalfWidth95(double standardError, long count) =>
         count < 2 ? 0 : standardError * (count > 10_000 ? Normal.InvCDF(0, 1, 0.975) : StudentT.InvCDF(0, 1, count - 1, 0.975));
 

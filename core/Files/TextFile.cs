@@ -8,13 +8,14 @@ internal static class TextFile
 {
     /// <summary>Any one-byte code page keeps digits and separators where ASCII has them, so the commonest stands for all.</summary>
     private static readonly Encoding Legacy = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+    private static readonly Encoding ShiftJis = CodePagesEncodingProvider.Instance.GetEncoding(932)!;
 
     public static string ReadAll(string path, int limit)
     {
         byte[] bytes = InputFile.ReadAll(path, limit);
         (Encoding encoding, int mark) = Detect(bytes);
-        string text = encoding is UTF8Encoding ? Decode(bytes.AsSpan(mark)) : encoding.GetString(bytes.AsSpan(mark));
-        return text.TrimStart('\uFEFF').TrimEnd('\x1A');
+        encoding = encoding is UTF8Encoding && !Utf8.IsValid(bytes) ? (IsShiftJis(bytes) ? ShiftJis : Legacy) : encoding;
+        return encoding.GetString(bytes.AsSpan(mark)).TrimStart('\uFEFF').TrimEnd('\x1A');
     }
 
     /// <summary>UTF-8, or the legacy code page where the bytes are not UTF-8.</summary>
@@ -27,6 +28,10 @@ internal static class TextFile
         Slice text = new(file, mark, file.Length - mark);
         return encoding is UTF8Encoding ? text : Encoding.CreateTranscodingStream(text, encoding, Encoding.UTF8);
     }
+
+    /// <summary>The second byte of a Shift JIS character can be a backslash, which would break a JSON string if it were read alone.</summary>
+    private static bool IsShiftJis(byte[] bytes) =>
+        bytes.Zip(bytes.Skip(1)).Any(pair => pair.First is > 0x80 and < 0xA0 && pair.Second == '\\') && ShiftJis.GetBytes(ShiftJis.GetString(bytes)).AsSpan().SequenceEqual(bytes);
 
     private static (Encoding Encoding, int Mark) Detect(ReadOnlySpan<byte> head) => head switch
     {

@@ -11,14 +11,14 @@ namespace PassML.Inference;
 /// </summary>
 internal sealed unsafe class KdlFeatures(Problem problem)
 {
-    public const int PerUser = 16, PerPair = 4;
+    public const int PerUser = 20, PerPair = 4;
 
     /// <summary>Floors that keep every logarithm and ratio finite for a zero or repeated channel.</summary>
     public const double WeakestGain = 1e-6, SmallestMse = 1e-30, LeastUnexplained = 1e-12;
 
     private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users), _inverse = new(problem.Users * problem.Users), _column = new(problem.Users);
     private readonly Buffer<Lane> _scale = new(problem.Users), _reciprocal = new(problem.Users), _rate = new(problem.Users), _gain = new(problem.Users);
-    private readonly Buffer<Lane> _strength = new(problem.Users), _inverseStrength = new(problem.Users), _overlap = new(problem.Users * problem.Users);
+    private readonly Buffer<Lane> _alone = new(problem.Users), _strength = new(problem.Users), _inverseStrength = new(problem.Users), _overlap = new(problem.Users * problem.Users);
 
     /// <summary>Writes one block into tokens [user, feature, batch] and pairs [user, user, feature, batch], from their first lane.</summary>
     [MethodImpl(Hot)]
@@ -26,7 +26,7 @@ internal sealed unsafe class KdlFeatures(Problem problem)
     {
         int users = problem.Users;
         Lane* reciprocal = _reciprocal, rate = _rate, gain = _gain, strength = _strength;
-        Lane share = All(1.0 / users), meanMse = Lane.Zero, topGain = All(double.MinValue), topStrength = All(double.MinValue);
+        Lane share = All(1.0 / users), meanMse = Lane.Zero, topGain = All(double.MinValue), topStrength = All(double.MinValue), topAlone = Lane.Zero, total = Lane.Zero;
         Hermitian.Gram(h, users, problem.Waveguides, _gram);
         for (int k = 0; k < users; k++)
         {
@@ -40,6 +40,8 @@ internal sealed unsafe class KdlFeatures(Problem problem)
             (reciprocal[k], _inverseStrength.Pointer[k]) = (Lane.One / mse, Lane.One / power);
             (rate[k], strength[k]) = (Log(reciprocal[k]), Log(power * _scale.Pointer[k] * _scale.Pointer[k]));
             (meanMse, topStrength) = (Fma(mse, share, meanMse), Max(topStrength, strength[k]));
+            _alone.Pointer[k] = Log(power + Lane.One); // the user's rate if no one else were served
+            (topAlone, total) = (Max(topAlone, _alone.Pointer[k]), total + rate[k]);
         }
 
         RemovalGains();
@@ -50,7 +52,7 @@ internal sealed unsafe class KdlFeatures(Problem problem)
 
         for (int k = 0; k < users; k++, tokens += PerUser * batch)
         {
-            Lane overlaps = Lane.Zero, rivalOverlaps = Lane.Zero, rivalHarm = Lane.Zero;
+            Lane overlaps = Lane.Zero, rivalOverlaps = Lane.Zero, rivalHarm = Lane.Zero, rivals = Lane.Zero;
             for (int j = 0; j < users; j++, pairs += PerPair * batch)
             {
                 // A rival is a user whose removal would gain more than this one's.
@@ -61,6 +63,7 @@ internal sealed unsafe class KdlFeatures(Problem problem)
                 Put(pairs + 2 * batch, lead);
                 Put(pairs + 3 * batch, Squash(harm, 2));
                 (overlaps, rivalOverlaps, rivalHarm) = (overlaps + overlap, Fma(overlap, rival, rivalOverlaps), Fma(harm, rival, rivalHarm));
+                rivals += rival;
             }
 
             Put(tokens, strength[k] * 0.1);
@@ -79,6 +82,10 @@ internal sealed unsafe class KdlFeatures(Problem problem)
             Put(tokens + 13 * batch, Sqrt(meanMse));
             Put(tokens + 14 * batch, share);
             Put(tokens + 15 * batch, Squash(Log(Lane.One + leakage[k]), 4));
+            Put(tokens + 16 * batch, Squash(topAlone - total, 2));
+            Put(tokens + 17 * batch, Squash(_alone.Pointer[k] - topAlone, 0.05));
+            Put(tokens + 18 * batch, Squash(rivals - Lane.One, 2));
+            Put(tokens + 19 * batch, Squash(gain[k] - rivalHarm, 1));
         }
     }
 

@@ -64,7 +64,7 @@ internal sealed record Plan(Scenario Scenario, string Source, SearchOptions Opti
     /// <summary>The comparison as people read it, header first.</summary>
     public string[][] Table()
     {
-        static string Interval(double mean, double half, string format = "F2") => FormattableString.Invariant($"{mean.ToString(format, System.Globalization.CultureInfo.InvariantCulture)} ± {half:F2}");
+        static string Interval(double mean, double half) => $"{mean:F2} ± {half:F2}";
         string[] IfOwnObjective(string cell) => Scenario.Link.IsPlainSumRate ? [] : [cell];
         return
         [
@@ -72,7 +72,7 @@ internal sealed record Plan(Scenario Scenario, string Source, SearchOptions Opti
             .. Rows.Select(row => (string[])
             [
                 row.Title, row.Deployment.Precoder.Name, .. IfOwnObjective(Interval(row.Result.MeanObjective, row.Result.ObjectiveInterval95)),
-                Interval(row.Result.MeanSumRate, row.Result.Interval95), row == Even ? "" : Interval(row.Gain.Mean, row.Gain.Interval95, "+0.00;−0.00"),
+                Interval(row.Result.MeanSumRate, row.Result.Interval95), row == Even ? "" : row.Gain.Signed,
                 $"{row.Result.UnservedShare:P1}", $"{row.Result.UserRateQuantile(0.05):F2}", $"{row.Result.JainIndex:F3}",
             ]),
         ];

@@ -9,7 +9,7 @@ internal static class Report
     {
         (Scenario scenario, Evaluation ours, Evaluation even) = (plan.Scenario, plan.Ours.Result, plan.Even.Result);
         string title = scenario.Name ?? Path.GetFileName(plan.Source), objective = scenario.Link.ObjectiveName;
-        string gain = even.MeanObjective > 1e-9 ? $" ({ours.MeanObjective / even.MeanObjective - 1:+0.0 %;−0.0 %})" : "";
+        string gain = even.MeanObjective > 1e-9 && ours.MeanObjective > even.MeanObjective ? $": {ours.MeanObjective / even.MeanObjective - 1:P1} more" : "";
         string Picture(int i, string caption) =>
             $"<figure style=\"margin:1em 0\"><img alt=\"{figures[i].Name}\" src=\"data:image/svg+xml;base64,{Convert.ToBase64String(figures[i].Svg)}\">{Tag("figcaption", caption, "note")}</figure>";
         using StreamReader css = new(typeof(Report).Assembly.GetManifestResourceStream("report.css")!);

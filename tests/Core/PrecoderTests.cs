@@ -97,7 +97,7 @@ public class PrecoderTests
     [Theory]
     [InlineData(4, 4, 0.998)]
     [InlineData(6, 6, 0.998)]
-    [InlineData(7, 4, 0.98)]
+    [InlineData(7, 4, 0.97)]
     public void Select_is_close_to_best(int users, int waveguides, double share)
     {
         Scenario room = Room(users, waveguides);

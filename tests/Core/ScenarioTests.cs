@@ -45,6 +45,12 @@ public class ScenarioTests : InFolder
         Assert.Equal(Scenario.Parse(Plain).ToJson(), Scenario.Load(In("loose.json")).ToJson());
     }
 
+    [Theory]
+    [InlineData(1252, "Büro")]
+    [InlineData(932, "表示室")]
+    public void A_name_in_a_legacy_code_page_is_kept(int page, string name) => Assert.Equal(name, Scenario.Load(Write(
+        "legacy.json", System.Text.CodePagesEncodingProvider.Instance.GetEncoding(page).GetBytes(Plain.Replace("\"area\"", $"\"name\": \"{name}\", \"area\"")))).Name);
+
     [Fact]
     public void Deep_nesting_is_refused() => AssertRefused(() => Scenario.Load(Write("deep.json", new string('[', 100_000))), "deep.json", "depth");
 

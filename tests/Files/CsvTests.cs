@@ -43,6 +43,7 @@ public class CsvTests : InFolder
     [InlineData("1,0,5,6\n", "1,1,5,6\n", "line 5", "duplicate row for drop 1, user 1")]
     [InlineData("1,1,7,8\n", "1,1,7", "line 5", "3 fields")]
     [InlineData(",1,", ",2,", "column user", "user 1 is missing")]
+    [InlineData("1,0,5", "n/a,0,5", "line 4, column drop", "'n/a' is not a number")]
     [InlineData("x,y", "x,why", "line 1", "no column 'y'")]
     [InlineData("x,y", "x,y,X", "line 1", "twice")]
     public void A_bad_table_names_the_file_the_place_and_the_cause(string good, string bad, string place, string cause) =>

@@ -5,7 +5,7 @@ namespace PassML.Tests;
 
 public class TrainingTests : InFolder
 {
-    private static readonly TrainingSettings Small = new() { Steps = 40, Width = 8, Batch = 20 };
+    private static readonly TrainingSettings Small = new() { Steps = 40, Width = 6, Batch = 20 };
 
     [Fact]
     public void A_resumed_run_ends_with_the_same_model()

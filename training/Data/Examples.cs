@@ -34,7 +34,7 @@ internal sealed class Examples(TrainingSettings settings, Scenario? scenario, IR
         {
             // The mean SNR of a user who had all the power: mostly what rooms have, sometimes far beyond.
             Span<double> h = channels.Data.AsSpan(drop * channels.Width, channels.Width);
-            double snrDb = rng.Chance(0.55) ? rng.Uniform(15, 50) : rng.Uniform(-15, 90), power = Simd.Tiny;
+            double snrDb = rng.Chance(0.6) ? rng.Uniform(10, 45) : rng.Uniform(-15, 90), power = Simd.Tiny;
             foreach (double part in h)
             {
                 power += part * part / channels.Users;
@@ -48,7 +48,7 @@ internal sealed class Examples(TrainingSettings settings, Scenario? scenario, IR
             }
         }
 
-        double error = !settings.CsiAware ? 0 : own && scenario?.CsiError > 0 && rng.Chance(0.5) ? scenario.CsiError : rng.Chance(0.05) ? 0 : rng.LogUniform(2e-4, 0.5);
+        double error = !settings.CsiAware ? 0 : own && scenario?.CsiError > 0 && rng.Chance(0.5) ? scenario.CsiError : rng.Chance(0.03) ? 0 : rng.LogUniform(rng.Chance(0.5) ? 2e-4 : 0.01, 0.5);
         channels.Origin = new(rng.Bits(), 0);
         return new(channels, ChannelModel.Estimate(channels, error), error);
     }
@@ -74,7 +74,7 @@ internal sealed class Examples(TrainingSettings settings, Scenario? scenario, IR
     /// <summary>Any size, in rooms of any shape, with some Rayleigh fading and some conventional arrays.</summary>
     private ChannelBatch General(ref Rng rng)
     {
-        int waveguides = rng.Chance(0.04) ? 9 + rng.Below(4) : rng.Chance(0.3) ? 1 + rng.Below(8) : 3 + rng.Below(6);
+        int waveguides = rng.Chance(0.04) ? 9 + rng.Below(4) : rng.Chance(0.5) ? 1 + rng.Below(8) : 4 + rng.Below(5);
         int users = rng.Uniform() switch { < 0.55 => waveguides, < 0.75 => 1 + rng.Below(waveguides), _ => waveguides + 1 + rng.Below(Math.Min(4, waveguides + 1)) };
         ChannelBatch channels = new(settings.Batch, users, waveguides);
         for (int first = 0; first < channels.Drops; first += Run)

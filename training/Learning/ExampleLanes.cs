@@ -4,12 +4,19 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Training;
 
+/// <summary>What other choices of users would have given.</summary>
+/// <param name="Changes">[choice, K, B]: 1 where a choice adds a user to the network's, and −1 where it takes one away.</param>
+/// <param name="Gains">[choice, 1, B]: its true sum rate less that of the network's choice.</param>
+/// <param name="Teacher">[K, 1, B]: 1 for the users whom greedy removal serves.</param>
+/// <param name="Scale">[1, 1, B]: greedy removal's rate.</param>
+internal sealed record Alternatives(Tensor Changes, Tensor Gains, Tensor Teacher, Tensor Scale);
+
 /// <summary>The parts of a training step that need no gradient, on the SIMD kernels: the features, and the gate's targets.</summary>
 internal sealed unsafe class ExampleLanes
 {
     private readonly Problem _problem;
     private readonly Buffer<ComplexLane> _true, _known, _w;
-    private readonly Buffer<Lane> _served, _shares;
+    private readonly Buffer<Lane> _served, _chosen, _shares;
     private readonly KdlFeatures _features;
     private readonly UserSelector _selector;
     private readonly RzfKernel _rzf;
@@ -20,7 +27,7 @@ internal sealed unsafe class ExampleLanes
     {
         (_drops, _problem) = (example.Channels.Drops, new(example.Channels.Users, example.Channels.Waveguides, example.Link));
         (_true, _known, _w) = (new(Blocks(_drops) * _problem.Entries), new(Blocks(_drops) * _problem.Entries), new(_problem.Entries));
-        (_served, _shares, _features) = (new(_problem.Users), new(_problem.Users), new(_problem));
+        (_served, _chosen, _shares, _features) = (new(_problem.Users), new(_problem.Users), new(_problem.Users), new(_problem));
         (_selector, _rzf, _reception) = (new(_problem), new(_problem), new(_problem.Users, _problem.Waveguides));
         fixed (Complex* h = example.Channels.Values, known = example.Known.Values)
         {
@@ -29,7 +36,7 @@ internal sealed unsafe class ExampleLanes
         }
     }
 
-    /// <summary>Tokens [K, 16, B], pairs [K, K, 4, B] and leakage [K, 1, B].</summary>
+    /// <summary>Tokens [K, 20, B], pairs [K, K, 4, B] and leakage [K, 1, B].</summary>
     public (Tensor Tokens, Tensor Pairs, Tensor Leakage) Features()
     {
         (int users, int padded) = (_problem.Users, Blocks(_drops) * Width);
@@ -54,37 +61,46 @@ internal sealed unsafe class ExampleLanes
     }
 
     /// <summary>
-    /// Given the network's duals [K, B]: whom greedy removal serves; how much more rate there is with each user than
-    /// without, the others staying as the network chose; and greedy removal's rate [B].
+    /// Tries other sets of users in place of the network's, given its duals [K, B]: each user switched; everyone; the strongest
+    /// alone; and greedy removal's choice. The last three reach across the valleys that single switches cannot cross.
     /// </summary>
     [MethodImpl(Hot)]
-    public (double[] Teacher, double[] Advantage, double[] Scale) Judge(double[] duals)
+    public Alternatives Judge(double[] duals)
     {
-        (double[] teacher, double[] advantage, double[] scale) = (new double[duals.Length], new double[duals.Length], new double[_drops]);
-        Lane* served = _served;
+        (int users, int count) = (_problem.Users, _problem.Users + 3);
+        (double[] changes, double[] gains, double[] teacher, double[] scale) = (new double[count * duals.Length], new double[count * _drops], new double[duals.Length], new double[_drops]);
+        Lane* served = _served, chosen = _chosen;
         for (int block = 0; block < Blocks(_drops); block++)
         {
             Put(scale, 0, block, Max(_selector.Choose(_known.Pointer + block * _problem.Entries), All(1e-3)));
-            for (int k = 0; k < _problem.Users; k++)
+            for (int i = 0; i < users * Width; i++)
             {
-                Put(teacher, k, block, _selector.Served.Pointer[k] & Lane.One);
-                for (int lane = 0; lane < Width; lane++)
-                {
-                    ((long*)(served + k))[lane] = duals[k * _drops + Math.Min(_drops - 1, block * Width + lane)] > 0 ? -1 : 0;
-                }
+                ((long*)chosen)[i] = ((long*)served)[i] = duals[i / Width * _drops + Math.Min(_drops - 1, block * Width + i % Width)] > 0 ? -1 : 0;
             }
 
             Lane rate = Rate(block);
-            for (int k = 0; k < _problem.Users; k++)
+            for (int other = 0; other < count; other++)
             {
-                served[k] = ~served[k];
-                Lane switched = Rate(block) - rate;
-                Put(advantage, k, block, Pick(served[k], switched, -switched));
-                served[k] = ~served[k];
+                for (int k = 0; k < users; k++)
+                {
+                    served[k] = other < users ? (k == other ? ~chosen[k] : chosen[k]) : other == users ? Lane.AllBitsSet : _selector.Served.Pointer[k];
+                }
+
+                if (other == users + 1)
+                {
+                    _selector.Strongest(served);
+                }
+
+                Put(gains, other, block, Rate(block) - rate);
+                for (int k = 0; k < users; k++)
+                {
+                    Put(changes, other * users + k, block, (served[k] & Lane.One) - (chosen[k] & Lane.One));
+                    Put(teacher, k, block, _selector.Served.Pointer[k] & Lane.One);
+                }
             }
         }
 
-        return (teacher, advantage, scale);
+        return new(TorchTensor.From(changes, count, users, _drops), TorchTensor.From(gains, count, 1, _drops), TorchTensor.From(teacher, users, 1, _drops), TorchTensor.From(scale, 1, 1, _drops));
     }
 
     /// <summary>The true sum rate of RZF on the estimate, for the users in <see cref="_served"/>.</summary>

@@ -4,7 +4,7 @@ namespace PassML.Training;
 
 /// <summary>
 /// Trains the KDL network on the negative sum rate, as the paper does. The serve-or-not gate is hard, so the rate has no
-/// gradient for it; it learns from what switching each user would really have gained, and at first also from greedy removal.
+/// gradient for it; it learns from what other choices of users would really have gained, and at first also from greedy removal.
 /// </summary>
 /// <param name="settings">The run.</param>
 /// <param name="training">The batch of each step.</param>
@@ -21,15 +21,14 @@ internal sealed class KdlLearner(TrainingSettings settings, Func<long, Example> 
         Example example = training(step);
         ExampleLanes lanes = new(example);
         (Decision decision, Tensor rate) = Run(weights, example, lanes);
-        (double[] teacher, double[] advantage, double[] scale) = lanes.Judge(TorchTensor.Values(decision.Lambda));
-        Tensor Column(double[] values) => TorchTensor.From(values, values.Length / example.Channels.Drops, 1, example.Channels.Drops);
+        Alternatives others = lanes.Judge(TorchTensor.Values(decision.Lambda));
 
+        // The gates' leaning towards each other choice is pulled up by what it would have gained, and down by what it would have lost.
         // Each drop counts relative to its own rate, or the high-SNR drops would drown the rest.
-        Tensor gain = Column(advantage) / Column(scale), chosen = Column(teacher);
-        double trust = TeacherWeight * (1 - (double)step / settings.Steps);
-        Tensor towardsOn = gain.Relu() * RegretWeight + chosen * trust, towardsOff = (-gain).Relu() * RegretWeight + (1 - chosen) * trust;
-        Tensor gateLoss = (towardsOn * Softplus(-decision.Gate) + towardsOff * Softplus(decision.Gate)).Sum(0);
-        return (gateLoss - rate / Column(scale), TorchTensor.Values(rate).Average());
+        Tensor leaning = (others.Changes * decision.Gate.Swap(0, 1)).Sum(1) / (others.Changes * others.Changes).Sum(1).Floor(1), gain = others.Gains / others.Scale;
+        Tensor regret = Logistic(leaning, gain.Relu(), (-gain).Relu()), imitation = Logistic(decision.Gate, others.Teacher, 1 - others.Teacher);
+        double trust = TeacherWeight * Math.Pow(1 - (double)step / settings.Steps, 2);
+        return (regret * RegretWeight + imitation * trust - rate / others.Scale, TorchTensor.Values(rate).Average());
     }
 
     public double Validate(Weights weights) => validation.Average(example =>
@@ -38,7 +37,9 @@ internal sealed class KdlLearner(TrainingSettings settings, Func<long, Example> 
         return TorchTensor.Values(Run(weights, example, new(example)).Rate).Average();
     });
 
-    private static TorchTensor Softplus(Tensor x) => new(TorchTensor.Of(x).softplus());
+    /// <summary>Cross-entropy with a weight for each outcome, summed over the first axis.</summary>
+    private static Tensor Logistic(Tensor logit, Tensor yes, Tensor no) =>
+        (yes * new TorchTensor(TorchTensor.Of(-logit).softplus()) + no * new TorchTensor(TorchTensor.Of(logit).softplus())).Sum(0);
 
     private (Decision Decision, Tensor Rate) Run(Weights weights, Example example, ExampleLanes lanes)
     {

@@ -3,7 +3,7 @@ namespace PassML.Training;
 /// <summary>Everything that decides what a training run produces, but for its data.</summary>
 internal sealed record TrainingSettings
 {
-    public int Steps { get; init; } = 6000;
+    public int Steps { get; init; } = 8000;
 
     public int Batch { get; init; } = 100;
 
@@ -12,7 +12,7 @@ internal sealed record TrainingSettings
 
     public int Width { get; init; } = 24;
 
-    public int Heads { get; init; } = 2;
+    public int Heads { get; init; } = 3;
 
     public int Layers { get; init; } = 1;
 

@@ -53,7 +53,7 @@ internal static class Kdl
     /// <summary>As <see cref="Problem.Leakage"/>, [K, 1, B].</summary>
     public static Tensor Leakage(ComplexTensor h, Tensor csiError) => h.Power.Sum(1) * (csiError / (1 - csiError) / h.Re.Swap(0, 1).Eye().Sum(0).Sum(1));
 
-    /// <summary>As <see cref="KdlFeatures"/>, which explains them: tokens [K, 16, B] and pairs [K, K, 4, B].</summary>
+    /// <summary>As <see cref="KdlFeatures"/>, which explains them: tokens [K, 20, B] and pairs [K, K, 4, B].</summary>
     public static (Tensor Tokens, Tensor Pairs) Features(ComplexTensor h, Tensor leakage)
     {
         ComplexTensor gram = h.Times(h.Adjoint);
@@ -61,18 +61,19 @@ internal static class Kdl
         Tensor dual = share / (leakage * (1 - share) + 1), scale = dual.Sqrt();
         ComplexTensor inverse = (gram * (scale * scale.Swap(0, 1))).RegularisedInverse();
         Tensor mse = (inverse.Re * own).Sum(1).Floor(KdlFeatures.SmallestMse), power = (gram.Re * own).Sum(1) + KdlFeatures.WeakestGain;
-        Tensor rate = -mse.Log(), strength = (power * dual).Log();
+        Tensor rate = -mse.Log(), strength = (power * dual).Log(), alone = (power + 1).Log();
 
         Tensor overlap = inverse.Power / (mse * mse.Swap(0, 1)) * others, unexplained = (1 - overlap).Floor(KdlFeatures.LeastUnexplained);
         Tensor freed = (1 / (mse.Swap(0, 1) * unexplained) - 1).Floor(0) * (users / (users - 1).Floor(1));
         Tensor gain = (((freed + 1).Log() - rate.Swap(0, 1)) * others).Sum(1) - rate, behind = gain - gain.Max(0);
-        Tensor harm = -unexplained.Log(), lead = (gain.Swap(0, 1) - gain).Squash(0.1), rival = lead * 0.5 + 0.5, zero = rate.Detach() * 0;
+        Tensor harm = -unexplained.Log(), lead = (gain.Swap(0, 1) - gain).Squash(0.1), rival = lead * 0.5 + 0.5, rivalHarm = (harm * rival).Sum(1), zero = rate.Detach() * 0;
 
         Tensor tokens = (strength * 0.1).Join(
             1, strength.Squash(2), rate * 0.1, rate.Squash(2), (strength - rate).Squash(4), (strength - strength.Max(0)).Squash(1),
             gain.Squash(4), gain.Squash(0.2), behind.Squash(2), behind.Squash(0.05),
-            overlap.Sum(1).Squash(2), (overlap * rival).Sum(1).Squash(1), (harm * rival).Sum(1).Squash(4),
-            (mse.Sum(0) * share).Sqrt() + zero, share + zero, (leakage + 1).Log().Squash(4));
+            overlap.Sum(1).Squash(2), (overlap * rival).Sum(1).Squash(1), rivalHarm.Squash(4),
+            (mse.Sum(0) * share).Sqrt() + zero, share + zero, (leakage + 1).Log().Squash(4),
+            (alone.Max(0) - rate.Sum(0)).Squash(2) + zero, (alone - alone.Max(0)).Squash(0.05), (rival.Sum(1) - 1).Squash(2), (gain - rivalHarm).Squash(1));
         return (tokens, overlap.Insert(2).Join(2, (gram.Power / (power * power.Swap(0, 1)) * others).Insert(2), lead.Insert(2), harm.Squash(2).Insert(2)));
     }
 }

@@ -8,7 +8,7 @@ internal delegate Tensor Weights(string name, int rows, int columns);
 /// Tokens are [token, feature, batch]. Its inputs are bounded and it is shallow, so it needs no layer normalisation.
 /// </summary>
 /// <param name="Features">Inputs per token.</param>
-/// <param name="PairFeatures">Inputs per pair of tokens, which bias the attention; 0 for none.</param>
+/// <param name="PairFeatures">Inputs per pair of tokens, which bias the attention and are mixed by it; 0 for none.</param>
 /// <param name="Outputs">Outputs per token.</param>
 /// <param name="Width">d, the width of a token.</param>
 /// <param name="Heads">Attention heads, each of d/heads.</param>
@@ -32,9 +32,10 @@ internal sealed record Transformer(int Features, int PairFeatures, int Outputs, 
             Tensor Split(string role, Tensor tokens) => Linear($"{name}.{role}", tokens, Width, Width).Regroup(Heads, Width / Heads);
             Tensor scores = (Split("query", x).Insert(1) * Split("key", context).Insert(0)).Sum(3);  // [T, S, heads, 1, B]
             scores = pairs is null ? scores : scores + Linear($"{name}.pairs", pairs, PairFeatures, Heads).Insert(3);
-            Tensor odds = (scores - scores.Max(1).Detach()).Exp();
-            Tensor mixed = (odds / odds.Sum(1) * Split("value", context).Insert(0)).Sum(1);          // [T, 1, heads, d/heads, B]
-            return Linear($"{name}.out", mixed.Regroup(Width), Width, Width);
+            Tensor odds = (scores - scores.Max(1).Detach()).Exp(), attention = odds / odds.Sum(1);
+            Tensor Mix(string role, Tensor values, int width) => Linear($"{name}.{role}", (attention * values).Sum(1).Regroup(width), width, Width);
+            Tensor mixed = Mix("out", Split("value", context).Insert(0), Width);                     // [T, d, B]
+            return pairs is null ? mixed : mixed + Mix("pairs.out", pairs.Insert(2), Heads * PairFeatures);
         }
 
         Tensor memory = Dense("encoder.embed", source, Features, Width);                             // [S, d, B]

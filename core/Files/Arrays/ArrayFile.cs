@@ -49,7 +49,7 @@ internal abstract class ArrayFile(Stream stream, string path) : IDisposable
         {
             return read();
         }
-        catch (Exception error) when (error is InvalidDataException or EndOfStreamException or OverflowException or NotSupportedException)
+        catch (Exception error) when (error is InvalidDataException or EndOfStreamException or OverflowException or NotSupportedException or ArgumentOutOfRangeException)
         {
             throw new InputException($"the file is truncated or corrupt{(error is InvalidDataException ? $": {error.Message}" : "")}", path, variable);
         }

@@ -10,6 +10,7 @@ internal sealed class CsvAxis(string name, int field)
     private readonly Dictionary<string, int> _names = [];
     private int[] _indices = [];                           // order of first appearance → index
     private int _last = -1, _runs;
+    private long _strayLine;                               // where the first name is
 
     public int Count => _numbers.Count + _names.Count;
 
@@ -22,6 +23,7 @@ internal sealed class CsvAxis(string name, int field)
     public void Survey(CsvRows rows)
     {
         int label = Label(rows);
+        _strayLine = _strayLine == 0 && _names.Count > 0 ? rows.Line : _strayLine;
         (_runs, _last) = (_runs + (label == _last ? 0 : 1), label);
         long limit = IsDrop ? Limits.CsvDrops : TableKind.Limit(name);
         if (Count > limit)
@@ -33,6 +35,11 @@ internal sealed class CsvAxis(string name, int field)
     /// <summary>Settles the order once every row is surveyed: by number, by the number that ends each name, or as the names came.</summary>
     public void Settle(string path)
     {
+        if (_names.Count == 1 && _numbers.Count > 1 && !double.TryParse(_names.Keys.Single(), CultureInfo.InvariantCulture, out _))
+        {
+            throw new InputException($"{InputException.Quote(_names.Keys.Single())} is not a number, as the other {name}s are", path, $"line {_strayLine}, column {name}");
+        }
+
         long[] keys = new long[Count];
         bool numbered = _names.Count == 0;
         long?[] suffixes = [.. _names.Keys.Select(Suffix)];

@@ -35,18 +35,36 @@ internal sealed unsafe class UserSelector(Problem problem)
         for (int count = users - 1; count >= 1 && Any(going); count--)
         {
             RemoveOne();
-            Lane rate = Rate(trial), better = Above(rate, best) & going;
-            best = Pick(better, rate, best);
-            for (int k = 0; k < users; k++)
-            {
-                served[k] = Pick(better, trial[k], served[k]);
-            }
+            Lane better = KeepIfBetter(going, ref best);
 
             // With more users than waveguides, or leakage, a gain can lie beyond a loss: go on regardless.
             going = count > problem.Waveguides || problem.Link.CsiError > 0 ? going : better;
         }
 
+        // A lone user suffers no leakage, and the last one left by removal need not be the strongest.
+        if (problem.Link.CsiError > 0)
+        {
+            Strongest(trial);
+            KeepIfBetter(Lane.AllBitsSet, ref best);
+        }
+
         return best;
+    }
+
+    /// <summary>Masks that pick the user who would do best alone, on the channel last given to <see cref="Choose"/>.</summary>
+    [MethodImpl(Hot)]
+    public void Strongest(Lane* alone)
+    {
+        for (int k = 0; k < problem.Users; k++)
+        {
+            (alone[k], _scores.Pointer[k]) = (Lane.AllBitsSet, -problem.Weights.Pointer[k] * Log(Lane.One + _gram.Pointer[k * problem.Users + k].Re));
+        }
+
+        Lane winner = Lowest(alone);
+        for (int k = 0; k < problem.Users; k++)
+        {
+            alone[k] = Same(winner, All(k));
+        }
     }
 
     /// <summary>The weighted sum rate of these users, on the channel last given to <see cref="Choose"/>.</summary>
@@ -122,7 +140,7 @@ internal sealed unsafe class UserSelector(Problem problem)
     private void RemoveOne()
     {
         int users = problem.Users;
-        Lane* trial = _trial, scores = _scores;
+        Lane* trial = _trial;
         for (int k = 0; k < users; k++)
         {
             _reciprocal.Pointer[k] = Lane.One / _mse.Pointer[k];
@@ -137,18 +155,39 @@ internal sealed unsafe class UserSelector(Problem problem)
             ScoreWeighted();
         }
 
-        Lane lowest = All(double.MaxValue), loser = All(-1);
-        for (int k = 0; k < users; k++)
-        {
-            Lane lower = Above(lowest, scores[k]) & trial[k];
-            lowest = Pick(lower, scores[k], lowest);
-            loser = Pick(lower, All(k), loser);
-        }
-
+        Lane loser = Lowest(trial);
         for (int k = 0; k < users; k++)
         {
             trial[k] &= ~Same(loser, All(k));
         }
+    }
+
+    /// <summary>The number of the user with the lowest score among these.</summary>
+    [MethodImpl(Inline)]
+    private Lane Lowest(Lane* among)
+    {
+        Lane lowest = All(double.MaxValue), user = All(-1);
+        for (int k = 0; k < problem.Users; k++)
+        {
+            Lane lower = Above(lowest, _scores.Pointer[k]) & among[k];
+            (lowest, user) = (Pick(lower, _scores.Pointer[k], lowest), Pick(lower, All(k), user));
+        }
+
+        return user;
+    }
+
+    /// <summary>Serves the trial set in those of the open lanes where it beats the best so far, and returns them.</summary>
+    [MethodImpl(Inline)]
+    private Lane KeepIfBetter(Lane open, ref Lane best)
+    {
+        Lane rate = Rate(_trial), better = Above(rate, best) & open;
+        best = Pick(better, rate, best);
+        for (int k = 0; k < problem.Users; k++)
+        {
+            Served.Pointer[k] = Pick(better, _trial.Pointer[k], Served.Pointer[k]);
+        }
+
+        return better;
     }
 
     /// <summary>exp(rate lost without user j) = Π_k (1 − ρ²_kj) / A_jj, where ρ is the correlation in A.</summary>
