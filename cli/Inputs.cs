@@ -17,11 +17,6 @@ internal static class Inputs
             call.Warn($"--model is for kdl, and {precoder} does not use it");
         }
 
-        if (!precoder.Optimises && !link.IsPlainSumRate)
-        {
-            call.Warn($"{precoder} is a fixed rule: it does not support {(link.Weights is null ? "the max-min objective" : "weights")}, and is only scored by it");
-        }
-
         if (precoder is KdlPrecoder kdl && link.CsiError > 0 && kdl.AsSeen(link).CsiError == 0)
         {
             call.Warn("this model was trained with perfect CSI, so it takes the estimate as exact; train one with --csi-aware");

@@ -37,11 +37,6 @@ internal static class PlaceCommand
                 Tau = call.Has(Tau) ? call.Get(Tau) : null,
             },
         };
-        if (method == PlaceMethod.SscaThp && !scenario.Link.IsPlainSumRate)
-        {
-            call.Warn($"ssca-thp precodes by RZF, which does not support this objective; only the layout serves the {scenario.Link.ObjectiveName}");
-        }
-
         Placement placed = InputException.Blame(call.Get(Options.Scenario), () => call.Progress(Names.Of(method), progress => Placer.Place(method, scenario, options, progress, call.Cancel)));
         placed.Layout.Save(path);
 

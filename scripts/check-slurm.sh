@@ -20,6 +20,7 @@ daemons=()
 stop() {
   status=$?
   [ "$status" = 0 ] || tail -n 15 "$state"/*.log
+  timeout 5 scancel --partition=local 2>/dev/null || true
   kill "${daemons[@]}" 2>/dev/null || true
   wait
   rm -rf "$state"

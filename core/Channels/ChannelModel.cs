@@ -17,7 +17,7 @@ public sealed unsafe class ChannelModel
     /// <param name="threads">How many threads share a batch; 0 for every core.</param>
     public ChannelModel(Scenario scenario, int threads = 0)
     {
-        _scenario = scenario;
+        _scenario = scenario.Validate();
         _workers = new(threads, () => new(scenario));
     }
 

@@ -14,11 +14,11 @@ public static class Evaluator
     /// <param name="seed">Picks the drops.</param>
     /// <param name="threads">0 for every core. The result is the same for any number.</param>
     public static Evaluation Evaluate(Scenario scenario, Layout layout, Precoder precoder, long drops = 10_000, long seed = 1, int threads = 0) =>
-        Run(scenario.Validate(), layout, precoder, Unseen(scenario, drops, seed), threads);
+        Run(scenario, layout, precoder, Unseen(scenario, drops, seed), threads);
 
     /// <summary>Evaluates on the given drops.</summary>
     public static Evaluation EvaluateOn(Scenario scenario, Layout layout, Precoder precoder, UserBatch users, int threads = 0) =>
-        Run(scenario.Validate(), layout, precoder, [users], threads);
+        Run(scenario, layout, precoder, [users], threads);
 
     internal static IEnumerable<UserBatch> Unseen(Scenario scenario, long drops, long seed, DropPurpose purpose = DropPurpose.Evaluation)
     {

@@ -9,7 +9,7 @@ internal sealed class OutputFile : IDisposable
     {
         Check(path, []);
         (_path, _target) = (path, Resolve(path));
-        _partial = Path.Combine(Path.GetDirectoryName(_target)!, $"passml-{Guid.NewGuid():N}.partial");
+        _partial = Partial(Path.GetDirectoryName(_target)!);
         try
         {
             Directory.CreateDirectory(Path.GetDirectoryName(_target)!);
@@ -61,18 +61,30 @@ internal sealed class OutputFile : IDisposable
             throw new InputException("is a device; the output must be a file", path);
         }
 
-        for (string? folder = Path.GetDirectoryName(target); folder is not null && !Directory.Exists(folder); folder = Path.GetDirectoryName(folder))
+        string? folder = Path.GetDirectoryName(target);
+        while (folder is not null && !Path.Exists(folder))
         {
-            if (File.Exists(folder))
-            {
-                throw new InputException($"cannot be written, because {folder} is a file and not a folder", path);
-            }
+            folder = Path.GetDirectoryName(folder);
+        }
+
+        if (!Directory.Exists(folder))
+        {
+            throw new InputException($"cannot be written, because {folder ?? Path.GetPathRoot(target)} is not a folder", path);
         }
 
         StringComparison comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
         if (inputs.Any(input => !string.IsNullOrEmpty(input) && Resolve(TableReader.Split(input).File).Equals(target, comparison)))
         {
             throw new InputException("is an input of this run and would be overwritten; choose another output", path);
+        }
+
+        try
+        {
+            File.Create(Partial(folder), 1, FileOptions.DeleteOnClose).Dispose();
+        }
+        catch (Exception error) when (IsWriteError(error))
+        {
+            throw new IOException($"{path}: cannot be written, because {folder} takes no new file: {(error is UnauthorizedAccessException ? "permission denied" : error.Message.Split(" : '")[0])}", error);
         }
     }
 
@@ -89,6 +101,8 @@ internal sealed class OutputFile : IDisposable
 
         File.Delete(_partial);
     }
+
+    private static string Partial(string folder) => Path.Combine(folder, $"passml-{Guid.NewGuid():N}.partial");
 
     /// <summary>The full path with every symbolic link followed.</summary>
     private static string Resolve(string path, int links = 0)

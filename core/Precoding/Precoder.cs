@@ -64,6 +64,11 @@ public abstract class Precoder
         ScenarioRules.Within(users, 1, Limits.Users, "users");
         ScenarioRules.Within(waveguides, 1, Limits.Waveguides, "waveguides");
         link.Check(users);
+        if (!Optimises && !link.IsPlainSumRate)
+        {
+            Notices.Raise($"{Name} is a fixed rule: it does not support {(link.Weights is null ? "the max-min objective" : "weights")}, and is only scored by the {link.ObjectiveName}");
+        }
+
         return Refusal(users, link) is { } cause ? throw new InputException(cause, place: $"method {Name}") : new(this, users, waveguides, link, threads);
     }
 

@@ -30,7 +30,7 @@ public sealed class DropSource
     /// <summary>Creates the stream for one purpose.</summary>
     public DropSource(Scenario scenario, long seed = 1, DropPurpose purpose = DropPurpose.Evaluation)
     {
-        (_scenario, Key) = (scenario, Rng.Key(seed, purpose));
+        (_scenario, Key) = (scenario.Validate(), Rng.Key(seed, purpose));
         _trace = scenario.Users.Distribution is TraceUsers trace ? new TracePart(trace.Drops, purpose) : null;
     }
 

@@ -29,7 +29,7 @@ public sealed class Layout
     /// <summary>Antennas at (l + ½)·length/L, or as near as the scenario allows.</summary>
     public static Layout Even(Scenario scenario)
     {
-        (int count, int antennas) = (scenario.Waveguides.Count, scenario.Waveguides.Antennas);
+        (int count, int antennas) = (scenario.Validate().Waveguides.Count, scenario.Waveguides.Antennas);
         double[] x = [.. Enumerable.Range(0, count * antennas).Select(i => (i % antennas + 0.5) * scenario.Area.Length / antennas)];
         return new Layout(count, antennas, x).Project(scenario);
     }

@@ -16,7 +16,9 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
     {
         OnnxFile file = precoder.ModelFor(link).Gradient;
         ExportedGradient result = new(new double[channels.Drops], new(channels.Drops, channels.Users, channels.Waveguides), new(channels.Drops, channels.Users, channels.Waveguides));
-        int tile = Math.Min(50, Tile.Drops(channels.Users, channels.Waveguides));
+
+        // The graph's matrix products hold n³ numbers for each drop.
+        int tile = (int)Math.Clamp((1 << 15) / Math.Pow(Math.Max(channels.Users, channels.Waveguides), 3), 1, 50);
         new Workers<OnnxFile>(threads, () => file).For((channels.Drops + tile - 1) / tile, (_, i) =>
             result.Run(file, channels, known, precoder.AsSeen(link), i * tile, Math.Min(tile, channels.Drops - i * tile)));
         return result;

@@ -48,8 +48,8 @@ public static class Ssca
     /// <exception cref="InputException">A setting is impossible, or the precoder has no such gradient.</exception>
     public static Placement Run(Scenario scenario, SscaOptions? options = null, Action<PlacementStep>? progress = null, CancellationToken cancel = default)
     {
-        options ??= new();
-        double tau = options.Tau ?? Math.Pow(2 * Math.PI * scenario.Validate().Waveguides.EffectiveIndex / scenario.Wavelength, 2);
+        (scenario, options) = (scenario.Validate(), options ?? new());
+        double tau = options.Tau ?? Math.Pow(2 * Math.PI * scenario.Waveguides.EffectiveIndex / scenario.Wavelength, 2);
         ScenarioRules.Within(options.Iterations, 0, 10_000_000, "iterations");
         ScenarioRules.Within(options.BatchSize, 1, 1_000_000, "batch");
         ScenarioRules.Within(tau, 1e-6, 1e20, "tau");

@@ -17,8 +17,15 @@ internal sealed class Slurm(string folder, string[] arguments, int shards)
     /// <summary>Submits both jobs. The merge runs however the array ends, so that it can say what is missing.</summary>
     public (string Array, string Merge) Submit(string[] sbatchOptions)
     {
-        string array = Sbatch("array", ArrayScript, [.. sbatchOptions, $"--array=1-{shards}", "--output=shard-%A-%a.log"]);
-        return (array, Sbatch("merge", MergeScript, [.. sbatchOptions, $"--dependency=afterany:{array}", "--output=merge-%j.log"]));
+        string array = Sbatch("array", ArrayScript, [.. sbatchOptions, $"--array=1-{shards}", Log("shard", "%A-%a")]);
+        return (array, Sbatch("merge", MergeScript, [.. sbatchOptions, $"--dependency=afterany:{array}", Log("merge", "%j")]));
+    }
+
+    /// <summary>Slurm expands % anywhere in a log's path, the working folder included. A backslash in it turns all expansion off.</summary>
+    private string Log(string name, string pattern)
+    {
+        string path = Path.Combine(Path.GetFullPath(folder), name);
+        return path.Contains('\\') ? $"--output={path.Replace(@"\", @"\\")}.log" : $"--output={path.Replace("%", "%%")}-{pattern}.log";
     }
 
     private string Script(string role)
@@ -37,8 +44,8 @@ internal sealed class Slurm(string folder, string[] arguments, int shards)
     {
         OutputFile.Write(Path.Combine(folder, $"{job}.sbatch"), Encoding.UTF8.GetBytes(script));
 
-        // No shell reads these arguments, and no path of the user's is among them: the job starts in the folder.
-        ProcessStartInfo start = new("sbatch", ["--parsable", $"--job-name=passml-{job}", .. options, $"{job}.sbatch"])
+        // No shell reads these arguments.
+        ProcessStartInfo start = new("sbatch", ["--parsable", "--open-mode=append", $"--job-name=passml-{job}", .. options, $"{job}.sbatch"])
         {
             WorkingDirectory = folder,
             RedirectStandardOutput = true,

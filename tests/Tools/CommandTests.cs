@@ -32,6 +32,7 @@ public class CommandTests : InFolder
         Passml("place", Hall).AssertBadInput("--out");
         Passml("place", Hall, "--out", In("layout.xls")).AssertBadInput("layout.xls", ".csv");
         Passml("evaluate", Shipped("office"), "--method", "kdl").AssertBadInput("office.json", "max-min");
+        Assert.Contains("does not support the max-min objective", Passml("evaluate", Shipped("office"), "--method", "rzf").Succeeded().Errors);
         PassmlTrain("export", "--standalone", "--out", In("m.onnx")).AssertBadInput("--users");
         Assert.Empty(Directory.GetFiles(Folder));
     }

@@ -39,7 +39,11 @@ internal sealed class TrainingRun(string folder, TrainingSettings settings, Scen
                 saved = saved with { State = trainer.State, Log = [.. saved.Log, new(trainer.Step, losses.Mean, rates.Mean, trainer.Validate(), select)] };
                 Save(saved);
                 (losses, rates) = (default, default);
-                cancel.ThrowIfCancellationRequested();
+                if (cancel.IsCancellationRequested)
+                {
+                    Notices.Raise($"step {trainer.Step} is saved in {CheckpointPath}; --resume goes on from it");
+                    throw new OperationCanceledException(cancel);
+                }
             }
 
             progress((double)trainer.Step / settings.Steps);

@@ -13,7 +13,7 @@ internal static class PowerStudy
 
     public static void Run(string folder, double effort, long drops, long seed, int threads, Action<double> progress, CancellationToken cancel)
     {
-        string path = Path.Combine(folder, "sweep.json");
+        string path = Path.Combine(folder, "sweep", "sweep.json");
         Json.Save(path, Json.Object(
             ("scenario", ScenarioWriter.Write(PaperSetting.Hall(4, PathGain.Friis))),
             ("grid", Json.Object(
