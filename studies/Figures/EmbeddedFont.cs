@@ -9,7 +9,9 @@ internal sealed class EmbeddedFont : IFontResolver
     public const string Family = "DejaVu Sans";
     private static readonly byte[] Bytes = InputFile.Head(typeof(EmbeddedFont).Assembly.GetManifestResourceStream("DejaVuSans.ttf")!, int.MaxValue);
 
-    public static string Css { get; } = $"@font-face{{font-family:'{Family}';src:url(data:font/ttf;base64,{Convert.ToBase64String(Bytes)})}}";
+    public static string Url { get; } = $"data:font/ttf;base64,{Convert.ToBase64String(Bytes)}";
+
+    public static string Css => $"@font-face{{font-family:'{Family}';src:url({Url})}}";
 
     public static void Install()
     {

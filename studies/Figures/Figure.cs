@@ -1,11 +1,12 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using ScottPlot;
 using SkiaSharp;
 
 namespace PassML.Studies;
 
 /// <summary>A drawn figure: a grid of panels, as SVG and as PNG.</summary>
-internal sealed record Figure(string Name, byte[] Svg, byte[] Png)
+internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
 {
     private const int LegendRow = 26;
     private const float PngScale = 1.5f;
@@ -49,6 +50,16 @@ internal sealed record Figure(string Name, byte[] Svg, byte[] Png)
 
     public IEnumerable<(string Path, Action<Stream> Write)> Files(string folder) =>
         [(Path.Combine(folder, $"{Name}.svg"), stream => stream.Write(Svg)), (Path.Combine(folder, $"{Name}.png"), stream => stream.Write(Png))];
+
+    /// <summary>The SVG as an element of an HTML page: in the page's copy of the font, and with ids that no other figure has.</summary>
+    public string Inline() => Ids().Replace(StandaloneParts().Replace(Encoding.UTF8.GetString(Svg), ""), $"$0{Name}-");
+
+    // Text cannot match these: the SVG writer escapes its quotes and angle brackets.
+    [GeneratedRegex("""<\?xml[^>]*>| xmlns(:xlink)?="[^"]*"|<style>[^<]*</style>""")]
+    private static partial Regex StandaloneParts();
+
+    [GeneratedRegex(""" id="|="url\(#|href="#""")]
+    private static partial Regex Ids();
 
     private static void PaintKey(SKCanvas canvas, SKFont font, LegendItem item, float x, float y)
     {

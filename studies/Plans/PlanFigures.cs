@@ -28,10 +28,14 @@ internal sealed class PlanFigures(Plan plan)
         ];
     }
 
-    /// <summary>A row for each group, in millimetres from its first antenna.</summary>
+    /// <summary>The paper's SSCA often lies on the even layout, which must show through.</summary>
+    private static LinePattern Pattern(PlanRow row) => row.Deployment.Design.Place == PlaceMethod.Ssca ? LinePattern.Dashed : LinePattern.Solid;
+
+    /// <summary>A row for each group, in millimetres from its first antenna. Lone antennas are left out, unless there is nothing else.</summary>
     private (Plot Plot, int Rows) Groups()
     {
         (int Waveguide, double[] X)[] all = [.. _room.Groups(plan.Layout)];
+        all = all.Any(group => group.X.Length > 1) ? [.. all.Where(group => group.X.Length > 1)] : all;
         (int Waveguide, double[] X)[] groups = [.. all.Take(MostGroups)];
         Plot plot = Panel.Create(all.Length > MostGroups ? $"Close-up of the first {MostGroups} groups" : "Close-up of each group", "distance from the group's first antenna (mm)", "");
         foreach ((int row, (int waveguide, double[] x)) in groups.Index())
@@ -65,7 +69,7 @@ internal sealed class PlanFigures(Plan plan)
         double[] percent = [.. Enumerable.Range(0, 401).Select(i => i / 4.0)];
         foreach ((int series, PlanRow row) in plan.Rows.Index())
         {
-            plot.Curve(series, row.Title, [.. percent.Select(share => row.Result.UserRateQuantile(share / 100))], percent);
+            plot.Curve(series, row.Title, [.. percent.Select(share => row.Result.UserRateQuantile(share / 100))], percent).LinePattern = Pattern(row);
         }
 
         return plot;
@@ -77,7 +81,8 @@ internal sealed class PlanFigures(Plan plan)
         foreach ((int series, PlanRow row) in plan.Rows.Index().Where(row => row.Item.UnderError.Length > 0))
         {
             (double Mm, Evaluation Result)[] points = [.. Plan.ErrorsMm.Zip(row.UnderError).Append((1000 * _scenario.Waveguides.PositionError, row.Result)).OrderBy(point => point.Item1)];
-            plot.Curve(series, row.Title, [.. points.Select(point => point.Mm)], [.. points.Select(point => point.Result.MeanObjective)], [.. points.Select(point => point.Result.ObjectiveInterval95)]);
+            plot.Curve(series, row.Title, [.. points.Select(point => point.Mm)], [.. points.Select(point => point.Result.MeanObjective)], [.. points.Select(point => point.Result.ObjectiveInterval95)])
+                .LinePattern = Pattern(row);
         }
 
         return plot;

@@ -11,8 +11,10 @@ internal static class Report
         string title = scenario.Name ?? Path.GetFileName(plan.Source), objective = scenario.Link.ObjectiveName;
         string gain = even.MeanObjective > 1e-9 && ours.MeanObjective > even.MeanObjective ? $": {ours.MeanObjective / even.MeanObjective - 1:P1} more" : "";
         string Picture(int i, string caption) =>
-            $"<figure style=\"margin:1em 0\"><img alt=\"{figures[i].Name}\" src=\"data:image/svg+xml;base64,{Convert.ToBase64String(figures[i].Svg)}\">{Tag("figcaption", caption, "note")}</figure>";
+            $"<figure>{figures[i].Inline()}{Tag("figcaption", caption, "note")}</figure>";
         using StreamReader css = new(typeof(Report).Assembly.GetManifestResourceStream("report.css")!);
+
+        // On a machine with no fonts, Chromium shows no text at all unless the embedded font is preloaded.
         return $"""
             <!DOCTYPE html>
             <html lang="en">
@@ -21,6 +23,7 @@ internal static class Report
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; font-src data:; style-src 'unsafe-inline'">
             <link rel="icon" href="data:,">
+            <link rel="preload" as="font" crossorigin href="{EmbeddedFont.Url}">
             {Tag("title", $"{title}: PassML plan")}
             <style>{EmbeddedFont.Css}
             {css.ReadToEnd()}</style>

@@ -90,7 +90,7 @@ public class CommandTests : InFolder
         Assert.Equal(Studies.Plan.Outputs(In("plan")).Order(), Directory.GetFiles(In("plan")).Order());
         string html = File.ReadAllText(In("plan/report.html"));
         Assert.Contains("&lt;script&gt;alert(1)&lt;/script&gt; &amp; co", html);
-        Assert.DoesNotMatch("<script|<b>|(src|href)=\"(?!data:)", html);
+        Assert.DoesNotMatch("<script|<b>|(src|href)=\"(?!data:|#)", html);
         Assert.Contains(Name, System.Xml.Linq.XDocument.Load(In("plan/room.svg")).Root.Value);
     }
 }

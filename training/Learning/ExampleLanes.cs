@@ -14,14 +14,17 @@ internal sealed record Alternatives(Tensor Changes, Tensor Gains, Tensor Teacher
 /// <summary>The parts of a training step that need no gradient, on the SIMD kernels: the features, and the gate's targets.</summary>
 internal sealed unsafe class ExampleLanes
 {
+    /// <summary>One true channel says little about which choice is better on average, so an estimate is judged on this many.</summary>
+    private const int PlausibleChannels = 12;
     private readonly Problem _problem;
-    private readonly Buffer<ComplexLane> _true, _known, _w;
+    private readonly Buffer<ComplexLane> _true, _known, _w, _plausible;
     private readonly Buffer<Lane> _served, _chosen, _shares;
     private readonly KdlFeatures _features;
     private readonly UserSelector _selector;
     private readonly RzfKernel _rzf;
     private readonly Reception _reception;
     private readonly int _drops;
+    private Rng _rng;
 
     public ExampleLanes(Example example)
     {
@@ -29,6 +32,7 @@ internal sealed unsafe class ExampleLanes
         (_true, _known, _w) = (new(Blocks(_drops) * _problem.Entries), new(Blocks(_drops) * _problem.Entries), new(_problem.Entries));
         (_served, _chosen, _shares, _features) = (new(_problem.Users), new(_problem.Users), new(_problem.Users), new(_problem));
         (_selector, _rzf, _reception) = (new(_problem), new(_problem), new(_problem.Users, _problem.Waveguides));
+        (_plausible, _rng) = (new((example.CsiError > 0 ? PlausibleChannels : 1) * _problem.Entries), new(example.Channels.Origin.Key, -5));
         fixed (Complex* h = example.Channels.Values, known = example.Known.Values)
         {
             Tile.Load(h, _drops, _problem.Entries, 1, _true);
@@ -78,6 +82,7 @@ internal sealed unsafe class ExampleLanes
                 ((long*)chosen)[i] = ((long*)served)[i] = duals[i / Width * _drops + Math.Min(_drops - 1, block * Width + i % Width)] > 0 ? -1 : 0;
             }
 
+            DrawPlausible(block);
             Lane rate = Rate(block);
             for (int other = 0; other < count; other++)
             {
@@ -103,15 +108,41 @@ internal sealed unsafe class ExampleLanes
         return new(TorchTensor.From(changes, count, users, _drops), TorchTensor.From(gains, count, 1, _drops), TorchTensor.From(teacher, users, 1, _drops), TorchTensor.From(scale, 1, 1, _drops));
     }
 
-    /// <summary>The true sum rate of RZF on the estimate, for the users in <see cref="_served"/>.</summary>
+    /// <summary>The true channel, then others that could have given the same estimate: it plus an error of the leakage's variance.</summary>
+    [MethodImpl(Hot)]
+    private void DrawPlausible(int block)
+    {
+        ComplexLane* known = _known.Pointer + block * _problem.Entries;
+        Lane* leakage = _problem.Leakage(known);
+        _true.Span.Slice(block * _problem.Entries, _problem.Entries).CopyTo(_plausible.Span);
+        for (int i = _problem.Entries; i < _plausible.Length; i++)
+        {
+            double* error = (double*)(_plausible.Pointer + i);
+            for (int lane = 0; lane < Width; lane++)
+            {
+                (error[lane], error[Width + lane]) = _rng.NormalPair();
+            }
+
+            int entry = i % _problem.Entries;
+            _plausible.Pointer[i] = known[entry].Plus(_plausible.Pointer[i], Sqrt(leakage[entry / _problem.Waveguides] * 0.5));
+        }
+    }
+
+    /// <summary>The mean sum rate on those channels of RZF on the estimate, for the users in <see cref="_served"/>.</summary>
     [MethodImpl(Hot)]
     private Lane Rate(int block)
     {
         ComplexLane* known = _known.Pointer + block * _problem.Entries;
         _problem.Share(_served, _shares);
         _rzf.Rzf(known, _shares, _problem.Leakage(known), _w);
-        _reception.Measure(_true.Pointer + block * _problem.Entries, _w);
-        return _reception.SumRate(_problem.Weights);
+        Lane sum = Lane.Zero;
+        for (int first = 0; first < _plausible.Length; first += _problem.Entries)
+        {
+            _reception.Measure(_plausible.Pointer + first, _w);
+            sum += _reception.SumRate(_problem.Weights);
+        }
+
+        return sum * ((double)_problem.Entries / _plausible.Length);
     }
 
     private void Put(double[] target, int row, int block, Lane values)
