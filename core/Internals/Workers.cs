@@ -11,29 +11,36 @@ internal sealed class Workers<TState>(int threads, Func<TState> create)
     /// <summary>The calling thread's state, for work too small to share out.</summary>
     public TState First => _states[0] ??= create();
 
+    /// <summary>
+    /// Each thread takes its own run of the items first, and then helps with the others'. So successive loops over one
+    /// batch find their data in the cache of the core that wrote it.
+    /// </summary>
     public void For(int count, Action<TState, int> body)
     {
-        int next = -1, threadCount = Math.Min(count, _states.Length);
-        (int Item, ExceptionDispatchInfo Error)? failure = null;
+        const int Apart = 32; // each run's counter has cache lines of its own
+        int threadCount = Math.Clamp(count, 1, _states.Length), firstFailed = count;
+        int[] taken = new int[Apart * (threadCount + 1)];
+        ExceptionDispatchInfo? failure = null;
 
         void Run(int worker)
         {
-            int item = -1;
-            try
+            for (int turn = 0; turn < threadCount; turn++)
             {
-                TState state = _states[worker] ??= create();
-                while ((item = Interlocked.Increment(ref next)) < count)
+                int run = (worker + turn) % threadCount, start = (int)((long)count * run / threadCount), end = (int)((long)count * (run + 1) / threadCount), item;
+                while ((item = start + Interlocked.Increment(ref taken[Apart * (run + 1)]) - 1) < Math.Min(end, Volatile.Read(ref firstFailed)))
                 {
-                    body(state, item);
-                }
-            }
-            catch (Exception error)
-            {
-                Interlocked.Exchange(ref next, count);
-                lock (_states)
-                {
-                    // The earliest item's error wins, as it would on one thread.
-                    failure = failure?.Item < item ? failure : (item, ExceptionDispatchInfo.Capture(error));
+                    try
+                    {
+                        body(_states[worker] ??= create(), item);
+                    }
+                    catch (Exception error)
+                    {
+                        lock (_states)
+                        {
+                            // The earliest item's error wins, as it would on one thread.
+                            (firstFailed, failure) = item < firstFailed ? (item, ExceptionDispatchInfo.Capture(error)) : (firstFailed, failure);
+                        }
+                    }
                 }
             }
         }
@@ -48,7 +55,7 @@ internal sealed class Workers<TState>(int threads, Func<TState> create)
         }
 
         GC.KeepAlive(this);
-        failure?.Error.Throw();
+        failure?.Throw();
     }
 
     /// <summary>Runs <paramref name="body"/> once for each thread's state, creating those that do not exist yet.</summary>
