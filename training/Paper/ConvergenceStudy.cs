@@ -7,20 +7,21 @@ namespace PassML.Training;
 internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEpoch, long seed)
 {
     private static readonly string[] Labels = ["KDL on channel features (PassML)", "KDL on coordinates (the paper)", "black box", "black box, joint with the layout"];
+    private static readonly string[] Views = ["", ": close-up"];
     private readonly TrainingSettings _settings = new() { Steps = epochs * stepsPerEpoch, Seed = seed };
     private readonly PointStore _store = new(folder);
 
-    public void Run(int threads, Action<double> progress, CancellationToken cancel)
+    public void Run(Action<double> progress, CancellationToken cancel)
     {
         (PathGain Gain, int Users, FixedRoom Room)[] rooms =
             [.. from gain in PaperSetting.Gains from users in PaperSetting.UserCounts select (gain, users, new FixedRoom(PaperSetting.Hall(users, gain), _settings))];
         double[][] curves = new double[rooms.Length * Labels.Length][];
-        int done = 0;
-        new Workers<object>(threads, () => new()).For(curves.Length, (_, i) =>
+        for (int i = 0; i < curves.Length; i++)
         {
+            // One at a time: TorchSharp is kept to a single thread of the process.
             curves[i] = Curve(rooms[i / Labels.Length].Room, (Learner)(i % Labels.Length), cancel);
-            progress((double)Interlocked.Increment(ref done) / curves.Length);
-        });
+            progress((i + 1.0) / curves.Length);
+        }
 
         double[] x = [.. Enumerable.Range(0, epochs + 1).Select(epoch => (double)epoch)];
         List<object?[]> rows = [["pathGain", "users", "method", "epoch", "meanSumRate"]];
@@ -32,15 +33,21 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
                 .. Labels.Select((label, i) => (Names.Of((Learner)i), label, curves[r * Labels.Length + i])),
                 .. new[] { (Precoder.Wmmse, "WMMSE"), (Precoder.Rzf, "RZF"), (Precoder.Best, "best known") }.Select(line => (line.Item1.Name, line.Item2, Enumerable.Repeat(room.RateOf(line.Item1), x.Length).ToArray())),
             ];
-            panels.Add(Panel.Create(PaperSetting.Title(users, gain), $"epoch ({stepsPerEpoch} steps of {_settings.Batch} drops)", $"mean sum rate ({Panel.RateUnit})"));
-            foreach ((int s, (string name, string label, double[] rates)) in series.Index())
+            rows.AddRange(series.SelectMany(curve => curve.Rates.Select((rate, epoch) => new object?[] { Names.Of(gain), users, curve.Name, epoch, rate })));
+            foreach (string view in Views)
             {
-                panels[^1].Curve(s, label, x, rates).LinePattern = s < Labels.Length ? LinePattern.Solid : LinePattern.Dashed;
-                rows.AddRange(rates.Select((rate, epoch) => new object?[] { Names.Of(gain), users, name, epoch, rate }));
+                panels.Add(Panel.Create(PaperSetting.Title(users, gain) + view, $"epoch ({stepsPerEpoch} steps of {_settings.Batch} drops)", $"mean sum rate ({Panel.RateUnit})"));
+                foreach ((int s, (_, string label, double[] rates)) in series.Index())
+                {
+                    panels[^1].Curve(s, label, x, rates).LinePattern = s < Labels.Length ? LinePattern.Solid : LinePattern.Dashed;
+                }
             }
+
+            (double rzf, double best) = (series[^2].Rates[0], series[^1].Rates[0]);
+            panels[^1].Axes.SetLimits(-0.05 * epochs, 1.05 * epochs, rzf - 0.3 * (best - rzf), best + 0.2 * (best - rzf));
         }
 
-        OutputFile.WriteAll([.. Figure.Draw("convergence", panels, 2, 540, 400).Files(folder), (Path.Combine(folder, "convergence.csv"), stream => CsvTableWriter.WriteRows(stream, rows))]);
+        OutputFile.WriteAll([.. Figure.Draw("convergence", panels, 2, 540, 310).Files(folder), (Path.Combine(folder, "convergence.csv"), stream => CsvTableWriter.WriteRows(stream, rows))]);
     }
 
     private double[] Curve(FixedRoom room, Learner kind, CancellationToken cancel)

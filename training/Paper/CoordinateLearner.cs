@@ -30,7 +30,7 @@ internal sealed class CoordinateLearner : ILearner
     {
         (_kind, _room) = (kind, room);
         (_users, _waveguides, _antennas) = (room.Scenario.Users.Count, room.Scenario.Waveguides.Count, room.Scenario.Waveguides.Antennas);
-        int outputs = kind == Learner.KdlCoordinates ? 2 : Math.Max(2 * _waveguides, _antennas + 1);
+        int outputs = kind == Learner.KdlCoordinates ? 2 : Math.Max(2 * _waveguides, _antennas) + 1;
         _network = new(3 + _antennas + 2 * _waveguides, 0, outputs, settings.Width, settings.Heads, settings.Layers);
         Parameters = new(_network, sameTokens: false);
     }
@@ -61,6 +61,10 @@ internal sealed class CoordinateLearner : ILearner
         }
 
         ComplexTensor w = new ComplexTensor(outputs.Part(1, 0, _waveguides), outputs.Part(1, _waveguides, _waveguides)).Map(part => part.Part(0, 0, _users).Swap(0, 1));
+
+        // A separate log-amplitude for each beam lets it switch users off, which it does not find by shrinking 2N outputs.
+        Tensor level = outputs.Part(0, 0, _users).Part(1, 2 * _waveguides, 1).Swap(0, 1);
+        w *= (level - level.Max(1).Detach()).Exp();
         return Kdl.SumRate(h, w * (1 / w.Power.Sum(0).Sum(1).Sqrt()));
     }
 
@@ -96,6 +100,9 @@ internal sealed class CoordinateLearner : ILearner
         Tensor shares = new TorchTensor(TorchTensor.Of(outputs.Part(1, 0, _antennas + 1)).softmax(1).cumsum(1)).Part(1, 0, _antennas);
         Tensor least = TorchTensor.From([.. Enumerable.Range(0, _antennas).Select(l => l * room.MinSpacing)], 1, _antennas, 1);
         Tensor x = (shares * (room.Area.Length - (_antennas - 1) * room.MinSpacing) + least).Insert(0);                 // [1, N, L, B]
+
+        // The slope through the phases is thousands of times that of the beamformers, and mostly noise; unscaled, it stops all learning.
+        x = x.Detach() + (x - x.Detach()) * (room.Wavelength / (2 * Math.PI * room.Area.Length));
         Tensor at = TorchTensor.From(users.Data, users.Drops, _users, 2).Swap(0, 2).Swap(0, 1).Insert(1);               // [K, 1, 2, B]
         Tensor along = x - at.Part(2, 0, 1), across = TorchTensor.From([.. Enumerable.Range(0, _waveguides).Select(room.WaveguideY)], 1, _waveguides, 1, 1) - at.Part(2, 1, 1);
         Tensor r = (along * along + across * across + room.Waveguides.Height * room.Waveguides.Height).Sqrt();
