@@ -15,9 +15,9 @@ done
 rm -rf clone
 
 dotnet tool install PassML.Cli --version "$version" --add-source packages --tool-path cli
-megabytes=$(du -sm cli | cut -f1)
-echo "passml is $megabytes MiB installed"
-[ "$megabytes" -lt 95 ] && [ -z "$(find cli -iname '*torch*')" ] || exit 1
+megabytes=$(du -s --block-size=MB cli | cut -dM -f1)
+echo "passml is $megabytes MB installed"
+[ "$megabytes" -lt 100 ] && [ -z "$(find cli -iname '*torch*')" ] || exit 1
 cli/passml init
 cli/passml plan scenario.json --effort 0.02 --out plan 2>/dev/null
 

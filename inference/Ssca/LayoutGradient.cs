@@ -54,8 +54,8 @@ internal sealed unsafe class LayoutGradient : IDisposable
         double[] direct = ToPositions(layout, users, WithFixedBeams(h, w)), through = new double[direct.Length];
         if (_source == GradientSource.FiniteDifference)
         {
-            // 10⁻⁴ of a wavelength: far below the scale of the phase, and far above the network's rounding error.
-            double step = 1e-4 * _scenario.Wavelength;
+            // Small enough to cross few of the network's kinks, and still well above its single-precision rounding.
+            double step = 2e-5 * _scenario.Wavelength;
             _probes.For(direct.Length, (worker, i) =>
                 through[i] = (worker.Run(Moved(layout, i, step), users).Value - worker.Run(Moved(layout, i, -step), users).Value) / (2 * step) - direct[i]);
         }
