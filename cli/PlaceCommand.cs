@@ -6,7 +6,7 @@ internal static class PlaceCommand
 {
     private static readonly SscaOptions Defaults = new();
     private static readonly Option<string?> Method = Options.Choice("--method", "How to place the antennas. The default is search.", Names.All<PlaceMethod>());
-    private static readonly Option<string?> Gradient = Options.Choice("--gradient", "SSCA's gradient. The default is exported for KDL, and otherwise analytic.", Names.All<GradientSource>());
+    private static readonly Option<string?> Gradient = Options.Choice("--gradient", "SSCA's gradient. The default is exported for KDL with up to 12 users and waveguides, and otherwise analytic.", Names.All<GradientSource>());
     private static readonly Option<int> Iterations = Options.Number("--iterations", "SSCA's iterations.", Defaults.Iterations, 0, 10_000_000);
     private static readonly Option<int> BatchSize = Options.Number("--batch", "Drops in each SSCA iteration.", Defaults.BatchSize, 1, 1_000_000);
     private static readonly Option<double> Tau = Options.Number<double>("--tau", "The curvature of SSCA's surrogate. The default is (2π·n_eff/λ)².", null, 1e-6, 1e20);

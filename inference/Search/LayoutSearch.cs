@@ -28,9 +28,6 @@ public static class LayoutSearch
     private const double BlocksPerEffort = 36e6;
     private const int Rounds = 5, Legs = 4;
 
-    /// <summary>The pretrained network saw no more users or waveguides than this, and its exported gradient grows as their cube.</summary>
-    private const int LargestForKdl = 16;
-
     /// <summary>Finds a layout for the scenario's objective. On cancellation it returns the best so far.</summary>
     /// <exception cref="InputException">A setting is impossible.</exception>
     public static Placement Run(Scenario scenario, SearchOptions? options = null, Action<PlacementStep>? progress = null, CancellationToken cancel = default)
@@ -38,8 +35,6 @@ public static class LayoutSearch
         options ??= new();
         ScenarioRules.Within(options.Effort, 0.001, 10_000, "effort");
         SscaOptions polish = options.Polish with { Seed = options.Seed, Threads = options.Threads };
-        bool large = Math.Max(scenario.Users.Count, scenario.Waveguides.Count) > LargestForKdl;
-        polish = large && polish is { Precoder: null, Gradient: null } ? polish with { Precoder = Precoder.For(scenario.Link) } : polish;
         Ssca.Run(scenario.Validate(), polish with { Iterations = 0 }, null, cancel); // its settings are checked before the long part
         WarnOfShortTrace(scenario);
 

@@ -8,6 +8,8 @@ namespace PassML.Inference;
 /// <summary>The mean objective of a batch of drops, and its slopes with respect to the antenna positions.</summary>
 internal sealed unsafe class LayoutGradient : IDisposable
 {
+    /// <summary>The exported gradient's cost grows as the cube of the users or waveguides, so beyond this many it is not the default.</summary>
+    private const int LargestExported = 12;
     private readonly Scenario _scenario;
     private readonly Precoder _precoder;
     private readonly GradientSource _source;
@@ -24,7 +26,7 @@ internal sealed unsafe class LayoutGradient : IDisposable
     public LayoutGradient(Scenario scenario, Precoder precoder, GradientSource? source, int threads)
     {
         (_scenario, _precoder, _threads) = (scenario, precoder, threads);
-        _source = source ?? (precoder is KdlPrecoder ? GradientSource.Exported : GradientSource.Analytic);
+        _source = source ?? (precoder is KdlPrecoder && Math.Max(scenario.Users.Count, scenario.Waveguides.Count) <= LargestExported ? GradientSource.Exported : GradientSource.Analytic);
         if (_source == GradientSource.Exported && precoder is not KdlPrecoder)
         {
             throw new InputException($"the exported gradient is the KDL network's, and {precoder} has none; use analytic or finite-difference", place: "gradient");

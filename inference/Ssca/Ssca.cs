@@ -19,7 +19,7 @@ public sealed record SscaOptions
     /// <summary>The short-term precoder. Null is KDL or, for an objective that KDL does not support, the fast precoder that does. RZF gives SSCA-THP.</summary>
     public Precoder? Precoder { get; init; }
 
-    /// <summary>Null is the exported gradient for KDL, and the analytic one otherwise.</summary>
+    /// <summary>Null is the exported gradient for KDL with up to 12 users and waveguides, and the analytic one otherwise.</summary>
     public GradientSource? Gradient { get; init; }
 
     /// <summary>The first iterate; null for the even layout.</summary>
