@@ -46,6 +46,6 @@ internal static class PlaceCommand
         call.Report(
             Json.Object([("method", Names.Of(method)), ("precoder", precoder.Name), .. result.Figures(), ("evenMeanSumRate", even.MeanSumRate), ("evenMeanObjective", even.MeanObjective), ("interrupted", placed.Interrupted), ("file", path)]),
             $"Wrote {(placed.Interrupted ? "the best layout so far to " : "")}{path}. With {precoder} on {result.Drops} unseen drops its mean {scenario.Link.ObjectiveName} is "
-                + $"{result.MeanObjective:F2} ± {result.ObjectiveInterval95:F2} bit/s/Hz; the even layout's is {even.MeanObjective:F2}.");
+                + $"{result.ObjectiveText} bit/s/Hz; the even layout's is {even.MeanObjective:F2}.");
     }
 }

@@ -53,6 +53,11 @@ public sealed class Evaluation
 
     internal double ObjectiveInterval95 => _objective.Interval95;
 
+    /// <summary>"33.79 ± 0.03".</summary>
+    internal string SumRateText => $"{MeanSumRate:F2} ± {Interval95:F2}";
+
+    internal string ObjectiveText => $"{MeanObjective:F2} ± {ObjectiveInterval95:F2}";
+
     /// <summary>The objective of each drop, where it is kept for paired comparisons.</summary>
     internal List<double>? Objectives { get; init; }
 

@@ -7,8 +7,7 @@ internal sealed class OutputFile : IDisposable
 
     public OutputFile(string path)
     {
-        Check(path, []);
-        (_path, _target) = (path, Resolve(path));
+        (_path, _target) = (path, Locate(path).Target);
         _partial = Partial(Path.GetDirectoryName(_target)!);
         try
         {
@@ -50,28 +49,7 @@ internal sealed class OutputFile : IDisposable
     /// <summary>Refuses, before any work is done, a path that cannot be written or that is one of the run's inputs.</summary>
     public static void Check(string path, IEnumerable<string?> inputs)
     {
-        if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
-        {
-            throw new InputException("is a folder; the output must be a file", path.Length > 0 ? path : "''");
-        }
-
-        string target = Resolve(path);
-        if (target.StartsWith("/dev/", StringComparison.Ordinal) && !target.StartsWith("/dev/shm/", StringComparison.Ordinal))
-        {
-            throw new InputException("is a device; the output must be a file", path);
-        }
-
-        string? folder = Path.GetDirectoryName(target);
-        while (folder is not null && !Path.Exists(folder))
-        {
-            folder = Path.GetDirectoryName(folder);
-        }
-
-        if (!Directory.Exists(folder))
-        {
-            throw new InputException($"cannot be written, because {folder ?? Path.GetPathRoot(target)} is not a folder", path);
-        }
-
+        (string target, string folder) = Locate(path);
         StringComparison comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
         if (inputs.Any(input => !string.IsNullOrEmpty(input) && Resolve(TableReader.Split(input).File).Equals(target, comparison)))
         {
@@ -100,6 +78,34 @@ internal sealed class OutputFile : IDisposable
         }
 
         File.Delete(_partial);
+    }
+
+    /// <summary>The file that the path really names, and the nearest folder above it that exists.</summary>
+    private static (string Target, string Folder) Locate(string path)
+    {
+        if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
+        {
+            throw new InputException("is a folder; the output must be a file", path.Length > 0 ? path : "''");
+        }
+
+        string target = Resolve(path);
+        if (target.StartsWith("/dev/", StringComparison.Ordinal) && !target.StartsWith("/dev/shm/", StringComparison.Ordinal))
+        {
+            throw new InputException("is a device; the output must be a file", path);
+        }
+
+        string? folder = Path.GetDirectoryName(target);
+        while (folder is not null && !Path.Exists(folder))
+        {
+            folder = Path.GetDirectoryName(folder);
+        }
+
+        if (!Directory.Exists(folder))
+        {
+            throw new InputException($"cannot be written, because {folder ?? Path.GetPathRoot(target)} is not a folder", path);
+        }
+
+        return (target, folder);
     }
 
     private static string Partial(string folder) => Path.Combine(folder, $"passml-{Guid.NewGuid():N}.partial");

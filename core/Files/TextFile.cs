@@ -8,7 +8,8 @@ internal static class TextFile
 {
     /// <summary>Any one-byte code page keeps digits and separators where ASCII has them, so the commonest stands for all.</summary>
     private static readonly Encoding Legacy = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
-    private static readonly Encoding ShiftJis = CodePagesEncodingProvider.Instance.GetEncoding(932)!;
+
+    private static Encoding ShiftJis => CodePagesEncodingProvider.Instance.GetEncoding(932)!;
 
     public static string ReadAll(string path, int limit)
     {

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Globalization;
-using System.IO.Hashing;
 using Google.Protobuf;
 using Microsoft.ML.OnnxRuntime;
 using Onnx;
@@ -43,7 +42,7 @@ internal sealed class OnnxFile
             throw new InputException($"is the wrong model: a {InputException.Quote(this[KindKey] ?? "")} graph, where a '{kind}' graph is needed", name, $"metadata {KindKey}");
         }
 
-        if (Model.Graph is null || this[ChecksumKey] != Checksum(Model.Graph.ToByteArray()) || this[CsiKey] is not ("true" or "false"))
+        if (Model.Graph is null || this[ChecksumKey] != Hash.Of(Model.Graph.ToByteArray()) || this[CsiKey] is not ("true" or "false"))
         {
             throw new InputException("is corrupt: the graph does not match its checksum", name, $"metadata {ChecksumKey}");
         }
@@ -56,8 +55,6 @@ internal sealed class OnnxFile
     public ModelProto Model { get; }
 
     public string? this[string key] => Model.MetadataProps.FirstOrDefault(entry => entry.Key == key)?.Value;
-
-    public static string Checksum(ReadOnlySpan<byte> bytes) => Convert.ToHexStringLower(XxHash64.Hash(bytes));
 
     /// <summary>kdl.onnx → kdl.grad.onnx.</summary>
     public static string GradientPath(string model) => Path.ChangeExtension(model, ".grad.onnx");

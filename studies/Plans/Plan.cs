@@ -64,15 +64,14 @@ internal sealed record Plan(Scenario Scenario, string Source, SearchOptions Opti
     /// <summary>The comparison as people read it, header first.</summary>
     public string[][] Table()
     {
-        static string Interval(double mean, double half) => $"{mean:F2} ± {half:F2}";
         string[] IfOwnObjective(string cell) => Scenario.Link.IsPlainSumRate ? [] : [cell];
         return
         [
             ["Layout", "Precoder", .. IfOwnObjective(char.ToUpperInvariant(Scenario.Link.ObjectiveName[0]) + Scenario.Link.ObjectiveName[1..]), "Sum rate", "Gain over even", "Unserved", "5th percentile", "Jain"],
             .. Rows.Select(row => (string[])
             [
-                row.Title, row.Deployment.Precoder.Name, .. IfOwnObjective(Interval(row.Result.MeanObjective, row.Result.ObjectiveInterval95)),
-                Interval(row.Result.MeanSumRate, row.Result.Interval95), row == Even ? "" : row.Gain.Signed,
+                row.Title, row.Deployment.Precoder.Name, .. IfOwnObjective(row.Result.ObjectiveText),
+                row.Result.SumRateText, row == Even ? "" : row.Gain.Signed,
                 $"{row.Result.UnservedShare:P1}", $"{row.Result.UserRateQuantile(0.05):F2}", $"{row.Result.JainIndex:F3}",
             ]),
         ];

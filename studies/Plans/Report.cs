@@ -31,7 +31,7 @@ internal static class Report
             <body>
             {Tag("h1", title)}
             {Tag("p", $"{scenario.Description} {scenario.Area.Length} × {scenario.Area.Width} m, {scenario.Users.Count} users, {scenario.Waveguides.Count} waveguides of {scenario.Waveguides.Antennas} antennas, {scenario.FrequencyGHz} GHz, {scenario.PowerDbm} dBm.".Trim(), "note")}
-            {Tag("p", $"The searched layout gives a mean {objective} of {ours.MeanObjective:F2} ± {ours.ObjectiveInterval95:F2} {Panel.RateUnit}, against {even.MeanObjective:F2} for evenly spread antennas{gain}.", "lead")}
+            {Tag("p", $"The searched layout gives a mean {objective} of {ours.ObjectiveText} {Panel.RateUnit}, against {even.MeanObjective:F2} for evenly spread antennas{gain}.", "lead")}
             {string.Concat(plan.Warnings.Concat(Cautions(plan)).Select(warning => Tag("p", warning, "warning")))}
             <h2>Where to pinch</h2>
             {Picture(0, "Antennas a wavelength or so apart act as one array, and look like one mark at this scale; ×n is their number.")}
@@ -80,7 +80,7 @@ internal static class Report
     private static string[][] ErrorTable(Plan plan) =>
     [
         [$"Sum rate ({Panel.RateUnit}) with an error of", .. Plan.ErrorsMm.Select(mm => $"{mm} mm")],
-        .. plan.Rows.Where(row => row.UnderError.Length > 0).Select(row => (string[])[row.Title, .. row.UnderError.Select(result => $"{result.MeanSumRate:F2} ± {result.Interval95:F2}")]),
+        .. plan.Rows.Where(row => row.UnderError.Length > 0).Select(row => (string[])[row.Title, .. row.UnderError.Select(result => result.SumRateText)]),
     ];
 
     private static string Table(string[][] rows)

@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
@@ -43,7 +42,7 @@ internal sealed class PointStore(string folder)
         return null;
     }
 
-    private static string Checksum(string key, JsonTree result) => OnnxFile.Checksum(Encoding.UTF8.GetBytes(key + result));
+    private static string Checksum(string key, JsonTree result) => Hash.Of(key + result);
 
     private string PathOf(string key) => Path.Combine(folder, "points", $"{key}.json");
 }

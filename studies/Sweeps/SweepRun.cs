@@ -30,8 +30,7 @@ internal sealed class SweepRun(Sweep sweep, string folder)
     /// <summary>Returns how many points it ran.</summary>
     public int Run(Shard shard, int threads, Action<double> progress, CancellationToken cancel)
     {
-        // Searches go first, so that the short points fill the gaps at the end.
-        SweepPoint[] pending = [.. Points(shard).Where(point => point.Cell.Fault is null && Row(point).Result is null).DistinctBy(point => point.Key).OrderBy(Weight).Reverse()];
+        SweepPoint[] pending = [.. Points(shard).Where(point => point.Cell.Fault is null && Row(point).Result is null).DistinctBy(point => point.Key)];
         int sideBySide = Math.Clamp(pending.Length, 1, Workers.Count(threads)), total = pending.Sum(Weight), done = 0;
         new Workers<object>(sideBySide, () => new()).For(pending.Length, (_, i) =>
         {

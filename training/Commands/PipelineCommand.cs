@@ -60,7 +60,7 @@ internal static class PipelineCommand
             [
                 ["Precoder", "Even layout", "After SSCA", "After search", "µs per drop"],
                 .. precoders.Select((precoder, i) => (string[])
-                    [precoder.Name, .. results[i].Select(result => $"{result.MeanSumRate:F2} ± {result.Interval95:F2}"), $"{results[i][0].SolveSeconds / results[i][0].Drops * 1e6:F2}"]),
+                    [precoder.Name, .. results[i].Select(result => result.SumRateText), $"{results[i][0].SolveSeconds / results[i][0].Drops * 1e6:F2}"]),
             ]);
     }
 }

@@ -79,7 +79,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
     private int[] Shape(TableKind kind) => kind == TableKind.Users ? [Size.Users] : kind == TableKind.Layouts ? [Size.Waveguides, Size.Antennas] : [Size.Users, Size.Waveguides];
 
     private string Contents(Shard shard) =>
-        OnnxFile.Checksum(System.Text.Encoding.UTF8.GetBytes($"{Scenario.Fingerprint()} {Seed} {shard.Of(Drops)} {Kind} {Layout?.ToJson().ToJsonString()}"));
+        Hash.Of($"{Scenario.Fingerprint()} {Seed} {shard.Of(Drops)} {Kind} {Layout?.ToJson().ToJsonString()}");
 
     private void Save(string path, Shard shard, Func<TableKind, IEnumerable<ReadOnlyMemory<double>>> chunks, Action<double> progress, CancellationToken cancel)
     {

@@ -10,7 +10,7 @@ namespace PassML.Training;
 internal sealed record DatasetFile(ChannelBatch Training, ChannelBatch Validation)
 {
     /// <summary>Identifies the data, so that a resumed run can tell that it is unchanged.</summary>
-    public string Checksum => OnnxFile.Checksum(MemoryMarshal.AsBytes(Training.Memory.Span));
+    public string Checksum => Hash.Of(MemoryMarshal.AsBytes(Training.Memory.Span));
 
     public static DatasetFile Load(string path, string? axes, long seed)
     {

@@ -24,7 +24,7 @@ internal sealed record TrainedKdl(Transformer Network, float[] Values, bool CsiA
         return values.Length == parameters.Count && trained.Checksum == file[OnnxFile.WeightsKey] ? trained : throw Corrupt();
     }
 
-    private string Checksum => OnnxFile.Checksum([.. MemoryMarshal.AsBytes(Values.AsSpan()), (byte)Network.Heads]);
+    private string Checksum => Hash.Of([.. MemoryMarshal.AsBytes(Values.AsSpan()), (byte)Network.Heads]);
 
     /// <summary>Writes the forward graph and, beside it, the exported gradient.</summary>
     public void Save(string path) =>
@@ -84,7 +84,7 @@ internal sealed record TrainedKdl(Transformer Network, float[] Values, bool CsiA
         GraphProto finished = graph.Finish(kind);
         (string Key, string Value)[] metadata =
         [
-            (OnnxFile.KindKey, kind), (OnnxFile.ChecksumKey, OnnxFile.Checksum(finished.ToByteArray())), (OnnxFile.WeightsKey, Checksum),
+            (OnnxFile.KindKey, kind), (OnnxFile.ChecksumKey, Hash.Of(finished.ToByteArray())), (OnnxFile.WeightsKey, Checksum),
             (OnnxFile.CsiKey, CsiAware ? "true" : "false"), (ShapeKey, $"{Network.Width},{Network.Heads},{Network.Layers}"),
 
             // Last, so that a truncated file is never taken for a whole one.

@@ -65,5 +65,5 @@ internal sealed record Checkpoint(TrainingSettings Settings, string Data, Optimi
         Json.Save(path, Json.Object(("format", Format), ("version", Version), ("checksum", Checksum(JsonTree.Parse(body.ToJsonString(), null))), ("run", body)));
     }
 
-    private static string Checksum(JsonTree body) => OnnxFile.Checksum(System.Text.Encoding.UTF8.GetBytes(body.ToString()));
+    private static string Checksum(JsonTree body) => Hash.Of(body.ToString());
 }

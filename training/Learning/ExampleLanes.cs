@@ -82,6 +82,11 @@ internal sealed unsafe class ExampleLanes
                 ((long*)chosen)[i] = ((long*)served)[i] = duals[i / Width * _drops + Math.Min(_drops - 1, block * Width + i % Width)] > 0 ? -1 : 0;
             }
 
+            for (int k = 0; k < users; k++)
+            {
+                Put(teacher, k, block, _selector.Served.Pointer[k] & Lane.One);
+            }
+
             DrawPlausible(block);
             Lane rate = Rate(block);
             for (int other = 0; other < count; other++)
@@ -100,7 +105,6 @@ internal sealed unsafe class ExampleLanes
                 for (int k = 0; k < users; k++)
                 {
                     Put(changes, other * users + k, block, (served[k] & Lane.One) - (chosen[k] & Lane.One));
-                    Put(teacher, k, block, _selector.Served.Pointer[k] & Lane.One);
                 }
             }
         }

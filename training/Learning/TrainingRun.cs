@@ -56,7 +56,7 @@ internal sealed class TrainingRun(string folder, TrainingSettings settings, Scen
 
     private Checkpoint Start(bool resume, Parameters parameters)
     {
-        string data = OnnxFile.Checksum(System.Text.Encoding.UTF8.GetBytes(scenario?.Fingerprint() + string.Concat(files.Select(file => file.Checksum))));
+        string data = Hash.Of(scenario?.Fingerprint() + string.Concat(files.Select(file => file.Checksum)));
         Checkpoint fresh = new(settings, data, OptimiserState.Initial(parameters, settings.Seed), []);
         if (!File.Exists(CheckpointPath))
         {

@@ -52,7 +52,7 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
 
     private double[] Curve(FixedRoom room, Learner kind, CancellationToken cancel)
     {
-        string key = OnnxFile.Checksum(System.Text.Encoding.UTF8.GetBytes($"{room.Scenario.Fingerprint()} {kind} {_settings} {epochs}"));
+        string key = Hash.Of($"{room.Scenario.Fingerprint()} {kind} {_settings} {epochs}");
         if (_store.Load(key) is { } stored)
         {
             return stored.Need("rates").Numbers;
