@@ -95,7 +95,7 @@ public sealed record Scenario
     {
         int count = Waveguides.Count;
         double[] y = [.. Enumerable.Range(0, count).Select(n => Area.Width / 2 + (n - (count - 1) / 2.0) * Wavelength / 2)];
-        Scenario array = this with { Waveguides = new() { Count = count, Antennas = 1, Height = Waveguides.Height, Y = y } };
+        Scenario array = this with { Waveguides = new() { Count = count, Antennas = 1, Height = Waveguides.Height, Y = y, MayOverhang = true } };
         return (array, new Layout(count, 1, [.. y.Select(_ => atEdge ? 0 : Area.Length / 2)]));
     }
 }

@@ -44,7 +44,7 @@ internal static class ScenarioRules
         Within(guides.LossDbPerMetre, 0, 1000, "waveguides.lossDbPerMetre");
         Within(guides.PositionError, 0, Math.Min(1, area.Length), "waveguides.positionError");
         Within(guides.Grid ?? area.Length, 1e-6, Limits.Metres, "waveguides.grid");
-        if (guides.Y is { } y)
+        if (guides is { Y: { } y, MayOverhang: false })
         {
             Require(y.Count == guides.Count, "waveguides.y", $"has {y.Count} entries for {guides.Count} waveguides");
             AllWithin(y, area.Width, "waveguides.y");

@@ -35,6 +35,9 @@ public sealed record Waveguides
 
     /// <summary>Stretches where no antenna may sit.</summary>
     public IReadOnlyList<KeepOut> KeepOut { get; init; } = [];
+
+    /// <summary>A conventional array's width follows from the wavelength, so it may exceed a narrow room's.</summary>
+    internal bool MayOverhang { get; init; }
 }
 
 /// <summary>A stretch of waveguide where no antenna may sit. Its two ends are allowed.</summary>

@@ -51,6 +51,14 @@ public class ChannelTests
     }
 
     [Fact]
+    public void A_conventional_array_may_be_wider_than_the_room()
+    {
+        (Scenario array, Layout layout) = (Room() with { Area = new(20, 1), FrequencyGHz = 0.4 }).ConventionalArray();
+        Assert.True(array.WaveguideY(0) < 0);
+        Assert.True(Evaluator.Evaluate(array, layout, Precoder.Select, 100).MeanSumRate > 1);
+    }
+
+    [Fact]
     public void Scattering_keeps_the_power_and_has_the_stated_factor()
     {
         Scenario room = Room(1, 1, 1).At(0, new Position(3, 3));
