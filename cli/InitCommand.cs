@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text;
 
 namespace PassML.Cli;
 
@@ -32,19 +31,15 @@ internal static class InitCommand
         string path = call.Get(Out) ?? call.Get(Target);
         path = Directory.Exists(path) ? Path.Combine(path, "scenario.json") : path;
         string schema = Path.Combine(Path.GetDirectoryName(path) ?? "", SchemaName);
-        OutputFile.Check(path, [schema]);
+        OutputPath.Check(path, [schema]);
         if (File.Exists(path) && !call.Get(Force))
         {
             throw new InputException("already exists; choose another name, or replace it with --force", path);
         }
 
-        if (!File.Exists(schema) || call.Get(Force))
-        {
-            using Stream text = typeof(InitCommand).Assembly.GetManifestResourceStream(SchemaName)!;
-            OutputFile.Write(schema, text.CopyTo);
-        }
-
-        OutputFile.Write(path, Encoding.UTF8.GetBytes(Template));
-        call.Report(Json.Object(("scenario", path), ("schema", schema)), $"Wrote {path}. Edit it, then run: passml plan {path} --out plan");
+        using Stream text = typeof(InitCommand).Assembly.GetManifestResourceStream(SchemaName)!;
+        OutputFile scenario = OutputFile.Of(path, Template);
+        OutputSet.Write(File.Exists(schema) && !call.Get(Force) ? [scenario] : [new(schema, text.CopyTo), scenario]);
+        call.Report(new(Json.Object(("scenario", path), ("schema", schema)), $"Wrote {path}. Edit it, then run: passml plan {path} --out plan"));
     }
 }

@@ -14,18 +14,17 @@ internal static class PlaceCommand
 
     public static Verb Verb => new(
         "place", "Optimise the antenna positions. With --layout, start from that one. Ctrl-C keeps the best so far.", Run,
-        Options.Scenario, Options.OutFile, Method, Options.Effort, Gradient, Iterations, BatchSize, Tau, Options.Layout, Options.Axes, Options.Model, Drops, Options.Seed, Options.Threads);
+        [Options.Scenario, Options.OutFile, Method, Options.Effort, Gradient, Iterations, BatchSize, Tau, Options.Layout, Options.Snap, Options.Axes, .. Options.UserFormat, Options.Model, Drops, Options.Seed, Options.Threads]);
 
     private static void Run(Call call)
     {
         (Scenario scenario, string path) = (call.LoadScenario(), call.Get(Options.OutFile));
         call.Protect([path], scenario, call.Get(Options.Scenario));
-        TableWriter.Extension(path);
         PlaceMethod method = Names.Parse<PlaceMethod>(call.Get(Method) ?? Names.Of(PlaceMethod.Search));
         SearchOptions options = new()
         {
             Effort = call.Get(Options.Effort),
-            Start = call.Has(Options.Layout) ? call.LoadLayout(scenario) : null,
+            Start = call.LoadLayout(scenario),
             Seed = call.Seed,
             Threads = call.Threads,
             Polish = new()
@@ -34,18 +33,10 @@ internal static class PlaceCommand
                 Gradient = call.Get(Gradient) is { } source ? Names.Parse<GradientSource>(source) : null,
                 Iterations = call.Get(Iterations),
                 BatchSize = call.Get(BatchSize),
-                Tau = call.Has(Tau) ? call.Get(Tau) : null,
+                Tau = call.Stated(Tau),
             },
         };
-        Placement placed = InputException.Blame(call.Get(Options.Scenario), () => call.Progress(Names.Of(method), progress => Placer.Place(method, scenario, options, progress, call.Cancel)));
-        placed.Layout.Save(path);
-
-        Precoder precoder = Precoder.For(scenario.Link);
-        Evaluation Score(Layout layout) => InputException.Blame(call.Get(Options.Scenario), () => Evaluator.Evaluate(scenario, layout, precoder, call.Get(Drops), call.Seed, call.Threads));
-        (Evaluation result, Evaluation even) = (Score(placed.Layout), Score(Layout.Even(scenario)));
-        call.Report(
-            Json.Object([("method", Names.Of(method)), ("precoder", precoder.Name), .. result.Figures(), ("evenMeanSumRate", even.MeanSumRate), ("evenMeanObjective", even.MeanObjective), ("interrupted", placed.Interrupted), ("file", path)]),
-            $"Wrote {(placed.Interrupted ? "the best layout so far to " : "")}{path}. With {precoder} on {result.Drops} unseen drops its mean {scenario.Link.ObjectiveName} is "
-                + $"{result.ObjectiveText} bit/s/Hz; the even layout's is {even.MeanObjective:F2}.");
+        PlacementJob job = new(scenario, method, options, path) { Drops = call.Get(Drops) };
+        call.Report(InputException.Blame(call.Get(Options.Scenario), () => job.Run(call.Stages)));
     }
 }

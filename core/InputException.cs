@@ -22,6 +22,9 @@ public sealed class InputException : Exception
     /// <summary>The line, key, variable or option at fault, if any.</summary>
     public string? Place { get; }
 
+    /// <summary>Whether the text has no table of the wanted kind at all, as against a fault in one.</summary>
+    internal bool FoundNoTable { get; init; }
+
     /// <summary>Runs <paramref name="work"/>, and blames <paramref name="file"/> for any bad input that names no file.</summary>
     internal static T Blame<T>(string? file, Func<T> work)
     {

@@ -4,6 +4,9 @@ namespace PassML.Core;
 internal static class Limits
 {
     public const int Users = 256;
+    /// <summary>People who come and go in one trace, of whom at most <see cref="Users"/> are present at once.</summary>
+    public const int People = 1_000_000;
+
     public const int Waveguides = 256;
     public const int Antennas = 1024;
     public const int Obstacles = 10_000;

@@ -20,6 +20,9 @@ internal static class Names
         choices.FirstOrDefault(choice => Bare(choice) == Bare(text))
         ?? throw new InputException($"{InputException.Quote(text)} is not one of {string.Join(", ", choices)}");
 
+    /// <summary>"1 drop", "2 drops".</summary>
+    public static string Counted(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
+
     /// <summary>"did you mean …?" with the nearest valid name.</summary>
     public static string Hint(string text, IEnumerable<string> valid)
     {

@@ -80,7 +80,12 @@ mkdir "$work"
 cd "$work"
 cp "$repo/datasets/scenarios/desks.json" 'a $room.json'
 echo '{"scenario": "a $room.json", "grid": {"powerDbm": [10, 20, 30]}, "methods": ["search", "two-timescale", "mimo"], "effort": 0.01}' >'my `sweep`.json'
-"$passml" sweep 'my `sweep`.json' --out 'on $(slurm)' --slurm --shards 3 --sbatch=--time=10
+"$passml" sweep 'my `sweep`.json' --out 'on $(slurm)' --slurm --sbatch=--array=1-3%2 --sbatch=--quiet --sbatch=--cpus-per-task=1
+# The throttle is on the array, there is one merge job, and a refusal says how to go on and queues nothing.
+scontrol show job | grep -q ArrayTaskThrottle=2
+[ "$(squeue --noheader --array --name=passml-merge | wc -l)" = 1 ]
+refusal=$("$train" dataset 'a $room.json' --drops 5000 --out wide.npz --slurm --shards 2000 2>&1) && exit 1
+grep -q 'MaxArraySize is 1001, so use --shards 1000' <<<"$refusal"
 "$train" dataset 'a $room.json' --drops 50000 --layouts mixed --out 'on $(slurm)/data set.npz' --slurm --shards 3
 wait_for '[ -z "$(squeue --noheader)" ]'
 cat 'on $(slurm)'/slurm/merge-*.log

@@ -19,6 +19,11 @@ internal sealed record Design(string Name, PlaceMethod? Place, string? PrecoderN
         .. Methods.All.Select(precoder => new Design(precoder, PlaceMethod.Even, precoder)),
     ];
 
+    public static Design Search => Known[0];
+
+    /// <summary>Whether its name says which precoder it has.</summary>
+    public bool StatesPrecoder => Name == PrecoderName || Name.Contains('+');
+
     /// <summary>A known name, perhaps with another precoder after a plus: "search+kdl".</summary>
     public static Design Parse(string text)
     {
@@ -30,7 +35,7 @@ internal sealed record Design(string Name, PlaceMethod? Place, string? PrecoderN
     }
 
     /// <summary>Places the antennas. An even design keeps the start of <paramref name="options"/>, if it has one.</summary>
-    public Deployment Deploy(Scenario scenario, SearchOptions options, KdlModel? model, Action<double>? progress, CancellationToken cancel)
+    public Deployment Deploy(Scenario scenario, SearchOptions options, KdlModel? model, Watch watch)
     {
         Precoder precoder = PrecoderName is null ? Methods.Strongest(scenario) : Methods.Named(PrecoderName, model);
         precoder.CreateSolver(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link).Dispose(); // a refusal comes before the long part
@@ -41,7 +46,13 @@ internal sealed record Design(string Name, PlaceMethod? Place, string? PrecoderN
         }
 
         options = model is not null && scenario.Link.IsPlainSumRate ? options with { Polish = options.Polish with { Precoder = new KdlPrecoder(model) } } : options;
-        Placement placed = method == PlaceMethod.Even && options.Start is { } given ? new(given, [], Interrupted: false) : Placer.Place(method, scenario, options, progress, cancel);
+        if (method == PlaceMethod.Even && options.Start is { } given)
+        {
+            return new(this, scenario, new(given, [], Interrupted: false), precoder);
+        }
+
+        using Patience patience = new(watch.Cancel);
+        Placement placed = patience.Place(stepped => Placer.Place(method, scenario, options, stepped, watch), options.Start ?? Layout.Even(scenario));
         return new(this, scenario, placed, precoder);
     }
 }
@@ -50,6 +61,6 @@ internal sealed record Design(string Name, PlaceMethod? Place, string? PrecoderN
 internal sealed record Deployment(Design Design, Scenario Scenario, Placement Placement, Precoder Precoder)
 {
     /// <summary>On the unseen drops of this seed, which are the same for every design.</summary>
-    public Evaluation Evaluate(long drops, long seed, int threads, bool keepDrops = false, CancellationToken cancel = default) =>
-        Evaluator.Run(Scenario, Placement.Layout, Precoder, Evaluator.Unseen(Scenario, drops, seed).Until(cancel), threads, keepDrops);
+    public Evaluation Evaluate(long drops, long seed, int threads, Watch watch, bool keepDrops = false) =>
+        Evaluator.Run(Scenario, Placement.Layout, Precoder, DropStream.Unseen(Scenario, drops, seed), threads, watch, keepDrops);
 }

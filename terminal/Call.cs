@@ -1,6 +1,7 @@
+using System.Collections.Concurrent;
 using System.CommandLine;
-using System.Diagnostics;
-using System.Text.Json.Nodes;
+using System.CommandLine.Parsing;
+using PassML.Studies;
 using Spectre.Console;
 
 namespace PassML.Terminal;
@@ -8,39 +9,61 @@ namespace PassML.Terminal;
 /// <summary>One run of a command: its arguments, and its way of speaking. Results go to standard output, all else to standard error.</summary>
 internal sealed class Call(ParseResult parsed, TextWriter output, TextWriter errors, CancellationToken cancel)
 {
+    // A table in a log, or on a terminal narrower than the first, is as wide as the second.
+    private const int NarrowestTerminal = 40;
+    private const int WidestTable = 200;
+
     private readonly HashSet<string> _warned = [];
-    private IAnsiConsole? _bars;
+    private readonly ConcurrentQueue<string> _warnings = [];
+    private readonly ProgressDisplay _display = new(errors, cancel);
 
-    public CancellationToken Cancel => cancel;
+    /// <summary>Runs the stages of the work, and shows their progress.</summary>
+    public Stages Stages => _display;
 
-    public TextWriter Errors => errors;
-
-    /// <summary>Set by a command that finished, but failed in part.</summary>
-    public bool Failed { get; set; }
+    /// <summary>Whether the command finished, but failed in part.</summary>
+    public bool Failed { get; private set; }
 
     public long Seed => Get(Options.Seed);
 
-    public int Threads => Get(Options.Threads);
+    public int Threads => Has(Options.Threads) ? Get(Options.Threads) : Slurm.AllottedThreads ?? 0;
 
-    public IReadOnlyList<string> Warnings => [.. _warned];
-
-    private bool WantsJson => Get(Options.Json);
+    /// <summary>The warnings so far, whenever it is read.</summary>
+    public IEnumerable<string> Warnings => _warnings;
 
     public T Get<T>(Option<T> option) => parsed.GetValue(option)!;
 
     public T Get<T>(Argument<T> argument) => parsed.GetValue(argument)!;
 
+    /// <summary>The option's value, or null if the command line does not give it.</summary>
+    public T? Stated<T>(Option<T> option)
+        where T : struct => Has(option) ? Get(option) : null;
+
     public bool Has(Option option) => parsed.GetResult(option) is { Implicit: false };
 
-    /// <summary>The command line as typed, without these options and their values.</summary>
-    public string[] ArgumentsWithout(params Option[] options) =>
+    /// <summary>Refuses a command line that has more than one of these.</summary>
+    public void RequireAtMostOne(params Option[] options)
+    {
+        if (Array.FindAll(options, Has) is [var first, var second, ..])
+        {
+            throw new InputException($"cannot go with {second.Name}; give only one of {string.Join(", ", options.Select(option => option.Name))}", place: first.Name);
+        }
+    }
+
+    /// <summary>The options as typed, without these.</summary>
+    public string[] OptionsWithout(params Option[] left) =>
     [
-        parsed.CommandResult.Command.Name,
-        .. parsed.CommandResult.Children.OfType<System.CommandLine.Parsing.OptionResult>().Where(option => !option.Implicit && !options.Contains(option.Option))
-            .SelectMany(option => option.Tokens.Count == 0 ? [option.Option.Name] : option.Tokens.Select(token => $"{option.Option.Name}={token.Value}")),
-        "--",
-        .. parsed.CommandResult.Children.OfType<System.CommandLine.Parsing.ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value),
+        .. from given in parsed.CommandResult.Children.OfType<OptionResult>()
+           where !given.Implicit && !left.Contains(given.Option)
+           from word in given.Tokens.Count == 0 ? [given.Option.Name] : given.Tokens.Select(token => $"{given.Option.Name}={token.Value}")
+           select word,
     ];
+
+    /// <summary>The whole command line, without these options.</summary>
+    public string[] ArgumentsWithout(params Option[] left)
+    {
+        IEnumerable<Token> operands = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens);
+        return [parsed.CommandResult.Command.Name, .. OptionsWithout(left), "--", .. operands.Select(token => token.Value)];
+    }
 
     public void Warn(string message)
     {
@@ -48,67 +71,42 @@ internal sealed class Call(ParseResult parsed, TextWriter output, TextWriter err
         {
             if (_warned.Add(message))
             {
-                // While a bar is drawn, a line must go through it to stay on the screen.
-                Action<string> write = _bars is null ? errors.WriteLine : _bars.WriteLine;
-                write($"warning: {message}");
+                _warnings.Enqueue(message);
+                _display.WriteLine($"warning: {message}");
             }
         }
     }
 
-    /// <summary>Runs work that reports the share it has done, under a live bar or, in a log, a line now and then.</summary>
-    public T Progress<T>(string label, Func<Action<double>, T> work)
-    {
-        if (errors != Console.Error || Console.IsErrorRedirected)
-        {
-            (Stopwatch clock, int shown) = (Stopwatch.StartNew(), 0);
-            return work(done =>
-            {
-                int tenths = Math.Clamp((int)(done * 10), 0, 10);
-                lock (clock)
-                {
-                    if (tenths > shown && clock.Elapsed.TotalSeconds > 1)
-                    {
-                        errors.WriteLine($"{label,-12} [{new string('#', 2 * (shown = tenths)),-20}] {10 * tenths,3} %");
-                    }
-                }
-            });
-        }
-
-        _bars = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(errors) });
-        T result = _bars.Progress().Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn()).Start(bars =>
-        {
-            ProgressTask task = bars.AddTask(Markup.Escape($"{label,-12}"), maxValue: 1);
-            return work(done => task.Value = done);
-        });
-        _bars = null;
-        return result;
-    }
-
-    public void Progress(string label, Action<Action<double>> work) => Progress(label, progress =>
-    {
-        work(progress);
-        return true;
-    });
-
     /// <summary>Prints the result: with --json as one object, and otherwise as a table, if there is one, and lines of text.</summary>
-    public void Report(JsonObject json, string text, IReadOnlyList<string[]>? table = null)
+    public void Report(Summary summary)
     {
-        if (WantsJson)
+        Failed = summary.Failed;
+        if (Get(Options.Json))
         {
-            output.WriteLine(Json.Format(json));
+            output.WriteLine(Json.Format(summary.Json));
             return;
         }
 
-        if (table is [var header, ..])
+        if (summary.Table is { } table)
         {
-            Spectre.Console.Table grid = new Spectre.Console.Table().Border(TableBorder.Markdown);
-            grid.AddColumns([.. header.Select((title, i) => new TableColumn(new Text(title)) { Alignment = i == 0 ? Justify.Left : Justify.Right })]);
-            table.Skip(1).ToList().ForEach(row => grid.AddRow(row.Select(cell => new Text(cell))));
-            IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(output), Ansi = AnsiSupport.No });
-            console.Profile.Width = console.Profile.Out.IsTerminal && console.Profile.Width > 40 ? console.Profile.Width : 200;
-            console.Write(grid);
+            Print(table);
         }
 
-        output.WriteLine(text);
+        output.WriteLine(summary.Text);
+    }
+
+    private void Print(IReadOnlyList<IReadOnlyList<string>> rows)
+    {
+        Spectre.Console.Table table = new Spectre.Console.Table().Border(TableBorder.Markdown);
+        table.AddColumns([.. rows[0].Select((title, i) => new TableColumn(new Text(title)) { Alignment = i == 0 ? Justify.Left : Justify.Right })]);
+        foreach (IReadOnlyList<string> row in rows.Skip(1))
+        {
+            table.AddRow(row.Select(cell => new Text(cell)));
+        }
+
+        IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(output), Ansi = AnsiSupport.No });
+        bool fitsTerminal = console.Profile.Out.IsTerminal && console.Profile.Width > NarrowestTerminal;
+        console.Profile.Width = fitsTerminal ? console.Profile.Width : WidestTable;
+        console.Write(table);
     }
 }

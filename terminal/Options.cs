@@ -1,11 +1,10 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Numerics;
-using PassML.Inference;
 
 namespace PassML.Terminal;
 
-/// <summary>The arguments that several commands share, and what they load.</summary>
+/// <summary>The arguments that several commands share.</summary>
 internal static class Options
 {
     public static Argument<string> Scenario { get; } = new("SCENARIO") { Description = "A scenario file; 'passml init' writes one." };
@@ -17,6 +16,19 @@ internal static class Options
     public static Option<int> Threads { get; } = Number("--threads", "Threads to use; 0 is every core. Results do not depend on it.", 0, 0, Limits.Threads);
 
     public static Option<string?> Layout { get; } = Text("--layout", "FILE", "A layout table. Without it the layout is even.");
+
+    public static Option<bool> Snap { get; } = Flag("--snap", "Move the layout's antennas to the nearest places that the scenario allows.");
+
+    public static Option<string?> Columns { get; } = Text("--columns", "NAMES", "A text table's columns in order, such as drop,user,x,_,y; _ skips one.");
+
+    public static Option<string?> Unit { get; } = Choice("--unit", "The unit of the users' positions, where their header states none.", Names.All<LengthUnit>());
+
+    public static Option<string?> Offset { get; } = Text("--offset", "X,Y", "Is added to every user's position, in metres.");
+
+    public static Option<bool> Varying { get; } = Flag("--varying", "People come and go: a user with no row in a drop, or with no channel, is absent.");
+
+    /// <summary>How the table of --users, or else the scenario's trace, is written.</summary>
+    public static Option[] UserFormat => [Columns, Unit, Offset, Varying];
 
     public static Option<string?> Model { get; } = Text("--model", "FILE", "An exported KDL model. Without it the pretrained one is used.");
 
@@ -69,31 +81,4 @@ internal static class Options
         },
     };
 
-    public static Core.Scenario LoadScenario(this Call call) => Core.Scenario.Load(call.Get(Scenario));
-
-    public static Core.Layout LoadLayout(this Call call, Core.Scenario scenario) =>
-        call.Get(Layout) is { } path ? Core.Layout.Load(path, scenario, call.AxesFor(TableKind.Layout)) : Core.Layout.Even(scenario);
-
-    public static KdlModel? LoadModel(this Call call) => call.Get(Model) is { } path ? KdlModel.Load(path) : null;
-
-    /// <summary>The stated order whose axes are this table's.</summary>
-    public static string? AxesFor(this Call call, TableKind kind)
-    {
-        string[] stated = call.Get(Axes) ?? [];
-        TableKind[] kinds = kind == TableKind.Channels ? [kind] : [TableKind.Users, TableKind.Layout];
-        return Array.Find(stated, axes => !kinds.Any(known => AxisOrder.Suits(known, axes))) is { } wrong
-            ? throw new InputException($"{InputException.Quote(wrong)} is not an order of {string.Join(" or of ", kinds.Select(known => string.Join(',', known.ArrayAxes)))}", place: "--axes")
-            : Array.Find(stated, axes => AxisOrder.Suits(kind, axes));
-    }
-
-    /// <summary>Refuses, before the work, outputs that cannot be written or that would replace one of the run's inputs.</summary>
-    public static void Protect(this Call call, IEnumerable<string> outputs, Core.Scenario? scenario, params string?[] inputs)
-    {
-        string? model = call.Has(Model) ? call.Get(Model) : null;
-        string?[] all = [.. inputs, (scenario?.Users.Distribution as TraceUsers)?.Source, call.Has(Layout) ? call.Get(Layout) : null, model, model is null ? null : OnnxFile.GradientPath(model)];
-        foreach (string output in outputs)
-        {
-            OutputFile.Check(output, all);
-        }
-    }
 }

@@ -32,11 +32,9 @@ internal static class Sharding
             return false;
         }
 
-        int shards = (int)Math.Min(most, call.Get(Shards));
-        (string array, string merge) = new Slurm(folder, call.ArgumentsWithout(OnSlurm, Shards, Sbatch), shards).Submit(call.Get(Sbatch) ?? []);
-        call.Report(
-            Json.Object(("arrayJob", array), ("mergeJob", merge), ("shards", shards), ("logs", folder)),
-            $"Submitted job array {array} of {shards} parts, and job {merge} to merge them. Their logs go to {folder}.");
+        SbatchOptions options = new(call.Get(Sbatch) ?? []);
+        int shards = (int)Math.Min(most, call.Has(Shards) ? call.Get(Shards) : options.ImpliedShards ?? call.Get(Shards));
+        call.Report(new Slurm(folder, call.ArgumentsWithout(OnSlurm, Shards, Sbatch), shards).Submit(options));
         return true;
     }
 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Runtime.InteropServices;
 
 namespace PassML.Terminal;
 
@@ -8,19 +7,18 @@ internal sealed class Tool(string name, string description, params Verb[] verbs)
 {
     public const int Success = 0, Failure = 1, BadInput = 2, Interrupted = 130;
 
-    /// <summary>The first Ctrl-C or SIGTERM asks the command to wind up; a second ends the process.</summary>
+    /// <summary>Runs as the process's own program, on its console and its signals.</summary>
     public int Start(string[] args)
     {
-        using CancellationTokenSource cancel = new();
-        void Stop(PosixSignalContext signal)
+        using Interruption interruption = new(name);
+        Console.OutputEncoding = new System.Text.UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        int code = Run(args, Console.Out, Console.Error, interruption.Token);
+        if (code == Interrupted)
         {
-            signal.Cancel = !cancel.IsCancellationRequested;
-            cancel.Cancel();
+            Interruption.Exit();
         }
 
-        using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
-        Console.OutputEncoding = new System.Text.UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
-        return Run(args, Console.Out, Console.Error, cancel.Token);
+        return code;
     }
 
     public int Run(string[] args, TextWriter output, TextWriter errors, CancellationToken cancel)
@@ -29,7 +27,7 @@ internal sealed class Tool(string name, string description, params Verb[] verbs)
         foreach (Verb verb in verbs)
         {
             root.Add(verb.Command);
-            verb.Command.SetAction(parsed => Execute(verb, new(parsed, output, errors, cancel)));
+            verb.Command.SetAction(parsed => Execute(verb, new(parsed, output, errors, cancel), errors));
         }
 
         // Without response files, a path that starts with @ stays a path.
@@ -56,14 +54,14 @@ internal sealed class Tool(string name, string description, params Verb[] verbs)
         return $"{InputException.Quote(token)} is not known here{(valid.Length > 0 ? $"; {Names.Hint(token, valid)}" : ".")}";
     }
 
-    private int Execute(Verb verb, Call call)
+    private int Execute(Verb verb, Call call, TextWriter errors)
     {
         Notices.Raised += call.Warn;
         (int code, string? message) = (Success, null);
         try
         {
             verb.Run(call);
-            (code, message) = call.Cancel.IsCancellationRequested ? (Interrupted, "interrupted") : (call.Failed ? Failure : Success, null);
+            (code, message) = call.Stages.Cancel.IsCancellationRequested ? (Interrupted, "interrupted") : (call.Failed ? Failure : Success, null);
         }
         catch (Exception error)
         {
@@ -80,7 +78,7 @@ internal sealed class Tool(string name, string description, params Verb[] verbs)
         Notices.Raised -= call.Warn;
         if (message is not null)
         {
-            call.Errors.WriteLine($"{name}: {message}");
+            errors.WriteLine($"{name}: {message}");
         }
 
         return code;

@@ -25,6 +25,21 @@ internal static class Fixtures
 
     public static ChannelBatch EvenChannels(Scenario room, int drops) => new ChannelModel(room).Compute(Layout.Even(room), new DropSource(room).Draw(drops));
 
+    /// <summary>Users of <see cref="Room"/> with heights, of whom each but the first is absent half the time.</summary>
+    public static UserBatch Passersby(int drops, int most, int seed = 1)
+    {
+        UserBatch users = new DropSource(Room(most), seed).Draw(drops);
+        Random random = new(seed);
+        for (int i = 0; i < drops * most; i++)
+        {
+            bool absent = i % most > 0 && random.Next(2) == 0;
+            users.Values[i] = absent ? Position.Absent : users.Values[i];
+            users.Heights[i] = absent ? 0 : 0.5 + random.NextDouble();
+        }
+
+        return users;
+    }
+
     public static ChannelBatch Rayleigh(int drops, int users, int waveguides, double snrDb, int seed = 1)
     {
         ChannelBatch channels = new(drops, users, waveguides);
@@ -53,6 +68,22 @@ internal static class Fixtures
         Assert.All(mentions, mention => Assert.Contains(mention, message));
     }
 
+    /// <summary>The remarks that the library makes while something runs.</summary>
+    public static List<string> NoticesOf(Action action)
+    {
+        List<string> notices = [];
+        Notices.Raised += notices.Add;
+        try
+        {
+            action();
+            return notices;
+        }
+        finally
+        {
+            Notices.Raised -= notices.Add;
+        }
+    }
+
     public static Outcome Passml(params string[] args) => Run(Cli.Program.Tool, args);
 
     public static Outcome PassmlTrain(params string[] args) => Run(Training.Program.Tool, args);
@@ -79,12 +110,12 @@ internal sealed record Outcome(int Code, string Output, string Errors)
         return this;
     }
 
-    /// <summary>Exit 2, one line that mentions all of these, and no result.</summary>
+    /// <summary>Exit 2, one line besides any progress that mentions all of these, and no result.</summary>
     public void AssertBadInput(params string[] mentions)
     {
         Assert.True(Code == 2, $"exit {Code}: {Errors}");
         Assert.Equal("", Output);
-        string line = Assert.Single(Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries));
+        string line = Assert.Single(Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries), text => !text.Contains(" %, "));
         Assert.All(mentions, mention => Assert.Contains(mention, line));
     }
 }

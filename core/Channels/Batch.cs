@@ -33,16 +33,11 @@ public abstract class Batch
     /// <summary>How many drops to stream at a time: enough to keep every core busy, in a few megabytes.</summary>
     internal static int ChunkDrops(int users, int waveguides) => Math.Clamp((1 << 19) / (users * waveguides) & ~127, 128, 1 << 14);
 
+    internal static int ChunkDrops(Scenario scenario) => ChunkDrops(scenario.Users.Count, scenario.Waveguides.Count);
+
     /// <summary>Ends the batch early, for the last chunk of a stream.</summary>
     internal void Shrink(long drops) => Drops = (int)Math.Min(Drops, drops);
 
-    /// <summary>Fills the batch from a table again and again.</summary>
-    internal static IEnumerable<T> Stream<T>(TableReader reader, T batch, ulong key = 0)
-        where T : Batch => Stream(batch, reader.Count, (chunk, first) =>
-        {
-            reader.Read(chunk.Memory.Span);
-            chunk.Origin = new(key, first);
-        });
 
     /// <summary>Fills the batch again and again, given the number of drops before it, until there have been <paramref name="drops"/>.</summary>
     internal static IEnumerable<T> Stream<T>(T batch, long drops, Action<T, long> fill)
@@ -71,13 +66,17 @@ internal static class Batches
     /// <summary>The batches as the chunks of a <see cref="Table"/>.</summary>
     public static IEnumerable<ReadOnlyMemory<double>> Chunks(this IEnumerable<Batch> batches) => batches.Select(batch => (ReadOnlyMemory<double>)batch.Memory);
 
-    /// <summary>Throws between chunks once the work is cancelled.</summary>
-    public static IEnumerable<T> Until<T>(this IEnumerable<T> chunks, CancellationToken cancel)
+    /// <summary>Reports progress after each chunk of this many drops in all, and throws once the work is cancelled.</summary>
+    public static IEnumerable<T> Watched<T>(this IEnumerable<T> chunks, long drops, Watch watch)
+        where T : Batch
     {
+        long done = 0;
+        watch.Reached(0);
         foreach (T chunk in chunks)
         {
-            cancel.ThrowIfCancellationRequested();
             yield return chunk;
+            done += chunk.Drops;
+            watch.Reached((double)done / drops);
         }
     }
 }

@@ -11,7 +11,7 @@ public sealed class ChannelBatch : Batch
     {
     }
 
-    private ChannelBatch(int drops, int users, int waveguides, double[]? data)
+    internal ChannelBatch(int drops, int users, int waveguides, double[]? data)
         : base(drops, 2 * users * waveguides, data) => (Users, Waveguides) = (users, waveguides);
 
     /// <summary>K.</summary>
@@ -26,16 +26,23 @@ public sealed class ChannelBatch : Batch
     /// <summary>The channel of one drop, [user, waveguide].</summary>
     public Span<Complex> this[int drop] => One<Complex>(drop);
 
-    /// <summary>Reads a channels table (.csv, .npy, .npz or .mat).</summary>
+    /// <summary>Reads a channels table. <see cref="ChannelFile"/> has more options.</summary>
     /// <param name="path">FILE, or FILE:NAME for a variable.</param>
     /// <param name="axes">The array's axis order, if it is not "drop,user,waveguide".</param>
     /// <exception cref="InputException">The file is not a usable table.</exception>
-    public static ChannelBatch Load(string path, string? axes = null)
-    {
-        using TableReader reader = TableReader.Open(path, TableKind.Channels, axes);
-        return new((int)reader.Count, reader.Shape[0], reader.Shape[1], reader.ReadAll());
-    }
+    public static ChannelBatch Load(string path, string? axes = null) => new ChannelFile(path) { Axes = axes }.Read();
 
     /// <summary>Writes the table, whole or not at all. The extension picks the format.</summary>
     public void Save(string path) => TableWriter.Write(path, new(TableKind.Channels, Drops, [Users, Waveguides], [Memory]));
+
+    /// <summary>The channel of one user, [waveguide].</summary>
+    internal Span<Complex> Row(int drop, int user) => this[drop].Slice(user * Waveguides, Waveguides);
+
+    internal void Conjugate()
+    {
+        foreach (ref Complex entry in Values)
+        {
+            entry = Complex.Conjugate(entry);
+        }
+    }
 }

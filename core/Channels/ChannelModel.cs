@@ -11,6 +11,7 @@ public sealed unsafe class ChannelModel
 {
     private readonly Scenario _scenario;
     private readonly Workers<Worker> _workers;
+    private readonly SoleUse _use = new(nameof(ChannelModel));
 
     /// <summary>Creates the model of a scenario.</summary>
     /// <param name="scenario">The room and its hardware.</param>
@@ -35,13 +36,15 @@ public sealed unsafe class ChannelModel
         layout.RequireFits(_scenario);
         ArgumentOutOfRangeException.ThrowIfNotEqual(users.Users, _scenario.Users.Count);
         ArgumentOutOfRangeException.ThrowIfNotEqual((channels.Drops, channels.Users, channels.Waveguides), (users.Drops, users.Users, layout.Waveguides));
+        users.RequireBelow(_scenario.Waveguides.Height, file: null);
+        using SoleUse.Scope scope = _use.Enter();
         channels.Origin = users.Origin;
         const int TileDrops = 128;
         _workers.For((users.Drops + TileDrops - 1) / TileDrops, (worker, tile) =>
         {
             for (int first = tile * TileDrops; first < Math.Min(users.Drops, (tile + 1) * TileDrops); first += Simd.Width)
             {
-                worker.Drops.Load(users, first, worker.Kernel);
+                worker.Drops.Load(users, first);
                 worker.Kernel.Channel(worker.Drops[0], layout.Positions, worker.Channel);
                 fixed (Complex* target = channels[first])
                 {
@@ -49,6 +52,10 @@ public sealed unsafe class ChannelModel
                 }
             }
         });
+        if (_scenario.Users.Varying)
+        {
+            Attendance.Silence(users, channels);
+        }
     }
 
     /// <summary>
@@ -67,7 +74,7 @@ public sealed unsafe class ChannelModel
         ChannelBatch estimates = new(channels.Drops, channels.Users, channels.Waveguides) { Origin = channels.Origin };
         for (int drop = 0; drop < channels.Drops; drop++)
         {
-            Rng rng = new(Rng.Key(channels.Origin.Key, -1), channels.Origin.First + drop);
+            Rng rng = new(Rng.Key(channels.Origin.Key, RandomStream.CsiEstimate), channels.Origin.First + drop);
             Estimate(channels[drop], channels.Waveguides, error, ref rng, estimates[drop]);
         }
 

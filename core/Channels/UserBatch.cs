@@ -1,16 +1,16 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+
 namespace PassML.Core;
 
 /// <summary>Where the users are, [drop, user].</summary>
 public sealed class UserBatch : Batch
 {
+    private double[]? _heights;
+
     /// <summary>Creates a batch with every user at the origin.</summary>
     public UserBatch(int drops, int users)
-        : this(drops, users, null)
-    {
-    }
-
-    private UserBatch(int drops, int users, double[]? data)
-        : base(drops, 2 * users, data) => Users = users;
+        : base(drops, 2 * users, null) => Users = users;
 
     /// <summary>K.</summary>
     public int Users { get; }
@@ -18,40 +18,103 @@ public sealed class UserBatch : Batch
     /// <summary>Every position, [drop, user].</summary>
     public Span<Position> Values => All<Position>();
 
+    /// <summary>Each user's height, [drop, user], where 0 stands for the scenario's. Asking for them gives the batch heights.</summary>
+    public Span<double> Heights => (_heights ??= new double[Data.Length / 2]).AsSpan(0, Drops * Users);
+
+    /// <summary>Whether it has <see cref="Heights"/>, which are then saved with it.</summary>
+    public bool HasHeights => _heights is not null;
+
+    internal TableKind Kind => HasHeights ? TableKind.UsersWithHeights : TableKind.Users;
+
     /// <summary>The users of one drop.</summary>
     public Span<Position> this[int drop] => One<Position>(drop);
 
-    /// <summary>Reads a users table (.csv, .npy, .npz or .mat).</summary>
+    /// <summary>Reads a users table. <see cref="UserFile"/> has more options.</summary>
     /// <param name="path">FILE, or FILE:NAME for a variable.</param>
     /// <param name="users">The number of users that each drop must have, if it is known.</param>
     /// <param name="axes">The array's axis order, if it is not "drop,user,xy".</param>
     /// <exception cref="InputException">The file is not a usable table.</exception>
-    public static UserBatch Load(string path, int? users = null, string? axes = null)
-    {
-        using TableReader reader = TableReader.Open(path, TableKind.Users, axes, null, users);
-        return new((int)reader.Count, reader.Shape[0], reader.ReadAll());
-    }
+    public static UserBatch Load(string path, int? users = null, string? axes = null) => new UserFile(path, new() { Axes = axes }).Read(users);
 
     /// <summary>Writes the table, whole or not at all. The extension picks the format.</summary>
-    public void Save(string path) => TableWriter.Write(path, new(TableKind.Users, Drops, [Users], [Memory]));
+    public void Save(string path) => TableWriter.Write(path, new(Kind, Drops, [Users], [Records(Kind)]));
 
-    /// <summary>The first drops in chunks of a size that suits this many waveguides. Each overwrites the one before.</summary>
-    internal IEnumerable<UserBatch> Stream(long drops, int waveguides, ulong key) =>
-        Stream(new UserBatch((int)Math.Min(drops, ChunkDrops(Users, waveguides)), Users), drops, (chunk, first) =>
+    /// <summary>The height of one user, [drop, user] counted as one index, given the scenario's.</summary>
+    internal double HeightOf(int index, double usual) => _heights?[index] is { } own and not 0 ? own : usual;
+
+    /// <summary>The mean height of those who are present, given the scenario's.</summary>
+    internal double MeanHeight(double usual) => HasHeights
+        ? Enumerable.Range(0, Drops * Users).Where(i => !Values[i].IsAbsent()).Average(i => HeightOf(i, usual))
+        : usual;
+
+    /// <summary>The drops as a table of users holds them, with heights or without.</summary>
+    internal ReadOnlyMemory<double> Records(TableKind kind)
+    {
+        if (kind == TableKind.Users)
         {
-            Data.AsSpan((int)first * Width, chunk.Drops * Width).CopyTo(chunk.Data);
-            chunk.Origin = new(key, first);
+            return Memory;
+        }
+
+        Span<Position> users = Values;
+        double[] records = new double[3 * users.Length];
+        for (int i = 0; i < users.Length; i++)
+        {
+            (records[3 * i], records[3 * i + 1], records[3 * i + 2]) = (users[i].X, users[i].Y, HeightOf(i, 0));
+        }
+
+        return records;
+    }
+
+    /// <summary>Copies users and their heights, with [drop, user] counted as one index.</summary>
+    internal void CopyUsers(int first, int count, UserBatch target, int at)
+    {
+        Values.Slice(first, count).CopyTo(target.Values[at..]);
+        if (HasHeights)
+        {
+            Heights.Slice(first, count).CopyTo(target.Heights[at..]);
+        }
+    }
+
+    /// <summary>A run of its drops, which keep their numbers.</summary>
+    internal UserBatch Part(int first, int drops)
+    {
+        UserBatch part = new(drops, Users) { Origin = Origin with { First = Origin.First + first } };
+        CopyUsers(first * Users, drops * Users, part, 0);
+        return part;
+    }
+
+    internal int CountPresent(int drop)
+    {
+        int count = 0;
+        foreach (Position user in this[drop])
+        {
+            count += user.IsAbsent() ? 0 : 1;
+        }
+
+        return count;
+    }
+
+    /// <summary>The first drops in chunks of this size. Each overwrites the one before.</summary>
+    internal IEnumerable<UserBatch> Chunks(long first, long drops, int chunkDrops, ulong key) =>
+        Stream(new UserBatch((int)Math.Min(drops, chunkDrops), Users), drops, (chunk, done) =>
+        {
+            CopyUsers((int)(first + done) * Users, chunk.Drops * Users, chunk, 0);
+            chunk.Origin = new(key, first + done);
         });
 
-    /// <summary>The physics holds anywhere, but users outside the room usually mean the wrong units or the wrong scenario.</summary>
-    internal void NoteOutsiders(Area area, string file)
+    /// <summary>Identifies the drops. Stored sweep points and checkpoints depend on it.</summary>
+    internal ulong Checksum() => XxHash64.HashToUInt64(MemoryMarshal.AsBytes(Records(Kind).Span));
+
+    /// <exception cref="InputException">A user is not below the waveguides.</exception>
+    internal void RequireBelow(double waveguideHeight, string? file)
     {
-        foreach (Position user in Values)
+        for (int i = 0; HasHeights && i < Drops * Users; i++)
         {
-            if (user.X < -1e-3 || user.X > area.Length + 1e-3 || user.Y < -1e-3 || user.Y > area.Width + 1e-3)
+            if (!(Heights[i] < waveguideHeight))
             {
-                Notices.Raise(FormattableString.Invariant($"{file}: some users are outside the {area.Length} × {area.Width} m area; positions are in metres"));
-                return;
+                FormattableString cause = $"z = {Heights[i]} m is not below the waveguides, at {waveguideHeight} m; both are measured from one level";
+                string cure = "raise waveguides.height, or name the column's unit as in 'z (cm)'";
+                throw new InputException($"{FormattableString.Invariant(cause)}, so {cure}", file, TableKind.Users.Describe(Origin.First + i / Users, i % Users, [Users]));
             }
         }
     }

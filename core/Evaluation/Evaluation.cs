@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 
 namespace PassML.Core;
 
-/// <summary>What a precoder achieved over many drops. Rates are in bit/s/Hz.</summary>
+/// <summary>What a precoder achieved over many drops. Rates are in bit/s/Hz. Absent users, and drops with nobody, count in no figure.</summary>
 public sealed class Evaluation
 {
     /// <summary>A user with less than this rate counts as unserved.</summary>
@@ -12,9 +12,13 @@ public sealed class Evaluation
     private readonly long[] _histogram = new long[64 * (int)BinsPerBit];
     private readonly Link _link;
     private readonly int _users;
-    private RunningMean _sum, _objective;
-    private double _minimum, _jain;
-    private long _unserved, _dropsWithUnserved;
+    private RunningMean _sum;
+    private RunningMean _objective;
+    private double _minimumTotal;
+    private double _jainTotal;
+    private long _present;
+    private long _unserved;
+    private long _dropsWithUnserved;
 
     internal Evaluation(int users, Link link) => (_users, _link) = (users, link);
 
@@ -34,16 +38,19 @@ public sealed class Evaluation
     public double ObjectiveStandardError => _objective.StandardError;
 
     /// <summary>The mean over drops of the smallest rate.</summary>
-    public double MeanMinRate => _minimum / Drops;
+    public double MeanMinRate => _minimumTotal / Drops;
 
     /// <summary>The share of all users who are unserved.</summary>
-    public double UnservedShare => (double)_unserved / (Drops * _users);
+    public double UnservedShare => (double)_unserved / _present;
+
+    /// <summary>The mean number of users in a drop: K, unless people come and go.</summary>
+    public double MeanUsers => (double)_present / Drops;
 
     /// <summary>The share of drops in which someone is unserved.</summary>
     public double DropsWithUnservedShare => (double)_dropsWithUnserved / Drops;
 
     /// <summary>The mean over drops of Jain's index (Σr)²/(K·Σr²), which is 1 for equal rates.</summary>
-    public double JainIndex => _jain / Drops;
+    public double JainIndex => _jainTotal / Drops;
 
     /// <summary>The time spent in the precoder alone.</summary>
     public double SolveSeconds { get; internal set; }
@@ -54,9 +61,13 @@ public sealed class Evaluation
     internal double ObjectiveInterval95 => _objective.Interval95;
 
     /// <summary>"33.79 ± 0.03".</summary>
-    internal string SumRateText => $"{MeanSumRate:F2} ± {Interval95:F2}";
+    internal string SumRateText => _sum.Text("F2");
 
-    internal string ObjectiveText => $"{MeanObjective:F2} ± {ObjectiveInterval95:F2}";
+    internal string ObjectiveText => _objective.Text("F2");
+
+    internal RunningMean SumRate => _sum;
+
+    internal RunningMean Objective => _objective;
 
     /// <summary>The objective of each drop, where it is kept for paired comparisons.</summary>
     internal List<double>? Objectives { get; init; }
@@ -68,7 +79,7 @@ public sealed class Evaluation
         ArgumentOutOfRangeException.ThrowIfNegative(share);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(share, 1);
         int bin = 0;
-        for (long below = _histogram[0]; below < Math.Max(1, share * (Drops * _users)); below += _histogram[bin])
+        for (long below = _histogram[0]; below < Math.Max(1, share * _present); below += _histogram[bin])
         {
             bin++;
         }
@@ -76,29 +87,54 @@ public sealed class Evaluation
         return bin / BinsPerBit;
     }
 
+    /// <summary>This objective less another's, drop by drop. Both must have kept their drops.</summary>
+    internal RunningMean GainOver(Evaluation other) => RunningMean.Of(Objectives!.Zip(other.Objectives!, (own, theirs) => own - theirs));
+
     /// <summary>Takes in rates [drop, user]. Drops are added in order, so the result does not depend on the threads.</summary>
     [MethodImpl(Internals.Simd.Hot)]
     internal void Add(ReadOnlySpan<double> rates)
     {
         for (; !rates.IsEmpty; rates = rates[_users..])
         {
-            double sum = 0, squares = 0, least = double.MaxValue;
-            for (int k = 0; k < _users; k++)
+            AddDrop(rates[.._users]);
+        }
+    }
+
+    [MethodImpl(Internals.Simd.Inline)]
+    private void AddDrop(ReadOnlySpan<double> rates)
+    {
+        int present = 0;
+        double sum = 0;
+        double squares = 0;
+        double least = double.MaxValue;
+        foreach (double rate in rates)
+        {
+            if (double.IsNaN(rate))
             {
-                double rate = rates[k];
-                (sum, squares, least) = (sum + rate, squares + rate * rate, Math.Min(least, rate));
-                _unserved += rate < ServedRate ? 1 : 0;
-                _histogram[Math.Clamp((int)(rate * BinsPerBit + 0.5), 0, _histogram.Length - 1)]++;
+                continue;
             }
 
-            double objective = _link.Score(rates[.._users]);
-            _sum.Add(sum);
-            _objective.Add(objective);
-            Objectives?.Add(objective);
-            _minimum += least;
-            _jain += squares > 0 ? sum * sum / (_users * squares) : 1;
-            _dropsWithUnserved += least < ServedRate ? 1 : 0;
+            present++;
+            sum += rate;
+            squares += rate * rate;
+            least = Math.Min(least, rate);
+            _unserved += rate < ServedRate ? 1 : 0;
+            _histogram[Math.Clamp((int)(rate * BinsPerBit + 0.5), 0, _histogram.Length - 1)]++;
         }
+
+        if (present == 0)
+        {
+            return;
+        }
+
+        double objective = _link.Score(rates);
+        _present += present;
+        _sum.Add(sum);
+        _objective.Add(objective);
+        Objectives?.Add(objective);
+        _minimumTotal += least;
+        _jainTotal += squares > 0 ? sum * sum / (present * squares) : 1;
+        _dropsWithUnserved += least < ServedRate ? 1 : 0;
     }
 
     /// <summary>The figures under the names that JSON and CSV output use.</summary>

@@ -1,6 +1,7 @@
 namespace PassML.Core;
 
 /// <summary>Runs a precoder over many drops in bounded memory. It sees the estimated channel and is scored on the true one.</summary>
+/// <remarks>A layout that the scenario does not allow is scored all the same, with a remark through <see cref="Notices"/>.</remarks>
 public static class Evaluator
 {
     /// <summary>Evaluates on drops that no training or search uses. Of a trace, those are its held-back fifth.</summary>
@@ -10,42 +11,30 @@ public static class Evaluator
     /// <param name="drops">How many drops; at most as many as a trace holds back.</param>
     /// <param name="seed">Picks the drops.</param>
     /// <param name="threads">0 for every core. The result is the same for any number.</param>
-    public static Evaluation Evaluate(Scenario scenario, Layout layout, Precoder precoder, long drops = 10_000, long seed = 1, int threads = 0) =>
-        Run(scenario, layout, precoder, Unseen(scenario, drops, seed), threads);
+    public static Evaluation Evaluate(Scenario scenario, Layout layout, Precoder precoder, long drops = 10_000, long seed = 1, int threads = 0)
+    {
+        layout.WarnIfInfeasible(scenario);
+        return Run(scenario, layout, precoder, DropStream.Unseen(scenario, drops, seed), threads);
+    }
 
     /// <summary>Evaluates on the given drops.</summary>
-    public static Evaluation EvaluateOn(Scenario scenario, Layout layout, Precoder precoder, UserBatch users, int threads = 0) =>
-        Run(scenario, layout, precoder, [users], threads);
-
-    internal static IEnumerable<UserBatch> Unseen(Scenario scenario, long drops, long seed, DropPurpose purpose = DropPurpose.Evaluation)
+    public static Evaluation EvaluateOn(Scenario scenario, Layout layout, Precoder precoder, UserBatch users, int threads = 0)
     {
-        ScenarioRules.Within(drops, 1, Limits.Drops, "drops");
-        DropSource source = new(scenario, seed, purpose);
-        return source.Stream(Math.Min(drops, source.Count ?? drops));
+        layout.WarnIfInfeasible(scenario);
+        return Run(scenario, layout, precoder, new(users.Drops, [users]), threads);
     }
 
-    internal static Evaluation Run(Scenario scenario, Layout layout, Precoder precoder, IEnumerable<UserBatch> chunks, int threads, bool keepDrops = false)
+    internal static Evaluation Run(Scenario scenario, Layout layout, Precoder precoder, DropStream drops, int threads, Watch watch = default, bool keepDrops = false)
     {
+        Action<int> solved = PrecodingRun.Counter(drops.Count, watch);
         ChannelModel model = new(scenario, threads);
-        using PrecodingRun run = new(precoder, scenario.Users.Count, layout.Waveguides, scenario.Link, threads, keepDrops);
-        foreach (ChannelBatch channels in Channels(model, layout, chunks))
+        Scorer scorer = new(scenario.Users.Count, layout.Waveguides, scenario.Link, threads, keepDrops);
+        using PrecodingRun run = new(precoder, scorer, threads);
+        foreach (ChannelBatch channels in drops.Channels(model, layout))
         {
-            run.Add(channels, model.Estimate(channels));
+            run.Add(channels, model.Estimate(channels), solved);
         }
 
-        return run.Result;
-    }
-
-    /// <summary>The channels of each chunk of users. Each overwrites the one before.</summary>
-    internal static IEnumerable<ChannelBatch> Channels(ChannelModel model, Layout layout, IEnumerable<UserBatch> chunks)
-    {
-        ChannelBatch? channels = null;
-        foreach (UserBatch users in chunks)
-        {
-            channels ??= new(users.Drops, users.Users, layout.Waveguides);
-            channels.Shrink(users.Drops);
-            model.Compute(layout, users, channels);
-            yield return channels;
-        }
+        return scorer.Result;
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using MathNet.Numerics.Distributions;
 
 namespace PassML.Core;
@@ -17,7 +18,12 @@ internal struct RunningMean
     public readonly double Interval95 => HalfWidth95(StandardError, Count);
 
     /// <summary>"+1.25 ± 0.03", for a mean of differences.</summary>
-    public readonly string Signed => FormattableString.Invariant($"{(Mean <= -0.005 ? "−" : "+")}{Math.Abs(Mean):F2} ± {Interval95:F2}");
+    public readonly string Signed => $"{(Mean <= -0.005 ? "−" : "+")}{Math.Abs(Mean).ToString("F2", CultureInfo.InvariantCulture)}{Margin("F2")}";
+
+    /// <summary>"33.79 ± 0.03". A single value has no interval, so it gets none.</summary>
+    public readonly string Text(string format) => Mean.ToString(format, CultureInfo.InvariantCulture) + Margin(format);
+
+    private readonly string Margin(string format) => Count < 2 ? "" : $" ± {Interval95.ToString(format, CultureInfo.InvariantCulture)}";
 
     public static double HalfWidth95(double standardError, long count) =>
         count < 2 ? 0 : standardError * (count > 10_000 ? Normal.InvCDF(0, 1, 0.975) : StudentT.InvCDF(0, 1, count - 1, 0.975));

@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -25,9 +24,7 @@ internal static partial class Json
     public static string Format(JsonNode json) =>
         NumberList().Replace(json.ToJsonString(Options), list => $"[{string.Join(' ', list.Groups[1].Value.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))}]");
 
-    public static void Save(string path, JsonNode json) => OutputFile.WriteAll([Prepare(path, json)]);
-
-    public static (string Path, Action<Stream> Write) Prepare(string path, JsonNode json) => (path, stream => stream.Write(Encoding.UTF8.GetBytes(Format(json) + "\n")));
+    public static OutputFile File(string path, JsonNode json) => OutputFile.Of(path, Format(json) + "\n");
 
     [GeneratedRegex(@"\[\n([-+0-9.eE,\s]+)\]")]
     private static partial Regex NumberList();

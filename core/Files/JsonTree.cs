@@ -117,14 +117,24 @@ internal sealed class JsonTree(object? value, string? file, int line, string pat
         }
         catch (InputException error) when (error.File is null)
         {
-            JsonTree at = this;
-            foreach (string step in (error.Place ?? "").Split(['.', '[', ']'], StringSplitOptions.RemoveEmptyEntries))
-            {
-                at = (at.IsObject ? at[step] : at.IsList && int.TryParse(step, out int i) ? at.Items.ElementAtOrDefault(i) : null) ?? at;
-            }
-
-            throw at.Error(error.Cause, error.Place);
+            throw At(error.Place ?? "").Error(error.Cause, error.Place);
         }
+    }
+
+    /// <summary>"obstacles[0].x" → obstacles, 0, x.</summary>
+    public static string[] Steps(string keyPath) => keyPath.Split(['.', '[', ']'], StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>The value at a key path or, if it is left out, the nearest around it.</summary>
+    public JsonTree At(string keyPath)
+    {
+        JsonTree at = this;
+        foreach (string step in Steps(keyPath))
+        {
+            JsonTree? item = at.IsList && int.TryParse(step, out int index) ? at.Items.ElementAtOrDefault(index) : null;
+            at = (at.IsObject ? at[step] : item) ?? at;
+        }
+
+        return at;
     }
 
     /// <summary>Runs <paramref name="work"/>, and blames this value for any bad input that names no file.</summary>

@@ -12,6 +12,12 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
 {
     public static TableKind Users { get; } = new("users", ["drop", "user"], ["drop", "user"], ["x", "y"]);
 
+    /// <summary>Users as they are read, and as they are written where they have heights.</summary>
+    public static TableKind UsersWithHeights { get; } = Users with { ValueColumns = ["x", "y", "z"] };
+
+    /// <summary>A layout given as the place of each antenna.</summary>
+    public static TableKind AntennaPoints { get; } = new("layout", ["point"], ["point"], ["x", "y", "z"]);
+
     public static TableKind Layout { get; } = new("layout", ["waveguide", "antenna"], ["waveguide", "antenna"], ["x"]);
 
     public static TableKind Layouts { get; } = new("layouts", ["drop", "waveguide", "antenna"], ["drop", "waveguide", "antenna"], ["x"]);
@@ -23,7 +29,7 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
     public bool IsComplex => ValueColumns[0] == "re";
 
     /// <summary>Whether arrays have a last axis for x and y.</summary>
-    public bool HasCoordinates => ValueColumns.Length == 2 && !IsComplex;
+    public bool HasCoordinates => ValueColumns.Contains("y");
 
     public string[] ArrayAxes => HasCoordinates ? [.. Axes, "xy"] : Axes;
 
@@ -44,6 +50,9 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
     public string Describe(long record, int cell, int[] shape) =>
         string.Join(", ", Axes.Zip(Indices(record, cell, shape), (axis, index) => $"{axis} {index}"));
 
+    /// <summary>"10 drops × 4 users × 2 waveguides", for the lengths of the index axes.</summary>
+    public string DescribeShape(IEnumerable<long> lengths) => string.Join(" × ", lengths.Zip(Axes, Names.Counted));
+
     public static long[] Indices(long record, int cell, int[] shape) => shape is [_, int last] ? [record, cell / last, cell % last] : [record, cell];
 }
 
@@ -56,5 +65,5 @@ internal sealed record Table(TableKind Kind, long Count, int[] Shape, IEnumerabl
 {
     public int Width => Kind.Width(Shape);
 
-    public long[] ArrayShape => Kind.HasCoordinates ? [Count, .. Shape, 2] : [Count, .. Shape];
+    public long[] ArrayShape => Kind.HasCoordinates ? [Count, .. Shape, Kind.ValueColumns.Length] : [Count, .. Shape];
 }

@@ -1,13 +1,15 @@
 namespace PassML.Core;
 
 /// <summary>Reads a table of any format in runs of records. The shape is known and within limits before the first is read.</summary>
-internal abstract class TableReader(string file, TableKind kind) : IDisposable
+internal abstract class TableReader(string file, TableRequest request) : IDisposable
 {
     private long _done;
 
     public string File => file;
 
-    public TableKind Kind => kind;
+    public TableRequest Request => request;
+
+    public TableKind Kind => request.Kind;
 
     /// <summary>The length of the first axis.</summary>
     public long Count { get; protected init; }
@@ -16,32 +18,26 @@ internal abstract class TableReader(string file, TableKind kind) : IDisposable
     public int[] Shape { get; protected init; } = [];
 
     /// <summary>Doubles in a record.</summary>
-    public int Width => kind.Width(Shape);
+    public int Width => Kind.Width(Shape);
+
+    /// <summary>How the file was read: "10 drops × 4 users × 2 waveguides".</summary>
+    public string Reading => Kind.DescribeShape([Count, .. Shape]);
 
     /// <summary>Opens FILE or FILE:NAME.</summary>
-    /// <param name="path">The file, and perhaps a variable in it.</param>
-    /// <param name="kind">What it should hold.</param>
-    /// <param name="axes">An array's axis order, as the user states it.</param>
-    /// <param name="expected">The length that each index axis must have, where one is known.</param>
-    public static TableReader Open(string path, TableKind kind, string? axes = null, params int?[] expected)
+    public static TableReader Open(string path, TableRequest request)
     {
         (string file, string? name) = Split(path);
         Stream stream = InputFile.Open(file, Limits.TableBytes);
         TableReader? reader = null;
         try
         {
-            reader = ArrayFile.Open(stream, file) is { } arrays ? new ArrayTableReader(arrays, name, kind, axes, expected)
-                : name is null ? new CsvTableReader(stream, file, kind)
-                : throw new InputException($"is a text table, so it has no variable {InputException.Quote(name)}", file);
-            long[] found = [reader.Count, .. reader.Shape];
-            for (int i = 0; i < expected.Length; i++)
+            reader = OpenFormat(stream, file, name, request);
+            if (request.Varying)
             {
-                if (expected[i] is { } length && length != found[i])
-                {
-                    throw new InputException($"has {found[i]} {kind.Axes[i]}s, but the scenario has {length}", file, kind.Axes[i]);
-                }
+                reader = new VaryingUsersReader(reader);
             }
 
+            reader.RequireExpectedShape();
             return reader;
         }
         catch
@@ -56,8 +52,13 @@ internal abstract class TableReader(string file, TableKind kind) : IDisposable
     public static (string File, string? Name) Split(string path)
     {
         int colon = path.LastIndexOf(':');
-        return colon > 1 && !System.IO.File.Exists(path) && (System.IO.File.Exists(path[..colon]) || ArrayFile.HasArrayExtension(path[..colon]))
-            ? (path[..colon], path[(colon + 1)..]) : (path, null);
+        if (colon <= 1 || System.IO.File.Exists(path))
+        {
+            return (path, null);
+        }
+
+        string file = path[..colon];
+        return System.IO.File.Exists(file) || ArrayFile.HasArrayExtension(file) ? (file, path[(colon + 1)..]) : (path, null);
     }
 
     /// <summary>Fills as many whole records as fit or remain, and returns their number.</summary>
@@ -79,13 +80,74 @@ internal abstract class TableReader(string file, TableKind kind) : IDisposable
     public abstract void Dispose();
 
     /// <summary>Room for the whole table.</summary>
-    protected double[] Allocate() => Count * Width <= Limits.ValuesInMemory
-        ? new double[Count * Width]
-        : throw new InputException($"holds {Count * Width} numbers, over the limit of {Limits.ValuesInMemory} for a table that must be held in memory", file);
+    protected double[] Allocate()
+    {
+        RequireRoom(Count * Width);
+        return new double[Count * Width];
+    }
+
+    protected void RequireRoom(long numbers)
+    {
+        if (numbers > Limits.ValuesInMemory)
+        {
+            string limit = $"the limit of {Limits.ValuesInMemory} for a table that must be held in memory";
+            throw new InputException($"holds {numbers} numbers, over {limit}", file);
+        }
+    }
 
     protected abstract void Fill(long first, Span<double> values);
 
     /// <summary>Why a value cannot be used, or null if it can.</summary>
-    protected string? Fault(double value) => !double.IsFinite(value) ? FormattableString.Invariant($"{value} is not a finite number")
-        : !kind.IsComplex && Math.Abs(value) > Limits.Metres ? FormattableString.Invariant($"{value} m is beyond the limit of {Limits.Metres} m") : null;
+    protected string? Fault(double value)
+    {
+        if (!double.IsFinite(value))
+        {
+            bool mayBeAbsent = double.IsNaN(value) && Kind.Name == TableKind.Users.Name && !request.Varying;
+            string hint = mayBeAbsent ? $"; if it marks someone who is absent, use {request.Option("varying")}" : "";
+            return FormattableString.Invariant($"{value} is not a finite number{hint}");
+        }
+
+        return !Kind.IsComplex && Math.Abs(value) > Limits.Metres
+            ? FormattableString.Invariant($"{value} m is beyond the limit of {Limits.Metres} m")
+            : null;
+    }
+
+    private static TableReader OpenFormat(Stream stream, string file, string? name, TableRequest request)
+    {
+        if (ArrayFile.Open(stream, file) is { } arrays)
+        {
+            return ArrayTableReader.Open(arrays, name, request);
+        }
+
+        if (Workbook.IsOne(file))
+        {
+            using (stream)
+            {
+                return Workbook.Open(stream, file, name, sheet => OpenText(sheet, file, request));
+            }
+        }
+
+        return name is null
+            ? OpenText(stream, file, request)
+            : throw new InputException($"is a text table, so it has no variable {InputException.Quote(name)}", file);
+    }
+
+    private static TableReader OpenText(Stream text, string file, TableRequest request) =>
+        request.Kind.IsComplex && request.Columns is null && ComplexTextFile.Recognise(text, file) is { } matrix
+            ? ArrayTableReader.Open(matrix, null, request)
+            : new CsvTableReader(text, file, request);
+
+    private void RequireExpectedShape()
+    {
+        long[] found = [Count, .. Shape];
+        foreach ((int i, string axis) in Kind.Axes.Index())
+        {
+            if (request.ExpectedLength(axis) is { } length && length != found[i])
+            {
+                bool mayVary = Kind.HasCoordinates && axis == "user" && !request.Varying;
+                string hint = mayVary ? $"; if people come and go, use {request.Option("varying")}" : "";
+                throw new InputException($"has {Names.Counted(found[i], axis)}, but {request.ExpectedBy} {length}{hint}", file, axis);
+            }
+        }
+    }
 }

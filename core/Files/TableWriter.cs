@@ -10,22 +10,26 @@ internal static class TableWriter
     /// <summary>Whether one file of this format holds several named variables.</summary>
     public static bool HoldsMany(string path) => Extension(path) is ".npz" or ".mat";
 
-    public static void Write(string path, Table table) => OutputFile.WriteAll([Prepare(path, [table])]);
+    public static void Write(string path, Table table) => Prepare(path, [table]).Save();
 
     /// <summary>A file of these tables and, in .npz and .mat, of these notes: ASCII text or whole numbers.</summary>
-    public static (string Path, Action<Stream> Write) Prepare(string path, Table[] tables, params (string Name, object Value)[] notes)
+    public static OutputFile Prepare(string path, Table[] tables, params (string Name, object Value)[] notes)
     {
         switch (Extension(path))
         {
             case ".csv":
-                return (path, stream => CsvTableWriter.Write(stream, tables.Single()));
+                if (tables.Single().Count > Limits.CsvDrops)
+                {
+                    throw new InputException($"a CSV file holds at most {Limits.CsvDrops} drops, not {tables[0].Count}; write .npy or .npz instead", path);
+                }
+                return new(path, stream => CsvTableWriter.Write(stream, tables.Single()));
             case ".npy":
-                return (path, stream => NumPyWriter.WriteArray(stream, tables.Single()));
+                return new(path, stream => NumPyWriter.WriteArray(stream, tables.Single(), recorded: notes.Length > 0));
             case ".npz":
-                return (path, stream => NumPyWriter.WriteArchive(stream, tables, notes));
+                return new(path, stream => NumPyWriter.WriteArchive(stream, tables, notes));
             default:
                 MatWriter.RequireFits(path, tables);
-                return (path, stream => MatWriter.Write(stream, tables, notes));
+                return new(path, stream => MatWriter.Write(stream, tables, notes));
         }
     }
 }

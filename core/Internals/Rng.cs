@@ -14,6 +14,10 @@ internal struct Rng(ulong key, long index)
 
     public static ulong Key(long seed, DropPurpose purpose) => Key((ulong)seed, (long)purpose);
 
+    public static ulong Key(ulong parent, RandomStream stream) => Key(parent, (long)stream);
+
+    public static ulong Key(long seed, DropPurpose purpose, RandomStream stream) => Key(Key(seed, purpose), stream);
+
     public ulong Bits() => Mix(_state += Golden);
 
     /// <summary>Uniform on [0, 1).</summary>

@@ -32,7 +32,7 @@ public sealed class BeamformerBatch : Batch
     /// <exception cref="InputException">The file is not a usable table.</exception>
     public static BeamformerBatch Load(string path, string? axes = null)
     {
-        using TableReader reader = TableReader.Open(path, TableKind.Beamformers, axes);
+        using TableReader reader = TableReader.Open(path, new(TableKind.Beamformers) { Axes = axes });
         return new((int)reader.Count, reader.Shape[0], reader.Shape[1], reader.ReadAll());
     }
 

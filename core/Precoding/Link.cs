@@ -17,6 +17,9 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>What the precoder maximises.</summary>
     public Objective Objective { get; init; }
 
+    /// <summary>Whether people come and go. A user whose channel is all zeros is then absent, and the rest are served as if it were not there.</summary>
+    public bool Varying { get; init; }
+
     /// <summary>P, in watts.</summary>
     public double PowerWatts => Math.Pow(10, (PowerDbm - 30) / 10);
 
@@ -31,14 +34,17 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
 
     internal string ObjectiveName => Objective == Objective.MaxMin ? "smallest rate" : Weights is null ? "sum rate" : "weighted sum rate";
 
-    /// <summary>The objective of one drop, from its users' rates.</summary>
+    /// <summary>The objective of one drop, from its users' rates; NaN stands for a user who is absent.</summary>
     [MethodImpl(Internals.Simd.Hot)]
     internal double Score(ReadOnlySpan<double> rates)
     {
         double score = Objective == Objective.MaxMin ? double.MaxValue : 0;
         for (int k = 0; k < rates.Length; k++)
         {
-            score = Objective == Objective.MaxMin ? Math.Min(score, rates[k]) : score + rates[k] * (Weights?[k] ?? 1);
+            if (!double.IsNaN(rates[k]))
+            {
+                score = Objective == Objective.MaxMin ? Math.Min(score, rates[k]) : score + rates[k] * (Weights?[k] ?? 1);
+            }
         }
 
         return score;
@@ -51,6 +57,7 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
         Within(CsiError, 0, 0.99, "csiError");
         if (Weights is { } weights)
         {
+            Require(!Varying, "users.weights", $"a weight belongs to a user's number, which changes hands where people come and go; leave out the weights or varying");
             Require(weights.Count == users, "users.weights", $"has {weights.Count} entries for {users} users");
             Require(Objective == Objective.SumRate, "users.weights", $"weights apply to the sum rate, not to the max-min objective");
             for (int k = 0; k < users; k++)

@@ -10,6 +10,9 @@ namespace PassML.Core;
 /// </summary>
 internal static class Reference
 {
+    /// <summary>A singular value below this share of the largest is rounding error.</summary>
+    private const double RoundingShare = 1e-14;
+
     /// <summary>H with waveguide loss, and no other effect.</summary>
     public static Matrix Channel(Scenario scenario, Layout layout, Position[] users) => Matrix.Build.Dense(users.Length, layout.Waveguides, (k, n) =>
     {
@@ -17,7 +20,7 @@ internal static class Reference
         Complex sum = 0;
         foreach (double x in layout.Row(n))
         {
-            double r = Math.Sqrt(Math.Pow(x - users[k].X, 2) + Math.Pow(scenario.WaveguideY(n) - users[k].Y, 2) + Math.Pow(guides.Height, 2));
+            double r = Math.Sqrt(Math.Pow(x - users[k].X, 2) + Math.Pow(scenario.WaveguideY(n) - users[k].Y, 2) + Math.Pow(guides.Height - scenario.Users.Height, 2));
             double amplitude = scenario.Amplitude / Math.Sqrt(layout.Antennas) * Math.Pow(10, -guides.LossDbPerMetre * x / 20) / r;
             sum += Complex.FromPolarCoordinates(amplitude, -2 * Math.PI / scenario.Wavelength * (r + guides.EffectiveIndex * x));
         }
@@ -75,8 +78,12 @@ internal static class Reference
         }
 
         var svd = (h / size).Svd();
-        Matrix inverse = Matrix.Build.Dense(h.ColumnCount, h.RowCount, (i, j) => i == j && svd.S[i].Real > 1e-14 * svd.S[0].Real ? 1 / (svd.S[i] * size) : 0);
-        return svd.VT.ConjugateTranspose() * inverse * svd.U.ConjugateTranspose();
+        Matrix inverse = Matrix.Build.Dense(h.ColumnCount, h.RowCount, (i, j) => i == j && svd.S[i].Real > RoundingShare * svd.S[0].Real ? 1 / (svd.S[i] * size) : 0);
+        Matrix result = svd.VT.ConjugateTranspose() * inverse * svd.U.ConjugateTranspose();
+
+        // For a user with no channel the column is rounding error, which scaling to its power would make a beam of.
+        var strengths = (h / size).RowNorms(2);
+        return result.MapIndexed((_, k, z) => strengths[k] > RoundingShare * svd.S[0].Real ? z : 0);
     }
 
     private static Matrix Regularised(Matrix h, double[] duals, double ridge) =>

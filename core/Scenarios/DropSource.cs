@@ -31,13 +31,32 @@ public sealed class DropSource
     public DropSource(Scenario scenario, long seed = 1, DropPurpose purpose = DropPurpose.Evaluation)
     {
         (_scenario, Key) = (scenario.Validate(), Rng.Key(seed, purpose));
-        _trace = scenario.Users.Distribution is TraceUsers trace ? new TracePart(trace.Drops, purpose) : null;
+        _trace = scenario.Users.Distribution is TraceUsers trace ? new TracePart(trace.Drops, scenario.Area, purpose) : null;
     }
 
     /// <summary>How many different drops there are, or null if there is no end to them. Later numbers start again.</summary>
     public long? Count => _trace?.Count;
 
     internal ulong Key { get; }
+
+    /// <summary>The standard deviation by which a trace's positions are blurred, in metres.</summary>
+    internal double Blur => _trace?.Blur ?? 0;
+
+    /// <summary>
+    /// "5000 unseen drops", for those that results are reported on. A trace can be too short to hold any back, and users
+    /// at fixed spots are the same in every drop.
+    /// </summary>
+    internal static string Describe(Scenario scenario, long drops)
+    {
+        bool searched = scenario.Users.Distribution switch
+        {
+            TraceUsers trace => !TracePart.CanHoldBack(trace.Drops),
+            HotspotUsers hotspots => hotspots.Spread == 0,
+            UniformUsers { X: { } x, Y: { } y } => x.From == x.To && y.From == y.To,
+            _ => false,
+        };
+        return searched ? $"{Names.Counted(drops, "drop")} of the very positions that were searched" : Names.Counted(drops, "unseen drop");
+    }
 
     /// <summary>Draws <paramref name="drops"/> drops, starting at number <paramref name="first"/>.</summary>
     public UserBatch Draw(int drops, long first = 0)
@@ -50,7 +69,7 @@ public sealed class DropSource
     /// <summary>The first <paramref name="drops"/> drops in runs of bounded size. Each run overwrites the one before.</summary>
     internal IEnumerable<UserBatch> Stream(long drops, long first = 0)
     {
-        UserBatch batch = new((int)Math.Min(drops, Batch.ChunkDrops(_scenario.Users.Count, _scenario.Waveguides.Count)), _scenario.Users.Count);
+        UserBatch batch = new((int)Math.Min(drops, Batch.ChunkDrops(_scenario)), _scenario.Users.Count);
         return Batch.Stream(batch, drops, (chunk, done) => Fill(chunk, first + done));
     }
 
@@ -63,7 +82,7 @@ public sealed class DropSource
             Span<Position> users = batch[drop];
             if (_trace is not null)
             {
-                _trace.Draw(first + drop, ref rng, users);
+                _trace.Draw(first + drop, ref rng, batch, drop);
                 continue;
             }
 

@@ -3,6 +3,9 @@ namespace PassML.Core;
 /// <summary>The x of each antenna on each waveguide, in metres from the feed.</summary>
 public sealed class Layout
 {
+    /// <summary>The relative rounding error of a float.</summary>
+    private const double SinglePrecision = 1.2e-7;
+
     private readonly double[] _x;
 
     /// <summary>Copies positions given as [waveguide, antenna].</summary>
@@ -34,25 +37,12 @@ public sealed class Layout
         return new Layout(count, antennas, x).Project(scenario);
     }
 
-    /// <summary>Reads a layout table (.csv, .npy, .npz or .mat) and checks it against the scenario.</summary>
+    /// <summary>Reads a layout table and checks it against the scenario. <see cref="LayoutFile"/> has more options.</summary>
     /// <param name="path">FILE, or FILE:NAME for a variable.</param>
     /// <param name="scenario">What the layout must fit.</param>
     /// <param name="axes">The array's axis order, if it is not "waveguide,antenna".</param>
     /// <exception cref="InputException">The file cannot be read, or the layout is not feasible.</exception>
-    public static Layout Load(string path, Scenario scenario, string? axes = null)
-    {
-        (int count, int antennas) = (scenario.Waveguides.Count, scenario.Waveguides.Antennas);
-        using TableReader reader = TableReader.Open(path, TableKind.Layout, axes, count, antennas);
-        double[] x = reader.ReadAll();
-        for (int n = 0; n < count; n++)
-        {
-            x.AsSpan(n * antennas, antennas).Sort(); // the antennas of a waveguide are interchangeable
-        }
-
-        // The tolerance lets a layout that was saved in single precision back in.
-        Layout layout = new(count, antennas, x);
-        return layout.Fault(scenario, scenario.Area.Length * 1.2e-7) is { } fault ? throw new InputException(fault.Cause, reader.File, fault.Place) : layout;
-    }
+    public static Layout Load(string path, Scenario scenario, string? axes = null) => new LayoutFile(path) { Axes = axes }.Read(scenario);
 
     /// <summary>Writes the layout, whole or not at all. The extension picks the format.</summary>
     public void Save(string path) => TableWriter.Write(path, ToTable());
@@ -90,6 +80,18 @@ public sealed class Layout
         if (!Fits(scenario))
         {
             throw new InputException($"the layout is {Waveguides} × {Antennas}, but the scenario has {scenario.Waveguides.Count} waveguides of {scenario.Waveguides.Antennas} antennas");
+        }
+    }
+
+    /// <summary>Why it is not feasible, allowing for having been saved in single precision; null if it is.</summary>
+    internal (string Place, string Cause)? FaultBeyondRounding(Scenario scenario) => Fault(scenario, scenario.Area.Length * SinglePrecision);
+
+    internal void WarnIfInfeasible(Scenario scenario)
+    {
+        RequireFits(scenario.Validate());
+        if (FaultBeyondRounding(scenario) is { } fault)
+        {
+            Notices.Raise($"the layout is not feasible, and is scored as it is: {fault.Place}: {fault.Cause}");
         }
     }
 

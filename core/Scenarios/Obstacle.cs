@@ -10,7 +10,7 @@ public abstract record Obstacle
     /// <summary>A label for reports.</summary>
     public string? Name { get; init; }
 
-    /// <summary>Its top, above the users.</summary>
+    /// <summary>Its top, above the level that the waveguides' height is measured from.</summary>
     public required double Height { get; init; }
 
     /// <summary>The power that a ray loses by passing through, however far.</summary>

@@ -1,9 +1,6 @@
-using System.IO.Hashing;
-using System.Runtime.InteropServices;
-
 namespace PassML.Core;
 
-/// <summary>A room, its waveguides and its users. Lengths are in metres; users stand at height 0.</summary>
+/// <summary>A room, its waveguides and its users. Lengths are in metres.</summary>
 public sealed record Scenario
 {
     /// <summary>The speed of light, in m/s.</summary>
@@ -58,17 +55,25 @@ public sealed record Scenario
     public double MinSpacing => Waveguides.MinSpacing ?? Wavelength / 2;
 
     /// <summary>What a precoder needs to know besides the channel.</summary>
-    public Link Link => new(PowerDbm, NoiseDbm) { Weights = Users.Weights, CsiError = CsiError, Objective = Objective };
+    public Link Link => new(PowerDbm, NoiseDbm) { Weights = Users.Weights, CsiError = CsiError, Objective = Objective, Varying = Users.Varying };
 
     /// <summary>Reads and checks a scenario file.</summary>
     /// <exception cref="InputException">The file cannot be read, or describes something impossible.</exception>
     public static Scenario Load(string path) => ScenarioReader.Read(JsonTree.Load(path), Path.GetDirectoryName(path));
 
+    /// <summary>Reads and checks a scenario file, with what is known of its users from elsewhere.</summary>
+    /// <param name="path">The scenario.</param>
+    /// <param name="format">How the users' file is written. What it states takes the place of the scenario's keys.</param>
+    /// <param name="usersFile">The file that it describes, if that is not the scenario's trace.</param>
+    /// <exception cref="InputException">A file cannot be read, or describes something impossible.</exception>
+    public static Scenario Load(string path, UserFormat format, string? usersFile) =>
+        ScenarioReader.Read(JsonTree.Load(path), new UsersReader(Path.GetDirectoryName(path), format, usersFile));
+
     /// <summary>Reads and checks a scenario from JSON text. A trace's path is relative to the current folder.</summary>
     /// <exception cref="InputException">The text is not a usable scenario.</exception>
-    public static Scenario Parse(string json) => ScenarioReader.Read(JsonTree.Parse(json, null), null);
+    public static Scenario Parse(string json) => ScenarioReader.Read(JsonTree.Parse(json, null), folder: null);
 
-    /// <summary>The scenario as a file that <see cref="Load"/> reads.</summary>
+    /// <summary>The scenario as a file that <see cref="Load(string)"/> reads.</summary>
     public string ToJson() => Json.Format(ScenarioWriter.Write(this));
 
     /// <summary>Checks that the scenario is possible, and returns it.</summary>
@@ -84,8 +89,11 @@ public sealed record Scenario
 
     /// <summary>Text that differs whenever results could: every setting, and what a trace holds rather than where it is.</summary>
     internal string Fingerprint() => Users.Distribution is TraceUsers trace
-        ? (this with { Users = Users with { Distribution = new UniformUsers() } }).Fingerprint() + XxHash64.HashToUInt64(MemoryMarshal.AsBytes(trace.Drops.Memory.Span))
+        ? (this with { Users = Users with { Distribution = new UniformUsers() } }).Fingerprint() + trace.Drops.Checksum()
         : (this with { Name = null, Description = null }).ToJson();
+
+    /// <summary>The same room for drops that have exactly this many users, wherever they come from.</summary>
+    internal Scenario WithUsers(int count) => this with { Users = new() { Count = count, Height = Users.Height } };
 
     /// <summary>
     /// The same room served by a conventional array: one antenna per waveguide's radio chain, λ/2 apart along y at the
@@ -113,7 +121,14 @@ public readonly record struct Interval(double From, double To);
 /// <summary>A place on the floor, in metres.</summary>
 /// <param name="X">Along the waveguides.</param>
 /// <param name="Y">Across them.</param>
-public readonly record struct Position(double X, double Y);
+public readonly record struct Position(double X, double Y)
+{
+    /// <summary>The place of a user who is not there, where people come and go.</summary>
+    public static Position Absent { get; } = new(double.NaN, double.NaN);
+
+    /// <summary>Whether this is <see cref="Absent"/>.</summary>
+    public bool IsAbsent() => double.IsNaN(X);
+}
 
 /// <summary>The amplitude of a path at one metre.</summary>
 public enum PathGain

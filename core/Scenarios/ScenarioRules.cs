@@ -77,6 +77,8 @@ internal static class ScenarioRules
     {
         (Users users, Area area) = (scenario.Users, scenario.Area);
         Within(users.Count, 1, Limits.Users, "users.count");
+        Within(users.Height, -Limits.Metres, Limits.Metres, "users.height");
+        Require(users.Height < scenario.Waveguides.Height, "users.height", $"{users.Height} m is not below the waveguides, at {scenario.Waveguides.Height} m; both are measured from one level");
         switch (users.Distribution)
         {
             case UniformUsers uniform:

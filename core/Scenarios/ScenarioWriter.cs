@@ -42,12 +42,15 @@ internal static class ScenarioWriter
         (string, JsonNode?)[] distribution = users.Distribution switch
         {
             HotspotUsers hotspots => [("distribution", "hotspots"), ("centres", Json.List(hotspots.Centres.Select(Write))), ("spread", hotspots.Spread)],
-            TraceUsers trace => [("distribution", "trace"), ("file", trace.File), ("axes", trace.Axes)],
+            TraceUsers trace => [("distribution", "trace"), ("file", trace.File), ("axes", trace.Axes), .. Write(trace.Format)],
             UniformUsers uniform => [("distribution", "uniform"), ("x", Write(uniform.X)), ("y", Write(uniform.Y))],
             _ => throw new ArgumentException("Unknown distribution.", nameof(users)),
         };
-        return Json.Object([("count", users.Count), .. distribution, ("weights", Json.Numbers(users.Weights))]);
+        return Json.Object([("count", users.Count), .. distribution, ("varying", users.Varying ? true : null), ("height", IfOn(users.Height)), ("weights", Json.Numbers(users.Weights))]);
     }
+
+    private static (string, JsonNode?)[] Write(UserFormat format) =>
+        [("columns", format.Columns), ("unit", format.Unit is { } unit ? Names.Of(unit) : null), ("offset", format.Offset is { } offset ? Write(offset) : null)];
 
     private static JsonObject Write(Obstacle obstacle)
     {

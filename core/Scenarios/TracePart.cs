@@ -11,38 +11,61 @@ internal sealed class TracePart
     /// <summary>Below this many drops the held-back fifth gives only a rough estimate.</summary>
     public const int TrustedDrops = 1000;
 
-    /// <summary>With fewer drops than parts, nothing can be held back.</summary>
-    public const int Parts = 5;
+    private const int Parts = 5;
+    private const int SelectionPart = 1;
+    private const int EvaluationPart = 3;
     private const int Runs = 20;
-    private readonly UserBatch _trace;
-    private readonly int[] _drops;
-    private readonly double? _jitter;
 
-    public TracePart(UserBatch trace, DropPurpose purpose)
+    private readonly UserBatch _trace;
+    private readonly Area _area;
+    private readonly int[] _drops;
+    private readonly bool _resampled;
+
+    public TracePart(UserBatch trace, Area area, DropPurpose purpose)
     {
-        int runs = Math.Min(Runs, trace.Drops);
-        bool fitting = purpose is DropPurpose.Search or DropPurpose.Training;
-        bool Belongs(int drop) => trace.Drops < Parts || ((long)drop * runs / trace.Drops % Parts) switch
+        _trace = trace;
+        _area = area;
+        _resampled = purpose is DropPurpose.Search or DropPurpose.Training;
+
+        int[] occupied = Occupied(trace);
+        int runs = Math.Min(Runs, occupied.Length);
+        bool Belongs(int place) => ((long)place * runs / occupied.Length % Parts) switch
         {
-            1 => purpose is DropPurpose.Selection or DropPurpose.Validation,
-            3 => purpose is DropPurpose.Evaluation,
-            _ => fitting,
+            SelectionPart => purpose is DropPurpose.Selection or DropPurpose.Validation,
+            EvaluationPart => purpose is DropPurpose.Evaluation,
+            _ => _resampled,
         };
-        (_trace, _drops) = (trace, [.. Enumerable.Range(0, trace.Drops).Where(Belongs)]);
-        _jitter = fitting ? Bandwidth() : null;
+        _drops = occupied.Length < Parts ? occupied : [.. occupied.Where((_, place) => Belongs(place))];
+        Blur = _resampled ? Bandwidth() : 0;
     }
 
     public int Count => _drops.Length;
 
-    public void Draw(long number, ref Rng rng, Span<Position> users)
+    /// <summary>The standard deviation of the noise that is added to each coordinate.</summary>
+    public double Blur { get; }
+
+    /// <summary>With fewer drops than parts, nothing can be held back.</summary>
+    public static bool CanHoldBack(UserBatch trace) => Occupied(trace).Length >= Parts;
+
+    /// <summary>Writes the drop with this number into a drop of the batch.</summary>
+    public void Draw(long number, ref Rng rng, UserBatch batch, int drop)
     {
-        _trace[_drops[_jitter is null ? number % Count : rng.Below(Count)]].CopyTo(users);
-        for (int k = 0; _jitter > 0 && k < users.Length; k++)
+        int recorded = _drops[_resampled ? rng.Below(Count) : number % Count];
+        _trace.CopyUsers(recorded * _trace.Users, _trace.Users, batch, drop * _trace.Users);
+        foreach (ref Position user in Blur > 0 ? batch[drop] : [])
         {
-            (double dx, double dy) = rng.NormalPair();
-            users[k] = new(users[k].X + _jitter.Value * dx, users[k].Y + _jitter.Value * dy);
+            if (!user.IsAbsent())
+            {
+                (double dx, double dy) = rng.NormalPair();
+                user = new(Move(user.X, Blur * dx, _area.Length), Move(user.Y, Blur * dy, _area.Width));
+            }
         }
     }
+
+    private static int[] Occupied(UserBatch trace) => [.. Enumerable.Range(0, trace.Drops).Where(drop => trace.CountPresent(drop) > 0)];
+
+    /// <summary>Nobody is moved out of the room, or further out than they were recorded.</summary>
+    private static double Move(double at, double by, double wall) => Math.Clamp(at + by, Math.Min(at, 0), Math.Max(at, wall));
 
     /// <summary>
     /// The median distance from a recorded position to the nearest in another drop. Blurring by this much stops a search
@@ -50,22 +73,28 @@ internal sealed class TracePart
     /// </summary>
     private double Bandwidth()
     {
-        const int Probes = 101, Neighbours = 200_000;
+        // Enough for a steady median in a few hundredths of a second.
+        const int Probes = 101;
+        const int Neighbours = 200_000;
+
         int count = Math.Min(Count, Math.Max(2, Neighbours / _trace.Users));
         double[] nearest = new double[Probes];
         for (int probe = 0; probe < Probes && count > 1; probe++)
         {
             int own = (int)((long)probe * count / Probes);
-            (Position at, double least) = (_trace[_drops[own]][probe % _trace.Users], double.MaxValue);
+            Position[] present = [.. _trace[_drops[own]].ToArray().Where(user => !user.IsAbsent())];
+            Position at = present[probe % present.Length];
+            double leastSquared = double.MaxValue;
             for (int other = 0; other < count; other++)
             {
                 foreach (Position user in other == own ? [] : _trace[_drops[other]])
                 {
-                    least = Math.Min(least, (user.X - at.X) * (user.X - at.X) + (user.Y - at.Y) * (user.Y - at.Y));
+                    double squared = (user.X - at.X) * (user.X - at.X) + (user.Y - at.Y) * (user.Y - at.Y);
+                    leastSquared = squared < leastSquared ? squared : leastSquared; // an absent user's NaN is never less
                 }
             }
 
-            nearest[probe] = Math.Sqrt(least);
+            nearest[probe] = Math.Sqrt(leastSquared);
         }
 
         Array.Sort(nearest);

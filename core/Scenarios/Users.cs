@@ -3,7 +3,7 @@ namespace PassML.Core;
 /// <summary>The users of a scenario.</summary>
 public sealed record Users
 {
-    /// <summary>K, the number of users in each drop.</summary>
+    /// <summary>K, the number of users in each drop or, if they vary, the most at once.</summary>
     public required int Count { get; init; }
 
     /// <summary>Where they tend to be.</summary>
@@ -11,6 +11,12 @@ public sealed record Users
 
     /// <summary>Each user's weight in the sum rate, or null for equal weights.</summary>
     public IReadOnlyList<double>? Weights { get; init; }
+
+    /// <summary>Their height above the level that the waveguides' is measured from, wherever a drop gives none.</summary>
+    public double Height { get; init; }
+
+    /// <summary>Whether people come and go. One who is <see cref="Position.Absent"/> gets no power and counts in no statistic.</summary>
+    public bool Varying { get; init; }
 }
 
 /// <summary>Where users tend to be.</summary>
@@ -38,6 +44,9 @@ public sealed record TraceUsers(string File, UserBatch Drops) : UserDistribution
 {
     /// <summary>The axis order that the scenario states for an array file, if any.</summary>
     public string? Axes { get; init; }
+
+    /// <summary>How the scenario says that the file is written.</summary>
+    internal UserFormat Format { get; init; } = new();
 
     /// <summary>The file that was read, which no output may replace.</summary>
     internal string? Source { get; init; }

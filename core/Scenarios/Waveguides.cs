@@ -9,7 +9,7 @@ public sealed record Waveguides
     /// <summary>L, the number of antennas on each.</summary>
     public required int Antennas { get; init; }
 
-    /// <summary>Their height above the users.</summary>
+    /// <summary>Their height above the level from which the users' and the obstacles' heights are measured too.</summary>
     public double Height { get; init; } = 2.5;
 
     /// <summary>The effective refractive index.</summary>

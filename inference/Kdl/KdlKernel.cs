@@ -13,6 +13,10 @@ namespace PassML.Inference;
 internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
 {
     public static readonly string[] Inputs = ["tokens", "pairs"], Outputs = ["lambda", "rho", "caution"];
+    /// <summary>The network tells apart users whose powers differ by more than this share.</summary>
+    public const double TwinTolerance = 0.01;
+
+    private readonly Twins _twins;
     private readonly OnnxFile _file;
     private readonly InferenceSession _session;
     private readonly RunOptions _options = new();
@@ -29,6 +33,7 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     {
         (int users, int drops) = (problem.Users, Tile.Drops(problem.Users, problem.Waveguides));
         (_file, _session, _features, _kkt) = (file, file.Rent(), new(problem), new(users, problem.Waveguides));
+        _twins = new(problem, TwinTolerance);
         (Tokens, Pairs, _outputs) = (new(users * KdlFeatures.PerUser * drops), new(users * users * KdlFeatures.PerPair * drops), new(Outputs.Length * users * drops));
         (_duals, _powers, _bindings) = (new(users), new(users), new OrtIoBinding?[Blocks(drops) + 1]);
     }
@@ -43,6 +48,7 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
         for (int block = 0; block < blocks; block++)
         {
             ComplexLane* channel = h + block * Problem.Entries;
+            _twins.Silence(channel);
             _features.Compute(channel, Problem.Leakage(channel), Tokens.Pointer + block * Width, Pairs.Pointer + block * Width, blocks * Width);
         }
 

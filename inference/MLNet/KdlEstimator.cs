@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Transforms;
@@ -59,15 +61,38 @@ public class ChannelRow
     /// <summary>The normalised MSE of the channel, for a CSI-aware model; 0 if it is exact.</summary>
     public double CsiError { get; set; }
 
-    /// <summary>A row for each drop of a batch.</summary>
-    public static IEnumerable<ChannelRow> From(ChannelBatch channels, Link link) => Enumerable.Range(0, channels.Drops).Select(drop => new ChannelRow
+    /// <summary>A row for each drop of a batch. Where people come and go, a row has only those who are present, and a drop with nobody has none.</summary>
+    /// <exception cref="InputException">The link has weights or an objective that the network does not support.</exception>
+    public static IEnumerable<ChannelRow> From(ChannelBatch channels, Link link)
     {
-        Channel = channels.Data[(drop * channels.Width)..((drop + 1) * channels.Width)],
-        Users = channels.Users,
-        PowerDbm = link.PowerDbm,
-        NoiseDbm = link.NoiseDbm,
-        CsiError = link.CsiError,
-    });
+        if (new KdlPrecoder().Refusal(channels.Users, link) is { } cause)
+        {
+            throw new InputException(cause, place: nameof(KdlEstimator));
+        }
+
+        ChannelRow Row(int drop)
+        {
+            List<double> entries = new(channels.Width);
+            for (int k = 0; k < channels.Users; k++)
+            {
+                if (!link.Varying || Attendance.IsPresent(channels.Row(drop, k)))
+                {
+                    entries.AddRange(MemoryMarshal.Cast<Complex, double>(channels.Row(drop, k)));
+                }
+            }
+
+            return new()
+            {
+                Channel = [.. entries],
+                Users = entries.Count / (2 * channels.Waveguides),
+                PowerDbm = link.PowerDbm,
+                NoiseDbm = link.NoiseDbm,
+                CsiError = link.CsiError,
+            };
+        }
+
+        return Enumerable.Range(0, channels.Drops).Select(Row).Where(row => row.Users > 0);
+    }
 }
 
 /// <summary>What <see cref="KdlEstimator"/> adds to each row.</summary>

@@ -36,6 +36,8 @@ internal sealed unsafe class RowLanes(int users, int waveguides, Link link)
 
     public Buffer<ComplexLane> H { get; } = new(users * waveguides);
 
+    private Twins Twins => field ??= new(Problem, KdlKernel.TwinTolerance);
+
     public static RowLanes Load(RowLanes? kept, ChannelRow row)
     {
         ScenarioRules.Within(row.Users, 1, Limits.Users, nameof(row.Users));
@@ -51,6 +53,7 @@ internal sealed unsafe class RowLanes(int users, int waveguides, Link link)
             Tile.Load(h, 1, lanes.Problem.Entries, link.Gain, lanes.H);
         }
 
+        lanes.Twins.Silence(lanes.H);
         return lanes;
     }
 }

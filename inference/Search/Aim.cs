@@ -7,7 +7,7 @@ namespace PassML.Inference;
 internal readonly struct Aim(SearchSpace space, int waveguide, Position target)
 {
     private readonly double _index = space.Scenario.Waveguides.EffectiveIndex, _wavelength = space.Scenario.Wavelength;
-    private readonly double _across = Math.Pow(space.Scenario.WaveguideY(waveguide) - target.Y, 2) + Math.Pow(space.Scenario.Waveguides.Height, 2);
+    private readonly double _across = Math.Pow(space.Scenario.WaveguideY(waveguide) - target.Y, 2) + Math.Pow(space.Clearance, 2);
 
     public double Cycles(double x) => (Distance(x) + _index * x) / _wavelength;
 

@@ -22,7 +22,7 @@ internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
         {
             // Each winner is replaced on fresh drops, so that luck on one window does not add up.
             racer.Hold(layout, _rng.Below(space.Pool.Count), window);
-            for (long stale = racer.Work + 30L * window; racer.Work < Math.Min(end, stale);)
+            for (long stale = racer.Work + 30L * window; racer.Work < Math.Min(end, stale) && !cancel.IsCancellationRequested;)
             {
                 layout.CopyTo(candidate, 0);
                 if (gradientWork < (racer.Work - start) * GradientShare && !space.Tracks[0].IsDiscrete)
@@ -56,7 +56,7 @@ internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
         const int Steps = 60;
         bool smoothed = _rng.Chance(0.8);
         double fine = space.Scenario.Wavelength * _rng.LogUniform(0.003, 0.04);
-        double coarse = smoothed && _rng.Chance(0.7) ? space.Scenario.Waveguides.Height * _rng.LogUniform(0.002, 0.03) : 0;
+        double coarse = smoothed && _rng.Chance(0.7) ? space.Clearance * _rng.LogUniform(0.002, 0.03) : 0;
         double[] slopes = new double[layout.Length];
         (Adam[] gaps, Adam[] centres) = (new Adam[layout.Length], new Adam[layout.Length]);
         Range[] groups = [.. Enumerable.Range(0, layout.Length).Select(i => Moves.GroupOf(space.Scenario, space.Row(layout, i / space.Antennas), i % space.Antennas))];

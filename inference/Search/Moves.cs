@@ -3,7 +3,7 @@ namespace PassML.Inference;
 /// <summary>The starts and the random changes that a search tries. A group is a run of antennas close enough to act as one array.</summary>
 internal sealed class Moves(SearchSpace space, Rng rng)
 {
-    private readonly double _wavelength = space.Scenario.Wavelength, _height = space.Scenario.Waveguides.Height;
+    private readonly double _wavelength = space.Scenario.Wavelength, _height = space.Clearance;
     private Rng _rng = rng;
 
     /// <summary>A layout of groups aimed at crowds, with the waveguides dealt out to the crowds at random or in order of y.</summary>
@@ -14,7 +14,7 @@ internal sealed class Moves(SearchSpace space, Rng rng)
         double stray = _rng.Chance(0.5) ? 0 : _rng.Uniform(0, 1);
         for (int group = 0; group < groups; group++)
         {
-            Span<Position> drop = space.Users[_rng.Below(space.Users.Drops)].ToArray();
+            Span<Position> drop = space.AnyDrop(ref _rng);
             _rng.Shuffle(drop);
             Position[] targets = new Position[space.Waveguides];
             for (int n = 0; n < targets.Length; n++)

@@ -10,29 +10,54 @@ namespace PassML.Inference;
 /// </summary>
 internal sealed unsafe class Racer
 {
-    private const double AcceptScore = 2, SureScore = 4.5;
+    /// <summary>The standard errors by which a candidate must lead at the end of the window.</summary>
+    private const double AcceptScore = 2;
+
+    /// <summary>The lead that wins a race early, once there are enough blocks to trust the spread.</summary>
+    private const double SureScore = 4.5;
+    private const int BlocksToBeSure = 12;
+
+    // Costs on the search's clock, where evaluating a block counts 1.
+    private const int ProposalCost = 2;
+    private const int GradientCost = 4;
+
+    // The cache has about 32 MB of channel entries.
+    private const int CachedEntries = 1 << 18;
+    private const int FewestCached = 8;
+    private const int MostCached = 8192;
+
     private readonly SearchSpace _space;
-    private readonly ChannelKernel _channel;
-    private readonly RateKernel _rate;
-    private readonly Buffer<ComplexLane> _cache, _h, _upstream;
-    private readonly Buffer<Lane> _values, _slopes;
-    private readonly long[] _stamps;
-    private readonly int _entries;
+    private readonly Kernels?[] _kernels; // by the number of users
+    private readonly int _mostEntries;
+    private readonly Buffer<ComplexLane> _h;
+    private readonly Buffer<ComplexLane> _upstream;
+    private readonly Buffer<Lane> _slopes;
     private readonly int[] _changed;
+
+    // The incumbent, and what is known of it on each block of the window. A block is cached if it has the current stamp.
+    private readonly Buffer<ComplexLane> _cachedChannels;
+    private readonly Buffer<Lane> _cachedValues;
+    private readonly long[] _stamps;
     private double[] _incumbent = [];
     private long _stamp;
-    private int _firstBlock, _blocks;
+    private int _firstBlock;
+    private int _windowBlocks;
 
     public Racer(SearchSpace space)
     {
-        Scenario scenario = space.Scenario;
-        Problem problem = new(scenario.Users.Count, space.Waveguides, scenario.Link);
+        int users = space.Scenario.Users.Count;
+        _space = space;
+        _kernels = new Kernels?[users + 1];
+        _mostEntries = users * space.Waveguides;
+        _h = new(_mostEntries);
+        _upstream = new(_mostEntries);
+        _slopes = new(space.Waveguides * space.Antennas);
+        _changed = new int[space.Waveguides];
 
-        // The transmitter's estimate holds 1 − ε of the channel's power; the rest leaks.
-        (_space, _entries, _channel, _rate) = (space, problem.Entries, new(scenario, scenario.Link.Gain * Math.Sqrt(1 - scenario.CsiError)), RateKernel.For(problem));
-        int capacity = Math.Min(space.Pool.Count, Math.Clamp((1 << 18) / _entries, 8, 8192));
-        (_cache, _values, _stamps) = (new(capacity * _entries), new(capacity), new long[capacity]);
-        (_h, _upstream, _slopes, _changed) = (new(_entries), new(_entries), new(space.Waveguides * space.Antennas), new int[space.Waveguides]);
+        int capacity = Math.Min(space.Pool.Count, Math.Clamp(CachedEntries / _mostEntries, FewestCached, MostCached));
+        _cachedChannels = new(capacity * _mostEntries);
+        _cachedValues = new(capacity);
+        _stamps = new long[capacity];
     }
 
     /// <summary>Blocks evaluated so far: the search's clock, which runs alike on every machine.</summary>
@@ -41,7 +66,9 @@ internal sealed unsafe class Racer
     /// <summary>Makes a layout the incumbent, to be raced on a window of the pool.</summary>
     public void Hold(double[] layout, int firstBlock, int blocks)
     {
-        (_incumbent, _firstBlock, _blocks) = (layout, firstBlock, Math.Min(blocks, _stamps.Length));
+        _incumbent = layout;
+        _firstBlock = firstBlock;
+        _windowBlocks = Math.Min(blocks, _stamps.Length);
         _stamp++;
     }
 
@@ -50,10 +77,10 @@ internal sealed unsafe class Racer
     public double Mean(double[] layout, int firstBlock, int blocks)
     {
         Lane sum = Lane.Zero;
-        for (int block = firstBlock; block < firstBlock + blocks; block++, Work++)
+        for (int number = firstBlock; number < firstBlock + blocks; number++)
         {
-            _channel.Channel(Drops(block), layout, _h);
-            sum += _rate.Value(_h);
+            sum += Evaluate(_space.Pool[number], layout, _h);
+            Work++;
         }
 
         return Vector512.Sum(sum) / (blocks * Width);
@@ -63,43 +90,27 @@ internal sealed unsafe class Racer
     [MethodImpl(Hot)]
     public bool Beats(double[] candidate)
     {
-        int changed = 0;
-        for (int n = 0; n < _space.Waveguides; n++)
+        ReadOnlySpan<int> changed = ChangedWaveguides(candidate);
+        Work += ProposalCost;
+        Lane sum = Lane.Zero;
+        Lane squares = Lane.Zero;
+        int nextCheck = 2;
+        for (int done = 1; done <= _windowBlocks && !changed.IsEmpty; done++)
         {
-            _changed[changed] = n;
-            changed += _space.Row(candidate, n).SequenceEqual(_space.Row(_incumbent, n)) ? 0 : 1;
-        }
-
-        Work += 2; // the cost of proposing it
-        (Lane sum, Lane squares) = (Lane.Zero, Lane.Zero);
-        for (int block = 0, check = 2; block < _blocks && changed > 0; Work++)
-        {
-            Lane* drops = Drops(_firstBlock + block);
-            ComplexLane* cached = _cache.Pointer + block * _entries;
-            if (_stamps[block] != _stamp)
+            Lane gain = Gain(done - 1, candidate, changed);
+            sum += gain;
+            squares = Fma(gain, gain, squares);
+            if (done == nextCheck || done == _windowBlocks)
             {
-                _channel.Channel(drops, _incumbent, cached);
-                (_values.Pointer[block], _stamps[block]) = (_rate.Value(cached), _stamp);
-                Work++;
-            }
-
-            new Span<ComplexLane>(cached, _entries).CopyTo(_h.Span);
-            foreach (int n in _changed.AsSpan(0, changed))
-            {
-                _channel.Column(drops, n, _space.Row(candidate, n), _h);
-            }
-
-            Lane gain = _rate.Value(_h) - _values.Pointer[block];
-            (sum, squares) = (sum + gain, Fma(gain, gain, squares));
-            if (++block == check || block == _blocks)
-            {
-                if (Verdict(Vector512.Sum(sum), Vector512.Sum(squares), block) is { } verdict)
+                if (Verdict(Vector512.Sum(sum), Vector512.Sum(squares), done) is { } verdict)
                 {
                     return verdict;
                 }
 
-                check += Math.Max(1, check / 2);
+                nextCheck += Math.Max(1, nextCheck / 2);
             }
+
+            Work++;
         }
 
         return false;
@@ -110,15 +121,19 @@ internal sealed unsafe class Racer
     public void Gradient(double[] layout, int firstBlock, int blocks, bool smoothed, Span<double> gradient)
     {
         _slopes.Span.Clear();
-        for (int block = firstBlock; block < firstBlock + blocks; block++, Work += 4)
+        for (int number = firstBlock; number < firstBlock + blocks; number++)
         {
-            _channel.Channel(Drops(block), layout, _h);
-            _rate.Value(_h);
-            _rate.Gradient(_h, _upstream);
+            DropPool.Block block = _space.Pool[number];
+            Kernels kernels = KernelsFor(block.Users);
+            Evaluate(block, layout, _h);
+            kernels.Rate.Gradient(_h, _upstream);
             for (int n = 0; n < _space.Waveguides; n++)
             {
-                _channel.Backward(Drops(block), n, _space.Row(layout, n), _upstream, _slopes.Pointer + n * _space.Antennas, smoothed ? _h.Pointer : null);
+                Lane* slopes = _slopes.Pointer + n * _space.Antennas;
+                kernels.Channel.Backward(block.Drops, n, _space.Row(layout, n), _upstream, slopes, smoothed ? _h.Pointer : null);
             }
+
+            Work += GradientCost;
         }
 
         for (int i = 0; i < gradient.Length; i++)
@@ -128,14 +143,85 @@ internal sealed unsafe class Racer
     }
 
     [MethodImpl(Inline)]
-    private Lane* Drops(int block) => _space.Pool[block % _space.Pool.Count];
+    private Kernels KernelsFor(int users) => _kernels[users] ??= new(_space.Scenario, users);
 
-    /// <summary>A candidate is dropped once it is about a standard error short of the gain that the whole window could prove.</summary>
+    [MethodImpl(Inline)]
+    private Lane Evaluate(in DropPool.Block block, double[] layout, ComplexLane* h)
+    {
+        Kernels kernels = KernelsFor(block.Users);
+        kernels.Channel.Channel(block.Drops, layout, h);
+        return kernels.Rate.Value(h);
+    }
+
+    [MethodImpl(Inline)]
+    private ReadOnlySpan<int> ChangedWaveguides(double[] candidate)
+    {
+        int count = 0;
+        for (int n = 0; n < _space.Waveguides; n++)
+        {
+            if (!_space.Row(candidate, n).SequenceEqual(_space.Row(_incumbent, n)))
+            {
+                _changed[count++] = n;
+            }
+        }
+
+        return _changed.AsSpan(0, count);
+    }
+
+    /// <summary>The candidate's objective less the incumbent's, on one block of the window.</summary>
+    [MethodImpl(Inline)]
+    private Lane Gain(int place, double[] candidate, ReadOnlySpan<int> changed)
+    {
+        ref readonly DropPool.Block block = ref _space.Pool[_firstBlock + place];
+        ComplexLane* cached = _cachedChannels.Pointer + place * _mostEntries;
+        if (_stamps[place] != _stamp)
+        {
+            _cachedValues.Pointer[place] = Evaluate(block, _incumbent, cached);
+            _stamps[place] = _stamp;
+            Work++;
+        }
+
+        Kernels kernels = KernelsFor(block.Users);
+        new Span<ComplexLane>(cached, block.Users * _space.Waveguides).CopyTo(_h.Span);
+        foreach (int n in changed)
+        {
+            kernels.Channel.Column(block.Drops, n, _space.Row(candidate, n), _h);
+        }
+
+        return kernels.Rate.Value(_h) - _cachedValues.Pointer[place];
+    }
+
+    /// <summary>Whether the candidate has won or lost after this many blocks; null while the race is open.</summary>
     [MethodImpl(Hot)]
     private bool? Verdict(double sum, double squares, int blocks)
     {
-        double count = blocks * Width, mean = sum / count, spread = Math.Sqrt(Math.Max(0, squares / count - mean * mean));
-        double error = spread / Math.Sqrt(count) + 1e-11, provable = AcceptScore * spread / Math.Sqrt(_blocks * Width) + 1e-10;
-        return blocks == _blocks ? mean > provable : blocks >= 12 && mean > SureScore * error ? true : mean + error < provable ? false : null;
+        double drops = blocks * Width;
+        double mean = sum / drops;
+        double spread = Math.Sqrt(Math.Max(0, squares / drops - mean * mean));
+
+        // The tiny terms keep rounding error from winning where every drop is the same.
+        double error = spread / Math.Sqrt(drops) + 1e-11;
+        double provable = AcceptScore * spread / Math.Sqrt(_windowBlocks * Width) + 1e-10;
+        if (blocks == _windowBlocks)
+        {
+            return mean > provable;
+        }
+
+        if (blocks >= BlocksToBeSure && mean > SureScore * error)
+        {
+            return true;
+        }
+
+        // It has lost once it is a standard error short of the gain that the whole window could prove.
+        return mean + error < provable ? false : null;
+    }
+
+    /// <summary>The channel and the objective for drops with one number of users.</summary>
+    private sealed class Kernels(Scenario scenario, int users)
+    {
+        // The transmitter's estimate holds 1 − ε of the channel's power; the rest leaks.
+        public ChannelKernel Channel { get; } = new(scenario.WithUsers(users), scenario.Link.Gain * Math.Sqrt(1 - scenario.CsiError));
+
+        public RateKernel Rate { get; } = RateKernel.For(new(users, scenario.Waveguides.Count, scenario.Link));
     }
 }

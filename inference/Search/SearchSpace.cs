@@ -2,28 +2,39 @@ using System.Runtime.CompilerServices;
 
 namespace PassML.Inference;
 
-/// <summary>What every thread of a search shares and only reads: the constraints, and a pool of drops on lanes.</summary>
+/// <summary>What every thread of a search shares and only reads: the constraints, and a pool of drops.</summary>
 internal sealed class SearchSpace
 {
+    // Up to 2¹⁸ drops, of about 2²³ numbers in all.
+    private const int PoolNumbers = 1 << 23;
+    private const int FewestDrops = 64;
+    private const int MostDrops = 1 << 18;
+
+    private readonly UserBatch _drops;
+    private readonly Position[] _everyone;
+    private readonly double _usersPerDrop;
+
     public SearchSpace(Scenario scenario, long seed)
     {
-        (Scenario, Tracks) = (scenario, Track.All(scenario));
-        ChannelKernel kernel = new(scenario, 1);
-
-        // Up to 2¹⁸ drops in about 64 MB.
-        int drops = Math.Clamp((1 << 23) / (2 * kernel.Users + kernel.Draws), 64, 1 << 18) & -Simd.Width;
-        Users = new DropSource(scenario, seed, DropPurpose.Search).Draw(drops);
-        Pool = new(kernel, drops / Simd.Width);
-        Pool.Load(Users, 0, kernel);
+        Scenario = scenario;
+        Tracks = Track.All(scenario);
+        int numbersPerDrop = 2 * scenario.Users.Count + new ChannelKernel(scenario, 1).Draws;
+        int drops = Math.Clamp(PoolNumbers / numbersPerDrop, FewestDrops, MostDrops) / Simd.Width * Simd.Width;
+        _drops = new DropSource(scenario, seed, DropPurpose.Search).Draw(drops);
+        _everyone = Present(_drops.Values);
+        _usersPerDrop = (double)_everyone.Length / drops;
+        Pool = new(scenario, _drops);
+        Clearance = scenario.Waveguides.Height - _drops.MeanHeight(scenario.Users.Height);
     }
 
     public Scenario Scenario { get; }
 
     public Track[] Tracks { get; }
 
-    public UserBatch Users { get; }
+    public DropPool Pool { get; }
 
-    public DropBlocks Pool { get; }
+    /// <summary>The waveguides' height above the average user: the scale on which it matters where a group stands.</summary>
+    public double Clearance { get; }
 
     public int Waveguides => Tracks.Length;
 
@@ -41,7 +52,10 @@ internal sealed class SearchSpace
         Tracks[n].Project(Row(layout, n));
     }
 
-    public Position AnyUser(ref Rng rng) => Users.Values[rng.Below(Users.Values.Length)];
+    /// <summary>A copy of the users who are present in a random drop.</summary>
+    public Position[] AnyDrop(ref Rng rng) => Present(_drops[rng.Below(_drops.Drops)]);
+
+    public Position AnyUser(ref Rng rng) => _everyone[rng.Below(_everyone.Length)];
 
     /// <summary>The middle of the crowd around a place: the mean of the nearest of a few sampled users. It needs no user labels.</summary>
     public Position CrowdNear(Position place, ref Rng rng)
@@ -55,16 +69,23 @@ internal sealed class SearchSpace
             distances[i] = double.Hypot(users[i].X - place.X, users[i].Y - place.Y);
         }
 
+        // One sample in K is of this user's crowd. Taking somewhat fewer keeps the neighbours' out.
+        double shareOfCrowd = rng.Uniform(0.4, 0.9);
+        int nearest = Math.Max(1, (int)(Sampled * shareOfCrowd / _usersPerDrop));
         distances.Sort(users);
-        return Mean(users[..Math.Max(1, (int)(Sampled * rng.Uniform(0.4, 0.9) / Users.Users))]);
+        return Mean(users[..nearest]);
     }
 
-    public static Position Mean(ReadOnlySpan<Position> users)
+    private static Position[] Present(ReadOnlySpan<Position> users) => Array.FindAll(users.ToArray(), user => !user.IsAbsent());
+
+    private static Position Mean(ReadOnlySpan<Position> users)
     {
-        (double x, double y) = (0, 0);
+        double x = 0;
+        double y = 0;
         foreach (Position user in users)
         {
-            (x, y) = (x + user.X, y + user.Y);
+            x += user.X;
+            y += user.Y;
         }
 
         return new(x / users.Length, y / users.Length);

@@ -6,7 +6,7 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Inference;
 
 /// <summary>The mean objective of a batch of drops, and its slopes with respect to the antenna positions.</summary>
-internal sealed unsafe class LayoutGradient : IDisposable
+internal sealed unsafe class LayoutGradient : IGradient
 {
     /// <summary>The exported gradient's cost grows as the cube of the users or waveguides, so beyond this many it is not the default.</summary>
     private const int LargestExported = 12;
@@ -40,8 +40,7 @@ internal sealed unsafe class LayoutGradient : IDisposable
         _ = _probes.First; // a precoder that does not support the objective says so now
     }
 
-    /// <summary>Direct is the slope with the beamformers held fixed, and Through the rest. Both are [waveguide, antenna].</summary>
-    public (double Value, double[] Direct, double[] Through) At(Layout layout, UserBatch users)
+    public BatchGradient At(Layout layout, UserBatch users)
     {
         Probe probe = _probes.First;
         if (_source == GradientSource.Exported)
@@ -49,7 +48,7 @@ internal sealed unsafe class LayoutGradient : IDisposable
             ChannelBatch channels = probe.Model.Compute(layout, users), known = probe.Model.Estimate(channels);
             var exported = ExportedGradient.Compute((KdlPrecoder)_precoder, channels, known, _scenario.Link, _threads);
             BackFromEstimate(channels, known, exported.Through);
-            return (exported.SumRates.Average(), ToPositions(layout, users, exported.Direct), ToPositions(layout, users, exported.Through));
+            return new(exported.SumRates.Average(), ToPositions(layout, users, exported.Direct), ToPositions(layout, users, exported.Through));
         }
 
         (double value, ChannelBatch h, BeamformerBatch w) = probe.Run(layout, users);
@@ -62,7 +61,7 @@ internal sealed unsafe class LayoutGradient : IDisposable
                 through[i] = (worker.Run(Moved(layout, i, step), users).Value - worker.Run(Moved(layout, i, -step), users).Value) / (2 * step) - direct[i]);
         }
 
-        return (value, direct, through);
+        return new(value, direct, through);
     }
 
     public void Dispose() => _probes.DisposeStates();
@@ -152,7 +151,7 @@ internal sealed unsafe class LayoutGradient : IDisposable
         {
             int drops = Math.Min(Width, users.Drops - first);
             Lane real = Above(All(drops), Lane.Indices);
-            _block.Load(users, first, _channel);
+            _block.Load(users, first);
             fixed (Complex* slopes = upstream[first])
             {
                 Tile.Load(slopes, drops, _problem.Entries, 1.0 / users.Drops, _upstream);

@@ -54,7 +54,7 @@ public static class Ssca
         ScenarioRules.Within(options.BatchSize, 1, 1_000_000, "batch");
         ScenarioRules.Within(tau, 1e-6, 1e20, "tau");
         Precoder precoder = options.Precoder ?? (scenario.Link.IsPlainSumRate || options.Gradient == GradientSource.Exported ? new KdlPrecoder() : Precoder.For(scenario.Link));
-        using LayoutGradient gradient = new(scenario, precoder, options.Gradient, options.Threads);
+        using IGradient gradient = IGradient.For(scenario, precoder, options.Gradient, options.Threads);
         (Track[] tracks, DropSource drops) = (Track.All(scenario), new DropSource(scenario, options.Seed, DropPurpose.Search));
         Layout layout = options.Start?.Project(scenario) ?? Layout.Even(scenario);
 

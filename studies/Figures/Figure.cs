@@ -48,8 +48,9 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
         return figure;
     }
 
-    public IEnumerable<(string Path, Action<Stream> Write)> Files(string folder) =>
-        [(Path.Combine(folder, $"{Name}.svg"), stream => stream.Write(Svg)), (Path.Combine(folder, $"{Name}.png"), stream => stream.Write(Png))];
+    public static string[] FileNames(string name) => [$"{name}.svg", $"{name}.png"];
+
+    public IEnumerable<OutputFile> Files(string folder) => FileNames(Name).Zip([Svg, Png], (name, bytes) => OutputFile.Of(Path.Combine(folder, name), bytes));
 
     /// <summary>The SVG as an element of an HTML page: in the page's copy of the font, and with ids that no other figure has.</summary>
     public string Inline() => Ids().Replace(StandaloneParts().Replace(Encoding.UTF8.GetString(Svg), ""), $"$0{Name}-");

@@ -2,100 +2,148 @@ using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
-/// <summary>One design's results in a plan.</summary>
-/// <param name="Title">Its name for people.</param>
-/// <param name="Deployment">Its layout and precoder.</param>
-/// <param name="Result">On the plan's common drops.</param>
-/// <param name="Gain">Its objective less the even layout's, drop by drop.</param>
-/// <param name="UnderError">At each of <see cref="Plan.ErrorsMm"/>; empty for the conventional array, which has no pinched antennas.</param>
-internal sealed record PlanRow(string Title, Deployment Deployment, Evaluation Result, RunningMean Gain, Evaluation[] UnderError)
+/// <summary>The searched layout of a scenario beside the baselines, all on the same unseen drops.</summary>
+internal sealed class Plan
 {
-    public (string Key, JsonNode? Value)[] Figures() =>
-    [
-        ("method", Deployment.Design.Name), ("precoder", Deployment.Precoder.Name), .. Result.Figures(), ("interval95", Result.Interval95),
-        ("gainOverEven", Gain.Mean), ("gainInterval95", Gain.Interval95),
-        .. Plan.ErrorsMm.Select((mm, i) => (FormattableString.Invariant($"meanSumRateAt{mm}mm"), (JsonNode?)UnderError.ElementAtOrDefault(i)?.MeanSumRate)),
-    ];
-}
+    internal const string LayoutName = "layout.csv";
+    internal const string ReportName = "report.html";
+    private const string TableName = "results.csv";
+    private const string ResultsName = "results.json";
+    private const int FormatVersion = 1;
 
-/// <summary>The searched layout of a scenario beside the baselines, all on the same unseen drops. The first row is ours.</summary>
-internal sealed record Plan(Scenario Scenario, string Source, SearchOptions Options, long Drops, string[] OtherArguments, IReadOnlyList<PlanRow> Rows, IReadOnlyList<string> Warnings)
-{
-    public static readonly double[] ErrorsMm = [0.2, 0.5, 1, 2];
-    private static readonly string[] Documents = ["layout.csv", "results.csv", "results.json", "report.html"];
+    /// <summary>However small the effort, SSCA gets this many iterations.</summary>
+    private const int FewestIterations = 10;
 
-    public PlanRow Ours => Rows[0];
+    private Plan(PlanOptions options, IReadOnlyList<PlanRow> rows)
+    {
+        Options = options;
+        Rows = rows;
+    }
 
-    public PlanRow Even => Rows[1];
+    /// <summary>The placement errors, in millimetres, under which each layout is also measured.</summary>
+    public static IReadOnlyList<double> ErrorsMm { get; } = [0.2, 0.5, 1, 2];
 
+    /// <summary>The search, the even layout, and then the other baselines.</summary>
+    public IReadOnlyList<PlanRow> Rows { get; }
+
+    /// <summary>Where to pinch.</summary>
     public Layout Layout => Ours.Deployment.Placement.Layout;
 
-    /// <summary>Runs the baselines, and measures everything.</summary>
-    public static IReadOnlyList<PlanRow> Compare(Deployment ours, SearchOptions options, long drops, KdlModel? model, Action<double> progress)
+    internal PlanOptions Options { get; }
+
+    internal PlanRow Ours => Rows[0];
+
+    internal PlanRow Even => Rows[1];
+
+    internal Scenario Scenario => Ours.Deployment.Scenario;
+
+    /// <summary>The files that <see cref="Save"/> writes.</summary>
+    public static IEnumerable<string> Outputs(string folder)
     {
-        Scenario scenario = ours.Scenario;
-        Design paper = Design.Parse("ssca");
-        (string Title, Design Design)[] baselines =
-        [
-            ("Even layout", Design.Parse("even")),
-            ("Paper's SSCA", scenario.Link.IsPlainSumRate ? paper : paper with { PrecoderName = Precoder.For(scenario.Link).Name }),
-            ("SSCA-THP", Design.Parse("ssca-thp")),
-            ("Conventional array", Design.Parse("mimo") with { PrecoderName = null }),
-        ];
-        (string Title, Deployment Deployment)[] all =
-        [
-            ("PassML search", ours),
-            .. baselines.Select((baseline, i) => (baseline.Title, baseline.Design.Deploy(scenario, options with { Start = null }, model, done => progress((i + done) / 8), CancellationToken.None))),
-        ];
-        Evaluation[] results = [.. all.Select(row => row.Deployment.Evaluate(drops, options.Seed, options.Threads, keepDrops: true))];
-        return [.. all.Select((row, i) =>
-        {
-            Evaluation UnderError(double mm) =>
-                (row.Deployment with { Scenario = scenario with { Waveguides = scenario.Waveguides with { PositionError = mm / 1000 } } }).Evaluate(drops, options.Seed, options.Threads);
-            Evaluation[] underError = row.Deployment.Design.Place is null ? [] : [.. ErrorsMm.Select(UnderError)];
-            progress(0.5 + (i + 1) / (2.0 * all.Length));
-            return new PlanRow(row.Title, row.Deployment, results[i], RunningMean.Of(results[i].Objectives!.Zip(results[1].Objectives!, (a, b) => a - b)), underError);
-        })];
+        IEnumerable<string> pictures = PlanFigures.Names.SelectMany(Figure.FileNames);
+        return pictures.Concat([LayoutName, TableName, ResultsName, ReportName]).Select(name => Path.Combine(folder, name));
     }
 
-    public static IEnumerable<string> Outputs(string folder) =>
-        Documents.Concat(PlanFigures.Names.SelectMany(name => new[] { $"{name}.svg", $"{name}.png" })).Select(name => Path.Combine(folder, name));
-
-    /// <summary>The comparison as people read it, header first.</summary>
-    public string[][] Table()
-    {
-        string[] IfOwnObjective(string cell) => Scenario.Link.IsPlainSumRate ? [] : [cell];
-        return
-        [
-            ["Layout", "Precoder", .. IfOwnObjective(char.ToUpperInvariant(Scenario.Link.ObjectiveName[0]) + Scenario.Link.ObjectiveName[1..]), "Sum rate", "Gain over even", "Unserved", "5th percentile", "Jain"],
-            .. Rows.Select(row => (string[])
-            [
-                row.Title, row.Deployment.Precoder.Name, .. IfOwnObjective(row.Result.ObjectiveText),
-                row.Result.SumRateText, row == Even ? "" : row.Gain.Signed,
-                $"{row.Result.UnservedShare:P1}", $"{row.Result.UserRateQuantile(0.05):F2}", $"{row.Result.JainIndex:F3}",
-            ]),
-        ];
-    }
+    /// <summary>Writes the layout, the results, the figures and the report: all of them, or none.</summary>
+    public void Save(string folder) => OutputSet.Write(Files(folder));
 
     /// <summary>Our layout's figures at the top, and every row's under "results".</summary>
     public JsonObject ToJson() => Json.Object(
     [
-        ("format", "passml-plan"), ("version", 1), .. Ours.Figures(), ("results", Json.List(Rows.Select(row => Json.Object(row.Figures())))),
+        ("format", "passml-plan"),
+        ("version", FormatVersion),
+        .. Ours.Figures(),
+        ("results", Json.List(Rows.Select(row => Json.Object(row.Figures())))),
         ("layout", Layout.ToJson()),
-        ("interrupted", Ours.Deployment.Placement.Interrupted), ("warnings", Json.Texts(Warnings)),
-        ("scenario", ScenarioWriter.Write(Scenario)), ("seed", Options.Seed), ("effort", Options.Effort), ("passmlVersion", Product.Version),
+        ("interrupted", Ours.Deployment.Placement.Interrupted),
+        ("warnings", Json.Texts(Options.Warnings)),
+        ("scenario", ScenarioWriter.Write(Scenario)),
+        ("seed", Options.Search.Seed),
+        ("effort", Options.Search.Effort),
+        ("passmlVersion", Product.Version),
     ]);
 
-    /// <summary>Writes everything but the layout, which is saved as soon as it is found.</summary>
-    public void Save(string folder)
+    /// <summary>Runs the baselines, and measures everything.</summary>
+    internal static Plan Compare(Deployment ours, PlanOptions options, Watch watch)
+    {
+        List<(string Title, Deployment Deployment)> rivals = [("PassML search", ours)];
+        (string Title, Design Design)[] baselines = [.. Baselines(ours.Scenario, options)];
+        SearchOptions settings = BaselineSettings(options.Search);
+        foreach ((int i, (string title, Design design)) in baselines.Index())
+        {
+            rivals.Add((title, design.Deploy(ours.Scenario, settings, options.Model, watch.Stage(0, 2).Stage(i, baselines.Length))));
+        }
+
+        List<Measured> measured = [.. rivals.Select((rival, i) => Measure(rival.Deployment, options, watch.Stage(1, 2).Stage(i, rivals.Count)))];
+        Evaluation even = measured[1].Result;
+        return new(options, [.. rivals.Zip(measured, (rival, own) => new PlanRow(rival.Title, rival.Deployment, own.Result, own.Result.GainOver(even), own.UnderError))]);
+    }
+
+    /// <summary>The comparison as people read it, header first.</summary>
+    internal string[][] Table()
+    {
+        string objective = Scenario.Link.ObjectiveName;
+        List<(string Title, Func<PlanRow, string> Cell)> columns = [("Layout", row => row.Title), ("Precoder", row => row.Deployment.Precoder.Name)];
+        if (!Scenario.Link.IsPlainSumRate)
+        {
+            columns.Add((char.ToUpperInvariant(objective[0]) + objective[1..], row => row.Result.ObjectiveText));
+        }
+
+        columns.Add(("Sum rate", row => row.Result.SumRateText));
+        columns.Add(("Gain over even", row => row == Even ? "" : row.Gain.Signed));
+        columns.Add(("Unserved", row => $"{row.Result.UnservedShare:P1}"));
+        columns.Add(("5th percentile", row => $"{row.Result.UserRateQuantile(0.05):F2}"));
+        columns.Add(("Jain", row => $"{row.Result.JainIndex:F3}"));
+        return [[.. columns.Select(column => column.Title)], .. Rows.Select(row => columns.Select(column => column.Cell(row)).ToArray())];
+    }
+
+    /// <summary>Every file, with all that is slow already done.</summary>
+    internal OutputFile[] Files(string folder)
     {
         Figure[] figures = new PlanFigures(this).Draw();
-        OutputFile.WriteAll(
+        return
         [
+            TableWriter.Prepare(Path.Combine(folder, LayoutName), [Layout.ToTable()]),
             .. figures.SelectMany(figure => figure.Files(folder)),
-            (Path.Combine(folder, "results.csv"), stream => CsvTableWriter.WriteFigures(stream, [.. Rows.Select(row => row.Figures())])),
-            Json.Prepare(Path.Combine(folder, "results.json"), ToJson()),
-            (Path.Combine(folder, "report.html"), stream => stream.Write(System.Text.Encoding.UTF8.GetBytes(Report.Html(this, figures)))),
-        ]);
+            new(Path.Combine(folder, TableName), stream => CsvTableWriter.WriteFigures(stream, [.. Rows.Select(row => row.Figures())])),
+            Json.File(Path.Combine(folder, ResultsName), ToJson()),
+            OutputFile.Of(Path.Combine(folder, ReportName), Report.Html(this, figures)),
+        ];
     }
+
+    private static IEnumerable<(string Title, Design Design)> Baselines(Scenario scenario, PlanOptions options)
+    {
+        yield return ("Even layout", Design.Parse("even"));
+        if (options.Baselines)
+        {
+            // KDL is for the plain sum rate. The array gets the search's precoder, so that only the antennas differ.
+            Design paper = Design.Parse("ssca");
+            yield return ("Paper's SSCA", scenario.Link.IsPlainSumRate ? paper : paper with { PrecoderName = Precoder.For(scenario.Link).Name });
+            yield return ("SSCA-THP", Design.Parse("ssca-thp"));
+            yield return ("Conventional array", Design.Parse("mimo") with { PrecoderName = null });
+        }
+    }
+
+    private static SearchOptions BaselineSettings(SearchOptions search)
+    {
+        int iterations = (int)Math.Max(FewestIterations, Math.Round(search.Polish.Iterations * search.Effort));
+        return search with { Start = null, Polish = search.Polish with { Iterations = iterations } };
+    }
+
+    private static Measured Measure(Deployment deployment, PlanOptions options, Watch watch)
+    {
+        IReadOnlyList<double> errors = deployment.Design.Place is null ? [] : ErrorsMm;
+        Evaluation Evaluate(Deployment measured, int stage) =>
+            measured.Evaluate(options.Drops, options.Search.Seed, options.Search.Threads, watch.Stage(stage, errors.Count + 1), keepDrops: stage == 0);
+
+        Evaluation UnderError(double mm, int index)
+        {
+            Scenario room = deployment.Scenario;
+            return Evaluate(deployment with { Scenario = room with { Waveguides = room.Waveguides with { PositionError = mm / 1000 } } }, index + 1);
+        }
+
+        return new(Evaluate(deployment, 0), [.. errors.Select(UnderError)]);
+    }
+
+    private sealed record Measured(Evaluation Result, Evaluation[] UnderError);
 }

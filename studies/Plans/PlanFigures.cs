@@ -9,13 +9,13 @@ internal sealed class PlanFigures(Plan plan)
     public static readonly string[] Names = ["room", "groups", "coverage", "convergence", "user-rates", "placement-error"];
     private const int Wide = 960, MostGroups = 256;
     private readonly Scenario _scenario = plan.Scenario;
-    private readonly RoomView _room = new(plan.Scenario, plan.Options.Seed);
+    private readonly RoomView _room = new(plan.Scenario, plan.Options.Search.Seed);
 
     private string ObjectiveAxis => $"mean {_scenario.Link.ObjectiveName} ({Panel.RateUnit})";
 
     public Figure[] Draw()
     {
-        Plot[] coverage = _room.Coverage(plan.Options.Threads, ("Before: even layout", plan.Even.Deployment.Placement.Layout), ("After: searched layout", plan.Layout));
+        Plot[] coverage = _room.Coverage(plan.Options.Search.Threads, ("Before: even layout", plan.Even.Deployment.Placement.Layout), ("After: searched layout", plan.Layout));
         (Plot groups, int rows) = Groups();
         return
         [
@@ -78,7 +78,7 @@ internal sealed class PlanFigures(Plan plan)
     private Plot PlacementError()
     {
         Plot plot = Panel.Create("Placement error", "standard deviation of each antenna's position (mm)", ObjectiveAxis);
-        foreach ((int series, PlanRow row) in plan.Rows.Index().Where(row => row.Item.UnderError.Length > 0))
+        foreach ((int series, PlanRow row) in plan.Rows.Index().Where(row => row.Item.UnderError.Count > 0))
         {
             (double Mm, Evaluation Result)[] points = [.. Plan.ErrorsMm.Zip(row.UnderError).Append((1000 * _scenario.Waveguides.PositionError, row.Result)).OrderBy(point => point.Item1)];
             plot.Curve(series, row.Title, [.. points.Select(point => point.Mm)], [.. points.Select(point => point.Result.MeanObjective)], [.. points.Select(point => point.Result.ObjectiveInterval95)])

@@ -1,93 +1,96 @@
-using System.Net;
-
 namespace PassML.Studies;
 
-/// <summary>A plan as one HTML page that needs nothing else. Every piece of text goes through <see cref="Tag"/>, which escapes it.</summary>
+/// <summary>What goes into the slots of report.html.</summary>
 internal static class Report
 {
-    public static string Html(Plan plan, Figure[] figures)
+    /// <summary>The report speaks of unserved users once this share of the drops has one.</summary>
+    private const double NotableUnserved = 0.02;
+
+    /// <summary>A layout is delicate if 1 mm of error leaves less than this share of its objective.</summary>
+    private const double RobustShare = 0.97;
+
+    public static string Html(Plan plan, IEnumerable<Figure> figures)
     {
-        (Scenario scenario, Evaluation ours, Evaluation even) = (plan.Scenario, plan.Ours.Result, plan.Even.Result);
-        string title = scenario.Name ?? Path.GetFileName(plan.Source), objective = scenario.Link.ObjectiveName;
-        string gain = even.MeanObjective > 1e-9 && ours.MeanObjective > even.MeanObjective ? $": {ours.MeanObjective / even.MeanObjective - 1:P1} more" : "";
-        string Picture(int i, string caption) =>
-            $"<figure>{figures[i].Inline()}{Tag("figcaption", caption, "note")}</figure>";
-        using StreamReader css = new(typeof(Report).Assembly.GetManifestResourceStream("report.css")!);
+        Scenario scenario = plan.Scenario;
+        Evaluation ours = plan.Ours.Result;
+        Evaluation even = plan.Even.Result;
+        bool gained = even.MeanObjective > 1e-9 && ours.MeanObjective > even.MeanObjective;
 
-        // On a machine with no fonts, Chromium shows no text at all unless the embedded font is preloaded.
-        return $"""
-            <!DOCTYPE html>
-            <html lang="en">
-            <head>
-            <meta charset="utf-8">
-            <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; font-src data:; style-src 'unsafe-inline'">
-            <link rel="icon" href="data:,">
-            <link rel="preload" as="font" crossorigin href="{EmbeddedFont.Url}">
-            {Tag("title", $"{title}: PassML plan")}
-            <style>{EmbeddedFont.Css}
-            {css.ReadToEnd()}</style>
-            </head>
-            <body>
-            {Tag("h1", title)}
-            {Tag("p", $"{scenario.Description} {scenario.Area.Length} × {scenario.Area.Width} m, {scenario.Users.Count} users, {scenario.Waveguides.Count} waveguides of {scenario.Waveguides.Antennas} antennas, {scenario.FrequencyGHz} GHz, {scenario.PowerDbm} dBm.".Trim(), "note")}
-            {Tag("p", $"The searched layout gives a mean {objective} of {ours.ObjectiveText} {Panel.RateUnit}, against {even.MeanObjective:F2} for evenly spread antennas{gain}.", "lead")}
-            {string.Concat(plan.Warnings.Concat(Cautions(plan)).Select(warning => Tag("p", warning, "warning")))}
-            <h2>Where to pinch</h2>
-            {Picture(0, "Antennas a wavelength or so apart act as one array, and look like one mark at this scale; ×n is their number.")}
-            {Picture(1, $"The gaps within a group aim its beam. The wavelength is {1000 * scenario.Wavelength:G4} mm. layout.csv has every position in full.")}
-            <h2>What you get</h2>
-            {Table(plan.Table())}
-            {Tag("p", $"Rates are in {Panel.RateUnit}, with 95 % intervals, on the same {ours.Drops} drops for every row. The gain is in the {objective}, compared drop by drop. A user with under {Evaluation.ServedRate} {Panel.RateUnit} is unserved. The 5th percentile is of all users' rates. Jain's index is 1 when the users of a drop have equal rates. The conventional array has one antenna for each waveguide, half a wavelength apart, in the middle of the room.", "note")}
-            {Picture(4, "The step at zero is the users who are left unserved.")}
-            <h2>Coverage</h2>
-            {Picture(2, "What one user would receive with all the power, averaged over each cell.")}
-            <h2>If the antennas are not exactly there</h2>
-            {Table(ErrorTable(plan))}
-            {Picture(5, "Each antenna is off by a Gaussian error, drawn anew for each drop. The precoder knows the resulting channel.")}
-            <h2>Convergence</h2>
-            {Picture(3, "Each optimiser's own running estimate, on the drops that it works on.")}
-            <h2>To reproduce this</h2>
-            {Tag("pre", scenario.ToJson())}
-            {Tag("pre", $"passml plan {Shell.Quote(plan.Source)} --seed {plan.Options.Seed} --effort {plan.Options.Effort} --drops {plan.Drops}{string.Concat(plan.OtherArguments.Select(argument => $" {Shell.Quote(argument)}"))} --out DIR")}
-            {Tag("p", $"Seed {plan.Options.Seed}, PassML {Product.Version}.")}
-            </body>
-            </html>
+        Page page = new("report.html");
+        page.Text("title", scenario.Name ?? Path.GetFileName(plan.Options.Source));
+        page.Text("room", Describe(scenario, ours));
+        page.Text("objective", scenario.Link.ObjectiveName);
+        page.Text("ours", ours.ObjectiveText);
+        page.Text("even", $"{even.MeanObjective:F2}");
+        page.Text("gain", gained ? $": {ours.MeanObjective / even.MeanObjective - 1:P1} more" : "");
+        page.Warnings("warnings", plan.Options.Warnings.Concat(Cautions(plan)));
+        page.Text("wavelength", $"{1000 * scenario.Wavelength:G4}");
+        page.Table("comparison", plan.Table());
+        page.Text("drops", $"the same {DropSource.Describe(scenario, ours.Drops)}");
+        page.Text("servedRate", Evaluation.ServedRate);
+        page.Table("errors", ErrorTable(plan));
+        page.Text("scenario", scenario.ToJson());
+        page.Text("command", Command(plan.Options));
+        page.Text("seed", plan.Options.Search.Seed);
+        page.Text("version", Product.Version);
+        foreach (Figure figure in figures)
+        {
+            page.Figure(figure);
+        }
 
-            """;
+        return page.ToString();
+    }
+
+    /// <summary>The room in one sentence, after its own description.</summary>
+    public static string Describe(Scenario scenario, Evaluation result)
+    {
+        int count = scenario.Users.Count;
+        string floor = $"{scenario.Area.Length} × {scenario.Area.Width} m";
+        string users = scenario.Users.Varying ? $"up to {count} users who come and go ({result.MeanUsers:F1} on average in the drops below)" : Names.Counted(count, "user");
+        string hardware = $"{Names.Counted(scenario.Waveguides.Count, "waveguide")} of {Names.Counted(scenario.Waveguides.Antennas, "antenna")}";
+        return $"{scenario.Description} {floor}, {users}, {hardware}, {scenario.FrequencyGHz} GHz, {scenario.PowerDbm} dBm.".Trim();
+    }
+
+    private static string Command(PlanOptions options)
+    {
+        string settings = $"--seed {options.Search.Seed} --effort {options.Search.Effort} --drops {options.Drops}";
+        string others = string.Concat(options.Arguments.Select(argument => $" {Shell.Quote(argument)}"));
+        return $"passml plan {Shell.Quote(options.Source)} {settings}{others} --out DIR";
     }
 
     /// <summary>What a planner must know before acting on the headline.</summary>
     private static IEnumerable<string> Cautions(Plan plan)
     {
-        (PlanRow ours, int oneMm) = (plan.Ours, Array.IndexOf(Plan.ErrorsMm, 1.0));
-        if (ours.Deployment.Placement.Interrupted)
+        Evaluation ours = plan.Ours.Result;
+        if (plan.Ours.Deployment.Placement.Interrupted)
         {
             yield return "The search was interrupted: this is the best layout that it had found by then.";
         }
 
-        if (ours.Result.DropsWithUnservedShare > 0.02)
+        if (ours.DropsWithUnservedShare > NotableUnserved)
         {
-            yield return $"Someone is left unserved in {ours.Result.DropsWithUnservedShare:P0} of the drops. To serve everyone, set \"objective\": \"max-min\".";
+            string cure = plan.Scenario.Users.Count <= plan.Scenario.Waveguides.Count
+                ? "To serve everyone, set \"objective\": \"max-min\"."
+                : $"{plan.Scenario.Waveguides.Count} waveguides can serve no more than that many users well at one time.";
+            yield return $"Someone is left unserved in {ours.DropsWithUnservedShare:P0} of the drops. {cure}";
         }
 
-        if (plan.Scenario.Waveguides.PositionError == 0 && ours.UnderError[oneMm].MeanObjective < 0.97 * ours.Result.MeanObjective)
+        double atOneMm = plan.Ours.UnderError[Plan.ErrorsMm.ToList().IndexOf(1)].MeanObjective;
+        if (plan.Scenario.Waveguides.PositionError == 0 && atOneMm < RobustShare * ours.MeanObjective)
         {
-            yield return $"The layout is delicate: 1 mm of placement error leaves {ours.UnderError[oneMm].MeanObjective:F2} {Panel.RateUnit}. Set waveguides.positionError to plan for the accuracy that you have.";
+            yield return $"The layout is delicate: 1 mm of placement error leaves {atOneMm:F2} {Panel.RateUnit}. "
+                + "Set waveguides.positionError to plan for the accuracy that you have.";
         }
     }
 
-    private static string[][] ErrorTable(Plan plan) =>
-    [
-        [$"Sum rate ({Panel.RateUnit}) with an error of", .. Plan.ErrorsMm.Select(mm => $"{mm} mm")],
-        .. plan.Rows.Where(row => row.UnderError.Length > 0).Select(row => (string[])[row.Title, .. row.UnderError.Select(result => result.SumRateText)]),
-    ];
-
-    private static string Table(string[][] rows)
+    private static List<IEnumerable<string>> ErrorTable(Plan plan)
     {
-        static string Row(string cell, string[] cells) => $"<tr>{string.Concat(cells.Select(text => Tag(cell, text)))}</tr>\n";
-        return $"<div class=\"scroll\"><table><thead>{Row("th", rows[0])}</thead><tbody>\n{string.Concat(rows.Skip(1).Select(cells => Row("td", cells)))}</tbody></table></div>";
-    }
+        List<IEnumerable<string>> rows = [Plan.ErrorsMm.Select(mm => $"{mm} mm").Prepend($"Sum rate ({Panel.RateUnit}) with an error of")];
+        foreach (PlanRow row in plan.Rows.Where(row => row.UnderError.Count > 0))
+        {
+            rows.Add(row.UnderError.Select(result => result.SumRateText).Prepend(row.Title));
+        }
 
-    private static string Tag(string name, string text, string? style = null) => $"<{name}{(style is null ? "" : $" class=\"{style}\"")}>{WebUtility.HtmlEncode(text)}</{name}>";
+        return rows;
+    }
 }

@@ -11,6 +11,7 @@ internal sealed class RoomView(Scenario scenario, long seed)
 {
     private const int Cells = 12_000, SamplesPerCell = 16, UsersShown = 600;
     private readonly Area _area = scenario.Area;
+    private readonly UserBatch _sample = Sample(scenario, seed);
 
     /// <summary>The height at which a panel of this width shows the room at about its true shape.</summary>
     public int Height(int width) => 100 + (int)Math.Clamp((width - 80) * _area.Width / _area.Length, 200, 760);
@@ -31,10 +32,10 @@ internal sealed class RoomView(Scenario scenario, long seed)
     public Plot Room(Layout layout)
     {
         Plot plot = Floor("Where to pinch");
-        Position[] users = new DropSource(scenario, seed).Draw(Math.Max(1, UsersShown / scenario.Users.Count)).Values.ToArray();
+        Position[] users = [.. _sample.Values.ToArray().Where(user => !user.IsAbsent()).Take(UsersShown)];
         DrawObstacles(plot, Color.FromHex("#C9B79C"), labelled: true);
         Scatter dots = plot.Add.ScatterPoints([.. users.Select(user => user.X)], users.Select(user => user.Y).ToArray(), Panel.Colour(0).WithAlpha(0.45));
-        (dots.MarkerSize, dots.LegendText) = (4, "users (a sample of drops)");
+        (dots.MarkerSize, dots.LegendText) = (4, "users (a sample)");
         DrawHardware(plot, layout, Color.FromHex("#555555"));
         foreach ((int n, double[] x) in Groups(layout).Where(group => group.X.Length > 1))
         {
@@ -64,11 +65,30 @@ internal sealed class RoomView(Scenario scenario, long seed)
         })];
     }
 
+    /// <summary>Enough drops to show, spread over the whole of a trace.</summary>
+    private static UserBatch Sample(Scenario scenario, long seed)
+    {
+        if (scenario.Users.Distribution is not TraceUsers { Drops: var trace })
+        {
+            return new DropSource(scenario, seed).Draw(Math.Max(1, UsersShown / scenario.Users.Count));
+        }
+
+        int[] seats = [.. Enumerable.Range(0, trace.Values.Length).Where(seat => !trace.Values[seat].IsAbsent())];
+        new Rng((ulong)seed, 0).Shuffle(seats.AsSpan());
+        UserBatch sample = new(Math.Min(UsersShown, seats.Length), 1);
+        for (int i = 0; i < sample.Drops; i++)
+        {
+            trace.CopyUsers(seats[i], 1, sample, i);
+        }
+
+        return sample;
+    }
+
     /// <summary>The mean power over points in each cell, since it ripples within a wavelength.</summary>
     private double[,] Snr(Layout layout, int threads)
     {
         int columns = (int)Math.Clamp(Math.Sqrt(Cells * _area.Length / _area.Width), 20, 400), rows = Math.Clamp(Cells / columns, 20, 400);
-        ChannelModel model = new(scenario with { Users = new() { Count = 1 } }, threads);
+        ChannelModel model = new(scenario with { Users = new() { Count = 1, Height = _sample.MeanHeight(scenario.Users.Height) } }, threads);
         double[,] snr = new double[rows, columns];
         UserBatch points = new(columns * SamplesPerCell, 1);
         for (int row = 0; row < rows; row++)

@@ -11,8 +11,11 @@ internal sealed class PointStore(string folder)
     private const string Format = "passml-point";
     private const int Version = 1;
 
-    public void Save(string key, JsonObject result) =>
-        Json.Save(PathOf(key), Json.Object(("format", Format), ("version", Version), ("checksum", Checksum(key, JsonTree.Parse(result.ToJsonString(), null))), ("result", result)));
+    public void Save(string key, JsonObject result)
+    {
+        string checksum = Checksum(key, JsonTree.Parse(result.ToJsonString(), null));
+        Json.File(PathOf(key), Json.Object(("format", Format), ("version", Version), ("checksum", checksum), ("result", result))).Save();
+    }
 
     /// <summary>The stored result, or null if there is none or its file is damaged.</summary>
     /// <exception cref="InputException">A newer PassML wrote it.</exception>

@@ -1,6 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using System.Text;
+using System.Text.RegularExpressions;
 
 namespace PassML.Studies;
 
@@ -8,18 +8,59 @@ namespace PassML.Studies;
 /// <param name="folder">Where the batch scripts and the jobs' logs go.</param>
 /// <param name="arguments">The command to run, its name first.</param>
 /// <param name="shards">The size of the array.</param>
-internal sealed class Slurm(string folder, string[] arguments, int shards)
+internal sealed partial class Slurm(string folder, IReadOnlyList<string> arguments, int shards)
 {
-    public string ArrayScript => Script($"--shard \"$SLURM_ARRAY_TASK_ID\"/{shards}");
+    /// <summary>What Slurm's MaxArraySize is unless a site changes it.</summary>
+    private const int UsualMaxArraySize = 1001;
 
-    public string MergeScript => Script($"--merge --shards {shards}");
+    /// <summary>The processors that Slurm gave the job that this process runs in, if it runs in one.</summary>
+    public static int? AllottedThreads
+    {
+        get
+        {
+            // The first is set only with --cpus-per-task.
+            string? stated = Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK") ?? Environment.GetEnvironmentVariable("SLURM_CPUS_ON_NODE");
+            return int.TryParse(stated, out int threads) && threads > 0 ? Math.Min(threads, Limits.Threads) : null;
+        }
+    }
+
+    internal string ArrayScript => Script($"--shard \"$SLURM_ARRAY_TASK_ID\"/{shards}");
+
+    private string MergeScript => Script($"--merge --shards {shards}");
 
     /// <summary>Submits both jobs. The merge runs however the array ends, so that it can say what is missing.</summary>
-    public (string Array, string Merge) Submit(string[] sbatchOptions)
+    /// <exception cref="IOException">Slurm is not there, or refused a job. Nothing is then left in its queue.</exception>
+    public Summary Submit(SbatchOptions options)
     {
-        string array = Sbatch("array", ArrayScript, [.. sbatchOptions, $"--array=1-{shards}", Log("shard", "%A-%a")]);
-        return (array, Sbatch("merge", MergeScript, [.. sbatchOptions, $"--dependency=afterany:{array}", Log("merge", "%j")]));
+        string[] arrayOptions = [.. options.ForArray(shards), Log("shard", "%A-%a")];
+        OutputSet.Write(OutputFile.Of(Path.Combine(folder, "array.sbatch"), ArrayScript), OutputFile.Of(Path.Combine(folder, "merge.sbatch"), MergeScript));
+        Job array = Sbatch("array", arrayOptions);
+
+        // A job's number means something only on its own cluster.
+        string[] onItsCluster = array.Cluster is null ? [] : [$"--clusters={array.Cluster}"];
+        Job merge;
+        try
+        {
+            merge = Sbatch("merge", [.. options.ForMerge, .. onItsCluster, $"--dependency=afterany:{array.Id}", Log("merge", "%j")]);
+        }
+        catch (IOException error)
+        {
+            bool cancelled = Run("scancel", [.. onItsCluster, array.Id])?.ExitCode == 0;
+            string fate = cancelled ? "was cancelled" : "is still queued; run the same command with --merge in place of --slurm when it ends";
+            throw new IOException($"{error.Message}; the job array {array.Id} {fate}", error);
+        }
+
+        string where = array.Cluster is null ? "" : $" on cluster {array.Cluster}";
+        return new(
+            Json.Object(("arrayJob", array.Id), ("mergeJob", merge.Id), ("cluster", array.Cluster), ("shards", shards), ("logs", folder)),
+            $"Submitted job array {array.Id} of {shards} parts{where}, and job {merge.Id} to merge them. Their logs go to {folder}.");
     }
+
+    [GeneratedRegex(@"^(?<id>\d+)(;(?<cluster>\S+))?\s*$", RegexOptions.Multiline)]
+    private static partial Regex Parsable();
+
+    [GeneratedRegex(@"MaxArraySize\s*=\s*(?<size>\d{1,9})")]
+    private static partial Regex MaxArraySize();
 
     /// <summary>Slurm expands % anywhere in a log's path, the working folder included. A backslash in it turns all expansion off.</summary>
     private string Log(string name, string pattern)
@@ -32,36 +73,60 @@ internal sealed class Slurm(string folder, string[] arguments, int shards)
     {
         string host = Environment.ProcessPath ?? "dotnet";
         string[] tool = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [host, Environment.GetCommandLineArgs()[0]] : [host];
+        string command = string.Join(' ', tool.Append(arguments[0]).Select(Shell.Quote));
         return $"""
             #!/bin/sh
             cd {Shell.Quote(Environment.CurrentDirectory)} || exit 1
-            exec {string.Join(' ', tool.Append(arguments[0]).Select(Shell.Quote))} {role} {string.Join(' ', arguments.Skip(1).Select(Shell.Quote))}
+            exec {command} {role} {string.Join(' ', arguments.Skip(1).Select(Shell.Quote))}
 
             """;
     }
 
-    private string Sbatch(string job, string script, string[] options)
+    private Job Sbatch(string job, string[] options)
     {
-        OutputFile.Write(Path.Combine(folder, $"{job}.sbatch"), Encoding.UTF8.GetBytes(script));
-
-        // No shell reads these arguments.
-        ProcessStartInfo start = new("sbatch", ["--parsable", "--open-mode=append", $"--job-name=passml-{job}", .. options, $"{job}.sbatch"])
+        Reply reply = Run("sbatch", ["--parsable", "--open-mode=append", $"--job-name=passml-{job}", .. options, $"{job}.sbatch"])
+            ?? throw new IOException("--slurm needs Slurm's sbatch on the PATH; without --slurm the work runs on this machine");
+        if (Parsable().Match(reply.Output) is { Success: true } submitted)
         {
-            WorkingDirectory = folder,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
+            return new(submitted.Groups["id"].Value, submitted.Groups["cluster"] is { Success: true } cluster ? cluster.Value : null);
+        }
+
+        string complaint = reply.Errors.Trim().ReplaceLineEndings("; ");
+        throw new IOException(reply.ExitCode == 0
+            ? $"sbatch gave no number for the {job} job, so see with squeue whether it is queued: {complaint}"
+            : $"sbatch refused the {job} job: {complaint}{(complaint.Contains("job array", StringComparison.OrdinalIgnoreCase) ? ArrayLimit() : "")}");
+    }
+
+    /// <summary>The highest index of an array is one less than MaxArraySize.</summary>
+    private string ArrayLimit()
+    {
+        Match stated = MaxArraySize().Match(Run("scontrol", ["show", "config"])?.Output ?? "");
+        bool known = int.TryParse(stated.Groups["size"].Value, out int size);
+        string limit = known ? $"this cluster's MaxArraySize is {size}" : $"a cluster's MaxArraySize is usually {UsualMaxArraySize}";
+        int most = (known ? size : UsualMaxArraySize) - 1;
+        return most < 1 ? $"; {limit}, so submit each --shard I/N as a job of its own" : $"; {limit}, so use --shards {most} or fewer, and each shard does more of the work";
+    }
+
+    /// <summary>Null if the program is not there. No shell reads the arguments.</summary>
+    private Reply? Run(string program, string[] options)
+    {
+        ProcessStartInfo start = new(program, options) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        start.Environment.Remove("SBATCH_ARRAY_INX"); // it would make an array of the merge job too
         try
         {
-            using Process sbatch = Process.Start(start)!;
-            Task<string> complaint = sbatch.StandardError.ReadToEndAsync();
-            string id = sbatch.StandardOutput.ReadToEnd().Trim().Split(';')[0];
-            sbatch.WaitForExit();
-            return sbatch.ExitCode == 0 && id.Length > 0 ? id : throw new IOException($"sbatch refused the {job} job: {complaint.Result.Trim()}");
+            using Process process = Process.Start(start)!;
+            Task<string> errors = process.StandardError.ReadToEndAsync();
+            string output = process.StandardOutput.ReadToEnd();
+            process.WaitForExit();
+            return new(process.ExitCode, output, errors.Result);
         }
         catch (Win32Exception)
         {
-            throw new IOException("--slurm needs Slurm's sbatch on the PATH; without --slurm the work runs on this machine");
+            return null;
         }
     }
+
+    private sealed record Job(string Id, string? Cluster);
+
+    private sealed record Reply(int ExitCode, string Output, string Errors);
 }

@@ -31,11 +31,12 @@ internal sealed class Sweep
     private Sweep(JsonTree root, string? folder, long? onlySeed)
     {
         root.RequireVersion(Version);
-        root.Allow("$schema", "version", "name", "description", "scenario", "grid", "methods", "seeds", "drops", "effort", "iterations", "layout", "model");
+        root.Allow("$schema", "version", "name", "description", "scenario", "grid", "methods", "seeds", "drops", "effort", "iterations", "layout", "snap", "model");
         string? PathOf(string key) => root[key] is { } path && !(key == "scenario" && path.IsObject) ? Path.Combine(folder ?? "", path.Text) : null;
         static IReadOnlyList<JsonTree> Some(JsonTree list) => list.Items.Count > 0 ? list.Items : throw list.Error("needs at least one value");
 
         Axes = [.. (root["grid"]?.Fields ?? []).Select(axis => new SweepAxis(axis.Key.Split(',', StringSplitOptions.TrimEntries), Some(axis.Value)))];
+        RequireDistinctKeys();
         Designs = [.. Some(root.Need("methods")).Select(method => method.Blame(() => Design.Parse(method.Text))).Distinct()];
         long[] seeds = onlySeed is { } one ? [one] : root["seeds"] is { } stated ? [.. Some(stated).Select(seed => seed.Long).Distinct()] : [1];
         (Drops, Effort, Iterations) = (root["drops"]?.Long ?? 10_000, root["effort"]?.Number ?? 1, root["iterations"]?.Integer ?? new SscaOptions().Iterations);
@@ -51,7 +52,7 @@ internal sealed class Sweep
 
         Model = PathOf("model") is { } model ? KdlModel.Load(model) : null;
         (JsonTree room, string? roomFolder) = PathOf("scenario") is { } file ? (JsonTree.Load(file), Path.GetDirectoryName(file)) : (root.Need("scenario"), folder);
-        SweepCell[] cells = [.. Grid().Select(indices => Cell(room, roomFolder, indices, PathOf("layout")))];
+        SweepCell[] cells = [.. Grid().Select(indices => Cell(room, roomFolder, indices, PathOf("layout") is { } layout ? new(layout) { Snap = root["snap"]?.Flag ?? false } : null))];
         if (cells.All(cell => cell.Fault is not null))
         {
             throw cells[0].Fault!;
@@ -84,20 +85,36 @@ internal sealed class Sweep
     /// <summary>"powerDbm = 12, search, seed 1".</summary>
     public string Describe(SweepPoint point) => string.Join(", ", [.. Axes.Select((axis, i) => $"{axis.Name} = {axis.Values[point.Cell.Indices[i]]}"), point.Design.Name, $"seed {point.Seed}"]);
 
+    /// <summary>A later axis that set an earlier one's key, or the object around it, would leave that axis with no effect.</summary>
+    private void RequireDistinctKeys()
+    {
+        List<string[]> earlier = [];
+        foreach ((SweepAxis axis, string key) in Axes.SelectMany(axis => axis.Keys.Select(key => (axis, key))))
+        {
+            string[] steps = JsonTree.Steps(key.ToLowerInvariant());
+            if (earlier.Exists(other => other.AsSpan().StartsWith(steps)))
+            {
+                throw axis.Values[0].Error($"{InputException.Quote(key)} sets what another key of the grid has set already; give each key one axis", "grid");
+            }
+
+            earlier.Add(steps);
+        }
+    }
+
     private IEnumerable<int[]> Grid() =>
         Axes.Aggregate((IEnumerable<int[]>)[[]], (places, axis) => places.SelectMany(place => Enumerable.Range(0, axis.Values.Count).Select(i => (int[])[.. place, i])));
 
-    private SweepCell Cell(JsonTree room, string? folder, int[] indices, string? layout)
+    private SweepCell Cell(JsonTree room, string? folder, int[] indices, LayoutFile? layout)
     {
         try
         {
             foreach ((SweepAxis axis, int index) in Axes.Zip(indices))
             {
-                room = axis.Keys.Aggregate(room, (tree, key) => tree.With(key.Split(['.', '[', ']'], StringSplitOptions.RemoveEmptyEntries), axis.Values[index]));
+                room = axis.Keys.Aggregate(room, (tree, key) => tree.With(JsonTree.Steps(key), axis.Values[index]));
             }
 
             Scenario scenario = ScenarioReader.Read(room, folder);
-            return new(indices, scenario, layout is null ? null : Layout.Load(layout, scenario), null);
+            return new(indices, scenario, layout?.Read(scenario), null);
         }
         catch (InputException fault)
         {

@@ -5,42 +5,53 @@ namespace PassML.Studies;
 /// <summary>A sweep's figures: the objective against its longest axis, a curve for each method, and a panel for each setting of the others.</summary>
 internal static class SweepPlots
 {
-    private const int PanelsPerFigure = 12, MostFigures = 20;
+    private const int PanelsPerFigure = 12;
+    private const int MostFigures = 20;
+    private const int NoAxis = -1;
 
-    public static IEnumerable<Figure> Draw(Sweep sweep, SweepRow[] rows)
+    /// <summary>Every file that the figures of any sweep may have in this folder.</summary>
+    public static IEnumerable<string> Paths(string folder) =>
+        Enumerable.Range(0, MostFigures).Select(NameOf).SelectMany(Figure.FileNames).Select(name => Path.Combine(folder, name));
+
+    public static IEnumerable<Figure> Draw(Sweep sweep, IReadOnlyList<SweepRow> rows)
     {
-        int along = sweep.Axes.Length == 0 ? -1 : sweep.Axes.Index().MaxBy(axis => (axis.Item.Values.Count, axis.Item.Values[0].IsNumber, axis.Index)).Index;
-        string Title(SweepRow row) => string.Join(", ", sweep.Axes.Index().Where(axis => axis.Index != along).Select(axis => $"{axis.Item.Name} = {axis.Item.Cell(row.Point.Cell.Indices[axis.Index])}"));
-        return rows.Where(row => row.Result is not null).GroupBy(Title).Chunk(PanelsPerFigure).Take(MostFigures).Select((panels, i) =>
+        SweepRow[] done = [.. rows.Where(row => row.IsDone)];
+        Series[] series = [.. sweep.Designs.Select(design => new Series(design, LabelOf(design, done)))];
+        int along = sweep.Axes.Length == 0 ? NoAxis : sweep.Axes.Index().MaxBy(axis => (axis.Item.Values.Count, axis.Item.Values[0].IsNumber, axis.Index)).Index;
+        string Title(SweepRow row)
+        {
+            IEnumerable<(int Index, SweepAxis Item)> others = sweep.Axes.Index().Where(axis => axis.Index != along);
+            return string.Join(", ", others.Select(axis => $"{axis.Item.Name} = {axis.Item.Cell(row.Point.Cell.Indices[axis.Index])}"));
+        }
+
+        foreach ((int number, IGrouping<string, SweepRow>[] panels) in done.GroupBy(Title).Chunk(PanelsPerFigure).Take(MostFigures).Index())
         {
             int columns = panels.Length switch { 1 => 1, <= 4 => 2, _ => 3 };
-            Plot[] plots = [.. panels.Select(panel => Plot(panel.Key, along < 0 ? null : sweep.Axes[along], along, [.. sweep.Designs.Select(design => (design, design.Name))], [.. panel]))];
-            return Figure.Draw(i == 0 ? "sweep" : $"sweep-{i + 1}", plots, columns, columns == 1 ? 800 : 560, 420);
-        });
+            Plot[] plots = [.. panels.Select(panel => Plot(panel.Key, sweep, along, series, [.. panel]))];
+            yield return Figure.Draw(NameOf(number), plots, columns, panelWidth: columns == 1 ? 800 : 560, panelHeight: 420);
+        }
     }
 
-    /// <summary>One panel. Seeds are averaged, and the 95 % interval is the wider of what the drops and the seeds' own spread give.</summary>
-    public static Plot Plot(string title, SweepAxis? axis, int along, (Design Design, string Label)[] series, SweepRow[] rows)
+    /// <summary>One panel, against the sweep's axis number <paramref name="along"/>.</summary>
+    public static Plot Plot(string title, Sweep sweep, int along, Series[] series, SweepRow[] rows)
     {
-        string[] objectives = [.. rows.Select(row => row.Point.Cell.Scenario!.Link.ObjectiveName).Distinct()];
-        Plot plot = Panel.Create(title, axis is null ? "method" : Label(axis), $"mean {(objectives is [var only] ? only : "objective")} ({Panel.RateUnit})");
+        SweepAxis? axis = along == NoAxis ? null : sweep.Axes[along];
         bool numeric = axis?.Values.All(value => value.IsNumber) == true;
-        foreach ((int s, (Design design, string label)) in series.Index())
+        string[] objectives = [.. rows.Select(row => row.Point.Cell.Scenario!.Link.ObjectiveName).Distinct()];
+        Plot plot = Panel.Create(title, axis is null ? "method" : LabelOf(axis), $"mean {(objectives is [var only] ? only : "objective")} ({Panel.RateUnit})");
+        foreach ((int number, Series curve) in series.Index())
         {
-            double X(SweepRow row) => axis is null ? s : numeric ? axis.Values[row.Point.Cell.Indices[along]].Number : row.Point.Cell.Indices[along];
-            IGrouping<double, SweepRow>[] points = [.. rows.Where(row => row.Point.Design == design).GroupBy(X).OrderBy(point => point.Key)];
-            RunningMean[] means = [.. points.Select(point => RunningMean.Of(point.Select(row => row["meanObjective"])))];
-            double[] errors = [.. points.Select((point, i) => RunningMean.HalfWidth95(
-                Math.Max(means[i].StandardError, Math.Sqrt(point.Sum(row => Math.Pow(row["objectiveStandardError"], 2))) / means[i].Count), (long)point.Sum(row => row["drops"])))];
-            if (points.Length > 0)
+            double X(SweepRow row) => axis is null ? number : numeric ? axis.Values[row.Point.Cell.Indices[along]].Number : row.Point.Cell.Indices[along];
+            Mark[] marks = [.. rows.Where(row => row.Point.Design == curve.Design).GroupBy(X).OrderBy(seeds => seeds.Key).Select(OverSeeds)];
+            if (marks.Length > 0)
             {
-                plot.Curve(s, label, [.. points.Select(point => point.Key)], [.. means.Select(mean => mean.Mean)], errors);
+                plot.Curve(number, curve.Label, [.. marks.Select(mark => mark.X)], [.. marks.Select(mark => mark.Mean)], [.. marks.Select(mark => mark.Interval)]);
             }
         }
 
         if (!numeric)
         {
-            string[] labels = axis is null ? [.. series.Select(item => item.Label)] : [.. axis.Values.Select((_, i) => Panel.Printable($"{axis.Cell(i)}"))];
+            string[] labels = axis is null ? [.. series.Select(curve => curve.Design.Name)] : [.. axis.Values.Select((_, i) => Panel.Printable($"{axis.Cell(i)}"))];
             plot.Axes.Bottom.SetTicks([.. labels.Select((_, i) => (double)i)], labels);
             plot.Axes.AutoScale();
             plot.Axes.SetLimitsX(-0.5, labels.Length - 0.5);
@@ -49,11 +60,34 @@ internal static class SweepPlots
         return plot;
     }
 
+    private static string NameOf(int figure) => figure == 0 ? "sweep" : $"sweep-{figure + 1}";
+
+    /// <summary>Seeds are averaged, and the 95 % interval is the wider of what the drops and the seeds' own spread give.</summary>
+    private static Mark OverSeeds(IGrouping<double, SweepRow> seeds)
+    {
+        RunningMean mean = RunningMean.Of(seeds.Select(row => row["meanObjective"]));
+        double fromDrops = Math.Sqrt(seeds.Sum(row => Math.Pow(row["objectiveStandardError"], 2))) / mean.Count;
+        long drops = (long)seeds.Sum(row => row["drops"]);
+        return new(seeds.Key, mean.Mean, RunningMean.HalfWidth95(Math.Max(mean.StandardError, fromDrops), drops));
+    }
+
+    /// <summary>"even (best, select)": a method with its precoders, unless its name says them.</summary>
+    private static string LabelOf(Design design, SweepRow[] rows)
+    {
+        IEnumerable<string?> precoders = rows.Where(row => row.Point.Design == design).Select(row => row.Precoder).Distinct();
+        return design.StatesPrecoder ? design.Name : $"{design.Name} ({string.Join(", ", precoders)})";
+    }
+
     /// <summary>Most keys carry their unit in their name; lengths do not.</summary>
-    private static string Label(SweepAxis axis) => axis.Keys[0].Split('.')[^1].ToLowerInvariant() switch
+    private static string LabelOf(SweepAxis axis) => axis.Keys[0].Split('.')[^1].ToLowerInvariant() switch
     {
         "powerdbm" => "transmit power (dBm)",
         "length" or "width" or "height" or "minspacing" or "positionerror" or "grid" or "spread" or "radius" => $"{axis.Name} (m)",
         _ => axis.Name,
     };
+
+    /// <summary>A method's curve, and its name in the legend.</summary>
+    public sealed record Series(Design Design, string Label);
+
+    private sealed record Mark(double X, double Mean, double Interval);
 }

@@ -1,87 +1,139 @@
+using System.Text.Json.Nodes;
 using PassML.Core.Internals;
 
 namespace PassML.Studies;
 
-/// <summary>A point's stored figures, or why it failed, or neither if it has not been run.</summary>
-internal sealed record SweepRow(SweepPoint Point, JsonTree? Result, string? Error)
-{
-    public string Status => Result is not null ? "ok" : Error is not null ? "failed" : "missing";
-
-    public double this[string figure] => Result!.Need(figure).Number;
-}
-
 /// <summary>Runs a sweep into a folder. Each point is saved as it ends, so a rerun does only what is missing or failed.</summary>
+/// <param name="sweep">The grid.</param>
+/// <param name="folder">Where the points, the table and the figures go.</param>
 internal sealed class SweepRun(Sweep sweep, string folder)
 {
-    private static readonly string[] Figures =
-    [
-        "meanSumRate", "standardError", "interval95", "drops", "meanObjective", "objectiveStandardError", "meanMinRate",
-        "unservedShare", "dropsWithUnservedShare", "userRate5thPercentile", "jainIndex",
-    ];
-
     private readonly PointStore _store = new(folder);
 
+    /// <summary>Whether points that another version of PassML computed count as missing.</summary>
+    public bool Refresh { get; init; }
+
+    /// <summary>0 for every core. The results are the same for any number.</summary>
+    public int Threads { get; init; }
+
+    /// <summary>The table of all points.</summary>
     public string ResultsPath => Path.Combine(folder, "results.csv");
 
-    /// <summary>The points of one shard. They are dealt out method by method, so every shard gets its share of the slow ones.</summary>
-    public SweepPoint[] Points(Shard shard) =>
-        [.. sweep.Points.OrderBy(point => Array.IndexOf(sweep.Designs, point.Design)).Where((_, i) => i % shard.Count == shard.Number - 1)];
-
-    /// <summary>Returns how many points it ran.</summary>
-    public int Run(Shard shard, int threads, Action<double> progress, CancellationToken cancel)
+    /// <summary>Computes the missing points of one shard, and returns how many there were.</summary>
+    public int Compute(Shard shard, Watch watch)
     {
-        SweepPoint[] pending = [.. Points(shard).Where(point => point.Cell.Fault is null && Row(point).Result is null).DistinctBy(point => point.Key)];
-        int sideBySide = Math.Clamp(pending.Length, 1, Workers.Count(threads)), total = pending.Sum(Weight), done = 0;
+        SweepPoint[] pending = [.. PointsOf(shard).Where(point => point.Cell.Fault is null && !Row(point).IsDone).DistinctBy(point => point.Key)];
+
+        // Points run side by side, and share out the threads that are left over.
+        int threads = Workers.Count(Threads);
+        int sideBySide = Math.Clamp(pending.Length, 1, threads);
+        WeightedProgress progress = new([.. pending.Select(Weight)], watch);
         new Workers<object>(sideBySide, () => new()).For(pending.Length, (_, i) =>
         {
-            Run(pending[i], Workers.Count(threads) / sideBySide, cancel);
-            progress((double)Interlocked.Add(ref done, Weight(pending[i])) / total);
+            _store.Save(pending[i].Key, Compute(pending[i], threads / sideBySide, progress.Of(i)));
+            progress.Of(i).Progress?.Invoke(1);
         });
         return pending.Length;
     }
 
-    public SweepRow Row(SweepPoint point)
+    /// <summary>Every point as it now stands, in the grid's order.</summary>
+    public IReadOnlyList<SweepRow> Rows() => [.. sweep.Points.Select(Row)];
+
+    /// <summary>Writes the table and the figures, in place of all that an earlier run left.</summary>
+    public void Save(IReadOnlyList<SweepRow> rows)
+    {
+        OutputFile[] figures = [.. SweepPlots.Draw(sweep, rows).SelectMany(figure => figure.Files(folder))];
+        using OutputSet outputs = new();
+        outputs.Add([.. figures, new(ResultsPath, stream => CsvTableWriter.WriteRows(stream, SweepTable.Cells(sweep, rows)))]);
+        foreach (string stale in SweepPlots.Paths(folder).Except(figures.Select(file => file.Path)))
+        {
+            outputs.Remove(stale);
+        }
+
+        outputs.Commit();
+    }
+
+    /// <summary>Computes one shard, or with null nothing, and writes the results if they are whole or can only be this run's.</summary>
+    public Summary Run(Shard? shard, Watch watch)
+    {
+        int ran = shard is { } own ? Compute(own, watch) : 0;
+        IReadOnlyList<SweepRow> rows = Rows();
+        HashSet<SweepPoint> ownPoints = [.. PointsOf(shard ?? Shard.Whole)];
+        SweepRow[] ownFailures = [.. rows.Where(row => row.Error is not null && ownPoints.Contains(row.Point))];
+        foreach (string warning in ownFailures.Select(row => $"failed: {sweep.Describe(row.Point)}: {row.Error}").Concat(SweepCautions.Of(rows)))
+        {
+            Notices.Raise(warning);
+        }
+
+        // A shard that wrote a partial table could overwrite the whole one of a shard that ended just after it.
+        int done = rows.Count(row => row.IsDone);
+        int missing = rows.Count(row => row.IsMissing);
+        int failed = rows.Count - done - missing;
+        bool whole = shard?.Count is null or 1;
+        bool saved = missing == 0 || whole;
+        if (saved)
+        {
+            Save(rows);
+        }
+
+        JsonObject json = Json.Object(("points", rows.Count), ("ran", ran), ("done", done), ("failed", failed), ("missing", missing), ("results", saved ? ResultsPath : null));
+        string wrote = saved ? $"Wrote {ResultsPath}." : "The last shard to end, or --merge, writes the results.";
+        return new(json, $"Ran {ran} points. Of all {rows.Count}, {done} are done, {failed} failed and {missing} are missing. {wrote}")
+        {
+            Failed = ownFailures.Length > 0 || (missing > 0 && whole),
+        };
+    }
+
+    /// <summary>A point's rough share of the time.</summary>
+    private static double Weight(SweepPoint point) => point.Design.Place switch
+    {
+        PlaceMethod.Search => 50,
+        PlaceMethod.Ssca => 5,
+        _ => 1,
+    };
+
+    /// <summary>Points are dealt out method by method, so every shard gets its share of the slow ones.</summary>
+    private IEnumerable<SweepPoint> PointsOf(Shard shard) =>
+        sweep.Points.OrderBy(point => Array.IndexOf(sweep.Designs, point.Design)).Where((_, i) => i % shard.Count == shard.Number - 1);
+
+    private SweepRow Row(SweepPoint point)
     {
         JsonTree? stored = point.Cell.Fault is null ? _store.Load(point.Key) : null;
         string? error = point.Cell.Fault?.Message ?? stored?["error"]?.Text;
-        return new(point, error is null ? stored : null, error);
+        SweepRow row = new(point, error is null ? stored : null, error);
+        return Refresh && row.IsDone && row.Version != Product.Version ? new(point, null, null) : row;
     }
 
-    /// <summary>Writes the tidy table and the plots.</summary>
-    public void Save(SweepRow[] rows)
+    /// <summary>What is stored for a point: its figures, or its error. A cancelled point throws, so that it is never stored.</summary>
+    private JsonObject Compute(SweepPoint point, int threads, Watch watch)
     {
-        IEnumerable<object?> header = [.. sweep.Axes.SelectMany(axis => axis.Keys), "method", "seed", .. Figures, "precoder", "status", "error", "point", "passmlVersion"];
-        IEnumerable<object?> Cells(SweepRow row) =>
-        [
-            .. sweep.Axes.SelectMany((axis, i) => axis.Keys.Select(_ => axis.Cell(row.Point.Cell.Indices[i]))), row.Point.Design.Name, row.Point.Seed,
-            .. Figures.Select(figure => (object?)row.Result?[figure]?.Number), row.Result?["precoder"]?.Text, row.Status, row.Error,
-            row.Result is null ? null : $"points/{row.Point.Key}.json", row.Result?["passmlVersion"]?.Text,
-        ];
-        OutputFile.WriteAll([.. SweepPlots.Draw(sweep, rows).SelectMany(figure => figure.Files(folder)), (ResultsPath, stream => CsvTableWriter.WriteRows(stream, [header, .. rows.Select(Cells)]))]);
-    }
-
-    private static int Weight(SweepPoint point) => point.Design.Place switch { PlaceMethod.Search => 50, PlaceMethod.Ssca => 5, _ => 1 };
-
-    private void Run(SweepPoint point, int threads, CancellationToken cancel)
-    {
-        System.Text.Json.Nodes.JsonObject result;
+        SearchOptions options = new()
+        {
+            Effort = sweep.Effort,
+            Seed = point.Seed,
+            Threads = threads,
+            Start = point.Cell.Layout,
+            Polish = new() { Iterations = sweep.Iterations },
+        };
+        double placing = 1 - 1 / Weight(point);
         try
         {
-            cancel.ThrowIfCancellationRequested();
-            SearchOptions options = new() { Effort = sweep.Effort, Seed = point.Seed, Threads = threads, Start = point.Cell.Layout, Polish = new() { Iterations = sweep.Iterations } };
-            Deployment deployed = point.Design.Deploy(point.Cell.Scenario!, options, sweep.Model, null, cancel);
-            Evaluation rates = deployed.Evaluate(sweep.Drops, point.Seed, threads, cancel: cancel); // so an interrupted search is never stored
-            result = Json.Object(
+            watch.Reached(0);
+            Deployment deployed = point.Design.Deploy(point.Cell.Scenario!, options, sweep.Model, watch.Between(0, placing));
+            Evaluation rates = deployed.Evaluate(sweep.Drops, point.Seed, threads, watch.Between(placing, 1));
+            return Json.Object(
             [
-                ("point", sweep.Describe(point)), ("precoder", deployed.Precoder.Name), .. rates.Figures(), ("interval95", rates.Interval95),
-                ("layout", deployed.Placement.Layout.ToJson()), ("passmlVersion", Product.Version),
+                ("point", sweep.Describe(point)),
+                ("precoder", deployed.Precoder.Name),
+                .. rates.Figures(),
+                ("interval95", rates.Interval95),
+                ("layout", deployed.Placement.Layout.ToJson()),
+                ("passmlVersion", Product.Version),
             ]);
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
-            result = Json.Object(("point", sweep.Describe(point)), ("error", error.Message));
+            return Json.Object(("point", sweep.Describe(point)), ("error", error.Message));
         }
-
-        _store.Save(point.Key, result);
     }
 }

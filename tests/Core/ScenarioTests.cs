@@ -70,7 +70,7 @@ public class ScenarioTests : InFolder
     public void Every_shipped_scenario_survives_writing_and_reading() => Assert.All(Directory.GetFiles(Repo("datasets/scenarios")), path =>
     {
         string written = Scenario.Load(path).ToJson();
-        Assert.Equal(written, ScenarioReader.Read(JsonTree.Parse(written, null), Path.GetDirectoryName(path)).ToJson());
+        Assert.Equal(written, ScenarioReader.Read(JsonTree.Parse(written, null), folder: Path.GetDirectoryName(path)).ToJson());
     });
 
     [Fact]

@@ -14,10 +14,95 @@ public class ArrayFileTests : InFolder
     [InlineData("scipy.mat")]
     [InlineData("octave-v6.mat")]
     [InlineData("octave-v7.mat")]
+    [InlineData("v73.mat")]
+    [InlineData("h5py.h5")]
+    [InlineData("octave.h5")]
+    [InlineData("openpyxl.xlsx")]
     public void Other_programs_files_are_read(string name)
     {
         Assert.Equal(Users, UserBatch.Load(Foreign(name)).Data);
         Assert.Equal(Channels, ChannelBatch.Load(Foreign(name)).Data);
+    }
+
+    [Theory]
+    [InlineData("v73.mat:perDrop")]
+    [InlineData("v73.mat:run")]
+    [InlineData("v73.mat:run.H")]
+    [InlineData("h5py.h5:/run/channels")]
+    [InlineData("h5py.h5:swapped")]
+    [InlineData("h5py.h5:apart/re")]
+    [InlineData("nested.mat:perDrop")]
+    [InlineData("nested.mat:runs.H")]
+    [InlineData("nested.mat:Hr")]
+    [InlineData("nested.mat:Hr+Hi")]
+    [InlineData("openpyxl.xlsx:csi")]
+    public void Channels_are_found_in_cells_structs_groups_and_sheets(string name) => Assert.Equal(Channels, ChannelBatch.Load(Foreign(name)).Data);
+
+    [Fact]
+    public void One_element_can_be_picked_and_a_choice_is_never_made_in_silence()
+    {
+        Assert.Equal(Channels[12..24], ChannelBatch.Load(Foreign("nested.mat:perDrop{2}")).Data);
+        Assert.Equal(Channels[24..36], ChannelBatch.Load(Foreign("nested.mat:runs(3).H")).Data);
+        Assert.Contains("'outer.inner.users'", Assert.Single(NoticesOf(() => Assert.Equal(Users, UserBatch.Load(Foreign("nested.mat")).Data))));
+        AssertRefused(() => ChannelBatch.Load(Foreign("nested.mat")), "FILE:NAME", "'perDrop' (5 × 2 × 3)", "'Hr+Hi'");
+        AssertRefused(() => ChannelBatch.Load(Foreign("openpyxl.xlsx:gone")), "no sheet 'gone'", "'csi'");
+    }
+
+    [Fact]
+    public void A_nameless_subsystem_block_is_skipped()
+    {
+        Rayleigh(5, 2, 3, 0).Save(In("h.mat"));
+        byte[] whole = File.ReadAllBytes(In("h.mat"));
+        whole[whole.AsSpan().IndexOf("channels"u8)] = (byte)'x';
+        int[] nameless = [14, 64, 6, 8, 9, 0, 5, 8, 1, 8, 1, 0, 2, 8, 1, 2, 0, 0];
+        string path = Write("objects.mat", [.. whole, .. nameless.SelectMany(BitConverter.GetBytes)]);
+        Assert.Equal(Rayleigh(5, 2, 3, 0).Data, ChannelBatch.Load(path).Data);
+    }
+
+    [Theory]
+    [InlineData("npy")]
+    [InlineData("npz")]
+    [InlineData("mat")]
+    public void Our_own_files_are_not_doubted_whatever_their_shape(string extension)
+    {
+        Rayleigh(2, 6, 3, 0).Save(In($"h.{extension}"));
+        Assert.Empty(NoticesOf(() => ChannelBatch.Load(In($"h.{extension}"))));
+    }
+
+    [Theory]
+    [InlineData("1+2i,-3e-1-4i\n5,0+0.5i\n")]
+    [InlineData("% H\r\n1 + 2i   -0.3 - 4i\r\n5 + 0i   0 + 0.5i\r\n")]
+    [InlineData(" (1+2j)  (-0.3+-4j)\n (5+0j)  0.5j\n")]
+    [InlineData("# name: H\n (1,2) (-0.3,-4)\n (5,0) (0,0.5)\n")]
+    [InlineData("[[ 1. +2.j  -0.3-4.j ]\n [ 5. +0.j   0. +0.5j]]")]
+    [InlineData("0;1\n1+2i;-0,3-4i\n5;0,5i\n")]
+    public void A_matrix_of_complex_text_is_one_drop(string text) => Assert.Equal([1, 2, -0.3, -4, 5, 0, 0, 0.5], ChannelBatch.Load(Write("h.txt", text)).Data);
+
+    [Theory]
+    [InlineData("1+2i,3+4i\n5+6i\n", "line 2", "1 numbers")]
+    [InlineData("1+2i,3+4i\n5+6i,7+x\n", "line 2, number 2", "not a complex number")]
+    [InlineData("1+2i,3+4i\n5+6i,NaN+0i\n", "user 1, waveguide 1", "NaN")]
+    public void A_bad_matrix_names_the_place(string text, string place, string cause) => AssertRefused(() => ChannelBatch.Load(Write("h.csv", text)), "h.csv", place, cause);
+
+    [Theory]
+    [InlineData("foreign/v73.mat", ":perDrop")]
+    [InlineData("foreign/h5py.h5", "")]
+    [InlineData("foreign/nested.mat", ":runs")]
+    [InlineData("foreign/openpyxl.xlsx", ":csi")]
+    [InlineData("cases/10-cell.mat", "")]
+    [InlineData("cases/09-savetxt-complex.csv", "")]
+    public void A_damaged_container_is_read_or_refused_by_name(string name, string variable)
+    {
+        byte[] whole = File.ReadAllBytes(Repo($"tests/Data/{name}"));
+        void Check(byte[] bytes)
+        {
+            string path = Write(Path.GetFileName(name), bytes);
+            Exception error = Record.Exception(() => ChannelBatch.Load(path + variable));
+            Assert.True(error is null || (error as InputException)?.File == path, error?.ToString());
+        }
+
+        Gen.Int[0, whole.Length - 1].Seeded(100, length => Check(whole[..length]));
+        Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte).Seeded(400, damage => Check([.. whole[..damage.Item1], damage.Item2, .. whole[(damage.Item1 + 1)..]]));
     }
 
     [Fact]
@@ -86,22 +171,39 @@ public class ArrayFileTests : InFolder
     }
 
     [Fact]
-    public void NaN_and_a_v73_file_are_explained()
+    public void NaN_and_an_empty_v73_file_are_explained()
     {
         ChannelBatch channels = Rayleigh(4, 2, 2, 0);
         channels[2][1] = double.NaN;
         channels.Save(In("h.mat"));
         AssertRefused(() => ChannelBatch.Load(In("h.mat")), "h.mat", "drop 2, user 0, waveguide 1", "NaN");
-        AssertRefused(() => ChannelBatch.Load(Write("new.mat", [.. Encoding.ASCII.GetBytes("MATLAB 7.3 MAT-file".PadRight(124)), 0, 2, 73, 77, .. new byte[600]])), "v7.3", "'-v7'");
+        AssertRefused(() => ChannelBatch.Load(Write("new.mat", [.. Encoding.ASCII.GetBytes("MATLAB 7.3 MAT-file".PadRight(124)), 0, 2, 73, 77, .. new byte[600]])), "v7.3", "no HDF5 data");
     }
 
     [Fact]
     public void A_failed_write_leaves_the_earlier_files_and_nothing_else()
     {
         (string first, string second) = (Write("a.csv", "earlier"), Write("b.csv", "earlier"));
-        IOException error = Assert.Throws<IOException>(() => OutputFile.WriteAll([(first, stream => stream.WriteByte(1)), (second, _ => throw new IOException("No space left on device"))]));
+        IOException error = Assert.Throws<IOException>(() => OutputSet.Write(new(first, stream => stream.WriteByte(1)), new(second, _ => throw new IOException("No space left on device"))));
         Assert.Contains("b.csv", error.Message);
         Assert.Equal(["earlier", "earlier"], Directory.GetFiles(Folder).Select(File.ReadAllText));
+    }
+
+    [Fact]
+    public void A_target_that_cannot_be_replaced_leaves_the_whole_set_as_it_was()
+    {
+        string[] earlier = [Write("a.csv", "earlier"), Write("stale.png", "earlier")];
+        using (OutputSet set = new())
+        {
+            set.Add(OutputFile.Of(earlier[0], "new"), OutputFile.Of(In("b.csv"), "new"));
+            set.Remove(earlier[1]);
+            set.Add(OutputFile.Of(In("c.csv"), "new"));
+            Directory.CreateDirectory(In("c.csv/in the way"));
+            Assert.Contains("c.csv: could not be replaced", Assert.Throws<IOException>(set.Commit).Message);
+        }
+
+        Assert.Equal(earlier, Directory.GetFiles(Folder).Order());
+        Assert.All(earlier, path => Assert.Equal("earlier", File.ReadAllText(path)));
     }
 
     private static string Foreign(string name) => Repo($"tests/Data/foreign/{name}");

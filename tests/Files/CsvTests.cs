@@ -42,7 +42,7 @@ public class CsvTests : InFolder
     [InlineData("1,0,5,6\n", "", "drop 1, user 0", "missing")]
     [InlineData("1,0,5,6\n", "1,1,5,6\n", "line 5", "duplicate row for drop 1, user 1")]
     [InlineData("1,1,7,8\n", "1,1,7", "line 5", "3 fields")]
-    [InlineData(",1,", ",2,", "column user", "user 1 is missing")]
+    [InlineData("1,1,7", "1,2,7", "drop 0, user 2", "--varying")]
     [InlineData("1,0,5", "n/a,0,5", "line 4, column drop", "'n/a' is not a number")]
     [InlineData("x,y", "x,why", "line 1", "no column 'y'")]
     [InlineData("x,y", "x,y,X", "line 1", "twice")]

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace PassML.Tests;
 
 /// <summary>A small file of every released version of our own formats. They are never regenerated: each must open in every later release.</summary>
@@ -35,6 +37,19 @@ public class ReleasedFormatTests : InFolder
         Array.ForEach(Directory.GetFiles(V1("points")), file => File.Copy(file, In($"points/{Path.GetFileName(file)}")));
         Outcome outcome = Passml("sweep", V1("sweep.json"), "--out", Folder, "--json");
         Assert.Equal((0, 2), (outcome["ran"], outcome["done"]));
+        Assert.Contains("reusing 2 points from PassML 0.1.0", outcome.Errors);
+        Assert.Equal(2, Passml("sweep", V1("sweep.json"), "--out", Folder, "--refresh", "--json")["ran"]);
+        Assert.Equal(0, Passml("sweep", V1("sweep.json"), "--out", Folder, "--refresh", "--json")["ran"]);
+    }
+
+    [Fact]
+    public void A_plan_s_results_still_have_every_key_of_version_1()
+    {
+        JsonObject stored = JsonNode.Parse(File.ReadAllText(V1("plan-results.json"))).AsObject();
+        string room = Write("room.json", stored["scenario"].ToJsonString());
+        JsonObject current = Passml("plan", room, "--effort", "0.001", "--drops", "100", "--out", In("plan"), "--json").Json.AsObject();
+        Assert.Empty(stored.Select(member => member.Key).Except(current.Select(member => member.Key)));
+        Assert.Equal((double)stored["results"][1]["meanSumRate"], (double)current["results"][1]["meanSumRate"], 1e-6);
     }
 
     private static string V1(string name) => Repo($"tests/Data/formats/v1/{name}");

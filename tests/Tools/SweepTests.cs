@@ -66,6 +66,29 @@ public class SweepTests : InFolder
     }
 
     [Fact]
+    public void Unlike_precoders_are_named_in_the_legend_and_warned_of()
+    {
+        const string Crowds = """
+            {"scenario": {"area": {"length": 12, "width": 6}, "waveguides": {"count": 2, "antennas": 3}, "users": {"count": 2}},
+             "grid": {"users.count": [8, 9]}, "methods": ["even", "mimo"], "drops": 16}
+            """;
+        string warnings = Sweep(Crowds, "out").Succeeded().Errors;
+        Assert.Contains("the precoder of 'even' changes across the grid (best, select)", warnings);
+        Assert.Contains("'mimo+best' compares like with like", warnings);
+        Assert.Contains("even (best, select)", File.ReadAllText(In("out/sweep.svg")));
+        Assert.DoesNotContain("warning", Sweep(Crowds.Replace("\"even\", \"mimo\"", "\"select\", \"mimo+select\", \"rzf\""), "out").Succeeded().Errors);
+
+        // A figure of the earlier points must not outlive them.
+        Assert.Equal(1, Sweep(Crowds.Replace("[8, 9]", "[13]").Replace("\"even\", \"mimo\"", "\"best\""), "out").Code);
+        Assert.Equal([In("out/results.csv")], Directory.GetFiles(In("out")));
+    }
+
+    [Theory]
+    [InlineData("Users.Count")]
+    [InlineData("users")]
+    public void One_key_cannot_be_on_two_axes(string key) => Sweep(Text.Replace("powerDbm", key), "out").AssertBadInput("sweep.json", key, "one axis");
+
+    [Fact]
     public void Paths_stay_text_in_the_batch_script()
     {
         string[] words = ["--out=my results/$HOME `id` $(id)", "it's \"so\"\n#SBATCH; *", ""];

@@ -61,6 +61,7 @@ public class ExportTests
         for (int snrDb = -10; snrDb <= 70; snrDb += 20)
         {
             (ChannelBatch channels, Link link) = (Rayleigh(50, users, waveguides, snrDb - 110), new Link(20, -90));
+            channels.Row(0, 0).CopyTo(channels.Row(0, users - 1)); // two users at one spot
             NamedOnnxValue Input(string name, IEnumerable<double> values, params int[] shape) =>
                 NamedOnnxValue.CreateFromTensor(name, new Microsoft.ML.OnnxRuntime.Tensors.DenseTensor<double>(values.ToArray(), shape));
             using var outputs = session.Run(

@@ -1,3 +1,5 @@
+using System.Reflection.Metadata;
+using System.Reflection.PortableExecutable;
 using PassML.Training;
 using TorchSharp;
 
@@ -10,13 +12,13 @@ public class TrainingTests : InFolder
     [Fact]
     public void A_resumed_run_ends_with_the_same_model()
     {
-        new TrainingRun(In("whole"), Small, null, []).Run(false, _ => { }, default);
+        new TrainingRun(In("whole"), Small, null, []).Run(false, default);
         using CancellationTokenSource cancel = new();
         TrainingRun broken = new(In("broken"), Small, null, []);
-        Assert.Throws<OperationCanceledException>(() => broken.Run(false, done => (done > 0.3 ? cancel : null)?.Cancel(), cancel.Token));
+        Assert.Throws<OperationCanceledException>(() => broken.Run(false, new(done => (done > 0.3 ? cancel : null)?.Cancel(), cancel.Token)));
 
         // The second break saves nothing, as when the process is killed.
-        Assert.Throws<TimeoutException>(() => broken.Run(true, done => _ = done > 0.66 ? throw new TimeoutException() : 0, default));
+        Assert.Throws<TimeoutException>(() => broken.Run(true, new(done => _ = done > 0.5 ? throw new TimeoutException() : 0, default)));
         Assert.False(File.Exists(broken.ModelPath));
         PassmlTrain("train", "--out", In("broken"), "--resume").Succeeded();
         Assert.Equal(File.ReadAllBytes(In("whole/kdl.onnx")), File.ReadAllBytes(broken.ModelPath));
@@ -41,6 +43,44 @@ public class TrainingTests : InFolder
         Assert.InRange(trainer.Validate(), 0.1, 40);
         Assert.Equal(live, DisposeScopeManager.Statistics.ThreadTotalLiveCount);
         Assert.NotEqual(before, trainer.State.Values);
+    }
+
+    [Fact]
+    public void Training_survives_a_thread_that_keeps_collecting()
+    {
+        new TrainingRun(In("calm"), Small, null, []).Run(false, default);
+        using CancellationTokenSource finished = new();
+        Thread collector = new(() =>
+        {
+            while (!finished.Token.WaitHandle.WaitOne(1))
+            {
+                GC.Collect(0);
+            }
+        });
+        collector.Start();
+        Exception error = Record.Exception(() => new TrainingRun(In("stormy"), Small, null, []).Run(false, default));
+        finished.Cancel();
+        collector.Join();
+        Assert.Null(error);
+        Assert.Equal(File.ReadAllBytes(In("calm/kdl.onnx")), File.ReadAllBytes(In("stormy/kdl.onnx")));
+    }
+
+    /// <summary>A race seldom shows in a short run, so the calls that make a temporary Scalar are ruled out by name too.</summary>
+    [Fact]
+    public void No_call_into_TorchSharp_makes_a_temporary_scalar()
+    {
+        using PEReader file = new(File.OpenRead(typeof(Trainer).Assembly.Location));
+        MetadataReader metadata = file.GetMetadataReader();
+        string[] calls =
+        [
+            .. from handle in metadata.MemberReferences
+               let member = metadata.GetMemberReference(handle)
+               where member.Parent.Kind == HandleKind.TypeReference
+               select $"{metadata.GetString(metadata.GetTypeReference((TypeReferenceHandle)member.Parent).Name)}.{metadata.GetString(member.Name)}",
+        ];
+        Assert.Contains("Tensor.addcdiv_", calls);
+        Assert.DoesNotContain(calls, call => call is "Tensor.op_Addition" or "Tensor.softplus" || call.StartsWith("optim.", StringComparison.Ordinal));
+        Assert.Equal(["TorchCalls.cs"], Directory.GetFiles(Repo("training"), "*.cs", SearchOption.AllDirectories).Where(path => File.ReadAllText(path).Contains("Scalar ")).Select(Path.GetFileName));
     }
 
     [Fact]

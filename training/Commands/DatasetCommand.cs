@@ -6,50 +6,48 @@ namespace PassML.Training;
 
 internal static class DatasetCommand
 {
-    private static readonly Option<long> Drops = Options.Number<long>("--drops", "The number of samples.", null, 1, Limits.Drops, required: true);
+    private static readonly Option<long> Drops = Options.Number<long>("--drops", "The number of samples. With --recorded, the default is the whole trace.", null, 1, Limits.Drops);
+    private static readonly Option<bool> Recorded = Options.Flag("--recorded", "Of a trace, write the drops as they were recorded. Otherwise its training part is resampled and blurred.");
     private static readonly Option<string?> Layouts = Options.Choice("--layouts", "Vary the layout from drop to drop; mixed is best for training. The default is even.", Names.All<LayoutKind>());
 
     public static Verb Verb => new(
         "dataset", "Write CSI samples: users, layout and channels, with the scenario and seed.", Run,
-        [Options.Scenario, Drops, Options.OutFile, Layouts, Options.Layout, Options.Axes, .. Sharding.All, Options.Seed, Options.Threads]);
+        [Options.Scenario, Drops, Recorded, Options.OutFile, Layouts, Options.Layout, Options.Snap, Options.Axes, .. Options.UserFormat, .. Sharding.All, Options.Seed, Options.Threads]);
 
     private static void Run(Call call)
     {
-        (Scenario scenario, string path, Shard shard) = (call.LoadScenario(), call.Get(Options.OutFile), call.Shard());
-        ScenarioRules.Require(!call.Has(Layouts) || !call.Has(Options.Layout), Layouts.Name, $"cannot go with --layout");
-        ScenarioRules.Require(shard.Count <= call.Get(Drops), Sharding.Part.Name, $"there are more parts than drops");
-        LayoutKind kind = Names.Parse<LayoutKind>(call.Get(Layouts) ?? Names.Of(LayoutKind.Even));
-        Dataset dataset = new(scenario, call.Get(Drops), call.Seed, kind == LayoutKind.Even ? call.LoadLayout(scenario) : null, kind);
-        string file = Dataset.PartPath(path, shard);
-        call.Protect(dataset.Outputs(file), scenario, call.Get(Options.Scenario));
-        if (call.Submitted(Path.ChangeExtension(path, ".slurm"), dataset.Drops))
+        call.RequireAtMostOne(Layouts, Options.Layout);
+        Scenario scenario = call.LoadScenario();
+        string path = call.Get(Options.OutFile);
+        long drops = CountDrops(call, scenario);
+        Shard shard = call.Shard();
+        if (shard.Count > drops)
+        {
+            throw new InputException("there are more parts than drops", place: Sharding.Part.Name);
+        }
+
+        LayoutKind kind = call.Get(Layouts) is { } name ? Names.Parse<LayoutKind>(name) : LayoutKind.Even;
+        Layout? layout = kind == LayoutKind.Even ? call.LoadLayout(scenario) ?? Layout.Even(scenario) : null;
+        Dataset dataset = new(scenario, drops, call.Seed, layout, kind) { Recorded = call.Get(Recorded) };
+        call.Protect(dataset.Outputs(Dataset.PartPath(path, shard)), scenario, call.Get(Options.Scenario));
+        if (call.Submitted(Path.ChangeExtension(path, ".slurm"), drops))
         {
             return;
         }
 
-        int parts = !call.Get(Sharding.Merge) ? 1 : call.Has(Sharding.Shards) ? call.Get(Sharding.Shards) : PartsBeside(path);
-        call.Progress("dataset", progress =>
-        {
-            if (parts > 1)
-            {
-                dataset.Merge(path, parts, progress, call.Cancel);
-            }
-            else
-            {
-                dataset.Write(path, shard, call.Threads, progress, call.Cancel);
-            }
-        });
-        (long first, long count) = shard.Of(dataset.Drops);
-        call.Report(Json.Object(("file", file), ("drops", count), ("firstDrop", first), ("seed", call.Seed)), $"Wrote {count} drops to {file}.");
+        int parts = call.Get(Sharding.Merge) ? call.Stated(Sharding.Shards) ?? Dataset.PartsBeside(path) : 1;
+        call.Report(call.Stages.Run("dataset", watch => parts > 1 ? dataset.Merge(path, parts, watch) : dataset.Write(path, shard, call.Threads, watch)));
     }
 
-    /// <summary>The N of the files NAME.part-I-of-N that lie beside the dataset.</summary>
-    private static int PartsBeside(string path)
+    private static long CountDrops(Call call, Scenario scenario)
     {
-        (string folder, string stem) = (Path.GetDirectoryName(Path.GetFullPath(path))!, $"{Path.GetFileNameWithoutExtension(path)}.part-");
-        string[] counts = [.. (Directory.Exists(folder) ? Directory.GetFiles(folder, "*.dataset.json") : []).Select(file => Path.GetFileName(file))
-            .Where(name => name.StartsWith(stem, StringComparison.Ordinal)).Select(name => name[stem.Length..].Split("-of-")[^1].Split('.')[0]).Distinct()];
-        return counts is [var only] && int.TryParse(only, out int count) ? count
-            : throw new InputException(counts.Length == 0 ? "there are no parts beside it to merge" : "parts of several splits lie beside it; pick one with --shards N", path);
+        if (!call.Get(Recorded))
+        {
+            return call.Stated(Drops) ?? throw new InputException("is required, unless --recorded takes a whole trace", place: Drops.Name);
+        }
+
+        int recorded = (scenario.Users.Distribution as TraceUsers)?.Drops.Drops ?? throw new InputException("the scenario's users are not a trace", place: Recorded.Name);
+        long drops = call.Stated(Drops) ?? recorded;
+        return drops <= recorded ? drops : throw new InputException($"the trace has only {recorded} drops; without --recorded they are resampled to any number", place: Drops.Name);
     }
 }

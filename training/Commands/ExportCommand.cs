@@ -24,15 +24,7 @@ internal static class ExportCommand
         call.Protect(files, null, checkpoint);
         TrainedKdl trained = checkpoint is not null ? Checkpoint.Load(checkpoint).Trained
             : TrainedKdl.From(call.LoadModel() ?? (call.Get(CsiAware) ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained));
-        if (standalone)
-        {
-            OutputFile.Write(path, trained.Standalone(call.Get(Users), call.Get(Waveguides)));
-        }
-        else
-        {
-            trained.Save(path);
-        }
-
-        call.Report(Json.Object(("files", Json.Texts(files)), ("weights", trained.Values.Length)), $"Wrote {string.Join(" and ", files)}.");
+        OutputSet.Write(standalone ? [OutputFile.Of(path, trained.Standalone(call.Get(Users), call.Get(Waveguides)))] : trained.Files(path));
+        call.Report(new(Json.Object(("files", Json.Texts(files)), ("weights", trained.Values.Length)), $"Wrote {string.Join(" and ", files)}."));
     }
 }

@@ -16,8 +16,8 @@ internal static class ReproduceCommand
         (string folder, bool quick) = (call.Get(Options.OutFolder), call.Get(Quick));
         string[] files = [.. Files.Select(name => Path.Combine(folder, name))];
         call.Protect(files, null);
-        call.Progress("convergence", progress => new ConvergenceStudy(folder, quick ? 15 : 30, quick ? 40 : 100, call.Seed).Run(progress, call.Cancel));
-        call.Progress("power", progress => PowerStudy.Run(folder, quick ? 0.08 : 1, quick ? 20_000 : 50_000, call.Seed, call.Threads, progress, call.Cancel));
-        call.Report(Json.Object(("files", Json.Texts(files))), $"Wrote convergence and power as .csv, .svg and .png in {folder}.");
+        call.Stages.Do("convergence", new ConvergenceStudy(folder, quick ? 15 : 30, quick ? 40 : 100, call.Seed).Run);
+        call.Stages.Do("power", watch => PowerStudy.Run(folder, quick ? 0.08 : 1, quick ? 20_000 : 50_000, call.Seed, call.Threads, watch));
+        call.Report(new(Json.Object(("files", Json.Texts(files))), $"Wrote convergence and power as .csv, .svg and .png in {folder}."));
     }
 }

@@ -51,11 +51,14 @@ internal static class TrainCommand
         (string folder, string[] data) = (call.Get(Options.OutFolder), call.Get(Data) ?? []);
         call.Protect(TrainingRun.Outputs(folder), scenario, [call.Get(Room), .. data]);
         TrainingSettings settings = Settings(call, scenario);
-        TrainingRun run = new(folder, settings, scenario, [.. data.Select(file => DatasetFile.Load(file, call.AxesFor(TableKind.Channels), settings.Seed))]);
-        Checkpoint result = call.Progress("train", progress => run.Run(call.Get(Resume), progress, call.Cancel));
+        call.RequireAxesOf(TableKind.Channels);
+        DatasetFile[] files = [.. data.Select(file => DatasetFile.Load(file, call.AxesFor(TableKind.Channels), settings.Seed))];
+        TrainingRun run = new(folder, settings, scenario, files);
+        Checkpoint result = call.Stages.Run("train", watch => run.Run(call.Get(Resume), watch));
         LogRow last = result.Log[^1];
-        call.Report(
+        call.Report(new(
             Json.Object(("model", run.ModelPath), ("steps", last.Step), ("weights", result.State.Values.Length), ("validationRate", last.ValidationRate), ("validationSelectRate", last.SelectRate)),
-            $"Wrote {run.ModelPath} after {last.Step} steps. On unseen drops it reaches {last.ValidationRate:F2} bit/s/Hz, {last.ValidationRate / last.SelectRate:P2} of select's rate.");
+            string.Concat(data.Zip(files, (name, file) => $"Read {name} as {file.Reading}. "))
+                + $"Wrote {run.ModelPath} after {last.Step} steps. On unseen drops it reaches {last.ValidationRate:F2} bit/s/Hz, {last.ValidationRate / last.SelectRate:P2} of select's rate."));
     }
 }

@@ -15,36 +15,70 @@ namespace PassML.Training;
 internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout? Layout, LayoutKind Kind)
 {
     private const int Version = 1;
+    private const int NumbersAtOnce = 1 << 19;
 
-    /// <summary>Drops that share a layout, where layouts vary.</summary>
-    private const int Run = 16;
     private static readonly TableKind Estimates = TableKind.Channels with { Name = "estimates" };
 
-    private (int Users, int Waveguides, int Antennas) Size => (Scenario.Users.Count, Scenario.Waveguides.Count, Scenario.Waveguides.Antennas);
+    /// <summary>Whether a trace's drops are taken as they were recorded. Otherwise they are resampled, as for training.</summary>
+    public bool Recorded { get; init; }
 
-    private TableKind[] Kinds => [TableKind.Channels, TableKind.Users, Layout is null ? TableKind.Layouts : TableKind.Layout, .. Scenario.CsiError > 0 ? new[] { Estimates } : []];
+    private UserBatch? Trace => (Scenario.Users.Distribution as TraceUsers)?.Drops;
+
+    private TableKind UsersKind => Trace?.Kind ?? TableKind.Users;
+
+    private TableKind[] Kinds
+    {
+        get
+        {
+            TableKind[] always = [TableKind.Channels, UsersKind, Layout is null ? TableKind.Layouts : TableKind.Layout];
+            return Scenario.CsiError > 0 ? [.. always, Estimates] : always;
+        }
+    }
 
     public static string PartPath(string path, Shard shard) => shard.Count == 1 ? path : Path.ChangeExtension(path, $".part-{shard.Number}-of-{shard.Count}{Path.GetExtension(path)}");
 
-    public static string RecordPath(string path) => Path.ChangeExtension(path, ".dataset.json");
+    /// <summary>The N of the files NAME.part-I-of-N that lie beside the dataset.</summary>
+    public static int PartsBeside(string path)
+    {
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        string stem = $"{Path.GetFileNameWithoutExtension(path)}.part-";
+        IEnumerable<string> records = Directory.Exists(folder) ? Directory.GetFiles(folder, "*.dataset.json").Select(file => Path.GetFileName(file)) : [];
+        string[] counts = [.. records.Where(name => name.StartsWith(stem, StringComparison.Ordinal)).Select(name => name.Split("-of-")[^1].Split('.')[0]).Distinct()];
+        if (counts is [var only] && int.TryParse(only, out int count))
+        {
+            return count;
+        }
+
+        throw new InputException(counts.Length == 0 ? "there are no parts beside it to merge" : "parts of several splits lie beside it; pick one with --shards N", path);
+    }
 
     public string[] Outputs(string path) => [.. Kinds.Select(kind => PathOf(path, kind)).Distinct(), RecordPath(path)];
 
     /// <summary>Writes one shard's drops, which are the same as those of the whole.</summary>
-    public void Write(string path, Shard shard, int threads, Action<double> progress, CancellationToken cancel)
+    public Summary Write(string path, Shard shard, int threads, Watch watch) => Save(path, shard, Files(path, shard, threads, watch));
+
+    /// <summary>The files of one shard, which are computed as they are written.</summary>
+    public OutputFile[] Files(string path, Shard shard, int threads, Watch watch)
     {
         (long first, long count) = shard.Of(Drops);
-        (DropSource source, ChannelModel model) = (new(Scenario, Seed, DropPurpose.Training), new(Scenario, threads));
-        IEnumerable<ChannelBatch> Channels() => Layout is null ? Varied(source.Stream(count, first), threads) : Evaluator.Channels(model, Layout, source.Stream(count, first));
-        IEnumerable<ReadOnlyMemory<double>> Chunks(TableKind kind) =>
-            kind == TableKind.Users ? source.Stream(count, first).Chunks()
-            : kind == TableKind.Layouts ? LayoutChunks(source.Stream(count, first))
-            : kind == Estimates ? Channels().Select(model.Estimate).Chunks() : Channels().Chunks();
-        Save(PartPath(path, shard), shard, Chunks, progress, cancel);
+        ChannelModel model = new(Scenario, threads);
+        DatasetLayouts varied = new(Scenario, Kind, Seed);
+        DropSource source = new(Scenario, Seed, DropPurpose.Training);
+        DropStream Users() => Recorded ? DropStream.Recorded(Scenario, Trace!, first, count, Seed) : new(count, source.Stream(count, first));
+        IEnumerable<ChannelBatch> Channels() => Layout is null ? varied.Channels(Users().Chunks, threads) : Users().Channels(model, Layout);
+        IEnumerable<ReadOnlyMemory<double>> Chunks(TableKind kind) => kind.Name switch
+        {
+            "users" => Users().Chunks.Select(users => users.Records(kind)),
+            "layouts" => varied.Positions(Users().Chunks),
+            "estimates" => Channels().Select(model.Estimate).Chunks(),
+            _ => Channels().Chunks(),
+        };
+
+        return Files(PartPath(path, shard), shard, Chunks, watch);
     }
 
     /// <summary>Joins the shards' files into the dataset that one run would have written.</summary>
-    public void Merge(string path, int shards, Action<double> progress, CancellationToken cancel)
+    public Summary Merge(string path, int shards, Watch watch)
     {
         Shard[] parts = [.. Enumerable.Range(1, shards).Select(number => new Shard(number, shards))];
         foreach (Shard part in parts)
@@ -57,86 +91,109 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
             }
         }
 
-        IEnumerable<ReadOnlyMemory<double>> Chunks(TableKind kind)
-        {
-            foreach (Shard part in parts)
-            {
-                using TableReader reader = TableReader.Open(PathOf(PartPath(path, part), kind), kind, null, [(int)part.Of(Drops).Length, .. Shape(kind)]);
-                double[] values = new double[Math.Max(1, (1 << 19) / reader.Width) * reader.Width];
-                while (reader.Read(values) is var records and > 0)
-                {
-                    yield return values.AsMemory(0, records * reader.Width);
-                }
-            }
-        }
-
-        Save(path, Shard.Whole, Chunks, progress, cancel);
+        IEnumerable<ReadOnlyMemory<double>> Chunks(TableKind kind) => parts.SelectMany(part => ReadPart(PathOf(PartPath(path, part), kind), kind, part.Of(Drops).Length));
+        return Save(path, Shard.Whole, Files(path, Shard.Whole, Chunks, watch));
     }
+
+    private static string RecordPath(string path) => Path.ChangeExtension(path, ".dataset.json");
 
     private static string PathOf(string path, TableKind kind) =>
         TableWriter.HoldsMany(path) || kind == TableKind.Channels ? path : Path.ChangeExtension(path, $".{kind.Name}{Path.GetExtension(path)}");
 
-    private int[] Shape(TableKind kind) => kind == TableKind.Users ? [Size.Users] : kind == TableKind.Layouts ? [Size.Waveguides, Size.Antennas] : [Size.Users, Size.Waveguides];
+    private int[] Shape(TableKind kind) => kind.Name switch
+    {
+        "users" => [Scenario.Users.Count],
+        "layouts" => [Scenario.Waveguides.Count, Scenario.Waveguides.Antennas],
+        _ => [Scenario.Users.Count, Scenario.Waveguides.Count],
+    };
 
+    /// <summary>Identifies what a shard holds. Stored parts depend on it.</summary>
     private string Contents(Shard shard) =>
-        Hash.Of($"{Scenario.Fingerprint()} {Seed} {shard.Of(Drops)} {Kind} {Layout?.ToJson().ToJsonString()}");
+        Hash.Of($"{Scenario.Fingerprint()} {Seed} {shard.Of(Drops)} {Kind} {Layout?.ToJson().ToJsonString()}{(Recorded ? " recorded" : "")}");
 
-    private void Save(string path, Shard shard, Func<TableKind, IEnumerable<ReadOnlyMemory<double>>> chunks, Action<double> progress, CancellationToken cancel)
+    private IEnumerable<ReadOnlyMemory<double>> ReadPart(string path, TableKind kind, long drops)
+    {
+        if (kind == UsersKind)
+        {
+            UserFile file = new(path, new() { Axes = string.Join(',', kind.ArrayAxes), Varying = Scenario.Users.Varying });
+            using TableReader table = file.Open(Scenario.Users.Count, (int)drops);
+            foreach (UserBatch users in file.Chunks(table, Batch.ChunkDrops(Scenario), 0))
+            {
+                yield return users.Records(kind);
+            }
+
+            yield break;
+        }
+
+        using TableReader reader = TableReader.Open(path, new(kind) { Expected = [(int)drops, .. Shape(kind)] });
+        double[] values = new double[Math.Max(1, NumbersAtOnce / reader.Width) * reader.Width];
+        while (reader.Read(values) is var records and > 0)
+        {
+            yield return values.AsMemory(0, records * reader.Width);
+        }
+    }
+
+    private OutputFile[] Files(string path, Shard shard, Func<TableKind, IEnumerable<ReadOnlyMemory<double>>> chunks, Watch watch)
     {
         (long first, long count) = shard.Of(Drops);
-        double total = count * Kinds.Where(kind => kind != TableKind.Layout).Sum(kind => (double)kind.Width(Shape(kind))), done = 0;
+        double total = count * Kinds.Where(kind => kind != TableKind.Layout).Sum(kind => (double)kind.Width(Shape(kind)));
+        double done = 0;
         ReadOnlyMemory<double> Counted(ReadOnlyMemory<double> chunk)
         {
-            progress((done += chunk.Length) / total);
+            done += chunk.Length;
+            watch.Reached(done / total);
             return chunk;
         }
 
-        Table[] tables = [.. Kinds.Select(kind => kind == TableKind.Layout ? Layout!.ToTable() : new(kind, count, Shape(kind), chunks(kind).Until(cancel).Select(Counted)))];
+        Table[] tables = [.. Kinds.Select(kind => kind == TableKind.Layout ? Layout!.ToTable() : new(kind, count, Shape(kind), chunks(kind).Select(Counted)))];
         JsonObject scenario = ScenarioWriter.Write(Scenario);
-        (string, object)[] notes = [("scenario", scenario.ToJsonString()), ("seed", Seed), ("firstDrop", first), ("formatVersion", (long)Version), ("passmlVersion", Product.Version)];
-        (string, Action<Stream>) record = Json.Prepare(RecordPath(path), Json.Object(
-            ("format", "passml-dataset"), ("version", Version), ("scenario", scenario), ("seed", Seed), ("firstDrop", first), ("drops", count),
-            ("layouts", Layout is null ? Names.Of(Kind) : "fixed"), ("contents", Contents(shard)), ("passmlVersion", Product.Version)));
-        OutputFile.WriteAll(
-            !TableWriter.HoldsMany(path) ? [.. tables.Select(table => TableWriter.Prepare(PathOf(path, table.Kind), [table])), record]
-            : shard.Count > 1 ? [TableWriter.Prepare(path, tables, notes), record] : [TableWriter.Prepare(path, tables, notes)]);
-    }
-
-    /// <summary>The runs of drops in a chunk that share a layout: where each starts in the chunk, its length, and its number in the dataset.</summary>
-    private static (int Start, int Length, long Number)[] Runs(UserBatch users) =>
-        [.. Enumerable.Range(0, users.Drops).Where(drop => drop == 0 || (users.Origin.First + drop) % Run == 0)
-            .Select(drop => (drop, (int)Math.Min(Run - (users.Origin.First + drop) % Run, users.Drops - drop), (users.Origin.First + drop) / Run))];
-
-    private Layout LayoutOf(LayoutSampler sampler, long run)
-    {
-        Rng rng = new(Rng.Key(Rng.Key(Seed, DropPurpose.Training), -40), run);
-        return sampler.Draw(Kind, ref rng);
-    }
-
-    private IEnumerable<ReadOnlyMemory<double>> LayoutChunks(IEnumerable<UserBatch> chunks)
-    {
-        LayoutSampler sampler = new(Scenario);
-        return chunks.SelectMany(users => Runs(users).Chunk(Math.Max(1, (1 << 15) / (Size.Waveguides * Size.Antennas))).Select(runs =>
-            (ReadOnlyMemory<double>)runs.SelectMany(run => Enumerable.Repeat(LayoutOf(sampler, run.Number).Positions.ToArray(), run.Length)).SelectMany(x => x).ToArray()));
-    }
-
-    private IEnumerable<ChannelBatch> Varied(IEnumerable<UserBatch> chunks, int threads)
-    {
-        (LayoutSampler sampler, Workers<ChannelModel> models) = (new(Scenario), new(threads, () => new(Scenario, threads: 1)));
-        ChannelBatch? channels = null;
-        foreach (UserBatch users in chunks)
+        List<(string, object)> notes = [("scenario", scenario.ToJsonString()), ("seed", Seed), ("firstDrop", first), ("formatVersion", (long)Version), ("passmlVersion", Product.Version)];
+        notes.AddRange(Recorded ? [("recorded", 1L)] : []);
+        OutputFile record = Json.File(RecordPath(path), Json.Object(
+            ("format", "passml-dataset"),
+            ("version", Version),
+            ("scenario", scenario),
+            ("seed", Seed),
+            ("firstDrop", first),
+            ("drops", count),
+            ("layouts", Layout is null ? Names.Of(Kind) : "fixed"),
+            ("recorded", Recorded ? true : null),
+            ("contents", Contents(shard)),
+            ("passmlVersion", Product.Version)));
+        if (!TableWriter.HoldsMany(path))
         {
-            channels ??= new(users.Drops, Size.Users, Size.Waveguides);
-            channels.Shrink(users.Drops);
-            channels.Origin = users.Origin;
-            (int Start, int Length, long Number)[] runs = Runs(users);
-            models.For(runs.Length, (model, i) =>
-            {
-                UserBatch part = new(runs[i].Length, Size.Users) { Origin = users.Origin with { First = users.Origin.First + runs[i].Start } };
-                users.Data.AsSpan(runs[i].Start * users.Width, part.Data.Length).CopyTo(part.Data);
-                model.Compute(LayoutOf(sampler, runs[i].Number), part).Data.CopyTo(channels.Data, runs[i].Start * channels.Width);
-            });
-            yield return channels;
+            return [.. tables.Select(table => TableWriter.Prepare(PathOf(path, table.Kind), [table])), record];
         }
+
+        OutputFile archive = TableWriter.Prepare(path, tables, [.. notes]);
+        return shard.Count > 1 ? [archive, record] : [archive];
+    }
+
+    private Summary Save(string path, Shard shard, OutputFile[] files)
+    {
+        string file = PartPath(path, shard);
+        using OutputSet outputs = new();
+        outputs.Add(files);
+
+        // An earlier dataset of this name may have had tables that this one has not. Its record shows that they are its.
+        if (!TableWriter.HoldsMany(file) && File.Exists(RecordPath(file)))
+        {
+            foreach (TableKind kind in new[] { TableKind.Layout, TableKind.Layouts, Estimates }.Except(Kinds))
+            {
+                outputs.Remove(PathOf(file, kind));
+            }
+        }
+
+        outputs.Commit();
+        (long first, long count) = shard.Of(Drops);
+        DropSource? resampled = Trace is not null && !Recorded ? new(Scenario, Seed, DropPurpose.Training) : null;
+        JsonObject json = Json.Object(("file", file), ("drops", count), ("firstDrop", first), ("seed", Seed), ("resampled", Trace is null ? null : !Recorded), ("blurMetres", resampled?.Blur));
+        if (resampled is not null)
+        {
+            Notices.Raise($"the drops are not the trace's own: they are drawn at random from the {resampled.Count} of its {Trace!.Drops} that are for training, "
+                + $"and blurred by {resampled.Blur:G3} m within the room; --recorded writes the recorded drops as they are");
+        }
+
+        return new(json, $"Wrote {count} {(Trace is null ? "" : Recorded ? "recorded " : "resampled ")}drops to {file}.");
     }
 }

@@ -12,6 +12,9 @@ internal sealed record DatasetFile(ChannelBatch Training, ChannelBatch Validatio
     /// <summary>Identifies the data, so that a resumed run can tell that it is unchanged.</summary>
     public string Checksum => Hash.Of(MemoryMarshal.AsBytes(Training.Memory.Span));
 
+    /// <summary>How the file was read: "500 drops × 4 users × 4 waveguides".</summary>
+    public string Reading => TableKind.Channels.DescribeShape([Training.Drops + Validation.Drops, Training.Users, Training.Waveguides]);
+
     public static DatasetFile Load(string path, string? axes, long seed)
     {
         ChannelBatch all = ChannelBatch.Load(path, axes);

@@ -26,9 +26,10 @@ internal sealed class Examples(TrainingSettings settings, Scenario? scenario, IR
 
     public Example Draw(long number)
     {
-        Rng rng = new(Rng.Key(Rng.Key(settings.Seed, purpose), -30), number);
+        Rng rng = new(Rng.Key(settings.Seed, purpose, RandomStream.TrainingExamples), number);
         bool own = (scenario is not null || files.Count > 0) && !rng.Chance(settings.GeneralShare);
         ChannelBatch channels = !own ? General(ref rng) : files.Count > 0 ? Resample(files[rng.Below(files.Count)], ref rng) : InScenario(scenario!, number, ref rng);
+        channels = own ? WithEveryonePresent(channels, ref rng) : channels;
         double? usual = own ? scenario?.Link.Gain : null;
         for (int drop = 0; drop < channels.Drops; drop++)
         {
@@ -51,6 +52,35 @@ internal sealed class Examples(TrainingSettings settings, Scenario? scenario, IR
         double error = !settings.CsiAware ? 0 : own && scenario?.CsiError > 0 && rng.Chance(0.5) ? scenario.CsiError : rng.Chance(0.03) ? 0 : rng.LogUniform(rng.Chance(0.5) ? 2e-4 : 0.01, 0.5);
         channels.Origin = new(rng.Bits(), 0);
         return new(channels, ChannelModel.Estimate(channels, error), error);
+    }
+
+    /// <summary>
+    /// A step takes one number of users. Where people come and go, it is that of one drop, and each drop that has at
+    /// least as many gives that many of its users.
+    /// </summary>
+    private static ChannelBatch WithEveryonePresent(ChannelBatch channels, ref Rng rng)
+    {
+        int[] Present(int drop) => [.. Enumerable.Range(0, channels.Users).Where(k => Attendance.IsPresent(channels.Row(drop, k)))];
+        (int Drop, int[] Users)[] occupied = [.. Enumerable.Range(0, channels.Drops).Select(drop => (Drop: drop, Users: Present(drop))).Where(drop => drop.Users.Length > 0)];
+        if (occupied.Length == 0 || occupied.Sum(drop => drop.Users.Length) == channels.Drops * channels.Users)
+        {
+            return channels;
+        }
+
+        int count = occupied[rng.Below(occupied.Length)].Users.Length;
+        (int Drop, int[] Users)[] fullEnough = Array.FindAll(occupied, drop => drop.Users.Length >= count);
+        ChannelBatch even = new(channels.Drops, count, channels.Waveguides);
+        for (int i = 0; i < even.Drops; i++)
+        {
+            (int drop, int[] users) = fullEnough[i % fullEnough.Length];
+            rng.Shuffle(users.AsSpan());
+            for (int k = 0; k < count; k++)
+            {
+                channels.Row(drop, users[k]).CopyTo(even.Row(i, k));
+            }
+        }
+
+        return even;
     }
 
     private static Scenario AnyRoom(int users, int waveguides, ref Rng rng)

@@ -26,9 +26,8 @@ internal sealed record TrainedKdl(Transformer Network, float[] Values, bool CsiA
 
     private string Checksum => Hash.Of([.. MemoryMarshal.AsBytes(Values.AsSpan()), (byte)Network.Heads]);
 
-    /// <summary>Writes the forward graph and, beside it, the exported gradient.</summary>
-    public void Save(string path) =>
-        OutputFile.WriteAll([(OnnxFile.GradientPath(path), stream => stream.Write(Gradient())), (path, stream => stream.Write(Forward()))]);
+    /// <summary>The forward graph and, beside it, the exported gradient.</summary>
+    public OutputFile[] Files(string path) => [OutputFile.Of(OnnxFile.GradientPath(path), Gradient()), OutputFile.Of(path, Forward())];
 
     public KdlModel ToModel() => new(Forward(), "kdl.onnx", _ => Gradient());
 

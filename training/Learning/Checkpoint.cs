@@ -53,7 +53,7 @@ internal sealed record Checkpoint(TrainingSettings Settings, string Data, Optimi
         return new(settings, body.Need("data").Text, new(body.Need("step").Integer, Floats("weights"), Floats("adamMean"), Floats("adamVariance")), log);
     }
 
-    public void Save(string path)
+    public OutputFile File(string path)
     {
         static string Packed(float[] values) => Convert.ToBase64String(MemoryMarshal.AsBytes(values.AsSpan()));
         JsonObject body = Json.Object(
@@ -62,7 +62,7 @@ internal sealed record Checkpoint(TrainingSettings Settings, string Data, Optimi
                 ("layers", Settings.Layers), ("generalShare", Settings.GeneralShare), ("csiAware", Settings.CsiAware), ("seed", Settings.Seed))),
             ("data", Data), ("step", State.Step), ("log", Json.List(Log.Select(row => Json.Numbers(row.Cells)))),
             ("weights", Packed(State.Values)), ("adamMean", Packed(State.Mean)), ("adamVariance", Packed(State.Variance)));
-        Json.Save(path, Json.Object(("format", Format), ("version", Version), ("checksum", Checksum(JsonTree.Parse(body.ToJsonString(), null))), ("run", body)));
+        return Json.File(path, Json.Object(("format", Format), ("version", Version), ("checksum", Checksum(JsonTree.Parse(body.ToJsonString(), null))), ("run", body)));
     }
 
     private static string Checksum(JsonTree body) => Hash.Of(body.ToString());

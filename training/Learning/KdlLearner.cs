@@ -39,7 +39,7 @@ internal sealed class KdlLearner(TrainingSettings settings, Func<long, Example> 
 
     /// <summary>Cross-entropy with a weight for each outcome, summed over the first axis.</summary>
     private static Tensor Logistic(Tensor logit, Tensor yes, Tensor no) =>
-        (yes * new TorchTensor(TorchTensor.Of(-logit).softplus()) + no * new TorchTensor(TorchTensor.Of(logit).softplus())).Sum(0);
+        (yes * new TorchTensor(TorchCalls.Softplus(TorchTensor.Of(-logit))) + no * new TorchTensor(TorchCalls.Softplus(TorchTensor.Of(logit)))).Sum(0);
 
     private (Decision Decision, Tensor Rate) Run(Weights weights, Example example, ExampleLanes lanes)
     {

@@ -12,45 +12,66 @@ internal sealed class TrainingRun(string folder, TrainingSettings settings, Scen
 
     public string ModelPath => Outputs(folder)[0];
 
+    /// <summary>Steps between lines of the log: ten lines for a short run, then one for each 250 steps, up to 200 lines.</summary>
+    private int LogInterval => Math.Clamp(settings.Steps / 10, 1, Math.Max(250, settings.Steps / 200));
+
     private string CheckpointPath => Path.Combine(folder, Checkpoint.FileName);
 
     public static string[] Outputs(string folder) => [.. FileNames.Select(name => Path.Combine(folder, name))];
 
+    /// <summary>Trains, and writes the model.</summary>
+    public Checkpoint Run(bool resume, Watch watch)
+    {
+        Checkpoint last = Train(resume, watch);
+        OutputSet.Write(last.Trained.Files(ModelPath));
+        return last;
+    }
+
     /// <summary>When it is cancelled it saves a checkpoint, from which <paramref name="resume"/> ends with the same model as an unbroken run.</summary>
-    public Checkpoint Run(bool resume, Action<double> progress, CancellationToken cancel)
+    public Checkpoint Train(bool resume, Watch watch)
     {
         Examples training = new(settings.Check(), scenario, [.. files.Select(file => file.Training)], DropPurpose.Training);
         Examples unseen = new(settings, scenario, [.. files.Select(file => file.Validation)], DropPurpose.Validation);
         Example[] validation = [.. Enumerable.Range(0, ValidationBatches).Select(number => unseen.Draw(number))];
-        double select = validation.Average(example => example.MeanSumRate(Precoder.Select));
+        double selectRate = validation.Average(example => example.MeanSumRate(Precoder.Select));
         KdlLearner learner = new(settings, training.Draw, validation);
         Checkpoint saved = Start(resume, learner.Parameters);
+        int firstStep = saved.State.Step;
 
         using Trainer trainer = new(learner, settings, saved.State);
-        int interval = Math.Clamp(settings.Steps / 10, 1, Math.Max(250, settings.Steps / 200));
-        (RunningMean losses, RunningMean rates) = (default, default);
+        RunningMean losses = default;
+        RunningMean rates = default;
         while (trainer.Step < settings.Steps)
         {
             (double loss, double rate) = trainer.Advance();
             losses.Add(loss);
             rates.Add(rate);
-            if (trainer.Step % interval == 0 || trainer.Step == settings.Steps || cancel.IsCancellationRequested)
+            if (trainer.Step % LogInterval == 0 || trainer.Step == settings.Steps)
             {
-                saved = saved with { State = trainer.State, Log = [.. saved.Log, new(trainer.Step, losses.Mean, rates.Mean, trainer.Validate(), select)] };
+                LogRow row = new(trainer.Step, losses.Mean, rates.Mean, trainer.Validate(), selectRate);
+                saved = saved with { State = trainer.State, Log = [.. saved.Log, row] };
                 Save(saved);
-                (losses, rates) = (default, default);
-                if (cancel.IsCancellationRequested)
-                {
-                    Notices.Raise($"step {trainer.Step} is saved in {CheckpointPath}; --resume goes on from it");
-                    throw new OperationCanceledException(cancel);
-                }
+                losses = rates = default;
             }
 
-            progress((double)trainer.Step / settings.Steps);
+            if (watch.Cancel.IsCancellationRequested && trainer.Step < settings.Steps)
+            {
+                Save(saved with { State = trainer.State });
+                string earlier = File.Exists(ModelPath) ? $", and {ModelPath} is still the earlier run's" : "";
+                Notices.Raise($"step {trainer.Step} is saved in {CheckpointPath}{earlier}; --resume goes on from it");
+                throw new OperationCanceledException(watch.Cancel);
+            }
+
+            watch.Progress?.Invoke((double)(trainer.Step - firstStep) / (settings.Steps - firstStep));
+        }
+
+        // A run that was stopped, and is then resumed to just that step, still needs its last line.
+        if (saved.Log is not [.., var last] || last.Step != trainer.Step)
+        {
+            saved = saved with { Log = [.. saved.Log, new(trainer.Step, 0, 0, trainer.Validate(), selectRate)] };
         }
 
         Save(saved);
-        saved.Trained.Save(ModelPath);
         return saved;
     }
 
@@ -85,7 +106,7 @@ internal sealed class TrainingRun(string folder, TrainingSettings settings, Scen
 
     private void Save(Checkpoint checkpoint)
     {
-        checkpoint.Save(CheckpointPath);
-        OutputFile.Write(Outputs(folder)[2], stream => CsvTableWriter.WriteRows(stream, [LogRow.Columns, .. checkpoint.Log.Select(row => row.Cells.Cast<object>())]));
+        IEnumerable<object>[] log = [LogRow.Columns, .. checkpoint.Log.Select(row => row.Cells.Cast<object>())];
+        OutputSet.Write(checkpoint.File(CheckpointPath), new(Outputs(folder)[2], stream => CsvTableWriter.WriteRows(stream, log)));
     }
 }

@@ -17,6 +17,7 @@ internal static class Kdl
     /// <summary>Channel → features → network → beamformers.</summary>
     public static ComplexTensor Precode(Transformer network, Weights weights, ComplexTensor h, Tensor csiError)
     {
+        h *= 1 - RedundantTwins(h);
         Tensor leakage = Leakage(h, csiError);
         (Tensor tokens, Tensor pairs) = Features(h, leakage);
         return Reconstruct(h, leakage, Decide(network.Forward(weights, tokens, tokens, pairs)));
@@ -48,6 +49,22 @@ internal static class Kdl
     {
         Tensor received = h.Times(w).Power, own = received.Eye();
         return ((received * own).Sum(1) / ((received * (1 - own)).Sum(1) + 1) + 1).Log().Sum(0) * Reception.BitsPerNat;
+    }
+
+    /// <summary>As <see cref="Twins"/>: 1 for each user who has a stronger twin or, of equals, an earlier one. [K, 1, B].</summary>
+    public static Tensor RedundantTwins(ComplexTensor h)
+    {
+        ComplexTensor fixedH = h.Map(part => part.Detach());
+        Tensor overlap = fixedH.Times(fixedH.Adjoint).Power; // |G_kj|², [k, j, B]
+        Tensor own = fixedH.Power.Sum(1);
+        Tensor other = own.Swap(0, 1);
+        Tensor otherIsEarlier = overlap.Eye().SumBefore(0);
+        Tensor otherWins = 1 - own.AtLeast(other) * (1 - other.AtLeast(own) * otherIsEarlier);
+
+        Tensor allowedResidual = -(-own * Twins.LargestResidual).Floor(-1) * other;
+        Tensor parallel = 1 - (own * other - overlap).AtLeast(allowedResidual);
+        Tensor alike = 1 - (other * (1 - KdlKernel.TwinTolerance)).AtLeast(own);
+        return (otherWins * parallel * alike).Max(1).Detach();
     }
 
     /// <summary>As <see cref="Problem.Leakage"/>, [K, 1, B].</summary>

@@ -11,16 +11,14 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
     private readonly TrainingSettings _settings = new() { Steps = epochs * stepsPerEpoch, Seed = seed };
     private readonly PointStore _store = new(folder);
 
-    public void Run(Action<double> progress, CancellationToken cancel)
+    public void Run(Watch watch)
     {
         (PathGain Gain, int Users, FixedRoom Room)[] rooms =
             [.. from gain in PaperSetting.Gains from users in PaperSetting.UserCounts select (gain, users, new FixedRoom(PaperSetting.Hall(users, gain), _settings))];
         double[][] curves = new double[rooms.Length * Labels.Length][];
         for (int i = 0; i < curves.Length; i++)
         {
-            // One at a time: TorchSharp is kept to a single thread of the process.
-            curves[i] = Curve(rooms[i / Labels.Length].Room, (Learner)(i % Labels.Length), cancel);
-            progress((i + 1.0) / curves.Length);
+            curves[i] = Curve(rooms[i / Labels.Length].Room, (Learner)(i % Labels.Length), watch.Stage(i, curves.Length));
         }
 
         double[] x = [.. Enumerable.Range(0, epochs + 1).Select(epoch => (double)epoch)];
@@ -47,10 +45,10 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
             panels[^1].Axes.SetLimits(-0.05 * epochs, 1.05 * epochs, rzf - 0.3 * (best - rzf), best + 0.2 * (best - rzf));
         }
 
-        OutputFile.WriteAll([.. Figure.Draw("convergence", panels, 2, 540, 310).Files(folder), (Path.Combine(folder, "convergence.csv"), stream => CsvTableWriter.WriteRows(stream, rows))]);
+        OutputSet.Write([.. Figure.Draw("convergence", panels, 2, 540, 310).Files(folder), new(Path.Combine(folder, "convergence.csv"), stream => CsvTableWriter.WriteRows(stream, rows))]);
     }
 
-    private double[] Curve(FixedRoom room, Learner kind, CancellationToken cancel)
+    private double[] Curve(FixedRoom room, Learner kind, Watch watch)
     {
         string key = Hash.Of($"{room.Scenario.Fingerprint()} {kind} {_settings} {epochs}");
         if (_store.Load(key) is { } stored)
@@ -65,7 +63,7 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
         List<double> rates = [trainer.Validate()];
         while (trainer.Step < _settings.Steps)
         {
-            cancel.ThrowIfCancellationRequested();
+            watch.Reached((double)trainer.Step / _settings.Steps);
             trainer.Advance();
             rates.AddRange(trainer.Step % stepsPerEpoch == 0 ? [trainer.Validate()] : []);
         }

@@ -40,6 +40,8 @@ internal sealed class OnnxTensor(OnnxGraph graph, string name, int[] shape) : Te
 
     public override Tensor Sum(int axis) => Emit("ReduceSum", With(axis, 1), [graph.Integers(axis)]).From(this, Spread);
 
+    public override Tensor SumBefore(int axis) => Emit("CumSum", shape, [graph.Node("Squeeze", [graph.Integers(axis)])], Attribute("exclusive", 1));
+
     public override Tensor Max(int axis)
     {
         OnnxTensor result = Emit("ReduceMax", With(axis, 1), [], Attribute("axes", [axis]));

@@ -57,6 +57,9 @@ internal abstract class Tensor
     /// <summary>The sum along an axis, which stays with length 1.</summary>
     public abstract Tensor Sum(int axis);
 
+    /// <summary>At each place along an axis, the sum of those before it; it has no gradient.</summary>
+    public abstract Tensor SumBefore(int axis);
+
     /// <summary>The largest along an axis, which stays with length 1.</summary>
     public abstract Tensor Max(int axis);
 

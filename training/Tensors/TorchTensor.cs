@@ -30,7 +30,7 @@ internal sealed class TorchTensor(torch.Tensor value) : Tensor
 
     public override Tensor Apply(Binary operation, Tensor other) => new TorchTensor(operation switch
     {
-        Binary.Add => value + Of(other),
+        Binary.Add => TorchCalls.Add(value, Of(other)),
         Binary.Sub => value - Of(other),
         Binary.Mul => value * Of(other),
         _ => value / Of(other),
@@ -44,15 +44,13 @@ internal sealed class TorchTensor(torch.Tensor value) : Tensor
         _ => value.relu(),
     });
 
-    public override Tensor Floor(double floor)
-    {
-        using Scalar bound = floor;
-        return new TorchTensor(value.clamp_min(bound));
-    }
+    public override Tensor Floor(double floor) => new TorchTensor(TorchCalls.Floor(value, floor));
 
     public override Tensor AtLeast(Tensor other) => new TorchTensor(value.ge(Of(other)).to_type(value.dtype));
 
     public override Tensor Sum(int axis) => new TorchTensor(value.sum(axis, keepdim: true));
+
+    public override Tensor SumBefore(int axis) => new TorchTensor((value.cumsum(axis) - value).detach());
 
     public override Tensor Max(int axis) => new TorchTensor(value.amax([axis], keepdim: true));
 

@@ -1,43 +1,48 @@
 namespace PassML.Core;
 
-/// <summary>A variable as its file lists it.</summary>
-/// <param name="Name">Null for the one array of a .npy file.</param>
-/// <param name="Shape">Its axis lengths.</param>
-/// <param name="Unusable">Why it is not an array of numbers, if it is not.</param>
-/// <param name="Open">Finds, and if need be inflates, its data.</param>
-internal sealed record ArrayVariable(string? Name, long[] Shape, string? Unusable, Func<RawArray> Open)
-{
-    public override string ToString() => $"{(Name is null ? "the array" : InputException.Quote(Name))} ({string.Join(" × ", Shape)})";
-}
-
-/// <summary>A .npy, .npz or .mat file: named arrays. It owns the file and whatever is inflated from it.</summary>
+/// <summary>A file of named arrays. It owns the file and whatever is inflated from it.</summary>
 internal abstract class ArrayFile(Stream stream, string path) : IDisposable
 {
-    protected const int MaxVariables = 100_000;
-    private const int InMemoryBytes = 32 << 20;
-    private readonly List<Stream> _inflated = [];
+    protected const int MaxVariables = 1_000_000;
+
+    /// <summary>Deflate cannot pack more bytes than this into one.</summary>
+    protected const int BestCompression = 1032;
+
+    private readonly List<IDisposable> _owned = [];
 
     public string Path => path;
 
     public List<ArrayVariable> Variables { get; } = [];
 
     /// <summary>MATLAB saves a D × K × 1 array as D × K.</summary>
-    public virtual bool DropsTrailingOnes => false;
+    public bool DropsTrailingOnes { get; protected set; }
+
+    /// <summary>Whether PassML wrote it, so that its axes are in the standard order whatever its shape.</summary>
+    public bool IsOurs { get; protected set; }
 
     protected Stream Stream => stream;
 
-    public static bool HasArrayExtension(string path) => System.IO.Path.GetExtension(path).ToLowerInvariant() is ".npy" or ".npz" or ".mat";
+    public static bool HasArrayExtension(string path) => Extension(path) is ".npy" or ".npz" or ".mat" or ".h5" or ".hdf5" or ".xlsx";
 
     /// <summary>Lists the file's variables, or returns null if it is not an array file.</summary>
     public static ArrayFile? Open(Stream stream, string path)
     {
-        ArrayFile? file = System.IO.Path.GetExtension(path).ToLowerInvariant() switch
+        ReadOnlySpan<byte> head = InputFile.Head(stream, 16);
+        string extension = Extension(path);
+        ArrayFile? file = null;
+        if (extension is ".h5" or ".hdf5" || Hdf5File.IsOne(stream))
         {
-            ".npy" or ".npz" => new NumPyFile(stream, path),
-            ".mat" => new MatFile(stream, path),
-            ".xlsx" or ".xls" or ".ods" => throw new InputException("is a workbook; save the sheet as CSV", path),
-            _ => null,
-        };
+            file = new Hdf5File(stream, path);
+        }
+        else if (extension is ".mat" || head.StartsWith("MATLAB 5.0 MAT"u8))
+        {
+            file = new MatFile(stream, path);
+        }
+        else if (extension is ".npy" or ".npz" || head.StartsWith(NumPyFile.Magic) || (head.StartsWith("PK\u0003\u0004"u8) && !Workbook.IsOne(path)))
+        {
+            file = new NumPyFile(stream, path);
+        }
+
         file?.Guard(null, file.List);
         return file;
     }
@@ -49,51 +54,23 @@ internal abstract class ArrayFile(Stream stream, string path) : IDisposable
         {
             return read();
         }
-        catch (Exception error) when (error is InvalidDataException or EndOfStreamException or OverflowException or NotSupportedException or ArgumentOutOfRangeException)
+        catch (Exception error) when (error is not InputException && MeansDamage(error))
         {
             throw new InputException($"the file is truncated or corrupt{(error is InvalidDataException ? $": {error.Message}" : "")}", path, variable);
         }
     }
 
-    public void Dispose()
+    /// <summary>Room for this many unpacked bytes, which lasts as long as the file is open.</summary>
+    public Stream CreateScratch(long bytes, string? variable)
     {
-        _inflated.ForEach(data => data.Dispose());
-        stream.Dispose();
+        Scratch.RequireWithinLimit(bytes, path, variable);
+        return Own(Scratch.Create(bytes));
     }
 
-    /// <summary>Fills <see cref="Variables"/>, and returns their number.</summary>
-    protected abstract int List();
-
-    /// <summary>Copies exactly <paramref name="length"/> bytes to memory or, if they are many, to a temporary file, so that they can be read in any order.</summary>
-    protected Stream Inflate(Stream source, long length, long packedLength, string? variable, Action<ReadOnlySpan<byte>> checksum)
+    public void Dispose()
     {
-        if (length > Limits.InflatedBytes)
-        {
-            throw new InputException($"would decompress to {length >> 30} GiB, over the limit of {Limits.InflatedBytes >> 30} GiB", path, variable);
-        }
-
-        // Deflate cannot pack more than 1,032 to 1.
-        Require(length <= 1032 * (packedLength + 1), "its stated size is impossible");
-        Stream copy = length <= InMemoryBytes ? new MemoryStream((int)length)
-            : new FileStream(System.IO.Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 0);
-        _inflated.Add(copy);
-        if (copy is FileStream temporary)
-        {
-            File.Delete(temporary.Name); // it lives on while it is open, and no kill can leave it behind
-        }
-
-        byte[] buffer = new byte[1 << 16];
-        for (long left = length; left > 0; left -= buffer.Length)
-        {
-            Span<byte> part = buffer.AsSpan(0, (int)Math.Min(left, buffer.Length));
-            source.ReadExactly(part);
-            checksum(part);
-            copy.Write(part);
-        }
-
-        Require(source.ReadByte() < 0, "there is more data than stated");
-        copy.Position = 0;
-        return copy;
+        _owned.ForEach(resource => resource.Dispose());
+        stream.Dispose();
     }
 
     protected static void Require(bool holds, string otherwise)
@@ -103,4 +80,27 @@ internal abstract class ArrayFile(Stream stream, string path) : IDisposable
             throw new InvalidDataException(otherwise);
         }
     }
+
+    /// <summary>Fills <see cref="Variables"/>, and returns their number.</summary>
+    protected abstract int List();
+
+    protected virtual bool MeansDamage(Exception error) =>
+        error is InvalidDataException or EndOfStreamException or OverflowException or NotSupportedException or ArgumentOutOfRangeException;
+
+    /// <summary>Room for data of this length that is stored deflated in <paramref name="packedLength"/> bytes.</summary>
+    protected Stream CreateInflated(long length, long packedLength, string? variable)
+    {
+        Scratch.RequireWithinLimit(length, path, variable);
+        Require(length <= BestCompression * (packedLength + 1), "its stated size is impossible");
+        return CreateScratch(length, variable);
+    }
+
+    protected T Own<T>(T resource)
+        where T : IDisposable
+    {
+        _owned.Add(resource);
+        return resource;
+    }
+
+    private static string Extension(string path) => System.IO.Path.GetExtension(path).ToLowerInvariant();
 }

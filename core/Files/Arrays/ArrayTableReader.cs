@@ -4,127 +4,182 @@ namespace PassML.Core;
 /// Reads a stored array as a table. Whatever its order, the data is [outer, record, inner] on disk, so a run of records
 /// is one contiguous read for each outer index, and any order streams.
 /// </summary>
-internal sealed class ArrayTableReader : TableReader
+internal sealed class ArrayTableReader : TableReader, ISightings
 {
-    private const int Height = -1;
+    private const int NumbersAtOnce = 1 << 17;
+
     private readonly ArrayFile _file;
     private readonly ArrayVariable _variable;
-    private readonly RawArray _raw;
-    private readonly int _inner;
-    private readonly int[] _targets; // [outer, inner] → offset in a record, or Height for a z
+    private readonly PlaneMap[] _planes;
     private byte[] _bytes = [];
     private double[] _numbers = [];
 
-    public ArrayTableReader(ArrayFile file, string? name, TableKind kind, string? axes, int?[] expected)
-        : base(file.Path, kind)
+    private ArrayTableReader(ArrayFile file, string? name, TableRequest request)
+        : base(file.Path, request)
     {
-        AxisOrder orders = new(kind, expected, file.DropsTrailingOnes);
-        (_file, _variable) = (file, Pick(file, name, orders));
-        string[] order = _variable.Unusable is { } why ? throw Error(why) : orders.Choose(_variable, axes, File);
-        long Length(string axis) => AxisOrder.Length(_variable.Shape, Array.IndexOf(order, axis));
-        (Count, Shape) = (Length(kind.Axes[0]), [.. kind.Axes.Skip(1).Select(axis => (int)Length(axis))]);
-        _raw = file.Guard(_variable.ToString(), _variable.Open);
-        if (_raw.IsComplex && !kind.IsComplex)
-        {
-            throw Error("it is complex, but positions are real");
-        }
+        AxisOrder orders = new(request, file.DropsTrailingOnes);
+        _file = file;
+        _variable = new VariablePicker(file, Kind, orders).Pick(name);
+        RequireUsable();
 
-        (_targets, _inner) = ([0], 1);
-        foreach (string axis in _raw.ColumnMajor ? order.Reverse() : order)
+        string[] order = new AxisChoice(file, _variable, request, orders).Choose();
+        long Length(string axis) => AxisOrder.Length(order, _variable.Shape, axis);
+        Count = Length(Kind.Axes[0]);
+        Shape = [.. Kind.Axes.Skip(1).Select(axis => (int)Length(axis))];
+        _planes = [.. file.Guard(_variable.ToString(), _variable.Open!).Select((plane, part) => Map(plane, part, order))];
+    }
+
+    public long[]? PersonNumbers => null;
+
+    /// <summary>Reads a variable of the file, which it then owns.</summary>
+    public static ArrayTableReader Open(ArrayFile file, string? name, TableRequest request)
+    {
+        try
         {
-            int length = (int)Length(axis), at = Array.IndexOf(kind.Axes, axis);
-            int stride = at < 0 ? 1 : kind.Width(Shape[at..]);
-            _inner = at == 0 ? 1 : _inner * length;
-            _targets = at == 0 ? _targets
-                : [.. _targets.SelectMany(target => Enumerable.Range(0, length).Select(i => target == Height || (at < 0 && i == 2) ? Height : target + i * stride))];
+            return new(file, name, request);
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
         }
     }
+
+    public IEnumerable<Sighting> InDropOrder()
+    {
+        int perUser = Kind.ValueColumns.Length;
+        int step = Math.Max(1, NumbersAtOnce / Width);
+        double[] values = new double[step * Width];
+        for (long first = 0; first < Count; first += step)
+        {
+            int length = (int)Math.Min(step, Count - first) * Width;
+            Fill(first, values.AsSpan(0, length));
+            for (int i = 0; i < length; i += perUser)
+            {
+                if (!double.IsNaN(values[i]))
+                {
+                    yield return new(first + i / Width, i % Width / perUser, values[i], values[i + 1], values[i + 2]);
+                }
+            }
+        }
+    }
+
+    public string Describe(long drop, int? person = null) => person is null ? $"drop {drop}" : $"drop {drop}, user {person}";
 
     public override void Dispose() => _file.Dispose();
 
     protected override void Fill(long first, Span<double> values)
     {
-        int width = Width, step = Math.Max(1, (1 << 17) / _inner);
+        int width = Width;
+        int records = values.Length / width;
         values.Clear();
-        for (int done = 0; done < values.Length / width; done += step)
+        foreach (PlaneMap map in _planes)
         {
-            Span<double> part = values.Slice(done * width, Math.Min(step, values.Length / width - done) * width);
-            for (int plane = 0; plane < _raw.Planes.Length; plane++)
+            int step = Math.Max(1, NumbersAtOnce / map.Inner);
+            for (int done = 0; done < records; done += step)
             {
-                for (int outer = 0; outer < _targets.Length / _inner; outer++)
+                Span<double> part = values.Slice(done * width, Math.Min(step, records - done) * width);
+                for (int outer = 0; outer < map.Targets.Length / map.Inner; outer++)
                 {
-                    Gather(plane, outer, first + done, part);
+                    Gather(map, outer, first + done, part);
                 }
             }
+        }
+
+        Finish(first, values);
+    }
+
+    private void RequireUsable()
+    {
+        if (_variable.Open is null)
+        {
+            throw Error($"it is {_variable.Nature}; save the numbers as a plain array");
+        }
+
+        if (_variable.IsComplex && !Kind.IsComplex)
+        {
+            throw Error("it is complex, but positions are real");
+        }
+
+        if (Request.Columns is not null)
+        {
+            throw Error($"{Request.Option("columns")} is for text tables; for an array, use {Request.Option("axes")}");
+        }
+    }
+
+    private PlaneMap Map(Plane plane, int part, string[] order)
+    {
+        int[] targets = [part];
+        int inner = 1;
+        foreach (int stored in plane.Order)
+        {
+            int axis = Array.IndexOf(Kind.Axes, order[stored]);
+            if (axis == 0)
+            {
+                inner = 1;
+                continue;
+            }
+
+            // An axis that is not one of the table's runs over the values of a cell, or has length 1.
+            int length = (int)_variable.Shape[stored];
+            int stride = axis < 0 ? 1 : Kind.Width(Shape[axis..]);
+            inner *= length;
+            targets = [.. targets.SelectMany(target => Enumerable.Range(0, length).Select(i => target + i * stride))];
+        }
+
+        return new(plane, targets, inner);
+    }
+
+    private void Gather(PlaneMap map, int outer, long first, Span<double> values)
+    {
+        int width = Width;
+        int parts = map.Plane.Parts;
+        int count = values.Length / width * map.Inner * parts;
+        if (_numbers.Length < count)
+        {
+            _numbers = new double[count];
+            _bytes = new byte[count * sizeof(double)];
+        }
+
+        map.Plane.Read((outer * Count + first) * map.Inner, _numbers.AsSpan(0, count), _bytes);
+        int next = 0;
+        for (int start = 0; start < values.Length; start += width)
+        {
+            foreach (int target in map.Targets.AsSpan(outer * map.Inner, map.Inner))
+            {
+                for (int part = 0; part < parts; part++)
+                {
+                    values[start + target + part] = _numbers[next++];
+                }
+            }
+        }
+    }
+
+    /// <summary>Brings lengths to metres, and checks every value but those of absent users.</summary>
+    private void Finish(long first, Span<double> values)
+    {
+        int perCell = Kind.ValueColumns.Length;
+        for (int i = 0; Request.Unit is not null && i < values.Length; i++)
+        {
+            values[i] /= Request.Unit.PerMetre();
         }
 
         for (int i = 0; i < values.Length; i++)
         {
-            if (Fault(values[i]) is { } fault)
+            if (Fault(values[i]) is { } fault && !(Request.Varying && IsAbsent(values[(i - i % perCell)..])))
             {
-                throw Error(fault, Kind.Describe(first + i / width, i % width / Kind.ValueColumns.Length, Shape));
+                throw Error(fault, Kind.Describe(first + i / Width, i % Width / perCell, Shape));
             }
         }
     }
 
-    private void Gather(int planeIndex, int outer, long first, Span<double> values)
-    {
-        Plane plane = _raw.Planes[planeIndex];
-        int width = Width, records = values.Length / width, count = records * _inner * plane.Parts;
-        if (_numbers.Length < count)
-        {
-            (_numbers, _bytes) = (new double[count], new byte[count * sizeof(double)]);
-        }
-
-        _raw.Stream.Position = plane.Offset + (outer * Count + first) * _inner * plane.Parts * plane.Type.Size;
-        _raw.Stream.ReadExactly(_bytes, 0, count * plane.Type.Size);
-        plane.Type.Convert(_bytes.AsSpan(0, count * plane.Type.Size), _numbers);
-        for (int record = 0, next = 0; record < records; record++)
-        {
-            foreach (int target in _targets.AsSpan(outer * _inner, _inner))
-            {
-                for (int part = 0; part < plane.Parts; part++, next++)
-                {
-                    if (target != Height)
-                    {
-                        values[record * width + target + planeIndex + part] = _numbers[next];
-                    }
-                    else if (_numbers[next] != 0)
-                    {
-                        throw Error("users stand at z = 0; lower waveguides.height by their height instead", $"drop {first + record}");
-                    }
-                }
-            }
-        }
-    }
-
-    private ArrayVariable Pick(ArrayFile file, string? name, AxisOrder orders)
-    {
-        List<ArrayVariable> all = file.Variables;
-        if (all is [{ Name: null } only])
-        {
-            return name is null ? only : throw new InputException($"holds one array with no name, so leave out ':{name}'", File);
-        }
-
-        string wanted = name ?? Kind.Name;
-        if ((all.Find(v => v.Name == wanted) ?? all.Find(v => wanted.Equals(v.Name, StringComparison.OrdinalIgnoreCase))) is { } named)
-        {
-            return named;
-        }
-
-        // Another table's standard name says what it is, even if its shape would fit.
-        List<ArrayVariable> arrays = all.FindAll(v => v.Unusable is null && v.Shape.Any(length => length > 1));
-        List<ArrayVariable> fitting = arrays.FindAll(v => v.Name is not ("users" or "layout" or "layouts" or "channels" or "beamformers")
-            && (arrays.Count == 1 || (v.Shape.Length == Kind.ArrayAxes.Length && orders.Fitting(v.Shape).Count > 0)));
-        if (name is null && fitting is [var sole])
-        {
-            Notices.Raise($"{File}: there is no variable '{wanted}', so {sole} is used");
-            return sole;
-        }
-
-        string listing = arrays.Count == 0 ? "it holds no array of numbers" : $"pick one as FILE:NAME from {string.Join(", ", arrays.Take(12))}{(arrays.Count > 12 ? ", …" : "")}";
-        throw new InputException($"there is no variable {InputException.Quote(wanted)}; {listing}", File);
-    }
+    private static bool IsAbsent(ReadOnlySpan<double> position) => double.IsNaN(position[0]) && double.IsNaN(position[1]);
 
     private InputException Error(string cause, string? cell = null) => new(cause, File, cell is null ? _variable.ToString() : $"{_variable}, {cell}");
+
+    /// <summary>Where the numbers of a plane go.</summary>
+    /// <param name="Plane">The numbers.</param>
+    /// <param name="Targets">[outer, inner] → offset in a record.</param>
+    /// <param name="Inner">Elements between one record and the next.</param>
+    private sealed record PlaneMap(Plane Plane, int[] Targets, int Inner);
 }

@@ -7,98 +7,169 @@ namespace PassML.Core;
 /// <summary>MATLAB's Level 5 MAT-file, as saved with -v6 or, compressed, with -v7.</summary>
 internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, path)
 {
-    public const int HeaderBytes = 128, Int8 = 1, UInt16 = 4, Int32 = 5, UInt32 = 6, Double = 9, Int64 = 12, Matrix = 14, Compressed = 15;
-    public const int CharClass = 4, DoubleClass = 6, Int64Class = 14, ComplexFlag = 0x800;
-    private const int OpaqueClass = 17;
-    private bool _bigEndian;
+    public const int HeaderBytes = 128;
+    public const string OurHeader = "MATLAB 5.0 MAT-file, written by PassML";
 
-    public override bool DropsTrailingOnes => true;
+    // The types of data elements.
+    public const int Int8 = 1, UInt16 = 4, Int32 = 5, UInt32 = 6, Double = 9, Int64 = 12, Matrix = 14, Compressed = 15;
+
+    // The classes of arrays, of which those from DoubleClass to UInt64Class are numeric.
+    public const int CellClass = 1, StructClass = 2, CharClass = 4, SparseClass = 5, DoubleClass = 6, Int64Class = 14, UInt64Class = 15, OpaqueClass = 17;
+
+    public const int ComplexFlag = 0x800;
+
+    private const int TagBytes = 8;
+    private const int LongestDescription = 1 << 20;
+
+    private bool _bigEndian;
 
     protected override int List()
     {
-        // The header ends with the version and a byte-order mark.
-        ReadOnlySpan<byte> head = InputFile.Head(Stream, HeaderBytes);
-        if (head.EndsWith("\0\u0002IM"u8) || head[1..].StartsWith("HDF"u8))
-        {
-            throw new InputException("is a MATLAB v7.3 (HDF5) file; load it in MATLAB and resave it with save('name.mat', '-v7')", Path);
-        }
-
-        _bigEndian = head.EndsWith("\u0001\0MI"u8);
-        if (head.Length < HeaderBytes || !(_bigEndian || head.EndsWith("\0\u0001IM"u8)))
-        {
-            throw new InputException("is truncated, or is not a MATLAB -v6 or -v7 file; resave it with save('name.mat', '-v7') in MATLAB or save -v7 in Octave", Path);
-        }
-
+        ReadHeader();
+        OrderedDictionary<string, ArrayVariable> byName = [];
         for (long at = HeaderBytes; at < Stream.Length;)
         {
             Stream.Position = at;
-            (uint type, long size) = (Word(Stream), Word(Stream));
-            Require(type is Matrix or Compressed && at + 8 + size <= Stream.Length, $"the variable at byte {at} is damaged or cut short");
-            Require(Variables.Count < MaxVariables, "it lists too many variables");
-            Variables.Add(type == Matrix ? Plain(new Slice(Stream, at + 8, size)) : Packed(at + 8, size));
-            at += 8 + size;
+            uint type = Word(Stream);
+            long size = Word(Stream);
+            Require(type is Matrix or Compressed && at + TagBytes + size <= Stream.Length, $"the variable at byte {at} is damaged or cut short");
+            Require(byName.Count < MaxVariables, "it lists too many variables");
+
+            // Saving with -append can add a second variable of one name, and the last is the one that MATLAB loads.
+            ArrayVariable variable = type == Matrix ? Plain(new Slice(Stream, at + TagBytes, size)) : Packed(at + TagBytes, size);
+            byName[variable.Name!] = variable;
+            at += TagBytes + size;
         }
 
+        byName.Remove(""); // the subsystem block, in which MATLAB keeps its objects
+        Variables.AddRange(byName.Values);
         return Variables.Count;
     }
 
-    private ArrayVariable Plain(Stream body) => Describe(body, _ => body);
+    /// <summary>The header ends with the version and a byte-order mark.</summary>
+    private void ReadHeader()
+    {
+        ReadOnlySpan<byte> head = InputFile.Head(Stream, HeaderBytes);
+        Require(!head.EndsWith("\0\u0002IM"u8), "it has the header of a v7.3 file, but no HDF5 data");
+        _bigEndian = head.EndsWith("\u0001\0MI"u8);
+        if (head.Length < HeaderBytes || !(_bigEndian || head.EndsWith("\0\u0001IM"u8)))
+        {
+            throw new InputException("is truncated, or is not a MATLAB -v6, -v7 or -v7.3 file; resave it with save('name.mat', '-v7') in MATLAB or save -v7 in Octave", Path);
+        }
+
+        DropsTrailingOnes = true;
+        IsOurs = head.StartsWith(Encoding.ASCII.GetBytes(OurHeader));
+    }
+
+    private ArrayVariable Plain(Stream body) => body.Length == 0 ? new("", [0, 0]) { Nature = "empty" } : Describe(body, () => body);
 
     private ArrayVariable Packed(long start, long size)
     {
         (ZLibStream Body, long Length) Unpack()
         {
             ZLibStream body = new(new Slice(Stream, start, size), CompressionMode.Decompress);
-            Require(Word(body) == Matrix, $"the variable at byte {start - 8} is damaged");
+            Require(Word(body) == Matrix, $"the variable at byte {start - TagBytes} is damaged");
             return (body, Word(body));
         }
 
-        using ZLibStream listing = Unpack().Body;
-        return Describe(listing, name =>
+        Stream Inflate()
         {
             (ZLibStream body, long length) = Unpack();
             using (body)
             {
-                // ZLibStream checks the Adler-32 sum when it reaches the end.
-                return Inflate(body, length, size, name, _ => { });
-            }
-        });
-    }
+                Stream copy = CreateInflated(length, size, $"the variable at byte {start - TagBytes}");
+                byte[] buffer = new byte[1 << 16];
+                for (long left = length; left > 0; left -= buffer.Length)
+                {
+                    Span<byte> part = buffer.AsSpan(0, (int)Math.Min(left, buffer.Length));
+                    body.ReadExactly(part);
+                    copy.Write(part);
+                }
 
-    /// <summary>Reads a matrix's flags, dimensions and name. Its numbers follow them.</summary>
-    private ArrayVariable Describe(Stream body, Func<string, Stream> open)
-    {
-        long read = 0;
-        byte[] Next()
-        {
-            (_, int size, int lead, int padded) = Tag(body);
-            Require(size <= 4096, "a variable's description is too long");
-            byte[] data = new byte[padded];
-            body.ReadExactly(data);
-            read += lead + padded;
-            return data[..size];
+                // ZLibStream checks the Adler-32 sum when it reaches the end.
+                Require(body.ReadByte() < 0, "there is more data than stated");
+                return copy;
+            }
         }
 
-        uint flags = Next() is { Length: 8 } bytes ? Word(bytes) : throw new InvalidDataException("a variable's flags are damaged");
-        uint kind = flags & 0xFF;
-        long[] shape = kind == OpaqueClass ? [] : [.. Next().Chunk(4).Where(word => word.Length == 4).Select(word => (long)Word(word))];
-        string name = Encoding.Latin1.GetString(Next());
-        string? unusable = kind is >= DoubleClass and <= 15 ? null
-            : $"it is {kind switch { 1 => "a cell array", 2 => "a struct", CharClass => "text", 5 => "sparse", _ => "an object" }}; save the numbers as a plain array";
-        return new(name, shape, unusable, () =>
-        {
-            Stream data = open(name);
-            data.Position = read;
-            long count = shape.Aggregate(1L, (a, b) => checked(a * b));
-            return new(data, ColumnMajor: true, (flags & ComplexFlag) == 0 ? [NextPlane(data, count)] : [NextPlane(data, count), NextPlane(data, count)]);
-        });
+        using ZLibStream listing = Unpack().Body;
+        return Describe(listing, Inflate);
     }
 
-    /// <summary>MATLAB stores doubles that happen to be whole in the smallest integer type that holds them.</summary>
-    private Plane NextPlane(Stream data, long count)
+    /// <summary>Reads a matrix's flags, dimensions and name. What it holds follows them.</summary>
+    private ArrayVariable Describe(Stream body, Func<Stream> open)
     {
-        (uint type, int size, _, int padded) = Tag(data);
-        (char kind, int bytes) = type switch
+        long described = 0;
+        byte[] flagWords = ReadElement(body, ref described);
+        Require(flagWords.Length == 8, "a variable's flags are damaged");
+        uint flags = Word(flagWords);
+        uint kind = flags & 0xFF;
+        long[] shape = kind == OpaqueClass ? [] : [.. ReadElement(body, ref described).Chunk(4).Where(word => word.Length == 4).Select(word => (long)Word(word))];
+        ArrayVariable variable = new(Encoding.Latin1.GetString(ReadElement(body, ref described)), shape) { IsComplex = (flags & ComplexFlag) != 0 };
+
+        Stream Contents()
+        {
+            Stream data = open();
+            data.Position = described;
+            return data;
+        }
+
+        return kind switch
+        {
+            >= DoubleClass and <= UInt64Class => variable with { Open = () => Planes(Contents(), variable) },
+            CellClass => variable with { Nature = "a cell array", Elements = () => Elements(Contents(), variable, [""]) },
+            StructClass => variable with { Nature = "a struct", Elements = () => Fields(Contents(), variable) },
+            _ => variable with { Nature = kind switch { CharClass => "text", SparseClass => "sparse", _ => "an object" } },
+        };
+    }
+
+    /// <summary>A struct starts with the length of a field's name, and then the names, each padded to that length.</summary>
+    private ArrayVariable[][] Fields(Stream data, ArrayVariable variable)
+    {
+        long read = 0;
+        byte[] nameLength = ReadElement(data, ref read);
+        byte[] names = ReadElement(data, ref read);
+        if (names.Length == 0)
+        {
+            return [];
+        }
+
+        Require(nameLength.Length == 4, "a struct's field names are damaged");
+        return Elements(data, variable, [.. names.Chunk((int)Word(nameLength)).Select(name => Encoding.Latin1.GetString(name).Split('\0')[0])]);
+    }
+
+    /// <summary>A nameless matrix for each field of each element, one after another.</summary>
+    private ArrayVariable[][] Elements(Stream data, ArrayVariable variable, string[] fields)
+    {
+        long members = checked(variable.Length * fields.Length);
+        Require(members <= data.Length / TagBytes, "it has fewer elements than its shape says");
+        if (members > MaxVariables)
+        {
+            throw new InputException($"has more than the limit of {MaxVariables} cells or fields; save the numbers as a plain array", Path, variable.ToString());
+        }
+
+        long next = data.Position;
+        ArrayVariable Member(string field)
+        {
+            data.Position = next;
+            uint type = Word(data);
+            long size = Word(data);
+            Require(type == Matrix && next + TagBytes + size <= data.Length, "one of its elements is damaged");
+            Slice body = new(data, next + TagBytes, size);
+            next += TagBytes + size;
+            return Plain(body) with { Name = field };
+        }
+
+        return [.. Enumerable.Range(0, (int)variable.Length).Select(_ => Array.ConvertAll(fields, Member))];
+    }
+
+    private Plane[] Planes(Stream data, ArrayVariable variable) => variable.IsComplex ? [NextPlane(data, variable), NextPlane(data, variable)] : [NextPlane(data, variable)];
+
+    /// <summary>MATLAB stores doubles that happen to be whole in the smallest integer type that holds them.</summary>
+    private Plane NextPlane(Stream data, ArrayVariable variable)
+    {
+        Tag tag = ReadTag(data);
+        (char kind, int bytes) = tag.Type switch
         {
             Int8 => ('i', 1),
             2 => ('u', 1),
@@ -112,24 +183,36 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
             13 => ('u', 8),
             _ => throw new InvalidDataException("its number type is unknown"),
         };
-        Require(size == checked(count * bytes) && data.Position + size <= data.Length, "its data does not match its shape");
-        Plane plane = new(data.Position, new(kind, bytes, _bigEndian), 1);
-        data.Position += padded;
+        Require(tag.Size == checked(variable.Length * bytes) && data.Position + tag.Size <= data.Length, "its data does not match its shape");
+        Plane plane = new(data, data.Position, new(kind, bytes, _bigEndian), Plane.ColumnMajor(variable.Shape.Length));
+        data.Position += tag.PaddedSize;
         return plane;
     }
 
-    /// <summary>An element's tag. One of up to four bytes shares a word with its size; the rest are padded to eight.</summary>
-    private (uint Type, int Size, int Lead, int Padded) Tag(Stream data)
+    /// <summary>The data of a short element. It adds the bytes that the element takes up to <paramref name="read"/>.</summary>
+    private byte[] ReadElement(Stream body, ref long read)
+    {
+        Tag tag = ReadTag(body);
+        Require(tag.Size <= LongestDescription, "a variable's description is too long");
+        byte[] data = new byte[tag.PaddedSize];
+        body.ReadExactly(data);
+        read += tag.OwnBytes + tag.PaddedSize;
+        return data[..tag.Size];
+    }
+
+    /// <summary>An element of up to four bytes shares a word with its size; the rest are padded to eight.</summary>
+    private Tag ReadTag(Stream data)
     {
         uint first = Word(data);
-        if (first >> 16 != 0)
+        uint smallSize = first >> 16;
+        if (smallSize != 0)
         {
-            Require(first >> 16 <= 4, "a tag is damaged");
-            return (first & 0xFFFF, (int)(first >> 16), 4, 4);
+            Require(smallSize <= 4, "a tag is damaged");
+            return new(first & 0xFFFF, (int)smallSize, OwnBytes: 4, PaddedSize: 4);
         }
 
         int size = checked((int)Word(data));
-        return (first, size, 8, checked(size + 7) & ~7);
+        return new(first, size, TagBytes, checked(size + 7) & ~7);
     }
 
     private uint Word(Stream data)
@@ -140,4 +223,6 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
     }
 
     private uint Word(ReadOnlySpan<byte> bytes) => _bigEndian ? BinaryPrimitives.ReadUInt32BigEndian(bytes) : BinaryPrimitives.ReadUInt32LittleEndian(bytes);
+
+    private readonly record struct Tag(uint Type, int Size, int OwnBytes, int PaddedSize);
 }

@@ -17,7 +17,7 @@ internal static class MatWriter
 
     public static void Write(Stream stream, Table[] tables, (string Name, object Value)[] notes)
     {
-        stream.Write([.. Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file, written by PassML".PadRight(116)), .. new byte[8], 0, 1, (byte)'I', (byte)'M']);
+        stream.Write([.. Encoding.ASCII.GetBytes(OurHeader.PadRight(116)), .. new byte[8], 0, 1, (byte)'I', (byte)'M']);
         foreach (Table table in tables)
         {
             WriteTable(stream, table);

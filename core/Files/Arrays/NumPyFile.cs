@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using System.Globalization;
 using System.IO.Compression;
-using System.IO.Hashing;
 using System.Text;
 using System.Text.RegularExpressions;
 
@@ -10,12 +9,19 @@ namespace PassML.Core;
 /// <summary>NumPy's .npy (format versions 1 to 3) and .npz, a zip of them. Pickled objects are never loaded.</summary>
 internal sealed partial class NumPyFile(Stream stream, string path) : ArrayFile(stream, path)
 {
+    /// <summary>
+    /// A header may have no other keys, so PassML signs one by ending it with two spaces instead of one. It does so only
+    /// where the shape would otherwise make it doubt the axis order.
+    /// </summary>
+    public const string SignedEnding = ",  }";
+
     private const int MaxHeaderBytes = 1 << 16;
 
     public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
     protected override int List()
     {
+        IsOurs = File.Exists(System.IO.Path.ChangeExtension(Path, ".dataset.json"));
         if (!InputFile.Head(Stream, 2).AsSpan().SequenceEqual("PK"u8))
         {
             Variables.Add(Describe(null, Stream, Stream.Length, () => Stream));
@@ -25,26 +31,29 @@ internal sealed partial class NumPyFile(Stream stream, string path) : ArrayFile(
         // The archive holds nothing but the stream, which this object disposes of.
         ZipArchive zip = new(new Slice(Stream, 0, Stream.Length), ZipArchiveMode.Read);
         Require(zip.Entries.Count <= MaxVariables, "it lists too many arrays");
-        foreach (ZipArchiveEntry entry in zip.Entries.Where(entry => entry.FullName.EndsWith(".npy", StringComparison.Ordinal)))
+        foreach (ZipArchiveEntry entry in zip.Entries.Where(IsArray))
         {
             Require(entry.CompressedLength >= 0 && entry.CompressedLength <= Stream.Length, "an entry is longer than the file");
             using Stream data = entry.Open();
             Variables.Add(Describe(entry.FullName[..^4], data, entry.Length, () => Extract(entry)));
         }
 
+        IsOurs |= Variables.Exists(variable => variable.Name == "passmlVersion");
         return Variables.Count;
     }
 
+    /// <summary>Archives made by macOS carry a second entry for each file, with its Finder attributes.</summary>
+    private static bool IsArray(ZipArchiveEntry entry) =>
+        entry.FullName.EndsWith(".npy", StringComparison.Ordinal) && !entry.FullName.StartsWith("__MACOSX/", StringComparison.Ordinal) && !entry.Name.StartsWith("._", StringComparison.Ordinal);
+
     private Stream Extract(ZipArchiveEntry entry)
     {
-        using Stream data = entry.Open();
-        Crc32 crc = new();
-        Stream copy = Inflate(data, entry.Length, entry.CompressedLength, entry.FullName, crc.Append);
-        Require(crc.GetCurrentHashAsUInt32() == entry.Crc32, "its checksum does not match");
+        Stream copy = CreateInflated(entry.Length, entry.CompressedLength, entry.FullName);
+        ZipEntries.CopyChecked(entry, copy);
         return copy;
     }
 
-    private static ArrayVariable Describe(string? name, Stream data, long length, Func<Stream> open)
+    private ArrayVariable Describe(string? name, Stream data, long length, Func<Stream> open)
     {
         byte[] lead = new byte[12];
         data.ReadExactly(lead, 0, 8);
@@ -57,21 +66,36 @@ internal sealed partial class NumPyFile(Stream stream, string path) : ArrayFile(
         data.ReadExactly(text);
 
         string header = Encoding.Latin1.GetString(text);
-        (Match type, Match order, Match dimensions) = (TypeKey().Match(header), OrderKey().Match(header), ShapeKey().Match(header));
+        Match type = TypeKey().Match(header);
+        Match order = OrderKey().Match(header);
+        Match dimensions = ShapeKey().Match(header);
         Require(order.Success && dimensions.Success && header.Contains("descr", StringComparison.Ordinal), "its header cannot be read");
+        IsOurs |= header.Contains(SignedEnding, StringComparison.Ordinal);
+
         long[] shape = [.. dimensions.Groups[1].Captures.Select(digits => long.Parse(digits.Value, CultureInfo.InvariantCulture))];
-        int parts = type.Groups[2].Value == "c" ? 2 : 1;
-        NumberType number = !type.Success ? default
-            : new(parts == 2 ? 'f' : type.Groups[2].Value[0], int.Parse(type.Groups[3].Value, CultureInfo.InvariantCulture) / parts, type.Groups[1].Value == ">");
-        return new(name, shape, number.IsKnown ? null : "it is not a plain array of numbers (objects, records, text and long doubles are not read)", () =>
+        ArrayVariable variable = new(name, shape) { IsComplex = type.Groups["kind"].Value == "c" };
+        int parts = variable.IsComplex ? 2 : 1;
+        NumberType number = default;
+        if (type.Success)
         {
-            long start = 8 + sizeBytes + size, needed = shape.Aggregate((long)number.Size * parts, (a, b) => checked(a * b));
+            char kind = variable.IsComplex ? 'f' : type.Groups["kind"].Value[0];
+            int bytes = int.Parse(type.Groups["bytes"].Value, CultureInfo.InvariantCulture) / parts;
+            number = new(kind, bytes, BigEndian: type.Groups["order"].Value == ">");
+        }
+
+        Plane[] Open()
+        {
+            long start = 8 + sizeBytes + size;
+            long needed = checked(variable.Length * number.Size * parts);
             Require(length - start == needed, $"its shape needs {needed} bytes of data, and there are {length - start}");
-            return new(open(), order.Groups[1].Value == "True", [new(start, number, parts)]);
-        });
+            int[] axes = order.Groups[1].Value == "True" ? Plane.ColumnMajor(shape.Length) : Plane.RowMajor(shape.Length);
+            return [new(open(), start, number, axes) { Parts = parts }];
+        }
+
+        return number.IsKnown ? variable with { Open = Open } : variable with { Nature = "of objects, records, text or long doubles, which are not read" };
     }
 
-    [GeneratedRegex("""['"]descr['"]\s*:\s*['"]([<>|=])([fiuc])([0-9]{1,2})['"]""")]
+    [GeneratedRegex("""['"]descr['"]\s*:\s*['"](?<order>[<>|=])(?<kind>[fiuc])(?<bytes>[0-9]{1,2})['"]""")]
     private static partial Regex TypeKey();
 
     [GeneratedRegex("""['"]fortran_order['"]\s*:\s*(True|False)""")]

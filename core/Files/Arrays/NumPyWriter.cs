@@ -7,9 +7,11 @@ namespace PassML.Core;
 /// <summary>Writes .npy and .npz in C order and double precision.</summary>
 internal static class NumPyWriter
 {
-    public static void WriteArray(Stream stream, Table table)
+    /// <summary>Writes one table; <paramref name="recorded"/> says that a dataset's notes vouch for it.</summary>
+    public static void WriteArray(Stream stream, Table table, bool recorded)
     {
-        WriteHeader(stream, table.Kind.IsComplex ? "<c16" : "<f8", table.ArrayShape);
+        bool signed = !recorded && table.Kind == TableKind.Channels && AxisChoice.IsUnusual(table.Count, table.Shape[0], table.Shape[1]);
+        WriteHeader(stream, table.Kind.IsComplex ? "<c16" : "<f8", table.ArrayShape, signed);
         foreach (ReadOnlyMemory<double> chunk in table.Chunks)
         {
             stream.Write(MemoryMarshal.AsBytes(chunk.Span));
@@ -30,21 +32,22 @@ internal static class NumPyWriter
         foreach (Table table in tables)
         {
             using Stream entry = Add(table.Kind.Name);
-            WriteArray(entry, table);
+            WriteArray(entry, table, recorded: notes.Length > 0);
         }
 
         foreach ((string name, object value) in notes)
         {
             using Stream entry = Add(name);
-            WriteHeader(entry, value is string text ? $"<U{text.Length}" : "<i8", []);
+            WriteHeader(entry, value is string text ? $"<U{text.Length}" : "<i8", [], signed: false);
             entry.Write(value is string ascii ? Encoding.UTF32.GetBytes(ascii) : BitConverter.GetBytes((long)value));
         }
     }
 
-    private static void WriteHeader(Stream stream, string type, long[] shape)
+    private static void WriteHeader(Stream stream, string type, long[] shape, bool signed)
     {
         // The format pads the header with spaces so that the data starts on a multiple of 64.
-        string header = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({string.Join(", ", shape)}), }}";
+        string ending = signed ? NumPyFile.SignedEnding : ", }";
+        string header = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({string.Join(", ", shape)}){ending}";
         header = header.PadRight((header.Length + 11 + 63) / 64 * 64 - 11) + "\n";
         stream.Write([.. NumPyFile.Magic, 1, 0, .. BitConverter.GetBytes((ushort)header.Length), .. Encoding.ASCII.GetBytes(header)]);
     }

@@ -4,58 +4,67 @@ using System.Runtime.InteropServices;
 namespace PassML.Core;
 
 /// <summary>The labels in one index column, and the index that each stands for. Labels are whole numbers or names.</summary>
-internal sealed class CsvAxis(string name, int field)
+/// <param name="name">The axis.</param>
+/// <param name="field">Its field. Without one, the axis has length 1 or, with <paramref name="countsRows"/>, an index for each row.</param>
+/// <param name="limit">The most labels that it may have.</param>
+/// <param name="countsRows">Whether each row is a record of its own.</param>
+internal sealed class CsvAxis(string name, int field, long limit, bool countsRows)
 {
-    private readonly Dictionary<long, int> _numbers = [];  // label → order of first appearance
+    /// <summary>Doubles hold every whole number that is plausible as a label below this, and longs do too.</summary>
+    private const double LargestWhole = 9e18;
+
+    private readonly Dictionary<long, int> _numbers = []; // label → order of first appearance
     private readonly Dictionary<string, int> _names = [];
-    private int[] _indices = [];                           // order of first appearance → index
-    private int _last = -1, _runs;
-    private long _strayLine;                               // where the first name is
+    private int[] _indices = []; // order of first appearance → index
+    private int _last = -1;
+    private int _runs;
+    private long _firstNameLine;
 
     public int Count => _numbers.Count + _names.Count;
 
     /// <summary>Whether the rows came grouped by this axis, in index order.</summary>
     public bool IsSorted { get; private set; }
 
-    private bool IsDrop => name == "drop";
+    /// <summary>The labels in index order, or null unless all are whole numbers.</summary>
+    public long[]? Numbers { get; private set; }
 
     /// <summary>Notes the label of the current row.</summary>
     public void Survey(CsvRows rows)
     {
         int label = Label(rows);
-        _strayLine = _strayLine == 0 && _names.Count > 0 ? rows.Line : _strayLine;
-        (_runs, _last) = (_runs + (label == _last ? 0 : 1), label);
-        long limit = IsDrop ? Limits.CsvDrops : TableKind.Limit(name);
+        if (_firstNameLine == 0 && _names.Count > 0)
+        {
+            _firstNameLine = rows.Line;
+        }
+
+        _runs += label == _last ? 0 : 1;
+        _last = label;
         if (Count > limit)
         {
-            throw rows.Error($"there are more than the limit of {limit} {name}s", name);
+            string hint = name == "user" ? "; if people come and go, use --varying (users.varying in a scenario)" : "";
+            throw rows.Error($"there are more than the limit of {limit} {name}s{hint}", name);
         }
     }
 
-    /// <summary>Settles the order once every row is surveyed: by number, by the number that ends each name, or as the names came.</summary>
+    /// <summary>Settles the order once every row is surveyed.</summary>
     public void Settle(string path)
     {
-        if (_names.Count == 1 && _numbers.Count > 1 && !double.TryParse(_names.Keys.Single(), CultureInfo.InvariantCulture, out _))
+        if (name != "user" && _numbers.Count > 1 && _names.Count == 1 && _names.Keys.Single() is var stray && AsNumber(stray) is null)
         {
-            throw new InputException($"{InputException.Quote(_names.Keys.Single())} is not a number, as the other {name}s are", path, $"line {_strayLine}, column {name}");
-        }
-
-        long[] keys = new long[Count];
-        bool numbered = _names.Count == 0;
-        long?[] suffixes = [.. _names.Keys.Select(Suffix)];
-        bool suffixed = _numbers.Count == 0 && !suffixes.Contains(null) && _names.Keys.DistinctBy(Stem).Count() == 1;
-        foreach ((long number, int order) in _numbers)
-        {
-            keys[order] = numbered ? number : order;
-        }
-
-        foreach (int order in _names.Values)
-        {
-            keys[order] = suffixed ? suffixes[order]!.Value : order;
+            throw new InputException($"{InputException.Quote(stray)} is not a number, as the other {name}s are", path, $"line {_firstNameLine}, column {name}");
         }
 
         int[] orders = [.. Enumerable.Range(0, Count)];
-        Array.Sort(keys, orders);
+        if (_names.Count == 0)
+        {
+            Numbers = [.. _numbers.Keys];
+            Array.Sort(Numbers, orders);
+        }
+        else if (SortKeys() is { } keys)
+        {
+            orders = [.. orders.OrderBy(order => keys[order])];
+        }
+
         _indices = new int[Count];
         for (int index = 0; index < Count; index++)
         {
@@ -63,17 +72,28 @@ internal sealed class CsvAxis(string name, int field)
         }
 
         IsSorted = _runs == Count && orders.SequenceEqual(Enumerable.Range(0, Count));
-        long first = Math.Min(keys[0], 1);
-        if (numbered && (keys[^1] - first + 1 != Count || first < 0))
-        {
-            long gap = first + Enumerable.Range(0, Count).FirstOrDefault(i => keys[i] != first + i);
-            if (!IsDrop)
-            {
-                throw new InputException(first < 0 ? $"{name} {first} is negative" : $"{name} {gap} is missing; {name}s are numbered from 0 or 1 without gaps", path, $"column {name}");
-            }
+    }
 
-            Notices.Raise($"{path}: the drop numbers have gaps, the first at {gap}; the {Count} drops are taken in order, and numbered from 0 in any output");
+    /// <summary>The first number that is missing, if the labels are to count up from 0 or 1.</summary>
+    public long? FirstMissing()
+    {
+        long first = Math.Clamp(Numbers?[0] ?? 0, 0, 1);
+        int place = Enumerable.Range(0, Numbers?.Length ?? 0).FirstOrDefault(i => Numbers![i] != first + i, -1);
+        return place < 0 ? null : first + place;
+    }
+
+    /// <summary>The first number that is missing from labels that start anywhere and rise by any fixed step.</summary>
+    public long? FirstGap()
+    {
+        if (Numbers is not { Length: > 2 } numbers)
+        {
+            return null;
         }
+
+        IEnumerable<int> places = Enumerable.Range(1, numbers.Length - 1);
+        long step = places.Min(i => numbers[i] - numbers[i - 1]);
+        int place = places.FirstOrDefault(i => numbers[i] - numbers[i - 1] > step);
+        return place == 0 ? null : numbers[place - 1] + step;
     }
 
     /// <summary>The index of the current row.</summary>
@@ -86,33 +106,81 @@ internal sealed class CsvAxis(string name, int field)
         return _names.FirstOrDefault(label => label.Value == order).Key is { } text ? $"{name} {InputException.Quote(text)}" : $"{name} {_numbers.First(label => label.Value == order).Key}";
     }
 
+    private static decimal? AsNumber(string label) =>
+        decimal.TryParse(label.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number) ? number : null;
+
+    /// <summary>A date that starts with its year, as in ISO 8601. In any other, the day and the month could be either way round.</summary>
+    private static decimal? AsDate(string label) =>
+        label is [_, _, _, _, '-' or '/', ..] && DateTimeOffset.TryParse(label, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time) ? time.UtcTicks : null;
+
     private static string Stem(string label) => label.TrimEnd("0123456789".ToCharArray());
 
-    private static long? Suffix(string label) => long.TryParse(label.AsSpan(Stem(label).Length), CultureInfo.InvariantCulture, out long number) ? number : null;
+    /// <summary>What to sort by, in order of first appearance: times, dates, or the numbers that end "run9" and "run10". Null keeps that order.</summary>
+    private decimal[]? SortKeys()
+    {
+        string firstStem = Stem(_names.Keys.First());
+        decimal? AsSuffix(string label) => Stem(label) == firstStem ? AsNumber(label[firstStem.Length..]) : null;
+        Func<string, decimal?>[] readings = _numbers.Count > 0 ? [AsNumber] : [AsNumber, AsDate, AsSuffix];
+        if (readings.FirstOrDefault(read => _names.Keys.All(label => read(label) is not null)) is not { } reading)
+        {
+            return null;
+        }
+
+        decimal[] keys = new decimal[Count];
+        foreach ((long number, int order) in _numbers)
+        {
+            keys[order] = number;
+        }
+
+        foreach ((string label, int order) in _names)
+        {
+            keys[order] = reading(label)!.Value;
+        }
+
+        return keys;
+    }
 
     private int Label(CsvRows rows)
     {
+        if (field == CsvHeader.Missing)
+        {
+            return Order(_numbers, countsRows ? rows.Line : 0);
+        }
+
         ReadOnlySpan<byte> text = rows.Field(field);
         if (long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long number))
         {
             return Order(_numbers, number);
         }
 
-        if (CsvRows.TryNumber(text, out double value))
+        if (!CsvRows.TryNumber(text, out double value))
         {
-            // Drops may be labelled by their times, such as 0.25.
-            return double.IsInteger(value) && Math.Abs(value) < 1e18 ? Order(_numbers, (long)value)
-                : IsDrop && double.IsFinite(value) ? Order(_names, TextFile.Decode(text))
-                : throw rows.Error($"{InputException.Quote(TextFile.Decode(text))} is not a whole number", name);
+            return text.IsEmpty ? throw rows.Error("the value is missing", name) : Order(_names, TextFile.Decode(text));
         }
 
-        return text.IsEmpty ? throw rows.Error("the value is missing", name) : Order(_names, TextFile.Decode(text));
+        if (double.IsInteger(value) && Math.Abs(value) < LargestWhole)
+        {
+            return Order(_numbers, (long)value);
+        }
+
+        // A drop may be labelled by its time, and 0.5 and 0.50 are one time. A user may have any id.
+        return name switch
+        {
+            "drop" when double.IsFinite(value) => Order(_names, value.ToString(CultureInfo.InvariantCulture)),
+            "user" when !double.IsNaN(value) => Order(_names, TextFile.Decode(text)),
+            _ => throw rows.Error($"{InputException.Quote(TextFile.Decode(text))} is not a whole number", name),
+        };
     }
 
     private int Order<T>(Dictionary<T, int> labels, T label)
         where T : notnull
     {
         ref int order = ref CollectionsMarshal.GetValueRefOrAddDefault(labels, label, out bool known);
-        return known ? order : order = Count - 1;
+        if (!known)
+        {
+            order = Count - 1;
+        }
+
+        return order;
     }
 }

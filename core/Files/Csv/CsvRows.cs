@@ -3,83 +3,123 @@ using CsvHelper;
 
 namespace PassML.Core;
 
-/// <summary>One pass over the rows under a header, skipping blank rows and comments.</summary>
+/// <summary>One pass over the rows of a text table, skipping blank rows and comments.</summary>
 internal sealed class CsvRows : IDisposable
 {
+    /// <summary>Old DOS programs end a file with this character.</summary>
+    private const byte EndOfFile = 0x1A;
+
     private readonly CsvReader _csv;
     private readonly CsvHeader _header;
     private readonly string _path;
     private readonly int _needed;
 
-    public CsvRows(Stream file, string path, CsvHeader header)
+    public CsvRows(Stream file, string path, CsvHeader header, int optionalField)
     {
-        (_header, _path, _needed) = (header, path, header.Fields.Max() + 1);
+        _header = header;
+        _path = path;
+
+        // Between blanks an empty field leaves no trace, so a short row would shift its columns.
+        bool blanks = header.Separator == ' ';
+        _needed = blanks ? header.Width : header.Fields.Where(field => field != optionalField).Max() + 1;
+
         Stream text = TextFile.Narrow(file);
-        text.ReadExactly(new byte[header.Start]);
-        _csv = CsvReader.Create(text, new CsvReaderOptions
+        text.ReadExactly(new byte[header.Line.Start]);
+        CsvReaderOptions options = new()
         {
             Separator = header.Separator,
             HasHeader = false,
             TrackLineNumbers = true,
             MaxRecordSize = Limits.CsvLineBytes,
             MalformedData = CsvMalformedDataHandling.Recover,
-        });
-        Advance();
+        };
+        _csv = CsvReader.Create(blanks ? new BlankRuns(text) : text, options);
+        if (header.Names is not null)
+        {
+            Advance();
+        }
     }
 
-    public long Line => _csv.LineNumber + _header.Line - 1;
+    public long Line => _csv.LineNumber + _header.Line.Number - 1;
+
+    /// <summary>A number with a decimal point or comma, and perhaps a typographic minus, hard spaces or quotes.</summary>
+    public static bool TryNumber(ReadOnlySpan<byte> text, out double value)
+    {
+        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+        {
+            string plain = TextFile.Decode(text).Trim().Trim('"', '\'').Replace(',', '.').Replace('\u2212', '-');
+            if (!double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+            {
+                return false;
+            }
+        }
+
+        return text[^1] != 0; // .NET overlooks trailing NULs, which here mean a damaged file
+    }
 
     public bool Next()
     {
         while (Advance())
         {
             int used = _csv.FieldCount;
-            while (used > 0 && Field(used - 1) is [] or [0x1A])
+            while (used > 0 && Field(used - 1) is [] or [EndOfFile])
             {
                 used--;
             }
 
-            if (used == 0 || (used < _needed && Field(0) is [(byte)'#', ..]))
+            // A row may start with a label such as #1, but between blanks a comment has as many fields as words.
+            bool marked = Field(0) is [(byte)'#' or (byte)'%', ..];
+            if (used == 0 || (marked && (used < _needed || (_header.Separator == ' ' && Field(0).Length == 1))))
             {
                 continue;
             }
 
-            if (used > _header.Width || _csv.FieldCount < _needed)
-            {
-                string hint = used > _header.Width && _header.Separator == ',' ? "; with decimal commas, separate the fields by semicolons" : "";
-                throw Error($"the row has {_csv.FieldCount} fields, but the header has {_header.Width}{hint}");
-            }
-
-            return true;
+            return used > _header.Width || _csv.FieldCount < _needed ? throw WrongWidth(used) : true;
         }
 
         return false;
     }
 
-    public ReadOnlySpan<byte> Field(int field) => field < _csv.FieldCount ? _csv.GetSpan(field).Trim(" \t"u8) : [];
+    public ReadOnlySpan<byte> Field(int field) => (uint)field < _csv.FieldCount ? _csv.GetSpan(field).Trim(" \t"u8) : [];
 
-    public double Number(int field, string column) => TryNumber(Field(field), out double value) ? value
-        : throw Error(Field(field).IsEmpty ? "the value is missing" : $"{InputException.Quote(TextFile.Decode(Field(field)))} is not a number", column);
-
-    /// <summary>A number with a decimal point or comma, and perhaps a typographic minus, hard spaces or quotes.</summary>
-    public static bool TryNumber(ReadOnlySpan<byte> text, out double value) =>
-        (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
-            || double.TryParse(TextFile.Decode(text).Trim().Trim('"', '\'').Replace(',', '.').Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out value))
-        && text[^1] != 0; // .NET overlooks trailing NULs, which here mean a damaged file
+    public double Number(int field, string column)
+    {
+        ReadOnlySpan<byte> text = Field(field);
+        return TryNumber(text, out double value)
+            ? value
+            : throw Error(text.IsEmpty ? "the value is missing" : $"{InputException.Quote(TextFile.Decode(text))} is not a number", column);
+    }
 
     public InputException Error(string cause, string? column = null) => new(cause, _path, column is null ? $"line {Line}" : $"line {Line}, column {column}");
 
     public void Dispose() => _csv.Dispose();
 
+    private InputException WrongWidth(int used)
+    {
+        string model = _header.Names is null ? "the first row" : "the header";
+        string hint = used > _header.Width && _header.Separator == ',' ? "; with decimal commas, separate the fields by semicolons" : "";
+        return Error($"the row has {_csv.FieldCount} fields, but {model} has {_header.Width}{hint}");
+    }
+
     private bool Advance()
     {
+        long line;
         try
         {
-            return _csv.Read();
+            // The library's own limit lets through a longer row that is already in its buffer.
+            bool found = _csv.Read();
+            if (_csv.RawRecord.Length <= Limits.CsvLineBytes)
+            {
+                return found;
+            }
+
+            line = Line;
         }
         catch (CsvFormatException error)
         {
-            throw new InputException($"a quote is never closed, or a row is over the limit of {Limits.CsvLineBytes >> 20} MiB", _path, $"line {error.LineNumber + _header.Line - 1}");
+            line = error.LineNumber + _header.Line.Number - 1;
         }
+
+        throw new InputException($"a quote is never closed, or a row is over the limit of {Limits.CsvLineBytes >> 20} MiB", _path, $"line {line}");
     }
 }

@@ -4,60 +4,109 @@ namespace PassML.Core;
 /// Reads a text table in two passes. The first finds its shape and order. The second streams it if its rows are
 /// grouped by drop in rising order, and otherwise holds it in memory.
 /// </summary>
-internal sealed class CsvTableReader : TableReader
+internal sealed class CsvTableReader : TableReader, ISightings
 {
+    /// <summary>A bad value in an early row is a better complaint than the odd shape that may come with it.</summary>
+    private const int RowsCheckedEarly = 10_000;
+
+    private const int NumbersInSighting = 5;
+
     private readonly Stream _file;
     private readonly CsvHeader _header;
     private readonly CsvAxis[] _axes;
-    private readonly CsvRows _rows;
-    private readonly double[]? _whole;
+    private readonly double[] _unitsPerMetre;
+    private readonly int _heightColumn;
+    private readonly long _rowCount;
+    private CsvRows? _rows;
+    private double[]? _whole;
     private bool _pending;
 
-    public CsvTableReader(Stream file, string path, TableKind kind)
-        : base(path, kind)
+    public CsvTableReader(Stream file, string path, TableRequest request)
+        : base(path, request)
     {
-        (_file, _header) = (file, CsvHeader.Find(file, path, kind));
-        _axes = [.. kind.Axes.Select((axis, i) => new CsvAxis(axis, _header.Fields[i]))];
-        long rowCount = Survey();
-        (Count, Shape) = (_axes[0].Count, [.. _axes.Skip(1).Select(axis => axis.Count)]);
-        _rows = new(file, path, _header);
+        _file = file;
+        _header = new CsvHeaderSearch(file, path, request).Find();
+        _heightColumn = Array.IndexOf(Kind.ValueColumns, "z");
+        _unitsPerMetre = [.. Kind.ValueColumns.Select((_, column) => UnitOf(column).PerMetre())];
+        _axes = [.. Kind.Axes.Select(CreateAxis)];
+        _rowCount = Survey();
+        Count = _axes[0].Count;
+        Shape = [.. _axes.Skip(1).Select(axis => axis.Count)];
+        CheckLabels();
+    }
+
+    public long[]? PersonNumbers => _axes[1].Numbers;
+
+    public IEnumerable<Sighting> InDropOrder()
+    {
         if (_axes[0].IsSorted)
         {
-            return;
+            return Sightings();
         }
 
-        long cells = Count * Width / kind.ValueColumns.Length;
-        if (cells > 4 * rowCount + 1000)
-        {
-            throw new InputException($"rows are missing: {string.Join(" × ", kind.Axes.Zip(_axes, (name, axis) => $"{axis.Count} {name}s"))} need {cells}, and there are {rowCount}", path);
-        }
-
-        double[] whole = Allocate();
-        Parse(0, whole);
-        _whole = whole;
+        RequireRoom(_rowCount * NumbersInSighting);
+        return Sightings().OrderBy(sighting => sighting.Drop);
     }
+
+    public string Describe(long drop, int? person = null) =>
+        person is null ? _axes[0].Describe(drop) : DescribeCell(drop, person.Value);
 
     public override void Dispose()
     {
-        _rows.Dispose();
+        _rows?.Dispose();
         _file.Dispose();
     }
 
     protected override void Fill(long first, Span<double> values)
     {
-        if (_whole is null)
+        if (_axes[0].IsSorted)
         {
             Parse(first, values);
+            return;
         }
-        else
+
+        _whole ??= ParseWhole();
+        _whole.AsSpan((int)first * Width, values.Length).CopyTo(values);
+    }
+
+    private int ValueField(int column) => _header.Fields[Kind.Axes.Length + column];
+
+    private CsvRows OpenRows() => new(_file, File, _header, _heightColumn < 0 ? CsvHeader.Missing : ValueField(_heightColumn));
+
+    /// <summary>A column's unit: as its name says, or as stated, or else that of the other lengths.</summary>
+    private LengthUnit? UnitOf(int column)
+    {
+        ColumnName? NameOf(int value) => Kind.IsComplex ? null : _header.NameOf(Kind.Axes.Length + value);
+        if (NameOf(column) is { Unit: { } own } name)
         {
-            _whole.AsSpan((int)first * Width, values.Length).CopyTo(values);
+            // Heights are often in another unit than positions, so only x and y can contradict the stated one.
+            return Request.Unit is { } stated && stated != own && column != _heightColumn
+                ? throw new InputException($"the column {InputException.Quote(name.Text)} contradicts {Request.Option("unit", Names.Of(stated))}", File, _header.Line.Place)
+                : own;
         }
+
+        LengthUnit? others = NameOf(0)?.Unit ?? (Kind.HasCoordinates ? NameOf(1)?.Unit : null);
+        if (Request.Unit is null && others is { } unit and not LengthUnit.M && NameOf(column) is { } bare)
+        {
+            Notices.Raise($"{File}: {InputException.Quote(bare.Text)} has no unit, and is taken to be in {Names.Of(unit)} like the other lengths");
+        }
+
+        return Request.Unit ?? others;
+    }
+
+    private CsvAxis CreateAxis(string name, int index)
+    {
+        // Bare positions are one track, unless they are to be the several users of one drop.
+        bool bare = _header.Fields[..Kind.Axes.Length].All(field => field == CsvHeader.Missing);
+        bool oneDrop = Request.Expected.ElementAtOrDefault(1) > 1;
+        bool countsRows = bare && index == (oneDrop ? 1 : 0);
+        long limit = index == 0 ? Math.Min(Limits.CsvDrops, Request.Limit(name)) : Request.Limit(name);
+        return new(name, _header.Fields[index], limit, countsRows);
     }
 
     private long Survey()
     {
-        using CsvRows rows = new(_file, File, _header);
+        using CsvRows rows = OpenRows();
         long count = 0;
         for (; rows.Next(); count++)
         {
@@ -66,65 +115,127 @@ internal sealed class CsvTableReader : TableReader
                 axis.Survey(rows);
             }
 
-            // A bad value in an early row is a better complaint than the odd shape that may come with it.
-            for (int v = 0; count < 10_000 && v < Kind.ValueColumns.Length; v++)
+            for (int column = 0; count < RowsCheckedEarly && !Request.Varying && column < Kind.ValueColumns.Length; column++)
             {
-                Value(rows, v);
+                Value(rows, column);
             }
         }
 
         if (count == 0)
         {
-            throw new InputException("there are no rows under the header", File, $"line {_header.Line}");
+            throw new InputException("there are no rows under the header", File, _header.Line.Place);
         }
 
         Array.ForEach(_axes, axis => axis.Settle(File));
         return count;
     }
 
+    /// <summary>Drops and users may have any labels. Hardware is counted, so a gap there means that rows were lost.</summary>
+    private void CheckLabels()
+    {
+        foreach ((int i, string name) in Kind.Axes.Index().Where(axis => axis.Item != "point"))
+        {
+            CsvAxis axis = _axes[i];
+            if (_header.Fields[i] == CsvHeader.Missing)
+            {
+                Notices.Raise($"{File}: there is no {name} column, so it is read as {Reading}; {Request.Option("columns")} names the columns otherwise");
+            }
+            else if (name == "drop" && _header.NameOf(i)?.IsTime != true && axis.FirstGap() is { } gap)
+            {
+                Notices.Raise($"{File}: the drop numbers have gaps, the first at {gap}; the {Count} drops are taken in order, and numbered from 0 in any output");
+            }
+            else if (name == "user" && !Request.Varying && !Kind.HasCoordinates && axis.FirstMissing() is { } skipped)
+            {
+                Notices.Raise($"{File}: there is no user {skipped}; the {axis.Count} users are taken in order, and numbered from 0 in any output");
+            }
+            else if (name is not ("drop" or "user") && axis.FirstMissing() is { } missing)
+            {
+                string cause = axis.Numbers![0] < 0 ? $"{name} {axis.Numbers[0]} is negative" : $"{name} {missing} is missing; {name}s are numbered from 0 or 1 without gaps";
+                throw new InputException(cause, File, $"column {name}");
+            }
+        }
+    }
+
+    private double[] ParseWhole()
+    {
+        // A table that is mostly holes is refused before room is made for it.
+        long cells = Count * Width / Kind.ValueColumns.Length;
+        if (cells > 4 * _rowCount + 1000)
+        {
+            throw new InputException($"rows are missing: {Reading} need {cells}, and there are {_rowCount}{VaryingHint()}", File);
+        }
+
+        double[] whole = Allocate();
+        Parse(0, whole);
+        return whole;
+    }
+
     private void Parse(long first, Span<double> values)
     {
-        (int width, int perCell) = (Width, Kind.ValueColumns.Length);
+        int width = Width;
+        int perCell = Kind.ValueColumns.Length;
+        CsvRows rows = _rows ??= OpenRows();
         values.Fill(double.NaN); // no value that is read can be NaN, so it marks cells not yet seen
-        while (_pending || _rows.Next())
+        while (_pending || rows.Next())
         {
-            long record = _axes[0].Index(_rows);
+            long record = _axes[0].Index(rows);
             _pending = (record - first) * width >= values.Length;
             if (_pending)
             {
                 break;
             }
 
-            int cell = _axes[1].Index(_rows);
-            cell = Shape.Length == 2 ? cell * Shape[1] + _axes[2].Index(_rows) : cell;
+            int cell = 0;
+            for (int axis = 1; axis < _axes.Length; axis++)
+            {
+                cell = cell * Shape[axis - 1] + _axes[axis].Index(rows);
+            }
+
             Span<double> target = values.Slice((int)(record - first) * width + cell * perCell, perCell);
             if (!double.IsNaN(target[0]))
             {
-                throw _rows.Error($"a duplicate row for {Describe(record, cell)}");
+                bool guessed = _header.Fields.Take(_axes.Length).Contains(CsvHeader.Missing);
+                throw rows.Error($"a duplicate row for {DescribeCell(record, cell)}{(guessed ? $"; name the columns with {Request.Option("columns")}" : "")}");
             }
 
-            for (int v = 0; v < perCell; v++)
+            for (int column = 0; column < perCell; column++)
             {
-                target[v] = Value(_rows, v);
-            }
-
-            if (_header.HeightField >= 0 && !_rows.Field(_header.HeightField).IsEmpty && _rows.Number(_header.HeightField, "z") != 0)
-            {
-                throw _rows.Error("users stand at z = 0; lower waveguides.height by their height instead", "z");
+                target[column] = Value(rows, column);
             }
         }
 
         if (values.IndexOf(double.NaN) is var missing and >= 0)
         {
-            throw new InputException("this row is missing", File, Describe(first + missing / width, missing % width / perCell));
+            throw new InputException($"this row is missing{VaryingHint()}", File, DescribeCell(first + missing / width, missing % width / perCell));
+        }
+    }
+
+    private IEnumerable<Sighting> Sightings()
+    {
+        using CsvRows rows = OpenRows();
+        bool IsUnknown(int column) => rows.Field(ValueField(column)) is var text && (text.IsEmpty || (CsvRows.TryNumber(text, out double value) && double.IsNaN(value)));
+        while (rows.Next())
+        {
+            if (!IsUnknown(0) || !IsUnknown(1))
+            {
+                yield return new(_axes[0].Index(rows), _axes[1].Index(rows), Value(rows, 0), Value(rows, 1), Value(rows, 2));
+            }
         }
     }
 
     private double Value(CsvRows rows, int column)
     {
-        double value = rows.Number(_header.Fields[_axes.Length + column], Kind.ValueColumns[column]);
+        int field = ValueField(column);
+        if (column == _heightColumn && rows.Field(field).IsEmpty)
+        {
+            return 0;
+        }
+
+        double value = rows.Number(field, Kind.ValueColumns[column]) / _unitsPerMetre[column];
         return Fault(value) is { } fault ? throw rows.Error(fault, Kind.ValueColumns[column]) : value;
     }
 
-    private string Describe(long record, int cell) => string.Join(", ", _axes.Zip(TableKind.Indices(record, cell, Shape), (axis, index) => axis.Describe(index)));
+    private string VaryingHint() => Kind.HasCoordinates ? $"; if people come and go, use {Request.Option("varying")}" : "";
+
+    private string DescribeCell(long record, int cell) => string.Join(", ", _axes.Zip(TableKind.Indices(record, cell, Shape), (axis, index) => axis.Describe(index)));
 }

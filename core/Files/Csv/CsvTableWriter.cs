@@ -26,6 +26,11 @@ internal static class CsvTableWriter
             {
                 foreach ((int cell, long[] indices) in rows)
                 {
+                    if (table.Kind.HasCoordinates && double.IsNaN(rest[cell * values]))
+                    {
+                        continue; // an absent user has no row
+                    }
+
                     WriteNumber(csv, record);
                     foreach (long index in indices)
                     {

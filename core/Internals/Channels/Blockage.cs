@@ -5,68 +5,89 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>
-/// A ray runs from the user (t = 0) up to the antenna (t = 1), so it is below an obstacle's top while t &lt; top/height.
-/// It loses the obstacle's penetration loss if it is also within the footprint for some such t.
+/// A ray runs from the user (t = 0) up to the antenna (t = 1), so it is below an obstacle's top while
+/// t &lt; (top − z)/(height − z). It loses the obstacle's penetration loss if it is also within the footprint for some such t.
 /// </summary>
 internal sealed unsafe class Blockage(Scenario scenario) : ChannelEffect
 {
+    /// <summary>Keeps 1/d finite for a ray that runs along an axis.</summary>
+    private const double LeastRun = 1e-30;
+
     private readonly int _antennas = scenario.Waveguides.Antennas;
+    private readonly double _height = scenario.Waveguides.Height;
     private readonly Buffer<Lane> _perX = new(scenario.Waveguides.Antennas);
-    private readonly (Obstacle Shape, double Reach, double Amplitude)[] _obstacles =
-        [.. scenario.Obstacles.Select(o => (o, Math.Min(1, o.Height / scenario.Waveguides.Height), Math.Pow(10, -o.LossDb / 20)))];
+    private readonly (Obstacle Shape, double Amplitude)[] _obstacles = [.. scenario.Obstacles.Select(obstacle => (obstacle, Math.Pow(10, -obstacle.LossDb / 20)))];
 
     public override bool ActsOnPaths => true;
 
     [MethodImpl(Hot)]
-    public override void OnPaths(Lane* user, double waveguideY, Lane* x, Lane* gain)
+    public override void OnPaths(UserLane* user, double waveguideY, Lane* x, Lane* gain)
     {
-        Lane dy = All(waveguideY) - user[1], perY = Reciprocal(dy);
+        Lane dy = All(waveguideY) - user->Y;
+        Lane perY = Reciprocal(dy);
+        Lane rise = All(_height) - user->Z;
         for (int l = 0; l < _antennas; l++)
         {
-            _perX.Pointer[l] = Reciprocal(x[l] - user[0]);
+            _perX.Pointer[l] = Reciprocal(x[l] - user->X);
         }
 
-        foreach ((Obstacle shape, double reach, double amplitude) in _obstacles)
+        foreach ((Obstacle shape, double amplitude) in _obstacles)
         {
+            Lane reach = Min(Lane.One, (All(shape.Height) - user->Z) / rise);
             if (shape is BoxObstacle box)
             {
-                ThroughBox(box, user, perY, All(reach), All(amplitude), gain);
+                ThroughBox(box, user, perY, reach, All(amplitude), gain);
             }
             else
             {
-                ThroughCylinder((CylinderObstacle)shape, user, dy, x, All(reach), All(amplitude), gain);
+                // A user above the top is never behind it.
+                Lane loss = Pick(Above(reach, Lane.Zero), All(amplitude), Lane.One);
+                ThroughCylinder((CylinderObstacle)shape, user, dy, x, reach, loss, gain);
             }
         }
     }
 
-    /// <summary>1/d, kept finite for a ray that runs along an axis.</summary>
     [MethodImpl(Inline)]
-    private static Lane Reciprocal(Lane d) => Lane.One / Pick(Above(Vector512.Abs(d), All(1e-30)), d, All(1e-30));
+    private static Lane Reciprocal(Lane d) => Lane.One / Pick(Above(Vector512.Abs(d), All(LeastRun)), d, All(LeastRun));
 
     /// <summary>The slab test: the ranges of t within the box's x and within its y must overlap.</summary>
     [MethodImpl(Hot)]
-    private void ThroughBox(BoxObstacle box, Lane* user, Lane perY, Lane reach, Lane amplitude, Lane* gain)
+    private void ThroughBox(BoxObstacle box, UserLane* user, Lane perY, Lane reach, Lane amplitude, Lane* gain)
     {
-        Lane y0 = (All(box.Y.From) - user[1]) * perY, y1 = (All(box.Y.To) - user[1]) * perY;
-        Lane enter = Max(Min(y0, y1), Lane.Zero), leave = Min(Max(y0, y1), reach);
-        Lane from = All(box.X.From) - user[0], to = All(box.X.To) - user[0];
-        for (int l = Any(Above(leave, enter)) ? 0 : _antennas; l < _antennas; l++)
+        Lane atNearY = (All(box.Y.From) - user->Y) * perY;
+        Lane atFarY = (All(box.Y.To) - user->Y) * perY;
+        Lane enter = Max(Min(atNearY, atFarY), Lane.Zero);
+        Lane leave = Min(Max(atNearY, atFarY), reach);
+        if (!Any(Above(leave, enter)))
         {
-            Lane x0 = from * _perX.Pointer[l], x1 = to * _perX.Pointer[l];
-            gain[l] = Pick(Above(Min(leave, Max(x0, x1)), Max(enter, Min(x0, x1))), gain[l] * amplitude, gain[l]);
+            return;
+        }
+
+        Lane toNearX = All(box.X.From) - user->X;
+        Lane toFarX = All(box.X.To) - user->X;
+        for (int l = 0; l < _antennas; l++)
+        {
+            Lane atNearX = toNearX * _perX.Pointer[l];
+            Lane atFarX = toFarX * _perX.Pointer[l];
+            Lane blocked = Above(Min(leave, Max(atNearX, atFarX)), Max(enter, Min(atNearX, atFarX)));
+            gain[l] = Pick(blocked, gain[l] * amplitude, gain[l]);
         }
     }
 
     /// <summary>The point of the ray's low part that is nearest the axis must be within the radius.</summary>
     [MethodImpl(Hot)]
-    private void ThroughCylinder(CylinderObstacle cylinder, Lane* user, Lane dy, Lane* x, Lane reach, Lane amplitude, Lane* gain)
+    private void ThroughCylinder(CylinderObstacle cylinder, UserLane* user, Lane dy, Lane* x, Lane reach, Lane amplitude, Lane* gain)
     {
-        Lane toX = All(cylinder.Centre.X) - user[0], toY = All(cylinder.Centre.Y) - user[1];
+        Lane toX = All(cylinder.Centre.X) - user->X;
+        Lane toY = All(cylinder.Centre.Y) - user->Y;
         for (int l = 0; l < _antennas; l++)
         {
-            Lane dx = x[l] - user[0], t = Min(Max(Ratio(Fma(toX, dx, toY * dy), Fma(dx, dx, dy * dy)), Lane.Zero), reach);
+            Lane dx = x[l] - user->X;
+            Lane nearest = Ratio(Fma(toX, dx, toY * dy), Fma(dx, dx, dy * dy));
+            Lane t = Min(Max(nearest, Lane.Zero), reach);
             ComplexLane miss = new(toX - t * dx, toY - t * dy);
-            gain[l] = Pick(Above(All(cylinder.Radius * cylinder.Radius), miss.Power), gain[l] * amplitude, gain[l]);
+            Lane blocked = Above(All(cylinder.Radius * cylinder.Radius), miss.Power);
+            gain[l] = Pick(blocked, gain[l] * amplitude, gain[l]);
         }
     }
 }

@@ -10,8 +10,8 @@ internal abstract unsafe class ChannelEffect
     /// <summary>Standard normals that it needs for each drop; an even number.</summary>
     public virtual int Draws => 0;
 
-    /// <summary>Names its stream of draws. Drops are numbered from 0 and the CSI estimate uses −1.</summary>
-    public virtual int Stream => 0;
+    /// <summary>Where its draws come from.</summary>
+    public virtual RandomStream Stream => default;
 
     /// <summary>Where its draws start in a block.</summary>
     public int FirstDraw { get; set; }
@@ -40,8 +40,8 @@ internal abstract unsafe class ChannelEffect
     {
     }
 
-    /// <summary>Changes the gain of the path from each antenna to the user at (user[0], user[1]).</summary>
-    public virtual void OnPaths(Lane* user, double waveguideY, Lane* x, Lane* gain)
+    /// <summary>Changes the gain of the path from each antenna to a user.</summary>
+    public virtual void OnPaths(UserLane* user, double waveguideY, Lane* x, Lane* gain)
     {
     }
 
@@ -59,7 +59,7 @@ internal sealed unsafe class PositionError(Waveguides guides) : ChannelEffect
 {
     public override int Draws => (guides.Count * guides.Antennas + 1) & ~1;
 
-    public override int Stream => -2;
+    public override RandomStream Stream => RandomStream.PositionError;
 
     [MethodImpl(Hot)]
     public override void OnAntennas(Lane* drops, int n, Lane* x, Lane* gain)
@@ -95,7 +95,7 @@ internal sealed unsafe class RicianScatter(double factorDb, int entries) : Chann
 
     public override int Draws => 2 * entries;
 
-    public override int Stream => -3;
+    public override RandomStream Stream => RandomStream.Scattering;
 
     public override bool ActsOnEntries => true;
 

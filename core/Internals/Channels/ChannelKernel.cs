@@ -6,25 +6,40 @@ namespace PassML.Core.Internals;
 /// <summary>One thread's channel: sums each waveguide's paths to each user for a block of drops, and differentiates the sum.</summary>
 internal sealed unsafe class ChannelKernel
 {
-    private readonly double _amplitude, _cyclesPerMetre, _index, _heightSquared, _decay;
+    private readonly double _amplitude; // of one antenna's path at one metre
+    private readonly double _cyclesPerMetre;
+    private readonly double _index;
+    private readonly double _height;
+    private readonly double _decay;
     private readonly double[] _y;
-    private readonly Buffer<Lane> _x, _gain, _pathGain;
-    private readonly ChannelEffect[] _onPaths, _onEntries;
+    private readonly Buffer<Lane> _x;
+    private readonly Buffer<Lane> _gain;
+    private readonly Buffer<Lane> _pathGain;
+    private readonly ChannelEffect[] _onPaths;
+    private readonly ChannelEffect[] _onEntries;
 
     /// <summary>Creates a kernel whose channels are multiplied by <paramref name="scale"/>, such as √(P/σ²).</summary>
     public ChannelKernel(Scenario scenario, double scale)
     {
         Waveguides guides = scenario.Waveguides;
         (Users, Waveguides, Antennas) = (scenario.Users.Count, guides.Count, guides.Antennas);
-        (_amplitude, _cyclesPerMetre, _index) = (scale * scenario.Amplitude / Math.Sqrt(Antennas), 1 / scenario.Wavelength, guides.EffectiveIndex);
-        (_heightSquared, _y) = (guides.Height * guides.Height, [.. Enumerable.Range(0, Waveguides).Select(scenario.WaveguideY)]);
-        (_x, _gain, _pathGain) = (new(Antennas), new(Antennas), new(Antennas));
+        UserHeight = scenario.Users.Height;
+        _amplitude = scale * scenario.Amplitude / Math.Sqrt(Antennas);
+        _cyclesPerMetre = 1 / scenario.Wavelength;
+        _index = guides.EffectiveIndex;
+        _height = guides.Height;
+        _y = [.. Enumerable.Range(0, Waveguides).Select(scenario.WaveguideY)];
+        _x = new(Antennas);
+        _gain = new(Antennas);
+        _pathGain = new(Antennas);
+
         Effects = ChannelEffect.Of(scenario);
-        (_onPaths, _onEntries) = (Array.FindAll(Effects, effect => effect.ActsOnPaths), Array.FindAll(Effects, effect => effect.ActsOnEntries));
+        _onPaths = Array.FindAll(Effects, effect => effect.ActsOnPaths);
+        _onEntries = Array.FindAll(Effects, effect => effect.ActsOnEntries);
         _decay = Effects.Sum(effect => effect.Decay);
         foreach (ChannelEffect effect in Effects)
         {
-            effect.FirstDraw = 2 * Users + Draws;
+            effect.FirstDraw = BlockSize;
             Draws += effect.Draws;
         }
     }
@@ -35,10 +50,16 @@ internal sealed unsafe class ChannelKernel
 
     public int Antennas { get; }
 
+    /// <summary>The height of users who have none of their own.</summary>
+    public double UserHeight { get; }
+
     public ChannelEffect[] Effects { get; }
 
     /// <summary>Standard normals that each drop needs.</summary>
     public int Draws { get; }
+
+    /// <summary>Lanes in a block of drops.</summary>
+    public int BlockSize => UserLane.Size * Users + Draws;
 
     /// <summary>H, [user, waveguide], for a layout [waveguide, antenna].</summary>
     [MethodImpl(Hot)]
@@ -56,22 +77,29 @@ internal sealed unsafe class ChannelKernel
     {
         Place(drops, n, positions);
         Lane* x = _x;
-        (Lane cyclesPerMetre, Lane index, int antennas) = (All(_cyclesPerMetre), All(_index), Antennas);
+        Lane cyclesPerMetre = All(_cyclesPerMetre);
+        Lane index = All(_index);
+        int antennas = Antennas;
         for (int k = 0; k < Users; k++)
         {
-            Lane userX = drops[2 * k], across = Across(drops, k, n);
-            Lane* gain = PathGains(drops, k, n);
+            UserLane* user = (UserLane*)drops + k;
+            Lane userX = user->X;
+            Lane across = Across(user, n);
+            Lane* gain = PathGains(user, n);
             ComplexLane sum = default;
             for (int l = 0; l < antennas; l++)
             {
-                Lane along = x[l] - userX, r = Sqrt(Fma(along, along, across));
-                sum = sum.Plus(Phasor(Fma(index, x[l], r) * cyclesPerMetre), gain[l] / r);
+                Lane along = x[l] - userX;
+                Lane r = Sqrt(Fma(along, along, across));
+                Lane cycles = Fma(index, x[l], r) * cyclesPerMetre;
+                sum = sum.Plus(Phasor(cycles), gain[l] / r);
             }
 
-            h[k * Waveguides + n] = sum;
+            int entry = k * Waveguides + n;
+            h[entry] = sum;
             foreach (ChannelEffect effect in _onEntries)
             {
-                effect.OnEntry(drops, k * Waveguides + n, Power(userX, across), h + k * Waveguides + n);
+                effect.OnEntry(drops, entry, Power(userX, across), h + entry);
             }
         }
     }
@@ -93,28 +121,39 @@ internal sealed unsafe class ChannelKernel
         Lane* x = _x;
         for (int k = 0; k < Users; k++)
         {
-            Lane userX = drops[2 * k], across = Across(drops, k, n), powerSlope = Lane.Zero;
-            Lane* gain = PathGains(drops, k, n);
-            ComplexLane slope = upstream[k * Waveguides + n];
+            UserLane* user = (UserLane*)drops + k;
+            Lane userX = user->X;
+            Lane across = Across(user, n);
+            Lane* gain = PathGains(user, n);
+            int entry = k * Waveguides + n;
+            ComplexLane slope = upstream[entry];
             if (channel != null)
             {
-                ComplexLane entry = channel[k * Waveguides + n];
-                slope = entry * Ratio(Fma(slope.Re, entry.Re, slope.Im * entry.Im), entry.Power);
+                // Only the part of the slope that changes the entry's size is kept.
+                ComplexLane h = channel[entry];
+                slope = h * Ratio(Fma(slope.Re, h.Re, slope.Im * h.Im), h.Power);
             }
 
+            Lane powerSlope = Lane.Zero;
             foreach (ChannelEffect effect in _onEntries)
             {
-                powerSlope += effect.BackFromEntry(drops, k * Waveguides + n, Power(userX, across), &slope);
+                powerSlope += effect.BackFromEntry(drops, entry, Power(userX, across), &slope);
             }
 
             for (int l = 0; l < Antennas; l++)
             {
-                // A path t = g·exp(−jφ)/r has dt/dx = t·(d ln(g/r)/dx − j·dφ/dx).
-                Lane along = x[l] - userX, r = Sqrt(Fma(along, along, across)), inverse = Lane.One / r, cosine = along * inverse;
-                Lane fade = -Fma(cosine, inverse, All(_decay)), turn = (cosine + All(_index)) * (2 * Math.PI * _cyclesPerMetre);
-                ComplexLane path = Phasor(Fma(All(_index), x[l], r) * _cyclesPerMetre) * (gain[l] * inverse) * slope.Conjugate;
+                // A path t = g·exp(−jφ)/r has dt/dx = t·(fade − j·turn), with fade = d ln(g/r)/dx and turn = dφ/dx.
+                Lane along = x[l] - userX;
+                Lane r = Sqrt(Fma(along, along, across));
+                Lane inverse = Lane.One / r;
+                Lane cosine = along * inverse;
+                Lane fade = -Fma(cosine, inverse, All(_decay));
+                Lane turn = (cosine + All(_index)) * (2 * Math.PI * _cyclesPerMetre);
+                Lane cycles = Fma(All(_index), x[l], r) * _cyclesPerMetre;
+                ComplexLane weighted = Phasor(cycles) * (gain[l] * inverse) * slope.Conjugate;
                 Lane clear = _gain.Pointer[l] * inverse;
-                slopes[l] += Fma(Fma(powerSlope * 2, clear * clear, path.Re), fade, path.Im * turn);
+                Lane bySize = Fma(powerSlope * 2, clear * clear, weighted.Re);
+                slopes[l] += Fma(bySize, fade, weighted.Im * turn);
             }
         }
     }
@@ -134,15 +173,17 @@ internal sealed unsafe class ChannelKernel
         }
     }
 
+    /// <summary>The squared distance from a user to waveguide n.</summary>
     [MethodImpl(Inline)]
-    private Lane Across(Lane* drops, int k, int n)
+    private Lane Across(UserLane* user, int n)
     {
-        Lane dy = drops[2 * k + 1] - All(_y[n]);
-        return Fma(dy, dy, All(_heightSquared));
+        Lane dy = user->Y - All(_y[n]);
+        Lane dz = All(_height) - user->Z;
+        return Fma(dy, dy, dz * dz);
     }
 
     [MethodImpl(Inline)]
-    private Lane* PathGains(Lane* drops, int k, int n)
+    private Lane* PathGains(UserLane* user, int n)
     {
         if (_onPaths.Length == 0)
         {
@@ -152,7 +193,7 @@ internal sealed unsafe class ChannelKernel
         _gain.Span.CopyTo(_pathGain.Span);
         foreach (ChannelEffect effect in _onPaths)
         {
-            effect.OnPaths(drops + 2 * k, _y[n], _x, _pathGain);
+            effect.OnPaths(user, _y[n], _x, _pathGain);
         }
 
         return _pathGain;

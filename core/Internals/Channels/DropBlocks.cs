@@ -3,11 +3,22 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>Drops on lanes. A block holds x and y of each user, then the standard normals that the channel's effects use.</summary>
-internal sealed unsafe class DropBlocks(ChannelKernel shape, int blocks)
+/// <summary>One user of each drop in a block.</summary>
+internal struct UserLane
 {
-    private readonly int _stride = 2 * shape.Users + shape.Draws;
-    private readonly Buffer<Lane> _lanes = new(blocks * (2 * shape.Users + shape.Draws));
+    /// <summary>Lanes in a user.</summary>
+    public const int Size = 3;
+
+    public Lane X;
+    public Lane Y;
+    public Lane Z;
+}
+
+/// <summary>Drops on lanes. A block holds a <see cref="UserLane"/> for each user, then the standard normals that the channel's effects use.</summary>
+internal sealed unsafe class DropBlocks(ChannelKernel kernel, int blocks)
+{
+    private readonly int _stride = kernel.BlockSize;
+    private readonly Buffer<Lane> _lanes = new(blocks * kernel.BlockSize);
 
     public int Count => blocks;
 
@@ -15,25 +26,55 @@ internal sealed unsafe class DropBlocks(ChannelKernel shape, int blocks)
 
     /// <summary>Loads the drops from <paramref name="first"/> on. Spare lanes repeat the last drop.</summary>
     [MethodImpl(Hot)]
-    public void Load(UserBatch users, int first, ChannelKernel kernel)
+    public void Load(UserBatch users, int first)
     {
-        for (int i = 0; i < blocks * Width; i++)
+        for (int block = 0; block < blocks; block++)
         {
-            int drop = Math.Min(first + i, users.Drops - 1);
-            double* lane = (double*)this[i >> 3] + (i & 7);
-            foreach (double coordinate in users.Data.AsSpan(drop * users.Width, users.Width))
-            {
-                *lane = coordinate;
-                lane += Width;
-            }
-
-            // Each effect has a stream of its own, so turning one on does not change another's draws.
+            LoadUsers(users, first + block * Width, this[block]);
             foreach (ChannelEffect effect in kernel.Effects)
             {
-                Rng rng = new(Rng.Key(users.Origin.Key, effect.Stream), users.Origin.First + drop);
-                for (int draw = 0; draw < effect.Draws; draw += 2, lane += 2 * Width)
+                Draw(effect, users, first + block * Width, this[block]);
+            }
+        }
+    }
+
+    /// <summary>Each effect has a stream of its own, so turning one on does not change another's draws.</summary>
+    [MethodImpl(Hot)]
+    private static void Draw(ChannelEffect effect, UserBatch users, int first, Lane* block)
+    {
+        for (int lane = 0; effect.Draws > 0 && lane < Width; lane++)
+        {
+            int drop = Math.Min(first + lane, users.Drops - 1);
+            Rng rng = new(Rng.Key(users.Origin.Key, effect.Stream), users.Origin.First + drop);
+            double* draws = (double*)(block + effect.FirstDraw) + lane;
+            for (int draw = 0; draw < effect.Draws; draw += 2)
+            {
+                (draws[draw * Width], draws[(draw + 1) * Width]) = rng.NormalPair();
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private void LoadUsers(UserBatch users, int first, Lane* block)
+    {
+        int count = users.Users;
+        for (int k = 0; k < count; k++)
+        {
+            ((UserLane*)block)[k].Z = All(kernel.UserHeight);
+        }
+
+        for (int lane = 0; lane < Width; lane++)
+        {
+            int drop = Math.Min(first + lane, users.Drops - 1);
+            ReadOnlySpan<double> places = users.Data.AsSpan(2 * drop * count, 2 * count);
+            double* user = (double*)block + lane;
+            for (int k = 0; k < count; k++, user += UserLane.Size * Width)
+            {
+                user[0] = places[2 * k];
+                user[Width] = places[2 * k + 1];
+                if (users.HasHeights)
                 {
-                    (lane[0], lane[Width]) = rng.NormalPair();
+                    user[2 * Width] = users.HeightOf(drop * count + k, kernel.UserHeight);
                 }
             }
         }

@@ -8,6 +8,11 @@ internal sealed unsafe class WmmseKernel(Problem problem, int iterations) : Bloc
 {
     // A user whose SINR has decayed to this is switched off, before its numbers turn subnormal and slow.
     private const double Silent = 1e-100;
+    // The iteration magnifies any real difference between users, so only an exact tie needs breaking.
+    private const double TwinTolerance = 1e-9;
+
+    private readonly Twins _twins = new(problem, TwinTolerance);
+    private readonly Buffer<Lane> _shares = new(problem.Users);
     private readonly Reception _reception = new(problem.Users, problem.Waveguides);
     private readonly Buffer<Lane> _duals = new(problem.Users);
 
@@ -15,7 +20,13 @@ internal sealed unsafe class WmmseKernel(Problem problem, int iterations) : Bloc
     public override void Solve(ComplexLane* h, ComplexLane* w)
     {
         Lane* leakage = Problem.Leakage(h);
-        Rzf(h, Problem.EqualShares, leakage, w);
+        _twins.Find(h);
+        for (int k = 0; k < Problem.Users; k++)
+        {
+            _shares.Pointer[k] = Problem.EqualShares.Pointer[k] & ~_twins.Redundant.Pointer[k];
+        }
+
+        Rzf(h, _shares, leakage, w);
         Refine(h, leakage, w);
     }
 

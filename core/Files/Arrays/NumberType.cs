@@ -6,6 +6,8 @@ namespace PassML.Core;
 /// <summary>A stored number type, named as NumPy does: a kind (f, i or u) and a size in bytes.</summary>
 internal readonly record struct NumberType(char Kind, int Size, bool BigEndian)
 {
+    public static NumberType Double => new('f', sizeof(double), BigEndian: false);
+
     public bool IsKnown => Kind == 'f' ? Size is 2 or 4 or 8 : Kind is 'i' or 'u' && Size is 1 or 2 or 4 or 8;
 
     public void Convert(Span<byte> bytes, Span<double> values)
@@ -45,14 +47,3 @@ internal readonly record struct NumberType(char Kind, int Size, bool BigEndian)
     }
 }
 
-/// <summary>A run of numbers in a stream: all of an array, or its real or imaginary part.</summary>
-/// <param name="Offset">Where it starts.</param>
-/// <param name="Type">How each number is stored.</param>
-/// <param name="Parts">Numbers per element: 2 where real and imaginary parts alternate.</param>
-internal readonly record struct Plane(long Offset, NumberType Type, int Parts);
-
-/// <summary>An array's data in a seekable stream.</summary>
-internal sealed record RawArray(Stream Stream, bool ColumnMajor, Plane[] Planes)
-{
-    public bool IsComplex => Planes.Sum(plane => plane.Parts) == 2;
-}

@@ -1,0 +1,80 @@
+using System.Numerics;
+
+namespace PassML.Core;
+
+/// <summary>A table of channels, in any format that PassML reads.</summary>
+/// <param name="Path">FILE, or FILE:NAME for a variable or a sheet.</param>
+public sealed record ChannelFile(string Path)
+{
+    /// <summary>An array's axis order, if it is not "drop,user,waveguide".</summary>
+    public string? Axes { get; init; }
+
+    /// <summary>A text table's columns in order, in which _ skips one.</summary>
+    public string? Columns { get; init; }
+
+    /// <summary>K, if it is known. With <see cref="Waveguides"/> it settles an array's axis order.</summary>
+    public int? Users { get; init; }
+
+    /// <summary>N, if it is known.</summary>
+    public int? Waveguides { get; init; }
+
+    /// <summary>Whether the file holds h for which a user receives hᴴw. In PassML a user receives h·w, so it is conjugated.</summary>
+    public bool Conjugate { get; init; }
+
+    /// <summary>Reads it whole.</summary>
+    /// <exception cref="InputException">The file is not a usable table.</exception>
+    public ChannelBatch Read()
+    {
+        using TableReader reader = Open();
+        ChannelBatch channels = new((int)reader.Count, reader.Shape[0], reader.Shape[1], reader.ReadAll());
+        Finish(channels, reader.File);
+        return channels;
+    }
+
+    internal TableReader Open() => TableReader.Open(Path, new(TableKind.Channels)
+    {
+        Axes = Axes,
+        Columns = Columns,
+        Expected = [null, Users, Waveguides],
+        ExpectedBy = "should have",
+    });
+
+    /// <summary>The drops of an open table in chunks, each of which overwrites the one before.</summary>
+    internal IEnumerable<ChannelBatch> Chunks(TableReader reader)
+    {
+        (int users, int waveguides) = (reader.Shape[0], reader.Shape[1]);
+        ChannelBatch batch = new((int)Math.Min(reader.Count, Batch.ChunkDrops(users, waveguides)), users, waveguides);
+        return Batch.Stream(batch, reader.Count, (chunk, first) =>
+        {
+            reader.Read(chunk.Memory.Span);
+            chunk.Origin = new(0, first);
+            Finish(chunk, reader.File);
+        });
+    }
+
+    private static bool IsReal(ChannelBatch channels)
+    {
+        foreach (Complex entry in channels.Values)
+        {
+            if (entry.Imaginary != 0)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private void Finish(ChannelBatch channels, string file)
+    {
+        if (channels.Origin.First == 0 && IsReal(channels))
+        {
+            Notices.Raise($"{file}: the channels are real-valued, so they have no phases; if the imaginary parts are another variable, give both as FILE:RE+IM");
+        }
+
+        if (Conjugate)
+        {
+            channels.Conjugate();
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using PassML.Core.Internals;
+
+namespace PassML.Core;
+
+/// <summary>A known number of drops that come in chunks, each of which overwrites the one before.</summary>
+internal sealed record DropStream(long Count, IEnumerable<UserBatch> Chunks)
+{
+    /// <summary>Drops that no training or search uses. Of a trace, at most those that it holds back.</summary>
+    public static DropStream Unseen(Scenario scenario, long drops, long seed, DropPurpose purpose = DropPurpose.Evaluation)
+    {
+        ScenarioRules.Within(drops, 1, Limits.Drops, "drops");
+        DropSource source = new(scenario, seed, purpose);
+        long count = Math.Min(drops, source.Count ?? drops);
+        return new(count, source.Stream(count));
+    }
+
+    /// <summary>A run of recorded drops as they are. The seed picks what is random about their channels.</summary>
+    public static DropStream Recorded(Scenario scenario, UserBatch trace, long first, long drops, long seed) =>
+        new(drops, trace.Chunks(first, drops, Batch.ChunkDrops(scenario), Rng.Key(seed, DropPurpose.Evaluation)));
+
+    /// <summary>The drops of a table that is open, checked against the room as they go by.</summary>
+    public static DropStream Read(Scenario scenario, UserFile file, TableReader reader, long seed)
+    {
+        IEnumerable<UserBatch> Checked()
+        {
+            UserBounds bounds = new(scenario, reader.File, file.Format);
+            foreach (UserBatch users in file.Chunks(reader, Batch.ChunkDrops(scenario), Rng.Key(seed, DropPurpose.Evaluation)))
+            {
+                bounds.Add(users);
+                yield return users;
+            }
+
+            bounds.Report();
+        }
+
+        return new(reader.Count, Checked());
+    }
+
+    /// <summary>The channels of each chunk. Each overwrites the one before.</summary>
+    public IEnumerable<ChannelBatch> Channels(ChannelModel model, Layout layout)
+    {
+        ChannelBatch? channels = null;
+        foreach (UserBatch users in Chunks)
+        {
+            channels ??= new(users.Drops, users.Users, layout.Waveguides);
+            channels.Shrink(users.Drops);
+            model.Compute(layout, users, channels);
+            yield return channels;
+        }
+    }
+}

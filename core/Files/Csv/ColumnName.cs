@@ -1,0 +1,72 @@
+using System.Text.RegularExpressions;
+
+namespace PassML.Core;
+
+/// <summary>One name in a header, and what it may stand for.</summary>
+/// <param name="Text">As written, without quotes.</param>
+/// <param name="Stem">In lower case and without its unit.</param>
+/// <param name="UnitText">What stands in brackets after it, or after an underscore if that is a length.</param>
+internal sealed partial record ColumnName(string Text, string Stem, string? UnitText)
+{
+    /// <summary>The rank of a column's own name in metres. Other units and other names rank after it.</summary>
+    public const int Standard = 0;
+
+    private const int OtherUnit = 1, FirstSynonym = 2;
+
+    /// <summary>Other names for each column, letters and digits only, the likeliest first.</summary>
+    private static readonly Dictionary<string, string[]> Synonyms = new()
+    {
+        ["drop"] = [.. Numbered("drop", "frame", "snapshot", "sample", "step", "timestep", "slot", "realization", "realisation"), .. Times],
+        ["user"] = [.. Numbered("user", "ue", "tag", "person", "pedestrian", "ped", "agent", "track", "device", "node", "object"), "uid", "pid", "id"],
+        ["waveguide"] = Numbered("waveguide", "guide", "wg"),
+        ["antenna"] = Numbered("antenna", "ant", "pa"),
+        ["point"] = [],
+        ["x"] = Coordinate("x"),
+        ["y"] = Coordinate("y"),
+        ["z"] = [.. Coordinate("z"), "height"],
+        ["re"] = ["real", "hre", "hreal", "wre", "wreal"],
+        ["im"] = ["imag", "imaginary", "him", "himag", "wim", "wimag"],
+    };
+
+    public LengthUnit? Unit => UnitText is null ? null : LengthUnits.Parse(UnitText);
+
+    public bool IsTime => Times.Contains(Bare);
+
+    private static string[] Times => ["time", "timestamp", "t", "ts", "times", "timems", "timesec", "timestamps", "timestampms", "timestampns", "seconds", "datetime"];
+
+    private string Bare => string.Concat(Stem.Where(char.IsLetterOrDigit));
+
+    public static ColumnName Parse(string field)
+    {
+        string text = field.Trim().Trim('"', '\'', '\uFEFF', '\u200B').Trim();
+        string lower = text.ToLowerInvariant();
+        Match unit = UnitSuffix().Match(lower);
+        return unit.Success ? new(text, lower[..unit.Index], unit.Groups["unit"].Value) : new(text, lower, null);
+    }
+
+    /// <summary>How well it stands for a column, lower being better; null if it does not.</summary>
+    public int? Rank(string column)
+    {
+        if (Stem == column)
+        {
+            return UnitText is null || Unit == LengthUnit.M ? Standard : OtherUnit;
+        }
+
+        int place = Array.IndexOf(Synonyms[column], Bare);
+        return place < 0 ? null : FirstSynonym + place;
+    }
+
+    private static string[] Numbered(params string[] nouns) =>
+        [.. from noun in nouns from suffix in (string[])["", "id", "no", "num", "number", "idx", "index"] select noun + suffix];
+
+    private static string[] Coordinate(string axis) =>
+    [
+        axis,
+        .. from word in (string[])["est", "pos", "position", "loc", "location", "coord", "coordinate", "center", "centre", "true", "gt", "world", "p"]
+           from name in (string[])[axis + word, word + axis]
+           select name,
+    ];
+
+    [GeneratedRegex(@"\s*(\(\s*(?<unit>\w+)\s*\)|\[\s*(?<unit>\w+)\s*\]|[_/ ](?<unit>m|cm|mm))$")]
+    private static partial Regex UnitSuffix();
+}

@@ -1,0 +1,18 @@
+namespace PassML.Core.Internals;
+
+/// <summary>
+/// The independent streams that branch off a stream of drops. They are negative because the drops themselves are
+/// numbered from 0. Results at a seed depend on these values, so they never change.
+/// </summary>
+internal enum RandomStream
+{
+    CsiEstimate = -1,
+    PositionError = -2,
+    Scattering = -3,
+    PlausibleChannels = -5,
+    Attendance = -6,
+    LayoutSearch = -10,
+    InitialWeights = -20,
+    TrainingExamples = -30,
+    DatasetLayouts = -40,
+}

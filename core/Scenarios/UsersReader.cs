@@ -1,0 +1,81 @@
+namespace PassML.Core;
+
+/// <summary>The "users" of a scenario file → <see cref="Users"/>, with its trace if it has one.</summary>
+/// <param name="folder">What a trace's path is relative to.</param>
+/// <param name="stated">How the users' file is written, as stated outside the scenario.</param>
+/// <param name="usersFile">The file that this describes, if it is not the scenario's trace.</param>
+internal sealed class UsersReader(string? folder, UserFormat stated, string? usersFile)
+{
+    private static readonly string[] TraceKeys = ["file", "axes", "columns", "unit", "offset"];
+
+    private enum Distribution { Uniform, Hotspots, Trace }
+
+    public Users Read(JsonTree json)
+    {
+        Distribution kind = json["distribution"]?.Choice<Distribution>() ?? default;
+        json.Forbid(kind != Distribution.Uniform, "belongs to \"distribution\": \"uniform\"", "x", "y");
+        json.Forbid(kind != Distribution.Hotspots, "belongs to \"distribution\": \"hotspots\"", "centres", "spread");
+        json.Forbid(kind != Distribution.Trace, "belongs to \"distribution\": \"trace\"", TraceKeys);
+        if (kind != Distribution.Trace && usersFile is null && stated with { Axes = null } != new UserFormat())
+        {
+            throw json.Error("is not a trace, so there is no file for --columns, --unit, --offset or --varying to describe");
+        }
+
+        // Where people come and go, a file can say how many there are at most.
+        bool varying = stated.Varying || (json["varying"]?.Flag ?? false);
+        bool countedInFile = varying && json["count"] is null && (kind == Distribution.Trace || usersFile is not null);
+        int? count = countedInFile ? null : json.Need("count").Integer;
+        UserDistribution distribution = kind switch
+        {
+            Distribution.Hotspots => new HotspotUsers(json.Need("centres").List(centre => centre.AsPosition()), json.Need("spread").Number),
+            Distribution.Trace => ReadTrace(json, count, varying),
+            _ => new UniformUsers(json["x"]?.AsRange(), json["y"]?.AsRange()),
+        };
+        if (countedInFile && usersFile is not null)
+        {
+            using TableReader table = new UserFile(usersFile, stated with { Varying = true }).Open(null);
+            count = Math.Max(table.Shape[0], (distribution as TraceUsers)?.Drops.Users ?? 0);
+            distribution = kind == Distribution.Trace ? ReadTrace(json, count, varying) : distribution;
+        }
+
+        return new()
+        {
+            Count = count ?? ((TraceUsers)distribution).Drops.Users,
+            Distribution = distribution,
+            Weights = json["weights"]?.Numbers,
+            Height = json["height"]?.Number ?? 0,
+            Varying = varying,
+        };
+    }
+
+    private static string? ReadColumns(JsonTree? json) => json is { IsList: true } ? string.Join(',', json.List(name => name.Text)) : json?.Text;
+
+    private TraceUsers ReadTrace(JsonTree json, int? count, bool varying)
+    {
+        JsonTree file = json.Need("file");
+        UserFormat outside = usersFile is null ? stated : new();
+        UserFormat format = new()
+        {
+            Axes = outside.Axes ?? json["axes"]?.Text,
+            Columns = outside.Columns ?? ReadColumns(json["columns"]),
+            Unit = outside.Unit ?? json["unit"]?.Choice<LengthUnit>(),
+            Offset = outside.Offset ?? json["offset"]?.AsPosition(),
+            Varying = varying,
+        };
+        if (format.Offset is { } offset && Math.Max(Math.Abs(offset.X), Math.Abs(offset.Y)) > Limits.Metres)
+        {
+            throw (json["offset"] ?? json).Error($"the offset is beyond the limit of {Limits.Metres} m");
+        }
+
+        // A scenario written on Windows still finds its trace elsewhere.
+        string path = Path.Combine(folder ?? "", file.Text);
+        path = File.Exists(TableReader.Split(path).File) ? path : path.Replace('\\', '/');
+        string source = TableReader.Split(path).File;
+        if (!File.Exists(source))
+        {
+            throw file.Error($"there is no file {source}");
+        }
+
+        return new(file.Text, new UserFile(path, format).Read(count)) { Axes = format.Axes, Format = format, Source = source };
+    }
+}

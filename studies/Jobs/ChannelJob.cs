@@ -1,0 +1,40 @@
+namespace PassML.Studies;
+
+/// <summary>Writes the true channels of some users, in bounded memory.</summary>
+/// <param name="Scenario">The room.</param>
+/// <param name="Layout">The antennas.</param>
+/// <param name="Drops">The users.</param>
+/// <param name="Path">The channels table to write.</param>
+internal sealed record ChannelJob(Scenario Scenario, Layout Layout, DropChoice Drops, string Path)
+{
+    /// <summary>Whether to write h for which a user receives hᴴw.</summary>
+    public bool Conjugate { get; init; }
+
+    /// <summary>0 for every core.</summary>
+    public int Threads { get; init; }
+
+    /// <summary>Does the job.</summary>
+    public Summary Run(Watch watch)
+    {
+        TableWriter.Extension(Path);
+        return Drops.Use(Scenario, (drops, reading) =>
+        {
+            (int users, int waveguides) = (Scenario.Users.Count, Scenario.Waveguides.Count);
+            IEnumerable<ChannelBatch> channels = drops.Channels(new(Scenario, Threads), Layout).Watched(drops.Count, watch).Select(InConvention);
+            TableWriter.Write(Path, new(TableKind.Channels, drops.Count, [users, waveguides], channels.Chunks()));
+            return new Summary(
+                Json.Object(("drops", drops.Count), ("users", users), ("waveguides", waveguides), ("file", Path)),
+                $"Wrote the channels of {drops.Count} drops to {Path}. {reading}".TrimEnd());
+        });
+    }
+
+    private ChannelBatch InConvention(ChannelBatch channels)
+    {
+        if (Conjugate)
+        {
+            channels.Conjugate();
+        }
+
+        return channels;
+    }
+}

@@ -1,0 +1,54 @@
+namespace PassML.Studies;
+
+/// <summary>Which drops a job works on: those of a file, or the scenario's own.</summary>
+internal sealed record DropChoice
+{
+    /// <summary>How many are drawn from a distribution, unless a number is stated.</summary>
+    public const long UsualDrops = 10_000;
+
+    /// <summary>A table of users, to use in place of the scenario's.</summary>
+    public UserFile? File { get; init; }
+
+    /// <summary>How many of the scenario's drops. Null is a whole trace, or <see cref="UsualDrops"/>.</summary>
+    public long? Count { get; init; }
+
+    /// <summary>Of a trace, whether to use only the fifth that searches hold back.</summary>
+    public bool HeldOut { get; init; }
+
+    /// <summary>Picks the drops, and what is random about their channels.</summary>
+    public long Seed { get; init; } = 1;
+
+    /// <summary>Runs work on the drops. It is also given a line that says how a file was read, if one was.</summary>
+    internal T Use<T>(Scenario scenario, Func<DropStream, string?, T> work)
+    {
+        if (File is null)
+        {
+            return OfScenario(scenario, work);
+        }
+
+        UserFile file = File with { Format = File.Format with { Varying = scenario.Users.Varying } };
+        using TableReader reader = file.Open(scenario.Users.Count);
+        return work(DropStream.Read(scenario, file, reader, Seed), Reading(reader.File, reader.Count, scenario));
+    }
+
+    private static string Reading(string file, long drops, Scenario scenario) =>
+        $"Read {file} as {TableKind.Users.DescribeShape([drops, scenario.Users.Count])}{(scenario.Users.Varying ? " at most" : "")}.";
+
+    private T OfScenario<T>(Scenario scenario, Func<DropStream, string?, T> work)
+    {
+        if (scenario.Users.Distribution is not TraceUsers trace)
+        {
+            return work(DropStream.Unseen(scenario, Count ?? UsualDrops, Seed), null);
+        }
+
+        long available = HeldOut ? new DropSource(scenario).Count!.Value : trace.Drops.Drops;
+        if (Count > available)
+        {
+            Notices.Raise($"{trace.File}: there are only {available} drops to use, not {Count}");
+        }
+
+        long count = Math.Min(Count ?? available, available);
+        DropStream drops = HeldOut ? DropStream.Unseen(scenario, count, Seed) : DropStream.Recorded(scenario, trace.Drops, 0, count, Seed);
+        return work(drops, Reading(trace.File, trace.Drops.Drops, scenario));
+    }
+}

@@ -1,0 +1,44 @@
+using System.Text.Json.Nodes;
+
+namespace PassML.Studies;
+
+/// <summary>Places the antennas, writes the layout, and measures it beside the even one. When it is cancelled it writes the best layout so far.</summary>
+/// <param name="Scenario">The room.</param>
+/// <param name="Method">How to place them.</param>
+/// <param name="Options">The method's settings.</param>
+/// <param name="Path">The layout table to write.</param>
+internal sealed record PlacementJob(Scenario Scenario, PlaceMethod Method, SearchOptions Options, string Path)
+{
+    /// <summary>Unseen drops to report the result on.</summary>
+    public long Drops { get; init; } = DropChoice.UsualDrops;
+
+    /// <summary>Does the job.</summary>
+    public Summary Run(Stages stages)
+    {
+        TableWriter.Extension(Path);
+        using Patience patience = new(stages.Cancel);
+        Layout even = Layout.Even(Scenario);
+        Placement placed = stages.Run(Names.Of(Method), watch => patience.Place(stepped => Placer.Place(Method, Scenario, Options, stepped, watch), Options.Start ?? even));
+        placed.Layout.Save(Path);
+
+        // An interrupted run still gets its figures, if they come soon enough.
+        Evaluation[]? results = stages.Run("evaluate", watch => patience.Finish(() => Measure([placed.Layout, even], watch with { Cancel = default })));
+        string wrote = $"Wrote {(placed.Interrupted ? "the best layout so far to " : "")}{Path}.";
+        Precoder precoder = Precoder.For(Scenario.Link);
+        (string, JsonNode?)[] figures = [];
+        if (results is [var ours, var baseline])
+        {
+            figures = [.. ours.Figures(), ("evenMeanSumRate", baseline.MeanSumRate), ("evenMeanObjective", baseline.MeanObjective)];
+            wrote += $" With {precoder} on {DropSource.Describe(Scenario, ours.Drops)} its mean {Scenario.Link.ObjectiveName} is {ours.ObjectiveText} bit/s/Hz;"
+                + $" the even layout's is {baseline.MeanObjective:F2}.";
+        }
+
+        return new(Json.Object([("method", Names.Of(Method)), ("precoder", precoder.Name), .. figures, ("interrupted", placed.Interrupted), ("file", Path)]), wrote);
+    }
+
+    private Evaluation[] Measure(Layout[] layouts, Watch watch) =>
+    [
+        .. layouts.Select((layout, i) =>
+            Evaluator.Run(Scenario, layout, Precoder.For(Scenario.Link), DropStream.Unseen(Scenario, Drops, Options.Seed), Options.Threads, watch.Stage(i, layouts.Length))),
+    ];
+}

@@ -1,0 +1,62 @@
+namespace PassML.Studies;
+
+/// <summary>Computes the beamformers of a channels table and their rates, in bounded memory.</summary>
+/// <param name="Channels">The table.</param>
+/// <param name="Precoder">The precoder.</param>
+/// <param name="Link">Power, noise and objective.</param>
+internal sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link Link)
+{
+    /// <summary>The beamformers table to write, if any.</summary>
+    public string? Path { get; init; }
+
+    /// <summary>0 for every core.</summary>
+    public int Threads { get; init; }
+
+    /// <summary>Does the job.</summary>
+    public Summary Run(Watch watch)
+    {
+        if (Path is not null)
+        {
+            TableWriter.Extension(Path);
+        }
+
+        using TableReader reader = Channels.Open();
+        Scorer scorer = new(reader.Shape[0], reader.Shape[1], Link, Threads);
+        using PrecodingRun run = InputException.Blame(reader.File, () => new PrecodingRun(Precoder, scorer, Threads));
+        IEnumerable<BeamformerBatch> beamformers = Solve(reader, run, watch);
+        if (Path is null)
+        {
+            _ = beamformers.Count(); // only the rates are wanted, and the scorer takes them in
+        }
+        else
+        {
+            TableWriter.Write(Path, new(TableKind.Beamformers, reader.Count, [scorer.Waveguides, scorer.Users], beamformers.Chunks()));
+        }
+
+        Evaluation result = scorer.Result;
+        if (result.UnservedShare == 1)
+        {
+            Notices.Raise($"{reader.File}: nobody is served at {Link.PowerDbm} dBm of power and {Link.NoiseDbm} dBm of noise; noise is usually far below 0 dBm, such as -90");
+        }
+
+        List<string> lines = [.. RateSummary.Lines(Precoder.Name, Link, result), $"Read {reader.File} as {reader.Reading}."];
+        lines.AddRange(Path is null ? [] : [$"Wrote {Path}."]);
+        return new(
+            Json.Object([.. RateSummary.Figures(Precoder.Name, result), .. RateSummary.Sizes(scorer.Users, scorer.Waveguides, Link, result), ("file", Path)]),
+            string.Join(Environment.NewLine, lines));
+    }
+
+    private IEnumerable<BeamformerBatch> Solve(TableReader reader, PrecodingRun run, Watch watch)
+    {
+        Action<int> solved = PrecodingRun.Counter(reader.Count, watch);
+        foreach (ChannelBatch channels in Channels.Chunks(reader))
+        {
+            yield return InputException.Blame(reader.File, () => run.Add(channels, channels, solved));
+        }
+
+        if (run.Scorer.Result.Drops == 0)
+        {
+            throw new InputException("every channel is zero, so nobody is present in any drop", reader.File);
+        }
+    }
+}

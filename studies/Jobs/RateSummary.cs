@@ -1,0 +1,29 @@
+using System.Text.Json.Nodes;
+
+namespace PassML.Studies;
+
+/// <summary>One precoder's rates, as evaluate and precode report them.</summary>
+internal static class RateSummary
+{
+    public static (string Key, JsonNode? Value)[] Figures(string method, Evaluation result) =>
+        [("method", method), .. result.Figures(), ("solveSeconds", result.SolveSeconds)];
+
+    /// <summary>The sizes of the problem. Where people come and go, "users" is the most at once.</summary>
+    public static (string Key, JsonNode? Value)[] Sizes(int users, int waveguides, Link link, Evaluation result) =>
+        [("users", users), ("waveguides", waveguides), ("meanUsers", link.Varying ? result.MeanUsers : null)];
+
+    public static IEnumerable<string> Lines(string method, Link link, Evaluation result)
+    {
+        string interval = result.Drops > 1 ? " (95 %)" : "";
+        string time = result.SolveSeconds > 0 ? $", {result.SolveSeconds / result.Drops * 1e6:G3} µs per drop" : "";
+        yield return $"{method}: mean sum rate {result.SumRate.Text("F3")} bit/s/Hz{interval} over {Names.Counted(result.Drops, "drop")}{time}";
+
+        string present = link.Varying ? $"{result.MeanUsers:F1} present on average, " : "";
+        string unserved = $"{result.UnservedShare:P1} unserved (someone in {result.DropsWithUnservedShare:P1} of drops)";
+        yield return $"users: {present}{unserved}, 5th-percentile rate {result.UserRateQuantile(0.05):F2} bit/s/Hz, Jain's index {result.JainIndex:F3}";
+        if (!link.IsPlainSumRate)
+        {
+            yield return $"mean {link.ObjectiveName}: {result.Objective.Text("F3")} bit/s/Hz";
+        }
+    }
+}

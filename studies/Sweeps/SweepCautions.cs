@@ -1,0 +1,59 @@
+namespace PassML.Studies;
+
+/// <summary>Ways in which a sweep's figure can mislead.</summary>
+internal static class SweepCautions
+{
+    public static IEnumerable<string> Of(IReadOnlyList<SweepRow> rows)
+    {
+        SweepRow[] done = [.. rows.Where(row => row.IsDone)];
+        return [.. OtherVersions(done), .. ChangesAlongCurves(done), .. UnlikeRivals(done)];
+    }
+
+    private static IEnumerable<string> OtherVersions(SweepRow[] rows)
+    {
+        foreach (IGrouping<string?, SweepRow> older in rows.Where(row => row.Version != Product.Version).GroupBy(row => row.Version))
+        {
+            yield return $"reusing {Names.Counted(older.Count(), "point")} from PassML {older.Key}, and this is {Product.Version}; --refresh computes them again";
+        }
+    }
+
+    /// <summary>A precoder must change with the objective, so that is no fault.</summary>
+    private static IEnumerable<string> ChangesAlongCurves(SweepRow[] rows)
+    {
+        foreach (IGrouping<(Design Design, Objective), SweepRow> curve in rows.GroupBy(row => (row.Point.Design, row.Point.Cell.Scenario!.Objective)))
+        {
+            string?[] precoders = [.. curve.Select(row => row.Precoder).Distinct()];
+            if (precoders.Length > 1)
+            {
+                string name = curve.Key.Design.Name;
+                yield return $"the precoder of '{name}' changes across the grid ({string.Join(", ", precoders)}), which puts a step of its own in the curve; "
+                    + $"'{name}+{Precoder.Select}' keeps to one";
+            }
+        }
+    }
+
+    /// <summary>Rivals that differ in both antennas and precoder, unless both name their precoders.</summary>
+    private static IEnumerable<string> UnlikeRivals(SweepRow[] rows)
+    {
+        static bool AreUnlike(SweepRow first, SweepRow second)
+        {
+            (Design a, Design b) = (first.Point.Design, second.Point.Design);
+            bool sameAntennas = a.Place == b.Place && a.AtEdge == b.AtEdge;
+            return first.Precoder != second.Precoder && !sameAntennas && !(a.StatesPrecoder && b.StatesPrecoder);
+        }
+
+        IEnumerable<(SweepRow First, SweepRow Second)> unlike =
+            from cell in rows.GroupBy(row => row.Point.Cell)
+            let rivals = cell.DistinctBy(row => row.Point.Design).ToArray()
+            from first in rivals.Index()
+            from second in rivals.Skip(first.Index + 1)
+            where AreUnlike(first.Item, second)
+            select (first.Item, second);
+        foreach ((SweepRow first, SweepRow second) in unlike.DistinctBy(pair => pair.Second.Point.Design))
+        {
+            string rival = second.Point.Design.Name;
+            yield return $"'{first.Point.Design.Name}' has the precoder {first.Precoder} and '{rival}' has {second.Precoder}, so their gap is not the antennas' alone; "
+                + $"'{rival.Split('+')[0]}+{first.Precoder}' compares like with like";
+        }
+    }
+}

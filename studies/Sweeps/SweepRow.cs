@@ -1,0 +1,35 @@
+namespace PassML.Studies;
+
+/// <summary>A point's stored figures, or why it failed, or neither if it has not been run.</summary>
+internal sealed class SweepRow
+{
+    internal SweepRow(SweepPoint point, JsonTree? result, string? error)
+    {
+        Point = point;
+        Result = result;
+        Error = error;
+    }
+
+    /// <summary>Whether the point has its figures.</summary>
+    public bool IsDone => Result is not null;
+
+    /// <summary>Why the point failed, or null if it did not.</summary>
+    public string? Error { get; }
+
+    /// <summary>The precoder that the point was measured with, once it is done.</summary>
+    public string? Precoder => Result?["precoder"]?.Text;
+
+    internal SweepPoint Point { get; }
+
+    internal JsonTree? Result { get; }
+
+    internal bool IsMissing => !IsDone && Error is null;
+
+    internal string Status => IsDone ? "ok" : IsMissing ? "missing" : "failed";
+
+    /// <summary>The release that computed it.</summary>
+    internal string? Version => Result?["passmlVersion"]?.Text;
+
+    /// <summary>A figure of a point that is done, by its name in results.csv, such as "meanSumRate".</summary>
+    public double this[string figure] => (Result ?? throw new InvalidOperationException($"This point is {Status}.")).Need(figure).Number;
+}

@@ -1,0 +1,35 @@
+using PassML.Studies;
+
+namespace PassML.Tests;
+
+public class SlurmTests
+{
+    [Theory]
+    [InlineData("--array=1-8%2 --time=5", "--time=5 --array=1-8%2", "--time=5")]
+    [InlineData("-a %3", "--array=1-8%3", "")]
+    [InlineData("-a0-7", "--array=0-7", "")]
+    [InlineData("--array=3,5", "--array=3,5", "")]
+    [InlineData("--array=1-100%4", "--array=1-8%4", "")]
+    [InlineData("--quiet -Q --wait -p short", "-p short --array=1-8", "-p short --wait")]
+    public void Each_option_goes_to_the_job_that_it_is_for(string given, string array, string merge)
+    {
+        SbatchOptions options = new(given.Split(' '));
+        Assert.Equal((array, merge), (string.Join(' ', options.ForArray(8)), string.Join(' ', options.ForMerge)));
+    }
+
+    [Theory]
+    [InlineData("--array=many", "not an array")]
+    [InlineData("--array=3,9", "--shards")]
+    [InlineData("--test-only", "leave it out")]
+    public void An_option_that_would_leave_the_work_undone_is_refused(string given, string cause) => AssertRefused(() => new SbatchOptions([given]).ForArray(8), "--sbatch", cause);
+
+    [Fact]
+    public void A_shard_uses_the_processors_that_it_was_given()
+    {
+        string before = Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK");
+        Environment.SetEnvironmentVariable("SLURM_CPUS_PER_TASK", "3");
+        int? threads = Slurm.AllottedThreads;
+        Environment.SetEnvironmentVariable("SLURM_CPUS_PER_TASK", before);
+        Assert.Equal(3, threads);
+    }
+}
