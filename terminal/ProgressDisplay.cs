@@ -26,19 +26,17 @@ internal sealed class ProgressDisplay(TextWriter errors, CancellationToken cance
         }
     }
 
-    public override T Run<T>(string label, Func<Watch, T> work) => errors == Console.Error && !Console.IsErrorRedirected ? UnderBar(label, work) : InLog(label, work);
+    public override T Run<T>(string label, Func<Watch, T> work) =>
+        errors == Console.Error && !Console.IsErrorRedirected ? UnderBar(label, work) : InLog(label, work);
 
-    private static string TimeLeft(double done, TimeSpan elapsed)
-    {
-        double seconds = elapsed.TotalSeconds * (1 - done) / done;
-        return seconds switch
+    private static string TimeLeft(Moment now) =>
+        now.SecondsLeft switch
         {
-            double.PositiveInfinity or double.NaN => "time left not yet known",
-            < 100 => $"about {Math.Ceiling(seconds):F0} s left",
-            < 6000 => $"about {seconds / 60:F0} min left",
-            _ => $"about {seconds / 3600:F1} h left",
+            null => "time left not yet known",
+            < 100 and var seconds => $"about {Math.Ceiling(seconds):F0} s left",
+            < 6000 and var seconds => $"about {seconds / 60:F0} min left",
+            var seconds => $"about {seconds / 3600:F1} h left",
         };
-    }
 
     /// <summary>A line at each tenth and, while those are far apart, each time that the wait so far has doubled.</summary>
     private T InLog<T>(string label, Func<Watch, T> work)
@@ -46,15 +44,18 @@ internal sealed class ProgressDisplay(TextWriter errors, CancellationToken cance
         TimeSpan due = FirstLine;
         int shownTenths = 0;
         bool estimated = false;
-        return Watching(work, (done, elapsed) =>
+        return Watching(work, now =>
         {
-            int tenths = (int)(10 * done);
-            if (elapsed >= due || (elapsed >= FirstLine && (tenths > shownTenths || (done > 0 && !estimated))))
+            int tenths = (int)(10 * now.Done);
+            bool isNews = tenths > shownTenths || (now.SecondsLeft is not null && !estimated);
+            if (now.Elapsed >= due || (now.Elapsed >= FirstLine && isNews))
             {
-                WriteLine($"{label,-12} [{new string('#', (int)(BarWidth * done)),-BarWidth}] {Math.Floor(100 * done),3} %, {TimeLeft(done, elapsed)}");
-                due = 2 * elapsed + 3 * FirstLine;
+                WriteLine(
+                    $"{label, -12} [{new string('#', (int)(BarWidth * now.Done)), -BarWidth}] {Math.Floor(100 * now.Done), 3} %, {TimeLeft(now)}"
+                );
+                due = 2 * now.Elapsed + 3 * FirstLine;
                 shownTenths = tenths;
-                estimated = done > 0;
+                estimated = now.SecondsLeft is not null;
             }
         });
     }
@@ -64,14 +65,28 @@ internal sealed class ProgressDisplay(TextWriter errors, CancellationToken cance
         _bars = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(errors) });
         try
         {
-            ProgressColumn[] columns = [new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn(), new TaskDescriptionColumn()];
-            return _bars.Progress().Columns(columns).Start(bars =>
-            {
-                ProgressTask task = bars.AddTask(Markup.Escape(label), maxValue: 1);
-                T result = Watching(work, (done, elapsed) => (task.Value, task.Description) = (done, Markup.Escape($"{label}, {TimeLeft(done, elapsed)}")));
-                (task.Value, task.Description) = (Cancel.IsCancellationRequested ? task.Value : 1, Markup.Escape(label));
-                return result;
-            });
+            ProgressColumn[] columns =
+            [
+                new ProgressBarColumn(),
+                new PercentageColumn(),
+                new ElapsedTimeColumn(),
+                new TaskDescriptionColumn(),
+            ];
+            return _bars
+                .Progress()
+                .Columns(columns)
+                .Start(bars =>
+                {
+                    ProgressTask task = bars.AddTask(Markup.Escape(label), maxValue: 1);
+                    T result = Watching(work, now =>
+                        (task.Value, task.Description) = (now.Done, Markup.Escape($"{label}, {TimeLeft(now)}"))
+                    );
+                    (task.Value, task.Description) = (
+                        Cancel.IsCancellationRequested ? task.Value : 1,
+                        Markup.Escape(label)
+                    );
+                    return result;
+                });
         }
         finally
         {
@@ -80,19 +95,34 @@ internal sealed class ProgressDisplay(TextWriter errors, CancellationToken cance
     }
 
     /// <summary>The work only stores its share, which costs it nothing. A thread of its own shows it, even while every core is busy.</summary>
-    private T Watching<T>(Func<Watch, T> work, Action<double, TimeSpan> show)
+    private T Watching<T>(Func<Watch, T> work, Action<Moment> show)
     {
         double done = 0;
         Stopwatch clock = Stopwatch.StartNew();
         using ManualResetEventSlim finished = new();
         Thread ticker = new(() =>
         {
+            // The pace is measured from the first progress on, which leaves the start-up out of it.
+            Moment? first = null;
             while (!finished.Wait(Tick))
             {
-                show(Math.Clamp(Volatile.Read(ref done), 0, 1), clock.Elapsed);
+                Moment now = new(Math.Clamp(Volatile.Read(ref done), 0, 1), clock.Elapsed, null);
+                first ??= now.Done > 0 ? now : null;
+                if (now.Done > first?.Done && now.Elapsed - first.Elapsed >= FirstLine / 2)
+                {
+                    now = now with
+                    {
+                        SecondsLeft =
+                            (now.Elapsed - first.Elapsed).TotalSeconds * (1 - now.Done) / (now.Done - first.Done),
+                    };
+                }
+
+                show(now);
             }
         })
-        { IsBackground = true };
+        {
+            IsBackground = true,
+        };
         ticker.Start();
         try
         {
@@ -104,4 +134,6 @@ internal sealed class ProgressDisplay(TextWriter errors, CancellationToken cance
             ticker.Join();
         }
     }
+
+    private sealed record Moment(double Done, TimeSpan Elapsed, double? SecondsLeft);
 }

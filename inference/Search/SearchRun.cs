@@ -32,7 +32,9 @@ internal sealed class SearchRun
         _budget = new(_space, options.Effort);
         _streams = new(Rng.Key(options.Seed, DropPurpose.Search, RandomStream.LayoutSearch));
         _racers = new(options.Threads, () => new(_space));
-        _given = options.Start is { } start ? [Layout.Even(scenario), start.Project(scenario)] : [Layout.Even(scenario)];
+        _given = options.Start is { } start
+            ? [Layout.Even(scenario), start.Project(scenario)]
+            : [Layout.Even(scenario)];
     }
 
     public Placement Run()
@@ -63,7 +65,16 @@ internal sealed class SearchRun
         }
 
         List<double[]> ranked = Rank(starts, _budget.RankingStarts, _streams.RankingOfStarts);
-        return [.. _given.Select(layout => layout.Positions.ToArray()), .. ranked.Take(_budget.Population - _given.Length)];
+        if (MeanForHistory(_space.ToLayout(ranked[0])) > _history[0].Objective)
+        {
+            Record(0, _space.ToLayout(ranked[0])); // an early interruption keeps it
+        }
+
+        return
+        [
+            .. _given.Select(layout => layout.Positions.ToArray()),
+            .. ranked.Take(_budget.Population - _given.Length),
+        ];
     }
 
     /// <summary>Returns the last survivors, the best first.</summary>
@@ -118,7 +129,11 @@ internal sealed class SearchRun
 
     private Layout Polish(Layout start)
     {
-        SscaOptions options = _options.Polish with { Start = start, Iterations = _budget.PolishIterations(_options.Polish.Iterations) };
+        SscaOptions options = _options.Polish with
+        {
+            Start = start,
+            Iterations = _budget.PolishIterations(_options.Polish.Iterations),
+        };
         Watch watch = _watch.Stage(SearchBudget.Legs, Stages);
         return Ssca.Run(_scenario, options, step => watch.Reached(step.Progress)).Layout;
     }
@@ -127,17 +142,36 @@ internal sealed class SearchRun
     {
         double Mean(Layout layout)
         {
-            DropStream drops = DropStream.Unseen(_scenario, _budget.SelectionDrops, _options.Seed, DropPurpose.Selection);
-            return Evaluator.Run(_scenario, layout, Precoder.For(_scenario.Link), drops, _options.Threads, _watch with { Progress = null }).MeanObjective;
+            DropStream drops = DropStream.Unseen(
+                _scenario,
+                _budget.SelectionDrops,
+                _options.Seed,
+                DropPurpose.Selection
+            );
+            return Evaluator
+                .Run(
+                    _scenario,
+                    layout,
+                    Precoder.For(_scenario.Link),
+                    drops,
+                    _options.Threads,
+                    _watch with
+                    {
+                        Progress = null,
+                    }
+                )
+                .MeanObjective;
         }
 
         return layouts.MaxBy(Mean)!;
     }
 
+    private double MeanForHistory(Layout layout) =>
+        _racers.First.Mean(layout.Positions.ToArray(), 0, _budget.HistoryBlocks);
+
     private void Record(double progress, Layout layout)
     {
-        double mean = _racers.First.Mean(layout.Positions.ToArray(), 0, _budget.HistoryBlocks);
-        _history.Add(new(progress, mean, layout));
+        _history.Add(new(progress, MeanForHistory(layout), layout));
         _stepped?.Invoke(_history[^1]);
     }
 
