@@ -6,36 +6,77 @@ namespace PassML.Benchmarks;
 internal static class ModelQuality
 {
     private const int Drops = 2000;
-    private static readonly int[] Powers = [12, 16, 20, 24, 28], Snrs = [-10, 0, 10, 20, 30, 50, 70];
+    private static readonly int[] Powers = [12, 16, 20, 24, 28],
+        Snrs = [-10, 0, 10, 20, 30, 50, 70];
     private static readonly string[] PaperRooms = ["hall-k4", "hall-k6", "paper-k4", "paper-k6"];
 
     public static void Run(KdlModel? model)
     {
         void Report(string label, IEnumerable<(string Name, ChannelBatch Channels, Link Link)> cases)
         {
-            (string Name, double Kdl, double Select)[] shares = [.. cases.Select(item =>
-            {
-                double best = Rate(Precoder.Best, item.Channels, item.Channels, item.Link);
-                return (item.Name, Rate(new KdlPrecoder(model), item.Channels, item.Channels, item.Link) / best, Rate(Precoder.Select, item.Channels, item.Channels, item.Link) / best);
-            })];
+            (string Name, double Kdl, double Select)[] shares =
+            [
+                .. cases.Select(item =>
+                {
+                    double best = Rate(Precoder.Best, item.Channels, item.Channels, item.Link);
+                    return (
+                        item.Name,
+                        Rate(new KdlPrecoder(model), item.Channels, item.Channels, item.Link) / best,
+                        Rate(Precoder.Select, item.Channels, item.Channels, item.Link) / best
+                    );
+                }),
+            ];
             (string name, double worst, _) = shares.MinBy(share => share.Kdl);
-            Rooms.Row(label, $"{shares.Length}", $"{shares.Average(share => share.Kdl):P2}", $"{worst:P2} ({name})", $"{shares.Min(share => share.Select):P2}");
+            Rooms.Row(
+                label,
+                $"{shares.Length}",
+                $"{shares.Average(share => share.Kdl):P2}",
+                $"{worst:P2} ({name})",
+                $"{shares.Min(share => share.Select):P2}"
+            );
         }
 
         static (string, ChannelBatch, Link) InHall((int K, int N) size, double? groupsWithin = null)
         {
             Scenario room = Rooms.Hall(size.K, size.N);
-            return ($"K {size.K}, N {size.N}", Rooms.Channels(room, Drops, groupsWithin is { } metres ? Grouped(room, metres, new(size.K + 10 * size.N)) : null), room.Link);
+            return (
+                $"K {size.K}, N {size.N}",
+                Rooms.Channels(
+                    room,
+                    Drops,
+                    groupsWithin is { } metres ? Grouped(room, metres, new(size.K + 10 * size.N)) : null
+                ),
+                room.Link
+            );
         }
 
         (int K, int N)[] sizes = [.. from n in Enumerable.Range(1, 8) from k in Enumerable.Range(1, n) select (k, n)];
         Rooms.Row("channels", "cases", "kdl, mean", "kdl, worst", "select, worst");
-        Report("the paper's four rooms, 12–28 dBm", from name in PaperRooms from power in Powers let room = Rooms.Shipped(name) with { PowerDbm = power } select ($"{name}, {power} dBm", Rooms.Channels(room, Drops), room.Link));
+        Report(
+            "the paper's four rooms, 12–28 dBm",
+            from name in PaperRooms
+            from power in Powers
+            let room = Rooms.Shipped(name) with
+            {
+                PowerDbm = power,
+            }
+            select ($"{name}, {power} dBm", Rooms.Channels(room, Drops), room.Link)
+        );
         Report("K ≤ N ≤ 8, even layout", sizes.Select(size => InHall(size)));
         Report("K ≤ N ≤ 8, groups anywhere", sizes.Select(size => InHall(size, 18)));
         Report("K ≤ N ≤ 8, groups within 2 m", sizes.Select(size => InHall(size, 2)));
-        Report("K ≤ N ≤ 8, Rayleigh, −10 to 70 dB", from size in sizes from snr in Snrs select ($"K {size.K}, N {size.N}, {snr} dB", Rayleigh(size.K, size.N), new Link(snr, 0)));
-        Report("N < K ≤ N + 2, N from 2 to 8", from n in Enumerable.Range(2, 7) from extra in Enumerable.Range(1, 2) select InHall((n + extra, n)));
+        Report(
+            "K ≤ N ≤ 8, Rayleigh, −10 to 70 dB",
+            from size in sizes
+            from snr in Snrs
+            select ($"K {size.K}, N {size.N}, {snr} dB", Rayleigh(size.K, size.N), new Link(snr, 0))
+        );
+        Report(
+            "N < K ≤ N + 2, N from 2 to 8",
+            from n in Enumerable.Range(2, 7)
+            from extra in Enumerable.Range(1, 2)
+            select InHall((n + extra, n))
+        );
         Report("K = 2N, N from 2 to 6", Enumerable.Range(2, 5).Select(n => InHall((2 * n, n))));
         Report("K = N = 10 and 12", [InHall((10, 10)), InHall((12, 12))]);
     }
@@ -44,24 +85,54 @@ internal static class ModelQuality
     public static void RunCsi(KdlModel? model)
     {
         Rooms.Row("room", "ε", "select, ignoring ε", "select", "wmmse", "best", "kdl", "kdl's lead");
-        foreach ((string name, double error) in from name in PaperRooms[..2] from error in (double[])[0.001, 0.01, 0.05, 0.1, 0.3] select (name, error))
+        foreach (
+            (string name, double error) in from name in PaperRooms[..2]
+            from error in (double[])[0.001, 0.01, 0.05, 0.1, 0.3]
+            select (name, error)
+        )
         {
             Scenario room = Rooms.Shipped(name) with { CsiError = error };
-            ChannelBatch channels = Rooms.Channels(room, 20_000), known = new ChannelModel(room).Estimate(channels);
-            double[][] rates = [.. new[] { Precoder.Select, Precoder.Wmmse, Precoder.Best, new KdlPrecoder(model) }.Select(precoder => Metrics.SumRates(channels, precoder.Solve(known, room.Link), room.NoiseDbm))];
-            RunningMean lead = RunningMean.Of(rates[3].Zip(rates[..3].MaxBy(other => other.Average())!, (a, b) => a - b));
-            Rooms.Row([name, $"{error}", $"{Rate(Precoder.Select, channels, known, room.Link with { CsiError = 0 }):F2}", .. rates.Select(each => $"{each.Average():F2}"), lead.Signed]);
+            ChannelBatch channels = Rooms.Channels(room, 20_000),
+                known = new ChannelModel(room).Estimate(channels);
+            double[][] rates =
+            [
+                .. new[] { Precoder.Select, Precoder.Wmmse, Precoder.Best, new KdlPrecoder(model) }.Select(precoder =>
+                    Metrics.SumRates(channels, precoder.Solve(known, room.Link), room.NoiseDbm)
+                ),
+            ];
+            RunningMean lead = RunningMean.Of(
+                rates[3].Zip(rates[..3].MaxBy(other => other.Average())!, (a, b) => a - b)
+            );
+            Rooms.Row([
+                name,
+                $"{error}",
+                $"{Rate(Precoder.Select, channels, known, room.Link with { CsiError = 0 }):F2}",
+                .. rates.Select(each => $"{each.Average():F2}"),
+                lead.Signed,
+            ]);
         }
     }
 
-    private static double Rate(Precoder precoder, ChannelBatch channels, ChannelBatch known, Link link) => Metrics.SumRates(channels, precoder.Solve(known, link), link.NoiseDbm).Average();
+    private static double Rate(Precoder precoder, ChannelBatch channels, ChannelBatch known, Link link) =>
+        Metrics.SumRates(channels, precoder.Solve(known, link), link.NoiseDbm).Average();
 
     /// <summary>One group on each waveguide, around the room's middle, with gaps of a half to one wavelength.</summary>
-    private static Layout Grouped(Scenario room, double within, Random random) => new(room.Waveguides.Count, 8,
-    [
-        .. Enumerable.Range(0, room.Waveguides.Count).Select(_ => (Start: 10 + within * (random.NextDouble() - 0.5), Gap: room.Wavelength * (0.5 + 0.5 * random.NextDouble())))
-            .SelectMany(group => Enumerable.Range(0, 8).Select(l => group.Start + l * group.Gap)),
-    ]);
+    private static Layout Grouped(Scenario room, double within, Random random) =>
+        new(
+            room.Waveguides.Count,
+            8,
+            [
+                .. Enumerable
+                    .Range(0, room.Waveguides.Count)
+                    .Select(_ =>
+                        (
+                            Start: 10 + within * (random.NextDouble() - 0.5),
+                            Gap: room.Wavelength * (0.5 + 0.5 * random.NextDouble())
+                        )
+                    )
+                    .SelectMany(group => Enumerable.Range(0, 8).Select(l => group.Start + l * group.Gap)),
+            ]
+        );
 
     private static ChannelBatch Rayleigh(int users, int waveguides)
     {

@@ -14,7 +14,10 @@ switch (args)
         SearchScaling.Run();
         break;
     case ["scaling", var size, var antennas]:
-        SearchScaling.Measure(int.Parse(size, CultureInfo.InvariantCulture), int.Parse(antennas, CultureInfo.InvariantCulture));
+        SearchScaling.Measure(
+            int.Parse(size, CultureInfo.InvariantCulture),
+            int.Parse(antennas, CultureInfo.InvariantCulture)
+        );
         break;
     case ["model", .. var path]:
         ModelQuality.Run(path is [var file] ? KdlModel.Load(file) : null);
@@ -26,7 +29,9 @@ switch (args)
         FeatureGains.Run();
         break;
     default:
-        Console.Error.WriteLine("Usage: speed [BASELINE.json] | latency | scaling | model [FILE] | csi [FILE] | features");
+        Console.Error.WriteLine(
+            "Usage: speed [BASELINE.json] | latency | scaling | model [FILE] | csi [FILE] | features"
+        );
         return 2;
 }
 

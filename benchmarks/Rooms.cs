@@ -5,9 +5,15 @@ internal static class Rooms
     public static Scenario Shipped(string name) => Scenario.Load($"datasets/scenarios/{name}.json");
 
     public static Scenario Hall(int users, int waveguides, int antennas = 8) =>
-        new() { Area = new(20, 10), Waveguides = new() { Count = waveguides, Antennas = antennas }, Users = new() { Count = users } };
+        new()
+        {
+            Area = new(20, 10),
+            Waveguides = new() { Count = waveguides, Antennas = antennas },
+            Users = new() { Count = users },
+        };
 
-    public static ChannelBatch Channels(Scenario room, int drops, Layout? layout = null) => new ChannelModel(room).Compute(layout ?? Layout.Even(room), new DropSource(room).Draw(drops));
+    public static ChannelBatch Channels(Scenario room, int drops, Layout? layout = null) =>
+        new ChannelModel(room).Compute(layout ?? Layout.Even(room), new DropSource(room).Draw(drops));
 
     /// <summary>Prints a row of a Markdown table.</summary>
     public static void Row(params IEnumerable<string> cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");

@@ -26,16 +26,38 @@ public class Throughput
     /// <summary>A baseline file is {"channel": µs, "wmmse": µs}: another implementation's times per drop, measured just before.</summary>
     internal static void Run(string? baseline)
     {
-        IConfig config = DefaultConfig.Instance.AddJob(BenchmarkDotNet.Jobs.Job.Default
-            .WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(2).WithIterationCount(8).WithIterationTime(TimeInterval.FromMilliseconds(200)));
-        Dictionary<(string, int), double> times = BenchmarkRunner.Run<Throughput>(config).Reports.ToDictionary(
-            report => ((string)report.BenchmarkCase.Parameters[nameof(Job)], (int)report.BenchmarkCase.Parameters[nameof(Threads)]), report => report.ResultStatistics!.Median / 1000);
-        double[] plain = [.. BenchmarkRunner.Run<Plain>(config).Reports.Select(report => report.ResultStatistics!.Median / 1000)];
+        IConfig config = DefaultConfig.Instance.AddJob(
+            BenchmarkDotNet
+                .Jobs.Job.Default.WithToolchain(InProcessEmitToolchain.Instance)
+                .WithWarmupCount(2)
+                .WithIterationCount(8)
+                .WithIterationTime(TimeInterval.FromMilliseconds(200))
+        );
+        Dictionary<(string, int), double> times = BenchmarkRunner
+            .Run<Throughput>(config)
+            .Reports.ToDictionary(
+                report =>
+                    (
+                        (string)report.BenchmarkCase.Parameters[nameof(Job)],
+                        (int)report.BenchmarkCase.Parameters[nameof(Threads)]
+                    ),
+                report => report.ResultStatistics!.Median / 1000
+            );
+        double[] plain =
+        [
+            .. BenchmarkRunner.Run<Plain>(config).Reports.Select(report => report.ResultStatistics!.Median / 1000),
+        ];
         JsonNode? other = baseline is null ? null : JsonNode.Parse(File.ReadAllText(baseline));
         Rooms.Row("job", "µs per drop", "× baseline", "× plain MathNet", "two threads");
         foreach (((string job, _), double time) in times.Where(entry => entry.Key.Item2 == 1))
         {
-            Rooms.Row(job, $"{time:G3}", $"{(double?)other?[job == "channel" ? job : "wmmse"] / time:F0}", $"{plain[job == "channel" ? 0 : 1] / time:F0}", $"{time / times[(job, 2)]:F2}");
+            Rooms.Row(
+                job,
+                $"{time:G3}",
+                $"{(double?)other?[job == "channel" ? job : "wmmse"] / time:F0}",
+                $"{plain[job == "channel" ? 0 : 1] / time:F0}",
+                $"{time / times[(job, 2)]:F2}"
+            );
         }
     }
 
@@ -43,10 +65,16 @@ public class Throughput
     public void Prepare()
     {
         Scenario room = Rooms.Hall(4, 4);
-        (ChannelModel model, Layout layout, UserBatch users) = (new(room, Threads), Layout.Even(room), new DropSource(room).Draw(Drops));
+        (ChannelModel model, Layout layout, UserBatch users) = (
+            new(room, Threads),
+            Layout.Even(room),
+            new DropSource(room).Draw(Drops)
+        );
         (ChannelBatch channels, BeamformerBatch beamformers) = (model.Compute(layout, users), new(Drops, 4, 4));
         PrecoderSolver? solver = Job == "channel" ? null : Methods.Named(Job).CreateSolver(4, 4, room.Link, Threads);
-        _job = solver is null ? () => model.Compute(layout, users, channels) : () => solver.Solve(channels, beamformers);
+        _job = solver is null
+            ? () => model.Compute(layout, users, channels)
+            : () => solver.Solve(channels, beamformers);
     }
 
     [Benchmark(OperationsPerInvoke = Drops)]

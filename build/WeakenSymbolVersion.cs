@@ -9,13 +9,16 @@ using Microsoft.Build.Framework;
 public sealed class WeakenSymbolVersion : Microsoft.Build.Utilities.Task
 {
     private const int VersionNeedsSection = 0x6ffffffe; // SHT_GNU_verneed
-    private const byte WeakFlag = 2;                    // VER_FLG_WEAK
+    private const byte WeakFlag = 2; // VER_FLG_WEAK
 
-    [Required] public string Source { get; set; } = "";
+    [Required]
+    public string Source { get; set; } = "";
 
-    [Required] public string Destination { get; set; } = "";
+    [Required]
+    public string Destination { get; set; } = "";
 
-    [Required] public string Version { get; set; } = "";
+    [Required]
+    public string Version { get; set; } = "";
 
     public override bool Execute()
     {
@@ -25,7 +28,9 @@ public sealed class WeakenSymbolVersion : Microsoft.Build.Utilities.Task
         int Section(int index) => I32(0x28) + index * U16(0x3A); // e_shoff + index · e_shentsize
         string Text(int at) => Encoding.ASCII.GetString(elf, at, Array.IndexOf(elf, (byte)0, at) - at);
 
-        foreach (int section in Enumerable.Range(0, U16(0x3C)).Select(Section).Where(s => I32(s + 4) == VersionNeedsSection))
+        foreach (
+            int section in Enumerable.Range(0, U16(0x3C)).Select(Section).Where(s => I32(s + 4) == VersionNeedsSection)
+        )
         {
             int strings = I32(Section(I32(section + 0x28)) + 0x18); // sh_offset of section sh_link
             int need = I32(section + 0x18);

@@ -4,12 +4,35 @@ namespace PassML.Cli;
 
 internal static class ChannelCommand
 {
-    private static readonly Option<string> Users = new("--users") { Required = true, HelpName = "FILE", Description = "A users table. FILE:NAME picks a variable." };
-    private static readonly Option<bool> Conjugate = Options.Flag("--conjugate", "Write h for which a user receives hᴴw, in place of h·w.");
+    private static readonly Option<string> Users = new("--users")
+    {
+        Required = true,
+        HelpName = "FILE",
+        Description = "A users table. FILE:NAME picks a variable.",
+    };
+    private static readonly Option<bool> Conjugate = Options.Flag(
+        "--conjugate",
+        "Write h for which a user receives hᴴw, in place of h·w."
+    );
 
-    public static Verb Verb => new(
-        "channel", "Compute the channels of given users.", Run,
-        [Options.Scenario, Users, .. Options.UserFormat, Options.Layout, Options.Snap, Options.Axes, Conjugate, Options.OutFile, Options.Seed, Options.Threads]);
+    public static Verb Verb =>
+        new(
+            "channel",
+            "Compute the channels of given users.",
+            Run,
+            [
+                Options.Scenario,
+                Users,
+                .. Options.UserFormat,
+                Options.Layout,
+                Options.Snap,
+                Options.Axes,
+                Conjugate,
+                Options.OutFile,
+                Options.Seed,
+                Options.Threads,
+            ]
+        );
 
     private static void Run(Call call)
     {
@@ -18,7 +41,11 @@ internal static class ChannelCommand
         call.Protect([path], scenario, call.Get(Options.Scenario), call.Get(Users));
 
         DropChoice drops = new() { File = new(call.Get(Users), call.UserFormat()), Seed = call.Seed };
-        ChannelJob job = new(scenario, call.LoadLayout(scenario) ?? Layout.Even(scenario), drops, path) { Conjugate = call.Get(Conjugate), Threads = call.Threads };
+        ChannelJob job = new(scenario, call.LoadLayout(scenario) ?? Layout.Even(scenario), drops, path)
+        {
+            Conjugate = call.Get(Conjugate),
+            Threads = call.Threads,
+        };
         call.Report(call.Stages.Run("channel", job.Run));
     }
 }

@@ -20,11 +20,23 @@ internal static class InitCommand
 
         """;
 
-    private static readonly Argument<string> Target = new("FILE") { DefaultValueFactory = _ => "scenario.json", Description = "The scenario to write." };
+    private static readonly Argument<string> Target = new("FILE")
+    {
+        DefaultValueFactory = _ => "scenario.json",
+        Description = "The scenario to write.",
+    };
     private static readonly Option<string?> Out = Options.Text("--out", "FILE", "The same as FILE.");
     private static readonly Option<bool> Force = Options.Flag("--force", "Replace the file if it exists.");
 
-    public static Verb Verb => new("init", "Write a scenario to start from, and the JSON Schema that gives editors completion.", Run, Target, Out, Force);
+    public static Verb Verb =>
+        new(
+            "init",
+            "Write a scenario to start from, and the JSON Schema that gives editors completion.",
+            Run,
+            Target,
+            Out,
+            Force
+        );
 
     private static void Run(Call call)
     {
@@ -40,6 +52,11 @@ internal static class InitCommand
         using Stream text = typeof(InitCommand).Assembly.GetManifestResourceStream(SchemaName)!;
         OutputFile scenario = OutputFile.Of(path, Template);
         OutputSet.Write(File.Exists(schema) && !call.Get(Force) ? [scenario] : [new(schema, text.CopyTo), scenario]);
-        call.Report(new(Json.Object(("scenario", path), ("schema", schema)), $"Wrote {path}. Edit it, then run: passml plan {path} --out plan"));
+        call.Report(
+            new(
+                Json.Object(("scenario", path), ("schema", schema)),
+                $"Wrote {path}. Edit it, then run: passml plan {path} --out plan"
+            )
+        );
     }
 }

@@ -5,16 +5,69 @@ namespace PassML.Cli;
 internal static class PlaceCommand
 {
     private static readonly SscaOptions Defaults = new();
-    private static readonly Option<string?> Method = Options.Choice("--method", "How to place the antennas. The default is search.", Names.All<PlaceMethod>());
-    private static readonly Option<string?> Gradient = Options.Choice("--gradient", "SSCA's gradient. The default is exported for KDL with up to 12 users and waveguides, and otherwise analytic.", Names.All<GradientSource>());
-    private static readonly Option<int> Iterations = Options.Number("--iterations", "SSCA's iterations.", Defaults.Iterations, 0, 10_000_000);
-    private static readonly Option<int> BatchSize = Options.Number("--batch", "Drops in each SSCA iteration.", Defaults.BatchSize, 1, 1_000_000);
-    private static readonly Option<double> Tau = Options.Number<double>("--tau", "The curvature of SSCA's surrogate. The default is (2π·n_eff/λ)².", null, 1e-6, 1e20);
-    private static readonly Option<long> Drops = Options.Number("--drops", "Unseen drops to report the result on.", 10_000L, 1, Limits.Drops);
+    private static readonly Option<string?> Method = Options.Choice(
+        "--method",
+        "How to place the antennas. The default is search.",
+        Names.All<PlaceMethod>()
+    );
+    private static readonly Option<string?> Gradient = Options.Choice(
+        "--gradient",
+        "SSCA's gradient. The default is exported for KDL with up to 12 users and waveguides, and otherwise analytic.",
+        Names.All<GradientSource>()
+    );
+    private static readonly Option<int> Iterations = Options.Number(
+        "--iterations",
+        "SSCA's iterations.",
+        Defaults.Iterations,
+        0,
+        10_000_000
+    );
+    private static readonly Option<int> BatchSize = Options.Number(
+        "--batch",
+        "Drops in each SSCA iteration.",
+        Defaults.BatchSize,
+        1,
+        1_000_000
+    );
+    private static readonly Option<double> Tau = Options.Number<double>(
+        "--tau",
+        "The curvature of SSCA's surrogate. The default is (2π·n_eff/λ)².",
+        null,
+        1e-6,
+        1e20
+    );
+    private static readonly Option<long> Drops = Options.Number(
+        "--drops",
+        "Unseen drops to report the result on.",
+        10_000L,
+        1,
+        Limits.Drops
+    );
 
-    public static Verb Verb => new(
-        "place", "Optimise the antenna positions. With --layout, start from that one. Ctrl-C keeps the best so far.", Run,
-        [Options.Scenario, Options.OutFile, Method, Options.Effort, Gradient, Iterations, BatchSize, Tau, Options.Layout, Options.Snap, Options.Axes, .. Options.UserFormat, Options.Model, Drops, Options.Seed, Options.Threads]);
+    public static Verb Verb =>
+        new(
+            "place",
+            "Optimise the antenna positions. With --layout, start from that one. Ctrl-C keeps the best so far.",
+            Run,
+            [
+                Options.Scenario,
+                Options.OutFile,
+                Method,
+                Options.Effort,
+                Gradient,
+                Iterations,
+                BatchSize,
+                Tau,
+                Options.Layout,
+                Options.Snap,
+                Options.Axes,
+                .. Options.UserFormat,
+                Options.Model,
+                Drops,
+                Options.Seed,
+                Options.Threads,
+            ]
+        );
 
     private static void Run(Call call)
     {

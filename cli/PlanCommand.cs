@@ -4,12 +4,38 @@ namespace PassML.Cli;
 
 internal static class PlanCommand
 {
-    private static readonly Option<long> Drops = Options.Number<long>("--drops", "Unseen drops to compare on.", new PlanOptions().Drops, 1, 10_000_000);
-    private static readonly Option<bool> NoBaselines = Options.Flag("--no-baselines", "Compare with the even layout alone, and skip SSCA, SSCA-THP and the conventional array.");
+    private static readonly Option<long> Drops = Options.Number<long>(
+        "--drops",
+        "Unseen drops to compare on.",
+        new PlanOptions().Drops,
+        1,
+        10_000_000
+    );
+    private static readonly Option<bool> NoBaselines = Options.Flag(
+        "--no-baselines",
+        "Compare with the even layout alone, and skip SSCA, SSCA-THP and the conventional array."
+    );
 
-    public static Verb Verb => new(
-        "plan", "Search for a layout, compare it with the baselines, and write DIR/layout.csv and DIR/report.html. With --layout, the search also starts from that one.", Run,
-        [Options.Scenario, Options.OutFolder, Options.Effort, Drops, NoBaselines, Options.Layout, Options.Snap, Options.Axes, .. Options.UserFormat, Options.Model, Options.Seed, Options.Threads]);
+    public static Verb Verb =>
+        new(
+            "plan",
+            "Search for a layout, compare it with the baselines, and write DIR/layout.csv and DIR/report.html. With --layout, the search also starts from that one.",
+            Run,
+            [
+                Options.Scenario,
+                Options.OutFolder,
+                Options.Effort,
+                Drops,
+                NoBaselines,
+                Options.Layout,
+                Options.Snap,
+                Options.Axes,
+                .. Options.UserFormat,
+                Options.Model,
+                Options.Seed,
+                Options.Threads,
+            ]
+        );
 
     private static void Run(Call call)
     {
@@ -20,12 +46,25 @@ internal static class PlanCommand
 
         PlanOptions options = new()
         {
-            Search = new() { Effort = call.Get(Options.Effort), Start = call.LoadLayout(scenario), Seed = call.Seed, Threads = call.Threads },
+            Search = new()
+            {
+                Effort = call.Get(Options.Effort),
+                Start = call.LoadLayout(scenario),
+                Seed = call.Seed,
+                Threads = call.Threads,
+            },
             Drops = call.Get(Drops),
             Model = call.LoadModel(),
             Baselines = !call.Get(NoBaselines),
             Source = source,
-            Arguments = call.OptionsWithout(Options.OutFolder, Options.Effort, Drops, Options.Seed, Options.Threads, Options.Json),
+            Arguments = call.OptionsWithout(
+                Options.OutFolder,
+                Options.Effort,
+                Drops,
+                Options.Seed,
+                Options.Threads,
+                Options.Json
+            ),
             Warnings = call.Warnings,
         };
         call.Report(InputException.Blame(source, () => new PlanJob(scenario, options, folder).Run(call.Stages)));

@@ -4,19 +4,86 @@ namespace PassML.Cli;
 
 internal static class PrecodeCommand
 {
-    private static readonly Argument<string> Channels = new("CHANNELS") { Description = "A channels table. FILE:NAME picks a variable." };
-    private static readonly Option<double> Power = Options.Number<double>("--power-dbm", "The total transmit power.", null, -300, 300, required: true);
-    private static readonly Option<double> Noise = Options.Number<double>("--noise-dbm", "The noise power at each user.", null, -300, 300, required: true);
-    private static readonly Option<double> CsiError = Options.Number<double>("--csi-error", "The channels are estimates with this normalised MSE. Rates are still those on the channels given.", 0, 0, 0.99);
-    private static readonly Option<string?> Weights = Options.Text("--weights", "W,W,…", "Each user's weight in the sum rate.");
-    private static readonly Option<int> Users = Options.Number<int>("--users", "K. With --waveguides, it settles an array's axis order.", null, 1, Limits.Users);
-    private static readonly Option<int> Waveguides = Options.Number<int>("--waveguides", "N.", null, 1, Limits.Waveguides);
-    private static readonly Option<bool> Conjugate = Options.Flag("--conjugate", "The file holds h for which a user receives hᴴw, in place of h·w.");
-    private static readonly Option<string?> Out = Options.Text("--out", "FILE", "The beamformers table to write: .csv, .npy, .npz or .mat.");
+    private static readonly Argument<string> Channels = new("CHANNELS")
+    {
+        Description = "A channels table. FILE:NAME picks a variable.",
+    };
+    private static readonly Option<double> Power = Options.Number<double>(
+        "--power-dbm",
+        "The total transmit power.",
+        null,
+        -300,
+        300,
+        required: true
+    );
+    private static readonly Option<double> Noise = Options.Number<double>(
+        "--noise-dbm",
+        "The noise power at each user.",
+        null,
+        -300,
+        300,
+        required: true
+    );
+    private static readonly Option<double> CsiError = Options.Number<double>(
+        "--csi-error",
+        "The channels are estimates with this normalised MSE. Rates are still those on the channels given.",
+        0,
+        0,
+        0.99
+    );
+    private static readonly Option<string?> Weights = Options.Text(
+        "--weights",
+        "W,W,…",
+        "Each user's weight in the sum rate."
+    );
+    private static readonly Option<int> Users = Options.Number<int>(
+        "--users",
+        "K. With --waveguides, it settles an array's axis order.",
+        null,
+        1,
+        Limits.Users
+    );
+    private static readonly Option<int> Waveguides = Options.Number<int>(
+        "--waveguides",
+        "N.",
+        null,
+        1,
+        Limits.Waveguides
+    );
+    private static readonly Option<bool> Conjugate = Options.Flag(
+        "--conjugate",
+        "The file holds h for which a user receives hᴴw, in place of h·w."
+    );
+    private static readonly Option<string?> Out = Options.Text(
+        "--out",
+        "FILE",
+        "The beamformers table to write: .csv, .npy, .npz or .mat."
+    );
 
-    public static Verb Verb => new(
-        "precode", "Compute the beamformers of given channels.", Run,
-        [Channels, Power, Noise, PrecoderOption.Method, Options.Model, Weights, CsiError, Users, Waveguides, Options.Axes, Options.Columns, Conjugate, Options.Varying, Out, Options.Seed, Options.Threads]);
+    public static Verb Verb =>
+        new(
+            "precode",
+            "Compute the beamformers of given channels.",
+            Run,
+            [
+                Channels,
+                Power,
+                Noise,
+                PrecoderOption.Method,
+                Options.Model,
+                Weights,
+                CsiError,
+                Users,
+                Waveguides,
+                Options.Axes,
+                Options.Columns,
+                Conjugate,
+                Options.Varying,
+                Out,
+                Options.Seed,
+                Options.Threads,
+            ]
+        );
 
     private static void Run(Call call)
     {
@@ -38,7 +105,11 @@ internal static class PrecodeCommand
             Objective = maxMin ? Objective.MaxMin : Objective.SumRate,
             Varying = call.Get(Options.Varying),
         };
-        PrecodingJob job = new(channels, PrecoderOption.Load(call, link), link) { Path = call.Get(Out), Threads = call.Threads };
+        PrecodingJob job = new(channels, PrecoderOption.Load(call, link), link)
+        {
+            Path = call.Get(Out),
+            Threads = call.Threads,
+        };
         call.Report(call.Stages.Run("precode", job.Run));
     }
 }

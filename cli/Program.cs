@@ -2,9 +2,18 @@ namespace PassML.Cli;
 
 internal static class Program
 {
-    public static Tool Tool => new(
-        "passml", "Channels, beamformers and antenna layouts for pinching-antenna systems.",
-        InitCommand.Verb, PlanCommand.Verb, PlaceCommand.Verb, EvaluateCommand.Verb, ChannelCommand.Verb, PrecodeCommand.Verb, SweepCommand.Verb);
+    public static Tool Tool =>
+        new(
+            "passml",
+            "Channels, beamformers and antenna layouts for pinching-antenna systems.",
+            InitCommand.Verb,
+            PlanCommand.Verb,
+            PlaceCommand.Verb,
+            EvaluateCommand.Verb,
+            ChannelCommand.Verb,
+            PrecodeCommand.Verb,
+            SweepCommand.Verb
+        );
 
     private static int Main(string[] args) => Tool.Start(args);
 }

@@ -4,12 +4,22 @@ namespace PassML.Cli;
 
 internal static class SweepCommand
 {
-    private static readonly Argument<string> File = new("SWEEP") { Description = "A sweep file: a scenario, a grid, methods and seeds." };
-    private static readonly Option<bool> Refresh = Options.Flag("--refresh", "Compute again the points that another version of PassML computed.");
+    private static readonly Argument<string> File = new("SWEEP")
+    {
+        Description = "A sweep file: a scenario, a grid, methods and seeds.",
+    };
+    private static readonly Option<bool> Refresh = Options.Flag(
+        "--refresh",
+        "Compute again the points that another version of PassML computed."
+    );
 
-    public static Verb Verb => new(
-        "sweep", "Run a grid of scenarios, methods and seeds into DIR/results.csv and plots. A rerun does only what is missing.", Run,
-        [File, Options.OutFolder, Refresh, .. Sharding.All, Options.Seed, Options.Threads]);
+    public static Verb Verb =>
+        new(
+            "sweep",
+            "Run a grid of scenarios, methods and seeds into DIR/results.csv and plots. A rerun does only what is missing.",
+            Run,
+            [File, Options.OutFolder, Refresh, .. Sharding.All, Options.Seed, Options.Threads]
+        );
 
     private static void Run(Call call)
     {

@@ -4,6 +4,7 @@ namespace PassML.Core;
 internal static class Limits
 {
     public const int Users = 256;
+
     /// <summary>People who come and go in one trace, of whom at most <see cref="Users"/> are present at once.</summary>
     public const int People = 1_000_000;
 

@@ -29,12 +29,20 @@ internal static class Names
         string bare = Bare(text.Length > 100 ? text[..100] : text);
 
         // An abbreviation ("power" for powerDbm) is nearer than its edit distance says.
-        double Distance(string name) => Edits(bare, name) * (name.Contains(bare, StringComparison.Ordinal) || bare.Contains(name, StringComparison.Ordinal) ? 0.3 : 1)
-            / Math.Max(bare.Length, name.Length) + (name.Length == 1 ? 0.5 : 0);
+        double Distance(string name) =>
+            Edits(bare, name)
+                * (
+                    name.Contains(bare, StringComparison.Ordinal) || bare.Contains(name, StringComparison.Ordinal)
+                        ? 0.3
+                        : 1
+                )
+                / Math.Max(bare.Length, name.Length)
+            + (name.Length == 1 ? 0.5 : 0);
         return $"did you mean '{valid.MinBy(name => Distance(Bare(name)))}'?";
     }
 
-    private static string Bare(string text) => string.Concat(text.Where(c => c is not ('-' or '_' or ' '))).ToLowerInvariant();
+    private static string Bare(string text) =>
+        string.Concat(text.Where(c => c is not ('-' or '_' or ' '))).ToLowerInvariant();
 
     /// <summary>Levenshtein distance.</summary>
     private static int Edits(string a, string b)
@@ -45,7 +53,10 @@ internal static class Names
             int diagonal = row[0]++;
             for (int j = 1; j <= b.Length; j++)
             {
-                (diagonal, row[j]) = (row[j], Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (c == b[j - 1] ? 0 : 1)));
+                (diagonal, row[j]) = (
+                    row[j],
+                    Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (c == b[j - 1] ? 0 : 1))
+                );
             }
         }
 

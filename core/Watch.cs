@@ -14,7 +14,8 @@ public readonly record struct Watch(Action<double>? Progress, CancellationToken 
     }
 
     /// <summary>The watch for a stage that takes the whole from one share to another.</summary>
-    public Watch Between(double from, double to) => Progress is { } whole ? this with { Progress = done => whole(from + (to - from) * done) } : this;
+    public Watch Between(double from, double to) =>
+        Progress is { } whole ? this with { Progress = done => whole(from + (to - from) * done) } : this;
 
     /// <summary>The watch for one of several equal stages, counted from 0.</summary>
     public Watch Stage(int stage, int stages) => Between((double)stage / stages, (stage + 1.0) / stages);

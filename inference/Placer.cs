@@ -1,14 +1,31 @@
 namespace PassML.Inference;
 
-internal enum PlaceMethod { Search, Ssca, SscaThp, Even }
+internal enum PlaceMethod
+{
+    Search,
+    Ssca,
+    SscaThp,
+    Even,
+}
 
 /// <summary>Every way to place antennas, behind one call.</summary>
 internal static class Placer
 {
     /// <summary>The SSCA methods take their settings from <see cref="SearchOptions.Polish"/>.</summary>
-    public static Placement Place(PlaceMethod method, Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch)
+    public static Placement Place(
+        PlaceMethod method,
+        Scenario scenario,
+        SearchOptions options,
+        Action<PlacementStep>? stepped,
+        Watch watch
+    )
     {
-        SscaOptions ssca = options.Polish with { Start = options.Start, Seed = options.Seed, Threads = options.Threads };
+        SscaOptions ssca = options.Polish with
+        {
+            Start = options.Start,
+            Seed = options.Seed,
+            Threads = options.Threads,
+        };
         CancellationToken cancel = watch.Cancel;
         void Report(PlacementStep step)
         {

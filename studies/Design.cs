@@ -45,14 +45,23 @@ internal sealed record Design(string Name, PlaceMethod? Place, string? PrecoderN
             return new(this, array, new(layout, [], Interrupted: false), precoder);
         }
 
-        options = model is not null && scenario.Link.IsPlainSumRate ? options with { Polish = options.Polish with { Precoder = new KdlPrecoder(model) } } : options;
+        options =
+            model is not null && scenario.Link.IsPlainSumRate
+                ? options with
+                {
+                    Polish = options.Polish with { Precoder = new KdlPrecoder(model) },
+                }
+                : options;
         if (method == PlaceMethod.Even && options.Start is { } given)
         {
             return new(this, scenario, new(given, [], Interrupted: false), precoder);
         }
 
         using Patience patience = new(watch.Cancel);
-        Placement placed = patience.Place(stepped => Placer.Place(method, scenario, options, stepped, watch), options.Start ?? Layout.Even(scenario));
+        Placement placed = patience.Place(
+            stepped => Placer.Place(method, scenario, options, stepped, watch),
+            options.Start ?? Layout.Even(scenario)
+        );
         return new(this, scenario, placed, precoder);
     }
 }
@@ -62,5 +71,13 @@ internal sealed record Deployment(Design Design, Scenario Scenario, Placement Pl
 {
     /// <summary>On the unseen drops of this seed, which are the same for every design.</summary>
     public Evaluation Evaluate(long drops, long seed, int threads, Watch watch, bool keepDrops = false) =>
-        Evaluator.Run(Scenario, Placement.Layout, Precoder, DropStream.Unseen(Scenario, drops, seed), threads, watch, keepDrops);
+        Evaluator.Run(
+            Scenario,
+            Placement.Layout,
+            Precoder,
+            DropStream.Unseen(Scenario, drops, seed),
+            threads,
+            watch,
+            keepDrops
+        );
 }

@@ -45,24 +45,37 @@ internal sealed class Call(ParseResult parsed, TextWriter output, TextWriter err
     {
         if (Array.FindAll(options, Has) is [var first, var second, ..])
         {
-            throw new InputException($"cannot go with {second.Name}; give only one of {string.Join(", ", options.Select(option => option.Name))}", place: first.Name);
+            throw new InputException(
+                $"cannot go with {second.Name}; give only one of {string.Join(", ", options.Select(option => option.Name))}",
+                place: first.Name
+            );
         }
     }
 
     /// <summary>The options as typed, without these.</summary>
     public string[] OptionsWithout(params Option[] left) =>
-    [
-        .. from given in parsed.CommandResult.Children.OfType<OptionResult>()
-           where !given.Implicit && !left.Contains(given.Option)
-           from word in given.Tokens.Count == 0 ? [given.Option.Name] : given.Tokens.Select(token => $"{given.Option.Name}={token.Value}")
-           select word,
-    ];
+        [
+            .. from given in parsed.CommandResult.Children.OfType<OptionResult>()
+            where !given.Implicit && !left.Contains(given.Option)
+            from word in given.Tokens.Count == 0
+                ? [given.Option.Name]
+                : given.Tokens.Select(token => $"{given.Option.Name}={token.Value}")
+            select word,
+        ];
 
     /// <summary>The whole command line, without these options.</summary>
     public string[] ArgumentsWithout(params Option[] left)
     {
-        IEnumerable<Token> operands = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens);
-        return [parsed.CommandResult.Command.Name, .. OptionsWithout(left), "--", .. operands.Select(token => token.Value)];
+        IEnumerable<Token> operands = parsed
+            .CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens);
+        return
+        [
+            parsed.CommandResult.Command.Name,
+            .. OptionsWithout(left),
+            "--",
+            .. operands.Select(token => token.Value),
+        ];
     }
 
     public void Warn(string message)
@@ -98,7 +111,12 @@ internal sealed class Call(ParseResult parsed, TextWriter output, TextWriter err
     private void Print(IReadOnlyList<IReadOnlyList<string>> rows)
     {
         Spectre.Console.Table table = new Spectre.Console.Table().Border(TableBorder.Markdown);
-        table.AddColumns([.. rows[0].Select((title, i) => new TableColumn(new Text(title)) { Alignment = i == 0 ? Justify.Left : Justify.Right })]);
+        table.AddColumns([
+            .. rows[0]
+                .Select(
+                    (title, i) => new TableColumn(new Text(title)) { Alignment = i == 0 ? Justify.Left : Justify.Right }
+                ),
+        ]);
         foreach (IReadOnlyList<string> row in rows.Skip(1))
         {
             table.AddRow(row.Select(cell => new Text(cell)));

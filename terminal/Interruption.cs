@@ -17,7 +17,11 @@ internal sealed partial class Interruption : IDisposable
     public Interruption(string tool)
     {
         _tool = tool;
-        _signals = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle)];
+        _signals =
+        [
+            PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle),
+            PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle),
+        ];
     }
 
     public CancellationToken Token => _cancel.Token;
@@ -29,15 +33,16 @@ internal sealed partial class Interruption : IDisposable
     }
 
     /// <summary>Ends the process without the clean-up of native libraries, which threads that were left behind may still be using.</summary>
-    public static void Exit() => OutputSet.Abandon(() =>
-    {
-        if (!OperatingSystem.IsWindows())
+    public static void Exit() =>
+        OutputSet.Abandon(() =>
         {
-            ExitAtOnce(Tool.Interrupted);
-        }
+            if (!OperatingSystem.IsWindows())
+            {
+                ExitAtOnce(Tool.Interrupted);
+            }
 
-        Environment.Exit(Tool.Interrupted);
-    });
+            Environment.Exit(Tool.Interrupted);
+        });
 
     [LibraryImport("libc", EntryPoint = "_exit")]
     private static partial void ExitAtOnce(int code);
@@ -53,7 +58,9 @@ internal sealed partial class Interruption : IDisposable
             Console.Error.WriteLine($"{(Console.IsErrorRedirected ? "" : ShowCursor)}{_tool}: interrupted");
             Exit();
         })
-        { IsBackground = true };
+        {
+            IsBackground = true,
+        };
         deadline.Start();
         _cancel.Cancel();
     }

@@ -14,58 +14,78 @@ internal static class Loading
         return Scenario.Load(call.Get(Options.Scenario), call.UserFormat(), usersFile);
     }
 
-    public static UserFormat UserFormat(this Call call) => new()
-    {
-        Axes = call.AxesFor(TableKind.Users),
-        Columns = call.Get(Options.Columns),
-        Unit = call.Get(Options.Unit) is { } unit ? Names.Parse<LengthUnit>(unit) : null,
-        Offset = call.Numbers(Options.Offset) switch
+    public static UserFormat UserFormat(this Call call) =>
+        new()
         {
-            null => null,
-            [var x, var y] => new(x, y),
-            _ => throw new InputException("must be X,Y, such as 5,3", place: Options.Offset.Name),
-        },
-        Varying = call.Get(Options.Varying),
-    };
+            Axes = call.AxesFor(TableKind.Users),
+            Columns = call.Get(Options.Columns),
+            Unit = call.Get(Options.Unit) is { } unit ? Names.Parse<LengthUnit>(unit) : null,
+            Offset = call.Numbers(Options.Offset) switch
+            {
+                null => null,
+                [var x, var y] => new(x, y),
+                _ => throw new InputException("must be X,Y, such as 5,3", place: Options.Offset.Name),
+            },
+            Varying = call.Get(Options.Varying),
+        };
 
     /// <summary>The layout of --layout, if it is given.</summary>
     public static Layout? LoadLayout(this Call call, Scenario scenario)
     {
         if (call.Get(Options.Layout) is not { } path)
         {
-            return call.Get(Options.Snap) ? throw new InputException("needs a --layout to snap", place: Options.Snap.Name) : null;
+            return call.Get(Options.Snap)
+                ? throw new InputException("needs a --layout to snap", place: Options.Snap.Name)
+                : null;
         }
 
-        return new LayoutFile(path) { Axes = call.AxesFor(TableKind.Layout), Snap = call.Get(Options.Snap) }.Read(scenario);
+        return new LayoutFile(path) { Axes = call.AxesFor(TableKind.Layout), Snap = call.Get(Options.Snap) }.Read(
+            scenario
+        );
     }
 
-    public static KdlModel? LoadModel(this Call call) => call.Get(Options.Model) is { } path ? KdlModel.Load(path) : null;
+    public static KdlModel? LoadModel(this Call call) =>
+        call.Get(Options.Model) is { } path ? KdlModel.Load(path) : null;
 
     /// <summary>A list such as 1,2.5,3.</summary>
     public static double[]? Numbers(this Call call, Option<string?> option)
     {
-        double Parse(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
-            ? number
-            : throw new InputException($"{InputException.Quote(text)} is not a number", place: option.Name);
+        double Parse(string text) =>
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            && double.IsFinite(number)
+                ? number
+                : throw new InputException($"{InputException.Quote(text)} is not a number", place: option.Name);
 
         return call.Get(option)?.Split(',').Select(Parse).ToArray();
     }
 
     /// <summary>The stated order whose axes are this table's.</summary>
-    public static string? AxesFor(this Call call, TableKind kind) => Array.Find(call.Get(Options.Axes) ?? [], axes => AxisOrder.Suits(kind, axes));
+    public static string? AxesFor(this Call call, TableKind kind) =>
+        Array.Find(call.Get(Options.Axes) ?? [], axes => AxisOrder.Suits(kind, axes));
 
     /// <summary>Refuses a stated order that is for none of the command's tables.</summary>
     public static void RequireAxesOf(this Call call, params TableKind[] kinds)
     {
-        if (Array.Find(call.Get(Options.Axes) ?? [], axes => !kinds.Any(kind => AxisOrder.Suits(kind, axes))) is { } wrong)
+        if (
+            Array.Find(call.Get(Options.Axes) ?? [], axes => !kinds.Any(kind => AxisOrder.Suits(kind, axes))) is
+            { } wrong
+        )
         {
             string orders = string.Join(" or of ", kinds.Select(kind => string.Join(',', kind.ArrayAxes)));
-            throw new InputException($"{InputException.Quote(wrong)} is not an order of {orders}", place: Options.Axes.Name);
+            throw new InputException(
+                $"{InputException.Quote(wrong)} is not an order of {orders}",
+                place: Options.Axes.Name
+            );
         }
     }
 
     /// <summary>Refuses, before the work, outputs that cannot be written or that would replace one of the run's inputs.</summary>
-    public static void Protect(this Call call, IEnumerable<string?> outputs, Scenario? scenario, params IEnumerable<string?> inputs)
+    public static void Protect(
+        this Call call,
+        IEnumerable<string?> outputs,
+        Scenario? scenario,
+        params IEnumerable<string?> inputs
+    )
     {
         string? model = call.Get(Options.Model);
         string? gradient = model is null ? null : OnnxFile.GradientPath(model);

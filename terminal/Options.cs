@@ -7,54 +7,102 @@ namespace PassML.Terminal;
 /// <summary>The arguments that several commands share.</summary>
 internal static class Options
 {
-    public static Argument<string> Scenario { get; } = new("SCENARIO") { Description = "A scenario file; 'passml init' writes one." };
+    public static Argument<string> Scenario { get; } =
+        new("SCENARIO") { Description = "A scenario file; 'passml init' writes one." };
 
     public static Option<bool> Json { get; } = Flag("--json", "Print the result as one JSON object.");
 
-    public static Option<long> Seed { get; } = Number("--seed", "Picks the random drops.", 1L, long.MinValue, long.MaxValue);
+    public static Option<long> Seed { get; } =
+        Number("--seed", "Picks the random drops.", 1L, long.MinValue, long.MaxValue);
 
-    public static Option<int> Threads { get; } = Number("--threads", "Threads to use; 0 is every core. Results do not depend on it.", 0, 0, Limits.Threads);
+    public static Option<int> Threads { get; } =
+        Number("--threads", "Threads to use; 0 is every core. Results do not depend on it.", 0, 0, Limits.Threads);
 
-    public static Option<string?> Layout { get; } = Text("--layout", "FILE", "A layout table. Without it the layout is even.");
+    public static Option<string?> Layout { get; } =
+        Text("--layout", "FILE", "A layout table. Without it the layout is even.");
 
-    public static Option<bool> Snap { get; } = Flag("--snap", "Move the layout's antennas to the nearest places that the scenario allows.");
+    public static Option<bool> Snap { get; } =
+        Flag("--snap", "Move the layout's antennas to the nearest places that the scenario allows.");
 
-    public static Option<string?> Columns { get; } = Text("--columns", "NAMES", "A text table's columns in order, such as drop,user,x,_,y; _ skips one.");
+    public static Option<string?> Columns { get; } =
+        Text("--columns", "NAMES", "A text table's columns in order, such as drop,user,x,_,y; _ skips one.");
 
-    public static Option<string?> Unit { get; } = Choice("--unit", "The unit of the users' positions, where their header states none.", Names.All<LengthUnit>());
+    public static Option<string?> Unit { get; } =
+        Choice("--unit", "The unit of the users' positions, where their header states none.", Names.All<LengthUnit>());
 
-    public static Option<string?> Offset { get; } = Text("--offset", "X,Y", "Is added to every user's position, in metres.");
+    public static Option<string?> Offset { get; } =
+        Text("--offset", "X,Y", "Is added to every user's position, in metres.");
 
-    public static Option<bool> Varying { get; } = Flag("--varying", "People come and go: a user with no row in a drop, or with no channel, is absent.");
+    public static Option<bool> Varying { get; } =
+        Flag("--varying", "People come and go: a user with no row in a drop, or with no channel, is absent.");
 
     /// <summary>How the table of --users, or else the scenario's trace, is written.</summary>
     public static Option[] UserFormat => [Columns, Unit, Offset, Varying];
 
-    public static Option<string?> Model { get; } = Text("--model", "FILE", "An exported KDL model. Without it the pretrained one is used.");
+    public static Option<string?> Model { get; } =
+        Text("--model", "FILE", "An exported KDL model. Without it the pretrained one is used.");
 
-    public static Option<string[]> Axes { get; } = new("--axes") { HelpName = "ORDER", Description = "An array's axis order, such as user,drop,xy or antenna,waveguide. Give it once for each input that needs it." };
+    public static Option<string[]> Axes { get; } =
+        new("--axes")
+        {
+            HelpName = "ORDER",
+            Description =
+                "An array's axis order, such as user,drop,xy or antenna,waveguide. Give it once for each input that needs it.",
+        };
 
-    public static Option<double> Effort { get; } = Number("--effort", "The search's work, relative to the default.", 1.0, 0.001, 10_000);
+    public static Option<double> Effort { get; } =
+        Number("--effort", "The search's work, relative to the default.", 1.0, 0.001, 10_000);
 
-    public static Option<string> OutFile { get; } = new("--out") { Required = true, HelpName = "FILE", Description = "The table to write: .csv, .npy, .npz or .mat." };
+    public static Option<string> OutFile { get; } =
+        new("--out")
+        {
+            Required = true,
+            HelpName = "FILE",
+            Description = "The table to write: .csv, .npy, .npz or .mat.",
+        };
 
-    public static Option<string> OutFolder { get; } = new("--out") { Required = true, HelpName = "DIR", Description = "The folder to write to." };
+    public static Option<string> OutFolder { get; } =
+        new("--out")
+        {
+            Required = true,
+            HelpName = "DIR",
+            Description = "The folder to write to.",
+        };
 
     public static Option<bool> Flag(string name, string description) => new(name) { Description = description };
 
-    public static Option<string?> Text(string name, string placeholder, string description) => new(name) { HelpName = placeholder, Description = description };
+    public static Option<string?> Text(string name, string placeholder, string description) =>
+        new(name) { HelpName = placeholder, Description = description };
 
     /// <summary>A number within bounds, read alike in every locale. Whole numbers may be written as 1e6.</summary>
-    public static Option<T> Number<T>(string name, string description, T? fallback, T low, T high, bool required = false)
+    public static Option<T> Number<T>(
+        string name,
+        string description,
+        T? fallback,
+        T low,
+        T high,
+        bool required = false
+    )
         where T : struct, INumber<T>
     {
-        Option<T> option = new(name) { HelpName = "N", Description = description, Required = required, DefaultValueFactory = fallback is { } value ? _ => value : null };
+        Option<T> option = new(name)
+        {
+            HelpName = "N",
+            Description = description,
+            Required = required,
+            DefaultValueFactory = fallback is { } value ? _ => value : null,
+        };
         option.CustomParser = result =>
         {
             string text = result.Tokens[0].Value;
-            if (!T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T number) || !(number >= low && number <= high))
+            if (
+                !T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T number)
+                || !(number >= low && number <= high)
+            )
             {
-                result.AddError($"{name}: {InputException.Quote(text)} is not a {(number is double ? "" : "whole ")}number from {low} to {high}.");
+                result.AddError(
+                    $"{name}: {InputException.Quote(text)} is not a {(number is double ? "" : "whole ")}number from {low} to {high}."
+                );
             }
 
             return number;
@@ -63,22 +111,22 @@ internal static class Options
     }
 
     /// <summary>One of some names, in any letter case; null if it is not given.</summary>
-    public static Option<string?> Choice(string name, string description, string[] choices) => new(name)
-    {
-        HelpName = string.Join('|', choices),
-        Description = description,
-        CustomParser = result =>
+    public static Option<string?> Choice(string name, string description, string[] choices) =>
+        new(name)
         {
-            try
+            HelpName = string.Join('|', choices),
+            Description = description,
+            CustomParser = result =>
             {
-                return Names.Match(result.Tokens[0].Value, choices);
-            }
-            catch (InputException error)
-            {
-                result.AddError($"{name}: {error.Message}.");
-                return null;
-            }
-        },
-    };
-
+                try
+                {
+                    return Names.Match(result.Tokens[0].Value, choices);
+                }
+                catch (InputException error)
+                {
+                    result.AddError($"{name}: {error.Message}.");
+                    return null;
+                }
+            },
+        };
 }

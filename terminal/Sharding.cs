@@ -6,21 +6,33 @@ namespace PassML.Terminal;
 /// <summary>The options with which a command runs in parts, by hand or through Slurm.</summary>
 internal static class Sharding
 {
-    public static Option<string?> Part { get; } = Options.Text("--shard", "I/N", "Run only part I of N. Parts may be counted from 1 or from 0.");
+    public static Option<string?> Part { get; } =
+        Options.Text("--shard", "I/N", "Run only part I of N. Parts may be counted from 1 or from 0.");
 
     public static Option<bool> Merge { get; } = Options.Flag("--merge", "Only gather the parts that are done.");
 
-    public static Option<int> Shards { get; } = Options.Number("--shards", "With --slurm: the size of the job array.", 8, 1, Studies.Shard.MostShards);
+    public static Option<int> Shards { get; } =
+        Options.Number("--shards", "With --slurm: the size of the job array.", 8, 1, Studies.Shard.MostShards);
 
-    private static Option<bool> OnSlurm { get; } = Options.Flag("--slurm", "Submit the parts as a Slurm job array, with a merge job after it.");
+    private static Option<bool> OnSlurm { get; } =
+        Options.Flag("--slurm", "Submit the parts as a Slurm job array, with a merge job after it.");
 
-    private static Option<string[]> Sbatch { get; } = new("--sbatch") { HelpName = "OPTION", Description = "An option for sbatch, as in --sbatch=--partition=short. May be given more than once." };
+    private static Option<string[]> Sbatch { get; } =
+        new("--sbatch")
+        {
+            HelpName = "OPTION",
+            Description = "An option for sbatch, as in --sbatch=--partition=short. May be given more than once.",
+        };
 
     public static Option[] All => [Part, Merge, OnSlurm, Shards, Sbatch];
 
     public static Shard Shard(this Call call)
     {
-        ScenarioRules.Require(new Option[] { Part, Merge, OnSlurm }.Count(call.Has) <= 1, Part.Name, $"give only one of --shard, --merge and --slurm");
+        ScenarioRules.Require(
+            new Option[] { Part, Merge, OnSlurm }.Count(call.Has) <= 1,
+            Part.Name,
+            $"give only one of --shard, --merge and --slurm"
+        );
         return call.Get(Part) is { } text ? Studies.Shard.Parse(text) : Studies.Shard.Whole;
     }
 
@@ -33,7 +45,8 @@ internal static class Sharding
         }
 
         SbatchOptions options = new(call.Get(Sbatch) ?? []);
-        int shards = (int)Math.Min(most, call.Has(Shards) ? call.Get(Shards) : options.ImpliedShards ?? call.Get(Shards));
+        int shards = (int)
+            Math.Min(most, call.Has(Shards) ? call.Get(Shards) : options.ImpliedShards ?? call.Get(Shards));
         call.Report(new Slurm(folder, call.ArgumentsWithout(OnSlurm, Shards, Sbatch), shards).Submit(options));
         return true;
     }

@@ -5,7 +5,10 @@ namespace PassML.Terminal;
 /// <summary>A command-line tool: parses, runs one command, and turns its outcome into an exit code and at most one message.</summary>
 internal sealed class Tool(string name, string description, params Verb[] verbs)
 {
-    public const int Success = 0, Failure = 1, BadInput = 2, Interrupted = 130;
+    public const int Success = 0,
+        Failure = 1,
+        BadInput = 2,
+        Interrupted = 130;
 
     /// <summary>Runs as the process's own program, on its console and its signals.</summary>
     public int Start(string[] args)
@@ -31,7 +34,10 @@ internal sealed class Tool(string name, string description, params Verb[] verbs)
         }
 
         // Without response files, a path that starts with @ stays a path.
-        ParseResult result = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+        ParseResult result = root.Parse(
+            args.Length == 0 ? ["--help"] : args,
+            new() { ResponseFileTokenReplacer = null }
+        );
         if (result.Errors.Count > 0)
         {
             string help = result.CommandResult.Command == root ? name : $"{name} {result.CommandResult.Command.Name}";
@@ -39,7 +45,14 @@ internal sealed class Tool(string name, string description, params Verb[] verbs)
             return BadInput;
         }
 
-        return result.Invoke(new() { Output = output, Error = errors, EnableDefaultExceptionHandler = false });
+        return result.Invoke(
+            new()
+            {
+                Output = output,
+                Error = errors,
+                EnableDefaultExceptionHandler = false,
+            }
+        );
     }
 
     private static string Misuse(ParseResult result)
@@ -50,7 +63,9 @@ internal sealed class Tool(string name, string description, params Verb[] verbs)
             return result.Errors[0].Message;
         }
 
-        string[] valid = token.StartsWith('-') ? [.. command.Options.Select(option => option.Name)] : [.. command.Subcommands.Select(verb => verb.Name)];
+        string[] valid = token.StartsWith('-')
+            ? [.. command.Options.Select(option => option.Name)]
+            : [.. command.Subcommands.Select(verb => verb.Name)];
         return $"{InputException.Quote(token)} is not known here{(valid.Length > 0 ? $"; {Names.Hint(token, valid)}" : ".")}";
     }
 
@@ -61,7 +76,9 @@ internal sealed class Tool(string name, string description, params Verb[] verbs)
         try
         {
             verb.Run(call);
-            (code, message) = call.Stages.Cancel.IsCancellationRequested ? (Interrupted, "interrupted") : (call.Failed ? Failure : Success, null);
+            (code, message) = call.Stages.Cancel.IsCancellationRequested
+                ? (Interrupted, "interrupted")
+                : (call.Failed ? Failure : Success, null);
         }
         catch (Exception error)
         {
@@ -71,7 +88,10 @@ internal sealed class Tool(string name, string description, params Verb[] verbs)
             {
                 InputException => (BadInput, cause.Message),
                 OperationCanceledException => (Interrupted, "interrupted"),
-                _ => (Failure, Environment.GetEnvironmentVariable("PASSML_DEBUG") is null ? cause.Message : error.ToString()),
+                _ => (
+                    Failure,
+                    Environment.GetEnvironmentVariable("PASSML_DEBUG") is null ? cause.Message : error.ToString()
+                ),
             };
         }
 

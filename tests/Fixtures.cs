@@ -18,12 +18,21 @@ internal static class Fixtures
     public static string Shipped(string name) => Repo($"datasets/scenarios/{name}.json");
 
     public static Scenario Room(int users = 4, int waveguides = 4, int antennas = 8) =>
-        new() { Area = new(20, 10), Waveguides = new() { Count = waveguides, Antennas = antennas }, Users = new() { Count = users } };
+        new()
+        {
+            Area = new(20, 10),
+            Waveguides = new() { Count = waveguides, Antennas = antennas },
+            Users = new() { Count = users },
+        };
 
     public static Scenario At(this Scenario room, double spread, params Position[] spots) =>
-        room with { Users = new() { Count = spots.Length, Distribution = new HotspotUsers(spots, spread) } };
+        room with
+        {
+            Users = new() { Count = spots.Length, Distribution = new HotspotUsers(spots, spread) },
+        };
 
-    public static ChannelBatch EvenChannels(Scenario room, int drops) => new ChannelModel(room).Compute(Layout.Even(room), new DropSource(room).Draw(drops));
+    public static ChannelBatch EvenChannels(Scenario room, int drops) =>
+        new ChannelModel(room).Compute(Layout.Even(room), new DropSource(room).Draw(drops));
 
     /// <summary>Users of <see cref="Room"/> with heights, of whom each but the first is absent half the time.</summary>
     public static UserBatch Passersby(int drops, int most, int seed = 1)
@@ -43,13 +52,20 @@ internal static class Fixtures
     public static ChannelBatch Rayleigh(int drops, int users, int waveguides, double snrDb, int seed = 1)
     {
         ChannelBatch channels = new(drops, users, waveguides);
-        MathNet.Numerics.Distributions.Normal.Samples(new Random(seed), channels.Data, 0, Math.Pow(10, snrDb / 20) / Math.Sqrt(2));
+        MathNet.Numerics.Distributions.Normal.Samples(
+            new Random(seed),
+            channels.Data,
+            0,
+            Math.Pow(10, snrDb / 20) / Math.Sqrt(2)
+        );
         return channels;
     }
 
-    public static double[] SumRates(Precoder precoder, ChannelBatch channels, Link link) => Metrics.SumRates(channels, precoder.Solve(channels, link), link.NoiseDbm);
+    public static double[] SumRates(Precoder precoder, ChannelBatch channels, Link link) =>
+        Metrics.SumRates(channels, precoder.Solve(channels, link), link.NoiseDbm);
 
-    public static Matrix<Complex> MatrixOf(ChannelBatch channels, int drop) => Matrix<Complex>.Build.DenseOfRowMajor(channels.Users, channels.Waveguides, channels[drop].ToArray());
+    public static Matrix<Complex> MatrixOf(ChannelBatch channels, int drop) =>
+        Matrix<Complex>.Build.DenseOfRowMajor(channels.Users, channels.Waveguides, channels[drop].ToArray());
 
     public static double Power(ReadOnlySpan<Complex> values) => values.ToArray().Sum(z => z.Magnitude * z.Magnitude);
 
@@ -90,12 +106,14 @@ internal static class Fixtures
 
     public static Outcome Run(Terminal.Tool tool, string[] args, CancellationToken cancel = default)
     {
-        using StringWriter output = new(), errors = new();
+        using StringWriter output = new(),
+            errors = new();
         int code = tool.Run(args, output, errors, cancel);
         return new(code, output.ToString(), errors.ToString());
     }
 
-    private static string FindRoot(string folder) => File.Exists(Path.Combine(folder, "PassML.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder));
+    private static string FindRoot(string folder) =>
+        File.Exists(Path.Combine(folder, "PassML.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder));
 }
 
 internal sealed record Outcome(int Code, string Output, string Errors)
@@ -115,7 +133,9 @@ internal sealed record Outcome(int Code, string Output, string Errors)
     {
         Assert.True(Code == 2, $"exit {Code}: {Errors}");
         Assert.Equal("", Output);
-        string line = Assert.Single(Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries), text => !text.Contains(" %, "));
+        string line = Assert.Single(Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries), text =>
+            !text.Contains(" %, ")
+        );
         Assert.All(mentions, mention => Assert.Contains(mention, line));
     }
 }

@@ -14,6 +14,9 @@ internal static class Properties
         }
     }
 
-    public static void Seeded<T1, T2, T3, T4>(this Gen<(T1, T2, T3, T4)> cases, int count, Action<T1, T2, T3, T4> property) =>
-        cases.Seeded(count, values => property(values.Item1, values.Item2, values.Item3, values.Item4));
+    public static void Seeded<T1, T2, T3, T4>(
+        this Gen<(T1, T2, T3, T4)> cases,
+        int count,
+        Action<T1, T2, T3, T4> property
+    ) => cases.Seeded(count, values => property(values.Item1, values.Item2, values.Item3, values.Item4));
 }

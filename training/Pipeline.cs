@@ -58,7 +58,11 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
                 new("search", "After search", Place(PlaceMethod.Search, model, LayoutPath, outputs, stages)),
             ];
             Score[] scores = stages.Run("evaluate", watch => Evaluate(layouts, model, watch));
-            outputs.Add(new OutputFile(ResultsPath, stream => CsvTableWriter.WriteFigures(stream, [.. scores.Select(score => score.Figures())])));
+            outputs.Add(
+                new OutputFile(ResultsPath, stream =>
+                    CsvTableWriter.WriteFigures(stream, [.. scores.Select(score => score.Figures())])
+                )
+            );
             outputs.Commit();
             return Summarise(layouts, scores);
         }
@@ -85,9 +89,16 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
 
     private Layout Place(PlaceMethod method, KdlModel model, string path, OutputSet outputs, Stages stages)
     {
-        SearchOptions options = new() { Effort = Effort, Seed = Settings.Seed, Threads = Threads };
+        SearchOptions options = new()
+        {
+            Effort = Effort,
+            Seed = Settings.Seed,
+            Threads = Threads,
+        };
         Design design = new(Names.Of(method), method, PrecoderName: null);
-        Layout layout = stages.Run(design.Name, watch => design.Deploy(Scenario, options, model, watch)).Placement.Layout;
+        Layout layout = stages
+            .Run(design.Name, watch => design.Deploy(Scenario, options, model, watch))
+            .Placement.Layout;
         outputs.Add(TableWriter.Prepare(path, [layout.ToTable()]));
         stages.Cancel.ThrowIfCancellationRequested();
         return layout;
@@ -96,12 +107,21 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
     /// <summary>Every precoder that supports the scenario, on each layout.</summary>
     private Score[] Evaluate(Contender[] layouts, KdlModel model, Watch watch)
     {
-        IEnumerable<Precoder> precoders = Methods.All.Select(name => Methods.Named(name, model)).Where(precoder => precoder.Refusal(Scenario.Users.Count, Scenario.Link) is null);
-        (Precoder Precoder, Contender Layout)[] pairs = [.. from precoder in precoders from layout in layouts select (precoder, layout)];
+        IEnumerable<Precoder> precoders = Methods
+            .All.Select(name => Methods.Named(name, model))
+            .Where(precoder => precoder.Refusal(Scenario.Users.Count, Scenario.Link) is null);
+        (Precoder Precoder, Contender Layout)[] pairs =
+        [
+            .. from precoder in precoders from layout in layouts select (precoder, layout),
+        ];
         Score Measure((Precoder Precoder, Contender Layout) pair, int i)
         {
             DropStream drops = DropStream.Unseen(Scenario, Drops, Settings.Seed);
-            return new(pair.Precoder, pair.Layout, Evaluator.Run(Scenario, pair.Layout.Layout, pair.Precoder, drops, Threads, watch.Stage(i, pairs.Length)));
+            return new(
+                pair.Precoder,
+                pair.Layout,
+                Evaluator.Run(Scenario, pair.Layout.Layout, pair.Precoder, drops, Threads, watch.Stage(i, pairs.Length))
+            );
         }
 
         return [.. pairs.Select(Measure)];
@@ -110,16 +130,28 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
     /// <summary>The table shows the scenario's objective; results.csv has every figure.</summary>
     private Summary Summarise(Contender[] layouts, Score[] scores)
     {
-        List<string[]> table = [["Precoder", .. layouts.Select(layout => layout.Title), "µs per drop"]];
+        List<string[]> table =
+        [
+            ["Precoder", .. layouts.Select(layout => layout.Title), "µs per drop"],
+        ];
         foreach (Score[] row in scores.Chunk(layouts.Length))
         {
             Evaluation onEven = row[0].Result;
-            table.Add([row[0].Precoder.Name, .. row.Select(score => score.Result.ObjectiveText), $"{onEven.SolveSeconds / onEven.Drops * 1e6:F2}"]);
+            table.Add([
+                row[0].Precoder.Name,
+                .. row.Select(score => score.Result.ObjectiveText),
+                $"{onEven.SolveSeconds / onEven.Drops * 1e6:F2}",
+            ]);
         }
 
-        JsonObject json = Json.Object(("model", ModelPath), ("layout", LayoutPath), ("results", Json.List(scores.Select(score => Json.Object(score.Figures())))));
+        JsonObject json = Json.Object(
+            ("model", ModelPath),
+            ("layout", LayoutPath),
+            ("results", Json.List(scores.Select(score => Json.Object(score.Figures()))))
+        );
         long drops = scores[0].Result.Drops;
-        string figures = $"Mean {Scenario.Link.ObjectiveName}s in bit/s/Hz, {(drops > 1 ? "with 95 % intervals " : "")}on {DropSource.Describe(Scenario, drops)}.";
+        string figures =
+            $"Mean {Scenario.Link.ObjectiveName}s in bit/s/Hz, {(drops > 1 ? "with 95 % intervals " : "")}on {DropSource.Describe(Scenario, drops)}.";
         return new(json, $"{figures} Wrote {ModelPath} and {LayoutPath}.") { Table = table };
     }
 
@@ -128,6 +160,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
 
     private sealed record Score(Precoder Precoder, Contender Layout, Evaluation Result)
     {
-        public (string Key, JsonNode? Value)[] Figures() => [("layout", Layout.Name), .. RateSummary.Figures(Precoder.Name, Result)];
+        public (string Key, JsonNode? Value)[] Figures() =>
+            [("layout", Layout.Name), .. RateSummary.Figures(Precoder.Name, Result)];
     }
 }

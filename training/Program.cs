@@ -4,9 +4,16 @@ namespace PassML.Training;
 
 internal static class Program
 {
-    public static Tool Tool => new(
-        "passml-train", "Datasets, training and export of the KDL Transformer for pinching-antenna systems.",
-        PipelineCommand.Verb, DatasetCommand.Verb, TrainCommand.Verb, ExportCommand.Verb, ReproduceCommand.Verb);
+    public static Tool Tool =>
+        new(
+            "passml-train",
+            "Datasets, training and export of the KDL Transformer for pinching-antenna systems.",
+            PipelineCommand.Verb,
+            DatasetCommand.Verb,
+            TrainCommand.Verb,
+            ExportCommand.Verb,
+            ReproduceCommand.Verb
+        );
 
     private static int Main(string[] args) => Tool.Start(args);
 }

@@ -11,7 +11,9 @@ public abstract class Batch
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(width);
         if ((long)drops * width > Limits.ValuesInMemory)
         {
-            throw new InputException($"a batch holds at most {Limits.ValuesInMemory} numbers; work through the {drops} drops in parts");
+            throw new InputException(
+                $"a batch holds at most {Limits.ValuesInMemory} numbers; work through the {drops} drops in parts"
+            );
         }
 
         (Drops, Width, Data) = (drops, width, data ?? new double[drops * width]);
@@ -31,13 +33,13 @@ public abstract class Batch
     internal DropOrigin Origin { get; set; }
 
     /// <summary>How many drops to stream at a time: enough to keep every core busy, in a few megabytes.</summary>
-    internal static int ChunkDrops(int users, int waveguides) => Math.Clamp((1 << 19) / (users * waveguides) & ~127, 128, 1 << 14);
+    internal static int ChunkDrops(int users, int waveguides) =>
+        Math.Clamp((1 << 19) / (users * waveguides) & ~127, 128, 1 << 14);
 
     internal static int ChunkDrops(Scenario scenario) => ChunkDrops(scenario.Users.Count, scenario.Waveguides.Count);
 
     /// <summary>Ends the batch early, for the last chunk of a stream.</summary>
     internal void Shrink(long drops) => Drops = (int)Math.Min(Drops, drops);
-
 
     /// <summary>Fills the batch again and again, given the number of drops before it, until there have been <paramref name="drops"/>.</summary>
     internal static IEnumerable<T> Stream<T>(T batch, long drops, Action<T, long> fill)
@@ -64,7 +66,8 @@ internal readonly record struct DropOrigin(ulong Key, long First);
 internal static class Batches
 {
     /// <summary>The batches as the chunks of a <see cref="Table"/>.</summary>
-    public static IEnumerable<ReadOnlyMemory<double>> Chunks(this IEnumerable<Batch> batches) => batches.Select(batch => (ReadOnlyMemory<double>)batch.Memory);
+    public static IEnumerable<ReadOnlyMemory<double>> Chunks(this IEnumerable<Batch> batches) =>
+        batches.Select(batch => (ReadOnlyMemory<double>)batch.Memory);
 
     /// <summary>Reports progress after each chunk of this many drops in all, and throws once the work is cancelled.</summary>
     public static IEnumerable<T> Watched<T>(this IEnumerable<T> chunks, long drops, Watch watch)

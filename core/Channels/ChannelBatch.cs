@@ -7,9 +7,7 @@ public sealed class ChannelBatch : Batch
 {
     /// <summary>Creates a batch of zeros.</summary>
     public ChannelBatch(int drops, int users, int waveguides)
-        : this(drops, users, waveguides, null)
-    {
-    }
+        : this(drops, users, waveguides, null) { }
 
     internal ChannelBatch(int drops, int users, int waveguides, double[]? data)
         : base(drops, 2 * users * waveguides, data) => (Users, Waveguides) = (users, waveguides);
@@ -33,7 +31,8 @@ public sealed class ChannelBatch : Batch
     public static ChannelBatch Load(string path, string? axes = null) => new ChannelFile(path) { Axes = axes }.Read();
 
     /// <summary>Writes the table, whole or not at all. The extension picks the format.</summary>
-    public void Save(string path) => TableWriter.Write(path, new(TableKind.Channels, Drops, [Users, Waveguides], [Memory]));
+    public void Save(string path) =>
+        TableWriter.Write(path, new(TableKind.Channels, Drops, [Users, Waveguides], [Memory]));
 
     /// <summary>The channel of one user, [waveguide].</summary>
     internal Span<Complex> Row(int drop, int user) => this[drop].Slice(user * Waveguides, Waveguides);

@@ -31,13 +31,17 @@ public sealed record ChannelFile(string Path)
         return channels;
     }
 
-    internal TableReader Open() => TableReader.Open(Path, new(TableKind.Channels)
-    {
-        Axes = Axes,
-        Columns = Columns,
-        Expected = [null, Users, Waveguides],
-        ExpectedBy = "should have",
-    });
+    internal TableReader Open() =>
+        TableReader.Open(
+            Path,
+            new(TableKind.Channels)
+            {
+                Axes = Axes,
+                Columns = Columns,
+                Expected = [null, Users, Waveguides],
+                ExpectedBy = "should have",
+            }
+        );
 
     /// <summary>The drops of an open table in chunks, each of which overwrites the one before.</summary>
     internal IEnumerable<ChannelBatch> Chunks(TableReader reader)
@@ -69,7 +73,9 @@ public sealed record ChannelFile(string Path)
     {
         if (channels.Origin.First == 0 && IsReal(channels))
         {
-            Notices.Raise($"{file}: the channels are real-valued, so they have no phases; if the imaginary parts are another variable, give both as FILE:RE+IM");
+            Notices.Raise(
+                $"{file}: the channels are real-valued, so they have no phases; if the imaginary parts are another variable, give both as FILE:RE+IM"
+            );
         }
 
         if (Conjugate)

@@ -35,20 +35,35 @@ public sealed unsafe class ChannelModel
     {
         layout.RequireFits(_scenario);
         ArgumentOutOfRangeException.ThrowIfNotEqual(users.Users, _scenario.Users.Count);
-        ArgumentOutOfRangeException.ThrowIfNotEqual((channels.Drops, channels.Users, channels.Waveguides), (users.Drops, users.Users, layout.Waveguides));
+        ArgumentOutOfRangeException.ThrowIfNotEqual(
+            (channels.Drops, channels.Users, channels.Waveguides),
+            (users.Drops, users.Users, layout.Waveguides)
+        );
         users.RequireBelow(_scenario.Waveguides.Height, file: null);
         using SoleUse.Scope scope = _use.Enter();
         channels.Origin = users.Origin;
         const int TileDrops = 128;
         _workers.For((users.Drops + TileDrops - 1) / TileDrops, (worker, tile) =>
         {
-            for (int first = tile * TileDrops; first < Math.Min(users.Drops, (tile + 1) * TileDrops); first += Simd.Width)
+            for (
+                int first = tile * TileDrops;
+                first < Math.Min(users.Drops, (tile + 1) * TileDrops);
+                first += Simd.Width
+            )
             {
                 worker.Drops.Load(users, first);
                 worker.Kernel.Channel(worker.Drops[0], layout.Positions, worker.Channel);
                 fixed (Complex* target = channels[first])
                 {
-                    Tile.Store(worker.Channel, Math.Min(Simd.Width, users.Drops - first), users.Users, layout.Waveguides, false, 1, target);
+                    Tile.Store(
+                        worker.Channel,
+                        Math.Min(Simd.Width, users.Drops - first),
+                        users.Users,
+                        layout.Waveguides,
+                        false,
+                        1,
+                        target
+                    );
                 }
             }
         });
@@ -81,7 +96,13 @@ public sealed unsafe class ChannelModel
         return estimates;
     }
 
-    internal static void Estimate(ReadOnlySpan<Complex> channel, int waveguides, double error, ref Rng rng, Span<Complex> estimate)
+    internal static void Estimate(
+        ReadOnlySpan<Complex> channel,
+        int waveguides,
+        double error,
+        ref Rng rng,
+        Span<Complex> estimate
+    )
     {
         for (int row = 0; row < channel.Length; row += waveguides)
         {

@@ -34,7 +34,8 @@ public sealed class UserBatch : Batch
     /// <param name="users">The number of users that each drop must have, if it is known.</param>
     /// <param name="axes">The array's axis order, if it is not "drop,user,xy".</param>
     /// <exception cref="InputException">The file is not a usable table.</exception>
-    public static UserBatch Load(string path, int? users = null, string? axes = null) => new UserFile(path, new() { Axes = axes }).Read(users);
+    public static UserBatch Load(string path, int? users = null, string? axes = null) =>
+        new UserFile(path, new() { Axes = axes }).Read(users);
 
     /// <summary>Writes the table, whole or not at all. The extension picks the format.</summary>
     public void Save(string path) => TableWriter.Write(path, new(Kind, Drops, [Users], [Records(Kind)]));
@@ -43,9 +44,10 @@ public sealed class UserBatch : Batch
     internal double HeightOf(int index, double usual) => _heights?[index] is { } own and not 0 ? own : usual;
 
     /// <summary>The mean height of those who are present, given the scenario's.</summary>
-    internal double MeanHeight(double usual) => HasHeights
-        ? Enumerable.Range(0, Drops * Users).Where(i => !Values[i].IsAbsent()).Average(i => HeightOf(i, usual))
-        : usual;
+    internal double MeanHeight(double usual) =>
+        HasHeights
+            ? Enumerable.Range(0, Drops * Users).Where(i => !Values[i].IsAbsent()).Average(i => HeightOf(i, usual))
+            : usual;
 
     /// <summary>The drops as a table of users holds them, with heights or without.</summary>
     internal ReadOnlyMemory<double> Records(TableKind kind)
@@ -112,9 +114,14 @@ public sealed class UserBatch : Batch
         {
             if (!(Heights[i] < waveguideHeight))
             {
-                FormattableString cause = $"z = {Heights[i]} m is not below the waveguides, at {waveguideHeight} m; both are measured from one level";
+                FormattableString cause =
+                    $"z = {Heights[i]} m is not below the waveguides, at {waveguideHeight} m; both are measured from one level";
                 string cure = "raise waveguides.height, or name the column's unit as in 'z (cm)'";
-                throw new InputException($"{FormattableString.Invariant(cause)}, so {cure}", file, TableKind.Users.Describe(Origin.First + i / Users, i % Users, [Users]));
+                throw new InputException(
+                    $"{FormattableString.Invariant(cause)}, so {cure}",
+                    file,
+                    TableKind.Users.Describe(Origin.First + i / Users, i % Users, [Users])
+                );
             }
         }
     }

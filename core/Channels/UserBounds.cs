@@ -41,12 +41,16 @@ internal sealed class UserBounds(Scenario scenario, string file, UserFormat form
         }
 
         FormattableString where = $"x runs from {_x.From:G4} to {_x.To:G4} and y from {_y.From:G4} to {_y.To:G4}";
-        FormattableString fault = $"{file}: some users are outside the {_area.Length} × {_area.Width} m area: {where}; {Cure()}";
+        FormattableString fault =
+            $"{file}: some users are outside the {_area.Length} × {_area.Width} m area: {where}; {Cure()}";
         Notices.Raise(FormattableString.Invariant(fault));
     }
 
     private bool Holds(Position shift) =>
-        _x.From + shift.X >= -Slack && _x.To + shift.X <= _area.Length + Slack && _y.From + shift.Y >= -Slack && _y.To + shift.Y <= _area.Width + Slack;
+        _x.From + shift.X >= -Slack
+        && _x.To + shift.X <= _area.Length + Slack
+        && _y.From + shift.Y >= -Slack
+        && _y.To + shift.Y <= _area.Width + Slack;
 
     private FormattableString Cure()
     {
@@ -55,7 +59,9 @@ internal sealed class UserBounds(Scenario scenario, string file, UserFormat form
 
         // The likeliest origin is the room's centre. Failing that, the roundest shift that puts the users in the middle.
         Position fromCentre = new(_area.Length / 2 - stated.X, _area.Width / 2 - stated.Y);
-        IEnumerable<Position> rounded = Enumerable.Range(0, 4).Select(digits => new Position(Math.Round(middle.X, digits), Math.Round(middle.Y, digits)));
+        IEnumerable<Position> rounded = Enumerable
+            .Range(0, 4)
+            .Select(digits => new Position(Math.Round(middle.X, digits), Math.Round(middle.Y, digits)));
         foreach (Position shift in rounded.Prepend(fromCentre).Where(Holds))
         {
             (double x, double y) = (stated.X + shift.X + 0.0, stated.Y + shift.Y + 0.0);

@@ -36,14 +36,18 @@ public sealed record UserFile(string Path, UserFormat Format)
         return batch;
     }
 
-    internal TableReader Open(int? users, int? drops = null) => TableReader.Open(Path, new(TableKind.UsersWithHeights)
-    {
-        Axes = Format.Axes,
-        Columns = Format.Columns,
-        Unit = Format.Unit,
-        Varying = Format.Varying,
-        Expected = [drops, users],
-    });
+    internal TableReader Open(int? users, int? drops = null) =>
+        TableReader.Open(
+            Path,
+            new(TableKind.UsersWithHeights)
+            {
+                Axes = Format.Axes,
+                Columns = Format.Columns,
+                Unit = Format.Unit,
+                Varying = Format.Varying,
+                Expected = [drops, users],
+            }
+        );
 
     /// <summary>The drops of an open table in chunks, each of which overwrites the one before.</summary>
     internal IEnumerable<UserBatch> Chunks(TableReader reader, int chunkDrops, ulong key)

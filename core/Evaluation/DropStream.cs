@@ -6,7 +6,12 @@ namespace PassML.Core;
 internal sealed record DropStream(long Count, IEnumerable<UserBatch> Chunks)
 {
     /// <summary>Drops that no training or search uses. Of a trace, at most those that it holds back.</summary>
-    public static DropStream Unseen(Scenario scenario, long drops, long seed, DropPurpose purpose = DropPurpose.Evaluation)
+    public static DropStream Unseen(
+        Scenario scenario,
+        long drops,
+        long seed,
+        DropPurpose purpose = DropPurpose.Evaluation
+    )
     {
         ScenarioRules.Within(drops, 1, Limits.Drops, "drops");
         DropSource source = new(scenario, seed, purpose);
@@ -24,7 +29,13 @@ internal sealed record DropStream(long Count, IEnumerable<UserBatch> Chunks)
         IEnumerable<UserBatch> Checked()
         {
             UserBounds bounds = new(scenario, reader.File, file.Format);
-            foreach (UserBatch users in file.Chunks(reader, Batch.ChunkDrops(scenario), Rng.Key(seed, DropPurpose.Evaluation)))
+            foreach (
+                UserBatch users in file.Chunks(
+                    reader,
+                    Batch.ChunkDrops(scenario),
+                    Rng.Key(seed, DropPurpose.Evaluation)
+                )
+            )
             {
                 bounds.Add(users);
                 yield return users;

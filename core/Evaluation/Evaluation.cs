@@ -88,7 +88,8 @@ public sealed class Evaluation
     }
 
     /// <summary>This objective less another's, drop by drop. Both must have kept their drops.</summary>
-    internal RunningMean GainOver(Evaluation other) => RunningMean.Of(Objectives!.Zip(other.Objectives!, (own, theirs) => own - theirs));
+    internal RunningMean GainOver(Evaluation other) =>
+        RunningMean.Of(Objectives!.Zip(other.Objectives!, (own, theirs) => own - theirs));
 
     /// <summary>Takes in rates [drop, user]. Drops are added in order, so the result does not depend on the threads.</summary>
     [MethodImpl(Internals.Simd.Hot)]
@@ -139,10 +140,16 @@ public sealed class Evaluation
 
     /// <summary>The figures under the names that JSON and CSV output use.</summary>
     internal (string Key, JsonNode? Value)[] Figures() =>
-    [
-        ("meanSumRate", MeanSumRate), ("standardError", StandardError), ("drops", Drops),
-        ("meanObjective", MeanObjective), ("objectiveStandardError", ObjectiveStandardError), ("meanMinRate", MeanMinRate),
-        ("unservedShare", UnservedShare), ("dropsWithUnservedShare", DropsWithUnservedShare),
-        ("userRate5thPercentile", UserRateQuantile(0.05)), ("jainIndex", JainIndex),
-    ];
+        [
+            ("meanSumRate", MeanSumRate),
+            ("standardError", StandardError),
+            ("drops", Drops),
+            ("meanObjective", MeanObjective),
+            ("objectiveStandardError", ObjectiveStandardError),
+            ("meanMinRate", MeanMinRate),
+            ("unservedShare", UnservedShare),
+            ("dropsWithUnservedShare", DropsWithUnservedShare),
+            ("userRate5thPercentile", UserRateQuantile(0.05)),
+            ("jainIndex", JainIndex),
+        ];
 }

@@ -11,20 +11,41 @@ public static class Evaluator
     /// <param name="drops">How many drops; at most as many as a trace holds back.</param>
     /// <param name="seed">Picks the drops.</param>
     /// <param name="threads">0 for every core. The result is the same for any number.</param>
-    public static Evaluation Evaluate(Scenario scenario, Layout layout, Precoder precoder, long drops = 10_000, long seed = 1, int threads = 0)
+    public static Evaluation Evaluate(
+        Scenario scenario,
+        Layout layout,
+        Precoder precoder,
+        long drops = 10_000,
+        long seed = 1,
+        int threads = 0
+    )
     {
         layout.WarnIfInfeasible(scenario);
         return Run(scenario, layout, precoder, DropStream.Unseen(scenario, drops, seed), threads);
     }
 
     /// <summary>Evaluates on the given drops.</summary>
-    public static Evaluation EvaluateOn(Scenario scenario, Layout layout, Precoder precoder, UserBatch users, int threads = 0)
+    public static Evaluation EvaluateOn(
+        Scenario scenario,
+        Layout layout,
+        Precoder precoder,
+        UserBatch users,
+        int threads = 0
+    )
     {
         layout.WarnIfInfeasible(scenario);
         return Run(scenario, layout, precoder, new(users.Drops, [users]), threads);
     }
 
-    internal static Evaluation Run(Scenario scenario, Layout layout, Precoder precoder, DropStream drops, int threads, Watch watch = default, bool keepDrops = false)
+    internal static Evaluation Run(
+        Scenario scenario,
+        Layout layout,
+        Precoder precoder,
+        DropStream drops,
+        int threads,
+        Watch watch = default,
+        bool keepDrops = false
+    )
     {
         Action<int> solved = PrecodingRun.Counter(drops.Count, watch);
         ChannelModel model = new(scenario, threads);

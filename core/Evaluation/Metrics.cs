@@ -4,10 +4,12 @@ namespace PassML.Core;
 public static class Metrics
 {
     /// <summary>Each user's SINR, [drop, user].</summary>
-    public static double[] Sinr(ChannelBatch channels, BeamformerBatch beamformers, double noiseDbm) => Measure(channels, beamformers, noiseDbm, false);
+    public static double[] Sinr(ChannelBatch channels, BeamformerBatch beamformers, double noiseDbm) =>
+        Measure(channels, beamformers, noiseDbm, false);
 
     /// <summary>Each user's rate log2(1 + SINR) in bit/s/Hz, [drop, user].</summary>
-    public static double[] Rates(ChannelBatch channels, BeamformerBatch beamformers, double noiseDbm) => Measure(channels, beamformers, noiseDbm, true);
+    public static double[] Rates(ChannelBatch channels, BeamformerBatch beamformers, double noiseDbm) =>
+        Measure(channels, beamformers, noiseDbm, true);
 
     /// <summary>The sum of the users' rates in each drop.</summary>
     public static double[] SumRates(ChannelBatch channels, BeamformerBatch beamformers, double noiseDbm) =>
@@ -16,7 +18,14 @@ public static class Metrics
     private static double[] Measure(ChannelBatch channels, BeamformerBatch beamformers, double noiseDbm, bool asRates)
     {
         double[] result = new double[channels.Drops * channels.Users];
-        new RateMeter(channels.Users, channels.Waveguides, noiseDbm).Measure(channels, beamformers, 0, channels.Drops, result, asRates);
+        new RateMeter(channels.Users, channels.Waveguides, noiseDbm).Measure(
+            channels,
+            beamformers,
+            0,
+            channels.Drops,
+            result,
+            asRates
+        );
         return result;
     }
 }

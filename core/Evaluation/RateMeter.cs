@@ -8,19 +8,34 @@ namespace PassML.Core;
 internal sealed unsafe class RateMeter(int users, int waveguides, double noiseDbm)
 {
     private readonly Reception _reception = new(users, waveguides);
-    private readonly Buffer<ComplexLane> _h = new(users * waveguides), _stored = new(users * waveguides), _w = new(users * waveguides);
+    private readonly Buffer<ComplexLane> _h = new(users * waveguides),
+        _stored = new(users * waveguides),
+        _w = new(users * waveguides);
     private readonly Buffer<Lane> _values = new(users);
     private readonly double _scale = Math.Pow(10, (30 - noiseDbm) / 20);
 
     /// <summary>Writes rates or SINRs of the drops from <paramref name="first"/> to <paramref name="end"/> to their places in [drop, user].</summary>
     [MethodImpl(Simd.Hot)]
-    public void Measure(ChannelBatch channels, BeamformerBatch beamformers, int first, int end, double[] result, bool asRates = true)
+    public void Measure(
+        ChannelBatch channels,
+        BeamformerBatch beamformers,
+        int first,
+        int end,
+        double[] result,
+        bool asRates = true
+    )
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual((beamformers.Drops, beamformers.Users, beamformers.Waveguides), (channels.Drops, users, waveguides));
+        ArgumentOutOfRangeException.ThrowIfNotEqual(
+            (beamformers.Drops, beamformers.Users, beamformers.Waveguides),
+            (channels.Drops, users, waveguides)
+        );
         for (; first < end; first += Simd.Width)
         {
             int drops = Math.Min(Simd.Width, end - first);
-            fixed (Complex* h = channels[first], w = beamformers[first])
+            fixed (
+                Complex* h = channels[first],
+                    w = beamformers[first]
+            )
             fixed (double* target = &result[first * users])
             {
                 Tile.Load(h, drops, users * waveguides, _scale, _h);
@@ -28,7 +43,9 @@ internal sealed unsafe class RateMeter(int users, int waveguides, double noiseDb
                 _reception.Measure(_h, _w);
                 for (int k = 0; k < users; k++)
                 {
-                    _values.Pointer[k] = asRates ? _reception.Rate(k) : _reception.Signal.Pointer[k] / _reception.Disturbance.Pointer[k];
+                    _values.Pointer[k] = asRates
+                        ? _reception.Rate(k)
+                        : _reception.Signal.Pointer[k] / _reception.Disturbance.Pointer[k];
                 }
 
                 Tile.Store(_values, drops, users, target);

@@ -18,15 +18,19 @@ internal struct RunningMean
     public readonly double Interval95 => HalfWidth95(StandardError, Count);
 
     /// <summary>"+1.25 ± 0.03", for a mean of differences.</summary>
-    public readonly string Signed => $"{(Mean <= -0.005 ? "−" : "+")}{Math.Abs(Mean).ToString("F2", CultureInfo.InvariantCulture)}{Margin("F2")}";
+    public readonly string Signed =>
+        $"{(Mean <= -0.005 ? "−" : "+")}{Math.Abs(Mean).ToString("F2", CultureInfo.InvariantCulture)}{Margin("F2")}";
 
     /// <summary>"33.79 ± 0.03". A single value has no interval, so it gets none.</summary>
     public readonly string Text(string format) => Mean.ToString(format, CultureInfo.InvariantCulture) + Margin(format);
 
-    private readonly string Margin(string format) => Count < 2 ? "" : $" ± {Interval95.ToString(format, CultureInfo.InvariantCulture)}";
+    private readonly string Margin(string format) =>
+        Count < 2 ? "" : $" ± {Interval95.ToString(format, CultureInfo.InvariantCulture)}";
 
     public static double HalfWidth95(double standardError, long count) =>
-        count < 2 ? 0 : standardError * (count > 10_000 ? Normal.InvCDF(0, 1, 0.975) : StudentT.InvCDF(0, 1, count - 1, 0.975));
+        count < 2
+            ? 0
+            : standardError * (count > 10_000 ? Normal.InvCDF(0, 1, 0.975) : StudentT.InvCDF(0, 1, count - 1, 0.975));
 
     public static RunningMean Of(IEnumerable<double> values)
     {

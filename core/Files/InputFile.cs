@@ -14,13 +14,18 @@ internal static class InputFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string cause = error is FileNotFoundException or DirectoryNotFoundException or ArgumentException ? "there is no such file" : $"cannot be read: {error.Message}";
+            string cause = error is FileNotFoundException or DirectoryNotFoundException or ArgumentException
+                ? "there is no such file"
+                : $"cannot be read: {error.Message}";
             throw new InputException(cause, path.Length > 0 ? path : "''");
         }
 
-        string? fault = !stream.CanSeek ? "is a pipe or device; save it to a file first"
+        string? fault =
+            !stream.CanSeek ? "is a pipe or device; save it to a file first"
             : stream.Length == 0 ? "is empty"
-            : stream.Length > limit ? $"is {stream.Length >> 20} MiB, over the limit of {limit >> 20} MiB for such a file" : null;
+            : stream.Length > limit
+                ? $"is {stream.Length >> 20} MiB, over the limit of {limit >> 20} MiB for such a file"
+            : null;
         if (fault is not null)
         {
             stream.Dispose();

@@ -8,21 +8,34 @@ namespace PassML.Core;
 /// <summary>Building and writing JSON.</summary>
 internal static partial class Json
 {
-    private static readonly JsonSerializerOptions Options = new() { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Options = new()
+    {
+        WriteIndented = true,
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     /// <summary>An object of those members that have a value.</summary>
     public static JsonObject Object(params (string Key, JsonNode? Value)[] members) =>
-        new(members.Where(member => member.Value is not null).Select(member => KeyValuePair.Create(member.Key, member.Value)));
+        new(
+            members
+                .Where(member => member.Value is not null)
+                .Select(member => KeyValuePair.Create(member.Key, member.Value))
+        );
 
     public static JsonArray List(IEnumerable<JsonNode?> items) => [.. items];
 
     public static JsonArray Texts(IEnumerable<string> texts) => List(texts.Select(text => (JsonNode?)text));
 
-    public static JsonArray? Numbers(IEnumerable<double>? values) => values is null ? null : List(values.Select(value => (JsonNode?)value));
+    public static JsonArray? Numbers(IEnumerable<double>? values) =>
+        values is null ? null : List(values.Select(value => (JsonNode?)value));
 
     /// <summary>Indented, with each list of numbers on one line.</summary>
     public static string Format(JsonNode json) =>
-        NumberList().Replace(json.ToJsonString(Options), list => $"[{string.Join(' ', list.Groups[1].Value.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))}]");
+        NumberList()
+            .Replace(json.ToJsonString(Options), list =>
+                $"[{string.Join(' ', list.Groups[1].Value.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))}]"
+            );
 
     public static OutputFile File(string path, JsonNode json) => OutputFile.Of(path, Format(json) + "\n");
 

@@ -6,7 +6,8 @@ namespace PassML.Core;
 /// <summary>Text → <see cref="JsonTree"/>. Comments and trailing commas are allowed; a repeated key is not.</summary>
 internal sealed class JsonParser(byte[] utf8, string? file)
 {
-    private int _line = 1, _counted;
+    private int _line = 1,
+        _counted;
 
     public static JsonTree Parse(string text, string? file)
     {
@@ -16,7 +17,15 @@ internal sealed class JsonParser(byte[] utf8, string? file)
         }
 
         byte[] utf8 = Encoding.UTF8.GetBytes(text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n'));
-        Utf8JsonReader reader = new(utf8, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = Limits.JsonDepth });
+        Utf8JsonReader reader = new(
+            utf8,
+            new JsonReaderOptions
+            {
+                AllowTrailingCommas = true,
+                CommentHandling = JsonCommentHandling.Skip,
+                MaxDepth = Limits.JsonDepth,
+            }
+        );
         JsonParser parser = new(utf8, file);
         try
         {
@@ -27,8 +36,14 @@ internal sealed class JsonParser(byte[] utf8, string? file)
         }
         catch (JsonException error)
         {
-            string cause = error.Message.Split(" LineNumber:")[0].Replace(" Change the reader options.", "", StringComparison.Ordinal);
-            throw new InputException($"not valid JSON: {cause.Split('\n')[0]}", file, $"line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}");
+            string cause = error
+                .Message.Split(" LineNumber:")[0]
+                .Replace(" Change the reader options.", "", StringComparison.Ordinal);
+            throw new InputException(
+                $"not valid JSON: {cause.Split('\n')[0]}",
+                file,
+                $"line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}"
+            );
         }
         catch (InvalidOperationException)
         {
@@ -58,7 +73,8 @@ internal sealed class JsonParser(byte[] utf8, string? file)
         JsonTree.Members members = [];
         while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
-            string key = reader.GetString()!, shown = InputException.Quote(key)[1..^1];
+            string key = reader.GetString()!,
+                shown = InputException.Quote(key)[1..^1];
             reader.Read();
             JsonTree member = Value(ref reader, path.Length == 0 ? shown : $"{path}.{shown}");
             if (!members.TryAdd(key, member))

@@ -27,13 +27,20 @@ internal sealed class JsonTree(object? value, string? file, int line, string pat
 
     public bool Flag => value as bool? ?? throw Expected("true or false");
 
-    public double Number => double.Parse((value as Literal ?? throw Expected("a number")).Digits, CultureInfo.InvariantCulture) is var number && double.IsFinite(number)
-        ? number : throw Error("is too large a number");
+    public double Number =>
+        double.Parse((value as Literal ?? throw Expected("a number")).Digits, CultureInfo.InvariantCulture)
+            is var number
+        && double.IsFinite(number)
+            ? number
+            : throw Error("is too large a number");
 
-    public long Long => long.TryParse((value as Literal)?.Digits, CultureInfo.InvariantCulture, out long exact) ? exact
-        : double.IsInteger(Number) && Math.Abs(Number) < 1e18 ? (long)Number : throw Expected("a whole number");
+    public long Long =>
+        long.TryParse((value as Literal)?.Digits, CultureInfo.InvariantCulture, out long exact) ? exact
+        : double.IsInteger(Number) && Math.Abs(Number) < 1e18 ? (long)Number
+        : throw Expected("a whole number");
 
-    public int Integer => Long is >= int.MinValue and <= int.MaxValue ? (int)Long : throw Error($"is too large: {this}");
+    public int Integer =>
+        Long is >= int.MinValue and <= int.MaxValue ? (int)Long : throw Error($"is too large: {this}");
 
     public IReadOnlyList<JsonTree> Items => value as List<JsonTree> ?? throw Expected("a list in [ ]");
 
@@ -80,7 +87,9 @@ internal sealed class JsonTree(object? value, string? file, int line, string pat
     {
         if (this["version"] is { } version && (version.Integer < 1 || version.Integer > newest))
         {
-            throw version.Error($"format version {version} is not known to this PassML, which reads up to {newest}; update PassML");
+            throw version.Error(
+                $"format version {version} is not known to this PassML, which reads up to {newest}; update PassML"
+            );
         }
     }
 
@@ -94,8 +103,18 @@ internal sealed class JsonTree(object? value, string? file, int line, string pat
 
         if (value is List<JsonTree> items)
         {
-            int index = int.TryParse(keys[0], out int i) && i >= 0 && i < items.Count ? i : throw replacement.Error($"{InputException.Quote(keys[0])} is not an index of this list of {items.Count}");
-            return new(new List<JsonTree>(items) { [index] = items[index].With(keys[1..], replacement) }, file, line, path);
+            int index =
+                int.TryParse(keys[0], out int i) && i >= 0 && i < items.Count
+                    ? i
+                    : throw replacement.Error(
+                        $"{InputException.Quote(keys[0])} is not an index of this list of {items.Count}"
+                    );
+            return new(
+                new List<JsonTree>(items) { [index] = items[index].With(keys[1..], replacement) },
+                file,
+                line,
+                path
+            );
         }
 
         Members members = [];
@@ -122,7 +141,8 @@ internal sealed class JsonTree(object? value, string? file, int line, string pat
     }
 
     /// <summary>"obstacles[0].x" → obstacles, 0, x.</summary>
-    public static string[] Steps(string keyPath) => keyPath.Split(['.', '[', ']'], StringSplitOptions.RemoveEmptyEntries);
+    public static string[] Steps(string keyPath) =>
+        keyPath.Split(['.', '[', ']'], StringSplitOptions.RemoveEmptyEntries);
 
     /// <summary>The value at a key path or, if it is left out, the nearest around it.</summary>
     public JsonTree At(string keyPath)
@@ -144,25 +164,31 @@ internal sealed class JsonTree(object? value, string? file, int line, string pat
         {
             return work();
         }
-        catch (InputException error) when (error.File is null && error.Place?.StartsWith("line ", StringComparison.Ordinal) != true)
+        catch (InputException error)
+            when (error.File is null && error.Place?.StartsWith("line ", StringComparison.Ordinal) != true)
         {
             throw Error(error.Cause);
         }
     }
 
-    public InputException Error(string cause, string? key = null) => new(cause, file, (key ?? path) is { Length: > 0 } place ? $"line {line}, {place}" : $"line {line}");
+    public InputException Error(string cause, string? key = null) =>
+        new(cause, file, (key ?? path) is { Length: > 0 } place ? $"line {line}, {place}" : $"line {line}");
 
     /// <summary>Compact JSON.</summary>
-    public override string ToString() => value switch
-    {
-        Literal number => number.Digits,
-        List<JsonTree> items => $"[{string.Join(',', items)}]",
-        Members members => $"{{{string.Join(',', members.Select(member => $"{JsonSerializer.Serialize(member.Key)}:{member.Value}"))}}}",
-        _ => JsonSerializer.Serialize(value),
-    };
+    public override string ToString() =>
+        value switch
+        {
+            Literal number => number.Digits,
+            List<JsonTree> items => $"[{string.Join(',', items)}]",
+            Members members =>
+                $"{{{string.Join(',', members.Select(member => $"{JsonSerializer.Serialize(member.Key)}:{member.Value}"))}}}",
+            _ => JsonSerializer.Serialize(value),
+        };
 
     private JsonTree Emptied() => new(new Members(), file, line, path);
 
     private InputException Expected(string what) =>
-        Error($"must be {what}, but is {(IsList ? "a list" : IsObject ? "an object" : value is string text ? $"the text {InputException.Quote(text)}" : ToString())}");
+        Error(
+            $"must be {what}, but is {(IsList ? "a list" : IsObject ? "an object" : value is string text ? $"the text {InputException.Quote(text)}" : ToString())}"
+        );
 }

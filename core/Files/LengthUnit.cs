@@ -16,19 +16,21 @@ public enum LengthUnit
 internal static class LengthUnits
 {
     /// <summary>How many of the unit make a metre. Dividing by it keeps 150 cm exactly 1.5 m.</summary>
-    public static double PerMetre(this LengthUnit? unit) => unit switch
-    {
-        LengthUnit.Cm => 100,
-        LengthUnit.Mm => 1000,
-        _ => 1,
-    };
+    public static double PerMetre(this LengthUnit? unit) =>
+        unit switch
+        {
+            LengthUnit.Cm => 100,
+            LengthUnit.Mm => 1000,
+            _ => 1,
+        };
 
     /// <summary>The unit that a header names in lower case, or null if it is none of ours.</summary>
-    public static LengthUnit? Parse(string text) => text switch
-    {
-        "m" or "metre" or "metres" or "meter" or "meters" => LengthUnit.M,
-        "cm" => LengthUnit.Cm,
-        "mm" => LengthUnit.Mm,
-        _ => null,
-    };
+    public static LengthUnit? Parse(string text) =>
+        text switch
+        {
+            "m" or "metre" or "metres" or "meter" or "meters" => LengthUnit.M,
+            "cm" => LengthUnit.Cm,
+            "mm" => LengthUnit.Mm,
+            _ => null,
+        };
 }

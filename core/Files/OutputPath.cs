@@ -10,8 +10,14 @@ internal static class OutputPath
     public static void Check(string path, IEnumerable<string?> inputs)
     {
         (string target, string folder) = Locate(path);
-        StringComparison comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
-        if (inputs.Any(input => !string.IsNullOrEmpty(input) && Resolve(TableReader.Split(input).File).Equals(target, comparison)))
+        StringComparison comparison = OperatingSystem.IsLinux()
+            ? StringComparison.Ordinal
+            : StringComparison.OrdinalIgnoreCase;
+        if (
+            inputs.Any(input =>
+                !string.IsNullOrEmpty(input) && Resolve(TableReader.Split(input).File).Equals(target, comparison)
+            )
+        )
         {
             throw new InputException("is an input of this run and would be overwritten; choose another output", path);
         }
@@ -24,7 +30,9 @@ internal static class OutputPath
 
         if (File.Exists(target) && !CanReplace(target, folder))
         {
-            throw new IOException($"{path}: cannot be replaced, because it is locked or open in another program; close it, or choose another output");
+            throw new IOException(
+                $"{path}: cannot be replaced, because it is locked or open in another program; close it, or choose another output"
+            );
         }
     }
 
@@ -37,7 +45,10 @@ internal static class OutputPath
         }
 
         string target = Resolve(path);
-        if (target.StartsWith("/dev/", StringComparison.Ordinal) && !target.StartsWith("/dev/shm/", StringComparison.Ordinal))
+        if (
+            target.StartsWith("/dev/", StringComparison.Ordinal)
+            && !target.StartsWith("/dev/shm/", StringComparison.Ordinal)
+        )
         {
             throw new InputException("is a device; the output must be a file", path);
         }
@@ -50,7 +61,10 @@ internal static class OutputPath
 
         if (!Directory.Exists(folder))
         {
-            throw new InputException($"cannot be written, because {folder ?? Path.GetPathRoot(target)} is not a folder", path);
+            throw new InputException(
+                $"cannot be written, because {folder ?? Path.GetPathRoot(target)} is not a folder",
+                path
+            );
         }
 
         return (target, folder);
@@ -59,12 +73,18 @@ internal static class OutputPath
     public static string Partial(string folder) => Path.Combine(folder, $"passml-{Guid.NewGuid():N}.partial");
 
     // .NET reports a file that outgrows the file system's or the process's limit as an argument out of range.
-    public static bool IsWriteError(Exception error) => error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
+    public static bool IsWriteError(Exception error) =>
+        error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
 
     /// <summary>A file that cannot be opened for writing may only be read-only, and can then still be renamed.</summary>
     private static bool CanReplace(string target, string folder)
     {
-        if (Failure(() => File.Open(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete).Dispose()) is null)
+        if (
+            Failure(() =>
+                File.Open(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete).Dispose()
+            )
+            is null
+        )
         {
             return true;
         }
@@ -110,6 +130,8 @@ internal static class OutputPath
             return full;
         }
 
-        return links < MostLinks ? Resolve(Path.Combine(folder, link), links + 1) : throw new InputException("is a loop of symbolic links", path);
+        return links < MostLinks
+            ? Resolve(Path.Combine(folder, link), links + 1)
+            : throw new InputException("is a loop of symbolic links", path);
     }
 }

@@ -72,7 +72,10 @@ internal sealed class OutputSet : IDisposable
             List<string> backups = [];
             try
             {
-                string fate = _entries.Count > 1 ? "could not be replaced, so it and the files that belong with it are unchanged" : "could not be replaced, and is unchanged";
+                string fate =
+                    _entries.Count > 1
+                        ? "could not be replaced, so it and the files that belong with it are unchanged"
+                        : "could not be replaced, and is unchanged";
                 foreach (Entry entry in _entries)
                 {
                     backups.Add(OutputPath.Partial(Path.GetDirectoryName(entry.Target)!));
@@ -136,7 +139,10 @@ internal sealed class OutputSet : IDisposable
         }
         catch (Exception error) when (OutputPath.IsWriteError(error))
         {
-            throw new IOException($"{entry.Path}: {fate}: {error.Message.Replace(entry.Partial ?? entry.Target, entry.Target, StringComparison.Ordinal)}", error);
+            throw new IOException(
+                $"{entry.Path}: {fate}: {error.Message.Replace(entry.Partial ?? entry.Target, entry.Target, StringComparison.Ordinal)}",
+                error
+            );
         }
     }
 

@@ -13,7 +13,13 @@ internal static class Scratch
             return new MemoryStream();
         }
 
-        FileStream temporary = new(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 1 << 16);
+        FileStream temporary = new(
+            Path.GetTempFileName(),
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.Delete,
+            1 << 16
+        );
         File.Delete(temporary.Name); // it lives on while it is open, and no kill can leave it behind
         return temporary;
     }

@@ -16,5 +16,12 @@ internal sealed class Slice(Stream whole, long start, long length) : ReadOnlyStr
     }
 
     public override long Seek(long offset, SeekOrigin origin) =>
-        Position = offset + origin switch { SeekOrigin.Begin => 0, SeekOrigin.Current => Position, _ => length };
+        Position =
+            offset
+            + origin switch
+            {
+                SeekOrigin.Begin => 0,
+                SeekOrigin.Current => Position,
+                _ => length,
+            };
 }

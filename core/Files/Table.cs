@@ -20,11 +20,14 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
 
     public static TableKind Layout { get; } = new("layout", ["waveguide", "antenna"], ["waveguide", "antenna"], ["x"]);
 
-    public static TableKind Layouts { get; } = new("layouts", ["drop", "waveguide", "antenna"], ["drop", "waveguide", "antenna"], ["x"]);
+    public static TableKind Layouts { get; } =
+        new("layouts", ["drop", "waveguide", "antenna"], ["drop", "waveguide", "antenna"], ["x"]);
 
-    public static TableKind Channels { get; } = new("channels", ["drop", "user", "waveguide"], ["drop", "user", "waveguide"], ["re", "im"]);
+    public static TableKind Channels { get; } =
+        new("channels", ["drop", "user", "waveguide"], ["drop", "user", "waveguide"], ["re", "im"]);
 
-    public static TableKind Beamformers { get; } = new("beamformers", ["drop", "waveguide", "user"], ["drop", "user", "waveguide"], ["re", "im"]);
+    public static TableKind Beamformers { get; } =
+        new("beamformers", ["drop", "waveguide", "user"], ["drop", "user", "waveguide"], ["re", "im"]);
 
     public bool IsComplex => ValueColumns[0] == "re";
 
@@ -35,13 +38,14 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
 
     public string[] Columns => [.. IndexColumns, .. ValueColumns];
 
-    public static long Limit(string axis) => axis switch
-    {
-        "user" => Limits.Users,
-        "waveguide" => Limits.Waveguides,
-        "antenna" => Limits.Antennas,
-        _ => Limits.Drops,
-    };
+    public static long Limit(string axis) =>
+        axis switch
+        {
+            "user" => Limits.Users,
+            "waveguide" => Limits.Waveguides,
+            "antenna" => Limits.Antennas,
+            _ => Limits.Drops,
+        };
 
     /// <summary>Doubles in a record.</summary>
     public int Width(int[] shape) => shape.Aggregate(ValueColumns.Length, (a, b) => a * b);
@@ -53,7 +57,8 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
     /// <summary>"10 drops × 4 users × 2 waveguides", for the lengths of the index axes.</summary>
     public string DescribeShape(IEnumerable<long> lengths) => string.Join(" × ", lengths.Zip(Axes, Names.Counted));
 
-    public static long[] Indices(long record, int cell, int[] shape) => shape is [_, int last] ? [record, cell / last, cell % last] : [record, cell];
+    public static long[] Indices(long record, int cell, int[] shape) =>
+        shape is [_, int last] ? [record, cell / last, cell % last] : [record, cell];
 }
 
 /// <summary>A table to write, pulled through in chunks of whole records so that it need not fit in memory.</summary>

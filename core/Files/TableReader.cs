@@ -58,7 +58,9 @@ internal abstract class TableReader(string file, TableRequest request) : IDispos
         }
 
         string file = path[..colon];
-        return System.IO.File.Exists(file) || ArrayFile.HasArrayExtension(file) ? (file, path[(colon + 1)..]) : (path, null);
+        return System.IO.File.Exists(file) || ArrayFile.HasArrayExtension(file)
+            ? (file, path[(colon + 1)..])
+            : (path, null);
     }
 
     /// <summary>Fills as many whole records as fit or remain, and returns their number.</summary>
@@ -146,7 +148,11 @@ internal abstract class TableReader(string file, TableRequest request) : IDispos
             {
                 bool mayVary = Kind.HasCoordinates && axis == "user" && !request.Varying;
                 string hint = mayVary ? $"; if people come and go, use {request.Option("varying")}" : "";
-                throw new InputException($"has {Names.Counted(found[i], axis)}, but {request.ExpectedBy} {length}{hint}", file, axis);
+                throw new InputException(
+                    $"has {Names.Counted(found[i], axis)}, but {request.ExpectedBy} {length}{hint}",
+                    file,
+                    axis
+                );
             }
         }
     }

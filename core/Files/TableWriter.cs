@@ -3,9 +3,10 @@ namespace PassML.Core;
 /// <summary>Writes tables in the format that the extension picks.</summary>
 internal static class TableWriter
 {
-    public static string Extension(string path) => Path.GetExtension(path).ToLowerInvariant() is var extension && extension is ".csv" or ".npy" or ".npz" or ".mat"
-        ? extension
-        : throw new InputException("the extension picks the format, and must be .csv, .npy, .npz or .mat", path);
+    public static string Extension(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() is var extension && extension is ".csv" or ".npy" or ".npz" or ".mat"
+            ? extension
+            : throw new InputException("the extension picks the format, and must be .csv, .npy, .npz or .mat", path);
 
     /// <summary>Whether one file of this format holds several named variables.</summary>
     public static bool HoldsMany(string path) => Extension(path) is ".npz" or ".mat";
@@ -20,7 +21,10 @@ internal static class TableWriter
             case ".csv":
                 if (tables.Single().Count > Limits.CsvDrops)
                 {
-                    throw new InputException($"a CSV file holds at most {Limits.CsvDrops} drops, not {tables[0].Count}; write .npy or .npz instead", path);
+                    throw new InputException(
+                        $"a CSV file holds at most {Limits.CsvDrops} drops, not {tables[0].Count}; write .npy or .npz instead",
+                        path
+                    );
                 }
                 return new(path, stream => CsvTableWriter.Write(stream, tables.Single()));
             case ".npy":

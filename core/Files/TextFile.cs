@@ -15,12 +15,14 @@ internal static class TextFile
     {
         byte[] bytes = InputFile.ReadAll(path, limit);
         (Encoding encoding, int mark) = Detect(bytes);
-        encoding = encoding is UTF8Encoding && !Utf8.IsValid(bytes) ? (IsShiftJis(bytes) ? ShiftJis : Legacy) : encoding;
+        encoding =
+            encoding is UTF8Encoding && !Utf8.IsValid(bytes) ? (IsShiftJis(bytes) ? ShiftJis : Legacy) : encoding;
         return encoding.GetString(bytes.AsSpan(mark)).TrimStart('\uFEFF').TrimEnd('\x1A');
     }
 
     /// <summary>UTF-8, or the legacy code page where the bytes are not UTF-8.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes) => (Utf8.IsValid(bytes) ? Encoding.UTF8 : Legacy).GetString(bytes);
+    public static string Decode(ReadOnlySpan<byte> bytes) =>
+        (Utf8.IsValid(bytes) ? Encoding.UTF8 : Legacy).GetString(bytes);
 
     /// <summary>The file from its start, in an encoding that agrees with ASCII. Disposing of the result leaves the file open.</summary>
     public static Stream Narrow(Stream file)
@@ -32,17 +34,19 @@ internal static class TextFile
 
     /// <summary>The second byte of a Shift JIS character can be a backslash, which would break a JSON string if it were read alone.</summary>
     private static bool IsShiftJis(byte[] bytes) =>
-        bytes.Zip(bytes.Skip(1)).Any(pair => pair.First is > 0x80 and < 0xA0 && pair.Second == '\\') && ShiftJis.GetBytes(ShiftJis.GetString(bytes)).AsSpan().SequenceEqual(bytes);
+        bytes.Zip(bytes.Skip(1)).Any(pair => pair.First is > 0x80 and < 0xA0 && pair.Second == '\\')
+        && ShiftJis.GetBytes(ShiftJis.GetString(bytes)).AsSpan().SequenceEqual(bytes);
 
-    private static (Encoding Encoding, int Mark) Detect(ReadOnlySpan<byte> head) => head switch
-    {
-        [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
-        [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
-        [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false), 4),
-        [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
-        [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
-        [not 0, 0, not 0, 0, ..] => (Encoding.Unicode, 0),
-        [0, not 0, 0, not 0, ..] => (Encoding.BigEndianUnicode, 0),
-        _ => (Encoding.UTF8, 0),
-    };
+    private static (Encoding Encoding, int Mark) Detect(ReadOnlySpan<byte> head) =>
+        head switch
+        {
+            [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
+            [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
+            [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false), 4),
+            [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
+            [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
+            [not 0, 0, not 0, 0, ..] => (Encoding.Unicode, 0),
+            [0, not 0, 0, not 0, ..] => (Encoding.BigEndianUnicode, 0),
+            _ => (Encoding.UTF8, 0),
+        };
 }

@@ -92,12 +92,18 @@ internal sealed class VaryingUsersReader : TableReader
         if (most > stated)
         {
             string cause = $"has {most} users at once, but {Request.ExpectedBy} {stated}";
-            throw new InputException($"{cause}; set users.count to {most}, or leave it out", File, Source.Describe(fullest));
+            throw new InputException(
+                $"{cause}; set users.count to {most}, or leave it out",
+                File,
+                Source.Describe(fullest)
+            );
         }
 
         if (most == 1 && People > 1)
         {
-            Notices.Raise($"{File}: no two of the {People} people share a drop; if each is logged at their own times, round the times to common steps");
+            Notices.Raise(
+                $"{File}: no two of the {People} people share a drop; if each is logged at their own times, round the times to common steps"
+            );
         }
 
         return stated ?? most;
@@ -131,13 +137,21 @@ internal sealed class VaryingUsersReader : TableReader
             if (!seen.Add(sighting.Person))
             {
                 string hint = $"if the columns mean something else, name them with {Request.Option("columns")}";
-                throw new InputException($"a duplicate row; {hint}", File, Source.Describe(sighting.Drop, sighting.Person));
+                throw new InputException(
+                    $"a duplicate row; {hint}",
+                    File,
+                    Source.Describe(sighting.Drop, sighting.Person)
+                );
             }
 
             present.Add(sighting);
             if (present.Count > Limits.Users)
             {
-                throw new InputException($"has more than the limit of {Limits.Users} users at once", File, Source.Describe(sighting.Drop));
+                throw new InputException(
+                    $"has more than the limit of {Limits.Users} users at once",
+                    File,
+                    Source.Describe(sighting.Drop)
+                );
             }
         }
 

@@ -17,12 +17,16 @@ internal static class Workbook
     // The library asks for code page 1252 even where a workbook has no use for it.
     static Workbook() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    public static bool IsOne(string path) => Path.GetExtension(path).ToLowerInvariant() switch
-    {
-        ".xlsx" or ".xlsm" => true,
-        ".xls" or ".ods" => throw new InputException("is a workbook of a kind that is not read; save it as .xlsx or CSV", path),
-        _ => false,
-    };
+    public static bool IsOne(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".xlsx" or ".xlsm" => true,
+            ".xls" or ".ods" => throw new InputException(
+                "is a workbook of a kind that is not read; save it as .xlsx or CSV",
+                path
+            ),
+            _ => false,
+        };
 
     /// <summary>Reads the named sheet or, without a name, the first that holds such a table.</summary>
     public static TableReader Open(Stream file, string path, string? name, Func<Stream, TableReader> readTable)
@@ -46,7 +50,9 @@ internal static class Workbook
                 TableReader table = readTable(text);
                 if (name is null && book.ResultsCount > 1)
                 {
-                    Notices.Raise($"{path}: the sheet {names[^1]} is used; FILE:SHEET picks another of its {book.ResultsCount}");
+                    Notices.Raise(
+                        $"{path}: the sheet {names[^1]} is used; FILE:SHEET picks another of its {book.ResultsCount}"
+                    );
                 }
 
                 return table;
@@ -65,10 +71,13 @@ internal static class Workbook
 
                 firstFault ??= located;
             }
-        }
-        while (Guard(path, book.NextResult));
+        } while (Guard(path, book.NextResult));
 
-        throw firstFault ?? new InputException($"has no sheet {InputException.Quote(name ?? "")}; pick one as FILE:SHEET from {string.Join(", ", names)}", path);
+        throw firstFault
+            ?? new InputException(
+                $"has no sheet {InputException.Quote(name ?? "")}; pick one as FILE:SHEET from {string.Join(", ", names)}",
+                path
+            );
     }
 
     private static IExcelDataReader OpenBook(Stream file, string path)
@@ -79,7 +88,10 @@ internal static class Workbook
             {
                 if (entry.Length > UnpackedBytes)
                 {
-                    throw new InputException($"would decompress to more than the limit of {UnpackedBytes >> 30} GiB; save the sheet as CSV", path);
+                    throw new InputException(
+                        $"would decompress to more than the limit of {UnpackedBytes >> 30} GiB; save the sheet as CSV",
+                        path
+                    );
                 }
 
                 ZipEntries.CopyChecked(entry, Stream.Null);
@@ -94,20 +106,23 @@ internal static class Workbook
         using StreamWriter writer = new(text, leaveOpen: true) { NewLine = "\n" };
         while (book.Read())
         {
-            writer.WriteLine(string.Join('\t', Enumerable.Range(0, book.FieldCount).Select(i => Cell(book.GetValue(i)))));
+            writer.WriteLine(
+                string.Join('\t', Enumerable.Range(0, book.FieldCount).Select(i => Cell(book.GetValue(i))))
+            );
             Scratch.RequireWithinLimit(text.Position, path, null);
         }
 
         return true;
     }
 
-    private static string Cell(object? value) => value switch
-    {
-        DateTime time => time.ToString("O", CultureInfo.InvariantCulture),
-        TimeSpan span => span.TotalSeconds.ToString(CultureInfo.InvariantCulture),
-        string text => string.Concat(text.Select(c => char.IsControl(c) || c == '"' ? ' ' : c)),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
-    };
+    private static string Cell(object? value) =>
+        value switch
+        {
+            DateTime time => time.ToString("O", CultureInfo.InvariantCulture),
+            TimeSpan span => span.TotalSeconds.ToString(CultureInfo.InvariantCulture),
+            string text => string.Concat(text.Select(c => char.IsControl(c) || c == '"' ? ' ' : c)),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+        };
 
     /// <summary>The library has no exception of its own for most kinds of damage.</summary>
     private static T Guard<T>(string path, Func<T> read)
@@ -118,7 +133,10 @@ internal static class Workbook
         }
         catch (Exception error) when (error is not InputException)
         {
-            throw new InputException("is truncated, corrupt or locked with a password, or is not an .xlsx workbook", path);
+            throw new InputException(
+                "is truncated, corrupt or locked with a password, or is not an .xlsx workbook",
+                path
+            );
         }
     }
 }

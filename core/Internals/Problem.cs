@@ -42,7 +42,9 @@ internal sealed unsafe class Problem
     {
         for (int k = 0; Link.CsiError > 0 && k < Users; k++)
         {
-            _leakage.Pointer[k] = KktSolver.Power(estimate + k * Waveguides, Waveguides) * (Link.CsiError / (1 - Link.CsiError) / Waveguides);
+            _leakage.Pointer[k] =
+                KktSolver.Power(estimate + k * Waveguides, Waveguides)
+                * (Link.CsiError / (1 - Link.CsiError) / Waveguides);
         }
 
         return _leakage;
@@ -67,5 +69,6 @@ internal sealed unsafe class Problem
 
     /// <summary>The dual that gives a user with this share of the power its RZF beam, counting leakage from the other beams as noise.</summary>
     [MethodImpl(Inline)]
-    public static Lane Dual(Lane share, Lane leakage) => share / Fma(leakage, Max(Lane.One - share, Lane.Zero), Lane.One);
+    public static Lane Dual(Lane share, Lane leakage) =>
+        share / Fma(leakage, Max(Lane.One - share, Lane.Zero), Lane.One);
 }

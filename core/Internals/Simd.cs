@@ -56,12 +56,20 @@ internal static class Simd
     [MethodImpl(Hot)]
     public static Lane Log(Lane a)
     {
-        const long RootHalf = 0x3FE6A09E667F3BCD, TwoTo52AndAHalf = 0x4338000000000000;
+        const long RootHalf = 0x3FE6A09E667F3BCD,
+            TwoTo52AndAHalf = 0x4338000000000000;
         Vector512<long> exponent = (a.AsInt64() - Vector512.Create(RootHalf)) >> 52;
         Lane m = (a.AsInt64() - (exponent << 52)).AsDouble();
-        Lane e = (exponent + Vector512.Create(TwoTo52AndAHalf)).AsDouble() - Vector512.Create(TwoTo52AndAHalf).AsDouble();
-        Lane z = (m - Lane.One) / (m + Lane.One), z2 = z * z, z4 = z2 * z2;
-        Lane even = Fma(Fma(Fma(Fma(All(2.0 / 17), z4, All(2.0 / 13)), z4, All(2.0 / 9)), z4, All(2.0 / 5)), z4, All(2.0));
+        Lane e =
+            (exponent + Vector512.Create(TwoTo52AndAHalf)).AsDouble() - Vector512.Create(TwoTo52AndAHalf).AsDouble();
+        Lane z = (m - Lane.One) / (m + Lane.One),
+            z2 = z * z,
+            z4 = z2 * z2;
+        Lane even = Fma(
+            Fma(Fma(Fma(All(2.0 / 17), z4, All(2.0 / 13)), z4, All(2.0 / 9)), z4, All(2.0 / 5)),
+            z4,
+            All(2.0)
+        );
         Lane odd = Fma(Fma(Fma(All(2.0 / 15), z4, All(2.0 / 11)), z4, All(2.0 / 7)), z4, All(2.0 / 3));
         return Fma(e, All(0.6931471805599453), z * Fma(odd, z2, even));
     }
@@ -70,13 +78,19 @@ internal static class Simd
     [MethodImpl(Inline)]
     public static ComplexLane Phasor(Lane cycles)
     {
-        Lane angle = (cycles - Vector512.Round(cycles)) * Math.PI, a2 = angle * angle;
+        Lane angle = (cycles - Vector512.Round(cycles)) * Math.PI,
+            a2 = angle * angle;
         Lane sin = Fma(All(1 / 355687428096000.0), a2, All(-1 / 1307674368000.0));
         Lane cos = Fma(All(-1 / 6402373705728000.0), a2, All(1 / 20922789888000.0));
         sin = Fma(Fma(Fma(sin, a2, All(1 / 6227020800.0)), a2, All(-1 / 39916800.0)), a2, All(1 / 362880.0));
         cos = Fma(Fma(Fma(cos, a2, All(-1 / 87178291200.0)), a2, All(1 / 479001600.0)), a2, All(-1 / 3628800.0));
-        sin = Fma(Fma(Fma(Fma(sin, a2, All(-1 / 5040.0)), a2, All(1 / 120.0)), a2, All(-1 / 6.0)), a2, Lane.One) * angle;
-        cos = Fma(Fma(Fma(Fma(Fma(cos, a2, All(1 / 40320.0)), a2, All(-1 / 720.0)), a2, All(1 / 24.0)), a2, All(-0.5)), a2, Lane.One);
+        sin =
+            Fma(Fma(Fma(Fma(sin, a2, All(-1 / 5040.0)), a2, All(1 / 120.0)), a2, All(-1 / 6.0)), a2, Lane.One) * angle;
+        cos = Fma(
+            Fma(Fma(Fma(Fma(cos, a2, All(1 / 40320.0)), a2, All(-1 / 720.0)), a2, All(1 / 24.0)), a2, All(-0.5)),
+            a2,
+            Lane.One
+        );
         Lane minusTwoSin = sin * -2.0;
         return new ComplexLane(Fma(minusTwoSin, sin, Lane.One), minusTwoSin * cos);
     }

@@ -7,9 +7,12 @@ internal sealed class SoleUse(string owner)
     private int _busy;
 
     /// <exception cref="InvalidOperationException">Another thread is within.</exception>
-    public Scope Enter() => Interlocked.Exchange(ref _busy, 1) == 0
-        ? new(this)
-        : throw new InvalidOperationException($"This {owner} is in use on another thread. Create one for each thread.");
+    public Scope Enter() =>
+        Interlocked.Exchange(ref _busy, 1) == 0
+            ? new(this)
+            : throw new InvalidOperationException(
+                $"This {owner} is in use on another thread. Create one for each thread."
+            );
 
     public readonly struct Scope(SoleUse use) : IDisposable
     {

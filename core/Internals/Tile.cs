@@ -8,7 +8,8 @@ namespace PassML.Core.Internals;
 internal static unsafe class Tile
 {
     /// <summary>Drops per tile: 128, or fewer where the matrices are large. It depends on nothing else, so results do not either.</summary>
-    public static int Drops(int users, int waveguides) => Width * Math.Clamp(4096 / (users * Math.Max(users, waveguides)), 1, 16);
+    public static int Drops(int users, int waveguides) =>
+        Width * Math.Clamp(4096 / (users * Math.Max(users, waveguides)), 1, 16);
 
     /// <summary>[drop, entry] → [block, entry], scaled. Spare lanes repeat the last drop.</summary>
     [MethodImpl(Hot)]
@@ -28,7 +29,15 @@ internal static unsafe class Tile
 
     /// <summary>One block of [drop, row, column] → [column, row], scaled, by way of <paramref name="scratch"/>.</summary>
     [MethodImpl(Hot)]
-    public static void LoadTransposed(Complex* source, int drops, int rows, int columns, double scale, ComplexLane* scratch, ComplexLane* lanes)
+    public static void LoadTransposed(
+        Complex* source,
+        int drops,
+        int rows,
+        int columns,
+        double scale,
+        ComplexLane* scratch,
+        ComplexLane* lanes
+    )
     {
         Load(source, drops, rows * columns, scale, scratch);
         for (int row = 0; row < rows; row++)
@@ -42,7 +51,15 @@ internal static unsafe class Tile
 
     /// <summary>[block, row, column] → [drop, row, column], or [drop, column, row] when transposed; scaled.</summary>
     [MethodImpl(Hot)]
-    public static void Store(ComplexLane* lanes, int drops, int rows, int columns, bool transpose, double scale, Complex* target)
+    public static void Store(
+        ComplexLane* lanes,
+        int drops,
+        int rows,
+        int columns,
+        bool transpose,
+        double scale,
+        Complex* target
+    )
     {
         (int rowStep, int columnStep) = transpose ? (2, 2 * rows) : (2 * columns, 2);
         for (int drop = 0; drop < drops; drop++, target += rows * columns)

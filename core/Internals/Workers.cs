@@ -18,7 +18,8 @@ internal sealed class Workers<TState>(int threads, Func<TState> create)
     public void For(int count, Action<TState, int> body)
     {
         const int Apart = 32; // each run's counter has cache lines of its own
-        int threadCount = Math.Clamp(count, 1, _states.Length), firstFailed = count;
+        int threadCount = Math.Clamp(count, 1, _states.Length),
+            firstFailed = count;
         int[] taken = new int[Apart * (threadCount + 1)];
         ExceptionDispatchInfo? failure = null;
 
@@ -26,8 +27,14 @@ internal sealed class Workers<TState>(int threads, Func<TState> create)
         {
             for (int turn = 0; turn < threadCount; turn++)
             {
-                int run = (worker + turn) % threadCount, start = (int)((long)count * run / threadCount), end = (int)((long)count * (run + 1) / threadCount), item;
-                while ((item = start + Interlocked.Increment(ref taken[Apart * (run + 1)]) - 1) < Math.Min(end, Volatile.Read(ref firstFailed)))
+                int run = (worker + turn) % threadCount,
+                    start = (int)((long)count * run / threadCount),
+                    end = (int)((long)count * (run + 1) / threadCount),
+                    item;
+                while (
+                    (item = start + Interlocked.Increment(ref taken[Apart * (run + 1)]) - 1)
+                    < Math.Min(end, Volatile.Read(ref firstFailed))
+                )
                 {
                     try
                     {
@@ -38,7 +45,10 @@ internal sealed class Workers<TState>(int threads, Func<TState> create)
                         lock (_states)
                         {
                             // The earliest item's error wins, as it would on one thread.
-                            (firstFailed, failure) = item < firstFailed ? (item, ExceptionDispatchInfo.Capture(error)) : (firstFailed, failure);
+                            (firstFailed, failure) =
+                                item < firstFailed
+                                    ? (item, ExceptionDispatchInfo.Capture(error))
+                                    : (firstFailed, failure);
                         }
                     }
                 }
@@ -59,7 +69,8 @@ internal sealed class Workers<TState>(int threads, Func<TState> create)
     }
 
     /// <summary>Runs <paramref name="body"/> once for each thread's state, creating those that do not exist yet.</summary>
-    public void ForEachWorker(Action<TState> body) => Parallel.For(0, _states.Length, worker => body(_states[worker] ??= create()));
+    public void ForEachWorker(Action<TState> body) =>
+        Parallel.For(0, _states.Length, worker => body(_states[worker] ??= create()));
 
     public void DisposeStates()
     {
@@ -73,10 +84,11 @@ internal sealed class Workers<TState>(int threads, Func<TState> create)
 internal static class Workers
 {
     /// <summary>A thread count as callers give it, where 0 means every core.</summary>
-    public static int Count(int threads) => threads switch
-    {
-        0 => Environment.ProcessorCount,
-        > 0 and <= Limits.Threads => threads,
-        _ => throw new InputException($"must be from 0 (every core) to {Limits.Threads}", place: "threads"),
-    };
+    public static int Count(int threads) =>
+        threads switch
+        {
+            0 => Environment.ProcessorCount,
+            > 0 and <= Limits.Threads => threads,
+            _ => throw new InputException($"must be from 0 (every core) to {Limits.Threads}", place: "threads"),
+        };
 }

@@ -7,9 +7,7 @@ public sealed class BeamformerBatch : Batch
 {
     /// <summary>Creates a batch of zeros.</summary>
     public BeamformerBatch(int drops, int waveguides, int users)
-        : this(drops, waveguides, users, null)
-    {
-    }
+        : this(drops, waveguides, users, null) { }
 
     private BeamformerBatch(int drops, int waveguides, int users, double[]? data)
         : base(drops, 2 * users * waveguides, data) => (Waveguides, Users) = (waveguides, users);
@@ -37,5 +35,6 @@ public sealed class BeamformerBatch : Batch
     }
 
     /// <summary>Writes the table, whole or not at all. The extension picks the format.</summary>
-    public void Save(string path) => TableWriter.Write(path, new(TableKind.Beamformers, Drops, [Waveguides, Users], [Memory]));
+    public void Save(string path) =>
+        TableWriter.Write(path, new(TableKind.Beamformers, Drops, [Waveguides, Users], [Memory]));
 }

@@ -32,7 +32,10 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>Whether this is the paper's problem: the plain sum rate.</summary>
     internal bool IsPlainSumRate => Objective == Objective.SumRate && Weights is null;
 
-    internal string ObjectiveName => Objective == Objective.MaxMin ? "smallest rate" : Weights is null ? "sum rate" : "weighted sum rate";
+    internal string ObjectiveName =>
+        Objective == Objective.MaxMin ? "smallest rate"
+        : Weights is null ? "sum rate"
+        : "weighted sum rate";
 
     /// <summary>The objective of one drop, from its users' rates; NaN stands for a user who is absent.</summary>
     [MethodImpl(Internals.Simd.Hot)]
@@ -43,7 +46,8 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
         {
             if (!double.IsNaN(rates[k]))
             {
-                score = Objective == Objective.MaxMin ? Math.Min(score, rates[k]) : score + rates[k] * (Weights?[k] ?? 1);
+                score =
+                    Objective == Objective.MaxMin ? Math.Min(score, rates[k]) : score + rates[k] * (Weights?[k] ?? 1);
             }
         }
 
@@ -57,9 +61,17 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
         Within(CsiError, 0, 0.99, "csiError");
         if (Weights is { } weights)
         {
-            Require(!Varying, "users.weights", $"a weight belongs to a user's number, which changes hands where people come and go; leave out the weights or varying");
+            Require(
+                !Varying,
+                "users.weights",
+                $"a weight belongs to a user's number, which changes hands where people come and go; leave out the weights or varying"
+            );
             Require(weights.Count == users, "users.weights", $"has {weights.Count} entries for {users} users");
-            Require(Objective == Objective.SumRate, "users.weights", $"weights apply to the sum rate, not to the max-min objective");
+            Require(
+                Objective == Objective.SumRate,
+                "users.weights",
+                $"weights apply to the sum rate, not to the max-min objective"
+            );
             for (int k = 0; k < users; k++)
             {
                 Within(weights[k], 0, 1e6, $"users.weights[{k}]");

@@ -20,13 +20,16 @@ public abstract class Precoder
     public static Precoder Wmmse { get; } = WmmseWith(100);
 
     /// <summary>Greedy user removal, RZF on those who remain, then power allocation.</summary>
-    public static Precoder Select { get; } = new Classic("select", Objective.SumRate, problem => new SelectKernel(problem));
+    public static Precoder Select { get; } =
+        new Classic("select", Objective.SumRate, problem => new SelectKernel(problem));
 
     /// <summary>RZF on every subset of the users, then WMMSE from the best three. For up to 12 users.</summary>
-    public static Precoder Best { get; } = new Classic("best", Objective.SumRate, problem => new BestKernel(problem), BestKernel.MaxUsers);
+    public static Precoder Best { get; } =
+        new Classic("best", Objective.SumRate, problem => new BestKernel(problem), BestKernel.MaxUsers);
 
     /// <summary>The beamformers that maximise the smallest SINR, by uplink-downlink duality.</summary>
-    public static Precoder MaxMin { get; } = new Classic("max-min", Objective.MaxMin, problem => new MaxMinKernel(problem));
+    public static Precoder MaxMin { get; } =
+        new Classic("max-min", Objective.MaxMin, problem => new MaxMinKernel(problem));
 
     /// <summary>The precoders that need no model.</summary>
     public static IReadOnlyList<Precoder> Classics { get; } = [Mrt, Zf, Rzf, Wmmse, Select, Best, MaxMin];
@@ -66,10 +69,14 @@ public abstract class Precoder
         link.Check(users);
         if (!Optimises && !link.IsPlainSumRate)
         {
-            Notices.Raise($"{Name} is a fixed rule: it does not support {(link.Weights is null ? "the max-min objective" : "weights")}, and is only scored by the {link.ObjectiveName}");
+            Notices.Raise(
+                $"{Name} is a fixed rule: it does not support {(link.Weights is null ? "the max-min objective" : "weights")}, and is only scored by the {link.ObjectiveName}"
+            );
         }
 
-        return Refusal(users, link) is { } cause ? throw new InputException(cause, place: $"method {Name}") : new(this, users, waveguides, link, threads);
+        return Refusal(users, link) is { } cause
+            ? throw new InputException(cause, place: $"method {Name}")
+            : new(this, users, waveguides, link, threads);
     }
 
     /// <inheritdoc/>
@@ -83,14 +90,23 @@ public abstract class Precoder
 
     internal abstract PrecoderKernel CreateKernel(Problem problem);
 
-    private sealed class Classic(string name, Objective? objective, Func<Problem, PrecoderKernel> create, int maxUsers = Limits.Users) : Precoder(name)
+    private sealed class Classic(
+        string name,
+        Objective? objective,
+        Func<Problem, PrecoderKernel> create,
+        int maxUsers = Limits.Users
+    ) : Precoder(name)
     {
         internal override bool Optimises => objective is not null;
 
         internal override string? Refusal(int users, Link link) =>
-            users > maxUsers ? $"it tries all 2^K subsets of the users, which is impractical for {users} (the limit is {maxUsers}); use select"
-            : objective == Objective.SumRate && link.Objective == Objective.MaxMin ? "it maximises the sum rate and does not support the max-min objective; use max-min"
-            : objective == Objective.MaxMin && link.Weights is not null ? "it equalises the SINRs and does not support weights; use select, wmmse or best" : null;
+            users > maxUsers
+                ? $"it tries all 2^K subsets of the users, which is impractical for {users} (the limit is {maxUsers}); use select"
+            : objective == Objective.SumRate && link.Objective == Objective.MaxMin
+                ? "it maximises the sum rate and does not support the max-min objective; use max-min"
+            : objective == Objective.MaxMin && link.Weights is not null
+                ? "it equalises the SINRs and does not support weights; use select, wmmse or best"
+            : null;
 
         internal override PrecoderKernel CreateKernel(Problem problem) => create(problem);
     }

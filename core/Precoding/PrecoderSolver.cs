@@ -15,7 +15,9 @@ public sealed class PrecoderSolver : IDisposable
     internal PrecoderSolver(Precoder precoder, int users, int waveguides, Link link, int threads)
     {
         (_users, _waveguides) = (users, waveguides);
-        _solver = link.Varying ? new PresentUsersSolver(precoder, users, waveguides, link, threads) : new TileSolver(precoder, users, waveguides, link, threads);
+        _solver = link.Varying
+            ? new PresentUsersSolver(precoder, users, waveguides, link, threads)
+            : new TileSolver(precoder, users, waveguides, link, threads);
     }
 
     /// <summary>Beamformers for a batch, shared among the threads.</summary>
@@ -44,7 +46,10 @@ public sealed class PrecoderSolver : IDisposable
     internal void Solve(ChannelBatch channels, BeamformerBatch beamformers, Action<int>? solved)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual((channels.Users, channels.Waveguides), (_users, _waveguides));
-        ArgumentOutOfRangeException.ThrowIfNotEqual((beamformers.Drops, beamformers.Users, beamformers.Waveguides), (channels.Drops, _users, _waveguides));
+        ArgumentOutOfRangeException.ThrowIfNotEqual(
+            (beamformers.Drops, beamformers.Users, beamformers.Waveguides),
+            (channels.Drops, _users, _waveguides)
+        );
         using SoleUse.Scope scope = _use.Enter();
         _solver.Solve(channels, beamformers, solved);
     }

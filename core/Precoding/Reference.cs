@@ -14,24 +14,38 @@ internal static class Reference
     private const double RoundingShare = 1e-14;
 
     /// <summary>H with waveguide loss, and no other effect.</summary>
-    public static Matrix Channel(Scenario scenario, Layout layout, Position[] users) => Matrix.Build.Dense(users.Length, layout.Waveguides, (k, n) =>
-    {
-        Waveguides guides = scenario.Waveguides;
-        Complex sum = 0;
-        foreach (double x in layout.Row(n))
+    public static Matrix Channel(Scenario scenario, Layout layout, Position[] users) =>
+        Matrix.Build.Dense(users.Length, layout.Waveguides, (k, n) =>
         {
-            double r = Math.Sqrt(Math.Pow(x - users[k].X, 2) + Math.Pow(scenario.WaveguideY(n) - users[k].Y, 2) + Math.Pow(guides.Height - scenario.Users.Height, 2));
-            double amplitude = scenario.Amplitude / Math.Sqrt(layout.Antennas) * Math.Pow(10, -guides.LossDbPerMetre * x / 20) / r;
-            sum += Complex.FromPolarCoordinates(amplitude, -2 * Math.PI / scenario.Wavelength * (r + guides.EffectiveIndex * x));
-        }
+            Waveguides guides = scenario.Waveguides;
+            Complex sum = 0;
+            foreach (double x in layout.Row(n))
+            {
+                double r = Math.Sqrt(
+                    Math.Pow(x - users[k].X, 2)
+                        + Math.Pow(scenario.WaveguideY(n) - users[k].Y, 2)
+                        + Math.Pow(guides.Height - scenario.Users.Height, 2)
+                );
+                double amplitude =
+                    scenario.Amplitude / Math.Sqrt(layout.Antennas) * Math.Pow(10, -guides.LossDbPerMetre * x / 20) / r;
+                sum += Complex.FromPolarCoordinates(
+                    amplitude,
+                    -2 * Math.PI / scenario.Wavelength * (r + guides.EffectiveIndex * x)
+                );
+            }
 
-        return sum;
-    });
+            return sum;
+        });
 
     public static double[] Sinr(Matrix h, Matrix w)
     {
         Matrix<double> power = (h * w).Map(z => z.Magnitude * z.Magnitude);
-        return [.. Enumerable.Range(0, h.RowCount).Select(k => power[k, k] / (1 + power.Row(k).Where((_, j) => j != k).Sum()))];
+        return
+        [
+            .. Enumerable
+                .Range(0, h.RowCount)
+                .Select(k => power[k, k] / (1 + power.Row(k).Where((_, j) => j != k).Sum())),
+        ];
     }
 
     public static double SumRate(Matrix h, Matrix w) => Sinr(h, w).Sum(sinr => Math.Log2(1 + sinr));
@@ -43,7 +57,8 @@ internal static class Reference
     public static Matrix Rzf(Matrix h) => Kkt(h, Shares(h, -1), Shares(h, -1));
 
     /// <summary>The columns of (I + Hᴴ diag(λ) H)⁻¹ Hᴴ, each scaled to its power.</summary>
-    public static Matrix Kkt(Matrix h, double[] duals, double[] powers) => WithPowers(Regularised(h, duals, 1).Solve(h.ConjugateTranspose()), powers);
+    public static Matrix Kkt(Matrix h, double[] duals, double[] powers) =>
+        WithPowers(Regularised(h, duals, 1).Solve(h.ConjugateTranspose()), powers);
 
     /// <summary>Each iteration takes the MMSE receivers u and their weights m, then the beamformers that minimise Σ m·MSE.</summary>
     public static Matrix Wmmse(Matrix h, Matrix w, int iterations)
@@ -52,9 +67,18 @@ internal static class Reference
         {
             Matrix received = h * w;
             double[] weights = [.. Sinr(h, w).Select(sinr => 1 + sinr)];
-            Complex[] receivers = [.. Enumerable.Range(0, h.RowCount).Select(k => received[k, k] / (1 + Math.Pow(received.Row(k).L2Norm(), 2)))];
+            Complex[] receivers =
+            [
+                .. Enumerable
+                    .Range(0, h.RowCount)
+                    .Select(k => received[k, k] / (1 + Math.Pow(received.Row(k).L2Norm(), 2))),
+            ];
             double[] duals = [.. receivers.Zip(weights, (u, m) => m * u.Magnitude * u.Magnitude)];
-            w = Regularised(h, duals, duals.Sum()).Solve(h.ConjugateTranspose() * Matrix.Build.DenseOfDiagonalArray([.. receivers.Zip(weights, (u, m) => u * m)]));
+            w = Regularised(h, duals, duals.Sum())
+                .Solve(
+                    h.ConjugateTranspose()
+                        * Matrix.Build.DenseOfDiagonalArray([.. receivers.Zip(weights, (u, m) => u * m)])
+                );
             w /= w.FrobeniusNorm();
         }
 
@@ -62,10 +86,14 @@ internal static class Reference
     }
 
     /// <summary>RZF on every subset of the users, then 20 WMMSE iterations from each of the best three.</summary>
-    public static Matrix Best(Matrix h) => Enumerable.Range(1, (1 << h.RowCount) - 1)
-        .Select(subset => Kkt(h, Shares(h, subset), Shares(h, subset)))
-        .OrderByDescending(w => SumRate(h, w)).Take(3)
-        .Select(w => Wmmse(h, w, 20)).MaxBy(w => SumRate(h, w))!;
+    public static Matrix Best(Matrix h) =>
+        Enumerable
+            .Range(1, (1 << h.RowCount) - 1)
+            .Select(subset => Kkt(h, Shares(h, subset), Shares(h, subset)))
+            .OrderByDescending(w => SumRate(h, w))
+            .Take(3)
+            .Select(w => Wmmse(h, w, 20))
+            .MaxBy(w => SumRate(h, w))!;
 
     /// <summary>By the SVD, leaving out singular values that are rounding error.</summary>
     public static Matrix PseudoInverse(Matrix h)
@@ -78,7 +106,9 @@ internal static class Reference
         }
 
         var svd = (h / size).Svd();
-        Matrix inverse = Matrix.Build.Dense(h.ColumnCount, h.RowCount, (i, j) => i == j && svd.S[i].Real > RoundingShare * svd.S[0].Real ? 1 / (svd.S[i] * size) : 0);
+        Matrix inverse = Matrix.Build.Dense(h.ColumnCount, h.RowCount, (i, j) =>
+            i == j && svd.S[i].Real > RoundingShare * svd.S[0].Real ? 1 / (svd.S[i] * size) : 0
+        );
         Matrix result = svd.VT.ConjugateTranspose() * inverse * svd.U.ConjugateTranspose();
 
         // For a user with no channel the column is rounding error, which scaling to its power would make a beam of.
@@ -87,7 +117,8 @@ internal static class Reference
     }
 
     private static Matrix Regularised(Matrix h, double[] duals, double ridge) =>
-        ridge * Matrix.Build.DenseIdentity(h.ColumnCount) + h.ConjugateTranspose() * h.MapIndexed((k, _, z) => z * duals[k]);
+        ridge * Matrix.Build.DenseIdentity(h.ColumnCount)
+        + h.ConjugateTranspose() * h.MapIndexed((k, _, z) => z * duals[k]);
 
     private static Matrix WithPowers(Matrix directions, double[] powers)
     {

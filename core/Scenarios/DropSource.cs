@@ -31,7 +31,9 @@ public sealed class DropSource
     public DropSource(Scenario scenario, long seed = 1, DropPurpose purpose = DropPurpose.Evaluation)
     {
         (_scenario, Key) = (scenario.Validate(), Rng.Key(seed, purpose));
-        _trace = scenario.Users.Distribution is TraceUsers trace ? new TracePart(trace.Drops, scenario.Area, purpose) : null;
+        _trace = scenario.Users.Distribution is TraceUsers trace
+            ? new TracePart(trace.Drops, scenario.Area, purpose)
+            : null;
     }
 
     /// <summary>How many different drops there are, or null if there is no end to them. Later numbers start again.</summary>
@@ -55,7 +57,9 @@ public sealed class DropSource
             UniformUsers { X: { } x, Y: { } y } => x.From == x.To && y.From == y.To,
             _ => false,
         };
-        return searched ? $"{Names.Counted(drops, "drop")} of the very positions that were searched" : Names.Counted(drops, "unseen drop");
+        return searched
+            ? $"{Names.Counted(drops, "drop")} of the very positions that were searched"
+            : Names.Counted(drops, "unseen drop");
     }
 
     /// <summary>Draws <paramref name="drops"/> drops, starting at number <paramref name="first"/>.</summary>
@@ -98,8 +102,14 @@ public sealed class DropSource
         Area area = _scenario.Area;
         if (_scenario.Users.Distribution is HotspotUsers hotspots)
         {
-            (Position centre, (double dx, double dy)) = (hotspots.Centres[user % hotspots.Centres.Count], rng.NormalPair());
-            return new(Math.Clamp(centre.X + hotspots.Spread * dx, 0, area.Length), Math.Clamp(centre.Y + hotspots.Spread * dy, 0, area.Width));
+            (Position centre, (double dx, double dy)) = (
+                hotspots.Centres[user % hotspots.Centres.Count],
+                rng.NormalPair()
+            );
+            return new(
+                Math.Clamp(centre.X + hotspots.Spread * dx, 0, area.Length),
+                Math.Clamp(centre.Y + hotspots.Spread * dy, 0, area.Width)
+            );
         }
 
         var uniform = (UniformUsers)_scenario.Users.Distribution;

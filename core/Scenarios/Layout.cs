@@ -33,7 +33,12 @@ public sealed class Layout
     public static Layout Even(Scenario scenario)
     {
         (int count, int antennas) = (scenario.Validate().Waveguides.Count, scenario.Waveguides.Antennas);
-        double[] x = [.. Enumerable.Range(0, count * antennas).Select(i => (i % antennas + 0.5) * scenario.Area.Length / antennas)];
+        double[] x =
+        [
+            .. Enumerable
+                .Range(0, count * antennas)
+                .Select(i => (i % antennas + 0.5) * scenario.Area.Length / antennas),
+        ];
         return new Layout(count, antennas, x).Project(scenario);
     }
 
@@ -42,7 +47,8 @@ public sealed class Layout
     /// <param name="scenario">What the layout must fit.</param>
     /// <param name="axes">The array's axis order, if it is not "waveguide,antenna".</param>
     /// <exception cref="InputException">The file cannot be read, or the layout is not feasible.</exception>
-    public static Layout Load(string path, Scenario scenario, string? axes = null) => new LayoutFile(path) { Axes = axes }.Read(scenario);
+    public static Layout Load(string path, Scenario scenario, string? axes = null) =>
+        new LayoutFile(path) { Axes = axes }.Read(scenario);
 
     /// <summary>Writes the layout, whole or not at all. The extension picks the format.</summary>
     public void Save(string path) => TableWriter.Write(path, ToTable());
@@ -51,7 +57,8 @@ public sealed class Layout
     public ReadOnlySpan<double> Row(int waveguide) => _x.AsSpan(waveguide * Antennas, Antennas);
 
     /// <summary>Whether every antenna is in order, spaced, and at a place that the scenario allows.</summary>
-    public bool IsFeasible(Scenario scenario) => Fits(scenario) && Fault(scenario, Math.Max(1e-12, scenario.Area.Length * 4e-15)) is null;
+    public bool IsFeasible(Scenario scenario) =>
+        Fits(scenario) && Fault(scenario, Math.Max(1e-12, scenario.Area.Length * 4e-15)) is null;
 
     /// <summary>The nearest feasible layout. It is exactly the nearest unless a grid, mounting points or keep-outs apply.</summary>
     public Layout Project(Scenario scenario)
@@ -79,12 +86,15 @@ public sealed class Layout
     {
         if (!Fits(scenario))
         {
-            throw new InputException($"the layout is {Waveguides} × {Antennas}, but the scenario has {scenario.Waveguides.Count} waveguides of {scenario.Waveguides.Antennas} antennas");
+            throw new InputException(
+                $"the layout is {Waveguides} × {Antennas}, but the scenario has {scenario.Waveguides.Count} waveguides of {scenario.Waveguides.Antennas} antennas"
+            );
         }
     }
 
     /// <summary>Why it is not feasible, allowing for having been saved in single precision; null if it is.</summary>
-    internal (string Place, string Cause)? FaultBeyondRounding(Scenario scenario) => Fault(scenario, scenario.Area.Length * SinglePrecision);
+    internal (string Place, string Cause)? FaultBeyondRounding(Scenario scenario) =>
+        Fault(scenario, scenario.Area.Length * SinglePrecision);
 
     internal void WarnIfInfeasible(Scenario scenario)
     {
@@ -95,7 +105,8 @@ public sealed class Layout
         }
     }
 
-    private bool Fits(Scenario scenario) => Waveguides == scenario.Waveguides.Count && Antennas == scenario.Waveguides.Antennas;
+    private bool Fits(Scenario scenario) =>
+        Waveguides == scenario.Waveguides.Count && Antennas == scenario.Waveguides.Antennas;
 
     private (string Place, string Cause)? Fault(Scenario scenario, double tolerance)
     {
@@ -114,7 +125,8 @@ public sealed class Layout
             }
             else if (i % Antennas > 0 && x - _x[i - 1] < track.Step - tolerance)
             {
-                cause = $"x = {x} is {x - _x[i - 1]:G6} m from the antenna before it, and the least spacing is {track.Spacing:G6} m";
+                cause =
+                    $"x = {x} is {x - _x[i - 1]:G6} m from the antenna before it, and the least spacing is {track.Spacing:G6} m";
             }
 
             if (cause is not null)

@@ -33,10 +33,16 @@ public sealed record LayoutFile(string Path)
 
         Layout snapped = layout.Project(scenario);
         double furthest = 1000 * x.Zip(snapped.Positions.ToArray(), (from, to) => Math.Abs(to - from)).Max();
-        string move = FormattableString.Invariant($"the antennas to the nearest allowed places, by up to {furthest:G3} mm");
+        string move = FormattableString.Invariant(
+            $"the antennas to the nearest allowed places, by up to {furthest:G3} mm"
+        );
         if (!Snap)
         {
-            throw new InputException($"{fault.Cause}; --snap (\"snap\": true in a sweep) would move {move}", file, fault.Place);
+            throw new InputException(
+                $"{fault.Cause}; --snap (\"snap\": true in a sweep) would move {move}",
+                file,
+                fault.Place
+            );
         }
 
         Notices.Raise($"{file}: snapping moved {move}");
@@ -49,7 +55,10 @@ public sealed record LayoutFile(string Path)
         (int waveguides, int antennas) = (scenario.Waveguides.Count, scenario.Waveguides.Antennas);
         try
         {
-            using TableReader table = TableReader.Open(Path, new(TableKind.Layout) { Axes = Axes, Expected = [waveguides, antennas] });
+            using TableReader table = TableReader.Open(
+                Path,
+                new(TableKind.Layout) { Axes = Axes, Expected = [waveguides, antennas] }
+            );
             return table.ReadAll();
         }
         catch (InputException error) when (Axes is null)
@@ -95,12 +104,25 @@ public sealed record LayoutFile(string Path)
         foreach ((int row, double[] point) in points.Chunk(3).Index())
         {
             (double x, double y, double z) = (point[0], point[1], point[2]);
-            int n = Enumerable.Range(0, guides.Count).FirstOrDefault(n => Math.Abs(scenario.WaveguideY(n) - y) <= OffWaveguide && rows[n].Count < guides.Antennas, -1);
+            int n = Enumerable
+                .Range(0, guides.Count)
+                .FirstOrDefault(
+                    n => Math.Abs(scenario.WaveguideY(n) - y) <= OffWaveguide && rows[n].Count < guides.Antennas,
+                    -1
+                );
             FormattableString? fault = null;
             if (n < 0)
             {
-                string places = string.Join(", ", points.Chunk(3).Select(other => FormattableString.Invariant($"{other[1]}")).Distinct().Take(Limits.Waveguides));
-                fault = $"no waveguide at y = {y} has room for this antenna; each has {guides.Antennas}, and waveguides.y must match the file's: {places}";
+                string places = string.Join(
+                    ", ",
+                    points
+                        .Chunk(3)
+                        .Select(other => FormattableString.Invariant($"{other[1]}"))
+                        .Distinct()
+                        .Take(Limits.Waveguides)
+                );
+                fault =
+                    $"no waveguide at y = {y} has room for this antenna; each has {guides.Antennas}, and waveguides.y must match the file's: {places}";
             }
             else if (z != 0 && Math.Abs(z - guides.Height) > OffWaveguide)
             {

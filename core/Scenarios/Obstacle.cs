@@ -3,9 +3,7 @@ namespace PassML.Core;
 /// <summary>Something that stands on the floor and weakens each ray that passes through it.</summary>
 public abstract record Obstacle
 {
-    private protected Obstacle()
-    {
-    }
+    private protected Obstacle() { }
 
     /// <summary>A label for reports.</summary>
     public string? Name { get; init; }

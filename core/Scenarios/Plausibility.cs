@@ -9,8 +9,12 @@ internal static class Plausibility
         Waveguides guides = scenario.Waveguides;
         if (BestSnrDb(scenario) is var snrDb and < -10)
         {
-            string hint = scenario.NoiseDbm > 0 ? "noise is usually far below 0 dBm, such as -90" : "check powerDbm and noiseDbm";
-            yield return ("noiseDbm", $"with {scenario.NoiseDbm} dBm of noise, the SNR is {snrDb:F0} dB at the very best; {hint}");
+            string hint =
+                scenario.NoiseDbm > 0 ? "noise is usually far below 0 dBm, such as -90" : "check powerDbm and noiseDbm";
+            yield return (
+                "noiseDbm",
+                $"with {scenario.NoiseDbm} dBm of noise, the SNR is {snrDb:F0} dB at the very best; {hint}"
+            );
         }
 
         if (scenario.PowerDbm > 60)
@@ -25,7 +29,10 @@ internal static class Plausibility
 
         if (guides.PositionError > Math.Max(0.02, scenario.Wavelength / 2))
         {
-            yield return ("waveguides.positionError", $"{guides.PositionError} m is over half a wavelength, so no layout can be aimed; it is in metres, and 1 mm is 0.001");
+            yield return (
+                "waveguides.positionError",
+                $"{guides.PositionError} m is over half a wavelength, so no layout can be aimed; it is in metres, and 1 mm is 0.001"
+            );
         }
 
         if (guides.Height > 50)
@@ -35,12 +42,21 @@ internal static class Plausibility
 
         if (guides.LossDbPerMetre >= 10)
         {
-            yield return ("waveguides.lossDbPerMetre", $"at {guides.LossDbPerMetre} dB per metre little reaches the room; dielectric waveguides lose about 0.1");
+            yield return (
+                "waveguides.lossDbPerMetre",
+                $"at {guides.LossDbPerMetre} dB per metre little reaches the room; dielectric waveguides lose about 0.1"
+            );
         }
 
-        if (scenario.Users.Distribution is HotspotUsers hotspots && hotspots.Spread > Math.Max(scenario.Area.Length, scenario.Area.Width))
+        if (
+            scenario.Users.Distribution is HotspotUsers hotspots
+            && hotspots.Spread > Math.Max(scenario.Area.Length, scenario.Area.Width)
+        )
         {
-            yield return ("users.spread", $"{hotspots.Spread} m is wider than the room, so most users are on its walls; it is in metres");
+            yield return (
+                "users.spread",
+                $"{hotspots.Spread} m is wider than the room, so most users are on its walls; it is in metres"
+            );
         }
     }
 

@@ -49,13 +49,21 @@ public sealed record Scenario
     public double Wavelength => LightSpeed / (FrequencyGHz * 1e9);
 
     /// <summary>The amplitude a of a path at one metre.</summary>
-    public double Amplitude => PathGain == PathGain.Paper ? Math.Sqrt(Wavelength / (4 * Math.PI)) : Wavelength / (4 * Math.PI);
+    public double Amplitude =>
+        PathGain == PathGain.Paper ? Math.Sqrt(Wavelength / (4 * Math.PI)) : Wavelength / (4 * Math.PI);
 
     /// <summary>The least distance between antennas on one waveguide: as stated, or λ/2.</summary>
     public double MinSpacing => Waveguides.MinSpacing ?? Wavelength / 2;
 
     /// <summary>What a precoder needs to know besides the channel.</summary>
-    public Link Link => new(PowerDbm, NoiseDbm) { Weights = Users.Weights, CsiError = CsiError, Objective = Objective, Varying = Users.Varying };
+    public Link Link =>
+        new(PowerDbm, NoiseDbm)
+        {
+            Weights = Users.Weights,
+            CsiError = CsiError,
+            Objective = Objective,
+            Varying = Users.Varying,
+        };
 
     /// <summary>Reads and checks a scenario file.</summary>
     /// <exception cref="InputException">The file cannot be read, or describes something impossible.</exception>
@@ -85,15 +93,22 @@ public sealed record Scenario
     }
 
     /// <summary>The y of a waveguide: as stated, or evenly spread across the width.</summary>
-    public double WaveguideY(int waveguide) => Waveguides.Y?[waveguide] ?? (waveguide + 0.5) * Area.Width / Waveguides.Count;
+    public double WaveguideY(int waveguide) =>
+        Waveguides.Y?[waveguide] ?? (waveguide + 0.5) * Area.Width / Waveguides.Count;
 
     /// <summary>Text that differs whenever results could: every setting, and what a trace holds rather than where it is.</summary>
-    internal string Fingerprint() => Users.Distribution is TraceUsers trace
-        ? (this with { Users = Users with { Distribution = new UniformUsers() } }).Fingerprint() + trace.Drops.Checksum()
-        : (this with { Name = null, Description = null }).ToJson();
+    internal string Fingerprint() =>
+        Users.Distribution is TraceUsers trace
+            ? (this with { Users = Users with { Distribution = new UniformUsers() } }).Fingerprint()
+                + trace.Drops.Checksum()
+            : (this with { Name = null, Description = null }).ToJson();
 
     /// <summary>The same room for drops that have exactly this many users, wherever they come from.</summary>
-    internal Scenario WithUsers(int count) => this with { Users = new() { Count = count, Height = Users.Height } };
+    internal Scenario WithUsers(int count) =>
+        this with
+        {
+            Users = new() { Count = count, Height = Users.Height },
+        };
 
     /// <summary>
     /// The same room served by a conventional array: one antenna per waveguide's radio chain, λ/2 apart along y at the
@@ -102,8 +117,21 @@ public sealed record Scenario
     public (Scenario Scenario, Layout Layout) ConventionalArray(bool atEdge = false)
     {
         int count = Waveguides.Count;
-        double[] y = [.. Enumerable.Range(0, count).Select(n => Area.Width / 2 + (n - (count - 1) / 2.0) * Wavelength / 2)];
-        Scenario array = this with { Waveguides = new() { Count = count, Antennas = 1, Height = Waveguides.Height, Y = y, MayOverhang = true } };
+        double[] y =
+        [
+            .. Enumerable.Range(0, count).Select(n => Area.Width / 2 + (n - (count - 1) / 2.0) * Wavelength / 2),
+        ];
+        Scenario array = this with
+        {
+            Waveguides = new()
+            {
+                Count = count,
+                Antennas = 1,
+                Height = Waveguides.Height,
+                Y = y,
+                MayOverhang = true,
+            },
+        };
         return (array, new Layout(count, 1, [.. y.Select(_ => atEdge ? 0 : Area.Length / 2)]));
     }
 }

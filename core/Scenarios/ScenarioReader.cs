@@ -6,18 +6,68 @@ internal static class ScenarioReader
     public const int Version = 1;
 
     /// <summary>The keys of each object, by its path. The JSON Schema is tested against them.</summary>
-    public static IReadOnlyDictionary<string, string[]> Keys { get; } = new Dictionary<string, string[]>
+    public static IReadOnlyDictionary<string, string[]> Keys { get; } =
+        new Dictionary<string, string[]>
+        {
+            [""] =
+            [
+                "$schema",
+                "version",
+                "name",
+                "description",
+                "area",
+                "frequencyGHz",
+                "powerDbm",
+                "noiseDbm",
+                "pathGain",
+                "waveguides",
+                "users",
+                "obstacles",
+                "ricianFactorDb",
+                "csiError",
+                "objective",
+            ],
+            ["area"] = ["length", "width"],
+            ["waveguides"] =
+            [
+                "count",
+                "antennas",
+                "height",
+                "effectiveIndex",
+                "minSpacing",
+                "y",
+                "lossDbPerMetre",
+                "positionError",
+                "grid",
+                "mountingPoints",
+                "keepOut",
+            ],
+            ["users"] =
+            [
+                "count",
+                "distribution",
+                "x",
+                "y",
+                "centres",
+                "spread",
+                "file",
+                "axes",
+                "columns",
+                "unit",
+                "offset",
+                "varying",
+                "height",
+                "weights",
+            ],
+            ["keepOut"] = ["x", "waveguides"],
+            ["obstacles"] = ["shape", "name", "height", "lossDb", "x", "y", "centre", "radius"],
+        };
+
+    private enum Shape
     {
-        [""] = ["$schema", "version", "name", "description", "area", "frequencyGHz", "powerDbm", "noiseDbm", "pathGain", "waveguides", "users", "obstacles", "ricianFactorDb", "csiError", "objective"],
-        ["area"] = ["length", "width"],
-        ["waveguides"] = ["count", "antennas", "height", "effectiveIndex", "minSpacing", "y", "lossDbPerMetre", "positionError", "grid", "mountingPoints", "keepOut"],
-        ["users"] = ["count", "distribution", "x", "y", "centres", "spread", "file", "axes", "columns", "unit", "offset", "varying", "height", "weights"],
-        ["keepOut"] = ["x", "waveguides"],
-        ["obstacles"] = ["shape", "name", "height", "lossDb", "x", "y", "centre", "radius"],
-    };
-
-
-    private enum Shape { Box, Cylinder }
+        Box,
+        Cylinder,
+    }
 
     /// <summary>Reads a scenario whose trace, if it has one, is relative to <paramref name="folder"/>.</summary>
     public static Scenario Read(JsonTree root, string? folder) => Read(root, new UsersReader(folder, new(), null));
@@ -74,29 +124,47 @@ internal static class ScenarioReader
             LossDbPerMetre = json["lossDbPerMetre"]?.Number ?? 0,
             PositionError = json["positionError"]?.Number ?? 0,
             Grid = json["grid"]?.Number,
-            MountingPoints = json["mountingPoints"] is not { } points ? null
-                : points.Items is [{ IsList: true }, ..] ? points.List(list => list.Numbers) : [points.Numbers],
+            MountingPoints =
+                json["mountingPoints"] is not { } points ? null
+                : points.Items is [{ IsList: true }, ..] ? points.List(list => list.Numbers)
+                : [points.Numbers],
             KeepOut = json["keepOut"]?.List(ReadKeepOut) ?? [],
         };
     }
 
-    private static KeepOut ReadKeepOut(JsonTree json) => json.IsObject
-        ? new(json.Allow(Keys["keepOut"]).Need("x").AsRange(), json["waveguides"]?.List(n => n.Integer))
-        : new(json.AsRange());
-
+    private static KeepOut ReadKeepOut(JsonTree json) =>
+        json.IsObject
+            ? new(json.Allow(Keys["keepOut"]).Need("x").AsRange(), json["waveguides"]?.List(n => n.Integer))
+            : new(json.AsRange());
 
     private static Obstacle ReadObstacle(JsonTree json)
     {
         Shape shape = json.Allow(Keys["obstacles"]).Need("shape").Choice<Shape>();
         json.Forbid(shape != Shape.Box, "belongs to a box", "x", "y");
         json.Forbid(shape != Shape.Cylinder, "belongs to a cylinder", "centre", "radius");
-        (string? name, double height, double loss) = (json["name"]?.Text, json.Need("height").Number, json.Need("lossDb").Number);
+        (string? name, double height, double loss) = (
+            json["name"]?.Text,
+            json.Need("height").Number,
+            json.Need("lossDb").Number
+        );
         return shape == Shape.Box
-            ? new BoxObstacle(json.Need("x").AsRange(), json.Need("y").AsRange()) { Name = name, Height = height, LossDb = loss }
-            : new CylinderObstacle(json.Need("centre").AsPosition(), json.Need("radius").Number) { Name = name, Height = height, LossDb = loss };
+            ? new BoxObstacle(json.Need("x").AsRange(), json.Need("y").AsRange())
+            {
+                Name = name,
+                Height = height,
+                LossDb = loss,
+            }
+            : new CylinderObstacle(json.Need("centre").AsPosition(), json.Need("radius").Number)
+            {
+                Name = name,
+                Height = height,
+                LossDb = loss,
+            };
     }
 
-    public static Interval AsRange(this JsonTree json) => json.IsList && json.Numbers is [var from, var to] ? new(from, to) : throw json.Error("must be [from, to]");
+    public static Interval AsRange(this JsonTree json) =>
+        json.IsList && json.Numbers is [var from, var to] ? new(from, to) : throw json.Error("must be [from, to]");
 
-    public static Position AsPosition(this JsonTree json) => json.IsList && json.Numbers is [var x, var y] ? new(x, y) : throw json.Error("must be [x, y]");
+    public static Position AsPosition(this JsonTree json) =>
+        json.IsList && json.Numbers is [var x, var y] ? new(x, y) : throw json.Error("must be [x, y]");
 }

@@ -52,15 +52,31 @@ internal static class ScenarioRules
 
         if (guides.MountingPoints is { } lists)
         {
-            Require(guides.Grid is null, "waveguides.mountingPoints", $"give either a grid or mounting points, not both");
-            Require(lists.Count == 1 || lists.Count == guides.Count, "waveguides.mountingPoints", $"has {lists.Count} lists for {guides.Count} waveguides");
+            Require(
+                guides.Grid is null,
+                "waveguides.mountingPoints",
+                $"give either a grid or mounting points, not both"
+            );
+            Require(
+                lists.Count == 1 || lists.Count == guides.Count,
+                "waveguides.mountingPoints",
+                $"has {lists.Count} lists for {guides.Count} waveguides"
+            );
             for (int n = 0; n < lists.Count; n++)
             {
-                AllWithin(lists[n], area.Length, lists.Count == 1 ? "waveguides.mountingPoints" : $"waveguides.mountingPoints[{n}]");
+                AllWithin(
+                    lists[n],
+                    area.Length,
+                    lists.Count == 1 ? "waveguides.mountingPoints" : $"waveguides.mountingPoints[{n}]"
+                );
             }
         }
 
-        Require(guides.KeepOut.Count <= Limits.Obstacles, "waveguides.keepOut", $"there can be at most {Limits.Obstacles}");
+        Require(
+            guides.KeepOut.Count <= Limits.Obstacles,
+            "waveguides.keepOut",
+            $"there can be at most {Limits.Obstacles}"
+        );
         for (int i = 0; i < guides.KeepOut.Count; i++)
         {
             CheckRange(guides.KeepOut[i].X, -Limits.Metres, Limits.Metres, $"waveguides.keepOut[{i}].x");
@@ -78,7 +94,11 @@ internal static class ScenarioRules
         (Users users, Area area) = (scenario.Users, scenario.Area);
         Within(users.Count, 1, Limits.Users, "users.count");
         Within(users.Height, -Limits.Metres, Limits.Metres, "users.height");
-        Require(users.Height < scenario.Waveguides.Height, "users.height", $"{users.Height} m is not below the waveguides, at {scenario.Waveguides.Height} m; both are measured from one level");
+        Require(
+            users.Height < scenario.Waveguides.Height,
+            "users.height",
+            $"{users.Height} m is not below the waveguides, at {scenario.Waveguides.Height} m; both are measured from one level"
+        );
         switch (users.Distribution)
         {
             case UniformUsers uniform:
@@ -91,12 +111,20 @@ internal static class ScenarioRules
                 for (int i = 0; i < hotspots.Centres.Count; i++)
                 {
                     (double x, double y) = hotspots.Centres[i];
-                    Require(x >= 0 && x <= area.Length && y >= 0 && y <= area.Width, $"users.centres[{i}]", $"[{x}, {y}] is outside the {area.Length} × {area.Width} m area");
+                    Require(
+                        x >= 0 && x <= area.Length && y >= 0 && y <= area.Width,
+                        $"users.centres[{i}]",
+                        $"[{x}, {y}] is outside the {area.Length} × {area.Width} m area"
+                    );
                 }
 
                 break;
             case TraceUsers trace:
-                Require(trace.Drops.Users == users.Count, "users.count", $"is {users.Count}, but the trace has {trace.Drops.Users} users in each drop");
+                Require(
+                    trace.Drops.Users == users.Count,
+                    "users.count",
+                    $"is {users.Count}, but the trace has {trace.Drops.Users} users in each drop"
+                );
                 break;
         }
     }
@@ -107,21 +135,32 @@ internal static class ScenarioRules
         Within(obstacle.LossDb, 0, 1000, $"{key}.lossDb");
         (Interval x, Interval y) = obstacle switch
         {
-            CylinderObstacle c => (new Interval(c.Centre.X - c.Radius, c.Centre.X + c.Radius), new Interval(c.Centre.Y - c.Radius, c.Centre.Y + c.Radius)),
+            CylinderObstacle c => (
+                new Interval(c.Centre.X - c.Radius, c.Centre.X + c.Radius),
+                new Interval(c.Centre.Y - c.Radius, c.Centre.Y + c.Radius)
+            ),
             _ => (((BoxObstacle)obstacle).X, ((BoxObstacle)obstacle).Y),
         };
         Within((obstacle as CylinderObstacle)?.Radius ?? 1, 1e-6, Limits.Metres, $"{key}.radius");
         CheckRange(x, -Limits.Metres, Limits.Metres, $"{key}.x");
         CheckRange(y, -Limits.Metres, Limits.Metres, $"{key}.y");
         Require(x.From < x.To && y.From < y.To, key, $"has no thickness, so no ray could pass through it");
-        Require(x.To > 0 && x.From < area.Length && y.To > 0 && y.From < area.Width, key, $"is wholly outside the {area.Length} × {area.Width} m area");
+        Require(
+            x.To > 0 && x.From < area.Length && y.To > 0 && y.From < area.Width,
+            key,
+            $"is wholly outside the {area.Length} × {area.Width} m area"
+        );
     }
 
     private static void CheckRange(Interval range, double low, double high, string key)
     {
         Within(range.From, low, high, key);
         Within(range.To, low, high, key);
-        Require(range.From <= range.To, key, $"must be [from, to] with the smaller first, but is [{range.From}, {range.To}]");
+        Require(
+            range.From <= range.To,
+            key,
+            $"must be [from, to] with the smaller first, but is [{range.From}, {range.To}]"
+        );
     }
 
     private static void AllWithin(IReadOnlyList<double> values, double high, string key)

@@ -5,34 +5,46 @@ namespace PassML.Core;
 /// <summary><see cref="Scenario"/> → JSON. Features that are off are left out.</summary>
 internal static class ScenarioWriter
 {
-    public static JsonObject Write(Scenario scenario) => Json.Object(
-        ("version", ScenarioReader.Version),
-        ("name", scenario.Name),
-        ("description", scenario.Description),
-        ("area", Json.Object(("length", scenario.Area.Length), ("width", scenario.Area.Width))),
-        ("frequencyGHz", scenario.FrequencyGHz),
-        ("powerDbm", scenario.PowerDbm),
-        ("noiseDbm", scenario.NoiseDbm),
-        ("pathGain", Names.Of(scenario.PathGain)),
-        ("waveguides", Write(scenario.Waveguides)),
-        ("users", Write(scenario.Users)),
-        ("obstacles", scenario.Obstacles.Count > 0 ? Json.List(scenario.Obstacles.Select(Write)) : null),
-        ("ricianFactorDb", scenario.RicianFactorDb),
-        ("csiError", IfOn(scenario.CsiError)),
-        ("objective", scenario.Objective == default ? null : Names.Of(scenario.Objective)));
+    public static JsonObject Write(Scenario scenario) =>
+        Json.Object(
+            ("version", ScenarioReader.Version),
+            ("name", scenario.Name),
+            ("description", scenario.Description),
+            ("area", Json.Object(("length", scenario.Area.Length), ("width", scenario.Area.Width))),
+            ("frequencyGHz", scenario.FrequencyGHz),
+            ("powerDbm", scenario.PowerDbm),
+            ("noiseDbm", scenario.NoiseDbm),
+            ("pathGain", Names.Of(scenario.PathGain)),
+            ("waveguides", Write(scenario.Waveguides)),
+            ("users", Write(scenario.Users)),
+            ("obstacles", scenario.Obstacles.Count > 0 ? Json.List(scenario.Obstacles.Select(Write)) : null),
+            ("ricianFactorDb", scenario.RicianFactorDb),
+            ("csiError", IfOn(scenario.CsiError)),
+            ("objective", scenario.Objective == default ? null : Names.Of(scenario.Objective))
+        );
 
-    private static JsonObject Write(Waveguides guides) => Json.Object(
-        ("count", guides.Count),
-        ("antennas", guides.Antennas),
-        ("height", guides.Height),
-        ("effectiveIndex", guides.EffectiveIndex),
-        ("minSpacing", guides.MinSpacing),
-        ("y", Json.Numbers(guides.Y)),
-        ("lossDbPerMetre", IfOn(guides.LossDbPerMetre)),
-        ("positionError", IfOn(guides.PositionError)),
-        ("grid", guides.Grid),
-        ("mountingPoints", guides.MountingPoints switch { null => null, [var all] => Json.Numbers(all), var each => Json.List(each.Select(Json.Numbers)) }),
-        ("keepOut", guides.KeepOut.Count > 0 ? Json.List(guides.KeepOut.Select(Write)) : null));
+    private static JsonObject Write(Waveguides guides) =>
+        Json.Object(
+            ("count", guides.Count),
+            ("antennas", guides.Antennas),
+            ("height", guides.Height),
+            ("effectiveIndex", guides.EffectiveIndex),
+            ("minSpacing", guides.MinSpacing),
+            ("y", Json.Numbers(guides.Y)),
+            ("lossDbPerMetre", IfOn(guides.LossDbPerMetre)),
+            ("positionError", IfOn(guides.PositionError)),
+            ("grid", guides.Grid),
+            (
+                "mountingPoints",
+                guides.MountingPoints switch
+                {
+                    null => null,
+                    [var all] => Json.Numbers(all),
+                    var each => Json.List(each.Select(Json.Numbers)),
+                }
+            ),
+            ("keepOut", guides.KeepOut.Count > 0 ? Json.List(guides.KeepOut.Select(Write)) : null)
+        );
 
     private static JsonObject Write(KeepOut stretch) =>
         Json.Object(("x", Write(stretch.X)), ("waveguides", Json.Numbers(stretch.Waveguides?.Select(n => (double)n))));
@@ -41,26 +53,57 @@ internal static class ScenarioWriter
     {
         (string, JsonNode?)[] distribution = users.Distribution switch
         {
-            HotspotUsers hotspots => [("distribution", "hotspots"), ("centres", Json.List(hotspots.Centres.Select(Write))), ("spread", hotspots.Spread)],
-            TraceUsers trace => [("distribution", "trace"), ("file", trace.File), ("axes", trace.Axes), .. Write(trace.Format)],
+            HotspotUsers hotspots =>
+            [
+                ("distribution", "hotspots"),
+                ("centres", Json.List(hotspots.Centres.Select(Write))),
+                ("spread", hotspots.Spread),
+            ],
+            TraceUsers trace =>
+            [
+                ("distribution", "trace"),
+                ("file", trace.File),
+                ("axes", trace.Axes),
+                .. Write(trace.Format),
+            ],
             UniformUsers uniform => [("distribution", "uniform"), ("x", Write(uniform.X)), ("y", Write(uniform.Y))],
             _ => throw new ArgumentException("Unknown distribution.", nameof(users)),
         };
-        return Json.Object([("count", users.Count), .. distribution, ("varying", users.Varying ? true : null), ("height", IfOn(users.Height)), ("weights", Json.Numbers(users.Weights))]);
+        return Json.Object([
+            ("count", users.Count),
+            .. distribution,
+            ("varying", users.Varying ? true : null),
+            ("height", IfOn(users.Height)),
+            ("weights", Json.Numbers(users.Weights)),
+        ]);
     }
 
     private static (string, JsonNode?)[] Write(UserFormat format) =>
-        [("columns", format.Columns), ("unit", format.Unit is { } unit ? Names.Of(unit) : null), ("offset", format.Offset is { } offset ? Write(offset) : null)];
+        [
+            ("columns", format.Columns),
+            ("unit", format.Unit is { } unit ? Names.Of(unit) : null),
+            ("offset", format.Offset is { } offset ? Write(offset) : null),
+        ];
 
     private static JsonObject Write(Obstacle obstacle)
     {
         (string, JsonNode?)[] shape = obstacle switch
         {
             BoxObstacle box => [("shape", "box"), ("x", Write(box.X)), ("y", Write(box.Y))],
-            CylinderObstacle cylinder => [("shape", "cylinder"), ("centre", Write(cylinder.Centre)), ("radius", cylinder.Radius)],
+            CylinderObstacle cylinder =>
+            [
+                ("shape", "cylinder"),
+                ("centre", Write(cylinder.Centre)),
+                ("radius", cylinder.Radius),
+            ],
             _ => throw new ArgumentException("Unknown shape.", nameof(obstacle)),
         };
-        return Json.Object([("name", obstacle.Name), .. shape, ("height", obstacle.Height), ("lossDb", obstacle.LossDb)]);
+        return Json.Object([
+            ("name", obstacle.Name),
+            .. shape,
+            ("height", obstacle.Height),
+            ("lossDb", obstacle.LossDb),
+        ]);
     }
 
     private static JsonArray? Write(Interval? range) => range is { } r ? new(r.From, r.To) : null;

@@ -29,12 +29,13 @@ internal sealed class TracePart
 
         int[] occupied = Occupied(trace);
         int runs = Math.Min(Runs, occupied.Length);
-        bool Belongs(int place) => ((long)place * runs / occupied.Length % Parts) switch
-        {
-            SelectionPart => purpose is DropPurpose.Selection or DropPurpose.Validation,
-            EvaluationPart => purpose is DropPurpose.Evaluation,
-            _ => _resampled,
-        };
+        bool Belongs(int place) =>
+            ((long)place * runs / occupied.Length % Parts) switch
+            {
+                SelectionPart => purpose is DropPurpose.Selection or DropPurpose.Validation,
+                EvaluationPart => purpose is DropPurpose.Evaluation,
+                _ => _resampled,
+            };
         _drops = occupied.Length < Parts ? occupied : [.. occupied.Where((_, place) => Belongs(place))];
         Blur = _resampled ? Bandwidth() : 0;
     }
@@ -62,10 +63,12 @@ internal sealed class TracePart
         }
     }
 
-    private static int[] Occupied(UserBatch trace) => [.. Enumerable.Range(0, trace.Drops).Where(drop => trace.CountPresent(drop) > 0)];
+    private static int[] Occupied(UserBatch trace) =>
+        [.. Enumerable.Range(0, trace.Drops).Where(drop => trace.CountPresent(drop) > 0)];
 
     /// <summary>Nobody is moved out of the room, or further out than they were recorded.</summary>
-    private static double Move(double at, double by, double wall) => Math.Clamp(at + by, Math.Min(at, 0), Math.Max(at, wall));
+    private static double Move(double at, double by, double wall) =>
+        Math.Clamp(at + by, Math.Min(at, 0), Math.Max(at, wall));
 
     /// <summary>
     /// The median distance from a recorded position to the nearest in another drop. Blurring by this much stops a search

@@ -5,9 +5,11 @@ internal sealed class Track
 {
     /// <summary>Rounding slack, in metres: grid points a whole spacing apart must count as spaced.</summary>
     private const double Slack = 1e-13;
-    private readonly double[] _from, _to; // closed stretches in order; a mounting point is one of no length
-    private readonly double[] _latest;    // the last place for each antenna that leaves room for those after it
-    private readonly double _pitch, _slack;
+    private readonly double[] _from,
+        _to; // closed stretches in order; a mounting point is one of no length
+    private readonly double[] _latest; // the last place for each antenna that leaves room for those after it
+    private readonly double _pitch,
+        _slack;
 
     private Track(Scenario scenario, int waveguide)
     {
@@ -42,14 +44,16 @@ internal sealed class Track
     /// <summary>The least advance from one antenna to the next: two never share a mounting point.</summary>
     public double Step => IsDiscrete ? Math.Max(Spacing, 1e-8) : Spacing;
 
-    public static Track[] All(Scenario scenario) => [.. Enumerable.Range(0, scenario.Waveguides.Count).Select(n => new Track(scenario, n))];
+    public static Track[] All(Scenario scenario) =>
+        [.. Enumerable.Range(0, scenario.Waveguides.Count).Select(n => new Track(scenario, n))];
 
     /// <summary>The first allowed place at or after x, or +∞.</summary>
     public double AtOrAfter(double x)
     {
         int i = Array.BinarySearch(_to, x - _slack);
         i = i < 0 ? ~i : i;
-        return i == _to.Length ? double.PositiveInfinity
+        return i == _to.Length
+            ? double.PositiveInfinity
             : Math.Clamp(_pitch > 0 ? Math.Ceiling((x - _slack) / _pitch) * _pitch : x, _from[i], _to[i]) + 0.0;
     }
 
@@ -58,7 +62,9 @@ internal sealed class Track
     {
         int i = Array.BinarySearch(_from, x + _slack);
         i = i < 0 ? ~i - 1 : i;
-        return i < 0 ? double.NegativeInfinity : Math.Clamp(_pitch > 0 ? Math.Floor((x + _slack) / _pitch) * _pitch : x, _from[i], _to[i]);
+        return i < 0
+            ? double.NegativeInfinity
+            : Math.Clamp(_pitch > 0 ? Math.Floor((x + _slack) / _pitch) * _pitch : x, _from[i], _to[i]);
     }
 
     public double Nearest(double x)
@@ -100,7 +106,8 @@ internal sealed class Track
         double top = Math.Max(0, Length - (x.Length - 1) * Spacing);
         for (int pool = 0, l = 0; pool < pools; pool++)
         {
-            double mean = sums[pool] / counts[pool], z = Math.Clamp(mean, 0, top);
+            double mean = sums[pool] / counts[pool],
+                z = Math.Clamp(mean, 0, top);
             for (int i = 0; i < counts[pool]; i++, l++)
             {
                 // An antenna that is free to stay keeps its position to the last bit.
@@ -112,15 +119,25 @@ internal sealed class Track
     private List<Interval> Stretches(Scenario scenario, int waveguide)
     {
         Waveguides guides = scenario.Waveguides;
-        Interval[] closed = [.. guides.KeepOut.Where(k => k.X.To > k.X.From && k.Waveguides?.Contains(waveguide) != false).Select(k => k.X).OrderBy(x => x.From)];
+        Interval[] closed =
+        [
+            .. guides
+                .KeepOut.Where(k => k.X.To > k.X.From && k.Waveguides?.Contains(waveguide) != false)
+                .Select(k => k.X)
+                .OrderBy(x => x.From),
+        ];
         List<Interval> open = [];
         double from = 0;
         foreach (Interval gap in closed.Append(new(Length, double.MaxValue)))
         {
             double to = Math.Min(gap.From, Length);
-            (double first, double last) = _pitch > 0
-                ? (Math.Ceiling((from - _slack) / _pitch) * _pitch + 0.0, Math.Floor((to + _slack) / _pitch) * _pitch)
-                : (from, to);
+            (double first, double last) =
+                _pitch > 0
+                    ? (
+                        Math.Ceiling((from - _slack) / _pitch) * _pitch + 0.0,
+                        Math.Floor((to + _slack) / _pitch) * _pitch
+                    )
+                    : (from, to);
             if (first <= last && from <= to)
             {
                 open.Add(new(Math.Clamp(first, from, to), Math.Clamp(last, from, to)));
@@ -135,17 +152,27 @@ internal sealed class Track
         }
 
         double[] ends = [.. open.Select(stretch => stretch.To)];
-        bool IsOpen(double x) => Array.BinarySearch(ends, x) is var i && (i >= 0 || (~i < ends.Length && open[~i].From <= x));
-        return [.. lists[lists.Count == 1 ? 0 : waveguide].Distinct().Order().Where(IsOpen).Select(x => new Interval(x, x))];
+        bool IsOpen(double x) =>
+            Array.BinarySearch(ends, x) is var i && (i >= 0 || (~i < ends.Length && open[~i].From <= x));
+        return
+        [
+            .. lists[lists.Count == 1 ? 0 : waveguide].Distinct().Order().Where(IsOpen).Select(x => new Interval(x, x)),
+        ];
     }
 
     private InputException NoRoom(Waveguides guides, int waveguide, int fitted)
     {
-        string key = guides.MountingPoints is not null ? "mountingPoints" : guides.Grid is not null ? "grid" : IsWhole ? "antennas" : "keepOut";
-        FormattableString cause = $"{guides.Antennas} antennas {Spacing:G4} m apart do not fit on waveguide {waveguide}: its {Length} m have room for {fitted}";
+        string key =
+            guides.MountingPoints is not null ? "mountingPoints"
+            : guides.Grid is not null ? "grid"
+            : IsWhole ? "antennas"
+            : "keepOut";
+        FormattableString cause =
+            $"{guides.Antennas} antennas {Spacing:G4} m apart do not fit on waveguide {waveguide}: its {Length} m have room for {fitted}";
         if (guides.MountingPoints is not null && _from.Length < guides.Antennas)
         {
-            cause = $"waveguide {waveguide} has fewer usable mounting points ({_from.Length}) than antennas ({guides.Antennas})";
+            cause =
+                $"waveguide {waveguide} has fewer usable mounting points ({_from.Length}) than antennas ({guides.Antennas})";
         }
 
         return new(FormattableString.Invariant(cause), place: $"waveguides.{key}");

@@ -22,9 +22,7 @@ public sealed record Users
 /// <summary>Where users tend to be.</summary>
 public abstract record UserDistribution
 {
-    private protected UserDistribution()
-    {
-    }
+    private protected UserDistribution() { }
 }
 
 /// <summary>Users spread evenly over a rectangle.</summary>

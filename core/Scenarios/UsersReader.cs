@@ -8,7 +8,12 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
 {
     private static readonly string[] TraceKeys = ["file", "axes", "columns", "unit", "offset"];
 
-    private enum Distribution { Uniform, Hotspots, Trace }
+    private enum Distribution
+    {
+        Uniform,
+        Hotspots,
+        Trace,
+    }
 
     public Users Read(JsonTree json)
     {
@@ -18,7 +23,9 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
         json.Forbid(kind != Distribution.Trace, "belongs to \"distribution\": \"trace\"", TraceKeys);
         if (kind != Distribution.Trace && usersFile is null && stated with { Axes = null } != new UserFormat())
         {
-            throw json.Error("is not a trace, so there is no file for --columns, --unit, --offset or --varying to describe");
+            throw json.Error(
+                "is not a trace, so there is no file for --columns, --unit, --offset or --varying to describe"
+            );
         }
 
         // Where people come and go, a file can say how many there are at most.
@@ -27,7 +34,10 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
         int? count = countedInFile ? null : json.Need("count").Integer;
         UserDistribution distribution = kind switch
         {
-            Distribution.Hotspots => new HotspotUsers(json.Need("centres").List(centre => centre.AsPosition()), json.Need("spread").Number),
+            Distribution.Hotspots => new HotspotUsers(
+                json.Need("centres").List(centre => centre.AsPosition()),
+                json.Need("spread").Number
+            ),
             Distribution.Trace => ReadTrace(json, count, varying),
             _ => new UniformUsers(json["x"]?.AsRange(), json["y"]?.AsRange()),
         };
@@ -48,7 +58,8 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
         };
     }
 
-    private static string? ReadColumns(JsonTree? json) => json is { IsList: true } ? string.Join(',', json.List(name => name.Text)) : json?.Text;
+    private static string? ReadColumns(JsonTree? json) =>
+        json is { IsList: true } ? string.Join(',', json.List(name => name.Text)) : json?.Text;
 
     private TraceUsers ReadTrace(JsonTree json, int? count, bool varying)
     {
@@ -76,6 +87,11 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
             throw file.Error($"there is no file {source}");
         }
 
-        return new(file.Text, new UserFile(path, format).Read(count)) { Axes = format.Axes, Format = format, Source = source };
+        return new(file.Text, new UserFile(path, format).Read(count))
+        {
+            Axes = format.Axes,
+            Format = format,
+            Source = source,
+        };
     }
 }

@@ -12,15 +12,33 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
     public static readonly string[] Inputs = ["channel_re", "channel_im", "estimate_re", "estimate_im", "csi_error"];
     public static readonly string[] Outputs = ["sum_rate", "direct_re", "direct_im", "through_re", "through_im"];
 
-    public static ExportedGradient Compute(KdlPrecoder precoder, ChannelBatch channels, ChannelBatch known, Link link, int threads = 1)
+    public static ExportedGradient Compute(
+        KdlPrecoder precoder,
+        ChannelBatch channels,
+        ChannelBatch known,
+        Link link,
+        int threads = 1
+    )
     {
         OnnxFile file = precoder.ModelFor(link).Gradient;
-        ExportedGradient result = new(new double[channels.Drops], new(channels.Drops, channels.Users, channels.Waveguides), new(channels.Drops, channels.Users, channels.Waveguides));
+        ExportedGradient result = new(
+            new double[channels.Drops],
+            new(channels.Drops, channels.Users, channels.Waveguides),
+            new(channels.Drops, channels.Users, channels.Waveguides)
+        );
 
         // The graph's matrix products hold n³ numbers for each drop.
         int tile = (int)Math.Clamp((1 << 15) / Math.Pow(Math.Max(channels.Users, channels.Waveguides), 3), 1, 50);
         new Workers<OnnxFile>(threads, () => file).For((channels.Drops + tile - 1) / tile, (_, i) =>
-            result.Run(file, channels, known, precoder.AsSeen(link), i * tile, Math.Min(tile, channels.Drops - i * tile)));
+            result.Run(
+                file,
+                channels,
+                known,
+                precoder.AsSeen(link),
+                i * tile,
+                Math.Min(tile, channels.Drops - i * tile)
+            )
+        );
         return result;
     }
 
@@ -38,7 +56,14 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
             return OrtValue.CreateTensorValueFromMemory(values, [batch.Users, batch.Waveguides, drops]);
         }
 
-        OrtValue[] inputs = [Plane(channels, 0), Plane(channels, 1), Plane(known, 0), Plane(known, 1), OrtValue.CreateTensorValueFromMemory([link.CsiError], [1, 1, 1])];
+        OrtValue[] inputs =
+        [
+            Plane(channels, 0),
+            Plane(channels, 1),
+            Plane(known, 0),
+            Plane(known, 1),
+            OrtValue.CreateTensorValueFromMemory([link.CsiError], [1, 1, 1]),
+        ];
         InferenceSession session = file.Rent();
         using RunOptions options = new();
         using IDisposableReadOnlyCollection<OrtValue> outputs = session.Run(options, Inputs, inputs, Outputs);
@@ -47,7 +72,8 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
         outputs[0].GetTensorDataAsSpan<double>().CopyTo(SumRates.AsSpan(first));
         foreach ((ChannelBatch target, int output) in new[] { (Direct, 1), (Through, 3) })
         {
-            ReadOnlySpan<double> re = outputs[output].GetTensorDataAsSpan<double>(), im = outputs[output + 1].GetTensorDataAsSpan<double>();
+            ReadOnlySpan<double> re = outputs[output].GetTensorDataAsSpan<double>(),
+                im = outputs[output + 1].GetTensorDataAsSpan<double>();
             for (int i = 0; i < re.Length; i++)
             {
                 target[first + i % drops][i / drops] = gain * new Complex(re[i], im[i]);

@@ -11,22 +11,41 @@ namespace PassML.Inference;
 /// </summary>
 internal sealed unsafe class KdlFeatures(Problem problem)
 {
-    public const int PerUser = 20, PerPair = 4;
+    public const int PerUser = 20,
+        PerPair = 4;
 
     /// <summary>Floors that keep every logarithm and ratio finite for a zero or repeated channel.</summary>
-    public const double WeakestGain = 1e-6, SmallestMse = 1e-30, LeastUnexplained = 1e-12;
+    public const double WeakestGain = 1e-6,
+        SmallestMse = 1e-30,
+        LeastUnexplained = 1e-12;
 
-    private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users), _inverse = new(problem.Users * problem.Users), _column = new(problem.Users);
-    private readonly Buffer<Lane> _scale = new(problem.Users), _reciprocal = new(problem.Users), _rate = new(problem.Users), _gain = new(problem.Users);
-    private readonly Buffer<Lane> _alone = new(problem.Users), _strength = new(problem.Users), _inverseStrength = new(problem.Users), _overlap = new(problem.Users * problem.Users);
+    private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users),
+        _inverse = new(problem.Users * problem.Users),
+        _column = new(problem.Users);
+    private readonly Buffer<Lane> _scale = new(problem.Users),
+        _reciprocal = new(problem.Users),
+        _rate = new(problem.Users),
+        _gain = new(problem.Users);
+    private readonly Buffer<Lane> _alone = new(problem.Users),
+        _strength = new(problem.Users),
+        _inverseStrength = new(problem.Users),
+        _overlap = new(problem.Users * problem.Users);
 
     /// <summary>Writes one block into tokens [user, feature, batch] and pairs [user, user, feature, batch], from their first lane.</summary>
     [MethodImpl(Hot)]
     public void Compute(ComplexLane* h, Lane* leakage, float* tokens, float* pairs, int batch)
     {
         int users = problem.Users;
-        Lane* reciprocal = _reciprocal, rate = _rate, gain = _gain, strength = _strength;
-        Lane share = All(1.0 / users), meanMse = Lane.Zero, topGain = All(double.MinValue), topStrength = All(double.MinValue), topAlone = Lane.Zero, total = Lane.Zero;
+        Lane* reciprocal = _reciprocal,
+            rate = _rate,
+            gain = _gain,
+            strength = _strength;
+        Lane share = All(1.0 / users),
+            meanMse = Lane.Zero,
+            topGain = All(double.MinValue),
+            topStrength = All(double.MinValue),
+            topAlone = Lane.Zero,
+            total = Lane.Zero;
         Hermitian.Gram(h, users, problem.Waveguides, _gram);
         for (int k = 0; k < users; k++)
         {
@@ -36,7 +55,8 @@ internal sealed unsafe class KdlFeatures(Problem problem)
         Hermitian.InvertRegularised(_gram, _scale, users, _inverse, _column);
         for (int k = 0; k < users; k++)
         {
-            Lane mse = Max(_inverse.Pointer[k * users + k].Re, All(SmallestMse)), power = _gram.Pointer[k * users + k].Re + All(WeakestGain);
+            Lane mse = Max(_inverse.Pointer[k * users + k].Re, All(SmallestMse)),
+                power = _gram.Pointer[k * users + k].Re + All(WeakestGain);
             (reciprocal[k], _inverseStrength.Pointer[k]) = (Lane.One / mse, Lane.One / power);
             (rate[k], strength[k]) = (Log(reciprocal[k]), Log(power * _scale.Pointer[k] * _scale.Pointer[k]));
             (meanMse, topStrength) = (Fma(mse, share, meanMse), Max(topStrength, strength[k]));
@@ -52,17 +72,33 @@ internal sealed unsafe class KdlFeatures(Problem problem)
 
         for (int k = 0; k < users; k++, tokens += PerUser * batch)
         {
-            Lane overlaps = Lane.Zero, rivalOverlaps = Lane.Zero, rivalHarm = Lane.Zero, rivals = Lane.Zero;
+            Lane overlaps = Lane.Zero,
+                rivalOverlaps = Lane.Zero,
+                rivalHarm = Lane.Zero,
+                rivals = Lane.Zero;
             for (int j = 0; j < users; j++, pairs += PerPair * batch)
             {
                 // A rival is a user whose removal would gain more than this one's.
-                Lane overlap = _overlap.Pointer[k * users + j], harm = -Log(Max(Lane.One - overlap, All(LeastUnexplained)));
-                Lane lead = Squash(gain[j] - gain[k], 0.1), rival = Fma(lead, All(0.5), All(0.5));
+                Lane overlap = _overlap.Pointer[k * users + j],
+                    harm = -Log(Max(Lane.One - overlap, All(LeastUnexplained)));
+                Lane lead = Squash(gain[j] - gain[k], 0.1),
+                    rival = Fma(lead, All(0.5), All(0.5));
                 Put(pairs, overlap);
-                Put(pairs + batch, j == k ? Lane.Zero : Hermitian.At(_gram, users, k, j).Power * _inverseStrength.Pointer[k] * _inverseStrength.Pointer[j]);
+                Put(
+                    pairs + batch,
+                    j == k
+                        ? Lane.Zero
+                        : Hermitian.At(_gram, users, k, j).Power
+                            * _inverseStrength.Pointer[k]
+                            * _inverseStrength.Pointer[j]
+                );
                 Put(pairs + 2 * batch, lead);
                 Put(pairs + 3 * batch, Squash(harm, 2));
-                (overlaps, rivalOverlaps, rivalHarm) = (overlaps + overlap, Fma(overlap, rival, rivalOverlaps), Fma(harm, rival, rivalHarm));
+                (overlaps, rivalOverlaps, rivalHarm) = (
+                    overlaps + overlap,
+                    Fma(overlap, rival, rivalOverlaps),
+                    Fma(harm, rival, rivalHarm)
+                );
                 rivals += rival;
             }
 
@@ -94,7 +130,8 @@ internal sealed unsafe class KdlFeatures(Problem problem)
     private static Lane Squash(Lane x, double width) => x / Sqrt(Fma(x, x, All(width * width)));
 
     [MethodImpl(Inline)]
-    private static void Put(float* target, Lane value) => Vector256.Narrow(value.GetLower(), value.GetUpper()).Store(target);
+    private static void Put(float* target, Lane value) =>
+        Vector256.Narrow(value.GetLower(), value.GetUpper()).Store(target);
 
     /// <summary>
     /// The nats gained by leaving out user k. Each other user's MSE falls by the factor 1 − ρ², with ρ their correlation
@@ -111,10 +148,14 @@ internal sealed unsafe class KdlFeatures(Problem problem)
             Lane gain = -_rate.Pointer[k];
             for (int j = 0; j < users; j++)
             {
-                Lane overlap = _overlap.Pointer[k * users + j] = j == k ? Lane.Zero : Hermitian.At(_inverse, users, k, j).Power * reciprocal[k] * reciprocal[j];
+                Lane overlap = _overlap.Pointer[k * users + j] =
+                    j == k ? Lane.Zero : Hermitian.At(_inverse, users, k, j).Power * reciprocal[k] * reciprocal[j];
                 if (j != k)
                 {
-                    Lane sinr = Max(reciprocal[j] / Max(Lane.One - overlap, All(LeastUnexplained)) - Lane.One, Lane.Zero);
+                    Lane sinr = Max(
+                        reciprocal[j] / Max(Lane.One - overlap, All(LeastUnexplained)) - Lane.One,
+                        Lane.Zero
+                    );
                     gain += Log(Fma(sinr, boost, Lane.One)) - _rate.Pointer[j];
                 }
             }

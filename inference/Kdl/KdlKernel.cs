@@ -12,7 +12,9 @@ namespace PassML.Inference;
 /// </summary>
 internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
 {
-    public static readonly string[] Inputs = ["tokens", "pairs"], Outputs = ["lambda", "rho", "caution"];
+    public static readonly string[] Inputs = ["tokens", "pairs"],
+        Outputs = ["lambda", "rho", "caution"];
+
     /// <summary>The network tells apart users whose powers differ by more than this share.</summary>
     public const double TwinTolerance = 0.01;
 
@@ -23,7 +25,8 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     private readonly KdlFeatures _features;
     private readonly KktSolver _kkt;
     private readonly Buffer<float> _outputs;
-    private readonly Buffer<Lane> _duals, _powers;
+    private readonly Buffer<Lane> _duals,
+        _powers;
     private readonly OrtIoBinding?[] _bindings; // by the number of blocks
     private readonly List<OrtValue> _values = [];
     private bool _disposed;
@@ -34,7 +37,11 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
         (int users, int drops) = (problem.Users, Tile.Drops(problem.Users, problem.Waveguides));
         (_file, _session, _features, _kkt) = (file, file.Rent(), new(problem), new(users, problem.Waveguides));
         _twins = new(problem, TwinTolerance);
-        (Tokens, Pairs, _outputs) = (new(users * KdlFeatures.PerUser * drops), new(users * users * KdlFeatures.PerPair * drops), new(Outputs.Length * users * drops));
+        (Tokens, Pairs, _outputs) = (
+            new(users * KdlFeatures.PerUser * drops),
+            new(users * users * KdlFeatures.PerPair * drops),
+            new(Outputs.Length * users * drops)
+        );
         (_duals, _powers, _bindings) = (new(users), new(users), new OrtIoBinding?[Blocks(drops) + 1]);
     }
 
@@ -49,7 +56,13 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
         {
             ComplexLane* channel = h + block * Problem.Entries;
             _twins.Silence(channel);
-            _features.Compute(channel, Problem.Leakage(channel), Tokens.Pointer + block * Width, Pairs.Pointer + block * Width, blocks * Width);
+            _features.Compute(
+                channel,
+                Problem.Leakage(channel),
+                Tokens.Pointer + block * Width,
+                Pairs.Pointer + block * Width,
+                blocks * Width
+            );
         }
 
         SolveFromFeatures(h, w, blocks);
@@ -102,7 +115,15 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     {
         OrtValue View(float* data, params long[] shape)
         {
-            _values.Add(OrtValue.CreateTensorValueWithData(OrtMemoryInfo.DefaultInstance, TensorElementType.Float, shape, (nint)data, shape.Aggregate((a, b) => a * b) * sizeof(float)));
+            _values.Add(
+                OrtValue.CreateTensorValueWithData(
+                    OrtMemoryInfo.DefaultInstance,
+                    TensorElementType.Float,
+                    shape,
+                    (nint)data,
+                    shape.Aggregate((a, b) => a * b) * sizeof(float)
+                )
+            );
             return _values[^1];
         }
 

@@ -3,7 +3,8 @@ namespace PassML.Inference;
 /// <summary>A trained KDL Transformer. One model serves any number of users and waveguides, and any power. It is thread-safe.</summary>
 public sealed class KdlModel
 {
-    private static readonly Lazy<KdlModel> Ideal = new(() => BuiltIn("kdl.onnx")), CsiAware = new(() => BuiltIn("kdl-csi.onnx"));
+    private static readonly Lazy<KdlModel> Ideal = new(() => BuiltIn("kdl.onnx")),
+        CsiAware = new(() => BuiltIn("kdl-csi.onnx"));
     private readonly Lazy<OnnxFile> _gradient;
 
     internal KdlModel(byte[] bytes, string name, Func<string, byte[]?> readSibling)
@@ -13,10 +14,17 @@ public sealed class KdlModel
         {
             string path = OnnxFile.GradientPath(name);
             OnnxFile gradient = new(
-                readSibling(path) ?? throw new InputException("there is no such file; the exported gradient must be beside its model, or use --gradient finite-difference", path),
+                readSibling(path)
+                    ?? throw new InputException(
+                        "there is no such file; the exported gradient must be beside its model, or use --gradient finite-difference",
+                        path
+                    ),
                 path,
-                OnnxFile.Gradient);
-            return gradient[OnnxFile.WeightsKey] == Forward[OnnxFile.WeightsKey] ? gradient : throw new InputException($"was exported from other weights than {name}; export both again", path);
+                OnnxFile.Gradient
+            );
+            return gradient[OnnxFile.WeightsKey] == Forward[OnnxFile.WeightsKey]
+                ? gradient
+                : throw new InputException($"was exported from other weights than {name}; export both again", path);
         });
     }
 
@@ -37,14 +45,17 @@ public sealed class KdlModel
     /// <exception cref="InputException">The file is corrupt, is not a PassML model, or has a newer format.</exception>
     public static KdlModel Load(string path)
     {
-        KdlModel model = new(InputFile.ReadAll(path, Limits.ModelBytes), path, sibling => File.Exists(sibling) ? InputFile.ReadAll(sibling, Limits.ModelBytes) : null);
+        KdlModel model = new(InputFile.ReadAll(path, Limits.ModelBytes), path, sibling =>
+            File.Exists(sibling) ? InputFile.ReadAll(sibling, Limits.ModelBytes) : null
+        );
         model.Forward.Return(model.Forward.Rent());
         return model;
     }
 
     internal static KdlModel For(Link link) => link.CsiError > 0 ? PretrainedForImperfectCsi : Pretrained;
 
-    private static KdlModel BuiltIn(string name) => new(Resource(name) ?? throw new InvalidOperationException($"This build has no models/{name}."), name, Resource);
+    private static KdlModel BuiltIn(string name) =>
+        new(Resource(name) ?? throw new InvalidOperationException($"This build has no models/{name}."), name, Resource);
 
     private static byte[]? Resource(string name)
     {

@@ -15,8 +15,11 @@ public sealed class KdlPrecoder(KdlModel? model = null) : Precoder(MethodName)
     internal Link AsSeen(Link link) => ModelFor(link).IsCsiAware ? link : link with { CsiError = 0 };
 
     internal override string? Refusal(int users, Link link) =>
-        link.Objective == Objective.MaxMin ? "it is trained for the sum rate and does not support the max-min objective; use max-min"
-        : link.Weights is not null ? "it is trained for the plain sum rate and does not support weights; use select, wmmse or best" : null;
+        link.Objective == Objective.MaxMin
+            ? "it is trained for the sum rate and does not support the max-min objective; use max-min"
+        : link.Weights is not null
+            ? "it is trained for the plain sum rate and does not support weights; use select, wmmse or best"
+        : null;
 
     internal override PrecoderKernel CreateKernel(Problem problem) =>
         new KdlKernel(new(problem.Users, problem.Waveguides, AsSeen(problem.Link)), ModelFor(problem.Link).Forward);

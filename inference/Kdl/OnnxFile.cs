@@ -10,9 +10,14 @@ namespace PassML.Inference;
 internal sealed class OnnxFile
 {
     public const int FormatVersion = 1;
-    public const string KindKey = "passml.kind", VersionKey = "passml.formatVersion", ChecksumKey = "passml.graphChecksum";
-    public const string WeightsKey = "passml.weightsChecksum", CsiKey = "passml.csiAware";
-    public const string Forward = "kdl", Gradient = "kdl-gradient", Standalone = "kdl-standalone";
+    public const string KindKey = "passml.kind",
+        VersionKey = "passml.formatVersion",
+        ChecksumKey = "passml.graphChecksum";
+    public const string WeightsKey = "passml.weightsChecksum",
+        CsiKey = "passml.csiAware";
+    public const string Forward = "kdl",
+        Gradient = "kdl-gradient",
+        Standalone = "kdl-standalone";
     private readonly ConcurrentBag<InferenceSession> _idle = [];
 
     public OnnxFile(byte[] bytes, string name, string kind)
@@ -22,29 +27,55 @@ internal sealed class OnnxFile
         {
             Model = ModelProto.Parser.ParseFrom(bytes);
         }
-        catch (Exception error) when (error is InvalidProtocolBufferException or InvalidOperationException or OverflowException or ArgumentException)
+        catch (Exception error)
+            when (error
+                    is InvalidProtocolBufferException
+                        or InvalidOperationException
+                        or OverflowException
+                        or ArgumentException
+            )
         {
             throw new InputException("is not an ONNX model, or is truncated or corrupt", name);
         }
 
         if (this[VersionKey] is not { } version)
         {
-            throw new InputException("is not a PassML model: it is another program's, or is truncated; models come from passml-train", name, $"metadata {VersionKey}");
+            throw new InputException(
+                "is not a PassML model: it is another program's, or is truncated; models come from passml-train",
+                name,
+                $"metadata {VersionKey}"
+            );
         }
 
         if (version != FormatVersion.ToString(CultureInfo.InvariantCulture))
         {
-            throw new InputException($"has format version {InputException.Quote(version)}, and this PassML reads version {FormatVersion}; if it is newer, update PassML", name, $"metadata {VersionKey}");
+            throw new InputException(
+                $"has format version {InputException.Quote(version)}, and this PassML reads version {FormatVersion}; if it is newer, update PassML",
+                name,
+                $"metadata {VersionKey}"
+            );
         }
 
         if (this[KindKey] != kind)
         {
-            throw new InputException($"is the wrong model: a {InputException.Quote(this[KindKey] ?? "")} graph, where a '{kind}' graph is needed", name, $"metadata {KindKey}");
+            throw new InputException(
+                $"is the wrong model: a {InputException.Quote(this[KindKey] ?? "")} graph, where a '{kind}' graph is needed",
+                name,
+                $"metadata {KindKey}"
+            );
         }
 
-        if (Model.Graph is null || this[ChecksumKey] != Hash.Of(Model.Graph.ToByteArray()) || this[CsiKey] is not ("true" or "false"))
+        if (
+            Model.Graph is null
+            || this[ChecksumKey] != Hash.Of(Model.Graph.ToByteArray())
+            || this[CsiKey] is not ("true" or "false")
+        )
         {
-            throw new InputException("is corrupt: the graph does not match its checksum", name, $"metadata {ChecksumKey}");
+            throw new InputException(
+                "is corrupt: the graph does not match its checksum",
+                name,
+                $"metadata {ChecksumKey}"
+            );
         }
     }
 
@@ -67,7 +98,12 @@ internal sealed class OnnxFile
             return session;
         }
 
-        using SessionOptions options = new() { IntraOpNumThreads = 1, InterOpNumThreads = 1, LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL };
+        using SessionOptions options = new()
+        {
+            IntraOpNumThreads = 1,
+            InterOpNumThreads = 1,
+            LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL,
+        };
         try
         {
             OrtEnv.Instance().DisableTelemetryEvents();

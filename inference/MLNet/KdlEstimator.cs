@@ -20,11 +20,27 @@ public sealed class KdlEstimator : IEstimator<ITransformer>
     public KdlEstimator(MLContext context, KdlModel? model = null)
     {
         // ML.NET saves a custom mapping by name only, but saves a lookup table whole: so the model travels in one.
-        KeyValuePair<int, string>[] lookup = [new(0, Convert.ToBase64String((model ?? KdlModel.Pretrained).Forward.Bytes))];
+        KeyValuePair<int, string>[] lookup =
+        [
+            new(0, Convert.ToBase64String((model ?? KdlModel.Pretrained).Forward.Bytes)),
+        ];
         NetworkMapping network = new();
-        _pipeline = context.Transforms.CustomMapping(new FeatureMapping().GetMapping(), FeatureMapping.Contract)
-            .Append(context.Transforms.Conversion.MapValue(nameof(NetworkInput.KdlModel), lookup, nameof(FeatureColumns.KdlModelKey)))
-            .Append(context.Transforms.StatefulCustomMapping(network.GetMapping(), network.GetStateInitAction(), NetworkMapping.Contract))
+        _pipeline = context
+            .Transforms.CustomMapping(new FeatureMapping().GetMapping(), FeatureMapping.Contract)
+            .Append(
+                context.Transforms.Conversion.MapValue(
+                    nameof(NetworkInput.KdlModel),
+                    lookup,
+                    nameof(FeatureColumns.KdlModelKey)
+                )
+            )
+            .Append(
+                context.Transforms.StatefulCustomMapping(
+                    network.GetMapping(),
+                    network.GetStateInitAction(),
+                    NetworkMapping.Contract
+                )
+            )
             .Append(context.Transforms.DropColumns(nameof(NetworkInput.KdlModel), nameof(FeatureColumns.KdlModelKey)));
     }
 

@@ -42,11 +42,22 @@ internal sealed unsafe class RowLanes(int users, int waveguides, Link link)
     {
         ScenarioRules.Within(row.Users, 1, Limits.Users, nameof(row.Users));
         int waveguides = row.Channel.Length / (2 * row.Users);
-        ScenarioRules.Require(waveguides is > 0 and <= Limits.Waveguides && row.Channel.Length % (2 * row.Users) == 0, nameof(row.Channel), $"{row.Channel.Length} numbers are not 2 × {row.Users} users × the waveguides");
-        ScenarioRules.Require(Array.TrueForAll(row.Channel, double.IsFinite), nameof(row.Channel), $"a value is not a finite number");
+        ScenarioRules.Require(
+            waveguides is > 0 and <= Limits.Waveguides && row.Channel.Length % (2 * row.Users) == 0,
+            nameof(row.Channel),
+            $"{row.Channel.Length} numbers are not 2 × {row.Users} users × the waveguides"
+        );
+        ScenarioRules.Require(
+            Array.TrueForAll(row.Channel, double.IsFinite),
+            nameof(row.Channel),
+            $"a value is not a finite number"
+        );
         Link link = new(row.PowerDbm, row.NoiseDbm) { CsiError = row.CsiError };
         link.Check(row.Users);
-        RowLanes lanes = kept is { Problem: var p } && (p.Users, p.Waveguides, p.Link) == (row.Users, waveguides, link) ? kept : new(row.Users, waveguides, link);
+        RowLanes lanes =
+            kept is { Problem: var p } && (p.Users, p.Waveguides, p.Link) == (row.Users, waveguides, link)
+                ? kept
+                : new(row.Users, waveguides, link);
         row.Channel.CopyTo(lanes.Channel.Data, 0);
         fixed (Complex* h = lanes.Channel.Values)
         {
@@ -67,29 +78,41 @@ internal sealed unsafe class FeatureMapping : CustomMappingFactory<ChannelRow, F
     [ThreadStatic]
     private static (RowLanes Lanes, KdlFeatures Features)? _kept;
 
-    public override Action<ChannelRow, FeatureColumns> GetMapping() => (row, columns) =>
-    {
-        RowLanes lanes = RowLanes.Load(_kept?.Lanes, row);
-        _kept = lanes == _kept?.Lanes ? _kept : (lanes, new(lanes.Problem));
-        (float[] tokens, float[] pairs) = (new float[row.Users * KdlFeatures.PerUser * Width], new float[row.Users * row.Users * KdlFeatures.PerPair * Width]);
-        fixed (float* t = tokens, p = pairs)
+    public override Action<ChannelRow, FeatureColumns> GetMapping() =>
+        (row, columns) =>
         {
-            _kept.Value.Features.Compute(lanes.H, lanes.Problem.Leakage(lanes.H), t, p, Width);
-        }
+            RowLanes lanes = RowLanes.Load(_kept?.Lanes, row);
+            _kept = lanes == _kept?.Lanes ? _kept : (lanes, new(lanes.Problem));
+            (float[] tokens, float[] pairs) = (
+                new float[row.Users * KdlFeatures.PerUser * Width],
+                new float[row.Users * row.Users * KdlFeatures.PerPair * Width]
+            );
+            fixed (
+                float* t = tokens,
+                    p = pairs
+            )
+            {
+                _kept.Value.Features.Compute(lanes.H, lanes.Problem.Leakage(lanes.H), t, p, Width);
+            }
 
-        (columns.KdlTokens, columns.KdlPairs) = ([.. tokens.Where((_, i) => i % Width == 0)], [.. pairs.Where((_, i) => i % Width == 0)]);
-    };
+            (columns.KdlTokens, columns.KdlPairs) = (
+                [.. tokens.Where((_, i) => i % Width == 0)],
+                [.. pairs.Where((_, i) => i % Width == 0)]
+            );
+        };
 }
 
 /// <summary>Features → the ONNX model → beamformers and rates.</summary>
 [CustomMappingFactoryAttribute(Contract)]
-internal sealed unsafe class NetworkMapping : StatefulCustomMappingFactory<NetworkInput, BeamformerRow, NetworkMapping.State>
+internal sealed unsafe class NetworkMapping
+    : StatefulCustomMappingFactory<NetworkInput, BeamformerRow, NetworkMapping.State>
 {
     public const string Contract = "PassML.KdlNetwork.1";
 
     public override Action<State> GetStateInitAction() => _ => { };
 
-    public override Action<NetworkInput, BeamformerRow, State> GetMapping() => (row, result, state) => state.Solve(row, result);
+    public override Action<NetworkInput, BeamformerRow, State> GetMapping() =>
+        (row, result, state) => state.Solve(row, result);
 
     /// <summary>What one cursor keeps between rows.</summary>
     internal sealed class State
@@ -100,13 +123,22 @@ internal sealed unsafe class NetworkMapping : StatefulCustomMappingFactory<Netwo
         public void Solve(NetworkInput row, BeamformerRow result)
         {
             _model ??= new(Convert.FromBase64String(row.KdlModel.ToString()), "the pipeline's model", _ => null);
-            ScenarioRules.Require(row.CsiError == 0 || _model.IsCsiAware, nameof(row.CsiError), $"this model is for perfect CSI; use KdlModel.PretrainedForImperfectCsi");
+            ScenarioRules.Require(
+                row.CsiError == 0 || _model.IsCsiAware,
+                nameof(row.CsiError),
+                $"this model is for perfect CSI; use KdlModel.PretrainedForImperfectCsi"
+            );
             RowLanes lanes = RowLanes.Load(_kept?.Lanes, row);
             Problem problem = lanes.Problem;
             if (lanes != _kept?.Lanes)
             {
                 _kept?.Kernel.Dispose();
-                _kept = (lanes, new(problem, _model.Forward), new(problem.Users, problem.Waveguides, row.NoiseDbm), new(problem.Entries));
+                _kept = (
+                    lanes,
+                    new(problem, _model.Forward),
+                    new(problem.Users, problem.Waveguides, row.NoiseDbm),
+                    new(problem.Entries)
+                );
             }
 
             (_, KdlKernel kernel, RateMeter meter, Buffer<ComplexLane> w) = _kept.Value;

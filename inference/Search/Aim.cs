@@ -6,8 +6,10 @@ namespace PassML.Inference;
 /// </summary>
 internal readonly struct Aim(SearchSpace space, int waveguide, Position target)
 {
-    private readonly double _index = space.Scenario.Waveguides.EffectiveIndex, _wavelength = space.Scenario.Wavelength;
-    private readonly double _across = Math.Pow(space.Scenario.WaveguideY(waveguide) - target.Y, 2) + Math.Pow(space.Clearance, 2);
+    private readonly double _index = space.Scenario.Waveguides.EffectiveIndex,
+        _wavelength = space.Scenario.Wavelength;
+    private readonly double _across =
+        Math.Pow(space.Scenario.WaveguideY(waveguide) - target.Y, 2) + Math.Pow(space.Clearance, 2);
 
     public double Cycles(double x) => (Distance(x) + _index * x) / _wavelength;
 
@@ -39,7 +41,8 @@ internal readonly struct Aim(SearchSpace space, int waveguide, Position target)
     public void Focus(Span<double> group, double centre, int skip)
     {
         Track track = space.Tracks[waveguide];
-        double slope = Slope(centre), span = (group.Length - 1) * (Math.Max(1, Math.Ceiling(track.Step * slope)) + skip) / slope;
+        double slope = Slope(centre),
+            span = (group.Length - 1) * (Math.Max(1, Math.Ceiling(track.Step * slope)) + skip) / slope;
         group[0] = track.Nearest(Math.Max(0, Math.Min(centre - span / 2, track.Length - span * 1.01)));
         for (int l = 1; l < group.Length; l++)
         {
@@ -54,7 +57,8 @@ internal readonly struct Aim(SearchSpace space, int waveguide, Position target)
         (double best, double bestScore) = (from, double.MinValue);
         for (int tried = 0; tried < 8 && double.IsFinite(track.AtOrAfter(from)); tried++)
         {
-            double ideal = Where(phase + Math.Ceiling(Cycles(from) - phase), from), x = Math.Max(track.Nearest(ideal), track.AtOrAfter(from));
+            double ideal = Where(phase + Math.Ceiling(Cycles(from) - phase), from),
+                x = Math.Max(track.Nearest(ideal), track.AtOrAfter(from));
             double score = double.CosPi(2 * (Cycles(x) - phase)) - 0.08 * tried;
             (best, bestScore, from) = score > bestScore ? (x, score, x) : (best, bestScore, x);
             from += 1e-3 * _wavelength;

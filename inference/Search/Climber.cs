@@ -15,14 +15,20 @@ internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
     {
         // The more work there is, the smaller the gains that are worth proving.
         int window = (int)Math.Clamp(6 * Math.Sqrt(work), 32, 8192);
-        long end = racer.Work + work, gradientWork = 0, start = racer.Work;
+        long end = racer.Work + work,
+            gradientWork = 0,
+            start = racer.Work;
         double[] candidate = new double[layout.Length];
         layout = [.. layout];
         while (racer.Work < end && !cancel.IsCancellationRequested)
         {
             // Each winner is replaced on fresh drops, so that luck on one window does not add up.
             racer.Hold(layout, _rng.Below(space.Pool.Count), window);
-            for (long stale = racer.Work + 30L * window; racer.Work < Math.Min(end, stale) && !cancel.IsCancellationRequested;)
+            for (
+                long stale = racer.Work + 30L * window;
+                racer.Work < Math.Min(end, stale) && !cancel.IsCancellationRequested;
+
+            )
             {
                 layout.CopyTo(candidate, 0);
                 if (gradientWork < (racer.Work - start) * GradientShare && !space.Tracks[0].IsDiscrete)
@@ -59,7 +65,12 @@ internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
         double coarse = smoothed && _rng.Chance(0.7) ? space.Clearance * _rng.LogUniform(0.002, 0.03) : 0;
         double[] slopes = new double[layout.Length];
         (Adam[] gaps, Adam[] centres) = (new Adam[layout.Length], new Adam[layout.Length]);
-        Range[] groups = [.. Enumerable.Range(0, layout.Length).Select(i => Moves.GroupOf(space.Scenario, space.Row(layout, i / space.Antennas), i % space.Antennas))];
+        Range[] groups =
+        [
+            .. Enumerable
+                .Range(0, layout.Length)
+                .Select(i => Moves.GroupOf(space.Scenario, space.Row(layout, i / space.Antennas), i % space.Antennas)),
+        ];
         for (int step = 0, first = _rng.Below(space.Pool.Count); step < Steps; step++, first += blocks)
         {
             racer.Gradient(layout, first, blocks, smoothed, slopes);
@@ -85,7 +96,9 @@ internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
 
     private struct Adam
     {
-        private double _mean, _square, _weight;
+        private double _mean,
+            _square,
+            _weight;
 
         public double Step(double slope)
         {

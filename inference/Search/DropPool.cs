@@ -9,13 +9,19 @@ internal sealed unsafe class DropPool
 
     public DropPool(Scenario scenario, UserBatch drops)
     {
-        IEnumerable<(UserBatch Users, int[] Drops)> lots = scenario.Users.Varying ? Attendance.Split(drops) : [(drops, [.. Enumerable.Range(0, drops.Drops)])];
+        IEnumerable<(UserBatch Users, int[] Drops)> lots = scenario.Users.Varying
+            ? Attendance.Split(drops)
+            : [(drops, [.. Enumerable.Range(0, drops.Drops)])];
         List<(Block Block, int LastDrop)> blocks = [];
         foreach ((UserBatch users, int[] numbers) in lots)
         {
             DropBlocks lanes = new(new(scenario.WithUsers(users.Users), 1), users.Drops / Simd.Width);
             lanes.Load(users, 0);
-            blocks.AddRange(Enumerable.Range(0, lanes.Count).Select(i => (new Block(lanes, i, users.Users), numbers[(i + 1) * Simd.Width - 1])));
+            blocks.AddRange(
+                Enumerable
+                    .Range(0, lanes.Count)
+                    .Select(i => (new Block(lanes, i, users.Users), numbers[(i + 1) * Simd.Width - 1]))
+            );
         }
 
         // In the order in which they fill up, so that any run of blocks is a fair sample of the sizes.
@@ -32,7 +38,8 @@ internal sealed unsafe class DropPool
     }
 
     /// <summary>The mean over blocks of something that depends on their number of users.</summary>
-    public double Average(Func<int, double> ofUsers) => _blocks.CountBy(block => block.Users).Sum(size => ofUsers(size.Key) * ((double)size.Value / Count));
+    public double Average(Func<int, double> ofUsers) =>
+        _blocks.CountBy(block => block.Users).Sum(size => ofUsers(size.Key) * ((double)size.Value / Count));
 
     /// <summary>Eight drops with this many users.</summary>
     public readonly record struct Block(DropBlocks Lanes, int Index, int Users)

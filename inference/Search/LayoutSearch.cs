@@ -8,8 +8,12 @@ public static class LayoutSearch
 {
     /// <summary>Finds a layout for the scenario's objective. On cancellation it returns the best so far.</summary>
     /// <exception cref="InputException">A setting is impossible.</exception>
-    public static Placement Run(Scenario scenario, SearchOptions? options = null, Action<PlacementStep>? progress = null, CancellationToken cancel = default) =>
-        Run(scenario, options ?? new(), progress, new Watch(null, cancel));
+    public static Placement Run(
+        Scenario scenario,
+        SearchOptions? options = null,
+        Action<PlacementStep>? progress = null,
+        CancellationToken cancel = default
+    ) => Run(scenario, options ?? new(), progress, new Watch(null, cancel));
 
     internal static Placement Run(Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch)
     {
@@ -30,6 +34,8 @@ public static class LayoutSearch
         string consequence = TracePart.CanHoldBack(trace.Drops)
             ? $"only {new DropSource(scenario).Count} are held back to report by, and the layout may fit this recording rather than its users"
             : "none can be held back, so the reported rate is on the very drops that were searched";
-        Notices.Raise($"{trace.File}: the trace is too short to trust ({drops} drops; record {TracePart.TrustedDrops} or more): {consequence}");
+        Notices.Raise(
+            $"{trace.File}: the trace is too short to trust ({drops} drops; record {TracePart.TrustedDrops} or more): {consequence}"
+        );
     }
 }

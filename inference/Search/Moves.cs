@@ -3,7 +3,8 @@ namespace PassML.Inference;
 /// <summary>The starts and the random changes that a search tries. A group is a run of antennas close enough to act as one array.</summary>
 internal sealed class Moves(SearchSpace space, Rng rng)
 {
-    private readonly double _wavelength = space.Scenario.Wavelength, _height = space.Clearance;
+    private readonly double _wavelength = space.Scenario.Wavelength,
+        _height = space.Clearance;
     private Rng _rng = rng;
 
     /// <summary>A layout of groups aimed at crowds, with the waveguides dealt out to the crowds at random or in order of y.</summary>
@@ -29,7 +30,9 @@ internal sealed class Moves(SearchSpace space, Rng rng)
 
             for (int n = 0; n < targets.Length; n++)
             {
-                Span<double> antennas = space.Row(layout, n)[(group * space.Antennas / groups)..((group + 1) * space.Antennas / groups)];
+                Span<double> antennas = space.Row(layout, n)[
+                    (group * space.Antennas / groups)..((group + 1) * space.Antennas / groups)
+                ];
                 new Aim(space, n, targets[n]).Focus(antennas, targets[n].X + stray * _height * _rng.Normal(), 0);
             }
         }
@@ -46,17 +49,26 @@ internal sealed class Moves(SearchSpace space, Rng rng)
     public void Change(double[] layout, IReadOnlyList<double[]> peers)
     {
         int n = _rng.Below(space.Waveguides);
-        Span<double> row = space.Row(layout, n), group = row[GroupOf(row, _rng.Below(row.Length))];
+        Span<double> row = space.Row(layout, n),
+            group = row[GroupOf(row, _rng.Below(row.Length))];
         switch (_rng.Below(space.Tracks[n].IsDiscrete ? 125 : 100))
         {
             case < 16:
-                Refocus(n, _rng.Chance(0.5) ? group : _rng.Chance(0.5) ? row : PartOf(row));
+                Refocus(
+                    n,
+                    _rng.Chance(0.5) ? group
+                        : _rng.Chance(0.5) ? row
+                        : PartOf(row)
+                );
                 break;
             case < 34:
                 Carry(n, n, group, Middle(group) + _height * _rng.LogUniform(0.01, 2) * _rng.Normal());
                 break;
             case < 42:
-                Shift(_rng.Chance(0.7) ? group : PartOf(row), _rng.LogUniform(0.03 * _wavelength, Math.Max(_height, _wavelength)) * _rng.Normal());
+                Shift(
+                    _rng.Chance(0.7) ? group : PartOf(row),
+                    _rng.LogUniform(0.03 * _wavelength, Math.Max(_height, _wavelength)) * _rng.Normal()
+                );
                 break;
             case < 56:
                 Bend(group);
@@ -69,7 +81,11 @@ internal sealed class Moves(SearchSpace space, Rng rng)
                 break;
             case < 84:
                 Position target = Target(n, group);
-                new Aim(space, n, _rng.Chance(0.5) ? target : space.CrowdNear(target, ref _rng)).Focus(group, Middle(group), Skip());
+                new Aim(space, n, _rng.Chance(0.5) ? target : space.CrowdNear(target, ref _rng)).Focus(
+                    group,
+                    Middle(group),
+                    Skip()
+                );
                 break;
             case < 92 when space.Waveguides > 1:
                 Swap(layout, n, (n + 1 + _rng.Below(space.Waveguides - 1)) % space.Waveguides);
@@ -118,7 +134,10 @@ internal sealed class Moves(SearchSpace space, Rng rng)
     private Span<double> PartOf(Span<double> antennas)
     {
         int length = 1 + _rng.Below(antennas.Length);
-        return antennas.Slice(_rng.Chance(0.5) ? _rng.Below(2) * (antennas.Length - length) : _rng.Below(antennas.Length - length + 1), length);
+        return antennas.Slice(
+            _rng.Chance(0.5) ? _rng.Below(2) * (antennas.Length - length) : _rng.Below(antennas.Length - length + 1),
+            length
+        );
     }
 
     /// <summary>Wider gaps give a narrower beam, with more side beams.</summary>
@@ -126,8 +145,11 @@ internal sealed class Moves(SearchSpace space, Rng rng)
 
     private void Refocus(int n, Span<double> antennas)
     {
-        Position user = space.AnyUser(ref _rng), target = _rng.Chance(0.3) ? user : space.CrowdNear(user, ref _rng);
-        double centre = _rng.Chance(0.2) ? _rng.Uniform(0, space.Tracks[n].Length) : target.X + _height * _rng.LogUniform(0.05, 2) * _rng.Normal();
+        Position user = space.AnyUser(ref _rng),
+            target = _rng.Chance(0.3) ? user : space.CrowdNear(user, ref _rng);
+        double centre = _rng.Chance(0.2)
+            ? _rng.Uniform(0, space.Tracks[n].Length)
+            : target.X + _height * _rng.LogUniform(0.05, 2) * _rng.Normal();
         new Aim(space, n, target).Focus(antennas, centre, Skip());
     }
 
@@ -177,7 +199,8 @@ internal sealed class Moves(SearchSpace space, Rng rng)
         (Aim aim, Track track, bool before) = (new(space, n, Target(n, group)), space.Tracks[n], _rng.Chance(0.5));
         (double edge, int skip) = (before ? group[0] : group[^1], Skip());
         double behind = Math.Floor(aim.Cycles(edge - track.Step) - aim.Cycles(edge) - 1e-6) - skip;
-        row[moved] = _rng.Chance(0.15) ? _rng.Uniform(0, track.Length)
+        row[moved] =
+            _rng.Chance(0.15) ? _rng.Uniform(0, track.Length)
             : before ? aim.Where(aim.Cycles(edge) + behind, edge)
             : aim.Next(edge + Math.Max(track.Step, 1e-3 * _wavelength) + skip * _wavelength, aim.Cycles(edge));
     }
@@ -200,7 +223,7 @@ internal sealed class Moves(SearchSpace space, Rng rng)
     {
         Span<double> row = space.Row(layout, to);
         antennas.CopyTo(row);
-        for (int l = from != to && _rng.Chance(0.7) ? 0 : row.Length; l < row.Length;)
+        for (int l = from != to && _rng.Chance(0.7) ? 0 : row.Length; l < row.Length; )
         {
             Span<double> group = row[l..][GroupOf(row[l..], 0)];
             Carry(from, to, group, Middle(group));
@@ -214,14 +237,16 @@ internal sealed class Moves(SearchSpace space, Rng rng)
         do
         {
             ref double x = ref row[_rng.Below(row.Length)];
-            (bool forward, double to) = (_rng.Chance(0.5), _rng.Chance(0.4) ? track.Nearest(_rng.Uniform(0, track.Length)) : x);
+            (bool forward, double to) = (
+                _rng.Chance(0.5),
+                _rng.Chance(0.4) ? track.Nearest(_rng.Uniform(0, track.Length)) : x
+            );
             for (int hops = _rng.Below(4) + (to == x ? 1 : 0); hops > 0 && double.IsFinite(to); hops--)
             {
                 to = forward ? track.AtOrAfter(to + 1e-7) : track.AtOrBefore(to - 1e-7);
             }
 
             x = double.IsFinite(to) ? to : x;
-        }
-        while (_rng.Chance(0.3));
+        } while (_rng.Chance(0.3));
     }
 }

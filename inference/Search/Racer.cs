@@ -130,7 +130,14 @@ internal sealed unsafe class Racer
             for (int n = 0; n < _space.Waveguides; n++)
             {
                 Lane* slopes = _slopes.Pointer + n * _space.Antennas;
-                kernels.Channel.Backward(block.Drops, n, _space.Row(layout, n), _upstream, slopes, smoothed ? _h.Pointer : null);
+                kernels.Channel.Backward(
+                    block.Drops,
+                    n,
+                    _space.Row(layout, n),
+                    _upstream,
+                    slopes,
+                    smoothed ? _h.Pointer : null
+                );
             }
 
             Work += GradientCost;
@@ -220,7 +227,8 @@ internal sealed unsafe class Racer
     private sealed class Kernels(Scenario scenario, int users)
     {
         // The transmitter's estimate holds 1 − ε of the channel's power; the rest leaks.
-        public ChannelKernel Channel { get; } = new(scenario.WithUsers(users), scenario.Link.Gain * Math.Sqrt(1 - scenario.CsiError));
+        public ChannelKernel Channel { get; } =
+            new(scenario.WithUsers(users), scenario.Link.Gain * Math.Sqrt(1 - scenario.CsiError));
 
         public RateKernel Rate { get; } = RateKernel.For(new(users, scenario.Waveguides.Count, scenario.Link));
     }

@@ -6,7 +6,8 @@ namespace PassML.Inference;
 /// <summary>The objective that a good precoder reaches on a block of channels, as cheaply as it can be had, and its slope.</summary>
 internal abstract unsafe class RateKernel
 {
-    public static RateKernel For(Problem problem) => problem.Link.Objective == Objective.MaxMin ? new MaxMinRate(problem) : new SelectedRate(problem);
+    public static RateKernel For(Problem problem) =>
+        problem.Link.Objective == Objective.MaxMin ? new MaxMinRate(problem) : new SelectedRate(problem);
 
     public abstract Lane Value(ComplexLane* h);
 
@@ -42,7 +43,8 @@ internal sealed unsafe class MaxMinRate(Problem problem) : RateKernel
         Lane least = All(double.MaxValue);
         for (int k = 0; k < problem.Users; k++)
         {
-            _reception.Disturbance.Pointer[k] += leakage[k] * (Lane.One - KktSolver.Power(_w.Pointer + k * problem.Waveguides, problem.Waveguides));
+            _reception.Disturbance.Pointer[k] +=
+                leakage[k] * (Lane.One - KktSolver.Power(_w.Pointer + k * problem.Waveguides, problem.Waveguides));
             least = Min(least, _reception.Rate(k));
         }
 

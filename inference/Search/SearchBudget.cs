@@ -59,9 +59,18 @@ internal sealed class SearchBudget
 
         // Most candidates change one waveguide, so the paths' cost grows only slowly with N.
         double waveguides = scenario.Waveguides.Count;
-        double paths = users * scenario.Waveguides.Antennas * (1 + scenario.Obstacles.Count / ObstaclesPerPath) * (waveguides + 12) / 16;
+        double paths =
+            users
+            * scenario.Waveguides.Antennas
+            * (1 + scenario.Obstacles.Count / ObstaclesPerPath)
+            * (waveguides + 12)
+            / 16;
         double removals = Math.Max(1, users - waveguides);
-        double algebra = users * users * (users * removals + waveguides) * (scenario.Objective == Objective.MaxMin ? MaxMinFactor : 1);
+        double algebra =
+            users
+            * users
+            * (users * removals + waveguides)
+            * (scenario.Objective == Objective.MaxMin ? MaxMinFactor : 1);
         return (2 * paths + algebra) / StandardCost;
     }
 }

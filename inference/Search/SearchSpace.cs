@@ -76,7 +76,8 @@ internal sealed class SearchSpace
         return Mean(users[..nearest]);
     }
 
-    private static Position[] Present(ReadOnlySpan<Position> users) => Array.FindAll(users.ToArray(), user => !user.IsAbsent());
+    private static Position[] Present(ReadOnlySpan<Position> users) =>
+        Array.FindAll(users.ToArray(), user => !user.IsAbsent());
 
     private static Position Mean(ReadOnlySpan<Position> users)
     {

@@ -20,21 +20,41 @@ internal sealed unsafe class LayoutGradient : IGradient
     private readonly Problem _problem;
     private readonly Reception _reception;
     private readonly MaxMinRate? _maxMin;
-    private readonly Buffer<ComplexLane> _h, _w, _stored, _upstream;
+    private readonly Buffer<ComplexLane> _h,
+        _w,
+        _stored,
+        _upstream;
     private readonly Buffer<Lane> _slopes;
 
     public LayoutGradient(Scenario scenario, Precoder precoder, GradientSource? source, int threads)
     {
         (_scenario, _precoder, _threads) = (scenario, precoder, threads);
-        _source = source ?? (precoder is KdlPrecoder && Math.Max(scenario.Users.Count, scenario.Waveguides.Count) <= LargestExported ? GradientSource.Exported : GradientSource.Analytic);
+        _source = source
+            ?? (
+                precoder is KdlPrecoder && Math.Max(scenario.Users.Count, scenario.Waveguides.Count) <= LargestExported
+                    ? GradientSource.Exported
+                    : GradientSource.Analytic
+            );
         if (_source == GradientSource.Exported && precoder is not KdlPrecoder)
         {
-            throw new InputException($"the exported gradient is the KDL network's, and {precoder} has none; use analytic or finite-difference", place: "gradient");
+            throw new InputException(
+                $"the exported gradient is the KDL network's, and {precoder} has none; use analytic or finite-difference",
+                place: "gradient"
+            );
         }
 
         (_channel, _problem) = (new(scenario, 1), new(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link));
-        (_block, _reception, _slopes) = (new(_channel, 1), new(_problem.Users, _problem.Waveguides), new(_channel.Antennas));
-        (_h, _w, _stored, _upstream) = (new(_problem.Entries), new(_problem.Entries), new(_problem.Entries), new(_problem.Entries));
+        (_block, _reception, _slopes) = (
+            new(_channel, 1),
+            new(_problem.Users, _problem.Waveguides),
+            new(_channel.Antennas)
+        );
+        (_h, _w, _stored, _upstream) = (
+            new(_problem.Entries),
+            new(_problem.Entries),
+            new(_problem.Entries),
+            new(_problem.Entries)
+        );
         _maxMin = precoder == Precoder.MaxMin ? new(_problem) : null;
         _probes = new(threads, () => new(scenario, precoder));
         _ = _probes.First; // a precoder that does not support the objective says so now
@@ -45,20 +65,30 @@ internal sealed unsafe class LayoutGradient : IGradient
         Probe probe = _probes.First;
         if (_source == GradientSource.Exported)
         {
-            ChannelBatch channels = probe.Model.Compute(layout, users), known = probe.Model.Estimate(channels);
+            ChannelBatch channels = probe.Model.Compute(layout, users),
+                known = probe.Model.Estimate(channels);
             var exported = ExportedGradient.Compute((KdlPrecoder)_precoder, channels, known, _scenario.Link, _threads);
             BackFromEstimate(channels, known, exported.Through);
-            return new(exported.SumRates.Average(), ToPositions(layout, users, exported.Direct), ToPositions(layout, users, exported.Through));
+            return new(
+                exported.SumRates.Average(),
+                ToPositions(layout, users, exported.Direct),
+                ToPositions(layout, users, exported.Through)
+            );
         }
 
         (double value, ChannelBatch h, BeamformerBatch w) = probe.Run(layout, users);
-        double[] direct = ToPositions(layout, users, WithFixedBeams(h, w)), through = new double[direct.Length];
+        double[] direct = ToPositions(layout, users, WithFixedBeams(h, w)),
+            through = new double[direct.Length];
         if (_source == GradientSource.FiniteDifference)
         {
             // Small enough to cross few of the network's kinks, and still well above its single-precision rounding.
             double step = 2e-5 * _scenario.Wavelength;
             _probes.For(direct.Length, (worker, i) =>
-                through[i] = (worker.Run(Moved(layout, i, step), users).Value - worker.Run(Moved(layout, i, -step), users).Value) / (2 * step) - direct[i]);
+                through[i] =
+                    (worker.Run(Moved(layout, i, step), users).Value - worker.Run(Moved(layout, i, -step), users).Value)
+                        / (2 * step)
+                    - direct[i]
+            );
         }
 
         return new(value, direct, through);
@@ -79,7 +109,9 @@ internal sealed unsafe class LayoutGradient : IGradient
         double kept = 1 - _scenario.CsiError;
         for (int row = 0; kept < 1 && row < slopes.Values.Length; row += slopes.Waveguides)
         {
-            Span<Complex> h = channels.Values.Slice(row, slopes.Waveguides), estimate = known.Values[row..], slope = slopes.Values[row..];
+            Span<Complex> h = channels.Values.Slice(row, slopes.Waveguides),
+                estimate = known.Values[row..],
+                slope = slopes.Values[row..];
             (double along, double power) = (0, Tiny);
             for (int n = 0; n < h.Length; n++)
             {
@@ -103,7 +135,11 @@ internal sealed unsafe class LayoutGradient : IGradient
         for (int first = 0; first < channels.Drops; first += Width)
         {
             int drops = Math.Min(Width, channels.Drops - first);
-            fixed (Complex* h = channels[first], w = beamformers[first], target = slopes[first])
+            fixed (
+                Complex* h = channels[first],
+                    w = beamformers[first],
+                    target = slopes[first]
+            )
             {
                 Tile.Load(h, drops, _problem.Entries, link.Gain, _h);
                 if (_maxMin is not null)
@@ -115,7 +151,11 @@ internal sealed unsafe class LayoutGradient : IGradient
                 {
                     Tile.LoadTransposed(w, drops, waveguides, users, 1 / Math.Sqrt(link.PowerWatts), _stored, _w);
                     _reception.Measure(_h, _w);
-                    _reception.Gradient(_w, link.Objective == Objective.MaxMin ? Weakest() : _problem.Weights, _upstream);
+                    _reception.Gradient(
+                        _w,
+                        link.Objective == Objective.MaxMin ? Weakest() : _problem.Weights,
+                        _upstream
+                    );
                 }
 
                 Tile.Store(_upstream, drops, users, waveguides, false, link.Gain, target);
@@ -174,7 +214,12 @@ internal sealed unsafe class LayoutGradient : IGradient
     /// <summary>One thread's way from a layout to the mean objective.</summary>
     private sealed class Probe(Scenario scenario, Precoder precoder) : IDisposable
     {
-        private readonly PrecoderSolver _solver = precoder.CreateSolver(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link, threads: 1);
+        private readonly PrecoderSolver _solver = precoder.CreateSolver(
+            scenario.Users.Count,
+            scenario.Waveguides.Count,
+            scenario.Link,
+            threads: 1
+        );
         private readonly RateMeter _meter = new(scenario.Users.Count, scenario.Waveguides.Count, scenario.NoiseDbm);
         private readonly Link _link = scenario.Link;
 
@@ -182,11 +227,20 @@ internal sealed unsafe class LayoutGradient : IGradient
 
         public (double Value, ChannelBatch H, BeamformerBatch W) Run(Layout layout, UserBatch users)
         {
-            (ChannelBatch h, BeamformerBatch w) = (Model.Compute(layout, users), new(users.Drops, layout.Waveguides, users.Users));
+            (ChannelBatch h, BeamformerBatch w) = (
+                Model.Compute(layout, users),
+                new(users.Drops, layout.Waveguides, users.Users)
+            );
             double[] rates = new double[users.Drops * users.Users];
             _solver.Solve(Model.Estimate(h), w);
             _meter.Measure(h, w, 0, users.Drops, rates);
-            return (Enumerable.Range(0, users.Drops).Average(drop => _link.Score(rates.AsSpan(drop * users.Users, users.Users))), h, w);
+            return (
+                Enumerable
+                    .Range(0, users.Drops)
+                    .Average(drop => _link.Score(rates.AsSpan(drop * users.Users, users.Users))),
+                h,
+                w
+            );
         }
 
         public void Dispose() => _solver.Dispose();

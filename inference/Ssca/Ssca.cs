@@ -46,26 +46,45 @@ public static class Ssca
 {
     /// <summary>Improves a layout by local steps. On cancellation it returns the latest iterate.</summary>
     /// <exception cref="InputException">A setting is impossible, or the precoder has no such gradient.</exception>
-    public static Placement Run(Scenario scenario, SscaOptions? options = null, Action<PlacementStep>? progress = null, CancellationToken cancel = default)
+    public static Placement Run(
+        Scenario scenario,
+        SscaOptions? options = null,
+        Action<PlacementStep>? progress = null,
+        CancellationToken cancel = default
+    )
     {
         (scenario, options) = (scenario.Validate(), options ?? new());
         double tau = options.Tau ?? Math.Pow(2 * Math.PI * scenario.Waveguides.EffectiveIndex / scenario.Wavelength, 2);
         ScenarioRules.Within(options.Iterations, 0, 10_000_000, "iterations");
         ScenarioRules.Within(options.BatchSize, 1, 1_000_000, "batch");
         ScenarioRules.Within(tau, 1e-6, 1e20, "tau");
-        Precoder precoder = options.Precoder ?? (scenario.Link.IsPlainSumRate || options.Gradient == GradientSource.Exported ? new KdlPrecoder() : Precoder.For(scenario.Link));
+        Precoder precoder = options.Precoder
+            ?? (
+                scenario.Link.IsPlainSumRate || options.Gradient == GradientSource.Exported
+                    ? new KdlPrecoder()
+                    : Precoder.For(scenario.Link)
+            );
         using IGradient gradient = IGradient.For(scenario, precoder, options.Gradient, options.Threads);
-        (Track[] tracks, DropSource drops) = (Track.All(scenario), new DropSource(scenario, options.Seed, DropPurpose.Search));
+        (Track[] tracks, DropSource drops) = (
+            Track.All(scenario),
+            new DropSource(scenario, options.Seed, DropPurpose.Search)
+        );
         Layout layout = options.Start?.Project(scenario) ?? Layout.Even(scenario);
 
         // On a grid or between keep-outs the iterate moves freely, and the layout is the feasible one nearest to it.
-        double[] x = layout.Positions.ToArray(), fx = new double[x.Length], fw = new double[x.Length], target = new double[x.Length];
+        double[] x = layout.Positions.ToArray(),
+            fx = new double[x.Length],
+            fw = new double[x.Length],
+            target = new double[x.Length];
         double f = 0;
         List<PlacementStep> history = [];
         for (int t = 0; t < options.Iterations && !cancel.IsCancellationRequested; t++)
         {
             (double rho, double gamma) = (Math.Min(1, 10 / Math.Pow(10 + t, 0.9)), 15.0 / (15 + t));
-            (double value, double[] direct, double[] through) = gradient.At(layout, drops.Draw(options.BatchSize, (long)t * options.BatchSize));
+            (double value, double[] direct, double[] through) = gradient.At(
+                layout,
+                drops.Draw(options.BatchSize, (long)t * options.BatchSize)
+            );
             f += rho * (value - f);
             for (int i = 0; i < x.Length; i++)
             {

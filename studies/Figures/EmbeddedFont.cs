@@ -7,7 +7,10 @@ namespace PassML.Studies;
 internal sealed class EmbeddedFont : IFontResolver
 {
     public const string Family = "DejaVu Sans";
-    private static readonly byte[] Bytes = InputFile.Head(typeof(EmbeddedFont).Assembly.GetManifestResourceStream("DejaVuSans.ttf")!, int.MaxValue);
+    private static readonly byte[] Bytes = InputFile.Head(
+        typeof(EmbeddedFont).Assembly.GetManifestResourceStream("DejaVuSans.ttf")!,
+        int.MaxValue
+    );
 
     public static string Url { get; } = $"data:font/ttf;base64,{Convert.ToBase64String(Bytes)}";
 
@@ -19,7 +22,9 @@ internal sealed class EmbeddedFont : IFontResolver
         Fonts.Default = Family;
     }
 
-    public SKTypeface? CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing width) => SKTypeface.FromData(SKData.CreateCopy(Bytes));
+    public SKTypeface? CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing width) =>
+        SKTypeface.FromData(SKData.CreateCopy(Bytes));
 
-    public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) => SKTypeface.FromData(SKData.CreateCopy(Bytes));
+    public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) =>
+        SKTypeface.FromData(SKData.CreateCopy(Bytes));
 }

@@ -14,7 +14,14 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
     /// <summary>Draws the panels, and under them one legend of every labelled series. It disposes of the panels.</summary>
     public static Figure Draw(string name, IReadOnlyList<Plot> panels, int columns, int panelWidth, int panelHeight)
     {
-        LegendItem[] legend = [.. panels.SelectMany(panel => panel.GetPlottables()).SelectMany(item => item.LegendItems).Where(item => !string.IsNullOrEmpty(item.LabelText)).DistinctBy(item => item.LabelText)];
+        LegendItem[] legend =
+        [
+            .. panels
+                .SelectMany(panel => panel.GetPlottables())
+                .SelectMany(item => item.LegendItems)
+                .Where(item => !string.IsNullOrEmpty(item.LabelText))
+                .DistinctBy(item => item.LabelText),
+        ];
         using SKFont font = new(Fonts.GetTypeface(EmbeddedFont.Family, false, false), 14);
         (int width, int top) = (columns * panelWidth, (panels.Count + columns - 1) / columns * panelHeight);
         List<(LegendItem Item, float X, float Y)> keys = [];
@@ -50,7 +57,8 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
 
     public static string[] FileNames(string name) => [$"{name}.svg", $"{name}.png"];
 
-    public IEnumerable<OutputFile> Files(string folder) => FileNames(Name).Zip([Svg, Png], (name, bytes) => OutputFile.Of(Path.Combine(folder, name), bytes));
+    public IEnumerable<OutputFile> Files(string folder) =>
+        FileNames(Name).Zip([Svg, Png], (name, bytes) => OutputFile.Of(Path.Combine(folder, name), bytes));
 
     /// <summary>The SVG as an element of an HTML page: in the page's copy of the font, and with ids that no other figure has.</summary>
     public string Inline() => Ids().Replace(StandaloneParts().Replace(Encoding.UTF8.GetString(Svg), ""), $"$0{Name}-");
@@ -64,9 +72,19 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
 
     private static void PaintKey(SKCanvas canvas, SKFont font, LegendItem item, float x, float y)
     {
-        bool line = item.LineWidth > 0 && item.LineColor.A > 0, dot = item.MarkerSize > 0 && item.MarkerShape != MarkerShape.None;
-        using SKPathEffect? dashes = line && item.LinePattern.Name != LinePattern.Solid.Name ? SKPathEffect.CreateDash([6, 4], 0) : null;
-        using SKPaint paint = new() { IsAntialias = true, Color = (line ? item.LineColor : dot ? item.MarkerFillColor : item.FillColor).ToSKColor() };
+        bool line = item.LineWidth > 0 && item.LineColor.A > 0,
+            dot = item.MarkerSize > 0 && item.MarkerShape != MarkerShape.None;
+        using SKPathEffect? dashes =
+            line && item.LinePattern.Name != LinePattern.Solid.Name ? SKPathEffect.CreateDash([6, 4], 0) : null;
+        using SKPaint paint = new()
+        {
+            IsAntialias = true,
+            Color = (
+                line ? item.LineColor
+                : dot ? item.MarkerFillColor
+                : item.FillColor
+            ).ToSKColor(),
+        };
         if (line)
         {
             (paint.StrokeWidth, paint.PathEffect, paint.IsStroke) = (2.5f, dashes, true);
@@ -95,7 +113,9 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
 
         string svg = Encoding.UTF8.GetString(stream.ToArray());
         int tagEnd = svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal));
-        return Encoding.UTF8.GetBytes($"{svg[..tagEnd]} viewBox=\"0 0 {width} {height}\"><style>{EmbeddedFont.Css}</style>{svg[(tagEnd + 1)..]}");
+        return Encoding.UTF8.GetBytes(
+            $"{svg[..tagEnd]} viewBox=\"0 0 {width} {height}\"><style>{EmbeddedFont.Css}</style>{svg[(tagEnd + 1)..]}"
+        );
     }
 
     private static byte[] ToPng(Action<SKCanvas> paint, int width, int height)

@@ -9,8 +9,20 @@ internal static class Panel
     public const string RateUnit = "bit/s/Hz";
 
     // Okabe and Ito's colours, which stay apart for colour-blind readers.
-    private static readonly Color[] Palette = [.. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999" }.Select(hex => Color.FromHex(hex))];
-    private static readonly MarkerShape[] Markers = [MarkerShape.FilledCircle, MarkerShape.FilledSquare, MarkerShape.FilledTriangleUp, MarkerShape.FilledDiamond, MarkerShape.FilledTriangleDown];
+    private static readonly Color[] Palette =
+    [
+        .. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999" }.Select(
+            hex => Color.FromHex(hex)
+        ),
+    ];
+    private static readonly MarkerShape[] Markers =
+    [
+        MarkerShape.FilledCircle,
+        MarkerShape.FilledSquare,
+        MarkerShape.FilledTriangleUp,
+        MarkerShape.FilledDiamond,
+        MarkerShape.FilledTriangleDown,
+    ];
 
     static Panel() => EmbeddedFont.Install();
 
@@ -30,7 +42,14 @@ internal static class Panel
     }
 
     /// <summary>A labelled curve; with <paramref name="errors"/>, it has markers and error bars.</summary>
-    public static Scatter Curve(this Plot plot, int series, string label, double[] x, double[] y, double[]? errors = null)
+    public static Scatter Curve(
+        this Plot plot,
+        int series,
+        string label,
+        double[] x,
+        double[] y,
+        double[]? errors = null
+    )
     {
         if (errors is not null)
         {
@@ -39,10 +58,13 @@ internal static class Panel
 
         Scatter curve = plot.Add.Scatter(x, y, Colour(series));
         (curve.LegendText, curve.LineWidth) = (Printable(label), 2);
-        (curve.MarkerShape, curve.MarkerSize) = errors is null ? (MarkerShape.None, 0) : (Markers[series % Markers.Length], 7);
+        (curve.MarkerShape, curve.MarkerSize) = errors is null
+            ? (MarkerShape.None, 0)
+            : (Markers[series % Markers.Length], 7);
         return curve;
     }
 
     /// <summary>A user's text, cut short and without the control characters that XML forbids.</summary>
-    public static string Printable(string text) => string.Concat(text.Take(90).Select(c => char.IsControl(c) || char.IsSurrogate(c) || c >= '\uFFFE' ? '?' : c));
+    public static string Printable(string text) =>
+        string.Concat(text.Take(90).Select(c => char.IsControl(c) || char.IsSurrogate(c) || c >= '\uFFFE' ? '?' : c));
 }

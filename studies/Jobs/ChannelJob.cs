@@ -20,11 +20,15 @@ internal sealed record ChannelJob(Scenario Scenario, Layout Layout, DropChoice D
         return Drops.Use(Scenario, (drops, reading) =>
         {
             (int users, int waveguides) = (Scenario.Users.Count, Scenario.Waveguides.Count);
-            IEnumerable<ChannelBatch> channels = drops.Channels(new(Scenario, Threads), Layout).Watched(drops.Count, watch).Select(InConvention);
+            IEnumerable<ChannelBatch> channels = drops
+                .Channels(new(Scenario, Threads), Layout)
+                .Watched(drops.Count, watch)
+                .Select(InConvention);
             TableWriter.Write(Path, new(TableKind.Channels, drops.Count, [users, waveguides], channels.Chunks()));
             return new Summary(
                 Json.Object(("drops", drops.Count), ("users", users), ("waveguides", waveguides), ("file", Path)),
-                $"Wrote the channels of {drops.Count} drops to {Path}. {reading}".TrimEnd());
+                $"Wrote the channels of {drops.Count} drops to {Path}. {reading}".TrimEnd()
+            );
         });
     }
 

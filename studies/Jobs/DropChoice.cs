@@ -48,7 +48,9 @@ internal sealed record DropChoice
         }
 
         long count = Math.Min(Count ?? available, available);
-        DropStream drops = HeldOut ? DropStream.Unseen(scenario, count, Seed) : DropStream.Recorded(scenario, trace.Drops, 0, count, Seed);
+        DropStream drops = HeldOut
+            ? DropStream.Unseen(scenario, count, Seed)
+            : DropStream.Recorded(scenario, trace.Drops, 0, count, Seed);
         return work(drops, Reading(trace.File, trace.Drops.Drops, scenario));
     }
 }

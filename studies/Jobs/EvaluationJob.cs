@@ -14,10 +14,17 @@ internal sealed record EvaluationJob(Scenario Scenario, Layout Layout, Precoder 
 
     /// <summary>Does the job.</summary>
     public Summary Run(Watch watch) => Drops.Use(Scenario, (drops, reading) =>
-    {
-        Evaluation result = Evaluator.Run(Scenario, Layout, Precoder, drops, Threads, watch);
-        return new Summary(
-            Json.Object([.. RateSummary.Figures(Precoder.Name, result), .. RateSummary.Sizes(Scenario.Users.Count, Scenario.Waveguides.Count, Scenario.Link, result)]),
-            string.Join(Environment.NewLine, RateSummary.Lines(Precoder.Name, Scenario.Link, result).Append(reading).OfType<string>()));
-    });
+        {
+            Evaluation result = Evaluator.Run(Scenario, Layout, Precoder, drops, Threads, watch);
+            return new Summary(
+                Json.Object([
+                    .. RateSummary.Figures(Precoder.Name, result),
+                    .. RateSummary.Sizes(Scenario.Users.Count, Scenario.Waveguides.Count, Scenario.Link, result),
+                ]),
+                string.Join(
+                    Environment.NewLine,
+                    RateSummary.Lines(Precoder.Name, Scenario.Link, result).Append(reading).OfType<string>()
+                )
+            );
+        });
 }

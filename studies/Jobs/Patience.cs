@@ -26,7 +26,8 @@ internal sealed class Patience : IDisposable
     public Placement Place(Func<Action<PlacementStep>, Placement> place, Layout start)
     {
         PlacementStep? last = null;
-        return Await(() => place(step => Volatile.Write(ref last, step)), ForPlacement) ?? new(Volatile.Read(ref last)?.Layout ?? start, [], Interrupted: true);
+        return Await(() => place(step => Volatile.Write(ref last, step)), ForPlacement)
+            ?? new(Volatile.Read(ref last)?.Layout ?? start, [], Interrupted: true);
     }
 
     /// <summary>The result of the work, or null if it is late.</summary>
@@ -43,7 +44,12 @@ internal sealed class Patience : IDisposable
             return work();
         }
 
-        Task<T> task = Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task<T> task = Task.Factory.StartNew(
+            work,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         WaitHandle finished = ((IAsyncResult)task).AsyncWaitHandle;
         WaitHandle.WaitAny([finished, _cancel.WaitHandle]);
         TimeSpan left = grace - _sinceCancelled.Elapsed;

@@ -18,27 +18,55 @@ internal sealed record PlacementJob(Scenario Scenario, PlaceMethod Method, Searc
         TableWriter.Extension(Path);
         using Patience patience = new(stages.Cancel);
         Layout even = Layout.Even(Scenario);
-        Placement placed = stages.Run(Names.Of(Method), watch => patience.Place(stepped => Placer.Place(Method, Scenario, Options, stepped, watch), Options.Start ?? even));
+        Placement placed = stages.Run(Names.Of(Method), watch =>
+            patience.Place(stepped => Placer.Place(Method, Scenario, Options, stepped, watch), Options.Start ?? even)
+        );
         placed.Layout.Save(Path);
 
         // An interrupted run still gets its figures, if they come soon enough.
-        Evaluation[]? results = stages.Run("evaluate", watch => patience.Finish(() => Measure([placed.Layout, even], watch with { Cancel = default })));
+        Evaluation[]? results = stages.Run("evaluate", watch =>
+            patience.Finish(() => Measure([placed.Layout, even], watch with { Cancel = default }))
+        );
         string wrote = $"Wrote {(placed.Interrupted ? "the best layout so far to " : "")}{Path}.";
         Precoder precoder = Precoder.For(Scenario.Link);
         (string, JsonNode?)[] figures = [];
         if (results is [var ours, var baseline])
         {
-            figures = [.. ours.Figures(), ("evenMeanSumRate", baseline.MeanSumRate), ("evenMeanObjective", baseline.MeanObjective)];
-            wrote += $" With {precoder} on {DropSource.Describe(Scenario, ours.Drops)} its mean {Scenario.Link.ObjectiveName} is {ours.ObjectiveText} bit/s/Hz;"
+            figures =
+            [
+                .. ours.Figures(),
+                ("evenMeanSumRate", baseline.MeanSumRate),
+                ("evenMeanObjective", baseline.MeanObjective),
+            ];
+            wrote +=
+                $" With {precoder} on {DropSource.Describe(Scenario, ours.Drops)} its mean {Scenario.Link.ObjectiveName} is {ours.ObjectiveText} bit/s/Hz;"
                 + $" the even layout's is {baseline.MeanObjective:F2}.";
         }
 
-        return new(Json.Object([("method", Names.Of(Method)), ("precoder", precoder.Name), .. figures, ("interrupted", placed.Interrupted), ("file", Path)]), wrote);
+        return new(
+            Json.Object([
+                ("method", Names.Of(Method)),
+                ("precoder", precoder.Name),
+                .. figures,
+                ("interrupted", placed.Interrupted),
+                ("file", Path),
+            ]),
+            wrote
+        );
     }
 
     private Evaluation[] Measure(Layout[] layouts, Watch watch) =>
-    [
-        .. layouts.Select((layout, i) =>
-            Evaluator.Run(Scenario, layout, Precoder.For(Scenario.Link), DropStream.Unseen(Scenario, Drops, Options.Seed), Options.Threads, watch.Stage(i, layouts.Length))),
-    ];
+        [
+            .. layouts.Select(
+                (layout, i) =>
+                    Evaluator.Run(
+                        Scenario,
+                        layout,
+                        Precoder.For(Scenario.Link),
+                        DropStream.Unseen(Scenario, Drops, Options.Seed),
+                        Options.Threads,
+                        watch.Stage(i, layouts.Length)
+                    )
+            ),
+        ];
 }

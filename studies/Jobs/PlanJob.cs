@@ -16,7 +16,9 @@ internal sealed record PlanJob(Scenario Scenario, PlanOptions Options, string Fo
     public Summary Run(Stages stages)
     {
         using Patience patience = new(stages.Cancel);
-        Deployment ours = stages.Run("search", watch => Design.Search.Deploy(Scenario, Options.Search, Options.Model, watch));
+        Deployment ours = stages.Run("search", watch =>
+            Design.Search.Deploy(Scenario, Options.Search, Options.Model, watch)
+        );
         Finished? finished;
         try
         {
@@ -31,14 +33,23 @@ internal sealed record PlanJob(Scenario Scenario, PlanOptions Options, string Fo
         if (finished is null)
         {
             string path = KeepLayout(ours.Placement.Layout);
-            return new(Json.Object(("interrupted", true), ("file", path)), $"Wrote the best layout so far to {path}, and no report. --layout starts a search from it.");
+            return new(
+                Json.Object(("interrupted", true), ("file", path)),
+                $"Wrote the best layout so far to {path}, and no report. --layout starts a search from it."
+            );
         }
 
         OutputSet.Write(finished.Files);
         Plan plan = finished.Plan;
         long drops = plan.Ours.Result.Drops;
         string wrote = $"Wrote {Path.Combine(Folder, Plan.LayoutName)} and {Path.Combine(Folder, Plan.ReportName)}.";
-        return new(plan.ToJson(), $"Rates in bit/s/Hz, {(drops > 1 ? "with 95 % intervals " : "")}on {DropSource.Describe(Scenario, drops)}. {wrote}") { Table = plan.Table() };
+        return new(
+            plan.ToJson(),
+            $"Rates in bit/s/Hz, {(drops > 1 ? "with 95 % intervals " : "")}on {DropSource.Describe(Scenario, drops)}. {wrote}"
+        )
+        {
+            Table = plan.Table(),
+        };
     }
 
     private Finished Finish(Deployment ours, Watch watch)
@@ -50,7 +61,15 @@ internal sealed record PlanJob(Scenario Scenario, PlanOptions Options, string Fo
         }
         catch (OperationCanceledException)
         {
-            plan = Plan.Compare(ours, Options with { Baselines = false, Drops = Math.Min(Options.Drops, BriefDrops) }, default);
+            plan = Plan.Compare(
+                ours,
+                Options with
+                {
+                    Baselines = false,
+                    Drops = Math.Min(Options.Drops, BriefDrops),
+                },
+                default
+            );
         }
 
         return new(plan, plan.Files(Folder));

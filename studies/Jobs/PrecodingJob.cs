@@ -30,20 +30,34 @@ internal sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Lin
         }
         else
         {
-            TableWriter.Write(Path, new(TableKind.Beamformers, reader.Count, [scorer.Waveguides, scorer.Users], beamformers.Chunks()));
+            TableWriter.Write(
+                Path,
+                new(TableKind.Beamformers, reader.Count, [scorer.Waveguides, scorer.Users], beamformers.Chunks())
+            );
         }
 
         Evaluation result = scorer.Result;
         if (result.UnservedShare == 1)
         {
-            Notices.Raise($"{reader.File}: nobody is served at {Link.PowerDbm} dBm of power and {Link.NoiseDbm} dBm of noise; noise is usually far below 0 dBm, such as -90");
+            Notices.Raise(
+                $"{reader.File}: nobody is served at {Link.PowerDbm} dBm of power and {Link.NoiseDbm} dBm of noise; noise is usually far below 0 dBm, such as -90"
+            );
         }
 
-        List<string> lines = [.. RateSummary.Lines(Precoder.Name, Link, result), $"Read {reader.File} as {reader.Reading}."];
+        List<string> lines =
+        [
+            .. RateSummary.Lines(Precoder.Name, Link, result),
+            $"Read {reader.File} as {reader.Reading}.",
+        ];
         lines.AddRange(Path is null ? [] : [$"Wrote {Path}."]);
         return new(
-            Json.Object([.. RateSummary.Figures(Precoder.Name, result), .. RateSummary.Sizes(scorer.Users, scorer.Waveguides, Link, result), ("file", Path)]),
-            string.Join(Environment.NewLine, lines));
+            Json.Object([
+                .. RateSummary.Figures(Precoder.Name, result),
+                .. RateSummary.Sizes(scorer.Users, scorer.Waveguides, Link, result),
+                ("file", Path),
+            ]),
+            string.Join(Environment.NewLine, lines)
+        );
     }
 
     private IEnumerable<BeamformerBatch> Solve(TableReader reader, PrecodingRun run, Watch watch)

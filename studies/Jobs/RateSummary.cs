@@ -19,7 +19,8 @@ internal static class RateSummary
         yield return $"{method}: mean sum rate {result.SumRate.Text("F3")} bit/s/Hz{interval} over {Names.Counted(result.Drops, "drop")}{time}";
 
         string present = link.Varying ? $"{result.MeanUsers:F1} present on average, " : "";
-        string unserved = $"{result.UnservedShare:P1} unserved (someone in {result.DropsWithUnservedShare:P1} of drops)";
+        string unserved =
+            $"{result.UnservedShare:P1} unserved (someone in {result.DropsWithUnservedShare:P1} of drops)";
         yield return $"users: {present}{unserved}, 5th-percentile rate {result.UserRateQuantile(0.05):F2} bit/s/Hz, Jain's index {result.JainIndex:F3}";
         if (!link.IsPlainSumRate)
         {

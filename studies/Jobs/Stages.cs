@@ -12,8 +12,8 @@ internal class Stages(CancellationToken cancel)
 
     /// <summary>Runs a stage that has no result.</summary>
     public void Do(string label, Action<Watch> work) => Run(label, watch =>
-    {
-        work(watch);
-        return true;
-    });
+        {
+            work(watch);
+            return true;
+        });
 }

@@ -7,19 +7,27 @@ namespace PassML.Studies;
 /// <summary>Fills the {{slots}} of an HTML template, into one page that needs nothing else. Every piece of text is escaped.</summary>
 internal sealed partial class Page(string template)
 {
-    private readonly Dictionary<string, string> _slots = new() { ["font"] = EmbeddedFont.Url, ["style"] = $"{EmbeddedFont.Css}\n{Resource("page.css")}" };
+    private readonly Dictionary<string, string> _slots = new()
+    {
+        ["font"] = EmbeddedFont.Url,
+        ["style"] = $"{EmbeddedFont.Css}\n{Resource("page.css")}",
+    };
 
     /// <summary>Text or a number.</summary>
-    public void Text(string slot, object value) => _slots[slot] = WebUtility.HtmlEncode(Convert.ToString(value, CultureInfo.InvariantCulture) ?? "");
+    public void Text(string slot, object value) =>
+        _slots[slot] = WebUtility.HtmlEncode(Convert.ToString(value, CultureInfo.InvariantCulture) ?? "");
 
     public void Warnings(string slot, IEnumerable<string> warnings) =>
-        _slots[slot] = string.Concat(warnings.Select(warning => $"<p class=\"warning\">{WebUtility.HtmlEncode(warning)}</p>\n"));
+        _slots[slot] = string.Concat(
+            warnings.Select(warning => $"<p class=\"warning\">{WebUtility.HtmlEncode(warning)}</p>\n")
+        );
 
     /// <summary>Rows of text, header first.</summary>
     public void Table(string slot, IReadOnlyList<IEnumerable<string>> rows)
     {
         string body = string.Concat(rows.Skip(1).Select(cells => Row("td", cells)));
-        _slots[slot] = $"<div class=\"scroll\"><table><thead>{Row("th", rows[0])}</thead><tbody>\n{body}</tbody></table></div>";
+        _slots[slot] =
+            $"<div class=\"scroll\"><table><thead>{Row("th", rows[0])}</thead><tbody>\n{body}</tbody></table></div>";
     }
 
     /// <summary>Fills the slot "figure.NAME".</summary>
@@ -28,7 +36,8 @@ internal sealed partial class Page(string template)
     /// <summary>One pass over the template, so that braces in a user's text are never taken for a slot.</summary>
     public override string ToString() => Slot().Replace(Resource(template), slot => _slots[slot.Groups["name"].Value]);
 
-    private static string Row(string tag, IEnumerable<string> cells) => $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{WebUtility.HtmlEncode(cell)}</{tag}>"))}</tr>\n";
+    private static string Row(string tag, IEnumerable<string> cells) =>
+        $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{WebUtility.HtmlEncode(cell)}</{tag}>"))}</tr>\n";
 
     private static string Resource(string name)
     {

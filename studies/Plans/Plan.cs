@@ -41,27 +41,29 @@ internal sealed class Plan
     public static IEnumerable<string> Outputs(string folder)
     {
         IEnumerable<string> pictures = PlanFigures.Names.SelectMany(Figure.FileNames);
-        return pictures.Concat([LayoutName, TableName, ResultsName, ReportName]).Select(name => Path.Combine(folder, name));
+        return pictures
+            .Concat([LayoutName, TableName, ResultsName, ReportName])
+            .Select(name => Path.Combine(folder, name));
     }
 
     /// <summary>Writes the layout, the results, the figures and the report: all of them, or none.</summary>
     public void Save(string folder) => OutputSet.Write(Files(folder));
 
     /// <summary>Our layout's figures at the top, and every row's under "results".</summary>
-    public JsonObject ToJson() => Json.Object(
-    [
-        ("format", "passml-plan"),
-        ("version", FormatVersion),
-        .. Ours.Figures(),
-        ("results", Json.List(Rows.Select(row => Json.Object(row.Figures())))),
-        ("layout", Layout.ToJson()),
-        ("interrupted", Ours.Deployment.Placement.Interrupted),
-        ("warnings", Json.Texts(Options.Warnings)),
-        ("scenario", ScenarioWriter.Write(Scenario)),
-        ("seed", Options.Search.Seed),
-        ("effort", Options.Search.Effort),
-        ("passmlVersion", Product.Version),
-    ]);
+    public JsonObject ToJson() =>
+        Json.Object([
+            ("format", "passml-plan"),
+            ("version", FormatVersion),
+            .. Ours.Figures(),
+            ("results", Json.List(Rows.Select(row => Json.Object(row.Figures())))),
+            ("layout", Layout.ToJson()),
+            ("interrupted", Ours.Deployment.Placement.Interrupted),
+            ("warnings", Json.Texts(Options.Warnings)),
+            ("scenario", ScenarioWriter.Write(Scenario)),
+            ("seed", Options.Search.Seed),
+            ("effort", Options.Search.Effort),
+            ("passmlVersion", Product.Version),
+        ]);
 
     /// <summary>Runs the baselines, and measures everything.</summary>
     internal static Plan Compare(Deployment ours, PlanOptions options, Watch watch)
@@ -71,19 +73,40 @@ internal sealed class Plan
         SearchOptions settings = BaselineSettings(options.Search);
         foreach ((int i, (string title, Design design)) in baselines.Index())
         {
-            rivals.Add((title, design.Deploy(ours.Scenario, settings, options.Model, watch.Stage(0, 2).Stage(i, baselines.Length))));
+            rivals.Add(
+                (
+                    title,
+                    design.Deploy(ours.Scenario, settings, options.Model, watch.Stage(0, 2).Stage(i, baselines.Length))
+                )
+            );
         }
 
-        List<Measured> measured = [.. rivals.Select((rival, i) => Measure(rival.Deployment, options, watch.Stage(1, 2).Stage(i, rivals.Count)))];
+        List<Measured> measured =
+        [
+            .. rivals.Select(
+                (rival, i) => Measure(rival.Deployment, options, watch.Stage(1, 2).Stage(i, rivals.Count))
+            ),
+        ];
         Evaluation even = measured[1].Result;
-        return new(options, [.. rivals.Zip(measured, (rival, own) => new PlanRow(rival.Title, rival.Deployment, own.Result, own.Result.GainOver(even), own.UnderError))]);
+        return new(
+            options,
+            [
+                .. rivals.Zip(measured, (rival, own) =>
+                    new PlanRow(rival.Title, rival.Deployment, own.Result, own.Result.GainOver(even), own.UnderError)
+                ),
+            ]
+        );
     }
 
     /// <summary>The comparison as people read it, header first.</summary>
     internal string[][] Table()
     {
         string objective = Scenario.Link.ObjectiveName;
-        List<(string Title, Func<PlanRow, string> Cell)> columns = [("Layout", row => row.Title), ("Precoder", row => row.Deployment.Precoder.Name)];
+        List<(string Title, Func<PlanRow, string> Cell)> columns =
+        [
+            ("Layout", row => row.Title),
+            ("Precoder", row => row.Deployment.Precoder.Name),
+        ];
         if (!Scenario.Link.IsPlainSumRate)
         {
             columns.Add((char.ToUpperInvariant(objective[0]) + objective[1..], row => row.Result.ObjectiveText));
@@ -94,7 +117,11 @@ internal sealed class Plan
         columns.Add(("Unserved", row => $"{row.Result.UnservedShare:P1}"));
         columns.Add(("5th percentile", row => $"{row.Result.UserRateQuantile(0.05):F2}"));
         columns.Add(("Jain", row => $"{row.Result.JainIndex:F3}"));
-        return [[.. columns.Select(column => column.Title)], .. Rows.Select(row => columns.Select(column => column.Cell(row)).ToArray())];
+        return
+        [
+            [.. columns.Select(column => column.Title)],
+            .. Rows.Select(row => columns.Select(column => column.Cell(row)).ToArray()),
+        ];
     }
 
     /// <summary>Every file, with all that is slow already done.</summary>
@@ -105,7 +132,9 @@ internal sealed class Plan
         [
             TableWriter.Prepare(Path.Combine(folder, LayoutName), [Layout.ToTable()]),
             .. figures.SelectMany(figure => figure.Files(folder)),
-            new(Path.Combine(folder, TableName), stream => CsvTableWriter.WriteFigures(stream, [.. Rows.Select(row => row.Figures())])),
+            new(Path.Combine(folder, TableName), stream =>
+                CsvTableWriter.WriteFigures(stream, [.. Rows.Select(row => row.Figures())])
+            ),
             Json.File(Path.Combine(folder, ResultsName), ToJson()),
             OutputFile.Of(Path.Combine(folder, ReportName), Report.Html(this, figures)),
         ];
@@ -118,7 +147,10 @@ internal sealed class Plan
         {
             // KDL is for the plain sum rate. The array gets the search's precoder, so that only the antennas differ.
             Design paper = Design.Parse("ssca");
-            yield return ("Paper's SSCA", scenario.Link.IsPlainSumRate ? paper : paper with { PrecoderName = Precoder.For(scenario.Link).Name });
+            yield return (
+                "Paper's SSCA",
+                scenario.Link.IsPlainSumRate ? paper : paper with { PrecoderName = Precoder.For(scenario.Link).Name }
+            );
             yield return ("SSCA-THP", Design.Parse("ssca-thp"));
             yield return ("Conventional array", Design.Parse("mimo") with { PrecoderName = null });
         }
@@ -134,12 +166,24 @@ internal sealed class Plan
     {
         IReadOnlyList<double> errors = deployment.Design.Place is null ? [] : ErrorsMm;
         Evaluation Evaluate(Deployment measured, int stage) =>
-            measured.Evaluate(options.Drops, options.Search.Seed, options.Search.Threads, watch.Stage(stage, errors.Count + 1), keepDrops: stage == 0);
+            measured.Evaluate(
+                options.Drops,
+                options.Search.Seed,
+                options.Search.Threads,
+                watch.Stage(stage, errors.Count + 1),
+                keepDrops: stage == 0
+            );
 
         Evaluation UnderError(double mm, int index)
         {
             Scenario room = deployment.Scenario;
-            return Evaluate(deployment with { Scenario = room with { Waveguides = room.Waveguides with { PositionError = mm / 1000 } } }, index + 1);
+            return Evaluate(
+                deployment with
+                {
+                    Scenario = room with { Waveguides = room.Waveguides with { PositionError = mm / 1000 } },
+                },
+                index + 1
+            );
         }
 
         return new(Evaluate(deployment, 0), [.. errors.Select(UnderError)]);

@@ -6,8 +6,17 @@ namespace PassML.Studies;
 /// <summary>The figures of a plan.</summary>
 internal sealed class PlanFigures(Plan plan)
 {
-    public static readonly string[] Names = ["room", "groups", "coverage", "convergence", "user-rates", "placement-error"];
-    private const int Wide = 960, MostGroups = 256;
+    public static readonly string[] Names =
+    [
+        "room",
+        "groups",
+        "coverage",
+        "convergence",
+        "user-rates",
+        "placement-error",
+    ];
+    private const int Wide = 960,
+        MostGroups = 256;
     private readonly Scenario _scenario = plan.Scenario;
     private readonly RoomView _room = new(plan.Scenario, plan.Options.Search.Seed);
 
@@ -15,7 +24,11 @@ internal sealed class PlanFigures(Plan plan)
 
     public Figure[] Draw()
     {
-        Plot[] coverage = _room.Coverage(plan.Options.Search.Threads, ("Before: even layout", plan.Even.Deployment.Placement.Layout), ("After: searched layout", plan.Layout));
+        Plot[] coverage = _room.Coverage(
+            plan.Options.Search.Threads,
+            ("Before: even layout", plan.Even.Deployment.Placement.Layout),
+            ("After: searched layout", plan.Layout)
+        );
         (Plot groups, int rows) = Groups();
         return
         [
@@ -29,7 +42,8 @@ internal sealed class PlanFigures(Plan plan)
     }
 
     /// <summary>The paper's SSCA often lies on the even layout, which must show through.</summary>
-    private static LinePattern Pattern(PlanRow row) => row.Deployment.Design.Place == PlaceMethod.Ssca ? LinePattern.Dashed : LinePattern.Solid;
+    private static LinePattern Pattern(PlanRow row) =>
+        row.Deployment.Design.Place == PlaceMethod.Ssca ? LinePattern.Dashed : LinePattern.Solid;
 
     /// <summary>A row for each group, in millimetres from its first antenna. Lone antennas are left out, unless there is nothing else.</summary>
     private (Plot Plot, int Rows) Groups()
@@ -37,14 +51,29 @@ internal sealed class PlanFigures(Plan plan)
         (int Waveguide, double[] X)[] all = [.. _room.Groups(plan.Layout)];
         all = all.Any(group => group.X.Length > 1) ? [.. all.Where(group => group.X.Length > 1)] : all;
         (int Waveguide, double[] X)[] groups = [.. all.Take(MostGroups)];
-        Plot plot = Panel.Create(all.Length > MostGroups ? $"Close-up of the first {MostGroups} groups" : "Close-up of each group", "distance from the group's first antenna (mm)", "");
+        Plot plot = Panel.Create(
+            all.Length > MostGroups ? $"Close-up of the first {MostGroups} groups" : "Close-up of each group",
+            "distance from the group's first antenna (mm)",
+            ""
+        );
         foreach ((int row, (int waveguide, double[] x)) in groups.Index())
         {
-            Scatter antennas = plot.Add.Scatter([.. x.Select(at => 1000 * (at - x[0]))], x.Select(_ => (double)-row).ToArray(), Panel.Colour(1));
-            (antennas.MarkerShape, antennas.MarkerSize, antennas.LineColor) = (MarkerShape.FilledDiamond, 11, Colors.Gray);
+            Scatter antennas = plot.Add.Scatter(
+                [.. x.Select(at => 1000 * (at - x[0]))],
+                x.Select(_ => (double)-row).ToArray(),
+                Panel.Colour(1)
+            );
+            (antennas.MarkerShape, antennas.MarkerSize, antennas.LineColor) = (
+                MarkerShape.FilledDiamond,
+                11,
+                Colors.Gray
+            );
         }
 
-        plot.Axes.Left.SetTicks([.. groups.Select((_, row) => (double)-row)], [.. groups.Select(group => $"waveguide {group.Waveguide}, from x = {group.X[0]:F4} m")]);
+        plot.Axes.Left.SetTicks(
+            [.. groups.Select((_, row) => (double)-row)],
+            [.. groups.Select(group => $"waveguide {group.Waveguide}, from x = {group.X[0]:F4} m")]
+        );
         double span = 1000 * Math.Max(_scenario.Wavelength, groups.Max(group => group.X[^1] - group.X[0]));
         plot.Axes.SetLimits(-0.03 * span, 1.03 * span, 0.3 - groups.Length, 0.7);
         return (plot, groups.Length);
@@ -53,23 +82,44 @@ internal sealed class PlanFigures(Plan plan)
     private Plot Convergence()
     {
         Plot plot = Panel.Create("Convergence", "work done (%)", ObjectiveAxis);
-        foreach ((int series, PlanRow row) in plan.Rows.Index().Where(row => row.Item.Deployment.Placement.History.Count > 0))
+        foreach (
+            (int series, PlanRow row) in plan.Rows.Index().Where(row => row.Item.Deployment.Placement.History.Count > 0)
+        )
         {
             IReadOnlyList<PlacementStep> history = row.Deployment.Placement.History;
-            plot.Curve(series, row.Title, [.. history.Select(step => 100 * step.Progress)], [.. history.Select(step => step.Objective)]);
+            plot.Curve(
+                series,
+                row.Title,
+                [.. history.Select(step => 100 * step.Progress)],
+                [.. history.Select(step => step.Objective)]
+            );
         }
 
-        plot.Curve(1, plan.Even.Title, [0, 100], [plan.Even.Result.MeanObjective, plan.Even.Result.MeanObjective]).LinePattern = LinePattern.Dashed;
+        plot.Curve(
+            1,
+            plan.Even.Title,
+            [0, 100],
+            [plan.Even.Result.MeanObjective, plan.Even.Result.MeanObjective]
+        ).LinePattern = LinePattern.Dashed;
         return plot;
     }
 
     private Plot UserRates()
     {
-        Plot plot = Panel.Create("Distribution of user rates", $"user rate ({Panel.RateUnit})", "users at or below this rate (%)");
+        Plot plot = Panel.Create(
+            "Distribution of user rates",
+            $"user rate ({Panel.RateUnit})",
+            "users at or below this rate (%)"
+        );
         double[] percent = [.. Enumerable.Range(0, 401).Select(i => i / 4.0)];
         foreach ((int series, PlanRow row) in plan.Rows.Index())
         {
-            plot.Curve(series, row.Title, [.. percent.Select(share => row.Result.UserRateQuantile(share / 100))], percent).LinePattern = Pattern(row);
+            plot.Curve(
+                series,
+                row.Title,
+                [.. percent.Select(share => row.Result.UserRateQuantile(share / 100))],
+                percent
+            ).LinePattern = Pattern(row);
         }
 
         return plot;
@@ -77,12 +127,27 @@ internal sealed class PlanFigures(Plan plan)
 
     private Plot PlacementError()
     {
-        Plot plot = Panel.Create("Placement error", "standard deviation of each antenna's position (mm)", ObjectiveAxis);
+        Plot plot = Panel.Create(
+            "Placement error",
+            "standard deviation of each antenna's position (mm)",
+            ObjectiveAxis
+        );
         foreach ((int series, PlanRow row) in plan.Rows.Index().Where(row => row.Item.UnderError.Count > 0))
         {
-            (double Mm, Evaluation Result)[] points = [.. Plan.ErrorsMm.Zip(row.UnderError).Append((1000 * _scenario.Waveguides.PositionError, row.Result)).OrderBy(point => point.Item1)];
-            plot.Curve(series, row.Title, [.. points.Select(point => point.Mm)], [.. points.Select(point => point.Result.MeanObjective)], [.. points.Select(point => point.Result.ObjectiveInterval95)])
-                .LinePattern = Pattern(row);
+            (double Mm, Evaluation Result)[] points =
+            [
+                .. Plan
+                    .ErrorsMm.Zip(row.UnderError)
+                    .Append((1000 * _scenario.Waveguides.PositionError, row.Result))
+                    .OrderBy(point => point.Item1),
+            ];
+            plot.Curve(
+                series,
+                row.Title,
+                [.. points.Select(point => point.Mm)],
+                [.. points.Select(point => point.Result.MeanObjective)],
+                [.. points.Select(point => point.Result.ObjectiveInterval95)]
+            ).LinePattern = Pattern(row);
         }
 
         return plot;

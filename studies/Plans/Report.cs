@@ -46,8 +46,11 @@ internal static class Report
     {
         int count = scenario.Users.Count;
         string floor = $"{scenario.Area.Length} × {scenario.Area.Width} m";
-        string users = scenario.Users.Varying ? $"up to {count} users who come and go ({result.MeanUsers:F1} on average in the drops below)" : Names.Counted(count, "user");
-        string hardware = $"{Names.Counted(scenario.Waveguides.Count, "waveguide")} of {Names.Counted(scenario.Waveguides.Antennas, "antenna")}";
+        string users = scenario.Users.Varying
+            ? $"up to {count} users who come and go ({result.MeanUsers:F1} on average in the drops below)"
+            : Names.Counted(count, "user");
+        string hardware =
+            $"{Names.Counted(scenario.Waveguides.Count, "waveguide")} of {Names.Counted(scenario.Waveguides.Antennas, "antenna")}";
         return $"{scenario.Description} {floor}, {users}, {hardware}, {scenario.FrequencyGHz} GHz, {scenario.PowerDbm} dBm.".Trim();
     }
 
@@ -69,9 +72,10 @@ internal static class Report
 
         if (ours.DropsWithUnservedShare > NotableUnserved)
         {
-            string cure = plan.Scenario.Users.Count <= plan.Scenario.Waveguides.Count
-                ? "To serve everyone, set \"objective\": \"max-min\"."
-                : $"{plan.Scenario.Waveguides.Count} waveguides can serve no more than that many users well at one time.";
+            string cure =
+                plan.Scenario.Users.Count <= plan.Scenario.Waveguides.Count
+                    ? "To serve everyone, set \"objective\": \"max-min\"."
+                    : $"{plan.Scenario.Waveguides.Count} waveguides can serve no more than that many users well at one time.";
             yield return $"Someone is left unserved in {ours.DropsWithUnservedShare:P0} of the drops. {cure}";
         }
 
@@ -85,7 +89,10 @@ internal static class Report
 
     private static List<IEnumerable<string>> ErrorTable(Plan plan)
     {
-        List<IEnumerable<string>> rows = [Plan.ErrorsMm.Select(mm => $"{mm} mm").Prepend($"Sum rate ({Panel.RateUnit}) with an error of")];
+        List<IEnumerable<string>> rows =
+        [
+            Plan.ErrorsMm.Select(mm => $"{mm} mm").Prepend($"Sum rate ({Panel.RateUnit}) with an error of"),
+        ];
         foreach (PlanRow row in plan.Rows.Where(row => row.UnderError.Count > 0))
         {
             rows.Add(row.UnderError.Select(result => result.SumRateText).Prepend(row.Title));

@@ -9,7 +9,9 @@ namespace PassML.Studies;
 /// <summary>The room from above.</summary>
 internal sealed class RoomView(Scenario scenario, long seed)
 {
-    private const int Cells = 12_000, SamplesPerCell = 16, UsersShown = 600;
+    private const int Cells = 12_000,
+        SamplesPerCell = 16,
+        UsersShown = 600;
     private readonly Area _area = scenario.Area;
     private readonly UserBatch _sample = Sample(scenario, seed);
 
@@ -20,7 +22,7 @@ internal sealed class RoomView(Scenario scenario, long seed)
     {
         for (int n = 0; n < layout.Waveguides; n++)
         {
-            for (int l = 0; l < layout.Antennas;)
+            for (int l = 0; l < layout.Antennas; )
             {
                 double[] group = layout.Row(n)[Moves.GroupOf(scenario, layout.Row(n), l)].ToArray();
                 yield return (n, group);
@@ -34,13 +36,22 @@ internal sealed class RoomView(Scenario scenario, long seed)
         Plot plot = Floor("Where to pinch");
         Position[] users = [.. _sample.Values.ToArray().Where(user => !user.IsAbsent()).Take(UsersShown)];
         DrawObstacles(plot, Color.FromHex("#C9B79C"), labelled: true);
-        Scatter dots = plot.Add.ScatterPoints([.. users.Select(user => user.X)], users.Select(user => user.Y).ToArray(), Panel.Colour(0).WithAlpha(0.45));
+        Scatter dots = plot.Add.ScatterPoints(
+            [.. users.Select(user => user.X)],
+            users.Select(user => user.Y).ToArray(),
+            Panel.Colour(0).WithAlpha(0.45)
+        );
         (dots.MarkerSize, dots.LegendText) = (4, "users (a sample)");
         DrawHardware(plot, layout, Color.FromHex("#555555"));
         foreach ((int n, double[] x) in Groups(layout).Where(group => group.X.Length > 1))
         {
             Text count = plot.Add.Text($"×{x.Length}", x.Average(), scenario.WaveguideY(n));
-            (count.LabelFontSize, count.LabelAlignment, count.OffsetY, count.LabelBackgroundColor) = (13, Alignment.LowerCenter, -8, Colors.White.WithAlpha(0.8));
+            (count.LabelFontSize, count.LabelAlignment, count.OffsetY, count.LabelBackgroundColor) = (
+                13,
+                Alignment.LowerCenter,
+                -8,
+                Colors.White.WithAlpha(0.8)
+            );
         }
 
         return plot;
@@ -51,18 +62,27 @@ internal sealed class RoomView(Scenario scenario, long seed)
     {
         double[][,] maps = [.. layouts.Select(item => Snr(item.Layout, threads))];
         double[] sorted = [.. maps.SelectMany(map => map.Cast<double>()).Order()];
-        return [.. layouts.Select((item, i) =>
-        {
-            Plot plot = Floor(item.Title);
-            Heatmap map = plot.Add.Heatmap(maps[i]);
-            (map.Rectangle, map.FlipVertically, map.Colormap) = (new CoordinateRect(0, _area.Length, 0, _area.Width), true, new ScottPlot.Colormaps.Viridis());
-            map.ManualRange = new(Math.Floor(sorted[sorted.Length / 50]), Math.Floor(sorted[^1]) + 1);
-            ScottPlot.Panels.ColorBar bar = plot.Add.ColorBar(map);
-            (bar.Label, bar.LabelStyle.FontSize) = ("SNR of a lone user (dB)", 14);
-            DrawObstacles(plot, Colors.White.WithAlpha(0.15), labelled: false);
-            DrawHardware(plot, item.Layout, Color.FromHex("#BBBBBB"));
-            return plot;
-        })];
+        return
+        [
+            .. layouts.Select(
+                (item, i) =>
+                {
+                    Plot plot = Floor(item.Title);
+                    Heatmap map = plot.Add.Heatmap(maps[i]);
+                    (map.Rectangle, map.FlipVertically, map.Colormap) = (
+                        new CoordinateRect(0, _area.Length, 0, _area.Width),
+                        true,
+                        new ScottPlot.Colormaps.Viridis()
+                    );
+                    map.ManualRange = new(Math.Floor(sorted[sorted.Length / 50]), Math.Floor(sorted[^1]) + 1);
+                    ScottPlot.Panels.ColorBar bar = plot.Add.ColorBar(map);
+                    (bar.Label, bar.LabelStyle.FontSize) = ("SNR of a lone user (dB)", 14);
+                    DrawObstacles(plot, Colors.White.WithAlpha(0.15), labelled: false);
+                    DrawHardware(plot, item.Layout, Color.FromHex("#BBBBBB"));
+                    return plot;
+                }
+            ),
+        ];
     }
 
     /// <summary>Enough drops to show, spread over the whole of a trace.</summary>
@@ -87,8 +107,15 @@ internal sealed class RoomView(Scenario scenario, long seed)
     /// <summary>The mean power over points in each cell, since it ripples within a wavelength.</summary>
     private double[,] Snr(Layout layout, int threads)
     {
-        int columns = (int)Math.Clamp(Math.Sqrt(Cells * _area.Length / _area.Width), 20, 400), rows = Math.Clamp(Cells / columns, 20, 400);
-        ChannelModel model = new(scenario with { Users = new() { Count = 1, Height = _sample.MeanHeight(scenario.Users.Height) } }, threads);
+        int columns = (int)Math.Clamp(Math.Sqrt(Cells * _area.Length / _area.Width), 20, 400),
+            rows = Math.Clamp(Cells / columns, 20, 400);
+        ChannelModel model = new(
+            scenario with
+            {
+                Users = new() { Count = 1, Height = _sample.MeanHeight(scenario.Users.Height) },
+            },
+            threads
+        );
         double[,] snr = new double[rows, columns];
         UserBatch points = new(columns * SamplesPerCell, 1);
         for (int row = 0; row < rows; row++)
@@ -97,12 +124,27 @@ internal sealed class RoomView(Scenario scenario, long seed)
             points.Origin = new(0, (long)row * points.Drops);
             for (int i = 0; i < points.Drops; i++)
             {
-                points.Values[i] = new((i / SamplesPerCell + rng.Uniform()) * _area.Length / columns, (row + rng.Uniform()) * _area.Width / rows);
+                points.Values[i] = new(
+                    (i / SamplesPerCell + rng.Uniform()) * _area.Length / columns,
+                    (row + rng.Uniform()) * _area.Width / rows
+                );
             }
 
-            foreach ((int column, Complex[] cell) in model.Compute(layout, points).Values.ToArray().Chunk(SamplesPerCell * layout.Waveguides).Index())
+            foreach (
+                (int column, Complex[] cell) in model
+                    .Compute(layout, points)
+                    .Values.ToArray()
+                    .Chunk(SamplesPerCell * layout.Waveguides)
+                    .Index()
+            )
             {
-                snr[row, column] = 10 * Math.Log10(cell.Sum(h => h.Real * h.Real + h.Imaginary * h.Imaginary) / SamplesPerCell + Simd.Tiny) + scenario.PowerDbm - scenario.NoiseDbm;
+                snr[row, column] =
+                    10
+                        * Math.Log10(
+                            cell.Sum(h => h.Real * h.Real + h.Imaginary * h.Imaginary) / SamplesPerCell + Simd.Tiny
+                        )
+                    + scenario.PowerDbm
+                    - scenario.NoiseDbm;
             }
         }
 
@@ -128,13 +170,20 @@ internal sealed class RoomView(Scenario scenario, long seed)
         for (int n = 0; n < layout.Waveguides; n++)
         {
             Line(0, _area.Length, n, guides, 1.5f, "waveguide, fed at x = 0");
-            foreach (KeepOut stretch in scenario.Waveguides.KeepOut.Where(stretch => stretch.Waveguides?.Contains(n) != false))
+            foreach (
+                KeepOut stretch in scenario.Waveguides.KeepOut.Where(stretch =>
+                    stretch.Waveguides?.Contains(n) != false
+                )
+            )
             {
                 Line(stretch.X.From, stretch.X.To, n, Panel.Colour(3), 6, "no antennas here");
             }
         }
 
-        double[] y = [.. Enumerable.Range(0, layout.Positions.Length).Select(i => scenario.WaveguideY(i / layout.Antennas))];
+        double[] y =
+        [
+            .. Enumerable.Range(0, layout.Positions.Length).Select(i => scenario.WaveguideY(i / layout.Antennas)),
+        ];
         Scatter antennas = plot.Add.ScatterPoints(layout.Positions.ToArray(), y, Panel.Colour(1));
         (antennas.MarkerShape, antennas.MarkerSize, antennas.LegendText) = (MarkerShape.FilledDiamond, 12, "antennas");
     }
@@ -145,16 +194,38 @@ internal sealed class RoomView(Scenario scenario, long seed)
         {
             Coordinates[] outline = obstacle switch
             {
-                BoxObstacle(var x, var y) => [new(x.From, y.From), new(x.To, y.From), new(x.To, y.To), new(x.From, y.To)],
+                BoxObstacle(var x, var y) =>
+                [
+                    new(x.From, y.From),
+                    new(x.To, y.From),
+                    new(x.To, y.To),
+                    new(x.From, y.To),
+                ],
                 CylinderObstacle(var centre, var radius) =>
-                    [.. Enumerable.Range(0, 32).Select(i => new Coordinates(centre.X + radius * double.CosPi(i / 16.0), centre.Y + radius * double.SinPi(i / 16.0)))],
+                [
+                    .. Enumerable
+                        .Range(0, 32)
+                        .Select(i => new Coordinates(
+                            centre.X + radius * double.CosPi(i / 16.0),
+                            centre.Y + radius * double.SinPi(i / 16.0)
+                        )),
+                ],
                 _ => [],
             };
             Polygon shape = plot.Add.Polygon(outline);
-            (shape.FillColor, shape.LineColor, shape.LineWidth, shape.LegendText) = (fill, Color.FromHex("#8A7A5C"), 1, labelled ? "obstacle" : "");
+            (shape.FillColor, shape.LineColor, shape.LineWidth, shape.LegendText) = (
+                fill,
+                Color.FromHex("#8A7A5C"),
+                1,
+                labelled ? "obstacle" : ""
+            );
             if (labelled && obstacle.Name is { } name)
             {
-                Text label = plot.Add.Text(Panel.Printable(name), outline.Average(corner => corner.X), outline.Average(corner => corner.Y));
+                Text label = plot.Add.Text(
+                    Panel.Printable(name),
+                    outline.Average(corner => corner.X),
+                    outline.Average(corner => corner.Y)
+                );
                 (label.LabelFontSize, label.LabelAlignment) = (11, Alignment.MiddleCenter);
             }
         }

@@ -14,7 +14,11 @@ internal sealed class PointStore(string folder)
     public void Save(string key, JsonObject result)
     {
         string checksum = Checksum(key, JsonTree.Parse(result.ToJsonString(), null));
-        Json.File(PathOf(key), Json.Object(("format", Format), ("version", Version), ("checksum", checksum), ("result", result))).Save();
+        Json.File(
+                PathOf(key),
+                Json.Object(("format", Format), ("version", Version), ("checksum", checksum), ("result", result))
+            )
+            .Save();
     }
 
     /// <summary>The stored result, or null if there is none or its file is damaged.</summary>
@@ -32,7 +36,9 @@ internal sealed class PointStore(string folder)
             root = JsonTree.Load(PathOf(key));
             if (root.Need("version").Integer <= Version)
             {
-                return root.Need("checksum").Text == Checksum(key, root.Need("result")) ? root.Need("result") : throw root.Error("its checksum does not match");
+                return root.Need("checksum").Text == Checksum(key, root.Need("result"))
+                    ? root.Need("result")
+                    : throw root.Error("its checksum does not match");
             }
         }
         catch (InputException error)

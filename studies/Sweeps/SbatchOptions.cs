@@ -21,15 +21,22 @@ internal sealed partial class SbatchOptions
         {
             if (ArrayOption().Match(option) is { Success: true } array)
             {
-                string value = array.Groups["value"].Length > 0 || left.Count == 0 ? array.Groups["value"].Value : left.Dequeue();
+                string value =
+                    array.Groups["value"].Length > 0 || left.Count == 0 ? array.Groups["value"].Value : left.Dequeue();
                 Match parts = ArrayValue().Match(value);
                 (_indices, _throttle) = parts.Success
                     ? (parts.Groups["indices"].Value, parts.Groups["throttle"].Value)
-                    : throw new InputException($"{InputException.Quote(value)} is not an array such as 1-8, 1-8%2 or %2", place: Place);
+                    : throw new InputException(
+                        $"{InputException.Quote(value)} is not an array such as 1-8, 1-8%2 or %2",
+                        place: Place
+                    );
             }
             else if (option is "--test-only" || option.StartsWith("--wrap", StringComparison.Ordinal))
             {
-                throw new InputException($"with {option.Split('=')[0]}, sbatch would not run PassML's job; leave it out", place: Place);
+                throw new InputException(
+                    $"with {option.Split('=')[0]}, sbatch would not run PassML's job; leave it out",
+                    place: Place
+                );
             }
             else if (option is "--wait" or "-W")
             {
@@ -43,16 +50,27 @@ internal sealed partial class SbatchOptions
     }
 
     /// <summary>The number of shards that a stated range of 1-N or 0-(N−1) implies.</summary>
-    public int? ImpliedShards => _indices.Split('-') is [var first and ("0" or "1"), var last] && int.TryParse(last, out int end) ? end + (first == "0" ? 1 : 0) : null;
+    public int? ImpliedShards =>
+        _indices.Split('-') is [var first and ("0" or "1"), var last] && int.TryParse(last, out int end)
+            ? end + (first == "0" ? 1 : 0)
+            : null;
 
     public IEnumerable<string> ForMerge => _common.Concat(_mergeOnly);
 
     /// <summary>Stated indices are kept, so that some shards can be run again alone.</summary>
     public IEnumerable<string> ForArray(int shards)
     {
-        if (_indices.Split(',').SelectMany(range => range.Split(':')[0].Split('-', StringSplitOptions.RemoveEmptyEntries)).Any(index => int.Parse(index, CultureInfo.InvariantCulture) > shards) && ImpliedShards is null)
+        if (
+            _indices
+                .Split(',')
+                .SelectMany(range => range.Split(':')[0].Split('-', StringSplitOptions.RemoveEmptyEntries))
+                .Any(index => int.Parse(index, CultureInfo.InvariantCulture) > shards) && ImpliedShards is null
+        )
         {
-            throw new InputException($"the array {_indices} goes beyond the {shards} shards; set --shards", place: Place);
+            throw new InputException(
+                $"the array {_indices} goes beyond the {shards} shards; set --shards",
+                place: Place
+            );
         }
 
         string indices = _indices.Length == 0 || ImpliedShards > shards ? $"1-{shards}" : _indices;

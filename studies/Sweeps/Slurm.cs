@@ -19,7 +19,8 @@ internal sealed partial class Slurm(string folder, IReadOnlyList<string> argumen
         get
         {
             // The first is set only with --cpus-per-task.
-            string? stated = Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK") ?? Environment.GetEnvironmentVariable("SLURM_CPUS_ON_NODE");
+            string? stated = Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK")
+                ?? Environment.GetEnvironmentVariable("SLURM_CPUS_ON_NODE");
             return int.TryParse(stated, out int threads) && threads > 0 ? Math.Min(threads, Limits.Threads) : null;
         }
     }
@@ -33,7 +34,10 @@ internal sealed partial class Slurm(string folder, IReadOnlyList<string> argumen
     public Summary Submit(SbatchOptions options)
     {
         string[] arrayOptions = [.. options.ForArray(shards), Log("shard", "%A-%a")];
-        OutputSet.Write(OutputFile.Of(Path.Combine(folder, "array.sbatch"), ArrayScript), OutputFile.Of(Path.Combine(folder, "merge.sbatch"), MergeScript));
+        OutputSet.Write(
+            OutputFile.Of(Path.Combine(folder, "array.sbatch"), ArrayScript),
+            OutputFile.Of(Path.Combine(folder, "merge.sbatch"), MergeScript)
+        );
         Job array = Sbatch("array", arrayOptions);
 
         // A job's number means something only on its own cluster.
@@ -41,19 +45,31 @@ internal sealed partial class Slurm(string folder, IReadOnlyList<string> argumen
         Job merge;
         try
         {
-            merge = Sbatch("merge", [.. options.ForMerge, .. onItsCluster, $"--dependency=afterany:{array.Id}", Log("merge", "%j")]);
+            merge = Sbatch(
+                "merge",
+                [.. options.ForMerge, .. onItsCluster, $"--dependency=afterany:{array.Id}", Log("merge", "%j")]
+            );
         }
         catch (IOException error)
         {
             bool cancelled = Run("scancel", [.. onItsCluster, array.Id])?.ExitCode == 0;
-            string fate = cancelled ? "was cancelled" : "is still queued; run the same command with --merge in place of --slurm when it ends";
+            string fate = cancelled
+                ? "was cancelled"
+                : "is still queued; run the same command with --merge in place of --slurm when it ends";
             throw new IOException($"{error.Message}; the job array {array.Id} {fate}", error);
         }
 
         string where = array.Cluster is null ? "" : $" on cluster {array.Cluster}";
         return new(
-            Json.Object(("arrayJob", array.Id), ("mergeJob", merge.Id), ("cluster", array.Cluster), ("shards", shards), ("logs", folder)),
-            $"Submitted job array {array.Id} of {shards} parts{where}, and job {merge.Id} to merge them. Their logs go to {folder}.");
+            Json.Object(
+                ("arrayJob", array.Id),
+                ("mergeJob", merge.Id),
+                ("cluster", array.Cluster),
+                ("shards", shards),
+                ("logs", folder)
+            ),
+            $"Submitted job array {array.Id} of {shards} parts{where}, and job {merge.Id} to merge them. Their logs go to {folder}."
+        );
     }
 
     [GeneratedRegex(@"^(?<id>\d+)(;(?<cluster>\S+))?\s*$", RegexOptions.Multiline)]
@@ -66,13 +82,16 @@ internal sealed partial class Slurm(string folder, IReadOnlyList<string> argumen
     private string Log(string name, string pattern)
     {
         string path = Path.Combine(Path.GetFullPath(folder), name);
-        return path.Contains('\\') ? $"--output={path.Replace(@"\", @"\\")}.log" : $"--output={path.Replace("%", "%%")}-{pattern}.log";
+        return path.Contains('\\')
+            ? $"--output={path.Replace(@"\", @"\\")}.log"
+            : $"--output={path.Replace("%", "%%")}-{pattern}.log";
     }
 
     private string Script(string role)
     {
         string host = Environment.ProcessPath ?? "dotnet";
-        string[] tool = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [host, Environment.GetCommandLineArgs()[0]] : [host];
+        string[] tool =
+            Path.GetFileNameWithoutExtension(host) == "dotnet" ? [host, Environment.GetCommandLineArgs()[0]] : [host];
         string command = string.Join(' ', tool.Append(arguments[0]).Select(Shell.Quote));
         return $"""
             #!/bin/sh
@@ -84,17 +103,27 @@ internal sealed partial class Slurm(string folder, IReadOnlyList<string> argumen
 
     private Job Sbatch(string job, string[] options)
     {
-        Reply reply = Run("sbatch", ["--parsable", "--open-mode=append", $"--job-name=passml-{job}", .. options, $"{job}.sbatch"])
-            ?? throw new IOException("--slurm needs Slurm's sbatch on the PATH; without --slurm the work runs on this machine");
+        Reply reply = Run(
+            "sbatch",
+            ["--parsable", "--open-mode=append", $"--job-name=passml-{job}", .. options, $"{job}.sbatch"]
+        )
+            ?? throw new IOException(
+                "--slurm needs Slurm's sbatch on the PATH; without --slurm the work runs on this machine"
+            );
         if (Parsable().Match(reply.Output) is { Success: true } submitted)
         {
-            return new(submitted.Groups["id"].Value, submitted.Groups["cluster"] is { Success: true } cluster ? cluster.Value : null);
+            return new(
+                submitted.Groups["id"].Value,
+                submitted.Groups["cluster"] is { Success: true } cluster ? cluster.Value : null
+            );
         }
 
         string complaint = reply.Errors.Trim().ReplaceLineEndings("; ");
-        throw new IOException(reply.ExitCode == 0
-            ? $"sbatch gave no number for the {job} job, so see with squeue whether it is queued: {complaint}"
-            : $"sbatch refused the {job} job: {complaint}{(complaint.Contains("job array", StringComparison.OrdinalIgnoreCase) ? ArrayLimit() : "")}");
+        throw new IOException(
+            reply.ExitCode == 0
+                ? $"sbatch gave no number for the {job} job, so see with squeue whether it is queued: {complaint}"
+                : $"sbatch refused the {job} job: {complaint}{(complaint.Contains("job array", StringComparison.OrdinalIgnoreCase) ? ArrayLimit() : "")}"
+        );
     }
 
     /// <summary>The highest index of an array is one less than MaxArraySize.</summary>
@@ -102,15 +131,24 @@ internal sealed partial class Slurm(string folder, IReadOnlyList<string> argumen
     {
         Match stated = MaxArraySize().Match(Run("scontrol", ["show", "config"])?.Output ?? "");
         bool known = int.TryParse(stated.Groups["size"].Value, out int size);
-        string limit = known ? $"this cluster's MaxArraySize is {size}" : $"a cluster's MaxArraySize is usually {UsualMaxArraySize}";
+        string limit = known
+            ? $"this cluster's MaxArraySize is {size}"
+            : $"a cluster's MaxArraySize is usually {UsualMaxArraySize}";
         int most = (known ? size : UsualMaxArraySize) - 1;
-        return most < 1 ? $"; {limit}, so submit each --shard I/N as a job of its own" : $"; {limit}, so use --shards {most} or fewer, and each shard does more of the work";
+        return most < 1
+            ? $"; {limit}, so submit each --shard I/N as a job of its own"
+            : $"; {limit}, so use --shards {most} or fewer, and each shard does more of the work";
     }
 
     /// <summary>Null if the program is not there. No shell reads the arguments.</summary>
     private Reply? Run(string program, string[] options)
     {
-        ProcessStartInfo start = new(program, options) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        ProcessStartInfo start = new(program, options)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.Environment.Remove("SBATCH_ARRAY_INX"); // it would make an array of the merge job too
         try
         {

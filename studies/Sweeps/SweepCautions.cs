@@ -11,7 +11,10 @@ internal static class SweepCautions
 
     private static IEnumerable<string> OtherVersions(SweepRow[] rows)
     {
-        foreach (IGrouping<string?, SweepRow> older in rows.Where(row => row.Version != Product.Version).GroupBy(row => row.Version))
+        foreach (
+            IGrouping<string?, SweepRow> older in rows.Where(row => row.Version != Product.Version)
+                .GroupBy(row => row.Version)
+        )
         {
             yield return $"reusing {Names.Counted(older.Count(), "point")} from PassML {older.Key}, and this is {Product.Version}; --refresh computes them again";
         }
@@ -20,7 +23,11 @@ internal static class SweepCautions
     /// <summary>A precoder must change with the objective, so that is no fault.</summary>
     private static IEnumerable<string> ChangesAlongCurves(SweepRow[] rows)
     {
-        foreach (IGrouping<(Design Design, Objective), SweepRow> curve in rows.GroupBy(row => (row.Point.Design, row.Point.Cell.Scenario!.Objective)))
+        foreach (
+            IGrouping<(Design Design, Objective), SweepRow> curve in rows.GroupBy(row =>
+                (row.Point.Design, row.Point.Cell.Scenario!.Objective)
+            )
+        )
         {
             string?[] precoders = [.. curve.Select(row => row.Precoder).Distinct()];
             if (precoders.Length > 1)

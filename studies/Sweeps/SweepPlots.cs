@@ -11,24 +11,53 @@ internal static class SweepPlots
 
     /// <summary>Every file that the figures of any sweep may have in this folder.</summary>
     public static IEnumerable<string> Paths(string folder) =>
-        Enumerable.Range(0, MostFigures).Select(NameOf).SelectMany(Figure.FileNames).Select(name => Path.Combine(folder, name));
+        Enumerable
+            .Range(0, MostFigures)
+            .Select(NameOf)
+            .SelectMany(Figure.FileNames)
+            .Select(name => Path.Combine(folder, name));
 
     public static IEnumerable<Figure> Draw(Sweep sweep, IReadOnlyList<SweepRow> rows)
     {
         SweepRow[] done = [.. rows.Where(row => row.IsDone)];
         Series[] series = [.. sweep.Designs.Select(design => new Series(design, LabelOf(design, done)))];
-        int along = sweep.Axes.Length == 0 ? NoAxis : sweep.Axes.Index().MaxBy(axis => (axis.Item.Values.Count, axis.Item.Values[0].IsNumber, axis.Index)).Index;
+        int along =
+            sweep.Axes.Length == 0
+                ? NoAxis
+                : sweep
+                    .Axes.Index()
+                    .MaxBy(axis => (axis.Item.Values.Count, axis.Item.Values[0].IsNumber, axis.Index))
+                    .Index;
         string Title(SweepRow row)
         {
             IEnumerable<(int Index, SweepAxis Item)> others = sweep.Axes.Index().Where(axis => axis.Index != along);
-            return string.Join(", ", others.Select(axis => $"{axis.Item.Name} = {axis.Item.Cell(row.Point.Cell.Indices[axis.Index])}"));
+            return string.Join(
+                ", ",
+                others.Select(axis => $"{axis.Item.Name} = {axis.Item.Cell(row.Point.Cell.Indices[axis.Index])}")
+            );
         }
 
-        foreach ((int number, IGrouping<string, SweepRow>[] panels) in done.GroupBy(Title).Chunk(PanelsPerFigure).Take(MostFigures).Index())
+        foreach (
+            (int number, IGrouping<string, SweepRow>[] panels) in done.GroupBy(Title)
+                .Chunk(PanelsPerFigure)
+                .Take(MostFigures)
+                .Index()
+        )
         {
-            int columns = panels.Length switch { 1 => 1, <= 4 => 2, _ => 3 };
+            int columns = panels.Length switch
+            {
+                1 => 1,
+                <= 4 => 2,
+                _ => 3,
+            };
             Plot[] plots = [.. panels.Select(panel => Plot(panel.Key, sweep, along, series, [.. panel]))];
-            yield return Figure.Draw(NameOf(number), plots, columns, panelWidth: columns == 1 ? 800 : 560, panelHeight: 420);
+            yield return Figure.Draw(
+                NameOf(number),
+                plots,
+                columns,
+                panelWidth: columns == 1 ? 800 : 560,
+                panelHeight: 420
+            );
         }
     }
 
@@ -38,20 +67,41 @@ internal static class SweepPlots
         SweepAxis? axis = along == NoAxis ? null : sweep.Axes[along];
         bool numeric = axis?.Values.All(value => value.IsNumber) == true;
         string[] objectives = [.. rows.Select(row => row.Point.Cell.Scenario!.Link.ObjectiveName).Distinct()];
-        Plot plot = Panel.Create(title, axis is null ? "method" : LabelOf(axis), $"mean {(objectives is [var only] ? only : "objective")} ({Panel.RateUnit})");
+        Plot plot = Panel.Create(
+            title,
+            axis is null ? "method" : LabelOf(axis),
+            $"mean {(objectives is [var only] ? only : "objective")} ({Panel.RateUnit})"
+        );
         foreach ((int number, Series curve) in series.Index())
         {
-            double X(SweepRow row) => axis is null ? number : numeric ? axis.Values[row.Point.Cell.Indices[along]].Number : row.Point.Cell.Indices[along];
-            Mark[] marks = [.. rows.Where(row => row.Point.Design == curve.Design).GroupBy(X).OrderBy(seeds => seeds.Key).Select(OverSeeds)];
+            double X(SweepRow row) =>
+                axis is null ? number
+                : numeric ? axis.Values[row.Point.Cell.Indices[along]].Number
+                : row.Point.Cell.Indices[along];
+            Mark[] marks =
+            [
+                .. rows.Where(row => row.Point.Design == curve.Design)
+                    .GroupBy(X)
+                    .OrderBy(seeds => seeds.Key)
+                    .Select(OverSeeds),
+            ];
             if (marks.Length > 0)
             {
-                plot.Curve(number, curve.Label, [.. marks.Select(mark => mark.X)], [.. marks.Select(mark => mark.Mean)], [.. marks.Select(mark => mark.Interval)]);
+                plot.Curve(
+                    number,
+                    curve.Label,
+                    [.. marks.Select(mark => mark.X)],
+                    [.. marks.Select(mark => mark.Mean)],
+                    [.. marks.Select(mark => mark.Interval)]
+                );
             }
         }
 
         if (!numeric)
         {
-            string[] labels = axis is null ? [.. series.Select(curve => curve.Design.Name)] : [.. axis.Values.Select((_, i) => Panel.Printable($"{axis.Cell(i)}"))];
+            string[] labels = axis is null
+                ? [.. series.Select(curve => curve.Design.Name)]
+                : [.. axis.Values.Select((_, i) => Panel.Printable($"{axis.Cell(i)}"))];
             plot.Axes.Bottom.SetTicks([.. labels.Select((_, i) => (double)i)], labels);
             plot.Axes.AutoScale();
             plot.Axes.SetLimitsX(-0.5, labels.Length - 0.5);
@@ -74,17 +124,21 @@ internal static class SweepPlots
     /// <summary>"even (best, select)": a method with its precoders, unless its name says them.</summary>
     private static string LabelOf(Design design, SweepRow[] rows)
     {
-        IEnumerable<string?> precoders = rows.Where(row => row.Point.Design == design).Select(row => row.Precoder).Distinct();
+        IEnumerable<string?> precoders = rows.Where(row => row.Point.Design == design)
+            .Select(row => row.Precoder)
+            .Distinct();
         return design.StatesPrecoder ? design.Name : $"{design.Name} ({string.Join(", ", precoders)})";
     }
 
     /// <summary>Most keys carry their unit in their name; lengths do not.</summary>
-    private static string LabelOf(SweepAxis axis) => axis.Keys[0].Split('.')[^1].ToLowerInvariant() switch
-    {
-        "powerdbm" => "transmit power (dBm)",
-        "length" or "width" or "height" or "minspacing" or "positionerror" or "grid" or "spread" or "radius" => $"{axis.Name} (m)",
-        _ => axis.Name,
-    };
+    private static string LabelOf(SweepAxis axis) =>
+        axis.Keys[0].Split('.')[^1].ToLowerInvariant() switch
+        {
+            "powerdbm" => "transmit power (dBm)",
+            "length" or "width" or "height" or "minspacing" or "positionerror" or "grid" or "spread" or "radius" =>
+                $"{axis.Name} (m)",
+            _ => axis.Name,
+        };
 
     /// <summary>A method's curve, and its name in the legend.</summary>
     public sealed record Series(Design Design, string Label);

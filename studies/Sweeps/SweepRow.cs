@@ -25,11 +25,15 @@ internal sealed class SweepRow
 
     internal bool IsMissing => !IsDone && Error is null;
 
-    internal string Status => IsDone ? "ok" : IsMissing ? "missing" : "failed";
+    internal string Status =>
+        IsDone ? "ok"
+        : IsMissing ? "missing"
+        : "failed";
 
     /// <summary>The release that computed it.</summary>
     internal string? Version => Result?["passmlVersion"]?.Text;
 
     /// <summary>A figure of a point that is done, by its name in results.csv, such as "meanSumRate".</summary>
-    public double this[string figure] => (Result ?? throw new InvalidOperationException($"This point is {Status}.")).Need(figure).Number;
+    public double this[string figure] =>
+        (Result ?? throw new InvalidOperationException($"This point is {Status}.")).Need(figure).Number;
 }

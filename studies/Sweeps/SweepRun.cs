@@ -22,7 +22,12 @@ internal sealed class SweepRun(Sweep sweep, string folder)
     /// <summary>Computes the missing points of one shard, and returns how many there were.</summary>
     public int Compute(Shard shard, Watch watch)
     {
-        SweepPoint[] pending = [.. PointsOf(shard).Where(point => point.Cell.Fault is null && !Row(point).IsDone).DistinctBy(point => point.Key)];
+        SweepPoint[] pending =
+        [
+            .. PointsOf(shard)
+                .Where(point => point.Cell.Fault is null && !Row(point).IsDone)
+                .DistinctBy(point => point.Key),
+        ];
 
         // Points run side by side, and share out the threads that are left over.
         int threads = Workers.Count(Threads);
@@ -44,7 +49,10 @@ internal sealed class SweepRun(Sweep sweep, string folder)
     {
         OutputFile[] figures = [.. SweepPlots.Draw(sweep, rows).SelectMany(figure => figure.Files(folder))];
         using OutputSet outputs = new();
-        outputs.Add([.. figures, new(ResultsPath, stream => CsvTableWriter.WriteRows(stream, SweepTable.Cells(sweep, rows)))]);
+        outputs.Add([
+            .. figures,
+            new(ResultsPath, stream => CsvTableWriter.WriteRows(stream, SweepTable.Cells(sweep, rows))),
+        ]);
         foreach (string stale in SweepPlots.Paths(folder).Except(figures.Select(file => file.Path)))
         {
             outputs.Remove(stale);
@@ -60,7 +68,11 @@ internal sealed class SweepRun(Sweep sweep, string folder)
         IReadOnlyList<SweepRow> rows = Rows();
         HashSet<SweepPoint> ownPoints = [.. PointsOf(shard ?? Shard.Whole)];
         SweepRow[] ownFailures = [.. rows.Where(row => row.Error is not null && ownPoints.Contains(row.Point))];
-        foreach (string warning in ownFailures.Select(row => $"failed: {sweep.Describe(row.Point)}: {row.Error}").Concat(SweepCautions.Of(rows)))
+        foreach (
+            string warning in ownFailures
+                .Select(row => $"failed: {sweep.Describe(row.Point)}: {row.Error}")
+                .Concat(SweepCautions.Of(rows))
+        )
         {
             Notices.Raise(warning);
         }
@@ -76,25 +88,38 @@ internal sealed class SweepRun(Sweep sweep, string folder)
             Save(rows);
         }
 
-        JsonObject json = Json.Object(("points", rows.Count), ("ran", ran), ("done", done), ("failed", failed), ("missing", missing), ("results", saved ? ResultsPath : null));
+        JsonObject json = Json.Object(
+            ("points", rows.Count),
+            ("ran", ran),
+            ("done", done),
+            ("failed", failed),
+            ("missing", missing),
+            ("results", saved ? ResultsPath : null)
+        );
         string wrote = saved ? $"Wrote {ResultsPath}." : "The last shard to end, or --merge, writes the results.";
-        return new(json, $"Ran {ran} points. Of all {rows.Count}, {done} are done, {failed} failed and {missing} are missing. {wrote}")
+        return new(
+            json,
+            $"Ran {ran} points. Of all {rows.Count}, {done} are done, {failed} failed and {missing} are missing. {wrote}"
+        )
         {
             Failed = ownFailures.Length > 0 || (missing > 0 && whole),
         };
     }
 
     /// <summary>A point's rough share of the time.</summary>
-    private static double Weight(SweepPoint point) => point.Design.Place switch
-    {
-        PlaceMethod.Search => 50,
-        PlaceMethod.Ssca => 5,
-        _ => 1,
-    };
+    private static double Weight(SweepPoint point) =>
+        point.Design.Place switch
+        {
+            PlaceMethod.Search => 50,
+            PlaceMethod.Ssca => 5,
+            _ => 1,
+        };
 
     /// <summary>Points are dealt out method by method, so every shard gets its share of the slow ones.</summary>
     private IEnumerable<SweepPoint> PointsOf(Shard shard) =>
-        sweep.Points.OrderBy(point => Array.IndexOf(sweep.Designs, point.Design)).Where((_, i) => i % shard.Count == shard.Number - 1);
+        sweep
+            .Points.OrderBy(point => Array.IndexOf(sweep.Designs, point.Design))
+            .Where((_, i) => i % shard.Count == shard.Number - 1);
 
     private SweepRow Row(SweepPoint point)
     {
@@ -119,10 +144,14 @@ internal sealed class SweepRun(Sweep sweep, string folder)
         try
         {
             watch.Reached(0);
-            Deployment deployed = point.Design.Deploy(point.Cell.Scenario!, options, sweep.Model, watch.Between(0, placing));
+            Deployment deployed = point.Design.Deploy(
+                point.Cell.Scenario!,
+                options,
+                sweep.Model,
+                watch.Between(0, placing)
+            );
             Evaluation rates = deployed.Evaluate(sweep.Drops, point.Seed, threads, watch.Between(placing, 1));
-            return Json.Object(
-            [
+            return Json.Object([
                 ("point", sweep.Describe(point)),
                 ("precoder", deployed.Precoder.Name),
                 .. rates.Figures(),

@@ -5,20 +5,53 @@ internal static class SweepTable
 {
     private static readonly string[] Figures =
     [
-        "meanSumRate", "standardError", "interval95", "drops", "meanObjective", "objectiveStandardError", "meanMinRate",
-        "unservedShare", "dropsWithUnservedShare", "userRate5thPercentile", "jainIndex",
+        "meanSumRate",
+        "standardError",
+        "interval95",
+        "drops",
+        "meanObjective",
+        "objectiveStandardError",
+        "meanMinRate",
+        "unservedShare",
+        "dropsWithUnservedShare",
+        "userRate5thPercentile",
+        "jainIndex",
     ];
 
     public static IEnumerable<IEnumerable<object?>> Cells(Sweep sweep, IEnumerable<SweepRow> rows)
     {
-        yield return [.. sweep.Axes.SelectMany(axis => axis.Keys), "method", "seed", .. Figures, "precoder", "status", "error", "point", "passmlVersion"];
+        yield return
+        [
+            .. sweep.Axes.SelectMany(axis => axis.Keys),
+            "method",
+            "seed",
+            .. Figures,
+            "precoder",
+            "status",
+            "error",
+            "point",
+            "passmlVersion",
+        ];
         foreach (SweepRow row in rows)
         {
             SweepPoint point = row.Point;
-            IEnumerable<object?> settings = sweep.Axes.SelectMany((axis, i) => axis.Keys.Select(_ => axis.Cell(point.Cell.Indices[i])));
+            IEnumerable<object?> settings = sweep.Axes.SelectMany(
+                (axis, i) => axis.Keys.Select(_ => axis.Cell(point.Cell.Indices[i]))
+            );
             IEnumerable<object?> figures = Figures.Select(figure => (object?)row.Result?[figure]?.Number);
             string? file = row.IsDone ? $"points/{point.Key}.json" : null;
-            yield return [.. settings, point.Design.Name, point.Seed, .. figures, row.Precoder, row.Status, row.Error, file, row.Version];
+            yield return
+            [
+                .. settings,
+                point.Design.Name,
+                point.Seed,
+                .. figures,
+                row.Precoder,
+                row.Status,
+                row.Error,
+                file,
+                row.Version,
+            ];
         }
     }
 }

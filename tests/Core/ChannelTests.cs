@@ -6,14 +6,15 @@ public class ChannelTests
 {
     [Fact]
     public void The_kernel_equals_the_plain_reference() =>
-        Gen.Select(Gen.Int[1, 7], Gen.Int[1, 7], Gen.Int[1, 20], Gen.Int[1, 300]).Seeded(25, (users, waveguides, antennas, gigahertz) =>
-        {
-            Scenario room = Room(users, waveguides, antennas) with { FrequencyGHz = gigahertz };
-            room = room with { Waveguides = room.Waveguides with { LossDbPerMetre = 0.1 * (antennas % 3) } };
-            ChannelBatch channels = EvenChannels(room, 9);
-            var expected = Reference.Channel(room, Layout.Even(room), new DropSource(room).Draw(9)[8].ToArray());
-            Assert.True((expected - MatrixOf(channels, 8)).FrobeniusNorm() < 1e-9 * expected.FrobeniusNorm());
-        });
+        Gen.Select(Gen.Int[1, 7], Gen.Int[1, 7], Gen.Int[1, 20], Gen.Int[1, 300])
+            .Seeded(25, (users, waveguides, antennas, gigahertz) =>
+            {
+                Scenario room = Room(users, waveguides, antennas) with { FrequencyGHz = gigahertz };
+                room = room with { Waveguides = room.Waveguides with { LossDbPerMetre = 0.1 * (antennas % 3) } };
+                ChannelBatch channels = EvenChannels(room, 9);
+                var expected = Reference.Channel(room, Layout.Even(room), new DropSource(room).Draw(9)[8].ToArray());
+                Assert.True((expected - MatrixOf(channels, 8)).FrobeniusNorm() < 1e-9 * expected.FrobeniusNorm());
+            });
 
     // The antenna is at (10, 5, 2.5) and the user at (2, 5, 0), so the ray's height is 2.5·(x − 2)/8: 0.625 m at x = 4, 1.25 m at 6.
     [Theory]
@@ -24,8 +25,19 @@ public class ChannelTests
     [InlineData(0, 1.9, 4, 6, 3.0, false)] // behind the user
     [InlineData(10.1, 12, 4, 6, 9.0, false)] // beyond the antenna
     [InlineData(1, 3, 4, 6, 0.1, true)] // the user is inside
-    public void A_box_blocks_the_rays_through_it(double x0, double x1, double y0, double y1, double height, bool blocked) =>
-        Assert.Equal(blocked ? 0.1 : 1, Through(new(2, 5), new BoxObstacle(new(x0, x1), new(y0, y1)) { Height = height, LossDb = 20 }), 1e-12);
+    public void A_box_blocks_the_rays_through_it(
+        double x0,
+        double x1,
+        double y0,
+        double y1,
+        double height,
+        bool blocked
+    ) =>
+        Assert.Equal(
+            blocked ? 0.1 : 1,
+            Through(new(2, 5), new BoxObstacle(new(x0, x1), new(y0, y1)) { Height = height, LossDb = 20 }),
+            1e-12
+        );
 
     // From (4, −3) the ray runs 10 m along (0.6, 0.8). It passes (7, 1) at 5 m, and enters a circle of radius 1 there at 4 m, 1 m up.
     [Theory]
@@ -34,13 +46,21 @@ public class ChannelTests
     [InlineData(7.792, 0.406, 3, true)] // 0.99 m to the side
     [InlineData(7.808, 0.394, 3, false)] // 1.01 m to the side
     public void A_cylinder_blocks_the_rays_through_it(double x, double y, double height, bool blocked) =>
-        Assert.Equal(blocked ? 0.1 : 1, Through(new(4, -3), new CylinderObstacle(new(x, y), 1) { Height = height, LossDb = 20 }), 1e-12);
+        Assert.Equal(
+            blocked ? 0.1 : 1,
+            Through(new(4, -3), new CylinderObstacle(new(x, y), 1) { Height = height, LossDb = 20 }),
+            1e-12
+        );
 
     [Fact]
     public void Losses_add_and_apply_to_the_conventional_array_too()
     {
         Obstacle wall = new BoxObstacle(new(4, 5), new(0, 10)) { Height = 3, LossDb = 6 };
-        Assert.Equal(Math.Pow(10, -20.0 / 20), Through(new(2, 1), wall, new BoxObstacle(new(7, 8), new(0, 10)) { Height = 3, LossDb = 14 }), 1e-12);
+        Assert.Equal(
+            Math.Pow(10, -20.0 / 20),
+            Through(new(2, 1), wall, new BoxObstacle(new(7, 8), new(0, 10)) { Height = 3, LossDb = 14 }),
+            1e-12
+        );
         double Received(Scenario room)
         {
             (Scenario array, Layout layout) = room.At(0, new Position(2, 5)).ConventionalArray();
@@ -63,8 +83,12 @@ public class ChannelTests
     {
         Scenario room = Room(1, 1, 1).At(0, new Position(3, 3));
         Complex clear = EvenChannels(room, 1).Values[0];
-        Complex[] faded = [.. EvenChannels(room with { RicianFactorDb = 6 }, 40_000).Values.ToArray().Select(h => h / clear)];
-        double direct = Math.Pow(faded.Average(h => h.Real), 2), total = Power(faded) / faded.Length;
+        Complex[] faded =
+        [
+            .. EvenChannels(room with { RicianFactorDb = 6 }, 40_000).Values.ToArray().Select(h => h / clear),
+        ];
+        double direct = Math.Pow(faded.Average(h => h.Real), 2),
+            total = Power(faded) / faded.Length;
         Assert.Equal(1, total, 0.015);
         Assert.Equal(6, 10 * Math.Log10(direct / (total - direct)), 0.15);
     }
@@ -74,26 +98,48 @@ public class ChannelTests
     {
         Scenario room = Room(1, 1, 1).At(0, new Position(10, 5));
         Complex exact = EvenChannels(room, 1).Values[0];
-        ChannelBatch moved = EvenChannels(room with { Waveguides = room.Waveguides with { PositionError = 2e-4 } }, 20_000);
-        Assert.Equal(2 * Math.PI * 1.4 * 2e-4 / room.Wavelength, Math.Sqrt(moved.Values.ToArray().Average(h => Math.Pow((h / exact).Phase, 2))), 0.003);
+        ChannelBatch moved = EvenChannels(
+            room with
+            {
+                Waveguides = room.Waveguides with { PositionError = 2e-4 },
+            },
+            20_000
+        );
+        Assert.Equal(
+            2 * Math.PI * 1.4 * 2e-4 / room.Wavelength,
+            Math.Sqrt(moved.Values.ToArray().Average(h => Math.Pow((h / exact).Phase, 2))),
+            0.003
+        );
     }
 
     [Fact]
     public void The_estimate_misses_the_stated_share_of_the_power()
     {
         Scenario room = Room() with { CsiError = 0.1 };
-        ChannelBatch channels = EvenChannels(room, 10_000), known = new ChannelModel(room).Estimate(channels);
-        Assert.Equal(0.1, channels.Data.Zip(known.Data, (a, b) => (a - b) * (a - b)).Sum() / Power(channels.Values), 0.002);
+        ChannelBatch channels = EvenChannels(room, 10_000),
+            known = new ChannelModel(room).Estimate(channels);
+        Assert.Equal(
+            0.1,
+            channels.Data.Zip(known.Data, (a, b) => (a - b) * (a - b)).Sum() / Power(channels.Values),
+            0.002
+        );
     }
 
     [Fact]
     public void One_seed_gives_one_result_at_any_thread_count_and_purposes_differ()
     {
         Scenario room = Scenario.Load(Shipped("warehouse")) with { CsiError = 0.01 };
-        double Rate(int threads, long seed) => Evaluator.Evaluate(room, Layout.Even(room), Precoder.Select, 20_000, seed, threads).MeanSumRate;
+        double Rate(int threads, long seed) =>
+            Evaluator.Evaluate(room, Layout.Even(room), Precoder.Select, 20_000, seed, threads).MeanSumRate;
         Assert.Equal(Rate(1, 5), Rate(3, 5));
         Assert.NotEqual(Rate(1, 5), Rate(1, 6));
-        Assert.Equal(5, Enum.GetValues<DropPurpose>().Select(purpose => new DropSource(room, 1, purpose).Draw(1).Values[0]).Distinct().Count());
+        Assert.Equal(
+            5,
+            Enum.GetValues<DropPurpose>()
+                .Select(purpose => new DropSource(room, 1, purpose).Draw(1).Values[0])
+                .Distinct()
+                .Count()
+        );
     }
 
     [Fact]
@@ -101,7 +147,10 @@ public class ChannelTests
     {
         Evaluation result = new(2, Unit with { Weights = [2, 1] });
         result.Add([4, 0, 3, 3]);
-        Assert.Equal((5, 1, 8.5, 1.5), (result.MeanSumRate, result.StandardError, result.MeanObjective, result.MeanMinRate));
+        Assert.Equal(
+            (5, 1, 8.5, 1.5),
+            (result.MeanSumRate, result.StandardError, result.MeanObjective, result.MeanMinRate)
+        );
         Assert.Equal((0.25, 0.5, 0.75), (result.UnservedShare, result.DropsWithUnservedShare, result.JainIndex));
         Assert.Equal([0, 3, 4], new[] { 0.05, 0.5, 1 }.Select(result.UserRateQuantile));
     }
@@ -112,7 +161,8 @@ public class ChannelTests
         Scenario room = Room(1, 1, 1);
         UserBatch users = new(1, 1);
         users.Values[0] = user;
-        double Amplitude(Scenario scenario) => new ChannelModel(scenario).Compute(Layout.Even(room), users).Values[0].Magnitude;
+        double Amplitude(Scenario scenario) =>
+            new ChannelModel(scenario).Compute(Layout.Even(room), users).Values[0].Magnitude;
         return Amplitude(room with { Obstacles = obstacles }) / Amplitude(room);
     }
 }

@@ -19,16 +19,30 @@ public class GoldenTests
         Assert.Equal(Flat(golden["layout"]), Layout.Even(scenario).Positions.ToArray());
 
         ChannelBatch channels = new ChannelModel(scenario).Compute(Layout.Even(scenario), users);
-        IEnumerable<Complex> expected = Flat(golden["channelRe"]).Zip(Flat(golden["channelIm"]), (re, im) => new Complex(re, im));
-        Assert.All(expected.Zip(channels.Values.ToArray()), pair => Assert.True((pair.First - pair.Second).Magnitude <= 1e-9 * pair.First.Magnitude));
+        IEnumerable<Complex> expected = Flat(golden["channelRe"])
+            .Zip(Flat(golden["channelIm"]), (re, im) => new Complex(re, im));
+        Assert.All(expected.Zip(channels.Values.ToArray()), pair =>
+            Assert.True((pair.First - pair.Second).Magnitude <= 1e-9 * pair.First.Magnitude)
+        );
         foreach (Precoder precoder in new[] { Precoder.Mrt, Precoder.Zf, Precoder.Rzf })
         {
-            Assert.All(Flat(golden["sumRate"][precoder.Name]).Zip(SumRates(precoder, channels, scenario.Link)), pair => Assert.Equal(pair.First, pair.Second, 1e-9 * pair.First));
+            Assert.All(Flat(golden["sumRate"][precoder.Name]).Zip(SumRates(precoder, channels, scenario.Link)), pair =>
+                Assert.Equal(pair.First, pair.Second, 1e-9 * pair.First)
+            );
         }
 
-        AssertClose([Flat(golden["sumRate"]["wmmse"]).Average()], [SumRates(Precoder.Wmmse, channels, scenario.Link).Average()], 1e-3);
-        AssertClose([Flat(golden["sumRate"]["bestKnown"]).Average()], [SumRates(Precoder.Best, channels, scenario.Link).Average()], 1e-3);
+        AssertClose(
+            [Flat(golden["sumRate"]["wmmse"]).Average()],
+            [SumRates(Precoder.Wmmse, channels, scenario.Link).Average()],
+            1e-3
+        );
+        AssertClose(
+            [Flat(golden["sumRate"]["bestKnown"]).Average()],
+            [SumRates(Precoder.Best, channels, scenario.Link).Average()],
+            1e-3
+        );
     }
 
-    private static IEnumerable<double> Flat(JsonNode node) => node is JsonArray items ? items.SelectMany(Flat) : [(double)node];
+    private static IEnumerable<double> Flat(JsonNode node) =>
+        node is JsonArray items ? items.SelectMany(Flat) : [(double)node];
 }

@@ -8,24 +8,47 @@ public class PrecoderTests
 
     [Fact]
     public void Kernels_equal_the_plain_reference_at_any_size() =>
-        Gen.Select(Gen.Int[1, 6], Gen.Int[1, 6], Gen.Int[-10, 40], Gen.Int[0, 1000]).Seeded(30, (users, waveguides, snrDb, seed) =>
-        {
-            ChannelBatch channels = Rayleigh(3, users, waveguides, snrDb, seed);
-            void Same(Precoder precoder, Func<MathNet.Numerics.LinearAlgebra.Matrix<Complex>, MathNet.Numerics.LinearAlgebra.Matrix<Complex>> plain, double tolerance) =>
-                AssertClose(Enumerable.Range(0, 3).Select(drop => MatrixOf(channels, drop)).Select(h => Reference.SumRate(h, plain(h))), SumRates(precoder, channels, Unit), tolerance);
-            Same(Precoder.Mrt, Reference.Mrt, 1e-9);
-            Same(Precoder.Zf, Reference.Zf, 1e-8);
-            Same(Precoder.Rzf, Reference.Rzf, 1e-9);
-            Same(Precoder.WmmseWith(15), h => Reference.Wmmse(h, Reference.Rzf(h), 15), 1e-7);
-            Same(Precoder.Best, Reference.Best, 1e-6);
-        });
+        Gen.Select(Gen.Int[1, 6], Gen.Int[1, 6], Gen.Int[-10, 40], Gen.Int[0, 1000])
+            .Seeded(30, (users, waveguides, snrDb, seed) =>
+            {
+                ChannelBatch channels = Rayleigh(3, users, waveguides, snrDb, seed);
+                void Same(
+                    Precoder precoder,
+                    Func<
+                        MathNet.Numerics.LinearAlgebra.Matrix<Complex>,
+                        MathNet.Numerics.LinearAlgebra.Matrix<Complex>
+                    > plain,
+                    double tolerance
+                ) =>
+                    AssertClose(
+                        Enumerable
+                            .Range(0, 3)
+                            .Select(drop => MatrixOf(channels, drop))
+                            .Select(h => Reference.SumRate(h, plain(h))),
+                        SumRates(precoder, channels, Unit),
+                        tolerance
+                    );
+                Same(Precoder.Mrt, Reference.Mrt, 1e-9);
+                Same(Precoder.Zf, Reference.Zf, 1e-8);
+                Same(Precoder.Rzf, Reference.Rzf, 1e-9);
+                Same(Precoder.WmmseWith(15), h => Reference.Wmmse(h, Reference.Rzf(h), 15), 1e-7);
+                Same(Precoder.Best, Reference.Best, 1e-6);
+            });
 
     [Fact]
     public void Zero_forcing_diagonalises_the_channel()
     {
         ChannelBatch channels = Rayleigh(1, 3, 5, 0);
-        var received = MatrixOf(channels, 0) * MathNet.Numerics.LinearAlgebra.Matrix<Complex>.Build.DenseOfRowMajor(5, 3, Precoder.Zf.Solve(channels, Unit).Values.ToArray());
-        Assert.All(received.EnumerateIndexed(), entry => Assert.Equal(entry.Item1 == entry.Item2, entry.Item3.Magnitude > 1e-12));
+        var received =
+            MatrixOf(channels, 0)
+            * MathNet.Numerics.LinearAlgebra.Matrix<Complex>.Build.DenseOfRowMajor(
+                5,
+                3,
+                Precoder.Zf.Solve(channels, Unit).Values.ToArray()
+            );
+        Assert.All(received.EnumerateIndexed(), entry =>
+            Assert.Equal(entry.Item1 == entry.Item2, entry.Item3.Magnitude > 1e-12)
+        );
     }
 
     [Theory]
@@ -41,12 +64,17 @@ public class PrecoderTests
                 channels[0].Clear();
                 channels[1][..waveguides].Clear();
                 channels[2][..waveguides].CopyTo(channels[2][^waveguides..]);
-                Enumerable.Range(0, users).ToList().ForEach(k => channels[3][..waveguides].CopyTo(channels[3][(k * waveguides)..]));
+                Enumerable
+                    .Range(0, users)
+                    .ToList()
+                    .ForEach(k => channels[3][..waveguides].CopyTo(channels[3][(k * waveguides)..]));
                 foreach (Link link in new[] { Unit, Unit with { CsiError = 0.05 } })
                 {
                     BeamformerBatch w = Methods.Named(name).Solve(channels, link);
                     Assert.All(Metrics.Rates(channels, w, 30), rate => Assert.InRange(rate, 0, 40));
-                    Assert.All(Enumerable.Range(0, 11), drop => Assert.InRange(Power(w[drop]), drop < 4 ? 0 : 1 - 1e-9, 1 + 1e-12));
+                    Assert.All(Enumerable.Range(0, 11), drop =>
+                        Assert.InRange(Power(w[drop]), drop < 4 ? 0 : 1 - 1e-9, 1 + 1e-12)
+                    );
                 }
             }
         }
@@ -89,8 +117,13 @@ public class PrecoderTests
     public void Wmmse_never_lowers_the_rate()
     {
         ChannelBatch channels = Rayleigh(64, 5, 4, 18);
-        double[][] rates = [.. Enumerable.Range(0, 25).Select(iterations => SumRates(Precoder.WmmseWith(iterations), channels, Unit))];
-        Assert.All(rates.Zip(rates.Skip(1)).SelectMany(step => step.First.Zip(step.Second)), pair => Assert.True(pair.Second >= pair.First - 1e-9));
+        double[][] rates =
+        [
+            .. Enumerable.Range(0, 25).Select(iterations => SumRates(Precoder.WmmseWith(iterations), channels, Unit)),
+        ];
+        Assert.All(rates.Zip(rates.Skip(1)).SelectMany(step => step.First.Zip(step.Second)), pair =>
+            Assert.True(pair.Second >= pair.First - 1e-9)
+        );
         Assert.True(rates[^1].Average() > rates[0].Average() + 1);
     }
 
@@ -102,7 +135,12 @@ public class PrecoderTests
     {
         Scenario room = Room(users, waveguides);
         ChannelBatch channels = EvenChannels(room, 500);
-        Assert.InRange(SumRates(Precoder.Select, channels, room.Link).Average() / SumRates(Precoder.Best, channels, room.Link).Average(), share, 1.001);
+        Assert.InRange(
+            SumRates(Precoder.Select, channels, room.Link).Average()
+                / SumRates(Precoder.Best, channels, room.Link).Average(),
+            share,
+            1.001
+        );
     }
 
     [Theory]
@@ -111,7 +149,11 @@ public class PrecoderTests
     [InlineData(6, 3, 10)]
     [InlineData(3, 6, -10)]
     [InlineData(5, 5, 70)]
-    public void Max_min_equalises_uses_all_the_power_and_has_the_highest_minimum(int users, int waveguides, double snrDb)
+    public void Max_min_equalises_uses_all_the_power_and_has_the_highest_minimum(
+        int users,
+        int waveguides,
+        double snrDb
+    )
     {
         ChannelBatch channels = Rayleigh(50, users, waveguides, snrDb);
         BeamformerBatch w = Precoder.MaxMin.Solve(channels, Unit);
@@ -120,7 +162,10 @@ public class PrecoderTests
         Assert.All(Enumerable.Range(0, 50), drop => Assert.Equal(1, Power(w[drop]), 1e-12));
         foreach (string other in Methods.All)
         {
-            Assert.All(sinr.Zip(Metrics.Sinr(channels, Methods.Named(other).Solve(channels, Unit), 30).Chunk(users)), pair => Assert.True(pair.First.Min() >= pair.Second.Min() * (1 - 1e-7)));
+            Assert.All(
+                sinr.Zip(Metrics.Sinr(channels, Methods.Named(other).Solve(channels, Unit), 30).Chunk(users)),
+                pair => Assert.True(pair.First.Min() >= pair.Second.Min() * (1 - 1e-7))
+            );
         }
     }
 
@@ -131,7 +176,11 @@ public class PrecoderTests
     public void Weights_raise_the_weighted_sum_rate(string name)
     {
         (ChannelBatch channels, Link weighted) = (Rayleigh(300, 4, 4, 12), Unit with { Weights = [5, 1, 1, 0] });
-        double Score(Link link) => Metrics.Rates(channels, Methods.Named(name).Solve(channels, link), 30).Chunk(4).Average(rates => weighted.Score(rates));
+        double Score(Link link) =>
+            Metrics
+                .Rates(channels, Methods.Named(name).Solve(channels, link), 30)
+                .Chunk(4)
+                .Average(rates => weighted.Score(rates));
         Assert.True(Score(weighted) > 1.1 * Score(Unit));
     }
 
@@ -142,8 +191,10 @@ public class PrecoderTests
     public void Allowing_for_the_csi_error_beats_ignoring_it(string name)
     {
         Scenario room = Room() with { CsiError = 0.05 };
-        ChannelBatch channels = EvenChannels(room, 2000), known = new ChannelModel(room).Estimate(channels);
-        double Rate(Link link) => Metrics.SumRates(channels, Methods.Named(name).Solve(known, link), room.NoiseDbm).Average();
+        ChannelBatch channels = EvenChannels(room, 2000),
+            known = new ChannelModel(room).Estimate(channels);
+        double Rate(Link link) =>
+            Metrics.SumRates(channels, Methods.Named(name).Solve(known, link), room.NoiseDbm).Average();
         Assert.True(Rate(room.Link) > 1.03 * Rate(room.Link with { CsiError = 0 }));
     }
 
@@ -151,7 +202,11 @@ public class PrecoderTests
     public void What_a_precoder_cannot_do_is_refused_with_the_cause()
     {
         AssertRefused(() => Precoder.Best.CreateSolver(20, 4, Unit), "impractical", "select");
-        AssertRefused(() => Precoder.Wmmse.CreateSolver(2, 2, Unit with { Objective = Objective.MaxMin }), "wmmse", "max-min");
+        AssertRefused(
+            () => Precoder.Wmmse.CreateSolver(2, 2, Unit with { Objective = Objective.MaxMin }),
+            "wmmse",
+            "max-min"
+        );
         AssertRefused(() => new KdlPrecoder().CreateSolver(2, 2, Unit with { Weights = [1, 2] }), "kdl", "weights");
         ChannelBatch channels = Rayleigh(20, 2, 2, 0);
         channels[13][3] = double.NaN;

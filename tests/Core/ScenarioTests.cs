@@ -25,7 +25,12 @@ public class ScenarioTests : InFolder
     [InlineData("3}", "2000000}", "waveguides.antennas", "1024")]
     [InlineData("3}", "3, \"minSpacing\": 11}", "waveguides.antennas", "do not fit")]
     [InlineData("3}", "3, \"lossDbPerMetre\": -1}", "line 3, waveguides.lossDbPerMetre", "negative")]
-    [InlineData("3}", "3, \"mountingPoints\": [1, 2]}", "waveguides.mountingPoints", "fewer usable mounting points (2) than antennas (3)")]
+    [InlineData(
+        "3}",
+        "3, \"mountingPoints\": [1, 2]}",
+        "waveguides.mountingPoints",
+        "fewer usable mounting points (2) than antennas (3)"
+    )]
     [InlineData("3}", "3, \"keepOut\": [[-1, 21]]}", "waveguides.keepOut", "do not fit")]
     [InlineData("3}", "3, \"y\": [1, 11]}", "waveguides.y[1]", "outside")]
     [InlineData("2}", "2, \"weights\": [1, 2, 3]}", "line 4, users.weights", "3 entries for 2 users")]
@@ -34,13 +39,18 @@ public class ScenarioTests : InFolder
     [InlineData("2}", "2, \"distribution\": \"trace\", \"file\": \"gone.csv\"}", "users.file", "gone.csv")]
     [InlineData("\"area\"", "\"version\": 2, \"area\"", "version", "update PassML")]
     [InlineData("\"area\"", "\"csiError\": 1, \"area\"", "csiError", "0.99")]
-    public void A_bad_scenario_names_the_file_the_place_and_the_cause(string good, string bad, string place, string cause) =>
-        Passml("evaluate", Write("room.json", Plain.Replace(good, bad))).AssertBadInput("room.json", place, cause);
+    public void A_bad_scenario_names_the_file_the_place_and_the_cause(
+        string good,
+        string bad,
+        string place,
+        string cause
+    ) => Passml("evaluate", Write("room.json", Plain.Replace(good, bad))).AssertBadInput("room.json", place, cause);
 
     [Fact]
     public void Comments_trailing_commas_letter_case_and_encoding_change_nothing()
     {
-        string loose = "// a room\n" + Plain.ToUpperInvariant().Replace("2}", "2, /* two */ \"Distribution\": \"UNIFORM\",},");
+        string loose =
+            "// a room\n" + Plain.ToUpperInvariant().Replace("2}", "2, /* two */ \"Distribution\": \"UNIFORM\",},");
         File.WriteAllText(In("loose.json"), loose, System.Text.Encoding.Unicode);
         Assert.Equal(Scenario.Parse(Plain).ToJson(), Scenario.Load(In("loose.json")).ToJson());
     }
@@ -48,37 +58,66 @@ public class ScenarioTests : InFolder
     [Theory]
     [InlineData(1252, "Büro")]
     [InlineData(932, "表示室")]
-    public void A_name_in_a_legacy_code_page_is_kept(int page, string name) => Assert.Equal(name, Scenario.Load(Write(
-        "legacy.json", System.Text.CodePagesEncodingProvider.Instance.GetEncoding(page).GetBytes(Plain.Replace("\"area\"", $"\"name\": \"{name}\", \"area\"")))).Name);
+    public void A_name_in_a_legacy_code_page_is_kept(int page, string name) =>
+        Assert.Equal(
+            name,
+            Scenario
+                .Load(
+                    Write(
+                        "legacy.json",
+                        System
+                            .Text.CodePagesEncodingProvider.Instance.GetEncoding(page)
+                            .GetBytes(Plain.Replace("\"area\"", $"\"name\": \"{name}\", \"area\""))
+                    )
+                )
+                .Name
+        );
 
     [Fact]
-    public void Deep_nesting_is_refused() => AssertRefused(() => Scenario.Load(Write("deep.json", new string('[', 100_000))), "deep.json", "depth");
+    public void Deep_nesting_is_refused() =>
+        AssertRefused(() => Scenario.Load(Write("deep.json", new string('[', 100_000))), "deep.json", "depth");
 
     [Fact]
     public void A_damaged_scenario_is_read_or_refused_by_name()
     {
         byte[] whole = File.ReadAllBytes(Shipped("warehouse"));
-        Gen.Int[0, whole.Length - 3].Seeded(100, length => AssertRefused(() => Scenario.Load(Write("cut.json", whole[..length])), "cut.json"));
-        Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte).Seeded(500, damage =>
-        {
-            string path = Write("bad.json", [.. whole[..damage.Item1], damage.Item2, .. whole[(damage.Item1 + 1)..]]);
-            Assert.True(Record.Exception(() => Scenario.Load(path)) is null or InputException { File: not null });
-        });
+        Gen.Int[0, whole.Length - 3]
+            .Seeded(100, length => AssertRefused(() => Scenario.Load(Write("cut.json", whole[..length])), "cut.json"));
+        Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte)
+            .Seeded(500, damage =>
+            {
+                string path = Write(
+                    "bad.json",
+                    [.. whole[..damage.Item1], damage.Item2, .. whole[(damage.Item1 + 1)..]]
+                );
+                Assert.True(Record.Exception(() => Scenario.Load(path)) is null or InputException { File: not null });
+            });
     }
 
     [Fact]
-    public void Every_shipped_scenario_survives_writing_and_reading() => Assert.All(Directory.GetFiles(Repo("datasets/scenarios")), path =>
-    {
-        string written = Scenario.Load(path).ToJson();
-        Assert.Equal(written, ScenarioReader.Read(JsonTree.Parse(written, null), folder: Path.GetDirectoryName(path)).ToJson());
-    });
+    public void Every_shipped_scenario_survives_writing_and_reading() =>
+        Assert.All(Directory.GetFiles(Repo("datasets/scenarios")), path =>
+        {
+            string written = Scenario.Load(path).ToJson();
+            Assert.Equal(
+                written,
+                ScenarioReader.Read(JsonTree.Parse(written, null), folder: Path.GetDirectoryName(path)).ToJson()
+            );
+        });
 
     [Fact]
     public void The_schema_has_the_keys_that_the_reader_has()
     {
         JsonNode schema = JsonNode.Parse(File.ReadAllText(Repo("datasets/scenario.schema.json")));
         Assert.All(ScenarioReader.Keys, part =>
-            Assert.Equal(part.Value.Order(), (part.Key == "" ? schema : schema["definitions"][part.Key])["properties"].AsObject().Select(key => key.Key).Order()));
+            Assert.Equal(
+                part.Value.Order(),
+                (part.Key == "" ? schema : schema["definitions"][part.Key])["properties"]
+                    .AsObject()
+                    .Select(key => key.Key)
+                    .Order()
+            )
+        );
     }
 
     [Fact]
@@ -86,9 +125,17 @@ public class ScenarioTests : InFolder
     {
         UserBatch trace = new(200, 1);
         Enumerable.Range(0, 200).ToList().ForEach(drop => trace.Values[drop] = new(drop / 10, 1)); // a spot for each of the twenty runs
-        Scenario room = Room(1) with { Users = new() { Count = 1, Distribution = new TraceUsers("memory", trace) } };
+        Scenario room = Room(1) with
+        {
+            Users = new() { Count = 1, Distribution = new TraceUsers("memory", trace) },
+        };
         HashSet<Position> Seen(DropPurpose purpose) => [.. new DropSource(room, 1, purpose).Draw(2000).Values];
-        HashSet<Position>[] parts = [Seen(DropPurpose.Search), Seen(DropPurpose.Selection), Seen(DropPurpose.Evaluation)];
+        HashSet<Position>[] parts =
+        [
+            Seen(DropPurpose.Search),
+            Seen(DropPurpose.Selection),
+            Seen(DropPurpose.Evaluation),
+        ];
         Assert.Equal([12, 4, 4], parts.Select(part => part.Count));
         Assert.Equal(20, parts.SelectMany(part => part).Distinct().Count());
     }

@@ -7,7 +7,10 @@ public class ArrayFileTests : InFolder
 {
     // What every file in Data/foreign holds: users [5, 2, 2] and channels [5, 2, 3].
     private static readonly double[] Users = [.. Enumerable.Range(0, 20).Select(i => i / 4.0)];
-    private static readonly double[] Channels = [.. Enumerable.Range(0, 30).SelectMany(i => new[] { i / 8.0, (30 - i) / 8.0 })];
+    private static readonly double[] Channels =
+    [
+        .. Enumerable.Range(0, 30).SelectMany(i => new[] { i / 8.0, (30 - i) / 8.0 }),
+    ];
 
     [Theory]
     [InlineData("numpy-compressed.npz")]
@@ -36,14 +39,18 @@ public class ArrayFileTests : InFolder
     [InlineData("nested.mat:Hr")]
     [InlineData("nested.mat:Hr+Hi")]
     [InlineData("openpyxl.xlsx:csi")]
-    public void Channels_are_found_in_cells_structs_groups_and_sheets(string name) => Assert.Equal(Channels, ChannelBatch.Load(Foreign(name)).Data);
+    public void Channels_are_found_in_cells_structs_groups_and_sheets(string name) =>
+        Assert.Equal(Channels, ChannelBatch.Load(Foreign(name)).Data);
 
     [Fact]
     public void One_element_can_be_picked_and_a_choice_is_never_made_in_silence()
     {
         Assert.Equal(Channels[12..24], ChannelBatch.Load(Foreign("nested.mat:perDrop{2}")).Data);
         Assert.Equal(Channels[24..36], ChannelBatch.Load(Foreign("nested.mat:runs(3).H")).Data);
-        Assert.Contains("'outer.inner.users'", Assert.Single(NoticesOf(() => Assert.Equal(Users, UserBatch.Load(Foreign("nested.mat")).Data))));
+        Assert.Contains(
+            "'outer.inner.users'",
+            Assert.Single(NoticesOf(() => Assert.Equal(Users, UserBatch.Load(Foreign("nested.mat")).Data)))
+        );
         AssertRefused(() => ChannelBatch.Load(Foreign("nested.mat")), "FILE:NAME", "'perDrop' (5 × 2 × 3)", "'Hr+Hi'");
         AssertRefused(() => ChannelBatch.Load(Foreign("openpyxl.xlsx:gone")), "no sheet 'gone'", "'csi'");
     }
@@ -76,13 +83,15 @@ public class ArrayFileTests : InFolder
     [InlineData("# name: H\n (1,2) (-0.3,-4)\n (5,0) (0,0.5)\n")]
     [InlineData("[[ 1. +2.j  -0.3-4.j ]\n [ 5. +0.j   0. +0.5j]]")]
     [InlineData("0;1\n1+2i;-0,3-4i\n5;0,5i\n")]
-    public void A_matrix_of_complex_text_is_one_drop(string text) => Assert.Equal([1, 2, -0.3, -4, 5, 0, 0, 0.5], ChannelBatch.Load(Write("h.txt", text)).Data);
+    public void A_matrix_of_complex_text_is_one_drop(string text) =>
+        Assert.Equal([1, 2, -0.3, -4, 5, 0, 0, 0.5], ChannelBatch.Load(Write("h.txt", text)).Data);
 
     [Theory]
     [InlineData("1+2i,3+4i\n5+6i\n", "line 2", "1 numbers")]
     [InlineData("1+2i,3+4i\n5+6i,7+x\n", "line 2, number 2", "not a complex number")]
     [InlineData("1+2i,3+4i\n5+6i,NaN+0i\n", "user 1, waveguide 1", "NaN")]
-    public void A_bad_matrix_names_the_place(string text, string place, string cause) => AssertRefused(() => ChannelBatch.Load(Write("h.csv", text)), "h.csv", place, cause);
+    public void A_bad_matrix_names_the_place(string text, string place, string cause) =>
+        AssertRefused(() => ChannelBatch.Load(Write("h.csv", text)), "h.csv", place, cause);
 
     [Theory]
     [InlineData("foreign/v73.mat", ":perDrop")]
@@ -102,7 +111,8 @@ public class ArrayFileTests : InFolder
         }
 
         Gen.Int[0, whole.Length - 1].Seeded(100, length => Check(whole[..length]));
-        Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte).Seeded(400, damage => Check([.. whole[..damage.Item1], damage.Item2, .. whole[(damage.Item1 + 1)..]]));
+        Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte)
+            .Seeded(400, damage => Check([.. whole[..damage.Item1], damage.Item2, .. whole[(damage.Item1 + 1)..]]));
     }
 
     [Fact]
@@ -111,7 +121,12 @@ public class ArrayFileTests : InFolder
         Assert.Equal(Users, UserBatch.Load(Foreign("numpy-fortran-single.npy")).Data);
         Assert.Equal(Users, UserBatch.Load(Foreign("scipy.mat:loc"), users: 2).Data);
         Assert.Equal(Channels, ChannelBatch.Load(Foreign("numpy-compressed.npz:H"), "user,waveguide,drop").Data);
-        AssertRefused(() => ChannelBatch.Load(Foreign("numpy-compressed.npz:H")), "'H' (2 × 3 × 5)", "ambiguous", "--axes");
+        AssertRefused(
+            () => ChannelBatch.Load(Foreign("numpy-compressed.npz:H")),
+            "'H' (2 × 3 × 5)",
+            "ambiguous",
+            "--axes"
+        );
         AssertRefused(() => ChannelBatch.Load(Foreign("scipy.mat:G")), "no variable 'G'", "'channels' (5 × 2 × 3)");
         AssertRefused(() => ChannelBatch.Load(Foreign("scipy.mat:settings")), "struct");
     }
@@ -122,20 +137,24 @@ public class ArrayFileTests : InFolder
     [InlineData("npz")]
     [InlineData("mat")]
     public void Every_table_survives_writing_and_reading(string extension) =>
-        Gen.Select(Gen.Int[1, 9], Gen.Int[1, 4], Gen.Int[1, 4], Gen.Int[1, 3]).Seeded(15, (drops, users, waveguides, antennas) =>
-        {
-            (Scenario room, string path) = (Room(users, waveguides, antennas), In($"table.{extension}"));
-            (UserBatch positions, ChannelBatch channels) = (new DropSource(room).Draw(drops), EvenChannels(room, drops));
-            BeamformerBatch w = Precoder.Rzf.Solve(channels, room.Link);
-            positions.Save(path);
-            Assert.Equal(positions.Data, UserBatch.Load(path, users).Data);
-            channels.Save(path);
-            Assert.Equal(channels.Data, ChannelBatch.Load(path).Data);
-            w.Save(path);
-            Assert.Equal(w.Data, BeamformerBatch.Load(path).Data);
-            Layout.Even(room).Save(path);
-            Assert.Equal(Layout.Even(room).Positions.ToArray(), Layout.Load(path, room).Positions.ToArray());
-        });
+        Gen.Select(Gen.Int[1, 9], Gen.Int[1, 4], Gen.Int[1, 4], Gen.Int[1, 3])
+            .Seeded(15, (drops, users, waveguides, antennas) =>
+            {
+                (Scenario room, string path) = (Room(users, waveguides, antennas), In($"table.{extension}"));
+                (UserBatch positions, ChannelBatch channels) = (
+                    new DropSource(room).Draw(drops),
+                    EvenChannels(room, drops)
+                );
+                BeamformerBatch w = Precoder.Rzf.Solve(channels, room.Link);
+                positions.Save(path);
+                Assert.Equal(positions.Data, UserBatch.Load(path, users).Data);
+                channels.Save(path);
+                Assert.Equal(channels.Data, ChannelBatch.Load(path).Data);
+                w.Save(path);
+                Assert.Equal(w.Data, BeamformerBatch.Load(path).Data);
+                Layout.Even(room).Save(path);
+                Assert.Equal(Layout.Even(room).Positions.ToArray(), Layout.Load(path, room).Positions.ToArray());
+            });
 
     [Theory]
     [InlineData("numpy-fortran-single.npy", false)]
@@ -152,18 +171,34 @@ public class ArrayFileTests : InFolder
             string path = Write("damaged-" + name, bytes);
             double[] read = null;
             Exception error = Record.Exception(() => read = UserBatch.Load(path, 2).Data);
-            Assert.True(error is null ? valuesMayDiffer || read.SequenceEqual(Users) : (error as InputException)?.File == path, error?.ToString());
+            Assert.True(
+                error is null ? valuesMayDiffer || read.SequenceEqual(Users) : (error as InputException)?.File == path,
+                error?.ToString()
+            );
         }
 
         // Text that is cut between drops or within its last number is still a table, and so is one whose digits changed.
         Enumerable.Range(0, whole.Length).ToList().ForEach(length => Check(whole[..length], name == "users.csv"));
-        Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte).Seeded(1000, damage => Check([.. whole[..damage.Item1], damage.Item2, .. whole[(damage.Item1 + 1)..]], !hasChecksum));
+        Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte)
+            .Seeded(1000, damage =>
+                Check([.. whole[..damage.Item1], damage.Item2, .. whole[(damage.Item1 + 1)..]], !hasChecksum)
+            );
     }
 
     [Fact]
     public void Impossible_sizes_are_refused_before_anything_is_allocated()
     {
-        byte[] Header(string shape) => [.. NumPyFile.Magic, 1, 0, 118, 0, .. Encoding.ASCII.GetBytes($"{{'descr': '<f8', 'fortran_order': False, 'shape': ({shape}), }}".PadRight(118))];
+        byte[] Header(string shape) =>
+            [
+                .. NumPyFile.Magic,
+                1,
+                0,
+                118,
+                0,
+                .. Encoding.ASCII.GetBytes(
+                    $"{{'descr': '<f8', 'fortran_order': False, 'shape': ({shape}), }}".PadRight(118)
+                ),
+            ];
         long before = GC.GetAllocatedBytesForCurrentThread();
         AssertRefused(() => UserBatch.Load(Write("long.npy", Header("900000000, 4, 2"))), "long.npy", "truncated");
         AssertRefused(() => ChannelBatch.Load(Write("wide.npy", Header("9000, 9000, 9000"))), "wide.npy", "256");
@@ -177,14 +212,36 @@ public class ArrayFileTests : InFolder
         channels[2][1] = double.NaN;
         channels.Save(In("h.mat"));
         AssertRefused(() => ChannelBatch.Load(In("h.mat")), "h.mat", "drop 2, user 0, waveguide 1", "NaN");
-        AssertRefused(() => ChannelBatch.Load(Write("new.mat", [.. Encoding.ASCII.GetBytes("MATLAB 7.3 MAT-file".PadRight(124)), 0, 2, 73, 77, .. new byte[600]])), "v7.3", "no HDF5 data");
+        AssertRefused(
+            () =>
+                ChannelBatch.Load(
+                    Write(
+                        "new.mat",
+                        [
+                            .. Encoding.ASCII.GetBytes("MATLAB 7.3 MAT-file".PadRight(124)),
+                            0,
+                            2,
+                            73,
+                            77,
+                            .. new byte[600],
+                        ]
+                    )
+                ),
+            "v7.3",
+            "no HDF5 data"
+        );
     }
 
     [Fact]
     public void A_failed_write_leaves_the_earlier_files_and_nothing_else()
     {
         (string first, string second) = (Write("a.csv", "earlier"), Write("b.csv", "earlier"));
-        IOException error = Assert.Throws<IOException>(() => OutputSet.Write(new(first, stream => stream.WriteByte(1)), new(second, _ => throw new IOException("No space left on device"))));
+        IOException error = Assert.Throws<IOException>(() =>
+            OutputSet.Write(
+                new(first, stream => stream.WriteByte(1)),
+                new(second, _ => throw new IOException("No space left on device"))
+            )
+        );
         Assert.Contains("b.csv", error.Message);
         Assert.Equal(["earlier", "earlier"], Directory.GetFiles(Folder).Select(File.ReadAllText));
     }

@@ -12,13 +12,16 @@ public class CsvTests : InFolder
     [InlineData("drop;user;x;y\r\n0;0;1,5;2\r\n0;1;3;4,25\r\n1;0;5;6\r\n1;1;7;8")]
     [InlineData("Y\tX\tUser\tDROP\r2\t1.5\t0\t0\r4.25\t3\t1\t0\r6\t5\t0\t1\r8\t7\t1\t1\r")]
     [InlineData(",drop,user,x,y,note\n0,0,0,1.5,2,\"a, b\"\n1,0,1,3,4.25,\n2,1,0,5,6,c\n3,1,1,7,8,\n")]
-    [InlineData("Users, 5\" apart\n\ndrop, user, x (m), y [m]\n\n0, 0, 1.5, 2\n,,,\n0, 1, 3, 4.25\n1, 0, 5, 6\n1, 1, 7, 8\n\n")]
+    [InlineData(
+        "Users, 5\" apart\n\ndrop, user, x (m), y [m]\n\n0, 0, 1.5, 2\n,,,\n0, 1, 3, 4.25\n1, 0, 5, 6\n1, 1, 7, 8\n\n"
+    )]
     [InlineData("drop,user,x,y,z\n2,2,7,8,0\n1,1,1.5,2,0\n2,1,5,6,0\n1,2,3,4.25,0\n")]
     [InlineData("drop,user,x,y\nnoon,0,1.5,2\nnoon,1,3,4.25\ndusk,0,5,6\ndusk,1,7,8\n")]
     [InlineData("drop,user,x,y\nrun10,1,7,8\nrun9,0,1.5,2\nrun10,0,5,6\nrun9,1,3,4.25\n")]
     [InlineData("# drop user x y\n0.0e+00 0.0 1.5 2\n0 1 3 4.25\n1 0 5 6\n1.0e+00 1 7 8\n")]
     [InlineData("\"drop\",\"user\",\"x\",\"y\"\n\"0\",\"0\",\"1,5\",\"2\"\n0,1,3,\"4,25\"\n1,0,5,6\n1,1,7,8\n")]
-    public void A_table_as_people_save_it_reads_as_the_clean_one(string text) => Assert.Equal(Values, UserBatch.Load(Write("users.csv", text)).Data);
+    public void A_table_as_people_save_it_reads_as_the_clean_one(string text) =>
+        Assert.Equal(Values, UserBatch.Load(Write("users.csv", text)).Data);
 
     [Theory]
     [InlineData("utf-8", true)]
@@ -31,7 +34,10 @@ public class CsvTests : InFolder
     {
         Encoding encoding = Encoding.GetEncoding(name);
         string text = "Büro\n" + Clean.Replace("\n0,", "\nfrüh,").Replace("\n1,", "\nspät,");
-        Assert.Equal(Values, UserBatch.Load(Write("users.csv", [.. mark ? encoding.Preamble : [], .. encoding.GetBytes(text)])).Data);
+        Assert.Equal(
+            Values,
+            UserBatch.Load(Write("users.csv", [.. mark ? encoding.Preamble : [], .. encoding.GetBytes(text)])).Data
+        );
     }
 
     [Theory]
@@ -46,13 +52,20 @@ public class CsvTests : InFolder
     [InlineData("1,0,5", "n/a,0,5", "line 4, column drop", "'n/a' is not a number")]
     [InlineData("x,y", "x,why", "line 1", "no column 'y'")]
     [InlineData("x,y", "x,y,X", "line 1", "twice")]
-    public void A_bad_table_names_the_file_the_place_and_the_cause(string good, string bad, string place, string cause) =>
-        AssertRefused(() => UserBatch.Load(Write("users.csv", Clean.Replace(good, bad))), "users.csv", place, cause);
+    public void A_bad_table_names_the_file_the_place_and_the_cause(
+        string good,
+        string bad,
+        string place,
+        string cause
+    ) => AssertRefused(() => UserBatch.Load(Write("users.csv", Clean.Replace(good, bad))), "users.csv", place, cause);
 
     [Fact]
     public void The_locale_changes_nothing()
     {
-        (CultureInfo before, var comma) = (CultureInfo.CurrentCulture, (CultureInfo)CultureInfo.InvariantCulture.Clone());
+        (CultureInfo before, var comma) = (
+            CultureInfo.CurrentCulture,
+            (CultureInfo)CultureInfo.InvariantCulture.Clone()
+        );
         (comma.NumberFormat.NumberDecimalSeparator, comma.NumberFormat.NumberGroupSeparator) = (",", ".");
         CultureInfo.CurrentCulture = comma;
         try
@@ -81,7 +94,12 @@ public class CsvTests : InFolder
     public void Text_is_not_a_formula_in_a_spreadsheet()
     {
         using MemoryStream stream = new();
-        CsvTableWriter.WriteRows(stream, [["=1+1", -2.5, "a,b"]]);
+        CsvTableWriter.WriteRows(
+            stream,
+            [
+                ["=1+1", -2.5, "a,b"],
+            ]
+        );
         Assert.Equal("'=1+1,-2.5,\"a,b\"\n", Encoding.UTF8.GetString(stream.ToArray()));
     }
 }

@@ -27,7 +27,8 @@ public class PublishedFileTests : InFolder
     [InlineData("11-channels.h5", 19.292)]
     [InlineData("21-appended.mat", 29.600)]
     [InlineData("22-macos-zip.npz", 29.600)]
-    public void Channels_give_the_right_rate(string arguments, double rate) => Assert.Equal(rate, Precode(arguments)["meanSumRate"], 5e-4);
+    public void Channels_give_the_right_rate(string arguments, double rate) =>
+        Assert.Equal(rate, Precode(arguments)["meanSumRate"], 5e-4);
 
     [Theory]
     [InlineData("01-drop-antenna-user.npy", "--axes drop,waveguide,user")]
@@ -43,7 +44,10 @@ public class PublishedFileTests : InFolder
     {
         Outcome outcome = Precode("11-channels.h5");
         Assert.Equal((10, 2, 4, ""), (outcome["drops"], outcome["users"], outcome["waveguides"], outcome.Errors));
-        Assert.Contains("10 drops × 2 users × 4 waveguides", Passml("precode", Case("11-channels.h5"), "--power-dbm", "30", "--noise-dbm", "0").Output);
+        Assert.Contains(
+            "10 drops × 2 users × 4 waveguides",
+            Passml("precode", Case("11-channels.h5"), "--power-dbm", "30", "--noise-dbm", "0").Output
+        );
         Assert.Contains("real-valued", Precode("05-last-axis-re-im.npy --axes drop,user,waveguide").Errors);
         Precode("11-channels.h5 --users 3").AssertBadInput("11-channels.h5", "should have 3");
     }
@@ -85,34 +89,73 @@ public class PublishedFileTests : InFolder
         Evaluate("14-come-and-go.csv").AssertBadInput("4 users", "--varying");
         Evaluate("16b-centimetres.csv --unit mm").AssertBadInput("'x (cm)'", "--unit mm");
         Assert.Contains("--offset 5,3", Evaluate("16-centred.csv").Errors);
-        Assert.Contains("--unit cm",  Passml("evaluate", Case("two-users.json"), "--users", Write("cm.csv", "drop,user,x,y\n0,0,100,200\n0,1,700,400")).Errors);
+        Assert.Contains(
+            "--unit cm",
+            Passml(
+                "evaluate",
+                Case("two-users.json"),
+                "--users",
+                Write("cm.csv", "drop,user,x,y\n0,0,100,200\n0,1,700,400")
+            ).Errors
+        );
     }
 
     [Fact]
     public void One_track_and_a_layout_of_points_give_the_right_rate()
     {
-        string[] track = ["evaluate", Case("one-user.json"), "--method", "zf", "--json", "--users", Case("17-one-track.npy")];
+        string[] track =
+        [
+            "evaluate",
+            Case("one-user.json"),
+            "--method",
+            "zf",
+            "--json",
+            "--users",
+            Case("17-one-track.npy"),
+        ];
         Assert.Equal(12.668, Passml(track)["meanSumRate"], 5e-4);
         Assert.Equal(12.668, Passml([.. track, "--axes", "drop,xy"])["meanSumRate"], 5e-4);
-        Assert.Equal(21.761, Evaluate("users.csv", "--method", "zf", "--layout", Case("18-antenna-xyz.mat"))["meanSumRate"], 5e-4);
+        Assert.Equal(
+            21.761,
+            Evaluate("users.csv", "--method", "zf", "--layout", Case("18-antenna-xyz.mat"))["meanSumRate"],
+            5e-4
+        );
 
         string rows = string.Concat(Enumerable.Range(1, 8).Select(x => $"{x} {(x % 2 == 1 ? 1.5 : 4.5)} 2.5\n"));
-        Assert.Equal(21.761, Evaluate("users.csv", "--method", "zf", "--layout", Write("points.txt", rows))["meanSumRate"], 5e-4);
-        Evaluate("users.csv", "--layout", Write("off.txt", rows.Replace("4.5", "4"))).AssertBadInput("off.txt", "y = 4", "waveguides.y");
+        Assert.Equal(
+            21.761,
+            Evaluate("users.csv", "--method", "zf", "--layout", Write("points.txt", rows))["meanSumRate"],
+            5e-4
+        );
+        Evaluate("users.csv", "--layout", Write("off.txt", rows.Replace("4.5", "4")))
+            .AssertBadInput("off.txt", "y = 4", "waveguides.y");
     }
 
     [Theory]
     [InlineData("kdl")]
     [InlineData("wmmse")]
     [InlineData("select")]
-    public void Of_two_users_at_one_spot_one_is_served(string method) => Assert.Equal(12.762, Evaluate("19-same-spot.csv", "--method", method)["meanSumRate"], 5e-4);
+    public void Of_two_users_at_one_spot_one_is_served(string method) =>
+        Assert.Equal(12.762, Evaluate("19-same-spot.csv", "--method", method)["meanSumRate"], 5e-4);
 
     private static string Case(string name) => Repo($"tests/Data/cases/{name}");
 
     private static string[] Words(string arguments) => [Case(arguments.Split(' ')[0]), .. arguments.Split(' ')[1..]];
 
     private static Outcome Precode(string arguments, params string[] more) =>
-        Passml(["precode", .. Words(arguments), "--power-dbm", "30", "--noise-dbm", "0", "--method", "zf", "--json", .. more]);
+        Passml([
+            "precode",
+            .. Words(arguments),
+            "--power-dbm",
+            "30",
+            "--noise-dbm",
+            "0",
+            "--method",
+            "zf",
+            "--json",
+            .. more,
+        ]);
 
-    private static Outcome Evaluate(string arguments, params string[] more) => Passml(["evaluate", Case("two-users.json"), "--json", "--users", .. Words(arguments), .. more]);
+    private static Outcome Evaluate(string arguments, params string[] more) =>
+        Passml(["evaluate", Case("two-users.json"), "--json", "--users", .. Words(arguments), .. more]);
 }

@@ -12,29 +12,48 @@ public class ReleasedFormatTests : InFolder
     [InlineData("dataset.mat", "dataset.mat", "dataset.mat")]
     [InlineData("dataset.users.csv", "dataset.layout.csv", "dataset.csv")]
     public void A_version_1_scenario_and_dataset_still_agree(string users, string layout, string channels) =>
-        AssertClose(ChannelBatch.Load(V1(channels)).Data, new ChannelModel(Stored).Compute(Layout.Load(V1(layout), Stored), UserBatch.Load(V1(users))).Data, 1e-9);
+        AssertClose(
+            ChannelBatch.Load(V1(channels)).Data,
+            new ChannelModel(Stored).Compute(Layout.Load(V1(layout), Stored), UserBatch.Load(V1(users))).Data,
+            1e-9
+        );
 
     [Fact]
     public void A_version_1_model_gives_the_beamformers_that_it_gave()
     {
         KdlPrecoder precoder = new(KdlModel.Load(V1("kdl.onnx")));
-        AssertClose(BeamformerBatch.Load(V1("beamformers.npy")).Data, precoder.Solve(ChannelBatch.Load(V1("dataset.npz")), Stored.Link).Data, 1e-4);
-        Assert.NotEqual(Layout.Even(Stored)[0, 0], Ssca.Run(Stored, new() { Precoder = precoder, Iterations = 2 }).Layout[0, 0]);
+        AssertClose(
+            BeamformerBatch.Load(V1("beamformers.npy")).Data,
+            precoder.Solve(ChannelBatch.Load(V1("dataset.npz")), Stored.Link).Data,
+            1e-4
+        );
+        Assert.NotEqual(
+            Layout.Even(Stored)[0, 0],
+            Ssca.Run(Stored, new() { Precoder = precoder, Iterations = 2 }).Layout[0, 0]
+        );
     }
 
     [Fact]
     public void A_version_1_checkpoint_exports_and_resumes()
     {
         File.Copy(V1("checkpoint.json"), In("checkpoint.json"));
-        Assert.Equal(Training.TrainedKdl.From(KdlModel.Load(V1("kdl.onnx"))).Values, Training.Checkpoint.Load(In("checkpoint.json")).State.Values);
-        Assert.Equal(12, PassmlTrain("train", V1("scenario.json"), "--out", Folder, "--resume", "--steps", "12", "--json")["steps"]);
+        Assert.Equal(
+            Training.TrainedKdl.From(KdlModel.Load(V1("kdl.onnx"))).Values,
+            Training.Checkpoint.Load(In("checkpoint.json")).State.Values
+        );
+        Assert.Equal(
+            12,
+            PassmlTrain("train", V1("scenario.json"), "--out", Folder, "--resume", "--steps", "12", "--json")["steps"]
+        );
     }
 
     [Fact]
     public void Version_1_sweep_points_are_reused()
     {
         Directory.CreateDirectory(In("points"));
-        Array.ForEach(Directory.GetFiles(V1("points")), file => File.Copy(file, In($"points/{Path.GetFileName(file)}")));
+        Array.ForEach(Directory.GetFiles(V1("points")), file =>
+            File.Copy(file, In($"points/{Path.GetFileName(file)}"))
+        );
         Outcome outcome = Passml("sweep", V1("sweep.json"), "--out", Folder, "--json");
         Assert.Equal((0, 2), (outcome["ran"], outcome["done"]));
         Assert.Contains("reusing 2 points from PassML 0.1.0", outcome.Errors);
@@ -47,7 +66,8 @@ public class ReleasedFormatTests : InFolder
     {
         JsonObject stored = JsonNode.Parse(File.ReadAllText(V1("plan-results.json"))).AsObject();
         string room = Write("room.json", stored["scenario"].ToJsonString());
-        JsonObject current = Passml("plan", room, "--effort", "0.001", "--drops", "100", "--out", In("plan"), "--json").Json.AsObject();
+        JsonObject current = Passml("plan", room, "--effort", "0.001", "--drops", "100", "--out", In("plan"), "--json")
+            .Json.AsObject();
         Assert.Empty(stored.Select(member => member.Key).Except(current.Select(member => member.Key)));
         Assert.Equal((double)stored["results"][1]["meanSumRate"], (double)current["results"][1]["meanSumRate"], 1e-6);
     }

@@ -8,14 +8,29 @@ public class TraceTests : InFolder
     private static readonly double[] Values = [1.5, 2, 3, 4.25, 5, 6, 7, 8];
 
     [Theory]
-    [InlineData("Time (s)  Tag   X (cm)  Y (cm)\n# start\n  0.5  A7  150  200\n  0.5  B2  300  425 \n  1.0  A7  500  600\n  1.0  B2  700  800\n", null)]
-    [InlineData("track_id,timestamp,pos_x_mm,pos_y_mm\n9,0.50,5000,6000\n9,0.25,1500,2000\n12,0.5,7000,8000\n12,0.25,3000,4250\n", null)]
-    [InlineData("time,id,x,y\n2024-05-01T10:00:00Z,1,5,6\n2024-05-01T10:00:00Z,2,7,8\n2024-05-01T09:59:59Z,1,1.5,2\n2024-05-01T09:59:59Z,2,3,4.25\n", null)]
+    [InlineData(
+        "Time (s)  Tag   X (cm)  Y (cm)\n# start\n  0.5  A7  150  200\n  0.5  B2  300  425 \n  1.0  A7  500  600\n  1.0  B2  700  800\n",
+        null
+    )]
+    [InlineData(
+        "track_id,timestamp,pos_x_mm,pos_y_mm\n9,0.50,5000,6000\n9,0.25,1500,2000\n12,0.5,7000,8000\n12,0.25,3000,4250\n",
+        null
+    )]
+    [InlineData(
+        "time,id,x,y\n2024-05-01T10:00:00Z,1,5,6\n2024-05-01T10:00:00Z,2,7,8\n2024-05-01T09:59:59Z,1,1.5,2\n2024-05-01T09:59:59Z,2,3,4.25\n",
+        null
+    )]
     [InlineData("frame,id,x,y,width,height\n-10,1,1.5,2,9,90\n-10,2,3,4.25,9,90\n0,1,5,6,9,90\n0,2,7,8,9,90\n", null)]
     [InlineData("frame\t\tid\tx\ty\n0\t1\t\t1.5\t2\n0\t2\t3\t4.25\n1\t1\t5\t6\n1\t2\t7\t8\n", null)]
-    [InlineData("  7.8e+02  1.0e+00  1.5  0  2\n  7.8e+02  2  3  0  4.25\n  786  1  5  0  6\n  786  2  7  0  8\n", "drop,user,x,_,y")]
+    [InlineData(
+        "  7.8e+02  1.0e+00  1.5  0  2\n  7.8e+02  2  3  0  4.25\n  786  1  5  0  6\n  786  2  7  0  8\n",
+        "drop,user,x,_,y"
+    )]
     [InlineData("0;1;1,5;2\n0;2;3;4,25\n1;1;5;6\n1;2;7;8\n", "frame,id,x,y")]
-    [InlineData("Aufnahme\nBild,Person,Nord (cm),Ost (cm)\n0,1,200,150\n0,2,425,300\n1,1,600,500\n1,2,800,700\n", "drop,user,y,x")]
+    [InlineData(
+        "Aufnahme\nBild,Person,Nord (cm),Ost (cm)\n0,1,200,150\n0,2,425,300\n1,1,600,500\n1,2,800,700\n",
+        "drop,user,y,x"
+    )]
     public void A_recorded_table_reads_as_the_clean_one(string text, string? columns)
     {
         UserBatch users = new UserFile(Write("trace.txt", text), new() { Columns = columns }).Read();
@@ -29,7 +44,9 @@ public class TraceTests : InFolder
     public void One_track_needs_no_user_column(string text)
     {
         UserBatch users = null;
-        Assert.Contains(NoticesOf(() => users = UserBatch.Load(Write("track.csv", text))), notice => notice.Contains("4 drops × 1 user"));
+        Assert.Contains(NoticesOf(() => users = UserBatch.Load(Write("track.csv", text))), notice =>
+            notice.Contains("4 drops × 1 user")
+        );
         Assert.Equal(Values, users.Data);
     }
 
@@ -40,15 +57,36 @@ public class TraceTests : InFolder
     [InlineData("0 0 1 2\n", "drop,user,x,why", "'why' is not one of")]
     [InlineData("0 0 1 2\n", "drop,user,x,_,y", "no row has the 5 fields")]
     public void What_is_unclear_is_refused_with_the_option(string text, string? columns, string cause) =>
-        AssertRefused(() => new UserFile(Write("trace.txt", text), new() { Columns = columns }).Read(), "trace.txt", cause, "--columns");
+        AssertRefused(
+            () => new UserFile(Write("trace.txt", text), new() { Columns = columns }).Read(),
+            "trace.txt",
+            cause,
+            "--columns"
+        );
 
     [Fact]
     public void The_limits_of_a_text_table_hold()
     {
-        AssertRefused(() => UserBatch.Load(Write("long.csv", $"drop,user,x,y,note\n0,0,1,2,{new string('a', Limits.CsvLineBytes)}\n")), "line 2", "1 MiB");
-        AssertRefused(() => ChannelBatch.Load(Write("long.txt", $"1+2i\n{new string('1', Limits.CsvLineBytes + 1)}")), "line 2", "1 MiB");
-        PassmlTrain("dataset", Shipped("hall-k4"), "--drops", $"{Limits.CsvDrops + 1}", "--out", In("d.csv")).AssertBadInput("d.csv", "at most 50000000 drops");
-        AssertRefused(() => UserBatch.Load(Write("short.txt", "drop user x y z\n0 0 1 2 0\n0 1 7 4\n")), "line 3", "4 fields");
+        AssertRefused(
+            () =>
+                UserBatch.Load(
+                    Write("long.csv", $"drop,user,x,y,note\n0,0,1,2,{new string('a', Limits.CsvLineBytes)}\n")
+                ),
+            "line 2",
+            "1 MiB"
+        );
+        AssertRefused(
+            () => ChannelBatch.Load(Write("long.txt", $"1+2i\n{new string('1', Limits.CsvLineBytes + 1)}")),
+            "line 2",
+            "1 MiB"
+        );
+        PassmlTrain("dataset", Shipped("hall-k4"), "--drops", $"{Limits.CsvDrops + 1}", "--out", In("d.csv"))
+            .AssertBadInput("d.csv", "at most 50000000 drops");
+        AssertRefused(
+            () => UserBatch.Load(Write("short.txt", "drop user x y z\n0 0 1 2 0\n0 1 7 4\n")),
+            "line 3",
+            "4 fields"
+        );
     }
 
     [Fact]
@@ -65,25 +103,31 @@ public class TraceTests : InFolder
     [InlineData("csv")]
     [InlineData("npy")]
     [InlineData("mat")]
-    public void Heights_and_absence_survive_writing_and_reading(string extension) => Gen.Int[0, 1000].Seeded(10, seed =>
-    {
-        UserBatch users = Passersby(20, 5, seed);
-        users.Save(In($"trace.{extension}"));
-        UserBatch again = new UserFile(In($"trace.{extension}"), new() { Varying = true }).Read(5);
-        Assert.Equal(users.Data, again.Data);
-        Assert.Equal(users.Heights.ToArray(), again.Heights.ToArray());
-        AssertRefused(() => UserBatch.Load(In($"trace.{extension}")), "--varying");
-    });
+    public void Heights_and_absence_survive_writing_and_reading(string extension) =>
+        Gen.Int[0, 1000]
+            .Seeded(10, seed =>
+            {
+                UserBatch users = Passersby(20, 5, seed);
+                users.Save(In($"trace.{extension}"));
+                UserBatch again = new UserFile(In($"trace.{extension}"), new() { Varying = true }).Read(5);
+                Assert.Equal(users.Data, again.Data);
+                Assert.Equal(users.Heights.ToArray(), again.Heights.ToArray());
+                AssertRefused(() => UserBatch.Load(In($"trace.{extension}")), "--varying");
+            });
 
     [Fact]
     public void A_damaged_trace_is_read_or_refused_by_name()
     {
-        byte[] whole = "Time  Tag  x (cm)  y (cm)  height\n0.5  A  150  200  110\n0.5  B  300  425  120\n1.0  B  500  600  120\n"u8.ToArray();
-        Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte, Gen.Bool, Gen.Bool).Seeded(1500, (at, value, cut, stated) =>
-        {
-            string path = Write("trace.txt", [.. whole[..at], value, .. cut ? [] : whole[(at + 1)..]]);
-            Exception error = Record.Exception(() => new UserFile(path, new() { Varying = true, Columns = stated ? "drop,user,x,y,z" : null }).Read());
-            Assert.True(error is null || (error as InputException)?.File == path, error?.ToString());
-        });
+        byte[] whole =
+            "Time  Tag  x (cm)  y (cm)  height\n0.5  A  150  200  110\n0.5  B  300  425  120\n1.0  B  500  600  120\n"u8.ToArray();
+        Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte, Gen.Bool, Gen.Bool)
+            .Seeded(1500, (at, value, cut, stated) =>
+            {
+                string path = Write("trace.txt", [.. whole[..at], value, .. cut ? [] : whole[(at + 1)..]]);
+                Exception error = Record.Exception(() =>
+                    new UserFile(path, new() { Varying = true, Columns = stated ? "drop,user,x,y,z" : null }).Read()
+                );
+                Assert.True(error is null || (error as InputException)?.File == path, error?.ToString());
+            });
     }
 }

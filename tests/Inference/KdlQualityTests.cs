@@ -9,24 +9,31 @@ public class KdlQualityTests
     [InlineData("paper-k4")]
     [InlineData("paper-k6")]
     public void The_paper_s_rooms_at_every_power(string name) => Assert.All(new[] { 12, 20, 28 }, power =>
-    {
-        Scenario room = Scenario.Load(Shipped(name)) with { PowerDbm = power };
-        Assert.InRange(Share(EvenChannels(room, 1000), room.Link), 0.995, 1.001);
-    });
+        {
+            Scenario room = Scenario.Load(Shipped(name)) with { PowerDbm = power };
+            Assert.InRange(Share(EvenChannels(room, 1000), room.Link), 0.995, 1.001);
+        });
 
     [Fact]
     public void Other_sizes_grouped_layouts_and_Rayleigh_channels()
     {
-        foreach ((int users, int waveguides) in new[] { (1, 1), (2, 2), (3, 3), (2, 7), (5, 5), (5, 8), (7, 7), (8, 8) })
+        foreach (
+            (int users, int waveguides) in new[] { (1, 1), (2, 2), (3, 3), (2, 7), (5, 5), (5, 8), (7, 7), (8, 8) }
+        )
         {
             Scenario room = Room(users, waveguides);
             Core.Internals.Rng rng = new(99, users);
             Layout grouped = new Training.LayoutSampler(room).Draw(Training.LayoutKind.Grouped, ref rng);
             Assert.InRange(Share(EvenChannels(room, 400), room.Link), 0.99, 1.001);
-            Assert.InRange(Share(new ChannelModel(room).Compute(grouped, new DropSource(room).Draw(400)), room.Link), 0.99, 1.001);
+            Assert.InRange(
+                Share(new ChannelModel(room).Compute(grouped, new DropSource(room).Draw(400)), room.Link),
+                0.99,
+                1.001
+            );
             Assert.InRange(Share(Rayleigh(400, users, waveguides, 20), Unit), 0.99, 1.001);
         }
     }
 
-    private static double Share(ChannelBatch channels, Link link) => SumRates(new KdlPrecoder(), channels, link).Average() / SumRates(Precoder.Best, channels, link).Average();
+    private static double Share(ChannelBatch channels, Link link) =>
+        SumRates(new KdlPrecoder(), channels, link).Average() / SumRates(Precoder.Best, channels, link).Average();
 }

@@ -18,11 +18,41 @@ public class SearchTests
     public void It_finds_the_optimum_that_enumeration_finds()
     {
         double[] points = [1, 3.2, 5.5, 8, 9.9, 12.4, 15, 18.1];
-        Scenario room = (Room(2) with { Waveguides = new() { Count = 2, Antennas = 3, MountingPoints = [points] } }).At(0, new(4, 3), new(14, 6));
-        double[][] choices = [.. from a in points from b in points from c in points where a < b && b < c select new[] { a, b, c }];
-        (ChannelModel model, UserBatch users, ChannelBatch all) = (new(room), new DropSource(room).Draw(1), new(choices.Length * choices.Length, 2, 2));
-        Enumerable.Range(0, all.Drops).ToList().ForEach(i => model.Compute(new(2, 3, [.. choices[i / choices.Length], .. choices[i % choices.Length]]), users).Values.CopyTo(all[i]));
-        Assert.All(new[] { 1, 2, 3 }, seed => Assert.Equal(SumRates(Precoder.Select, all, room.Link).Max(), Rate(room, LayoutSearch.Run(room, Brief with { Seed = seed }).Layout), 1e-9));
+        Scenario room = (
+            Room(2) with
+            {
+                Waveguides = new()
+                {
+                    Count = 2,
+                    Antennas = 3,
+                    MountingPoints = [points],
+                },
+            }
+        ).At(0, new(4, 3), new(14, 6));
+        double[][] choices =
+        [
+            .. from a in points from b in points from c in points where a < b && b < c select new[] { a, b, c },
+        ];
+        (ChannelModel model, UserBatch users, ChannelBatch all) = (
+            new(room),
+            new DropSource(room).Draw(1),
+            new(choices.Length * choices.Length, 2, 2)
+        );
+        Enumerable
+            .Range(0, all.Drops)
+            .ToList()
+            .ForEach(i =>
+                model
+                    .Compute(new(2, 3, [.. choices[i / choices.Length], .. choices[i % choices.Length]]), users)
+                    .Values.CopyTo(all[i])
+            );
+        Assert.All(new[] { 1, 2, 3 }, seed =>
+            Assert.Equal(
+                SumRates(Precoder.Select, all, room.Link).Max(),
+                Rate(room, LayoutSearch.Run(room, Brief with { Seed = seed }).Layout),
+                1e-9
+            )
+        );
     }
 
     [Fact]
@@ -32,7 +62,10 @@ public class SearchTests
         Layout layout = LayoutSearch.Run(room, Brief with { Threads = 1 }).Layout;
         Assert.True(layout.IsFeasible(room));
         Assert.True(Rate(room, layout) > 1.35 * Rate(room, Layout.Even(room)));
-        Assert.Equal(layout.Positions.ToArray(), LayoutSearch.Run(room, Brief with { Threads = 3 }).Layout.Positions.ToArray());
+        Assert.Equal(
+            layout.Positions.ToArray(),
+            LayoutSearch.Run(room, Brief with { Threads = 3 }).Layout.Positions.ToArray()
+        );
     }
 
     [Theory]
@@ -52,10 +85,16 @@ public class SearchTests
     {
         Scenario room = Scenario.Load(Shipped("machines"));
         using CancellationTokenSource cancel = new();
-        Placement placed = LayoutSearch.Run(room, Brief, step => (step.Progress > 0 ? cancel : null)?.Cancel(), cancel.Token);
+        Placement placed = LayoutSearch.Run(
+            room,
+            Brief,
+            step => (step.Progress > 0 ? cancel : null)?.Cancel(),
+            cancel.Token
+        );
         Assert.True(placed.Interrupted && placed.History[^1].Progress < 0.1);
         Assert.True(Rate(room, placed.Layout) > 1.2 * Rate(room, Layout.Even(room)));
     }
 
-    private static double Rate(Scenario room, Layout layout) => Evaluator.Evaluate(room, layout, Precoder.For(room.Link), 4000).MeanObjective;
+    private static double Rate(Scenario room, Layout layout) =>
+        Evaluator.Evaluate(room, layout, Precoder.For(room.Link), 4000).MeanObjective;
 }

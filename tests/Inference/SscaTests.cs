@@ -13,7 +13,16 @@ public class SscaTests
     public void It_climbs_for_users_at_fixed_spots(string name, GradientSource source)
     {
         Precoder precoder = Methods.Named(name);
-        Placement placed = Ssca.Run(FixedUsers, new() { Precoder = precoder, Gradient = source, Iterations = 80, BatchSize = 1 });
+        Placement placed = Ssca.Run(
+            FixedUsers,
+            new()
+            {
+                Precoder = precoder,
+                Gradient = source,
+                Iterations = 80,
+                BatchSize = 1,
+            }
+        );
         double Rate(Layout layout) => Evaluator.Evaluate(FixedUsers, layout, precoder, 1).MeanSumRate;
         Assert.True(Rate(placed.Layout) > Rate(Layout.Even(FixedUsers)) + 3);
         Assert.Equal(Rate(placed.Layout), placed.History[^1].Objective, 0.3);
@@ -24,8 +33,26 @@ public class SscaTests
     [InlineData(0.05)]
     public void Every_iterate_is_feasible_even_with_wild_steps(double? grid)
     {
-        Scenario room = Room() with { Waveguides = new() { Count = 4, Antennas = 8, MinSpacing = 0.5, Grid = grid, KeepOut = grid is null ? [] : [new(new(5, 9))] } };
-        Placement placed = Ssca.Run(room, new() { Tau = 1, Iterations = 40, BatchSize = 16 });
+        Scenario room = Room() with
+        {
+            Waveguides = new()
+            {
+                Count = 4,
+                Antennas = 8,
+                MinSpacing = 0.5,
+                Grid = grid,
+                KeepOut = grid is null ? [] : [new(new(5, 9))],
+            },
+        };
+        Placement placed = Ssca.Run(
+            room,
+            new()
+            {
+                Tau = 1,
+                Iterations = 40,
+                BatchSize = 16,
+            }
+        );
         Assert.Equal(40, placed.History.Count);
         Assert.All(placed.History, step => Assert.True(step.Layout.IsFeasible(room)));
         Assert.Contains(placed.History, step => step.Layout.Positions.Contains(0)); // the bounds were really met
@@ -37,24 +64,50 @@ public class SscaTests
     [InlineData(0.4, 0.02)]
     public void The_exported_gradient_equals_central_differences(double loss, double csiError)
     {
-        Scenario room = Room() with { CsiError = csiError, Waveguides = Room().Waveguides with { LossDbPerMetre = loss } };
-        AssertClose(Total(room, new KdlPrecoder(), GradientSource.FiniteDifference), Total(room, new KdlPrecoder(), GradientSource.Exported), 1e-3);
+        Scenario room = Room() with
+        {
+            CsiError = csiError,
+            Waveguides = Room().Waveguides with { LossDbPerMetre = loss },
+        };
+        AssertClose(
+            Total(room, new KdlPrecoder(), GradientSource.FiniteDifference),
+            Total(room, new KdlPrecoder(), GradientSource.Exported),
+            1e-3
+        );
     }
 
     [Fact]
     public void The_analytic_gradient_is_the_whole_gradient_of_an_optimal_precoder()
     {
         // A long wavelength makes the slopes of the loss and the scattered power count beside that of the phase.
-        Scenario room = Scenario.Load(Shipped("warehouse")) with { FrequencyGHz = 0.1, PowerDbm = -40, RicianFactorDb = 0, Objective = Objective.MaxMin };
+        Scenario room = Scenario.Load(Shipped("warehouse")) with
+        {
+            FrequencyGHz = 0.1,
+            PowerDbm = -40,
+            RicianFactorDb = 0,
+            Objective = Objective.MaxMin,
+        };
         room = room with { Waveguides = room.Waveguides with { LossDbPerMetre = 1 } };
-        AssertClose(Total(room, Precoder.MaxMin, GradientSource.FiniteDifference), Total(room, Precoder.MaxMin, GradientSource.Analytic), 1e-3);
+        AssertClose(
+            Total(room, Precoder.MaxMin, GradientSource.FiniteDifference),
+            Total(room, Precoder.MaxMin, GradientSource.Analytic),
+            1e-3
+        );
         room = room with { Objective = Objective.SumRate, Users = room.Users with { Weights = [1, 2, 3, 4] } };
-        AssertClose(Total(room, Precoder.WmmseWith(3000), GradientSource.FiniteDifference), Total(room, Precoder.WmmseWith(3000), GradientSource.Analytic), 1e-3);
+        AssertClose(
+            Total(room, Precoder.WmmseWith(3000), GradientSource.FiniteDifference),
+            Total(room, Precoder.WmmseWith(3000), GradientSource.Analytic),
+            1e-3
+        );
     }
 
     [Fact]
     public void Only_the_network_has_an_exported_gradient() =>
-        AssertRefused(() => Ssca.Run(FixedUsers, new() { Precoder = Precoder.Rzf, Gradient = GradientSource.Exported }), "rzf", "analytic");
+        AssertRefused(
+            () => Ssca.Run(FixedUsers, new() { Precoder = Precoder.Rzf, Gradient = GradientSource.Exported }),
+            "rzf",
+            "analytic"
+        );
 
     private static double[] Total(Scenario room, Precoder precoder, GradientSource source)
     {

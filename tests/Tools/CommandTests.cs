@@ -13,12 +13,36 @@ public class CommandTests : InFolder
         const int Drops = 17_000; // more than one chunk
         new DropSource(Room()).Draw(Drops).Save(In($"users.{first}"));
         Passml("channel", Hall, "--users", In($"users.{first}"), "--out", In($"h.{second}")).Succeeded();
-        Outcome precoded = Passml("precode", In($"h.{second}"), "--power-dbm", "20", "--noise-dbm", "-90", "--method", method, "--out", In($"w.{first}"), "--json");
+        Outcome precoded = Passml(
+            "precode",
+            In($"h.{second}"),
+            "--power-dbm",
+            "20",
+            "--noise-dbm",
+            "-90",
+            "--method",
+            method,
+            "--out",
+            In($"w.{first}"),
+            "--json"
+        );
         Assert.Equal(Drops, precoded["drops"]);
         Assert.True(precoded["solveSeconds"] > 0);
-        Assert.Equal(Passml("evaluate", Hall, "--drops", $"{Drops}", "--method", method, "--json")["meanSumRate"], precoded["meanSumRate"]);
-        Assert.Equal(Passml("evaluate", Hall, "--users", In($"users.{first}"), "--method", method, "--json")["meanSumRate"], precoded["meanSumRate"]);
-        Assert.Equal(precoded["meanSumRate"], Metrics.SumRates(ChannelBatch.Load(In($"h.{second}")), BeamformerBatch.Load(In($"w.{first}")), -90).Average(), 1e-9);
+        Assert.Equal(
+            Passml("evaluate", Hall, "--drops", $"{Drops}", "--method", method, "--json")["meanSumRate"],
+            precoded["meanSumRate"]
+        );
+        Assert.Equal(
+            Passml("evaluate", Hall, "--users", In($"users.{first}"), "--method", method, "--json")["meanSumRate"],
+            precoded["meanSumRate"]
+        );
+        Assert.Equal(
+            precoded["meanSumRate"],
+            Metrics
+                .SumRates(ChannelBatch.Load(In($"h.{second}")), BeamformerBatch.Load(In($"w.{first}")), -90)
+                .Average(),
+            1e-9
+        );
     }
 
     [Fact]
@@ -32,7 +56,10 @@ public class CommandTests : InFolder
         Passml("place", Hall).AssertBadInput("--out");
         Passml("place", Hall, "--out", In("layout.xls")).AssertBadInput("layout.xls", ".csv");
         Passml("evaluate", Shipped("office"), "--method", "kdl").AssertBadInput("office.json", "max-min");
-        Assert.Contains("does not support the max-min objective", Passml("evaluate", Shipped("office"), "--method", "rzf").Succeeded().Errors);
+        Assert.Contains(
+            "does not support the max-min objective",
+            Passml("evaluate", Shipped("office"), "--method", "rzf").Succeeded().Errors
+        );
         PassmlTrain("export", "--standalone", "--out", In("m.onnx")).AssertBadInput("--users");
         Assert.Empty(Directory.GetFiles(Folder));
     }
@@ -42,7 +69,8 @@ public class CommandTests : InFolder
     {
         new DropSource(Room()).Draw(3).Save(In("users.npz"));
         File.CreateSymbolicLink(In("link.npz"), In("users.npz"));
-        Passml("channel", Hall, "--users", In("users.npz:users"), "--out", In("link.npz")).AssertBadInput("link.npz", "input");
+        Passml("channel", Hall, "--users", In("users.npz:users"), "--out", In("link.npz"))
+            .AssertBadInput("link.npz", "input");
         Assert.Equal(3, UserBatch.Load(In("users.npz")).Drops);
     }
 
@@ -51,14 +79,19 @@ public class CommandTests : InFolder
     {
         new DropSource(Room()).Draw(20_000).Save(In("users.csv"));
         File.AppendAllText(In("users.csv"), "20000,0,1,1\n");
-        Passml("channel", Hall, "--users", In("users.csv"), "--out", Write("h.npy", "earlier")).AssertBadInput("users.csv", "drop 20000, user 1", "missing");
+        Passml("channel", Hall, "--users", In("users.csv"), "--out", Write("h.npy", "earlier"))
+            .AssertBadInput("users.csv", "drop 20000, user 1", "missing");
         Assert.Equal(("earlier", 2), (File.ReadAllText(In("h.npy")), Directory.GetFiles(Folder).Length));
     }
 
     [Fact]
     public void An_interrupted_search_saves_its_layout_and_exits_130()
     {
-        Outcome outcome = Run(Cli.Program.Tool, ["place", Shipped("desks"), "--effort", "0.02", "--out", In("layout.csv")], new CancellationToken(canceled: true));
+        Outcome outcome = Run(
+            Cli.Program.Tool,
+            ["place", Shipped("desks"), "--effort", "0.02", "--out", In("layout.csv")],
+            new CancellationToken(canceled: true)
+        );
         Assert.Equal(130, outcome.Code);
         Assert.True(Layout.Load(In("layout.csv"), Room()).IsFeasible(Room()));
     }
@@ -80,13 +113,37 @@ public class CommandTests : InFolder
         Passml("init", In("room.json")).Succeeded();
         Passml("init", In("room.json")).AssertBadInput("already exists");
         const string Name = "<script>alert(1)</script> & co";
-        Obstacle shelf = new BoxObstacle(new(1, 2), new(4, 5)) { Name = Name, Height = 2, LossDb = 10 };
-        string room = Write("a <b> room.json", (Scenario.Load(In("room.json")) with { Name = Name, Description = Name, Obstacles = [shelf] }).ToJson());
+        Obstacle shelf = new BoxObstacle(new(1, 2), new(4, 5))
+        {
+            Name = Name,
+            Height = 2,
+            LossDb = 10,
+        };
+        string room = Write(
+            "a <b> room.json",
+            (Scenario.Load(In("room.json")) with { Name = Name, Description = Name, Obstacles = [shelf] }).ToJson()
+        );
         Outcome plan = Passml("plan", room, "--effort", "0.005", "--drops", "1000", "--out", In("plan"), "--json");
 
-        Assert.Equal(["search", "even", "ssca", "ssca-thp", "mimo"], plan.Json["results"].AsArray().Select(row => (string)row["method"]));
+        Assert.Equal(
+            ["search", "even", "ssca", "ssca-thp", "mimo"],
+            plan.Json["results"].AsArray().Select(row => (string)row["method"])
+        );
         Assert.True(plan["gainOverEven"] > 5 && plan["meanSumRateAt2mm"] < plan["meanSumRateAt0.2mm"]);
-        Assert.Equal(Passml("evaluate", room, "--layout", In("plan/layout.csv"), "--method", "best", "--drops", "1000", "--json")["meanSumRate"], plan["meanSumRate"]);
+        Assert.Equal(
+            Passml(
+                "evaluate",
+                room,
+                "--layout",
+                In("plan/layout.csv"),
+                "--method",
+                "best",
+                "--drops",
+                "1000",
+                "--json"
+            )["meanSumRate"],
+            plan["meanSumRate"]
+        );
         Assert.Equal(Studies.Plan.Outputs(In("plan")).Order(), Directory.GetFiles(In("plan")).Order());
         string html = File.ReadAllText(In("plan/report.html"));
         Assert.Contains("&lt;script&gt;alert(1)&lt;/script&gt; &amp; co", html);

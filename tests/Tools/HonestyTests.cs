@@ -9,14 +9,20 @@ public class HonestyTests : InFolder
     public void The_estimator_s_rows_refuse_what_the_network_cannot_do()
     {
         AssertRefused(() => ChannelRow.From(Rayleigh(1, 2, 2, 0), Unit with { Weights = [1, 2] }), "weights");
-        AssertRefused(() => ChannelRow.From(Rayleigh(1, 2, 2, 0), Unit with { Objective = Objective.MaxMin }), "max-min");
+        AssertRefused(
+            () => ChannelRow.From(Rayleigh(1, 2, 2, 0), Unit with { Objective = Objective.MaxMin }),
+            "max-min"
+        );
     }
 
     [Fact]
     public void An_infeasible_layout_is_scored_with_a_remark()
     {
         Scenario room = Room(1, 1, 2);
-        Assert.Contains("least spacing", Assert.Single(NoticesOf(() => Evaluator.Evaluate(room, new(1, 2, [5, 5.001]), Precoder.Mrt, 10))));
+        Assert.Contains(
+            "least spacing",
+            Assert.Single(NoticesOf(() => Evaluator.Evaluate(room, new(1, 2, [5, 5.001]), Precoder.Mrt, 10)))
+        );
         Assert.Empty(NoticesOf(() => Evaluator.Evaluate(room, Layout.Even(room), Precoder.Mrt, 10)));
     }
 
@@ -42,7 +48,10 @@ public class HonestyTests : InFolder
         Assert.DoesNotContain("±", Passml("evaluate", Hall, "--drops", "1").Succeeded().Output);
         new DropSource(Room()).Draw(3).Save(In("trace.csv"));
         string room = Write("room.json", Room().ToJson().Replace("\"uniform\"", "\"trace\", \"file\": \"trace.csv\""));
-        Assert.Contains("3 drops of the very positions that were searched", Passml("place", room, "--effort", "0.001", "--out", In("layout.csv")).Succeeded().Output);
+        Assert.Contains(
+            "3 drops of the very positions that were searched",
+            Passml("place", room, "--effort", "0.001", "--out", In("layout.csv")).Succeeded().Output
+        );
     }
 
     [Theory]
@@ -51,15 +60,26 @@ public class HonestyTests : InFolder
     [InlineData("\"height\": 2.5", "\"height\": 250", "waveguides.height", "metres")]
     [InlineData("\"frequencyGHz\": 30", "\"frequencyGHz\": 2400", "frequencyGHz", "2.4")]
     public void A_likely_slip_of_sign_or_unit_gets_a_warning(string usual, string slip, string key, string hint) =>
-        Assert.Contains(NoticesOf(() => Scenario.Parse(File.ReadAllText(Hall).Replace(usual, slip))), notice => notice.Contains(key) && notice.Contains(hint));
+        Assert.Contains(NoticesOf(() => Scenario.Parse(File.ReadAllText(Hall).Replace(usual, slip))), notice =>
+            notice.Contains(key) && notice.Contains(hint)
+        );
 
     [Fact]
-    public void No_shipped_scenario_gets_a_warning() => Assert.All(Directory.GetFiles(Repo("datasets/scenarios")), path => Assert.Empty(NoticesOf(() => Scenario.Load(path))));
+    public void No_shipped_scenario_gets_a_warning() =>
+        Assert.All(Directory.GetFiles(Repo("datasets/scenarios")), path =>
+            Assert.Empty(NoticesOf(() => Scenario.Load(path)))
+        );
 
     [Fact]
     public void A_rounded_layout_can_be_snapped()
     {
-        string[] evaluate = ["evaluate", Write("room.json", Room(1, 1, 2).ToJson()), "--layout", Write("layout.csv", "waveguide,antenna,x\n0,0,5\n0,1,5.0049\n")];
+        string[] evaluate =
+        [
+            "evaluate",
+            Write("room.json", Room(1, 1, 2).ToJson()),
+            "--layout",
+            Write("layout.csv", "waveguide,antenna,x\n0,0,5\n0,1,5.0049\n"),
+        ];
         Passml(evaluate).AssertBadInput("least spacing", "--snap");
         Assert.Contains("by up to 0.0483 mm", Passml([.. evaluate, "--snap"]).Succeeded().Errors);
     }
@@ -68,7 +88,22 @@ public class HonestyTests : InFolder
     public void The_pipeline_shows_the_scenario_s_objective()
     {
         string room = Write("room.json", (Room(2, 2, 2) with { Objective = Objective.MaxMin }).ToJson());
-        string table = PassmlTrain("pipeline", room, "--out", In("run"), "--samples", "200", "--steps", "2", "--effort", "0.001", "--drops", "500").Succeeded().Output;
+        string table = PassmlTrain(
+                "pipeline",
+                room,
+                "--out",
+                In("run"),
+                "--samples",
+                "200",
+                "--steps",
+                "2",
+                "--effort",
+                "0.001",
+                "--drops",
+                "500"
+            )
+            .Succeeded()
+            .Output;
         Assert.Contains("Mean smallest rates", table);
         Assert.Contains($"{Passml("evaluate", room, "--drops", "500", "--json")["meanObjective"]:F2} ±", table);
     }
@@ -76,7 +111,12 @@ public class HonestyTests : InFolder
     [Fact]
     public void An_interrupted_plan_or_pipeline_never_mixes_its_files_with_an_earlier_run_s()
     {
-        string[] earlier = [Write("report.html", "earlier"), Write("layout.csv", "earlier"), Write("dataset.npz", "earlier")];
+        string[] earlier =
+        [
+            Write("report.html", "earlier"),
+            Write("layout.csv", "earlier"),
+            Write("dataset.npz", "earlier"),
+        ];
         CancellationToken cancelled = new(canceled: true);
         Assert.Equal(130, Run(Training.Program.Tool, ["pipeline", "--out", Folder], cancelled).Code);
         Assert.Equal(earlier.Order(), Directory.GetFiles(Folder).Order());
@@ -85,7 +125,9 @@ public class HonestyTests : InFolder
         Assert.Equal(130, Run(Cli.Program.Tool, ["plan", Hall, "--out", Folder], cancelled).Code);
         bool kept = File.ReadAllText(earlier[0]) == "earlier";
         Assert.Equal(kept, File.ReadAllText(earlier[1]) == "earlier");
-        Assert.True(Layout.Load(In(kept ? Studies.PlanJob.InterruptedLayout : "layout.csv"), Room()).IsFeasible(Room()));
+        Assert.True(
+            Layout.Load(In(kept ? Studies.PlanJob.InterruptedLayout : "layout.csv"), Room()).IsFeasible(Room())
+        );
     }
 
     [Fact]
@@ -93,9 +135,18 @@ public class HonestyTests : InFolder
     {
         using CancellationTokenSource cancel = new();
         List<double> reported = [];
-        Watch watch = new(done => { reported.Add(done); (done > 0 ? cancel : null)?.Cancel(); }, cancel.Token);
+        Watch watch = new(
+            done =>
+            {
+                reported.Add(done);
+                (done > 0 ? cancel : null)?.Cancel();
+            },
+            cancel.Token
+        );
         Scenario room = Room();
-        Assert.Throws<OperationCanceledException>(() => Evaluator.Run(room, Layout.Even(room), Precoder.Rzf, DropStream.Unseen(room, 1280, 1), 1, watch));
+        Assert.Throws<OperationCanceledException>(() =>
+            Evaluator.Run(room, Layout.Even(room), Precoder.Rzf, DropStream.Unseen(room, 1280, 1), 1, watch)
+        );
         Assert.Equal([0, 0.1], reported);
     }
 }

@@ -33,8 +33,8 @@ public sealed partial class LibrarySamples : InFolder
         double[] sumRates = Metrics.SumRates(channels, beamformers, scenario.NoiseDbm);
 
         using PrecoderSolver solver = Precoder.Select.CreateSolver(users: 4, waveguides: 4, scenario.Link);
-        Complex[] w = new Complex[4 * 4];  // [waveguide, user]
-        solver.Solve(channels[0], w);      // once a slot
+        Complex[] w = new Complex[4 * 4]; // [waveguide, user]
+        solver.Solve(channels[0], w); // once a slot
 
         Layout layout = LayoutSearch.Run(scenario, new SearchOptions { Effort = 0.01 }).Layout;
         Evaluation result = Evaluator.Evaluate(scenario, layout, Precoder.Select, drops: 10_000);
@@ -51,9 +51,19 @@ public sealed partial class LibrarySamples : InFolder
         Assert.Equal(0.1, Power(w), 1e-12);
         Assert.True(result.MeanSumRate > sumRates.Average() + 5);
         AssertClose(beamformers.Data[..32], first.Beamformers, 1e-5);
-        AssertClose(sumRates, later.Data.CreateEnumerable<BeamformerRow>(loaded.Transform(rows), reuseRowObject: false).Select(row => row.Rates.Sum()), 1e-5);
+        AssertClose(
+            sumRates,
+            later
+                .Data.CreateEnumerable<BeamformerRow>(loaded.Transform(rows), reuseRowObject: false)
+                .Select(row => row.Rates.Sum()),
+            1e-5
+        );
         ChannelBatch other = Rayleigh(1, 3, 5, 10);
-        Assert.Equal(SumRates(new KdlPrecoder(), other, Unit)[0], engine.Predict(ChannelRow.From(other, Unit).First()).SumRate, 1e-6);
+        Assert.Equal(
+            SumRates(new KdlPrecoder(), other, Unit)[0],
+            engine.Predict(ChannelRow.From(other, Unit).First()).SumRate,
+            1e-6
+        );
     }
 
     [GeneratedRegex("```csharp\n(.*?)```", RegexOptions.Singleline)]

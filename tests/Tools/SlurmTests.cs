@@ -21,7 +21,8 @@ public class SlurmTests
     [InlineData("--array=many", "not an array")]
     [InlineData("--array=3,9", "--shards")]
     [InlineData("--test-only", "leave it out")]
-    public void An_option_that_would_leave_the_work_undone_is_refused(string given, string cause) => AssertRefused(() => new SbatchOptions([given]).ForArray(8), "--sbatch", cause);
+    public void An_option_that_would_leave_the_work_undone_is_refused(string given, string cause) =>
+        AssertRefused(() => new SbatchOptions([given]).ForArray(8), "--sbatch", cause);
 
     [Fact]
     public void A_shard_uses_the_processors_that_it_was_given()

@@ -17,7 +17,12 @@ public class SweepTests : InFolder
     public void Whole_sharded_and_resumed_runs_give_the_same_table()
     {
         Assert.Equal(12, Sweep(Text, "whole")["ran"]);
-        Assert.Equal([4, 4, 4], new[] { "2/3", "0/3", "1/3" }.Select(shard => Sweep(Text, "parts", "--shard", shard, "--threads", "1")["ran"]));
+        Assert.Equal(
+            [4, 4, 4],
+            new[] { "2/3", "0/3", "1/3" }.Select(shard =>
+                Sweep(Text, "parts", "--shard", shard, "--threads", "1")["ran"]
+            )
+        );
         string table = File.ReadAllText(In("whole/results.csv"));
         Assert.Equal(table, File.ReadAllText(In("parts/results.csv")));
         Assert.StartsWith("users.count,waveguides.count,powerDbm,method,seed,meanSumRate,", table);
@@ -56,12 +61,16 @@ public class SweepTests : InFolder
     [Fact]
     public void A_failed_point_is_reported_and_the_rest_go_on()
     {
-        Outcome outcome = Sweep(Text.Replace("[2, 3]", "[2, 13, 0]").Replace("\"search\", \"mimo\"", "\"best\""), "out");
+        Outcome outcome = Sweep(
+            Text.Replace("[2, 3]", "[2, 13, 0]").Replace("\"search\", \"mimo\"", "\"best\""),
+            "out"
+        );
         Assert.Equal(1, outcome.Code);
         Assert.Contains("impractical", outcome.Errors);
         string[] rows = File.ReadAllLines(In("out/results.csv"));
         Assert.Equal((6, 6), (rows.Count(row => row.Contains(",ok,")), rows.Count(row => row.Contains(",failed,"))));
-        Sweep(Text.Replace("powerDbm", "powerDb"), "bad").AssertBadInput("sweep.json", "line 3", "did you mean 'powerDbm'");
+        Sweep(Text.Replace("powerDbm", "powerDb"), "bad")
+            .AssertBadInput("sweep.json", "line 3", "did you mean 'powerDbm'");
         Sweep(Text.Replace("mimo", "memo"), "bad").AssertBadInput("sweep.json", "methods[1]");
     }
 
@@ -76,7 +85,12 @@ public class SweepTests : InFolder
         Assert.Contains("the precoder of 'even' changes across the grid (best, select)", warnings);
         Assert.Contains("'mimo+best' compares like with like", warnings);
         Assert.Contains("even (best, select)", File.ReadAllText(In("out/sweep.svg")));
-        Assert.DoesNotContain("warning", Sweep(Crowds.Replace("\"even\", \"mimo\"", "\"select\", \"mimo+select\", \"rzf\""), "out").Succeeded().Errors);
+        Assert.DoesNotContain(
+            "warning",
+            Sweep(Crowds.Replace("\"even\", \"mimo\"", "\"select\", \"mimo+select\", \"rzf\""), "out")
+                .Succeeded()
+                .Errors
+        );
 
         // A figure of the earlier points must not outlive them.
         Assert.Equal(1, Sweep(Crowds.Replace("[8, 9]", "[13]").Replace("\"even\", \"mimo\"", "\"best\""), "out").Code);
@@ -86,7 +100,8 @@ public class SweepTests : InFolder
     [Theory]
     [InlineData("Users.Count")]
     [InlineData("users")]
-    public void One_key_cannot_be_on_two_axes(string key) => Sweep(Text.Replace("powerDbm", key), "out").AssertBadInput("sweep.json", key, "one axis");
+    public void One_key_cannot_be_on_two_axes(string key) =>
+        Sweep(Text.Replace("powerDbm", key), "out").AssertBadInput("sweep.json", key, "one axis");
 
     [Fact]
     public void Paths_stay_text_in_the_batch_script()
@@ -100,10 +115,15 @@ public class SweepTests : InFolder
         }
 
         // The shell itself says what it makes of them.
-        ProcessStartInfo start = new("/bin/sh", [Write("job.sh", script.Replace("\nexec ", "\nprintf '%s\\0' "))]) { RedirectStandardOutput = true, Environment = { ["SLURM_ARRAY_TASK_ID"] = "2" } };
+        ProcessStartInfo start = new("/bin/sh", [Write("job.sh", script.Replace("\nexec ", "\nprintf '%s\\0' "))])
+        {
+            RedirectStandardOutput = true,
+            Environment = { ["SLURM_ARRAY_TASK_ID"] = "2" },
+        };
         using Process shell = Process.Start(start);
         Assert.Equal(["sweep", "--shard", "2/3", .. words], shell.StandardOutput.ReadToEnd().Split('\0')[^7..^1]);
     }
 
-    private Outcome Sweep(string text, string folder, params string[] more) => Passml(["sweep", Write("sweep.json", text), "--out", In(folder), "--json", .. more]);
+    private Outcome Sweep(string text, string folder, params string[] more) =>
+        Passml(["sweep", Write("sweep.json", text), "--out", In(folder), "--json", .. more]);
 }

@@ -7,7 +7,15 @@ namespace PassML.Tests;
 /// <summary>The one definition of the network, on its two back ends and beside the SIMD kernels.</summary>
 public class ExportTests
 {
-    public static TheoryData<int, int, double, double> Cases => new() { { 4, 4, 30, 0 }, { 1, 1, 0, 0 }, { 2, 5, 60, 0 }, { 7, 4, 15, 0 }, { 5, 5, 30, 0.03 } };
+    public static TheoryData<int, int, double, double> Cases =>
+        new()
+        {
+            { 4, 4, 30, 0 },
+            { 1, 1, 0, 0 },
+            { 2, 5, 60, 0 },
+            { 7, 4, 15, 0 },
+            { 5, 5, 30, 0.03 },
+        };
 
     [Theory]
     [MemberData(nameof(Cases))]
@@ -18,22 +26,45 @@ public class ExportTests
         var kernel = new ExampleLanes(new(channels, channels, csiError)).Features();
         ComplexTensor h = TorchTensor.From(channels);
         var graph = Kdl.Features(h, Kdl.Leakage(h, h.Re.Constant(csiError)));
-        AssertClose([.. TorchTensor.Values(graph.Tokens), .. TorchTensor.Values(graph.Pairs)], [.. TorchTensor.Values(kernel.Tokens), .. TorchTensor.Values(kernel.Pairs)], 1e-6);
+        AssertClose(
+            [.. TorchTensor.Values(graph.Tokens), .. TorchTensor.Values(graph.Pairs)],
+            [.. TorchTensor.Values(kernel.Tokens), .. TorchTensor.Values(kernel.Pairs)],
+            1e-6
+        );
     }
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public void Onnx_and_its_exported_gradient_equal_TorchSharp_and_its_autograd(int users, int waveguides, double snrDb, double csiError)
+    public void Onnx_and_its_exported_gradient_equal_TorchSharp_and_its_autograd(
+        int users,
+        int waveguides,
+        double snrDb,
+        double csiError
+    )
     {
         using DisposeScope scope = torch.NewDisposeScope();
-        (ChannelBatch channels, Link link) = (Rayleigh(11, users, waveguides, snrDb), Unit with { CsiError = csiError });
+        (ChannelBatch channels, Link link) = (
+            Rayleigh(11, users, waveguides, snrDb),
+            Unit with
+            {
+                CsiError = csiError,
+            }
+        );
         TrainedKdl trained = TrainedKdl.From(KdlModel.For(link));
-        ComplexTensor Leaf() => TorchTensor.From(channels).Map(part => new TorchTensor(TorchTensor.Of(part).clone().requires_grad_()));
+        ComplexTensor Leaf() =>
+            TorchTensor.From(channels).Map(part => new TorchTensor(TorchTensor.Of(part).clone().requires_grad_()));
         (ComplexTensor h, ComplexTensor known) = (Leaf(), Leaf());
-        Weights weights = new Parameters(trained.Network, sameTokens: true).On(torch.tensor(trained.Values).to_type(torch.float64));
+        Weights weights = new Parameters(trained.Network, sameTokens: true).On(
+            torch.tensor(trained.Values).to_type(torch.float64)
+        );
         Training.Tensor rate = Kdl.SumRate(h, Kdl.Precode(trained.Network, weights, known, h.Re.Constant(csiError)));
         TorchTensor.Of(rate).sum().backward();
-        static double[] Slopes(ComplexTensor leaf) => TorchTensor.Values(new TorchTensor(torch.stack([TorchTensor.Of(leaf.Re).grad, TorchTensor.Of(leaf.Im).grad]).permute(3, 1, 2, 0)));
+        static double[] Slopes(ComplexTensor leaf) =>
+            TorchTensor.Values(
+                new TorchTensor(
+                    torch.stack([TorchTensor.Of(leaf.Re).grad, TorchTensor.Of(leaf.Im).grad]).permute(3, 1, 2, 0)
+                )
+            );
 
         KdlPrecoder precoder = new(trained.ToModel());
         var exported = ExportedGradient.Compute(precoder, channels, channels, link);
@@ -43,11 +74,15 @@ public class ExportTests
     }
 
     [Fact]
-    public void The_shipped_files_are_what_export_writes_from_their_weights() => Assert.All(new[] { KdlModel.Pretrained, KdlModel.PretrainedForImperfectCsi }, model =>
-    {
-        KdlModel again = TrainedKdl.From(model).ToModel();
-        Assert.Equal((model.Forward[OnnxFile.ChecksumKey], model.Gradient[OnnxFile.ChecksumKey]), (again.Forward[OnnxFile.ChecksumKey], again.Gradient[OnnxFile.ChecksumKey]));
-    });
+    public void The_shipped_files_are_what_export_writes_from_their_weights() =>
+        Assert.All(new[] { KdlModel.Pretrained, KdlModel.PretrainedForImperfectCsi }, model =>
+        {
+            KdlModel again = TrainedKdl.From(model).ToModel();
+            Assert.Equal(
+                (model.Forward[OnnxFile.ChecksumKey], model.Gradient[OnnxFile.ChecksumKey]),
+                (again.Forward[OnnxFile.ChecksumKey], again.Gradient[OnnxFile.ChecksumKey])
+            );
+        });
 
     [Theory]
     [InlineData(4, 4)]
@@ -63,15 +98,25 @@ public class ExportTests
             (ChannelBatch channels, Link link) = (Rayleigh(50, users, waveguides, snrDb - 110), new Link(20, -90));
             channels.Row(0, 0).CopyTo(channels.Row(0, users - 1)); // two users at one spot
             NamedOnnxValue Input(string name, IEnumerable<double> values, params int[] shape) =>
-                NamedOnnxValue.CreateFromTensor(name, new Microsoft.ML.OnnxRuntime.Tensors.DenseTensor<double>(values.ToArray(), shape));
-            using var outputs = session.Run(
-            [
-                Input("channel_re", channels.Values.ToArray().Select(z => z.Real), 50, users, waveguides), Input("channel_im", channels.Values.ToArray().Select(z => z.Imaginary), 50, users, waveguides),
-                Input("power_dbm", Enumerable.Repeat(20.0, 50), 50), Input("noise_dbm", Enumerable.Repeat(-90.0, 50), 50),
+                NamedOnnxValue.CreateFromTensor(
+                    name,
+                    new Microsoft.ML.OnnxRuntime.Tensors.DenseTensor<double>(values.ToArray(), shape)
+                );
+            using var outputs = session.Run([
+                Input("channel_re", channels.Values.ToArray().Select(z => z.Real), 50, users, waveguides),
+                Input("channel_im", channels.Values.ToArray().Select(z => z.Imaginary), 50, users, waveguides),
+                Input("power_dbm", Enumerable.Repeat(20.0, 50), 50),
+                Input("noise_dbm", Enumerable.Repeat(-90.0, 50), 50),
             ]);
             BeamformerBatch w = new(50, waveguides, users);
-            outputs[0].AsEnumerable<double>().Zip(outputs[1].AsEnumerable<double>(), (re, im) => new Complex(re, im)).ToArray().CopyTo(w.Values);
-            Assert.All(SumRates(new KdlPrecoder(), channels, link).Zip(Metrics.SumRates(channels, w, -90)), pair => Assert.Equal(pair.First, pair.Second, 1e-4 * pair.First));
+            outputs[0]
+                .AsEnumerable<double>()
+                .Zip(outputs[1].AsEnumerable<double>(), (re, im) => new Complex(re, im))
+                .ToArray()
+                .CopyTo(w.Values);
+            Assert.All(SumRates(new KdlPrecoder(), channels, link).Zip(Metrics.SumRates(channels, w, -90)), pair =>
+                Assert.Equal(pair.First, pair.Second, 1e-4 * pair.First)
+            );
         }
     }
 }

@@ -7,7 +7,12 @@ namespace PassML.Tests;
 
 public class TrainingTests : InFolder
 {
-    private static readonly TrainingSettings Small = new() { Steps = 40, Width = 6, Batch = 20 };
+    private static readonly TrainingSettings Small = new()
+    {
+        Steps = 40,
+        Width = 6,
+        Batch = 20,
+    };
 
     [Fact]
     public void A_resumed_run_ends_with_the_same_model()
@@ -15,15 +20,23 @@ public class TrainingTests : InFolder
         new TrainingRun(In("whole"), Small, null, []).Run(false, default);
         using CancellationTokenSource cancel = new();
         TrainingRun broken = new(In("broken"), Small, null, []);
-        Assert.Throws<OperationCanceledException>(() => broken.Run(false, new(done => (done > 0.3 ? cancel : null)?.Cancel(), cancel.Token)));
+        Assert.Throws<OperationCanceledException>(() =>
+            broken.Run(false, new(done => (done > 0.3 ? cancel : null)?.Cancel(), cancel.Token))
+        );
 
         // The second break saves nothing, as when the process is killed.
-        Assert.Throws<TimeoutException>(() => broken.Run(true, new(done => _ = done > 0.5 ? throw new TimeoutException() : 0, default)));
+        Assert.Throws<TimeoutException>(() =>
+            broken.Run(true, new(done => _ = done > 0.5 ? throw new TimeoutException() : 0, default))
+        );
         Assert.False(File.Exists(broken.ModelPath));
         PassmlTrain("train", "--out", In("broken"), "--resume").Succeeded();
         Assert.Equal(File.ReadAllBytes(In("whole/kdl.onnx")), File.ReadAllBytes(broken.ModelPath));
-        PassmlTrain("train", "--out", In("broken"), "--resume", "--seed", "2").AssertBadInput("checkpoint.json", "other settings");
-        File.WriteAllText(In("broken/checkpoint.json"), File.ReadAllText(In("broken/checkpoint.json")).Replace("\"step\": 40", "\"step\": 30"));
+        PassmlTrain("train", "--out", In("broken"), "--resume", "--seed", "2")
+            .AssertBadInput("checkpoint.json", "other settings");
+        File.WriteAllText(
+            In("broken/checkpoint.json"),
+            File.ReadAllText(In("broken/checkpoint.json")).Replace("\"step\": 40", "\"step\": 30")
+        );
         PassmlTrain("train", "--out", In("broken"), "--resume").AssertBadInput("checkpoint.json", "corrupt");
     }
 
@@ -35,7 +48,10 @@ public class TrainingTests : InFolder
     public void Steps_leave_no_tensors_behind_and_move_the_weights(int kind)
     {
         FixedRoom room = new(Room(), Small);
-        ILearner learner = kind == 0 ? new KdlLearner(Small, step => room.Training(step).Example, [room.Validation[0].Example]) : new CoordinateLearner((Learner)kind, room, Small);
+        ILearner learner =
+            kind == 0
+                ? new KdlLearner(Small, step => room.Training(step).Example, [room.Validation[0].Example])
+                : new CoordinateLearner((Learner)kind, room, Small);
         using Trainer trainer = new(learner, Small, OptimiserState.Initial(learner.Parameters, 1));
         trainer.Advance();
         (long live, float[] before) = (DisposeScopeManager.Statistics.ThreadTotalLiveCount, trainer.State.Values);
@@ -74,23 +90,61 @@ public class TrainingTests : InFolder
         string[] calls =
         [
             .. from handle in metadata.MemberReferences
-               let member = metadata.GetMemberReference(handle)
-               where member.Parent.Kind == HandleKind.TypeReference
-               select $"{metadata.GetString(metadata.GetTypeReference((TypeReferenceHandle)member.Parent).Name)}.{metadata.GetString(member.Name)}",
+            let member = metadata.GetMemberReference(handle)
+            where member.Parent.Kind == HandleKind.TypeReference
+            select $"{metadata.GetString(metadata.GetTypeReference((TypeReferenceHandle)member.Parent).Name)}.{metadata.GetString(member.Name)}",
         ];
         Assert.Contains("Tensor.addcdiv_", calls);
-        Assert.DoesNotContain(calls, call => call is "Tensor.op_Addition" or "Tensor.softplus" || call.StartsWith("optim.", StringComparison.Ordinal));
-        Assert.Equal(["TorchCalls.cs"], Directory.GetFiles(Repo("training"), "*.cs", SearchOption.AllDirectories).Where(path => File.ReadAllText(path).Contains("Scalar ")).Select(Path.GetFileName));
+        Assert.DoesNotContain(calls, call =>
+            call is "Tensor.op_Addition" or "Tensor.softplus" || call.StartsWith("optim.", StringComparison.Ordinal)
+        );
+        Assert.Equal(
+            ["TorchCalls.cs"],
+            Directory
+                .GetFiles(Repo("training"), "*.cs", SearchOption.AllDirectories)
+                .Where(path => File.ReadAllText(path).Contains("Scalar "))
+                .Select(Path.GetFileName)
+        );
     }
 
     [Fact]
     public void The_pipeline_trains_a_model_that_beats_wmmse_and_places_antennas()
     {
-        var rows = PassmlTrain("pipeline", "--out", Folder, "--samples", "2000", "--steps", "250", "--effort", "0.01", "--drops", "2000", "--json").Json["results"].AsArray();
-        double Rate(string layout, string method) => (double)rows.Single(row => (string)row["layout"] == layout && (string)row["method"] == method)["meanSumRate"];
+        var rows = PassmlTrain(
+            "pipeline",
+            "--out",
+            Folder,
+            "--samples",
+            "2000",
+            "--steps",
+            "250",
+            "--effort",
+            "0.01",
+            "--drops",
+            "2000",
+            "--json"
+        )
+            .Json["results"]
+            .AsArray();
+        double Rate(string layout, string method) =>
+            (double)
+                rows.Single(row => (string)row["layout"] == layout && (string)row["method"] == method)["meanSumRate"];
         Assert.True(Rate("even", "kdl") > Math.Max(0.99 * Rate("even", "best"), Rate("even", "wmmse")));
         Assert.True(Rate("search", "kdl") > Rate("even", "kdl") + 1);
-        Assert.Equal(Rate("search", "kdl"), Passml("evaluate", Shipped("hall-k4"), "--layout", In("layout.csv"), "--model", In("kdl.onnx"), "--drops", "2000", "--json")["meanSumRate"]);
+        Assert.Equal(
+            Rate("search", "kdl"),
+            Passml(
+                "evaluate",
+                Shipped("hall-k4"),
+                "--layout",
+                In("layout.csv"),
+                "--model",
+                In("kdl.onnx"),
+                "--drops",
+                "2000",
+                "--json"
+            )["meanSumRate"]
+        );
         Assert.Equal(11, File.ReadAllLines(In("training.csv")).Length);
         PassmlTrain("export", "--checkpoint", Folder, "--out", In("again.onnx")).Succeeded();
         Assert.Equal(File.ReadAllBytes(In("kdl.onnx")), File.ReadAllBytes(In("again.onnx")));
@@ -103,7 +157,18 @@ public class TrainingTests : InFolder
     public void A_dataset_is_the_same_whole_and_in_shards(string extension)
     {
         string room = Write("room.json", (Scenario.Load(Shipped("warehouse")) with { CsiError = 0.1 }).ToJson());
-        Outcome Dataset(string folder, params string[] more) => PassmlTrain(["dataset", room, "--drops", "101", "--layouts", "mixed", "--out", In($"{folder}/d.{extension}"), .. more]);
+        Outcome Dataset(string folder, params string[] more) =>
+            PassmlTrain([
+                "dataset",
+                room,
+                "--drops",
+                "101",
+                "--layouts",
+                "mixed",
+                "--out",
+                In($"{folder}/d.{extension}"),
+                .. more,
+            ]);
         Dataset("whole", "--threads", "1").Succeeded();
         Dataset("parts", "--shard", "1/3").Succeeded();
         Dataset("parts", "--shard", "0/3").Succeeded();
@@ -112,17 +177,23 @@ public class TrainingTests : InFolder
         Dataset("parts", "--merge").AssertBadInput("part-2-of-3", "seed");
         Dataset("parts", "--shard", "2/3").Succeeded();
         Dataset("parts", "--merge").Succeeded();
-        Assert.All(Directory.GetFiles(In("whole")), file => Assert.Equal(File.ReadAllBytes(file), File.ReadAllBytes(In($"parts/{Path.GetFileName(file)}"))));
+        Assert.All(Directory.GetFiles(In("whole")), file =>
+            Assert.Equal(File.ReadAllBytes(file), File.ReadAllBytes(In($"parts/{Path.GetFileName(file)}")))
+        );
     }
 
     [Fact]
     public void A_dataset_s_channels_follow_from_its_users_and_layout_and_split_without_overlap()
     {
         PassmlTrain("dataset", Shipped("zone"), "--drops", "500", "--out", In("d.npz")).Succeeded();
-        Passml("channel", Shipped("zone"), "--users", In("d.npz"), "--layout", In("d.npz"), "--out", In("h.npy")).Succeeded();
+        Passml("channel", Shipped("zone"), "--users", In("d.npz"), "--layout", In("d.npz"), "--out", In("h.npy"))
+            .Succeeded();
         Assert.Equal(ChannelBatch.Load(In("d.npz")).Data, ChannelBatch.Load(In("h.npy")).Data);
         DatasetFile split = DatasetFile.Load(In("d.npz"), null, 1);
         Assert.InRange(split.Validation.Drops, 25, 75);
-        Assert.Equal(ChannelBatch.Load(In("d.npz")).Data.Order(), split.Training.Data.Concat(split.Validation.Data).Order());
+        Assert.Equal(
+            ChannelBatch.Load(In("d.npz")).Data.Order(),
+            split.Training.Data.Concat(split.Validation.Data).Order()
+        );
     }
 }

@@ -6,13 +6,43 @@ namespace PassML.Training;
 
 internal static class DatasetCommand
 {
-    private static readonly Option<long> Drops = Options.Number<long>("--drops", "The number of samples. With --recorded, the default is the whole trace.", null, 1, Limits.Drops);
-    private static readonly Option<bool> Recorded = Options.Flag("--recorded", "Of a trace, write the drops as they were recorded. Otherwise its training part is resampled and blurred.");
-    private static readonly Option<string?> Layouts = Options.Choice("--layouts", "Vary the layout from drop to drop; mixed is best for training. The default is even.", Names.All<LayoutKind>());
+    private static readonly Option<long> Drops = Options.Number<long>(
+        "--drops",
+        "The number of samples. With --recorded, the default is the whole trace.",
+        null,
+        1,
+        Limits.Drops
+    );
+    private static readonly Option<bool> Recorded = Options.Flag(
+        "--recorded",
+        "Of a trace, write the drops as they were recorded. Otherwise its training part is resampled and blurred."
+    );
+    private static readonly Option<string?> Layouts = Options.Choice(
+        "--layouts",
+        "Vary the layout from drop to drop; mixed is best for training. The default is even.",
+        Names.All<LayoutKind>()
+    );
 
-    public static Verb Verb => new(
-        "dataset", "Write CSI samples: users, layout and channels, with the scenario and seed.", Run,
-        [Options.Scenario, Drops, Recorded, Options.OutFile, Layouts, Options.Layout, Options.Snap, Options.Axes, .. Options.UserFormat, .. Sharding.All, Options.Seed, Options.Threads]);
+    public static Verb Verb =>
+        new(
+            "dataset",
+            "Write CSI samples: users, layout and channels, with the scenario and seed.",
+            Run,
+            [
+                Options.Scenario,
+                Drops,
+                Recorded,
+                Options.OutFile,
+                Layouts,
+                Options.Layout,
+                Options.Snap,
+                Options.Axes,
+                .. Options.UserFormat,
+                .. Sharding.All,
+                Options.Seed,
+                Options.Threads,
+            ]
+        );
 
     private static void Run(Call call)
     {
@@ -36,18 +66,29 @@ internal static class DatasetCommand
         }
 
         int parts = call.Get(Sharding.Merge) ? call.Stated(Sharding.Shards) ?? Dataset.PartsBeside(path) : 1;
-        call.Report(call.Stages.Run("dataset", watch => parts > 1 ? dataset.Merge(path, parts, watch) : dataset.Write(path, shard, call.Threads, watch)));
+        call.Report(
+            call.Stages.Run("dataset", watch =>
+                parts > 1 ? dataset.Merge(path, parts, watch) : dataset.Write(path, shard, call.Threads, watch)
+            )
+        );
     }
 
     private static long CountDrops(Call call, Scenario scenario)
     {
         if (!call.Get(Recorded))
         {
-            return call.Stated(Drops) ?? throw new InputException("is required, unless --recorded takes a whole trace", place: Drops.Name);
+            return call.Stated(Drops)
+                ?? throw new InputException("is required, unless --recorded takes a whole trace", place: Drops.Name);
         }
 
-        int recorded = (scenario.Users.Distribution as TraceUsers)?.Drops.Drops ?? throw new InputException("the scenario's users are not a trace", place: Recorded.Name);
+        int recorded = (scenario.Users.Distribution as TraceUsers)?.Drops.Drops
+            ?? throw new InputException("the scenario's users are not a trace", place: Recorded.Name);
         long drops = call.Stated(Drops) ?? recorded;
-        return drops <= recorded ? drops : throw new InputException($"the trace has only {recorded} drops; without --recorded they are resampled to any number", place: Drops.Name);
+        return drops <= recorded
+            ? drops
+            : throw new InputException(
+                $"the trace has only {recorded} drops; without --recorded they are resampled to any number",
+                place: Drops.Name
+            );
     }
 }

@@ -5,13 +5,41 @@ namespace PassML.Training;
 
 internal static class PipelineCommand
 {
-    private static readonly Argument<string?> Room = new("SCENARIO") { Arity = ArgumentArity.ZeroOrOne, Description = "A scenario file. The default is the paper's hall with four users." };
-    private static readonly Option<long> Samples = Options.Number<long>("--samples", "Drops in the dataset.", Pipeline.UsualSamples, 100, 10_000_000);
-    private static readonly Option<long> Drops = Options.Number("--drops", "Unseen drops to evaluate on.", Pipeline.UsualDrops, 1, Limits.Drops);
+    private static readonly Argument<string?> Room = new("SCENARIO")
+    {
+        Arity = ArgumentArity.ZeroOrOne,
+        Description = "A scenario file. The default is the paper's hall with four users.",
+    };
+    private static readonly Option<long> Samples = Options.Number<long>(
+        "--samples",
+        "Drops in the dataset.",
+        Pipeline.UsualSamples,
+        100,
+        10_000_000
+    );
+    private static readonly Option<long> Drops = Options.Number(
+        "--drops",
+        "Unseen drops to evaluate on.",
+        Pipeline.UsualDrops,
+        1,
+        Limits.Drops
+    );
 
-    public static Verb Verb => new(
-        "pipeline", "Generate a dataset, train, export, place the antennas and evaluate every precoder.", Run,
-        Room, Options.OutFolder, Samples, TrainCommand.Steps, TrainCommand.Resume, Options.Effort, Drops, Options.Seed, Options.Threads);
+    public static Verb Verb =>
+        new(
+            "pipeline",
+            "Generate a dataset, train, export, place the antennas and evaluate every precoder.",
+            Run,
+            Room,
+            Options.OutFolder,
+            Samples,
+            TrainCommand.Steps,
+            TrainCommand.Resume,
+            Options.Effort,
+            Drops,
+            Options.Seed,
+            Options.Threads
+        );
 
     private static void Run(Call call)
     {

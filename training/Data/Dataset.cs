@@ -35,27 +35,44 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         }
     }
 
-    public static string PartPath(string path, Shard shard) => shard.Count == 1 ? path : Path.ChangeExtension(path, $".part-{shard.Number}-of-{shard.Count}{Path.GetExtension(path)}");
+    public static string PartPath(string path, Shard shard) =>
+        shard.Count == 1
+            ? path
+            : Path.ChangeExtension(path, $".part-{shard.Number}-of-{shard.Count}{Path.GetExtension(path)}");
 
     /// <summary>The N of the files NAME.part-I-of-N that lie beside the dataset.</summary>
     public static int PartsBeside(string path)
     {
         string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
         string stem = $"{Path.GetFileNameWithoutExtension(path)}.part-";
-        IEnumerable<string> records = Directory.Exists(folder) ? Directory.GetFiles(folder, "*.dataset.json").Select(file => Path.GetFileName(file)) : [];
-        string[] counts = [.. records.Where(name => name.StartsWith(stem, StringComparison.Ordinal)).Select(name => name.Split("-of-")[^1].Split('.')[0]).Distinct()];
+        IEnumerable<string> records = Directory.Exists(folder)
+            ? Directory.GetFiles(folder, "*.dataset.json").Select(file => Path.GetFileName(file))
+            : [];
+        string[] counts =
+        [
+            .. records
+                .Where(name => name.StartsWith(stem, StringComparison.Ordinal))
+                .Select(name => name.Split("-of-")[^1].Split('.')[0])
+                .Distinct(),
+        ];
         if (counts is [var only] && int.TryParse(only, out int count))
         {
             return count;
         }
 
-        throw new InputException(counts.Length == 0 ? "there are no parts beside it to merge" : "parts of several splits lie beside it; pick one with --shards N", path);
+        throw new InputException(
+            counts.Length == 0
+                ? "there are no parts beside it to merge"
+                : "parts of several splits lie beside it; pick one with --shards N",
+            path
+        );
     }
 
     public string[] Outputs(string path) => [.. Kinds.Select(kind => PathOf(path, kind)).Distinct(), RecordPath(path)];
 
     /// <summary>Writes one shard's drops, which are the same as those of the whole.</summary>
-    public Summary Write(string path, Shard shard, int threads, Watch watch) => Save(path, shard, Files(path, shard, threads, watch));
+    public Summary Write(string path, Shard shard, int threads, Watch watch) =>
+        Save(path, shard, Files(path, shard, threads, watch));
 
     /// <summary>The files of one shard, which are computed as they are written.</summary>
     public OutputFile[] Files(string path, Shard shard, int threads, Watch watch)
@@ -64,15 +81,20 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         ChannelModel model = new(Scenario, threads);
         DatasetLayouts varied = new(Scenario, Kind, Seed);
         DropSource source = new(Scenario, Seed, DropPurpose.Training);
-        DropStream Users() => Recorded ? DropStream.Recorded(Scenario, Trace!, first, count, Seed) : new(count, source.Stream(count, first));
-        IEnumerable<ChannelBatch> Channels() => Layout is null ? varied.Channels(Users().Chunks, threads) : Users().Channels(model, Layout);
-        IEnumerable<ReadOnlyMemory<double>> Chunks(TableKind kind) => kind.Name switch
-        {
-            "users" => Users().Chunks.Select(users => users.Records(kind)),
-            "layouts" => varied.Positions(Users().Chunks),
-            "estimates" => Channels().Select(model.Estimate).Chunks(),
-            _ => Channels().Chunks(),
-        };
+        DropStream Users() =>
+            Recorded
+                ? DropStream.Recorded(Scenario, Trace!, first, count, Seed)
+                : new(count, source.Stream(count, first));
+        IEnumerable<ChannelBatch> Channels() =>
+            Layout is null ? varied.Channels(Users().Chunks, threads) : Users().Channels(model, Layout);
+        IEnumerable<ReadOnlyMemory<double>> Chunks(TableKind kind) =>
+            kind.Name switch
+            {
+                "users" => Users().Chunks.Select(users => users.Records(kind)),
+                "layouts" => varied.Positions(Users().Chunks),
+                "estimates" => Channels().Select(model.Estimate).Chunks(),
+                _ => Channels().Chunks(),
+            };
 
         return Files(PartPath(path, shard), shard, Chunks, watch);
     }
@@ -91,31 +113,40 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
             }
         }
 
-        IEnumerable<ReadOnlyMemory<double>> Chunks(TableKind kind) => parts.SelectMany(part => ReadPart(PathOf(PartPath(path, part), kind), kind, part.Of(Drops).Length));
+        IEnumerable<ReadOnlyMemory<double>> Chunks(TableKind kind) =>
+            parts.SelectMany(part => ReadPart(PathOf(PartPath(path, part), kind), kind, part.Of(Drops).Length));
         return Save(path, Shard.Whole, Files(path, Shard.Whole, Chunks, watch));
     }
 
     private static string RecordPath(string path) => Path.ChangeExtension(path, ".dataset.json");
 
     private static string PathOf(string path, TableKind kind) =>
-        TableWriter.HoldsMany(path) || kind == TableKind.Channels ? path : Path.ChangeExtension(path, $".{kind.Name}{Path.GetExtension(path)}");
+        TableWriter.HoldsMany(path) || kind == TableKind.Channels
+            ? path
+            : Path.ChangeExtension(path, $".{kind.Name}{Path.GetExtension(path)}");
 
-    private int[] Shape(TableKind kind) => kind.Name switch
-    {
-        "users" => [Scenario.Users.Count],
-        "layouts" => [Scenario.Waveguides.Count, Scenario.Waveguides.Antennas],
-        _ => [Scenario.Users.Count, Scenario.Waveguides.Count],
-    };
+    private int[] Shape(TableKind kind) =>
+        kind.Name switch
+        {
+            "users" => [Scenario.Users.Count],
+            "layouts" => [Scenario.Waveguides.Count, Scenario.Waveguides.Antennas],
+            _ => [Scenario.Users.Count, Scenario.Waveguides.Count],
+        };
 
     /// <summary>Identifies what a shard holds. Stored parts depend on it.</summary>
     private string Contents(Shard shard) =>
-        Hash.Of($"{Scenario.Fingerprint()} {Seed} {shard.Of(Drops)} {Kind} {Layout?.ToJson().ToJsonString()}{(Recorded ? " recorded" : "")}");
+        Hash.Of(
+            $"{Scenario.Fingerprint()} {Seed} {shard.Of(Drops)} {Kind} {Layout?.ToJson().ToJsonString()}{(Recorded ? " recorded" : "")}"
+        );
 
     private IEnumerable<ReadOnlyMemory<double>> ReadPart(string path, TableKind kind, long drops)
     {
         if (kind == UsersKind)
         {
-            UserFile file = new(path, new() { Axes = string.Join(',', kind.ArrayAxes), Varying = Scenario.Users.Varying });
+            UserFile file = new(
+                path,
+                new() { Axes = string.Join(',', kind.ArrayAxes), Varying = Scenario.Users.Varying }
+            );
             using TableReader table = file.Open(Scenario.Users.Count, (int)drops);
             foreach (UserBatch users in file.Chunks(table, Batch.ChunkDrops(Scenario), 0))
             {
@@ -133,10 +164,16 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         }
     }
 
-    private OutputFile[] Files(string path, Shard shard, Func<TableKind, IEnumerable<ReadOnlyMemory<double>>> chunks, Watch watch)
+    private OutputFile[] Files(
+        string path,
+        Shard shard,
+        Func<TableKind, IEnumerable<ReadOnlyMemory<double>>> chunks,
+        Watch watch
+    )
     {
         (long first, long count) = shard.Of(Drops);
-        double total = count * Kinds.Where(kind => kind != TableKind.Layout).Sum(kind => (double)kind.Width(Shape(kind)));
+        double total =
+            count * Kinds.Where(kind => kind != TableKind.Layout).Sum(kind => (double)kind.Width(Shape(kind)));
         double done = 0;
         ReadOnlyMemory<double> Counted(ReadOnlyMemory<double> chunk)
         {
@@ -145,21 +182,39 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
             return chunk;
         }
 
-        Table[] tables = [.. Kinds.Select(kind => kind == TableKind.Layout ? Layout!.ToTable() : new(kind, count, Shape(kind), chunks(kind).Select(Counted)))];
+        Table[] tables =
+        [
+            .. Kinds.Select(kind =>
+                kind == TableKind.Layout
+                    ? Layout!.ToTable()
+                    : new(kind, count, Shape(kind), chunks(kind).Select(Counted))
+            ),
+        ];
         JsonObject scenario = ScenarioWriter.Write(Scenario);
-        List<(string, object)> notes = [("scenario", scenario.ToJsonString()), ("seed", Seed), ("firstDrop", first), ("formatVersion", (long)Version), ("passmlVersion", Product.Version)];
-        notes.AddRange(Recorded ? [("recorded", 1L)] : []);
-        OutputFile record = Json.File(RecordPath(path), Json.Object(
-            ("format", "passml-dataset"),
-            ("version", Version),
-            ("scenario", scenario),
+        List<(string, object)> notes =
+        [
+            ("scenario", scenario.ToJsonString()),
             ("seed", Seed),
             ("firstDrop", first),
-            ("drops", count),
-            ("layouts", Layout is null ? Names.Of(Kind) : "fixed"),
-            ("recorded", Recorded ? true : null),
-            ("contents", Contents(shard)),
-            ("passmlVersion", Product.Version)));
+            ("formatVersion", (long)Version),
+            ("passmlVersion", Product.Version),
+        ];
+        notes.AddRange(Recorded ? [("recorded", 1L)] : []);
+        OutputFile record = Json.File(
+            RecordPath(path),
+            Json.Object(
+                ("format", "passml-dataset"),
+                ("version", Version),
+                ("scenario", scenario),
+                ("seed", Seed),
+                ("firstDrop", first),
+                ("drops", count),
+                ("layouts", Layout is null ? Names.Of(Kind) : "fixed"),
+                ("recorded", Recorded ? true : null),
+                ("contents", Contents(shard)),
+                ("passmlVersion", Product.Version)
+            )
+        );
         if (!TableWriter.HoldsMany(path))
         {
             return [.. tables.Select(table => TableWriter.Prepare(PathOf(path, table.Kind), [table])), record];
@@ -187,13 +242,25 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         outputs.Commit();
         (long first, long count) = shard.Of(Drops);
         DropSource? resampled = Trace is not null && !Recorded ? new(Scenario, Seed, DropPurpose.Training) : null;
-        JsonObject json = Json.Object(("file", file), ("drops", count), ("firstDrop", first), ("seed", Seed), ("resampled", Trace is null ? null : !Recorded), ("blurMetres", resampled?.Blur));
+        JsonObject json = Json.Object(
+            ("file", file),
+            ("drops", count),
+            ("firstDrop", first),
+            ("seed", Seed),
+            ("resampled", Trace is null ? null : !Recorded),
+            ("blurMetres", resampled?.Blur)
+        );
         if (resampled is not null)
         {
-            Notices.Raise($"the drops are not the trace's own: they are drawn at random from the {resampled.Count} of its {Trace!.Drops} that are for training, "
-                + $"and blurred by {resampled.Blur:G3} m within the room; --recorded writes the recorded drops as they are");
+            Notices.Raise(
+                $"the drops are not the trace's own: they are drawn at random from the {resampled.Count} of its {Trace!.Drops} that are for training, "
+                    + $"and blurred by {resampled.Blur:G3} m within the room; --recorded writes the recorded drops as they are"
+            );
         }
 
-        return new(json, $"Wrote {count} {(Trace is null ? "" : Recorded ? "recorded " : "resampled ")}drops to {file}.");
+        return new(
+            json,
+            $"Wrote {count} {(Trace is null ? "" : Recorded ? "recorded " : "resampled ")}drops to {file}."
+        );
     }
 }

@@ -17,7 +17,9 @@ internal sealed class DatasetLayouts(Scenario scenario, LayoutKind kind, long se
         int runsAtOnce = Math.Max(1, PositionsAtOnce / (scenario.Waveguides.Count * scenario.Waveguides.Antennas));
         foreach (Run[] runs in chunks.SelectMany(users => Runs(users).Chunk(runsAtOnce)))
         {
-            yield return runs.SelectMany(run => Enumerable.Repeat(LayoutOf(run).Positions.ToArray(), run.Drops)).SelectMany(x => x).ToArray();
+            yield return runs.SelectMany(run => Enumerable.Repeat(LayoutOf(run).Positions.ToArray(), run.Drops))
+                .SelectMany(x => x)
+                .ToArray();
         }
     }
 

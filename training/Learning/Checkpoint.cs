@@ -6,13 +6,25 @@ namespace PassML.Training;
 /// <summary>One line of the training log. Rates are mean sum rates in bit/s/Hz.</summary>
 internal sealed record LogRow(int Step, double Loss, double TrainingRate, double ValidationRate, double SelectRate)
 {
-    public static readonly string[] Columns = ["step", "loss", "trainingRate", "validationRate", "validationSelectRate"];
+    public static readonly string[] Columns =
+    [
+        "step",
+        "loss",
+        "trainingRate",
+        "validationRate",
+        "validationSelectRate",
+    ];
 
     public double[] Cells => [Step, Loss, TrainingRate, ValidationRate, SelectRate];
 }
 
 /// <summary>A training run as stored: its settings, a checksum of its data, the optimiser and the log, in one JSON file.</summary>
-internal sealed record Checkpoint(TrainingSettings Settings, string Data, OptimiserState State, IReadOnlyList<LogRow> Log)
+internal sealed record Checkpoint(
+    TrainingSettings Settings,
+    string Data,
+    OptimiserState State,
+    IReadOnlyList<LogRow> Log
+)
 {
     public const string FileName = "checkpoint.json";
     private const string Format = "passml-checkpoint";
@@ -29,40 +41,77 @@ internal sealed record Checkpoint(TrainingSettings Settings, string Data, Optimi
         }
 
         root.RequireVersion(Version);
-        JsonTree body = root.Need("run"), json = body.Need("settings");
+        JsonTree body = root.Need("run"),
+            json = body.Need("settings");
         if (root.Need("checksum").Text != Checksum(body))
         {
             throw root.Need("checksum").Error("does not match, so the checkpoint is corrupt");
         }
 
-        TrainingSettings settings = json.Locate(new TrainingSettings
-        {
-            Steps = json.Need("steps").Integer,
-            Batch = json.Need("batch").Integer,
-            LearningRate = json.Need("learningRate").Number,
-            Width = json.Need("width").Integer,
-            Heads = json.Need("heads").Integer,
-            Layers = json.Need("layers").Integer,
-            GeneralShare = json.Need("generalShare").Number,
-            CsiAware = json.Need("csiAware").Flag,
-            Seed = json.Need("seed").Long,
-        }.Check);
-        float[] Floats(string key) => MemoryMarshal.Cast<byte, float>(Convert.FromBase64String(body.Need(key).Text).AsSpan()).ToArray();
-        LogRow[] log = body.Need("log").List(row => row.Numbers is [var step, var loss, var training, var validation, var select]
-            ? new LogRow((int)step, loss, training, validation, select) : throw row.Error("must have five numbers"));
-        return new(settings, body.Need("data").Text, new(body.Need("step").Integer, Floats("weights"), Floats("adamMean"), Floats("adamVariance")), log);
+        TrainingSettings settings = json.Locate(
+            new TrainingSettings
+            {
+                Steps = json.Need("steps").Integer,
+                Batch = json.Need("batch").Integer,
+                LearningRate = json.Need("learningRate").Number,
+                Width = json.Need("width").Integer,
+                Heads = json.Need("heads").Integer,
+                Layers = json.Need("layers").Integer,
+                GeneralShare = json.Need("generalShare").Number,
+                CsiAware = json.Need("csiAware").Flag,
+                Seed = json.Need("seed").Long,
+            }.Check
+        );
+        float[] Floats(string key) =>
+            MemoryMarshal.Cast<byte, float>(Convert.FromBase64String(body.Need(key).Text).AsSpan()).ToArray();
+        LogRow[] log = body.Need("log")
+            .List(row =>
+                row.Numbers is [var step, var loss, var training, var validation, var select]
+                    ? new LogRow((int)step, loss, training, validation, select)
+                    : throw row.Error("must have five numbers")
+            );
+        return new(
+            settings,
+            body.Need("data").Text,
+            new(body.Need("step").Integer, Floats("weights"), Floats("adamMean"), Floats("adamVariance")),
+            log
+        );
     }
 
     public OutputFile File(string path)
     {
         static string Packed(float[] values) => Convert.ToBase64String(MemoryMarshal.AsBytes(values.AsSpan()));
         JsonObject body = Json.Object(
-            ("settings", Json.Object(
-                ("steps", Settings.Steps), ("batch", Settings.Batch), ("learningRate", Settings.LearningRate), ("width", Settings.Width), ("heads", Settings.Heads),
-                ("layers", Settings.Layers), ("generalShare", Settings.GeneralShare), ("csiAware", Settings.CsiAware), ("seed", Settings.Seed))),
-            ("data", Data), ("step", State.Step), ("log", Json.List(Log.Select(row => Json.Numbers(row.Cells)))),
-            ("weights", Packed(State.Values)), ("adamMean", Packed(State.Mean)), ("adamVariance", Packed(State.Variance)));
-        return Json.File(path, Json.Object(("format", Format), ("version", Version), ("checksum", Checksum(JsonTree.Parse(body.ToJsonString(), null))), ("run", body)));
+            (
+                "settings",
+                Json.Object(
+                    ("steps", Settings.Steps),
+                    ("batch", Settings.Batch),
+                    ("learningRate", Settings.LearningRate),
+                    ("width", Settings.Width),
+                    ("heads", Settings.Heads),
+                    ("layers", Settings.Layers),
+                    ("generalShare", Settings.GeneralShare),
+                    ("csiAware", Settings.CsiAware),
+                    ("seed", Settings.Seed)
+                )
+            ),
+            ("data", Data),
+            ("step", State.Step),
+            ("log", Json.List(Log.Select(row => Json.Numbers(row.Cells)))),
+            ("weights", Packed(State.Values)),
+            ("adamMean", Packed(State.Mean)),
+            ("adamVariance", Packed(State.Variance))
+        );
+        return Json.File(
+            path,
+            Json.Object(
+                ("format", Format),
+                ("version", Version),
+                ("checksum", Checksum(JsonTree.Parse(body.ToJsonString(), null))),
+                ("run", body)
+            )
+        );
     }
 
     private static string Checksum(JsonTree body) => Hash.Of(body.ToString());

@@ -17,8 +17,13 @@ internal sealed unsafe class ExampleLanes
     /// <summary>One true channel says little about which choice is better on average, so an estimate is judged on this many.</summary>
     private const int PlausibleChannels = 12;
     private readonly Problem _problem;
-    private readonly Buffer<ComplexLane> _true, _known, _w, _plausible;
-    private readonly Buffer<Lane> _served, _chosen, _shares;
+    private readonly Buffer<ComplexLane> _true,
+        _known,
+        _w,
+        _plausible;
+    private readonly Buffer<Lane> _served,
+        _chosen,
+        _shares;
     private readonly KdlFeatures _features;
     private readonly UserSelector _selector;
     private readonly RzfKernel _rzf;
@@ -28,12 +33,30 @@ internal sealed unsafe class ExampleLanes
 
     public ExampleLanes(Example example)
     {
-        (_drops, _problem) = (example.Channels.Drops, new(example.Channels.Users, example.Channels.Waveguides, example.Link));
-        (_true, _known, _w) = (new(Blocks(_drops) * _problem.Entries), new(Blocks(_drops) * _problem.Entries), new(_problem.Entries));
-        (_served, _chosen, _shares, _features) = (new(_problem.Users), new(_problem.Users), new(_problem.Users), new(_problem));
+        (_drops, _problem) = (
+            example.Channels.Drops,
+            new(example.Channels.Users, example.Channels.Waveguides, example.Link)
+        );
+        (_true, _known, _w) = (
+            new(Blocks(_drops) * _problem.Entries),
+            new(Blocks(_drops) * _problem.Entries),
+            new(_problem.Entries)
+        );
+        (_served, _chosen, _shares, _features) = (
+            new(_problem.Users),
+            new(_problem.Users),
+            new(_problem.Users),
+            new(_problem)
+        );
         (_selector, _rzf, _reception) = (new(_problem), new(_problem), new(_problem.Users, _problem.Waveguides));
-        (_plausible, _rng) = (new((example.CsiError > 0 ? PlausibleChannels : 1) * _problem.Entries), new(example.Channels.Origin.Key, -5));
-        fixed (Complex* h = example.Channels.Values, known = example.Known.Values)
+        (_plausible, _rng) = (
+            new((example.CsiError > 0 ? PlausibleChannels : 1) * _problem.Entries),
+            new(example.Channels.Origin.Key, -5)
+        );
+        fixed (
+            Complex* h = example.Channels.Values,
+                known = example.Known.Values
+        )
         {
             Tile.Load(h, _drops, _problem.Entries, 1, _true);
             Tile.Load(known, _drops, _problem.Entries, 1, _known);
@@ -44,9 +67,15 @@ internal sealed unsafe class ExampleLanes
     public (Tensor Tokens, Tensor Pairs, Tensor Leakage) Features()
     {
         (int users, int padded) = (_problem.Users, Blocks(_drops) * Width);
-        (float[] tokens, float[] pairs) = (new float[users * KdlFeatures.PerUser * padded], new float[users * users * KdlFeatures.PerPair * padded]);
+        (float[] tokens, float[] pairs) = (
+            new float[users * KdlFeatures.PerUser * padded],
+            new float[users * users * KdlFeatures.PerPair * padded]
+        );
         double[] leakage = new double[users * _drops];
-        fixed (float* t = tokens, p = pairs)
+        fixed (
+            float* t = tokens,
+                p = pairs
+        )
         {
             for (int block = 0; block < Blocks(_drops); block++)
             {
@@ -61,7 +90,11 @@ internal sealed unsafe class ExampleLanes
         }
 
         Tensor Trim(TorchTensor features) => new TorchTensor(features.Value.narrow(-1, 0, _drops).contiguous());
-        return (Trim(TorchTensor.From(tokens, users, KdlFeatures.PerUser, padded)), Trim(TorchTensor.From(pairs, users, users, KdlFeatures.PerPair, padded)), TorchTensor.From(leakage, users, 1, _drops));
+        return (
+            Trim(TorchTensor.From(tokens, users, KdlFeatures.PerUser, padded)),
+            Trim(TorchTensor.From(pairs, users, users, KdlFeatures.PerPair, padded)),
+            TorchTensor.From(leakage, users, 1, _drops)
+        );
     }
 
     /// <summary>
@@ -72,14 +105,21 @@ internal sealed unsafe class ExampleLanes
     public Alternatives Judge(double[] duals)
     {
         (int users, int count) = (_problem.Users, _problem.Users + 3);
-        (double[] changes, double[] gains, double[] teacher, double[] scale) = (new double[count * duals.Length], new double[count * _drops], new double[duals.Length], new double[_drops]);
-        Lane* served = _served, chosen = _chosen;
+        (double[] changes, double[] gains, double[] teacher, double[] scale) = (
+            new double[count * duals.Length],
+            new double[count * _drops],
+            new double[duals.Length],
+            new double[_drops]
+        );
+        Lane* served = _served,
+            chosen = _chosen;
         for (int block = 0; block < Blocks(_drops); block++)
         {
             Put(scale, 0, block, Max(_selector.Choose(_known.Pointer + block * _problem.Entries), All(1e-3)));
             for (int i = 0; i < users * Width; i++)
             {
-                ((long*)chosen)[i] = ((long*)served)[i] = duals[i / Width * _drops + Math.Min(_drops - 1, block * Width + i % Width)] > 0 ? -1 : 0;
+                ((long*)chosen)[i] = ((long*)served)[i] =
+                    duals[i / Width * _drops + Math.Min(_drops - 1, block * Width + i % Width)] > 0 ? -1 : 0;
             }
 
             for (int k = 0; k < users; k++)
@@ -93,7 +133,10 @@ internal sealed unsafe class ExampleLanes
             {
                 for (int k = 0; k < users; k++)
                 {
-                    served[k] = other < users ? (k == other ? ~chosen[k] : chosen[k]) : other == users ? Lane.AllBitsSet : _selector.Served.Pointer[k];
+                    served[k] =
+                        other < users ? (k == other ? ~chosen[k] : chosen[k])
+                        : other == users ? Lane.AllBitsSet
+                        : _selector.Served.Pointer[k];
                 }
 
                 if (other == users + 1)
@@ -109,7 +152,12 @@ internal sealed unsafe class ExampleLanes
             }
         }
 
-        return new(TorchTensor.From(changes, count, users, _drops), TorchTensor.From(gains, count, 1, _drops), TorchTensor.From(teacher, users, 1, _drops), TorchTensor.From(scale, 1, 1, _drops));
+        return new(
+            TorchTensor.From(changes, count, users, _drops),
+            TorchTensor.From(gains, count, 1, _drops),
+            TorchTensor.From(teacher, users, 1, _drops),
+            TorchTensor.From(scale, 1, 1, _drops)
+        );
     }
 
     /// <summary>The true channel, then others that could have given the same estimate: it plus an error of the leakage's variance.</summary>
@@ -128,7 +176,8 @@ internal sealed unsafe class ExampleLanes
             }
 
             int entry = i % _problem.Entries;
-            _plausible.Pointer[i] = known[entry].Plus(_plausible.Pointer[i], Sqrt(leakage[entry / _problem.Waveguides] * 0.5));
+            _plausible.Pointer[i] = known[entry]
+                .Plus(_plausible.Pointer[i], Sqrt(leakage[entry / _problem.Waveguides] * 0.5));
         }
     }
 

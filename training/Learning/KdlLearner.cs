@@ -9,9 +9,14 @@ namespace PassML.Training;
 /// <param name="settings">The run.</param>
 /// <param name="training">The batch of each step.</param>
 /// <param name="validation">Batches that training never sees.</param>
-internal sealed class KdlLearner(TrainingSettings settings, Func<long, Example> training, IReadOnlyList<Example> validation) : ILearner
+internal sealed class KdlLearner(
+    TrainingSettings settings,
+    Func<long, Example> training,
+    IReadOnlyList<Example> validation
+) : ILearner
 {
-    private const double RegretWeight = 2, TeacherWeight = 0.03;
+    private const double RegretWeight = 2,
+        TeacherWeight = 0.03;
     private readonly Transformer _network = settings.Network();
 
     public Parameters Parameters { get; } = new(settings.Network(), sameTokens: true);
@@ -25,26 +30,39 @@ internal sealed class KdlLearner(TrainingSettings settings, Func<long, Example> 
 
         // The gates' leaning towards each other choice is pulled up by what it would have gained, and down by what it would have lost.
         // Each drop counts relative to its own rate, or the high-SNR drops would drown the rest.
-        Tensor leaning = (others.Changes * decision.Gate.Swap(0, 1)).Sum(1) / (others.Changes * others.Changes).Sum(1).Floor(1), gain = others.Gains / others.Scale;
-        Tensor regret = Logistic(leaning, gain.Relu(), (-gain).Relu()), imitation = Logistic(decision.Gate, others.Teacher, 1 - others.Teacher);
+        Tensor leaning =
+                (others.Changes * decision.Gate.Swap(0, 1)).Sum(1) / (others.Changes * others.Changes).Sum(1).Floor(1),
+            gain = others.Gains / others.Scale;
+        Tensor regret = Logistic(leaning, gain.Relu(), (-gain).Relu()),
+            imitation = Logistic(decision.Gate, others.Teacher, 1 - others.Teacher);
         double trust = TeacherWeight * Math.Pow(1 - (double)step / settings.Steps, 2);
         return (regret * RegretWeight + imitation * trust - rate / others.Scale, TorchTensor.Values(rate).Average());
     }
 
-    public double Validate(Weights weights) => validation.Average(example =>
-    {
-        using DisposeScope scope = torch.NewDisposeScope();
-        return TorchTensor.Values(Run(weights, example, new(example)).Rate).Average();
-    });
+    public double Validate(Weights weights) =>
+        validation.Average(example =>
+        {
+            using DisposeScope scope = torch.NewDisposeScope();
+            return TorchTensor.Values(Run(weights, example, new(example)).Rate).Average();
+        });
 
     /// <summary>Cross-entropy with a weight for each outcome, summed over the first axis.</summary>
     private static Tensor Logistic(Tensor logit, Tensor yes, Tensor no) =>
-        (yes * new TorchTensor(TorchCalls.Softplus(TorchTensor.Of(-logit))) + no * new TorchTensor(TorchCalls.Softplus(TorchTensor.Of(logit)))).Sum(0);
+        (
+            yes * new TorchTensor(TorchCalls.Softplus(TorchTensor.Of(-logit)))
+            + no * new TorchTensor(TorchCalls.Softplus(TorchTensor.Of(logit)))
+        ).Sum(0);
 
     private (Decision Decision, Tensor Rate) Run(Weights weights, Example example, ExampleLanes lanes)
     {
         (Tensor tokens, Tensor pairs, Tensor leakage) = lanes.Features();
         Decision decision = Kdl.Decide(TorchTensor.ToDouble(_network.Forward(weights, tokens, tokens, pairs)));
-        return (decision, Kdl.SumRate(TorchTensor.From(example.Channels), Kdl.Reconstruct(TorchTensor.From(example.Known), leakage, decision)));
+        return (
+            decision,
+            Kdl.SumRate(
+                TorchTensor.From(example.Channels),
+                Kdl.Reconstruct(TorchTensor.From(example.Known), leakage, decision)
+            )
+        );
     }
 }

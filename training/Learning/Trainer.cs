@@ -18,7 +18,8 @@ internal interface ILearner
 /// <summary>All that Adam needs to go on exactly where it stopped.</summary>
 internal sealed record OptimiserState(int Step, float[] Values, float[] Mean, float[] Variance)
 {
-    public static OptimiserState Initial(Parameters parameters, long seed) => new(0, parameters.Initial(seed), new float[parameters.Count], new float[parameters.Count]);
+    public static OptimiserState Initial(Parameters parameters, long seed) =>
+        new(0, parameters.Initial(seed), new float[parameters.Count], new float[parameters.Count]);
 }
 
 /// <summary>Adam with a short warm-up, cosine decay and a clipped gradient.</summary>
@@ -56,7 +57,8 @@ internal sealed class Trainer : IDisposable
 
     public int Step { get; private set; }
 
-    public OptimiserState State => new(Step, [.. _values.data<float>()], [.. _mean.data<float>()], [.. _variance.data<float>()]);
+    public OptimiserState State =>
+        new(Step, [.. _values.data<float>()], [.. _mean.data<float>()], [.. _variance.data<float>()]);
 
     /// <summary>Rises to the peak, then falls as a cosine to a hundredth of it.</summary>
     private double LearningRate

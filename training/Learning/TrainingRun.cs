@@ -5,7 +5,12 @@ namespace PassML.Training;
 /// <param name="settings">The run.</param>
 /// <param name="scenario">The room to favour, if any.</param>
 /// <param name="files">Datasets to draw from, if any.</param>
-internal sealed class TrainingRun(string folder, TrainingSettings settings, Scenario? scenario, IReadOnlyList<DatasetFile> files)
+internal sealed class TrainingRun(
+    string folder,
+    TrainingSettings settings,
+    Scenario? scenario,
+    IReadOnlyList<DatasetFile> files
+)
 {
     private const int ValidationBatches = 40;
     private static readonly string[] FileNames = ["kdl.onnx", "kdl.grad.onnx", "training.csv", Checkpoint.FileName];
@@ -30,7 +35,12 @@ internal sealed class TrainingRun(string folder, TrainingSettings settings, Scen
     /// <summary>When it is cancelled it saves a checkpoint, from which <paramref name="resume"/> ends with the same model as an unbroken run.</summary>
     public Checkpoint Train(bool resume, Watch watch)
     {
-        Examples training = new(settings.Check(), scenario, [.. files.Select(file => file.Training)], DropPurpose.Training);
+        Examples training = new(
+            settings.Check(),
+            scenario,
+            [.. files.Select(file => file.Training)],
+            DropPurpose.Training
+        );
         Examples unseen = new(settings, scenario, [.. files.Select(file => file.Validation)], DropPurpose.Validation);
         Example[] validation = [.. Enumerable.Range(0, ValidationBatches).Select(number => unseen.Draw(number))];
         double selectRate = validation.Average(example => example.MeanSumRate(Precoder.Select));
@@ -98,15 +108,26 @@ internal sealed class TrainingRun(string folder, TrainingSettings settings, Scen
         }
 
         Checkpoint saved = Checkpoint.Load(CheckpointPath);
-        string? fault = saved.Data != data ? "it was trained on another scenario or other data"
+        string? fault =
+            saved.Data != data ? "it was trained on another scenario or other data"
             : saved.Settings with { Steps = settings.Steps } != settings ? $"it has other settings: {saved.Settings}"
-            : saved.State.Step > settings.Steps ? $"it is already at step {saved.State.Step}, beyond the {settings.Steps} asked for" : null;
-        return fault is null ? saved with { Settings = settings } : throw new InputException($"cannot be resumed: {fault}", CheckpointPath);
+            : saved.State.Step > settings.Steps
+                ? $"it is already at step {saved.State.Step}, beyond the {settings.Steps} asked for"
+            : null;
+        return fault is null
+            ? saved with
+            {
+                Settings = settings,
+            }
+            : throw new InputException($"cannot be resumed: {fault}", CheckpointPath);
     }
 
     private void Save(Checkpoint checkpoint)
     {
         IEnumerable<object>[] log = [LogRow.Columns, .. checkpoint.Log.Select(row => row.Cells.Cast<object>())];
-        OutputSet.Write(checkpoint.File(CheckpointPath), new(Outputs(folder)[2], stream => CsvTableWriter.WriteRows(stream, log)));
+        OutputSet.Write(
+            checkpoint.File(CheckpointPath),
+            new(Outputs(folder)[2], stream => CsvTableWriter.WriteRows(stream, log))
+        );
     }
 }

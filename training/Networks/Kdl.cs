@@ -12,7 +12,8 @@ internal static class Kdl
 {
     public const int Outputs = 4;
 
-    public static Transformer Network(int width, int heads, int layers) => new(KdlFeatures.PerUser, KdlFeatures.PerPair, Outputs, width, heads, layers);
+    public static Transformer Network(int width, int heads, int layers) =>
+        new(KdlFeatures.PerUser, KdlFeatures.PerPair, Outputs, width, heads, layers);
 
     /// <summary>Channel → features → network → beamformers.</summary>
     public static ComplexTensor Precode(Transformer network, Weights weights, ComplexTensor h, Tensor csiError)
@@ -26,7 +27,8 @@ internal static class Kdl
     /// <summary>Users with a positive gate are served, and always the one with the highest. λ and ϱ are softmaxes over them.</summary>
     public static Decision Decide(Tensor outputs)
     {
-        Tensor gate = outputs.Part(1, 0, 1), odds = (outputs.Part(1, 1, 3).Squash(4) * 4).Exp();
+        Tensor gate = outputs.Part(1, 0, 1),
+            odds = (outputs.Part(1, 1, 3).Squash(4) * 4).Exp();
         Tensor shares = odds.Part(1, 0, 2) * gate.AtLeast(-(-gate.Max(0)).Relu());
         shares /= shares.Sum(0);
         return new(gate, shares.Part(1, 0, 1), shares.Part(1, 1, 1), odds.Part(1, 2, 1));
@@ -38,7 +40,8 @@ internal static class Kdl
     /// <summary>The columns of (I + Hᴴ diag(λ) H)⁻¹ Hᴴ, each scaled to its power.</summary>
     public static ComplexTensor Kkt(ComplexTensor h, Tensor duals, Tensor powers)
     {
-        ComplexTensor matched = h.Adjoint, directions = matched.Times(h * duals).RegularisedInverse().Times(matched);
+        ComplexTensor matched = h.Adjoint,
+            directions = matched.Times(h * duals).RegularisedInverse().Times(matched);
 
         // The floor keeps the square root differentiable for an unserved user.
         return directions * (powers.Swap(0, 1).Floor(1e-200) / directions.Power.Sum(0).Floor(1e-100)).Sqrt();
@@ -47,7 +50,8 @@ internal static class Kdl
     /// <summary>Σ log2(1 + SINR_k), [1, 1, B].</summary>
     public static Tensor SumRate(ComplexTensor h, ComplexTensor w)
     {
-        Tensor received = h.Times(w).Power, own = received.Eye();
+        Tensor received = h.Times(w).Power,
+            own = received.Eye();
         return ((received * own).Sum(1) / ((received * (1 - own)).Sum(1) + 1) + 1).Log().Sum(0) * Reception.BitsPerNat;
     }
 
@@ -68,29 +72,69 @@ internal static class Kdl
     }
 
     /// <summary>As <see cref="Problem.Leakage"/>, [K, 1, B].</summary>
-    public static Tensor Leakage(ComplexTensor h, Tensor csiError) => h.Power.Sum(1) * (csiError / (1 - csiError) / h.Re.Swap(0, 1).Eye().Sum(0).Sum(1));
+    public static Tensor Leakage(ComplexTensor h, Tensor csiError) =>
+        h.Power.Sum(1) * (csiError / (1 - csiError) / h.Re.Swap(0, 1).Eye().Sum(0).Sum(1));
 
     /// <summary>As <see cref="KdlFeatures"/>, which explains them: tokens [K, 20, B] and pairs [K, K, 4, B].</summary>
     public static (Tensor Tokens, Tensor Pairs) Features(ComplexTensor h, Tensor leakage)
     {
         ComplexTensor gram = h.Times(h.Adjoint);
-        Tensor own = gram.Re.Eye(), others = 1 - own, users = own.Sum(0).Sum(1), share = 1 / users;
-        Tensor dual = share / (leakage * (1 - share) + 1), scale = dual.Sqrt();
+        Tensor own = gram.Re.Eye(),
+            others = 1 - own,
+            users = own.Sum(0).Sum(1),
+            share = 1 / users;
+        Tensor dual = share / (leakage * (1 - share) + 1),
+            scale = dual.Sqrt();
         ComplexTensor inverse = (gram * (scale * scale.Swap(0, 1))).RegularisedInverse();
-        Tensor mse = (inverse.Re * own).Sum(1).Floor(KdlFeatures.SmallestMse), power = (gram.Re * own).Sum(1) + KdlFeatures.WeakestGain;
-        Tensor rate = -mse.Log(), strength = (power * dual).Log(), alone = (power + 1).Log();
+        Tensor mse = (inverse.Re * own).Sum(1).Floor(KdlFeatures.SmallestMse),
+            power = (gram.Re * own).Sum(1) + KdlFeatures.WeakestGain;
+        Tensor rate = -mse.Log(),
+            strength = (power * dual).Log(),
+            alone = (power + 1).Log();
 
-        Tensor overlap = inverse.Power / (mse * mse.Swap(0, 1)) * others, unexplained = (1 - overlap).Floor(KdlFeatures.LeastUnexplained);
+        Tensor overlap = inverse.Power / (mse * mse.Swap(0, 1)) * others,
+            unexplained = (1 - overlap).Floor(KdlFeatures.LeastUnexplained);
         Tensor freed = (1 / (mse.Swap(0, 1) * unexplained) - 1).Floor(0) * (users / (users - 1).Floor(1));
-        Tensor gain = (((freed + 1).Log() - rate.Swap(0, 1)) * others).Sum(1) - rate, behind = gain - gain.Max(0);
-        Tensor harm = -unexplained.Log(), lead = (gain.Swap(0, 1) - gain).Squash(0.1), rival = lead * 0.5 + 0.5, rivalHarm = (harm * rival).Sum(1), zero = rate.Detach() * 0;
+        Tensor gain = (((freed + 1).Log() - rate.Swap(0, 1)) * others).Sum(1) - rate,
+            behind = gain - gain.Max(0);
+        Tensor harm = -unexplained.Log(),
+            lead = (gain.Swap(0, 1) - gain).Squash(0.1),
+            rival = lead * 0.5 + 0.5,
+            rivalHarm = (harm * rival).Sum(1),
+            zero = rate.Detach() * 0;
 
         Tensor tokens = (strength * 0.1).Join(
-            1, strength.Squash(2), rate * 0.1, rate.Squash(2), (strength - rate).Squash(4), (strength - strength.Max(0)).Squash(1),
-            gain.Squash(4), gain.Squash(0.2), behind.Squash(2), behind.Squash(0.05),
-            overlap.Sum(1).Squash(2), (overlap * rival).Sum(1).Squash(1), rivalHarm.Squash(4),
-            (mse.Sum(0) * share).Sqrt() + zero, share + zero, (leakage + 1).Log().Squash(4),
-            (alone.Max(0) - rate.Sum(0)).Squash(2) + zero, (alone - alone.Max(0)).Squash(0.05), (rival.Sum(1) - 1).Squash(2), (gain - rivalHarm).Squash(1));
-        return (tokens, overlap.Insert(2).Join(2, (gram.Power / (power * power.Swap(0, 1)) * others).Insert(2), lead.Insert(2), harm.Squash(2).Insert(2)));
+            1,
+            strength.Squash(2),
+            rate * 0.1,
+            rate.Squash(2),
+            (strength - rate).Squash(4),
+            (strength - strength.Max(0)).Squash(1),
+            gain.Squash(4),
+            gain.Squash(0.2),
+            behind.Squash(2),
+            behind.Squash(0.05),
+            overlap.Sum(1).Squash(2),
+            (overlap * rival).Sum(1).Squash(1),
+            rivalHarm.Squash(4),
+            (mse.Sum(0) * share).Sqrt() + zero,
+            share + zero,
+            (leakage + 1).Log().Squash(4),
+            (alone.Max(0) - rate.Sum(0)).Squash(2) + zero,
+            (alone - alone.Max(0)).Squash(0.05),
+            (rival.Sum(1) - 1).Squash(2),
+            (gain - rivalHarm).Squash(1)
+        );
+        return (
+            tokens,
+            overlap
+                .Insert(2)
+                .Join(
+                    2,
+                    (gram.Power / (power * power.Swap(0, 1)) * others).Insert(2),
+                    lead.Insert(2),
+                    harm.Squash(2).Insert(2)
+                )
+        );
     }
 }

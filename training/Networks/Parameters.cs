@@ -13,7 +13,8 @@ internal sealed class Parameters
     public Parameters(Transformer network, bool sameTokens)
     {
         OnnxGraph graph = new(doubles: false);
-        Tensor source = graph.Input("source", "S", network.Features, "B"), target = sameTokens ? source : graph.Input("target", "T", network.Features, "B");
+        Tensor source = graph.Input("source", "S", network.Features, "B"),
+            target = sameTokens ? source : graph.Input("target", "T", network.Features, "B");
         Tensor Note(string name, int rows, int columns)
         {
             _matrices.Add(name, (Count, rows, columns));
@@ -21,7 +22,12 @@ internal sealed class Parameters
             return new OnnxTensor(graph, name, [rows, columns]);
         }
 
-        network.Forward(Note, source, target, network.PairFeatures > 0 ? graph.Input("pairs", "T", "S", network.PairFeatures, "B") : null);
+        network.Forward(
+            Note,
+            source,
+            target,
+            network.PairFeatures > 0 ? graph.Input("pairs", "T", "S", network.PairFeatures, "B") : null
+        );
     }
 
     public int Count { get; private set; }
@@ -32,15 +38,32 @@ internal sealed class Parameters
     public float[] Initial(long seed)
     {
         Rng rng = new(Rng.Key(seed, DropPurpose.Training), -20);
-        return [.. _matrices.SelectMany(matrix =>
-        {
-            double scale = matrix.Key.Split('.')[^1] switch { "bias" => 0, "out" or "query" => 0.3, _ => 1 } / Math.Sqrt(matrix.Value.Columns);
-            return Enumerable.Range(0, matrix.Value.Rows * matrix.Value.Columns).Select(_ => (float)(scale * rng.Normal()));
-        })];
+        return
+        [
+            .. _matrices.SelectMany(matrix =>
+            {
+                double scale =
+                    matrix.Key.Split('.')[^1] switch
+                    {
+                        "bias" => 0,
+                        "out" or "query" => 0.3,
+                        _ => 1,
+                    } / Math.Sqrt(matrix.Value.Columns);
+                return Enumerable
+                    .Range(0, matrix.Value.Rows * matrix.Value.Columns)
+                    .Select(_ => (float)(scale * rng.Normal()));
+            }),
+        ];
     }
 
     public Weights On(OnnxGraph graph, float[] values) =>
-        (name, rows, columns) => graph.Constant(name, values.Skip(_matrices[name].Offset).Take(rows * columns).Select(value => (double)value), rows, columns);
+        (name, rows, columns) =>
+            graph.Constant(
+                name,
+                values.Skip(_matrices[name].Offset).Take(rows * columns).Select(value => (double)value),
+                rows,
+                columns
+            );
 
     public Weights On(torch.Tensor values)
     {

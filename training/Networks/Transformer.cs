@@ -23,22 +23,27 @@ internal sealed record Transformer(int Features, int PairFeatures, int Outputs, 
     {
         Tensor Linear(string name, Tensor x, int inputs, int outputs) => x.Transform(weights(name, outputs, inputs));
 
-        Tensor Dense(string name, Tensor x, int inputs, int outputs) => Linear(name, x, inputs, outputs) + weights($"{name}.bias", outputs, 1).Insert(0);
+        Tensor Dense(string name, Tensor x, int inputs, int outputs) =>
+            Linear(name, x, inputs, outputs) + weights($"{name}.bias", outputs, 1).Insert(0);
 
-        Tensor FeedForward(string name, Tensor x) => Linear($"{name}.out", Dense($"{name}.in", x, Width, 2 * Width).Relu(), 2 * Width, Width);
+        Tensor FeedForward(string name, Tensor x) =>
+            Linear($"{name}.out", Dense($"{name}.in", x, Width, 2 * Width).Relu(), 2 * Width, Width);
 
         Tensor Attention(string name, Tensor x, Tensor context)
         {
-            Tensor Split(string role, Tensor tokens) => Linear($"{name}.{role}", tokens, Width, Width).Regroup(Heads, Width / Heads);
-            Tensor scores = (Split("query", x).Insert(1) * Split("key", context).Insert(0)).Sum(3);  // [T, S, heads, 1, B]
+            Tensor Split(string role, Tensor tokens) =>
+                Linear($"{name}.{role}", tokens, Width, Width).Regroup(Heads, Width / Heads);
+            Tensor scores = (Split("query", x).Insert(1) * Split("key", context).Insert(0)).Sum(3); // [T, S, heads, 1, B]
             scores = pairs is null ? scores : scores + Linear($"{name}.pairs", pairs, PairFeatures, Heads).Insert(3);
-            Tensor odds = (scores - scores.Max(1).Detach()).Exp(), attention = odds / odds.Sum(1);
-            Tensor Mix(string role, Tensor values, int width) => Linear($"{name}.{role}", (attention * values).Sum(1).Regroup(width), width, Width);
-            Tensor mixed = Mix("out", Split("value", context).Insert(0), Width);                     // [T, d, B]
+            Tensor odds = (scores - scores.Max(1).Detach()).Exp(),
+                attention = odds / odds.Sum(1);
+            Tensor Mix(string role, Tensor values, int width) =>
+                Linear($"{name}.{role}", (attention * values).Sum(1).Regroup(width), width, Width);
+            Tensor mixed = Mix("out", Split("value", context).Insert(0), Width); // [T, d, B]
             return pairs is null ? mixed : mixed + Mix("pairs.out", pairs.Insert(2), Heads * PairFeatures);
         }
 
-        Tensor memory = Dense("encoder.embed", source, Features, Width);                             // [S, d, B]
+        Tensor memory = Dense("encoder.embed", source, Features, Width); // [S, d, B]
         for (int layer = 0; layer < Layers; layer++)
         {
             memory += Attention($"encoder.{layer}.self", memory, memory);
@@ -46,7 +51,7 @@ internal sealed record Transformer(int Features, int PairFeatures, int Outputs, 
         }
 
         // A token that the encoder has read starts from what the encoder made of it.
-        Tensor x = source == target ? memory : Dense("decoder.embed", target, Features, Width);      // [T, d, B]
+        Tensor x = source == target ? memory : Dense("decoder.embed", target, Features, Width); // [T, d, B]
         for (int layer = 0; layer < Layers; layer++)
         {
             x += Attention($"decoder.{layer}.self", x, x);
@@ -54,6 +59,6 @@ internal sealed record Transformer(int Features, int PairFeatures, int Outputs, 
             x += FeedForward($"decoder.{layer}.feed", x);
         }
 
-        return Dense("head.out", x, Width, Outputs);                                                 // [T, outputs, B]
+        return Dense("head.out", x, Width, Outputs); // [T, outputs, B]
     }
 }

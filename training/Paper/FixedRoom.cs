@@ -24,7 +24,10 @@ internal sealed class FixedRoom
 
     private (UserBatch, Example) Draw(DropPurpose purpose, long number)
     {
-        UserBatch users = new DropSource(Scenario, _settings.Seed, purpose).Draw(_settings.Batch, number * _settings.Batch);
+        UserBatch users = new DropSource(Scenario, _settings.Seed, purpose).Draw(
+            _settings.Batch,
+            number * _settings.Batch
+        );
         ChannelBatch channels = new ChannelModel(Scenario, threads: 1).Compute(Layout, users);
         double gain = Scenario.Link.Gain;
         foreach (ref double part in channels.Memory.Span)

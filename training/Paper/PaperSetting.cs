@@ -9,7 +9,14 @@ internal static class PaperSetting
 
     /// <summary>20 × 10 m, as many waveguides as users, eight antennas on each, and users anywhere.</summary>
     public static Scenario Hall(int users, PathGain gain) =>
-        new() { Area = new(20, 10), PathGain = gain, Waveguides = new() { Count = users, Antennas = 8 }, Users = new() { Count = users } };
+        new()
+        {
+            Area = new(20, 10),
+            PathGain = gain,
+            Waveguides = new() { Count = users, Antennas = 8 },
+            Users = new() { Count = users },
+        };
 
-    public static string Title(int users, PathGain gain) => $"K = {users}, {(gain == PathGain.Paper ? "the paper's" : "free-space")} path gain";
+    public static string Title(int users, PathGain gain) =>
+        $"K = {users}, {(gain == PathGain.Paper ? "the paper's" : "free-space")} path gain";
 }

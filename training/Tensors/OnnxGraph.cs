@@ -20,9 +20,21 @@ internal sealed class OnnxGraph(bool doubles)
 
     public DataType Type => doubles ? DataType.Double : DataType.Float;
 
-    public static AttributeProto Attribute(string name, long value) => new() { Name = name, Type = AttributeProto.Types.AttributeType.Int, I = value };
+    public static AttributeProto Attribute(string name, long value) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeProto.Types.AttributeType.Int,
+            I = value,
+        };
 
-    public static AttributeProto Attribute(string name, IEnumerable<int> values) => new() { Name = name, Type = AttributeProto.Types.AttributeType.Ints, Ints = { values.Select(value => (long)value) } };
+    public static AttributeProto Attribute(string name, IEnumerable<int> values) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeProto.Types.AttributeType.Ints,
+            Ints = { values.Select(value => (long)value) },
+        };
 
     /// <summary>Each axis is a length, or the name of a dynamic one.</summary>
     public OnnxTensor Input(string name, params object[] axes)
@@ -33,7 +45,14 @@ internal sealed class OnnxGraph(bool doubles)
 
     public void Output(string name, Tensor tensor, params object[] axes)
     {
-        _root.Node.Add(new NodeProto { OpType = "Identity", Input = { ((OnnxTensor)tensor).Name }, Output = { name } });
+        _root.Node.Add(
+            new NodeProto
+            {
+                OpType = "Identity",
+                Input = { ((OnnxTensor)tensor).Name },
+                Output = { name },
+            }
+        );
         _root.Output.Add(Describe(name, Type, axes));
     }
 
@@ -41,8 +60,18 @@ internal sealed class OnnxGraph(bool doubles)
     {
         if (_constants.Add(name))
         {
-            ReadOnlySpan<byte> bytes = doubles ? MemoryMarshal.AsBytes(values.ToArray().AsSpan()) : MemoryMarshal.AsBytes(values.Select(value => (float)value).ToArray().AsSpan());
-            _root.Initializer.Add(new TensorProto { Name = name, DataType = (int)Type, Dims = { shape.Select(length => (long)length) }, RawData = ByteString.CopyFrom(bytes) });
+            ReadOnlySpan<byte> bytes = doubles
+                ? MemoryMarshal.AsBytes(values.ToArray().AsSpan())
+                : MemoryMarshal.AsBytes(values.Select(value => (float)value).ToArray().AsSpan());
+            _root.Initializer.Add(
+                new TensorProto
+                {
+                    Name = name,
+                    DataType = (int)Type,
+                    Dims = { shape.Select(length => (long)length) },
+                    RawData = ByteString.CopyFrom(bytes),
+                }
+            );
         }
 
         return new(this, name, shape);
@@ -54,14 +83,23 @@ internal sealed class OnnxGraph(bool doubles)
         string name = $"integers({string.Join(',', values)})";
         if (_constants.Add(name))
         {
-            _root.Initializer.Add(new TensorProto { Name = name, DataType = (int)DataType.Int64, Dims = { values.Length }, Int64Data = { values } });
+            _root.Initializer.Add(
+                new TensorProto
+                {
+                    Name = name,
+                    DataType = (int)DataType.Int64,
+                    Dims = { values.Length },
+                    Int64Data = { values },
+                }
+            );
         }
 
         return name;
     }
 
     /// <summary>Adds an operator, and returns the name of its output.</summary>
-    public string Node(string operation, string[] inputs, params AttributeProto[] attributes) => Node(operation, inputs, 1, attributes)[0];
+    public string Node(string operation, string[] inputs, params AttributeProto[] attributes) =>
+        Node(operation, inputs, 1, attributes)[0];
 
     /// <summary>Records how slopes pass back through the operator that was just added.</summary>
     public void Record(Action<Slopes> backward)
@@ -97,13 +135,37 @@ internal sealed class OnnxGraph(bool doubles)
         (OnnxTensor re, OnnxTensor im, string id) = ((OnnxTensor)state.Re, (OnnxTensor)state.Im, $"loop{_count++}");
         string trips = Node("Squeeze", [Node("Shape", [rows.Name], Attribute("end", 1))]);
         GraphProto body = new() { Name = id };
-        body.Input.Add([Describe($"{id}.i", DataType.Int64, []), Describe($"{id}.go", DataType.Bool, []), Describe($"{id}.re", Type, null), Describe($"{id}.im", Type, null)]);
+        body.Input.Add([
+            Describe($"{id}.i", DataType.Int64, []),
+            Describe($"{id}.go", DataType.Bool, []),
+            Describe($"{id}.re", Type, null),
+            Describe($"{id}.im", Type, null),
+        ]);
         _bodies.Push(body);
         OnnxTensor row = new(this, Node("Gather", [rows.Name, $"{id}.i"]), rows.Shape[1..]);
-        ComplexTensor next = step(new(new OnnxTensor(this, $"{id}.re", re.Shape), new OnnxTensor(this, $"{id}.im", im.Shape)), row.Insert(0));
-        body.Output.Add([Describe(Node("Identity", [$"{id}.go"]), DataType.Bool, []), Describe(((OnnxTensor)next.Re).Name, Type, null), Describe(((OnnxTensor)next.Im).Name, Type, null)]);
+        ComplexTensor next = step(
+            new(new OnnxTensor(this, $"{id}.re", re.Shape), new OnnxTensor(this, $"{id}.im", im.Shape)),
+            row.Insert(0)
+        );
+        body.Output.Add([
+            Describe(Node("Identity", [$"{id}.go"]), DataType.Bool, []),
+            Describe(((OnnxTensor)next.Re).Name, Type, null),
+            Describe(((OnnxTensor)next.Im).Name, Type, null),
+        ]);
         _bodies.Pop();
-        string[] last = Node("Loop", [trips, "", re.Name, im.Name], 2, [new() { Name = "body", Type = AttributeProto.Types.AttributeType.Graph, G = body }]);
+        string[] last = Node(
+            "Loop",
+            [trips, "", re.Name, im.Name],
+            2,
+            [
+                new()
+                {
+                    Name = "body",
+                    Type = AttributeProto.Types.AttributeType.Graph,
+                    G = body,
+                },
+            ]
+        );
         return new(new OnnxTensor(this, last[0], re.Shape), new OnnxTensor(this, last[1], im.Shape));
     }
 
@@ -115,24 +177,63 @@ internal sealed class OnnxGraph(bool doubles)
         foreach (NodeProto node in _root.Node.Reverse().Where(node => node.Output.Any(needed.Contains)))
         {
             kept.Add(node);
-            needed.UnionWith(node.Input.Concat(node.Attribute.Where(attribute => attribute.G is not null).SelectMany(attribute => attribute.G.Node).SelectMany(inner => inner.Input)));
+            needed.UnionWith(
+                node.Input.Concat(
+                    node.Attribute.Where(attribute => attribute.G is not null)
+                        .SelectMany(attribute => attribute.G.Node)
+                        .SelectMany(inner => inner.Input)
+                )
+            );
         }
 
         kept.Reverse();
-        return new() { Name = name, Input = { _root.Input }, Output = { _root.Output }, Node = { kept }, Initializer = { _root.Initializer.Where(constant => needed.Contains(constant.Name)) } };
+        return new()
+        {
+            Name = name,
+            Input = { _root.Input },
+            Output = { _root.Output },
+            Node = { kept },
+            Initializer = { _root.Initializer.Where(constant => needed.Contains(constant.Name)) },
+        };
     }
 
     private static ValueInfoProto Describe(string name, DataType type, object[]? axes)
     {
-        TensorShapeProto? shape = axes is null ? null
-            : new() { Dim = { axes.Select(axis => axis is int length ? new() { DimValue = length } : new TensorShapeProto.Types.Dimension { DimParam = (string)axis }) } };
-        return new() { Name = name, Type = new() { TensorType = new() { ElemType = (int)type, Shape = shape } } };
+        TensorShapeProto? shape = axes is null
+            ? null
+            : new()
+            {
+                Dim =
+                {
+                    axes.Select(axis =>
+                        axis is int length
+                            ? new() { DimValue = length }
+                            : new TensorShapeProto.Types.Dimension { DimParam = (string)axis }
+                    ),
+                },
+            };
+        return new()
+        {
+            Name = name,
+            Type = new()
+            {
+                TensorType = new() { ElemType = (int)type, Shape = shape },
+            },
+        };
     }
 
     private string[] Node(string operation, string[] inputs, int outputs, AttributeProto[] attributes)
     {
         string[] names = [.. Enumerable.Range(0, outputs).Select(_ => $"t{_count++}")];
-        (_bodies.TryPeek(out GraphProto? body) ? body : _root).Node.Add(new NodeProto { OpType = operation, Input = { inputs }, Output = { names }, Attribute = { attributes } });
+        (_bodies.TryPeek(out GraphProto? body) ? body : _root).Node.Add(
+            new NodeProto
+            {
+                OpType = operation,
+                Input = { inputs },
+                Output = { names },
+                Attribute = { attributes },
+            }
+        );
         return names;
     }
 }
@@ -144,5 +245,6 @@ internal sealed class Slopes
 
     public Tensor? this[Tensor tensor] => _slopes.GetValueOrDefault(tensor);
 
-    public void Add(Tensor tensor, Tensor slope) => _slopes[tensor] = this[tensor] is { } earlier ? earlier + slope : slope;
+    public void Add(Tensor tensor, Tensor slope) =>
+        _slopes[tensor] = this[tensor] is { } earlier ? earlier + slope : slope;
 }

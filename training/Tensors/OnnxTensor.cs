@@ -11,36 +11,56 @@ internal sealed class OnnxTensor(OnnxGraph graph, string name, int[] shape) : Te
 
     public int[] Shape => shape;
 
-    public override Tensor Constant(double value) => graph.Constant($"constant({value.ToString(CultureInfo.InvariantCulture)})", [value]);
+    public override Tensor Constant(double value) =>
+        graph.Constant($"constant({value.ToString(CultureInfo.InvariantCulture)})", [value]);
 
     public override Tensor Apply(Binary operation, Tensor other)
     {
         var b = (OnnxTensor)other;
         OnnxTensor result = Emit(operation.ToString(), Broadcast(b), [b.Name]);
-        return result.From(this, slope => Gather(operation switch { Binary.Mul => slope * b, Binary.Div => slope / b, _ => slope }))
-            .From(b, slope => b.Gather(operation switch { Binary.Add => slope, Binary.Sub => -slope, Binary.Mul => slope * this, _ => -(slope * result / b) }));
+        return result
+            .From(this, slope => Gather(
+                    operation switch
+                    {
+                        Binary.Mul => slope * b,
+                        Binary.Div => slope / b,
+                        _ => slope,
+                    }
+                ))
+            .From(b, slope => b.Gather(
+                    operation switch
+                    {
+                        Binary.Add => slope,
+                        Binary.Sub => -slope,
+                        Binary.Mul => slope * this,
+                        _ => -(slope * result / b),
+                    }
+                ));
     }
 
     public override Tensor Apply(Unary operation)
     {
         OnnxTensor result = Emit(operation.ToString(), shape, []);
         return result.From(this, slope => operation switch
-        {
-            Unary.Exp => slope * result,
-            Unary.Log => slope / this,
-            Unary.Sqrt => slope * 0.5 / result,
-            _ => slope * AtLeast(Constant(0)),
-        });
+            {
+                Unary.Exp => slope * result,
+                Unary.Log => slope / this,
+                Unary.Sqrt => slope * 0.5 / result,
+                _ => slope * AtLeast(Constant(0)),
+            });
     }
 
-    public override Tensor Floor(double floor) => Emit("Max", shape, [((OnnxTensor)Constant(floor)).Name]).From(this, slope => slope * AtLeast(Constant(floor)));
+    public override Tensor Floor(double floor) =>
+        Emit("Max", shape, [((OnnxTensor)Constant(floor)).Name]).From(this, slope => slope * AtLeast(Constant(floor)));
 
     public override Tensor AtLeast(Tensor other) =>
-        Emit("GreaterOrEqual", Broadcast((OnnxTensor)other), [((OnnxTensor)other).Name]).Emit("Cast", Broadcast((OnnxTensor)other), [], Attribute("to", (long)graph.Type));
+        Emit("GreaterOrEqual", Broadcast((OnnxTensor)other), [((OnnxTensor)other).Name])
+            .Emit("Cast", Broadcast((OnnxTensor)other), [], Attribute("to", (long)graph.Type));
 
     public override Tensor Sum(int axis) => Emit("ReduceSum", With(axis, 1), [graph.Integers(axis)]).From(this, Spread);
 
-    public override Tensor SumBefore(int axis) => Emit("CumSum", shape, [graph.Node("Squeeze", [graph.Integers(axis)])], Attribute("exclusive", 1));
+    public override Tensor SumBefore(int axis) =>
+        Emit("CumSum", shape, [graph.Node("Squeeze", [graph.Integers(axis)])], Attribute("exclusive", 1));
 
     public override Tensor Max(int axis)
     {
@@ -52,41 +72,66 @@ internal sealed class OnnxTensor(OnnxGraph graph, string name, int[] shape) : Te
         });
     }
 
-    public override Tensor Insert(int axis) => Emit("Unsqueeze", [.. shape[..axis], 1, .. shape[axis..]], [graph.Integers(axis)]).From(this, slope => slope.Remove(axis));
+    public override Tensor Insert(int axis) =>
+        Emit("Unsqueeze", [.. shape[..axis], 1, .. shape[axis..]], [graph.Integers(axis)])
+            .From(this, slope => slope.Remove(axis));
 
-    public override Tensor Remove(int axis) => Emit("Squeeze", [.. shape[..axis], .. shape[(axis + 1)..]], [graph.Integers(axis)]).From(this, slope => slope.Insert(axis));
+    public override Tensor Remove(int axis) =>
+        Emit("Squeeze", [.. shape[..axis], .. shape[(axis + 1)..]], [graph.Integers(axis)])
+            .From(this, slope => slope.Insert(axis));
 
     public override Tensor Swap(int first, int second)
     {
-        int[] order = [.. Enumerable.Range(0, shape.Length).Select(axis => axis == first ? second : axis == second ? first : axis)];
-        return Emit("Transpose", [.. order.Select(axis => shape[axis])], [], Attribute("perm", order)).From(this, slope => slope.Swap(first, second));
+        int[] order =
+        [
+            .. Enumerable
+                .Range(0, shape.Length)
+                .Select(axis =>
+                    axis == first ? second
+                    : axis == second ? first
+                    : axis
+                ),
+        ];
+        return Emit("Transpose", [.. order.Select(axis => shape[axis])], [], Attribute("perm", order))
+            .From(this, slope => slope.Swap(first, second));
     }
 
     public override Tensor Part(int axis, int start, int length) =>
-        Emit("Slice", With(axis, length), [graph.Integers(start), graph.Integers(start + length), graph.Integers(axis)]).From(this, slope =>
-        {
-            long[] pads = new long[2 * shape.Length];
-            (pads[axis], pads[shape.Length + axis]) = (start, shape[axis] - start - length);
-            return ((OnnxTensor)slope).Emit("Pad", shape, [graph.Integers(pads)]);
-        });
+        Emit("Slice", With(axis, length), [graph.Integers(start), graph.Integers(start + length), graph.Integers(axis)])
+            .From(this, slope =>
+            {
+                long[] pads = new long[2 * shape.Length];
+                (pads[axis], pads[shape.Length + axis]) = (start, shape[axis] - start - length);
+                return ((OnnxTensor)slope).Emit("Pad", shape, [graph.Integers(pads)]);
+            });
 
     public override Tensor Join(int axis, params Tensor[] others)
     {
         OnnxTensor[] parts = [this, .. others.Cast<OnnxTensor>()];
-        OnnxTensor result = Emit("Concat", With(axis, parts.Sum(part => part.Shape[axis])), [.. parts.Skip(1).Select(part => part.Name)], Attribute("axis", axis));
+        OnnxTensor result = Emit(
+            "Concat",
+            With(axis, parts.Sum(part => part.Shape[axis])),
+            [.. parts.Skip(1).Select(part => part.Name)],
+            Attribute("axis", axis)
+        );
         foreach ((int i, OnnxTensor part) in parts.Index())
         {
-            result.From(part, slope => slope.Part(axis, parts.Take(i).Sum(before => before.Shape[axis]), part.Shape[axis]));
+            result.From(part, slope =>
+                slope.Part(axis, parts.Take(i).Sum(before => before.Shape[axis]), part.Shape[axis])
+            );
         }
 
         return result;
     }
 
     public override Tensor Regroup(params int[] middle) =>
-        Emit("Reshape", [shape[0], .. middle, shape[^1]], [graph.Integers([0, .. middle, -1])]).From(this, slope => slope.Regroup(shape[1..^1]));
+        Emit("Reshape", [shape[0], .. middle, shape[^1]], [graph.Integers([0, .. middle, -1])])
+            .From(this, slope => slope.Regroup(shape[1..^1]));
 
     public override Tensor Transform(Tensor weight) =>
-        ((OnnxTensor)weight).Emit("MatMul", With(shape.Length - 2, ((OnnxTensor)weight).Shape[0]), [name]).From(this, slope => slope.Transform(weight.Swap(0, 1)));
+        ((OnnxTensor)weight)
+            .Emit("MatMul", With(shape.Length - 2, ((OnnxTensor)weight).Shape[0]), [name])
+            .From(this, slope => slope.Transform(weight.Swap(0, 1)));
 
     public override Tensor Detach() => new OnnxTensor(graph, name, shape);
 
@@ -94,31 +139,52 @@ internal sealed class OnnxTensor(OnnxGraph graph, string name, int[] shape) : Te
     {
         if (shape[0] is var n and not Dynamic)
         {
-            return graph.Constant($"eye({n})", Enumerable.Range(0, n * n).Select(i => i % (n + 1) == 0 ? 1.0 : 0), n, n, 1);
+            return graph.Constant(
+                $"eye({n})",
+                Enumerable.Range(0, n * n).Select(i => i % (n + 1) == 0 ? 1.0 : 0),
+                n,
+                n,
+                1
+            );
         }
 
-        string length = graph.Node("Shape", [name], Attribute("end", 1)), square = graph.Node("ConstantOfShape", [graph.Node("Concat", [length, length], Attribute("axis", 0))]);
-        return new OnnxTensor(graph, graph.Node("EyeLike", [square], Attribute("dtype", (long)graph.Type)), [Dynamic, Dynamic]).Insert(2);
+        string length = graph.Node("Shape", [name], Attribute("end", 1)),
+            square = graph.Node("ConstantOfShape", [graph.Node("Concat", [length, length], Attribute("axis", 0))]);
+        return new OnnxTensor(
+            graph,
+            graph.Node("EyeLike", [square], Attribute("dtype", (long)graph.Type)),
+            [Dynamic, Dynamic]
+        ).Insert(2);
     }
 
     /// <summary>ONNX has no inverse, so this is Gauss-Jordan elimination. A positive-definite matrix needs no pivoting.</summary>
     public override ComplexTensor HermitianInverse(Tensor imaginary)
     {
-        ComplexTensor inverse = graph.Fold((OnnxTensor)Eye(), new(Detach(), imaginary.Detach()), (matrix, pickColumn) =>
-        {
-            Tensor pickRow = pickColumn.Swap(0, 1), otherRows = 1 - pickRow, otherColumns = 1 - pickColumn;
-            (ComplexTensor column, ComplexTensor row) = (matrix.Map(m => (m * pickColumn).Sum(1)), matrix.Map(m => (m * pickRow).Sum(0)));
-            Tensor perPivot = 1 / (column.Re * pickRow).Sum(0);
-            column = new ComplexTensor(column.Re * otherRows - pickRow, column.Im * otherRows) * perPivot;
-            return matrix * (otherRows * otherColumns) - column * new ComplexTensor(row.Re * otherColumns + pickColumn, row.Im * otherColumns);
-        }).Map(part => part.Detach());
+        ComplexTensor inverse = graph
+            .Fold((OnnxTensor)Eye(), new(Detach(), imaginary.Detach()), (matrix, pickColumn) =>
+            {
+                Tensor pickRow = pickColumn.Swap(0, 1),
+                    otherRows = 1 - pickRow,
+                    otherColumns = 1 - pickColumn;
+                (ComplexTensor column, ComplexTensor row) = (
+                    matrix.Map(m => (m * pickColumn).Sum(1)),
+                    matrix.Map(m => (m * pickRow).Sum(0))
+                );
+                Tensor perPivot = 1 / (column.Re * pickRow).Sum(0);
+                column = new ComplexTensor(column.Re * otherRows - pickRow, column.Im * otherRows) * perPivot;
+                return matrix * (otherRows * otherColumns)
+                    - column * new ComplexTensor(row.Re * otherColumns + pickColumn, row.Im * otherColumns);
+            })
+            .Map(part => part.Detach());
 
         // dA = −A dM A, so a slope S of A = Aᴴ is a slope −A S A of M.
         graph.Record(slopes =>
         {
             if ((slopes[inverse.Re] ?? slopes[inverse.Im]) is { } any)
             {
-                ComplexTensor slope = inverse.Times(new(slopes[inverse.Re] ?? any * 0, slopes[inverse.Im] ?? any * 0)).Times(inverse);
+                ComplexTensor slope = inverse
+                    .Times(new(slopes[inverse.Re] ?? any * 0, slopes[inverse.Im] ?? any * 0))
+                    .Times(inverse);
                 slopes.Add(this, -slope.Re);
                 slopes.Add(imaginary, -slope.Im);
             }
@@ -149,12 +215,21 @@ internal sealed class OnnxTensor(OnnxGraph graph, string name, int[] shape) : Te
     private Tensor Gather(Tensor slope)
     {
         int[] full = ((OnnxTensor)slope).Shape;
-        long[] axes = [.. Enumerable.Range(0, shape.Length).Where(axis => shape[axis] == 1 && full[axis] != 1).Select(axis => (long)axis)];
+        long[] axes =
+        [
+            .. Enumerable
+                .Range(0, shape.Length)
+                .Where(axis => shape[axis] == 1 && full[axis] != 1)
+                .Select(axis => (long)axis),
+        ];
         return axes.Length == 0 ? slope : ((OnnxTensor)slope).Emit("ReduceSum", shape, [graph.Integers(axes)]);
     }
 
-    private int[] Broadcast(OnnxTensor other) => shape.Length == 0 ? other.Shape : other.Shape.Length == 0 ? shape
-        : shape.Length == other.Shape.Length ? [.. shape.Zip(other.Shape, (a, b) => a == 1 ? b : a)] : throw new ArgumentException("The ranks differ.", nameof(other));
+    private int[] Broadcast(OnnxTensor other) =>
+        shape.Length == 0 ? other.Shape
+        : other.Shape.Length == 0 ? shape
+        : shape.Length == other.Shape.Length ? [.. shape.Zip(other.Shape, (a, b) => a == 1 ? b : a)]
+        : throw new ArgumentException("The ranks differ.", nameof(other));
 
     private int[] With(int axis, int length) => [.. shape[..axis], length, .. shape[(axis + 1)..]];
 }

@@ -1,8 +1,20 @@
 namespace PassML.Training;
 
-internal enum Binary { Add, Sub, Mul, Div }
+internal enum Binary
+{
+    Add,
+    Sub,
+    Mul,
+    Div,
+}
 
-internal enum Unary { Exp, Log, Sqrt, Relu }
+internal enum Unary
+{
+    Exp,
+    Log,
+    Sqrt,
+    Relu,
+}
 
 /// <summary>
 /// The few tensor operations that every network and graph here is written in, once. TorchSharp runs and trains them;
@@ -106,12 +118,14 @@ internal readonly record struct ComplexTensor(Tensor Re, Tensor Im)
     public static ComplexTensor operator -(ComplexTensor a, ComplexTensor b) => new(a.Re - b.Re, a.Im - b.Im);
 
     /// <summary>The product of each pair of entries.</summary>
-    public static ComplexTensor operator *(ComplexTensor a, ComplexTensor b) => new(a.Re * b.Re - a.Im * b.Im, a.Re * b.Im + a.Im * b.Re);
+    public static ComplexTensor operator *(ComplexTensor a, ComplexTensor b) =>
+        new(a.Re * b.Re - a.Im * b.Im, a.Re * b.Im + a.Im * b.Re);
 
     public ComplexTensor Map(Func<Tensor, Tensor> map) => new(map(Re), map(Im));
 
     /// <summary>The matrix product.</summary>
-    public ComplexTensor Times(ComplexTensor other) => (Map(a => a.Insert(2)) * other.Map(b => b.Insert(0))).Map(terms => terms.Sum(1).Remove(1));
+    public ComplexTensor Times(ComplexTensor other) =>
+        (Map(a => a.Insert(2)) * other.Map(b => b.Insert(0))).Map(terms => terms.Sum(1).Remove(1));
 
     /// <summary>(I + this)⁻¹, for this positive semi-definite.</summary>
     public ComplexTensor RegularisedInverse() => (Re + Re.Eye()).HermitianInverse(Im);

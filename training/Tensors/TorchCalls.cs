@@ -34,13 +34,16 @@ internal static class TorchCalls
     public static void Shift(torch.Tensor x, double by) => With(by, scalar => x.add_(scalar, One));
 
     /// <summary>x ← x + weight·a.</summary>
-    public static void AddScaled(torch.Tensor x, double weight, torch.Tensor a) => With(weight, scalar => x.add_(a, scalar));
+    public static void AddScaled(torch.Tensor x, double weight, torch.Tensor a) =>
+        With(weight, scalar => x.add_(a, scalar));
 
     /// <summary>x ← x + weight·a·b.</summary>
-    public static void AddProduct(torch.Tensor x, double weight, torch.Tensor a, torch.Tensor b) => With(weight, scalar => x.addcmul_(a, b, scalar));
+    public static void AddProduct(torch.Tensor x, double weight, torch.Tensor a, torch.Tensor b) =>
+        With(weight, scalar => x.addcmul_(a, b, scalar));
 
     /// <summary>x ← x + weight·a/b.</summary>
-    public static void AddRatio(torch.Tensor x, double weight, torch.Tensor a, torch.Tensor b) => With(weight, scalar => x.addcdiv_(a, b, scalar));
+    public static void AddRatio(torch.Tensor x, double weight, torch.Tensor a, torch.Tensor b) =>
+        With(weight, scalar => x.addcdiv_(a, b, scalar));
 
     private static torch.Tensor With(double value, Func<Scalar, torch.Tensor> call)
     {

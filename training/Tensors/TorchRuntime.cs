@@ -6,7 +6,8 @@ namespace PassML.Training;
 /// <summary>Sets libtorch up for many small tensors.</summary>
 internal static partial class TorchRuntime
 {
-    private const int TrimThreshold = -1, MmapThreshold = -3; // glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
+    private const int TrimThreshold = -1,
+        MmapThreshold = -3; // glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
 
     public static void Configure()
     {
@@ -14,7 +15,10 @@ internal static partial class TorchRuntime
         torch.set_num_threads(1);
 
         // glibc would hand each step's tensors back to the kernel and fault them in again, which costs a quarter of the time.
-        if (OperatingSystem.IsLinux() && !RuntimeInformation.RuntimeIdentifier.Contains("musl", StringComparison.Ordinal))
+        if (
+            OperatingSystem.IsLinux()
+            && !RuntimeInformation.RuntimeIdentifier.Contains("musl", StringComparison.Ordinal)
+        )
         {
             _ = SetMallocOption(TrimThreshold, 256 << 20) + SetMallocOption(MmapThreshold, 32 << 20);
         }

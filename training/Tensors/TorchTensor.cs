@@ -16,7 +16,9 @@ internal sealed class TorchTensor(torch.Tensor value) : Tensor
     /// <summary>[drop, user, waveguide] → [user, waveguide, drop].</summary>
     public static ComplexTensor From(ChannelBatch channels)
     {
-        torch.Tensor parts = From(channels.Memory.ToArray(), channels.Drops, channels.Users, channels.Waveguides, 2).Value.permute(3, 1, 2, 0).contiguous();
+        torch.Tensor parts = From(channels.Memory.ToArray(), channels.Drops, channels.Users, channels.Waveguides, 2)
+            .Value.permute(3, 1, 2, 0)
+            .contiguous();
         return new(new TorchTensor(parts[0]), new TorchTensor(parts[1]));
     }
 
@@ -24,25 +26,32 @@ internal sealed class TorchTensor(torch.Tensor value) : Tensor
 
     public static Tensor ToDouble(Tensor tensor) => new TorchTensor(Of(tensor).to_type(torch.float64));
 
-    public static double[] Values(Tensor tensor) => Of(tensor).detach().to_type(torch.float64).contiguous().data<double>().ToArray();
+    public static double[] Values(Tensor tensor) =>
+        Of(tensor).detach().to_type(torch.float64).contiguous().data<double>().ToArray();
 
     public override Tensor Constant(double constant) => new TorchTensor(torch.tensor(constant, value.dtype));
 
-    public override Tensor Apply(Binary operation, Tensor other) => new TorchTensor(operation switch
-    {
-        Binary.Add => TorchCalls.Add(value, Of(other)),
-        Binary.Sub => value - Of(other),
-        Binary.Mul => value * Of(other),
-        _ => value / Of(other),
-    });
+    public override Tensor Apply(Binary operation, Tensor other) =>
+        new TorchTensor(
+            operation switch
+            {
+                Binary.Add => TorchCalls.Add(value, Of(other)),
+                Binary.Sub => value - Of(other),
+                Binary.Mul => value * Of(other),
+                _ => value / Of(other),
+            }
+        );
 
-    public override Tensor Apply(Unary operation) => new TorchTensor(operation switch
-    {
-        Unary.Exp => value.exp(),
-        Unary.Log => value.log(),
-        Unary.Sqrt => value.sqrt(),
-        _ => value.relu(),
-    });
+    public override Tensor Apply(Unary operation) =>
+        new TorchTensor(
+            operation switch
+            {
+                Unary.Exp => value.exp(),
+                Unary.Log => value.log(),
+                Unary.Sqrt => value.sqrt(),
+                _ => value.relu(),
+            }
+        );
 
     public override Tensor Floor(double floor) => new TorchTensor(TorchCalls.Floor(value, floor));
 
@@ -62,16 +71,20 @@ internal sealed class TorchTensor(torch.Tensor value) : Tensor
 
     public override Tensor Part(int axis, int start, int length) => new TorchTensor(value.narrow(axis, start, length));
 
-    public override Tensor Join(int axis, params Tensor[] others) => new TorchTensor(torch.cat([value, .. others.Select(Of)], axis));
+    public override Tensor Join(int axis, params Tensor[] others) =>
+        new TorchTensor(torch.cat([value, .. others.Select(Of)], axis));
 
-    public override Tensor Regroup(params int[] middle) => new TorchTensor(value.reshape([value.shape[0], .. middle, -1]));
+    public override Tensor Regroup(params int[] middle) =>
+        new TorchTensor(value.reshape([value.shape[0], .. middle, -1]));
 
     public override Tensor Transform(Tensor weight)
     {
         // matmul would copy the input into another layout; a batched product of the repeated weight does not.
         (long[] shape, torch.Tensor matrix) = (value.shape, Of(weight));
         torch.Tensor stack = value.reshape(-1, shape[^2], shape[^1]);
-        return new TorchTensor(matrix.expand(stack.shape[0], -1, -1).bmm(stack).reshape([.. shape[..^2], -1, shape[^1]]));
+        return new TorchTensor(
+            matrix.expand(stack.shape[0], -1, -1).bmm(stack).reshape([.. shape[..^2], -1, shape[^1]])
+        );
     }
 
     public override Tensor Detach() => new TorchTensor(value.detach());

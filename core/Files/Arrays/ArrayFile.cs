@@ -22,7 +22,8 @@ internal abstract class ArrayFile(Stream stream, string path) : IDisposable
 
     protected Stream Stream => stream;
 
-    public static bool HasArrayExtension(string path) => Extension(path) is ".npy" or ".npz" or ".mat" or ".h5" or ".hdf5" or ".xlsx";
+    public static bool HasArrayExtension(string path) =>
+        Extension(path) is ".npy" or ".npz" or ".mat" or ".h5" or ".hdf5" or ".xlsx";
 
     /// <summary>Lists the file's variables, or returns null if it is not an array file.</summary>
     public static ArrayFile? Open(Stream stream, string path)
@@ -38,7 +39,11 @@ internal abstract class ArrayFile(Stream stream, string path) : IDisposable
         {
             file = new MatFile(stream, path);
         }
-        else if (extension is ".npy" or ".npz" || head.StartsWith(NumPyFile.Magic) || (head.StartsWith("PK\u0003\u0004"u8) && !Workbook.IsOne(path)))
+        else if (
+            extension is ".npy" or ".npz"
+            || head.StartsWith(NumPyFile.Magic)
+            || (head.StartsWith("PK\u0003\u0004"u8) && !Workbook.IsOne(path))
+        )
         {
             file = new NumPyFile(stream, path);
         }
@@ -56,7 +61,11 @@ internal abstract class ArrayFile(Stream stream, string path) : IDisposable
         }
         catch (Exception error) when (error is not InputException && MeansDamage(error))
         {
-            throw new InputException($"the file is truncated or corrupt{(error is InvalidDataException ? $": {error.Message}" : "")}", path, variable);
+            throw new InputException(
+                $"the file is truncated or corrupt{(error is InvalidDataException ? $": {error.Message}" : "")}",
+                path,
+                variable
+            );
         }
     }
 
@@ -85,7 +94,12 @@ internal abstract class ArrayFile(Stream stream, string path) : IDisposable
     protected abstract int List();
 
     protected virtual bool MeansDamage(Exception error) =>
-        error is InvalidDataException or EndOfStreamException or OverflowException or NotSupportedException or ArgumentOutOfRangeException;
+        error
+            is InvalidDataException
+                or EndOfStreamException
+                or OverflowException
+                or NotSupportedException
+                or ArgumentOutOfRangeException;
 
     /// <summary>Room for data of this length that is stored deflated in <paramref name="packedLength"/> bytes.</summary>
     protected Stream CreateInflated(long length, long packedLength, string? variable)

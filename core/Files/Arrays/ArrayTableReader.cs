@@ -26,7 +26,10 @@ internal sealed class ArrayTableReader : TableReader, ISightings
         long Length(string axis) => AxisOrder.Length(order, _variable.Shape, axis);
         Count = Length(Kind.Axes[0]);
         Shape = [.. Kind.Axes.Skip(1).Select(axis => (int)Length(axis))];
-        _planes = [.. file.Guard(_variable.ToString(), _variable.Open!).Select((plane, part) => Map(plane, part, order))];
+        _planes =
+        [
+            .. file.Guard(_variable.ToString(), _variable.Open!).Select((plane, part) => Map(plane, part, order)),
+        ];
     }
 
     public long[]? PersonNumbers => null;
@@ -64,7 +67,8 @@ internal sealed class ArrayTableReader : TableReader, ISightings
         }
     }
 
-    public string Describe(long drop, int? person = null) => person is null ? $"drop {drop}" : $"drop {drop}, user {person}";
+    public string Describe(long drop, int? person = null) =>
+        person is null ? $"drop {drop}" : $"drop {drop}, user {person}";
 
     public override void Dispose() => _file.Dispose();
 
@@ -173,9 +177,11 @@ internal sealed class ArrayTableReader : TableReader, ISightings
         }
     }
 
-    private static bool IsAbsent(ReadOnlySpan<double> position) => double.IsNaN(position[0]) && double.IsNaN(position[1]);
+    private static bool IsAbsent(ReadOnlySpan<double> position) =>
+        double.IsNaN(position[0]) && double.IsNaN(position[1]);
 
-    private InputException Error(string cause, string? cell = null) => new(cause, File, cell is null ? _variable.ToString() : $"{_variable}, {cell}");
+    private InputException Error(string cause, string? cell = null) =>
+        new(cause, File, cell is null ? _variable.ToString() : $"{_variable}, {cell}");
 
     /// <summary>Where the numbers of a plane go.</summary>
     /// <param name="Plane">The numbers.</param>

@@ -28,5 +28,6 @@ internal sealed record ArrayVariable(string? Name, long[] Shape)
     /// <exception cref="OverflowException">The shape is impossible.</exception>
     public long Length => Shape.Aggregate(1L, (product, length) => checked(product * length));
 
-    public override string ToString() => $"{(Name is null ? "the array" : InputException.Quote(Name))} ({string.Join(" × ", Shape)})";
+    public override string ToString() =>
+        $"{(Name is null ? "the array" : InputException.Quote(Name))} ({string.Join(" × ", Shape)})";
 }

@@ -16,13 +16,17 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
     private readonly long[] _shape = variable.Shape;
 
     /// <summary>Whether the array's name, or its having none, stands for the standard order.</summary>
-    private bool IsPromised => variable.Name is null || variable.OwnName.Equals(_kind.Name, StringComparison.OrdinalIgnoreCase) || _standard[0] != "drop";
+    private bool IsPromised =>
+        variable.Name is null
+        || variable.OwnName.Equals(_kind.Name, StringComparison.OrdinalIgnoreCase)
+        || _standard[0] != "drop";
 
     /// <summary>Whether both of a channel's sizes were stated.</summary>
     private bool IsSettled => _kind.IsComplex && _kind.Axes[1..].All(axis => request.ExpectedLength(axis) is not null);
 
     /// <summary>Whether a table of channels of this size would be doubted if another program had written it.</summary>
-    public static bool IsUnusual(long drops, long users, long waveguides) => users > waveguides || (drops > 1 && drops < waveguides);
+    public static bool IsUnusual(long drops, long users, long waveguides) =>
+        users > waveguides || (drops > 1 && drops < waveguides);
 
     /// <exception cref="InputException">No order fits, or several do and nothing tells them apart.</exception>
     public string[] Choose() => request.Axes is { } stated ? Check(stated) : Guess();
@@ -31,11 +35,16 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
     {
         if (!AxisOrder.Suits(_kind, stated))
         {
-            throw Error($"the axes {InputException.Quote(stated)} must be some of {string.Join(',', _standard)}, each named once");
+            throw Error(
+                $"the axes {InputException.Quote(stated)} must be some of {string.Join(',', _standard)}, each named once"
+            );
         }
 
         string[] names = AxisOrder.Parse(_kind, stated);
-        string[] order = orders.Align(names, variable) ?? throw Error($"as {Text(names)}, it needs {names.Length} axes, but has {_shape.Length}{Alternatives(null)}");
+        string[] order = orders.Align(names, variable)
+            ?? throw Error(
+                $"as {Text(names)}, it needs {names.Length} axes, but has {_shape.Length}{Alternatives(null)}"
+            );
         if (orders.Misfit(order, _shape) is { } misfit)
         {
             throw Error($"as {Text(names)}, {misfit}{Alternatives(null)}");
@@ -48,7 +57,9 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
 
         if (names.Length > order.Length && _kind.IsComplex)
         {
-            Notices.Raise($"{file.Path}: {variable} has fewer axes than are named, so it is read as {Reading(order)}{Alternatives(order)}");
+            Notices.Raise(
+                $"{file.Path}: {variable} has fewer axes than are named, so it is read as {Reading(order)}{Alternatives(order)}"
+            );
         }
 
         return order;
@@ -60,7 +71,8 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
         if (fitting is not [var order, ..])
         {
             string[]? standard = orders.Align(_standard, variable) ?? orders.Align(_standard[1..], variable);
-            string misfit = standard is null ? $"it needs {_standard.Length} axes, but has {_shape.Length}; {request.Option("axes")} names them, with _ for those of length 1"
+            string misfit = standard is null
+                ? $"it needs {_standard.Length} axes, but has {_shape.Length}; {request.Option("axes")} names them, with _ for those of length 1"
                 : orders.Misfit(standard, _shape) ?? "it does not fit";
             throw Error($"as {string.Join(',', _standard)}, {misfit}");
         }
@@ -76,9 +88,18 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
             throw Error($"the axis order is ambiguous; state it with {Suggest(fitting)}{sizes}");
         }
 
-        if ((_kind.IsComplex ? DoubtOfChannels(order, isStandard) : DoubtOfPositions(order, isStandard, fitting.Count)) is { } doubt)
+        if (
+            (
+                _kind.IsComplex
+                    ? DoubtOfChannels(order, isStandard)
+                    : DoubtOfPositions(order, isStandard, fitting.Count)
+            ) is
+            { } doubt
+        )
         {
-            string cure = Alternatives(order) is { Length: > 0 } others ? others : $"; {request.Option("axes")} states another order";
+            string cure = Alternatives(order) is { Length: > 0 } others
+                ? others
+                : $"; {request.Option("axes")} states another order";
             Notices.Raise($"{file.Path}: {variable} is read as {Reading(order)}{doubt}{cure}");
         }
 
@@ -97,10 +118,16 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
             return null;
         }
 
-        (long drops, long users, long waveguides) = (Length(order, "drop"), Length(order, "user"), Length(order, "waveguide"));
+        (long drops, long users, long waveguides) = (
+            Length(order, "drop"),
+            Length(order, "user"),
+            Length(order, "waveguide")
+        );
         if (IsUnusual(drops, users, waveguides))
         {
-            return users > waveguides ? ", which is more users than waveguides" : ", which is few drops for so many waveguides";
+            return users > waveguides
+                ? ", which is more users than waveguides"
+                : ", which is few drops for so many waveguides";
         }
 
         // MATLAB's habit is antennas first and drops last.
@@ -111,11 +138,14 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
 
     private string? DoubtOfPositions(string[] order, bool isStandard, int fitting)
     {
-        bool longAxisElsewhere = fitting > 1 && _standard[0] == "drop" && !DropsLead(order) && _shape.Max() > MostUsersSeen;
+        bool longAxisElsewhere =
+            fitting > 1 && _standard[0] == "drop" && !DropsLead(order) && _shape.Max() > MostUsersSeen;
         return !isStandard || longAxisElsewhere ? $", in the order {Text(order)}" : null;
     }
 
-    private bool DropsLead(string[] order) => order.Contains("drop") && order.Zip(_shape).All(axis => axis.First == "drop" || axis.Second < Length(order, "drop"));
+    private bool DropsLead(string[] order) =>
+        order.Contains("drop")
+        && order.Zip(_shape).All(axis => axis.First == "drop" || axis.Second < Length(order, "drop"));
 
     /// <summary>"; otherwise use --axes …", or nothing if no other order makes sense.</summary>
     private string Alternatives(string[]? used)
@@ -123,7 +153,11 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
         List<string[]> others = orders.Fitting(variable);
         if (_kind.IsComplex && _shape.Length == 2)
         {
-            string[][] oneDrop = [["user", "waveguide"], ["waveguide", "user"]];
+            string[][] oneDrop =
+            [
+                ["user", "waveguide"],
+                ["waveguide", "user"],
+            ];
             others = [.. others.Concat(oneDrop.Where(order => orders.Misfit(order, _shape) is null)).DistinctBy(Text)];
         }
 

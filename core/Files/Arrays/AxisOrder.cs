@@ -19,18 +19,26 @@ internal sealed class AxisOrder(TableRequest request, bool dropsTrailingOnes)
 
     /// <summary>The names in "user,drop,xyz", in their standard spelling.</summary>
     public static string[] Parse(TableKind kind, string axes) =>
-        [.. axes.ToLowerInvariant().Split([',', ' ', '[', ']'], StringSplitOptions.RemoveEmptyEntries).Select(axis => Standard(kind, axis))];
+        [
+            .. axes.ToLowerInvariant()
+                .Split([',', ' ', '[', ']'], StringSplitOptions.RemoveEmptyEntries)
+                .Select(axis => Standard(kind, axis)),
+        ];
 
     /// <summary>Whether a stated order is one for this kind of table.</summary>
     public static bool Suits(TableKind kind, string axes)
     {
         string[] named = [.. Parse(kind, axes).Where(axis => axis != Unused)];
         bool known = named.All(axis => kind.ArrayAxes.Contains(axis) || (axis == Parts && kind.IsComplex));
-        return known && named.Length > 0 && named.Distinct().Count() == named.Length && kind.HasCoordinates == named.Contains(Coordinates);
+        return known
+            && named.Length > 0
+            && named.Distinct().Count() == named.Length
+            && kind.HasCoordinates == named.Contains(Coordinates);
     }
 
     /// <summary>The length that an order gives an axis of the table.</summary>
-    public static long Length(string[] order, long[] shape, string axis) => Array.IndexOf(order, axis) is var at and >= 0 ? shape[at] : 1;
+    public static long Length(string[] order, long[] shape, string axis) =>
+        Array.IndexOf(order, axis) is var at and >= 0 ? shape[at] : 1;
 
     /// <summary>The orders of the likeliest family under which the array is a usable table; the standard one first.</summary>
     public List<string[]> Fitting(ArrayVariable variable)
@@ -54,20 +62,28 @@ internal sealed class AxisOrder(TableRequest request, bool dropsTrailingOnes)
         }
 
         // Axes of length 1 go unnamed, the last ones first.
-        int[] unnamed = [.. Enumerable.Range(0, shape.Length).Where(i => shape[i] == 1).TakeLast(shape.Length - stated.Length)];
+        int[] unnamed =
+        [
+            .. Enumerable.Range(0, shape.Length).Where(i => shape[i] == 1).TakeLast(shape.Length - stated.Length),
+        ];
         Queue<string> names = new(stated);
         if (shape.Length - unnamed.Length == stated.Length + 1 && CanHoldParts(variable) && !stated.Contains(Parts))
         {
             names.Enqueue(Parts);
         }
 
-        return shape.Length - unnamed.Length == names.Count ? [.. shape.Select((_, i) => unnamed.Contains(i) ? Unused : names.Dequeue())] : null;
+        return shape.Length - unnamed.Length == names.Count
+            ? [.. shape.Select((_, i) => unnamed.Contains(i) ? Unused : names.Dequeue())]
+            : null;
     }
 
     /// <summary>Why the array is not a usable table under this order, or null if it is.</summary>
     public string? Misfit(string[] order, long[] shape)
     {
-        if (order.Zip(shape).FirstOrDefault(axis => axis.First == Unused && axis.Second != 1) is { First: not null } skipped)
+        if (
+            order.Zip(shape).FirstOrDefault(axis => axis.First == Unused && axis.Second != 1) is
+            { First: not null } skipped
+        )
         {
             return $"an axis of length {skipped.Second} has no name";
         }
@@ -77,22 +93,28 @@ internal sealed class AxisOrder(TableRequest request, bool dropsTrailingOnes)
             return $"it has {parts} parts instead of a real and an imaginary one";
         }
 
-        return _standard.Select(axis => Misfit(axis, Length(order, shape, axis))).FirstOrDefault(misfit => misfit is not null);
+        return _standard
+            .Select(axis => Misfit(axis, Length(order, shape, axis)))
+            .FirstOrDefault(misfit => misfit is not null);
     }
 
-    private static string Standard(TableKind kind, string axis) => axis switch
-    {
-        "1" => Unused,
-        "reim" or "re/im" or "ri" or "complex" or "part" or "parts" or "2" when kind.IsComplex => Parts,
-        "xyz" or "coordinate" or "coordinates" or "coord" or "2" or "3" => Coordinates,
-        "antenna" or "antennas" when kind.IsComplex => "waveguide",
-        "frame" or "frames" or "time" or "batch" or "sample" or "samples" => "drop",
-        _ => axis.TrimEnd('s'),
-    };
+    private static string Standard(TableKind kind, string axis) =>
+        axis switch
+        {
+            "1" => Unused,
+            "reim" or "re/im" or "ri" or "complex" or "part" or "parts" or "2" when kind.IsComplex => Parts,
+            "xyz" or "coordinate" or "coordinates" or "coord" or "2" or "3" => Coordinates,
+            "antenna" or "antennas" when kind.IsComplex => "waveguide",
+            "frame" or "frames" or "time" or "batch" or "sample" or "samples" => "drop",
+            _ => axis.TrimEnd('s'),
+        };
 
-    private static IEnumerable<string[]> Permutations(string[] axes) => axes.Length <= 1
-        ? [axes]
-        : axes.SelectMany(first => Permutations([.. axes.Where(axis => axis != first)]).Select(rest => (string[])[first, .. rest]));
+    private static IEnumerable<string[]> Permutations(string[] axes) =>
+        axes.Length <= 1
+            ? [axes]
+            : axes.SelectMany(first =>
+                Permutations([.. axes.Where(axis => axis != first)]).Select(rest => (string[])[first, .. rest])
+            );
 
     private bool CanHoldParts(ArrayVariable variable) => _kind.IsComplex && !variable.IsComplex;
 
@@ -108,7 +130,9 @@ internal sealed class AxisOrder(TableRequest request, bool dropsTrailingOnes)
             return $"it has {Names.Counted(length, axis)}, but {request.ExpectedBy} {wanted}";
         }
 
-        return length < 1 || length > request.Limit(axis) ? $"it has {length} {axis}s, and the limits are 1 to {request.Limit(axis)}" : null;
+        return length < 1 || length > request.Limit(axis)
+            ? $"it has {length} {axis}s, and the limits are 1 to {request.Limit(axis)}"
+            : null;
     }
 
     /// <summary>Families of orders, the likeliest first. A real array with a last axis of 2 is likelier complex than not.</summary>
@@ -117,12 +141,18 @@ internal sealed class AxisOrder(TableRequest request, bool dropsTrailingOnes)
         long[] shape = variable.Shape;
         bool named = _kind.Name.Equals(variable.Name, StringComparison.OrdinalIgnoreCase);
         IEnumerable<IEnumerable<string[]>> WithPartsAt(int at) =>
-            Families([.. shape[..at], .. shape[(at + 1)..]], named).Select(family => family.Select(order => (string[])[.. order[..at], Parts, .. order[at..]]));
+            Families([.. shape[..at], .. shape[(at + 1)..]], named)
+                .Select(family => family.Select(order => (string[])[.. order[..at], Parts, .. order[at..]]));
 
-        int[] pairs = CanHoldParts(variable) && shape.Length >= 3 ? [.. Enumerable.Range(0, shape.Length).Where(i => shape[i] == 2)] : [];
+        int[] pairs =
+            CanHoldParts(variable) && shape.Length >= 3
+                ? [.. Enumerable.Range(0, shape.Length).Where(i => shape[i] == 2)]
+                : [];
         int last = Array.FindLastIndex(shape, length => length > 1);
         bool IsLast(int at) => at == last && at >= 2;
-        return pairs.Where(IsLast).SelectMany(WithPartsAt)
+        return pairs
+            .Where(IsLast)
+            .SelectMany(WithPartsAt)
             .Concat(Families(shape, named))
             .Concat(pairs.Where(at => !IsLast(at) && shape.Length > 3).SelectMany(WithPartsAt));
     }
@@ -143,7 +173,9 @@ internal sealed class AxisOrder(TableRequest request, bool dropsTrailingOnes)
         // Otherwise the axes of length 1 stand for nothing, and the rest are some of the table's.
         foreach (string[] axes in Subsets(shape))
         {
-            yield return Permutations(axes).Select(order => new Queue<string>(order)).Select(names => shape.Select(length => length == 1 ? Unused : names.Dequeue()).ToArray());
+            yield return Permutations(axes)
+                .Select(order => new Queue<string>(order))
+                .Select(names => shape.Select(length => length == 1 ? Unused : names.Dequeue()).ToArray());
         }
     }
 

@@ -19,7 +19,11 @@ internal sealed partial class ComplexTextFile(Stream stream, string path) : Arra
     public static ComplexTextFile? Recognise(Stream stream, string path)
     {
         TextLine[] top = [.. TextLine.Head(stream).Where(line => !line.IsComment).Take(TitleLines)];
-        if (!top.Any(line => Row(line.Text, out int read).Count > 0 && read == line.Text.Length && HasImaginary().IsMatch(line.Text)))
+        if (
+            !top.Any(line =>
+                Row(line.Text, out int read).Count > 0 && read == line.Text.Length && HasImaginary().IsMatch(line.Text)
+            )
+        )
         {
             return null;
         }
@@ -45,13 +49,21 @@ internal sealed partial class ComplexTextFile(Stream stream, string path) : Arra
 
             if (read < line.Text.Length)
             {
-                throw new InputException($"{InputException.Quote(line.Text[read..])} is not a complex number such as 1.5-2i", Path, $"{line.Place}, number {row.Count + 1}");
+                throw new InputException(
+                    $"{InputException.Quote(line.Text[read..])} is not a complex number such as 1.5-2i",
+                    Path,
+                    $"{line.Place}, number {row.Count + 1}"
+                );
             }
 
             columns = rows++ == 0 ? row.Count : columns;
             if (row.Count != columns)
             {
-                throw new InputException($"the row has {row.Count} numbers, but the first has {columns}", Path, line.Place);
+                throw new InputException(
+                    $"the row has {row.Count} numbers, but the first has {columns}",
+                    Path,
+                    line.Place
+                );
             }
 
             numbers.Write(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(row)));
@@ -73,12 +85,13 @@ internal sealed partial class ComplexTextFile(Stream stream, string path) : Arra
         // Between semicolons a comma is a decimal comma, unless the semicolon only ends a row of MATLAB's.
         line = line.Replace('\u2212', '-');
         line = line.TrimEnd(';', ' ', ']').Contains(';') ? line.Replace(',', '.') : line;
-        static double Part(Group text) => text.Value switch
-        {
-            "" => 0,
-            var digits when digits.EndsWith("inf", StringComparison.OrdinalIgnoreCase) => double.PositiveInfinity,
-            var digits => double.Parse(digits, CultureInfo.InvariantCulture),
-        };
+        static double Part(Group text) =>
+            text.Value switch
+            {
+                "" => 0,
+                var digits when digits.EndsWith("inf", StringComparison.OrdinalIgnoreCase) => double.PositiveInfinity,
+                var digits => double.Parse(digits, CultureInfo.InvariantCulture),
+            };
 
         List<Complex> row = [];
         read = 0;
@@ -95,14 +108,15 @@ internal sealed partial class ComplexTextFile(Stream stream, string path) : Arra
     /// <summary>One number and the separator after it. "1 -2i" is two numbers, but "1 - 2i" and NumPy's aligned "1.  -2.5j" are one.</summary>
     [GeneratedRegex(
         $"""
-        \G[\s\["']*
-        (?: \(\s*(?<re>{Signed})\s*,\s*(?<im>{Signed})\s*\)
-          | \(?\s*(?: (?<re>{Signed}) (?:(?<sign>[-+])\s*|\s+(?<sign>[-+])\s+|(?<=\.\d*)\s+(?<sign>[-+])(?=\d+\.)) (?<im>{Signed})\s*\*?(?:[ij]m?)
-                    | (?<im>{Signed})[ij]
-                    | (?<re>{Signed}) )\s*\)? )
-        ["'\]]*(?:\s*[,;|]\s*|\s+|(?<=\s)|$)[\]\s]*
-        """,
-        RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace)]
+            \G[\s\["']*
+            (?: \(\s*(?<re>{Signed})\s*,\s*(?<im>{Signed})\s*\)
+              | \(?\s*(?: (?<re>{Signed}) (?:(?<sign>[-+])\s*|\s+(?<sign>[-+])\s+|(?<=\.\d*)\s+(?<sign>[-+])(?=\d+\.)) (?<im>{Signed})\s*\*?(?:[ij]m?)
+                        | (?<im>{Signed})[ij]
+                        | (?<re>{Signed}) )\s*\)? )
+            ["'\]]*(?:\s*[,;|]\s*|\s+|(?<=\s)|$)[\]\s]*
+            """,
+        RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace
+    )]
     private static partial Regex Number();
 
     [GeneratedRegex(@"[\d.]\s*\*?[ij]|\([^()]*\d\s*,[^()]*\)", RegexOptions.IgnoreCase)]
@@ -124,7 +138,11 @@ internal sealed partial class ComplexTextFile(Stream stream, string path) : Arra
             }
             else if (character != '\n' && text.Append((char)character).Length > Limits.CsvLineBytes)
             {
-                throw new InputException($"a row is over the limit of {Limits.CsvLineBytes >> 20} MiB", Path, $"line {number}");
+                throw new InputException(
+                    $"a row is over the limit of {Limits.CsvLineBytes >> 20} MiB",
+                    Path,
+                    $"line {number}"
+                );
             }
         }
 

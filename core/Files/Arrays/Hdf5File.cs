@@ -23,12 +23,14 @@ internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, p
     private Dictionary<ulong, IH5Object>? _cellContents;
     private int _visited;
 
-    private static ReadOnlySpan<byte> Signature => [0x89, (byte)'H', (byte)'D', (byte)'F', (byte)'\r', (byte)'\n', 0x1A, (byte)'\n'];
+    private static ReadOnlySpan<byte> Signature =>
+        [0x89, (byte)'H', (byte)'D', (byte)'F', (byte)'\r', (byte)'\n', 0x1A, (byte)'\n'];
 
     public static bool IsOne(Stream stream)
     {
         ReadOnlySpan<byte> head = InputFile.Head(stream, MatlabBlockBytes + Signature.Length);
-        return head.StartsWith(Signature) || (head.Length == MatlabBlockBytes + Signature.Length && head.EndsWith(Signature));
+        return head.StartsWith(Signature)
+            || (head.Length == MatlabBlockBytes + Signature.Length && head.EndsWith(Signature));
     }
 
     protected override int List()
@@ -37,7 +39,11 @@ internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, p
         DropsTrailingOnes = InputFile.Head(Stream, 6).AsSpan().SequenceEqual("MATLAB"u8);
         if (DropsTrailingOnes)
         {
-            Variables.AddRange(Children(_root).Where(child => !child.Name.StartsWith('#')).Select(child => FromMatlab(child, child.Name)));
+            Variables.AddRange(
+                Children(_root)
+                    .Where(child => !child.Name.StartsWith('#'))
+                    .Select(child => FromMatlab(child, child.Name))
+            );
         }
         else
         {
@@ -52,10 +58,13 @@ internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, p
 
     /// <summary>The library keeps byte orders and addresses to itself. Its version is pinned, and tests read files that need both.</summary>
     private static object Hidden(object owner, params string[] path) => path.Aggregate(owner, (inner, name) =>
-    {
-        const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
-        return (inner.GetType().GetProperty(name, Any)?.GetValue(inner) ?? inner.GetType().GetField(name, Any)!.GetValue(inner))!;
-    });
+        {
+            const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+            return (
+                inner.GetType().GetProperty(name, Any)?.GetValue(inner)
+                ?? inner.GetType().GetField(name, Any)!.GetValue(inner)
+            )!;
+        });
 
     private static NumberType TypeOf(IH5DataType type)
     {
@@ -64,7 +73,10 @@ internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, p
             return default;
         }
 
-        char kind = type.Class == H5DataTypeClass.FloatingPoint ? 'f' : type.FixedPoint.IsSigned ? 'i' : 'u';
+        char kind =
+            type.Class == H5DataTypeClass.FloatingPoint ? 'f'
+            : type.FixedPoint.IsSigned ? 'i'
+            : 'u';
         return new(kind, type.Size, Hidden(type, "_dataType", "BitField", "ByteOrder").ToString() != "LittleEndian");
     }
 
@@ -77,7 +89,9 @@ internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, p
         }
 
         NumberType part = TypeOf(real.Type);
-        bool named = real.Name.ToLowerInvariant() is "r" or "re" or "real" && imaginary.Name.ToLowerInvariant() is "i" or "im" or "imag";
+        bool named =
+            real.Name.ToLowerInvariant() is "r" or "re" or "real"
+            && imaginary.Name.ToLowerInvariant() is "i" or "im" or "imag";
         bool packed = real.Offset == 0 && imaginary.Offset == part.Size && type.Size == 2 * part.Size;
         return named && packed && part == TypeOf(imaginary.Type) ? part : default;
     }
@@ -120,11 +134,21 @@ internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, p
         string? kind = stored.AttributeExists(MatlabClass) ? stored.Attribute(MatlabClass).Read<string>() : null;
         if (stored is IH5Group group)
         {
-            ArrayVariable[][] Fields() => [[.. Children(group).Select(field => FromMatlab(field, field.Name))]];
-            return kind == "struct" ? new(name, [1, 1]) { Nature = "a struct", Elements = Fields } : new(name, []) { Nature = "sparse, or an object" };
+            ArrayVariable[][] Fields() =>
+                [
+                    [.. Children(group).Select(field => FromMatlab(field, field.Name))],
+                ];
+            return kind == "struct"
+                ? new(name, [1, 1]) { Nature = "a struct", Elements = Fields }
+                : new(name, []) { Nature = "sparse, or an object" };
         }
 
-        if (stored is not IH5Dataset dataset || stored.AttributeExists("MATLAB_empty") || stored.AttributeExists("MATLAB_object_decode") || kind == "char")
+        if (
+            stored is not IH5Dataset dataset
+            || stored.AttributeExists("MATLAB_empty")
+            || stored.AttributeExists("MATLAB_object_decode")
+            || kind == "char"
+        )
         {
             return new(name, []) { Nature = kind == "char" ? "text" : "empty, or an object" };
         }
@@ -142,8 +166,11 @@ internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, p
         _visited += (int)count;
 
         // The library would search the whole file for each reference.
-        _cellContents ??= Children(_root.Group(CellContents)).ToDictionary(stored => (ulong)Hidden(stored, "Reference", "Value"));
-        ulong[] addresses = MemoryMarshal.Cast<NativeObjectReference1, ulong>(references.Read<NativeObjectReference1[]>()).ToArray();
+        _cellContents ??= Children(_root.Group(CellContents))
+            .ToDictionary(stored => (ulong)Hidden(stored, "Reference", "Value"));
+        ulong[] addresses = MemoryMarshal
+            .Cast<NativeObjectReference1, ulong>(references.Read<NativeObjectReference1[]>())
+            .ToArray();
         return [.. addresses.Select(address => new[] { FromMatlab(_cellContents[address], "") })];
     }
 
@@ -154,11 +181,17 @@ internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, p
         ArrayVariable variable = new(name, ShapeOf(dataset, backwards)) { IsComplex = isComplex };
         if (!number.IsKnown || (number.BigEndian && !isComplex))
         {
-            return variable with { Nature = number.IsKnown ? "big-endian, which the HDF5 library cannot read" : "of text or records" };
+            return variable with
+            {
+                Nature = number.IsKnown ? "big-endian, which the HDF5 library cannot read" : "of text or records",
+            };
         }
 
         int[] order = backwards ? Plane.ColumnMajor(variable.Shape.Length) : Plane.RowMajor(variable.Shape.Length);
-        return variable with { Open = () => [new(Unpack(dataset, variable), 0, number, order) { Parts = isComplex ? 2 : 1 }] };
+        return variable with
+        {
+            Open = () => [new(Unpack(dataset, variable), 0, number, order) { Parts = isComplex ? 2 : 1 }],
+        };
     }
 
     /// <summary>Copies a dataset's bytes out of its chunks, a slab at a time.</summary>
@@ -184,7 +217,15 @@ internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, p
         while (starts[0] < lengths[0])
         {
             ulong steps = Math.Min(BytesAtOnce / stepBytes, lengths[axis] - starts[axis]);
-            ulong[] block = [.. lengths.Select((length, i) => i < axis ? 1 : i == axis ? steps : length)];
+            ulong[] block =
+            [
+                .. lengths.Select(
+                    (length, i) =>
+                        i < axis ? 1
+                        : i == axis ? steps
+                        : length
+                ),
+            ];
             copy.Write(dataset.Read<byte[]>(new HyperslabSelection(lengths.Length, [.. starts], block)));
             starts[axis] += steps;
             for (int i = axis; i > 0 && starts[i] == lengths[i]; i--)

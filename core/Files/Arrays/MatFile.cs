@@ -11,10 +11,24 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
     public const string OurHeader = "MATLAB 5.0 MAT-file, written by PassML";
 
     // The types of data elements.
-    public const int Int8 = 1, UInt16 = 4, Int32 = 5, UInt32 = 6, Double = 9, Int64 = 12, Matrix = 14, Compressed = 15;
+    public const int Int8 = 1,
+        UInt16 = 4,
+        Int32 = 5,
+        UInt32 = 6,
+        Double = 9,
+        Int64 = 12,
+        Matrix = 14,
+        Compressed = 15;
 
     // The classes of arrays, of which those from DoubleClass to UInt64Class are numeric.
-    public const int CellClass = 1, StructClass = 2, CharClass = 4, SparseClass = 5, DoubleClass = 6, Int64Class = 14, UInt64Class = 15, OpaqueClass = 17;
+    public const int CellClass = 1,
+        StructClass = 2,
+        CharClass = 4,
+        SparseClass = 5,
+        DoubleClass = 6,
+        Int64Class = 14,
+        UInt64Class = 15,
+        OpaqueClass = 17;
 
     public const int ComplexFlag = 0x800;
 
@@ -27,16 +41,20 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
     {
         ReadHeader();
         OrderedDictionary<string, ArrayVariable> byName = [];
-        for (long at = HeaderBytes; at < Stream.Length;)
+        for (long at = HeaderBytes; at < Stream.Length; )
         {
             Stream.Position = at;
             uint type = Word(Stream);
             long size = Word(Stream);
-            Require(type is Matrix or Compressed && at + TagBytes + size <= Stream.Length, $"the variable at byte {at} is damaged or cut short");
+            Require(
+                type is Matrix or Compressed && at + TagBytes + size <= Stream.Length,
+                $"the variable at byte {at} is damaged or cut short"
+            );
             Require(byName.Count < MaxVariables, "it lists too many variables");
 
             // Saving with -append can add a second variable of one name, and the last is the one that MATLAB loads.
-            ArrayVariable variable = type == Matrix ? Plain(new Slice(Stream, at + TagBytes, size)) : Packed(at + TagBytes, size);
+            ArrayVariable variable =
+                type == Matrix ? Plain(new Slice(Stream, at + TagBytes, size)) : Packed(at + TagBytes, size);
             byName[variable.Name!] = variable;
             at += TagBytes + size;
         }
@@ -54,14 +72,18 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
         _bigEndian = head.EndsWith("\u0001\0MI"u8);
         if (head.Length < HeaderBytes || !(_bigEndian || head.EndsWith("\0\u0001IM"u8)))
         {
-            throw new InputException("is truncated, or is not a MATLAB -v6, -v7 or -v7.3 file; resave it with save('name.mat', '-v7') in MATLAB or save -v7 in Octave", Path);
+            throw new InputException(
+                "is truncated, or is not a MATLAB -v6, -v7 or -v7.3 file; resave it with save('name.mat', '-v7') in MATLAB or save -v7 in Octave",
+                Path
+            );
         }
 
         DropsTrailingOnes = true;
         IsOurs = head.StartsWith(Encoding.ASCII.GetBytes(OurHeader));
     }
 
-    private ArrayVariable Plain(Stream body) => body.Length == 0 ? new("", [0, 0]) { Nature = "empty" } : Describe(body, () => body);
+    private ArrayVariable Plain(Stream body) =>
+        body.Length == 0 ? new("", [0, 0]) { Nature = "empty" } : Describe(body, () => body);
 
     private ArrayVariable Packed(long start, long size)
     {
@@ -104,8 +126,20 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
         Require(flagWords.Length == 8, "a variable's flags are damaged");
         uint flags = Word(flagWords);
         uint kind = flags & 0xFF;
-        long[] shape = kind == OpaqueClass ? [] : [.. ReadElement(body, ref described).Chunk(4).Where(word => word.Length == 4).Select(word => (long)Word(word))];
-        ArrayVariable variable = new(Encoding.Latin1.GetString(ReadElement(body, ref described)), shape) { IsComplex = (flags & ComplexFlag) != 0 };
+        long[] shape =
+            kind == OpaqueClass
+                ? []
+                :
+                [
+                    .. ReadElement(body, ref described)
+                        .Chunk(4)
+                        .Where(word => word.Length == 4)
+                        .Select(word => (long)Word(word)),
+                ];
+        ArrayVariable variable = new(Encoding.Latin1.GetString(ReadElement(body, ref described)), shape)
+        {
+            IsComplex = (flags & ComplexFlag) != 0,
+        };
 
         Stream Contents()
         {
@@ -117,9 +151,21 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
         return kind switch
         {
             >= DoubleClass and <= UInt64Class => variable with { Open = () => Planes(Contents(), variable) },
-            CellClass => variable with { Nature = "a cell array", Elements = () => Elements(Contents(), variable, [""]) },
+            CellClass => variable with
+            {
+                Nature = "a cell array",
+                Elements = () => Elements(Contents(), variable, [""]),
+            },
             StructClass => variable with { Nature = "a struct", Elements = () => Fields(Contents(), variable) },
-            _ => variable with { Nature = kind switch { CharClass => "text", SparseClass => "sparse", _ => "an object" } },
+            _ => variable with
+            {
+                Nature = kind switch
+                {
+                    CharClass => "text",
+                    SparseClass => "sparse",
+                    _ => "an object",
+                },
+            },
         };
     }
 
@@ -135,7 +181,11 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
         }
 
         Require(nameLength.Length == 4, "a struct's field names are damaged");
-        return Elements(data, variable, [.. names.Chunk((int)Word(nameLength)).Select(name => Encoding.Latin1.GetString(name).Split('\0')[0])]);
+        return Elements(
+            data,
+            variable,
+            [.. names.Chunk((int)Word(nameLength)).Select(name => Encoding.Latin1.GetString(name).Split('\0')[0])]
+        );
     }
 
     /// <summary>A nameless matrix for each field of each element, one after another.</summary>
@@ -145,7 +195,11 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
         Require(members <= data.Length / TagBytes, "it has fewer elements than its shape says");
         if (members > MaxVariables)
         {
-            throw new InputException($"has more than the limit of {MaxVariables} cells or fields; save the numbers as a plain array", Path, variable.ToString());
+            throw new InputException(
+                $"has more than the limit of {MaxVariables} cells or fields; save the numbers as a plain array",
+                Path,
+                variable.ToString()
+            );
         }
 
         long next = data.Position;
@@ -163,7 +217,8 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
         return [.. Enumerable.Range(0, (int)variable.Length).Select(_ => Array.ConvertAll(fields, Member))];
     }
 
-    private Plane[] Planes(Stream data, ArrayVariable variable) => variable.IsComplex ? [NextPlane(data, variable), NextPlane(data, variable)] : [NextPlane(data, variable)];
+    private Plane[] Planes(Stream data, ArrayVariable variable) =>
+        variable.IsComplex ? [NextPlane(data, variable), NextPlane(data, variable)] : [NextPlane(data, variable)];
 
     /// <summary>MATLAB stores doubles that happen to be whole in the smallest integer type that holds them.</summary>
     private Plane NextPlane(Stream data, ArrayVariable variable)
@@ -183,7 +238,10 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
             13 => ('u', 8),
             _ => throw new InvalidDataException("its number type is unknown"),
         };
-        Require(tag.Size == checked(variable.Length * bytes) && data.Position + tag.Size <= data.Length, "its data does not match its shape");
+        Require(
+            tag.Size == checked(variable.Length * bytes) && data.Position + tag.Size <= data.Length,
+            "its data does not match its shape"
+        );
         Plane plane = new(data, data.Position, new(kind, bytes, _bigEndian), Plane.ColumnMajor(variable.Shape.Length));
         data.Position += tag.PaddedSize;
         return plane;
@@ -222,7 +280,8 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
         return Word(bytes);
     }
 
-    private uint Word(ReadOnlySpan<byte> bytes) => _bigEndian ? BinaryPrimitives.ReadUInt32BigEndian(bytes) : BinaryPrimitives.ReadUInt32LittleEndian(bytes);
+    private uint Word(ReadOnlySpan<byte> bytes) =>
+        _bigEndian ? BinaryPrimitives.ReadUInt32BigEndian(bytes) : BinaryPrimitives.ReadUInt32LittleEndian(bytes);
 
     private readonly record struct Tag(uint Type, int Size, int OwnBytes, int PaddedSize);
 }

@@ -11,7 +11,11 @@ internal static class MatWriter
     {
         if (Array.Find(tables, table => table.Count * table.Width * sizeof(double) > int.MaxValue - 1024) is { } large)
         {
-            throw new InputException("a MAT-file variable holds at most 2 GiB; write .npz or .npy instead", path, large.Kind.Name);
+            throw new InputException(
+                "a MAT-file variable holds at most 2 GiB; write .npz or .npy instead",
+                path,
+                large.Kind.Name
+            );
         }
     }
 
@@ -25,8 +29,16 @@ internal static class MatWriter
 
         foreach ((string name, object value) in notes)
         {
-            byte[] data = value is string text ? Element(MatFile.UInt16, Encoding.Unicode.GetBytes(text)) : Element(MatFile.Int64, BitConverter.GetBytes((long)value));
-            WriteLead(stream, name, value is string ? CharClass : Int64Class, [1, (value as string)?.Length ?? 1], data.Length);
+            byte[] data = value is string text
+                ? Element(MatFile.UInt16, Encoding.Unicode.GetBytes(text))
+                : Element(MatFile.Int64, BitConverter.GetBytes((long)value));
+            WriteLead(
+                stream,
+                name,
+                value is string ? CharClass : Int64Class,
+                [1, (value as string)?.Length ?? 1],
+                data.Length
+            );
             stream.Write(data);
         }
     }
@@ -36,8 +48,15 @@ internal static class MatWriter
         (int width, int planes) = (table.Width, table.Kind.IsComplex ? 2 : 1);
         (int elements, int last) = (width / planes, table.ArrayShape.Length == 3 ? (int)table.ArrayShape[2] : 1);
         int planeBytes = (int)(table.Count * elements * sizeof(double));
-        WriteLead(stream, table.Kind.Name, DoubleClass | (planes == 2 ? ComplexFlag : 0), table.ArrayShape, planes * (8 + planeBytes));
-        long start = stream.Position, done = 0;
+        WriteLead(
+            stream,
+            table.Kind.Name,
+            DoubleClass | (planes == 2 ? ComplexFlag : 0),
+            table.ArrayShape,
+            planes * (8 + planeBytes)
+        );
+        long start = stream.Position,
+            done = 0;
         for (int plane = 0; plane < planes; plane++)
         {
             stream.Position = start + (long)plane * (8 + planeBytes);
@@ -56,8 +75,13 @@ internal static class MatWriter
                     column[record] = values[record * width + i];
                 }
 
-                int element = i / planes, transposed = element % last * (elements / last) + element / last;
-                stream.Position = start + (long)(i % planes) * (8 + planeBytes) + 8 + (transposed * table.Count + done) * sizeof(double);
+                int element = i / planes,
+                    transposed = element % last * (elements / last) + element / last;
+                stream.Position =
+                    start
+                    + (long)(i % planes) * (8 + planeBytes)
+                    + 8
+                    + (transposed * table.Count + done) * sizeof(double);
                 stream.Write(MemoryMarshal.AsBytes(column.AsSpan()));
             }
 
@@ -69,11 +93,17 @@ internal static class MatWriter
 
     private static void WriteLead(Stream stream, string name, int flags, long[] shape, int dataBytes)
     {
-        byte[] lead = [.. Element(MatFile.UInt32, Words(flags, 0)), .. Element(MatFile.Int32, Words([.. shape.Select(length => (int)length)])), .. Element(Int8, Encoding.ASCII.GetBytes(name))];
+        byte[] lead =
+        [
+            .. Element(MatFile.UInt32, Words(flags, 0)),
+            .. Element(MatFile.Int32, Words([.. shape.Select(length => (int)length)])),
+            .. Element(Int8, Encoding.ASCII.GetBytes(name)),
+        ];
         stream.Write([.. Words(Matrix, lead.Length + dataBytes), .. lead]);
     }
 
-    private static byte[] Element(int type, byte[] data) => [.. Words(type, data.Length), .. data, .. new byte[-data.Length & 7]];
+    private static byte[] Element(int type, byte[] data) =>
+        [.. Words(type, data.Length), .. data, .. new byte[-data.Length & 7]];
 
     private static byte[] Words(params ReadOnlySpan<int> words) => MemoryMarshal.AsBytes(words).ToArray();
 }

@@ -13,7 +13,9 @@ internal sealed class NestedArrays(ArrayFile file)
 
     /// <summary>Every array of numbers in a variable, which may itself be one.</summary>
     public List<ArrayVariable> In(ArrayVariable variable) =>
-        file.Guard(variable.ToString(), () => Within(variable, 0).ConvertAll(array => array with { Name = variable.Name + array.Name }));
+        file.Guard(variable.ToString(), () =>
+            Within(variable, 0).ConvertAll(array => array with { Name = variable.Name + array.Name })
+        );
 
     /// <summary>The same, named by what follows the variable's own name.</summary>
     private List<ArrayVariable> Within(ArrayVariable variable, int depth)
@@ -25,10 +27,18 @@ internal sealed class NestedArrays(ArrayFile file)
 
         ArrayVariable[][] members = variable.Elements();
         bool isCell = members is [[{ Name: "" }], ..];
-        List<ArrayVariable>[] elements = [.. members.Select(element => element.SelectMany(member => InMember(member, depth)).ToList())];
+        List<ArrayVariable>[] elements =
+        [
+            .. members.Select(element => element.SelectMany(member => InMember(member, depth)).ToList()),
+        ];
 
         List<ArrayVariable> found = [];
-        foreach (IGrouping<string?, ArrayVariable> alike in elements.SelectMany(arrays => arrays).Where(array => !array.IsPart).GroupBy(array => array.Name))
+        foreach (
+            IGrouping<string?, ArrayVariable> alike in elements
+                .SelectMany(arrays => arrays)
+                .Where(array => !array.IsPart)
+                .GroupBy(array => array.Name)
+        )
         {
             if (alike.Count() == elements.Length && alike.All(array => array.Shape.SequenceEqual(alike.First().Shape)))
             {
@@ -39,8 +49,19 @@ internal sealed class NestedArrays(ArrayFile file)
         HashSet<string?> stacked = [.. found.Select(stack => stack.Name)];
         foreach ((int i, List<ArrayVariable> arrays) in elements.Index())
         {
-            string index = isCell ? $"{{{i + 1}}}" : elements.Length > 1 ? $"({i + 1})" : "";
-            found.AddRange(arrays.Select(array => array with { Name = index + array.Name, IsPart = array.IsPart || stacked.Contains(array.Name) }));
+            string index =
+                isCell ? $"{{{i + 1}}}"
+                : elements.Length > 1 ? $"({i + 1})"
+                : "";
+            found.AddRange(
+                arrays.Select(array =>
+                    array with
+                    {
+                        Name = index + array.Name,
+                        IsPart = array.IsPart || stacked.Contains(array.Name),
+                    }
+                )
+            );
         }
 
         return found;
@@ -60,7 +81,11 @@ internal sealed class NestedArrays(ArrayFile file)
         }
 
         long[] outer = [.. containerShape.Where(length => length > 1)];
-        ArrayVariable stack = new(arrays[0].Name, [.. outer, .. arrays[0].Shape]) { IsComplex = arrays.Any(array => array.IsComplex), IsStack = true };
+        ArrayVariable stack = new(arrays[0].Name, [.. outer, .. arrays[0].Shape])
+        {
+            IsComplex = arrays.Any(array => array.IsComplex),
+            IsStack = true,
+        };
         return stack with { Open = () => Copy(stack, arrays, outer.Length) };
     }
 

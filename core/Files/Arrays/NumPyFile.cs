@@ -33,7 +33,10 @@ internal sealed partial class NumPyFile(Stream stream, string path) : ArrayFile(
         Require(zip.Entries.Count <= MaxVariables, "it lists too many arrays");
         foreach (ZipArchiveEntry entry in zip.Entries.Where(IsArray))
         {
-            Require(entry.CompressedLength >= 0 && entry.CompressedLength <= Stream.Length, "an entry is longer than the file");
+            Require(
+                entry.CompressedLength >= 0 && entry.CompressedLength <= Stream.Length,
+                "an entry is longer than the file"
+            );
             using Stream data = entry.Open();
             Variables.Add(Describe(entry.FullName[..^4], data, entry.Length, () => Extract(entry)));
         }
@@ -44,7 +47,9 @@ internal sealed partial class NumPyFile(Stream stream, string path) : ArrayFile(
 
     /// <summary>Archives made by macOS carry a second entry for each file, with its Finder attributes.</summary>
     private static bool IsArray(ZipArchiveEntry entry) =>
-        entry.FullName.EndsWith(".npy", StringComparison.Ordinal) && !entry.FullName.StartsWith("__MACOSX/", StringComparison.Ordinal) && !entry.Name.StartsWith("._", StringComparison.Ordinal);
+        entry.FullName.EndsWith(".npy", StringComparison.Ordinal)
+        && !entry.FullName.StartsWith("__MACOSX/", StringComparison.Ordinal)
+        && !entry.Name.StartsWith("._", StringComparison.Ordinal);
 
     private Stream Extract(ZipArchiveEntry entry)
     {
@@ -69,10 +74,16 @@ internal sealed partial class NumPyFile(Stream stream, string path) : ArrayFile(
         Match type = TypeKey().Match(header);
         Match order = OrderKey().Match(header);
         Match dimensions = ShapeKey().Match(header);
-        Require(order.Success && dimensions.Success && header.Contains("descr", StringComparison.Ordinal), "its header cannot be read");
+        Require(
+            order.Success && dimensions.Success && header.Contains("descr", StringComparison.Ordinal),
+            "its header cannot be read"
+        );
         IsOurs |= header.Contains(SignedEnding, StringComparison.Ordinal);
 
-        long[] shape = [.. dimensions.Groups[1].Captures.Select(digits => long.Parse(digits.Value, CultureInfo.InvariantCulture))];
+        long[] shape =
+        [
+            .. dimensions.Groups[1].Captures.Select(digits => long.Parse(digits.Value, CultureInfo.InvariantCulture)),
+        ];
         ArrayVariable variable = new(name, shape) { IsComplex = type.Groups["kind"].Value == "c" };
         int parts = variable.IsComplex ? 2 : 1;
         NumberType number = default;
@@ -87,12 +98,24 @@ internal sealed partial class NumPyFile(Stream stream, string path) : ArrayFile(
         {
             long start = 8 + sizeBytes + size;
             long needed = checked(variable.Length * number.Size * parts);
-            Require(length - start == needed, $"its shape needs {needed} bytes of data, and there are {length - start}");
-            int[] axes = order.Groups[1].Value == "True" ? Plane.ColumnMajor(shape.Length) : Plane.RowMajor(shape.Length);
+            Require(
+                length - start == needed,
+                $"its shape needs {needed} bytes of data, and there are {length - start}"
+            );
+            int[] axes =
+                order.Groups[1].Value == "True" ? Plane.ColumnMajor(shape.Length) : Plane.RowMajor(shape.Length);
             return [new(open(), start, number, axes) { Parts = parts }];
         }
 
-        return number.IsKnown ? variable with { Open = Open } : variable with { Nature = "of objects, records, text or long doubles, which are not read" };
+        return number.IsKnown
+            ? variable with
+            {
+                Open = Open,
+            }
+            : variable with
+            {
+                Nature = "of objects, records, text or long doubles, which are not read",
+            };
     }
 
     [GeneratedRegex("""['"]descr['"]\s*:\s*['"](?<order>[<>|=])(?<kind>[fiuc])(?<bytes>[0-9]{1,2})['"]""")]

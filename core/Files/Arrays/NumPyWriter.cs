@@ -10,7 +10,10 @@ internal static class NumPyWriter
     /// <summary>Writes one table; <paramref name="recorded"/> says that a dataset's notes vouch for it.</summary>
     public static void WriteArray(Stream stream, Table table, bool recorded)
     {
-        bool signed = !recorded && table.Kind == TableKind.Channels && AxisChoice.IsUnusual(table.Count, table.Shape[0], table.Shape[1]);
+        bool signed =
+            !recorded
+            && table.Kind == TableKind.Channels
+            && AxisChoice.IsUnusual(table.Count, table.Shape[0], table.Shape[1]);
         WriteHeader(stream, table.Kind.IsComplex ? "<c16" : "<f8", table.ArrayShape, signed);
         foreach (ReadOnlyMemory<double> chunk in table.Chunks)
         {
@@ -49,6 +52,12 @@ internal static class NumPyWriter
         string ending = signed ? NumPyFile.SignedEnding : ", }";
         string header = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({string.Join(", ", shape)}){ending}";
         header = header.PadRight((header.Length + 11 + 63) / 64 * 64 - 11) + "\n";
-        stream.Write([.. NumPyFile.Magic, 1, 0, .. BitConverter.GetBytes((ushort)header.Length), .. Encoding.ASCII.GetBytes(header)]);
+        stream.Write([
+            .. NumPyFile.Magic,
+            1,
+            0,
+            .. BitConverter.GetBytes((ushort)header.Length),
+            .. Encoding.ASCII.GetBytes(header),
+        ]);
     }
 }

@@ -46,4 +46,3 @@ internal readonly record struct NumberType(char Kind, int Size, bool BigEndian)
         }
     }
 }
-

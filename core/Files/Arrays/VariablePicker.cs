@@ -8,7 +8,16 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
     private const int MostListed = 12;
 
     /// <summary>Another table's standard name says what it is, even if its shape would fit.</summary>
-    private static readonly string[] StandardNames = ["users", "layout", "layouts", "channels", "estimates", "beamformers", "rates"];
+    private static readonly string[] StandardNames =
+    [
+        "users",
+        "layout",
+        "layouts",
+        "channels",
+        "estimates",
+        "beamformers",
+        "rates",
+    ];
 
     private readonly NestedArrays _nested = new(file);
 
@@ -16,7 +25,9 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
     {
         if (file.Variables is [{ Name: null } only])
         {
-            return name is null ? only : throw new InputException($"holds one array with no name, so leave out ':{name}'", file.Path);
+            return name is null
+                ? only
+                : throw new InputException($"holds one array with no name, so leave out ':{name}'", file.Path);
         }
 
         string wanted = name ?? kind.Name;
@@ -33,18 +44,28 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
             return WithOtherPart(inner, arrays);
         }
 
-        List<ArrayVariable> choices = JoinParts(arrays.FindAll(array => !array.IsPart && array.Shape.Any(length => length > 1)));
-        ArrayVariable? chosen = Sole(choices.Where(array => array.OwnName.Equals(wanted, StringComparison.OrdinalIgnoreCase)));
+        List<ArrayVariable> choices = JoinParts(
+            arrays.FindAll(array => !array.IsPart && array.Shape.Any(length => length > 1))
+        );
+        ArrayVariable? chosen = Sole(
+            choices.Where(array => array.OwnName.Equals(wanted, StringComparison.OrdinalIgnoreCase))
+        );
         if (name is null || named is not null)
         {
             chosen ??= Likeliest(choices);
         }
 
-        string fault = named is null ? $"there is no variable {InputException.Quote(wanted)}" : $"{InputException.Quote(wanted)} is {named.Nature}";
+        string fault = named is null
+            ? $"there is no variable {InputException.Quote(wanted)}"
+            : $"{InputException.Quote(wanted)} is {named.Nature}";
         if (chosen is null)
         {
-            string listing = $"pick one as FILE:NAME from {string.Join(", ", choices.Take(MostListed))}{(choices.Count > MostListed ? ", …" : "")}";
-            throw new InputException($"{fault}; {(choices.Count == 0 ? "it holds no array of numbers" : listing)}", file.Path);
+            string listing =
+                $"pick one as FILE:NAME from {string.Join(", ", choices.Take(MostListed))}{(choices.Count > MostListed ? ", …" : "")}";
+            throw new InputException(
+                $"{fault}; {(choices.Count == 0 ? "it holds no array of numbers" : listing)}",
+                file.Path
+            );
         }
 
         Notices.Raise($"{file.Path}: {fault}, so {chosen} is used");
@@ -54,16 +75,25 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
     private static ArrayVariable? Named(List<ArrayVariable> variables, string name)
     {
         name = name.TrimStart('/');
-        return variables.Find(variable => variable.Name == name) ?? variables.Find(variable => name.Equals(variable.Name, StringComparison.OrdinalIgnoreCase));
+        return variables.Find(variable => variable.Name == name)
+            ?? variables.Find(variable => name.Equals(variable.Name, StringComparison.OrdinalIgnoreCase));
     }
 
-    private static ArrayVariable? Sole(IEnumerable<ArrayVariable> arrays) => arrays.Take(2).ToArray() is [var sole] ? sole : null;
+    private static ArrayVariable? Sole(IEnumerable<ArrayVariable> arrays) =>
+        arrays.Take(2).ToArray() is [var sole] ? sole : null;
 
     private static bool CanJoin(ArrayVariable real, ArrayVariable imaginary) =>
-        real is { Open: not null, IsComplex: false } && imaginary is { Open: not null, IsComplex: false } && real.Shape.SequenceEqual(imaginary.Shape);
+        real is { Open: not null, IsComplex: false }
+        && imaginary is { Open: not null, IsComplex: false }
+        && real.Shape.SequenceEqual(imaginary.Shape);
 
     private static ArrayVariable Join(ArrayVariable real, ArrayVariable imaginary) =>
-        real with { Name = $"{real.Name}+{imaginary.Name}", IsComplex = true, Open = () => [.. real.Open!(), .. imaginary.Open!()] };
+        real with
+        {
+            Name = $"{real.Name}+{imaginary.Name}",
+            IsComplex = true,
+            Open = () => [.. real.Open!(), .. imaginary.Open!()],
+        };
 
     /// <summary>The names that the imaginary part would have: H_real → H_imag, reH → imH, Hr → Hi.</summary>
     private static IEnumerable<string> ImaginaryNames(ArrayVariable real)
@@ -71,8 +101,8 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
         string own = real.OwnName;
         string around = real.Name![..^own.Length];
         return from word in RealWord().Matches(own)
-               from other in (string[])["imag", "imaginary", "im", "img", "i"]
-               select around + own[..word.Index] + other + own[(word.Index + word.Length)..];
+            from other in (string[])["imag", "imaginary", "im", "img", "i"]
+            select around + own[..word.Index] + other + own[(word.Index + word.Length)..];
     }
 
     [GeneratedRegex("real|^re|re$|(?<=_)re(?=_)|r$", RegexOptions.IgnoreCase)]
@@ -81,12 +111,19 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
     /// <summary>"A+B" names a real and an imaginary part.</summary>
     private ArrayVariable? JoinedByHand(List<ArrayVariable> arrays, string name)
     {
-        if (!kind.IsComplex || name.Split('+') is not [var first, var second] || Named(arrays, first) is not { } real || Named(arrays, second) is not { } imaginary)
+        if (
+            !kind.IsComplex
+            || name.Split('+') is not [var first, var second]
+            || Named(arrays, first) is not { } real
+            || Named(arrays, second) is not { } imaginary
+        )
         {
             return null;
         }
 
-        return CanJoin(real, imaginary) ? Join(real, imaginary) : throw new InputException($"{real} and {imaginary} are not two real arrays of one shape", file.Path);
+        return CanJoin(real, imaginary)
+            ? Join(real, imaginary)
+            : throw new InputException($"{real} and {imaginary} are not two real arrays of one shape", file.Path);
     }
 
     /// <summary>The real and imaginary parts that are stored apart, each pair with its parts.</summary>
@@ -95,7 +132,10 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
         ILookup<string, ArrayVariable> byName = arrays.ToLookup(array => array.Name!, StringComparer.OrdinalIgnoreCase);
         foreach (ArrayVariable real in kind.IsComplex ? arrays : [])
         {
-            if (ImaginaryNames(real).SelectMany(name => byName[name]).FirstOrDefault(other => CanJoin(real, other)) is { } imaginary)
+            if (
+                ImaginaryNames(real).SelectMany(name => byName[name]).FirstOrDefault(other => CanJoin(real, other)) is
+                { } imaginary
+            )
             {
                 yield return (real, imaginary);
             }
@@ -105,13 +145,20 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
     private List<ArrayVariable> JoinParts(List<ArrayVariable> arrays)
     {
         (ArrayVariable Real, ArrayVariable Imaginary)[] pairs = [.. Pairs(arrays)];
-        return [.. pairs.Select(pair => Join(pair.Real, pair.Imaginary)), .. arrays.Except(pairs.SelectMany(pair => new[] { pair.Real, pair.Imaginary }))];
+        return
+        [
+            .. pairs.Select(pair => Join(pair.Real, pair.Imaginary)),
+            .. arrays.Except(pairs.SelectMany(pair => new[] { pair.Real, pair.Imaginary })),
+        ];
     }
 
     /// <summary>Half of a channel is never what was meant.</summary>
     private ArrayVariable WithOtherPart(ArrayVariable variable, List<ArrayVariable> others)
     {
-        foreach ((ArrayVariable real, ArrayVariable imaginary) in Pairs(others).Where(pair => pair.Real == variable || pair.Imaginary == variable))
+        foreach (
+            (ArrayVariable real, ArrayVariable imaginary) in Pairs(others)
+                .Where(pair => pair.Real == variable || pair.Imaginary == variable)
+        )
         {
             Notices.Raise($"{file.Path}: {real} and {imaginary} are read together, as real and imaginary parts");
             return Join(real, imaginary);
@@ -130,10 +177,15 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
         }
 
         bool HasEveryAxis(ArrayVariable array) => array.Shape.Length >= kind.ArrayAxes.Length;
-        List<ArrayVariable> fitting = unclaimed.FindAll(array => (kind.IsComplex || !array.IsComplex) && orders.Fitting(array).Count > 0);
+        List<ArrayVariable> fitting = unclaimed.FindAll(array =>
+            (kind.IsComplex || !array.IsComplex) && orders.Fitting(array).Count > 0
+        );
         List<ArrayVariable> complex = fitting.FindAll(array => array.IsComplex);
         List<ArrayVariable> whole = (complex.Count > 0 ? complex : fitting).FindAll(HasEveryAxis);
         bool IsOutermost(ArrayVariable array) => file.Variables.Contains(array);
-        return Sole(complex) ?? Sole(whole) ?? Sole(whole.Where(IsOutermost)) ?? (choices.Count(IsOutermost) == 1 ? Sole(fitting.Where(IsOutermost)) : null);
+        return Sole(complex)
+            ?? Sole(whole)
+            ?? Sole(whole.Where(IsOutermost))
+            ?? (choices.Count(IsOutermost) == 1 ? Sole(fitting.Where(IsOutermost)) : null);
     }
 }

@@ -11,13 +11,46 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
     /// <summary>The rank of a column's own name in metres. Other units and other names rank after it.</summary>
     public const int Standard = 0;
 
-    private const int OtherUnit = 1, FirstSynonym = 2;
+    private const int OtherUnit = 1,
+        FirstSynonym = 2;
 
     /// <summary>Other names for each column, letters and digits only, the likeliest first.</summary>
     private static readonly Dictionary<string, string[]> Synonyms = new()
     {
-        ["drop"] = [.. Numbered("drop", "frame", "snapshot", "sample", "step", "timestep", "slot", "realization", "realisation"), .. Times],
-        ["user"] = [.. Numbered("user", "ue", "tag", "person", "pedestrian", "ped", "agent", "track", "device", "node", "object"), "uid", "pid", "id"],
+        ["drop"] =
+        [
+            .. Numbered(
+                "drop",
+                "frame",
+                "snapshot",
+                "sample",
+                "step",
+                "timestep",
+                "slot",
+                "realization",
+                "realisation"
+            ),
+            .. Times,
+        ],
+        ["user"] =
+        [
+            .. Numbered(
+                "user",
+                "ue",
+                "tag",
+                "person",
+                "pedestrian",
+                "ped",
+                "agent",
+                "track",
+                "device",
+                "node",
+                "object"
+            ),
+            "uid",
+            "pid",
+            "id",
+        ],
         ["waveguide"] = Numbered("waveguide", "guide", "wg"),
         ["antenna"] = Numbered("antenna", "ant", "pa"),
         ["point"] = [],
@@ -32,7 +65,21 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
 
     public bool IsTime => Times.Contains(Bare);
 
-    private static string[] Times => ["time", "timestamp", "t", "ts", "times", "timems", "timesec", "timestamps", "timestampms", "timestampns", "seconds", "datetime"];
+    private static string[] Times =>
+        [
+            "time",
+            "timestamp",
+            "t",
+            "ts",
+            "times",
+            "timems",
+            "timesec",
+            "timestamps",
+            "timestampms",
+            "timestampns",
+            "seconds",
+            "datetime",
+        ];
 
     private string Bare => string.Concat(Stem.Where(char.IsLetterOrDigit));
 
@@ -57,15 +104,34 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
     }
 
     private static string[] Numbered(params string[] nouns) =>
-        [.. from noun in nouns from suffix in (string[])["", "id", "no", "num", "number", "idx", "index"] select noun + suffix];
+        [
+            .. from noun in nouns
+            from suffix in (string[])["", "id", "no", "num", "number", "idx", "index"]
+            select noun + suffix,
+        ];
 
     private static string[] Coordinate(string axis) =>
-    [
-        axis,
-        .. from word in (string[])["est", "pos", "position", "loc", "location", "coord", "coordinate", "center", "centre", "true", "gt", "world", "p"]
-           from name in (string[])[axis + word, word + axis]
-           select name,
-    ];
+        [
+            axis,
+            .. from word in (string[])
+                [
+                    "est",
+                    "pos",
+                    "position",
+                    "loc",
+                    "location",
+                    "coord",
+                    "coordinate",
+                    "center",
+                    "centre",
+                    "true",
+                    "gt",
+                    "world",
+                    "p",
+                ]
+            from name in (string[])[axis + word, word + axis]
+            select name,
+        ];
 
     [GeneratedRegex(@"\s*(\(\s*(?<unit>\w+)\s*\)|\[\s*(?<unit>\w+)\s*\]|[_/ ](?<unit>m|cm|mm))$")]
     private static partial Regex UnitSuffix();

@@ -49,9 +49,19 @@ internal sealed class CsvAxis(string name, int field, long limit, bool countsRow
     /// <summary>Settles the order once every row is surveyed.</summary>
     public void Settle(string path)
     {
-        if (name != "user" && _numbers.Count > 1 && _names.Count == 1 && _names.Keys.Single() is var stray && AsNumber(stray) is null)
+        if (
+            name != "user"
+            && _numbers.Count > 1
+            && _names.Count == 1
+            && _names.Keys.Single() is var stray
+            && AsNumber(stray) is null
+        )
         {
-            throw new InputException($"{InputException.Quote(stray)} is not a number, as the other {name}s are", path, $"line {_firstNameLine}, column {name}");
+            throw new InputException(
+                $"{InputException.Quote(stray)} is not a number, as the other {name}s are",
+                path,
+                $"line {_firstNameLine}, column {name}"
+            );
         }
 
         int[] orders = [.. Enumerable.Range(0, Count)];
@@ -97,21 +107,36 @@ internal sealed class CsvAxis(string name, int field, long limit, bool countsRow
     }
 
     /// <summary>The index of the current row.</summary>
-    public int Index(CsvRows rows) => Label(rows) is var order && order < _indices.Length ? _indices[order] : throw rows.Error("the file changed while it was being read");
+    public int Index(CsvRows rows) =>
+        Label(rows) is var order && order < _indices.Length
+            ? _indices[order]
+            : throw rows.Error("the file changed while it was being read");
 
     /// <summary>"user 3" or "drop 'noon'", as the file labels the index.</summary>
     public string Describe(long index)
     {
         int order = Array.IndexOf(_indices, (int)index);
-        return _names.FirstOrDefault(label => label.Value == order).Key is { } text ? $"{name} {InputException.Quote(text)}" : $"{name} {_numbers.First(label => label.Value == order).Key}";
+        return _names.FirstOrDefault(label => label.Value == order).Key is { } text
+            ? $"{name} {InputException.Quote(text)}"
+            : $"{name} {_numbers.First(label => label.Value == order).Key}";
     }
 
     private static decimal? AsNumber(string label) =>
-        decimal.TryParse(label.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number) ? number : null;
+        decimal.TryParse(label.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number)
+            ? number
+            : null;
 
     /// <summary>A date that starts with its year, as in ISO 8601. In any other, the day and the month could be either way round.</summary>
     private static decimal? AsDate(string label) =>
-        label is [_, _, _, _, '-' or '/', ..] && DateTimeOffset.TryParse(label, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time) ? time.UtcTicks : null;
+        label is [_, _, _, _, '-' or '/', ..]
+        && DateTimeOffset.TryParse(
+            label,
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal,
+            out DateTimeOffset time
+        )
+            ? time.UtcTicks
+            : null;
 
     private static string Stem(string label) => label.TrimEnd("0123456789".ToCharArray());
 

@@ -13,7 +13,10 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
     private readonly TextLine[] _lines = TextLine.Head(file);
 
     /// <summary>A table may leave out its heights, the drop if it has only one, and the user if it is one track.</summary>
-    private IEnumerable<string> Required => _columns.Where(column => column is not ("z" or "drop" or "point") && !(column == "user" && _kind.HasCoordinates));
+    private IEnumerable<string> Required =>
+        _columns.Where(column =>
+            column is not ("z" or "drop" or "point") && !(column == "user" && _kind.HasCoordinates)
+        );
 
     private string Usual => string.Join(',', _kind.Columns.Where(column => column is not ("z" or "point")));
 
@@ -29,7 +32,13 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
             foreach (char separator in Separators.Where(separator => separator != ' ' || !_lines[i].Text.Contains(',')))
             {
                 ColumnName[] names = [.. _lines[i].Split(separator).Select(ColumnName.Parse)];
-                CsvHeader header = new(_lines[i], separator, names.Length, [.. _columns.Select(column => BestField(names, column))], names);
+                CsvHeader header = new(
+                    _lines[i],
+                    separator,
+                    names.Length,
+                    [.. _columns.Select(column => BestField(names, column))],
+                    names
+                );
                 string[] missing = [.. Required.Where(column => FieldOf(header, column) == CsvHeader.Missing)];
                 if (missing.Length == 0)
                 {
@@ -49,7 +58,10 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
 
             // A title can hold the words x and y, so a header must have a row under it or be beyond doubt.
             TextLine? next = _lines.Skip(i + 1).FirstOrDefault(line => !line.IsComment);
-            if ((complete.Find(header => next is not null && IsRow(next, header)) ?? complete.Find(IsStandard)) is { } found)
+            if (
+                (complete.Find(header => next is not null && IsRow(next, header)) ?? complete.Find(IsStandard)) is
+                { } found
+            )
             {
                 return Announce(found);
             }
@@ -77,16 +89,25 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
 
                 if (_lines[i].Split(separator).Skip(names.Length).Any(field => field.Trim().Length > 0))
                 {
-                    Notices.Raise($"{path}: its rows have {width} fields and {names.Length} are named, so the rest are not read");
+                    Notices.Raise(
+                        $"{path}: its rows have {width} fields and {names.Length} are named, so the rest are not read"
+                    );
                 }
 
                 // The line above, if it is a header, may still give the units.
                 List<string> above = i > 0 ? _lines[i - 1].Split(separator) : [];
-                return above.Count == width ? header with { Line = _lines[i - 1], Names = [.. above.Select(ColumnName.Parse)] } : header;
+                return above.Count == width
+                    ? header with
+                    {
+                        Line = _lines[i - 1],
+                        Names = [.. above.Select(ColumnName.Parse)],
+                    }
+                    : header;
             }
         }
 
-        string cause = $"no row has the {names.Length} fields that {request.Option("columns")} names, with numbers for {string.Join(" and ", RequiredValues())}";
+        string cause =
+            $"no row has the {names.Length} fields that {request.Option("columns")} names, with numbers for {string.Join(" and ", RequiredValues())}";
         throw new InputException(cause, path) { FoundNoTable = true };
     }
 
@@ -99,16 +120,23 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
         int[] fields = [.. _columns.Select(_ => CsvHeader.Missing)];
         foreach ((int field, string name) in names.Index().Where(name => name.Item != Skipped))
         {
-            int column = Array.FindIndex(_columns, column => ColumnName.Parse(name) is { UnitText: null } parsed && parsed.Rank(column) is not null);
+            int column = Array.FindIndex(_columns, column =>
+                ColumnName.Parse(name) is { UnitText: null } parsed && parsed.Rank(column) is not null
+            );
             if (column < 0)
             {
-                throw Error($"{InputException.Quote(name)} is not one of {string.Join(", ", _kind.Columns)}, or {Skipped} to skip a column");
+                throw Error(
+                    $"{InputException.Quote(name)} is not one of {string.Join(", ", _kind.Columns)}, or {Skipped} to skip a column"
+                );
             }
 
-            fields[column] = fields[column] == CsvHeader.Missing ? field : throw Error($"'{_columns[column]}' is named twice");
+            fields[column] =
+                fields[column] == CsvHeader.Missing ? field : throw Error($"'{_columns[column]}' is named twice");
         }
 
-        string? missing = Required.FirstOrDefault(column => fields[Array.IndexOf(_columns, column)] == CsvHeader.Missing);
+        string? missing = Required.FirstOrDefault(column =>
+            fields[Array.IndexOf(_columns, column)] == CsvHeader.Missing
+        );
         return missing is null ? fields : throw Error($"no column is named '{missing}'");
     }
 
@@ -121,25 +149,38 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
     {
         bool isLength = !_kind.IsComplex && _kind.ValueColumns.Contains(column);
         bool hasBoxes = names.Any(name => name.Stem == "width"); // then "height" is a bounding box's
-        bool Usable(ColumnName name) => !(isLength && name.UnitText is not null && name.Unit is null) && !(hasBoxes && name.Stem == "height");
+        bool Usable(ColumnName name) =>
+            !(isLength && name.UnitText is not null && name.Unit is null) && !(hasBoxes && name.Stem == "height");
 
         // In a table of channels, the field calls the radio chains antennas.
-        int? Rank(ColumnName name) => name.Rank(column) ?? (_kind.IsComplex && column == "waveguide" ? 100 + name.Rank("antenna") : null);
-        return [.. Enumerable.Range(0, names.Length).Where(i => Rank(names[i]) is not null && Usable(names[i])).OrderBy(i => Rank(names[i]))];
+        int? Rank(ColumnName name) =>
+            name.Rank(column) ?? (_kind.IsComplex && column == "waveguide" ? 100 + name.Rank("antenna") : null);
+        return
+        [
+            .. Enumerable
+                .Range(0, names.Length)
+                .Where(i => Rank(names[i]) is not null && Usable(names[i]))
+                .OrderBy(i => Rank(names[i])),
+        ];
     }
 
-    private int BestField(ColumnName[] names, string column) => Candidates(names, column).FirstOrDefault(CsvHeader.Missing);
+    private int BestField(ColumnName[] names, string column) =>
+        Candidates(names, column).FirstOrDefault(CsvHeader.Missing);
 
     /// <summary>Whether the line has every usual column under its own name, and between spaces nothing else.</summary>
     private bool IsStandard(CsvHeader header)
     {
         string[] usual = Usual.Split(',');
-        bool named = usual.All(column => header.NameOf(Array.IndexOf(_columns, column))?.Rank(column) == ColumnName.Standard);
-        return named && (header.Separator != ' ' || header.Width == header.Fields.Count(field => field != CsvHeader.Missing));
+        bool named = usual.All(column =>
+            header.NameOf(Array.IndexOf(_columns, column))?.Rank(column) == ColumnName.Standard
+        );
+        return named
+            && (header.Separator != ' ' || header.Width == header.Fields.Count(field => field != CsvHeader.Missing));
     }
 
     private bool IsRow(TextLine line, CsvHeader header) =>
-        (header.Separator != ' ' || line.Split(' ').Count == header.Width) && Numbers(line, header).All(isNumber => isNumber);
+        (header.Separator != ' ' || line.Split(' ').Count == header.Width)
+        && Numbers(line, header).All(isNumber => isNumber);
 
     /// <summary>For each value that a row must have, whether this line has a number there.</summary>
     private IEnumerable<bool> Numbers(TextLine line, CsvHeader header)
@@ -169,14 +210,20 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
             }
         }
 
-        if (_kind.HasCoordinates && FieldOf(header, "z") == CsvHeader.Missing && names.FirstOrDefault(name => name.Rank("z") is not null) is { } unread)
+        if (
+            _kind.HasCoordinates
+            && FieldOf(header, "z") == CsvHeader.Missing
+            && names.FirstOrDefault(name => name.Rank("z") is not null) is { } unread
+        )
         {
             guesses.Add($"{InputException.Quote(unread.Text)} not as a height");
         }
 
         if (guesses.Count > 0)
         {
-            Notices.Raise($"{path}: reading {string.Join(", ", guesses)}; {request.Option("columns")} names the columns otherwise");
+            Notices.Raise(
+                $"{path}: reading {string.Join(", ", guesses)}; {request.Option("columns")} names the columns otherwise"
+            );
         }
 
         return header;
@@ -193,7 +240,11 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
         if (first.Stem != column && _kind.ValueColumns.Contains(column))
         {
             string both = $"{InputException.Quote(first.Text)} and {InputException.Quote(second.Text)}";
-            throw new InputException($"{both} could each be {column}; name the columns in order with {request.Option("columns")}", path, header.Line.Place);
+            throw new InputException(
+                $"{both} could each be {column}; name the columns in order with {request.Option("columns")}",
+                path,
+                header.Line.Place
+            );
         }
     }
 
@@ -205,9 +256,12 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
         }
 
         bool startsWithNames = _lines is [var top, ..] && top.Text.Count(char.IsLetter) > top.Text.Count(char.IsDigit);
-        string fault = nearest is not null ? $"the header has no column '{string.Join("' or '", missing)}'"
-            : startsWithNames ? $"no header names the columns {Usual}" : "there is no header";
-        string units = _kind.HasCoordinates && (nearest is not null || startsWithNames) ? " (a unit must be m, cm or mm)" : "";
+        string fault =
+            nearest is not null ? $"the header has no column '{string.Join("' or '", missing)}'"
+            : startsWithNames ? $"no header names the columns {Usual}"
+            : "there is no header";
+        string units =
+            _kind.HasCoordinates && (nearest is not null || startsWithNames) ? " (a unit must be m, cm or mm)" : "";
         string cure = _kind.Name is "users" or "channels"
             ? $"name the columns in order, as in {request.Option("columns", Usual)}, with {Skipped} for each to skip"
             : $"a {_kind.Name} table needs the columns {Usual}";

@@ -80,24 +80,34 @@ internal sealed class CsvRows : IDisposable
         return false;
     }
 
-    public ReadOnlySpan<byte> Field(int field) => (uint)field < _csv.FieldCount ? _csv.GetSpan(field).Trim(" \t"u8) : [];
+    public ReadOnlySpan<byte> Field(int field) =>
+        (uint)field < _csv.FieldCount ? _csv.GetSpan(field).Trim(" \t"u8) : [];
 
     public double Number(int field, string column)
     {
         ReadOnlySpan<byte> text = Field(field);
         return TryNumber(text, out double value)
             ? value
-            : throw Error(text.IsEmpty ? "the value is missing" : $"{InputException.Quote(TextFile.Decode(text))} is not a number", column);
+            : throw Error(
+                text.IsEmpty
+                    ? "the value is missing"
+                    : $"{InputException.Quote(TextFile.Decode(text))} is not a number",
+                column
+            );
     }
 
-    public InputException Error(string cause, string? column = null) => new(cause, _path, column is null ? $"line {Line}" : $"line {Line}, column {column}");
+    public InputException Error(string cause, string? column = null) =>
+        new(cause, _path, column is null ? $"line {Line}" : $"line {Line}, column {column}");
 
     public void Dispose() => _csv.Dispose();
 
     private InputException WrongWidth(int used)
     {
         string model = _header.Names is null ? "the first row" : "the header";
-        string hint = used > _header.Width && _header.Separator == ',' ? "; with decimal commas, separate the fields by semicolons" : "";
+        string hint =
+            used > _header.Width && _header.Separator == ','
+                ? "; with decimal commas, separate the fields by semicolons"
+                : "";
         return Error($"the row has {_csv.FieldCount} fields, but {model} has {_header.Width}{hint}");
     }
 
@@ -120,6 +130,10 @@ internal sealed class CsvRows : IDisposable
             line = error.LineNumber + _header.Line.Number - 1;
         }
 
-        throw new InputException($"a quote is never closed, or a row is over the limit of {Limits.CsvLineBytes >> 20} MiB", _path, $"line {line}");
+        throw new InputException(
+            $"a quote is never closed, or a row is over the limit of {Limits.CsvLineBytes >> 20} MiB",
+            _path,
+            $"line {line}"
+        );
     }
 }

@@ -71,7 +71,8 @@ internal sealed class CsvTableReader : TableReader, ISightings
 
     private int ValueField(int column) => _header.Fields[Kind.Axes.Length + column];
 
-    private CsvRows OpenRows() => new(_file, File, _header, _heightColumn < 0 ? CsvHeader.Missing : ValueField(_heightColumn));
+    private CsvRows OpenRows() =>
+        new(_file, File, _header, _heightColumn < 0 ? CsvHeader.Missing : ValueField(_heightColumn));
 
     /// <summary>A column's unit: as its name says, or as stated, or else that of the other lengths.</summary>
     private LengthUnit? UnitOf(int column)
@@ -81,14 +82,20 @@ internal sealed class CsvTableReader : TableReader, ISightings
         {
             // Heights are often in another unit than positions, so only x and y can contradict the stated one.
             return Request.Unit is { } stated && stated != own && column != _heightColumn
-                ? throw new InputException($"the column {InputException.Quote(name.Text)} contradicts {Request.Option("unit", Names.Of(stated))}", File, _header.Line.Place)
+                ? throw new InputException(
+                    $"the column {InputException.Quote(name.Text)} contradicts {Request.Option("unit", Names.Of(stated))}",
+                    File,
+                    _header.Line.Place
+                )
                 : own;
         }
 
         LengthUnit? others = NameOf(0)?.Unit ?? (Kind.HasCoordinates ? NameOf(1)?.Unit : null);
         if (Request.Unit is null && others is { } unit and not LengthUnit.M && NameOf(column) is { } bare)
         {
-            Notices.Raise($"{File}: {InputException.Quote(bare.Text)} has no unit, and is taken to be in {Names.Of(unit)} like the other lengths");
+            Notices.Raise(
+                $"{File}: {InputException.Quote(bare.Text)} has no unit, and is taken to be in {Names.Of(unit)} like the other lengths"
+            );
         }
 
         return Request.Unit ?? others;
@@ -115,7 +122,11 @@ internal sealed class CsvTableReader : TableReader, ISightings
                 axis.Survey(rows);
             }
 
-            for (int column = 0; count < RowsCheckedEarly && !Request.Varying && column < Kind.ValueColumns.Length; column++)
+            for (
+                int column = 0;
+                count < RowsCheckedEarly && !Request.Varying && column < Kind.ValueColumns.Length;
+                column++
+            )
             {
                 Value(rows, column);
             }
@@ -138,19 +149,28 @@ internal sealed class CsvTableReader : TableReader, ISightings
             CsvAxis axis = _axes[i];
             if (_header.Fields[i] == CsvHeader.Missing)
             {
-                Notices.Raise($"{File}: there is no {name} column, so it is read as {Reading}; {Request.Option("columns")} names the columns otherwise");
+                Notices.Raise(
+                    $"{File}: there is no {name} column, so it is read as {Reading}; {Request.Option("columns")} names the columns otherwise"
+                );
             }
             else if (name == "drop" && _header.NameOf(i)?.IsTime != true && axis.FirstGap() is { } gap)
             {
-                Notices.Raise($"{File}: the drop numbers have gaps, the first at {gap}; the {Count} drops are taken in order, and numbered from 0 in any output");
+                Notices.Raise(
+                    $"{File}: the drop numbers have gaps, the first at {gap}; the {Count} drops are taken in order, and numbered from 0 in any output"
+                );
             }
             else if (name == "user" && !Request.Varying && !Kind.HasCoordinates && axis.FirstMissing() is { } skipped)
             {
-                Notices.Raise($"{File}: there is no user {skipped}; the {axis.Count} users are taken in order, and numbered from 0 in any output");
+                Notices.Raise(
+                    $"{File}: there is no user {skipped}; the {axis.Count} users are taken in order, and numbered from 0 in any output"
+                );
             }
             else if (name is not ("drop" or "user") && axis.FirstMissing() is { } missing)
             {
-                string cause = axis.Numbers![0] < 0 ? $"{name} {axis.Numbers[0]} is negative" : $"{name} {missing} is missing; {name}s are numbered from 0 or 1 without gaps";
+                string cause =
+                    axis.Numbers![0] < 0
+                        ? $"{name} {axis.Numbers[0]} is negative"
+                        : $"{name} {missing} is missing; {name}s are numbered from 0 or 1 without gaps";
                 throw new InputException(cause, File, $"column {name}");
             }
         }
@@ -162,7 +182,10 @@ internal sealed class CsvTableReader : TableReader, ISightings
         long cells = Count * Width / Kind.ValueColumns.Length;
         if (cells > 4 * _rowCount + 1000)
         {
-            throw new InputException($"rows are missing: {Reading} need {cells}, and there are {_rowCount}{VaryingHint()}", File);
+            throw new InputException(
+                $"rows are missing: {Reading} need {cells}, and there are {_rowCount}{VaryingHint()}",
+                File
+            );
         }
 
         double[] whole = Allocate();
@@ -195,7 +218,9 @@ internal sealed class CsvTableReader : TableReader, ISightings
             if (!double.IsNaN(target[0]))
             {
                 bool guessed = _header.Fields.Take(_axes.Length).Contains(CsvHeader.Missing);
-                throw rows.Error($"a duplicate row for {DescribeCell(record, cell)}{(guessed ? $"; name the columns with {Request.Option("columns")}" : "")}");
+                throw rows.Error(
+                    $"a duplicate row for {DescribeCell(record, cell)}{(guessed ? $"; name the columns with {Request.Option("columns")}" : "")}"
+                );
             }
 
             for (int column = 0; column < perCell; column++)
@@ -206,19 +231,31 @@ internal sealed class CsvTableReader : TableReader, ISightings
 
         if (values.IndexOf(double.NaN) is var missing and >= 0)
         {
-            throw new InputException($"this row is missing{VaryingHint()}", File, DescribeCell(first + missing / width, missing % width / perCell));
+            throw new InputException(
+                $"this row is missing{VaryingHint()}",
+                File,
+                DescribeCell(first + missing / width, missing % width / perCell)
+            );
         }
     }
 
     private IEnumerable<Sighting> Sightings()
     {
         using CsvRows rows = OpenRows();
-        bool IsUnknown(int column) => rows.Field(ValueField(column)) is var text && (text.IsEmpty || (CsvRows.TryNumber(text, out double value) && double.IsNaN(value)));
+        bool IsUnknown(int column) =>
+            rows.Field(ValueField(column)) is var text
+            && (text.IsEmpty || (CsvRows.TryNumber(text, out double value) && double.IsNaN(value)));
         while (rows.Next())
         {
             if (!IsUnknown(0) || !IsUnknown(1))
             {
-                yield return new(_axes[0].Index(rows), _axes[1].Index(rows), Value(rows, 0), Value(rows, 1), Value(rows, 2));
+                yield return new(
+                    _axes[0].Index(rows),
+                    _axes[1].Index(rows),
+                    Value(rows, 0),
+                    Value(rows, 1),
+                    Value(rows, 2)
+                );
             }
         }
     }
@@ -235,7 +272,9 @@ internal sealed class CsvTableReader : TableReader, ISightings
         return Fault(value) is { } fault ? throw rows.Error(fault, Kind.ValueColumns[column]) : value;
     }
 
-    private string VaryingHint() => Kind.HasCoordinates ? $"; if people come and go, use {Request.Option("varying")}" : "";
+    private string VaryingHint() =>
+        Kind.HasCoordinates ? $"; if people come and go, use {Request.Option("varying")}" : "";
 
-    private string DescribeCell(long record, int cell) => string.Join(", ", _axes.Zip(TableKind.Indices(record, cell, Shape), (axis, index) => axis.Describe(index)));
+    private string DescribeCell(long record, int cell) =>
+        string.Join(", ", _axes.Zip(TableKind.Indices(record, cell, Shape), (axis, index) => axis.Describe(index)));
 }

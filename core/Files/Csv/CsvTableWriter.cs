@@ -16,9 +16,19 @@ internal static class CsvTableWriter
         int[] axisOf = [.. table.Kind.IndexColumns.Skip(1).Select(column => Array.IndexOf(table.Kind.Axes, column))];
 
         // The rows of a record, sorted by the file's columns rather than by memory.
-        (int Cell, long[] Indices)[] rows = [.. Enumerable.Range(0, width / values)
-            .Select(cell => (Cell: cell, Indices: Array.ConvertAll(axisOf, axis => TableKind.Indices(0, cell, table.Shape)[axis])))
-            .OrderBy(row => row.Indices[0]).ThenBy(row => row.Indices[^1])];
+        (int Cell, long[] Indices)[] rows =
+        [
+            .. Enumerable
+                .Range(0, width / values)
+                .Select(cell =>
+                    (
+                        Cell: cell,
+                        Indices: Array.ConvertAll(axisOf, axis => TableKind.Indices(0, cell, table.Shape)[axis])
+                    )
+                )
+                .OrderBy(row => row.Indices[0])
+                .ThenBy(row => row.Indices[^1]),
+        ];
         long record = 0;
         foreach (ReadOnlyMemory<double> chunk in table.Chunks)
         {
@@ -54,19 +64,40 @@ internal static class CsvTableWriter
         using CsvWriter csv = Open(stream);
         foreach (IEnumerable<object?> row in rows)
         {
-            csv.WriteRecord(row.Select(cell => cell switch
-            {
-                string text when text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..] => $"'{text}",
-                _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
-            }).ToArray());
+            csv.WriteRecord(
+                row.Select(cell =>
+                        cell switch
+                        {
+                            string text
+                                when text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..] =>
+                                $"'{text}",
+                            _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
+                        }
+                    )
+                    .ToArray()
+            );
         }
     }
 
     /// <summary>Rows of named figures, under a header of their names.</summary>
-    public static void WriteFigures(Stream stream, (string Key, JsonNode? Value)[][] rows) => WriteRows(stream,
-        [rows[0].Select(figure => figure.Key), .. rows.Select(row => row.Select(object? (figure) => figure.Value?.GetValueKind() == JsonValueKind.String ? figure.Value.GetValue<string>() : figure.Value))]);
+    public static void WriteFigures(Stream stream, (string Key, JsonNode? Value)[][] rows) =>
+        WriteRows(
+            stream,
+            [
+                rows[0].Select(figure => figure.Key),
+                .. rows.Select(row =>
+                    row.Select(
+                        object? (figure) =>
+                            figure.Value?.GetValueKind() == JsonValueKind.String
+                                ? figure.Value.GetValue<string>()
+                                : figure.Value
+                    )
+                ),
+            ]
+        );
 
-    private static CsvWriter Open(Stream stream) => CsvWriter.Create(stream, new CsvWriterOptions { NewLine = "\n", HasHeader = false }, leaveOpen: true);
+    private static CsvWriter Open(Stream stream) =>
+        CsvWriter.Create(stream, new CsvWriterOptions { NewLine = "\n", HasHeader = false }, leaveOpen: true);
 
     private static void WriteNumber<T>(CsvWriter csv, T value)
         where T : IUtf8SpanFormattable

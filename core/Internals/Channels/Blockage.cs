@@ -16,7 +16,10 @@ internal sealed unsafe class Blockage(Scenario scenario) : ChannelEffect
     private readonly int _antennas = scenario.Waveguides.Antennas;
     private readonly double _height = scenario.Waveguides.Height;
     private readonly Buffer<Lane> _perX = new(scenario.Waveguides.Antennas);
-    private readonly (Obstacle Shape, double Amplitude)[] _obstacles = [.. scenario.Obstacles.Select(obstacle => (obstacle, Math.Pow(10, -obstacle.LossDb / 20)))];
+    private readonly (Obstacle Shape, double Amplitude)[] _obstacles =
+    [
+        .. scenario.Obstacles.Select(obstacle => (obstacle, Math.Pow(10, -obstacle.LossDb / 20))),
+    ];
 
     public override bool ActsOnPaths => true;
 
@@ -76,7 +79,15 @@ internal sealed unsafe class Blockage(Scenario scenario) : ChannelEffect
 
     /// <summary>The point of the ray's low part that is nearest the axis must be within the radius.</summary>
     [MethodImpl(Hot)]
-    private void ThroughCylinder(CylinderObstacle cylinder, UserLane* user, Lane dy, Lane* x, Lane reach, Lane amplitude, Lane* gain)
+    private void ThroughCylinder(
+        CylinderObstacle cylinder,
+        UserLane* user,
+        Lane dy,
+        Lane* x,
+        Lane reach,
+        Lane amplitude,
+        Lane* gain
+    )
     {
         Lane toX = All(cylinder.Centre.X) - user->X;
         Lane toY = All(cylinder.Centre.Y) - user->Y;

@@ -25,30 +25,26 @@ internal abstract unsafe class ChannelEffect
 
     /// <summary>The effects that a scenario turns on, in the order in which they act.</summary>
     public static ChannelEffect[] Of(Scenario scenario) =>
-    [
-        .. new ChannelEffect?[]
-        {
-            scenario.Waveguides.PositionError > 0 ? new PositionError(scenario.Waveguides) : null,
-            scenario.Waveguides.LossDbPerMetre > 0 ? new GuideLoss(scenario.Waveguides) : null,
-            scenario.Obstacles.Count > 0 ? new Blockage(scenario) : null,
-            scenario.RicianFactorDb is { } factor ? new RicianScatter(factor, scenario.Users.Count * scenario.Waveguides.Count) : null,
-        }.OfType<ChannelEffect>(),
-    ];
+        [
+            .. new ChannelEffect?[]
+            {
+                scenario.Waveguides.PositionError > 0 ? new PositionError(scenario.Waveguides) : null,
+                scenario.Waveguides.LossDbPerMetre > 0 ? new GuideLoss(scenario.Waveguides) : null,
+                scenario.Obstacles.Count > 0 ? new Blockage(scenario) : null,
+                scenario.RicianFactorDb is { } factor
+                    ? new RicianScatter(factor, scenario.Users.Count * scenario.Waveguides.Count)
+                    : null,
+            }.OfType<ChannelEffect>(),
+        ];
 
     /// <summary>Changes the position or gain of each antenna of waveguide n.</summary>
-    public virtual void OnAntennas(Lane* drops, int n, Lane* x, Lane* gain)
-    {
-    }
+    public virtual void OnAntennas(Lane* drops, int n, Lane* x, Lane* gain) { }
 
     /// <summary>Changes the gain of the path from each antenna to a user.</summary>
-    public virtual void OnPaths(UserLane* user, double waveguideY, Lane* x, Lane* gain)
-    {
-    }
+    public virtual void OnPaths(UserLane* user, double waveguideY, Lane* x, Lane* gain) { }
 
     /// <summary>Changes an entry of H, given the summed power of its paths.</summary>
-    public virtual void OnEntry(Lane* drops, int entry, Lane power, ComplexLane* h)
-    {
-    }
+    public virtual void OnEntry(Lane* drops, int entry, Lane power, ComplexLane* h) { }
 
     /// <summary>Carries a slope back through <see cref="OnEntry"/>, and returns the slope of the power.</summary>
     public virtual Lane BackFromEntry(Lane* drops, int entry, Lane power, ComplexLane* slope) => Lane.Zero;

@@ -115,7 +115,14 @@ internal sealed unsafe class ChannelKernel
     /// spread over many wavelengths that phase is random, and turning it gains nothing on average.
     /// </param>
     [MethodImpl(Hot)]
-    public void Backward(Lane* drops, int n, ReadOnlySpan<double> positions, ComplexLane* upstream, Lane* slopes, ComplexLane* channel = null)
+    public void Backward(
+        Lane* drops,
+        int n,
+        ReadOnlySpan<double> positions,
+        ComplexLane* upstream,
+        Lane* slopes,
+        ComplexLane* channel = null
+    )
     {
         Place(drops, n, positions);
         Lane* x = _x;

@@ -9,10 +9,15 @@ namespace PassML.Core.Internals;
 /// </summary>
 internal sealed unsafe class UserSelector(Problem problem)
 {
-    private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users), _inverse = new(problem.Users * problem.Users);
+    private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users),
+        _inverse = new(problem.Users * problem.Users);
     private readonly Buffer<ComplexLane> _column = new(problem.Users);
-    private readonly Buffer<Lane> _trial = new(problem.Users), _shares = new(problem.Users), _scale = new(problem.Users);
-    private readonly Buffer<Lane> _mse = new(problem.Users), _reciprocal = new(problem.Users), _scores = new(problem.Users);
+    private readonly Buffer<Lane> _trial = new(problem.Users),
+        _shares = new(problem.Users),
+        _scale = new(problem.Users);
+    private readonly Buffer<Lane> _mse = new(problem.Users),
+        _reciprocal = new(problem.Users),
+        _scores = new(problem.Users);
     private Lane* _leakage;
 
     /// <summary>A mask for each user: served in the last choice.</summary>
@@ -23,7 +28,8 @@ internal sealed unsafe class UserSelector(Problem problem)
     public Lane Choose(ComplexLane* h)
     {
         int users = problem.Users;
-        Lane* trial = _trial, served = Served;
+        Lane* trial = _trial,
+            served = Served;
         Hermitian.Gram(h, users, problem.Waveguides, _gram);
         _leakage = problem.Leakage(h);
         for (int k = 0; k < users; k++)
@@ -31,7 +37,8 @@ internal sealed unsafe class UserSelector(Problem problem)
             trial[k] = served[k] = Lane.AllBitsSet;
         }
 
-        Lane best = Rate(trial), going = Lane.AllBitsSet;
+        Lane best = Rate(trial),
+            going = Lane.AllBitsSet;
         for (int count = users - 1; count >= 1 && Any(going); count--)
         {
             RemoveOne();
@@ -57,7 +64,10 @@ internal sealed unsafe class UserSelector(Problem problem)
     {
         for (int k = 0; k < problem.Users; k++)
         {
-            (alone[k], _scores.Pointer[k]) = (Lane.AllBitsSet, -problem.Weights.Pointer[k] * Log(Lane.One + _gram.Pointer[k * problem.Users + k].Re));
+            (alone[k], _scores.Pointer[k]) = (
+                Lane.AllBitsSet,
+                -problem.Weights.Pointer[k] * Log(Lane.One + _gram.Pointer[k * problem.Users + k].Re)
+            );
         }
 
         Lane winner = Lowest(alone);
@@ -72,11 +82,14 @@ internal sealed unsafe class UserSelector(Problem problem)
     public Lane Rate(Lane* served)
     {
         int users = problem.Users;
-        Lane* scale = _scale, mse = _mse;
+        Lane* scale = _scale,
+            mse = _mse;
         problem.Share(served, _shares);
         for (int k = 0; k < users; k++)
         {
-            scale[k] = Sqrt(problem.Link.CsiError > 0 ? Problem.Dual(_shares.Pointer[k], _leakage[k]) : _shares.Pointer[k]);
+            scale[k] = Sqrt(
+                problem.Link.CsiError > 0 ? Problem.Dual(_shares.Pointer[k], _leakage[k]) : _shares.Pointer[k]
+            );
         }
 
         Hermitian.InvertRegularised(_gram, scale, users, _inverse, _column);
@@ -102,7 +115,8 @@ internal sealed unsafe class UserSelector(Problem problem)
     [MethodImpl(Hot)]
     public void Gradient(ComplexLane* h, ComplexLane* gradient)
     {
-        int users = problem.Users, waveguides = problem.Waveguides;
+        int users = problem.Users,
+            waveguides = problem.Waveguides;
         Rate(Served);
         for (int k = 0; k < users; k++)
         {
@@ -166,7 +180,8 @@ internal sealed unsafe class UserSelector(Problem problem)
     [MethodImpl(Inline)]
     private Lane Lowest(Lane* among)
     {
-        Lane lowest = All(double.MaxValue), user = All(-1);
+        Lane lowest = All(double.MaxValue),
+            user = All(-1);
         for (int k = 0; k < problem.Users; k++)
         {
             Lane lower = Above(lowest, _scores.Pointer[k]) & among[k];
@@ -180,7 +195,8 @@ internal sealed unsafe class UserSelector(Problem problem)
     [MethodImpl(Inline)]
     private Lane KeepIfBetter(Lane open, ref Lane best)
     {
-        Lane rate = Rate(_trial), better = Above(rate, best) & open;
+        Lane rate = Rate(_trial),
+            better = Above(rate, best) & open;
         best = Pick(better, rate, best);
         for (int k = 0; k < problem.Users; k++)
         {
@@ -222,7 +238,10 @@ internal sealed unsafe class UserSelector(Problem problem)
             {
                 if (k != j)
                 {
-                    Lane sinr = Max(_reciprocal.Pointer[k] / Unexplained(Math.Max(j, k), Math.Min(j, k)) - Lane.One, Lane.Zero);
+                    Lane sinr = Max(
+                        _reciprocal.Pointer[k] / Unexplained(Math.Max(j, k), Math.Min(j, k)) - Lane.One,
+                        Lane.Zero
+                    );
                     lost -= weights[k] * Log(Fma(sinr, boost, Lane.One) * _mse.Pointer[k]);
                 }
             }
@@ -234,5 +253,8 @@ internal sealed unsafe class UserSelector(Problem problem)
     /// <summary>1 − ρ²_ij for i > j: the factor on either user's MSE when the other leaves.</summary>
     [MethodImpl(Inline)]
     private Lane Unexplained(int i, int j) =>
-        Max(Lane.One - _inverse.Pointer[i * problem.Users + j].Power * _reciprocal.Pointer[i] * _reciprocal.Pointer[j], All(1e-16));
+        Max(
+            Lane.One - _inverse.Pointer[i * problem.Users + j].Power * _reciprocal.Pointer[i] * _reciprocal.Pointer[j],
+            All(1e-16)
+        );
 }

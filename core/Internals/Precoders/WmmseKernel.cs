@@ -8,6 +8,7 @@ internal sealed unsafe class WmmseKernel(Problem problem, int iterations) : Bloc
 {
     // A user whose SINR has decayed to this is switched off, before its numbers turn subnormal and slow.
     private const double Silent = 1e-100;
+
     // The iteration magnifies any real difference between users, so only an exact tie needs breaking.
     private const double TwinTolerance = 1e-9;
 
@@ -33,8 +34,12 @@ internal sealed unsafe class WmmseKernel(Problem problem, int iterations) : Bloc
     [MethodImpl(Hot)]
     public void Refine(ComplexLane* h, Lane* leakage, ComplexLane* w)
     {
-        int users = Problem.Users, waveguides = Problem.Waveguides;
-        Lane* duals = _duals, signal = _reception.Signal, disturbance = _reception.Disturbance, weights = Problem.Weights;
+        int users = Problem.Users,
+            waveguides = Problem.Waveguides;
+        Lane* duals = _duals,
+            signal = _reception.Signal,
+            disturbance = _reception.Disturbance,
+            weights = Problem.Weights;
         for (int iteration = 0; iteration < iterations; iteration++)
         {
             Measure(h, leakage, w);

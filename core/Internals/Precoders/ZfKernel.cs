@@ -16,7 +16,8 @@ internal sealed unsafe class ZfKernel(Problem problem) : BlockKernel(problem)
     [MethodImpl(Hot)]
     public override void Solve(ComplexLane* h, ComplexLane* w)
     {
-        Lane trace = KktSolver.Power(h, Problem.Entries), pivot;
+        Lane trace = KktSolver.Power(h, Problem.Entries),
+            pivot;
         if (Problem.Users > Problem.Waveguides)
         {
             KktSolver.Matched(h, Problem.Entries, w);
@@ -43,7 +44,8 @@ internal sealed unsafe class ZfKernel(Problem problem) : BlockKernel(problem)
     [MethodImpl(Hot)]
     private Lane RightInverse(ComplexLane* h, ComplexLane* w)
     {
-        int users = Problem.Users, waveguides = Problem.Waveguides;
+        int users = Problem.Users,
+            waveguides = Problem.Waveguides;
         ComplexLane* columns = _columns;
         for (int k = 0; k < users; k++)
         {
@@ -70,8 +72,11 @@ internal sealed unsafe class ZfKernel(Problem problem) : BlockKernel(problem)
     private void SolveBySvd(ComplexLane* h, ComplexLane* w, int lane)
     {
         int waveguides = Problem.Waveguides;
-        Matrix<Complex> inverse = Reference.PseudoInverse(Matrix<Complex>.Build.Dense(
-            Problem.Users, waveguides, (k, n) => new Complex(h[k * waveguides + n].Re[lane], h[k * waveguides + n].Im[lane])));
+        Matrix<Complex> inverse = Reference.PseudoInverse(
+            Matrix<Complex>.Build.Dense(Problem.Users, waveguides, (k, n) =>
+                new Complex(h[k * waveguides + n].Re[lane], h[k * waveguides + n].Im[lane])
+            )
+        );
         for (int i = 0; i < Problem.Entries; i++)
         {
             Complex entry = inverse[i % waveguides, i / waveguides];

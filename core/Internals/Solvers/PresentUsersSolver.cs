@@ -47,7 +47,8 @@ internal sealed class PresentUsersSolver(Precoder precoder, int users, int waveg
 
     public void Dispose() => Array.ForEach(_solvers, solver => solver?.Dispose());
 
-    private TileSolver SolverFor(int count) => _solvers[count] ??= new(precoder, count, waveguides, link with { Varying = false }, threads);
+    private TileSolver SolverFor(int count) =>
+        _solvers[count] ??= new(precoder, count, waveguides, link with { Varying = false }, threads);
 
     private int ListPresent(ReadOnlySpan<Complex> channel) => Attendance.ListPresent(channel, waveguides, _present);
 
@@ -84,7 +85,14 @@ internal sealed class PresentUsersSolver(Precoder precoder, int users, int waveg
             Complex h = gain * entries[i];
             if (TileSolver.Fault(h.Real * h.Real + h.Imaginary * h.Imaginary) is { } fault)
             {
-                throw new InputException(fault, place: TableKind.Channels.Describe(firstDrop + i / _channel.Length, i % _channel.Length, [users, waveguides]));
+                throw new InputException(
+                    fault,
+                    place: TableKind.Channels.Describe(
+                        firstDrop + i / _channel.Length,
+                        i % _channel.Length,
+                        [users, waveguides]
+                    )
+                );
             }
         }
     }

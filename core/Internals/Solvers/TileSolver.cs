@@ -30,7 +30,8 @@ internal sealed unsafe class TileSolver : ISolver
     }
 
     /// <summary>Why an entry with this |H|²·P/σ² cannot be used, or null if it can.</summary>
-    public static string? Fault(double snr) => snr < StrongestEntry ? null
+    public static string? Fault(double snr) =>
+        snr < StrongestEntry ? null
         : double.IsNaN(snr) ? "the channel is not a number"
         : $"the SNR |H|²·P/σ² is over the limit of {Limits.SnrDb} dB; check the power, the noise, and that H is not already divided by the noise";
 
@@ -41,7 +42,10 @@ internal sealed unsafe class TileSolver : ISolver
         {
             int first = tile * _tileDrops;
             int drops = Math.Min(_tileDrops, channels.Drops - first);
-            fixed (Complex* h = channels[first], w = beamformers[first])
+            fixed (
+                Complex* h = channels[first],
+                    w = beamformers[first]
+            )
             {
                 Solve(worker, h, w, drops, channels.Origin.First + first);
             }
@@ -53,7 +57,10 @@ internal sealed unsafe class TileSolver : ISolver
     [MethodImpl(Hot)]
     public void Solve(ReadOnlySpan<Complex> channel, Span<Complex> beamformers)
     {
-        fixed (Complex* h = channel, w = beamformers)
+        fixed (
+            Complex* h = channel,
+                w = beamformers
+        )
         {
             Solve(_workers.First, h, w, 1, 0);
         }
@@ -76,7 +83,10 @@ internal sealed unsafe class TileSolver : ISolver
         Solve(channels, new(_tileDrops, _waveguides, _users), null);
         _workers.ForEachWorker(worker =>
         {
-            fixed (Complex* h = channels.Values, w = new Complex[channels.Values.Length])
+            fixed (
+                Complex* h = channels.Values,
+                    w = new Complex[channels.Values.Length]
+            )
             {
                 Solve(worker, h, w, _tileDrops, 0);
             }
@@ -107,7 +117,10 @@ internal sealed unsafe class TileSolver : ISolver
     private InputException Unusable(Lane snr, long firstDrop, int cell)
     {
         int lane = Enumerable.Range(0, Width).First(i => Fault(snr[i]) is not null);
-        return new(Fault(snr[lane])!, place: TableKind.Channels.Describe(firstDrop + lane, cell, [_users, _waveguides]));
+        return new(
+            Fault(snr[lane])!,
+            place: TableKind.Channels.Describe(firstDrop + lane, cell, [_users, _waveguides])
+        );
     }
 
     private sealed class Worker(PrecoderKernel kernel, int entries) : IDisposable
