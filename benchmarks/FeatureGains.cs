@@ -5,7 +5,8 @@ internal static class FeatureGains
 {
     public static void Run()
     {
-        (Scenario desks, Scenario warehouse) = (Rooms.Shipped("desks"), Rooms.Shipped("warehouse"));
+        Scenario desks = Rooms.Shipped("desks");
+        Scenario warehouse = Rooms.Shipped("warehouse");
         Scenario With(Func<Waveguides, Waveguides> change) => desks with { Waveguides = change(desks.Waveguides) };
         (string Label, Scenario Real, Scenario Assumed)[] cases =
         [
@@ -59,10 +60,8 @@ internal static class FeatureGains
                 return [.. rates.Chunk(real.Users.Count).Select(drop => real.Link.Score(drop))];
             }
 
-            (double[] ignoring, double[] aware) = (
-                Scores(naive[assumed], real.Link),
-                Scores(LayoutSearch.Run(real, options).Layout, real.Link)
-            );
+            double[] ignoring = Scores(naive[assumed], real.Link);
+            double[] aware = Scores(LayoutSearch.Run(real, options).Layout, real.Link);
             RunningMean gain = RunningMean.Of(aware.Zip(ignoring, (a, b) => a - b));
             Rooms.Row(
                 label,

@@ -10,7 +10,8 @@ internal static class Latency
     public static void Run()
     {
         Scenario room = Rooms.Hall(4, 4);
-        (ChannelBatch channels, Complex[] w) = (Rooms.Channels(room, 20_000), new Complex[16]);
+        ChannelBatch channels = Rooms.Channels(room, 20_000);
+        Complex[] w = new Complex[16];
         Rooms.Row("precoder", "median (µs)", "99th percentile (µs)");
         foreach (string name in Methods.All)
         {

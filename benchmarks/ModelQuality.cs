@@ -6,8 +6,8 @@ namespace PassML.Benchmarks;
 internal static class ModelQuality
 {
     private const int Drops = 2000;
-    private static readonly int[] Powers = [12, 16, 20, 24, 28],
-        Snrs = [-10, 0, 10, 20, 30, 50, 70];
+    private static readonly int[] Powers = [12, 16, 20, 24, 28];
+    private static readonly int[] Snrs = [-10, 0, 10, 20, 30, 50, 70];
     private static readonly string[] PaperRooms = ["hall-k4", "hall-k6", "paper-k4", "paper-k6"];
 
     public static void Run(KdlModel? model)
@@ -92,8 +92,8 @@ internal static class ModelQuality
         )
         {
             Scenario room = Rooms.Shipped(name) with { CsiError = error };
-            ChannelBatch channels = Rooms.Channels(room, 20_000),
-                known = new ChannelModel(room).Estimate(channels);
+            ChannelBatch channels = Rooms.Channels(room, 20_000);
+            ChannelBatch known = new ChannelModel(room).Estimate(channels);
             double[][] rates =
             [
                 .. new[] { Precoder.Select, Precoder.Wmmse, Precoder.Best, new KdlPrecoder(model) }.Select(precoder =>

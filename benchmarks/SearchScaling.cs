@@ -17,9 +17,11 @@ internal static class SearchScaling
 
     public static void Measure(int size, int antennas)
     {
-        (Scenario room, Stopwatch clock) = (Rooms.Hall(size, size, antennas), Stopwatch.StartNew());
+        Scenario room = Rooms.Hall(size, size, antennas);
+        Stopwatch clock = Stopwatch.StartNew();
         Layout layout = LayoutSearch.Run(room).Layout;
-        (double seconds, long peak) = (clock.Elapsed.TotalSeconds, Process.GetCurrentProcess().PeakWorkingSet64);
+        double seconds = clock.Elapsed.TotalSeconds;
+        long peak = Process.GetCurrentProcess().PeakWorkingSet64;
         string Rate(Layout of) => $"{Evaluator.Evaluate(room, of, Precoder.Select, 50_000).MeanSumRate:F1}";
         Rooms.Row($"{size}", $"{antennas}", $"{seconds:F0}", $"{peak / 1e6:F0}", Rate(Layout.Even(room)), Rate(layout));
     }

@@ -65,12 +65,11 @@ public class Throughput
     public void Prepare()
     {
         Scenario room = Rooms.Hall(4, 4);
-        (ChannelModel model, Layout layout, UserBatch users) = (
-            new(room, Threads),
-            Layout.Even(room),
-            new DropSource(room).Draw(Drops)
-        );
-        (ChannelBatch channels, BeamformerBatch beamformers) = (model.Compute(layout, users), new(Drops, 4, 4));
+        ChannelModel model = new(room, Threads);
+        Layout layout = Layout.Even(room);
+        UserBatch users = new DropSource(room).Draw(Drops);
+        ChannelBatch channels = model.Compute(layout, users);
+        BeamformerBatch beamformers = new(Drops, 4, 4);
         PrecoderSolver? solver = Job == "channel" ? null : Methods.Named(Job).CreateSolver(4, 4, room.Link, Threads);
         _job = solver is null
             ? () => model.Compute(layout, users, channels)
@@ -90,7 +89,8 @@ public class Plain
 
     public Plain()
     {
-        (_layout, _users) = (Layout.Even(_room), new DropSource(_room).Draw(1).Values.ToArray());
+        _layout = Layout.Even(_room);
+        _users = new DropSource(_room).Draw(1).Values.ToArray();
         _h = Channel() * _room.Link.Gain;
     }
 

@@ -71,7 +71,8 @@ internal static class PlaceCommand
 
     private static void Run(Call call)
     {
-        (Scenario scenario, string path) = (call.LoadScenario(), call.Get(Options.OutFile));
+        Scenario scenario = call.LoadScenario();
+        string path = call.Get(Options.OutFile);
         call.Protect([path], scenario, call.Get(Options.Scenario));
         PlaceMethod method = Names.Parse<PlaceMethod>(call.Get(Method) ?? Names.Of(PlaceMethod.Search));
         SearchOptions options = new()

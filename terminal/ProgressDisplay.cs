@@ -81,10 +81,8 @@ internal sealed class ProgressDisplay(TextWriter errors, CancellationToken cance
                     T result = Watching(work, now =>
                         (task.Value, task.Description) = (now.Done, Markup.Escape($"{label}, {TimeLeft(now)}"))
                     );
-                    (task.Value, task.Description) = (
-                        Cancel.IsCancellationRequested ? task.Value : 1,
-                        Markup.Escape(label)
-                    );
+                    task.Value = Cancel.IsCancellationRequested ? task.Value : 1;
+                    task.Description = Markup.Escape(label);
                     return result;
                 });
         }

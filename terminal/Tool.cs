@@ -5,10 +5,10 @@ namespace PassML.Terminal;
 /// <summary>A command-line tool: parses, runs one command, and turns its outcome into an exit code and at most one message.</summary>
 internal sealed class Tool(string name, string description, params Verb[] verbs)
 {
-    public const int Success = 0,
-        Failure = 1,
-        BadInput = 2,
-        Interrupted = 130;
+    public const int Success = 0;
+    public const int Failure = 1;
+    public const int BadInput = 2;
+    public const int Interrupted = 130;
 
     /// <summary>Runs as the process's own program, on its console and its signals.</summary>
     public int Start(string[] args)
@@ -72,7 +72,8 @@ internal sealed class Tool(string name, string description, params Verb[] verbs)
     private int Execute(Verb verb, Call call, TextWriter errors)
     {
         Notices.Raised += call.Warn;
-        (int code, string? message) = (Success, null);
+        int code = Success;
+        string? message = null;
         try
         {
             verb.Run(call);
@@ -110,7 +111,8 @@ internal sealed class Verb
 {
     public Verb(string name, string description, Action<Call> run, params Symbol[] symbols)
     {
-        (Command, Run) = (new(name, description), run);
+        Command = new(name, description);
+        Run = run;
         symbols.OfType<Argument>().ToList().ForEach(Command.Add);
         symbols.OfType<Option>().Append(Options.Json).ToList().ForEach(Command.Add);
     }

@@ -72,7 +72,8 @@ internal static class Fixtures
     /// <summary>Equal to within a share of the largest expected value.</summary>
     public static void AssertClose(IEnumerable<double> expected, IEnumerable<double> actual, double relative)
     {
-        (double[] want, double[] got) = ([.. expected], [.. actual]);
+        double[] want = [.. expected];
+        double[] got = [.. actual];
         Assert.Equal(want.Length, got.Length);
         double tolerance = relative * want.Max(Math.Abs);
         Assert.All(want.Zip(got), pair => Assert.InRange(pair.Second, pair.First - tolerance, pair.First + tolerance));
@@ -106,8 +107,8 @@ internal static class Fixtures
 
     public static Outcome Run(Terminal.Tool tool, string[] args, CancellationToken cancel = default)
     {
-        using StringWriter output = new(),
-            errors = new();
+        using StringWriter output = new();
+        using StringWriter errors = new();
         int code = tool.Run(args, output, errors, cancel);
         return new(code, output.ToString(), errors.ToString());
     }

@@ -16,7 +16,9 @@ public abstract class Batch
             );
         }
 
-        (Drops, Width, Data) = (drops, width, data ?? new double[drops * width]);
+        Drops = drops;
+        Width = width;
+        Data = data ?? new double[drops * width];
     }
 
     /// <summary>The number of drops.</summary>

@@ -61,7 +61,9 @@ public sealed class UserBatch : Batch
         double[] records = new double[3 * users.Length];
         for (int i = 0; i < users.Length; i++)
         {
-            (records[3 * i], records[3 * i + 1], records[3 * i + 2]) = (users[i].X, users[i].Y, HeightOf(i, 0));
+            records[3 * i] = users[i].X;
+            records[3 * i + 1] = users[i].Y;
+            records[3 * i + 2] = HeightOf(i, 0);
         }
 
         return records;

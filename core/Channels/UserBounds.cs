@@ -64,11 +64,13 @@ internal sealed class UserBounds(Scenario scenario, string file, UserFormat form
             .Select(digits => new Position(Math.Round(middle.X, digits), Math.Round(middle.Y, digits)));
         foreach (Position shift in rounded.Prepend(fromCentre).Where(Holds))
         {
-            (double x, double y) = (stated.X + shift.X + 0.0, stated.Y + shift.Y + 0.0);
+            double x = stated.X + shift.X + 0.0;
+            double y = stated.Y + shift.Y + 0.0;
             return $"--offset {x:0.###},{y:0.###} (users.offset [{x:0.###}, {y:0.###}] in a scenario) would bring them in";
         }
 
-        (double length, double width) = (_x.To - _x.From, _y.To - _y.From);
+        double length = _x.To - _x.From;
+        double width = _y.To - _y.From;
         return $"they span {length:G4} × {width:G4} m, so enlarge the area or, if they are not in metres, use --unit cm or mm (users.unit in a scenario)";
     }
 }

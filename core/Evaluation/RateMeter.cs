@@ -8,9 +8,9 @@ namespace PassML.Core;
 internal sealed unsafe class RateMeter(int users, int waveguides, double noiseDbm)
 {
     private readonly Reception _reception = new(users, waveguides);
-    private readonly Buffer<ComplexLane> _h = new(users * waveguides),
-        _stored = new(users * waveguides),
-        _w = new(users * waveguides);
+    private readonly Buffer<ComplexLane> _h = new(users * waveguides);
+    private readonly Buffer<ComplexLane> _stored = new(users * waveguides);
+    private readonly Buffer<ComplexLane> _w = new(users * waveguides);
     private readonly Buffer<Lane> _values = new(users);
     private readonly double _scale = Math.Pow(10, (30 - noiseDbm) / 20);
 

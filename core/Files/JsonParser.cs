@@ -6,8 +6,8 @@ namespace PassML.Core;
 /// <summary>Text → <see cref="JsonTree"/>. Comments and trailing commas are allowed; a repeated key is not.</summary>
 internal sealed class JsonParser(byte[] utf8, string? file)
 {
-    private int _line = 1,
-        _counted;
+    private int _line = 1;
+    private int _counted;
 
     public static JsonTree Parse(string text, string? file)
     {
@@ -73,8 +73,8 @@ internal sealed class JsonParser(byte[] utf8, string? file)
         JsonTree.Members members = [];
         while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
-            string key = reader.GetString()!,
-                shown = InputException.Quote(key)[1..^1];
+            string key = reader.GetString()!;
+            string shown = InputException.Quote(key)[1..^1];
             reader.Read();
             JsonTree member = Value(ref reader, path.Length == 0 ? shown : $"{path}.{shown}");
             if (!members.TryAdd(key, member))

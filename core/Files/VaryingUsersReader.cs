@@ -79,7 +79,8 @@ internal sealed class VaryingUsersReader : TableReader
         {
             if (present.Count > most)
             {
-                (most, fullest) = (present.Count, present[0].Drop);
+                most = present.Count;
+                fullest = present[0].Drop;
             }
         }
 

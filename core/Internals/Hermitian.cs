@@ -14,8 +14,8 @@ internal static unsafe class Hermitian
         {
             for (int j = 0; j <= i; j++)
             {
-                ComplexLane* a = h + i * columns,
-                    b = h + j * columns;
+                ComplexLane* a = h + i * columns;
+                ComplexLane* b = h + j * columns;
                 ComplexLane sum = default;
                 for (int n = 0; n < columns; n++)
                 {

@@ -24,8 +24,8 @@ internal sealed unsafe class KktSolver(int users, int waveguides)
     [MethodImpl(Hot)]
     public Lane ApplyInverse(ComplexLane* h, Lane* duals, Lane ridge, ComplexLane* w)
     {
-        int kCount = users,
-            n = waveguides;
+        int kCount = users;
+        int n = waveguides;
         ComplexLane* m = _matrix;
         for (int i = 0; i < n; i++)
         {

@@ -20,11 +20,11 @@ internal sealed unsafe class Reception(int users, int waveguides)
     [MethodImpl(Hot)]
     public void Measure(ComplexLane* h, ComplexLane* w)
     {
-        int kCount = users,
-            nCount = waveguides;
+        int kCount = users;
+        int nCount = waveguides;
         ComplexLane* received = Received;
-        Lane* signal = Signal,
-            disturbance = Disturbance;
+        Lane* signal = Signal;
+        Lane* disturbance = Disturbance;
         for (int k = 0; k < kCount; k++, h += nCount, received += kCount)
         {
             Lane interference = Lane.One;

@@ -36,9 +36,9 @@ internal struct Rng(ulong key, long index)
     {
         while (true)
         {
-            double u = Uniform(-1, 1),
-                v = Uniform(-1, 1),
-                s = u * u + v * v;
+            double u = Uniform(-1, 1);
+            double v = Uniform(-1, 1);
+            double s = u * u + v * v;
             if (s is > 0 and < 1)
             {
                 double scale = Math.Sqrt(-2 * Math.Log(s) / s);

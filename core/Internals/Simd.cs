@@ -56,15 +56,15 @@ internal static class Simd
     [MethodImpl(Hot)]
     public static Lane Log(Lane a)
     {
-        const long RootHalf = 0x3FE6A09E667F3BCD,
-            TwoTo52AndAHalf = 0x4338000000000000;
+        const long RootHalf = 0x3FE6A09E667F3BCD;
+        const long TwoTo52AndAHalf = 0x4338000000000000;
         Vector512<long> exponent = (a.AsInt64() - Vector512.Create(RootHalf)) >> 52;
         Lane m = (a.AsInt64() - (exponent << 52)).AsDouble();
         Lane e =
             (exponent + Vector512.Create(TwoTo52AndAHalf)).AsDouble() - Vector512.Create(TwoTo52AndAHalf).AsDouble();
-        Lane z = (m - Lane.One) / (m + Lane.One),
-            z2 = z * z,
-            z4 = z2 * z2;
+        Lane z = (m - Lane.One) / (m + Lane.One);
+        Lane z2 = z * z;
+        Lane z4 = z2 * z2;
         Lane even = Fma(
             Fma(Fma(Fma(All(2.0 / 17), z4, All(2.0 / 13)), z4, All(2.0 / 9)), z4, All(2.0 / 5)),
             z4,
@@ -78,8 +78,8 @@ internal static class Simd
     [MethodImpl(Inline)]
     public static ComplexLane Phasor(Lane cycles)
     {
-        Lane angle = (cycles - Vector512.Round(cycles)) * Math.PI,
-            a2 = angle * angle;
+        Lane angle = (cycles - Vector512.Round(cycles)) * Math.PI;
+        Lane a2 = angle * angle;
         Lane sin = Fma(All(1 / 355687428096000.0), a2, All(-1 / 1307674368000.0));
         Lane cos = Fma(All(-1 / 6402373705728000.0), a2, All(1 / 20922789888000.0));
         sin = Fma(Fma(Fma(sin, a2, All(1 / 6227020800.0)), a2, All(-1 / 39916800.0)), a2, All(1 / 362880.0));

@@ -18,8 +18,8 @@ internal sealed class Workers<TState>(int threads, Func<TState> create)
     public void For(int count, Action<TState, int> body)
     {
         const int Apart = 32; // each run's counter has cache lines of its own
-        int threadCount = Math.Clamp(count, 1, _states.Length),
-            firstFailed = count;
+        int threadCount = Math.Clamp(count, 1, _states.Length);
+        int firstFailed = count;
         int[] taken = new int[Apart * (threadCount + 1)];
         ExceptionDispatchInfo? failure = null;
 
@@ -27,10 +27,10 @@ internal sealed class Workers<TState>(int threads, Func<TState> create)
         {
             for (int turn = 0; turn < threadCount; turn++)
             {
-                int run = (worker + turn) % threadCount,
-                    start = (int)((long)count * run / threadCount),
-                    end = (int)((long)count * (run + 1) / threadCount),
-                    item;
+                int run = (worker + turn) % threadCount;
+                int start = (int)((long)count * run / threadCount);
+                int end = (int)((long)count * (run + 1) / threadCount);
+                int item;
                 while (
                     (item = start + Interlocked.Increment(ref taken[Apart * (run + 1)]) - 1)
                     < Math.Min(end, Volatile.Read(ref firstFailed))

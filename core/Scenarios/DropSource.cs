@@ -30,7 +30,8 @@ public sealed class DropSource
     /// <summary>Creates the stream for one purpose.</summary>
     public DropSource(Scenario scenario, long seed = 1, DropPurpose purpose = DropPurpose.Evaluation)
     {
-        (_scenario, Key) = (scenario.Validate(), Rng.Key(seed, purpose));
+        _scenario = scenario.Validate();
+        Key = Rng.Key(seed, purpose);
         _trace = scenario.Users.Distribution is TraceUsers trace
             ? new TracePart(trace.Drops, scenario.Area, purpose)
             : null;
@@ -113,7 +114,8 @@ public sealed class DropSource
         }
 
         var uniform = (UniformUsers)_scenario.Users.Distribution;
-        (Interval x, Interval y) = (uniform.X ?? new(0, area.Length), uniform.Y ?? new(0, area.Width));
+        Interval x = uniform.X ?? new(0, area.Length);
+        Interval y = uniform.Y ?? new(0, area.Width);
         return new(rng.Uniform(x.From, x.To), rng.Uniform(y.From, y.To));
     }
 }

@@ -14,7 +14,9 @@ public sealed class Layout
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(waveguides);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(antennas);
         ArgumentOutOfRangeException.ThrowIfNotEqual(positions.Length, waveguides * antennas);
-        (Waveguides, Antennas, _x) = (waveguides, antennas, positions.ToArray());
+        Waveguides = waveguides;
+        Antennas = antennas;
+        _x = positions.ToArray();
     }
 
     /// <summary>N.</summary>
@@ -32,7 +34,8 @@ public sealed class Layout
     /// <summary>Antennas at (l + ½)·length/L, or as near as the scenario allows.</summary>
     public static Layout Even(Scenario scenario)
     {
-        (int count, int antennas) = (scenario.Validate().Waveguides.Count, scenario.Waveguides.Antennas);
+        int count = scenario.Validate().Waveguides.Count;
+        int antennas = scenario.Waveguides.Antennas;
         double[] x =
         [
             .. Enumerable
@@ -113,7 +116,8 @@ public sealed class Layout
         Track[] tracks = Track.All(scenario);
         for (int i = 0; i < _x.Length; i++)
         {
-            (Track track, double x) = (tracks[i / Antennas], _x[i]);
+            Track track = tracks[i / Antennas];
+            double x = _x[i];
             FormattableString? cause = null;
             if (!(x >= -tolerance && x <= track.Length + tolerance))
             {

@@ -142,11 +142,9 @@ internal static class ScenarioReader
         Shape shape = json.Allow(Keys["obstacles"]).Need("shape").Choice<Shape>();
         json.Forbid(shape != Shape.Box, "belongs to a box", "x", "y");
         json.Forbid(shape != Shape.Cylinder, "belongs to a cylinder", "centre", "radius");
-        (string? name, double height, double loss) = (
-            json["name"]?.Text,
-            json.Need("height").Number,
-            json.Need("lossDb").Number
-        );
+        string? name = json["name"]?.Text;
+        double height = json.Need("height").Number;
+        double loss = json.Need("lossDb").Number;
         return shape == Shape.Box
             ? new BoxObstacle(json.Need("x").AsRange(), json.Need("y").AsRange())
             {

@@ -5,20 +5,23 @@ internal sealed class Track
 {
     /// <summary>Rounding slack, in metres: grid points a whole spacing apart must count as spaced.</summary>
     private const double Slack = 1e-13;
-    private readonly double[] _from,
-        _to; // closed stretches in order; a mounting point is one of no length
+    private readonly double[] _from;
+    private readonly double[] _to; // closed stretches in order; a mounting point is one of no length
     private readonly double[] _latest; // the last place for each antenna that leaves room for those after it
-    private readonly double _pitch,
-        _slack;
+    private readonly double _pitch;
+    private readonly double _slack;
 
     private Track(Scenario scenario, int waveguide)
     {
         Waveguides guides = scenario.Waveguides;
-        (Spacing, Length, _pitch) = (scenario.MinSpacing, scenario.Area.Length, guides.Grid ?? 0);
+        Spacing = scenario.MinSpacing;
+        Length = scenario.Area.Length;
+        _pitch = guides.Grid ?? 0;
         _slack = Math.Max(Slack, Length * 1e-15);
         IsDiscrete = guides.Grid is not null || guides.MountingPoints is not null;
         List<Interval> stretches = Stretches(scenario, waveguide);
-        (_from, _to) = ([.. stretches.Select(s => s.From)], [.. stretches.Select(s => s.To)]);
+        _from = [.. stretches.Select(s => s.From)];
+        _to = [.. stretches.Select(s => s.To)];
         IsWhole = !IsDiscrete && stretches is [{ From: 0 } only] && only.To == Length;
 
         _latest = new double[guides.Antennas];
@@ -69,7 +72,8 @@ internal sealed class Track
 
     public double Nearest(double x)
     {
-        (double before, double after) = (AtOrBefore(x), AtOrAfter(x));
+        double before = AtOrBefore(x);
+        double after = AtOrAfter(x);
         return x - before <= after - x ? before : after;
     }
 
@@ -95,7 +99,8 @@ internal sealed class Track
         int pools = 0;
         for (int l = 0; l < x.Length; l++, pools++)
         {
-            (sums[pools], counts[pools]) = (x[l] - l * Spacing, 1);
+            sums[pools] = x[l] - l * Spacing;
+            counts[pools] = 1;
             for (; pools > 0 && sums[pools - 1] * counts[pools] > sums[pools] * counts[pools - 1]; pools--)
             {
                 sums[pools - 1] += sums[pools];
@@ -106,8 +111,8 @@ internal sealed class Track
         double top = Math.Max(0, Length - (x.Length - 1) * Spacing);
         for (int pool = 0, l = 0; pool < pools; pool++)
         {
-            double mean = sums[pool] / counts[pool],
-                z = Math.Clamp(mean, 0, top);
+            double mean = sums[pool] / counts[pool];
+            double z = Math.Clamp(mean, 0, top);
             for (int i = 0; i < counts[pool]; i++, l++)
             {
                 // An antenna that is free to stay keeps its position to the last bit.

@@ -44,7 +44,8 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
 
     private void Run(OnnxFile file, ChannelBatch channels, ChannelBatch known, Link link, int first, int drops)
     {
-        (int entries, double gain) = (channels.Users * channels.Waveguides, link.Gain);
+        int entries = channels.Users * channels.Waveguides;
+        double gain = link.Gain;
         OrtValue Plane(ChannelBatch batch, int part)
         {
             double[] values = new double[entries * drops];
@@ -72,8 +73,8 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
         outputs[0].GetTensorDataAsSpan<double>().CopyTo(SumRates.AsSpan(first));
         foreach ((ChannelBatch target, int output) in new[] { (Direct, 1), (Through, 3) })
         {
-            ReadOnlySpan<double> re = outputs[output].GetTensorDataAsSpan<double>(),
-                im = outputs[output + 1].GetTensorDataAsSpan<double>();
+            ReadOnlySpan<double> re = outputs[output].GetTensorDataAsSpan<double>();
+            ReadOnlySpan<double> im = outputs[output + 1].GetTensorDataAsSpan<double>();
             for (int i = 0; i < re.Length; i++)
             {
                 target[first + i % drops][i / drops] = gain * new Complex(re[i], im[i]);

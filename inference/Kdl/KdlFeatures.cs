@@ -11,41 +11,41 @@ namespace PassML.Inference;
 /// </summary>
 internal sealed unsafe class KdlFeatures(Problem problem)
 {
-    public const int PerUser = 20,
-        PerPair = 4;
+    public const int PerUser = 20;
+    public const int PerPair = 4;
 
     /// <summary>Floors that keep every logarithm and ratio finite for a zero or repeated channel.</summary>
-    public const double WeakestGain = 1e-6,
-        SmallestMse = 1e-30,
-        LeastUnexplained = 1e-12;
+    public const double WeakestGain = 1e-6;
+    public const double SmallestMse = 1e-30;
+    public const double LeastUnexplained = 1e-12;
 
-    private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users),
-        _inverse = new(problem.Users * problem.Users),
-        _column = new(problem.Users);
-    private readonly Buffer<Lane> _scale = new(problem.Users),
-        _reciprocal = new(problem.Users),
-        _rate = new(problem.Users),
-        _gain = new(problem.Users);
-    private readonly Buffer<Lane> _alone = new(problem.Users),
-        _strength = new(problem.Users),
-        _inverseStrength = new(problem.Users),
-        _overlap = new(problem.Users * problem.Users);
+    private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users);
+    private readonly Buffer<ComplexLane> _inverse = new(problem.Users * problem.Users);
+    private readonly Buffer<ComplexLane> _column = new(problem.Users);
+    private readonly Buffer<Lane> _scale = new(problem.Users);
+    private readonly Buffer<Lane> _reciprocal = new(problem.Users);
+    private readonly Buffer<Lane> _rate = new(problem.Users);
+    private readonly Buffer<Lane> _gain = new(problem.Users);
+    private readonly Buffer<Lane> _alone = new(problem.Users);
+    private readonly Buffer<Lane> _strength = new(problem.Users);
+    private readonly Buffer<Lane> _inverseStrength = new(problem.Users);
+    private readonly Buffer<Lane> _overlap = new(problem.Users * problem.Users);
 
     /// <summary>Writes one block into tokens [user, feature, batch] and pairs [user, user, feature, batch], from their first lane.</summary>
     [MethodImpl(Hot)]
     public void Compute(ComplexLane* h, Lane* leakage, float* tokens, float* pairs, int batch)
     {
         int users = problem.Users;
-        Lane* reciprocal = _reciprocal,
-            rate = _rate,
-            gain = _gain,
-            strength = _strength;
-        Lane share = All(1.0 / users),
-            meanMse = Lane.Zero,
-            topGain = All(double.MinValue),
-            topStrength = All(double.MinValue),
-            topAlone = Lane.Zero,
-            total = Lane.Zero;
+        Lane* reciprocal = _reciprocal;
+        Lane* rate = _rate;
+        Lane* gain = _gain;
+        Lane* strength = _strength;
+        Lane share = All(1.0 / users);
+        Lane meanMse = Lane.Zero;
+        Lane topGain = All(double.MinValue);
+        Lane topStrength = All(double.MinValue);
+        Lane topAlone = Lane.Zero;
+        Lane total = Lane.Zero;
         Hermitian.Gram(h, users, problem.Waveguides, _gram);
         for (int k = 0; k < users; k++)
         {
@@ -55,13 +55,17 @@ internal sealed unsafe class KdlFeatures(Problem problem)
         Hermitian.InvertRegularised(_gram, _scale, users, _inverse, _column);
         for (int k = 0; k < users; k++)
         {
-            Lane mse = Max(_inverse.Pointer[k * users + k].Re, All(SmallestMse)),
-                power = _gram.Pointer[k * users + k].Re + All(WeakestGain);
-            (reciprocal[k], _inverseStrength.Pointer[k]) = (Lane.One / mse, Lane.One / power);
-            (rate[k], strength[k]) = (Log(reciprocal[k]), Log(power * _scale.Pointer[k] * _scale.Pointer[k]));
-            (meanMse, topStrength) = (Fma(mse, share, meanMse), Max(topStrength, strength[k]));
+            Lane mse = Max(_inverse.Pointer[k * users + k].Re, All(SmallestMse));
+            Lane power = _gram.Pointer[k * users + k].Re + All(WeakestGain);
+            reciprocal[k] = Lane.One / mse;
+            _inverseStrength.Pointer[k] = Lane.One / power;
+            rate[k] = Log(reciprocal[k]);
+            strength[k] = Log(power * _scale.Pointer[k] * _scale.Pointer[k]);
+            meanMse = Fma(mse, share, meanMse);
+            topStrength = Max(topStrength, strength[k]);
             _alone.Pointer[k] = Log(power + Lane.One); // the user's rate if no one else were served
-            (topAlone, total) = (Max(topAlone, _alone.Pointer[k]), total + rate[k]);
+            topAlone = Max(topAlone, _alone.Pointer[k]);
+            total = total + rate[k];
         }
 
         RemovalGains();
@@ -72,17 +76,17 @@ internal sealed unsafe class KdlFeatures(Problem problem)
 
         for (int k = 0; k < users; k++, tokens += PerUser * batch)
         {
-            Lane overlaps = Lane.Zero,
-                rivalOverlaps = Lane.Zero,
-                rivalHarm = Lane.Zero,
-                rivals = Lane.Zero;
+            Lane overlaps = Lane.Zero;
+            Lane rivalOverlaps = Lane.Zero;
+            Lane rivalHarm = Lane.Zero;
+            Lane rivals = Lane.Zero;
             for (int j = 0; j < users; j++, pairs += PerPair * batch)
             {
                 // A rival is a user whose removal would gain more than this one's.
-                Lane overlap = _overlap.Pointer[k * users + j],
-                    harm = -Log(Max(Lane.One - overlap, All(LeastUnexplained)));
-                Lane lead = Squash(gain[j] - gain[k], 0.1),
-                    rival = Fma(lead, All(0.5), All(0.5));
+                Lane overlap = _overlap.Pointer[k * users + j];
+                Lane harm = -Log(Max(Lane.One - overlap, All(LeastUnexplained)));
+                Lane lead = Squash(gain[j] - gain[k], 0.1);
+                Lane rival = Fma(lead, All(0.5), All(0.5));
                 Put(pairs, overlap);
                 Put(
                     pairs + batch,
@@ -94,11 +98,9 @@ internal sealed unsafe class KdlFeatures(Problem problem)
                 );
                 Put(pairs + 2 * batch, lead);
                 Put(pairs + 3 * batch, Squash(harm, 2));
-                (overlaps, rivalOverlaps, rivalHarm) = (
-                    overlaps + overlap,
-                    Fma(overlap, rival, rivalOverlaps),
-                    Fma(harm, rival, rivalHarm)
-                );
+                overlaps = overlaps + overlap;
+                rivalOverlaps = Fma(overlap, rival, rivalOverlaps);
+                rivalHarm = Fma(harm, rival, rivalHarm);
                 rivals += rival;
             }
 

@@ -12,8 +12,8 @@ namespace PassML.Inference;
 /// </summary>
 internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
 {
-    public static readonly string[] Inputs = ["tokens", "pairs"],
-        Outputs = ["lambda", "rho", "caution"];
+    public static readonly string[] Inputs = ["tokens", "pairs"];
+    public static readonly string[] Outputs = ["lambda", "rho", "caution"];
 
     /// <summary>The network tells apart users whose powers differ by more than this share.</summary>
     public const double TwinTolerance = 0.01;
@@ -25,8 +25,8 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     private readonly KdlFeatures _features;
     private readonly KktSolver _kkt;
     private readonly Buffer<float> _outputs;
-    private readonly Buffer<Lane> _duals,
-        _powers;
+    private readonly Buffer<Lane> _duals;
+    private readonly Buffer<Lane> _powers;
     private readonly OrtIoBinding?[] _bindings; // by the number of blocks
     private readonly List<OrtValue> _values = [];
     private bool _disposed;
@@ -34,15 +34,19 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     public KdlKernel(Problem problem, OnnxFile file)
         : base(problem)
     {
-        (int users, int drops) = (problem.Users, Tile.Drops(problem.Users, problem.Waveguides));
-        (_file, _session, _features, _kkt) = (file, file.Rent(), new(problem), new(users, problem.Waveguides));
+        int users = problem.Users;
+        int drops = Tile.Drops(problem.Users, problem.Waveguides);
+        _file = file;
+        _session = file.Rent();
+        _features = new(problem);
+        _kkt = new(users, problem.Waveguides);
         _twins = new(problem, TwinTolerance);
-        (Tokens, Pairs, _outputs) = (
-            new(users * KdlFeatures.PerUser * drops),
-            new(users * users * KdlFeatures.PerPair * drops),
-            new(Outputs.Length * users * drops)
-        );
-        (_duals, _powers, _bindings) = (new(users), new(users), new OrtIoBinding?[Blocks(drops) + 1]);
+        Tokens = new(users * KdlFeatures.PerUser * drops);
+        Pairs = new(users * users * KdlFeatures.PerPair * drops);
+        _outputs = new(Outputs.Length * users * drops);
+        _duals = new(users);
+        _powers = new(users);
+        _bindings = new OrtIoBinding?[Blocks(drops) + 1];
     }
 
     public Buffer<float> Tokens { get; }
@@ -74,7 +78,8 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
         _session.RunWithBinding(_options, _bindings[blocks] ??= Bind(blocks * Width));
-        (int users, int batch) = (Problem.Users, blocks * Width);
+        int users = Problem.Users;
+        int batch = blocks * Width;
         for (int block = 0; block < blocks; block++, h += Problem.Entries, w += Problem.Entries)
         {
             Lane* leakage = Problem.Leakage(h);

@@ -3,8 +3,8 @@ namespace PassML.Inference;
 /// <summary>A trained KDL Transformer. One model serves any number of users and waveguides, and any power. It is thread-safe.</summary>
 public sealed class KdlModel
 {
-    private static readonly Lazy<KdlModel> Ideal = new(() => BuiltIn("kdl.onnx")),
-        CsiAware = new(() => BuiltIn("kdl-csi.onnx"));
+    private static readonly Lazy<KdlModel> Ideal = new(() => BuiltIn("kdl.onnx"));
+    private static readonly Lazy<KdlModel> CsiAware = new(() => BuiltIn("kdl-csi.onnx"));
     private readonly Lazy<OnnxFile> _gradient;
 
     internal KdlModel(byte[] bytes, string name, Func<string, byte[]?> readSibling)

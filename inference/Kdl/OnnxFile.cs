@@ -10,14 +10,14 @@ namespace PassML.Inference;
 internal sealed class OnnxFile
 {
     public const int FormatVersion = 1;
-    public const string KindKey = "passml.kind",
-        VersionKey = "passml.formatVersion",
-        ChecksumKey = "passml.graphChecksum";
-    public const string WeightsKey = "passml.weightsChecksum",
-        CsiKey = "passml.csiAware";
-    public const string Forward = "kdl",
-        Gradient = "kdl-gradient",
-        Standalone = "kdl-standalone";
+    public const string KindKey = "passml.kind";
+    public const string VersionKey = "passml.formatVersion";
+    public const string ChecksumKey = "passml.graphChecksum";
+    public const string WeightsKey = "passml.weightsChecksum";
+    public const string CsiKey = "passml.csiAware";
+    public const string Forward = "kdl";
+    public const string Gradient = "kdl-gradient";
+    public const string Standalone = "kdl-standalone";
     private readonly ConcurrentBag<InferenceSession> _idle = [];
 
     public OnnxFile(byte[] bytes, string name, string kind)

@@ -83,10 +83,8 @@ internal sealed unsafe class FeatureMapping : CustomMappingFactory<ChannelRow, F
         {
             RowLanes lanes = RowLanes.Load(_kept?.Lanes, row);
             _kept = lanes == _kept?.Lanes ? _kept : (lanes, new(lanes.Problem));
-            (float[] tokens, float[] pairs) = (
-                new float[row.Users * KdlFeatures.PerUser * Width],
-                new float[row.Users * row.Users * KdlFeatures.PerPair * Width]
-            );
+            float[] tokens = new float[row.Users * KdlFeatures.PerUser * Width];
+            float[] pairs = new float[row.Users * row.Users * KdlFeatures.PerPair * Width];
             fixed (
                 float* t = tokens,
                     p = pairs
@@ -95,10 +93,8 @@ internal sealed unsafe class FeatureMapping : CustomMappingFactory<ChannelRow, F
                 _kept.Value.Features.Compute(lanes.H, lanes.Problem.Leakage(lanes.H), t, p, Width);
             }
 
-            (columns.KdlTokens, columns.KdlPairs) = (
-                [.. tokens.Where((_, i) => i % Width == 0)],
-                [.. pairs.Where((_, i) => i % Width == 0)]
-            );
+            columns.KdlTokens = [.. tokens.Where((_, i) => i % Width == 0)];
+            columns.KdlPairs = [.. pairs.Where((_, i) => i % Width == 0)];
         };
 }
 
@@ -151,7 +147,8 @@ internal sealed unsafe class NetworkMapping
                 Tile.Store(w, 1, problem.Users, problem.Waveguides, true, Math.Sqrt(problem.Link.PowerWatts), target);
             }
 
-            (result.Beamformers, result.Rates) = (beamformers.Data, new double[problem.Users]);
+            result.Beamformers = beamformers.Data;
+            result.Rates = new double[problem.Users];
             meter.Measure(lanes.Channel, beamformers, 0, 1, result.Rates);
             result.SumRate = result.Rates.Sum();
         }

@@ -6,8 +6,8 @@ namespace PassML.Inference;
 /// </summary>
 internal readonly struct Aim(SearchSpace space, int waveguide, Position target)
 {
-    private readonly double _index = space.Scenario.Waveguides.EffectiveIndex,
-        _wavelength = space.Scenario.Wavelength;
+    private readonly double _index = space.Scenario.Waveguides.EffectiveIndex;
+    private readonly double _wavelength = space.Scenario.Wavelength;
     private readonly double _across =
         Math.Pow(space.Scenario.WaveguideY(waveguide) - target.Y, 2) + Math.Pow(space.Clearance, 2);
 
@@ -27,11 +27,13 @@ internal readonly struct Aim(SearchSpace space, int waveguide, Position target)
     /// <summary>|Σ exp(−jφ)|²: how well the antennas add up at the target.</summary>
     public double Coherence(ReadOnlySpan<double> antennas)
     {
-        (double re, double im) = (0, 0);
+        double re = 0;
+        double im = 0;
         foreach (double x in antennas)
         {
             (double sin, double cos) = double.SinCosPi(2 * Cycles(x));
-            (re, im) = (re + cos, im + sin);
+            re = re + cos;
+            im = im + sin;
         }
 
         return re * re + im * im;
@@ -41,8 +43,8 @@ internal readonly struct Aim(SearchSpace space, int waveguide, Position target)
     public void Focus(Span<double> group, double centre, int skip)
     {
         Track track = space.Tracks[waveguide];
-        double slope = Slope(centre),
-            span = (group.Length - 1) * (Math.Max(1, Math.Ceiling(track.Step * slope)) + skip) / slope;
+        double slope = Slope(centre);
+        double span = (group.Length - 1) * (Math.Max(1, Math.Ceiling(track.Step * slope)) + skip) / slope;
         group[0] = track.Nearest(Math.Max(0, Math.Min(centre - span / 2, track.Length - span * 1.01)));
         for (int l = 1; l < group.Length; l++)
         {
@@ -54,11 +56,12 @@ internal readonly struct Aim(SearchSpace space, int waveguide, Position target)
     public double Next(double from, double phase)
     {
         Track track = space.Tracks[waveguide];
-        (double best, double bestScore) = (from, double.MinValue);
+        double best = from;
+        double bestScore = double.MinValue;
         for (int tried = 0; tried < 8 && double.IsFinite(track.AtOrAfter(from)); tried++)
         {
-            double ideal = Where(phase + Math.Ceiling(Cycles(from) - phase), from),
-                x = Math.Max(track.Nearest(ideal), track.AtOrAfter(from));
+            double ideal = Where(phase + Math.Ceiling(Cycles(from) - phase), from);
+            double x = Math.Max(track.Nearest(ideal), track.AtOrAfter(from));
             double score = double.CosPi(2 * (Cycles(x) - phase)) - 0.08 * tried;
             (best, bestScore, from) = score > bestScore ? (x, score, x) : (best, bestScore, x);
             from += 1e-3 * _wavelength;

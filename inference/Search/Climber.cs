@@ -15,9 +15,9 @@ internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
     {
         // The more work there is, the smaller the gains that are worth proving.
         int window = (int)Math.Clamp(6 * Math.Sqrt(work), 32, 8192);
-        long end = racer.Work + work,
-            gradientWork = 0,
-            start = racer.Work;
+        long end = racer.Work + work;
+        long gradientWork = 0;
+        long start = racer.Work;
         double[] candidate = new double[layout.Length];
         layout = [.. layout];
         while (racer.Work < end && !cancel.IsCancellationRequested)
@@ -64,7 +64,8 @@ internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
         double fine = space.Scenario.Wavelength * _rng.LogUniform(0.003, 0.04);
         double coarse = smoothed && _rng.Chance(0.7) ? space.Clearance * _rng.LogUniform(0.002, 0.03) : 0;
         double[] slopes = new double[layout.Length];
-        (Adam[] gaps, Adam[] centres) = (new Adam[layout.Length], new Adam[layout.Length]);
+        Adam[] gaps = new Adam[layout.Length];
+        Adam[] centres = new Adam[layout.Length];
         Range[] groups =
         [
             .. Enumerable
@@ -96,9 +97,9 @@ internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
 
     private struct Adam
     {
-        private double _mean,
-            _square,
-            _weight;
+        private double _mean;
+        private double _square;
+        private double _weight;
 
         public double Step(double slope)
         {

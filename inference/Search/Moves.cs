@@ -3,8 +3,8 @@ namespace PassML.Inference;
 /// <summary>The starts and the random changes that a search tries. A group is a run of antennas close enough to act as one array.</summary>
 internal sealed class Moves(SearchSpace space, Rng rng)
 {
-    private readonly double _wavelength = space.Scenario.Wavelength,
-        _height = space.Clearance;
+    private readonly double _wavelength = space.Scenario.Wavelength;
+    private readonly double _height = space.Clearance;
     private Rng _rng = rng;
 
     /// <summary>A layout of groups aimed at crowds, with the waveguides dealt out to the crowds at random or in order of y.</summary>
@@ -49,8 +49,8 @@ internal sealed class Moves(SearchSpace space, Rng rng)
     public void Change(double[] layout, IReadOnlyList<double[]> peers)
     {
         int n = _rng.Below(space.Waveguides);
-        Span<double> row = space.Row(layout, n),
-            group = row[GroupOf(row, _rng.Below(row.Length))];
+        Span<double> row = space.Row(layout, n);
+        Span<double> group = row[GroupOf(row, _rng.Below(row.Length))];
         switch (_rng.Below(space.Tracks[n].IsDiscrete ? 125 : 100))
         {
             case < 16:
@@ -145,8 +145,8 @@ internal sealed class Moves(SearchSpace space, Rng rng)
 
     private void Refocus(int n, Span<double> antennas)
     {
-        Position user = space.AnyUser(ref _rng),
-            target = _rng.Chance(0.3) ? user : space.CrowdNear(user, ref _rng);
+        Position user = space.AnyUser(ref _rng);
+        Position target = _rng.Chance(0.3) ? user : space.CrowdNear(user, ref _rng);
         double centre = _rng.Chance(0.2)
             ? _rng.Uniform(0, space.Tracks[n].Length)
             : target.X + _height * _rng.LogUniform(0.05, 2) * _rng.Normal();
@@ -156,7 +156,8 @@ internal sealed class Moves(SearchSpace space, Rng rng)
     /// <summary>Where a group points: at the sampled user for whom it adds up best, or at the crowd there.</summary>
     private Position Target(int n, ReadOnlySpan<double> group)
     {
-        (Position best, double most) = (default, -1);
+        Position best = default;
+        double most = -1;
         for (int i = 0; i < 24; i++)
         {
             Position user = space.AnyUser(ref _rng);
@@ -171,7 +172,9 @@ internal sealed class Moves(SearchSpace space, Rng rng)
     private void Carry(int from, int to, Span<double> group, double centre)
     {
         Position target = Target(from, group);
-        (Aim before, Aim after, double middle) = (new(space, from, target), new(space, to, target), Middle(group));
+        Aim before = new(space, from, target);
+        Aim after = new(space, to, target);
+        double middle = Middle(group);
         centre = Math.Clamp(centre, 0, space.Tracks[to].Length);
         foreach (ref double x in group)
         {
@@ -182,8 +185,10 @@ internal sealed class Moves(SearchSpace space, Rng rng)
     /// <summary>Stretches a group, which steers its beam, or curves its spacing, which widens the beam.</summary>
     private void Bend(Span<double> group)
     {
-        (double middle, double half) = (Middle(group), Math.Max((group[^1] - group[0]) / 2, 1e-9));
-        (double size, int power) = (_wavelength * _rng.LogUniform(0.02, 1) * _rng.Normal(), _rng.Chance(0.7) ? 1 : 2);
+        double middle = Middle(group);
+        double half = Math.Max((group[^1] - group[0]) / 2, 1e-9);
+        double size = _wavelength * _rng.LogUniform(0.02, 1) * _rng.Normal();
+        int power = _rng.Chance(0.7) ? 1 : 2;
         foreach (ref double x in group)
         {
             x += size * Math.Pow((x - middle) / half, power);
@@ -196,8 +201,11 @@ internal sealed class Moves(SearchSpace space, Rng rng)
         (int first, int length) = GroupOf(row, _rng.Below(row.Length)).GetOffsetAndLength(row.Length);
         int moved = first + (_rng.Chance(0.7) ? _rng.Below(2) * (length - 1) : _rng.Below(length));
         Span<double> group = row[GroupOf(row, _rng.Below(row.Length))];
-        (Aim aim, Track track, bool before) = (new(space, n, Target(n, group)), space.Tracks[n], _rng.Chance(0.5));
-        (double edge, int skip) = (before ? group[0] : group[^1], Skip());
+        Aim aim = new(space, n, Target(n, group));
+        Track track = space.Tracks[n];
+        bool before = _rng.Chance(0.5);
+        double edge = before ? group[0] : group[^1];
+        int skip = Skip();
         double behind = Math.Floor(aim.Cycles(edge - track.Step) - aim.Cycles(edge) - 1e-6) - skip;
         row[moved] =
             _rng.Chance(0.15) ? _rng.Uniform(0, track.Length)
@@ -237,10 +245,8 @@ internal sealed class Moves(SearchSpace space, Rng rng)
         do
         {
             ref double x = ref row[_rng.Below(row.Length)];
-            (bool forward, double to) = (
-                _rng.Chance(0.5),
-                _rng.Chance(0.4) ? track.Nearest(_rng.Uniform(0, track.Length)) : x
-            );
+            bool forward = _rng.Chance(0.5);
+            double to = _rng.Chance(0.4) ? track.Nearest(_rng.Uniform(0, track.Length)) : x;
             for (int hops = _rng.Below(4) + (to == x ? 1 : 0); hops > 0 && double.IsFinite(to); hops--)
             {
                 to = forward ? track.AtOrAfter(to + 1e-7) : track.AtOrBefore(to - 1e-7);

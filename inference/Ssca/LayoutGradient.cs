@@ -20,10 +20,10 @@ internal sealed unsafe class LayoutGradient : IGradient
     private readonly Problem _problem;
     private readonly Reception _reception;
     private readonly MaxMinRate? _maxMin;
-    private readonly Buffer<ComplexLane> _h,
-        _w,
-        _stored,
-        _upstream;
+    private readonly Buffer<ComplexLane> _h;
+    private readonly Buffer<ComplexLane> _w;
+    private readonly Buffer<ComplexLane> _stored;
+    private readonly Buffer<ComplexLane> _upstream;
     private readonly Buffer<Lane> _slopes;
 
     public LayoutGradient(Scenario scenario, Precoder precoder, GradientSource? source, int threads)
@@ -43,18 +43,15 @@ internal sealed unsafe class LayoutGradient : IGradient
             );
         }
 
-        (_channel, _problem) = (new(scenario, 1), new(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link));
-        (_block, _reception, _slopes) = (
-            new(_channel, 1),
-            new(_problem.Users, _problem.Waveguides),
-            new(_channel.Antennas)
-        );
-        (_h, _w, _stored, _upstream) = (
-            new(_problem.Entries),
-            new(_problem.Entries),
-            new(_problem.Entries),
-            new(_problem.Entries)
-        );
+        _channel = new(scenario, 1);
+        _problem = new(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link);
+        _block = new(_channel, 1);
+        _reception = new(_problem.Users, _problem.Waveguides);
+        _slopes = new(_channel.Antennas);
+        _h = new(_problem.Entries);
+        _w = new(_problem.Entries);
+        _stored = new(_problem.Entries);
+        _upstream = new(_problem.Entries);
         _maxMin = precoder == Precoder.MaxMin ? new(_problem) : null;
         _probes = new(threads, () => new(scenario, precoder));
         _ = _probes.First; // a precoder that does not support the objective says so now
@@ -65,8 +62,8 @@ internal sealed unsafe class LayoutGradient : IGradient
         Probe probe = _probes.First;
         if (_source == GradientSource.Exported)
         {
-            ChannelBatch channels = probe.Model.Compute(layout, users),
-                known = probe.Model.Estimate(channels);
+            ChannelBatch channels = probe.Model.Compute(layout, users);
+            ChannelBatch known = probe.Model.Estimate(channels);
             var exported = ExportedGradient.Compute((KdlPrecoder)_precoder, channels, known, _scenario.Link, _threads);
             BackFromEstimate(channels, known, exported.Through);
             return new(
@@ -77,8 +74,8 @@ internal sealed unsafe class LayoutGradient : IGradient
         }
 
         (double value, ChannelBatch h, BeamformerBatch w) = probe.Run(layout, users);
-        double[] direct = ToPositions(layout, users, WithFixedBeams(h, w)),
-            through = new double[direct.Length];
+        double[] direct = ToPositions(layout, users, WithFixedBeams(h, w));
+        double[] through = new double[direct.Length];
         if (_source == GradientSource.FiniteDifference)
         {
             // Small enough to cross few of the network's kinks, and still well above its single-precision rounding.
@@ -109,10 +106,11 @@ internal sealed unsafe class LayoutGradient : IGradient
         double kept = 1 - _scenario.CsiError;
         for (int row = 0; kept < 1 && row < slopes.Values.Length; row += slopes.Waveguides)
         {
-            Span<Complex> h = channels.Values.Slice(row, slopes.Waveguides),
-                estimate = known.Values[row..],
-                slope = slopes.Values[row..];
-            (double along, double power) = (0, Tiny);
+            Span<Complex> h = channels.Values.Slice(row, slopes.Waveguides);
+            Span<Complex> estimate = known.Values[row..];
+            Span<Complex> slope = slopes.Values[row..];
+            double along = 0;
+            double power = Tiny;
             for (int n = 0; n < h.Length; n++)
             {
                 along += (Complex.Conjugate(slope[n]) * (estimate[n] - kept * h[n])).Real;
@@ -227,10 +225,8 @@ internal sealed unsafe class LayoutGradient : IGradient
 
         public (double Value, ChannelBatch H, BeamformerBatch W) Run(Layout layout, UserBatch users)
         {
-            (ChannelBatch h, BeamformerBatch w) = (
-                Model.Compute(layout, users),
-                new(users.Drops, layout.Waveguides, users.Users)
-            );
+            ChannelBatch h = Model.Compute(layout, users);
+            BeamformerBatch w = new(users.Drops, layout.Waveguides, users.Users);
             double[] rates = new double[users.Drops * users.Users];
             _solver.Solve(Model.Estimate(h), w);
             _meter.Measure(h, w, 0, users.Drops, rates);

@@ -53,7 +53,8 @@ public static class Ssca
         CancellationToken cancel = default
     )
     {
-        (scenario, options) = (scenario.Validate(), options ?? new());
+        scenario = scenario.Validate();
+        options = options ?? new();
         double tau = options.Tau ?? Math.Pow(2 * Math.PI * scenario.Waveguides.EffectiveIndex / scenario.Wavelength, 2);
         ScenarioRules.Within(options.Iterations, 0, 10_000_000, "iterations");
         ScenarioRules.Within(options.BatchSize, 1, 1_000_000, "batch");
@@ -65,22 +66,21 @@ public static class Ssca
                     : Precoder.For(scenario.Link)
             );
         using IGradient gradient = IGradient.For(scenario, precoder, options.Gradient, options.Threads);
-        (Track[] tracks, DropSource drops) = (
-            Track.All(scenario),
-            new DropSource(scenario, options.Seed, DropPurpose.Search)
-        );
+        Track[] tracks = Track.All(scenario);
+        DropSource drops = new DropSource(scenario, options.Seed, DropPurpose.Search);
         Layout layout = options.Start?.Project(scenario) ?? Layout.Even(scenario);
 
         // On a grid or between keep-outs the iterate moves freely, and the layout is the feasible one nearest to it.
-        double[] x = layout.Positions.ToArray(),
-            fx = new double[x.Length],
-            fw = new double[x.Length],
-            target = new double[x.Length];
+        double[] x = layout.Positions.ToArray();
+        double[] fx = new double[x.Length];
+        double[] fw = new double[x.Length];
+        double[] target = new double[x.Length];
         double f = 0;
         List<PlacementStep> history = [];
         for (int t = 0; t < options.Iterations && !cancel.IsCancellationRequested; t++)
         {
-            (double rho, double gamma) = (Math.Min(1, 10 / Math.Pow(10 + t, 0.9)), 15.0 / (15 + t));
+            double rho = Math.Min(1, 10 / Math.Pow(10 + t, 0.9));
+            double gamma = 15.0 / (15 + t);
             (double value, double[] direct, double[] through) = gradient.At(
                 layout,
                 drops.Draw(options.BatchSize, (long)t * options.BatchSize)

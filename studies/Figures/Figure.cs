@@ -23,9 +23,11 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
                 .DistinctBy(item => item.LabelText),
         ];
         using SKFont font = new(Fonts.GetTypeface(EmbeddedFont.Family, false, false), 14);
-        (int width, int top) = (columns * panelWidth, (panels.Count + columns - 1) / columns * panelHeight);
+        int width = columns * panelWidth;
+        int top = (panels.Count + columns - 1) / columns * panelHeight;
         List<(LegendItem Item, float X, float Y)> keys = [];
-        (float x, float y) = (60, top + 10);
+        float x = 60;
+        float y = top + 10;
         foreach (LegendItem item in legend)
         {
             float length = 56 + font.MeasureText(item.LabelText);
@@ -72,8 +74,8 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
 
     private static void PaintKey(SKCanvas canvas, SKFont font, LegendItem item, float x, float y)
     {
-        bool line = item.LineWidth > 0 && item.LineColor.A > 0,
-            dot = item.MarkerSize > 0 && item.MarkerShape != MarkerShape.None;
+        bool line = item.LineWidth > 0 && item.LineColor.A > 0;
+        bool dot = item.MarkerSize > 0 && item.MarkerShape != MarkerShape.None;
         using SKPathEffect? dashes =
             line && item.LinePattern.Name != LinePattern.Solid.Name ? SKPathEffect.CreateDash([6, 4], 0) : null;
         using SKPaint paint = new()
@@ -87,7 +89,9 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
         };
         if (line)
         {
-            (paint.StrokeWidth, paint.PathEffect, paint.IsStroke) = (2.5f, dashes, true);
+            paint.StrokeWidth = 2.5f;
+            paint.PathEffect = dashes;
+            paint.IsStroke = true;
             canvas.DrawLine(x, y, x + 28, y, paint);
         }
         else if (dot)

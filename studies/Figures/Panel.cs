@@ -57,7 +57,8 @@ internal static class Panel
         }
 
         Scatter curve = plot.Add.Scatter(x, y, Colour(series));
-        (curve.LegendText, curve.LineWidth) = (Printable(label), 2);
+        curve.LegendText = Printable(label);
+        curve.LineWidth = 2;
         (curve.MarkerShape, curve.MarkerSize) = errors is null
             ? (MarkerShape.None, 0)
             : (Markers[series % Markers.Length], 7);

@@ -15,8 +15,8 @@ internal sealed class PlanFigures(Plan plan)
         "user-rates",
         "placement-error",
     ];
-    private const int Wide = 960,
-        MostGroups = 256;
+    private const int Wide = 960;
+    private const int MostGroups = 256;
     private readonly Scenario _scenario = plan.Scenario;
     private readonly RoomView _room = new(plan.Scenario, plan.Options.Search.Seed);
 
@@ -63,11 +63,9 @@ internal sealed class PlanFigures(Plan plan)
                 x.Select(_ => (double)-row).ToArray(),
                 Panel.Colour(1)
             );
-            (antennas.MarkerShape, antennas.MarkerSize, antennas.LineColor) = (
-                MarkerShape.FilledDiamond,
-                11,
-                Colors.Gray
-            );
+            antennas.MarkerShape = MarkerShape.FilledDiamond;
+            antennas.MarkerSize = 11;
+            antennas.LineColor = Colors.Gray;
         }
 
         plot.Axes.Left.SetTicks(

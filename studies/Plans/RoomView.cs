@@ -9,9 +9,9 @@ namespace PassML.Studies;
 /// <summary>The room from above.</summary>
 internal sealed class RoomView(Scenario scenario, long seed)
 {
-    private const int Cells = 12_000,
-        SamplesPerCell = 16,
-        UsersShown = 600;
+    private const int Cells = 12_000;
+    private const int SamplesPerCell = 16;
+    private const int UsersShown = 600;
     private readonly Area _area = scenario.Area;
     private readonly UserBatch _sample = Sample(scenario, seed);
 
@@ -41,17 +41,16 @@ internal sealed class RoomView(Scenario scenario, long seed)
             users.Select(user => user.Y).ToArray(),
             Panel.Colour(0).WithAlpha(0.45)
         );
-        (dots.MarkerSize, dots.LegendText) = (4, "users (a sample)");
+        dots.MarkerSize = 4;
+        dots.LegendText = "users (a sample)";
         DrawHardware(plot, layout, Color.FromHex("#555555"));
         foreach ((int n, double[] x) in Groups(layout).Where(group => group.X.Length > 1))
         {
             Text count = plot.Add.Text($"×{x.Length}", x.Average(), scenario.WaveguideY(n));
-            (count.LabelFontSize, count.LabelAlignment, count.OffsetY, count.LabelBackgroundColor) = (
-                13,
-                Alignment.LowerCenter,
-                -8,
-                Colors.White.WithAlpha(0.8)
-            );
+            count.LabelFontSize = 13;
+            count.LabelAlignment = Alignment.LowerCenter;
+            count.OffsetY = -8;
+            count.LabelBackgroundColor = Colors.White.WithAlpha(0.8);
         }
 
         return plot;
@@ -69,14 +68,13 @@ internal sealed class RoomView(Scenario scenario, long seed)
                 {
                     Plot plot = Floor(item.Title);
                     Heatmap map = plot.Add.Heatmap(maps[i]);
-                    (map.Rectangle, map.FlipVertically, map.Colormap) = (
-                        new CoordinateRect(0, _area.Length, 0, _area.Width),
-                        true,
-                        new ScottPlot.Colormaps.Viridis()
-                    );
+                    map.Rectangle = new CoordinateRect(0, _area.Length, 0, _area.Width);
+                    map.FlipVertically = true;
+                    map.Colormap = new ScottPlot.Colormaps.Viridis();
                     map.ManualRange = new(Math.Floor(sorted[sorted.Length / 50]), Math.Floor(sorted[^1]) + 1);
                     ScottPlot.Panels.ColorBar bar = plot.Add.ColorBar(map);
-                    (bar.Label, bar.LabelStyle.FontSize) = ("SNR of a lone user (dB)", 14);
+                    bar.Label = "SNR of a lone user (dB)";
+                    bar.LabelStyle.FontSize = 14;
                     DrawObstacles(plot, Colors.White.WithAlpha(0.15), labelled: false);
                     DrawHardware(plot, item.Layout, Color.FromHex("#BBBBBB"));
                     return plot;
@@ -107,8 +105,8 @@ internal sealed class RoomView(Scenario scenario, long seed)
     /// <summary>The mean power over points in each cell, since it ripples within a wavelength.</summary>
     private double[,] Snr(Layout layout, int threads)
     {
-        int columns = (int)Math.Clamp(Math.Sqrt(Cells * _area.Length / _area.Width), 20, 400),
-            rows = Math.Clamp(Cells / columns, 20, 400);
+        int columns = (int)Math.Clamp(Math.Sqrt(Cells * _area.Length / _area.Width), 20, 400);
+        int rows = Math.Clamp(Cells / columns, 20, 400);
         ChannelModel model = new(
             scenario with
             {
@@ -185,7 +183,9 @@ internal sealed class RoomView(Scenario scenario, long seed)
             .. Enumerable.Range(0, layout.Positions.Length).Select(i => scenario.WaveguideY(i / layout.Antennas)),
         ];
         Scatter antennas = plot.Add.ScatterPoints(layout.Positions.ToArray(), y, Panel.Colour(1));
-        (antennas.MarkerShape, antennas.MarkerSize, antennas.LegendText) = (MarkerShape.FilledDiamond, 12, "antennas");
+        antennas.MarkerShape = MarkerShape.FilledDiamond;
+        antennas.MarkerSize = 12;
+        antennas.LegendText = "antennas";
     }
 
     private void DrawObstacles(Plot plot, Color fill, bool labelled)
@@ -213,12 +213,10 @@ internal sealed class RoomView(Scenario scenario, long seed)
                 _ => [],
             };
             Polygon shape = plot.Add.Polygon(outline);
-            (shape.FillColor, shape.LineColor, shape.LineWidth, shape.LegendText) = (
-                fill,
-                Color.FromHex("#8A7A5C"),
-                1,
-                labelled ? "obstacle" : ""
-            );
+            shape.FillColor = fill;
+            shape.LineColor = Color.FromHex("#8A7A5C");
+            shape.LineWidth = 1;
+            shape.LegendText = labelled ? "obstacle" : "";
             if (labelled && obstacle.Name is { } name)
             {
                 Text label = plot.Add.Text(
@@ -226,7 +224,8 @@ internal sealed class RoomView(Scenario scenario, long seed)
                     outline.Average(corner => corner.X),
                     outline.Average(corner => corner.Y)
                 );
-                (label.LabelFontSize, label.LabelAlignment) = (11, Alignment.MiddleCenter);
+                label.LabelFontSize = 11;
+                label.LabelAlignment = Alignment.MiddleCenter;
             }
         }
     }

@@ -30,8 +30,8 @@ internal sealed record SweepPoint(SweepCell Cell, Design Design, long Seed, stri
 /// <summary>A grid over scenario fields, methods and seeds.</summary>
 internal sealed class Sweep
 {
-    private const int Version = 1,
-        MostPoints = 100_000;
+    private const int Version = 1;
+    private const int MostPoints = 100_000;
 
     private Sweep(JsonTree root, string? folder, long? onlySeed)
     {
@@ -75,11 +75,9 @@ internal sealed class Sweep
             onlySeed is { } one ? [one]
             : root["seeds"] is { } stated ? [.. Some(stated).Select(seed => seed.Long).Distinct()]
             : [1];
-        (Drops, Effort, Iterations) = (
-            root["drops"]?.Long ?? 10_000,
-            root["effort"]?.Number ?? 1,
-            root["iterations"]?.Integer ?? new SscaOptions().Iterations
-        );
+        Drops = root["drops"]?.Long ?? 10_000;
+        Effort = root["effort"]?.Number ?? 1;
+        Iterations = root["iterations"]?.Integer ?? new SscaOptions().Iterations;
         root.Locate(() =>
         {
             ScenarioRules.Within(Drops, 1, Limits.Drops, "drops");

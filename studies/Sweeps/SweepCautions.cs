@@ -44,7 +44,8 @@ internal static class SweepCautions
     {
         static bool AreUnlike(SweepRow first, SweepRow second)
         {
-            (Design a, Design b) = (first.Point.Design, second.Point.Design);
+            Design a = first.Point.Design;
+            Design b = second.Point.Design;
             bool sameAntennas = a.Place == b.Place && a.AtEdge == b.AtEdge;
             return first.Precoder != second.Precoder && !sameAntennas && !(a.StatesPrecoder && b.StatesPrecoder);
         }

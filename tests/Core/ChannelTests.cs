@@ -87,8 +87,8 @@ public class ChannelTests
         [
             .. EvenChannels(room with { RicianFactorDb = 6 }, 40_000).Values.ToArray().Select(h => h / clear),
         ];
-        double direct = Math.Pow(faded.Average(h => h.Real), 2),
-            total = Power(faded) / faded.Length;
+        double direct = Math.Pow(faded.Average(h => h.Real), 2);
+        double total = Power(faded) / faded.Length;
         Assert.Equal(1, total, 0.015);
         Assert.Equal(6, 10 * Math.Log10(direct / (total - direct)), 0.15);
     }
@@ -116,8 +116,8 @@ public class ChannelTests
     public void The_estimate_misses_the_stated_share_of_the_power()
     {
         Scenario room = Room() with { CsiError = 0.1 };
-        ChannelBatch channels = EvenChannels(room, 10_000),
-            known = new ChannelModel(room).Estimate(channels);
+        ChannelBatch channels = EvenChannels(room, 10_000);
+        ChannelBatch known = new ChannelModel(room).Estimate(channels);
         Assert.Equal(
             0.1,
             channels.Data.Zip(known.Data, (a, b) => (a - b) * (a - b)).Sum() / Power(channels.Values),

@@ -23,10 +23,8 @@ public class LayoutTests : InFolder
         Gen.Select(Positions, Positions)
             .Seeded(300, pair =>
             {
-                (Layout nearest, Layout other) = (
-                    new Layout(1, 6, pair.Item1).Project(room),
-                    new Layout(1, 6, pair.Item2).Project(room)
-                );
+                Layout nearest = new Layout(1, 6, pair.Item1).Project(room);
+                Layout other = new Layout(1, 6, pair.Item2).Project(room);
                 Assert.True(nearest.IsFeasible(room));
                 AssertClose(nearest.Positions.ToArray(), nearest.Project(room).Positions.ToArray(), 1e-14);
 

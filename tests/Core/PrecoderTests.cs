@@ -85,7 +85,8 @@ public class PrecoderTests
     public void Relabelling_users_relabels_their_rates(string name)
     {
         int[] order = [3, 0, 4, 1, 2];
-        (ChannelBatch channels, ChannelBatch shuffled) = (Rayleigh(40, 5, 5, 15), new ChannelBatch(40, 5, 5));
+        ChannelBatch channels = Rayleigh(40, 5, 5, 15);
+        ChannelBatch shuffled = new ChannelBatch(40, 5, 5);
         for (int row = 0; row < 200; row++)
         {
             channels[row / 5].Slice(5 * order[row % 5], 5).CopyTo(shuffled[row / 5][(5 * (row % 5))..]);
@@ -100,7 +101,8 @@ public class PrecoderTests
     [MemberData(nameof(Names))]
     public void Threads_and_the_single_drop_call_give_the_same_result(string name)
     {
-        (Precoder precoder, ChannelBatch channels) = (Methods.Named(name), Rayleigh(700, 4, 3, 20));
+        Precoder precoder = Methods.Named(name);
+        ChannelBatch channels = Rayleigh(700, 4, 3, 20);
         BeamformerBatch alone = precoder.Solve(channels, Unit, threads: 1);
         Assert.Equal(alone.Data, precoder.Solve(channels, Unit, threads: 3).Data);
 
@@ -175,7 +177,8 @@ public class PrecoderTests
     [InlineData("best")]
     public void Weights_raise_the_weighted_sum_rate(string name)
     {
-        (ChannelBatch channels, Link weighted) = (Rayleigh(300, 4, 4, 12), Unit with { Weights = [5, 1, 1, 0] });
+        ChannelBatch channels = Rayleigh(300, 4, 4, 12);
+        Link weighted = Unit with { Weights = [5, 1, 1, 0] };
         double Score(Link link) =>
             Metrics
                 .Rates(channels, Methods.Named(name).Solve(channels, link), 30)
@@ -191,8 +194,8 @@ public class PrecoderTests
     public void Allowing_for_the_csi_error_beats_ignoring_it(string name)
     {
         Scenario room = Room() with { CsiError = 0.05 };
-        ChannelBatch channels = EvenChannels(room, 2000),
-            known = new ChannelModel(room).Estimate(channels);
+        ChannelBatch channels = EvenChannels(room, 2000);
+        ChannelBatch known = new ChannelModel(room).Estimate(channels);
         double Rate(Link link) =>
             Metrics.SumRates(channels, Methods.Named(name).Solve(known, link), room.NoiseDbm).Average();
         Assert.True(Rate(room.Link) > 1.03 * Rate(room.Link with { CsiError = 0 }));

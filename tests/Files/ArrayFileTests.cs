@@ -140,11 +140,10 @@ public class ArrayFileTests : InFolder
         Gen.Select(Gen.Int[1, 9], Gen.Int[1, 4], Gen.Int[1, 4], Gen.Int[1, 3])
             .Seeded(15, (drops, users, waveguides, antennas) =>
             {
-                (Scenario room, string path) = (Room(users, waveguides, antennas), In($"table.{extension}"));
-                (UserBatch positions, ChannelBatch channels) = (
-                    new DropSource(room).Draw(drops),
-                    EvenChannels(room, drops)
-                );
+                Scenario room = Room(users, waveguides, antennas);
+                string path = In($"table.{extension}");
+                UserBatch positions = new DropSource(room).Draw(drops);
+                ChannelBatch channels = EvenChannels(room, drops);
                 BeamformerBatch w = Precoder.Rzf.Solve(channels, room.Link);
                 positions.Save(path);
                 Assert.Equal(positions.Data, UserBatch.Load(path, users).Data);
@@ -235,7 +234,8 @@ public class ArrayFileTests : InFolder
     [Fact]
     public void A_failed_write_leaves_the_earlier_files_and_nothing_else()
     {
-        (string first, string second) = (Write("a.csv", "earlier"), Write("b.csv", "earlier"));
+        string first = Write("a.csv", "earlier");
+        string second = Write("b.csv", "earlier");
         IOException error = Assert.Throws<IOException>(() =>
             OutputSet.Write(
                 new(first, stream => stream.WriteByte(1)),

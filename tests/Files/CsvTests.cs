@@ -62,11 +62,10 @@ public class CsvTests : InFolder
     [Fact]
     public void The_locale_changes_nothing()
     {
-        (CultureInfo before, var comma) = (
-            CultureInfo.CurrentCulture,
-            (CultureInfo)CultureInfo.InvariantCulture.Clone()
-        );
-        (comma.NumberFormat.NumberDecimalSeparator, comma.NumberFormat.NumberGroupSeparator) = (",", ".");
+        CultureInfo before = CultureInfo.CurrentCulture;
+        var comma = (CultureInfo)CultureInfo.InvariantCulture.Clone();
+        comma.NumberFormat.NumberDecimalSeparator = ",";
+        comma.NumberFormat.NumberGroupSeparator = ".";
         CultureInfo.CurrentCulture = comma;
         try
         {

@@ -33,11 +33,9 @@ public class SearchTests
         [
             .. from a in points from b in points from c in points where a < b && b < c select new[] { a, b, c },
         ];
-        (ChannelModel model, UserBatch users, ChannelBatch all) = (
-            new(room),
-            new DropSource(room).Draw(1),
-            new(choices.Length * choices.Length, 2, 2)
-        );
+        ChannelModel model = new(room);
+        UserBatch users = new DropSource(room).Draw(1);
+        ChannelBatch all = new(choices.Length * choices.Length, 2, 2);
         Enumerable
             .Range(0, all.Drops)
             .ToList()

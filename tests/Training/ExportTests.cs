@@ -43,17 +43,13 @@ public class ExportTests
     )
     {
         using DisposeScope scope = torch.NewDisposeScope();
-        (ChannelBatch channels, Link link) = (
-            Rayleigh(11, users, waveguides, snrDb),
-            Unit with
-            {
-                CsiError = csiError,
-            }
-        );
+        ChannelBatch channels = Rayleigh(11, users, waveguides, snrDb);
+        Link link = Unit with { CsiError = csiError };
         TrainedKdl trained = TrainedKdl.From(KdlModel.For(link));
         ComplexTensor Leaf() =>
             TorchTensor.From(channels).Map(part => new TorchTensor(TorchTensor.Of(part).clone().requires_grad_()));
-        (ComplexTensor h, ComplexTensor known) = (Leaf(), Leaf());
+        ComplexTensor h = Leaf();
+        ComplexTensor known = Leaf();
         Weights weights = new Parameters(trained.Network, sameTokens: true).On(
             torch.tensor(trained.Values).to_type(torch.float64)
         );
@@ -95,7 +91,8 @@ public class ExportTests
         using InferenceSession session = new(TrainedKdl.From(KdlModel.Pretrained).Standalone(users, waveguides));
         for (int snrDb = -10; snrDb <= 70; snrDb += 20)
         {
-            (ChannelBatch channels, Link link) = (Rayleigh(50, users, waveguides, snrDb - 110), new Link(20, -90));
+            ChannelBatch channels = Rayleigh(50, users, waveguides, snrDb - 110);
+            Link link = new Link(20, -90);
             channels.Row(0, 0).CopyTo(channels.Row(0, users - 1)); // two users at one spot
             NamedOnnxValue Input(string name, IEnumerable<double> values, params int[] shape) =>
                 NamedOnnxValue.CreateFromTensor(

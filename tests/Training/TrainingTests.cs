@@ -54,7 +54,8 @@ public class TrainingTests : InFolder
                 : new CoordinateLearner((Learner)kind, room, Small);
         using Trainer trainer = new(learner, Small, OptimiserState.Initial(learner.Parameters, 1));
         trainer.Advance();
-        (long live, float[] before) = (DisposeScopeManager.Statistics.ThreadTotalLiveCount, trainer.State.Values);
+        long live = DisposeScopeManager.Statistics.ThreadTotalLiveCount;
+        float[] before = trainer.State.Values;
         Enumerable.Range(0, 5).ToList().ForEach(_ => trainer.Advance());
         Assert.InRange(trainer.Validate(), 0.1, 40);
         Assert.Equal(live, DisposeScopeManager.Statistics.ThreadTotalLiveCount);

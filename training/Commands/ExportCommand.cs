@@ -55,7 +55,8 @@ internal static class ExportCommand
 
     private static void Run(Call call)
     {
-        (string path, bool standalone) = (call.Get(Out), call.Get(Standalone));
+        string path = call.Get(Out);
+        bool standalone = call.Get(Standalone);
         string? checkpoint =
             call.Get(From) is { } from && Directory.Exists(from)
                 ? Path.Combine(from, Checkpoint.FileName)

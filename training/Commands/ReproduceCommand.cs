@@ -32,7 +32,8 @@ internal static class ReproduceCommand
 
     private static void Run(Call call)
     {
-        (string folder, bool quick) = (call.Get(Options.OutFolder), call.Get(Quick));
+        string folder = call.Get(Options.OutFolder);
+        bool quick = call.Get(Quick);
         string[] files = [.. Files.Select(name => Path.Combine(folder, name))];
         call.Protect(files, null);
         call.Stages.Do("convergence", new ConvergenceStudy(folder, quick ? 15 : 30, quick ? 40 : 100, call.Seed).Run);

@@ -109,7 +109,8 @@ internal static class TrainCommand
     private static void Run(Call call)
     {
         Scenario? scenario = call.Get(Room) is { } path ? Scenario.Load(path) : null;
-        (string folder, string[] data) = (call.Get(Options.OutFolder), call.Get(Data) ?? []);
+        string folder = call.Get(Options.OutFolder);
+        string[] data = call.Get(Data) ?? [];
         call.Protect(TrainingRun.Outputs(folder), scenario, [call.Get(Room), .. data]);
         TrainingSettings settings = Settings(call, scenario);
         call.RequireAxesOf(TableKind.Channels);

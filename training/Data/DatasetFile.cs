@@ -29,8 +29,8 @@ internal sealed record DatasetFile(ChannelBatch Training, ChannelBatch Validatio
 
         ChannelBatch Collect(IDataView rows)
         {
-            int count = rows.GetColumn<int>(nameof(ChannelRow.Users)).Count(),
-                next = 0;
+            int count = rows.GetColumn<int>(nameof(ChannelRow.Users)).Count();
+            int next = 0;
             ChannelBatch part =
                 count > 0
                     ? new(count, all.Users, all.Waveguides)

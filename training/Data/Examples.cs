@@ -44,8 +44,8 @@ internal sealed class Examples(
         {
             // The mean SNR of a user who had all the power: mostly what rooms have, sometimes far beyond.
             Span<double> h = channels.Data.AsSpan(drop * channels.Width, channels.Width);
-            double snrDb = rng.Chance(0.6) ? rng.Uniform(10, 45) : rng.Uniform(-15, 90),
-                power = Simd.Tiny;
+            double snrDb = rng.Chance(0.6) ? rng.Uniform(10, 45) : rng.Uniform(-15, 90);
+            double power = Simd.Tiny;
             foreach (double part in h)
             {
                 power += part * part / channels.Users;
@@ -178,7 +178,8 @@ internal sealed class Examples(
 
     private ChannelBatch InScenario(Scenario room, long number, ref Rng rng)
     {
-        (ChannelModel model, LayoutSampler layouts) = (new(room, threads: 1), new(room));
+        ChannelModel model = new(room, threads: 1);
+        LayoutSampler layouts = new(room);
         ChannelBatch channels = new(settings.Batch, room.Users.Count, room.Waveguides.Count);
         for (int first = 0; first < channels.Drops; first += Run)
         {

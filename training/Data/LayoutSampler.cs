@@ -37,10 +37,8 @@ internal sealed class LayoutSampler(Scenario scenario)
                 : (row.Length + 1) / 2;
             for (int first = 0; first < row.Length; first += size)
             {
-                (double start, double gap) = (
-                    scenario.Area.Length * rng.Uniform(middle - reach, middle + reach),
-                    scenario.Wavelength * rng.LogUniform(0.5, 2)
-                );
+                double start = scenario.Area.Length * rng.Uniform(middle - reach, middle + reach);
+                double gap = scenario.Wavelength * rng.LogUniform(0.5, 2);
                 for (int l = first; l < Math.Min(row.Length, first + size); l++)
                 {
                     row[l] = start + (l - first) * gap;

@@ -61,8 +61,8 @@ internal sealed record TrainedKdl(Transformer Network, float[] Values, bool CsiA
     public byte[] Forward()
     {
         OnnxGraph graph = new(doubles: false);
-        Tensor tokens = graph.Input(KdlKernel.Inputs[0], "users", Network.Features, "batch"),
-            pairs = graph.Input(KdlKernel.Inputs[1], "users", "users", Network.PairFeatures, "batch");
+        Tensor tokens = graph.Input(KdlKernel.Inputs[0], "users", Network.Features, "batch");
+        Tensor pairs = graph.Input(KdlKernel.Inputs[1], "users", "users", Network.PairFeatures, "batch");
         Decision decision = Kdl.Decide(Network.Forward(On(graph), tokens, tokens, pairs));
         foreach (
             (string name, Tensor output) in KdlKernel.Outputs.Zip([decision.Lambda, decision.Rho, decision.Caution])
@@ -104,7 +104,8 @@ internal sealed record TrainedKdl(Transformer Network, float[] Values, bool CsiA
         Tensor Part(string name) => graph.Input(name, "batch", users, waveguides).Swap(0, 2).Swap(0, 1);
         static Tensor Amplitude(Tensor decibels) => (decibels * (Math.Log(10) / 20)).Exp();
         ComplexTensor h = new(Part("channel_re"), Part("channel_im"));
-        (Tensor power, Tensor noise) = (PerDrop("power_dbm"), PerDrop("noise_dbm"));
+        Tensor power = PerDrop("power_dbm");
+        Tensor noise = PerDrop("noise_dbm");
         ComplexTensor w =
             Kdl.Precode(
                 Network,

@@ -41,8 +41,8 @@ internal sealed record Checkpoint(
         }
 
         root.RequireVersion(Version);
-        JsonTree body = root.Need("run"),
-            json = body.Need("settings");
+        JsonTree body = root.Need("run");
+        JsonTree json = body.Need("settings");
         if (root.Need("checksum").Text != Checksum(body))
         {
             throw root.Need("checksum").Error("does not match, so the checkpoint is corrupt");

@@ -17,13 +17,13 @@ internal sealed unsafe class ExampleLanes
     /// <summary>One true channel says little about which choice is better on average, so an estimate is judged on this many.</summary>
     private const int PlausibleChannels = 12;
     private readonly Problem _problem;
-    private readonly Buffer<ComplexLane> _true,
-        _known,
-        _w,
-        _plausible;
-    private readonly Buffer<Lane> _served,
-        _chosen,
-        _shares;
+    private readonly Buffer<ComplexLane> _true;
+    private readonly Buffer<ComplexLane> _known;
+    private readonly Buffer<ComplexLane> _w;
+    private readonly Buffer<ComplexLane> _plausible;
+    private readonly Buffer<Lane> _served;
+    private readonly Buffer<Lane> _chosen;
+    private readonly Buffer<Lane> _shares;
     private readonly KdlFeatures _features;
     private readonly UserSelector _selector;
     private readonly RzfKernel _rzf;
@@ -33,26 +33,20 @@ internal sealed unsafe class ExampleLanes
 
     public ExampleLanes(Example example)
     {
-        (_drops, _problem) = (
-            example.Channels.Drops,
-            new(example.Channels.Users, example.Channels.Waveguides, example.Link)
-        );
-        (_true, _known, _w) = (
-            new(Blocks(_drops) * _problem.Entries),
-            new(Blocks(_drops) * _problem.Entries),
-            new(_problem.Entries)
-        );
-        (_served, _chosen, _shares, _features) = (
-            new(_problem.Users),
-            new(_problem.Users),
-            new(_problem.Users),
-            new(_problem)
-        );
-        (_selector, _rzf, _reception) = (new(_problem), new(_problem), new(_problem.Users, _problem.Waveguides));
-        (_plausible, _rng) = (
-            new((example.CsiError > 0 ? PlausibleChannels : 1) * _problem.Entries),
-            new(example.Channels.Origin.Key, -5)
-        );
+        _drops = example.Channels.Drops;
+        _problem = new(example.Channels.Users, example.Channels.Waveguides, example.Link);
+        _true = new(Blocks(_drops) * _problem.Entries);
+        _known = new(Blocks(_drops) * _problem.Entries);
+        _w = new(_problem.Entries);
+        _served = new(_problem.Users);
+        _chosen = new(_problem.Users);
+        _shares = new(_problem.Users);
+        _features = new(_problem);
+        _selector = new(_problem);
+        _rzf = new(_problem);
+        _reception = new(_problem.Users, _problem.Waveguides);
+        _plausible = new((example.CsiError > 0 ? PlausibleChannels : 1) * _problem.Entries);
+        _rng = new(example.Channels.Origin.Key, -5);
         fixed (
             Complex* h = example.Channels.Values,
                 known = example.Known.Values
@@ -66,11 +60,10 @@ internal sealed unsafe class ExampleLanes
     /// <summary>Tokens [K, 20, B], pairs [K, K, 4, B] and leakage [K, 1, B].</summary>
     public (Tensor Tokens, Tensor Pairs, Tensor Leakage) Features()
     {
-        (int users, int padded) = (_problem.Users, Blocks(_drops) * Width);
-        (float[] tokens, float[] pairs) = (
-            new float[users * KdlFeatures.PerUser * padded],
-            new float[users * users * KdlFeatures.PerPair * padded]
-        );
+        int users = _problem.Users;
+        int padded = Blocks(_drops) * Width;
+        float[] tokens = new float[users * KdlFeatures.PerUser * padded];
+        float[] pairs = new float[users * users * KdlFeatures.PerPair * padded];
         double[] leakage = new double[users * _drops];
         fixed (
             float* t = tokens,
@@ -104,15 +97,14 @@ internal sealed unsafe class ExampleLanes
     [MethodImpl(Hot)]
     public Alternatives Judge(double[] duals)
     {
-        (int users, int count) = (_problem.Users, _problem.Users + 3);
-        (double[] changes, double[] gains, double[] teacher, double[] scale) = (
-            new double[count * duals.Length],
-            new double[count * _drops],
-            new double[duals.Length],
-            new double[_drops]
-        );
-        Lane* served = _served,
-            chosen = _chosen;
+        int users = _problem.Users;
+        int count = _problem.Users + 3;
+        double[] changes = new double[count * duals.Length];
+        double[] gains = new double[count * _drops];
+        double[] teacher = new double[duals.Length];
+        double[] scale = new double[_drops];
+        Lane* served = _served;
+        Lane* chosen = _chosen;
         for (int block = 0; block < Blocks(_drops); block++)
         {
             Put(scale, 0, block, Max(_selector.Choose(_known.Pointer + block * _problem.Entries), All(1e-3)));

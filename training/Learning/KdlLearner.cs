@@ -15,8 +15,8 @@ internal sealed class KdlLearner(
     IReadOnlyList<Example> validation
 ) : ILearner
 {
-    private const double RegretWeight = 2,
-        TeacherWeight = 0.03;
+    private const double RegretWeight = 2;
+    private const double TeacherWeight = 0.03;
     private readonly Transformer _network = settings.Network();
 
     public Parameters Parameters { get; } = new(settings.Network(), sameTokens: true);
@@ -31,10 +31,10 @@ internal sealed class KdlLearner(
         // The gates' leaning towards each other choice is pulled up by what it would have gained, and down by what it would have lost.
         // Each drop counts relative to its own rate, or the high-SNR drops would drown the rest.
         Tensor leaning =
-                (others.Changes * decision.Gate.Swap(0, 1)).Sum(1) / (others.Changes * others.Changes).Sum(1).Floor(1),
-            gain = others.Gains / others.Scale;
-        Tensor regret = Logistic(leaning, gain.Relu(), (-gain).Relu()),
-            imitation = Logistic(decision.Gate, others.Teacher, 1 - others.Teacher);
+            (others.Changes * decision.Gate.Swap(0, 1)).Sum(1) / (others.Changes * others.Changes).Sum(1).Floor(1);
+        Tensor gain = others.Gains / others.Scale;
+        Tensor regret = Logistic(leaning, gain.Relu(), (-gain).Relu());
+        Tensor imitation = Logistic(decision.Gate, others.Teacher, 1 - others.Teacher);
         double trust = TeacherWeight * Math.Pow(1 - (double)step / settings.Steps, 2);
         return (regret * RegretWeight + imitation * trust - rate / others.Scale, TorchTensor.Values(rate).Average());
     }

@@ -27,8 +27,8 @@ internal static class Kdl
     /// <summary>Users with a positive gate are served, and always the one with the highest. λ and ϱ are softmaxes over them.</summary>
     public static Decision Decide(Tensor outputs)
     {
-        Tensor gate = outputs.Part(1, 0, 1),
-            odds = (outputs.Part(1, 1, 3).Squash(4) * 4).Exp();
+        Tensor gate = outputs.Part(1, 0, 1);
+        Tensor odds = (outputs.Part(1, 1, 3).Squash(4) * 4).Exp();
         Tensor shares = odds.Part(1, 0, 2) * gate.AtLeast(-(-gate.Max(0)).Relu());
         shares /= shares.Sum(0);
         return new(gate, shares.Part(1, 0, 1), shares.Part(1, 1, 1), odds.Part(1, 2, 1));
@@ -40,8 +40,8 @@ internal static class Kdl
     /// <summary>The columns of (I + Hᴴ diag(λ) H)⁻¹ Hᴴ, each scaled to its power.</summary>
     public static ComplexTensor Kkt(ComplexTensor h, Tensor duals, Tensor powers)
     {
-        ComplexTensor matched = h.Adjoint,
-            directions = matched.Times(h * duals).RegularisedInverse().Times(matched);
+        ComplexTensor matched = h.Adjoint;
+        ComplexTensor directions = matched.Times(h * duals).RegularisedInverse().Times(matched);
 
         // The floor keeps the square root differentiable for an unserved user.
         return directions * (powers.Swap(0, 1).Floor(1e-200) / directions.Power.Sum(0).Floor(1e-100)).Sqrt();
@@ -50,8 +50,8 @@ internal static class Kdl
     /// <summary>Σ log2(1 + SINR_k), [1, 1, B].</summary>
     public static Tensor SumRate(ComplexTensor h, ComplexTensor w)
     {
-        Tensor received = h.Times(w).Power,
-            own = received.Eye();
+        Tensor received = h.Times(w).Power;
+        Tensor own = received.Eye();
         return ((received * own).Sum(1) / ((received * (1 - own)).Sum(1) + 1) + 1).Log().Sum(0) * Reception.BitsPerNat;
     }
 
@@ -79,29 +79,29 @@ internal static class Kdl
     public static (Tensor Tokens, Tensor Pairs) Features(ComplexTensor h, Tensor leakage)
     {
         ComplexTensor gram = h.Times(h.Adjoint);
-        Tensor own = gram.Re.Eye(),
-            others = 1 - own,
-            users = own.Sum(0).Sum(1),
-            share = 1 / users;
-        Tensor dual = share / (leakage * (1 - share) + 1),
-            scale = dual.Sqrt();
+        Tensor own = gram.Re.Eye();
+        Tensor others = 1 - own;
+        Tensor users = own.Sum(0).Sum(1);
+        Tensor share = 1 / users;
+        Tensor dual = share / (leakage * (1 - share) + 1);
+        Tensor scale = dual.Sqrt();
         ComplexTensor inverse = (gram * (scale * scale.Swap(0, 1))).RegularisedInverse();
-        Tensor mse = (inverse.Re * own).Sum(1).Floor(KdlFeatures.SmallestMse),
-            power = (gram.Re * own).Sum(1) + KdlFeatures.WeakestGain;
-        Tensor rate = -mse.Log(),
-            strength = (power * dual).Log(),
-            alone = (power + 1).Log();
+        Tensor mse = (inverse.Re * own).Sum(1).Floor(KdlFeatures.SmallestMse);
+        Tensor power = (gram.Re * own).Sum(1) + KdlFeatures.WeakestGain;
+        Tensor rate = -mse.Log();
+        Tensor strength = (power * dual).Log();
+        Tensor alone = (power + 1).Log();
 
-        Tensor overlap = inverse.Power / (mse * mse.Swap(0, 1)) * others,
-            unexplained = (1 - overlap).Floor(KdlFeatures.LeastUnexplained);
+        Tensor overlap = inverse.Power / (mse * mse.Swap(0, 1)) * others;
+        Tensor unexplained = (1 - overlap).Floor(KdlFeatures.LeastUnexplained);
         Tensor freed = (1 / (mse.Swap(0, 1) * unexplained) - 1).Floor(0) * (users / (users - 1).Floor(1));
-        Tensor gain = (((freed + 1).Log() - rate.Swap(0, 1)) * others).Sum(1) - rate,
-            behind = gain - gain.Max(0);
-        Tensor harm = -unexplained.Log(),
-            lead = (gain.Swap(0, 1) - gain).Squash(0.1),
-            rival = lead * 0.5 + 0.5,
-            rivalHarm = (harm * rival).Sum(1),
-            zero = rate.Detach() * 0;
+        Tensor gain = (((freed + 1).Log() - rate.Swap(0, 1)) * others).Sum(1) - rate;
+        Tensor behind = gain - gain.Max(0);
+        Tensor harm = -unexplained.Log();
+        Tensor lead = (gain.Swap(0, 1) - gain).Squash(0.1);
+        Tensor rival = lead * 0.5 + 0.5;
+        Tensor rivalHarm = (harm * rival).Sum(1);
+        Tensor zero = rate.Detach() * 0;
 
         Tensor tokens = (strength * 0.1).Join(
             1,

@@ -13,8 +13,8 @@ internal sealed class Parameters
     public Parameters(Transformer network, bool sameTokens)
     {
         OnnxGraph graph = new(doubles: false);
-        Tensor source = graph.Input("source", "S", network.Features, "B"),
-            target = sameTokens ? source : graph.Input("target", "T", network.Features, "B");
+        Tensor source = graph.Input("source", "S", network.Features, "B");
+        Tensor target = sameTokens ? source : graph.Input("target", "T", network.Features, "B");
         Tensor Note(string name, int rows, int columns)
         {
             _matrices.Add(name, (Count, rows, columns));

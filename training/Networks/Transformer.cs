@@ -35,8 +35,8 @@ internal sealed record Transformer(int Features, int PairFeatures, int Outputs, 
                 Linear($"{name}.{role}", tokens, Width, Width).Regroup(Heads, Width / Heads);
             Tensor scores = (Split("query", x).Insert(1) * Split("key", context).Insert(0)).Sum(3); // [T, S, heads, 1, B]
             scores = pairs is null ? scores : scores + Linear($"{name}.pairs", pairs, PairFeatures, Heads).Insert(3);
-            Tensor odds = (scores - scores.Max(1).Detach()).Exp(),
-                attention = odds / odds.Sum(1);
+            Tensor odds = (scores - scores.Max(1).Detach()).Exp();
+            Tensor attention = odds / odds.Sum(1);
             Tensor Mix(string role, Tensor values, int width) =>
                 Linear($"{name}.{role}", (attention * values).Sum(1).Regroup(width), width, Width);
             Tensor mixed = Mix("out", Split("value", context).Insert(0), Width); // [T, d, B]

@@ -74,7 +74,8 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
                 }
             }
 
-            (double rzf, double best) = (series[^2].Rates[0], series[^1].Rates[0]);
+            double rzf = series[^2].Rates[0];
+            double best = series[^1].Rates[0];
             panels[^1]
                 .Axes.SetLimits(-0.05 * epochs, 1.05 * epochs, rzf - 0.3 * (best - rzf), best + 0.2 * (best - rzf));
         }

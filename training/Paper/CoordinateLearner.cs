@@ -24,9 +24,9 @@ internal sealed class CoordinateLearner : ILearner
     private readonly Learner _kind;
     private readonly FixedRoom _room;
     private readonly Transformer _network;
-    private readonly int _users,
-        _waveguides,
-        _antennas;
+    private readonly int _users;
+    private readonly int _waveguides;
+    private readonly int _antennas;
 
     public CoordinateLearner(Learner kind, FixedRoom room, TrainingSettings settings)
     {
@@ -73,8 +73,8 @@ internal sealed class CoordinateLearner : ILearner
                 : TorchTensor.From(sample.Example.Channels);
         if (_kind == Learner.KdlCoordinates)
         {
-            Tensor odds = (outputs - outputs.Max(0).Detach()).Exp(),
-                shares = odds / odds.Sum(0);
+            Tensor odds = (outputs - outputs.Max(0).Detach()).Exp();
+            Tensor shares = odds / odds.Sum(0);
             return Kdl.SumRate(h, Kdl.Kkt(h, shares.Part(1, 0, 1), shares.Part(1, 1, 1)));
         }
 
@@ -92,7 +92,8 @@ internal sealed class CoordinateLearner : ILearner
     /// <summary>[K + N, feature, B]: whether it is a user, its x and y, a waveguide's antennas, and for the black box a user's channel.</summary>
     private TorchTensor Tokens(UserBatch users, ChannelBatch channels)
     {
-        (Area area, int batch) = (_room.Scenario.Area, users.Drops);
+        Area area = _room.Scenario.Area;
+        int batch = users.Drops;
         float[] values = new float[(_users + _waveguides) * _network.Features * batch];
         for (int drop = 0; drop < batch; drop++)
         {
@@ -149,10 +150,10 @@ internal sealed class CoordinateLearner : ILearner
         // The slope through the phases is thousands of times that of the beamformers, and mostly noise; unscaled, it stops all learning.
         x = x.Detach() + (x - x.Detach()) * (room.Wavelength / (2 * Math.PI * room.Area.Length));
         Tensor at = TorchTensor.From(users.Data, users.Drops, _users, 2).Swap(0, 2).Swap(0, 1).Insert(1); // [K, 1, 2, B]
-        Tensor along = x - at.Part(2, 0, 1),
-            across =
-                TorchTensor.From([.. Enumerable.Range(0, _waveguides).Select(room.WaveguideY)], 1, _waveguides, 1, 1)
-                - at.Part(2, 1, 1);
+        Tensor along = x - at.Part(2, 0, 1);
+        Tensor across =
+            TorchTensor.From([.. Enumerable.Range(0, _waveguides).Select(room.WaveguideY)], 1, _waveguides, 1, 1)
+            - at.Part(2, 1, 1);
         Tensor r = (along * along + across * across + room.Waveguides.Height * room.Waveguides.Height).Sqrt();
         torch.Tensor phase = TorchTensor.Of(
             (r + x * room.Waveguides.EffectiveIndex) * (-2 * Math.PI / room.Wavelength)

@@ -8,7 +8,9 @@ internal sealed class FixedRoom
 
     public FixedRoom(Scenario scenario, TrainingSettings settings)
     {
-        (Scenario, Layout, _settings) = (scenario, Layout.Even(scenario), settings);
+        Scenario = scenario;
+        Layout = Layout.Even(scenario);
+        _settings = settings;
         Validation = [.. Enumerable.Range(0, ValidationBatches).Select(number => Draw(DropPurpose.Evaluation, number))];
     }
 

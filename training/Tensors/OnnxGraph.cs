@@ -132,7 +132,9 @@ internal sealed class OnnxGraph(bool doubles)
             return Enumerable.Range(0, rows.Shape[0]).Aggregate(state, (matrix, i) => step(matrix, rows.Part(0, i, 1)));
         }
 
-        (OnnxTensor re, OnnxTensor im, string id) = ((OnnxTensor)state.Re, (OnnxTensor)state.Im, $"loop{_count++}");
+        OnnxTensor re = (OnnxTensor)state.Re;
+        OnnxTensor im = (OnnxTensor)state.Im;
+        string id = $"loop{_count++}";
         string trips = Node("Squeeze", [Node("Shape", [rows.Name], Attribute("end", 1))]);
         GraphProto body = new() { Name = id };
         body.Input.Add([

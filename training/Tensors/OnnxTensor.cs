@@ -101,7 +101,8 @@ internal sealed class OnnxTensor(OnnxGraph graph, string name, int[] shape) : Te
             .From(this, slope =>
             {
                 long[] pads = new long[2 * shape.Length];
-                (pads[axis], pads[shape.Length + axis]) = (start, shape[axis] - start - length);
+                pads[axis] = start;
+                pads[shape.Length + axis] = shape[axis] - start - length;
                 return ((OnnxTensor)slope).Emit("Pad", shape, [graph.Integers(pads)]);
             });
 
@@ -148,8 +149,8 @@ internal sealed class OnnxTensor(OnnxGraph graph, string name, int[] shape) : Te
             );
         }
 
-        string length = graph.Node("Shape", [name], Attribute("end", 1)),
-            square = graph.Node("ConstantOfShape", [graph.Node("Concat", [length, length], Attribute("axis", 0))]);
+        string length = graph.Node("Shape", [name], Attribute("end", 1));
+        string square = graph.Node("ConstantOfShape", [graph.Node("Concat", [length, length], Attribute("axis", 0))]);
         return new OnnxTensor(
             graph,
             graph.Node("EyeLike", [square], Attribute("dtype", (long)graph.Type)),
@@ -163,13 +164,11 @@ internal sealed class OnnxTensor(OnnxGraph graph, string name, int[] shape) : Te
         ComplexTensor inverse = graph
             .Fold((OnnxTensor)Eye(), new(Detach(), imaginary.Detach()), (matrix, pickColumn) =>
             {
-                Tensor pickRow = pickColumn.Swap(0, 1),
-                    otherRows = 1 - pickRow,
-                    otherColumns = 1 - pickColumn;
-                (ComplexTensor column, ComplexTensor row) = (
-                    matrix.Map(m => (m * pickColumn).Sum(1)),
-                    matrix.Map(m => (m * pickRow).Sum(0))
-                );
+                Tensor pickRow = pickColumn.Swap(0, 1);
+                Tensor otherRows = 1 - pickRow;
+                Tensor otherColumns = 1 - pickColumn;
+                ComplexTensor column = matrix.Map(m => (m * pickColumn).Sum(1));
+                ComplexTensor row = matrix.Map(m => (m * pickRow).Sum(0));
                 Tensor perPivot = 1 / (column.Re * pickRow).Sum(0);
                 column = new ComplexTensor(column.Re * otherRows - pickRow, column.Im * otherRows) * perPivot;
                 return matrix * (otherRows * otherColumns)

@@ -6,8 +6,8 @@ namespace PassML.Training;
 /// <summary>Sets libtorch up for many small tensors.</summary>
 internal static partial class TorchRuntime
 {
-    private const int TrimThreshold = -1,
-        MmapThreshold = -3; // glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
+    private const int TrimThreshold = -1;
+    private const int MmapThreshold = -3; // glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
 
     public static void Configure()
     {

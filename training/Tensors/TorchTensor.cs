@@ -80,7 +80,8 @@ internal sealed class TorchTensor(torch.Tensor value) : Tensor
     public override Tensor Transform(Tensor weight)
     {
         // matmul would copy the input into another layout; a batched product of the repeated weight does not.
-        (long[] shape, torch.Tensor matrix) = (value.shape, Of(weight));
+        long[] shape = value.shape;
+        torch.Tensor matrix = Of(weight);
         torch.Tensor stack = value.reshape(-1, shape[^2], shape[^1]);
         return new TorchTensor(
             matrix.expand(stack.shape[0], -1, -1).bmm(stack).reshape([.. shape[..^2], -1, shape[^1]])

@@ -118,11 +118,9 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
             return null;
         }
 
-        (long drops, long users, long waveguides) = (
-            Length(order, "drop"),
-            Length(order, "user"),
-            Length(order, "waveguide")
-        );
+        long drops = Length(order, "drop");
+        long users = Length(order, "user");
+        long waveguides = Length(order, "waveguide");
         if (IsUnusual(drops, users, waveguides))
         {
             return users > waveguides

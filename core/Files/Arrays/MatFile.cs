@@ -11,24 +11,24 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
     public const string OurHeader = "MATLAB 5.0 MAT-file, written by PassML";
 
     // The types of data elements.
-    public const int Int8 = 1,
-        UInt16 = 4,
-        Int32 = 5,
-        UInt32 = 6,
-        Double = 9,
-        Int64 = 12,
-        Matrix = 14,
-        Compressed = 15;
+    public const int Int8 = 1;
+    public const int UInt16 = 4;
+    public const int Int32 = 5;
+    public const int UInt32 = 6;
+    public const int Double = 9;
+    public const int Int64 = 12;
+    public const int Matrix = 14;
+    public const int Compressed = 15;
 
     // The classes of arrays, of which those from DoubleClass to UInt64Class are numeric.
-    public const int CellClass = 1,
-        StructClass = 2,
-        CharClass = 4,
-        SparseClass = 5,
-        DoubleClass = 6,
-        Int64Class = 14,
-        UInt64Class = 15,
-        OpaqueClass = 17;
+    public const int CellClass = 1;
+    public const int StructClass = 2;
+    public const int CharClass = 4;
+    public const int SparseClass = 5;
+    public const int DoubleClass = 6;
+    public const int Int64Class = 14;
+    public const int UInt64Class = 15;
+    public const int OpaqueClass = 17;
 
     public const int ComplexFlag = 0x800;
 

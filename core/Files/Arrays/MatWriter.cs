@@ -45,8 +45,10 @@ internal static class MatWriter
 
     private static void WriteTable(Stream stream, Table table)
     {
-        (int width, int planes) = (table.Width, table.Kind.IsComplex ? 2 : 1);
-        (int elements, int last) = (width / planes, table.ArrayShape.Length == 3 ? (int)table.ArrayShape[2] : 1);
+        int width = table.Width;
+        int planes = table.Kind.IsComplex ? 2 : 1;
+        int elements = width / planes;
+        int last = table.ArrayShape.Length == 3 ? (int)table.ArrayShape[2] : 1;
         int planeBytes = (int)(table.Count * elements * sizeof(double));
         WriteLead(
             stream,
@@ -55,8 +57,8 @@ internal static class MatWriter
             table.ArrayShape,
             planes * (8 + planeBytes)
         );
-        long start = stream.Position,
-            done = 0;
+        long start = stream.Position;
+        long done = 0;
         for (int plane = 0; plane < planes; plane++)
         {
             stream.Position = start + (long)plane * (8 + planeBytes);
@@ -75,8 +77,8 @@ internal static class MatWriter
                     column[record] = values[record * width + i];
                 }
 
-                int element = i / planes,
-                    transposed = element % last * (elements / last) + element / last;
+                int element = i / planes;
+                int transposed = element % last * (elements / last) + element / last;
                 stream.Position =
                     start
                     + (long)(i % planes) * (8 + planeBytes)

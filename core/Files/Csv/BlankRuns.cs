@@ -48,7 +48,8 @@ internal sealed class BlankRuns(Stream text) : ReadOnlyStream
     {
         if (_next == _end)
         {
-            (_next, _end) = (0, text.Read(_input));
+            _next = 0;
+            _end = text.Read(_input);
         }
 
         return _next < _end;

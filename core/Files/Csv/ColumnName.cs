@@ -11,8 +11,8 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
     /// <summary>The rank of a column's own name in metres. Other units and other names rank after it.</summary>
     public const int Standard = 0;
 
-    private const int OtherUnit = 1,
-        FirstSynonym = 2;
+    private const int OtherUnit = 1;
+    private const int FirstSynonym = 2;
 
     /// <summary>Other names for each column, letters and digits only, the likeliest first.</summary>
     private static readonly Dictionary<string, string[]> Synonyms = new()

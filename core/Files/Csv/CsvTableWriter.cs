@@ -12,7 +12,8 @@ internal static class CsvTableWriter
     {
         using CsvWriter csv = Open(stream);
         csv.WriteRecord(table.Kind.Columns);
-        (int width, int values) = (table.Width, table.Kind.ValueColumns.Length);
+        int width = table.Width;
+        int values = table.Kind.ValueColumns.Length;
         int[] axisOf = [.. table.Kind.IndexColumns.Skip(1).Select(column => Array.IndexOf(table.Kind.Axes, column))];
 
         // The rows of a record, sorted by the file's columns rather than by memory.

@@ -12,17 +12,17 @@ internal sealed unsafe class BestKernel(Problem problem) : BlockKernel(problem)
     public const int Iterations = 20;
     private readonly WmmseKernel _wmmse = new(problem, Iterations);
     private readonly Buffer<ComplexLane> _trial = new(problem.Entries);
-    private readonly Buffer<Lane> _served = new(problem.Users),
-        _shares = new(problem.Users);
-    private readonly Buffer<Lane> _topRates = new(Finalists),
-        _topSubsets = new(Finalists);
+    private readonly Buffer<Lane> _served = new(problem.Users);
+    private readonly Buffer<Lane> _shares = new(problem.Users);
+    private readonly Buffer<Lane> _topRates = new(Finalists);
+    private readonly Buffer<Lane> _topSubsets = new(Finalists);
 
     [MethodImpl(Hot)]
     public override void Solve(ComplexLane* h, ComplexLane* w)
     {
-        Lane* leakage = Problem.Leakage(h),
-            rates = _topRates,
-            subsets = _topSubsets;
+        Lane* leakage = Problem.Leakage(h);
+        Lane* rates = _topRates;
+        Lane* subsets = _topSubsets;
         _topRates.Span.Fill(All(-1));
         _topSubsets.Span.Fill(Vector512.Create(1L).AsDouble());
         for (long bits = 1; bits < 1L << Problem.Users; bits++)
@@ -43,8 +43,8 @@ internal sealed unsafe class BestKernel(Problem problem) : BlockKernel(problem)
         {
             Start(h, leakage, subsets[rank]);
             _wmmse.Refine(h, leakage, _trial);
-            Lane rate = _wmmse.Objective(h, leakage, _trial),
-                better = Above(rate, best);
+            Lane rate = _wmmse.Objective(h, leakage, _trial);
+            Lane better = Above(rate, best);
             best = Max(best, rate);
             for (int i = 0; i < Problem.Entries; i++)
             {

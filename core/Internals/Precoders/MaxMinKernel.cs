@@ -13,11 +13,11 @@ internal sealed unsafe class MaxMinKernel(Problem problem) : BlockKernel(problem
     private const int MaxRounds = 50;
     private const double Tolerance = 1e-11;
     private readonly Reception _reception = new(problem.Users, problem.Waveguides);
-    private readonly Buffer<Lane> _ones = new(problem.Users),
-        _duals = new(problem.Users),
-        _powers = new(problem.Users);
-    private readonly Buffer<Lane> _coupling = new(problem.Users * problem.Users),
-        _squared = new(problem.Users * problem.Users);
+    private readonly Buffer<Lane> _ones = new(problem.Users);
+    private readonly Buffer<Lane> _duals = new(problem.Users);
+    private readonly Buffer<Lane> _powers = new(problem.Users);
+    private readonly Buffer<Lane> _coupling = new(problem.Users * problem.Users);
+    private readonly Buffer<Lane> _squared = new(problem.Users * problem.Users);
 
     /// <summary>The optimal uplink powers of the last block: the multipliers of the users' SINR constraints.</summary>
     public Buffer<Lane> UplinkPowers { get; } = new(problem.Users);
@@ -25,9 +25,9 @@ internal sealed unsafe class MaxMinKernel(Problem problem) : BlockKernel(problem
     [MethodImpl(Hot)]
     public override void Solve(ComplexLane* h, ComplexLane* w)
     {
-        Lane* leakage = Problem.Leakage(h),
-            uplink = UplinkPowers,
-            powers = _powers;
+        Lane* leakage = Problem.Leakage(h);
+        Lane* uplink = UplinkPowers;
+        Lane* powers = _powers;
         _ones.Span.Fill(Lane.One);
         Problem.EqualShares.Span.CopyTo(UplinkPowers.Span);
         Lane going = Lane.AllBitsSet;
@@ -85,12 +85,12 @@ internal sealed unsafe class MaxMinKernel(Problem problem) : BlockKernel(problem
     private void Equalise(Lane* leakage, bool uplink, Lane* powers)
     {
         int users = Problem.Users;
-        Lane* c = _coupling,
-            squared = _squared;
+        Lane* c = _coupling;
+        Lane* squared = _squared;
         for (int k = 0; k < users; k++)
         {
-            Lane gain = _reception.Signal.Pointer[k],
-                inverse = Ratio(Lane.One, gain) & Above(gain, All(1e-100));
+            Lane gain = _reception.Signal.Pointer[k];
+            Lane inverse = Ratio(Lane.One, gain) & Above(gain, All(1e-100));
             for (int j = 0; j < users; j++)
             {
                 (int user, int beam) = uplink ? (j, k) : (k, j);
@@ -147,8 +147,8 @@ internal sealed unsafe class MaxMinKernel(Problem problem) : BlockKernel(problem
 
                 for (int k = 0; k < users; k++)
                 {
-                    Lane rankOne = sums[k] * column,
-                        entry = c[k * users + j];
+                    Lane rankOne = sums[k] * column;
+                    Lane entry = c[k * users + j];
                     apart |= Above(Max(entry - rankOne, rankOne - entry), rankOne * Tolerance);
                 }
             }

@@ -8,19 +8,19 @@ internal sealed unsafe class SelectKernel(Problem problem) : BlockKernel(problem
 {
     private readonly UserSelector _selector = new(problem);
     private readonly Reception _reception = new(problem.Users, problem.Waveguides);
-    private readonly Buffer<Lane> _shares = new(problem.Users),
-        _floors = new(problem.Users);
-    private readonly Buffer<Lane> _filled = new(problem.Users),
-        _boosts = new(problem.Users);
+    private readonly Buffer<Lane> _shares = new(problem.Users);
+    private readonly Buffer<Lane> _floors = new(problem.Users);
+    private readonly Buffer<Lane> _filled = new(problem.Users);
+    private readonly Buffer<Lane> _boosts = new(problem.Users);
 
     [MethodImpl(Hot)]
     public override void Solve(ComplexLane* h, ComplexLane* w)
     {
         int users = Problem.Users;
-        Lane* leakage = Problem.Leakage(h),
-            shares = _shares,
-            boosts = _boosts,
-            filled = _filled;
+        Lane* leakage = Problem.Leakage(h);
+        Lane* shares = _shares;
+        Lane* boosts = _boosts;
+        Lane* filled = _filled;
         _selector.Choose(h);
         Problem.Share(_selector.Served, shares);
         Rzf(h, shares, leakage, w);
@@ -46,8 +46,8 @@ internal sealed unsafe class SelectKernel(Problem problem) : BlockKernel(problem
                 }
             }
 
-            Lane signal = _reception.Signal.Pointer[k],
-                before = _reception.Disturbance.Pointer[k];
+            Lane signal = _reception.Signal.Pointer[k];
+            Lane before = _reception.Disturbance.Pointer[k];
             gain +=
                 Problem.Weights.Pointer[k]
                 * Log(Fma(signal, boosts[k], disturbance) * before / (disturbance * (signal + before)));
@@ -64,11 +64,11 @@ internal sealed unsafe class SelectKernel(Problem problem) : BlockKernel(problem
     [MethodImpl(Hot)]
     private void WaterFill()
     {
-        Lane* shares = _shares,
-            floors = _floors,
-            filled = _filled;
-        Lane level = Lane.One,
-            total = Lane.Zero;
+        Lane* shares = _shares;
+        Lane* floors = _floors;
+        Lane* filled = _filled;
+        Lane level = Lane.One;
+        Lane total = Lane.Zero;
         for (int k = 0; k < Problem.Users; k++)
         {
             level += floors[k];

@@ -9,15 +9,15 @@ namespace PassML.Core.Internals;
 /// </summary>
 internal sealed unsafe class UserSelector(Problem problem)
 {
-    private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users),
-        _inverse = new(problem.Users * problem.Users);
+    private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users);
+    private readonly Buffer<ComplexLane> _inverse = new(problem.Users * problem.Users);
     private readonly Buffer<ComplexLane> _column = new(problem.Users);
-    private readonly Buffer<Lane> _trial = new(problem.Users),
-        _shares = new(problem.Users),
-        _scale = new(problem.Users);
-    private readonly Buffer<Lane> _mse = new(problem.Users),
-        _reciprocal = new(problem.Users),
-        _scores = new(problem.Users);
+    private readonly Buffer<Lane> _trial = new(problem.Users);
+    private readonly Buffer<Lane> _shares = new(problem.Users);
+    private readonly Buffer<Lane> _scale = new(problem.Users);
+    private readonly Buffer<Lane> _mse = new(problem.Users);
+    private readonly Buffer<Lane> _reciprocal = new(problem.Users);
+    private readonly Buffer<Lane> _scores = new(problem.Users);
     private Lane* _leakage;
 
     /// <summary>A mask for each user: served in the last choice.</summary>
@@ -28,8 +28,8 @@ internal sealed unsafe class UserSelector(Problem problem)
     public Lane Choose(ComplexLane* h)
     {
         int users = problem.Users;
-        Lane* trial = _trial,
-            served = Served;
+        Lane* trial = _trial;
+        Lane* served = Served;
         Hermitian.Gram(h, users, problem.Waveguides, _gram);
         _leakage = problem.Leakage(h);
         for (int k = 0; k < users; k++)
@@ -37,8 +37,8 @@ internal sealed unsafe class UserSelector(Problem problem)
             trial[k] = served[k] = Lane.AllBitsSet;
         }
 
-        Lane best = Rate(trial),
-            going = Lane.AllBitsSet;
+        Lane best = Rate(trial);
+        Lane going = Lane.AllBitsSet;
         for (int count = users - 1; count >= 1 && Any(going); count--)
         {
             RemoveOne();
@@ -64,10 +64,8 @@ internal sealed unsafe class UserSelector(Problem problem)
     {
         for (int k = 0; k < problem.Users; k++)
         {
-            (alone[k], _scores.Pointer[k]) = (
-                Lane.AllBitsSet,
-                -problem.Weights.Pointer[k] * Log(Lane.One + _gram.Pointer[k * problem.Users + k].Re)
-            );
+            alone[k] = Lane.AllBitsSet;
+            _scores.Pointer[k] = -problem.Weights.Pointer[k] * Log(Lane.One + _gram.Pointer[k * problem.Users + k].Re);
         }
 
         Lane winner = Lowest(alone);
@@ -82,8 +80,8 @@ internal sealed unsafe class UserSelector(Problem problem)
     public Lane Rate(Lane* served)
     {
         int users = problem.Users;
-        Lane* scale = _scale,
-            mse = _mse;
+        Lane* scale = _scale;
+        Lane* mse = _mse;
         problem.Share(served, _shares);
         for (int k = 0; k < users; k++)
         {
@@ -115,8 +113,8 @@ internal sealed unsafe class UserSelector(Problem problem)
     [MethodImpl(Hot)]
     public void Gradient(ComplexLane* h, ComplexLane* gradient)
     {
-        int users = problem.Users,
-            waveguides = problem.Waveguides;
+        int users = problem.Users;
+        int waveguides = problem.Waveguides;
         Rate(Served);
         for (int k = 0; k < users; k++)
         {
@@ -180,12 +178,13 @@ internal sealed unsafe class UserSelector(Problem problem)
     [MethodImpl(Inline)]
     private Lane Lowest(Lane* among)
     {
-        Lane lowest = All(double.MaxValue),
-            user = All(-1);
+        Lane lowest = All(double.MaxValue);
+        Lane user = All(-1);
         for (int k = 0; k < problem.Users; k++)
         {
             Lane lower = Above(lowest, _scores.Pointer[k]) & among[k];
-            (lowest, user) = (Pick(lower, _scores.Pointer[k], lowest), Pick(lower, All(k), user));
+            lowest = Pick(lower, _scores.Pointer[k], lowest);
+            user = Pick(lower, All(k), user);
         }
 
         return user;
@@ -195,8 +194,8 @@ internal sealed unsafe class UserSelector(Problem problem)
     [MethodImpl(Inline)]
     private Lane KeepIfBetter(Lane open, ref Lane best)
     {
-        Lane rate = Rate(_trial),
-            better = Above(rate, best) & open;
+        Lane rate = Rate(_trial);
+        Lane better = Above(rate, best) & open;
         best = Pick(better, rate, best);
         for (int k = 0; k < problem.Users; k++)
         {

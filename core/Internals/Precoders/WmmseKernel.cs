@@ -34,12 +34,12 @@ internal sealed unsafe class WmmseKernel(Problem problem, int iterations) : Bloc
     [MethodImpl(Hot)]
     public void Refine(ComplexLane* h, Lane* leakage, ComplexLane* w)
     {
-        int users = Problem.Users,
-            waveguides = Problem.Waveguides;
-        Lane* duals = _duals,
-            signal = _reception.Signal,
-            disturbance = _reception.Disturbance,
-            weights = Problem.Weights;
+        int users = Problem.Users;
+        int waveguides = Problem.Waveguides;
+        Lane* duals = _duals;
+        Lane* signal = _reception.Signal;
+        Lane* disturbance = _reception.Disturbance;
+        Lane* weights = Problem.Weights;
         for (int iteration = 0; iteration < iterations; iteration++)
         {
             Measure(h, leakage, w);

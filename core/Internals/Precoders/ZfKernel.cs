@@ -16,8 +16,8 @@ internal sealed unsafe class ZfKernel(Problem problem) : BlockKernel(problem)
     [MethodImpl(Hot)]
     public override void Solve(ComplexLane* h, ComplexLane* w)
     {
-        Lane trace = KktSolver.Power(h, Problem.Entries),
-            pivot;
+        Lane trace = KktSolver.Power(h, Problem.Entries);
+        Lane pivot;
         if (Problem.Users > Problem.Waveguides)
         {
             KktSolver.Matched(h, Problem.Entries, w);
@@ -44,8 +44,8 @@ internal sealed unsafe class ZfKernel(Problem problem) : BlockKernel(problem)
     [MethodImpl(Hot)]
     private Lane RightInverse(ComplexLane* h, ComplexLane* w)
     {
-        int users = Problem.Users,
-            waveguides = Problem.Waveguides;
+        int users = Problem.Users;
+        int waveguides = Problem.Waveguides;
         ComplexLane* columns = _columns;
         for (int k = 0; k < users; k++)
         {
