@@ -9,22 +9,36 @@ internal static class EvaluateCommand
         "FILE",
         "A users table to evaluate on. FILE:NAME picks a variable."
     );
-    private static readonly Option<long> Drops = Options.Number(
+    private static readonly Option<long> Drops = Options.Number<long>(
         "--drops",
         "Drops to draw from the scenario. A trace is used whole unless this is given.",
         DropChoice.UsualDrops,
-        1,
-        Limits.Drops
+        Bounds.Drops
     );
     private static readonly Option<bool> HeldOut = Options.Flag(
         "--held-out",
         "Of a trace, use only the fifth that place and plan hold back."
     );
+    private static readonly Option<string[]?> Method = Options.Choices(
+        "--method",
+        $"The precoder, or several to compare with the first. {PrecoderOption.Default}",
+        Methods.All
+    );
+    private static readonly Option<string?> Beamformers = Options.Text(
+        "--beamformers",
+        "FILE",
+        "Score these beamformers, in √watt. Any --method is compared with them."
+    );
+    private static readonly Option<string?> Rates = Options.Text(
+        "--rates",
+        "FILE",
+        "A table to write each user's rate in each drop to."
+    );
 
     public static Verb Verb =>
         new(
             "evaluate",
-            "Measure a precoder's rates on a layout.",
+            "Measure the rates of precoders, or of your own beamformers, on a layout.",
             Run,
             [
                 Options.Scenario,
@@ -34,8 +48,10 @@ internal static class EvaluateCommand
                 .. Options.UserFormat,
                 Drops,
                 HeldOut,
-                PrecoderOption.Method,
+                Method,
                 Options.Model,
+                Beamformers,
+                Rates,
                 Options.Axes,
                 Options.Seed,
                 Options.Threads,
@@ -47,17 +63,24 @@ internal static class EvaluateCommand
         call.RequireAtMostOne(Users, Drops);
         call.RequireAtMostOne(Users, HeldOut);
         Scenario scenario = call.LoadScenario(call.Get(Users));
+        call.Protect([call.Get(Rates)], scenario, call.Get(Options.Scenario), call.Get(Users), call.Get(Beamformers));
+
         DropChoice drops = new()
         {
-            File = call.Get(Users) is { } path ? new(path, call.UserFormat()) : null,
+            File = call.Get(Users) is { } users ? new(users, call.UserFormat()) : null,
             Count = call.Stated(Drops),
             HeldOut = call.Get(HeldOut),
             Seed = call.Seed,
         };
-        Layout layout = call.LoadLayout(scenario) ?? Layout.Even(scenario);
-        EvaluationJob job = new(scenario, layout, PrecoderOption.Load(call, scenario.Link))
+        bool onlyGiven = call.Has(Beamformers) && !call.Has(Method) && !call.Has(Options.Model);
+        Precoder[] precoders = onlyGiven ? [] : PrecoderOption.Load(call, call.Get(Method), scenario.Link);
+        EvaluationJob job = new(scenario, call.LoadLayout(scenario) ?? Layout.Even(scenario), precoders)
         {
             Drops = drops,
+            Beamformers = call.Get(Beamformers) is { } given
+                ? new(given) { Axes = call.Axes().For("beamformers") }
+                : null,
+            RatesPath = call.Get(Rates),
             Threads = call.Threads,
         };
         call.Report(InputException.Blame(call.Get(Options.Scenario), () => call.Stages.Run("evaluate", job.Run)));

@@ -8,40 +8,36 @@ internal static class PlaceCommand
     private static readonly Option<string?> Method = Options.Choice(
         "--method",
         "How to place the antennas. The default is search.",
-        Names.All<PlaceMethod>()
+        [.. PlacementMethod.All.Select(method => method.Name)]
     );
     private static readonly Option<string?> Gradient = Options.Choice(
         "--gradient",
-        "SSCA's gradient. The default is exported for KDL with up to 12 users and waveguides, and otherwise analytic.",
+        "SSCA's gradient. The default is exported for KDL up to 12 users and waveguides, else analytic.",
         Names.All<GradientSource>()
     );
-    private static readonly Option<int> Iterations = Options.Number(
+    private static readonly Option<int> Iterations = Options.Number<int>(
         "--iterations",
         "SSCA's iterations.",
         Defaults.Iterations,
-        0,
-        10_000_000
+        Bounds.Iterations
     );
-    private static readonly Option<int> BatchSize = Options.Number(
+    private static readonly Option<int> BatchSize = Options.Number<int>(
         "--batch",
         "Drops in each SSCA iteration.",
         Defaults.BatchSize,
-        1,
-        1_000_000
+        Bounds.BatchSize
     );
     private static readonly Option<double> Tau = Options.Number<double>(
         "--tau",
         "The curvature of SSCA's surrogate. The default is (2π·n_eff/λ)².",
         null,
-        1e-6,
-        1e20
+        Bounds.Tau
     );
-    private static readonly Option<long> Drops = Options.Number(
+    private static readonly Option<long> Drops = Options.Number<long>(
         "--drops",
         "Unseen drops to report the result on.",
-        10_000L,
-        1,
-        Limits.Drops
+        DropChoice.UsualDrops,
+        Bounds.Drops
     );
 
     public static Verb Verb =>
@@ -74,7 +70,10 @@ internal static class PlaceCommand
         Scenario scenario = call.LoadScenario();
         string path = call.Get(Options.OutFile);
         call.Protect([path], scenario, call.Get(Options.Scenario));
-        PlaceMethod method = Names.Parse<PlaceMethod>(call.Get(Method) ?? Names.Of(PlaceMethod.Search));
+        PlacementMethod method = PlacementMethod.All.FirstOrDefault(
+            known => known.Name == call.Get(Method),
+            PlacementMethod.Search
+        );
         SearchOptions options = new()
         {
             Effort = call.Get(Options.Effort),

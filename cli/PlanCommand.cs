@@ -8,8 +8,7 @@ internal static class PlanCommand
         "--drops",
         "Unseen drops to compare on.",
         new PlanOptions().Drops,
-        1,
-        10_000_000
+        Bounds.KeptDrops
     );
     private static readonly Option<bool> NoBaselines = Options.Flag(
         "--no-baselines",
@@ -19,7 +18,8 @@ internal static class PlanCommand
     public static Verb Verb =>
         new(
             "plan",
-            "Search for a layout, compare it with the baselines, and write DIR/layout.csv and DIR/report.html. With --layout, the search also starts from that one.",
+            "Search for a layout, compare it with the baselines, and write DIR/layout.csv and DIR/report.html. "
+                + "With --layout, the search also starts from that one.",
             Run,
             [
                 Options.Scenario,

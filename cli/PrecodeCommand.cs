@@ -12,24 +12,26 @@ internal static class PrecodeCommand
         "--power-dbm",
         "The total transmit power.",
         null,
-        -300,
-        300,
+        Bounds.Dbm,
         required: true
     );
     private static readonly Option<double> Noise = Options.Number<double>(
         "--noise-dbm",
         "The noise power at each user.",
         null,
-        -300,
-        300,
+        Bounds.Dbm,
         required: true
     );
     private static readonly Option<double> CsiError = Options.Number<double>(
         "--csi-error",
         "The channels are estimates with this normalised MSE. Rates are still those on the channels given.",
         0,
-        0,
-        0.99
+        Bounds.CsiError
+    );
+    private static readonly Option<string?> Method = Options.Choice(
+        "--method",
+        $"The precoder. {PrecoderOption.Default}",
+        Methods.All
     );
     private static readonly Option<string?> Weights = Options.Text(
         "--weights",
@@ -40,16 +42,9 @@ internal static class PrecodeCommand
         "--users",
         "K. With --waveguides, it settles an array's axis order.",
         null,
-        1,
-        Limits.Users
+        Bounds.Users
     );
-    private static readonly Option<int> Waveguides = Options.Number<int>(
-        "--waveguides",
-        "N.",
-        null,
-        1,
-        Limits.Waveguides
-    );
+    private static readonly Option<int> Waveguides = Options.Number<int>("--waveguides", "N.", null, Bounds.Waveguides);
     private static readonly Option<bool> Conjugate = Options.Flag(
         "--conjugate",
         "The file holds h for which a user receives hᴴw, in place of h·w."
@@ -69,7 +64,7 @@ internal static class PrecodeCommand
                 Channels,
                 Power,
                 Noise,
-                PrecoderOption.Method,
+                Method,
                 Options.Model,
                 Weights,
                 CsiError,
@@ -88,16 +83,16 @@ internal static class PrecodeCommand
     private static void Run(Call call)
     {
         call.Protect([call.Get(Out)], null, call.Get(Channels));
-        call.RequireAxesOf(TableKind.Channels);
+        call.Axes().RequireAllFor("channels");
         ChannelFile channels = new(call.Get(Channels))
         {
-            Axes = call.AxesFor(TableKind.Channels),
+            Axes = call.Axes().For("channels"),
             Columns = call.Get(Options.Columns),
             Users = call.Stated(Users),
             Waveguides = call.Stated(Waveguides),
             Conjugate = call.Get(Conjugate),
         };
-        bool maxMin = call.Get(PrecoderOption.Method) == Precoder.MaxMin.Name && !call.Has(Weights);
+        bool maxMin = call.Get(Method) == Precoder.MaxMin.Name && !call.Has(Weights);
         Link link = new(call.Get(Power), call.Get(Noise))
         {
             CsiError = call.Get(CsiError),
@@ -105,11 +100,8 @@ internal static class PrecodeCommand
             Objective = maxMin ? Objective.MaxMin : Objective.SumRate,
             Varying = call.Get(Options.Varying),
         };
-        PrecodingJob job = new(channels, PrecoderOption.Load(call, link), link)
-        {
-            Path = call.Get(Out),
-            Threads = call.Threads,
-        };
+        Precoder precoder = PrecoderOption.Load(call, call.Get(Method) is { } name ? [name] : null, link)[0];
+        PrecodingJob job = new(channels, precoder, link) { Path = call.Get(Out), Threads = call.Threads };
         call.Report(call.Stages.Run("precode", job.Run));
     }
 }

@@ -25,10 +25,10 @@ internal static class SweepCommand
     {
         Shard shard = call.Shard();
         string folder = call.Get(Options.OutFolder);
-        Sweep sweep = Sweep.Load(call.Get(File), call.Stated(Options.Seed));
+        Sweep sweep = Sweep.Load(call.Get(File), new() { Seed = call.Stated(Options.Seed) });
         SweepRun run = new(sweep, folder) { Refresh = call.Get(Refresh), Threads = call.Threads };
         call.Protect([run.ResultsPath], null, sweep.Inputs);
-        if (!call.Submitted(Path.Combine(folder, "slurm"), sweep.Points.Length))
+        if (!call.Submitted(Path.Combine(folder, "slurm"), sweep.Count))
         {
             call.Report(call.Stages.Run("sweep", watch => run.Run(call.Get(Sharding.Merge) ? null : shard, watch)));
         }

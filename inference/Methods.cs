@@ -1,17 +1,24 @@
 namespace PassML.Inference;
 
-/// <summary>Every precoder, by the name that the command line uses.</summary>
-internal static class Methods
+/// <summary>Every built-in precoder, by the name that the command line uses.</summary>
+public static class Methods
 {
-    public static string[] All { get; } =
-    [.. Precoder.Classics.Select(precoder => precoder.Name), KdlPrecoder.MethodName];
+    /// <summary>Their names.</summary>
+    public static IReadOnlyList<string> All { get; } = [.. With(null).Select(precoder => precoder.Name)];
 
+    /// <summary>The precoder with this name, in any letter case.</summary>
+    /// <param name="name">One of <see cref="All"/>.</param>
+    /// <param name="model">The network for kdl, or null for the pretrained one.</param>
+    /// <exception cref="InputException">There is none.</exception>
     public static Precoder Named(string name, KdlModel? model = null) =>
-        Precoder.Classics.FirstOrDefault(precoder => precoder.Name == Names.Match(name, All)) ?? new KdlPrecoder(model);
+        Names.Pick(name, With(model), precoder => precoder.Name);
+
+    /// <summary>Every precoder that supports a scenario.</summary>
+    public static IEnumerable<Precoder> Supporting(Scenario scenario, KdlModel? model) =>
+        With(model).Where(precoder => precoder.Refusal(scenario.Users.Count, scenario.Link) is null);
 
     /// <summary>The strongest precoder that is practical for a scenario: what layouts are reported with.</summary>
-    public static Precoder Strongest(Scenario scenario) =>
-        scenario.Objective == Objective.SumRate && scenario.Users.Count <= 8
-            ? Precoder.Best
-            : Precoder.For(scenario.Link);
+    public static Precoder Strongest(Scenario scenario) => scenario.Link.Rule.StrongestPrecoder(scenario.Users.Count);
+
+    private static Precoder[] With(KdlModel? model) => [.. Precoder.Classics, new KdlPrecoder(model)];
 }

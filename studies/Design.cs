@@ -2,67 +2,94 @@ namespace PassML.Studies;
 
 /// <summary>A whole way to serve a room: how its antennas are placed, and how it precodes.</summary>
 /// <param name="Name">As a sweep or a plan lists it.</param>
-/// <param name="Place">Null for the conventional array.</param>
-/// <param name="PrecoderName">Null for the strongest that is practical.</param>
-/// <param name="AtEdge">Whether a conventional array is at x = 0 rather than in the middle.</param>
-internal sealed record Design(string Name, PlaceMethod? Place, string? PrecoderName, bool AtEdge = false)
+/// <param name="Placement">Null for the conventional array.</param>
+/// <param name="Precoder">Null for the strongest that is practical.</param>
+public sealed record Design(string Name, PlacementMethod? Placement, Precoder? Precoder)
 {
+    /// <summary>Stands for KDL with whichever model a plan or sweep is given.</summary>
+    private static readonly Precoder Kdl = new KdlPrecoder();
+
+    private static readonly Precoder[] Precoders = [.. Precoder.Classics, Kdl];
+
     private static readonly Design[] Known =
     [
-        new("search", PlaceMethod.Search, null),
-        new("even", PlaceMethod.Even, null),
-        new("two-timescale", PlaceMethod.Ssca, KdlPrecoder.MethodName),
-        new("ssca", PlaceMethod.Ssca, KdlPrecoder.MethodName),
-        new("ssca-thp", PlaceMethod.SscaThp, Precoder.Rzf.Name),
-        new("mimo", null, Precoder.Wmmse.Name),
-        new("mimo-edge", null, Precoder.Wmmse.Name, AtEdge: true),
-        .. Methods.All.Select(precoder => new Design(precoder, PlaceMethod.Even, precoder)),
+        new("search", PlacementMethod.Search, null),
+        new("even", PlacementMethod.Even, null),
+        new("two-timescale", PlacementMethod.Ssca, Kdl),
+        new("ssca", PlacementMethod.Ssca, Kdl),
+        new("ssca-thp", PlacementMethod.SscaThp, Precoder.Rzf),
+        new("mimo", null, Precoder.Wmmse),
+        new("mimo-edge", null, Precoder.Wmmse) { AtEdge = true },
+        .. Precoders.Select(precoder => new Design(precoder.Name, PlacementMethod.Even, precoder)),
     ];
 
-    public static Design Search => Known[0];
+    /// <summary>Whether a conventional array is at x = 0 rather than in the middle.</summary>
+    public bool AtEdge { get; init; }
 
     /// <summary>Whether its name says which precoder it has.</summary>
-    public bool StatesPrecoder => Name == PrecoderName || Name.Contains('+');
+    internal bool StatesPrecoder => Name == Precoder?.Name || Name.Contains('+');
 
-    /// <summary>A known name, perhaps with another precoder after a plus: "search+kdl".</summary>
+    internal bool Optimises => Placement is not null && Placement != PlacementMethod.Even;
+
+    /// <summary>Whether the effort can change its layout. SSCA has only its iterations.</summary>
+    internal bool UsesEffort => Optimises && Placement != PlacementMethod.Ssca && Placement != PlacementMethod.SscaThp;
+
+    internal bool UsesModel => Optimises || Precoder == Kdl;
+
+    /// <summary>A built-in design by its name, perhaps with another precoder after a plus: "search+kdl".</summary>
+    /// <exception cref="InputException">There is none.</exception>
     public static Design Parse(string text)
     {
         string[] parts = text.Split('+', 2);
-        string name = Names.Match(parts[0], [.. Known.Select(design => design.Name)]);
-        string? precoder = parts.Length > 1 ? Names.Match(parts[1], Methods.All) : null;
-        Design design = Known.First(known => known.Name == name);
-        return precoder is null ? design : design with { Name = $"{name}+{precoder}", PrecoderName = precoder };
+        Design design = Names.Pick(parts[0], Known, known => known.Name);
+        if (parts.Length == 1)
+        {
+            return design;
+        }
+
+        Precoder precoder = Names.Pick(parts[1], Precoders, known => known.Name);
+        return design with { Name = $"{design.Name}+{precoder}", Precoder = precoder };
     }
 
     /// <summary>Places the antennas. An even design keeps the start of <paramref name="options"/>, if it has one.</summary>
-    public Deployment Deploy(Scenario scenario, SearchOptions options, KdlModel? model, Watch watch)
+    internal Deployment Deploy(Scenario scenario, SearchOptions options, KdlModel? model, Watch watch)
     {
-        Precoder precoder = PrecoderName is null ? Methods.Strongest(scenario) : Methods.Named(PrecoderName, model);
+        Precoder precoder = Precoder == Kdl ? new KdlPrecoder(model) : Precoder ?? Methods.Strongest(scenario);
         precoder.CreateSolver(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link).Dispose(); // a refusal comes before the long part
-        if (Place is not { } method)
+        if (Placement is null)
         {
             (Scenario array, Layout layout) = scenario.ConventionalArray(AtEdge);
             return new(this, array, new(layout, [], Interrupted: false), precoder);
         }
 
-        options =
-            model is not null && scenario.Link.IsPlainSumRate
-                ? options with
-                {
-                    Polish = options.Polish with { Precoder = new KdlPrecoder(model) },
-                }
-                : options;
-        if (method == PlaceMethod.Even && options.Start is { } given)
+        Layout start = options.Start ?? Layout.Even(scenario);
+        if (!Optimises)
         {
-            return new(this, scenario, new(given, [], Interrupted: false), precoder);
+            return new(this, scenario, new(start, [], Interrupted: false), precoder);
         }
 
+        options = options with
+        {
+            Polish = options.Polish with { Precoder = SscaPrecoder(scenario, model) ?? options.Polish.Precoder },
+        };
         using Patience patience = new(watch.Cancel);
-        Placement placed = patience.Place(
-            stepped => Placer.Place(method, scenario, options, stepped, watch),
-            options.Start ?? Layout.Even(scenario)
+        return new(
+            this,
+            scenario,
+            patience.Place(stepped => Placement.Place(scenario, options, stepped, watch), start),
+            precoder
         );
-        return new(this, scenario, placed, precoder);
+    }
+
+    /// <summary>SSCA climbs on a user's own precoder if the design has one, and otherwise on the stated model.</summary>
+    private Precoder? SscaPrecoder(Scenario scenario, KdlModel? model)
+    {
+        if (Precoder is SpanPrecoder)
+        {
+            return Precoder;
+        }
+
+        return model is not null && scenario.Link.IsPlainSumRate ? new KdlPrecoder(model) : null;
     }
 }
 

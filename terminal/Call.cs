@@ -7,7 +7,7 @@ using Spectre.Console;
 namespace PassML.Terminal;
 
 /// <summary>One run of a command: its arguments, and its way of speaking. Results go to standard output, all else to standard error.</summary>
-internal sealed class Call(ParseResult parsed, TextWriter output, TextWriter errors, CancellationToken cancel)
+public sealed class Call(ParseResult parsed, TextWriter output, TextWriter errors, CancellationToken cancel)
 {
     // A table in a log, or on a terminal narrower than the first, is as wide as the second.
     private const int NarrowestTerminal = 40;
@@ -96,7 +96,7 @@ internal sealed class Call(ParseResult parsed, TextWriter output, TextWriter err
         Failed = summary.Failed;
         if (Get(Options.Json))
         {
-            output.WriteLine(Json.Format(summary.Json));
+            output.WriteLine(summary.JsonText);
             return;
         }
 

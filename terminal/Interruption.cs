@@ -34,7 +34,7 @@ internal sealed partial class Interruption : IDisposable
 
     /// <summary>Ends the process without the clean-up of native libraries, which threads that were left behind may still be using.</summary>
     public static void Exit() =>
-        OutputSet.Abandon(() =>
+        Studies.Outputs.Abandon(() =>
         {
             if (!OperatingSystem.IsWindows())
             {

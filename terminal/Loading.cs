@@ -1,23 +1,24 @@
 using System.CommandLine;
 using System.Globalization;
 using PassML.Inference;
+using PassML.Studies;
 
 namespace PassML.Terminal;
 
 /// <summary>The inputs that the shared options name.</summary>
-internal static class Loading
+public static class Loading
 {
     /// <summary>The scenario. The options on how users are written apply to <paramref name="usersFile"/> if there is one, and otherwise to its trace.</summary>
     public static Scenario LoadScenario(this Call call, string? usersFile = null)
     {
-        call.RequireAxesOf(TableKind.Users, TableKind.Layout);
+        call.Axes().RequireAllFor("users", "layout", "beamformers");
         return Scenario.Load(call.Get(Options.Scenario), call.UserFormat(), usersFile);
     }
 
     public static UserFormat UserFormat(this Call call) =>
         new()
         {
-            Axes = call.AxesFor(TableKind.Users),
+            Axes = call.Axes().For("users"),
             Columns = call.Get(Options.Columns),
             Unit = call.Get(Options.Unit) is { } unit ? Names.Parse<LengthUnit>(unit) : null,
             Offset = call.Numbers(Options.Offset) switch
@@ -39,9 +40,7 @@ internal static class Loading
                 : null;
         }
 
-        return new LayoutFile(path) { Axes = call.AxesFor(TableKind.Layout), Snap = call.Get(Options.Snap) }.Read(
-            scenario
-        );
+        return new LayoutFile(path) { Axes = call.Axes().For("layout"), Snap = call.Get(Options.Snap) }.Read(scenario);
     }
 
     public static KdlModel? LoadModel(this Call call) =>
@@ -59,25 +58,7 @@ internal static class Loading
         return call.Get(option)?.Split(',').Select(Parse).ToArray();
     }
 
-    /// <summary>The stated order whose axes are this table's.</summary>
-    public static string? AxesFor(this Call call, TableKind kind) =>
-        Array.Find(call.Get(Options.Axes) ?? [], axes => AxisOrder.Suits(kind, axes));
-
-    /// <summary>Refuses a stated order that is for none of the command's tables.</summary>
-    public static void RequireAxesOf(this Call call, params TableKind[] kinds)
-    {
-        if (
-            Array.Find(call.Get(Options.Axes) ?? [], axes => !kinds.Any(kind => AxisOrder.Suits(kind, axes))) is
-            { } wrong
-        )
-        {
-            string orders = string.Join(" or of ", kinds.Select(kind => string.Join(',', kind.ArrayAxes)));
-            throw new InputException(
-                $"{InputException.Quote(wrong)} is not an order of {orders}",
-                place: Options.Axes.Name
-            );
-        }
-    }
+    public static StatedAxes Axes(this Call call) => new(call.Get(Options.Axes) ?? []);
 
     /// <summary>Refuses, before the work, outputs that cannot be written or that would replace one of the run's inputs.</summary>
     public static void Protect(
@@ -88,12 +69,12 @@ internal static class Loading
     )
     {
         string? model = call.Get(Options.Model);
-        string? gradient = model is null ? null : OnnxFile.GradientPath(model);
+        string? gradient = model is null ? null : KdlModel.GradientPath(model);
         string? trace = (scenario?.Users.Distribution as TraceUsers)?.Source;
         string?[] all = [.. inputs, trace, call.Get(Options.Layout), model, gradient];
         foreach (string output in outputs.OfType<string>())
         {
-            OutputPath.Check(output, all);
+            Outputs.Check(output, all);
         }
     }
 }

@@ -1,22 +1,26 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Globalization;
 using System.Numerics;
+using PassML.Inference;
 
 namespace PassML.Terminal;
 
-/// <summary>The arguments that several commands share.</summary>
-internal static class Options
+/// <summary>The arguments that several commands share, and the kinds of option that commands make.</summary>
+public static class Options
 {
+    private static readonly SearchOptions Usual = new();
+
     public static Argument<string> Scenario { get; } =
         new("SCENARIO") { Description = "A scenario file; 'passml init' writes one." };
 
     public static Option<bool> Json { get; } = Flag("--json", "Print the result as one JSON object.");
 
     public static Option<long> Seed { get; } =
-        Number("--seed", "Picks the random drops.", 1L, long.MinValue, long.MaxValue);
+        Number<long>("--seed", "Picks the random drops.", Usual.Seed, new(long.MinValue, long.MaxValue));
 
     public static Option<int> Threads { get; } =
-        Number("--threads", "Threads to use; 0 is every core. Results do not depend on it.", 0, 0, Limits.Threads);
+        Number<int>("--threads", "Threads to use; 0 is every core. Results do not depend on it.", 0, Bounds.Threads);
 
     public static Option<string?> Layout { get; } =
         Text("--layout", "FILE", "A layout table. Without it the layout is even.");
@@ -46,12 +50,11 @@ internal static class Options
         new("--axes")
         {
             HelpName = "ORDER",
-            Description =
-                "An array's axis order, such as user,drop,xy or antenna,waveguide. Give it once for each input that needs it.",
+            Description = "An array's axis order, such as user,drop,xy. Give it once for each input that needs it.",
         };
 
     public static Option<double> Effort { get; } =
-        Number("--effort", "The search's work, relative to the default.", 1.0, 0.001, 10_000);
+        Number<double>("--effort", "The search's work, relative to the default.", Usual.Effort, Bounds.Effort);
 
     public static Option<string> OutFile { get; } =
         new("--out")
@@ -75,24 +78,12 @@ internal static class Options
         new(name) { HelpName = placeholder, Description = description };
 
     /// <summary>A number within bounds, read alike in every locale. Whole numbers may be written as 1e6.</summary>
-    public static Option<T> Number<T>(
-        string name,
-        string description,
-        T? fallback,
-        T low,
-        T high,
-        bool required = false
-    )
+    public static Option<T> Number<T>(string name, string description, T? usual, Bound bound, bool required = false)
         where T : struct, INumber<T>
     {
-        Option<T> option = new(name)
-        {
-            HelpName = "N",
-            Description = description,
-            Required = required,
-            DefaultValueFactory = fallback is { } value ? _ => value : null,
-        };
-        option.CustomParser = result =>
+        T low = T.CreateSaturating(bound.Low);
+        T high = T.CreateSaturating(bound.High);
+        T Parse(ArgumentResult result)
         {
             string text = result.Tokens[0].Value;
             if (
@@ -100,33 +91,55 @@ internal static class Options
                 || !(number >= low && number <= high)
             )
             {
-                result.AddError(
-                    $"{name}: {InputException.Quote(text)} is not a {(number is double ? "" : "whole ")}number from {low} to {high}."
-                );
+                string kind = number is double ? "number" : "whole number";
+                result.AddError($"{name}: {InputException.Quote(text)} is not a {kind} from {low} to {high}.");
             }
 
             return number;
+        }
+
+        return new(name)
+        {
+            HelpName = "N",
+            Description = description,
+            Required = required,
+            DefaultValueFactory = usual is { } value ? _ => value : null,
+            CustomParser = Parse,
         };
-        return option;
     }
 
     /// <summary>One of some names, in any letter case; null if it is not given.</summary>
-    public static Option<string?> Choice(string name, string description, string[] choices) =>
-        new(name)
+    public static Option<string?> Choice(string name, string description, IReadOnlyList<string> choices) =>
+        Parsed(name, description, string.Join('|', choices), text => Names.Pick(text, choices, choice => choice));
+
+    /// <summary>Some of these names, with commas between them; null if it is not given.</summary>
+    public static Option<string[]?> Choices(string name, string description, IReadOnlyList<string> choices) =>
+        Parsed(name, description, $"{string.Join('|', choices)},…", text =>
+            text.Split(',').Select(item => Names.Pick(item, choices, choice => choice)).ToArray()
+        );
+
+    private static Option<T?> Parsed<T>(string name, string description, string placeholder, Func<string, T> parse)
+        where T : class
+    {
+        T? Parse(ArgumentResult result)
         {
-            HelpName = string.Join('|', choices),
-            Description = description,
-            CustomParser = result =>
+            try
             {
-                try
-                {
-                    return Names.Match(result.Tokens[0].Value, choices);
-                }
-                catch (InputException error)
-                {
-                    result.AddError($"{name}: {error.Message}.");
-                    return null;
-                }
-            },
+                return parse(result.Tokens[0].Value);
+            }
+            catch (InputException error)
+            {
+                result.AddError($"{name}: {error.Message}.");
+                return null;
+            }
+        }
+
+        return new(name)
+        {
+            HelpName = placeholder,
+            Description = description,
+            Arity = ArgumentArity.ExactlyOne,
+            CustomParser = Parse,
         };
+    }
 }

@@ -4,7 +4,7 @@ using PassML.Studies;
 namespace PassML.Terminal;
 
 /// <summary>The options with which a command runs in parts, by hand or through Slurm.</summary>
-internal static class Sharding
+public static class Sharding
 {
     public static Option<string?> Part { get; } =
         Options.Text("--shard", "I/N", "Run only part I of N. Parts may be counted from 1 or from 0.");
@@ -12,7 +12,7 @@ internal static class Sharding
     public static Option<bool> Merge { get; } = Options.Flag("--merge", "Only gather the parts that are done.");
 
     public static Option<int> Shards { get; } =
-        Options.Number("--shards", "With --slurm: the size of the job array.", 8, 1, Studies.Shard.MostShards);
+        Options.Number<int>("--shards", "With --slurm: the size of the job array.", 8, Studies.Shard.Counts);
 
     private static Option<bool> OnSlurm { get; } =
         Options.Flag("--slurm", "Submit the parts as a Slurm job array, with a merge job after it.");
@@ -28,11 +28,7 @@ internal static class Sharding
 
     public static Shard Shard(this Call call)
     {
-        ScenarioRules.Require(
-            new Option[] { Part, Merge, OnSlurm }.Count(call.Has) <= 1,
-            Part.Name,
-            $"give only one of --shard, --merge and --slurm"
-        );
+        call.RequireAtMostOne(Part, Merge, OnSlurm);
         return call.Get(Part) is { } text ? Studies.Shard.Parse(text) : Studies.Shard.Whole;
     }
 

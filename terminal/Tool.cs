@@ -3,7 +3,7 @@ using System.CommandLine;
 namespace PassML.Terminal;
 
 /// <summary>A command-line tool: parses, runs one command, and turns its outcome into an exit code and at most one message.</summary>
-internal sealed class Tool(string name, string description, params Verb[] verbs)
+public sealed class Tool(string name, string description, params Verb[] verbs)
 {
     public const int Success = 0;
     public const int Failure = 1;
@@ -66,48 +66,49 @@ internal sealed class Tool(string name, string description, params Verb[] verbs)
         string[] valid = token.StartsWith('-')
             ? [.. command.Options.Select(option => option.Name)]
             : [.. command.Subcommands.Select(verb => verb.Name)];
-        return $"{InputException.Quote(token)} is not known here{(valid.Length > 0 ? $"; {Names.Hint(token, valid)}" : ".")}";
+        string hint = valid.Length > 0 ? $"; {Names.Hint(token, valid)}" : ".";
+        return $"{InputException.Quote(token)} is not known here{hint}";
     }
 
     private int Execute(Verb verb, Call call, TextWriter errors)
     {
         Notices.Raised += call.Warn;
-        int code = Success;
-        string? message = null;
         try
         {
             verb.Run(call);
-            (code, message) = call.Stages.Cancel.IsCancellationRequested
-                ? (Interrupted, "interrupted")
-                : (call.Failed ? Failure : Success, null);
+            call.Stages.Cancel.ThrowIfCancellationRequested();
+            return call.Failed ? Failure : Success;
         }
         catch (Exception error)
         {
-            // ML.NET wraps what its row sources throw.
-            Exception cause = error is InputException or IOException ? error : error.GetBaseException();
-            (code, message) = cause switch
-            {
-                InputException => (BadInput, cause.Message),
-                OperationCanceledException => (Interrupted, "interrupted"),
-                _ => (
-                    Failure,
-                    Environment.GetEnvironmentVariable("PASSML_DEBUG") is null ? cause.Message : error.ToString()
-                ),
-            };
-        }
-
-        Notices.Raised -= call.Warn;
-        if (message is not null)
-        {
+            (int code, string message) = Explain(error);
             errors.WriteLine($"{name}: {message}");
+            return code;
         }
+        finally
+        {
+            Notices.Raised -= call.Warn;
+        }
+    }
 
-        return code;
+    private static (int Code, string Message) Explain(Exception error)
+    {
+        // ML.NET wraps what its row sources throw.
+        Exception cause = error is InputException or IOException ? error : error.GetBaseException();
+        return cause switch
+        {
+            InputException => (BadInput, cause.Message),
+            OperationCanceledException => (Interrupted, "interrupted"),
+            _ => (
+                Failure,
+                Environment.GetEnvironmentVariable("PASSML_DEBUG") is null ? cause.Message : error.ToString()
+            ),
+        };
     }
 }
 
 /// <summary>One command of a tool.</summary>
-internal sealed class Verb
+public sealed class Verb
 {
     public Verb(string name, string description, Action<Call> run, params Symbol[] symbols)
     {

@@ -18,6 +18,9 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
     /// <summary>Enough drops to show an impossible SNR before any file is written.</summary>
     private const int TrialDrops = 100;
 
+    /// <summary>A tenth of the samples is held back, and all are held in memory.</summary>
+    public static Bound SamplesBound { get; } = Bounds.KeptDrops with { Low = 100 };
+
     /// <summary>Drops in the dataset.</summary>
     public long Samples { get; init; } = UsualSamples;
 
@@ -54,8 +57,8 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
             Contender[] layouts =
             [
                 new("even", "Even layout", Layout.Even(Scenario)),
-                new("ssca", "After SSCA", Place(PlaceMethod.Ssca, model, SscaLayoutPath, outputs, stages)),
-                new("search", "After search", Place(PlaceMethod.Search, model, LayoutPath, outputs, stages)),
+                new("ssca", "After SSCA", Place(PlacementMethod.Ssca, model, SscaLayoutPath, outputs, stages)),
+                new("search", "After search", Place(PlacementMethod.Search, model, LayoutPath, outputs, stages)),
             ];
             Score[] scores = stages.Run("evaluate", watch => Evaluate(layouts, model, watch));
             outputs.Add(
@@ -87,7 +90,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
         return trained.ToModel();
     }
 
-    private Layout Place(PlaceMethod method, KdlModel model, string path, OutputSet outputs, Stages stages)
+    private Layout Place(PlacementMethod method, KdlModel model, string path, OutputSet outputs, Stages stages)
     {
         SearchOptions options = new()
         {
@@ -95,7 +98,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
             Seed = Settings.Seed,
             Threads = Threads,
         };
-        Design design = new(Names.Of(method), method, PrecoderName: null);
+        Design design = new(method.Name, method, Precoder: null);
         Layout layout = stages
             .Run(design.Name, watch => design.Deploy(Scenario, options, model, watch))
             .Placement.Layout;
@@ -107,9 +110,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
     /// <summary>Every precoder that supports the scenario, on each layout.</summary>
     private Score[] Evaluate(Contender[] layouts, KdlModel model, Watch watch)
     {
-        IEnumerable<Precoder> precoders = Methods
-            .All.Select(name => Methods.Named(name, model))
-            .Where(precoder => precoder.Refusal(Scenario.Users.Count, Scenario.Link) is null);
+        IEnumerable<Precoder> precoders = Methods.Supporting(Scenario, model);
         (Precoder Precoder, Contender Layout)[] pairs =
         [
             .. from precoder in precoders from layout in layouts select (precoder, layout),

@@ -1,5 +1,4 @@
 using System.Numerics;
-using PassML.Core.Internals;
 
 namespace PassML.Core;
 

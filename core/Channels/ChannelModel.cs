@@ -22,6 +22,8 @@ public sealed unsafe class ChannelModel
         _workers = new(threads, () => new(scenario));
     }
 
+    internal int Waveguides => _scenario.Waveguides.Count;
+
     /// <summary>The channels of these users, [drop, user, waveguide].</summary>
     public ChannelBatch Compute(Layout layout, UserBatch users)
     {

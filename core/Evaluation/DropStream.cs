@@ -1,10 +1,11 @@
-using PassML.Core.Internals;
-
 namespace PassML.Core;
 
 /// <summary>A known number of drops that come in chunks, each of which overwrites the one before.</summary>
 internal sealed record DropStream(long Count, IEnumerable<UserBatch> Chunks)
 {
+    /// <summary>How many are drawn from a distribution, unless a number is stated.</summary>
+    public const long UsualDrops = 10_000;
+
     /// <summary>Drops that no training or search uses. Of a trace, at most those that it holds back.</summary>
     public static DropStream Unseen(
         Scenario scenario,
@@ -13,7 +14,7 @@ internal sealed record DropStream(long Count, IEnumerable<UserBatch> Chunks)
         DropPurpose purpose = DropPurpose.Evaluation
     )
     {
-        ScenarioRules.Within(drops, 1, Limits.Drops, "drops");
+        Bounds.Drops.Check(drops, "drops");
         DropSource source = new(scenario, seed, purpose);
         long count = Math.Min(drops, source.Count ?? drops);
         return new(count, source.Stream(count));
@@ -48,14 +49,14 @@ internal sealed record DropStream(long Count, IEnumerable<UserBatch> Chunks)
     }
 
     /// <summary>The channels of each chunk. Each overwrites the one before.</summary>
-    public IEnumerable<ChannelBatch> Channels(ChannelModel model, Layout layout)
+    public IEnumerable<ChannelBatch> Channels(ChannelModel model, ILayouts layouts)
     {
         ChannelBatch? channels = null;
         foreach (UserBatch users in Chunks)
         {
-            channels ??= new(users.Drops, users.Users, layout.Waveguides);
+            channels ??= new(users.Drops, users.Users, model.Waveguides);
             channels.Shrink(users.Drops);
-            model.Compute(layout, users, channels);
+            layouts.Compute(model, users, channels);
             yield return channels;
         }
     }

@@ -15,7 +15,7 @@ public static class Evaluator
         Scenario scenario,
         Layout layout,
         Precoder precoder,
-        long drops = 10_000,
+        long drops = DropStream.UsualDrops,
         long seed = 1,
         int threads = 0
     )
@@ -37,9 +37,31 @@ public static class Evaluator
         return Run(scenario, layout, precoder, new(users.Drops, [users]), threads);
     }
 
-    internal static Evaluation Run(
+    /// <summary>Evaluates several precoders on the same unseen drops, and compares each with the first, drop by drop.</summary>
+    /// <param name="scenario">The room and its users.</param>
+    /// <param name="layout">The antennas.</param>
+    /// <param name="precoders">The precoders, the one to compare with first.</param>
+    /// <param name="drops">How many drops; at most as many as a trace holds back.</param>
+    /// <param name="seed">Picks the drops.</param>
+    /// <param name="threads">0 for every core. The result is the same for any number.</param>
+    public static IReadOnlyList<Comparison> Compare(
         Scenario scenario,
         Layout layout,
+        IReadOnlyList<Precoder> precoders,
+        long drops = DropStream.UsualDrops,
+        long seed = 1,
+        int threads = 0
+    )
+    {
+        layout.WarnIfInfeasible(scenario);
+        using Contest contest = new(scenario, threads);
+        contest.Enter(precoders);
+        return contest.Run(DropStream.Unseen(scenario, drops, seed), layout, default);
+    }
+
+    internal static Evaluation Run(
+        Scenario scenario,
+        ILayouts layouts,
         Precoder precoder,
         DropStream drops,
         int threads,
@@ -47,15 +69,8 @@ public static class Evaluator
         bool keepDrops = false
     )
     {
-        Action<int> solved = PrecodingRun.Counter(drops.Count, watch);
-        ChannelModel model = new(scenario, threads);
-        Scorer scorer = new(scenario.Users.Count, layout.Waveguides, scenario.Link, threads, keepDrops);
-        using PrecodingRun run = new(precoder, scorer, threads);
-        foreach (ChannelBatch channels in drops.Channels(model, layout))
-        {
-            run.Add(channels, model.Estimate(channels), solved);
-        }
-
-        return scorer.Result;
+        using Contest contest = new(scenario, threads) { KeepDrops = keepDrops };
+        contest.Enter([precoder]);
+        return contest.Run(drops, layouts, watch)[0].Result;
     }
 }

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using PassML.Core.Internals;
 
 namespace PassML.Core;
 

@@ -18,8 +18,14 @@ internal struct RunningMean
     public readonly double Interval95 => HalfWidth95(StandardError, Count);
 
     /// <summary>"+1.25 ± 0.03", for a mean of differences.</summary>
-    public readonly string Signed =>
-        $"{(Mean <= -0.005 ? "−" : "+")}{Math.Abs(Mean).ToString("F2", CultureInfo.InvariantCulture)}{Margin("F2")}";
+    public readonly string Signed => SignedText(Mean, Count > 1 ? Interval95 : null);
+
+    public static string SignedText(double mean, double? interval)
+    {
+        string sign = mean <= -0.005 ? "−" : "+";
+        string size = Math.Abs(mean).ToString("F2", CultureInfo.InvariantCulture);
+        return interval is null ? sign + size : FormattableString.Invariant($"{sign}{size} ± {interval:F2}");
+    }
 
     /// <summary>"33.79 ± 0.03". A single value has no interval, so it gets none.</summary>
     public readonly string Text(string format) => Mean.ToString(format, CultureInfo.InvariantCulture) + Margin(format);
@@ -27,10 +33,18 @@ internal struct RunningMean
     private readonly string Margin(string format) =>
         Count < 2 ? "" : $" ± {Interval95.ToString(format, CultureInfo.InvariantCulture)}";
 
-    public static double HalfWidth95(double standardError, long count) =>
-        count < 2
-            ? 0
-            : standardError * (count > 10_000 ? Normal.InvCDF(0, 1, 0.975) : StudentT.InvCDF(0, 1, count - 1, 0.975));
+    public static double HalfWidth95(double standardError, long count)
+    {
+        // Beyond this many values Student's t is the normal to four digits, and much slower to invert.
+        const long ManyValues = 10_000;
+        if (count < 2)
+        {
+            return 0;
+        }
+
+        return standardError
+            * (count > ManyValues ? Normal.InvCDF(0, 1, 0.975) : StudentT.InvCDF(0, 1, count - 1, 0.975));
+    }
 
     public static RunningMean Of(IEnumerable<double> values)
     {

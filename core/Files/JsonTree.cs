@@ -44,6 +44,8 @@ internal sealed class JsonTree(object? value, string? file, int line, string pat
 
     public IReadOnlyList<JsonTree> Items => value as List<JsonTree> ?? throw Expected("a list in [ ]");
 
+    public IReadOnlyList<JsonTree> SomeItems => Items.Count > 0 ? Items : throw Error("needs at least one value");
+
     public double[] Numbers => List(item => item.Number);
 
     public Members Fields => value as Members ?? throw Expected("an object in { }");
@@ -126,6 +128,9 @@ internal sealed class JsonTree(object? value, string? file, int line, string pat
         members[keys[0]] = (this[keys[0]] ?? replacement.Emptied()).With(keys[1..], replacement);
         return new(members, file, line, path);
     }
+
+    /// <summary>A number that stands at this value's place.</summary>
+    public JsonTree WithNumber(string digits) => new(new Literal(digits), file, line, path);
 
     /// <summary>Runs a check whose errors name a key path, and adds the file and line of that key.</summary>
     public T Locate<T>(Func<T> check)

@@ -29,6 +29,8 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
     public static TableKind Beamformers { get; } =
         new("beamformers", ["drop", "waveguide", "user"], ["drop", "user", "waveguide"], ["re", "im"]);
 
+    public static TableKind Rates { get; } = new("rates", ["drop", "user"], ["drop", "user"], ["rate"]);
+
     public bool IsComplex => ValueColumns[0] == "re";
 
     /// <summary>Whether arrays have a last axis for x and y.</summary>

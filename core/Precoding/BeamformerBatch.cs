@@ -5,6 +5,9 @@ namespace PassML.Core;
 /// <summary>Beamformers W, [drop, waveguide, user], in √watt.</summary>
 public sealed class BeamformerBatch : Batch
 {
+    /// <summary>The factor by which others' beamformers may pass the power limit: what single precision and six printed digits leave.</summary>
+    internal const double PowerSlack = 1 + 1e-5;
+
     /// <summary>Creates a batch of zeros.</summary>
     public BeamformerBatch(int drops, int waveguides, int users)
         : this(drops, waveguides, users, null) { }
@@ -37,4 +40,16 @@ public sealed class BeamformerBatch : Batch
     /// <summary>Writes the table, whole or not at all. The extension picks the format.</summary>
     public void Save(string path) =>
         TableWriter.Write(path, new(TableKind.Beamformers, Drops, [Waveguides, Users], [Memory]));
+
+    /// <summary>Σ|w|².</summary>
+    internal static double PowerOf(ReadOnlySpan<Complex> beamformers)
+    {
+        double power = 0;
+        foreach (Complex w in beamformers)
+        {
+            power += w.Real * w.Real + w.Imaginary * w.Imaginary;
+        }
+
+        return power;
+    }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using static PassML.Core.ScenarioRules;
 
 namespace PassML.Core;
@@ -32,33 +31,18 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>Whether this is the paper's problem: the plain sum rate.</summary>
     internal bool IsPlainSumRate => Objective == Objective.SumRate && Weights is null;
 
-    internal string ObjectiveName =>
-        Objective == Objective.MaxMin ? "smallest rate"
-        : Weights is null ? "sum rate"
-        : "weighted sum rate";
+    internal ObjectiveRule Rule => ObjectiveRule.Of(Objective);
+
+    internal string ObjectiveName => Weights is null ? Rule.Name : $"weighted {Rule.Name}";
 
     /// <summary>The objective of one drop, from its users' rates; NaN stands for a user who is absent.</summary>
-    [MethodImpl(Internals.Simd.Hot)]
-    internal double Score(ReadOnlySpan<double> rates)
-    {
-        double score = Objective == Objective.MaxMin ? double.MaxValue : 0;
-        for (int k = 0; k < rates.Length; k++)
-        {
-            if (!double.IsNaN(rates[k]))
-            {
-                score =
-                    Objective == Objective.MaxMin ? Math.Min(score, rates[k]) : score + rates[k] * (Weights?[k] ?? 1);
-            }
-        }
-
-        return score;
-    }
+    internal double Score(ReadOnlySpan<double> rates) => Rule.Score(rates, Weights);
 
     internal void Check(int users)
     {
-        Within(PowerDbm, -300, 300, "powerDbm");
-        Within(NoiseDbm, -300, 300, "noiseDbm");
-        Within(CsiError, 0, 0.99, "csiError");
+        Bounds.Dbm.Check(PowerDbm, "powerDbm");
+        Bounds.Dbm.Check(NoiseDbm, "noiseDbm");
+        Bounds.CsiError.Check(CsiError, "csiError");
         if (Weights is { } weights)
         {
             Require(
@@ -68,9 +52,9 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
             );
             Require(weights.Count == users, "users.weights", $"has {weights.Count} entries for {users} users");
             Require(
-                Objective == Objective.SumRate,
+                Rule.TakesWeights,
                 "users.weights",
-                $"weights apply to the sum rate, not to the max-min objective"
+                $"weights apply to the sum rate, not to the {Names.Of(Objective)} objective"
             );
             for (int k = 0; k < users; k++)
             {

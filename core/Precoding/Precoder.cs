@@ -3,6 +3,7 @@ using PassML.Core.Internals;
 namespace PassML.Core;
 
 /// <summary>A rule that turns a channel into transmit beamformers within the power limit.</summary>
+/// <remarks>For one of your own, derive from <see cref="MatrixPrecoder"/> or <see cref="SpanPrecoder"/>.</remarks>
 public abstract class Precoder
 {
     internal Precoder(string name) => Name = name;
@@ -64,13 +65,14 @@ public abstract class Precoder
     /// <exception cref="InputException">The precoder does not support this problem.</exception>
     public PrecoderSolver CreateSolver(int users, int waveguides, Link link, int threads = 0)
     {
-        ScenarioRules.Within(users, 1, Limits.Users, "users");
-        ScenarioRules.Within(waveguides, 1, Limits.Waveguides, "waveguides");
+        Bounds.Users.Check(users, "users");
+        Bounds.Waveguides.Check(waveguides, "waveguides");
         link.Check(users);
         if (!Optimises && !link.IsPlainSumRate)
         {
+            string ignored = link.Weights is null ? $"the {Names.Of(link.Objective)} objective" : "weights";
             Notices.Raise(
-                $"{Name} is a fixed rule: it does not support {(link.Weights is null ? "the max-min objective" : "weights")}, and is only scored by the {link.ObjectiveName}"
+                $"{Name} is a fixed rule: it does not support {ignored}, and is only scored by the {link.ObjectiveName}"
             );
         }
 
@@ -83,7 +85,7 @@ public abstract class Precoder
     public override string ToString() => Name;
 
     /// <summary>The fast precoder that maximises this link's objective.</summary>
-    internal static Precoder For(Link link) => link.Objective == Objective.MaxMin ? MaxMin : Select;
+    public static Precoder For(Link link) => link.Rule.FastPrecoder;
 
     /// <summary>Why it cannot solve this problem, or null if it can.</summary>
     internal abstract string? Refusal(int users, Link link);
@@ -99,14 +101,22 @@ public abstract class Precoder
     {
         internal override bool Optimises => objective is not null;
 
-        internal override string? Refusal(int users, Link link) =>
-            users > maxUsers
-                ? $"it tries all 2^K subsets of the users, which is impractical for {users} (the limit is {maxUsers}); use select"
-            : objective == Objective.SumRate && link.Objective == Objective.MaxMin
-                ? "it maximises the sum rate and does not support the max-min objective; use max-min"
-            : objective == Objective.MaxMin && link.Weights is not null
+        internal override string? Refusal(int users, Link link)
+        {
+            if (users > maxUsers)
+            {
+                return $"it tries all 2^K subsets of the users, which is impractical for {users} (the limit is {maxUsers}); use select";
+            }
+
+            if (objective == Objective.SumRate && link.Objective != Objective.SumRate)
+            {
+                return $"it maximises the sum rate and does not support the {Names.Of(link.Objective)} objective; use {For(link)}";
+            }
+
+            return objective == Objective.MaxMin && link.Weights is not null
                 ? "it equalises the SINRs and does not support weights; use select, wmmse or best"
-            : null;
+                : null;
+        }
 
         internal override PrecoderKernel CreateKernel(Problem problem) => create(problem);
     }

@@ -1,5 +1,3 @@
-using PassML.Core.Internals;
-
 namespace PassML.Core;
 
 /// <summary>What drops are for. Each purpose has a stream of its own, so no result is reported on drops that shaped it.</summary>
@@ -84,38 +82,14 @@ public sealed class DropSource
         for (int drop = 0; drop < batch.Drops; drop++)
         {
             Rng rng = new(Key, first + drop);
-            Span<Position> users = batch[drop];
-            if (_trace is not null)
+            if (_trace is null)
+            {
+                _scenario.Users.Distribution.Draw(_scenario.Area, ref rng, batch[drop]);
+            }
+            else
             {
                 _trace.Draw(first + drop, ref rng, batch, drop);
-                continue;
-            }
-
-            for (int k = 0; k < users.Length; k++)
-            {
-                users[k] = Draw(k, ref rng);
             }
         }
-    }
-
-    private Position Draw(int user, ref Rng rng)
-    {
-        Area area = _scenario.Area;
-        if (_scenario.Users.Distribution is HotspotUsers hotspots)
-        {
-            (Position centre, (double dx, double dy)) = (
-                hotspots.Centres[user % hotspots.Centres.Count],
-                rng.NormalPair()
-            );
-            return new(
-                Math.Clamp(centre.X + hotspots.Spread * dx, 0, area.Length),
-                Math.Clamp(centre.Y + hotspots.Spread * dy, 0, area.Width)
-            );
-        }
-
-        var uniform = (UniformUsers)_scenario.Users.Distribution;
-        Interval x = uniform.X ?? new(0, area.Length);
-        Interval y = uniform.Y ?? new(0, area.Width);
-        return new(rng.Uniform(x.From, x.To), rng.Uniform(y.From, y.To));
     }
 }

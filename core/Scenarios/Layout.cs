@@ -1,7 +1,7 @@
 namespace PassML.Core;
 
 /// <summary>The x of each antenna on each waveguide, in metres from the feed.</summary>
-public sealed class Layout
+public sealed class Layout : ILayouts
 {
     /// <summary>The relative rounding error of a float.</summary>
     private const double SinglePrecision = 1.2e-7;
@@ -70,6 +70,9 @@ public sealed class Layout
         return Project(Track.All(scenario));
     }
 
+    void ILayouts.Compute(ChannelModel model, UserBatch users, ChannelBatch channels) =>
+        model.Compute(this, users, channels);
+
     internal Layout Project(Track[] tracks)
     {
         Layout result = new(Waveguides, Antennas, _x);
@@ -84,6 +87,40 @@ public sealed class Layout
     internal System.Text.Json.Nodes.JsonArray ToJson() => Json.List(_x.Chunk(Antennas).Select(Json.Numbers));
 
     internal Table ToTable() => new(TableKind.Layout, Waveguides, [Antennas], [_x]);
+
+    /// <summary>The runs of antennas on each waveguide that are close enough to act as one array.</summary>
+    internal IEnumerable<(int Waveguide, double[] X)> Groups(Scenario scenario)
+    {
+        for (int n = 0; n < Waveguides; n++)
+        {
+            for (int l = 0; l < Antennas; )
+            {
+                double[] group = Row(n)[GroupOf(scenario, Row(n), l)].ToArray();
+                yield return (n, group);
+                l += group.Length;
+            }
+        }
+    }
+
+    /// <summary>The group that holds one antenna of a waveguide.</summary>
+    internal static Range GroupOf(Scenario scenario, ReadOnlySpan<double> row, int antenna)
+    {
+        // Wider gaps than this give more side beams than gain.
+        double reach = Math.Max(8 * scenario.Wavelength, 3 * scenario.MinSpacing);
+        int first = antenna;
+        while (first > 0 && row[first] - row[first - 1] < reach)
+        {
+            first--;
+        }
+
+        int last = antenna;
+        while (last < row.Length - 1 && row[last + 1] - row[last] < reach)
+        {
+            last++;
+        }
+
+        return first..(last + 1);
+    }
 
     internal void RequireFits(Scenario scenario)
     {

@@ -101,7 +101,7 @@ public sealed record Scenario
         Users.Distribution is TraceUsers trace
             ? (this with { Users = Users with { Distribution = new UniformUsers() } }).Fingerprint()
                 + trace.Drops.Checksum()
-            : (this with { Name = null, Description = null }).ToJson();
+            : (this with { Name = null, Description = null }).ToJson() + Product.BuildOf(Users.Distribution);
 
     /// <summary>The same room for drops that have exactly this many users, wherever they come from.</summary>
     internal Scenario WithUsers(int count) =>

@@ -36,7 +36,7 @@ internal static class ScenarioRules
     private static void CheckWaveguides(Scenario scenario)
     {
         (Waveguides guides, Area area) = (scenario.Waveguides, scenario.Area);
-        Within(guides.Count, 1, Limits.Waveguides, "waveguides.count");
+        Bounds.Waveguides.Check(guides.Count, "waveguides.count");
         Within(guides.Antennas, 1, Limits.Antennas, "waveguides.antennas");
         Within(guides.Height, 1e-3, Limits.Metres, "waveguides.height");
         Within(guides.EffectiveIndex, 1, 100, "waveguides.effectiveIndex");
@@ -92,7 +92,7 @@ internal static class ScenarioRules
     private static void CheckUsers(Scenario scenario)
     {
         (Users users, Area area) = (scenario.Users, scenario.Area);
-        Within(users.Count, 1, Limits.Users, "users.count");
+        Bounds.Users.Check(users.Count, "users.count");
         Within(users.Height, -Limits.Metres, Limits.Metres, "users.height");
         Require(
             users.Height < scenario.Waveguides.Height,

@@ -67,7 +67,7 @@ internal static class ScenarioWriter
                 .. Write(trace.Format),
             ],
             UniformUsers uniform => [("distribution", "uniform"), ("x", Write(uniform.X)), ("y", Write(uniform.Y))],
-            _ => throw new ArgumentException("Unknown distribution.", nameof(users)),
+            var own => [("distribution", own.ToString())], // no file can describe it, and reading this back says so
         };
         return Json.Object([
             ("count", users.Count),

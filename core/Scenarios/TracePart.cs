@@ -1,5 +1,3 @@
-using PassML.Core.Internals;
-
 namespace PassML.Core;
 
 /// <summary>

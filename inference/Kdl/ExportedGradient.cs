@@ -12,6 +12,10 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
     public static readonly string[] Inputs = ["channel_re", "channel_im", "estimate_re", "estimate_im", "csi_error"];
     public static readonly string[] Outputs = ["sum_rate", "direct_re", "direct_im", "through_re", "through_im"];
 
+    // The graph's matrix products hold n³ numbers for each drop. A tile keeps them in the cache.
+    private const int NumbersInTile = 1 << 15;
+    private const int MostTileDrops = 50;
+
     public static ExportedGradient Compute(
         KdlPrecoder precoder,
         ChannelBatch channels,
@@ -21,48 +25,58 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
     )
     {
         OnnxFile file = precoder.ModelFor(link).Gradient;
-        ExportedGradient result = new(
-            new double[channels.Drops],
-            new(channels.Drops, channels.Users, channels.Waveguides),
-            new(channels.Drops, channels.Users, channels.Waveguides)
-        );
-
-        // The graph's matrix products hold n³ numbers for each drop.
-        int tile = (int)Math.Clamp((1 << 15) / Math.Pow(Math.Max(channels.Users, channels.Waveguides), 3), 1, 50);
-        new Workers<OnnxFile>(threads, () => file).For((channels.Drops + tile - 1) / tile, (_, i) =>
+        ChannelBatch Zeros() => new(channels.Drops, channels.Users, channels.Waveguides);
+        ExportedGradient result = new(new double[channels.Drops], Zeros(), Zeros());
+        double numbersPerDrop = Math.Pow(Math.Max(channels.Users, channels.Waveguides), 3);
+        int tileDrops = (int)Math.Clamp(NumbersInTile / numbersPerDrop, 1, MostTileDrops);
+        int tiles = (channels.Drops + tileDrops - 1) / tileDrops;
+        new Workers<OnnxFile>(threads, () => file).For(tiles, (_, tile) =>
+        {
+            int first = tile * tileDrops;
             result.Run(
                 file,
                 channels,
                 known,
                 precoder.AsSeen(link),
-                i * tile,
-                Math.Min(tile, channels.Drops - i * tile)
-            )
-        );
+                new(first, Math.Min(tileDrops, channels.Drops - first))
+            );
+        });
         return result;
     }
 
-    private void Run(OnnxFile file, ChannelBatch channels, ChannelBatch known, Link link, int first, int drops)
+    /// <summary>One part of the normalised channels, as [user, waveguide, drop].</summary>
+    private static OrtValue ToTensor(ChannelBatch channels, Drops drops, double gain, Func<Complex, double> part)
     {
-        int entries = channels.Users * channels.Waveguides;
-        double gain = link.Gain;
-        OrtValue Plane(ChannelBatch batch, int part)
+        double[] values = new double[channels.Users * channels.Waveguides * drops.Count];
+        for (int i = 0; i < values.Length; i++)
         {
-            double[] values = new double[entries * drops];
-            for (int i = 0; i < values.Length; i++)
-            {
-                values[i] = gain * batch.Data[2 * ((first + i % drops) * entries + i / drops) + part];
-            }
-
-            return OrtValue.CreateTensorValueFromMemory(values, [batch.Users, batch.Waveguides, drops]);
+            (int entry, int drop) = Math.DivRem(i, drops.Count);
+            values[i] = gain * part(channels[drops.First + drop][entry]);
         }
 
+        return OrtValue.CreateTensorValueFromMemory(values, [channels.Users, channels.Waveguides, drops.Count]);
+    }
+
+    private static void FromTensors(OrtValue real, OrtValue imaginary, Drops drops, double gain, ChannelBatch slopes)
+    {
+        ReadOnlySpan<double> re = real.GetTensorDataAsSpan<double>();
+        ReadOnlySpan<double> im = imaginary.GetTensorDataAsSpan<double>();
+        for (int i = 0; i < re.Length; i++)
+        {
+            (int entry, int drop) = Math.DivRem(i, drops.Count);
+            slopes[drops.First + drop][entry] = gain * new Complex(re[i], im[i]);
+        }
+    }
+
+    private void Run(OnnxFile file, ChannelBatch channels, ChannelBatch known, Link link, Drops drops)
+    {
+        double gain = link.Gain;
         OrtValue[] inputs =
         [
-            Plane(channels, 0),
-            Plane(channels, 1),
-            Plane(known, 0),
-            Plane(known, 1),
+            ToTensor(channels, drops, gain, h => h.Real),
+            ToTensor(channels, drops, gain, h => h.Imaginary),
+            ToTensor(known, drops, gain, h => h.Real),
+            ToTensor(known, drops, gain, h => h.Imaginary),
             OrtValue.CreateTensorValueFromMemory([link.CsiError], [1, 1, 1]),
         ];
         InferenceSession session = file.Rent();
@@ -70,15 +84,11 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
         using IDisposableReadOnlyCollection<OrtValue> outputs = session.Run(options, Inputs, inputs, Outputs);
         file.Return(session);
         Array.ForEach(inputs, input => input.Dispose());
-        outputs[0].GetTensorDataAsSpan<double>().CopyTo(SumRates.AsSpan(first));
-        foreach ((ChannelBatch target, int output) in new[] { (Direct, 1), (Through, 3) })
-        {
-            ReadOnlySpan<double> re = outputs[output].GetTensorDataAsSpan<double>();
-            ReadOnlySpan<double> im = outputs[output + 1].GetTensorDataAsSpan<double>();
-            for (int i = 0; i < re.Length; i++)
-            {
-                target[first + i % drops][i / drops] = gain * new Complex(re[i], im[i]);
-            }
-        }
+
+        outputs[0].GetTensorDataAsSpan<double>().CopyTo(SumRates.AsSpan(drops.First));
+        FromTensors(outputs[1], outputs[2], drops, gain, Direct);
+        FromTensors(outputs[3], outputs[4], drops, gain, Through);
     }
+
+    private readonly record struct Drops(int First, int Count);
 }

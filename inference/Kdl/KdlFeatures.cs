@@ -1,129 +1,37 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static PassML.Core.Internals.Simd;
+using static PassML.Inference.KdlInputs;
 
 namespace PassML.Inference;
 
-/// <summary>
-/// What the network sees of a channel: numbers for each user and each pair that do not change when users are relabelled
-/// or the waveguides are mixed by a unitary. They come from G = H Hᴴ and A = (I + √q G √q)⁻¹, with q the duals of RZF.
-/// The training project states the same features as tensor operations, for the exported graphs; a test holds the two equal.
-/// </summary>
+/// <summary>The network's inputs for a block of drops. <see cref="KdlInputs"/> has their formulas.</summary>
 internal sealed unsafe class KdlFeatures(Problem problem)
 {
-    public const int PerUser = 20;
-    public const int PerPair = 4;
-
-    /// <summary>Floors that keep every logarithm and ratio finite for a zero or repeated channel.</summary>
-    public const double WeakestGain = 1e-6;
-    public const double SmallestMse = 1e-30;
-    public const double LeastUnexplained = 1e-12;
+    private static readonly Scaling[] Scalings = [.. Enum.GetValues<UserFeature>().Select(ScalingOf)];
 
     private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users);
     private readonly Buffer<ComplexLane> _inverse = new(problem.Users * problem.Users);
-    private readonly Buffer<ComplexLane> _column = new(problem.Users);
-    private readonly Buffer<Lane> _scale = new(problem.Users);
-    private readonly Buffer<Lane> _reciprocal = new(problem.Users);
-    private readonly Buffer<Lane> _rate = new(problem.Users);
-    private readonly Buffer<Lane> _gain = new(problem.Users);
-    private readonly Buffer<Lane> _alone = new(problem.Users);
-    private readonly Buffer<Lane> _strength = new(problem.Users);
-    private readonly Buffer<Lane> _inverseStrength = new(problem.Users);
+    private readonly Buffer<ComplexLane> _scratch = new(problem.Users);
+    private readonly Buffer<Lane> _rootDuals = new(problem.Users);
     private readonly Buffer<Lane> _overlap = new(problem.Users * problem.Users);
+    private readonly Buffer<User> _users = new(problem.Users);
+    private readonly Buffer<Lane> _token = new(PerUser);
 
     /// <summary>Writes one block into tokens [user, feature, batch] and pairs [user, user, feature, batch], from their first lane.</summary>
     [MethodImpl(Hot)]
     public void Compute(ComplexLane* h, Lane* leakage, float* tokens, float* pairs, int batch)
     {
         int users = problem.Users;
-        Lane* reciprocal = _reciprocal;
-        Lane* rate = _rate;
-        Lane* gain = _gain;
-        Lane* strength = _strength;
-        Lane share = All(1.0 / users);
-        Lane meanMse = Lane.Zero;
-        Lane topGain = All(double.MinValue);
-        Lane topStrength = All(double.MinValue);
-        Lane topAlone = Lane.Zero;
-        Lane total = Lane.Zero;
-        Hermitian.Gram(h, users, problem.Waveguides, _gram);
+        Invert(h, leakage);
+        MeasureUsers();
+        MeasureRemovals();
+        Everyone all = Summarise();
         for (int k = 0; k < users; k++)
         {
-            _scale.Pointer[k] = Sqrt(Problem.Dual(share, leakage[k]));
-        }
-
-        Hermitian.InvertRegularised(_gram, _scale, users, _inverse, _column);
-        for (int k = 0; k < users; k++)
-        {
-            Lane mse = Max(_inverse.Pointer[k * users + k].Re, All(SmallestMse));
-            Lane power = _gram.Pointer[k * users + k].Re + All(WeakestGain);
-            reciprocal[k] = Lane.One / mse;
-            _inverseStrength.Pointer[k] = Lane.One / power;
-            rate[k] = Log(reciprocal[k]);
-            strength[k] = Log(power * _scale.Pointer[k] * _scale.Pointer[k]);
-            meanMse = Fma(mse, share, meanMse);
-            topStrength = Max(topStrength, strength[k]);
-            _alone.Pointer[k] = Log(power + Lane.One); // the user's rate if no one else were served
-            topAlone = Max(topAlone, _alone.Pointer[k]);
-            total = total + rate[k];
-        }
-
-        RemovalGains();
-        for (int k = 0; k < users; k++)
-        {
-            topGain = Max(topGain, gain[k]);
-        }
-
-        for (int k = 0; k < users; k++, tokens += PerUser * batch)
-        {
-            Lane overlaps = Lane.Zero;
-            Lane rivalOverlaps = Lane.Zero;
-            Lane rivalHarm = Lane.Zero;
-            Lane rivals = Lane.Zero;
-            for (int j = 0; j < users; j++, pairs += PerPair * batch)
-            {
-                // A rival is a user whose removal would gain more than this one's.
-                Lane overlap = _overlap.Pointer[k * users + j];
-                Lane harm = -Log(Max(Lane.One - overlap, All(LeastUnexplained)));
-                Lane lead = Squash(gain[j] - gain[k], 0.1);
-                Lane rival = Fma(lead, All(0.5), All(0.5));
-                Put(pairs, overlap);
-                Put(
-                    pairs + batch,
-                    j == k
-                        ? Lane.Zero
-                        : Hermitian.At(_gram, users, k, j).Power
-                            * _inverseStrength.Pointer[k]
-                            * _inverseStrength.Pointer[j]
-                );
-                Put(pairs + 2 * batch, lead);
-                Put(pairs + 3 * batch, Squash(harm, 2));
-                overlaps = overlaps + overlap;
-                rivalOverlaps = Fma(overlap, rival, rivalOverlaps);
-                rivalHarm = Fma(harm, rival, rivalHarm);
-                rivals += rival;
-            }
-
-            Put(tokens, strength[k] * 0.1);
-            Put(tokens + batch, Squash(strength[k], 2));
-            Put(tokens + 2 * batch, rate[k] * 0.1);
-            Put(tokens + 3 * batch, Squash(rate[k], 2));
-            Put(tokens + 4 * batch, Squash(strength[k] - rate[k], 4));
-            Put(tokens + 5 * batch, Squash(strength[k] - topStrength, 1));
-            Put(tokens + 6 * batch, Squash(gain[k], 4));
-            Put(tokens + 7 * batch, Squash(gain[k], 0.2));
-            Put(tokens + 8 * batch, Squash(gain[k] - topGain, 2));
-            Put(tokens + 9 * batch, Squash(gain[k] - topGain, 0.05));
-            Put(tokens + 10 * batch, Squash(overlaps, 2));
-            Put(tokens + 11 * batch, Squash(rivalOverlaps, 1));
-            Put(tokens + 12 * batch, Squash(rivalHarm, 4));
-            Put(tokens + 13 * batch, Sqrt(meanMse));
-            Put(tokens + 14 * batch, share);
-            Put(tokens + 15 * batch, Squash(Log(Lane.One + leakage[k]), 4));
-            Put(tokens + 16 * batch, Squash(topAlone - total, 2));
-            Put(tokens + 17 * batch, Squash(_alone.Pointer[k] - topAlone, 0.05));
-            Put(tokens + 18 * batch, Squash(rivals - Lane.One, 2));
-            Put(tokens + 19 * batch, Squash(gain[k] - rivalHarm, 1));
+            Rivalry rivalry = WritePairs(k, pairs + k * users * PerPair * batch, batch);
+            Describe(_users.Pointer[k], rivalry, all, leakage[k]);
+            WriteToken(tokens + k * PerUser * batch, batch);
         }
     }
 
@@ -131,38 +39,181 @@ internal sealed unsafe class KdlFeatures(Problem problem)
     [MethodImpl(Inline)]
     private static Lane Squash(Lane x, double width) => x / Sqrt(Fma(x, x, All(width * width)));
 
-    [MethodImpl(Inline)]
-    private static void Put(float* target, Lane value) =>
-        Vector256.Narrow(value.GetLower(), value.GetUpper()).Store(target);
-
-    /// <summary>
-    /// The nats gained by leaving out user k. Each other user's MSE falls by the factor 1 − ρ², with ρ their correlation
-    /// in A, and its power rises by K/(K − 1).
-    /// </summary>
+    /// <summary>G and A.</summary>
     [MethodImpl(Hot)]
-    private void RemovalGains()
+    private void Invert(ComplexLane* h, Lane* leakage)
     {
-        int users = problem.Users;
-        Lane* reciprocal = _reciprocal;
-        Lane boost = All(users / Math.Max(users - 1.0, 1));
-        for (int k = 0; k < users; k++)
+        Hermitian.Gram(h, problem.Users, problem.Waveguides, _gram);
+        for (int k = 0; k < problem.Users; k++)
         {
-            Lane gain = -_rate.Pointer[k];
-            for (int j = 0; j < users; j++)
+            _rootDuals.Pointer[k] = Sqrt(Problem.Dual(problem.EqualShares.Pointer[k], leakage[k]));
+        }
+
+        Hermitian.InvertRegularised(_gram, _rootDuals, problem.Users, _inverse, _scratch);
+    }
+
+    [MethodImpl(Hot)]
+    private void MeasureUsers()
+    {
+        for (int k = 0; k < problem.Users; k++)
+        {
+            int diagonal = k * problem.Users + k;
+            Lane power = _gram.Pointer[diagonal].Re + All(WeakestGain);
+            Lane rootDual = _rootDuals.Pointer[k];
+            User* user = _users.Pointer + k;
+            user->Mse = Max(_inverse.Pointer[diagonal].Re, All(SmallestMse));
+            user->PerMse = Lane.One / user->Mse;
+            user->PerPower = Lane.One / power;
+            user->Rate = Log(user->PerMse);
+            user->Strength = Log(power * rootDual * rootDual);
+            user->Alone = Log(power + Lane.One);
+        }
+    }
+
+    /// <summary>The overlaps, and the gain of leaving out each user. The others' power then rises by K/(K − 1).</summary>
+    [MethodImpl(Hot)]
+    private void MeasureRemovals()
+    {
+        int count = problem.Users;
+        User* users = _users;
+        Lane boost = All(count / Math.Max(count - 1.0, 1));
+        for (int k = 0; k < count; k++)
+        {
+            Lane gain = -users[k].Rate;
+            for (int j = 0; j < count; j++)
             {
-                Lane overlap = _overlap.Pointer[k * users + j] =
-                    j == k ? Lane.Zero : Hermitian.At(_inverse, users, k, j).Power * reciprocal[k] * reciprocal[j];
-                if (j != k)
+                if (j == k)
                 {
-                    Lane sinr = Max(
-                        reciprocal[j] / Max(Lane.One - overlap, All(LeastUnexplained)) - Lane.One,
-                        Lane.Zero
-                    );
-                    gain += Log(Fma(sinr, boost, Lane.One)) - _rate.Pointer[j];
+                    continue;
                 }
+
+                Lane overlap = Hermitian.At(_inverse, count, k, j).Power * users[k].PerMse * users[j].PerMse;
+                Lane sinrWithout = Max(
+                    users[j].PerMse / Max(Lane.One - overlap, All(LeastUnexplained)) - Lane.One,
+                    Lane.Zero
+                );
+                gain += Log(Fma(sinrWithout, boost, Lane.One)) - users[j].Rate;
+                _overlap.Pointer[k * count + j] = overlap;
             }
 
-            _gain.Pointer[k] = gain;
+            users[k].Gain = gain;
         }
+    }
+
+    [MethodImpl(Hot)]
+    private Everyone Summarise()
+    {
+        Everyone all = new() { TopStrength = All(double.MinValue), TopGain = All(double.MinValue) };
+        for (int k = 0; k < problem.Users; k++)
+        {
+            User* user = _users.Pointer + k;
+            all.MeanMse = Fma(user->Mse, problem.EqualShares.Pointer[k], all.MeanMse);
+            all.SumRate += user->Rate;
+            all.TopStrength = Max(all.TopStrength, user->Strength);
+            all.TopAlone = Max(all.TopAlone, user->Alone);
+            all.TopGain = Max(all.TopGain, user->Gain);
+        }
+
+        return all;
+    }
+
+    /// <summary>Writes user k's row of pairs, and returns its sums.</summary>
+    [MethodImpl(Hot)]
+    private Rivalry WritePairs(int k, float* pairs, int batch)
+    {
+        int count = problem.Users;
+        User* users = _users;
+        Rivalry sums = default;
+        for (int j = 0; j < count; j++, pairs += PerPair * batch)
+        {
+            Lane overlap = _overlap.Pointer[k * count + j];
+            Lane correlation =
+                j == k ? Lane.Zero : Hermitian.At(_gram, count, k, j).Power * users[k].PerPower * users[j].PerPower;
+            Lane harm = -Log(Max(Lane.One - overlap, All(LeastUnexplained)));
+            Lane lead = Squash(users[j].Gain - users[k].Gain, LeadWidth);
+            StoreFloats(overlap, pairs + (int)PairFeature.Overlap * batch);
+            StoreFloats(correlation, pairs + (int)PairFeature.Correlation * batch);
+            StoreFloats(lead, pairs + (int)PairFeature.Lead * batch);
+            StoreFloats(Squash(harm, HarmWidth), pairs + (int)PairFeature.Harm * batch);
+
+            Lane rival = Fma(lead, All(0.5), All(0.5));
+            sums.Overlaps += overlap;
+            sums.RivalOverlaps = Fma(overlap, rival, sums.RivalOverlaps);
+            sums.RivalHarm = Fma(harm, rival, sums.RivalHarm);
+            sums.Rivals += rival;
+        }
+
+        return sums;
+    }
+
+    /// <summary>One user's features, before they are scaled.</summary>
+    [MethodImpl(Hot)]
+    private void Describe(in User user, in Rivalry rivalry, in Everyone all, Lane leakage)
+    {
+        Lane* token = _token;
+        token[(int)UserFeature.Strength] = token[(int)UserFeature.StrengthSign] = user.Strength;
+        token[(int)UserFeature.Rate] = token[(int)UserFeature.LowRate] = user.Rate;
+        token[(int)UserFeature.Interference] = user.Strength - user.Rate;
+        token[(int)UserFeature.BehindStrongest] = user.Strength - all.TopStrength;
+        token[(int)UserFeature.Gain] = token[(int)UserFeature.GainSign] = user.Gain;
+        token[(int)UserFeature.BehindTopGain] = token[(int)UserFeature.IsTopGain] = user.Gain - all.TopGain;
+        token[(int)UserFeature.Overlaps] = rivalry.Overlaps;
+        token[(int)UserFeature.RivalOverlaps] = rivalry.RivalOverlaps;
+        token[(int)UserFeature.RivalHarm] = rivalry.RivalHarm;
+        token[(int)UserFeature.RootMeanMse] = Sqrt(all.MeanMse);
+        token[(int)UserFeature.Share] = problem.EqualShares.Pointer[0];
+        token[(int)UserFeature.Leakage] = Log(Lane.One + leakage);
+        token[(int)UserFeature.LoneUserLead] = all.TopAlone - all.SumRate;
+        token[(int)UserFeature.IsBestAlone] = user.Alone - all.TopAlone;
+        token[(int)UserFeature.Rivals] = rivalry.Rivals - Lane.One;
+        token[(int)UserFeature.GainAfterRivals] = user.Gain - rivalry.RivalHarm;
+    }
+
+    [MethodImpl(Hot)]
+    private void WriteToken(float* target, int batch)
+    {
+        Scaling[] scalings = Scalings;
+        for (int feature = 0; feature < PerUser; feature++)
+        {
+            Lane value = _token.Pointer[feature];
+            Scaling scaling = scalings[feature];
+            StoreFloats(
+                scaling.SquashWidth > 0 ? Squash(value, scaling.SquashWidth) : value * scaling.Factor,
+                target + feature * batch
+            );
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static void StoreFloats(Lane value, float* target) =>
+        Vector256.Narrow(value.GetLower(), value.GetUpper()).Store(target);
+
+    private struct User
+    {
+        public Lane Mse; // A_kk
+        public Lane PerMse;
+        public Lane PerPower; // 1/G_kk
+        public Lane Rate;
+        public Lane Strength;
+        public Lane Alone;
+        public Lane Gain;
+    }
+
+    private struct Everyone
+    {
+        public Lane MeanMse;
+        public Lane SumRate;
+        public Lane TopStrength;
+        public Lane TopAlone;
+        public Lane TopGain;
+    }
+
+    /// <summary>One user's sums over the others.</summary>
+    private struct Rivalry
+    {
+        public Lane Overlaps;
+        public Lane RivalOverlaps;
+        public Lane RivalHarm;
+        public Lane Rivals;
     }
 }

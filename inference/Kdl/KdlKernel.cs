@@ -41,8 +41,8 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
         _features = new(problem);
         _kkt = new(users, problem.Waveguides);
         _twins = new(problem, TwinTolerance);
-        Tokens = new(users * KdlFeatures.PerUser * drops);
-        Pairs = new(users * users * KdlFeatures.PerPair * drops);
+        Tokens = new(users * KdlInputs.PerUser * drops);
+        Pairs = new(users * users * KdlInputs.PerPair * drops);
         _outputs = new(Outputs.Length * users * drops);
         _duals = new(users);
         _powers = new(users);
@@ -86,9 +86,13 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
             Lane total = Lane.Zero;
             for (int k = 0; k < users; k++)
             {
-                float* output = _outputs.Pointer + k * batch + block * Width;
-                _duals.Pointer[k] = Take(output) / Fma(Take(output + 2 * users * batch), leakage[k], Lane.One);
-                total += _powers.Pointer[k] = Take(output + users * batch);
+                // The outputs lie one after another, each [user, batch].
+                float* lambda = _outputs.Pointer + k * batch + block * Width;
+                float* rho = lambda + users * batch;
+                float* caution = rho + users * batch;
+                _duals.Pointer[k] = Take(lambda) / Fma(Take(caution), leakage[k], Lane.One);
+                _powers.Pointer[k] = Take(rho);
+                total += _powers.Pointer[k];
             }
 
             // Single precision leaves Σϱ near 1; the power limit must hold in double.
@@ -120,13 +124,14 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     {
         OrtValue View(float* data, params long[] shape)
         {
+            long bytes = shape.Aggregate((a, b) => a * b) * sizeof(float);
             _values.Add(
                 OrtValue.CreateTensorValueWithData(
                     OrtMemoryInfo.DefaultInstance,
                     TensorElementType.Float,
                     shape,
                     (nint)data,
-                    shape.Aggregate((a, b) => a * b) * sizeof(float)
+                    bytes
                 )
             );
             return _values[^1];
@@ -134,8 +139,8 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
 
         int users = Problem.Users;
         OrtIoBinding binding = _session.CreateIoBinding();
-        binding.BindInput(Inputs[0], View(Tokens, users, KdlFeatures.PerUser, batch));
-        binding.BindInput(Inputs[1], View(Pairs, users, users, KdlFeatures.PerPair, batch));
+        binding.BindInput(Inputs[0], View(Tokens, users, KdlInputs.PerUser, batch));
+        binding.BindInput(Inputs[1], View(Pairs, users, users, KdlInputs.PerPair, batch));
         for (int i = 0; i < Outputs.Length; i++)
         {
             binding.BindOutput(Outputs[i], View(_outputs.Pointer + i * users * batch, users, 1, batch));

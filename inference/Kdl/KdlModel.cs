@@ -10,22 +10,7 @@ public sealed class KdlModel
     internal KdlModel(byte[] bytes, string name, Func<string, byte[]?> readSibling)
     {
         Forward = new(bytes, name, OnnxFile.Forward);
-        _gradient = new(() =>
-        {
-            string path = OnnxFile.GradientPath(name);
-            OnnxFile gradient = new(
-                readSibling(path)
-                    ?? throw new InputException(
-                        "there is no such file; the exported gradient must be beside its model, or use --gradient finite-difference",
-                        path
-                    ),
-                path,
-                OnnxFile.Gradient
-            );
-            return gradient[OnnxFile.WeightsKey] == Forward[OnnxFile.WeightsKey]
-                ? gradient
-                : throw new InputException($"was exported from other weights than {name}; export both again", path);
-        });
+        _gradient = new(() => ReadGradient(name, readSibling));
     }
 
     /// <summary>The built-in model for perfect CSI.</summary>
@@ -36,6 +21,9 @@ public sealed class KdlModel
 
     /// <summary>Whether it was trained on imperfect estimates, and so allows for <see cref="Link.CsiError"/>.</summary>
     public bool IsCsiAware => Forward[OnnxFile.CsiKey] == "true";
+
+    /// <summary>Identifies the network and its weights.</summary>
+    public string Checksum => Forward[OnnxFile.ChecksumKey]!;
 
     internal OnnxFile Forward { get; }
 
@@ -52,14 +40,24 @@ public sealed class KdlModel
         return model;
     }
 
+    /// <summary>Where a model's exported gradient is: kdl.onnx → kdl.grad.onnx.</summary>
+    public static string GradientPath(string model) => Path.ChangeExtension(model, ".grad.onnx");
+
     internal static KdlModel For(Link link) => link.CsiError > 0 ? PretrainedForImperfectCsi : Pretrained;
 
-    private static KdlModel BuiltIn(string name) =>
-        new(Resource(name) ?? throw new InvalidOperationException($"This build has no models/{name}."), name, Resource);
+    private static KdlModel BuiltIn(string name) => new(OnnxFile.Embedded(name), name, OnnxFile.Embedded);
 
-    private static byte[]? Resource(string name)
+    private OnnxFile ReadGradient(string name, Func<string, byte[]?> readSibling)
     {
-        using Stream? stream = typeof(KdlModel).Assembly.GetManifestResourceStream(name);
-        return stream is null ? null : InputFile.Head(stream, int.MaxValue);
+        string path = GradientPath(name);
+        byte[] bytes = readSibling(path)
+            ?? throw new InputException(
+                "there is no such file; the exported gradient must be beside its model, or use --gradient finite-difference",
+                path
+            );
+        OnnxFile gradient = new(bytes, path, OnnxFile.Gradient);
+        return gradient[OnnxFile.WeightsKey] == Forward[OnnxFile.WeightsKey]
+            ? gradient
+            : throw new InputException($"was exported from other weights than {name}; export both again", path);
     }
 }

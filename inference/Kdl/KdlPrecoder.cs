@@ -14,12 +14,17 @@ public sealed class KdlPrecoder(KdlModel? model = null) : Precoder(MethodName)
     /// <summary>A model that never saw an imperfect estimate takes it as exact.</summary>
     internal Link AsSeen(Link link) => ModelFor(link).IsCsiAware ? link : link with { CsiError = 0 };
 
-    internal override string? Refusal(int users, Link link) =>
-        link.Objective == Objective.MaxMin
-            ? "it is trained for the sum rate and does not support the max-min objective; use max-min"
-        : link.Weights is not null
-            ? "it is trained for the plain sum rate and does not support weights; use select, wmmse or best"
-        : null;
+    internal override string? Refusal(int users, Link link)
+    {
+        if (link.Objective != Objective.SumRate)
+        {
+            return $"it is trained for the sum rate and does not support the {Names.Of(link.Objective)} objective; use {For(link)}";
+        }
+
+        return link.Weights is null
+            ? null
+            : "it is trained for the plain sum rate and does not support weights; use select, wmmse or best";
+    }
 
     internal override PrecoderKernel CreateKernel(Problem problem) =>
         new KdlKernel(new(problem.Users, problem.Waveguides, AsSeen(problem.Link)), ModelFor(problem.Link).Forward);

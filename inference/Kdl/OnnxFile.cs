@@ -87,8 +87,13 @@ internal sealed class OnnxFile
 
     public string? this[string key] => Model.MetadataProps.FirstOrDefault(entry => entry.Key == key)?.Value;
 
-    /// <summary>kdl.onnx → kdl.grad.onnx.</summary>
-    public static string GradientPath(string model) => Path.ChangeExtension(model, ".grad.onnx");
+    /// <summary>A file of models/, which is built into this assembly.</summary>
+    public static byte[] Embedded(string name)
+    {
+        using Stream stream = typeof(OnnxFile).Assembly.GetManifestResourceStream(name)
+            ?? throw new InvalidOperationException($"This build has no models/{name}.");
+        return InputFile.Head(stream, int.MaxValue);
+    }
 
     /// <summary>A single-threaded session. Threads that shared one would queue for its memory arena.</summary>
     public InferenceSession Rent()

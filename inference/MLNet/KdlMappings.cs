@@ -40,7 +40,7 @@ internal sealed unsafe class RowLanes(int users, int waveguides, Link link)
 
     public static RowLanes Load(RowLanes? kept, ChannelRow row)
     {
-        ScenarioRules.Within(row.Users, 1, Limits.Users, nameof(row.Users));
+        Bounds.Users.Check(row.Users, nameof(row.Users));
         int waveguides = row.Channel.Length / (2 * row.Users);
         ScenarioRules.Require(
             waveguides is > 0 and <= Limits.Waveguides && row.Channel.Length % (2 * row.Users) == 0,
@@ -54,10 +54,10 @@ internal sealed unsafe class RowLanes(int users, int waveguides, Link link)
         );
         Link link = new(row.PowerDbm, row.NoiseDbm) { CsiError = row.CsiError };
         link.Check(row.Users);
-        RowLanes lanes =
-            kept is { Problem: var p } && (p.Users, p.Waveguides, p.Link) == (row.Users, waveguides, link)
-                ? kept
-                : new(row.Users, waveguides, link);
+        bool fits =
+            kept is not null
+            && (kept.Problem.Users, kept.Problem.Waveguides, kept.Problem.Link) == (row.Users, waveguides, link);
+        RowLanes lanes = fits ? kept! : new(row.Users, waveguides, link);
         row.Channel.CopyTo(lanes.Channel.Data, 0);
         fixed (Complex* h = lanes.Channel.Values)
         {
@@ -83,8 +83,8 @@ internal sealed unsafe class FeatureMapping : CustomMappingFactory<ChannelRow, F
         {
             RowLanes lanes = RowLanes.Load(_kept?.Lanes, row);
             _kept = lanes == _kept?.Lanes ? _kept : (lanes, new(lanes.Problem));
-            float[] tokens = new float[row.Users * KdlFeatures.PerUser * Width];
-            float[] pairs = new float[row.Users * row.Users * KdlFeatures.PerPair * Width];
+            float[] tokens = new float[row.Users * KdlInputs.PerUser * Width];
+            float[] pairs = new float[row.Users * row.Users * KdlInputs.PerPair * Width];
             fixed (
                 float* t = tokens,
                     p = pairs
@@ -114,7 +114,7 @@ internal sealed unsafe class NetworkMapping
     internal sealed class State
     {
         private KdlModel? _model;
-        private (RowLanes Lanes, KdlKernel Kernel, RateMeter Meter, Buffer<ComplexLane> W)? _kept;
+        private Scratch? _kept;
 
         public void Solve(NetworkInput row, BeamformerRow result)
         {
@@ -129,15 +129,11 @@ internal sealed unsafe class NetworkMapping
             if (lanes != _kept?.Lanes)
             {
                 _kept?.Kernel.Dispose();
-                _kept = (
-                    lanes,
-                    new(problem, _model.Forward),
-                    new(problem.Users, problem.Waveguides, row.NoiseDbm),
-                    new(problem.Entries)
-                );
+                RateMeter rates = new(problem.Users, problem.Waveguides, row.NoiseDbm);
+                _kept = new(lanes, new KdlKernel(problem, _model.Forward), rates, new(problem.Entries));
             }
 
-            (_, KdlKernel kernel, RateMeter meter, Buffer<ComplexLane> w) = _kept.Value;
+            (_, KdlKernel kernel, RateMeter meter, Buffer<ComplexLane> w) = _kept;
             Spread(row.KdlTokens, kernel.Tokens);
             Spread(row.KdlPairs, kernel.Pairs);
             kernel.SolveFromFeatures(lanes.H, w, 1);
@@ -153,6 +149,9 @@ internal sealed unsafe class NetworkMapping
             result.SumRate = result.Rates.Sum();
         }
 
+        private sealed record Scratch(RowLanes Lanes, KdlKernel Kernel, RateMeter Meter, Buffer<ComplexLane> W);
+
+        /// <summary>Puts one drop's values on every lane.</summary>
         private static void Spread(float[] values, Buffer<float> lanes)
         {
             for (int i = 0; i < values.Length; i++)

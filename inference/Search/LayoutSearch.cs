@@ -17,7 +17,7 @@ public static class LayoutSearch
 
     internal static Placement Run(Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch)
     {
-        ScenarioRules.Within(options.Effort, 0.001, 10_000, "effort");
+        Bounds.Effort.Check(options.Effort, "effort");
         SscaOptions polish = options.Polish with { Seed = options.Seed, Threads = options.Threads };
         Ssca.Run(scenario.Validate(), polish with { Iterations = 0 }, null, watch.Cancel); // its settings are checked before the long part
         WarnOfShortTrace(scenario);

@@ -1,48 +1,45 @@
 namespace PassML.Inference;
 
-/// <summary>The starts and the random changes that a search tries. A group is a run of antennas close enough to act as one array.</summary>
+/// <summary>
+/// The random changes that a search tries. A group is a run of antennas close enough to act as one array. Sizes are
+/// log-uniform, in wavelengths for what sets phases and in ceiling heights for what sets angles. They and the chances
+/// only shape the proposals: a change is kept only if it wins a race.
+/// </summary>
 internal sealed class Moves(SearchSpace space, Rng rng)
 {
+    /// <summary>Each move, as often as it is to be tried. Hops come last, since only discrete positions have them.</summary>
+    private static readonly Move[] Tickets =
+    [
+        .. Enumerable.Repeat(Move.Refocus, 16),
+        .. Enumerable.Repeat(Move.Carry, 18),
+        .. Enumerable.Repeat(Move.Slide, 8),
+        .. Enumerable.Repeat(Move.Bend, 14),
+        .. Enumerable.Repeat(Move.Nudge, 6),
+        .. Enumerable.Repeat(Move.Rejoin, 14),
+        .. Enumerable.Repeat(Move.Sharpen, 8),
+        .. Enumerable.Repeat(Move.Swap, 8),
+        .. Enumerable.Repeat(Move.Borrow, 8),
+        .. Enumerable.Repeat(Move.Hop, 25),
+    ];
+
+    private static readonly int ContinuousTickets = Array.IndexOf(Tickets, Move.Hop);
+
     private readonly double _wavelength = space.Scenario.Wavelength;
     private readonly double _height = space.Clearance;
     private Rng _rng = rng;
 
-    /// <summary>A layout of groups aimed at crowds, with the waveguides dealt out to the crowds at random or in order of y.</summary>
-    public double[] Start()
+    private enum Move
     {
-        double[] layout = new double[space.Waveguides * space.Antennas];
-        int groups = Math.Min(space.Antennas, _rng.Chance(0.6) ? 1 : 2 + _rng.Below(Math.Max(1, space.Antennas / 6)));
-        double stray = _rng.Chance(0.5) ? 0 : _rng.Uniform(0, 1);
-        for (int group = 0; group < groups; group++)
-        {
-            Span<Position> drop = space.AnyDrop(ref _rng);
-            _rng.Shuffle(drop);
-            Position[] targets = new Position[space.Waveguides];
-            for (int n = 0; n < targets.Length; n++)
-            {
-                targets[n] = space.CrowdNear(drop[n % drop.Length], ref _rng);
-            }
-
-            if (_rng.Chance(0.5))
-            {
-                Array.Sort(targets, (a, b) => a.Y.CompareTo(b.Y));
-            }
-
-            for (int n = 0; n < targets.Length; n++)
-            {
-                Span<double> antennas = space.Row(layout, n)[
-                    (group * space.Antennas / groups)..((group + 1) * space.Antennas / groups)
-                ];
-                new Aim(space, n, targets[n]).Focus(antennas, targets[n].X + stray * _height * _rng.Normal(), 0);
-            }
-        }
-
-        for (int n = 0; n < space.Waveguides; n++)
-        {
-            space.Repair(layout, n);
-        }
-
-        return layout;
+        Refocus, // aim some antennas at another crowd
+        Carry, // move a group, keeping its aim
+        Slide, // move some antennas, keeping their gaps
+        Bend, // stretch or curve a group
+        Nudge, // shift part of a group by part of a wavelength
+        Rejoin, // move one antenna to another group
+        Sharpen, // put a group back in phase where it points
+        Swap, // exchange the antennas of two waveguides
+        Borrow, // copy a waveguide of this layout or another
+        Hop, // step between discrete places
     }
 
     /// <summary>Changes one or two waveguides of the layout, and leaves it feasible. <paramref name="peers"/> are layouts to borrow from.</summary>
@@ -50,10 +47,10 @@ internal sealed class Moves(SearchSpace space, Rng rng)
     {
         int n = _rng.Below(space.Waveguides);
         Span<double> row = space.Row(layout, n);
-        Span<double> group = row[GroupOf(row, _rng.Below(row.Length))];
-        switch (_rng.Below(space.Tracks[n].IsDiscrete ? 125 : 100))
+        Span<double> group = AnyGroup(row);
+        switch (Tickets[_rng.Below(space.Tracks[n].IsDiscrete ? Tickets.Length : ContinuousTickets)])
         {
-            case < 16:
+            case Move.Refocus:
                 Refocus(
                     n,
                     _rng.Chance(0.5) ? group
@@ -61,65 +58,40 @@ internal sealed class Moves(SearchSpace space, Rng rng)
                         : PartOf(row)
                 );
                 break;
-            case < 34:
-                Carry(n, n, group, Middle(group) + _height * _rng.LogUniform(0.01, 2) * _rng.Normal());
+            case Move.Carry:
+                Carry(n, n, group, Middle(group) + Step(_height, 0.01, 2));
                 break;
-            case < 42:
+            case Move.Slide:
                 Shift(
                     _rng.Chance(0.7) ? group : PartOf(row),
-                    _rng.LogUniform(0.03 * _wavelength, Math.Max(_height, _wavelength)) * _rng.Normal()
+                    Step(1, 0.03 * _wavelength, Math.Max(_height, _wavelength))
                 );
                 break;
-            case < 56:
+            case Move.Bend:
                 Bend(group);
                 break;
-            case < 62:
-                Shift(PartOf(group), _wavelength * _rng.LogUniform(0.02, 0.5) * _rng.Normal());
+            case Move.Nudge:
+                Shift(PartOf(group), Step(_wavelength, 0.02, 0.5));
                 break;
-            case < 76:
+            case Move.Rejoin:
                 Rejoin(n, row);
                 break;
-            case < 84:
-                Position target = Target(n, group);
-                new Aim(space, n, _rng.Chance(0.5) ? target : space.CrowdNear(target, ref _rng)).Focus(
-                    group,
-                    Middle(group),
-                    Skip()
-                );
+            case Move.Sharpen:
+                Sharpen(n, group);
                 break;
-            case < 92 when space.Waveguides > 1:
+            case Move.Swap when space.Waveguides > 1:
                 Swap(layout, n, (n + 1 + _rng.Below(space.Waveguides - 1)) % space.Waveguides);
                 break;
-            case < 100:
+            case Move.Swap or Move.Borrow:
                 Borrow(layout, n, _rng.Chance(0.3) ? layout : peers[_rng.Below(peers.Count)]);
                 break;
-            default:
+            case Move.Hop:
                 Hop(space.Tracks[n], row);
                 break;
         }
 
         space.Repair(layout, n);
     }
-
-    /// <summary>The group that holds this antenna.</summary>
-    public static Range GroupOf(Scenario scenario, ReadOnlySpan<double> row, int antenna)
-    {
-        double reach = Math.Max(8 * scenario.Wavelength, 3 * scenario.MinSpacing);
-        (int first, int last) = (antenna, antenna);
-        while (first > 0 && row[first] - row[first - 1] < reach)
-        {
-            first--;
-        }
-
-        while (last < row.Length - 1 && row[last + 1] - row[last] < reach)
-        {
-            last++;
-        }
-
-        return first..(last + 1);
-    }
-
-    private Range GroupOf(ReadOnlySpan<double> row, int antenna) => GroupOf(space.Scenario, row, antenna);
 
     private static double Middle(ReadOnlySpan<double> group) => (group[0] + group[^1]) / 2;
 
@@ -131,49 +103,63 @@ internal sealed class Moves(SearchSpace space, Rng rng)
         }
     }
 
+    /// <summary>A Gaussian step whose own size is log-uniform between two multiples of a unit.</summary>
+    private double Step(double unit, double least, double most) => unit * _rng.LogUniform(least, most) * _rng.Normal();
+
+    private Span<double> AnyGroup(Span<double> row) => row[space.GroupOf(row, _rng.Below(row.Length))];
+
+    /// <summary>A run of the antennas, half the time at one end.</summary>
     private Span<double> PartOf(Span<double> antennas)
     {
         int length = 1 + _rng.Below(antennas.Length);
-        return antennas.Slice(
-            _rng.Chance(0.5) ? _rng.Below(2) * (antennas.Length - length) : _rng.Below(antennas.Length - length + 1),
-            length
-        );
+        int spare = antennas.Length - length;
+        int start = _rng.Chance(0.5) ? _rng.Below(2) * spare : _rng.Below(spare + 1);
+        return antennas.Slice(start, length);
     }
 
-    /// <summary>Wider gaps give a narrower beam, with more side beams.</summary>
+    /// <summary>Cycles to skip in each gap. Wider gaps give a narrower beam, with more side beams.</summary>
     private int Skip() => _rng.Chance(0.7) ? 0 : (int)_rng.LogUniform(1, 6);
+
+    /// <summary>Where a group points: at the sampled user for whom it adds up best, with a mild preference for those nearby.</summary>
+    private Position Target(int n, ReadOnlySpan<double> group)
+    {
+        const int Sampled = 24;
+        Position best = default;
+        double bestGain = -1;
+        for (int i = 0; i < Sampled; i++)
+        {
+            Position user = space.AnyUser(ref _rng);
+            double gain = space.AimAt(n, user).Coherence(group) / (_height + Math.Abs(user.X - group[0]) / 4);
+            if (gain > bestGain)
+            {
+                (best, bestGain) = (user, gain);
+            }
+        }
+
+        return best;
+    }
 
     private void Refocus(int n, Span<double> antennas)
     {
         Position user = space.AnyUser(ref _rng);
         Position target = _rng.Chance(0.3) ? user : space.CrowdNear(user, ref _rng);
-        double centre = _rng.Chance(0.2)
-            ? _rng.Uniform(0, space.Tracks[n].Length)
-            : target.X + _height * _rng.LogUniform(0.05, 2) * _rng.Normal();
-        new Aim(space, n, target).Focus(antennas, centre, Skip());
+        double centre = _rng.Chance(0.2) ? _rng.Uniform(0, space.Tracks[n].Length) : target.X + Step(_height, 0.05, 2);
+        space.AimAt(n, target).Focus(antennas, centre, Skip());
     }
 
-    /// <summary>Where a group points: at the sampled user for whom it adds up best, or at the crowd there.</summary>
-    private Position Target(int n, ReadOnlySpan<double> group)
+    private void Sharpen(int n, Span<double> group)
     {
-        Position best = default;
-        double most = -1;
-        for (int i = 0; i < 24; i++)
-        {
-            Position user = space.AnyUser(ref _rng);
-            double gain = new Aim(space, n, user).Coherence(group) / (_height + Math.Abs(user.X - group[0]) / 4);
-            (best, most) = gain > most ? (user, gain) : (best, most);
-        }
-
-        return best;
+        Position user = Target(n, group);
+        Position target = _rng.Chance(0.5) ? user : space.CrowdNear(user, ref _rng);
+        space.AimAt(n, target).Focus(group, Middle(group), Skip());
     }
 
     /// <summary>Moves a group, perhaps to another waveguide, so that its antennas keep their relative phases where it points.</summary>
     private void Carry(int from, int to, Span<double> group, double centre)
     {
         Position target = Target(from, group);
-        Aim before = new(space, from, target);
-        Aim after = new(space, to, target);
+        Aim before = space.AimAt(from, target);
+        Aim after = space.AimAt(to, target);
         double middle = Middle(group);
         centre = Math.Clamp(centre, 0, space.Tracks[to].Length);
         foreach (ref double x in group)
@@ -186,31 +172,42 @@ internal sealed class Moves(SearchSpace space, Rng rng)
     private void Bend(Span<double> group)
     {
         double middle = Middle(group);
-        double half = Math.Max((group[^1] - group[0]) / 2, 1e-9);
-        double size = _wavelength * _rng.LogUniform(0.02, 1) * _rng.Normal();
+        double halfSpan = Math.Max((group[^1] - group[0]) / 2, 1e-9);
+        double size = Step(_wavelength, 0.02, 1);
         int power = _rng.Chance(0.7) ? 1 : 2;
         foreach (ref double x in group)
         {
-            x += size * Math.Pow((x - middle) / half, power);
+            x += size * Math.Pow((x - middle) / halfSpan, power);
         }
     }
 
-    /// <summary>Moves one antenna, mostly from the end of its group, to the end of a group, in phase with it.</summary>
+    /// <summary>Moves one antenna, mostly from the end of its group, to the end of a group, in phase with it; or now and then anywhere.</summary>
     private void Rejoin(int n, Span<double> row)
     {
-        (int first, int length) = GroupOf(row, _rng.Below(row.Length)).GetOffsetAndLength(row.Length);
-        int moved = first + (_rng.Chance(0.7) ? _rng.Below(2) * (length - 1) : _rng.Below(length));
-        Span<double> group = row[GroupOf(row, _rng.Below(row.Length))];
-        Aim aim = new(space, n, Target(n, group));
+        Span<double> source = AnyGroup(row);
+        ref double moved = ref source[
+            _rng.Chance(0.7) ? _rng.Below(2) * (source.Length - 1) : _rng.Below(source.Length)
+        ];
+        Span<double> group = AnyGroup(row);
+        Aim aim = space.AimAt(n, Target(n, group));
         Track track = space.Tracks[n];
-        bool before = _rng.Chance(0.5);
-        double edge = before ? group[0] : group[^1];
+        bool atFront = _rng.Chance(0.5);
         int skip = Skip();
-        double behind = Math.Floor(aim.Cycles(edge - track.Step) - aim.Cycles(edge) - 1e-6) - skip;
-        row[moved] =
-            _rng.Chance(0.15) ? _rng.Uniform(0, track.Length)
-            : before ? aim.Where(aim.Cycles(edge) + behind, edge)
-            : aim.Next(edge + Math.Max(track.Step, 1e-3 * _wavelength) + skip * _wavelength, aim.Cycles(edge));
+        if (_rng.Chance(0.15))
+        {
+            moved = _rng.Uniform(0, track.Length);
+        }
+        else if (atFront)
+        {
+            double edge = group[0];
+            double cyclesBack = Math.Floor(aim.Cycles(edge - track.Step) - aim.Cycles(edge) - 1e-6) - skip;
+            moved = aim.Where(aim.Cycles(edge) + cyclesBack, edge);
+        }
+        else
+        {
+            double edge = group[^1];
+            moved = aim.Next(edge + aim.LeastGap + skip * _wavelength, aim.Cycles(edge));
+        }
     }
 
     private void Swap(double[] layout, int n, int m)
@@ -227,29 +224,33 @@ internal sealed class Moves(SearchSpace space, Rng rng)
         Adopt(space.Row(source, m), m, layout, n);
     }
 
+    /// <summary>Copies one waveguide's antennas to another, where they mostly keep their aim.</summary>
     private void Adopt(ReadOnlySpan<double> antennas, int from, double[] layout, int to)
     {
         Span<double> row = space.Row(layout, to);
         antennas.CopyTo(row);
-        for (int l = from != to && _rng.Chance(0.7) ? 0 : row.Length; l < row.Length; )
+        bool keepAim = from != to && _rng.Chance(0.7);
+        while (keepAim && !row.IsEmpty)
         {
-            Span<double> group = row[l..][GroupOf(row[l..], 0)];
+            Span<double> group = row[space.GroupOf(row, 0)];
             Carry(from, to, group, Middle(group));
-            l += group.Length;
+            row = row[group.Length..];
         }
     }
 
     /// <summary>On discrete positions: moves an antenna or two by a few places, or anywhere.</summary>
     private void Hop(Track track, Span<double> row)
     {
+        const double PastPlace = 1e-7;
         do
         {
             ref double x = ref row[_rng.Below(row.Length)];
             bool forward = _rng.Chance(0.5);
             double to = _rng.Chance(0.4) ? track.Nearest(_rng.Uniform(0, track.Length)) : x;
-            for (int hops = _rng.Below(4) + (to == x ? 1 : 0); hops > 0 && double.IsFinite(to); hops--)
+            int hops = _rng.Below(4) + (to == x ? 1 : 0);
+            for (; hops > 0 && double.IsFinite(to); hops--)
             {
-                to = forward ? track.AtOrAfter(to + 1e-7) : track.AtOrBefore(to - 1e-7);
+                to = forward ? track.AtOrAfter(to + PastPlace) : track.AtOrBefore(to - PastPlace);
             }
 
             x = double.IsFinite(to) ? to : x;

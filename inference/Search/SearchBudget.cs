@@ -55,7 +55,6 @@ internal sealed class SearchBudget
     {
         const double StandardCost = 2 * 32 + 128;
         const double ObstaclesPerPath = 8; // testing this many costs as much as the path itself
-        const double MaxMinFactor = 30; // it iterates, where the sum rate has a closed form
 
         // Most candidates change one waveguide, so the paths' cost grows only slowly with N.
         double waveguides = scenario.Waveguides.Count;
@@ -66,11 +65,7 @@ internal sealed class SearchBudget
             * (waveguides + 12)
             / 16;
         double removals = Math.Max(1, users - waveguides);
-        double algebra =
-            users
-            * users
-            * (users * removals + waveguides)
-            * (scenario.Objective == Objective.MaxMin ? MaxMinFactor : 1);
+        double algebra = users * users * (users * removals + waveguides) * scenario.Link.Rule.RelativeCost;
         return (2 * paths + algebra) / StandardCost;
     }
 }

@@ -61,7 +61,7 @@ internal sealed class SearchRun
         for (int i = 0; i < _budget.Starts; i++)
         {
             _watch.Cancel.ThrowIfCancellationRequested();
-            starts.Add(new Moves(_space, _streams.Start(i)).Start());
+            starts.Add(AimedStart.Draw(_space, _streams.Start(i)));
         }
 
         List<double[]> ranked = Rank(starts, _budget.RankingStarts, _streams.RankingOfStarts);

@@ -52,6 +52,13 @@ internal sealed class SearchSpace
         Tracks[n].Project(Row(layout, n));
     }
 
+    /// <summary>The phase from waveguide n to an average user at this place.</summary>
+    public Aim AimAt(int n, Position target) =>
+        new(Scenario, Tracks[n], target.X, Math.Pow(Scenario.WaveguideY(n) - target.Y, 2) + Math.Pow(Clearance, 2));
+
+    /// <summary>The group that holds one antenna of a waveguide.</summary>
+    public Range GroupOf(ReadOnlySpan<double> row, int antenna) => Layout.GroupOf(Scenario, row, antenna);
+
     /// <summary>A copy of the users who are present in a random drop.</summary>
     public Position[] AnyDrop(ref Rng rng) => Present(_drops[rng.Below(_drops.Drops)]);
 

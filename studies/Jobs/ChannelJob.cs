@@ -5,7 +5,7 @@ namespace PassML.Studies;
 /// <param name="Layout">The antennas.</param>
 /// <param name="Drops">The users.</param>
 /// <param name="Path">The channels table to write.</param>
-internal sealed record ChannelJob(Scenario Scenario, Layout Layout, DropChoice Drops, string Path)
+public sealed record ChannelJob(Scenario Scenario, Layout Layout, DropChoice Drops, string Path)
 {
     /// <summary>Whether to write h for which a user receives hᴴw.</summary>
     public bool Conjugate { get; init; }

@@ -1,10 +1,10 @@
 namespace PassML.Studies;
 
 /// <summary>Which drops a job works on: those of a file, or the scenario's own.</summary>
-internal sealed record DropChoice
+public sealed record DropChoice
 {
     /// <summary>How many are drawn from a distribution, unless a number is stated.</summary>
-    public const long UsualDrops = 10_000;
+    public const long UsualDrops = DropStream.UsualDrops;
 
     /// <summary>A table of users, to use in place of the scenario's.</summary>
     public UserFile? File { get; init; }

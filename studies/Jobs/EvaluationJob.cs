@@ -1,30 +1,114 @@
+using System.Text.Json.Nodes;
+
 namespace PassML.Studies;
 
-/// <summary>Measures a precoder's rates on a layout, in bounded memory.</summary>
+/// <summary>Measures one or more methods on a layout and on common drops, in bounded memory.</summary>
 /// <param name="Scenario">The room.</param>
 /// <param name="Layout">The antennas.</param>
-/// <param name="Precoder">The precoder.</param>
-internal sealed record EvaluationJob(Scenario Scenario, Layout Layout, Precoder Precoder)
+/// <param name="Precoders">The precoders. Each is compared with the first method.</param>
+public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyList<Precoder> Precoders)
 {
+    /// <summary>What results call the beamformers of a file.</summary>
+    private const string GivenName = "beamformers";
+
     /// <summary>The users.</summary>
     public DropChoice Drops { get; init; } = new();
+
+    /// <summary>Beamformers from elsewhere, to score as the first method.</summary>
+    public BeamformerFile? Beamformers { get; init; }
+
+    /// <summary>The table to write each user's rate in each drop to, if any. It is for one method.</summary>
+    public string? RatesPath { get; init; }
 
     /// <summary>0 for every core.</summary>
     public int Threads { get; init; }
 
     /// <summary>Does the job.</summary>
-    public Summary Run(Watch watch) => Drops.Use(Scenario, (drops, reading) =>
+    public Summary Run(Watch watch)
+    {
+        if (RatesPath is not null && Precoders.Count + (Beamformers is null ? 0 : 1) > 1)
         {
-            Evaluation result = Evaluator.Run(Scenario, Layout, Precoder, drops, Threads, watch);
-            return new Summary(
-                Json.Object([
-                    .. RateSummary.Figures(Precoder.Name, result),
-                    .. RateSummary.Sizes(Scenario.Users.Count, Scenario.Waveguides.Count, Scenario.Link, result),
-                ]),
-                string.Join(
-                    Environment.NewLine,
-                    RateSummary.Lines(Precoder.Name, Scenario.Link, result).Append(reading).OfType<string>()
-                )
+            throw new InputException(
+                "holds the rates of one method; run each method on its own, with one --seed for common drops",
+                RatesPath
             );
-        });
+        }
+
+        if (Beamformers is not null && Drops.File is null && Scenario.Users.Distribution is not TraceUsers)
+        {
+            throw new InputException("they belong to particular users; give those with --users", Beamformers.Path);
+        }
+
+        return Drops.Use(Scenario, (drops, reading) => Summarise(Measure(drops, watch), reading));
+    }
+
+    private IReadOnlyList<Comparison> Measure(DropStream drops, Watch watch)
+    {
+        using Contest contest = new(Scenario, Threads);
+        using TableReader? given = Beamformers?.Open(Scenario, drops.Count);
+        if (given is not null)
+        {
+            contest.Enter(GivenName, channels => BeamformerFile.Next(given, channels, Scenario.Link));
+        }
+
+        contest.Enter(Precoders);
+        if (RatesPath is null)
+        {
+            return contest.Run(drops, Layout, watch);
+        }
+
+        TableWriter.Write(
+            RatesPath,
+            new(TableKind.Rates, drops.Count, [Scenario.Users.Count], contest.Rates(drops, Layout, watch))
+        );
+        return contest.Results;
+    }
+
+    /// <summary>The first method's figures are at the top and, where there are several, each one's under "results".</summary>
+    private Summary Summarise(IReadOnlyList<Comparison> results, string? reading)
+    {
+        static JsonObject Row(Comparison row) =>
+            Json.Object([
+                .. RateSummary.Figures(row.Method, row.Result),
+                ("gainOverFirst", row.Gain),
+                ("gainInterval95", row.GainInterval95),
+            ]);
+
+        (string first, Evaluation result, _, _) = results[0];
+        bool several = results.Count > 1;
+        JsonObject json = Json.Object([
+            .. RateSummary.Figures(first, result),
+            .. RateSummary.Sizes(Scenario.Users.Count, Scenario.Waveguides.Count, Scenario.Link, result),
+            ("results", several ? Json.List(results.Select(Row)) : null),
+            ("rates", RatesPath),
+        ]);
+        string caption =
+            $"Rates in bit/s/Hz, with 95 % intervals, on the same {Names.Counted(result.Drops, "drop")}. Gains are in the {Scenario.Link.ObjectiveName}, drop by drop.";
+        IEnumerable<string?> lines =
+        [
+            .. several ? [caption] : RateSummary.Lines(first, Scenario.Link, result),
+            reading,
+            RatesPath is null ? null : $"Wrote {RatesPath}.",
+        ];
+        return new(json, string.Join(Environment.NewLine, lines.OfType<string>()))
+        {
+            Table = several ? Table(results) : null,
+        };
+    }
+
+    private List<string[]> Table(IReadOnlyList<Comparison> results)
+    {
+        List<string[]> table =
+        [
+            ["Method", .. RateSummary.Titles(Scenario.Link, $"Gain over {results[0].Method}"), "µs per drop"],
+        ];
+        foreach ((int i, (string method, Evaluation result, double gain, double interval)) in results.Index())
+        {
+            string lead = i == 0 ? "" : RateSummary.Gain(gain, interval, result.Drops);
+            string time = result.SolveSeconds > 0 ? $"{result.SolveSeconds / result.Drops * 1e6:F2}" : "";
+            table.Add([method, .. RateSummary.Cells(Scenario.Link, result, lead), time]);
+        }
+
+        return table;
+    }
 }

@@ -7,7 +7,7 @@ namespace PassML.Studies;
 /// <param name="Method">How to place them.</param>
 /// <param name="Options">The method's settings.</param>
 /// <param name="Path">The layout table to write.</param>
-internal sealed record PlacementJob(Scenario Scenario, PlaceMethod Method, SearchOptions Options, string Path)
+public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, SearchOptions Options, string Path)
 {
     /// <summary>Unseen drops to report the result on.</summary>
     public long Drops { get; init; } = DropChoice.UsualDrops;
@@ -18,8 +18,8 @@ internal sealed record PlacementJob(Scenario Scenario, PlaceMethod Method, Searc
         TableWriter.Extension(Path);
         using Patience patience = new(stages.Cancel);
         Layout even = Layout.Even(Scenario);
-        Placement placed = stages.Run(Names.Of(Method), watch =>
-            patience.Place(stepped => Placer.Place(Method, Scenario, Options, stepped, watch), Options.Start ?? even)
+        Placement placed = stages.Run(Method.Name, watch =>
+            patience.Place(stepped => Method.Place(Scenario, Options, stepped, watch), Options.Start ?? even)
         );
         placed.Layout.Save(Path);
 
@@ -45,7 +45,7 @@ internal sealed record PlacementJob(Scenario Scenario, PlaceMethod Method, Searc
 
         return new(
             Json.Object([
-                ("method", Names.Of(Method)),
+                ("method", Method.Name),
                 ("precoder", precoder.Name),
                 .. figures,
                 ("interrupted", placed.Interrupted),

@@ -4,7 +4,7 @@ namespace PassML.Studies;
 /// <param name="Scenario">The room.</param>
 /// <param name="Options">The plan's settings.</param>
 /// <param name="Folder">Where the files go.</param>
-internal sealed record PlanJob(Scenario Scenario, PlanOptions Options, string Folder)
+public sealed record PlanJob(Scenario Scenario, PlanOptions Options, string Folder)
 {
     /// <summary>Where an interrupted run puts its layout, if an earlier run's files are in the folder.</summary>
     public const string InterruptedLayout = "layout-interrupted.csv";
@@ -16,9 +16,7 @@ internal sealed record PlanJob(Scenario Scenario, PlanOptions Options, string Fo
     public Summary Run(Stages stages)
     {
         using Patience patience = new(stages.Cancel);
-        Deployment ours = stages.Run("search", watch =>
-            Design.Search.Deploy(Scenario, Options.Search, Options.Model, watch)
-        );
+        Deployment ours = stages.Run("search", watch => Plan.Search(Scenario, Options, watch));
         Finished? finished;
         try
         {
@@ -66,6 +64,7 @@ internal sealed record PlanJob(Scenario Scenario, PlanOptions Options, string Fo
                 Options with
                 {
                     Baselines = false,
+                    Rivals = [],
                     Drops = Math.Min(Options.Drops, BriefDrops),
                 },
                 default

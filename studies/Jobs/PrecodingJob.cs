@@ -4,7 +4,7 @@ namespace PassML.Studies;
 /// <param name="Channels">The table.</param>
 /// <param name="Precoder">The precoder.</param>
 /// <param name="Link">Power, noise and objective.</param>
-internal sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link Link)
+public sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link Link)
 {
     /// <summary>The beamformers table to write, if any.</summary>
     public string? Path { get; init; }

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
-/// <summary>One precoder's rates, as evaluate and precode report them.</summary>
+/// <summary>An evaluation as the jobs report it: in JSON, in lines of text, and as a row of a comparison.</summary>
 internal static class RateSummary
 {
     public static (string Key, JsonNode? Value)[] Figures(string method, Evaluation result) =>
@@ -11,6 +11,30 @@ internal static class RateSummary
     /// <summary>The sizes of the problem. Where people come and go, "users" is the most at once.</summary>
     public static (string Key, JsonNode? Value)[] Sizes(int users, int waveguides, Link link, Evaluation result) =>
         [("users", users), ("waveguides", waveguides), ("meanUsers", link.Varying ? result.MeanUsers : null)];
+
+    /// <summary>The titles over <see cref="Cells"/>.</summary>
+    public static IEnumerable<string> Titles(Link link, string gain)
+    {
+        string objective = char.ToUpperInvariant(link.ObjectiveName[0]) + link.ObjectiveName[1..];
+        string[] usual = ["Sum rate", gain, "Unserved", "5th percentile", "Jain"];
+        return link.IsPlainSumRate ? usual : [objective, .. usual];
+    }
+
+    public static IEnumerable<string> Cells(Link link, Evaluation result, string gain)
+    {
+        string[] usual =
+        [
+            result.SumRateText,
+            gain,
+            $"{result.UnservedShare:P1}",
+            $"{result.UserRateQuantile(0.05):F2}",
+            $"{result.JainIndex:F3}",
+        ];
+        return link.IsPlainSumRate ? usual : [result.ObjectiveText, .. usual];
+    }
+
+    public static string Gain(double mean, double interval, long drops) =>
+        RunningMean.SignedText(mean, drops > 1 ? interval : null);
 
     public static IEnumerable<string> Lines(string method, Link link, Evaluation result)
     {

@@ -2,7 +2,7 @@ namespace PassML.Studies;
 
 /// <summary>Runs the named stages of a long job. This one shows nothing; a tool's shows each stage's progress.</summary>
 /// <param name="cancel">Asks the job to stop.</param>
-internal class Stages(CancellationToken cancel)
+public class Stages(CancellationToken cancel)
 {
     /// <summary>Asks the job to stop.</summary>
     public CancellationToken Cancel => cancel;

@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 namespace PassML.Studies;
 
 /// <summary>The searched layout of a scenario beside the baselines, all on the same unseen drops.</summary>
-internal sealed class Plan
+public sealed class Plan
 {
     internal const string LayoutName = "layout.csv";
     internal const string ReportName = "report.html";
@@ -27,7 +27,7 @@ internal sealed class Plan
     public IReadOnlyList<PlanRow> Rows { get; }
 
     /// <summary>Where to pinch.</summary>
-    public Layout Layout => Ours.Deployment.Placement.Layout;
+    public Layout Layout => Ours.Layout;
 
     internal PlanOptions Options { get; }
 
@@ -36,6 +36,20 @@ internal sealed class Plan
     internal PlanRow Even => Rows[1];
 
     internal Scenario Scenario => Ours.Deployment.Scenario;
+
+    /// <summary>Searches for a layout, runs the baselines and rivals, and measures them all.</summary>
+    /// <exception cref="InputException">A setting is impossible.</exception>
+    /// <exception cref="OperationCanceledException">It was cancelled.</exception>
+    public static Plan Run(Scenario scenario, PlanOptions? options = null, Watch watch = default)
+    {
+        const double SearchShare = 0.7; // of the time, roughly
+        options ??= new();
+        return Compare(
+            Search(scenario, options, watch.Between(0, SearchShare)),
+            options,
+            watch.Between(SearchShare, 1)
+        );
+    }
 
     /// <summary>The files that <see cref="Save"/> writes.</summary>
     public static IEnumerable<string> Outputs(string folder)
@@ -65,63 +79,42 @@ internal sealed class Plan
             ("passmlVersion", Product.Version),
         ]);
 
-    /// <summary>Runs the baselines, and measures everything.</summary>
+    internal static Deployment Search(Scenario scenario, PlanOptions options, Watch watch)
+    {
+        Bounds.KeptDrops.Check(options.Drops, "drops");
+        return Design.Parse("search").Deploy(scenario, options.Search, options.Model, watch);
+    }
+
+    /// <summary>Places the baselines' antennas, and measures everything.</summary>
     internal static Plan Compare(Deployment ours, PlanOptions options, Watch watch)
     {
-        List<(string Title, Deployment Deployment)> rivals = [("PassML search", ours)];
-        (string Title, Design Design)[] baselines = [.. Baselines(ours.Scenario, options)];
-        SearchOptions settings = BaselineSettings(options.Search);
-        foreach ((int i, (string title, Design design)) in baselines.Index())
-        {
-            rivals.Add(
-                (
-                    title,
-                    design.Deploy(ours.Scenario, settings, options.Model, watch.Stage(0, 2).Stage(i, baselines.Length))
-                )
-            );
-        }
-
+        List<Entry> entries = [new("PassML search", ours), .. Deploy(ours.Scenario, options, watch.Stage(0, 2))];
         List<Measured> measured =
         [
-            .. rivals.Select(
-                (rival, i) => Measure(rival.Deployment, options, watch.Stage(1, 2).Stage(i, rivals.Count))
+            .. entries.Select(
+                (entry, i) => Measure(entry.Deployment, options, watch.Stage(1, 2).Stage(i, entries.Count))
             ),
         ];
         Evaluation even = measured[1].Result;
-        return new(
-            options,
-            [
-                .. rivals.Zip(measured, (rival, own) =>
-                    new PlanRow(rival.Title, rival.Deployment, own.Result, own.Result.GainOver(even), own.UnderError)
-                ),
-            ]
-        );
+        PlanRow Row(Entry entry, Measured own) =>
+            new(entry.Title, entry.Deployment, own.Result, own.Result.GainOver(even), own.UnderError);
+        return new(options, [.. entries.Zip(measured, Row)]);
     }
 
     /// <summary>The comparison as people read it, header first.</summary>
-    internal string[][] Table()
+    internal List<string[]> Table()
     {
-        string objective = Scenario.Link.ObjectiveName;
-        List<(string Title, Func<PlanRow, string> Cell)> columns =
+        List<string[]> table =
         [
-            ("Layout", row => row.Title),
-            ("Precoder", row => row.Deployment.Precoder.Name),
+            ["Layout", "Precoder", .. RateSummary.Titles(Scenario.Link, "Gain over even")],
         ];
-        if (!Scenario.Link.IsPlainSumRate)
+        foreach (PlanRow row in Rows)
         {
-            columns.Add((char.ToUpperInvariant(objective[0]) + objective[1..], row => row.Result.ObjectiveText));
+            string gain = row == Even ? "" : row.Gain.Signed;
+            table.Add([row.Title, row.Deployment.Precoder.Name, .. RateSummary.Cells(Scenario.Link, row.Result, gain)]);
         }
 
-        columns.Add(("Sum rate", row => row.Result.SumRateText));
-        columns.Add(("Gain over even", row => row == Even ? "" : row.Gain.Signed));
-        columns.Add(("Unserved", row => $"{row.Result.UnservedShare:P1}"));
-        columns.Add(("5th percentile", row => $"{row.Result.UserRateQuantile(0.05):F2}"));
-        columns.Add(("Jain", row => $"{row.Result.JainIndex:F3}"));
-        return
-        [
-            [.. columns.Select(column => column.Title)],
-            .. Rows.Select(row => columns.Select(column => column.Cell(row)).ToArray()),
-        ];
+        return table;
     }
 
     /// <summary>Every file, with all that is slow already done.</summary>
@@ -140,6 +133,20 @@ internal sealed class Plan
         ];
     }
 
+    private static IEnumerable<Entry> Deploy(Scenario scenario, PlanOptions options, Watch watch)
+    {
+        (string Title, Design Design)[] designs =
+        [
+            .. Baselines(scenario, options),
+            .. options.Rivals.Select(rival => (rival.Name, rival)),
+        ];
+        SearchOptions settings = BaselineSettings(options.Search);
+        foreach ((int i, (string title, Design design)) in designs.Index())
+        {
+            yield return new(title, design.Deploy(scenario, settings, options.Model, watch.Stage(i, designs.Length)));
+        }
+    }
+
     private static IEnumerable<(string Title, Design Design)> Baselines(Scenario scenario, PlanOptions options)
     {
         yield return ("Even layout", Design.Parse("even"));
@@ -149,10 +156,10 @@ internal sealed class Plan
             Design paper = Design.Parse("ssca");
             yield return (
                 "Paper's SSCA",
-                scenario.Link.IsPlainSumRate ? paper : paper with { PrecoderName = Precoder.For(scenario.Link).Name }
+                scenario.Link.IsPlainSumRate ? paper : paper with { Precoder = Precoder.For(scenario.Link) }
             );
             yield return ("SSCA-THP", Design.Parse("ssca-thp"));
-            yield return ("Conventional array", Design.Parse("mimo") with { PrecoderName = null });
+            yield return ("Conventional array", Design.Parse("mimo") with { Precoder = null });
         }
     }
 
@@ -164,7 +171,7 @@ internal sealed class Plan
 
     private static Measured Measure(Deployment deployment, PlanOptions options, Watch watch)
     {
-        IReadOnlyList<double> errors = deployment.Design.Place is null ? [] : ErrorsMm;
+        IReadOnlyList<double> errors = deployment.Design.Placement is null ? [] : ErrorsMm;
         Evaluation Evaluate(Deployment measured, int stage) =>
             measured.Evaluate(
                 options.Drops,
@@ -188,6 +195,8 @@ internal sealed class Plan
 
         return new(Evaluate(deployment, 0), [.. errors.Select(UnderError)]);
     }
+
+    private sealed record Entry(string Title, Deployment Deployment);
 
     private sealed record Measured(Evaluation Result, Evaluation[] UnderError);
 }

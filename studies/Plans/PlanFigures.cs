@@ -15,8 +15,16 @@ internal sealed class PlanFigures(Plan plan)
         "user-rates",
         "placement-error",
     ];
+
+    // In pixels.
     private const int Wide = 960;
+    private const int ChartHeight = 400;
+    private const int ColourBarWidth = 100;
+    private const int GroupRowHeight = 26;
+    private const int AxesHeight = 120;
+
     private const int MostGroups = 256;
+
     private readonly Scenario _scenario = plan.Scenario;
     private readonly RoomView _room = new(plan.Scenario, plan.Options.Search.Seed);
 
@@ -26,79 +34,71 @@ internal sealed class PlanFigures(Plan plan)
     {
         Plot[] coverage = _room.Coverage(
             plan.Options.Search.Threads,
-            ("Before: even layout", plan.Even.Deployment.Placement.Layout),
+            ("Before: even layout", plan.Even.Layout),
             ("After: searched layout", plan.Layout)
         );
         (Plot groups, int rows) = Groups();
         return
         [
-            Figure.Draw(Names[0], [_room.Room(plan.Layout)], 1, Wide, _room.Height(Wide)),
-            Figure.Draw(Names[1], [groups], 1, Wide, 120 + Math.Max(3, rows) * 26),
-            Figure.Draw(Names[2], coverage, 1, Wide, _room.Height(Wide - 100)),
-            Figure.Draw(Names[3], [Convergence()], 1, Wide, 400),
-            Figure.Draw(Names[4], [UserRates()], 1, Wide, 400),
-            Figure.Draw(Names[5], [PlacementError()], 1, Wide, 400),
+            Figure.Draw("room", [_room.Room(plan.Layout)], 1, Wide, _room.Height(Wide)),
+            Figure.Draw("groups", [groups], 1, Wide, AxesHeight + Math.Max(3, rows) * GroupRowHeight),
+            Figure.Draw("coverage", coverage, 1, Wide, _room.Height(Wide - ColourBarWidth)),
+            Figure.Draw("convergence", [Convergence()], 1, Wide, ChartHeight),
+            Figure.Draw("user-rates", [UserRates()], 1, Wide, ChartHeight),
+            Figure.Draw("placement-error", [PlacementError()], 1, Wide, ChartHeight),
         ];
     }
 
     /// <summary>The paper's SSCA often lies on the even layout, which must show through.</summary>
     private static LinePattern Pattern(PlanRow row) =>
-        row.Deployment.Design.Place == PlaceMethod.Ssca ? LinePattern.Dashed : LinePattern.Solid;
+        row.Deployment.Design.Placement == PlacementMethod.Ssca ? LinePattern.Dashed : LinePattern.Solid;
 
     /// <summary>A row for each group, in millimetres from its first antenna. Lone antennas are left out, unless there is nothing else.</summary>
     private (Plot Plot, int Rows) Groups()
     {
-        (int Waveguide, double[] X)[] all = [.. _room.Groups(plan.Layout)];
-        all = all.Any(group => group.X.Length > 1) ? [.. all.Where(group => group.X.Length > 1)] : all;
-        (int Waveguide, double[] X)[] groups = [.. all.Take(MostGroups)];
-        Plot plot = Panel.Create(
-            all.Length > MostGroups ? $"Close-up of the first {MostGroups} groups" : "Close-up of each group",
-            "distance from the group's first antenna (mm)",
-            ""
-        );
-        foreach ((int row, (int waveguide, double[] x)) in groups.Index())
+        List<(int Waveguide, double[] X)> all = [.. plan.Layout.Groups(_scenario)];
+        if (all.Exists(group => group.X.Length > 1))
         {
-            Scatter antennas = plot.Add.Scatter(
-                [.. x.Select(at => 1000 * (at - x[0]))],
-                x.Select(_ => (double)-row).ToArray(),
-                Panel.Colour(1)
-            );
+            all.RemoveAll(group => group.X.Length == 1);
+        }
+
+        List<(int Waveguide, double[] X)> groups = [.. all.Take(MostGroups)];
+        string title = all.Count > MostGroups ? $"Close-up of the first {MostGroups} groups" : "Close-up of each group";
+        Plot plot = Panel.Create(title, "distance from the group's first antenna (mm)", "");
+        foreach ((int row, (_, double[] x)) in groups.Index())
+        {
+            double[] millimetres = [.. x.Select(at => 1000 * (at - x[0]))];
+            Scatter antennas = plot.Add.Scatter(millimetres, Array.ConvertAll(x, _ => (double)-row), Panel.Colour(1));
             antennas.MarkerShape = MarkerShape.FilledDiamond;
             antennas.MarkerSize = 11;
             antennas.LineColor = Colors.Gray;
         }
 
-        plot.Axes.Left.SetTicks(
-            [.. groups.Select((_, row) => (double)-row)],
-            [.. groups.Select(group => $"waveguide {group.Waveguide}, from x = {group.X[0]:F4} m")]
-        );
+        string[] labels = [.. groups.Select(group => $"waveguide {group.Waveguide}, from x = {group.X[0]:F4} m")];
+        plot.Axes.Left.SetTicks([.. groups.Select((_, row) => (double)-row)], labels);
         double span = 1000 * Math.Max(_scenario.Wavelength, groups.Max(group => group.X[^1] - group.X[0]));
-        plot.Axes.SetLimits(-0.03 * span, 1.03 * span, 0.3 - groups.Length, 0.7);
-        return (plot, groups.Length);
+        plot.Axes.SetLimits(-0.03 * span, 1.03 * span, 0.3 - groups.Count, 0.7);
+        return (plot, groups.Count);
     }
 
     private Plot Convergence()
     {
         Plot plot = Panel.Create("Convergence", "work done (%)", ObjectiveAxis);
-        foreach (
-            (int series, PlanRow row) in plan.Rows.Index().Where(row => row.Item.Deployment.Placement.History.Count > 0)
-        )
+        foreach ((int series, PlanRow row) in plan.Rows.Index())
         {
-            IReadOnlyList<PlacementStep> history = row.Deployment.Placement.History;
-            plot.Curve(
-                series,
-                row.Title,
-                [.. history.Select(step => 100 * step.Progress)],
-                [.. history.Select(step => step.Objective)]
-            );
+            if (row.Deployment.Placement.History is { Count: > 0 } history)
+            {
+                plot.Curve(
+                    series,
+                    row.Title,
+                    [.. history.Select(step => 100 * step.Progress)],
+                    [.. history.Select(step => step.Objective)]
+                );
+            }
         }
 
-        plot.Curve(
-            1,
-            plan.Even.Title,
-            [0, 100],
-            [plan.Even.Result.MeanObjective, plan.Even.Result.MeanObjective]
-        ).LinePattern = LinePattern.Dashed;
+        double even = plan.Even.Result.MeanObjective;
+        plot.Curve(1, plan.Even.Title, [0, 100], [even, even]).LinePattern = LinePattern.Dashed;
         return plot;
     }
 
@@ -109,15 +109,11 @@ internal sealed class PlanFigures(Plan plan)
             $"user rate ({Panel.RateUnit})",
             "users at or below this rate (%)"
         );
-        double[] percent = [.. Enumerable.Range(0, 401).Select(i => i / 4.0)];
+        double[] percent = [.. Enumerable.Range(0, 401).Select(quarters => quarters / 4.0)];
         foreach ((int series, PlanRow row) in plan.Rows.Index())
         {
-            plot.Curve(
-                series,
-                row.Title,
-                [.. percent.Select(share => row.Result.UserRateQuantile(share / 100))],
-                percent
-            ).LinePattern = Pattern(row);
+            double[] rates = [.. percent.Select(share => row.Result.UserRateQuantile(share / 100))];
+            plot.Curve(series, row.Title, rates, percent).LinePattern = Pattern(row);
         }
 
         return plot;
@@ -132,20 +128,12 @@ internal sealed class PlanFigures(Plan plan)
         );
         foreach ((int series, PlanRow row) in plan.Rows.Index().Where(row => row.Item.UnderError.Count > 0))
         {
-            (double Mm, Evaluation Result)[] points =
-            [
-                .. Plan
-                    .ErrorsMm.Zip(row.UnderError)
-                    .Append((1000 * _scenario.Waveguides.PositionError, row.Result))
-                    .OrderBy(point => point.Item1),
-            ];
-            plot.Curve(
-                series,
-                row.Title,
-                [.. points.Select(point => point.Mm)],
-                [.. points.Select(point => point.Result.MeanObjective)],
-                [.. points.Select(point => point.Result.ObjectiveInterval95)]
-            ).LinePattern = Pattern(row);
+            double[] millimetres = [.. Plan.ErrorsMm, 1000 * _scenario.Waveguides.PositionError];
+            Evaluation[] results = [.. row.UnderError, row.Result];
+            Array.Sort(millimetres, results);
+            double[] means = [.. results.Select(result => result.MeanObjective)];
+            double[] intervals = [.. results.Select(result => result.ObjectiveInterval95)];
+            plot.Curve(series, row.Title, millimetres, means, intervals).LinePattern = Pattern(row);
         }
 
         return plot;

@@ -1,7 +1,7 @@
 namespace PassML.Studies;
 
 /// <summary>Settings of a <see cref="Plan"/>.</summary>
-internal sealed record PlanOptions
+public sealed record PlanOptions
 {
     /// <summary>The search's settings. Its effort also scales the iterations of the baselines.</summary>
     public SearchOptions Search { get; init; } = new();
@@ -15,8 +15,11 @@ internal sealed record PlanOptions
     /// <summary>Whether to run SSCA, SSCA-THP and the conventional array. The even layout is always there.</summary>
     public bool Baselines { get; init; } = true;
 
+    /// <summary>Designs of your own, as further rows.</summary>
+    public IReadOnlyList<Design> Rivals { get; init; } = [];
+
     /// <summary>The scenario's file, for the report's title and its command line.</summary>
-    public string Source { get; init; } = "scenario.json";
+    public string Source { get; init; } = InitJob.UsualName;
 
     /// <summary>Further arguments for that command line.</summary>
     public IReadOnlyList<string> Arguments { get; init; } = [];

@@ -3,27 +3,53 @@ using System.Text.Json.Nodes;
 namespace PassML.Studies;
 
 /// <summary>One design's results in a plan.</summary>
-/// <param name="Title">Its name for people.</param>
-/// <param name="Deployment">Its layout and precoder.</param>
-/// <param name="Result">On the plan's common drops.</param>
-/// <param name="Gain">Its objective less the even layout's, drop by drop.</param>
-/// <param name="UnderError">At each of <see cref="Plan.ErrorsMm"/>; empty for the conventional array, which has no pinched antennas.</param>
-internal sealed record PlanRow(
-    string Title,
-    Deployment Deployment,
-    Evaluation Result,
-    RunningMean Gain,
-    IReadOnlyList<Evaluation> UnderError
-)
+public sealed class PlanRow
 {
+    internal PlanRow(
+        string title,
+        Deployment deployment,
+        Evaluation result,
+        RunningMean gain,
+        IReadOnlyList<Evaluation> underError
+    )
+    {
+        Title = title;
+        Deployment = deployment;
+        Result = result;
+        Gain = gain;
+        UnderError = underError;
+    }
+
+    /// <summary>Its name for people.</summary>
+    public string Title { get; }
+
+    /// <summary>Its antennas.</summary>
+    public Layout Layout => Deployment.Placement.Layout;
+
+    /// <summary>Its figures on the plan's common drops.</summary>
+    public Evaluation Result { get; }
+
+    /// <summary>Its mean objective less the even layout's, in bit/s/Hz.</summary>
+    public double GainOverEven => Gain.Mean;
+
+    /// <summary>Half the width of that gain's 95 % interval, from the differences drop by drop.</summary>
+    public double GainInterval95 => Gain.Interval95;
+
+    /// <summary>Its figures at each of <see cref="Plan.ErrorsMm"/>; none for the conventional array, which has no pinched antennas.</summary>
+    public IReadOnlyList<Evaluation> UnderError { get; }
+
+    internal Deployment Deployment { get; }
+
+    internal RunningMean Gain { get; }
+
     internal (string Key, JsonNode? Value)[] Figures() =>
         [
             ("method", Deployment.Design.Name),
             ("precoder", Deployment.Precoder.Name),
             .. Result.Figures(),
             ("interval95", Result.Interval95),
-            ("gainOverEven", Gain.Mean),
-            ("gainInterval95", Gain.Interval95),
+            ("gainOverEven", GainOverEven),
+            ("gainInterval95", GainInterval95),
             .. Plan.ErrorsMm.Select(FigureUnderError),
         ];
 

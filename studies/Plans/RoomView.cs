@@ -1,5 +1,3 @@
-using System.Numerics;
-using PassML.Core.Internals;
 using ScottPlot;
 using ScottPlot.Plottables;
 using Layout = PassML.Core.Layout;
@@ -12,24 +10,15 @@ internal sealed class RoomView(Scenario scenario, long seed)
     private const int Cells = 12_000;
     private const int SamplesPerCell = 16;
     private const int UsersShown = 600;
+
+    /// <summary>Keeps the logarithm finite behind a wall.</summary>
+    private const double WeakestGain = 1e-290;
+
     private readonly Area _area = scenario.Area;
     private readonly UserBatch _sample = Sample(scenario, seed);
 
     /// <summary>The height at which a panel of this width shows the room at about its true shape.</summary>
     public int Height(int width) => 100 + (int)Math.Clamp((width - 80) * _area.Width / _area.Length, 200, 760);
-
-    public IEnumerable<(int Waveguide, double[] X)> Groups(Layout layout)
-    {
-        for (int n = 0; n < layout.Waveguides; n++)
-        {
-            for (int l = 0; l < layout.Antennas; )
-            {
-                double[] group = layout.Row(n)[Moves.GroupOf(scenario, layout.Row(n), l)].ToArray();
-                yield return (n, group);
-                l += group.Length;
-            }
-        }
-    }
 
     public Plot Room(Layout layout)
     {
@@ -44,7 +33,7 @@ internal sealed class RoomView(Scenario scenario, long seed)
         dots.MarkerSize = 4;
         dots.LegendText = "users (a sample)";
         DrawHardware(plot, layout, Color.FromHex("#555555"));
-        foreach ((int n, double[] x) in Groups(layout).Where(group => group.X.Length > 1))
+        foreach ((int n, double[] x) in layout.Groups(scenario).Where(group => group.X.Length > 1))
         {
             Text count = plot.Add.Text($"×{x.Length}", x.Average(), scenario.WaveguideY(n));
             count.LabelFontSize = 13;
@@ -61,26 +50,25 @@ internal sealed class RoomView(Scenario scenario, long seed)
     {
         double[][,] maps = [.. layouts.Select(item => Snr(item.Layout, threads))];
         double[] sorted = [.. maps.SelectMany(map => map.Cast<double>()).Order()];
-        return
-        [
-            .. layouts.Select(
-                (item, i) =>
-                {
-                    Plot plot = Floor(item.Title);
-                    Heatmap map = plot.Add.Heatmap(maps[i]);
-                    map.Rectangle = new CoordinateRect(0, _area.Length, 0, _area.Width);
-                    map.FlipVertically = true;
-                    map.Colormap = new ScottPlot.Colormaps.Viridis();
-                    map.ManualRange = new(Math.Floor(sorted[sorted.Length / 50]), Math.Floor(sorted[^1]) + 1);
-                    ScottPlot.Panels.ColorBar bar = plot.Add.ColorBar(map);
-                    bar.Label = "SNR of a lone user (dB)";
-                    bar.LabelStyle.FontSize = 14;
-                    DrawObstacles(plot, Colors.White.WithAlpha(0.15), labelled: false);
-                    DrawHardware(plot, item.Layout, Color.FromHex("#BBBBBB"));
-                    return plot;
-                }
-            ),
-        ];
+        // The darkest 2 % would otherwise take up much of the scale.
+        ScottPlot.Range scale = new(Math.Floor(sorted[sorted.Length / 50]), Math.Floor(sorted[^1]) + 1);
+        return [.. layouts.Zip(maps, (item, map) => HeatMap(item.Title, item.Layout, map, scale))];
+    }
+
+    private Plot HeatMap(string title, Layout layout, double[,] snrDb, ScottPlot.Range scale)
+    {
+        Plot plot = Floor(title);
+        Heatmap map = plot.Add.Heatmap(snrDb);
+        map.Rectangle = new CoordinateRect(0, _area.Length, 0, _area.Width);
+        map.FlipVertically = true;
+        map.Colormap = new ScottPlot.Colormaps.Viridis();
+        map.ManualRange = scale;
+        ScottPlot.Panels.ColorBar bar = plot.Add.ColorBar(map);
+        bar.Label = "SNR of a lone user (dB)";
+        bar.LabelStyle.FontSize = 14;
+        DrawObstacles(plot, Colors.White.WithAlpha(0.15), labelled: false);
+        DrawHardware(plot, layout, Color.FromHex("#BBBBBB"));
+        return plot;
     }
 
     /// <summary>Enough drops to show, spread over the whole of a trace.</summary>
@@ -122,27 +110,18 @@ internal sealed class RoomView(Scenario scenario, long seed)
             points.Origin = new(0, (long)row * points.Drops);
             for (int i = 0; i < points.Drops; i++)
             {
-                points.Values[i] = new(
-                    (i / SamplesPerCell + rng.Uniform()) * _area.Length / columns,
-                    (row + rng.Uniform()) * _area.Width / rows
-                );
+                double x = (i / SamplesPerCell + rng.Uniform()) * _area.Length / columns;
+                double y = (row + rng.Uniform()) * _area.Width / rows;
+                points.Values[i] = new(x, y);
             }
 
-            foreach (
-                (int column, Complex[] cell) in model
-                    .Compute(layout, points)
-                    .Values.ToArray()
-                    .Chunk(SamplesPerCell * layout.Waveguides)
-                    .Index()
-            )
+            ChannelBatch channels = model.Compute(layout, points);
+            int perCell = SamplesPerCell * layout.Waveguides;
+            for (int column = 0; column < columns; column++)
             {
-                snr[row, column] =
-                    10
-                        * Math.Log10(
-                            cell.Sum(h => h.Real * h.Real + h.Imaginary * h.Imaginary) / SamplesPerCell + Simd.Tiny
-                        )
-                    + scenario.PowerDbm
-                    - scenario.NoiseDbm;
+                double gain =
+                    BeamformerBatch.PowerOf(channels.Values.Slice(column * perCell, perCell)) / SamplesPerCell;
+                snr[row, column] = 10 * Math.Log10(gain + WeakestGain) + scenario.PowerDbm - scenario.NoiseDbm;
             }
         }
 

@@ -3,118 +3,55 @@ using System.Text;
 
 namespace PassML.Studies;
 
-/// <summary>One dimension of a sweep's grid.</summary>
-/// <param name="Keys">Dotted scenario keys that all take each value together.</param>
-/// <param name="Values">The values.</param>
-internal sealed record SweepAxis(string[] Keys, IReadOnlyList<JsonTree> Values)
-{
-    public string Name => string.Join(',', Keys);
-
-    /// <summary>A value for a table: a number, or text.</summary>
-    public object Cell(int index) =>
-        Values[index].IsText ? Values[index].Text
-        : Values[index].IsNumber ? Values[index].Number
-        : Values[index].ToString();
-}
-
-/// <summary>The scenario at one place in the grid or, where there is none, why.</summary>
-internal sealed record SweepCell(int[] Indices, Scenario? Scenario, Layout? Layout, InputException? Fault)
-{
-    public string Fingerprint { get; } =
-        $"{Scenario?.Fingerprint()} {string.Join(',', Layout?.Positions.ToArray() ?? [])}";
-}
-
-/// <summary>One unit of work. <paramref name="Key"/> is a hash of all that decides its result, and names its file.</summary>
-internal sealed record SweepPoint(SweepCell Cell, Design Design, long Seed, string Key);
-
-/// <summary>A grid over scenario fields, methods and seeds.</summary>
-internal sealed class Sweep
+/// <summary>A grid over scenario fields, methods and seeds. A <see cref="SweepRun"/> runs it.</summary>
+public sealed class Sweep
 {
     private const int Version = 1;
     private const int MostPoints = 100_000;
+    private const int KeyDigits = 24;
 
-    private Sweep(JsonTree root, string? folder, long? onlySeed)
+    private static readonly string[] FileKeys =
+    [
+        "$schema",
+        "version",
+        "name",
+        "description",
+        "scenario",
+        "grid",
+        "methods",
+        "seeds",
+        "drops",
+        "effort",
+        "iterations",
+        "layout",
+        "snap",
+        "model",
+    ];
+
+    private readonly JsonTree _root;
+    private readonly string _folder;
+    private readonly SweepOptions _options;
+
+    private Sweep(JsonTree root, string? folder, SweepOptions options)
     {
         root.RequireVersion(Version);
-        root.Allow(
-            "$schema",
-            "version",
-            "name",
-            "description",
-            "scenario",
-            "grid",
-            "methods",
-            "seeds",
-            "drops",
-            "effort",
-            "iterations",
-            "layout",
-            "snap",
-            "model"
-        );
-        string? PathOf(string key) =>
-            root[key] is { } path && !(key == "scenario" && path.IsObject)
-                ? Path.Combine(folder ?? "", path.Text)
-                : null;
-        static IReadOnlyList<JsonTree> Some(JsonTree list) =>
-            list.Items.Count > 0 ? list.Items : throw list.Error("needs at least one value");
+        _root = root.Allow(FileKeys);
+        _folder = folder ?? "";
+        _options = options;
 
-        Axes =
-        [
-            .. (root["grid"]?.Fields ?? []).Select(axis => new SweepAxis(
-                axis.Key.Split(',', StringSplitOptions.TrimEntries),
-                Some(axis.Value)
-            )),
-        ];
-        RequireDistinctKeys();
-        Designs =
-        [
-            .. Some(root.Need("methods")).Select(method => method.Blame(() => Design.Parse(method.Text))).Distinct(),
-        ];
-        long[] seeds =
-            onlySeed is { } one ? [one]
-            : root["seeds"] is { } stated ? [.. Some(stated).Select(seed => seed.Long).Distinct()]
-            : [1];
-        Drops = root["drops"]?.Long ?? 10_000;
-        Effort = root["effort"]?.Number ?? 1;
+        Axes = [.. (root["grid"]?.Fields ?? []).Select(axis => new SweepAxis(axis.Key, axis.Value))];
+        Designs = ReadDesigns();
+        Drops = root["drops"]?.Long ?? DropChoice.UsualDrops;
+        Effort = root["effort"]?.Number ?? new SearchOptions().Effort;
         Iterations = root["iterations"]?.Integer ?? new SscaOptions().Iterations;
-        root.Locate(() =>
-        {
-            ScenarioRules.Within(Drops, 1, Limits.Drops, "drops");
-            ScenarioRules.Within(Effort, 0.001, 10_000, "effort");
-            ScenarioRules.Within(Iterations, 0, 10_000_000, "iterations");
-            double points = Axes.Aggregate((double)Designs.Length * seeds.Length, (count, axis) =>
-                count * axis.Values.Count
-            );
-            ScenarioRules.Require(
-                points <= MostPoints,
-                "grid",
-                $"makes {points} points, over the limit of {MostPoints}"
-            );
-            return this;
-        });
+        long[] seeds = options.Seed is { } one
+            ? [one]
+            : [.. root["seeds"]?.SomeItems.Select(seed => seed.Long).Distinct() ?? [1]];
+        RequireDistinctKeys();
+        root.Locate(() => CheckSizes(seeds.Length));
 
         Model = PathOf("model") is { } model ? KdlModel.Load(model) : null;
-        (JsonTree room, string? roomFolder) = PathOf("scenario") is { } file
-            ? (JsonTree.Load(file), Path.GetDirectoryName(file))
-            : (root.Need("scenario"), folder);
-        SweepCell[] cells =
-        [
-            .. Grid()
-                .Select(indices =>
-                    Cell(
-                        room,
-                        roomFolder,
-                        indices,
-                        PathOf("layout") is { } layout ? new(layout) { Snap = root["snap"]?.Flag ?? false } : null
-                    )
-                ),
-        ];
-        if (cells.All(cell => cell.Fault is not null))
-        {
-            throw cells[0].Fault!;
-        }
-
+        SweepCell[] cells = ReadCells();
         Points =
         [
             .. from cell in cells
@@ -122,47 +59,85 @@ internal sealed class Sweep
             from seed in seeds
             select new SweepPoint(cell, design, seed, Key(cell, design, seed)),
         ];
+        IEnumerable<string?> traces = cells.Select(cell => (cell.Scenario?.Users.Distribution as TraceUsers)?.Source);
         Inputs =
         [
-            root.File,
-            PathOf("scenario"),
-            PathOf("layout"),
-            PathOf("model"),
-            .. cells.Select(cell => (cell.Scenario?.Users.Distribution as TraceUsers)?.Source).Distinct(),
+            .. traces
+                .Concat([root.File, PathOf("scenario"), PathOf("layout"), PathOf("model")])
+                .OfType<string>()
+                .Distinct(),
         ];
     }
 
-    public SweepAxis[] Axes { get; }
-
-    public Design[] Designs { get; }
-
-    public SweepPoint[] Points { get; }
-
-    public long Drops { get; }
-
-    public double Effort { get; }
-
-    public int Iterations { get; }
-
-    public KdlModel? Model { get; }
+    /// <summary>The number of points.</summary>
+    public int Count => Points.Length;
 
     /// <summary>The files that it reads.</summary>
-    public string?[] Inputs { get; }
+    public IReadOnlyList<string> Inputs { get; }
 
-    /// <summary>Reads a sweep file; <paramref name="seed"/> replaces its seeds.</summary>
-    public static Sweep Load(string path, long? seed = null) =>
-        new(JsonTree.Load(path), Path.GetDirectoryName(path), seed);
+    internal SweepAxis[] Axes { get; }
+
+    internal Design[] Designs { get; }
+
+    internal SweepPoint[] Points { get; }
+
+    internal long Drops { get; }
+
+    internal double Effort { get; }
+
+    internal int Iterations { get; }
+
+    internal KdlModel? Model { get; }
+
+    /// <summary>Reads a sweep file.</summary>
+    /// <exception cref="InputException">The file cannot be read, or no point of it is possible.</exception>
+    public static Sweep Load(string path, SweepOptions? options = null) =>
+        new(JsonTree.Load(path), Path.GetDirectoryName(path), options ?? new());
+
+    /// <summary>Reads a sweep from JSON text. Paths in it are relative to the current folder.</summary>
+    /// <exception cref="InputException">The text is not a usable sweep.</exception>
+    public static Sweep Parse(string json, SweepOptions? options = null) =>
+        new(JsonTree.Parse(json, null), null, options ?? new());
 
     /// <summary>"powerDbm = 12, search, seed 1".</summary>
-    public string Describe(SweepPoint point) =>
-        string.Join(
-            ", ",
-            [
-                .. Axes.Select((axis, i) => $"{axis.Name} = {axis.Values[point.Cell.Indices[i]]}"),
-                point.Design.Name,
-                $"seed {point.Seed}",
-            ]
+    internal string Describe(SweepPoint point)
+    {
+        IEnumerable<string> settings = Axes.Zip(point.Cell.Indices, (axis, index) =>
+            $"{axis.Name} = {axis.Values[index]}"
         );
+        return string.Join(", ", [.. settings, point.Design.Name, $"seed {point.Seed}"]);
+    }
+
+    /// <summary>The file that a key names. A scenario may instead be written out in place.</summary>
+    private string? PathOf(string key) =>
+        _root[key] is { } path && !(key == "scenario" && path.IsObject) ? Path.Combine(_folder, path.Text) : null;
+
+    private Design[] ReadDesigns()
+    {
+        IReadOnlyList<JsonTree> listed =
+            _options.Rivals.Count > 0 ? _root["methods"]?.Items ?? [] : _root.Need("methods").SomeItems;
+        Design[] designs =
+        [
+            .. listed
+                .Select(method => method.Blame(() => Design.Parse(method.Text)))
+                .Concat(_options.Rivals)
+                .Distinct(),
+        ];
+        string? shared = designs.CountBy(design => design.Name).FirstOrDefault(name => name.Value > 1).Key;
+        return shared is null
+            ? designs
+            : throw _root.Error($"two different methods are both named {InputException.Quote(shared)}", "methods");
+    }
+
+    private bool CheckSizes(int seeds)
+    {
+        Bounds.Drops.Check(Drops, "drops");
+        Bounds.Effort.Check(Effort, "effort");
+        Bounds.Iterations.Check(Iterations, "iterations");
+        double points = Axes.Aggregate((double)Designs.Length * seeds, (count, axis) => count * axis.Values.Count);
+        ScenarioRules.Require(points <= MostPoints, "grid", $"makes {points} points, over the limit of {MostPoints}");
+        return true;
+    }
 
     /// <summary>A later axis that set an earlier one's key, or the object around it, would leave that axis with no effect.</summary>
     private void RequireDistinctKeys()
@@ -184,26 +159,47 @@ internal sealed class Sweep
         }
     }
 
-    private IEnumerable<int[]> Grid() =>
-        Axes.Aggregate(
-            (IEnumerable<int[]>)
-                [
-                    [],
-                ],
-            (places, axis) =>
-                places.SelectMany(place => Enumerable.Range(0, axis.Values.Count).Select(i => (int[])[.. place, i]))
-        );
+    /// <summary>Every place in the grid, with the last axis changing fastest.</summary>
+    private SweepCell[] ReadCells()
+    {
+        string? file = PathOf("scenario");
+        JsonTree room = file is null ? _root.Need("scenario") : JsonTree.Load(file);
+        string? roomFolder = file is null ? _folder : Path.GetDirectoryName(file);
+        LayoutFile? layout = PathOf("layout") is { } path ? new(path) { Snap = _root["snap"]?.Flag ?? false } : null;
 
-    private SweepCell Cell(JsonTree room, string? folder, int[] indices, LayoutFile? layout)
+        IEnumerable<int[]> places =
+        [
+            [],
+        ];
+        foreach (SweepAxis axis in Axes)
+        {
+            places = places.SelectMany(place =>
+                Enumerable.Range(0, axis.Values.Count).Select(index => place.Append(index).ToArray())
+            );
+        }
+
+        SweepCell[] cells = [.. places.Select(place => ReadCell(room, roomFolder, place, layout))];
+        return cells.Any(cell => cell.Fault is null) ? cells : throw cells[0].Fault!;
+    }
+
+    private SweepCell ReadCell(JsonTree room, string? folder, int[] indices, LayoutFile? layout)
     {
         try
         {
             foreach ((SweepAxis axis, int index) in Axes.Zip(indices))
             {
-                room = axis.Keys.Aggregate(room, (tree, key) => tree.With(JsonTree.Steps(key), axis.Values[index]));
+                foreach ((int number, string key) in axis.Keys.Index())
+                {
+                    room = room.With(JsonTree.Steps(key), axis.ValueOf(number, index));
+                }
             }
 
             Scenario scenario = ScenarioReader.Read(room, folder);
+            if (_options.Distribution is { } own)
+            {
+                scenario = (scenario with { Users = scenario.Users with { Distribution = own } }).Validate();
+            }
+
             return new(indices, scenario, layout?.Read(scenario), null);
         }
         catch (InputException fault)
@@ -212,18 +208,18 @@ internal sealed class Sweep
         }
     }
 
-    /// <summary>Settings that a method does not use are left out, so changing them keeps its points.</summary>
+    /// <summary>Settings that a method does not use are left out, so changing them keeps its points. Stored points depend on this text.</summary>
     private string Key(SweepCell cell, Design design, long seed)
     {
-        bool optimises = design.Place is not (null or PlaceMethod.Even);
-        string model =
-            optimises || design.PrecoderName == KdlPrecoder.MethodName
-                ? Model?.Forward[OnnxFile.ChecksumKey] ?? ""
-                : "";
-        FormattableString all =
-            $"{cell.Fingerprint} {design.Name} {seed} {Drops} {(design.Place == PlaceMethod.Search ? Effort : 0)} {(optimises ? Iterations : 0)} {model}";
+        double effort = design.UsesEffort ? Effort : 0;
+        int iterations = design.Optimises ? Iterations : 0;
+        string model = design.UsesModel ? Model?.Checksum ?? "" : "";
+        string code = _options.Rivals.Contains(design)
+            ? $" {design}{Product.BuildOf(design.Placement)}{Product.BuildOf(design.Precoder)}"
+            : "";
+        FormattableString all = $"{cell.Fingerprint} {design.Name} {seed} {Drops} {effort} {iterations} {model}{code}";
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(FormattableString.Invariant(all))))[
-            ..24
+            ..KeyDigits
         ];
     }
 }

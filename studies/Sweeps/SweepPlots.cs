@@ -33,7 +33,9 @@ internal static class SweepPlots
             IEnumerable<(int Index, SweepAxis Item)> others = sweep.Axes.Index().Where(axis => axis.Index != along);
             return string.Join(
                 ", ",
-                others.Select(axis => $"{axis.Item.Name} = {axis.Item.Cell(row.Point.Cell.Indices[axis.Index])}")
+                others.Select(axis =>
+                    $"{axis.Item.Name} = {SweepAxis.Cell(axis.Item.Values[row.Point.Cell.Indices[axis.Index]])}"
+                )
             );
         }
 
@@ -65,7 +67,6 @@ internal static class SweepPlots
     public static Plot Plot(string title, Sweep sweep, int along, Series[] series, SweepRow[] rows)
     {
         SweepAxis? axis = along == NoAxis ? null : sweep.Axes[along];
-        bool numeric = axis?.Values.All(value => value.IsNumber) == true;
         string[] objectives = [.. rows.Select(row => row.Point.Cell.Scenario!.Link.ObjectiveName).Distinct()];
         Plot plot = Panel.Create(
             title,
@@ -74,10 +75,7 @@ internal static class SweepPlots
         );
         foreach ((int number, Series curve) in series.Index())
         {
-            double X(SweepRow row) =>
-                axis is null ? number
-                : numeric ? axis.Values[row.Point.Cell.Indices[along]].Number
-                : row.Point.Cell.Indices[along];
+            double X(SweepRow row) => axis is null ? number : Place(axis, row.Point.Cell.Indices[along]);
             Mark[] marks =
             [
                 .. rows.Where(row => row.Point.Design == curve.Design)
@@ -97,17 +95,35 @@ internal static class SweepPlots
             }
         }
 
-        if (!numeric)
+        if (axis is { IsLogarithmic: true })
         {
-            string[] labels = axis is null
-                ? [.. series.Select(curve => curve.Design.Name)]
-                : [.. axis.Values.Select((_, i) => Panel.Printable($"{axis.Cell(i)}"))];
+            double[] places = [.. axis.Values.Select((_, i) => Place(axis, i))];
+            plot.Axes.Bottom.SetTicks(places, [.. axis.Values.Select(value => $"{value.Number:G3}")]);
+        }
+        else if (axis is null || !IsNumeric(axis))
+        {
+            IEnumerable<string> names = axis?.Values.Select(value => $"{SweepAxis.Cell(value)}")
+                ?? series.Select(curve => curve.Design.Name);
+            string[] labels = [.. names.Select(Panel.Printable)];
             plot.Axes.Bottom.SetTicks([.. labels.Select((_, i) => (double)i)], labels);
             plot.Axes.AutoScale();
             plot.Axes.SetLimitsX(-0.5, labels.Length - 0.5);
         }
 
         return plot;
+    }
+
+    private static bool IsNumeric(SweepAxis axis) => axis.Values.All(value => value.IsNumber);
+
+    /// <summary>Where a value is drawn. Those that are not numbers are evenly spaced.</summary>
+    private static double Place(SweepAxis axis, int index)
+    {
+        if (!IsNumeric(axis))
+        {
+            return index;
+        }
+
+        return axis.IsLogarithmic ? Math.Log10(axis.Values[index].Number) : axis.Values[index].Number;
     }
 
     private static string NameOf(int figure) => figure == 0 ? "sweep" : $"sweep-{figure + 1}";

@@ -1,7 +1,7 @@
 namespace PassML.Studies;
 
 /// <summary>A point's stored figures, or why it failed, or neither if it has not been run.</summary>
-internal sealed class SweepRow
+public sealed class SweepRow
 {
     internal SweepRow(SweepPoint point, JsonTree? result, string? error)
     {
@@ -9,6 +9,15 @@ internal sealed class SweepRow
         Result = result;
         Error = error;
     }
+
+    /// <summary>The design's name.</summary>
+    public string Method => Point.Design.Name;
+
+    /// <summary>Picks the drops.</summary>
+    public long Seed => Point.Seed;
+
+    /// <summary>The room at this place in the grid, or null if it is impossible.</summary>
+    public Scenario? Scenario => Point.Cell.Scenario;
 
     /// <summary>Whether the point has its figures.</summary>
     public bool IsDone => Result is not null;

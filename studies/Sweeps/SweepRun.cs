@@ -1,12 +1,11 @@
 using System.Text.Json.Nodes;
-using PassML.Core.Internals;
 
 namespace PassML.Studies;
 
 /// <summary>Runs a sweep into a folder. Each point is saved as it ends, so a rerun does only what is missing or failed.</summary>
 /// <param name="sweep">The grid.</param>
 /// <param name="folder">Where the points, the table and the figures go.</param>
-internal sealed class SweepRun(Sweep sweep, string folder)
+public sealed class SweepRun(Sweep sweep, string folder)
 {
     private readonly PointStore _store = new(folder);
 
@@ -108,10 +107,10 @@ internal sealed class SweepRun(Sweep sweep, string folder)
 
     /// <summary>A point's rough share of the time.</summary>
     private static double Weight(SweepPoint point) =>
-        point.Design.Place switch
+        point.Design switch
         {
-            PlaceMethod.Search => 50,
-            PlaceMethod.Ssca => 5,
+            { UsesEffort: true } => 50,
+            { Optimises: true } => 5,
             _ => 1,
         };
 

@@ -36,7 +36,7 @@ internal static class SweepTable
         {
             SweepPoint point = row.Point;
             IEnumerable<object?> settings = sweep.Axes.SelectMany(
-                (axis, i) => axis.Keys.Select(_ => axis.Cell(point.Cell.Indices[i]))
+                (axis, i) => axis.Keys.Select((_, key) => SweepAxis.Cell(axis.ValueOf(key, point.Cell.Indices[i])))
             );
             IEnumerable<object?> figures = Figures.Select(figure => (object?)row.Result?[figure]?.Number);
             string? file = row.IsDone ? $"points/{point.Key}.json" : null;

@@ -22,7 +22,7 @@ public class KdlQualityTests
         )
         {
             Scenario room = Room(users, waveguides);
-            Core.Internals.Rng rng = new(99, users);
+            Core.Rng rng = new(99, users);
             Layout grouped = new Training.LayoutSampler(room).Draw(Training.LayoutKind.Grouped, ref rng);
             Assert.InRange(Share(EvenChannels(room, 400), room.Link), 0.99, 1.001);
             Assert.InRange(

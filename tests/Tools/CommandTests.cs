@@ -45,6 +45,56 @@ public class CommandTests : InFolder
         );
     }
 
+    [Theory]
+    [InlineData("csv")]
+    [InlineData("mat")]
+    public void Given_beamformers_are_scored_compared_and_held_to_the_power_limit(string extension)
+    {
+        UserBatch users = new DropSource(Room()).Draw(50);
+        ChannelBatch channels = EvenChannels(Room(), 50);
+        BeamformerBatch w = Precoder.Zf.Solve(channels, Room().Link);
+        users.Save(In("users.npy"));
+        w.Save(In($"w.{extension}"));
+        string[] evaluate =
+        [
+            "evaluate",
+            Hall,
+            "--users",
+            In("users.npy"),
+            "--beamformers",
+            In($"w.{extension}"),
+            "--json",
+        ];
+
+        double[] rates = Metrics.Rates(channels, w, -90);
+        Assert.Equal(rates.Sum() / 50, Passml([.. evaluate, "--rates", In($"rates.{extension}")])["meanSumRate"], 1e-9);
+        using (TableReader written = TableReader.Open(In($"rates.{extension}"), new(TableKind.Rates)))
+        {
+            Assert.Equal(rates, written.ReadAll());
+        }
+
+        var results = Passml([.. evaluate, "--method", "zf,select"]).Json["results"].AsArray();
+        RunningMean gain = RunningMean.Of(
+            SumRates(Precoder.Select, channels, Room().Link).Zip(rates.Chunk(4), (own, given) => own - given.Sum())
+        );
+        Assert.Equal(["beamformers", "zf", "select"], results.Select(row => (string)row["method"]));
+        AssertClose(
+            [0, gain.Mean, gain.Interval95],
+            [
+                (double)results[1]["gainOverFirst"],
+                (double)results[2]["gainOverFirst"],
+                (double)results[2]["gainInterval95"],
+            ],
+            1e-9
+        );
+        Passml([.. evaluate, "--method", "zf", "--rates", In("r.csv")]).AssertBadInput("one method");
+
+        w[7][0] += 0.5;
+        w.Save(In($"w.{extension}"));
+        Passml(evaluate).AssertBadInput($"w.{extension}", "drop 7", "over the limit of 0.1 W");
+        Passml("evaluate", Hall, "--beamformers", In($"w.{extension}")).AssertBadInput("--users");
+    }
+
     [Fact]
     public void Misuse_is_exit_2_with_a_hint()
     {

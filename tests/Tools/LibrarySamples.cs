@@ -7,12 +7,14 @@ namespace PassML.Tests;
 public sealed partial class LibrarySamples : InFolder
 {
     [Fact]
-    public void The_page_shows_these_samples()
+    public void The_page_shows_these_samples() => AssertShown("docs/library.md", "tests/Tools/LibrarySamples.cs", 4);
+
+    internal static void AssertShown(string page, string tests, int count)
     {
         static string Bare(string code) => string.Concat(code.Where(c => !char.IsWhiteSpace(c)));
-        string source = Bare(File.ReadAllText(Repo("tests/Tools/LibrarySamples.cs")));
-        MatchCollection samples = CodeBlock().Matches(File.ReadAllText(Repo("docs/library.md")));
-        Assert.Equal(4, samples.Count);
+        string source = Bare(File.ReadAllText(Repo(tests)));
+        MatchCollection samples = CodeBlock().Matches(File.ReadAllText(Repo(page)));
+        Assert.Equal(count, samples.Count);
         Assert.All(samples, sample => Assert.Contains(Bare(sample.Groups[1].Value), source));
     }
 

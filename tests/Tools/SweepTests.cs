@@ -103,6 +103,28 @@ public class SweepTests : InFolder
     public void One_key_cannot_be_on_two_axes(string key) =>
         Sweep(Text.Replace("powerDbm", key), "out").AssertBadInput("sweep.json", key, "one axis");
 
+    [Theory]
+    [InlineData("\"area.length,area.width\": [[10, 5], [20, 10]]", "10,5|20,10")]
+    [InlineData("\"users.x,users.y\": [[0, 5], [1, 2]]", "\"[0,5]\",\"[0,5]\"|\"[1,2]\",\"[1,2]\"")]
+    [InlineData("\"users.x,users.y\": [[[0, 5], [1, 2]]]", "\"[0,5]\",\"[1,2]\"")]
+    [InlineData("\"csiError\": {\"from\": 0.001, \"to\": 0.1, \"count\": 3, \"log\": true}", "0.001|0.01|0.1")]
+    [InlineData("\"powerDbm\": {\"from\": 10, \"to\": 20, \"count\": 3}", "10|15|20")]
+    public void Axes_take_paired_values_and_even_or_logarithmic_steps(string axis, string cells)
+    {
+        Sweep($$"""{"scenario": {{Room().ToJson()}}, "grid": { {{axis}} }, "methods": ["rzf"], "drops": 8}""", "out")
+            .Succeeded();
+        Assert.Equal(
+            cells.Split('|'),
+            File.ReadAllLines(In("out/results.csv"))[1..].Select(row => row.Split(",rzf,")[0])
+        );
+    }
+
+    [Theory]
+    [InlineData("[[2, 3, 4]]", "3 values for the 2 keys")]
+    [InlineData("{\"values\": [0, 2], \"log\": true}", "above zero")]
+    public void A_bad_axis_is_refused(string values, string cause) =>
+        Sweep(Text.Replace("[2, 3]", values), "out").AssertBadInput("sweep.json", "line 3", cause);
+
     [Fact]
     public void Paths_stay_text_in_the_batch_script()
     {

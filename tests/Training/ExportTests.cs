@@ -25,7 +25,7 @@ public class ExportTests
         ChannelBatch channels = Rayleigh(11, users, waveguides, snrDb);
         var kernel = new ExampleLanes(new(channels, channels, csiError)).Features();
         ComplexTensor h = TorchTensor.From(channels);
-        var graph = Kdl.Features(h, Kdl.Leakage(h, h.Re.Constant(csiError)));
+        var graph = KdlFeatureGraph.Compute(h, Kdl.Leakage(h, h.Re.Constant(csiError)));
         AssertClose(
             [.. TorchTensor.Values(graph.Tokens), .. TorchTensor.Values(graph.Pairs)],
             [.. TorchTensor.Values(kernel.Tokens), .. TorchTensor.Values(kernel.Pairs)],

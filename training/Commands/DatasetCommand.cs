@@ -10,8 +10,7 @@ internal static class DatasetCommand
         "--drops",
         "The number of samples. With --recorded, the default is the whole trace.",
         null,
-        1,
-        Limits.Drops
+        Bounds.Drops
     );
     private static readonly Option<bool> Recorded = Options.Flag(
         "--recorded",

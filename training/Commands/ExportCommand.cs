@@ -24,15 +24,13 @@ internal static class ExportCommand
         "--users",
         "With --standalone: K.",
         null,
-        1,
-        Limits.Users
+        Bounds.Users
     );
     private static readonly Option<int> Waveguides = Options.Number<int>(
         "--waveguides",
         "With --standalone: N.",
         null,
-        1,
-        Limits.Waveguides
+        Bounds.Waveguides
     );
     private static readonly Option<bool> CsiAware = Options.Flag(
         "--csi-aware",
@@ -55,39 +53,26 @@ internal static class ExportCommand
 
     private static void Run(Call call)
     {
-        string path = call.Get(Out);
         bool standalone = call.Get(Standalone);
+        if (call.Has(Users) != standalone || call.Has(Waveguides) != standalone)
+        {
+            throw new InputException("goes together with --users and --waveguides", place: Standalone.Name);
+        }
+
+        call.RequireAtMostOne(From, Options.Model, CsiAware);
+        string path = call.Get(Out);
         string? checkpoint =
             call.Get(From) is { } from && Directory.Exists(from)
                 ? Path.Combine(from, Checkpoint.FileName)
                 : call.Get(From);
-        ScenarioRules.Require(
-            call.Has(Users) == standalone && call.Has(Waveguides) == standalone,
-            "--standalone",
-            $"goes together with --users and --waveguides"
-        );
-        ScenarioRules.Require(
-            new Option[] { From, Options.Model, CsiAware }.Count(call.Has) <= 1,
-            "--checkpoint",
-            $"give only one of --checkpoint, --model and --csi-aware"
-        );
-        string[] files = standalone ? [path] : [path, OnnxFile.GradientPath(path)];
-        call.Protect(files, null, checkpoint);
-        TrainedKdl trained = checkpoint is not null
-            ? Checkpoint.Load(checkpoint).Trained
-            : TrainedKdl.From(
-                call.LoadModel() ?? (call.Get(CsiAware) ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained)
-            );
-        OutputSet.Write(
-            standalone
-                ? [OutputFile.Of(path, trained.Standalone(call.Get(Users), call.Get(Waveguides)))]
-                : trained.Files(path)
-        );
+        call.Protect(standalone ? [path] : [path, KdlModel.GradientPath(path)], null, checkpoint);
+
+        KdlModel pretrained = call.Get(CsiAware) ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained;
+        TrainedKdl trained = checkpoint is null
+            ? TrainedKdl.From(call.LoadModel() ?? pretrained)
+            : Checkpoint.Load(checkpoint).Trained;
         call.Report(
-            new(
-                Json.Object(("files", Json.Texts(files)), ("weights", trained.Values.Length)),
-                $"Wrote {string.Join(" and ", files)}."
-            )
+            standalone ? trained.SaveStandalone(path, call.Get(Users), call.Get(Waveguides)) : trained.Save(path)
         );
     }
 }

@@ -14,15 +14,13 @@ internal static class PipelineCommand
         "--samples",
         "Drops in the dataset.",
         Pipeline.UsualSamples,
-        100,
-        10_000_000
+        Pipeline.SamplesBound
     );
-    private static readonly Option<long> Drops = Options.Number(
+    private static readonly Option<long> Drops = Options.Number<long>(
         "--drops",
         "Unseen drops to evaluate on.",
         Pipeline.UsualDrops,
-        1,
-        Limits.Drops
+        Bounds.Drops
     );
 
     public static Verb Verb =>

@@ -5,10 +5,10 @@ namespace PassML.Training;
 
 internal static class TrainCommand
 {
-    private static readonly TrainingSettings Defaults = new();
+    private static readonly TrainingSettings Usual = new();
 
     public static Option<int> Steps { get; } =
-        Options.Number("--steps", "Training steps.", Defaults.Steps, 1, 100_000_000);
+        Options.Number<int>("--steps", "Training steps.", Usual.Steps, TrainingSettings.StepsBound);
 
     public static Option<bool> Resume { get; } =
         Options.Flag("--resume", $"Continue from the folder's {Checkpoint.FileName}, with its settings.");
@@ -23,41 +23,41 @@ internal static class TrainCommand
         HelpName = "FILE",
         Description = "A dataset or channels table to train on. May be given more than once.",
     };
-    private static readonly Option<int> Batch = Options.Number(
+    private static readonly Option<int> Batch = Options.Number<int>(
         "--batch",
         "Drops in each step.",
-        Defaults.Batch,
-        1,
-        100_000
+        Usual.Batch,
+        TrainingSettings.BatchBound
     );
     private static readonly Option<double> Rate = Options.Number<double>(
         "--learning-rate",
         "Adam's peak step.",
-        Defaults.LearningRate,
-        1e-9,
-        1.0
+        Usual.LearningRate,
+        TrainingSettings.LearningRateBound
     );
-    private static readonly Option<int> Width = Options.Number(
+    private static readonly Option<int> Width = Options.Number<int>(
         "--width",
         "The width of a token.",
-        Defaults.Width,
-        1,
-        1024
+        Usual.Width,
+        TrainingSettings.WidthBound
     );
-    private static readonly Option<int> Heads = Options.Number("--heads", "Attention heads.", Defaults.Heads, 1, 64);
-    private static readonly Option<int> Layers = Options.Number(
+    private static readonly Option<int> Heads = Options.Number<int>(
+        "--heads",
+        "Attention heads.",
+        Usual.Heads,
+        TrainingSettings.HeadsBound
+    );
+    private static readonly Option<int> Layers = Options.Number<int>(
         "--layers",
         "Layers in the encoder, and in the decoder.",
-        Defaults.Layers,
-        1,
-        32
+        Usual.Layers,
+        TrainingSettings.LayersBound
     );
     private static readonly Option<double> General = Options.Number<double>(
         "--general-share",
         "With a scenario or data: the share of steps on generated rooms of every size.",
-        Defaults.GeneralShare,
-        0.0,
-        1.0
+        Usual.GeneralShare,
+        new(0, 1)
     );
     private static readonly Option<bool> CsiAware = Options.Flag(
         "--csi-aware",
@@ -90,20 +90,20 @@ internal static class TrainCommand
     public static TrainingSettings Settings(Call call, Scenario? scenario)
     {
         string path = Path.Combine(call.Get(Options.OutFolder), Checkpoint.FileName);
-        TrainingSettings from = call.Get(Resume) && File.Exists(path) ? Checkpoint.Load(path).Settings : Defaults;
-        T Stated<T>(Option<T> option, T otherwise) => call.Has(option) ? call.Get(option) : otherwise;
-        return new TrainingSettings
+        TrainingSettings saved = call.Get(Resume) && File.Exists(path) ? Checkpoint.Load(path).Settings : Usual;
+        TrainingSettings settings = saved with
         {
-            Steps = Stated(Steps, from.Steps),
-            Batch = Stated(Batch, from.Batch),
-            LearningRate = Stated(Rate, from.LearningRate),
-            Width = Stated(Width, from.Width),
-            Heads = Stated(Heads, from.Heads),
-            Layers = Stated(Layers, from.Layers),
-            GeneralShare = Stated(General, from.GeneralShare),
-            CsiAware = Stated(CsiAware, from.CsiAware) || scenario?.CsiError > 0,
-            Seed = Stated(Options.Seed, from.Seed),
-        }.Check();
+            Steps = call.Stated(Steps) ?? saved.Steps,
+            Batch = call.Stated(Batch) ?? saved.Batch,
+            LearningRate = call.Stated(Rate) ?? saved.LearningRate,
+            Width = call.Stated(Width) ?? saved.Width,
+            Heads = call.Stated(Heads) ?? saved.Heads,
+            Layers = call.Stated(Layers) ?? saved.Layers,
+            GeneralShare = call.Stated(General) ?? saved.GeneralShare,
+            CsiAware = (call.Stated(CsiAware) ?? saved.CsiAware) || scenario?.CsiError > 0,
+            Seed = call.Stated(Options.Seed) ?? saved.Seed,
+        };
+        return settings.Check();
     }
 
     private static void Run(Call call)
@@ -112,27 +112,14 @@ internal static class TrainCommand
         string folder = call.Get(Options.OutFolder);
         string[] data = call.Get(Data) ?? [];
         call.Protect(TrainingRun.Outputs(folder), scenario, [call.Get(Room), .. data]);
+        call.Axes().RequireAllFor("channels");
+
         TrainingSettings settings = Settings(call, scenario);
-        call.RequireAxesOf(TableKind.Channels);
         DatasetFile[] files =
         [
-            .. data.Select(file => DatasetFile.Load(file, call.AxesFor(TableKind.Channels), settings.Seed)),
+            .. data.Select(file => DatasetFile.Load(file, call.Axes().For("channels"), settings.Seed)),
         ];
         TrainingRun run = new(folder, settings, scenario, files);
-        Checkpoint result = call.Stages.Run("train", watch => run.Run(call.Get(Resume), watch));
-        LogRow last = result.Log[^1];
-        call.Report(
-            new(
-                Json.Object(
-                    ("model", run.ModelPath),
-                    ("steps", last.Step),
-                    ("weights", result.State.Values.Length),
-                    ("validationRate", last.ValidationRate),
-                    ("validationSelectRate", last.SelectRate)
-                ),
-                string.Concat(data.Zip(files, (name, file) => $"Read {name} as {file.Reading}. "))
-                    + $"Wrote {run.ModelPath} after {last.Step} steps. On unseen drops it reaches {last.ValidationRate:F2} bit/s/Hz, {last.ValidationRate / last.SelectRate:P2} of select's rate."
-            )
-        );
+        call.Report(call.Stages.Run("train", watch => run.Run(call.Get(Resume), watch)));
     }
 }

@@ -217,7 +217,11 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         );
         if (!TableWriter.HoldsMany(path))
         {
-            return [.. tables.Select(table => TableWriter.Prepare(PathOf(path, table.Kind), [table])), record];
+            return
+            [
+                .. tables.Select(table => TableWriter.Prepare(PathOf(path, table.Kind), [table], [.. notes])),
+                record,
+            ];
         }
 
         OutputFile archive = TableWriter.Prepare(path, tables, [.. notes]);

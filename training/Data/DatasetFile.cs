@@ -5,9 +5,10 @@ using Microsoft.ML.Data;
 namespace PassML.Training;
 
 /// <summary>The channels of a dataset file, loaded and split through ML.NET's IDataView.</summary>
+/// <param name="Path">The file.</param>
 /// <param name="Training">Nine tenths of its drops.</param>
 /// <param name="Validation">The rest, which training never sees.</param>
-internal sealed record DatasetFile(ChannelBatch Training, ChannelBatch Validation)
+internal sealed record DatasetFile(string Path, ChannelBatch Training, ChannelBatch Validation)
 {
     /// <summary>Identifies the data, so that a resumed run can tell that it is unchanged.</summary>
     public string Checksum => Hash.Of(MemoryMarshal.AsBytes(Training.Memory.Span));
@@ -46,6 +47,6 @@ internal sealed record DatasetFile(ChannelBatch Training, ChannelBatch Validatio
             return part;
         }
 
-        return new(Collect(split.TrainSet), Collect(split.TestSet));
+        return new(path, Collect(split.TrainSet), Collect(split.TestSet));
     }
 }

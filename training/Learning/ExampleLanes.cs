@@ -16,6 +16,10 @@ internal sealed unsafe class ExampleLanes
 {
     /// <summary>One true channel says little about which choice is better on average, so an estimate is judged on this many.</summary>
     private const int PlausibleChannels = 12;
+
+    /// <summary>Keeps the division by a drop's rate finite.</summary>
+    private const double LeastScale = 1e-3;
+
     private readonly Problem _problem;
     private readonly Buffer<ComplexLane> _true;
     private readonly Buffer<ComplexLane> _known;
@@ -46,7 +50,7 @@ internal sealed unsafe class ExampleLanes
         _rzf = new(_problem);
         _reception = new(_problem.Users, _problem.Waveguides);
         _plausible = new((example.CsiError > 0 ? PlausibleChannels : 1) * _problem.Entries);
-        _rng = new(example.Channels.Origin.Key, -5);
+        _rng = new(example.Channels.Origin.Key, (long)RandomStream.PlausibleChannels);
         fixed (
             Complex* h = example.Channels.Values,
                 known = example.Known.Values
@@ -57,13 +61,13 @@ internal sealed unsafe class ExampleLanes
         }
     }
 
-    /// <summary>Tokens [K, 20, B], pairs [K, K, 4, B] and leakage [K, 1, B].</summary>
+    /// <summary>Tokens [K, features, B], pairs [K, K, features, B] and leakage [K, 1, B].</summary>
     public (Tensor Tokens, Tensor Pairs, Tensor Leakage) Features()
     {
         int users = _problem.Users;
         int padded = Blocks(_drops) * Width;
-        float[] tokens = new float[users * KdlFeatures.PerUser * padded];
-        float[] pairs = new float[users * users * KdlFeatures.PerPair * padded];
+        float[] tokens = new float[users * KdlInputs.PerUser * padded];
+        float[] pairs = new float[users * users * KdlInputs.PerPair * padded];
         double[] leakage = new double[users * _drops];
         fixed (
             float* t = tokens,
@@ -84,8 +88,8 @@ internal sealed unsafe class ExampleLanes
 
         Tensor Trim(TorchTensor features) => new TorchTensor(features.Value.narrow(-1, 0, _drops).contiguous());
         return (
-            Trim(TorchTensor.From(tokens, users, KdlFeatures.PerUser, padded)),
-            Trim(TorchTensor.From(pairs, users, users, KdlFeatures.PerPair, padded)),
+            Trim(TorchTensor.From(tokens, users, KdlInputs.PerUser, padded)),
+            Trim(TorchTensor.From(pairs, users, users, KdlInputs.PerPair, padded)),
             TorchTensor.From(leakage, users, 1, _drops)
         );
     }
@@ -98,58 +102,84 @@ internal sealed unsafe class ExampleLanes
     public Alternatives Judge(double[] duals)
     {
         int users = _problem.Users;
-        int count = _problem.Users + 3;
-        double[] changes = new double[count * duals.Length];
-        double[] gains = new double[count * _drops];
-        double[] teacher = new double[duals.Length];
+        int choices = users + 3;
+        double[] changes = new double[choices * users * _drops];
+        double[] gains = new double[choices * _drops];
+        double[] teacher = new double[users * _drops];
         double[] scale = new double[_drops];
-        Lane* served = _served;
-        Lane* chosen = _chosen;
         for (int block = 0; block < Blocks(_drops); block++)
         {
-            Put(scale, 0, block, Max(_selector.Choose(_known.Pointer + block * _problem.Entries), All(1e-3)));
-            for (int i = 0; i < users * Width; i++)
-            {
-                ((long*)chosen)[i] = ((long*)served)[i] =
-                    duals[i / Width * _drops + Math.Min(_drops - 1, block * Width + i % Width)] > 0 ? -1 : 0;
-            }
-
+            Lane greedyRate = _selector.Choose(_known.Pointer + block * _problem.Entries);
+            Put(scale, 0, block, Max(greedyRate, All(LeastScale)));
             for (int k = 0; k < users; k++)
             {
                 Put(teacher, k, block, _selector.Served.Pointer[k] & Lane.One);
             }
 
+            ServeNetworksChoice(duals, block);
             DrawPlausible(block);
-            Lane rate = Rate(block);
-            for (int other = 0; other < count; other++)
+            Lane ownRate = Rate(block);
+            for (int choice = 0; choice < choices; choice++)
             {
+                ServeOtherChoice(choice);
+                Put(gains, choice, block, Rate(block) - ownRate);
                 for (int k = 0; k < users; k++)
                 {
-                    served[k] =
-                        other < users ? (k == other ? ~chosen[k] : chosen[k])
-                        : other == users ? Lane.AllBitsSet
-                        : _selector.Served.Pointer[k];
-                }
-
-                if (other == users + 1)
-                {
-                    _selector.Strongest(served);
-                }
-
-                Put(gains, other, block, Rate(block) - rate);
-                for (int k = 0; k < users; k++)
-                {
-                    Put(changes, other * users + k, block, (served[k] & Lane.One) - (chosen[k] & Lane.One));
+                    Put(
+                        changes,
+                        choice * users + k,
+                        block,
+                        (_served.Pointer[k] & Lane.One) - (_chosen.Pointer[k] & Lane.One)
+                    );
                 }
             }
         }
 
         return new(
-            TorchTensor.From(changes, count, users, _drops),
-            TorchTensor.From(gains, count, 1, _drops),
+            TorchTensor.From(changes, choices, users, _drops),
+            TorchTensor.From(gains, choices, 1, _drops),
             TorchTensor.From(teacher, users, 1, _drops),
             TorchTensor.From(scale, 1, 1, _drops)
         );
+    }
+
+    /// <summary>The network serves the users whose duals are above zero.</summary>
+    [MethodImpl(Hot)]
+    private void ServeNetworksChoice(double[] duals, int block)
+    {
+        for (int k = 0; k < _problem.Users; k++)
+        {
+            long* mask = (long*)(_chosen.Pointer + k);
+            for (int lane = 0; lane < Width; lane++)
+            {
+                int drop = Math.Min(_drops - 1, block * Width + lane);
+                mask[lane] = duals[k * _drops + drop] > 0 ? -1 : 0;
+            }
+        }
+
+        _chosen.Span.CopyTo(_served.Span);
+    }
+
+    /// <summary>The first K choices each switch one user. Then come everyone, the strongest alone, and greedy removal's.</summary>
+    [MethodImpl(Hot)]
+    private void ServeOtherChoice(int choice)
+    {
+        switch (choice - _problem.Users)
+        {
+            case < 0:
+                _chosen.Span.CopyTo(_served.Span);
+                _served.Pointer[choice] = ~_chosen.Pointer[choice];
+                break;
+            case 0:
+                _served.Span.Fill(Lane.AllBitsSet);
+                break;
+            case 1:
+                _selector.Strongest(_served);
+                break;
+            default:
+                _selector.Served.Span.CopyTo(_served.Span);
+                break;
+        }
     }
 
     /// <summary>The true channel, then others that could have given the same estimate: it plus an error of the leakage's variance.</summary>

@@ -1,3 +1,6 @@
+using System.Text.Json.Nodes;
+using PassML.Studies;
+
 namespace PassML.Training;
 
 /// <summary>Trains the KDL network into a folder: a checkpoint and a log as it goes, and the ONNX files at the end.</summary>
@@ -25,11 +28,23 @@ internal sealed class TrainingRun(
     public static string[] Outputs(string folder) => [.. FileNames.Select(name => Path.Combine(folder, name))];
 
     /// <summary>Trains, and writes the model.</summary>
-    public Checkpoint Run(bool resume, Watch watch)
+    public Summary Run(bool resume, Watch watch)
     {
         Checkpoint last = Train(resume, watch);
         OutputSet.Write(last.Trained.Files(ModelPath));
-        return last;
+
+        LogRow row = last.Log[^1];
+        JsonObject json = Json.Object(
+            ("model", ModelPath),
+            ("steps", row.Step),
+            ("weights", last.State.Values.Length),
+            ("validationRate", row.ValidationRate),
+            ("validationSelectRate", row.SelectRate)
+        );
+        string read = string.Concat(files.Select(file => $"Read {file.Path} as {file.Reading}. "));
+        string reached =
+            $"On unseen drops it reaches {row.ValidationRate:F2} bit/s/Hz, {row.ValidationRate / row.SelectRate:P2} of select's rate.";
+        return new(json, $"{read}Wrote {ModelPath} after {row.Step} steps. {reached}");
     }
 
     /// <summary>When it is cancelled it saves a checkpoint, from which <paramref name="resume"/> ends with the same model as an unbroken run.</summary>

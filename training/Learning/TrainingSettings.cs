@@ -3,6 +3,18 @@ namespace PassML.Training;
 /// <summary>Everything that decides what a training run produces, but for its data.</summary>
 internal sealed record TrainingSettings
 {
+    public static Bound StepsBound { get; } = new(1, 100_000_000);
+
+    public static Bound BatchBound { get; } = new(1, 100_000);
+
+    public static Bound LearningRateBound { get; } = new(1e-9, 1);
+
+    public static Bound WidthBound { get; } = new(1, 1024);
+
+    public static Bound HeadsBound { get; } = new(1, 64);
+
+    public static Bound LayersBound { get; } = new(1, 32);
+
     public int Steps { get; init; } = 8000;
 
     public int Batch { get; init; } = 100;
@@ -27,10 +39,12 @@ internal sealed record TrainingSettings
 
     public TrainingSettings Check()
     {
-        ScenarioRules.Within(Steps, 1, 100_000_000, "steps");
-        ScenarioRules.Within(Width, 1, 1024, "width");
-        ScenarioRules.Within(Heads, 1, 64, "heads");
-        ScenarioRules.Within(Layers, 1, 32, "layers");
+        StepsBound.Check(Steps, "steps");
+        BatchBound.Check(Batch, "batch");
+        LearningRateBound.Check(LearningRate, "learningRate");
+        WidthBound.Check(Width, "width");
+        HeadsBound.Check(Heads, "heads");
+        LayersBound.Check(Layers, "layers");
         ScenarioRules.Require(Width % Heads == 0, "width", $"{Width} is not a multiple of the {Heads} heads");
         return this;
     }

@@ -5,7 +5,7 @@ namespace PassML.Training;
 /// <summary>Where each weight matrix of a network lies in one flat vector, which is what is optimised and stored.</summary>
 internal sealed class Parameters
 {
-    private readonly OrderedDictionary<string, (int Offset, int Rows, int Columns)> _matrices = [];
+    private readonly OrderedDictionary<string, Matrix> _matrices = [];
 
     /// <summary>Finds the matrices by running the network's definition once.</summary>
     /// <param name="network">The network.</param>
@@ -17,7 +17,7 @@ internal sealed class Parameters
         Tensor target = sameTokens ? source : graph.Input("target", "T", network.Features, "B");
         Tensor Note(string name, int rows, int columns)
         {
-            _matrices.Add(name, (Count, rows, columns));
+            _matrices.Add(name, new(Count, rows, columns));
             Count += rows * columns;
             return new OnnxTensor(graph, name, [rows, columns]);
         }
@@ -37,37 +37,46 @@ internal sealed class Parameters
     /// <summary>Gaussian with variance 1/inputs. Biases start at zero, and what writes to the residual stream or the scores starts small.</summary>
     public float[] Initial(long seed)
     {
-        Rng rng = new(Rng.Key(seed, DropPurpose.Training), -20);
-        return
-        [
-            .. _matrices.SelectMany(matrix =>
+        Rng rng = new(Rng.Key(seed, DropPurpose.Training), (long)RandomStream.InitialWeights);
+        float[] values = new float[Count];
+        foreach ((string name, Matrix matrix) in _matrices)
+        {
+            double size = name.Split('.')[^1] switch
             {
-                double scale =
-                    matrix.Key.Split('.')[^1] switch
-                    {
-                        "bias" => 0,
-                        "out" or "query" => 0.3,
-                        _ => 1,
-                    } / Math.Sqrt(matrix.Value.Columns);
-                return Enumerable
-                    .Range(0, matrix.Value.Rows * matrix.Value.Columns)
-                    .Select(_ => (float)(scale * rng.Normal()));
-            }),
-        ];
+                "bias" => 0,
+                "out" or "query" => 0.3,
+                _ => 1,
+            };
+            double deviation = size / Math.Sqrt(matrix.Columns);
+            foreach (ref float value in values.AsSpan(matrix.Offset, matrix.Length))
+            {
+                value = (float)(deviation * rng.Normal());
+            }
+        }
+
+        return values;
     }
 
     public Weights On(OnnxGraph graph, float[] values) =>
         (name, rows, columns) =>
-            graph.Constant(
+        {
+            Matrix matrix = _matrices[name];
+            return graph.Constant(
                 name,
-                values.Skip(_matrices[name].Offset).Take(rows * columns).Select(value => (double)value),
+                values.Skip(matrix.Offset).Take(matrix.Length).Select(value => (double)value),
                 rows,
                 columns
             );
+        };
 
     public Weights On(torch.Tensor values)
     {
-        torch.Tensor[] parts = values.split([.. _matrices.Values.Select(matrix => (long)matrix.Rows * matrix.Columns)]);
+        torch.Tensor[] parts = values.split([.. _matrices.Values.Select(matrix => (long)matrix.Length)]);
         return (name, rows, columns) => new TorchTensor(parts[_matrices.IndexOf(name)].view(rows, columns));
+    }
+
+    private readonly record struct Matrix(int Offset, int Rows, int Columns)
+    {
+        public int Length => Rows * Columns;
     }
 }

@@ -21,44 +21,69 @@ internal sealed record Transformer(int Features, int PairFeatures, int Outputs, 
     /// <param name="pairs">[T, T, pair features, B], where source and target are the same tokens.</param>
     public Tensor Forward(Weights weights, Tensor source, Tensor target, Tensor? pairs)
     {
-        Tensor Linear(string name, Tensor x, int inputs, int outputs) => x.Transform(weights(name, outputs, inputs));
-
-        Tensor Dense(string name, Tensor x, int inputs, int outputs) =>
-            Linear(name, x, inputs, outputs) + weights($"{name}.bias", outputs, 1).Insert(0);
-
-        Tensor FeedForward(string name, Tensor x) =>
-            Linear($"{name}.out", Dense($"{name}.in", x, Width, 2 * Width).Relu(), 2 * Width, Width);
-
-        Tensor Attention(string name, Tensor x, Tensor context)
-        {
-            Tensor Split(string role, Tensor tokens) =>
-                Linear($"{name}.{role}", tokens, Width, Width).Regroup(Heads, Width / Heads);
-            Tensor scores = (Split("query", x).Insert(1) * Split("key", context).Insert(0)).Sum(3); // [T, S, heads, 1, B]
-            scores = pairs is null ? scores : scores + Linear($"{name}.pairs", pairs, PairFeatures, Heads).Insert(3);
-            Tensor odds = (scores - scores.Max(1).Detach()).Exp();
-            Tensor attention = odds / odds.Sum(1);
-            Tensor Mix(string role, Tensor values, int width) =>
-                Linear($"{name}.{role}", (attention * values).Sum(1).Regroup(width), width, Width);
-            Tensor mixed = Mix("out", Split("value", context).Insert(0), Width); // [T, d, B]
-            return pairs is null ? mixed : mixed + Mix("pairs.out", pairs.Insert(2), Heads * PairFeatures);
-        }
-
-        Tensor memory = Dense("encoder.embed", source, Features, Width); // [S, d, B]
+        Blocks blocks = new(this, weights, pairs);
+        Tensor memory = blocks.Dense("encoder.embed", source, Features, Width); // [S, d, B]
         for (int layer = 0; layer < Layers; layer++)
         {
-            memory += Attention($"encoder.{layer}.self", memory, memory);
-            memory += FeedForward($"encoder.{layer}.feed", memory);
+            memory += blocks.Attention($"encoder.{layer}.self", memory, memory);
+            memory += blocks.FeedForward($"encoder.{layer}.feed", memory);
         }
 
         // A token that the encoder has read starts from what the encoder made of it.
-        Tensor x = source == target ? memory : Dense("decoder.embed", target, Features, Width); // [T, d, B]
+        Tensor x = source == target ? memory : blocks.Dense("decoder.embed", target, Features, Width); // [T, d, B]
         for (int layer = 0; layer < Layers; layer++)
         {
-            x += Attention($"decoder.{layer}.self", x, x);
-            x += Attention($"decoder.{layer}.cross", x, memory);
-            x += FeedForward($"decoder.{layer}.feed", x);
+            x += blocks.Attention($"decoder.{layer}.self", x, x);
+            x += blocks.Attention($"decoder.{layer}.cross", x, memory);
+            x += blocks.FeedForward($"decoder.{layer}.feed", x);
         }
 
-        return Dense("head.out", x, Width, Outputs); // [T, outputs, B]
+        return blocks.Dense("head.out", x, Width, Outputs); // [T, outputs, B]
+    }
+
+    /// <summary>The layers, on one set of weights.</summary>
+    private sealed class Blocks(Transformer network, Weights weights, Tensor? pairs)
+    {
+        private readonly int _width = network.Width;
+        private readonly int _heads = network.Heads;
+
+        public Tensor Dense(string name, Tensor x, int inputs, int outputs) =>
+            Linear(name, x, inputs, outputs) + weights($"{name}.bias", outputs, 1).Insert(0);
+
+        public Tensor FeedForward(string name, Tensor x)
+        {
+            Tensor hidden = Dense($"{name}.in", x, _width, 2 * _width).Relu();
+            return Linear($"{name}.out", hidden, 2 * _width, _width);
+        }
+
+        /// <summary>Each token of x attends to those of the context. Pair features bias the scores, and are mixed like the values.</summary>
+        public Tensor Attention(string name, Tensor x, Tensor context)
+        {
+            Tensor queries = InHeads($"{name}.query", x).Insert(1); // [T, 1, heads, d/heads, B]
+            Tensor keys = InHeads($"{name}.key", context).Insert(0); // [1, S, heads, d/heads, B]
+            Tensor scores = (queries * keys).Sum(3); // [T, S, heads, 1, B]
+            if (pairs is not null)
+            {
+                scores += Linear($"{name}.pairs", pairs, network.PairFeatures, _heads).Insert(3);
+            }
+
+            Tensor odds = (scores - scores.Max(1).Detach()).Exp();
+            Tensor attention = odds / odds.Sum(1); // a softmax over S
+            Tensor values = InHeads($"{name}.value", context).Insert(0); // [1, S, heads, d/heads, B]
+            Tensor mixed = Mix($"{name}.out", attention, values, _width); // [T, d, B]
+            return pairs is null
+                ? mixed
+                : mixed + Mix($"{name}.pairs.out", attention, pairs.Insert(2), _heads * network.PairFeatures);
+        }
+
+        private Tensor Linear(string name, Tensor x, int inputs, int outputs) =>
+            x.Transform(weights(name, outputs, inputs));
+
+        private Tensor InHeads(string name, Tensor tokens) =>
+            Linear(name, tokens, _width, _width).Regroup(_heads, _width / _heads);
+
+        /// <summary>The attention's mean of the values, with the heads side by side, projected to a token's width.</summary>
+        private Tensor Mix(string name, Tensor attention, Tensor values, int width) =>
+            Linear(name, (attention * values).Sum(1).Regroup(width), width, _width);
     }
 }

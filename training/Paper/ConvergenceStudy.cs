@@ -6,86 +6,101 @@ namespace PassML.Training;
 /// <summary>The paper's first figure: each learner's rate on unseen drops after each epoch, from scratch and on the same budget.</summary>
 internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEpoch, long seed)
 {
-    private static readonly string[] Labels =
+    public const string Name = "convergence";
+
+    private static readonly (Learner Kind, string Label)[] Learners =
     [
-        "KDL on channel features (PassML)",
-        "KDL on coordinates (the paper)",
-        "black box",
-        "black box, joint with the layout",
+        (Learner.Kdl, "KDL on channel features (PassML)"),
+        (Learner.KdlCoordinates, "KDL on coordinates (the paper)"),
+        (Learner.BlackBox, "black box"),
+        (Learner.BlackBoxJoint, "black box, joint with the layout"),
     ];
-    private static readonly string[] Views = ["", ": close-up"];
+
     private readonly TrainingSettings _settings = new() { Steps = epochs * stepsPerEpoch, Seed = seed };
     private readonly PointStore _store = new(folder);
 
     public void Run(Watch watch)
     {
-        (PathGain Gain, int Users, FixedRoom Room)[] rooms =
+        Scenario[] halls =
         [
             .. from gain in PaperSetting.Gains
             from users in PaperSetting.UserCounts
-            select (gain, users, new FixedRoom(PaperSetting.Hall(users, gain), _settings)),
+            select PaperSetting.Hall(users, gain),
         ];
-        double[][] curves = new double[rooms.Length * Labels.Length][];
-        for (int i = 0; i < curves.Length; i++)
-        {
-            curves[i] = Curve(
-                rooms[i / Labels.Length].Room,
-                (Learner)(i % Labels.Length),
-                watch.Stage(i, curves.Length)
-            );
-        }
-
-        double[] x = [.. Enumerable.Range(0, epochs + 1).Select(epoch => (double)epoch)];
-        List<object?[]> rows =
+        List<object?[]> table =
         [
             ["pathGain", "users", "method", "epoch", "meanSumRate"],
         ];
         List<Plot> panels = [];
-        foreach ((int r, (PathGain gain, int users, FixedRoom room)) in rooms.Index())
+        foreach ((int i, Scenario hall) in halls.Index())
         {
-            (string Name, string Label, double[] Rates)[] series =
+            FixedRoom room = new(hall, _settings);
+            Line rzf = Level(room, Precoder.Rzf, "RZF");
+            Line best = Level(room, Precoder.Best, "best known");
+            Line[] lines =
             [
-                .. Labels.Select((label, i) => (Names.Of((Learner)i), label, curves[r * Labels.Length + i])),
-                .. new[] { (Precoder.Wmmse, "WMMSE"), (Precoder.Rzf, "RZF"), (Precoder.Best, "best known") }.Select(
-                    line =>
-                        (line.Item1.Name, line.Item2, Enumerable.Repeat(room.RateOf(line.Item1), x.Length).ToArray())
-                ),
+                .. Learn(room, watch.Stage(i, halls.Length)),
+                Level(room, Precoder.Wmmse, "WMMSE"),
+                rzf,
+                best,
             ];
-            rows.AddRange(
-                series.SelectMany(curve =>
-                    curve.Rates.Select(
-                        (rate, epoch) => new object?[] { Names.Of(gain), users, curve.Name, epoch, rate }
-                    )
-                )
-            );
-            foreach (string view in Views)
+            foreach (Line line in lines)
             {
-                panels.Add(
-                    Panel.Create(
-                        PaperSetting.Title(users, gain) + view,
-                        $"epoch ({stepsPerEpoch} steps of {_settings.Batch} drops)",
-                        $"mean sum rate ({Panel.RateUnit})"
+                table.AddRange(
+                    line.Rates.Select(
+                        (rate, epoch) =>
+                            new object?[] { Names.Of(hall.PathGain), hall.Users.Count, line.Name, epoch, rate }
                     )
                 );
-                foreach ((int s, (_, string label, double[] rates)) in series.Index())
-                {
-                    panels[^1].Curve(s, label, x, rates).LinePattern =
-                        s < Labels.Length ? LinePattern.Solid : LinePattern.Dashed;
-                }
             }
 
-            double rzf = series[^2].Rates[0];
-            double best = series[^1].Rates[0];
-            panels[^1]
-                .Axes.SetLimits(-0.05 * epochs, 1.05 * epochs, rzf - 0.3 * (best - rzf), best + 0.2 * (best - rzf));
+            // The close-up shows the narrow band between RZF and the best known.
+            Plot closeUp = Draw($"{PaperSetting.Title(hall)}: close-up", lines);
+            double band = best.Rates[0] - rzf.Rates[0];
+            closeUp.Axes.SetLimits(
+                -0.05 * epochs,
+                1.05 * epochs,
+                rzf.Rates[0] - 0.3 * band,
+                best.Rates[0] + 0.2 * band
+            );
+            panels.AddRange([Draw(PaperSetting.Title(hall), lines), closeUp]);
         }
 
-        OutputSet.Write([
-            .. Figure.Draw("convergence", panels, 2, 540, 310).Files(folder),
-            new(Path.Combine(folder, "convergence.csv"), stream => CsvTableWriter.WriteRows(stream, rows)),
-        ]);
+        Reproduction.Save(folder, Figure.Draw(Name, panels, columns: 2, panelWidth: 540, panelHeight: 310), table);
     }
 
+    private IEnumerable<Line> Learn(FixedRoom room, Watch watch) =>
+        Learners.Select(
+            (learner, i) =>
+                new Line(
+                    Names.Of(learner.Kind),
+                    learner.Label,
+                    Curve(room, learner.Kind, watch.Stage(i, Learners.Length))
+                )
+        );
+
+    /// <summary>A precoder that learns nothing, as a flat line.</summary>
+    private Line Level(FixedRoom room, Precoder precoder, string label) =>
+        new(precoder.Name, label, [.. Enumerable.Repeat(room.RateOf(precoder), epochs + 1)]);
+
+    private Plot Draw(string title, Line[] lines)
+    {
+        Plot plot = Panel.Create(
+            title,
+            $"epoch ({stepsPerEpoch} steps of {_settings.Batch} drops)",
+            $"mean sum rate ({Panel.RateUnit})"
+        );
+        double[] x = [.. Enumerable.Range(0, epochs + 1).Select(epoch => (double)epoch)];
+        foreach ((int series, Line line) in lines.Index())
+        {
+            plot.Curve(series, line.Label, x, line.Rates).LinePattern =
+                series < Learners.Length ? LinePattern.Solid : LinePattern.Dashed;
+        }
+
+        return plot;
+    }
+
+    /// <summary>A learner's rate before training and after each epoch. It is stored, so a rerun does not train again.</summary>
     private double[] Curve(FixedRoom room, Learner kind, Watch watch)
     {
         string key = Hash.Of($"{room.Scenario.Fingerprint()} {kind} {_settings} {epochs}");
@@ -117,4 +132,6 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
         );
         return [.. rates];
     }
+
+    private sealed record Line(string Name, string Label, double[] Rates);
 }

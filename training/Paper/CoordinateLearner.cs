@@ -59,67 +59,46 @@ internal sealed class CoordinateLearner : ILearner
     private Tensor Rate(Weights weights, (UserBatch Users, Example Example) sample)
     {
         Tensor tokens = Tokens(sample.Users, sample.Example.Channels);
-        Tensor outputs = TorchTensor.ToDouble(
-            _network.Forward(
-                weights,
-                tokens,
-                tokens.Part(0, 0, _users + (_kind == Learner.BlackBoxJoint ? _waveguides : 0)),
-                null
-            )
-        );
-        ComplexTensor h =
-            _kind == Learner.BlackBoxJoint
-                ? Channel(sample.Users, outputs.Part(0, _users, _waveguides))
-                : TorchTensor.From(sample.Example.Channels);
-        if (_kind == Learner.KdlCoordinates)
-        {
-            Tensor odds = (outputs - outputs.Max(0).Detach()).Exp();
-            Tensor shares = odds / odds.Sum(0);
-            return Kdl.SumRate(h, Kdl.Kkt(h, shares.Part(1, 0, 1), shares.Part(1, 1, 1)));
-        }
+        bool joint = _kind == Learner.BlackBoxJoint;
+        Tensor targets = tokens.Part(0, 0, joint ? _users + _waveguides : _users);
+        Tensor outputs = TorchTensor.ToDouble(_network.Forward(weights, tokens, targets, null));
+        ComplexTensor h = joint
+            ? Channel(sample.Users, outputs.Part(0, _users, _waveguides))
+            : TorchTensor.From(sample.Example.Channels);
+        return Kdl.SumRate(h, _kind == Learner.KdlCoordinates ? FromDuals(h, outputs) : Directly(outputs));
+    }
 
-        ComplexTensor w = new ComplexTensor(
-            outputs.Part(1, 0, _waveguides),
-            outputs.Part(1, _waveguides, _waveguides)
-        ).Map(part => part.Part(0, 0, _users).Swap(0, 1));
+    /// <summary>λ and ϱ are softmaxes over the users.</summary>
+    private static ComplexTensor FromDuals(ComplexTensor h, Tensor outputs)
+    {
+        Tensor odds = (outputs - outputs.Max(0).Detach()).Exp();
+        Tensor shares = odds / odds.Sum(0);
+        return Kdl.Kkt(h, duals: shares.Part(1, 0, 1), powers: shares.Part(1, 1, 1));
+    }
+
+    /// <summary>Each user's token gives the real parts of its beam, the imaginary parts, and a level.</summary>
+    private ComplexTensor Directly(Tensor outputs)
+    {
+        ComplexTensor parts = new(outputs.Part(1, 0, _waveguides), outputs.Part(1, _waveguides, _waveguides));
+        ComplexTensor w = parts.Map(part => part.Part(0, 0, _users).Swap(0, 1)); // [N, K, B]
 
         // A separate log-amplitude for each beam lets it switch users off, which it does not find by shrinking 2N outputs.
         Tensor level = outputs.Part(0, 0, _users).Part(1, 2 * _waveguides, 1).Swap(0, 1);
         w *= (level - level.Max(1).Detach()).Exp();
-        return Kdl.SumRate(h, w * (1 / w.Power.Sum(0).Sum(1).Sqrt()));
+        return w * (1 / w.Power.Sum(0).Sum(1).Sqrt());
     }
 
     /// <summary>[K + N, feature, B]: whether it is a user, its x and y, a waveguide's antennas, and for the black box a user's channel.</summary>
     private TorchTensor Tokens(UserBatch users, ChannelBatch channels)
     {
-        Area area = _room.Scenario.Area;
         int batch = users.Drops;
         float[] values = new float[(_users + _waveguides) * _network.Features * batch];
         for (int drop = 0; drop < batch; drop++)
         {
-            double[] h = channels.Data[(drop * channels.Width)..((drop + 1) * channels.Width)];
-            double size = Math.Sqrt(h.Average(part => part * part));
             for (int token = 0; token < _users + _waveguides; token++)
             {
                 double[] features =
-                    token < _users
-                        ?
-                        [
-                            1,
-                            2 * users[drop][token].X / area.Length - 1,
-                            2 * users[drop][token].Y / area.Width - 1,
-                            .. new double[_antennas],
-                            .. _kind == Learner.BlackBox
-                                ? h.Skip(2 * token * _waveguides).Take(2 * _waveguides).Select(part => part / size)
-                                : [],
-                        ]
-                        :
-                        [
-                            -1,
-                            0,
-                            2 * _room.Scenario.WaveguideY(token - _users) / area.Width - 1,
-                            .. _room.Layout.Row(token - _users).ToArray().Select(x => 2 * x / area.Length - 1),
-                        ];
+                    token < _users ? OfUser(users[drop][token], channels, drop, token) : OfWaveguide(token - _users);
                 for (int i = 0; i < features.Length; i++)
                 {
                     values[(token * _network.Features + i) * batch + drop] = (float)features[i];
@@ -129,6 +108,35 @@ internal sealed class CoordinateLearner : ILearner
 
         return TorchTensor.From(values, _users + _waveguides, _network.Features, batch);
     }
+
+    private double[] OfUser(Position user, ChannelBatch channels, int drop, int k)
+    {
+        Area area = _room.Scenario.Area;
+        double[] place = [1, Centred(user.X, area.Length), Centred(user.Y, area.Width), .. new double[_antennas]];
+        if (_kind != Learner.BlackBox)
+        {
+            return place;
+        }
+
+        double[] h = channels.Data[(drop * channels.Width)..((drop + 1) * channels.Width)];
+        double size = Math.Sqrt(h.Average(part => part * part));
+        return [.. place, .. h.Skip(2 * k * _waveguides).Take(2 * _waveguides).Select(part => part / size)];
+    }
+
+    private double[] OfWaveguide(int n)
+    {
+        Area area = _room.Scenario.Area;
+        return
+        [
+            -1,
+            0,
+            Centred(_room.Scenario.WaveguideY(n), area.Width),
+            .. _room.Layout.Row(n).ToArray().Select(x => Centred(x, area.Length)),
+        ];
+    }
+
+    /// <summary>From −1 at one wall to 1 at the other.</summary>
+    private static double Centred(double at, double span) => 2 * at / span - 1;
 
     /// <summary>The channel of a layout that is feasible by construction: a softmax deals the free length out to the L + 1 gaps.</summary>
     private ComplexTensor Channel(UserBatch users, Tensor outputs)
@@ -158,9 +166,8 @@ internal sealed class CoordinateLearner : ILearner
         torch.Tensor phase = TorchTensor.Of(
             (r + x * room.Waveguides.EffectiveIndex) * (-2 * Math.PI / room.Wavelength)
         );
-        return (
-            new ComplexTensor(new TorchTensor(phase.cos()), new TorchTensor(phase.sin()))
-            * (room.Link.Gain * room.Amplitude / Math.Sqrt(_antennas) / r)
-        ).Map(paths => paths.Sum(2).Remove(2));
+        ComplexTensor phasors = new(new TorchTensor(phase.cos()), new TorchTensor(phase.sin()));
+        ComplexTensor paths = phasors * (room.Link.Gain * room.Amplitude / Math.Sqrt(_antennas) / r); // [K, N, L, B]
+        return paths.Map(part => part.Sum(2).Remove(2));
     }
 }

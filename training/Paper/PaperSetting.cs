@@ -17,6 +17,6 @@ internal static class PaperSetting
             Users = new() { Count = users },
         };
 
-    public static string Title(int users, PathGain gain) =>
-        $"K = {users}, {(gain == PathGain.Paper ? "the paper's" : "free-space")} path gain";
+    public static string Title(Scenario room) =>
+        $"K = {room.Users.Count}, {(room.PathGain == PathGain.Paper ? "the paper's" : "free-space")} path gain";
 }

@@ -1,86 +1,87 @@
+using System.Text.Json.Nodes;
 using PassML.Studies;
 
 namespace PassML.Training;
 
 /// <summary>The paper's second figure, rate against power, as a sweep.</summary>
-internal static class PowerStudy
+internal sealed class PowerStudy(string folder, double effort, long drops, long seed)
 {
-    private static readonly (string Method, string Label)[] Curves =
+    public const string Name = "power";
+
+    private const int PowerAxis = 2;
+
+    private static readonly SweepPlots.Series[] Curves =
     [
-        ("search", "PassML search"),
-        ("two-timescale", "two-timescale (KDL + SSCA)"),
-        ("ssca-thp", "SSCA-THP"),
-        ("mimo", "conventional MIMO (WMMSE)"),
+        new(Design.Parse("search"), "PassML search"),
+        new(Design.Parse("two-timescale"), "two-timescale (KDL + SSCA)"),
+        new(Design.Parse("ssca-thp"), "SSCA-THP"),
+        new(Design.Parse("mimo"), "conventional MIMO (WMMSE)"),
     ];
 
     /// <summary>Not drawn, but in the sweep's own table: they show where each difference comes from.</summary>
     private static readonly string[] Controls = ["even", "rzf", "mimo-edge", "mimo+best"];
 
-    public static void Run(string folder, double effort, long drops, long seed, int threads, Watch watch)
+    private static readonly string[] Figures = ["meanSumRate", "standardError", "interval95"];
+
+    public void Run(int threads, Watch watch)
     {
-        string path = Path.Combine(folder, "sweep", "sweep.json");
-        Json.File(
-                path,
-                Json.Object(
-                    ("scenario", ScenarioWriter.Write(PaperSetting.Hall(4, PathGain.Friis))),
-                    (
-                        "grid",
-                        Json.Object(
-                            ("pathGain", Json.Texts(PaperSetting.Gains.Select(Names.Of))),
-                            (
-                                "users.count,waveguides.count",
-                                Json.Numbers(PaperSetting.UserCounts.Select(count => (double)count))
-                            ),
-                            ("powerDbm", Json.Numbers(PaperSetting.PowersDbm.Select(power => (double)power)))
-                        )
-                    ),
-                    ("methods", Json.Texts([.. Curves.Select(curve => curve.Method), .. Controls])),
-                    ("seeds", Json.List([seed])),
-                    ("drops", drops),
-                    ("effort", effort)
-                )
-            )
-            .Save();
-        Sweep sweep = Sweep.Load(path);
-        SweepRun run = new(sweep, Path.Combine(folder, "sweep")) { Threads = threads };
+        string sweepFolder = Path.Combine(folder, "sweep");
+        OutputFile file = Json.File(Path.Combine(sweepFolder, "sweep.json"), Describe());
+        file.Save();
+        Sweep sweep = Sweep.Load(file.Path);
+        SweepRun run = new(sweep, sweepFolder) { Threads = threads };
         run.Compute(Shard.Whole, watch);
-        SweepRow[] all = [.. run.Rows()];
+        IReadOnlyList<SweepRow> all = run.Rows();
         run.Save(all);
-        if (Array.Find(all, row => row.Result is null) is { } failed)
+        if (all.FirstOrDefault(row => !row.IsDone) is { } failed)
         {
             throw new InvalidOperationException($"{sweep.Describe(failed.Point)} failed: {failed.Error}");
         }
 
-        SweepPlots.Series[] series =
-        [
-            .. Curves.Select(curve => new SweepPlots.Series(Design.Parse(curve.Method), curve.Label)),
-        ];
-        SweepRow[] rows = [.. all.Where(row => series.Any(curve => curve.Design == row.Point.Design))];
-        static Scenario Room(SweepRow row) => row.Point.Cell.Scenario!;
-        IEnumerable<object?>[] table =
-        [
-            ["pathGain", "users", "powerDbm", "method", "meanSumRate", "standardError", "interval95"],
-            .. rows.Select(row =>
-                new object?[]
-                {
-                    Names.Of(Room(row).PathGain),
-                    Room(row).Users.Count,
-                    Room(row).PowerDbm,
-                    row.Point.Design.Name,
-                    row["meanSumRate"],
-                    row["standardError"],
-                    row["interval95"],
-                }
-            ),
-        ];
+        SweepRow[] drawn = [.. all.Where(row => Curves.Any(curve => curve.Design == row.Point.Design))];
+        IEnumerable<IGrouping<string, SweepRow>> rooms = drawn.GroupBy(row => PaperSetting.Title(row.Scenario!));
         ScottPlot.Plot[] panels =
         [
-            .. rows.GroupBy(row => PaperSetting.Title(Room(row).Users.Count, Room(row).PathGain))
-                .Select(panel => SweepPlots.Plot(panel.Key, sweep, 2, series, [.. panel])),
+            .. rooms.Select(room => SweepPlots.Plot(room.Key, sweep, PowerAxis, Curves, [.. room])),
         ];
-        OutputSet.Write([
-            .. Figure.Draw("power", panels, 2, 540, 400).Files(folder),
-            new(Path.Combine(folder, "power.csv"), stream => CsvTableWriter.WriteRows(stream, table)),
-        ]);
+        Reproduction.Save(
+            folder,
+            Figure.Draw(Name, panels, columns: 2, panelWidth: 540, panelHeight: 400),
+            Table(drawn)
+        );
+    }
+
+    private static IEnumerable<object?[]> Table(SweepRow[] rows)
+    {
+        yield return ["pathGain", "users", "powerDbm", "method", .. Figures];
+        foreach (SweepRow row in rows)
+        {
+            Scenario room = row.Scenario!;
+            yield return
+            [
+                Names.Of(room.PathGain),
+                room.Users.Count,
+                room.PowerDbm,
+                row.Method,
+                .. Figures.Select(figure => row[figure]),
+            ];
+        }
+    }
+
+    private JsonObject Describe()
+    {
+        JsonObject grid = Json.Object(
+            ("pathGain", Json.Texts(PaperSetting.Gains.Select(Names.Of))),
+            ("users.count,waveguides.count", Json.Numbers(PaperSetting.UserCounts.Select(count => (double)count))),
+            ("powerDbm", Json.Numbers(PaperSetting.PowersDbm.Select(power => (double)power)))
+        );
+        return Json.Object(
+            ("scenario", ScenarioWriter.Write(PaperSetting.Hall(4, PathGain.Friis))),
+            ("grid", grid),
+            ("methods", Json.Texts([.. Curves.Select(curve => curve.Design.Name), .. Controls])),
+            ("seeds", Json.List([seed])),
+            ("drops", drops),
+            ("effort", effort)
+        );
     }
 }

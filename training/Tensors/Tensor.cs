@@ -42,6 +42,9 @@ internal abstract class Tensor
 
     public static Tensor operator -(Tensor a) => a * -1;
 
+    /// <summary>The parts, end to end along an axis.</summary>
+    public static Tensor Concatenate(int axis, params Tensor[] parts) => parts[0].Join(axis, parts[1..]);
+
     public Tensor Exp() => Apply(Unary.Exp);
 
     public Tensor Log() => Apply(Unary.Log);

@@ -121,7 +121,7 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
         long drops = Length(order, "drop");
         long users = Length(order, "user");
         long waveguides = Length(order, "waveguide");
-        if (IsUnusual(drops, users, waveguides))
+        if (_kind.Name == TableKind.Channels.Name && IsUnusual(drops, users, waveguides))
         {
             return users > waveguides
                 ? ", which is more users than waveguides"

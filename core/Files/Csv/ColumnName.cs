@@ -99,7 +99,7 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
             return UnitText is null || Unit == LengthUnit.M ? Standard : OtherUnit;
         }
 
-        int place = Array.IndexOf(Synonyms[column], Bare);
+        int place = Array.IndexOf(Synonyms.GetValueOrDefault(column, []), Bare);
         return place < 0 ? null : FirstSynonym + place;
     }
 

@@ -12,48 +12,23 @@ internal static class CsvTableWriter
     {
         using CsvWriter csv = Open(stream);
         csv.WriteRecord(table.Kind.Columns);
+        Row[] rows = RowsOfRecord(table);
         int width = table.Width;
-        int values = table.Kind.ValueColumns.Length;
-        int[] axisOf = [.. table.Kind.IndexColumns.Skip(1).Select(column => Array.IndexOf(table.Kind.Axes, column))];
-
-        // The rows of a record, sorted by the file's columns rather than by memory.
-        (int Cell, long[] Indices)[] rows =
-        [
-            .. Enumerable
-                .Range(0, width / values)
-                .Select(cell =>
-                    (
-                        Cell: cell,
-                        Indices: Array.ConvertAll(axisOf, axis => TableKind.Indices(0, cell, table.Shape)[axis])
-                    )
-                )
-                .OrderBy(row => row.Indices[0])
-                .ThenBy(row => row.Indices[^1]),
-        ];
+        int perCell = table.Kind.ValueColumns.Length;
+        bool mayBeAbsent = !table.Kind.IsComplex;
         long record = 0;
         foreach (ReadOnlyMemory<double> chunk in table.Chunks)
         {
-            for (ReadOnlySpan<double> rest = chunk.Span; !rest.IsEmpty; rest = rest[width..], record++)
+            for (int start = 0; start < chunk.Length; start += width, record++)
             {
-                foreach ((int cell, long[] indices) in rows)
+                foreach (Row row in rows)
                 {
-                    if (table.Kind.HasCoordinates && double.IsNaN(rest[cell * values]))
+                    // An absent user has no row.
+                    ReadOnlySpan<double> values = chunk.Span.Slice(start + row.Cell * perCell, perCell);
+                    if (!(mayBeAbsent && double.IsNaN(values[0])))
                     {
-                        continue; // an absent user has no row
+                        WriteRow(csv, record, row.Indices, values);
                     }
-
-                    WriteNumber(csv, record);
-                    foreach (long index in indices)
-                    {
-                        WriteNumber(csv, index);
-                    }
-
-                    foreach (double value in rest.Slice(cell * values, values))
-                    {
-                        WriteNumber(csv, value);
-                    }
-
-                    csv.EndRecord();
                 }
             }
         }
@@ -65,40 +40,57 @@ internal static class CsvTableWriter
         using CsvWriter csv = Open(stream);
         foreach (IEnumerable<object?> row in rows)
         {
-            csv.WriteRecord(
-                row.Select(cell =>
-                        cell switch
-                        {
-                            string text
-                                when text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..] =>
-                                $"'{text}",
-                            _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
-                        }
-                    )
-                    .ToArray()
-            );
+            csv.WriteRecord(row.Select(AsText).ToArray());
         }
     }
 
     /// <summary>Rows of named figures, under a header of their names.</summary>
-    public static void WriteFigures(Stream stream, (string Key, JsonNode? Value)[][] rows) =>
-        WriteRows(
-            stream,
-            [
-                rows[0].Select(figure => figure.Key),
-                .. rows.Select(row =>
-                    row.Select(
-                        object? (figure) =>
-                            figure.Value?.GetValueKind() == JsonValueKind.String
-                                ? figure.Value.GetValue<string>()
-                                : figure.Value
-                    )
-                ),
-            ]
-        );
+    public static void WriteFigures(Stream stream, (string Key, JsonNode? Value)[][] rows)
+    {
+        static object? Cell(JsonNode? value) =>
+            value?.GetValueKind() == JsonValueKind.String ? value.GetValue<string>() : value;
+        IEnumerable<object?> header = rows[0].Select(figure => figure.Key);
+        WriteRows(stream, rows.Select(row => row.Select(figure => Cell(figure.Value))).Prepend(header));
+    }
 
     private static CsvWriter Open(Stream stream) =>
         CsvWriter.Create(stream, new CsvWriterOptions { NewLine = "\n", HasHeader = false }, leaveOpen: true);
+
+    private static string AsText(object? cell) =>
+        cell switch
+        {
+            string text when text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..] =>
+                $"'{text}",
+            _ => Convert.ToString(cell, CultureInfo.InvariantCulture) ?? "",
+        };
+
+    /// <summary>Sorted by the file's columns, which for beamformers is not the order in memory.</summary>
+    private static Row[] RowsOfRecord(Table table)
+    {
+        int[] axes = [.. table.Kind.IndexColumns.Skip(1).Select(column => Array.IndexOf(table.Kind.Axes, column))];
+        Row RowOf(int cell) => new(cell, Array.ConvertAll(axes, axis => TableKind.Indices(0, cell, table.Shape)[axis]));
+        int cells = table.Width / table.Kind.ValueColumns.Length;
+        return
+        [
+            .. Enumerable.Range(0, cells).Select(RowOf).OrderBy(row => row.Indices[0]).ThenBy(row => row.Indices[^1]),
+        ];
+    }
+
+    private static void WriteRow(CsvWriter csv, long record, long[] indices, ReadOnlySpan<double> values)
+    {
+        WriteNumber(csv, record);
+        foreach (long index in indices)
+        {
+            WriteNumber(csv, index);
+        }
+
+        foreach (double value in values)
+        {
+            WriteNumber(csv, value);
+        }
+
+        csv.EndRecord();
+    }
 
     private static void WriteNumber<T>(CsvWriter csv, T value)
         where T : IUtf8SpanFormattable
@@ -107,4 +99,7 @@ internal static class CsvTableWriter
         value.TryFormat(digits, out int length, default, CultureInfo.InvariantCulture);
         csv.WriteField(digits[..length]);
     }
+
+    /// <summary>A cell of a record, and its indices after the record's own.</summary>
+    private readonly record struct Row(int Cell, long[] Indices);
 }

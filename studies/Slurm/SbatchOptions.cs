@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 namespace PassML.Studies;
 
 /// <summary>A user's options for sbatch, sorted into those for the job array and those for the merge job after it.</summary>
-internal sealed partial class SbatchOptions
+public sealed partial class SbatchOptions
 {
     private const string Place = "--sbatch";
 
@@ -13,6 +13,7 @@ internal sealed partial class SbatchOptions
     private readonly string _indices = "";
     private readonly string _throttle = "";
 
+    /// <summary>Sorts the options.</summary>
     /// <exception cref="InputException">An option would leave the work undone.</exception>
     public SbatchOptions(IEnumerable<string> options)
     {
@@ -55,17 +56,15 @@ internal sealed partial class SbatchOptions
             ? end + (first == "0" ? 1 : 0)
             : null;
 
-    public IEnumerable<string> ForMerge => _common.Concat(_mergeOnly);
+    internal IEnumerable<string> ForMerge => _common.Concat(_mergeOnly);
 
     /// <summary>Stated indices are kept, so that some shards can be run again alone.</summary>
-    public IEnumerable<string> ForArray(int shards)
+    internal IEnumerable<string> ForArray(int shards)
     {
-        if (
-            _indices
-                .Split(',')
-                .SelectMany(range => range.Split(':')[0].Split('-', StringSplitOptions.RemoveEmptyEntries))
-                .Any(index => int.Parse(index, CultureInfo.InvariantCulture) > shards) && ImpliedShards is null
-        )
+        IEnumerable<string> ends = _indices
+            .Split(',')
+            .SelectMany(range => range.Split(':')[0].Split('-', StringSplitOptions.RemoveEmptyEntries));
+        if (ImpliedShards is null && ends.Any(index => int.Parse(index, CultureInfo.InvariantCulture) > shards))
         {
             throw new InputException(
                 $"the array {_indices} goes beyond the {shards} shards; set --shards",

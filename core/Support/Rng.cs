@@ -1,4 +1,4 @@
-namespace PassML.Core.Internals;
+namespace PassML.Core;
 
 /// <summary>
 /// SplitMix64, started from a key and an index. Each drop has a generator of its own, so any thread, shard or

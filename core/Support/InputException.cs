@@ -26,7 +26,7 @@ public sealed class InputException : Exception
     internal bool FoundNoTable { get; init; }
 
     /// <summary>Runs <paramref name="work"/>, and blames <paramref name="file"/> for any bad input that names no file.</summary>
-    internal static T Blame<T>(string? file, Func<T> work)
+    public static T Blame<T>(string? file, Func<T> work)
     {
         try
         {
@@ -39,6 +39,10 @@ public sealed class InputException : Exception
     }
 
     /// <summary>A user's text made fit for a one-line message: quoted, cut short, without control characters.</summary>
-    internal static string Quote(string text) =>
-        $"'{string.Concat(text.Take(60).Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > 60 ? "…" : "")}'";
+    public static string Quote(string text)
+    {
+        const int Longest = 60;
+        string shown = string.Concat(text.Take(Longest).Select(c => char.IsControl(c) ? '?' : c));
+        return text.Length > Longest ? $"'{shown}…'" : $"'{shown}'";
+    }
 }

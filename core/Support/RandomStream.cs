@@ -1,4 +1,4 @@
-namespace PassML.Core.Internals;
+namespace PassML.Core;
 
 /// <summary>
 /// The independent streams that branch off a stream of drops. They are negative because the drops themselves are

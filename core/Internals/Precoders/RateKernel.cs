@@ -1,13 +1,12 @@
 using System.Runtime.CompilerServices;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Core.Internals;
 
 /// <summary>The objective that a good precoder reaches on a block of channels, as cheaply as it can be had, and its slope.</summary>
 internal abstract unsafe class RateKernel
 {
-    public static RateKernel For(Problem problem) =>
-        problem.Link.Objective == Objective.MaxMin ? new MaxMinRate(problem) : new SelectedRate(problem);
+    public static RateKernel For(Problem problem) => problem.Link.Rule.CreateKernel(problem);
 
     public abstract Lane Value(ComplexLane* h);
 

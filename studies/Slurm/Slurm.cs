@@ -8,7 +8,7 @@ namespace PassML.Studies;
 /// <param name="folder">Where the batch scripts and the jobs' logs go.</param>
 /// <param name="arguments">The command to run, its name first.</param>
 /// <param name="shards">The size of the array.</param>
-internal sealed partial class Slurm(string folder, IReadOnlyList<string> arguments, int shards)
+public sealed partial class Slurm(string folder, IReadOnlyList<string> arguments, int shards)
 {
     /// <summary>What Slurm's MaxArraySize is unless a site changes it.</summary>
     private const int UsualMaxArraySize = 1001;

@@ -1,4 +1,4 @@
-namespace PassML.Core.Internals;
+namespace PassML.Core;
 
 /// <summary>Catches two threads in one object's scratch memory, which would otherwise give wrong results in silence.</summary>
 /// <param name="owner">The type that must not be shared.</param>

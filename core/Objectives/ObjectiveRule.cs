@@ -1,0 +1,35 @@
+using PassML.Core.Internals;
+
+namespace PassML.Core;
+
+/// <summary>All that depends on what is maximised. A new objective is a value of <see cref="Objective"/>, a subclass, and a line in <see cref="Of"/>.</summary>
+internal abstract class ObjectiveRule
+{
+    /// <summary>What is averaged over drops, in words: "sum rate".</summary>
+    public abstract string Name { get; }
+
+    public virtual bool TakesWeights => false;
+
+    /// <summary>The fast precoder that maximises it.</summary>
+    public abstract Precoder FastPrecoder { get; }
+
+    /// <summary>What its <see cref="RateKernel"/> costs, against the sum rate's.</summary>
+    public virtual double RelativeCost => 1;
+
+    public static ObjectiveRule Of(Objective objective) =>
+        objective switch
+        {
+            Objective.SumRate => SumRateRule.Instance,
+            Objective.MaxMin => MaxMinRule.Instance,
+            _ => throw new InputException($"{(int)objective} is not an objective", place: "objective"),
+        };
+
+    /// <summary>The strongest precoder that is practical for this many users: what layouts are reported with.</summary>
+    public virtual Precoder StrongestPrecoder(int users) => FastPrecoder;
+
+    /// <summary>The objective of one drop, from its users' rates; NaN stands for a user who is absent.</summary>
+    public abstract double Score(ReadOnlySpan<double> rates, IReadOnlyList<double>? weights);
+
+    /// <summary>What a layout search maximises.</summary>
+    public abstract RateKernel CreateKernel(Problem problem);
+}

@@ -1,0 +1,35 @@
+using System.Runtime.CompilerServices;
+using PassML.Core.Internals;
+
+namespace PassML.Core;
+
+/// <summary>Σ weight_k·rate_k.</summary>
+internal sealed class SumRateRule : ObjectiveRule
+{
+    /// <summary>Trying every subset of the users is quick up to this many.</summary>
+    private const int MostUsersForBest = 8;
+
+    public static SumRateRule Instance { get; } = new();
+
+    public override string Name => "sum rate";
+
+    public override bool TakesWeights => true;
+
+    public override Precoder FastPrecoder => Precoder.Select;
+
+    public override Precoder StrongestPrecoder(int users) => users <= MostUsersForBest ? Precoder.Best : FastPrecoder;
+
+    [MethodImpl(Simd.Hot)]
+    public override double Score(ReadOnlySpan<double> rates, IReadOnlyList<double>? weights)
+    {
+        double sum = 0;
+        for (int k = 0; k < rates.Length; k++)
+        {
+            sum += double.IsNaN(rates[k]) ? 0 : rates[k] * (weights?[k] ?? 1);
+        }
+
+        return sum;
+    }
+
+    public override RateKernel CreateKernel(Problem problem) => new SelectedRate(problem);
+}

@@ -1,0 +1,61 @@
+namespace PassML.Inference;
+
+/// <summary>Where SSCA's gradient comes from.</summary>
+public enum GradientSource
+{
+    /// <summary>The KDL model's backward graph: directly, and through the network.</summary>
+    Exported,
+
+    /// <summary>Central differences of the whole precoder, for each antenna.</summary>
+    FiniteDifference,
+
+    /// <summary>The closed form with the beamformers held fixed.</summary>
+    Analytic,
+}
+
+/// <summary>Settings of <see cref="Ssca"/>.</summary>
+public sealed record SscaOptions
+{
+    /// <summary>The short-term precoder. Null is KDL or, for an objective that KDL does not support, the fast precoder that does. RZF gives SSCA-THP.</summary>
+    public Precoder? Precoder { get; init; }
+
+    /// <summary>Null is the exported gradient for KDL with up to 12 users and waveguides, and the analytic one otherwise.</summary>
+    public GradientSource? Gradient { get; init; }
+
+    /// <summary>The first iterate; null for the even layout.</summary>
+    public Layout? Start { get; init; }
+
+    /// <summary>The number of iterations.</summary>
+    public int Iterations { get; init; } = 300;
+
+    /// <summary>Drops per iteration.</summary>
+    public int BatchSize { get; init; } = 100;
+
+    /// <summary>The surrogate's curvature τ, in bit/s/Hz per m². Null is (2π·n_eff/λ)², the scale of the rate's own curvature.</summary>
+    public double? Tau { get; init; }
+
+    /// <summary>Picks the drops.</summary>
+    public long Seed { get; init; } = 1;
+
+    /// <summary>0 for every core. The result is the same for any number.</summary>
+    public int Threads { get; init; }
+
+    internal double TauFor(Scenario scenario) =>
+        Tau ?? Math.Pow(2 * Math.PI * scenario.Waveguides.EffectiveIndex / scenario.Wavelength, 2);
+
+    internal Precoder PrecoderFor(Scenario scenario) =>
+        Precoder
+        ?? (
+            scenario.Link.IsPlainSumRate || Gradient == GradientSource.Exported
+                ? new KdlPrecoder()
+                : Precoder.For(scenario.Link)
+        );
+
+    internal SscaOptions Check(Scenario scenario)
+    {
+        Bounds.Iterations.Check(Iterations, "iterations");
+        Bounds.BatchSize.Check(BatchSize, "batch");
+        Bounds.Tau.Check(TauFor(scenario), "tau");
+        return this;
+    }
+}

@@ -1,0 +1,88 @@
+using ScottPlot;
+using SkiaSharp;
+
+namespace PassML.Studies;
+
+/// <summary>One legend under all the panels of a figure, with a key for each label, in rows.</summary>
+internal sealed class Legend : IDisposable
+{
+    // In pixels.
+    private const int RowHeight = 26;
+    private const int Indent = 60;
+    private const int SymbolWidth = 28;
+    private const int TextOffset = 34;
+    private const int KeyPadding = 56;
+
+    private readonly SKFont _font = new(Fonts.GetTypeface(EmbeddedFont.Family, false, false), 14);
+    private readonly List<Key> _keys = [];
+
+    /// <summary>Lays the keys out within this width, from <paramref name="top"/> down.</summary>
+    public Legend(IEnumerable<Plot> panels, int width, int top)
+    {
+        IEnumerable<LegendItem> items = panels
+            .SelectMany(panel => panel.GetPlottables())
+            .SelectMany(plottable => plottable.LegendItems);
+        float x = Indent;
+        float y = top + 10;
+        foreach (
+            LegendItem item in items
+                .Where(item => !string.IsNullOrEmpty(item.LabelText))
+                .DistinctBy(item => item.LabelText)
+        )
+        {
+            float length = KeyPadding + _font.MeasureText(item.LabelText);
+            if (x > Indent && x + length > width)
+            {
+                (x, y) = (Indent, y + RowHeight);
+            }
+
+            _keys.Add(new(item, x, y));
+            x += length;
+        }
+
+        Bottom = _keys.Count == 0 ? top : (int)y + RowHeight - 4;
+    }
+
+    public int Bottom { get; }
+
+    public void Paint(SKCanvas canvas)
+    {
+        using SKPaint ink = new() { IsAntialias = true, Color = SKColors.Black };
+        foreach (Key key in _keys)
+        {
+            PaintSymbol(canvas, key);
+            canvas.DrawText(key.Item.LabelText, key.X + TextOffset, key.Y + 5, _font, ink);
+        }
+    }
+
+    public void Dispose() => _font.Dispose();
+
+    /// <summary>A line, a dot or a patch, whichever the series has.</summary>
+    private static void PaintSymbol(SKCanvas canvas, Key key)
+    {
+        (LegendItem item, float x, float y) = key;
+        using SKPaint paint = new() { IsAntialias = true };
+        if (item.LineWidth > 0 && item.LineColor.A > 0)
+        {
+            using SKPathEffect? dashes =
+                item.LinePattern.Name == LinePattern.Solid.Name ? null : SKPathEffect.CreateDash([6, 4], 0);
+            paint.Color = item.LineColor.ToSKColor();
+            paint.StrokeWidth = 2.5f;
+            paint.PathEffect = dashes;
+            paint.IsStroke = true;
+            canvas.DrawLine(x, y, x + SymbolWidth, y, paint);
+        }
+        else if (item.MarkerSize > 0 && item.MarkerShape != MarkerShape.None)
+        {
+            paint.Color = item.MarkerFillColor.ToSKColor();
+            canvas.DrawCircle(x + 20, y, 5, paint);
+        }
+        else
+        {
+            paint.Color = item.FillColor.ToSKColor();
+            canvas.DrawRect(x + 8, y - 6, 20, 12, paint);
+        }
+    }
+
+    private sealed record Key(LegendItem Item, float X, float Y);
+}

@@ -1,0 +1,14 @@
+namespace PassML.Studies;
+
+/// <summary>What a program adds to a sweep file.</summary>
+public sealed record SweepOptions
+{
+    /// <summary>A seed to use in place of the file's seeds.</summary>
+    public long? Seed { get; init; }
+
+    /// <summary>Designs of your own, to run after the file's methods.</summary>
+    public IReadOnlyList<Design> Rivals { get; init; } = [];
+
+    /// <summary>A distribution to use in place of the scenario's.</summary>
+    public UserDistribution? Distribution { get; init; }
+}

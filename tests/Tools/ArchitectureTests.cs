@@ -1,0 +1,78 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using System.Text.RegularExpressions;
+
+namespace PassML.Tests;
+
+/// <summary>The rules of docs/architecture.md on what each part may use.</summary>
+public class ArchitectureTests
+{
+    private static readonly Assembly Core = typeof(Scenario).Assembly;
+    private static readonly Assembly Inference = typeof(KdlModel).Assembly;
+    private static readonly Assembly Studies = typeof(Studies.Plan).Assembly;
+
+    [Theory]
+    [InlineData("PassML.Core", "", "PassML.Benchmarks PassML.Inference PassML.Studies passml-train")]
+    [InlineData("PassML.Inference", "PassML.Core", "passml-train")]
+    [InlineData("PassML.Studies", "PassML.Core PassML.Inference", "passml-train")]
+    [InlineData("PassML.Terminal", "PassML.Core PassML.Inference PassML.Studies", "")]
+    [InlineData("passml", "PassML.Core PassML.Inference PassML.Studies PassML.Terminal", "")]
+    public void References_point_one_way_and_internals_are_open_to_few(string name, string uses, string friends)
+    {
+        static string Listed(IEnumerable<string> names) =>
+            string.Join(' ', names.Where(other => other != "PassML.Tests").Order(StringComparer.Ordinal));
+        Assembly assembly = Assembly.Load(name);
+        string[] referenced = [.. assembly.GetReferencedAssemblies().Select(other => other.Name)];
+        Assert.Equal(
+            uses,
+            Listed(referenced.Where(other => other.StartsWith("PassML", StringComparison.OrdinalIgnoreCase)))
+        );
+        Assert.Equal(
+            friends,
+            Listed(assembly.GetCustomAttributes<InternalsVisibleToAttribute>().Select(friend => friend.AssemblyName))
+        );
+        Assert.DoesNotContain("TorchSharp", referenced);
+    }
+
+    [Theory]
+    [InlineData("core/Files")]
+    [InlineData("core/Scenarios")]
+    [InlineData("core/Support")]
+    [InlineData("studies")]
+    public void Formats_scenarios_and_studies_know_nothing_of_the_kernels(string folder) =>
+        AssertNoneMention(folder, "Internals", "Lane", "unsafe");
+
+    [Theory]
+    [InlineData("core")]
+    [InlineData("inference")]
+    [InlineData("studies")]
+    public void The_libraries_know_nothing_of_the_terminal(string folder) =>
+        AssertNoneMention(folder, "Console", "CommandLine", "Spectre");
+
+    /// <summary>The compiler holds passml to this. The training tool's commands share an assembly with its kernels.</summary>
+    [Fact]
+    public void Commands_use_only_the_libraries_public_types()
+    {
+        IEnumerable<Type> hidden = new[] { Core, Inference, Studies }
+            .SelectMany(assembly => assembly.GetTypes())
+            .Where(type => type.IsNotPublic && char.IsLetter(type.Name[0]));
+        AssertNoneMention("training/Commands", [.. hidden.Select(type => type.Name.Split('`')[0])]);
+    }
+
+    /// <summary>Names in comments, in text and after a dot are not uses.</summary>
+    private static void AssertNoneMention(string folder, params string[] names)
+    {
+        string[] files =
+        [
+            .. Directory
+                .GetFiles(Repo(folder), "*.cs", SearchOption.AllDirectories)
+                .Where(path => !path.Replace('\\', '/').Contains("/obj/")),
+        ];
+        Assert.NotEmpty(files);
+        Assert.All(files, path =>
+        {
+            string code = Regex.Replace(File.ReadAllText(path), """//.*|"(?:[^"\\\n]|\\.)*" """.TrimEnd(), "");
+            Assert.DoesNotMatch($@"(?<!Options\.|\w)({string.Join('|', names)})\b", code);
+        });
+    }
+}
