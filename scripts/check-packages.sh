@@ -8,10 +8,11 @@ cd "$work"
 git clone --quiet "file://$repo" clone
 
 # A version of its own keeps earlier builds in the NuGet cache from standing in for these.
-version=0.1.0-check$(date +%s)
-for project in cli training core inference; do
+version=0.0.0-check$(date +%s)
+for project in cli training core inference studies; do
   dotnet pack "clone/$project" -v quiet --nologo -p:PackageVersion="$version" -o packages
 done
+cp clone/docs/extending.md .
 rm -rf clone
 
 dotnet tool install PassML.Cli --version "$version" --add-source packages --tool-path cli
@@ -27,7 +28,7 @@ cli/passml evaluate scenario.json --layout plan/layout.csv --model model/kdl.onn
 
 dotnet new console -o app --no-restore >/dev/null
 sed -i "s|</PropertyGroup>|<RestoreAdditionalProjectSources>$work/packages</RestoreAdditionalProjectSources></PropertyGroup>|" app/app.csproj
-dotnet add app package PassML.Inference --version "$version" --no-restore >/dev/null
+dotnet add app package PassML.Studies --version "$version" --no-restore >/dev/null
 cat >app/Program.cs <<'CS'
 using PassML.Core;
 using PassML.Inference;
@@ -38,3 +39,13 @@ Console.WriteLine($"A new project gets {rate:F2} bit/s/Hz from the pretrained mo
 return rate > 30 ? 0 : 1;
 CS
 dotnet run --project app
+
+# The last sample of the page is the program, and the others are its types.
+sample() { awk -v wanted="$1" '/^```csharp/ { block++; inside = 1; next } /^```/ { inside = 0 } inside && block == wanted' extending.md; }
+{
+  printf 'using %s;\n' PassML.Core PassML.Inference PassML.Studies System.Numerics MathNet.Numerics.LinearAlgebra
+  echo 'string folder = "extended";'
+  for block in 4 1 2 3; do sample "$block"; done
+} >app/Program.cs
+dotnet run --project app
+[ -s extended/plan/report.html ] && echo "The samples of one's own methods build and run."
