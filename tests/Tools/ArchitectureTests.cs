@@ -59,7 +59,7 @@ public class ArchitectureTests
         AssertNoneMention("training/Commands", [.. hidden.Select(type => type.Name.Split('`')[0])]);
     }
 
-    /// <summary>Names in comments, in text and after a dot are not uses.</summary>
+    /// <summary>Names in comments and in text are not uses, nor are members of the options or the call.</summary>
     private static void AssertNoneMention(string folder, params string[] names)
     {
         string[] files =
@@ -72,7 +72,7 @@ public class ArchitectureTests
         Assert.All(files, path =>
         {
             string code = Regex.Replace(File.ReadAllText(path), """//.*|"(?:[^"\\\n]|\\.)*" """.TrimEnd(), "");
-            Assert.DoesNotMatch($@"(?<!Options\.|\w)({string.Join('|', names)})\b", code);
+            Assert.DoesNotMatch($@"(?<!Options\.|call\.|\w)({string.Join('|', names)})\b", code);
         });
     }
 }
