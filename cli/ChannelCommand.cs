@@ -26,6 +26,7 @@ internal static class ChannelCommand
                 .. Options.UserFormat,
                 Options.Layout,
                 Options.Snap,
+                .. Following.All,
                 Options.Axes,
                 Conjugate,
                 Options.OutFile,
@@ -41,8 +42,10 @@ internal static class ChannelCommand
         call.Protect([path], scenario, call.Get(Options.Scenario), call.Get(Users));
 
         DropChoice drops = new() { File = new(call.Get(Users), call.UserFormat()), Seed = call.Seed };
-        ChannelJob job = new(scenario, call.LoadLayout(scenario) ?? Layout.Even(scenario), drops, path)
+        (MovingLayouts? moving, Layout layout) = call.LoadAntennas(scenario);
+        ChannelJob job = new(scenario, layout, drops, path)
         {
+            Moving = moving,
             Conjugate = call.Get(Conjugate),
             Threads = call.Threads,
         };

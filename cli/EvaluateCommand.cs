@@ -44,6 +44,7 @@ internal static class EvaluateCommand
                 Options.Scenario,
                 Options.Layout,
                 Options.Snap,
+                .. Following.All,
                 Users,
                 .. Options.UserFormat,
                 Drops,
@@ -74,8 +75,10 @@ internal static class EvaluateCommand
         };
         bool onlyGiven = call.Has(Beamformers) && !call.Has(Method) && !call.Has(Options.Model);
         Precoder[] precoders = onlyGiven ? [] : PrecoderOption.Load(call, call.Get(Method), scenario.Link);
-        EvaluationJob job = new(scenario, call.LoadLayout(scenario) ?? Layout.Even(scenario), precoders)
+        (MovingLayouts? moving, Layout layout) = call.LoadAntennas(scenario);
+        EvaluationJob job = new(scenario, layout, precoders)
         {
+            Moving = moving,
             Drops = drops,
             Beamformers = call.Get(Beamformers) is { } given
                 ? new(given) { Axes = call.Axes().For("beamformers") }

@@ -7,8 +7,14 @@ internal static class PlaceCommand
     private static readonly SscaOptions Defaults = new();
     private static readonly Option<string?> Method = Options.Choice(
         "--method",
-        "How to place the antennas. The default is search.",
-        [.. PlacementMethod.All.Select(method => method.Name)]
+        "How to place the antennas. The default is search. With --per-drop: search, learned or aimed.",
+        [.. PlacementMethod.All.Select(method => method.Name).Union(Names.All<PerDropMethod>())]
+    );
+    private static readonly Option<bool> PerDrop = Options.Flag("--per-drop", "Write a layout for each drop.");
+    private static readonly Option<string?> Users = Options.Text(
+        "--users",
+        "FILE",
+        "With --per-drop: a users table to place for."
     );
     private static readonly Option<string?> Gradient = Options.Choice(
         "--gradient",
@@ -35,7 +41,7 @@ internal static class PlaceCommand
     );
     private static readonly Option<long> Drops = Options.Number<long>(
         "--drops",
-        "Unseen drops to report the result on.",
+        $"Unseen drops to report the result on. With --per-drop: drops to place for, {PerDropJob.UsualDrops} or a whole trace if not given.",
         DropChoice.UsualDrops,
         Bounds.Drops
     );
@@ -49,6 +55,10 @@ internal static class PlaceCommand
                 Options.Scenario,
                 Options.OutFile,
                 Method,
+                PerDrop,
+                Users,
+                Following.Spread,
+                Following.Placer,
                 Options.Effort,
                 Gradient,
                 Iterations,
@@ -67,13 +77,51 @@ internal static class PlaceCommand
 
     private static void Run(Call call)
     {
-        Scenario scenario = call.LoadScenario();
+        string name = call.Get(Method) ?? PlacementMethod.Search.Name;
+        call.Refuse(!call.Get(PerDrop), $"needs {PerDrop.Name}", Users, Following.Spread, Following.Placer);
+        Scenario scenario = call.LoadScenario(call.Get(Users));
         string path = call.Get(Options.OutFile);
-        call.Protect([path], scenario, call.Get(Options.Scenario));
-        PlacementMethod method = PlacementMethod.All.FirstOrDefault(
-            known => known.Name == call.Get(Method),
-            PlacementMethod.Search
+        call.Protect([path], scenario, call.Get(Options.Scenario), call.Get(Users));
+        Summary Place() =>
+            call.Get(PerDrop) ? PlaceEach(call, scenario, name, path) : PlaceOne(call, scenario, name, path);
+        call.Report(InputException.Blame(call.Get(Options.Scenario), Place));
+    }
+
+    private static Summary PlaceEach(Call call, Scenario scenario, string name, string path)
+    {
+        call.RequireAtMostOne(Users, Drops);
+        call.Refuse(
+            true,
+            $"is for one fixed layout, not for {PerDrop.Name}",
+            Gradient,
+            Iterations,
+            BatchSize,
+            Tau,
+            Options.Layout,
+            Options.Snap
         );
+        call.Refuse(true, $"is a KDL model; give a placer with {Following.Placer.Name}", Options.Model);
+        call.Refuse(
+            !Names.All<PerDropMethod>().Contains(name),
+            $"{name} finds one fixed layout; {PerDrop.Name} takes search, learned or aimed",
+            Method
+        );
+        PerDropMethod method = Names.Parse<PerDropMethod>(name);
+        call.Refuse(method != PerDropMethod.Search, "is for the search", Options.Effort);
+        DropChoice drops = new()
+        {
+            File = call.Get(Users) is { } users ? new(users, call.UserFormat()) : null,
+            Count = call.Stated(Drops),
+            Seed = call.Seed,
+        };
+        PerDropJob job = new(scenario, call.PerDrop(method) with { Effort = call.Get(Options.Effort) }, drops, path);
+        return call.Stages.Run(name, job.Run);
+    }
+
+    private static Summary PlaceOne(Call call, Scenario scenario, string name, string path)
+    {
+        PlacementMethod method = PlacementMethod.All.FirstOrDefault(known => known.Name == name)
+            ?? throw new InputException($"{name} needs {PerDrop.Name}", place: Method.Name);
         SearchOptions options = new()
         {
             Effort = call.Get(Options.Effort),
@@ -90,6 +138,6 @@ internal static class PlaceCommand
             },
         };
         PlacementJob job = new(scenario, method, options, path) { Drops = call.Get(Drops) };
-        call.Report(InputException.Blame(call.Get(Options.Scenario), () => job.Run(call.Stages)));
+        return job.Run(call.Stages);
     }
 }

@@ -9,6 +9,7 @@ internal static class Program
             InitCommand.Verb,
             PlanCommand.Verb,
             PlaceCommand.Verb,
+            SimulateCommand.Verb,
             EvaluateCommand.Verb,
             ChannelCommand.Verb,
             PrecodeCommand.Verb,

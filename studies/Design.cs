@@ -20,11 +20,19 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         new("ssca-thp", PlacementMethod.SscaThp, Precoder.Rzf),
         new("mimo", null, Precoder.Wmmse),
         new("mimo-edge", null, Precoder.Wmmse) { AtEdge = true },
+        .. Enum.GetValues<PerDropMethod>()
+            .Select(method => new Design($"per-drop-{Names.Of(method)}", PlacementMethod.Even, null)
+            {
+                PerDrop = new(method),
+            }),
         .. Precoders.Select(precoder => new Design(precoder.Name, PlacementMethod.Even, precoder)),
     ];
 
     /// <summary>Whether a conventional array is at x = 0 rather than in the middle.</summary>
     public bool AtEdge { get; init; }
+
+    /// <summary>If set, the antennas are placed anew for each drop.</summary>
+    internal PerDropPlacement? PerDrop { get; init; }
 
     /// <summary>Whether its name says which precoder it has.</summary>
     internal bool StatesPrecoder => Name == Precoder?.Name || Name.Contains('+');
@@ -100,7 +108,7 @@ internal sealed record Deployment(Design Design, Scenario Scenario, Placement Pl
     public Evaluation Evaluate(long drops, long seed, int threads, Watch watch, bool keepDrops = false) =>
         Evaluator.Run(
             Scenario,
-            Placement.Layout,
+            Design.PerDrop is { } moving ? moving with { Seed = seed, Threads = threads } : (ILayouts)Placement.Layout,
             Precoder,
             DropStream.Unseen(Scenario, drops, seed),
             threads,

@@ -52,6 +52,15 @@ public sealed class Call(ParseResult parsed, TextWriter output, TextWriter error
         }
     }
 
+    /// <summary>Where <paramref name="applies"/>, refuses any of these options with the cause.</summary>
+    public void Refuse(bool applies, string cause, params Option[] options)
+    {
+        if (applies && Array.Find(options, Has) is { } given)
+        {
+            throw new InputException(cause, place: given.Name);
+        }
+    }
+
     /// <summary>The options as typed, without these.</summary>
     public string[] OptionsWithout(params Option[] left) =>
         [

@@ -11,7 +11,7 @@ public static class Loading
     /// <summary>The scenario. The options on how users are written apply to <paramref name="usersFile"/> if there is one, and otherwise to its trace.</summary>
     public static Scenario LoadScenario(this Call call, string? usersFile = null)
     {
-        call.Axes().RequireAllFor("users", "layout", "beamformers");
+        call.Axes().RequireAllFor("users", "layout", "layouts", "beamformers");
         return Scenario.Load(call.Get(Options.Scenario), call.UserFormat(), usersFile);
     }
 
@@ -71,7 +71,7 @@ public static class Loading
         string? model = call.Get(Options.Model);
         string? gradient = model is null ? null : KdlModel.GradientPath(model);
         string? trace = (scenario?.Users.Distribution as TraceUsers)?.Source;
-        string?[] all = [.. inputs, trace, call.Get(Options.Layout), model, gradient];
+        string?[] all = [.. inputs, trace, call.Get(Options.Layout), model, gradient, call.Get(Following.Placer)];
         foreach (string output in outputs.OfType<string>())
         {
             Outputs.Check(output, all);

@@ -23,7 +23,7 @@ public static class Options
         Number<int>("--threads", "Threads to use; 0 is every core. Results do not depend on it.", 0, Bounds.Threads);
 
     public static Option<string?> Layout { get; } =
-        Text("--layout", "FILE", "A layout table. Without it the layout is even.");
+        Text("--layout", "FILE", "A layout table, or one with a layout for each drop. Without it the layout is even.");
 
     public static Option<bool> Snap { get; } =
         Flag("--snap", "Move the layout's antennas to the nearest places that the scenario allows.");

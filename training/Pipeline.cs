@@ -4,8 +4,8 @@ using PassML.Studies;
 namespace PassML.Training;
 
 /// <summary>
-/// Dataset → training → ONNX → SSCA and search through ONNX Runtime → every precoder on unseen drops. The checkpoint and
-/// its log are written as training goes. Every other file replaces an earlier run's together, at the end.
+/// Dataset → training of both networks → ONNX → SSCA and search through ONNX Runtime → every precoder, and placement for
+/// each drop, on unseen drops. Checkpoints and logs are written as training goes, and all else together at the end.
 /// </summary>
 /// <param name="Scenario">The room.</param>
 /// <param name="Settings">The training run. Its seed is the whole pipeline's.</param>
@@ -17,6 +17,12 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
 
     /// <summary>Enough drops to show an impossible SNR before any file is written.</summary>
     private const int TrialDrops = 100;
+
+    /// <summary>Placement for each drop is measured on at most this many drops.</summary>
+    private const long MostPlacedDrops = 300;
+
+    /// <summary>The spread at which the placer is shown, in metres: about what a second of walking leaves.</summary>
+    private const double ShownSpread = 0.5;
 
     /// <summary>A tenth of the samples is held back, and all are held in memory.</summary>
     public static Bound SamplesBound { get; } = Bounds.KeptDrops with { Low = 100 };
@@ -33,11 +39,25 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
 
     public int Threads { get; init; }
 
-    public string[] Outputs => [.. TrainingRun.Outputs(Folder), DatasetPath, LayoutPath, SscaLayoutPath, ResultsPath];
+    public string[] Outputs =>
+        [.. KdlRun([]).Outputs, .. PlacerRun.Outputs, DatasetPath, LayoutPath, SscaLayoutPath, ResultsPath];
+
+    /// <summary>A step of the placer costs more than one of KDL, so it gets half as many.</summary>
+    private TrainingRun PlacerRun =>
+        new(
+            Path.Combine(Folder, "placer"),
+            NetworkKind.Placer.Defaults with
+            {
+                Steps = (Settings.Steps + 1) / 2,
+                Seed = Settings.Seed,
+            },
+            Scenario,
+            []
+        );
 
     private string DatasetPath => Path.Combine(Folder, "dataset.npz");
 
-    private string ModelPath => TrainingRun.Outputs(Folder)[0];
+    private string ModelPath => KdlRun([]).ModelPath;
 
     private string LayoutPath => Path.Combine(Folder, "layout.csv");
 
@@ -53,7 +73,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
         try
         {
             DatasetFile data = stages.Run("dataset", watch => Generate(outputs, watch));
-            KdlModel model = stages.Run("train", watch => Train(data, outputs, watch));
+            (KdlModel model, PlacerModel placer) = stages.Run("train", watch => Train(data, outputs, watch));
             Contender[] layouts =
             [
                 new("even", "Even layout", Layout.Even(Scenario)),
@@ -61,13 +81,14 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
                 new("search", "After search", Place(PlacementMethod.Search, model, LayoutPath, outputs, stages)),
             ];
             Score[] scores = stages.Run("evaluate", watch => Evaluate(layouts, model, watch));
+            PerDropScore[] following = stages.Run("per drop", watch => Follow(placer, watch));
             outputs.Add(
                 new OutputFile(ResultsPath, stream =>
                     CsvTableWriter.WriteFigures(stream, [.. scores.Select(score => score.Figures())])
                 )
             );
             outputs.Commit();
-            return Summarise(layouts, scores);
+            return Summarise(layouts, scores, following);
         }
         catch (OperationCanceledException) when (!hasEarlierRun)
         {
@@ -76,6 +97,8 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
         }
     }
 
+    private TrainingRun KdlRun(DatasetFile[] data) => new(Folder, Settings, Scenario, data);
+
     private DatasetFile Generate(OutputSet outputs, Watch watch)
     {
         Dataset dataset = new(Scenario, Samples, Settings.Seed, null, LayoutKind.Mixed);
@@ -83,11 +106,62 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
         return DatasetFile.Load(outputs.Staged(DatasetPath), null, Settings.Seed);
     }
 
-    private KdlModel Train(DatasetFile data, OutputSet outputs, Watch watch)
+    /// <summary>Each network trains on one thread, so the two run side by side.</summary>
+    private (KdlModel, PlacerModel) Train(DatasetFile data, OutputSet outputs, Watch watch)
     {
-        TrainedKdl trained = new TrainingRun(Folder, Settings, Scenario, [data]).Train(Resume, watch).Trained;
-        outputs.Add(trained.Files(ModelPath));
-        return trained.ToModel();
+        TrainingRun[] runs = [KdlRun([data]), PlacerRun];
+        Checkpoint[] ends = new Checkpoint[runs.Length];
+        WeightedProgress progress = new([1, 1], watch);
+        new Workers<object>(Threads, () => new()).For(runs.Length, (_, i) =>
+            ends[i] = runs[i].Train(Resume, progress.Of(i))
+        );
+        for (int i = 0; i < runs.Length; i++)
+        {
+            outputs.Add(ends[i].Settings.Kind.Export(ends[i], runs[i].ModelPath));
+        }
+
+        return (ends[0].Trained.ToModel(), ends[1].TrainedPlacer.ToModel());
+    }
+
+    private PerDropScore[] Follow(PlacerModel placer, Watch watch)
+    {
+        PerDropPlacement common = new()
+        {
+            Model = placer,
+            Seed = Settings.Seed,
+            Threads = Threads,
+        };
+        PerDropPlacement[] placements =
+        [
+            common with
+            {
+                Method = PerDropMethod.Aimed,
+                Spread = ShownSpread,
+            },
+            common with
+            {
+                Method = PerDropMethod.Learned,
+                Spread = ShownSpread,
+            },
+            .. PerDropPlacement.HasExactSearch(Scenario) ? [common] : Array.Empty<PerDropPlacement>(),
+        ];
+        PerDropScore Measure(PerDropPlacement placement, int i)
+        {
+            DropStream drops = DropStream.Unseen(Scenario, Math.Min(Drops, MostPlacedDrops), Settings.Seed);
+            return new(
+                placement,
+                Evaluator.Run(
+                    Scenario,
+                    placement,
+                    Precoder.For(Scenario.Link),
+                    drops,
+                    Threads,
+                    watch.Stage(i, placements.Length)
+                )
+            );
+        }
+
+        return [.. placements.Select(Measure)];
     }
 
     private Layout Place(PlacementMethod method, KdlModel model, string path, OutputSet outputs, Stages stages)
@@ -129,7 +203,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
     }
 
     /// <summary>The table shows the scenario's objective; results.csv has every figure.</summary>
-    private Summary Summarise(Contender[] layouts, Score[] scores)
+    private Summary Summarise(Contender[] layouts, Score[] scores, PerDropScore[] following)
     {
         List<string[]> table =
         [
@@ -148,16 +222,34 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
         JsonObject json = Json.Object(
             ("model", ModelPath),
             ("layout", LayoutPath),
+            ("placer", PlacerRun.ModelPath),
+            ("perDrop", Json.List(following.Select(score => score.ToJson()))),
             ("results", Json.List(scores.Select(score => Json.Object(score.Figures()))))
         );
         long drops = scores[0].Result.Drops;
         string figures =
             $"Mean {Scenario.Link.ObjectiveName}s in bit/s/Hz, {(drops > 1 ? "with 95 % intervals " : "")}on {DropSource.Describe(Scenario, drops)}.";
-        return new(json, $"{figures} Wrote {ModelPath} and {LayoutPath}.") { Table = table };
+        string[] lines =
+        [
+            figures,
+            $"With the antennas placed anew for each of {Names.Counted(following[0].Result.Drops, "drop")}:",
+            .. following.Select(score => $"  {score}"),
+            $"Wrote {ModelPath}, {PlacerRun.ModelPath} and {LayoutPath}.",
+        ];
+        return new(json, string.Join(Environment.NewLine, lines)) { Table = table };
     }
 
     /// <summary>A layout, with its name in results.csv and its title in the table.</summary>
     private sealed record Contender(string Name, string Title, Layout Layout);
+
+    private sealed record PerDropScore(PerDropPlacement Placement, Evaluation Result)
+    {
+        public JsonObject ToJson() =>
+            Json.Object([("method", Names.Of(Placement.Method)), ("spread", Placement.Spread), .. Result.Figures()]);
+
+        public override string ToString() =>
+            $"{Result.ObjectiveText} by {Names.Of(Placement.Method)}, with positions known {(Placement.Spread > 0 ? $"to {Placement.Spread} m" : "exactly")}";
+    }
 
     private sealed record Score(Precoder Precoder, Contender Layout, Evaluation Result)
     {

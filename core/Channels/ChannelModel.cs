@@ -22,7 +22,7 @@ public sealed unsafe class ChannelModel
         _workers = new(threads, () => new(scenario));
     }
 
-    internal int Waveguides => _scenario.Waveguides.Count;
+    internal Scenario Scenario => _scenario;
 
     /// <summary>The channels of these users, [drop, user, waveguide].</summary>
     public ChannelBatch Compute(Layout layout, UserBatch users)
@@ -36,43 +36,23 @@ public sealed unsafe class ChannelModel
     public void Compute(Layout layout, UserBatch users, ChannelBatch channels)
     {
         layout.RequireFits(_scenario);
-        ArgumentOutOfRangeException.ThrowIfNotEqual(users.Users, _scenario.Users.Count);
-        ArgumentOutOfRangeException.ThrowIfNotEqual(
-            (channels.Drops, channels.Users, channels.Waveguides),
-            (users.Drops, users.Users, layout.Waveguides)
+        Compute(users, channels, (worker, _) =>
+            worker.Kernel.Channel(worker.Drops[0], layout.Positions, worker.Channel)
         );
-        users.RequireBelow(_scenario.Waveguides.Height, file: null);
-        using SoleUse.Scope scope = _use.Enter();
-        channels.Origin = users.Origin;
-        const int TileDrops = 128;
-        _workers.For((users.Drops + TileDrops - 1) / TileDrops, (worker, tile) =>
+    }
+
+    /// <summary>The channels of these users, with each drop under its own layout.</summary>
+    public ChannelBatch ComputeEach(LayoutBatch layouts, UserBatch users)
+    {
+        layouts.LayoutOf(0).RequireFits(_scenario);
+        if (layouts.Drops != users.Drops)
         {
-            for (
-                int first = tile * TileDrops;
-                first < Math.Min(users.Drops, (tile + 1) * TileDrops);
-                first += Simd.Width
-            )
-            {
-                worker.Drops.Load(users, first);
-                worker.Kernel.Channel(worker.Drops[0], layout.Positions, worker.Channel);
-                fixed (Complex* target = channels[first])
-                {
-                    Tile.Store(
-                        worker.Channel,
-                        Math.Min(Simd.Width, users.Drops - first),
-                        users.Users,
-                        layout.Waveguides,
-                        false,
-                        1,
-                        target
-                    );
-                }
-            }
-        });
-        if (_scenario.Users.Varying)
-        {
-            Attendance.Silence(users, channels);
+            throw new InputException($"there are {layouts.Drops} layouts for {users.Drops} drops of users");
         }
+
+        ChannelBatch channels = new(users.Drops, users.Users, layouts.Waveguides);
+        Compute(users, channels, (worker, first) => worker.ComputeEach(layouts, first));
+        return channels;
     }
 
     /// <summary>
@@ -123,12 +103,55 @@ public sealed unsafe class ChannelModel
         }
     }
 
+    /// <summary>Has <paramref name="block"/> fill a worker's channel for the drops from each number on, once they are loaded.</summary>
+    private void Compute(UserBatch users, ChannelBatch channels, Action<Worker, int> block)
+    {
+        const int TileDrops = 128;
+        int waveguides = _scenario.Waveguides.Count;
+        ArgumentOutOfRangeException.ThrowIfNotEqual(users.Users, _scenario.Users.Count);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(
+            (channels.Drops, channels.Users, channels.Waveguides),
+            (users.Drops, users.Users, waveguides)
+        );
+        users.RequireBelow(_scenario.Waveguides.Height, file: null);
+        using SoleUse.Scope scope = _use.Enter();
+        channels.Origin = users.Origin;
+        _workers.For((users.Drops + TileDrops - 1) / TileDrops, (worker, tile) =>
+        {
+            int end = Math.Min(users.Drops, (tile + 1) * TileDrops);
+            for (int first = tile * TileDrops; first < end; first += Simd.Width)
+            {
+                worker.Drops.Load(users, first);
+                block(worker, first);
+                fixed (Complex* target = channels[first])
+                {
+                    Tile.Store(
+                        worker.Channel,
+                        Math.Min(Simd.Width, end - first),
+                        users.Users,
+                        waveguides,
+                        false,
+                        1,
+                        target
+                    );
+                }
+            }
+        });
+        if (_scenario.Users.Varying)
+        {
+            Attendance.Silence(users, channels);
+        }
+    }
+
     private sealed class Worker
     {
+        private readonly Buffer<Lane> _positions;
+
         public Worker(Scenario scenario)
         {
             Kernel = new(scenario, 1);
             Drops = new(Kernel, 1);
+            _positions = new(scenario.Waveguides.Antennas);
             Channel = new(scenario.Users.Count * scenario.Waveguides.Count);
         }
 
@@ -137,5 +160,23 @@ public sealed unsafe class ChannelModel
         public DropBlocks Drops { get; }
 
         public Buffer<ComplexLane> Channel { get; }
+
+        /// <summary>Spare lanes repeat the last layout.</summary>
+        public void ComputeEach(LayoutBatch layouts, int first)
+        {
+            for (int n = 0; n < layouts.Waveguides; n++)
+            {
+                for (int lane = 0; lane < Simd.Width; lane++)
+                {
+                    Span<double> layout = layouts[Math.Min(first + lane, layouts.Drops - 1)];
+                    for (int l = 0; l < layouts.Antennas; l++)
+                    {
+                        ((double*)(_positions.Pointer + l))[lane] = layout[n * layouts.Antennas + l];
+                    }
+                }
+
+                Kernel.Column(Drops[0], n, _positions, Channel);
+            }
+        }
     }
 }

@@ -1,8 +1,8 @@
 namespace PassML.Core;
 
-/// <summary>Where the antennas are in each drop. A <see cref="Layout"/> is the same in all.</summary>
+/// <summary>Where the antennas are in each drop: a <see cref="Layout"/>, or <see cref="MovingLayouts"/>.</summary>
 internal interface ILayouts
 {
-    /// <summary>The channels of the next chunk of a stream of drops.</summary>
-    void Compute(ChannelModel model, UserBatch users, ChannelBatch channels);
+    /// <summary>The channels of a stream of drops, in chunks no larger than the first. Each may overwrite the one before.</summary>
+    IEnumerable<ChannelBatch> Channels(ChannelModel model, DropStream drops);
 }

@@ -109,6 +109,25 @@ public sealed class UserBatch : Batch
     /// <summary>Identifies the drops. Stored sweep points and checkpoints depend on it.</summary>
     internal ulong Checksum() => XxHash64.HashToUInt64(MemoryMarshal.AsBytes(Records(Kind).Span));
 
+    /// <exception cref="InputException">These are not users that the scenario could have.</exception>
+    internal void RequireFits(Scenario scenario)
+    {
+        int count = scenario.Users.Count;
+        ScenarioRules.Require(Users == count, "users.count", $"is {count}, but the drops have {Users} users");
+        RequireBelow(scenario.Waveguides.Height, file: null);
+        foreach (Position user in Values)
+        {
+            bool isPlace = double.IsFinite(user.X) && double.IsFinite(user.Y);
+            if (!isPlace && !(user.IsAbsent() && scenario.Users.Varying))
+            {
+                throw new InputException(
+                    "a position is not a finite number; where people come and go, set users.varying",
+                    place: "users"
+                );
+            }
+        }
+    }
+
     /// <exception cref="InputException">A user is not below the waveguides.</exception>
     internal void RequireBelow(double waveguideHeight, string? file)
     {

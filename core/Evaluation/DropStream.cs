@@ -49,15 +49,28 @@ internal sealed record DropStream(long Count, IEnumerable<UserBatch> Chunks)
     }
 
     /// <summary>The channels of each chunk. Each overwrites the one before.</summary>
-    public IEnumerable<ChannelBatch> Channels(ChannelModel model, ILayouts layouts)
+    public IEnumerable<ChannelBatch> Channels(ChannelModel model, ILayouts layouts) => layouts.Channels(model, this);
+
+    /// <summary>The drops as a table to write. The first chunk is read now, since only it shows whether there are heights.</summary>
+    public Table ToTable()
     {
-        ChannelBatch? channels = null;
-        foreach (UserBatch users in Chunks)
+        IEnumerator<UserBatch> chunks = Chunks.GetEnumerator();
+        chunks.MoveNext();
+        TableKind kind = chunks.Current.Kind;
+        IEnumerable<ReadOnlyMemory<double>> Records()
         {
-            channels ??= new(users.Drops, users.Users, model.Waveguides);
-            channels.Shrink(users.Drops);
-            layouts.Compute(model, users, channels);
-            yield return channels;
+            do
+            {
+                yield return chunks.Current.Records(kind);
+            } while (chunks.MoveNext());
         }
+
+        return new(kind, Count, [chunks.Current.Users], Records());
     }
+
+    /// <summary>The same drops, at most this many at a time.</summary>
+    public IEnumerable<UserBatch> Pieces(int size) =>
+        from chunk in Chunks
+        from piece in Enumerable.Range(0, (chunk.Drops + size - 1) / size)
+        select chunk.Part(piece * size, Math.Min(size, chunk.Drops - piece * size));
 }

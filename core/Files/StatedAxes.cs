@@ -8,12 +8,13 @@ public sealed class StatedAxes(IReadOnlyList<string> orders)
     [
         TableKind.Users,
         TableKind.Layout,
+        TableKind.Layouts,
         TableKind.Channels,
         TableKind.Beamformers,
     ];
 
     /// <summary>The order for a table, if one is stated.</summary>
-    /// <param name="table">"users", "layout", "channels" or "beamformers".</param>
+    /// <param name="table">"users", "layout", "layouts", "channels" or "beamformers".</param>
     public string? For(string table) => orders.FirstOrDefault(order => AxisOrder.Suits(Kind(table), order));
 
     /// <summary>Checks that each order is for one of these tables.</summary>

@@ -61,7 +61,7 @@ public sealed class Layout : ILayouts
 
     /// <summary>Whether every antenna is in order, spaced, and at a place that the scenario allows.</summary>
     public bool IsFeasible(Scenario scenario) =>
-        Fits(scenario) && Fault(scenario, Math.Max(1e-12, scenario.Area.Length * 4e-15)) is null;
+        Fits(scenario) && Fault(Track.All(scenario), Math.Max(1e-12, scenario.Area.Length * 4e-15)) is null;
 
     /// <summary>The nearest feasible layout. It is exactly the nearest unless a grid, mounting points or keep-outs apply.</summary>
     public Layout Project(Scenario scenario)
@@ -70,8 +70,17 @@ public sealed class Layout : ILayouts
         return Project(Track.All(scenario));
     }
 
-    void ILayouts.Compute(ChannelModel model, UserBatch users, ChannelBatch channels) =>
-        model.Compute(this, users, channels);
+    IEnumerable<ChannelBatch> ILayouts.Channels(ChannelModel model, DropStream drops)
+    {
+        ChannelBatch? channels = null;
+        foreach (UserBatch users in drops.Chunks)
+        {
+            channels ??= new(users.Drops, users.Users, Waveguides);
+            channels.Shrink(users.Drops);
+            model.Compute(this, users, channels);
+            yield return channels;
+        }
+    }
 
     internal Layout Project(Track[] tracks)
     {
@@ -134,7 +143,10 @@ public sealed class Layout : ILayouts
 
     /// <summary>Why it is not feasible, allowing for having been saved in single precision; null if it is.</summary>
     internal (string Place, string Cause)? FaultBeyondRounding(Scenario scenario) =>
-        Fault(scenario, scenario.Area.Length * SinglePrecision);
+        FaultBeyondRounding(Track.All(scenario));
+
+    internal (string Place, string Cause)? FaultBeyondRounding(Track[] tracks) =>
+        Fault(tracks, tracks[0].Length * SinglePrecision);
 
     internal void WarnIfInfeasible(Scenario scenario)
     {
@@ -148,9 +160,8 @@ public sealed class Layout : ILayouts
     private bool Fits(Scenario scenario) =>
         Waveguides == scenario.Waveguides.Count && Antennas == scenario.Waveguides.Antennas;
 
-    private (string Place, string Cause)? Fault(Scenario scenario, double tolerance)
+    private (string Place, string Cause)? Fault(Track[] tracks, double tolerance)
     {
-        Track[] tracks = Track.All(scenario);
         for (int i = 0; i < _x.Length; i++)
         {
             Track track = tracks[i / Antennas];

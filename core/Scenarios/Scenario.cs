@@ -45,6 +45,9 @@ public sealed record Scenario
     /// <summary>What precoders and layouts maximise.</summary>
     public Objective Objective { get; init; }
 
+    /// <summary>How the room runs over time, if it is to be simulated.</summary>
+    public Motion? Motion { get; init; }
+
     /// <summary>The free-space wavelength λ.</summary>
     public double Wavelength => LightSpeed / (FrequencyGHz * 1e9);
 
@@ -109,6 +112,9 @@ public sealed record Scenario
         {
             Users = new() { Count = count, Height = Users.Height },
         };
+
+    /// <summary>The room for those who are present in a drop. Where nobody comes or goes, it is this one.</summary>
+    internal Scenario WithPresent(int count) => Users.Varying ? WithUsers(count) : this;
 
     /// <summary>
     /// The same room served by a conventional array: one antenna per waveguide's radio chain, λ/2 apart along y at the

@@ -26,7 +26,9 @@ internal static class ScenarioReader
                 "ricianFactorDb",
                 "csiError",
                 "objective",
+                "motion",
             ],
+            ["motion"] = ["step", "period", "motorSpeed", "positioningError"],
             ["area"] = ["length", "width"],
             ["waveguides"] =
             [
@@ -50,6 +52,8 @@ internal static class ScenarioReader
                 "y",
                 "centres",
                 "spread",
+                "speed",
+                "pause",
                 "file",
                 "axes",
                 "columns",
@@ -88,6 +92,7 @@ internal static class ScenarioReader
             Obstacles = root["obstacles"]?.List(ReadObstacle) ?? [],
             RicianFactorDb = root["ricianFactorDb"]?.Number,
             CsiError = root["csiError"]?.Number ?? 0,
+            Motion = root["motion"] is { } motion ? ReadMotion(motion.Allow(Keys["motion"])) : null,
             Objective = root["objective"]?.Choice<Objective>() ?? default,
         };
         scenario = scenario with
@@ -111,6 +116,12 @@ internal static class ScenarioReader
 
         return scenario;
     }
+
+    private static Motion ReadMotion(JsonTree json) =>
+        new(json.Need("step").Number, json.Need("period").Number, json.Need("motorSpeed").Number)
+        {
+            PositioningError = json["positioningError"]?.Number ?? 0,
+        };
 
     private static Waveguides ReadWaveguides(JsonTree json)
     {

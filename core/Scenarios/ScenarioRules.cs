@@ -11,6 +11,7 @@ internal static class ScenarioRules
         Within(scenario.RicianFactorDb ?? 0, -100, 100, "ricianFactorDb");
         CheckWaveguides(scenario);
         CheckUsers(scenario);
+        scenario.Motion?.Check();
         scenario.Link.Check(scenario.Users.Count);
         Require(scenario.Obstacles.Count <= Limits.Obstacles, "obstacles", $"there can be at most {Limits.Obstacles}");
         for (int i = 0; i < scenario.Obstacles.Count; i++)
@@ -118,6 +119,10 @@ internal static class ScenarioRules
                     );
                 }
 
+                break;
+            case WalkUsers walk:
+                Within(walk.Speed, 1e-6, 1000, "users.speed");
+                Within(walk.Pause, 0, 1e6, "users.pause");
                 break;
             case TraceUsers trace:
                 Require(

@@ -20,7 +20,16 @@ internal static class ScenarioWriter
             ("obstacles", scenario.Obstacles.Count > 0 ? Json.List(scenario.Obstacles.Select(Write)) : null),
             ("ricianFactorDb", scenario.RicianFactorDb),
             ("csiError", IfOn(scenario.CsiError)),
-            ("objective", scenario.Objective == default ? null : Names.Of(scenario.Objective))
+            ("objective", scenario.Objective == default ? null : Names.Of(scenario.Objective)),
+            ("motion", scenario.Motion is { } motion ? Write(motion) : null)
+        );
+
+    private static JsonObject Write(Motion motion) =>
+        Json.Object(
+            ("step", motion.Step),
+            ("period", motion.Period),
+            ("motorSpeed", motion.MotorSpeed),
+            ("positioningError", IfOn(motion.PositioningError))
         );
 
     private static JsonObject Write(Waveguides guides) =>
@@ -66,6 +75,7 @@ internal static class ScenarioWriter
                 ("axes", trace.Axes),
                 .. Write(trace.Format),
             ],
+            WalkUsers walk => [("distribution", "walk"), ("speed", walk.Speed), ("pause", walk.Pause)],
             UniformUsers uniform => [("distribution", "uniform"), ("x", Write(uniform.X)), ("y", Write(uniform.Y))],
             var own => [("distribution", own.ToString())], // no file can describe it, and reading this back says so
         };

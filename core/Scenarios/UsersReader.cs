@@ -13,6 +13,7 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
         Uniform,
         Hotspots,
         Trace,
+        Walk,
     }
 
     public Users Read(JsonTree json)
@@ -20,6 +21,7 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
         Distribution kind = json["distribution"]?.Choice<Distribution>() ?? default;
         json.Forbid(kind != Distribution.Uniform, "belongs to \"distribution\": \"uniform\"", "x", "y");
         json.Forbid(kind != Distribution.Hotspots, "belongs to \"distribution\": \"hotspots\"", "centres", "spread");
+        json.Forbid(kind != Distribution.Walk, "belongs to \"distribution\": \"walk\"", "speed", "pause");
         json.Forbid(kind != Distribution.Trace, "belongs to \"distribution\": \"trace\"", TraceKeys);
         if (kind != Distribution.Trace && usersFile is null && stated with { Axes = null } != new UserFormat())
         {
@@ -39,6 +41,7 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
                 json.Need("spread").Number
             ),
             Distribution.Trace => ReadTrace(json, count, varying),
+            Distribution.Walk => ReadWalk(json, usual: new()),
             _ => new UniformUsers(json["x"]?.AsRange(), json["y"]?.AsRange()),
         };
         if (countedInFile && usersFile is not null)
@@ -57,6 +60,9 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
             Varying = varying,
         };
     }
+
+    private static WalkUsers ReadWalk(JsonTree json, WalkUsers usual) =>
+        new(json["speed"]?.Number ?? usual.Speed, json["pause"]?.Number ?? usual.Pause);
 
     private static string? ReadColumns(JsonTree? json) =>
         json is { IsList: true } ? string.Join(',', json.List(name => name.Text)) : json?.Text;

@@ -39,6 +39,9 @@ public static class Bounds
     /// <summary>A search's work, relative to the default.</summary>
     public static Bound Effort { get; } = new(0.001, 10_000);
 
+    /// <summary>The standard deviation of a user's position, in metres.</summary>
+    public static Bound Spread { get; } = new(0, 1000);
+
     /// <summary>SSCA's iterations.</summary>
     public static Bound Iterations { get; } = new(0, 10_000_000);
 

@@ -12,6 +12,7 @@ internal static class Limits
     public const int Antennas = 1024;
     public const int Obstacles = 10_000;
     public const long Drops = 1_000_000_000;
+    public const int StepsPerPeriod = 1_000_000;
     public const int Threads = 1024;
     public const int JsonBytes = 16 << 20;
     public const int JsonDepth = 32;

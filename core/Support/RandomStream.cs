@@ -15,4 +15,10 @@ internal enum RandomStream
     InitialWeights = -20,
     TrainingExamples = -30,
     DatasetLayouts = -40,
+    PlacerExamples = -50,
+    Whereabouts = -51,
+    PerDropPlacement = -52,
+    Positioning = -53,
+    Walk = -54,
+    Controller = -55,
 }

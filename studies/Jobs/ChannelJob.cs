@@ -7,6 +7,9 @@ namespace PassML.Studies;
 /// <param name="Path">The channels table to write.</param>
 public sealed record ChannelJob(Scenario Scenario, Layout Layout, DropChoice Drops, string Path)
 {
+    /// <summary>A layout for each drop, in place of <see cref="Layout"/>.</summary>
+    public MovingLayouts? Moving { get; init; }
+
     /// <summary>Whether to write h for which a user receives hᴴw.</summary>
     public bool Conjugate { get; init; }
 
@@ -20,8 +23,9 @@ public sealed record ChannelJob(Scenario Scenario, Layout Layout, DropChoice Dro
         return Drops.Use(Scenario, (drops, reading) =>
         {
             (int users, int waveguides) = (Scenario.Users.Count, Scenario.Waveguides.Count);
+            Moving?.RequireDrops(Scenario, drops.Count);
             IEnumerable<ChannelBatch> channels = drops
-                .Channels(new(Scenario, Threads), Layout)
+                .Channels(new(Scenario, Threads), Moving ?? (ILayouts)Layout)
                 .Watched(drops.Count, watch)
                 .Select(InConvention);
             TableWriter.Write(Path, new(TableKind.Channels, drops.Count, [users, waveguides], channels.Chunks()));

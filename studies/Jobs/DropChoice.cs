@@ -18,6 +18,10 @@ public sealed record DropChoice
     /// <summary>Picks the drops, and what is random about their channels.</summary>
     public long Seed { get; init; } = 1;
 
+    /// <summary>The same, with another number to draw where none is stated and there is no file or trace.</summary>
+    internal DropChoice OrDrawn(Scenario scenario, long drops) =>
+        scenario.Users.Distribution is TraceUsers ? this : this with { Count = Count ?? drops };
+
     /// <summary>Runs work on the drops. It is also given a line that says how a file was read, if one was.</summary>
     internal T Use<T>(Scenario scenario, Func<DropStream, string?, T> work)
     {

@@ -14,6 +14,9 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
     /// <summary>The users.</summary>
     public DropChoice Drops { get; init; } = new();
 
+    /// <summary>A layout for each drop, in place of <see cref="Layout"/>.</summary>
+    public MovingLayouts? Moving { get; init; }
+
     /// <summary>Beamformers from elsewhere, to score as the first method.</summary>
     public BeamformerFile? Beamformers { get; init; }
 
@@ -39,11 +42,16 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
             throw new InputException("they belong to particular users; give those with --users", Beamformers.Path);
         }
 
-        return Drops.Use(Scenario, (drops, reading) => Summarise(Measure(drops, watch), reading));
+        long usual = Moving is null ? DropChoice.UsualDrops : (Moving as LayoutsFile)?.Count() ?? PerDropJob.UsualDrops;
+        return Drops
+            .OrDrawn(Scenario, usual)
+            .Use(Scenario, (drops, reading) => Summarise(Measure(drops, watch), reading));
     }
 
     private IReadOnlyList<Comparison> Measure(DropStream drops, Watch watch)
     {
+        Moving?.RequireDrops(Scenario, drops.Count);
+        ILayouts layouts = Moving ?? (ILayouts)Layout;
         using Contest contest = new(Scenario, Threads);
         using TableReader? given = Beamformers?.Open(Scenario, drops.Count);
         if (given is not null)
@@ -54,12 +62,12 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
         contest.Enter(Precoders);
         if (RatesPath is null)
         {
-            return contest.Run(drops, Layout, watch);
+            return contest.Run(drops, layouts, watch);
         }
 
         TableWriter.Write(
             RatesPath,
-            new(TableKind.Rates, drops.Count, [Scenario.Users.Count], contest.Rates(drops, Layout, watch))
+            new(TableKind.Rates, drops.Count, [Scenario.Users.Count], contest.Rates(drops, layouts, watch))
         );
         return contest.Results;
     }

@@ -33,8 +33,15 @@ internal sealed partial class Page(string template)
     /// <summary>Fills the slot "figure.NAME".</summary>
     public void Figure(Figure figure) => _slots[$"figure.{figure.Name}"] = figure.Inline();
 
+    public void Film(string slot, Film film) => _slots[slot] = film.Svg();
+
     /// <summary>One pass over the template, so that braces in a user's text are never taken for a slot.</summary>
-    public override string ToString() => Slot().Replace(Resource(template), slot => _slots[slot.Groups["name"].Value]);
+    public override string ToString()
+    {
+        string whole = Resource(template)
+            .Replace("{{head}}", Resource("head.html").TrimEnd(), StringComparison.Ordinal);
+        return Slot().Replace(whole, slot => _slots[slot.Groups["name"].Value]);
+    }
 
     private static string Row(string tag, IEnumerable<string> cells) =>
         $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{WebUtility.HtmlEncode(cell)}</{tag}>"))}</tr>\n";

@@ -26,6 +26,8 @@ public sealed class Sweep
         "layout",
         "snap",
         "model",
+        "spread",
+        "placer",
     ];
 
     private readonly JsonTree _root;
@@ -63,7 +65,7 @@ public sealed class Sweep
         Inputs =
         [
             .. traces
-                .Concat([root.File, PathOf("scenario"), PathOf("layout"), PathOf("model")])
+                .Concat([root.File, PathOf("scenario"), PathOf("layout"), PathOf("model"), PathOf("placer")])
                 .OfType<string>()
                 .Distinct(),
         ];
@@ -114,15 +116,26 @@ public sealed class Sweep
 
     private Design[] ReadDesigns()
     {
+        double spread = _root["spread"]?.Number ?? 0;
+        PlacerModel? placer = PathOf("placer") is { } path ? PlacerModel.Load(path) : null;
         IReadOnlyList<JsonTree> listed =
             _options.Rivals.Count > 0 ? _root["methods"]?.Items ?? [] : _root.Need("methods").SomeItems;
         Design[] designs =
         [
             .. listed
                 .Select(method => method.Blame(() => Design.Parse(method.Text)))
+                .Select(design =>
+                    design.PerDrop is { } moving
+                        ? design with
+                        {
+                            PerDrop = moving with { Spread = spread, Model = placer },
+                        }
+                        : design
+                )
                 .Concat(_options.Rivals)
                 .Distinct(),
         ];
+        _root.Forbid(designs.All(design => design.PerDrop is null), "is for the per-drop methods", "spread", "placer");
         string? shared = designs.CountBy(design => design.Name).FirstOrDefault(name => name.Value > 1).Key;
         return shared is null
             ? designs
@@ -133,6 +146,7 @@ public sealed class Sweep
     {
         Bounds.Drops.Check(Drops, "drops");
         Bounds.Effort.Check(Effort, "effort");
+        Bounds.Spread.Check(_root["spread"]?.Number ?? 0, "spread");
         Bounds.Iterations.Check(Iterations, "iterations");
         double points = Axes.Aggregate((double)Designs.Length * seeds, (count, axis) => count * axis.Values.Count);
         ScenarioRules.Require(points <= MostPoints, "grid", $"makes {points} points, over the limit of {MostPoints}");
@@ -217,7 +231,8 @@ public sealed class Sweep
         string code = _options.Rivals.Contains(design)
             ? $" {design}{Product.BuildOf(design.Placement)}{Product.BuildOf(design.Precoder)}"
             : "";
-        FormattableString all = $"{cell.Fingerprint} {design.Name} {seed} {Drops} {effort} {iterations} {model}{code}";
+        FormattableString all =
+            $"{cell.Fingerprint} {design.Name} {seed} {Drops} {effort} {iterations} {model}{code}{design.PerDrop?.Fingerprint}";
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(FormattableString.Invariant(all))))[
             ..KeyDigits
         ];

@@ -46,7 +46,7 @@ internal static class SweepCautions
         {
             Design a = first.Point.Design;
             Design b = second.Point.Design;
-            bool sameAntennas = a.Placement == b.Placement && a.AtEdge == b.AtEdge;
+            bool sameAntennas = a.Placement == b.Placement && a.AtEdge == b.AtEdge && a.PerDrop == b.PerDrop;
             return first.Precoder != second.Precoder && !sameAntennas && !(a.StatesPrecoder && b.StatesPrecoder);
         }
 

@@ -109,7 +109,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
     private static double Weight(SweepPoint point) =>
         point.Design switch
         {
-            { UsesEffort: true } => 50,
+            { UsesEffort: true } or { PerDrop.Method: not PerDropMethod.Aimed } => 50,
             { Optimises: true } => 5,
             _ => 1,
         };
@@ -139,7 +139,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
             Start = point.Cell.Layout,
             Polish = new() { Iterations = sweep.Iterations },
         };
-        double placing = 1 - 1 / Weight(point);
+        double placing = point.Design.PerDrop is null ? 1 - 1 / Weight(point) : 0;
         try
         {
             watch.Reached(0);
@@ -155,7 +155,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
                 ("precoder", deployed.Precoder.Name),
                 .. rates.Figures(),
                 ("interval95", rates.Interval95),
-                ("layout", deployed.Placement.Layout.ToJson()),
+                ("layout", point.Design.PerDrop is null ? deployed.Placement.Layout.ToJson() : null),
                 ("passmlVersion", Product.Version),
             ]);
         }

@@ -13,7 +13,7 @@ public class ArchitectureTests
 
     [Theory]
     [InlineData("PassML.Core", "", "PassML.Benchmarks PassML.Inference PassML.Studies passml-train")]
-    [InlineData("PassML.Inference", "PassML.Core", "passml-train")]
+    [InlineData("PassML.Inference", "PassML.Core", "PassML.Studies passml-train")]
     [InlineData("PassML.Studies", "PassML.Core PassML.Inference", "passml-train")]
     [InlineData("PassML.Terminal", "PassML.Core PassML.Inference PassML.Studies", "")]
     [InlineData("passml", "PassML.Core PassML.Inference PassML.Studies PassML.Terminal", "")]

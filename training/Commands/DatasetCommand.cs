@@ -35,6 +35,7 @@ internal static class DatasetCommand
                 Layouts,
                 Options.Layout,
                 Options.Snap,
+                .. Following.All,
                 Options.Axes,
                 .. Options.UserFormat,
                 .. Sharding.All,
@@ -45,7 +46,7 @@ internal static class DatasetCommand
 
     private static void Run(Call call)
     {
-        call.RequireAtMostOne(Layouts, Options.Layout);
+        call.RequireAtMostOne(Layouts, Options.Layout, Following.Method);
         Scenario scenario = call.LoadScenario();
         string path = call.Get(Options.OutFile);
         long drops = CountDrops(call, scenario);
@@ -56,8 +57,18 @@ internal static class DatasetCommand
         }
 
         LayoutKind kind = call.Get(Layouts) is { } name ? Names.Parse<LayoutKind>(name) : LayoutKind.Even;
-        Layout? layout = kind == LayoutKind.Even ? call.LoadLayout(scenario) ?? Layout.Even(scenario) : null;
-        Dataset dataset = new(scenario, drops, call.Seed, layout, kind) { Recorded = call.Get(Recorded) };
+        (MovingLayouts? moving, Layout stated) = call.LoadAntennas(scenario);
+        call.Refuse(
+            moving is LayoutsFile && !call.Get(Recorded),
+            $"has a layout for each of other drops than are drawn here; use {Following.Method.Name}, or --recorded on their trace",
+            Options.Layout
+        );
+        Layout? layout = kind == LayoutKind.Even && moving is null ? stated : null;
+        Dataset dataset = new(scenario, drops, call.Seed, layout, kind)
+        {
+            Recorded = call.Get(Recorded),
+            Moving = moving,
+        };
         call.Protect(dataset.Outputs(Dataset.PartPath(path, shard)), scenario, call.Get(Options.Scenario));
         if (call.Submitted(Path.ChangeExtension(path, ".slurm"), drops))
         {

@@ -37,11 +37,18 @@ internal static class ExportCommand
         "Export the pretrained model for imperfect CSI."
     );
 
+    private static readonly Option<string?> Network = Options.Choice(
+        "--network",
+        "Which pretrained network to export. The default is kdl.",
+        [.. NetworkKind.All.Select(kind => kind.Name)]
+    );
+
     public static Verb Verb =>
         new(
             "export",
             "Write a network as ONNX: its forward graph and exported gradient, or one standalone file.",
             Run,
+            Network,
             From,
             Options.Model,
             Out,
@@ -67,10 +74,18 @@ internal static class ExportCommand
                 : call.Get(From);
         call.Protect(standalone ? [path] : [path, KdlModel.GradientPath(path)], null, checkpoint);
 
+        Checkpoint? saved = checkpoint is null ? null : Checkpoint.Load(checkpoint);
+        string network = saved?.Settings.Kind.Name ?? call.Get(Network) ?? NetworkKind.Kdl.Name;
+        call.Refuse(network != call.Get(Network), $"the checkpoint is of the {network} network", Network);
+        if (network == NetworkKind.Placer.Name)
+        {
+            call.Refuse(true, "is for the kdl network", Standalone, Options.Model, CsiAware);
+            call.Report((saved?.TrainedPlacer ?? TrainedPlacer.From(PlacerModel.Pretrained)).Save(path));
+            return;
+        }
+
         KdlModel pretrained = call.Get(CsiAware) ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained;
-        TrainedKdl trained = checkpoint is null
-            ? TrainedKdl.From(call.LoadModel() ?? pretrained)
-            : Checkpoint.Load(checkpoint).Trained;
+        TrainedKdl trained = saved?.Trained ?? TrainedKdl.From(call.LoadModel() ?? pretrained);
         call.Report(
             standalone ? trained.SaveStandalone(path, call.Get(Users), call.Get(Waveguides)) : trained.Save(path)
         );

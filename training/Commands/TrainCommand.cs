@@ -13,6 +13,11 @@ internal static class TrainCommand
     public static Option<bool> Resume { get; } =
         Options.Flag("--resume", $"Continue from the folder's {Checkpoint.FileName}, with its settings.");
 
+    private static readonly Option<string?> Network = Options.Choice(
+        "--network",
+        "What to train: kdl (the default) or the placer, whose own defaults are in the manual.",
+        [.. NetworkKind.All.Select(kind => kind.Name)]
+    );
     private static readonly Argument<string?> Room = new("SCENARIO")
     {
         Arity = ArgumentArity.ZeroOrOne,
@@ -67,9 +72,10 @@ internal static class TrainCommand
     public static Verb Verb =>
         new(
             "train",
-            "Train the KDL Transformer, and export it as DIR/kdl.onnx.",
+            "Train a Transformer, and export it as DIR/kdl.onnx or DIR/placer.onnx.",
             Run,
             Room,
+            Network,
             Options.OutFolder,
             Data,
             Options.Axes,
@@ -90,9 +96,12 @@ internal static class TrainCommand
     public static TrainingSettings Settings(Call call, Scenario? scenario)
     {
         string path = Path.Combine(call.Get(Options.OutFolder), Checkpoint.FileName);
-        TrainingSettings saved = call.Get(Resume) && File.Exists(path) ? Checkpoint.Load(path).Settings : Usual;
+        NetworkKind? stated = NetworkKind.All.FirstOrDefault(kind => kind.Name == call.Get(Network));
+        TrainingSettings saved =
+            call.Get(Resume) && File.Exists(path) ? Checkpoint.Load(path).Settings : stated?.Defaults ?? Usual;
         TrainingSettings settings = saved with
         {
+            Kind = stated ?? saved.Kind,
             Steps = call.Stated(Steps) ?? saved.Steps,
             Batch = call.Stated(Batch) ?? saved.Batch,
             LearningRate = call.Stated(Rate) ?? saved.LearningRate,
@@ -111,10 +120,10 @@ internal static class TrainCommand
         Scenario? scenario = call.Get(Room) is { } path ? Scenario.Load(path) : null;
         string folder = call.Get(Options.OutFolder);
         string[] data = call.Get(Data) ?? [];
-        call.Protect(TrainingRun.Outputs(folder), scenario, [call.Get(Room), .. data]);
         call.Axes().RequireAllFor("channels");
 
         TrainingSettings settings = Settings(call, scenario);
+        call.Protect(new TrainingRun(folder, settings, scenario, []).Outputs, scenario, [call.Get(Room), .. data]);
         DatasetFile[] files =
         [
             .. data.Select(file => DatasetFile.Load(file, call.Axes().For("channels"), settings.Seed)),

@@ -22,6 +22,9 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
     /// <summary>Whether a trace's drops are taken as they were recorded. Otherwise they are resampled, as for training.</summary>
     public bool Recorded { get; init; }
 
+    /// <summary>A layout for each drop that follows its users, in place of those of <see cref="Kind"/>.</summary>
+    public MovingLayouts? Moving { get; init; }
+
     private UserBatch? Trace => (Scenario.Users.Distribution as TraceUsers)?.Drops;
 
     private TableKind UsersKind => Trace?.Kind ?? TableKind.Users;
@@ -78,6 +81,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
     public OutputFile[] Files(string path, Shard shard, int threads, Watch watch)
     {
         (long first, long count) = shard.Of(Drops);
+        Moving?.RequireDrops(Scenario, Drops);
         ChannelModel model = new(Scenario, threads);
         DatasetLayouts varied = new(Scenario, Kind, Seed);
         DropSource source = new(Scenario, Seed, DropPurpose.Training);
@@ -86,11 +90,17 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
                 ? DropStream.Recorded(Scenario, Trace!, first, count, Seed)
                 : new(count, source.Stream(count, first));
         IEnumerable<ChannelBatch> Channels() =>
-            Layout is null ? varied.Channels(Users().Chunks, threads) : Users().Channels(model, Layout);
+            (Moving ?? (ILayouts?)Layout) is { } layouts
+                ? Users().Channels(model, layouts)
+                : varied.Channels(Users().Chunks, threads);
         IEnumerable<ReadOnlyMemory<double>> Chunks(TableKind kind) =>
             kind.Name switch
             {
                 "users" => Users().Chunks.Select(users => users.Records(kind)),
+                "layouts" when Moving is not null => Moving
+                    .Follow(Scenario, Users())
+                    .Select(chunk => chunk.Layouts)
+                    .Chunks(),
                 "layouts" => varied.Positions(Users().Chunks),
                 "estimates" => Channels().Select(model.Estimate).Chunks(),
                 _ => Channels().Chunks(),
@@ -136,7 +146,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
     /// <summary>Identifies what a shard holds. Stored parts depend on it.</summary>
     private string Contents(Shard shard) =>
         Hash.Of(
-            $"{Scenario.Fingerprint()} {Seed} {shard.Of(Drops)} {Kind} {Layout?.ToJson().ToJsonString()}{(Recorded ? " recorded" : "")}"
+            $"{Scenario.Fingerprint()} {Seed} {shard.Of(Drops)} {Kind} {Layout?.ToJson().ToJsonString()}{(Recorded ? " recorded" : "")}{Moving?.Fingerprint}"
         );
 
     private IEnumerable<ReadOnlyMemory<double>> ReadPart(string path, TableKind kind, long drops)
@@ -209,7 +219,12 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
                 ("seed", Seed),
                 ("firstDrop", first),
                 ("drops", count),
-                ("layouts", Layout is null ? Names.Of(Kind) : "fixed"),
+                (
+                    "layouts",
+                    Moving is not null ? "per-drop"
+                    : Layout is null ? Names.Of(Kind)
+                    : "fixed"
+                ),
                 ("recorded", Recorded ? true : null),
                 ("contents", Contents(shard)),
                 ("passmlVersion", Product.Version)

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Runtime.InteropServices;
 using Google.Protobuf;
 using Onnx;
+using PassML.Studies;
 
 namespace PassML.Training;
 
@@ -39,6 +40,17 @@ internal static class ModelFile
             },
         };
         return model.ToByteArray();
+    }
+
+    /// <summary>Writes the files of a network with this many weights.</summary>
+    public static Summary Write(int weights, params OutputFile[] files)
+    {
+        OutputSet.Write(files);
+        string[] paths = [.. files.Select(file => file.Path)];
+        return new(
+            Json.Object(("files", Json.Texts(paths)), ("weights", weights)),
+            $"Wrote {string.Join(" and ", paths)}."
+        );
     }
 
     /// <summary>Takes the weights back out, given how to make the network from its width, heads and layers.</summary>

@@ -16,10 +16,10 @@ internal sealed record TrainedKdl(Transformer Network, float[] Values, bool CsiA
     public OutputFile[] Files(string path) =>
         [OutputFile.Of(path, Forward()), OutputFile.Of(KdlModel.GradientPath(path), Gradient())];
 
-    public Summary Save(string path) => Write(Files(path));
+    public Summary Save(string path) => ModelFile.Write(Values.Length, Files(path));
 
     public Summary SaveStandalone(string path, int users, int waveguides) =>
-        Write(OutputFile.Of(path, Standalone(users, waveguides)));
+        ModelFile.Write(Values.Length, OutputFile.Of(path, Standalone(users, waveguides)));
 
     public KdlModel ToModel() => new(Forward(), "kdl.onnx", _ => Gradient());
 
@@ -87,14 +87,4 @@ internal sealed record TrainedKdl(Transformer Network, float[] Values, bool CsiA
 
     private byte[] Serialise(OnnxGraph graph, string kind) =>
         ModelFile.Serialise(graph, kind, Network, Values, CsiAware);
-
-    private Summary Write(params OutputFile[] files)
-    {
-        OutputSet.Write(files);
-        string[] paths = [.. files.Select(file => file.Path)];
-        return new(
-            Json.Object(("files", Json.Texts(paths)), ("weights", Values.Length)),
-            $"Wrote {string.Join(" and ", paths)}."
-        );
-    }
 }

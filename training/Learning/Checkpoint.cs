@@ -4,18 +4,16 @@ using System.Text.Json.Nodes;
 namespace PassML.Training;
 
 /// <summary>One line of the training log. Rates are mean sum rates in bit/s/Hz.</summary>
-internal sealed record LogRow(int Step, double Loss, double TrainingRate, double ValidationRate, double SelectRate)
+internal sealed record LogRow(int Step, double Loss, double TrainingRate, double ValidationRate, double BaselineRate)
 {
-    public static readonly string[] Columns =
-    [
-        "step",
-        "loss",
-        "trainingRate",
-        "validationRate",
-        "validationSelectRate",
-    ];
+    public static string[] Columns(NetworkKind kind) =>
+        ["step", "loss", "trainingRate", "validationRate", BaselineKey(kind)];
 
-    public double[] Cells => [Step, Loss, TrainingRate, ValidationRate, SelectRate];
+    /// <summary>"validationSelectRate".</summary>
+    public static string BaselineKey(NetworkKind kind) =>
+        $"validation{char.ToUpperInvariant(kind.Baseline[0])}{kind.Baseline[1..]}Rate";
+
+    public double[] Cells => [Step, Loss, TrainingRate, ValidationRate, BaselineRate];
 }
 
 /// <summary>A training run as stored: its settings, a checksum of its data, the optimiser and the log, in one JSON file.</summary>
@@ -27,19 +25,17 @@ internal sealed record Checkpoint(
 )
 {
     public const string FileName = "checkpoint.json";
-    private const string Format = "passml-checkpoint";
     private const int Version = 1;
 
     public TrainedKdl Trained => new(Settings.Network(), State.Values, Settings.CsiAware);
 
+    public TrainedPlacer TrainedPlacer => new(Settings.Network(), State.Values);
+
     public static Checkpoint Load(string path)
     {
         JsonTree root = JsonTree.Parse(TextFile.ReadAll(path, Limits.ModelBytes), path);
-        if (root["format"]?.Text != Format)
-        {
-            throw root.Error("is not a PassML checkpoint");
-        }
-
+        NetworkKind kind = NetworkKind.All.FirstOrDefault(kind => kind.CheckpointFormat == root["format"]?.Text)
+            ?? throw root.Error("is not a PassML checkpoint");
         root.RequireVersion(Version);
         JsonTree body = root.Need("run");
         JsonTree json = body.Need("settings");
@@ -51,6 +47,7 @@ internal sealed record Checkpoint(
         TrainingSettings settings = json.Locate(
             new TrainingSettings
             {
+                Kind = kind,
                 Steps = json.Need("steps").Integer,
                 Batch = json.Need("batch").Integer,
                 LearningRate = json.Need("learningRate").Number,
@@ -66,8 +63,8 @@ internal sealed record Checkpoint(
             MemoryMarshal.Cast<byte, float>(Convert.FromBase64String(body.Need(key).Text).AsSpan()).ToArray();
         LogRow[] log = body.Need("log")
             .List(row =>
-                row.Numbers is [var step, var loss, var training, var validation, var select]
-                    ? new LogRow((int)step, loss, training, validation, select)
+                row.Numbers is [var step, var loss, var training, var validation, var baseline]
+                    ? new LogRow((int)step, loss, training, validation, baseline)
                     : throw row.Error("must have five numbers")
             );
         return new(
@@ -106,7 +103,7 @@ internal sealed record Checkpoint(
         return Json.File(
             path,
             Json.Object(
-                ("format", Format),
+                ("format", Settings.Kind.CheckpointFormat),
                 ("version", Version),
                 ("checksum", Checksum(JsonTree.Parse(body.ToJsonString(), null))),
                 ("run", body)

@@ -3,7 +3,7 @@ using PassML.Studies;
 
 namespace PassML.Training;
 
-/// <summary>Trains the KDL network into a folder: a checkpoint and a log as it goes, and the ONNX files at the end.</summary>
+/// <summary>Trains a network into a folder: a checkpoint and a log as it goes, and the ONNX files at the end.</summary>
 /// <param name="folder">Where the files go.</param>
 /// <param name="settings">The run.</param>
 /// <param name="scenario">The room to favour, if any.</param>
@@ -15,23 +15,22 @@ internal sealed class TrainingRun(
     IReadOnlyList<DatasetFile> files
 )
 {
-    private const int ValidationBatches = 40;
-    private static readonly string[] FileNames = ["kdl.onnx", "kdl.grad.onnx", "training.csv", Checkpoint.FileName];
+    public string ModelPath => Path.Combine(folder, $"{settings.Kind.Name}.onnx");
 
-    public string ModelPath => Outputs(folder)[0];
+    public string[] Outputs => [.. settings.Kind.Paths(ModelPath), LogPath, CheckpointPath];
 
     /// <summary>Steps between lines of the log: ten lines for a short run, then one for each 250 steps, up to 200 lines.</summary>
     private int LogInterval => Math.Clamp(settings.Steps / 10, 1, Math.Max(250, settings.Steps / 200));
 
     private string CheckpointPath => Path.Combine(folder, Checkpoint.FileName);
 
-    public static string[] Outputs(string folder) => [.. FileNames.Select(name => Path.Combine(folder, name))];
+    private string LogPath => Path.Combine(folder, "training.csv");
 
     /// <summary>Trains, and writes the model.</summary>
     public Summary Run(bool resume, Watch watch)
     {
         Checkpoint last = Train(resume, watch);
-        OutputSet.Write(last.Trained.Files(ModelPath));
+        OutputSet.Write(settings.Kind.Export(last, ModelPath));
 
         LogRow row = last.Log[^1];
         JsonObject json = Json.Object(
@@ -39,27 +38,18 @@ internal sealed class TrainingRun(
             ("steps", row.Step),
             ("weights", last.State.Values.Length),
             ("validationRate", row.ValidationRate),
-            ("validationSelectRate", row.SelectRate)
+            (LogRow.BaselineKey(settings.Kind), row.BaselineRate)
         );
         string read = string.Concat(files.Select(file => $"Read {file.Path} as {file.Reading}. "));
         string reached =
-            $"On unseen drops it reaches {row.ValidationRate:F2} bit/s/Hz, {row.ValidationRate / row.SelectRate:P2} of select's rate.";
+            $"On unseen drops it reaches {row.ValidationRate:F2} bit/s/Hz, {row.ValidationRate / row.BaselineRate:P2} of {settings.Kind.Baseline}'s rate.";
         return new(json, $"{read}Wrote {ModelPath} after {row.Step} steps. {reached}");
     }
 
     /// <summary>When it is cancelled it saves a checkpoint, from which <paramref name="resume"/> ends with the same model as an unbroken run.</summary>
     public Checkpoint Train(bool resume, Watch watch)
     {
-        Examples training = new(
-            settings.Check(),
-            scenario,
-            [.. files.Select(file => file.Training)],
-            DropPurpose.Training
-        );
-        Examples unseen = new(settings, scenario, [.. files.Select(file => file.Validation)], DropPurpose.Validation);
-        Example[] validation = [.. Enumerable.Range(0, ValidationBatches).Select(number => unseen.Draw(number))];
-        double selectRate = validation.Average(example => example.MeanSumRate(Precoder.Select));
-        KdlLearner learner = new(settings, training.Draw, validation);
+        (ILearner learner, double baselineRate) = settings.Kind.Prepare(settings.Check(), scenario, files);
         Checkpoint saved = Start(resume, learner.Parameters);
         int firstStep = saved.State.Step;
 
@@ -73,7 +63,7 @@ internal sealed class TrainingRun(
             rates.Add(rate);
             if (trainer.Step % LogInterval == 0 || trainer.Step == settings.Steps)
             {
-                LogRow row = new(trainer.Step, losses.Mean, rates.Mean, trainer.Validate(), selectRate);
+                LogRow row = new(trainer.Step, losses.Mean, rates.Mean, trainer.Validate(), baselineRate);
                 saved = saved with { State = trainer.State, Log = [.. saved.Log, row] };
                 Save(saved);
                 losses = rates = default;
@@ -93,7 +83,7 @@ internal sealed class TrainingRun(
         // A run that was stopped, and is then resumed to just that step, still needs its last line.
         if (saved.Log is not [.., var last] || last.Step != trainer.Step)
         {
-            saved = saved with { Log = [.. saved.Log, new(trainer.Step, 0, 0, trainer.Validate(), selectRate)] };
+            saved = saved with { Log = [.. saved.Log, new(trainer.Step, 0, 0, trainer.Validate(), baselineRate)] };
         }
 
         Save(saved);
@@ -139,10 +129,11 @@ internal sealed class TrainingRun(
 
     private void Save(Checkpoint checkpoint)
     {
-        IEnumerable<object>[] log = [LogRow.Columns, .. checkpoint.Log.Select(row => row.Cells.Cast<object>())];
-        OutputSet.Write(
-            checkpoint.File(CheckpointPath),
-            new(Outputs(folder)[2], stream => CsvTableWriter.WriteRows(stream, log))
-        );
+        IEnumerable<object>[] log =
+        [
+            LogRow.Columns(settings.Kind),
+            .. checkpoint.Log.Select(row => row.Cells.Cast<object>()),
+        ];
+        OutputSet.Write(checkpoint.File(CheckpointPath), new(LogPath, stream => CsvTableWriter.WriteRows(stream, log)));
     }
 }

@@ -15,6 +15,8 @@ internal sealed record TrainingSettings
 
     public static Bound LayersBound { get; } = new(1, 32);
 
+    public NetworkKind Kind { get; init; } = NetworkKind.Kdl;
+
     public int Steps { get; init; } = 8000;
 
     public int Batch { get; init; } = 100;
@@ -35,7 +37,7 @@ internal sealed record TrainingSettings
 
     public long Seed { get; init; } = 1;
 
-    public Transformer Network() => Kdl.Network(Width, Heads, Layers);
+    public Transformer Network() => Kind.Create(Width, Heads, Layers);
 
     public TrainingSettings Check()
     {

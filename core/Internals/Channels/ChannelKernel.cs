@@ -76,6 +76,21 @@ internal sealed unsafe class ChannelKernel
     public void Column(Lane* drops, int n, ReadOnlySpan<double> positions, ComplexLane* h)
     {
         Place(drops, n, positions);
+        SumPaths(drops, n, h);
+    }
+
+    /// <summary>The same, where each lane has positions of its own, [antenna].</summary>
+    [MethodImpl(Hot)]
+    public void Column(Lane* drops, int n, Lane* positions, ComplexLane* h)
+    {
+        new Span<Lane>(positions, Antennas).CopyTo(_x.Span);
+        ApplyEffects(drops, n);
+        SumPaths(drops, n, h);
+    }
+
+    [MethodImpl(Hot)]
+    private void SumPaths(Lane* drops, int n, ComplexLane* h)
+    {
         Lane* x = _x;
         Lane cyclesPerMetre = All(_cyclesPerMetre);
         Lane index = All(_index);
@@ -171,6 +186,16 @@ internal sealed unsafe class ChannelKernel
         for (int l = 0; l < positions.Length; l++)
         {
             _x.Pointer[l] = All(positions[l]);
+        }
+
+        ApplyEffects(drops, n);
+    }
+
+    [MethodImpl(Inline)]
+    private void ApplyEffects(Lane* drops, int n)
+    {
+        for (int l = 0; l < Antennas; l++)
+        {
             _gain.Pointer[l] = All(_amplitude);
         }
 

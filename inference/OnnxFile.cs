@@ -18,6 +18,7 @@ internal sealed class OnnxFile
     public const string Forward = "kdl";
     public const string Gradient = "kdl-gradient";
     public const string Standalone = "kdl-standalone";
+    public const string Placer = "placer";
     private readonly ConcurrentBag<InferenceSession> _idle = [];
 
     public OnnxFile(byte[] bytes, string name, string kind)

@@ -1,0 +1,19 @@
+namespace PassML.Core;
+
+/// <summary>A layout for each drop, from a file or from a method that places the antennas anew.</summary>
+public abstract record MovingLayouts : ILayouts
+{
+    private protected MovingLayouts() { }
+
+    /// <summary>Text that differs whenever the layouts could.</summary>
+    internal abstract string Fingerprint { get; }
+
+    IEnumerable<ChannelBatch> ILayouts.Channels(ChannelModel model, DropStream drops) =>
+        Follow(model.Scenario, drops).Select(chunk => model.ComputeEach(chunk.Layouts, chunk.Users));
+
+    /// <exception cref="InputException">They are not for this many drops.</exception>
+    internal virtual void RequireDrops(Scenario scenario, long drops) { }
+
+    /// <summary>The drops in chunks no larger than the first, each with its layouts.</summary>
+    internal abstract IEnumerable<(UserBatch Users, LayoutBatch Layouts)> Follow(Scenario scenario, DropStream drops);
+}

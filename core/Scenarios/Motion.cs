@@ -1,0 +1,43 @@
+namespace PassML.Core;
+
+/// <summary>How a room runs over time.</summary>
+/// <param name="Step">Seconds from one drop to the next.</param>
+/// <param name="Period">Seconds from one decision on the antennas to the next.</param>
+/// <param name="MotorSpeed">An antenna's top speed, in m/s.</param>
+public sealed record Motion(double Step, double Period, double MotorSpeed)
+{
+    private const double ShortestStep = 1e-6;
+    private const double LongestPeriod = 1e7;
+
+    /// <summary>A period that is a whole number of steps but for rounding counts as one.</summary>
+    private const double Rounding = 1e-9;
+
+    /// <summary>The standard deviation, along each axis, of the positions that a controller is told, in metres.</summary>
+    public double PositioningError { get; init; }
+
+    /// <summary>The most steps from one decision to the next.</summary>
+    internal int StepsPerPeriod => (int)Math.Ceiling(Period / Step - Rounding);
+
+    /// <summary>Whether this is the first step at or after a whole number of periods.</summary>
+    internal bool DecidesAt(long step) => step == 0 || PeriodsBy(step) > PeriodsBy(step - 1);
+
+    internal void Check()
+    {
+        ScenarioRules.Within(Step, ShortestStep, LongestPeriod, "motion.step");
+        ScenarioRules.Within(Period, ShortestStep, LongestPeriod, "motion.period");
+        ScenarioRules.Require(
+            Period >= Step,
+            "motion.period",
+            $"{Period} s is shorter than the step of {Step} s, and there is at most one decision in a step"
+        );
+        ScenarioRules.Require(
+            Period / Step <= Limits.StepsPerPeriod,
+            "motion.period",
+            $"is over the limit of {Limits.StepsPerPeriod} steps"
+        );
+        ScenarioRules.Within(MotorSpeed, 1e-6, Limits.Metres, "motion.motorSpeed");
+        Bounds.Spread.Check(PositioningError, "motion.positioningError");
+    }
+
+    private long PeriodsBy(long step) => (long)(step * Step / Period + Rounding);
+}

@@ -1,0 +1,256 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using static PassML.Core.Internals.Simd;
+
+namespace PassML.Inference;
+
+/// <summary>
+/// Places the antennas for users whose positions are known exactly. From the aimed rule, each antenna in turn is lifted,
+/// the objective's slope picks eight places from a table of the whole waveguide, and the objective itself picks among
+/// those. So a move costs a few evaluations, where element-wise search takes one for every point of its grid.
+/// </summary>
+internal sealed unsafe class ExactSearch : IDropPlacer
+{
+    /// <summary>Places in a waveguide's table. Twice as many gain under a thousandth.</summary>
+    private const int Places = 8192;
+
+    private const int MostSweeps = 8;
+
+    /// <summary>A sweep that gains less than this share of the objective is the last.</summary>
+    private const double Settled = 2e-5;
+
+    /// <summary>Steps of the closing slides, in wavelengths. Each tries four to either side.</summary>
+    private static readonly double[] SlideSteps = [1 / 48.0, 1 / 200.0];
+
+    private static readonly Lane SlideOffsets = Vector512.Create(-4.0, -3, -2, -1, 1, 2, 3, 4);
+
+    private readonly Scenario _room;
+    private readonly Track[] _tracks;
+    private readonly int _starts;
+    private readonly ChannelKernel _antenna;
+    private readonly RateKernel _rate;
+    private readonly DropBlocks _drop;
+    private readonly PathTable[] _tables;
+    private readonly Buffer<ComplexLane> _h;
+    private readonly Buffer<ComplexLane> _trial; // the paths from the places being tried, in their waveguide's column
+    private readonly Buffer<ComplexLane> _slope;
+    private readonly Complex[] _paths; // [waveguide, antenna, user]
+    private readonly Complex[] _rest; // a column of H without the lifted antenna
+    private double[] _layout = [];
+    private double _value;
+
+    /// <param name="room">The scenario, for those who are present. What is random about its channel is left out.</param>
+    /// <param name="effort">The number of assignments to start from, rounded up.</param>
+    public ExactSearch(Scenario room, double effort)
+    {
+        Waveguides single = room.Waveguides with { Antennas = 1, PositionError = 0 };
+        _room = room;
+        _tracks = Track.All(room);
+        _starts = (int)Math.Ceiling(effort);
+        _antenna = new(room with { Waveguides = single, RicianFactorDb = null }, room.Link.Gain / Math.Sqrt(Antennas));
+        _rate = RateKernel.For(new(Users, Waveguides, room.Link));
+        _drop = new(_antenna, 1);
+        _tables = [.. _tracks.Select(track => new PathTable(track, Users, Places))];
+        _h = new(Users * Waveguides);
+        _trial = new(Users * Waveguides);
+        _slope = new(Users * Waveguides);
+        _paths = new Complex[Waveguides * Antennas * Users];
+        _rest = new Complex[Users];
+    }
+
+    private int Users => _room.Users.Count;
+
+    private int Waveguides => _room.Waveguides.Count;
+
+    private int Antennas => _room.Waveguides.Antennas;
+
+    public double[] Place(Whereabouts[] users, Rng rng)
+    {
+        UserBatch drop = new(1, Users);
+        for (int k = 0; k < Users; k++)
+        {
+            (drop[0][k], drop.Heights[k]) = (users[k].Centre, users[k].Height);
+        }
+
+        _drop.Load(drop, 0);
+        (double[] best, double bestValue) = ([], double.MinValue);
+        foreach (int[] owners in new Assignments(_room, users).Promising(_starts))
+        {
+            Start(users, owners);
+            Climb();
+            if (best is [] || _value > bestValue)
+            {
+                (best, bestValue) = (_layout, _value);
+            }
+        }
+
+        for (int n = 0; n < Waveguides; n++)
+        {
+            Span<double> row = best.AsSpan(n * Antennas, Antennas);
+            row.Sort();
+            _tracks[n].Project(row); // only rounding is left to mend
+        }
+
+        return best;
+    }
+
+    private void Start(Whereabouts[] users, int[] owners)
+    {
+        _layout = AimedRule.Place(_room, _tracks, users, owners);
+        _h.Span.Clear();
+        for (int n = 0; n < Waveguides; n++)
+        {
+            Whereabouts owner = users[owners[n]];
+            _tables[n].Lay(owner.Centre.X, Math.Sqrt(owner.Across(_room, n)));
+            _tables[n].Trace(_antenna, _drop[0], n, _trial);
+            Array.Clear(_rest);
+            for (int antenna = n * Antennas; antenna < (n + 1) * Antennas; antenna++)
+            {
+                Lane x = All(_layout[antenna]);
+                _antenna.Column(_drop[0], n, &x, _trial);
+                KeepPaths(antenna, lane: 0);
+                for (int k = 0; k < Users; k++)
+                {
+                    _rest[k] += _paths[antenna * Users + k];
+                }
+            }
+
+            SetColumn(n, antenna: n * Antennas, share: 0);
+            foreach (double x in _layout.AsSpan(n * Antennas, Antennas))
+            {
+                _tables[n].Occupy(x);
+            }
+        }
+
+        _value = _rate.Value(_h).ToScalar();
+    }
+
+    private void Climb()
+    {
+        for (int sweep = 0; sweep < MostSweeps; sweep++)
+        {
+            double before = _value;
+            for (int antenna = 0; antenna < _layout.Length; antenna++)
+            {
+                Jump(antenna);
+            }
+
+            if (_value - before <= Settled * _value)
+            {
+                break;
+            }
+        }
+
+        foreach (double step in _tracks[0].IsDiscrete ? [] : SlideSteps)
+        {
+            for (int antenna = 0; antenna < _layout.Length; antenna++)
+            {
+                Slide(antenna, step * _room.Wavelength);
+            }
+        }
+    }
+
+    /// <summary>Moves an antenna to anywhere on its waveguide.</summary>
+    [MethodImpl(Hot)]
+    private void Jump(int antenna)
+    {
+        int n = antenna / Antennas;
+        Lift(antenna);
+
+        // With all of the antenna left in, the slope would favour its own place. With none, a lone antenna would have no slope.
+        SetColumn(n, antenna, share: 1.0 / Antennas);
+        _rate.Value(_h);
+        _rate.Gradient(_h, _slope);
+        SetDown(antenna, _tables[n].Steepest(_slope.Pointer + n, Waveguides, _layout[antenna]));
+    }
+
+    /// <summary>Moves an antenna by less than the table's pitch.</summary>
+    [MethodImpl(Hot)]
+    private void Slide(int antenna, double step)
+    {
+        int n = antenna / Antennas;
+        Track track = _tracks[n];
+        double x = _layout[antenna];
+        (double earliest, double latest) = (0, track.Length);
+        for (int other = n * Antennas; other < (n + 1) * Antennas; other++)
+        {
+            earliest = _layout[other] < x ? Math.Max(earliest, _layout[other] + track.Step) : earliest;
+            latest = _layout[other] > x ? Math.Min(latest, _layout[other] - track.Step) : latest;
+        }
+
+        Span<double> places = stackalloc double[Width];
+        for (int lane = 0; lane < Width; lane++)
+        {
+            double place = x + step * SlideOffsets[lane];
+            places[lane] = place >= earliest && place <= latest && track.Nearest(place) == place ? place : x;
+        }
+
+        Lift(antenna);
+        SetDown(antenna, Vector512.Create<double>(places));
+    }
+
+    [MethodImpl(Hot)]
+    private void Lift(int antenna)
+    {
+        int n = antenna / Antennas;
+        _tables[n].Vacate(_layout[antenna]);
+        for (int k = 0; k < Users; k++)
+        {
+            _rest[k] = Entry(_h, k, n, lane: 0) - _paths[antenna * Users + k];
+        }
+    }
+
+    /// <summary>Puts a lifted antenna at the best of eight places, or back where it was.</summary>
+    [MethodImpl(Hot)]
+    private void SetDown(int antenna, Lane places)
+    {
+        int n = antenna / Antennas;
+        _antenna.Column(_drop[0], n, &places, _trial);
+        for (int k = 0; k < Users; k++)
+        {
+            ComplexLane path = _trial.Pointer[k * Waveguides + n];
+            _h.Pointer[k * Waveguides + n] = new(path.Re + All(_rest[k].Real), path.Im + All(_rest[k].Imaginary));
+        }
+
+        Lane values = _rate.Value(_h);
+        for (int lane = 0; lane < Width; lane++)
+        {
+            if (values[lane] > _value)
+            {
+                (_value, _layout[antenna]) = (values[lane], places[lane]);
+                KeepPaths(antenna, lane);
+            }
+        }
+
+        SetColumn(n, antenna, share: 1);
+        _tables[n].Occupy(_layout[antenna]);
+    }
+
+    [MethodImpl(Inline)]
+    private void KeepPaths(int antenna, int lane)
+    {
+        for (int k = 0; k < Users; k++)
+        {
+            _paths[antenna * Users + k] = Entry(_trial, k, antenna / Antennas, lane);
+        }
+    }
+
+    /// <summary>Column n becomes the rest and a share of the antenna's paths, on every lane.</summary>
+    [MethodImpl(Hot)]
+    private void SetColumn(int n, int antenna, double share)
+    {
+        for (int k = 0; k < Users; k++)
+        {
+            Complex entry = _rest[k] + share * _paths[antenna * Users + k];
+            _h.Pointer[k * Waveguides + n] = new(All(entry.Real), All(entry.Imaginary));
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private Complex Entry(ComplexLane* matrix, int k, int n, int lane)
+    {
+        double* entry = (double*)(matrix + k * Waveguides + n);
+        return new(entry[lane], entry[Width + lane]);
+    }
+}

@@ -1,0 +1,120 @@
+namespace PassML.Inference;
+
+/// <summary>The ways to place the antennas for one drop.</summary>
+public enum PerDropMethod
+{
+    /// <summary>The strongest. It honours every constraint, effect and objective.</summary>
+    Search,
+
+    /// <summary>One pass of a <see cref="PlacerModel"/>.</summary>
+    Learned,
+
+    /// <summary>The closed-form rule: a group above each user, in phase there.</summary>
+    Aimed,
+}
+
+/// <summary>Places the antennas anew for each drop.</summary>
+/// <param name="Method">How.</param>
+public sealed record PerDropPlacement(PerDropMethod Method = PerDropMethod.Search) : MovingLayouts
+{
+    /// <summary>How well positions are known: the standard deviation along each axis, in metres. The expected objective is maximised.</summary>
+    public double Spread { get; init; }
+
+    /// <summary>The network, or null for the pretrained one.</summary>
+    public PlacerModel? Model { get; init; }
+
+    /// <summary>The search's work, relative to the default.</summary>
+    public double Effort { get; init; } = 1;
+
+    /// <summary>Picks the samples that layouts are judged on.</summary>
+    public long Seed { get; init; } = 1;
+
+    /// <summary>0 for every core. The result is the same for any number.</summary>
+    public int Threads { get; init; }
+
+    internal override string Fingerprint =>
+        FormattableString.Invariant($"{Method} {Spread} {Effort} {Seed} {Model?.Checksum}");
+
+    /// <summary>A feasible layout for each drop, for users who are within <see cref="Spread"/> of these places. With nobody it is even.</summary>
+    /// <exception cref="InputException">A setting is impossible, or the users are not the scenario's.</exception>
+    public LayoutBatch Place(Scenario scenario, UserBatch users, Watch watch = default) =>
+        Prepare(scenario).Place(users, watch);
+
+    /// <summary>The drops are where users truly are, so the placer is told places that are off by the spread.</summary>
+    internal override IEnumerable<(UserBatch Users, LayoutBatch Layouts)> Follow(Scenario scenario, DropStream drops)
+    {
+        Session session = Prepare(scenario);
+        return from users in drops.Pieces(session.DropsAtOnce)
+            let told = Blur.Of(users, Spread, RandomStream.Positioning, scenario.Area)
+            select (users, session.Place(told, default));
+    }
+
+    /// <summary>Whether exact positions decide the channel, so that the search needs no samples and is quick.</summary>
+    internal static bool HasExactSearch(Scenario scenario) =>
+        scenario.Waveguides.PositionError == 0 && scenario.RicianFactorDb is null;
+
+    internal Session Prepare(Scenario scenario)
+    {
+        Bounds.Spread.Check(Spread, "spread");
+        Bounds.Effort.Check(Effort, "effort");
+        scenario.Validate();
+        if (Method == PerDropMethod.Learned)
+        {
+            PlacerModel.WarnOfLimits(scenario, Spread);
+        }
+
+        return new(this, scenario);
+    }
+
+    /// <summary>The threads' placers for one scenario, kept from chunk to chunk.</summary>
+    internal sealed class Session(PerDropPlacement settings, Scenario scenario)
+    {
+        private readonly Workers<Dictionary<int, IDropPlacer>> _placers = new(settings.Threads, () => []);
+        private readonly Layout _even = Layout.Even(scenario);
+
+        /// <summary>About a second's work or less, so that a stream can be stopped between chunks.</summary>
+        public int DropsAtOnce =>
+            Workers.Count(settings.Threads)
+            * settings.Method switch
+            {
+                PerDropMethod.Aimed => 1024,
+                PerDropMethod.Search when !IsExact => 1,
+                _ => 32,
+            };
+
+        private bool IsExact => settings.Spread == 0 && HasExactSearch(scenario);
+
+        public LayoutBatch Place(UserBatch users, Watch watch)
+        {
+            users.RequireFits(scenario);
+            LayoutBatch layouts = new(users.Drops, _even.Waveguides, _even.Antennas) { Origin = users.Origin };
+            ulong key = Rng.Key(settings.Seed, DropPurpose.Search, RandomStream.PerDropPlacement);
+            int done = 0;
+            _placers.For(users.Drops, (placers, drop) =>
+            {
+                Whereabouts[] present = Whereabouts.Of(scenario, users, drop, settings.Spread);
+                ReadOnlySpan<double> layout = _even.Positions;
+                if (present.Length > 0)
+                {
+                    IDropPlacer placer = placers.GetValueOrDefault(present.Length)
+                        ?? Create(scenario.WithPresent(present.Length));
+                    placers[present.Length] = placer;
+                    layout = placer.Place(present, new(key, users.Origin.First + drop));
+                }
+
+                layout.CopyTo(layouts[drop]);
+                watch.Reached((double)Interlocked.Increment(ref done) / users.Drops);
+            });
+            return layouts;
+        }
+
+        private IDropPlacer Create(Scenario room) =>
+            settings.Method switch
+            {
+                PerDropMethod.Aimed => new AimedRule(room),
+                PerDropMethod.Learned => new LearnedPlacer(room, settings.Model ?? PlacerModel.Pretrained),
+                _ when IsExact => new ExactSearch(room, settings.Effort),
+                _ => new SpreadSearch(room, settings.Model ?? PlacerModel.Pretrained, settings.Effort),
+            };
+    }
+}

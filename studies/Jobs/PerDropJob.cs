@@ -1,0 +1,143 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+
+namespace PassML.Studies;
+
+/// <summary>Places the antennas for each drop, and writes and measures the layouts as they come, in bounded memory.</summary>
+/// <param name="Scenario">The room.</param>
+/// <param name="Placement">How to place them.</param>
+/// <param name="Drops">The users or, with a spread, where they are thought to be.</param>
+/// <param name="Path">The layouts table to write. A .npz or .mat file also gets the users.</param>
+public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, DropChoice Drops, string Path)
+{
+    /// <summary>How many drops are drawn from a distribution, unless a number is stated.</summary>
+    public const long UsualDrops = 200;
+
+    /// <summary>With a spread, each layout is measured on this many unseen samples of its users.</summary>
+    private const int SpreadSamples = 256;
+
+    /// <summary>Does the job.</summary>
+    public Summary Run(Watch watch)
+    {
+        bool holdsUsers = TableWriter.HoldsMany(Path);
+        DropChoice choice = Drops.OrDrawn(Scenario, UsualDrops);
+        return choice.Use(Scenario, (drops, reading) =>
+            holdsUsers
+                ? choice.Use(Scenario, (again, _) => Write(drops, [again.ToTable()], reading, watch))
+                : Write(drops, [], reading, watch)
+        );
+    }
+
+    private Summary Write(DropStream drops, Table[] others, string? reading, Watch watch)
+    {
+        PerDropPlacement.Session session = Placement.Prepare(Scenario);
+        using Meter meter = new(Scenario, Placement);
+        Stopwatch placing = new();
+        IEnumerable<LayoutBatch> Layouts()
+        {
+            foreach (UserBatch users in drops.Pieces(session.DropsAtOnce))
+            {
+                if (placing.ElapsedTicks == 0)
+                {
+                    session.Place(users.Part(0, 1), watch with { Progress = null }); // start-up stays out of the time
+                }
+
+                placing.Start();
+                LayoutBatch layouts = session.Place(users, watch with { Progress = null });
+                placing.Stop();
+                meter.Add(users, layouts);
+                yield return layouts;
+            }
+        }
+
+        int[] shape = [Scenario.Waveguides.Count, Scenario.Waveguides.Antennas];
+        Table table = new(TableKind.Layouts, drops.Count, shape, Layouts().Watched(drops.Count, watch).Chunks());
+        TableWriter.Prepare(Path, [table, .. others]).Save();
+        return Summarise(meter, drops.Count, placing.Elapsed.TotalSeconds, reading);
+    }
+
+    private Summary Summarise(Meter meter, long drops, double seconds, string? reading)
+    {
+        // Samples of one drop share its layout, so the uncertainty is that of the drops' means.
+        JsonObject json = Json.Object([
+            ("method", Names.Of(Placement.Method)),
+            ("precoder", meter.Precoder.Name),
+            .. meter.Result.Figures(),
+            ("spread", Placement.Spread),
+            ("placeSeconds", seconds),
+            ("file", Path),
+        ]);
+        json["drops"] = drops;
+        json["standardError"] = meter.SumRate.StandardError;
+        json["objectiveStandardError"] = meter.Objective.StandardError;
+
+        string expected =
+            Placement.Spread > 0 ? $", for users spread by {Placement.Spread} m around those places," : "";
+        string wrote =
+            $"Wrote a layout for each of {Names.Counted(drops, "drop")} to {Path}, in {1000 * seconds / drops:G3} ms each.";
+        string rate =
+            $"With {meter.Precoder} the mean {Scenario.Link.ObjectiveName}{expected} is {meter.Objective.Text("F2")} bit/s/Hz.";
+        return new(json, $"{wrote} {rate} {reading}".TrimEnd());
+    }
+
+    /// <summary>Measures layouts on their users or, with a spread, on samples around them.</summary>
+    private sealed class Meter : IDisposable
+    {
+        private readonly Scenario _scenario;
+        private readonly double _spread;
+        private readonly ChannelModel _model;
+        private readonly PrecodingRun _run;
+        private RunningMean _sumRate;
+        private RunningMean _objective;
+
+        public Meter(Scenario scenario, PerDropPlacement placement)
+        {
+            (_scenario, _spread) = (scenario, placement.Spread);
+            Precoder = Precoder.For(scenario.Link);
+            _model = new(scenario, placement.Threads);
+            Scorer scorer = new(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link, placement.Threads);
+            _run = new(Precoder, scorer, placement.Threads);
+        }
+
+        public Precoder Precoder { get; }
+
+        public Evaluation Result => _run.Scorer.Result;
+
+        public RunningMean SumRate => _spread > 0 ? _sumRate : Result.SumRate;
+
+        public RunningMean Objective => _spread > 0 ? _objective : Result.Objective;
+
+        public void Add(UserBatch users, LayoutBatch layouts)
+        {
+            if (_spread == 0)
+            {
+                Serve(_model.ComputeEach(layouts, users));
+                return;
+            }
+
+            foreach (int drop in Enumerable.Range(0, users.Drops).Where(drop => users.CountPresent(drop) > 0))
+            {
+                DropOrigin origin = new(users.Origin.Key, (users.Origin.First + drop) * SpreadSamples);
+                UserBatch copies = new(SpreadSamples, users.Users) { Origin = origin };
+                for (int sample = 0; sample < SpreadSamples; sample++)
+                {
+                    users.CopyUsers(drop * users.Users, users.Users, copies, sample * users.Users);
+                }
+
+                Serve(
+                    _model.Compute(
+                        layouts.LayoutOf(drop),
+                        Blur.Of(copies, _spread, RandomStream.Whereabouts, _scenario.Area)
+                    )
+                );
+                double[][] rates = [.. _run.Scorer.Rates.ToArray().Chunk(users.Users)];
+                _sumRate.Add(rates.Average(sample => SumRateRule.Instance.Score(sample, null)));
+                _objective.Add(rates.Average(sample => _scenario.Link.Score(sample)));
+            }
+        }
+
+        public void Dispose() => _run.Dispose();
+
+        private void Serve(ChannelBatch channels) => _run.Add(channels, _model.Estimate(channels), null);
+    }
+}

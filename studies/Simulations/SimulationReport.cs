@@ -1,0 +1,110 @@
+using ScottPlot;
+using ScottPlot.TickGenerators;
+
+namespace PassML.Studies;
+
+/// <summary>The figures of a simulation, and what goes into the slots of simulation.html.</summary>
+internal sealed class SimulationReport(
+    Simulation simulation,
+    Recording recording,
+    Yardsticks yardsticks,
+    Film film,
+    string lead
+)
+{
+    // In pixels.
+    private const int Wide = 960;
+    private const int ChartHeight = 380;
+
+    private readonly Scenario _scenario = simulation.Scenario;
+
+    public static IEnumerable<string> FileNames =>
+        ["report.html", .. Figure.FileNames("rate"), .. Figure.FileNames("hardware")];
+
+    private string Axis => $"{_scenario.Link.ObjectiveName} ({Panel.RateUnit})";
+
+    public IEnumerable<OutputFile> Files()
+    {
+        Motion motion = _scenario.Motion!;
+        Plot byPeriod = Hardware($"With motors of {motion.MotorSpeed} m/s", "period (s)", yardsticks.ByPeriod, other =>
+            other.Period
+        );
+        Plot bySpeed = Hardware($"With a period of {motion.Period} s", "motor speed (m/s)", yardsticks.BySpeed, other =>
+            other.MotorSpeed
+        );
+        Figure[] figures =
+        [
+            Figure.Draw("rate", [OverTime()], 1, Wide, ChartHeight),
+            Figure.Draw("hardware", [byPeriod, bySpeed], 2, Wide / 2, ChartHeight),
+        ];
+
+        Page page = new("simulation.html");
+        page.Text("title", _scenario.Name ?? "Antennas over time");
+        page.Text("room", Report.Describe(_scenario, recording.Result));
+        page.Text("lead", $"{lead} A fixed layout gives {yardsticks.Fixed.ObjectiveText} bit/s/Hz.");
+        page.Warnings("warnings", simulation.Warnings);
+        page.Film("film", film);
+        page.Text("filmSeconds", $"{film.Seconds:0.###}");
+        page.Text("firstSeconds", $"{yardsticks.FirstSteps * motion.Step:0.###}");
+        page.Text("positioning", motion.PositioningError);
+        page.Text("scenario", _scenario.ToJson());
+        page.Text("controller", Names.Of(simulation.Controller));
+        page.Text("precoder", simulation.Serving.Name);
+        page.Text("effort", simulation.Options.Effort);
+        page.Text("seed", simulation.Options.Seed);
+        page.Text("version", Product.Version);
+        Array.ForEach(figures, page.Figure);
+        return
+        [
+            OutputFile.Of(simulation.In("report.html"), page.ToString()),
+            .. figures.SelectMany(figure => figure.Files(simulation.Folder)),
+        ];
+    }
+
+    private Plot OverTime()
+    {
+        Plot plot = Panel.Create("The rate over time", "time (s)", Axis);
+        void Draw(int series, string label, Recording run) =>
+            plot.Curve(
+                series,
+                label,
+                [.. run.Curve.Select(point => point.Step * _scenario.Motion!.Step)],
+                [.. run.Curve.Select(point => point.Objective)]
+            );
+        Draw(1, "fixed layout", yardsticks.Fixed);
+        Draw(0, $"{Names.Of(simulation.Controller)} controller", recording);
+        return plot;
+    }
+
+    /// <summary>On a logarithmic axis, between the two levels that no hardware changes.</summary>
+    private Plot Hardware(string title, string label, HardwarePoint[] points, Func<Motion, double> setting)
+    {
+        Plot plot = Panel.Create(title, label, Axis);
+        double[] settings =
+        [
+            .. points.Select(point => setting(point.Motion)).DefaultIfEmpty(setting(_scenario.Motion!)),
+        ];
+        double[] x = [.. settings.Select(Math.Log10)];
+        double[] ends = [x[0] - 0.1, x[^1] + 0.1];
+        plot.Curve(2, "exact placement at every step", ends, [yardsticks.Exact, yardsticks.Exact]).LinePattern =
+            LinePattern.Dashed;
+        if (points.Length > 0)
+        {
+            plot.Curve(
+                0,
+                "learned controller",
+                x,
+                [.. points.Select(point => point.Objective)],
+                [.. points.Select(point => point.Interval95)]
+            );
+        }
+
+        plot.Curve(1, "fixed layout", ends, [yardsticks.FixedOnFirst, yardsticks.FixedOnFirst]).LinePattern =
+            LinePattern.Dashed;
+        plot.Axes.Bottom.TickGenerator = new NumericManual(
+            x,
+            [.. settings.Select(value => FormattableString.Invariant($"{value:G3}"))]
+        );
+        return plot;
+    }
+}
