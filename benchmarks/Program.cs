@@ -25,12 +25,15 @@ switch (args)
     case ["csi", .. var path]:
         ModelQuality.RunCsi(path is [var aware] ? KdlModel.Load(aware) : null);
         break;
+    case ["placer", .. var path]:
+        PlacerQuality.Run(path is [var placer] ? PlacerModel.Load(placer) : null);
+        break;
     case ["features"]:
         FeatureGains.Run();
         break;
     default:
         Console.Error.WriteLine(
-            "Usage: speed [BASELINE.json] | latency | scaling | model [FILE] | csi [FILE] | features"
+            "Usage: speed [BASELINE.json] | latency | scaling | model [FILE] | csi [FILE] | placer [FILE] | features"
         );
         return 2;
 }

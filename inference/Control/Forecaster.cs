@@ -29,6 +29,9 @@ internal sealed class Forecaster
     /// <summary>Where people come and go, someone who seems to move faster than this, in m/s, is someone else.</summary>
     private const double Sprint = 6;
 
+    /// <summary>The misses of walkers are more peaked than a Gaussian's, so a beam for this share of their spread does best.</summary>
+    private const double CoreShare = 0.8;
+
     /// <summary>The gains α and β, from quick trackers to plain means. The first wins ties, and the last never forgets.</summary>
     private static readonly (double Position, double Velocity)[] Gains =
     [
@@ -94,10 +97,12 @@ internal sealed class Forecaster
     public Forecast[] Ahead()
     {
         int[] present = Present;
+        static Whereabouts Core(Whereabouts user) => user with { Spread = CoreShare * user.Spread };
         return
         [
             .. _horizons.Select(
-                (steps, horizon) => new Forecast(steps * _motion.Step, [.. present.Select(k => Predict(k, horizon))])
+                (steps, horizon) =>
+                    new Forecast(steps * _motion.Step, [.. present.Select(k => Core(Predict(k, horizon)))])
             ),
         ];
     }
@@ -163,7 +168,7 @@ internal sealed class Forecaster
         }
 
         // What is left after the positioning error is itself uncertain, by about noise/√samples.
-        double variance = Math.Max(best.Variance - Noise, Noise / Math.Sqrt(best.Count));
+        double variance = Math.Max(0, best.Variance - Noise) + Noise / Math.Sqrt(best.Count);
         State now = StateAt(_step, k, bestFilter);
         Position centre = new(
             Math.Clamp(now.X + best.Lead * now.StrideX, 0, _room.Area.Length),

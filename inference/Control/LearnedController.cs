@@ -21,6 +21,9 @@ internal sealed class LearnedController : Controller
 
     private const int FewestScores = 20;
 
+    /// <summary>A belief is vague once its spread is this share of that of a user who could be anywhere.</summary>
+    private const double VagueShare = 0.4;
+
     /// <summary>The past is blurred by up to this many wavelengths.</summary>
     private const double BlurWavelengths = 5;
 
@@ -70,7 +73,8 @@ internal sealed class LearnedController : Controller
 
     private void ScoreStep()
     {
-        if (_forecaster.Now() is not [_, ..] users)
+        Whereabouts[] users = [.. _forecaster.Now().Select(Doubted)];
+        if (users is [])
         {
             return;
         }
@@ -97,7 +101,17 @@ internal sealed class LearnedController : Controller
         _fixedScore += weight * (judge.Mean(_fixed.Layout.Positions) - _fixedScore);
     }
 
-    /// <param name="spread">Of the forecast for the end of the period.</param>
+    /// <summary>A vague belief would only confirm the layouts that were made for it, so such a user may have been anywhere.</summary>
+    private Whereabouts Doubted(Whereabouts user)
+    {
+        (double length, double width) = Room.Area;
+        double spreadOfAnywhere = Math.Sqrt((length * length + width * width) / 24);
+        return user.Spread < VagueShare * spreadOfAnywhere
+            ? user
+            : user with { Centre = new(_rng.Uniform(0, length), _rng.Uniform(0, width)), Spread = 0 };
+    }
+
+/// <param name="spread">Of the forecast for the end of the period.</param>
     private void ChooseWhetherToFollow(double spread)
     {
         // With no scores yet, following is worth a try if a beam can cover where a user may be.

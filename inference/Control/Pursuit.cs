@@ -20,7 +20,7 @@ internal sealed class Pursuit(Scenario room, Motion motion, PlacerModel model)
     /// <summary>Moments at which the rate lost on a journey is counted.</summary>
     private const int JourneySamples = 4;
 
-    private const int Proposals = 6;
+    private const int Proposals = 4;
 
     private readonly Dictionary<int, LearnedPlacer> _placers = [];
 

@@ -72,5 +72,38 @@ public class ReleasedFormatTests : InFolder
         Assert.Equal((double)stored["results"][1]["meanSumRate"], (double)current["results"][1]["meanSumRate"], 1e-6);
     }
 
+    [Fact]
+    public void A_version_1_placer_loads_resumes_and_gives_the_layouts_that_it_gave()
+    {
+        string room = Moving("scenario.json");
+        string[] stored = ["evaluate", room, "--users", Moving("layouts.npz"), "--json"];
+        Assert.Equal(
+            Passml([.. stored, "--layout", Moving("layouts.npz")])["meanSumRate"],
+            Passml([.. stored, "--per-drop", "learned", "--placer", Moving("placer.onnx")])["meanSumRate"],
+            0.01
+        );
+        File.Copy(Moving("checkpoint.json"), In("checkpoint.json"));
+        Assert.Equal(12, PassmlTrain("train", "--out", Folder, "--resume", "--steps", "12", "--json")["steps"]);
+    }
+
+    [Fact]
+    public void A_simulation_s_results_still_have_every_key_of_version_1()
+    {
+        JsonObject stored = JsonNode.Parse(File.ReadAllText(Moving("results.json"))).AsObject();
+        JsonNode current = Passml(
+            "simulate",
+            Moving("scenario.json"),
+            "--steps",
+            "10",
+            "--no-report",
+            "--out",
+            Folder,
+            "--json"
+        ).Json;
+        Assert.Empty(stored.Select(member => member.Key).Except(current.AsObject().Select(member => member.Key)));
+    }
+
+    private static string Moving(string name) => Repo($"tests/Data/formats/moving-v1/{name}");
+
     private static string V1(string name) => Repo($"tests/Data/formats/v1/{name}");
 }

@@ -1,0 +1,99 @@
+using System.Diagnostics;
+
+namespace PassML.Benchmarks;
+
+/// <summary>The learned placer beside the aimed rule and the long-term search, on the same hotspots in rooms of several kinds.</summary>
+internal static class PlacerQuality
+{
+    private const int Blocks = 3;
+    private const int TimedBlocks = 200;
+    private const int Samples = 4000;
+    private const double SearchEffort = 0.03;
+
+    public static void Run(PlacerModel? model)
+    {
+        Rooms.Row("room", "N, K, L", "GHz", "spread (m)", "aimed", "learned", "search", "share of search", "× faster");
+        (Scenario Room, double Spread)[] cases =
+        [
+            (Room(new(20, 10), users: 4, waveguides: 4, antennas: 8, 30, height: 2.5), 0.5),
+            (Room(new(8, 5), users: 2, waveguides: 2, antennas: 4, 60, height: 2), 0.3),
+            (Room(new(12, 8), users: 1, waveguides: 3, antennas: 16, 28, height: 3), 1),
+            (Room(new(30, 15), users: 3, waveguides: 5, antennas: 16, 15, height: 4), 0.5),
+            (Room(new(15, 12), users: 3, waveguides: 3, antennas: 32, 100, height: 3), 0.3),
+            (Room(new(40, 20), users: 6, waveguides: 6, antennas: 6, 10, height: 5), 1),
+            (Room(new(25, 20), users: 8, waveguides: 8, antennas: 8, 28, height: 3), 0.3),
+            (Room(new(20, 10), users: 6, waveguides: 3, antennas: 8, 30, height: 2.5), 0.5),
+        ];
+        foreach ((Scenario room, double spread) in cases)
+        {
+            Measure(
+                room,
+                new(PerDropMethod.Learned)
+                {
+                    Model = model,
+                    Spread = spread,
+                    Threads = 1,
+                }
+            );
+        }
+    }
+
+    private static Scenario Room(
+        Area area,
+        int users,
+        int waveguides,
+        int antennas,
+        double frequencyGHz,
+        double height
+    ) =>
+        new()
+        {
+            Area = area,
+            FrequencyGHz = frequencyGHz,
+            Waveguides = new()
+            {
+                Count = waveguides,
+                Antennas = antennas,
+                Height = height,
+            },
+            Users = new() { Count = users },
+        };
+
+    /// <summary>Times are processor time, since the search has every core and the placer one.</summary>
+    private static void Measure(Scenario room, PerDropPlacement placer)
+    {
+        UserBatch centres = new DropSource(room).Draw(TimedBlocks);
+        LayoutBatch aimed = new PerDropPlacement(PerDropMethod.Aimed).Place(room, centres);
+        LayoutBatch learned = placer.Place(room, centres);
+        long start = Stopwatch.GetTimestamp();
+        placer.Place(room, centres);
+        TimeSpan decision = Stopwatch.GetElapsedTime(start) / TimedBlocks;
+
+        double[] rates = new double[3];
+        TimeSpan searching = TimeSpan.Zero;
+        for (int block = 0; block < Blocks; block++)
+        {
+            HotspotUsers users = new(centres[block].ToArray(), placer.Spread);
+            Scenario hotspots = room with { Users = room.Users with { Distribution = users } };
+            TimeSpan before = Environment.CpuUsage.TotalTime;
+            Layout searched = LayoutSearch.Run(hotspots, new() { Effort = SearchEffort }).Layout;
+            searching += Environment.CpuUsage.TotalTime - before;
+            foreach (
+                (int i, Layout layout) in new[] { aimed.LayoutOf(block), learned.LayoutOf(block), searched }.Index()
+            )
+            {
+                rates[i] += Evaluator.Evaluate(hotspots, layout, Precoder.Select, Samples).MeanSumRate / Blocks;
+            }
+        }
+
+        Rooms.Row([
+            $"{room.Area.Length} × {room.Area.Width}",
+            $"{room.Waveguides.Count}, {room.Users.Count}, {room.Waveguides.Antennas}",
+            $"{room.FrequencyGHz}",
+            $"{placer.Spread}",
+            .. rates.Select(rate => $"{rate:F1}"),
+            $"{rates[1] / rates[2]:P1}",
+            $"{searching / Blocks / decision:N0}",
+        ]);
+    }
+}
