@@ -1,13 +1,16 @@
+using MathNet.Numerics.Statistics;
+
 namespace PassML.Inference;
 
 /// <summary>
-/// The best fixed layout that the room and the past suggest. It begins with the search's layout for users anywhere. A
-/// layout that is searched on the older half of the past replaces it only if it clearly wins on the newer half.
+/// The best fixed layout that the room and the past suggest. It begins with the search's layout for users anywhere. Once
+/// the two halves of the past agree, a layout is searched on the older, and is taken if it clearly wins on the newer.
 /// </summary>
 internal sealed class FixedChoice(Scenario room, ControllerOptions options)
 {
-    /// <summary>Of the search's default.</summary>
-    private const double UsualEffort = 0.05;
+    // Of the search's default. Users who may be anywhere are the hardest case, and that search is done once.
+    private const double EffortForAnywhere = 0.2;
+    private const double EffortForPast = 0.05;
 
     /// <summary>Steps that are kept, evenly spread over the past.</summary>
     private const int Capacity = 2048;
@@ -19,7 +22,11 @@ internal sealed class FixedChoice(Scenario room, ControllerOptions options)
     /// <summary>A new layout must gain this share of the objective, to be worth the journey and more than luck.</summary>
     private const double ClearGain = 0.025;
 
+    /// <summary>Halves agree if users' means differ by this share of their variance: about twenty independent places in each.</summary>
+    private const double Agreement = 0.1;
+
     private readonly List<Position[]> _past = [];
+    private Layout? _forAnywhere;
     private long _steps;
     private long _stride = 1;
     private long _nextReview;
@@ -50,22 +57,42 @@ internal sealed class FixedChoice(Scenario room, ControllerOptions options)
     public double Review(double blur)
     {
         Layout before = Layout;
-        if (_nextReview == 0)
-        {
-            // The room's size does not say how many people to expect, so the latest step does.
-            int count = _past[^1].Count(user => !user.IsAbsent());
-            Layout = Search(room.WithPresent(count));
-        }
-
+        // The room's size does not say how many people to expect, so the latest step does.
+        _forAnywhere ??= Search(room.WithPresent(_past[^1].Count(user => !user.IsAbsent())), EffortForAnywhere);
         _nextReview = Math.Max(FirstReview, _steps * Growth);
-        Scenario newer = With(_past[(_past.Count / 2)..], blur);
-        if (_steps >= FirstReview)
+        (List<Position[]> older, List<Position[]> newer) = (_past[..(_past.Count / 2)], _past[(_past.Count / 2)..]);
+        Scenario test = With(newer, blur);
+        Layout = _forAnywhere;
+        if (_steps >= FirstReview && Agree(older, newer, blur))
         {
-            Layout rival = Search(With(_past[..(_past.Count / 2)], blur));
-            Layout = Mean(newer, rival) > Mean(newer, Layout) * (1 + ClearGain) ? rival : Layout;
+            foreach (Layout rival in new[] { before, Search(With(older, blur), EffortForPast) })
+            {
+                Layout = Mean(test, rival) > Mean(test, Layout) * (1 + ClearGain) ? rival : Layout;
+            }
         }
 
-        return Mean(newer, Layout) - Mean(newer, before);
+        return Mean(test, Layout) - Mean(test, before);
+    }
+
+    /// <summary>A short past of people on the move shows only where they were, and a layout that is fitted to it soon fails.</summary>
+    private bool Agree(List<Position[]> older, List<Position[]> newer, double blur)
+    {
+        (double drift, double variance) = (0, 0);
+        for (int k = 0; k < room.Users.Count; k++)
+        {
+            foreach (Func<Position, double> axis in new Func<Position, double>[] { user => user.X, user => user.Y })
+            {
+                double[] Places(List<Position[]> steps) =>
+                    [.. steps.Select(step => axis(step[k])).Where(double.IsFinite)];
+                if (Places(older) is [_, ..] before && Places(newer) is [_, ..] after)
+                {
+                    drift += after.Length * Math.Pow(after.Mean() - before.Mean(), 2);
+                    variance += after.Length * (after.PopulationVariance() + blur * blur / Agreement);
+                }
+            }
+        }
+
+        return drift <= Agreement * variance;
     }
 
     private Scenario With(List<Position[]> steps, double blur) =>
@@ -79,11 +106,11 @@ internal sealed class FixedChoice(Scenario room, ControllerOptions options)
             .Evaluate(scenario, layout, Precoder.For(room.Link), Capacity, options.Seed, options.Threads)
             .MeanObjective;
 
-    private Layout Search(Scenario scenario)
+    private Layout Search(Scenario scenario, double effort)
     {
         SearchOptions search = new()
         {
-            Effort = Math.Max(Bounds.Effort.Low, UsualEffort * options.Effort),
+            Effort = Math.Max(Bounds.Effort.Low, effort * options.Effort),
             Start = Layout,
             Seed = options.Seed,
             Threads = options.Threads,

@@ -108,10 +108,14 @@ internal sealed class LearnedController : Controller
         double spreadOfAnywhere = Math.Sqrt((length * length + width * width) / 24);
         return user.Spread < VagueShare * spreadOfAnywhere
             ? user
-            : user with { Centre = new(_rng.Uniform(0, length), _rng.Uniform(0, width)), Spread = 0 };
+            : user with
+            {
+                Centre = new(_rng.Uniform(0, length), _rng.Uniform(0, width)),
+                Spread = 0,
+            };
     }
 
-/// <param name="spread">Of the forecast for the end of the period.</param>
+    /// <param name="spread">Of the forecast for the end of the period.</param>
     private void ChooseWhetherToFollow(double spread)
     {
         // With no scores yet, following is worth a try if a beam can cover where a user may be.

@@ -19,7 +19,7 @@ public class SimulationTests : InFolder
     /// <summary>The static and the learned controller search with the same small effort.</summary>
     private static LayoutBatch Steer(Scenario room, UserBatch users, ControllerKind kind)
     {
-        ControllerOptions light = new() { Effort = kind == ControllerKind.Static ? 0.005 : 0.1 };
+        ControllerOptions light = new() { Effort = kind == ControllerKind.Static ? 0.005 : 0.025 };
         return new ControlLoop(room, Controller.Create(kind, room, light)).Run(users, default);
     }
 
@@ -65,7 +65,11 @@ public class SimulationTests : InFolder
             Late(room, users, ControllerKind.Learned) > Math.Max(1.15 * held, Late(room, users, ControllerKind.Aimed))
         );
         Assert.InRange(Late(Walking(Usual with { Period = 50 }), users, ControllerKind.Learned) / held, 0.98, 1.05);
-        Assert.InRange(Late(Walking(Usual with { PositioningError = 30 }), users, ControllerKind.Learned) / held, 0.98, 1.05);
+        Assert.InRange(
+            Late(Walking(Usual with { PositioningError = 30 }), users, ControllerKind.Learned) / held,
+            0.98,
+            1.05
+        );
     }
 
     [Fact]
