@@ -17,6 +17,12 @@ internal sealed unsafe class ExactSearch : IDropPlacer
 
     private const int MostSweeps = 8;
 
+    /// <summary>
+    /// The slope is a poor guide where places are few or a single antenna is much of its waveguide. There this many times
+    /// as many places are tried, and on discrete places as many times more starts.
+    /// </summary>
+    private const int Thoroughness = 4;
+
     /// <summary>A sweep that gains less than this share of the objective is the last.</summary>
     private const double Settled = 2e-5;
 
@@ -28,6 +34,7 @@ internal sealed unsafe class ExactSearch : IDropPlacer
     private readonly Scenario _room;
     private readonly Track[] _tracks;
     private readonly int _starts;
+    private readonly int _rounds;
     private readonly ChannelKernel _antenna;
     private readonly RateKernel _rate;
     private readonly DropBlocks _drop;
@@ -41,13 +48,14 @@ internal sealed unsafe class ExactSearch : IDropPlacer
     private double _value;
 
     /// <param name="room">The scenario, for those who are present. What is random about its channel is left out.</param>
-    /// <param name="effort">The number of assignments to start from, rounded up.</param>
+    /// <param name="effort">Scales the number of assignments to start from.</param>
     public ExactSearch(Scenario room, double effort)
     {
         Waveguides single = room.Waveguides with { Antennas = 1, PositionError = 0 };
         _room = room;
         _tracks = Track.All(room);
-        _starts = (int)Math.Ceiling(effort);
+        _starts = (int)Math.Ceiling(effort * (_tracks[0].IsDiscrete ? Thoroughness : 1));
+        _rounds = _tracks[0].IsDiscrete ? Thoroughness : Math.Max(1, Thoroughness / Antennas);
         _antenna = new(room with { Waveguides = single, RicianFactorDb = null }, room.Link.Gain / Math.Sqrt(Antennas));
         _rate = RateKernel.For(new(Users, Waveguides, room.Link));
         _drop = new(_antenna, 1);
@@ -162,7 +170,12 @@ internal sealed unsafe class ExactSearch : IDropPlacer
         SetColumn(n, antenna, share: 1.0 / Antennas);
         _rate.Value(_h);
         _rate.Gradient(_h, _slope);
-        SetDown(antenna, _tables[n].Steepest(_slope.Pointer + n, Waveguides, _layout[antenna]));
+        SetDown(antenna, _tables[n].Steepest(_slope.Pointer + n, Waveguides, _layout[antenna], 0, _rounds));
+        for (int round = 1; round < _rounds; round++)
+        {
+            Lift(antenna);
+            SetDown(antenna, _tables[n].Steepest(_slope.Pointer + n, Waveguides, _layout[antenna], round, _rounds));
+        }
     }
 
     /// <summary>Moves an antenna by less than the table's pitch.</summary>

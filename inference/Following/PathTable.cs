@@ -81,8 +81,10 @@ internal sealed unsafe class PathTable(Track track, int users, int capacity)
     /// <param name="slope">∂rate/∂H for the first user, in the first lane.</param>
     /// <param name="stride">From one user's slope to the next.</param>
     /// <param name="otherwise">A place that is free.</param>
+    /// <param name="part">Which of the table's interleaved parts to look in.</param>
+    /// <param name="parts">How many there are.</param>
     [MethodImpl(Hot)]
-    public Lane Steepest(ComplexLane* slope, int stride, double otherwise)
+    public Lane Steepest(ComplexLane* slope, int stride, double otherwise, int part, int parts)
     {
         Vector256<float>* weights = _slope;
         for (int k = 0; k < users; k++)
@@ -92,12 +94,12 @@ internal sealed unsafe class PathTable(Track track, int users, int capacity)
         }
 
         int terms = 2 * users;
-        Vector256<float>* path = _paths;
         Vector256<float>* penalty = (Vector256<float>*)_penalty.Pointer;
         Vector256<float> best = Vector256.Create(-Barred / 2);
         Vector256<int> bestBlock = Vector256.Create(-1);
-        for (int block = 0; block < _blocks; block++, path += terms)
+        for (int block = part; block < _blocks; block += parts)
         {
+            Vector256<float>* path = _paths.Pointer + block * terms;
             Vector256<float> score = penalty[block];
             for (int i = 0; i < terms; i += 2)
             {
