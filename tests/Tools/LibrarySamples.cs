@@ -7,7 +7,7 @@ namespace PassML.Tests;
 public sealed partial class LibrarySamples : InFolder
 {
     [Fact]
-    public void The_page_shows_these_samples() => AssertShown("docs/library.md", "tests/Tools/LibrarySamples.cs", 4);
+    public void The_page_shows_these_samples() => AssertShown("docs/library.md", "tests/Tools/LibrarySamples.cs", 5);
 
     internal static void AssertShown(string page, string tests, int count)
     {
@@ -41,7 +41,17 @@ public sealed partial class LibrarySamples : InFolder
         Layout layout = LayoutSearch.Run(scenario, new SearchOptions { Effort = 0.01 }).Layout;
         Evaluation result = Evaluator.Evaluate(scenario, layout, Precoder.Select, drops: 10_000);
 
-        MLContext context = new();
+        LayoutBatch layouts = new PerDropPlacement(PerDropMethod.Learned) { Spread = 0.3 }.Place(scenario, users);
+
+        Scenario moving = scenario with { Motion = new(Step: 0.1, Period: 1, MotorSpeed: 2) };
+        Controller controller = Controller.Create(ControllerKind.Learned, moving);
+        Course course = controller.Decide(seen: new DropSource(scenario).Draw(1), antennas: controller.Start);
+        double[] x = controller.Start.Positions.ToArray();
+        course.Steer(x, seconds: 0.1, reach: 0.2); // where to be one step on
+        Assert.True(layouts.LayoutOf(999).IsFeasible(scenario));
+        Assert.Equal(controller.Start[0, 0] + 0.2, x[0]);
+
+MLContext context = new();
         IDataView rows = context.Data.LoadFromEnumerable(ChannelRow.From(channels, scenario.Link));
         context.Model.Save(new KdlEstimator(context).Fit(rows), rows.Schema, path);
 
