@@ -22,7 +22,7 @@ internal static class EvaluateCommand
     private static readonly Option<string[]?> Method = Options.Choices(
         "--method",
         $"The precoder, or several to compare with the first. {PrecoderOption.Default}",
-        Methods.All
+        Methods.Measurable
     );
     private static readonly Option<string?> Beamformers = Options.Text(
         "--beamformers",

@@ -3,7 +3,8 @@ namespace PassML.Cli;
 /// <summary>The precoders that --method and --model choose.</summary>
 internal static class PrecoderOption
 {
-    public const string Default = "The default is select; kdl with --model; max-min for that objective.";
+    public const string Default =
+        "The default is select; kdl with --model; max-min or proportional-fair for those objectives.";
 
     /// <summary>Those that are named or, with no names, the default.</summary>
     public static Precoder[] Load(Call call, string[]? names, Link link)

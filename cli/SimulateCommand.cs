@@ -18,7 +18,7 @@ internal static class SimulateCommand
     private static readonly Option<string?> Method = Options.Choice(
         "--method",
         $"The precoder. {PrecoderOption.Default}",
-        Methods.All
+        Methods.Measurable
     );
     private static readonly Option<bool> NoReport = Options.Flag(
         "--no-report",

@@ -18,10 +18,11 @@ internal sealed class OnnxFile
     public const string Forward = "kdl";
     public const string Gradient = "kdl-gradient";
     public const string Standalone = "kdl-standalone";
+    public const string Scheduler = "kdl-scheduler";
     public const string Placer = "placer";
     private readonly ConcurrentBag<InferenceSession> _idle = [];
 
-    public OnnxFile(byte[] bytes, string name, string kind)
+    public OnnxFile(byte[] bytes, string name, params string[] kinds)
     {
         (Bytes, Name) = (bytes, name);
         try
@@ -57,10 +58,10 @@ internal sealed class OnnxFile
             );
         }
 
-        if (this[KindKey] != kind)
+        if (!kinds.Contains(this[KindKey]))
         {
             throw new InputException(
-                $"is the wrong model: a {InputException.Quote(this[KindKey] ?? "")} graph, where a '{kind}' graph is needed",
+                $"is the wrong model: a {InputException.Quote(this[KindKey] ?? "")} graph, where a '{kinds[0]}' graph is needed",
                 name,
                 $"metadata {KindKey}"
             );

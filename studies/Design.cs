@@ -9,7 +9,7 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
     /// <summary>Stands for KDL with whichever model a plan or sweep is given.</summary>
     private static readonly Precoder Kdl = new KdlPrecoder();
 
-    private static readonly Precoder[] Precoders = [.. Precoder.Classics, Kdl];
+    private static readonly Precoder[] Precoders = [.. Precoder.Classics, Kdl, .. Precoder.Schemes];
 
     private static readonly Design[] Known =
     [
@@ -63,7 +63,7 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
     internal Deployment Deploy(Scenario scenario, SearchOptions options, KdlModel? model, Watch watch)
     {
         Precoder precoder = Precoder == Kdl ? new KdlPrecoder(model) : Precoder ?? Methods.Strongest(scenario);
-        precoder.CreateSolver(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link).Dispose(); // a refusal comes before the long part
+        precoder.Check(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link); // a refusal comes before the long part
         if (Placement is null)
         {
             (Scenario array, Layout layout) = scenario.ConventionalArray(AtEdge);

@@ -53,12 +53,16 @@ internal static class Attendance
     /// <summary>Gives absent users their channel of zeros.</summary>
     public static void Silence(UserBatch users, ChannelBatch channels)
     {
-        Span<Position> places = users.Values;
-        for (int i = 0; i < places.Length; i++)
+        int subcarriers = channels.Drops / users.Drops;
+        for (int row = 0; row < channels.Drops; row++)
         {
-            if (places[i].IsAbsent())
+            Span<Position> places = users[row / subcarriers];
+            for (int k = 0; k < places.Length; k++)
             {
-                channels.Values.Slice(i * channels.Waveguides, channels.Waveguides).Clear();
+                if (places[k].IsAbsent())
+                {
+                    channels.Row(row, k).Clear();
+                }
             }
         }
     }

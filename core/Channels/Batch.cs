@@ -38,7 +38,11 @@ public abstract class Batch
     internal static int ChunkDrops(int users, int waveguides) =>
         Math.Clamp((1 << 19) / (users * waveguides) & ~127, 128, 1 << 14);
 
-    internal static int ChunkDrops(Scenario scenario) => ChunkDrops(scenario.Users.Count, scenario.Waveguides.Count);
+    internal static int ChunkDrops(Scenario scenario) =>
+        ChunkDrops(scenario.Users.Count, scenario.Waveguides.Count, scenario.Subcarriers);
+
+    internal static int ChunkDrops(int users, int waveguides, int subcarriers) =>
+        Math.Max(Internals.Simd.Width, ChunkDrops(users, waveguides) / subcarriers);
 
     /// <summary>Ends the batch early, for the last chunk of a stream.</summary>
     internal void Shrink(long drops) => Drops = (int)Math.Min(Drops, drops);

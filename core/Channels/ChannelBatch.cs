@@ -18,6 +18,9 @@ public sealed class ChannelBatch : Batch
     /// <summary>N.</summary>
     public int Waveguides { get; }
 
+    /// <summary>Where it is above 1, each run of this many <see cref="Batch.Drops"/> is one placement of the users, on each subcarrier in turn.</summary>
+    public int Subcarriers { get; internal init; } = 1;
+
     /// <summary>Every entry, [drop, user, waveguide].</summary>
     public Span<Complex> Values => All<Complex>();
 
@@ -32,7 +35,10 @@ public sealed class ChannelBatch : Batch
 
     /// <summary>Writes the table, whole or not at all. The extension picks the format.</summary>
     public void Save(string path) =>
-        TableWriter.Write(path, new(TableKind.Channels, Drops, [Users, Waveguides], [Memory]));
+        TableWriter.Write(
+            path,
+            Table.OverBand(TableKind.Channels, Drops / Subcarriers, Subcarriers, [Users, Waveguides], [Memory])
+        );
 
     /// <summary>The channel of one user, [waveguide].</summary>
     internal Span<Complex> Row(int drop, int user) => this[drop].Slice(user * Waveguides, Waveguides);

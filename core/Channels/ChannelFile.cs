@@ -26,7 +26,11 @@ public sealed record ChannelFile(string Path)
     public ChannelBatch Read()
     {
         using TableReader reader = Open();
-        ChannelBatch channels = new((int)reader.Count, reader.Shape[0], reader.Shape[1], reader.ReadAll());
+        double[] values = reader.ReadAll();
+        ChannelBatch channels = new((int)reader.Count * reader.Extra, reader.Shape[^2], reader.Shape[^1], values)
+        {
+            Subcarriers = reader.Extra,
+        };
         Finish(channels, reader.File);
         return channels;
     }
@@ -40,15 +44,17 @@ public sealed record ChannelFile(string Path)
                 Columns = Columns,
                 Expected = [null, Users, Waveguides],
                 ExpectedBy = "should have",
+                OptionalAxis = TableKind.Subcarrier,
             }
         );
 
     /// <summary>The drops of an open table in chunks, each of which overwrites the one before.</summary>
     internal IEnumerable<ChannelBatch> Chunks(TableReader reader)
     {
-        (int users, int waveguides) = (reader.Shape[0], reader.Shape[1]);
-        ChannelBatch batch = new((int)Math.Min(reader.Count, Batch.ChunkDrops(users, waveguides)), users, waveguides);
-        return Batch.Stream(batch, reader.Count, (chunk, first) =>
+        (int subcarriers, int users, int waveguides) = (reader.Extra, reader.Shape[^2], reader.Shape[^1]);
+        int drops = (int)Math.Min(reader.Count, Batch.ChunkDrops(users, waveguides, subcarriers));
+        ChannelBatch batch = new(drops * subcarriers, users, waveguides) { Subcarriers = subcarriers };
+        return Batch.Stream(batch, reader.Count * subcarriers, (chunk, first) =>
         {
             reader.Read(chunk.Memory.Span);
             chunk.Origin = new(0, first);

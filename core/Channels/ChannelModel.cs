@@ -10,6 +10,7 @@ namespace PassML.Core;
 public sealed unsafe class ChannelModel
 {
     private readonly Scenario _scenario;
+    private readonly int _subcarriers;
     private readonly Workers<Worker> _workers;
     private readonly SoleUse _use = new(nameof(ChannelModel));
 
@@ -17,17 +18,21 @@ public sealed unsafe class ChannelModel
     /// <param name="scenario">The room and its hardware.</param>
     /// <param name="threads">How many threads share a batch; 0 for every core.</param>
     public ChannelModel(Scenario scenario, int threads = 0)
+        : this(scenario, threads, scenario.Subcarriers) { }
+
+    private ChannelModel(Scenario scenario, int threads, int subcarriers)
     {
+        _subcarriers = subcarriers;
         _scenario = scenario.Validate();
         _workers = new(threads, () => new(scenario));
     }
 
     internal Scenario Scenario => _scenario;
 
-    /// <summary>The channels of these users, [drop, user, waveguide].</summary>
+    /// <summary>The channels of these users, [drop, user, waveguide], or [drop, subcarrier, user, waveguide] in a band that has several.</summary>
     public ChannelBatch Compute(Layout layout, UserBatch users)
     {
-        ChannelBatch channels = new(users.Drops, users.Users, layout.Waveguides);
+        ChannelBatch channels = CreateBatch(users);
         Compute(layout, users, channels);
         return channels;
     }
@@ -50,7 +55,7 @@ public sealed unsafe class ChannelModel
             throw new InputException($"there are {layouts.Drops} layouts for {users.Drops} drops of users");
         }
 
-        ChannelBatch channels = new(users.Drops, users.Users, layouts.Waveguides);
+        ChannelBatch channels = CreateBatch(users);
         Compute(users, channels, (worker, first) => worker.ComputeEach(layouts, first));
         return channels;
     }
@@ -61,6 +66,20 @@ public sealed unsafe class ChannelModel
     /// </summary>
     public ChannelBatch Estimate(ChannelBatch channels) => Estimate(channels, _scenario.CsiError);
 
+    /// <summary>A model that gives each drop one subcarrier, at random: a fair sample, for searches and training.</summary>
+    internal static ChannelModel Sampling(Scenario scenario, int threads) => new(scenario, threads, subcarriers: 1);
+
+    /// <summary>Room for these users' channels: the batch that is kept, cut to their number, or else a new one.</summary>
+    internal ChannelBatch CreateBatch(UserBatch users, ChannelBatch? kept = null)
+    {
+        int rows = users.Drops * _subcarriers;
+        ChannelBatch channels = kept
+            ?? new(rows, users.Users, _scenario.Waveguides.Count) { Subcarriers = _subcarriers };
+        channels.Shrink(rows);
+        channels.Origin = OriginOf(users);
+        return channels;
+    }
+
     internal static ChannelBatch Estimate(ChannelBatch channels, double error)
     {
         if (error == 0)
@@ -68,7 +87,11 @@ public sealed unsafe class ChannelModel
             return channels;
         }
 
-        ChannelBatch estimates = new(channels.Drops, channels.Users, channels.Waveguides) { Origin = channels.Origin };
+        ChannelBatch estimates = new(channels.Drops, channels.Users, channels.Waveguides)
+        {
+            Origin = channels.Origin,
+            Subcarriers = channels.Subcarriers,
+        };
         for (int drop = 0; drop < channels.Drops; drop++)
         {
             Rng rng = new(Rng.Key(channels.Origin.Key, RandomStream.CsiEstimate), channels.Origin.First + drop);
@@ -103,6 +126,8 @@ public sealed unsafe class ChannelModel
         }
     }
 
+    private DropOrigin OriginOf(UserBatch users) => users.Origin with { First = users.Origin.First * _subcarriers };
+
     /// <summary>Has <paramref name="block"/> fill a worker's channel for the drops from each number on, once they are loaded.</summary>
     private void Compute(UserBatch users, ChannelBatch channels, Action<Worker, int> block)
     {
@@ -111,29 +136,30 @@ public sealed unsafe class ChannelModel
         ArgumentOutOfRangeException.ThrowIfNotEqual(users.Users, _scenario.Users.Count);
         ArgumentOutOfRangeException.ThrowIfNotEqual(
             (channels.Drops, channels.Users, channels.Waveguides),
-            (users.Drops, users.Users, waveguides)
+            (users.Drops * _subcarriers, users.Users, waveguides)
         );
         users.RequireBelow(_scenario.Waveguides.Height, file: null);
         using SoleUse.Scope scope = _use.Enter();
-        channels.Origin = users.Origin;
+        channels.Origin = OriginOf(users);
         _workers.For((users.Drops + TileDrops - 1) / TileDrops, (worker, tile) =>
         {
             int end = Math.Min(users.Drops, (tile + 1) * TileDrops);
             for (int first = tile * TileDrops; first < end; first += Simd.Width)
             {
                 worker.Drops.Load(users, first);
-                block(worker, first);
-                fixed (Complex* target = channels[first])
+                int drops = Math.Min(Simd.Width, end - first);
+                if (_subcarriers == 1)
                 {
-                    Tile.Store(
-                        worker.Channel,
-                        Math.Min(Simd.Width, end - first),
-                        users.Users,
-                        waveguides,
-                        false,
-                        1,
-                        target
-                    );
+                    block(worker, first);
+                    worker.Store(drops, channels.Values[(first * users.Users * waveguides)..]);
+                    continue;
+                }
+
+                for (int subcarrier = 0; subcarrier < _subcarriers; subcarrier++)
+                {
+                    worker.Kernel.Subcarrier!.Tune(worker.Drops[0], subcarrier);
+                    block(worker, first);
+                    worker.StoreApart(drops, channels, first * _subcarriers + subcarrier, _subcarriers);
                 }
             }
         });
@@ -146,6 +172,7 @@ public sealed unsafe class ChannelModel
     private sealed class Worker
     {
         private readonly Buffer<Lane> _positions;
+        private Complex[]? _block;
 
         public Worker(Scenario scenario)
         {
@@ -160,6 +187,24 @@ public sealed unsafe class ChannelModel
         public DropBlocks Drops { get; }
 
         public Buffer<ComplexLane> Channel { get; }
+
+        public void Store(int drops, Span<Complex> channels)
+        {
+            fixed (Complex* target = channels)
+            {
+                Tile.Store(Channel, drops, Kernel.Users, Kernel.Waveguides, transpose: false, 1, target);
+            }
+        }
+
+        /// <summary>Stores the lanes in rows that are a step apart.</summary>
+        public void StoreApart(int drops, ChannelBatch channels, int firstRow, int step)
+        {
+            Store(drops, _block ??= new Complex[Simd.Width * Channel.Length]);
+            for (int drop = 0; drop < drops; drop++)
+            {
+                _block.AsSpan(drop * Channel.Length, Channel.Length).CopyTo(channels[firstRow + drop * step]);
+            }
+        }
 
         /// <summary>Spare lanes repeat the last layout.</summary>
         public void ComputeEach(LayoutBatch layouts, int first)

@@ -28,9 +28,7 @@ internal sealed class Contest(Scenario scenario, int threads) : IDisposable
         {
             PrecodingRun run = new(precoder, CreateScorer(), threads);
             _runs.Add(run);
-            _entrants.Add(
-                new(precoder.Name, run.Scorer, (channels, known, solved) => run.Add(channels, known, solved))
-            );
+            _entrants.Add(new(precoder.Name, run.Scorer, run.Score));
         }
     }
 
@@ -57,7 +55,7 @@ internal sealed class Contest(Scenario scenario, int threads) : IDisposable
     public IEnumerable<ReadOnlyMemory<double>> Rates(DropStream drops, ILayouts layouts, Watch watch)
     {
         ArgumentOutOfRangeException.ThrowIfZero(_entrants.Count, "precoders");
-        Action<int> solved = PrecodingRun.Counter(drops.Count * _entrants.Count, watch);
+        Action<int> solved = PrecodingRun.Counter(drops.Count * scenario.Subcarriers * _entrants.Count, watch);
         ChannelModel model = new(scenario, threads);
         foreach (ChannelBatch channels in drops.Channels(model, layouts))
         {
@@ -79,15 +77,13 @@ internal sealed class Contest(Scenario scenario, int threads) : IDisposable
 
     private void AddGains(Entrant rival)
     {
-        Link link = scenario.Link;
-        int users = scenario.Users.Count;
-        ReadOnlySpan<double> first = _entrants[0].Scorer.Rates.Span;
-        ReadOnlySpan<double> own = rival.Scorer.Rates.Span;
-        for (int at = 0; at < own.Length; at += users)
+        ReadOnlySpan<double> first = _entrants[0].Scorer.Objectives;
+        ReadOnlySpan<double> own = rival.Scorer.Objectives;
+        for (int drop = 0; drop < own.Length; drop++)
         {
-            if (own.Slice(at, users).ContainsAnyExcept(double.NaN))
+            if (!double.IsNaN(own[drop]))
             {
-                rival.Gain.Add(link.Score(own.Slice(at, users)) - link.Score(first.Slice(at, users)));
+                rival.Gain.Add(own[drop] - first[drop]);
             }
         }
     }

@@ -19,6 +19,8 @@ public sealed class Evaluation
     private long _present;
     private long _unserved;
     private long _dropsWithUnserved;
+    private RunningMean _outage;
+    private long _belowTarget;
 
     internal Evaluation(int users, Link link) => (_users, _link) = (users, link);
 
@@ -52,8 +54,17 @@ public sealed class Evaluation
     /// <summary>The mean over drops of Jain's index (Σr)²/(K·Σr²), which is 1 for equal rates.</summary>
     public double JainIndex => _jainTotal / Drops;
 
+    /// <summary><see cref="MeanSumRate"/> in Mbit/s, or null if there is no bandwidth.</summary>
+    public double? MeanSumRateMbps => MeanSumRate * _link.BandwidthMHz;
+
+    /// <summary>The share of all users whose rate is under the target, or null if there is none.</summary>
+    public double? OutageShare => _link.RateTarget is null ? null : (double)_belowTarget / _present;
+
     /// <summary>The time spent in the precoder alone.</summary>
     public double SolveSeconds { get; internal set; }
+
+    internal static IEnumerable<string> OptionalKeys =>
+        new Evaluation(1, new(0, 0)).OptionalFigures().Select(figure => figure.Key);
 
     /// <summary>Half the width of the 95 % interval of <see cref="MeanSumRate"/>.</summary>
     internal double Interval95 => _sum.Interval95;
@@ -91,19 +102,21 @@ public sealed class Evaluation
     internal RunningMean GainOver(Evaluation other) =>
         RunningMean.Of(Objectives!.Zip(other.Objectives!, (own, theirs) => own - theirs));
 
-    /// <summary>Takes in rates [drop, user]. Drops are added in order, so the result does not depend on the threads.</summary>
+    /// <summary>Takes in rates [drop, user], and gives each drop's objective. Drops are added in order, so the result does not depend on the threads.</summary>
     [MethodImpl(Internals.Simd.Hot)]
-    internal void Add(ReadOnlySpan<double> rates)
+    internal void Add(ReadOnlySpan<double> rates, Span<double> objectives)
     {
-        for (; !rates.IsEmpty; rates = rates[_users..])
+        for (int drop = 0; drop * _users < rates.Length; drop++)
         {
-            AddDrop(rates[.._users]);
+            objectives[drop] = AddDrop(rates.Slice(drop * _users, _users));
         }
     }
 
     [MethodImpl(Internals.Simd.Inline)]
-    private void AddDrop(ReadOnlySpan<double> rates)
+    private double AddDrop(ReadOnlySpan<double> rates)
     {
+        double target = _link.LeastRateAtTarget;
+        int below = 0;
         int present = 0;
         double sum = 0;
         double squares = 0;
@@ -116,6 +129,7 @@ public sealed class Evaluation
             }
 
             present++;
+            below += rate < target ? 1 : 0;
             sum += rate;
             squares += rate * rate;
             least = Math.Min(least, rate);
@@ -125,7 +139,13 @@ public sealed class Evaluation
 
         if (present == 0)
         {
-            return;
+            return double.NaN;
+        }
+
+        if (_link.RateTarget is not null)
+        {
+            _belowTarget += below;
+            _outage.Add((double)below / present);
         }
 
         double objective = _link.Score(rates);
@@ -136,6 +156,7 @@ public sealed class Evaluation
         _minimumTotal += least;
         _jainTotal += squares > 0 ? sum * sum / (present * squares) : 1;
         _dropsWithUnserved += least < ServedRate ? 1 : 0;
+        return objective;
     }
 
     /// <summary>The figures under the names that JSON and CSV output use.</summary>
@@ -151,5 +172,24 @@ public sealed class Evaluation
             ("dropsWithUnservedShare", DropsWithUnservedShare),
             ("userRate5thPercentile", UserRateQuantile(0.05)),
             ("jainIndex", JainIndex),
+            .. OptionalFigures()
+                .Where(figure => figure.Value is not null)
+                .Select(figure => (figure.Key, (JsonNode?)figure.Value)),
+        ];
+
+    /// <summary>Those that only some links have, with null for the rest.</summary>
+    internal (string Key, double? Value)[] OptionalFigures() =>
+        [
+            ("geometricMeanRate", _link.Objective == Core.Objective.ProportionalFair ? MeanObjective : null),
+            (
+                "geometricMeanRateMbps",
+                _link.Objective == Core.Objective.ProportionalFair ? MeanObjective * _link.BandwidthMHz : null
+            ),
+            ("meanSumRateMbps", MeanSumRateMbps),
+            ("meanUserRateMbps", MeanSumRateMbps / MeanUsers),
+            ("userRate5thPercentileMbps", _link.BandwidthMHz is { } band ? UserRateQuantile(0.05) * band : null),
+            ("rateTargetShare", 1 - OutageShare),
+            ("outageShare", OutageShare),
+            ("outageStandardError", _link.RateTarget is null ? null : _outage.StandardError),
         ];
 }

@@ -5,12 +5,20 @@ namespace PassML.Core;
 /// <summary>Precodes and scores a stream of chunks, none larger than the first.</summary>
 internal sealed class PrecodingRun : IDisposable
 {
-    private readonly PrecoderSolver _solver;
+    private readonly PrecoderSolver? _solver;
+    private readonly Internals.SchemeSolver? _scheme;
     private BeamformerBatch? _beamformers;
 
     public PrecodingRun(Precoder precoder, Scorer scorer, int threads)
     {
         Scorer = scorer;
+        if (precoder is Scheme scheme)
+        {
+            scheme.Check(scorer.Users, scorer.Waveguides, scorer.Link);
+            _scheme = new(scheme, scorer.Users, scorer.Waveguides, scorer.Link, threads);
+            return;
+        }
+
         _solver = precoder.CreateSolver(scorer.Users, scorer.Waveguides, scorer.Link, threads);
         _solver.WarmUp();
     }
@@ -37,48 +45,26 @@ internal sealed class PrecodingRun : IDisposable
 
         _beamformers.Shrink(channels.Drops);
         long start = Stopwatch.GetTimestamp();
-        _solver.Solve(known, _beamformers, solved);
+        _solver!.Solve(known, _beamformers, solved);
         Scorer.Result.SolveSeconds += Stopwatch.GetElapsedTime(start).TotalSeconds;
         Scorer.Add(channels, _beamformers);
         return _beamformers;
     }
 
-    public void Dispose() => _solver.Dispose();
-}
-
-/// <summary>Sums up what beamformers achieve on a stream of chunks, none larger than the first.</summary>
-internal sealed class Scorer(int users, int waveguides, Link link, int threads, bool keepDrops = false)
-{
-    private const int TileDrops = 512;
-
-    private readonly Workers<RateMeter> _meters = new(threads, () => new(users, waveguides, link.NoiseDbm));
-    private double[]? _rates;
-
-    public int Users => users;
-
-    public int Waveguides => waveguides;
-
-    public Link Link => link;
-
-    public Evaluation Result { get; } = new(users, link) { Objectives = keepDrops ? [] : null };
-
-    /// <summary>The rates of the last chunk, [drop, user], with NaN for a user who is absent.</summary>
-    public ReadOnlyMemory<double> Rates { get; private set; }
-
-    public void Add(ChannelBatch channels, BeamformerBatch beamformers)
+    /// <summary>The same where only the rates are wanted, which is all that a <see cref="Scheme"/> has. It is given the true channels.</summary>
+    public void Score(ChannelBatch channels, ChannelBatch known, Action<int>? solved)
     {
-        double[] rates = _rates ??= new double[channels.Drops * users];
-        _meters.For((channels.Drops + TileDrops - 1) / TileDrops, (meter, tile) =>
+        if (_scheme is null)
         {
-            int first = tile * TileDrops;
-            meter.Measure(channels, beamformers, first, Math.Min(channels.Drops, first + TileDrops), rates);
-        });
-        if (link.Varying)
-        {
-            Attendance.MarkAbsent(channels, rates);
+            Add(channels, known, solved);
+            return;
         }
 
-        Rates = rates.AsMemory(0, channels.Drops * users);
-        Result.Add(Rates.Span);
+        long start = Stopwatch.GetTimestamp();
+        double[] rates = _scheme.Solve(channels, solved);
+        Scorer.Result.SolveSeconds += Stopwatch.GetElapsedTime(start).TotalSeconds;
+        Scorer.Add(channels, rates);
     }
+
+    public void Dispose() => _solver?.Dispose();
 }

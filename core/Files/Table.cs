@@ -10,6 +10,12 @@ namespace PassML.Core;
 /// <param name="ValueColumns">The doubles of a cell.</param>
 internal sealed record TableKind(string Name, string[] Axes, string[] IndexColumns, string[] ValueColumns)
 {
+    /// <summary>The extra axis of channels and beamformers in a band.</summary>
+    public const string Subcarrier = "subcarrier";
+
+    /// <summary>The extra axis of layouts that change from one user's slot to the next.</summary>
+    public const string Slot = "slot";
+
     public static TableKind Users { get; } = new("users", ["drop", "user"], ["drop", "user"], ["x", "y"]);
 
     /// <summary>Users as they are read, and as they are written where they have heights.</summary>
@@ -31,6 +37,9 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
 
     public static TableKind Rates { get; } = new("rates", ["drop", "user"], ["drop", "user"], ["rate"]);
 
+    /// <summary>The axis after the drop in a table that <see cref="With"/> made.</summary>
+    public string? ExtraAxis { get; private init; }
+
     public bool IsComplex => ValueColumns[0] == "re";
 
     /// <summary>Whether arrays have a last axis for x and y.</summary>
@@ -46,7 +55,18 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
             "user" => Limits.Users,
             "waveguide" => Limits.Waveguides,
             "antenna" => Limits.Antennas,
+            Subcarrier => Limits.Subcarriers,
+            Slot => Limits.Users,
             _ => Limits.Drops,
+        };
+
+    /// <summary>The same table, with one more axis after the drop.</summary>
+    public TableKind With(string axis) =>
+        this with
+        {
+            Axes = [Axes[0], axis, .. Axes[1..]],
+            IndexColumns = [IndexColumns[0], axis, .. IndexColumns[1..]],
+            ExtraAxis = axis,
         };
 
     /// <summary>Doubles in a record.</summary>
@@ -59,8 +79,17 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
     /// <summary>"10 drops × 4 users × 2 waveguides", for the lengths of the index axes.</summary>
     public string DescribeShape(IEnumerable<long> lengths) => string.Join(" × ", lengths.Zip(Axes, Names.Counted));
 
-    public static long[] Indices(long record, int cell, int[] shape) =>
-        shape is [_, int last] ? [record, cell / last, cell % last] : [record, cell];
+    public static long[] Indices(long record, int cell, int[] shape)
+    {
+        long[] indices = new long[shape.Length + 1];
+        indices[0] = record;
+        for (int axis = shape.Length; axis > 0; axis--)
+        {
+            (cell, indices[axis]) = Math.DivRem(cell, shape[axis - 1]);
+        }
+
+        return indices;
+    }
 }
 
 /// <summary>A table to write, pulled through in chunks of whole records so that it need not fit in memory.</summary>
@@ -70,6 +99,18 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
 /// <param name="Chunks">The records. A chunk may be overwritten once the next is asked for.</param>
 internal sealed record Table(TableKind Kind, long Count, int[] Shape, IEnumerable<ReadOnlyMemory<double>> Chunks)
 {
+    /// <summary>A table that has a subcarrier axis only if there are several.</summary>
+    public static Table OverBand(
+        TableKind kind,
+        long drops,
+        int subcarriers,
+        int[] shape,
+        IEnumerable<ReadOnlyMemory<double>> chunks
+    ) =>
+        subcarriers == 1
+            ? new(kind, drops, shape, chunks)
+            : new(kind.With(TableKind.Subcarrier), drops, [subcarriers, .. shape], chunks);
+
     public int Width => Kind.Width(Shape);
 
     public long[] ArrayShape => Kind.HasCoordinates ? [Count, .. Shape, Kind.ValueColumns.Length] : [Count, .. Shape];

@@ -17,6 +17,9 @@ internal abstract class TableReader(string file, TableRequest request) : IDispos
     /// <summary>The lengths of the other index axes.</summary>
     public int[] Shape { get; protected init; } = [];
 
+    /// <summary>The length of the axis after the drop, or 1 if there is no extra one.</summary>
+    public int Extra => Kind.ExtraAxis is null ? 1 : Shape[0];
+
     /// <summary>Doubles in a record.</summary>
     public int Width => Kind.Width(Shape);
 
@@ -118,7 +121,17 @@ internal abstract class TableReader(string file, TableRequest request) : IDispos
     {
         if (ArrayFile.Open(stream, file) is { } arrays)
         {
-            return ArrayTableReader.Open(arrays, name, request);
+            // PassML's own files have a fourth axis only for the optional one.
+            bool hasFour =
+                arrays.IsOurs
+                && arrays.Variables.Exists(array =>
+                    array.Shape.Length == 4 && (array.Name ?? request.Kind.Name) == request.Kind.Name
+                );
+            return ArrayTableReader.Open(
+                arrays,
+                name,
+                request.For(request.Axes ?? (hasFour ? request.OptionalAxis : null))
+            );
         }
 
         if (Workbook.IsOne(file))
@@ -137,7 +150,14 @@ internal abstract class TableReader(string file, TableRequest request) : IDispos
     private static TableReader OpenText(Stream text, string file, TableRequest request) =>
         request.Kind.IsComplex && request.Columns is null && ComplexTextFile.Recognise(text, file) is { } matrix
             ? ArrayTableReader.Open(matrix, null, request)
-            : new CsvTableReader(text, file, request);
+            : new CsvTableReader(text, file, request.For(request.Columns ?? HeaderOf(text)));
+
+    /// <summary>The first line, if it is a plain list of names.</summary>
+    private static string? HeaderOf(Stream text) =>
+        TextLine.Head(text) is [{ IsComment: false } first, ..]
+        && first.Text.StartsWith("drop,", StringComparison.Ordinal)
+            ? first.Text
+            : null;
 
     private void RequireExpectedShape()
     {

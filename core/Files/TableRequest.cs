@@ -21,6 +21,20 @@ internal sealed record TableRequest(TableKind Kind)
     /// <summary>Who expects those lengths, as in "but the scenario has 4".</summary>
     public string ExpectedBy { get; init; } = "the scenario has";
 
+    /// <summary>An axis after the drop that the table may have, if its file or its owner names it.</summary>
+    public string? OptionalAxis { get; init; }
+
+    /// <summary>The request for a file with this description of its axes or columns.</summary>
+    public TableRequest For(string? description) =>
+        OptionalAxis is { } axis && description?.Contains(axis, StringComparison.OrdinalIgnoreCase) == true
+            ? this with
+            {
+                Kind = Kind.With(axis),
+                Expected = [Expected.FirstOrDefault(), null, .. Expected.Skip(1)],
+                OptionalAxis = null,
+            }
+            : this;
+
     /// <summary>The length that an index axis must have in the file. People who come and go may be any number.</summary>
     public int? ExpectedLength(string axis) =>
         Varying && axis == "user" ? null : Expected.ElementAtOrDefault(Array.IndexOf(Kind.Axes, axis));

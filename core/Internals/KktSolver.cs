@@ -24,6 +24,28 @@ internal sealed unsafe class KktSolver(int users, int waveguides)
     [MethodImpl(Hot)]
     public Lane ApplyInverse(ComplexLane* h, Lane* duals, Lane ridge, ComplexLane* w)
     {
+        Lane pivot = Factor(h, duals, ridge);
+        Hermitian.Solve(_matrix, waveguides, w, users);
+        return pivot;
+    }
+
+    /// <summary>ln det of the matrix that was last factored.</summary>
+    [MethodImpl(Hot)]
+    public Lane LogDeterminant()
+    {
+        Lane sum = Lane.Zero;
+        for (int n = 0; n < waveguides; n++)
+        {
+            sum -= Log(_matrix.Pointer[n * waveguides + n].Re) * 2;
+        }
+
+        return sum;
+    }
+
+    /// <summary>Factors ridge·I + Hᴴ diag(λ) H. Returns the smallest pivot.</summary>
+    [MethodImpl(Hot)]
+    public Lane Factor(ComplexLane* h, Lane* duals, Lane ridge)
+    {
         int kCount = users;
         int n = waveguides;
         ComplexLane* m = _matrix;
@@ -44,9 +66,7 @@ internal sealed unsafe class KktSolver(int users, int waveguides)
             m[i * n + i].Re += ridge;
         }
 
-        Lane pivot = Hermitian.Factor(m, n, ridge);
-        Hermitian.Solve(m, n, w, kCount);
-        return pivot;
+        return Hermitian.Factor(m, n, ridge);
     }
 
     /// <summary>Scales each w_k to its power. A user with no channel keeps a zero beamformer.</summary>

@@ -27,6 +27,22 @@ internal static unsafe class Tile
         }
     }
 
+    /// <summary>The same for real numbers.</summary>
+    [MethodImpl(Hot)]
+    public static void Load(ReadOnlySpan<double> source, int entries, Lane* lanes)
+    {
+        int drops = source.Length / entries;
+        for (int drop = 0; drop < Blocks(drops) * Width; drop++)
+        {
+            for (int i = 0; i < entries; i++)
+            {
+                ((double*)(lanes + drop / Width * entries + i))[drop % Width] = source[
+                    Math.Min(drop, drops - 1) * entries + i
+                ];
+            }
+        }
+    }
+
     /// <summary>One block of [drop, row, column] → [column, row], scaled, by way of <paramref name="scratch"/>.</summary>
     [MethodImpl(Hot)]
     public static void LoadTransposed(

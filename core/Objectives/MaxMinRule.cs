@@ -13,7 +13,8 @@ internal sealed class MaxMinRule : ObjectiveRule
     public override Precoder FastPrecoder => Precoder.MaxMin;
 
     /// <summary>It iterates, where the sum rate has a closed form.</summary>
-    public override double RelativeCost => 30;
+    public override double Cost(double users, double waveguides) =>
+        users * users * (users * Math.Max(1, users - waveguides) + waveguides) * 30;
 
     [MethodImpl(Simd.Hot)]
     public override double Score(ReadOnlySpan<double> rates, IReadOnlyList<double>? weights)

@@ -10,17 +10,20 @@ internal abstract class ObjectiveRule
 
     public virtual bool TakesWeights => false;
 
+    public virtual bool TakesCsiError => true;
+
     /// <summary>The fast precoder that maximises it.</summary>
     public abstract Precoder FastPrecoder { get; }
 
-    /// <summary>What its <see cref="RateKernel"/> costs, against the sum rate's.</summary>
-    public virtual double RelativeCost => 1;
+    /// <summary>What evaluating a drop with that precoder costs, against its <see cref="RateKernel"/>.</summary>
+    public virtual double EvaluationCost => 1;
 
     public static ObjectiveRule Of(Objective objective) =>
         objective switch
         {
             Objective.SumRate => SumRateRule.Instance,
             Objective.MaxMin => MaxMinRule.Instance,
+            Objective.ProportionalFair => FairRule.Instance,
             _ => throw new InputException($"{(int)objective} is not an objective", place: "objective"),
         };
 
@@ -29,6 +32,9 @@ internal abstract class ObjectiveRule
 
     /// <summary>The objective of one drop, from its users' rates; NaN stands for a user who is absent.</summary>
     public abstract double Score(ReadOnlySpan<double> rates, IReadOnlyList<double>? weights);
+
+    /// <summary>Roughly the operations that its <see cref="RateKernel"/> takes for a drop.</summary>
+    public abstract double Cost(double users, double waveguides);
 
     /// <summary>What a layout search maximises.</summary>
     public abstract RateKernel CreateKernel(Problem problem);

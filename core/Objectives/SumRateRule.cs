@@ -31,5 +31,12 @@ internal sealed class SumRateRule : ObjectiveRule
         return sum;
     }
 
-    public override RateKernel CreateKernel(Problem problem) => new SelectedRate(problem);
+    public override RateKernel CreateKernel(Problem problem) =>
+        CrowdSelector.Suits(problem) ? new CrowdRate(problem) : new SelectedRate(problem);
+
+    /// <summary>A crowd takes several passes, each over every user.</summary>
+    public override double Cost(double users, double waveguides) =>
+        users > waveguides
+            ? 6 * (users + 2 * waveguides) * waveguides * waveguides
+            : users * users * (users + waveguides);
 }

@@ -7,16 +7,25 @@ public sealed record BeamformerFile(string Path)
     /// <summary>An array's axis order, if it is not "drop,waveguide,user".</summary>
     public string? Axes { get; init; }
 
-    internal TableReader Open(Scenario scenario, long drops) =>
-        TableReader.Open(
+    internal TableReader Open(Scenario scenario, long drops)
+    {
+        Table shape = Table.OverBand(
+            TableKind.Beamformers,
+            drops,
+            scenario.Subcarriers,
+            [scenario.Waveguides.Count, scenario.Users.Count],
+            []
+        );
+        return TableReader.Open(
             Path,
-            new(TableKind.Beamformers)
+            new(shape.Kind)
             {
                 Axes = Axes,
-                Expected = [(int)drops, scenario.Waveguides.Count, scenario.Users.Count],
+                Expected = [(int)drops, .. shape.Shape],
                 ExpectedBy = "the scenario and its users have",
             }
         );
+    }
 
     /// <summary>The beamformers of the next drops of an open table.</summary>
     /// <exception cref="InputException">A drop is over the power limit.</exception>
@@ -34,7 +43,7 @@ public sealed record BeamformerFile(string Path)
                 throw new InputException(
                     FormattableString.Invariant(cause),
                     reader.File,
-                    $"drop {channels.Origin.First + drop}"
+                    $"drop {(channels.Origin.First + drop) / channels.Subcarriers}"
                 );
             }
         }

@@ -19,6 +19,12 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>Whether people come and go. A user whose channel is all zeros is then absent, and the rest are served as if it were not there.</summary>
     public bool Varying { get; init; }
 
+    /// <summary>The bandwidth, if rates are to be reported in Mbit/s too.</summary>
+    public double? BandwidthMHz { get; init; }
+
+    /// <summary>The rate that each user should get, in bit/s/Hz. One who gets less is in outage.</summary>
+    public double? RateTarget { get; init; }
+
     /// <summary>P, in watts.</summary>
     public double PowerWatts => Math.Pow(10, (PowerDbm - 30) / 10);
 
@@ -31,6 +37,9 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>Whether this is the paper's problem: the plain sum rate.</summary>
     internal bool IsPlainSumRate => Objective == Objective.SumRate && Weights is null;
 
+    /// <summary>A rate that a precoder aims exactly at the target meets it, whatever its rounding.</summary>
+    internal double LeastRateAtTarget => (RateTarget ?? 0) * (1 - 1e-9);
+
     internal ObjectiveRule Rule => ObjectiveRule.Of(Objective);
 
     internal string ObjectiveName => Weights is null ? Rule.Name : $"weighted {Rule.Name}";
@@ -38,11 +47,22 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>The objective of one drop, from its users' rates; NaN stands for a user who is absent.</summary>
     internal double Score(ReadOnlySpan<double> rates) => Rule.Score(rates, Weights);
 
+    /// <summary>The key at fault and the cause, if its settings do not go together.</summary>
+    internal (string Key, string Cause)? Refusal() =>
+        CsiError > 0 && !Rule.TakesCsiError
+            ? ("csiError", $"the {Names.Of(Objective)} objective is for exact channels")
+            : null;
+
     internal void Check(int users)
     {
         Bounds.Dbm.Check(PowerDbm, "powerDbm");
         Bounds.Dbm.Check(NoiseDbm, "noiseDbm");
         Bounds.CsiError.Check(CsiError, "csiError");
+        Within(RateTarget ?? 0, 0, 1000, "rateTarget");
+        if (Refusal() is var (key, cause))
+        {
+            throw new InputException(cause, place: key);
+        }
         if (Weights is { } weights)
         {
             Require(
@@ -56,12 +76,25 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
                 "users.weights",
                 $"weights apply to the sum rate, not to the {Names.Of(Objective)} objective"
             );
-            for (int k = 0; k < users; k++)
-            {
-                Within(weights[k], 0, 1e6, $"users.weights[{k}]");
-            }
+            CheckWeights([.. weights], _ => "users.weights");
+        }
+    }
 
-            Require(weights.Any(weight => weight > 0), "users.weights", $"at least one must be above zero");
+    /// <summary>Checks the weights of one drop, whose place in a message is made only if it is needed.</summary>
+    internal static void CheckWeights(ReadOnlySpan<double> weights, Func<long, string> place, long drop = 0)
+    {
+        const double Heaviest = 1e6;
+        for (int k = 0; k < weights.Length; k++)
+        {
+            if (weights[k] is not (>= 0 and <= Heaviest))
+            {
+                Within(weights[k], 0, Heaviest, $"{place(drop)}[{k}]");
+            }
+        }
+
+        if (!weights.ContainsAnyExcept(0, -0.0))
+        {
+            throw new InputException("at least one must be above zero", place: place(drop));
         }
     }
 }

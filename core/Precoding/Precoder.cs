@@ -20,13 +20,11 @@ public abstract class Precoder
     /// <summary>100 iterations of WMMSE from RZF.</summary>
     public static Precoder Wmmse { get; } = WmmseWith(100);
 
-    /// <summary>Greedy user removal, RZF on those who remain, then power allocation.</summary>
-    public static Precoder Select { get; } =
-        new Classic("select", Objective.SumRate, problem => new SelectKernel(problem));
+    /// <summary>Removes users or, in a crowd, adds and swaps them while the rate rises. Then RZF and power allocation.</summary>
+    public static Precoder Select { get; } = new Classic("select", Objective.SumRate, CrowdSelectKernel.Select);
 
-    /// <summary>RZF on every subset of the users, then WMMSE from the best three. For up to 12 users.</summary>
-    public static Precoder Best { get; } =
-        new Classic("best", Objective.SumRate, problem => new BestKernel(problem), BestKernel.MaxUsers);
+    /// <summary>WMMSE from the best three subsets of up to 12 users, or from several runs of <see cref="Select"/>. It is never under that.</summary>
+    public static Precoder Best { get; } = new Classic("best", Objective.SumRate, BestKernel.Best);
 
     /// <summary>The beamformers that maximise the smallest SINR, by uplink-downlink duality.</summary>
     public static Precoder MaxMin { get; } =
@@ -35,11 +33,38 @@ public abstract class Precoder
     /// <summary>The precoders that need no model.</summary>
     public static IReadOnlyList<Precoder> Classics { get; } = [Mrt, Zf, Rzf, Wmmse, Select, Best, MaxMin];
 
+    /// <summary>Users take turns over slots, so as to maximise the sum of the logarithms of their mean rates.</summary>
+    public static Precoder ProportionalFair { get; } =
+        new Scheme(
+            "proportional-fair",
+            "users take turns over many slots",
+            link =>
+                link.Weights is not null ? "it weighs users by their own rates, and does not support weights"
+                : link.CsiError > 0 ? "its rates are for exact channels, so it does not support a CSI error"
+                : null,
+            problem => new FairKernel(problem)
+        );
+
+    /// <summary>The sum capacity with dirty-paper coding and exact channels: the sum rate that no precoder passes.</summary>
+    public static Precoder Capacity { get; } =
+        new Scheme(
+            "capacity",
+            "dirty-paper coding is not linear",
+            link => link.IsPlainSumRate ? null : $"it bounds the plain sum rate, not the {link.ObjectiveName}",
+            problem => new CapacityKernel(problem)
+        );
+
+    /// <summary>The methods that <see cref="Evaluator"/> can measure, but that have no one set of beamformers to solve for.</summary>
+    public static IReadOnlyList<Precoder> Schemes { get; } = [ProportionalFair, Capacity];
+
     /// <summary>The name that the command line uses.</summary>
     public string Name { get; }
 
     /// <summary>Whether it maximises anything. MRT, ZF and RZF are fixed rules, which ignore weights and objectives.</summary>
     internal virtual bool Optimises => true;
+
+    /// <summary>Why it has only rates to give, or null if it has beamformers.</summary>
+    internal virtual string? NoBeamformers => null;
 
     /// <summary>WMMSE from RZF with this many iterations.</summary>
     public static Precoder WmmseWith(int iterations)
@@ -65,6 +90,28 @@ public abstract class Precoder
     /// <exception cref="InputException">The precoder does not support this problem.</exception>
     public PrecoderSolver CreateSolver(int users, int waveguides, Link link, int threads = 0)
     {
+        RequireBeamformers();
+        Check(users, waveguides, link);
+        return new(this, users, waveguides, link, threads);
+    }
+
+    /// <inheritdoc/>
+    public override string ToString() => Name;
+
+    /// <summary>The fast precoder that maximises this link's objective.</summary>
+    public static Precoder For(Link link) => link.Rule.FastPrecoder;
+
+    internal void RequireBeamformers()
+    {
+        if (NoBeamformers is { } cause)
+        {
+            throw new InputException(cause, place: $"method {Name}");
+        }
+    }
+
+    /// <exception cref="InputException">The precoder does not support this problem.</exception>
+    internal void Check(int users, int waveguides, Link link)
+    {
         Bounds.Users.Check(users, "users");
         Bounds.Waveguides.Check(waveguides, "waveguides");
         link.Check(users);
@@ -76,38 +123,27 @@ public abstract class Precoder
             );
         }
 
-        return Refusal(users, link) is { } cause
-            ? throw new InputException(cause, place: $"method {Name}")
-            : new(this, users, waveguides, link, threads);
+        if (Refusal(users, link) is { } cause)
+        {
+            throw new InputException(cause, place: $"method {Name}");
+        }
     }
-
-    /// <inheritdoc/>
-    public override string ToString() => Name;
-
-    /// <summary>The fast precoder that maximises this link's objective.</summary>
-    public static Precoder For(Link link) => link.Rule.FastPrecoder;
 
     /// <summary>Why it cannot solve this problem, or null if it can.</summary>
     internal abstract string? Refusal(int users, Link link);
 
     internal abstract PrecoderKernel CreateKernel(Problem problem);
 
-    private sealed class Classic(
-        string name,
-        Objective? objective,
-        Func<Problem, PrecoderKernel> create,
-        int maxUsers = Limits.Users
-    ) : Precoder(name)
+    /// <summary>The most drops that its kernel is given at once.</summary>
+    internal virtual int TileDrops(int users, int waveguides, Link link) => Tile.Drops(users, waveguides);
+
+    private sealed class Classic(string name, Objective? objective, Func<Problem, PrecoderKernel> create)
+        : Precoder(name)
     {
         internal override bool Optimises => objective is not null;
 
         internal override string? Refusal(int users, Link link)
         {
-            if (users > maxUsers)
-            {
-                return $"it tries all 2^K subsets of the users, which is impractical for {users} (the limit is {maxUsers}); use select";
-            }
-
             if (objective == Objective.SumRate && link.Objective != Objective.SumRate)
             {
                 return $"it maximises the sum rate and does not support the {Names.Of(link.Objective)} objective; use {For(link)}";

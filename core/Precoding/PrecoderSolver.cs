@@ -12,9 +12,22 @@ public sealed class PrecoderSolver : IDisposable
     private readonly int _users;
     private readonly int _waveguides;
 
+    private readonly Lazy<TileSolver> _weighted;
+
     internal PrecoderSolver(Precoder precoder, int users, int waveguides, Link link, int threads)
     {
         (_users, _waveguides) = (users, waveguides);
+        _weighted = new(() =>
+        {
+            Link weighted = link with { Weights = [.. Enumerable.Repeat(1.0, users)] };
+            ScenarioRules.Require(
+                precoder is not SpanPrecoder,
+                $"method {precoder}",
+                $"it sees one link for all drops, so it cannot take weights by drop"
+            );
+            precoder.Check(users, waveguides, weighted);
+            return new(precoder, users, waveguides, weighted, threads);
+        });
         _solver = link.Varying
             ? new PresentUsersSolver(precoder, users, waveguides, link, threads)
             : new TileSolver(precoder, users, waveguides, link, threads);
@@ -39,20 +52,62 @@ public sealed class PrecoderSolver : IDisposable
         _solver.Solve(channel, beamformers);
     }
 
+    /// <summary>Beamformers for a batch in which each drop has weights of its own, in place of the link's.</summary>
+    /// <param name="channels">H, [drop, user, waveguide].</param>
+    /// <param name="weights">[drop, user]. In each drop at least one is above zero.</param>
+    /// <param name="beamformers">Receives W, [drop, waveguide, user], in √watt.</param>
+    /// <exception cref="InputException">A weight or a channel cannot be used, or the precoder takes no weights.</exception>
+    public void SolveWeighted(ChannelBatch channels, double[] weights, BeamformerBatch beamformers)
+    {
+        RequireShapes(channels, beamformers);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Length, channels.Drops * _users);
+        for (int drop = 0; drop < channels.Drops; drop++)
+        {
+            Link.CheckWeights(weights.AsSpan(drop * _users, _users), number => $"weights[{number}]", drop);
+        }
+
+        using SoleUse.Scope scope = _use.Enter();
+        _weighted.Value.Solve(channels, weights, beamformers, null);
+    }
+
+    /// <summary>The same for one drop, on the calling thread.</summary>
+    /// <exception cref="InputException">A weight or the channel cannot be used, or the precoder takes no weights.</exception>
+    public void SolveWeighted(ReadOnlySpan<Complex> channel, ReadOnlySpan<double> weights, Span<Complex> beamformers)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(channel.Length, _users * _waveguides);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(beamformers.Length, _users * _waveguides);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Length, _users);
+        Link.CheckWeights(weights, _ => "weights");
+        using SoleUse.Scope scope = _use.Enter();
+        _weighted.Value.Solve(channel, weights, beamformers);
+    }
+
     /// <inheritdoc/>
-    public void Dispose() => _solver.Dispose();
+    public void Dispose()
+    {
+        _solver.Dispose();
+        if (_weighted.IsValueCreated)
+        {
+            _weighted.Value.Dispose();
+        }
+    }
 
     /// <summary>The same for a batch, with a call as each run of drops is solved.</summary>
     internal void Solve(ChannelBatch channels, BeamformerBatch beamformers, Action<int>? solved)
+    {
+        RequireShapes(channels, beamformers);
+        using SoleUse.Scope scope = _use.Enter();
+        _solver.Solve(channels, beamformers, solved);
+    }
+
+    internal void WarmUp() => _solver.WarmUp();
+
+    private void RequireShapes(ChannelBatch channels, BeamformerBatch beamformers)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual((channels.Users, channels.Waveguides), (_users, _waveguides));
         ArgumentOutOfRangeException.ThrowIfNotEqual(
             (beamformers.Drops, beamformers.Users, beamformers.Waveguides),
             (channels.Drops, _users, _waveguides)
         );
-        using SoleUse.Scope scope = _use.Enter();
-        _solver.Solve(channels, beamformers, solved);
     }
-
-    internal void WarmUp() => _solver.WarmUp();
 }

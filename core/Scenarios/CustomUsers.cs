@@ -9,10 +9,11 @@ public abstract record CustomUsers : UserDistribution
     /// <param name="users">To be filled. Where the scenario's users vary, some may be <see cref="Position.Absent"/>.</param>
     protected abstract void Place(Area area, Random random, Span<Position> users);
 
-    internal sealed override void Draw(Area area, ref Rng rng, Span<Position> users)
+    internal sealed override void Draw(OpenFloor floor, ref Rng rng, Span<Position> users)
     {
         users.Clear();
-        Place(area, new DropRandom(rng), users);
+        Place(floor.Area, new DropRandom(rng), users);
+        rng = new(rng.Bits(), 0); // a further draw must differ
     }
 
     /// <summary>Random's own seed has 31 bits, too few to keep millions of drops apart. Its other methods build on these.</summary>

@@ -24,11 +24,13 @@ public sealed class DropSource
 {
     private readonly Scenario _scenario;
     private readonly TracePart? _trace;
+    private readonly OpenFloor _floor;
 
     /// <summary>Creates the stream for one purpose.</summary>
     public DropSource(Scenario scenario, long seed = 1, DropPurpose purpose = DropPurpose.Evaluation)
     {
         _scenario = scenario.Validate();
+        _floor = new(scenario);
         Key = Rng.Key(seed, purpose);
         _trace = scenario.Users.Distribution is TraceUsers trace
             ? new TracePart(trace.Drops, scenario.Area, purpose)
@@ -84,7 +86,7 @@ public sealed class DropSource
             Rng rng = new(Key, first + drop);
             if (_trace is null)
             {
-                _scenario.Users.Distribution.Draw(_scenario.Area, ref rng, batch[drop]);
+                _floor.Draw(ref rng, batch[drop]);
             }
             else
             {

@@ -75,8 +75,7 @@ public sealed class Layout : ILayouts
         ChannelBatch? channels = null;
         foreach (UserBatch users in drops.Chunks)
         {
-            channels ??= new(users.Drops, users.Users, Waveguides);
-            channels.Shrink(users.Drops);
+            channels = model.CreateBatch(users, channels);
             model.Compute(this, users, channels);
             yield return channels;
         }

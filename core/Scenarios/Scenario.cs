@@ -21,8 +21,21 @@ public sealed record Scenario
     /// <summary>The total transmit power P.</summary>
     public double PowerDbm { get; init; } = 20;
 
-    /// <summary>The noise power σ² at each user.</summary>
-    public double NoiseDbm { get; init; } = -90;
+    /// <summary>The noise power σ² at each user. The <see cref="Band"/>'s noise figure takes its place, if there is one.</summary>
+    public double NoiseDbm
+    {
+        get => Band?.NoiseDbm ?? field;
+        init;
+    } = -90;
+
+    /// <summary>The band, if results are wanted in Mbit/s or on several subcarriers.</summary>
+    public Band? Band { get; init; }
+
+    /// <summary>The rate that each user should get, in bit/s/Hz.</summary>
+    public double? RateTarget { get; init; }
+
+    /// <summary>The same in Mbit/s, for a scenario that has a <see cref="Band"/>.</summary>
+    public double? RateTargetMbps { get; init; }
 
     /// <summary>The amplitude of a path at one metre.</summary>
     public PathGain PathGain { get; init; }
@@ -66,7 +79,11 @@ public sealed record Scenario
             CsiError = CsiError,
             Objective = Objective,
             Varying = Users.Varying,
+            BandwidthMHz = Band?.WidthMHz,
+            RateTarget = RateTarget ?? RateTargetMbps / Band?.WidthMHz,
         };
+
+    internal int Subcarriers => Band?.Subcarriers ?? 1;
 
     /// <summary>Reads and checks a scenario file.</summary>
     /// <exception cref="InputException">The file cannot be read, or describes something impossible.</exception>
@@ -182,4 +199,7 @@ public enum Objective
 
     /// <summary>The smallest SINR, and so the smallest rate.</summary>
     MaxMin,
+
+    /// <summary>The sum of the logarithms of the users' mean rates, as they take turns over slots. It is reported as their geometric mean.</summary>
+    ProportionalFair,
 }

@@ -19,6 +19,11 @@ internal static class ScenarioReader
                 "frequencyGHz",
                 "powerDbm",
                 "noiseDbm",
+                "bandwidthMHz",
+                "noiseFigureDb",
+                "subcarriers",
+                "rateTarget",
+                "rateTargetMbps",
                 "pathGain",
                 "waveguides",
                 "users",
@@ -62,6 +67,7 @@ internal static class ScenarioReader
                 "varying",
                 "height",
                 "weights",
+                "avoidObstacles",
             ],
             ["keepOut"] = ["x", "waveguides"],
             ["obstacles"] = ["shape", "name", "height", "lossDb", "x", "y", "centre", "radius"],
@@ -92,6 +98,9 @@ internal static class ScenarioReader
             Obstacles = root["obstacles"]?.List(ReadObstacle) ?? [],
             RicianFactorDb = root["ricianFactorDb"]?.Number,
             CsiError = root["csiError"]?.Number ?? 0,
+            Band = ReadBand(root),
+            RateTarget = root["rateTarget"]?.Number,
+            RateTargetMbps = root["rateTargetMbps"]?.Number,
             Motion = root["motion"] is { } motion ? ReadMotion(motion.Allow(Keys["motion"])) : null,
             Objective = root["objective"]?.Choice<Objective>() ?? default,
         };
@@ -115,6 +124,23 @@ internal static class ScenarioReader
         }
 
         return scenario;
+    }
+
+    private static Band? ReadBand(JsonTree root)
+    {
+        root.Forbid(root["bandwidthMHz"] is null, "needs bandwidthMHz", "noiseFigureDb", "subcarriers");
+        root.Forbid(
+            root["noiseFigureDb"] is not null,
+            "follows from noiseFigureDb and bandwidthMHz; leave out one of the two",
+            "noiseDbm"
+        );
+        return root["bandwidthMHz"] is { } width
+            ? new(width.Number)
+            {
+                Subcarriers = root["subcarriers"]?.Integer ?? 1,
+                NoiseFigureDb = root["noiseFigureDb"]?.Number,
+            }
+            : null;
     }
 
     private static Motion ReadMotion(JsonTree json) =>

@@ -11,6 +11,8 @@ internal static class ScenarioRules
         Within(scenario.RicianFactorDb ?? 0, -100, 100, "ricianFactorDb");
         CheckWaveguides(scenario);
         CheckUsers(scenario);
+        scenario.Band?.Check(scenario);
+        CheckRateTarget(scenario);
         scenario.Motion?.Check();
         scenario.Link.Check(scenario.Users.Count);
         Require(scenario.Obstacles.Count <= Limits.Obstacles, "obstacles", $"there can be at most {Limits.Obstacles}");
@@ -31,6 +33,16 @@ internal static class ScenarioRules
         if (!holds)
         {
             throw new InputException(FormattableString.Invariant(cause), place: key);
+        }
+    }
+
+    private static void CheckRateTarget(Scenario scenario)
+    {
+        if (scenario.RateTargetMbps is { } target)
+        {
+            Require(scenario.Band is not null, "rateTargetMbps", $"needs bandwidthMHz; rateTarget is in bit/s/Hz");
+            Require(scenario.RateTarget is null, "rateTargetMbps", $"give either this or rateTarget, not both");
+            Within(target, 0, 1000 * scenario.Band!.WidthMHz, "rateTargetMbps");
         }
     }
 
@@ -100,6 +112,7 @@ internal static class ScenarioRules
             "users.height",
             $"{users.Height} m is not below the waveguides, at {scenario.Waveguides.Height} m; both are measured from one level"
         );
+        OpenFloor.Check(scenario);
         switch (users.Distribution)
         {
             case UniformUsers uniform:

@@ -13,7 +13,12 @@ internal static class ScenarioWriter
             ("area", Json.Object(("length", scenario.Area.Length), ("width", scenario.Area.Width))),
             ("frequencyGHz", scenario.FrequencyGHz),
             ("powerDbm", scenario.PowerDbm),
-            ("noiseDbm", scenario.NoiseDbm),
+            ("noiseDbm", scenario.Band?.NoiseFigureDb is null ? scenario.NoiseDbm : null),
+            ("bandwidthMHz", scenario.Band?.WidthMHz),
+            ("noiseFigureDb", scenario.Band?.NoiseFigureDb),
+            ("subcarriers", scenario.Subcarriers == 1 ? null : scenario.Subcarriers),
+            ("rateTarget", scenario.RateTarget),
+            ("rateTargetMbps", scenario.RateTargetMbps),
             ("pathGain", Names.Of(scenario.PathGain)),
             ("waveguides", Write(scenario.Waveguides)),
             ("users", Write(scenario.Users)),
@@ -85,6 +90,7 @@ internal static class ScenarioWriter
             ("varying", users.Varying ? true : null),
             ("height", IfOn(users.Height)),
             ("weights", Json.Numbers(users.Weights)),
+            ("avoidObstacles", users.AvoidObstacles ? true : null),
         ]);
     }
 

@@ -6,7 +6,7 @@ public abstract record UserDistribution
     private protected UserDistribution() { }
 
     /// <summary>Places the users of one drop. A trace has no such rule: <see cref="TracePart"/> deals out its drops.</summary>
-    internal virtual void Draw(Area area, ref Rng rng, Span<Position> users) => throw new NotSupportedException();
+    internal virtual void Draw(OpenFloor floor, ref Rng rng, Span<Position> users) => throw new NotSupportedException();
 }
 
 /// <summary>Users spread evenly over a rectangle.</summary>
@@ -14,10 +14,10 @@ public abstract record UserDistribution
 /// <param name="Y">The range of y, or null for the whole width.</param>
 public sealed record UniformUsers(Interval? X = null, Interval? Y = null) : UserDistribution
 {
-    internal override void Draw(Area area, ref Rng rng, Span<Position> users)
+    internal override void Draw(OpenFloor floor, ref Rng rng, Span<Position> users)
     {
-        Interval x = X ?? new(0, area.Length);
-        Interval y = Y ?? new(0, area.Width);
+        Interval x = X ?? new(0, floor.Area.Length);
+        Interval y = Y ?? new(0, floor.Area.Width);
         foreach (ref Position user in users)
         {
             user = new(rng.Uniform(x.From, x.To), rng.Uniform(y.From, y.To));
@@ -30,15 +30,15 @@ public sealed record UniformUsers(Interval? X = null, Interval? Y = null) : User
 /// <param name="Spread">The standard deviation along each axis.</param>
 public sealed record HotspotUsers(IReadOnlyList<Position> Centres, double Spread) : UserDistribution
 {
-    internal override void Draw(Area area, ref Rng rng, Span<Position> users)
+    internal override void Draw(OpenFloor floor, ref Rng rng, Span<Position> users)
     {
         for (int k = 0; k < users.Length; k++)
         {
             Position centre = Centres[k % Centres.Count];
             (double dx, double dy) = rng.NormalPair();
             users[k] = new(
-                Math.Clamp(centre.X + Spread * dx, 0, area.Length),
-                Math.Clamp(centre.Y + Spread * dy, 0, area.Width)
+                Math.Clamp(centre.X + Spread * dx, 0, floor.Area.Length),
+                Math.Clamp(centre.Y + Spread * dy, 0, floor.Area.Width)
             );
         }
     }

@@ -17,4 +17,7 @@ public sealed record Users
 
     /// <summary>Whether people come and go. One who is <see cref="Position.Absent"/> gets no power and counts in no statistic.</summary>
     public bool Varying { get; init; }
+
+    /// <summary>Whether users stay out of the obstacles that are taller than they are.</summary>
+    public bool AvoidObstacles { get; init; }
 }

@@ -56,6 +56,7 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
             Count = count ?? ((TraceUsers)distribution).Drops.Users,
             Distribution = distribution,
             Weights = json["weights"]?.Numbers,
+            AvoidObstacles = json["avoidObstacles"]?.Flag ?? false,
             Height = json["height"]?.Number ?? 0,
             Varying = varying,
         };

@@ -8,22 +8,23 @@ namespace PassML.Core;
 /// <param name="Pause">The mean pause in seconds. Each is uniform from 0 to twice this.</param>
 public sealed record WalkUsers(double Speed = 1, double Pause = 2) : UserDistribution
 {
-    internal override void Draw(Area area, ref Rng rng, Span<Position> users)
+    internal override void Draw(OpenFloor floor, ref Rng rng, Span<Position> users)
     {
         foreach (ref Position user in users)
         {
-            user = AtRandomMoment(area, ref rng).Place(Speed);
+            user = AtRandomMoment(floor, ref rng).Place(Speed);
         }
     }
 
     /// <summary>The users at each step. Each chunk overwrites the one before.</summary>
     internal IEnumerable<UserBatch> Over(Scenario scenario, long steps, double seconds, ulong key)
     {
+        OpenFloor floor = new(scenario);
         Rng[] rngs =
         [
             .. Enumerable.Range(0, scenario.Users.Count).Select(k => new Rng(Rng.Key(key, RandomStream.Walk), k)),
         ];
-        Leg[] legs = [.. Enumerable.Range(0, rngs.Length).Select(k => AtRandomMoment(scenario.Area, ref rngs[k]))];
+        Leg[] legs = [.. Enumerable.Range(0, rngs.Length).Select(k => AtRandomMoment(floor, ref rngs[k]))];
         UserBatch batch = new((int)Math.Min(steps, Batch.ChunkDrops(scenario)), legs.Length);
         return Batch.Stream(batch, steps, (chunk, done) =>
         {
@@ -32,24 +33,36 @@ public sealed record WalkUsers(double Speed = 1, double Pause = 2) : UserDistrib
             {
                 int k = i % legs.Length;
                 chunk.Values[i] = legs[k].Place(Speed);
-                legs[k] = After(legs[k], seconds, scenario.Area, ref rngs[k]);
+                legs[k] = After(legs[k], seconds, floor, ref rngs[k]);
             }
         });
     }
 
-    private static Position Anywhere(Area area, ref Rng rng) =>
-        new(rng.Uniform(0, area.Length), rng.Uniform(0, area.Width));
+    /// <summary>An open place, in plain sight of <paramref name="from"/> if that is given.</summary>
+    private static Position Anywhere(OpenFloor floor, Position? from, ref Rng rng)
+    {
+        for (int draws = 0; draws < OpenFloor.MostDraws; draws++)
+        {
+            Position place = new(rng.Uniform(0, floor.Area.Length), rng.Uniform(0, floor.Area.Width));
+            if (floor.IsOpen(place) && (from is not { } start || floor.IsClear(start, place)))
+            {
+                return place;
+            }
+        }
 
-    private Leg From(Position start, Area area, ref Rng rng) =>
-        new(start, Anywhere(area, ref rng), rng.Uniform(0, 2 * Pause), 0);
+        return from ?? throw OpenFloor.NoRoom("a walk");
+    }
+
+    private Leg From(Position start, OpenFloor floor, ref Rng rng) =>
+        new(start, Anywhere(floor, start, ref rng), rng.Uniform(0, 2 * Pause), 0);
 
     /// <summary>A random moment is the likelier to fall in a leg the longer that lasts.</summary>
-    private Leg AtRandomMoment(Area area, ref Rng rng)
+    private Leg AtRandomMoment(OpenFloor floor, ref Rng rng)
     {
-        double longest = double.Hypot(area.Length, area.Width) / Speed + 2 * Pause;
+        double longest = double.Hypot(floor.Area.Length, floor.Area.Width) / Speed + 2 * Pause;
         while (true)
         {
-            Leg leg = From(Anywhere(area, ref rng), area, ref rng) with { Elapsed = rng.Uniform(0, longest) };
+            Leg leg = From(Anywhere(floor, null, ref rng), floor, ref rng) with { Elapsed = rng.Uniform(0, longest) };
             if (leg.Elapsed < leg.Duration(Speed))
             {
                 return leg;
@@ -57,7 +70,7 @@ public sealed record WalkUsers(double Speed = 1, double Pause = 2) : UserDistrib
         }
     }
 
-    private Leg After(Leg leg, double seconds, Area area, ref Rng rng)
+    private Leg After(Leg leg, double seconds, OpenFloor floor, ref Rng rng)
     {
         // After this many legs nothing is remembered of where the step began.
         const int MostLegs = 100;
@@ -66,11 +79,11 @@ public sealed record WalkUsers(double Speed = 1, double Pause = 2) : UserDistrib
         {
             leg =
                 legs < MostLegs
-                    ? From(leg.End, area, ref rng) with
+                    ? From(leg.End, floor, ref rng) with
                     {
                         Elapsed = leg.Elapsed - leg.Duration(Speed),
                     }
-                    : AtRandomMoment(area, ref rng);
+                    : AtRandomMoment(floor, ref rng);
         }
 
         return leg;

@@ -10,6 +10,10 @@ internal static class Limits
 
     public const int Waveguides = 256;
     public const int Antennas = 1024;
+    public const int Subcarriers = 4096;
+
+    /// <summary>Of H, over all of a drop's subcarriers.</summary>
+    public const int EntriesInDrop = 1 << 19;
     public const int Obstacles = 10_000;
     public const long Drops = 1_000_000_000;
     public const int StepsPerPeriod = 1_000_000;

@@ -45,7 +45,10 @@ public abstract class Controller
         Motion = MotionOf(scenario);
 
         // Whatever the scenario knows of its users, a controller has to learn.
-        Room = scenario with { Users = scenario.Users with { Distribution = new UniformUsers() } };
+        Room = scenario with
+        {
+            Users = scenario.Users with { Distribution = new UniformUsers(), AvoidObstacles = false },
+        };
         Start = Layout.Even(scenario);
     }
 

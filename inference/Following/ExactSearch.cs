@@ -56,7 +56,15 @@ internal sealed unsafe class ExactSearch : IDropPlacer
         _tracks = Track.All(room);
         _starts = (int)Math.Ceiling(effort * (_tracks[0].IsDiscrete ? Thoroughness : 1));
         _rounds = _tracks[0].IsDiscrete ? Thoroughness : Math.Max(1, Thoroughness / Antennas);
-        _antenna = new(room with { Waveguides = single, RicianFactorDb = null }, room.Link.Gain / Math.Sqrt(Antennas));
+        _antenna = new(
+            room with
+            {
+                Waveguides = single,
+                RicianFactorDb = null,
+                Band = null,
+            },
+            room.Link.Gain / Math.Sqrt(Antennas)
+        );
         _rate = RateKernel.For(new(Users, Waveguides, room.Link));
         _drop = new(_antenna, 1);
         _tables = [.. _tracks.Select(track => new PathTable(track, Users, Places))];

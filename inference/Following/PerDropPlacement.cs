@@ -51,7 +51,7 @@ public sealed record PerDropPlacement(PerDropMethod Method = PerDropMethod.Searc
 
     /// <summary>Whether exact positions decide the channel, so that the search needs no samples and is quick.</summary>
     internal static bool HasExactSearch(Scenario scenario) =>
-        scenario.Waveguides.PositionError == 0 && scenario.RicianFactorDb is null;
+        scenario.Waveguides.PositionError == 0 && scenario.RicianFactorDb is null && scenario.Subcarriers == 1;
 
     internal Session Prepare(Scenario scenario)
     {

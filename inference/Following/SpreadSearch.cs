@@ -28,6 +28,7 @@ internal sealed class SpreadSearch(Scenario room, PlacerModel model, double effo
         {
             Distribution = new HotspotUsers(centres, users.Max(user => user.Spread)),
             Height = users.Average(user => user.Height),
+            AvoidObstacles = false, // the users are known to be about there
         };
         SearchOptions options = new()
         {

@@ -10,6 +10,10 @@ namespace PassML.Inference;
 internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, ChannelBatch Through)
 {
     public static readonly string[] Inputs = ["channel_re", "channel_im", "estimate_re", "estimate_im", "csi_error"];
+
+    /// <summary>A scheduler's graph has this input too.</summary>
+    public const string WeightsInput = "weights";
+
     public static readonly string[] Outputs = ["sum_rate", "direct_re", "direct_im", "through_re", "through_im"];
 
     // The graph's matrix products hold n³ numbers for each drop. A tile keeps them in the cache.
@@ -24,7 +28,23 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
         int threads = 1
     )
     {
-        OnnxFile file = precoder.ModelFor(link).Gradient;
+        KdlModel model = precoder.ModelFor(channels.Users, channels.Waveguides, link);
+        link = model.AsSeen(link);
+        if (!model.IsScheduler)
+        {
+            return Compute(model.Gradient, new(channels, known, null, link), threads);
+        }
+
+        // A choice of users has no slope, so the graph needs only those who were chosen.
+        SeatedUsers seated = new(model.Forward, known, link);
+        Given given = new(seated.Gather(channels), seated.Gather(known), seated.Weights, link);
+        ExportedGradient small = Compute(model.Gradient, given, threads);
+        return new(small.SumRates, seated.Scatter(small.Direct), seated.Scatter(small.Through));
+    }
+
+    private static ExportedGradient Compute(OnnxFile file, Given given, int threads)
+    {
+        ChannelBatch channels = given.Channels;
         ChannelBatch Zeros() => new(channels.Drops, channels.Users, channels.Waveguides);
         ExportedGradient result = new(new double[channels.Drops], Zeros(), Zeros());
         double numbersPerDrop = Math.Pow(Math.Max(channels.Users, channels.Waveguides), 3);
@@ -33,13 +53,7 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
         new Workers<OnnxFile>(threads, () => file).For(tiles, (_, tile) =>
         {
             int first = tile * tileDrops;
-            result.Run(
-                file,
-                channels,
-                known,
-                precoder.AsSeen(link),
-                new(first, Math.Min(tileDrops, channels.Drops - first))
-            );
+            result.Run(file, given, new(first, Math.Min(tileDrops, channels.Drops - first)));
         });
         return result;
     }
@@ -68,8 +82,23 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
         }
     }
 
-    private void Run(OnnxFile file, ChannelBatch channels, ChannelBatch known, Link link, Drops drops)
+    /// <summary>[drop, user] → [user, 1, drop].</summary>
+    private static OrtValue ToTensor(double[] weights, int users, Drops drops)
     {
+        double[] values = new double[users * drops.Count];
+        for (int i = 0; i < values.Length; i++)
+        {
+            (int user, int drop) = Math.DivRem(i, drops.Count);
+            values[i] = weights[(drops.First + drop) * users + user];
+        }
+
+        return OrtValue.CreateTensorValueFromMemory(values, [users, 1, drops.Count]);
+    }
+
+    private void Run(OnnxFile file, Given given, Drops drops)
+    {
+        (ChannelBatch channels, ChannelBatch known, double[]? weights, Link link) = given;
+        string[] names = weights is null ? Inputs : [.. Inputs, WeightsInput];
         double gain = link.Gain;
         OrtValue[] inputs =
         [
@@ -78,10 +107,11 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
             ToTensor(known, drops, gain, h => h.Real),
             ToTensor(known, drops, gain, h => h.Imaginary),
             OrtValue.CreateTensorValueFromMemory([link.CsiError], [1, 1, 1]),
+            .. weights is null ? Array.Empty<OrtValue>() : [ToTensor(weights, channels.Users, drops)],
         ];
         InferenceSession session = file.Rent();
         using RunOptions options = new();
-        using IDisposableReadOnlyCollection<OrtValue> outputs = session.Run(options, Inputs, inputs, Outputs);
+        using IDisposableReadOnlyCollection<OrtValue> outputs = session.Run(options, names, inputs, Outputs);
         file.Return(session);
         Array.ForEach(inputs, input => input.Dispose());
 
@@ -89,6 +119,8 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
         FromTensors(outputs[1], outputs[2], drops, gain, Direct);
         FromTensors(outputs[3], outputs[4], drops, gain, Through);
     }
+
+    private sealed record Given(ChannelBatch Channels, ChannelBatch Known, double[]? Weights, Link Link);
 
     private readonly record struct Drops(int First, int Count);
 }

@@ -1,22 +1,20 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using static PassML.Core.Internals.Simd;
 using static PassML.Inference.KdlInputs;
+using static PassML.Inference.Token;
 
 namespace PassML.Inference;
 
 /// <summary>The network's inputs for a block of drops. <see cref="KdlInputs"/> has their formulas.</summary>
 internal sealed unsafe class KdlFeatures(Problem problem)
 {
-    private static readonly Scaling[] Scalings = [.. Enum.GetValues<UserFeature>().Select(ScalingOf)];
-
     private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users);
     private readonly Buffer<ComplexLane> _inverse = new(problem.Users * problem.Users);
     private readonly Buffer<ComplexLane> _scratch = new(problem.Users);
     private readonly Buffer<Lane> _rootDuals = new(problem.Users);
     private readonly Buffer<Lane> _overlap = new(problem.Users * problem.Users);
     private readonly Buffer<User> _users = new(problem.Users);
-    private readonly Buffer<Lane> _token = new(PerUser);
+    private readonly Token _token = new([.. Enum.GetValues<UserFeature>().Select(ScalingOf)]);
 
     /// <summary>Writes one block into tokens [user, feature, batch] and pairs [user, user, feature, batch], from their first lane.</summary>
     [MethodImpl(Hot)]
@@ -31,13 +29,9 @@ internal sealed unsafe class KdlFeatures(Problem problem)
         {
             Rivalry rivalry = WritePairs(k, pairs + k * users * PerPair * batch, batch);
             Describe(_users.Pointer[k], rivalry, all, leakage[k]);
-            WriteToken(tokens + k * PerUser * batch, batch);
+            _token.Write(Lane.AllBitsSet, tokens + k * PerUser * batch, batch);
         }
     }
-
-    /// <summary>x/√(x² + width²): like tanh(x/width), but cheaper and slower to saturate.</summary>
-    [MethodImpl(Inline)]
-    private static Lane Squash(Lane x, double width) => x / Sqrt(Fma(x, x, All(width * width)));
 
     /// <summary>G and A.</summary>
     [MethodImpl(Hot)]
@@ -150,7 +144,7 @@ internal sealed unsafe class KdlFeatures(Problem problem)
     [MethodImpl(Hot)]
     private void Describe(in User user, in Rivalry rivalry, in Everyone all, Lane leakage)
     {
-        Lane* token = _token;
+        Lane* token = _token.Values;
         token[(int)UserFeature.Strength] = token[(int)UserFeature.StrengthSign] = user.Strength;
         token[(int)UserFeature.Rate] = token[(int)UserFeature.LowRate] = user.Rate;
         token[(int)UserFeature.Interference] = user.Strength - user.Rate;
@@ -168,25 +162,6 @@ internal sealed unsafe class KdlFeatures(Problem problem)
         token[(int)UserFeature.Rivals] = rivalry.Rivals - Lane.One;
         token[(int)UserFeature.GainAfterRivals] = user.Gain - rivalry.RivalHarm;
     }
-
-    [MethodImpl(Hot)]
-    private void WriteToken(float* target, int batch)
-    {
-        Scaling[] scalings = Scalings;
-        for (int feature = 0; feature < PerUser; feature++)
-        {
-            Lane value = _token.Pointer[feature];
-            Scaling scaling = scalings[feature];
-            StoreFloats(
-                scaling.SquashWidth > 0 ? Squash(value, scaling.SquashWidth) : value * scaling.Factor,
-                target + feature * batch
-            );
-        }
-    }
-
-    [MethodImpl(Inline)]
-    private static void StoreFloats(Lane value, float* target) =>
-        Vector256.Narrow(value.GetLower(), value.GetUpper()).Store(target);
 
     private struct User
     {

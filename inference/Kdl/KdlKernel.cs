@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Microsoft.ML.OnnxRuntime;
-using Microsoft.ML.OnnxRuntime.Tensors;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference;
@@ -19,25 +17,20 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     public const double TwinTolerance = 0.01;
 
     private readonly Twins _twins;
-    private readonly OnnxFile _file;
-    private readonly InferenceSession _session;
-    private readonly RunOptions _options = new();
+    private readonly BoundSession _session;
     private readonly KdlFeatures _features;
     private readonly KktSolver _kkt;
     private readonly Buffer<float> _outputs;
     private readonly Buffer<Lane> _duals;
     private readonly Buffer<Lane> _powers;
     private readonly OrtIoBinding?[] _bindings; // by the number of blocks
-    private readonly List<OrtValue> _values = [];
-    private bool _disposed;
 
     public KdlKernel(Problem problem, OnnxFile file)
         : base(problem)
     {
         int users = problem.Users;
         int drops = Tile.Drops(problem.Users, problem.Waveguides);
-        _file = file;
-        _session = file.Rent();
+        _session = new(file);
         _features = new(problem);
         _kkt = new(users, problem.Waveguides);
         _twins = new(problem, TwinTolerance);
@@ -76,8 +69,7 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     [MethodImpl(Hot)]
     public void SolveFromFeatures(ComplexLane* h, ComplexLane* w, int blocks)
     {
-        ObjectDisposedException.ThrowIf(_disposed, this);
-        _session.RunWithBinding(_options, _bindings[blocks] ??= Bind(blocks * Width));
+        _session.Run(_bindings[blocks] ??= Bind(blocks * Width));
         int users = Problem.Users;
         int batch = blocks * Width;
         for (int block = 0; block < blocks; block++, h += Problem.Entries, w += Problem.Entries)
@@ -90,8 +82,8 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
                 float* lambda = _outputs.Pointer + k * batch + block * Width;
                 float* rho = lambda + users * batch;
                 float* caution = rho + users * batch;
-                _duals.Pointer[k] = Take(lambda) / Fma(Take(caution), leakage[k], Lane.One);
-                _powers.Pointer[k] = Take(rho);
+                _duals.Pointer[k] = Token.LoadFloats(lambda) / Fma(Token.LoadFloats(caution), leakage[k], Lane.One);
+                _powers.Pointer[k] = Token.LoadFloats(rho);
                 total += _powers.Pointer[k];
             }
 
@@ -105,45 +97,17 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
         }
     }
 
-    public void Dispose()
-    {
-        if (!_disposed)
-        {
-            _disposed = true;
-            Array.ForEach(_bindings, binding => binding?.Dispose());
-            _values.ForEach(value => value.Dispose());
-            _options.Dispose();
-            _file.Return(_session);
-        }
-    }
-
-    [MethodImpl(Inline)]
-    private static Lane Take(float* source) => Vector512.WidenLower(Vector256.Load(source).ToVector512Unsafe());
+    public void Dispose() => _session.Dispose();
 
     private OrtIoBinding Bind(int batch)
     {
-        OrtValue View(float* data, params long[] shape)
-        {
-            long bytes = shape.Aggregate((a, b) => a * b) * sizeof(float);
-            _values.Add(
-                OrtValue.CreateTensorValueWithData(
-                    OrtMemoryInfo.DefaultInstance,
-                    TensorElementType.Float,
-                    shape,
-                    (nint)data,
-                    bytes
-                )
-            );
-            return _values[^1];
-        }
-
         int users = Problem.Users;
-        OrtIoBinding binding = _session.CreateIoBinding();
-        binding.BindInput(Inputs[0], View(Tokens, users, KdlInputs.PerUser, batch));
-        binding.BindInput(Inputs[1], View(Pairs, users, users, KdlInputs.PerPair, batch));
+        OrtIoBinding binding = _session.CreateBinding();
+        binding.BindInput(Inputs[0], _session.View(Tokens, users, KdlInputs.PerUser, batch));
+        binding.BindInput(Inputs[1], _session.View(Pairs, users, users, KdlInputs.PerPair, batch));
         for (int i = 0; i < Outputs.Length; i++)
         {
-            binding.BindOutput(Outputs[i], View(_outputs.Pointer + i * users * batch, users, 1, batch));
+            binding.BindOutput(Outputs[i], _session.View(_outputs.Pointer + i * users * batch, users, 1, batch));
         }
 
         return binding;

@@ -1,15 +1,19 @@
 namespace PassML.Inference;
 
-/// <summary>A trained KDL Transformer. One model serves any number of users and waveguides, and any power. It is thread-safe.</summary>
+/// <summary>A trained KDL network: the Transformer or the scheduler. One model serves any number of users and waveguides, and any power. It is thread-safe.</summary>
 public sealed class KdlModel
 {
+    /// <summary>The built-in Transformers have seen no more users than this.</summary>
+    private const int MostForTransformer = 12;
+
+    private static readonly Lazy<KdlModel> Crowds = new(() => BuiltIn("kdl-scheduler.onnx"));
     private static readonly Lazy<KdlModel> Ideal = new(() => BuiltIn("kdl.onnx"));
     private static readonly Lazy<KdlModel> CsiAware = new(() => BuiltIn("kdl-csi.onnx"));
     private readonly Lazy<OnnxFile> _gradient;
 
     internal KdlModel(byte[] bytes, string name, Func<string, byte[]?> readSibling)
     {
-        Forward = new(bytes, name, OnnxFile.Forward);
+        Forward = new(bytes, name, OnnxFile.Forward, OnnxFile.Scheduler);
         _gradient = new(() => ReadGradient(name, readSibling));
     }
 
@@ -19,11 +23,22 @@ public sealed class KdlModel
     /// <summary>The built-in model that allows for an error in the channel estimate.</summary>
     public static KdlModel PretrainedForImperfectCsi => CsiAware.Value;
 
+    /// <summary>The built-in scheduler, for more users than waveguides and for weights, with or without a CSI error.</summary>
+    public static KdlModel PretrainedScheduler => Crowds.Value;
+
+    /// <summary>Whether it seats one user at a time, and takes weights. A Transformer chooses everyone in one pass.</summary>
+    public bool IsScheduler => Forward[OnnxFile.KindKey] == OnnxFile.Scheduler;
+
     /// <summary>Whether it was trained on imperfect estimates, and so allows for <see cref="Link.CsiError"/>.</summary>
     public bool IsCsiAware => Forward[OnnxFile.CsiKey] == "true";
 
     /// <summary>Identifies the network and its weights.</summary>
     public string Checksum => Forward[OnnxFile.ChecksumKey]!;
+
+    /// <summary>Whether it has the weights of a built-in Transformer, which hands over to the built-in scheduler.</summary>
+    internal bool IsBuiltInTransformer =>
+        Forward[OnnxFile.WeightsKey]
+        == (IsCsiAware ? PretrainedForImperfectCsi : Pretrained).Forward[OnnxFile.WeightsKey];
 
     internal OnnxFile Forward { get; }
 
@@ -42,6 +57,13 @@ public sealed class KdlModel
 
     /// <summary>Where a model's exported gradient is: kdl.onnx → kdl.grad.onnx.</summary>
     public static string GradientPath(string model) => Path.ChangeExtension(model, ".grad.onnx");
+
+    /// <summary>Whether a problem is beyond what a Transformer can choose in one pass.</summary>
+    internal static bool NeedsScheduler(int users, int waveguides, Link link) =>
+        users > Math.Min(waveguides, MostForTransformer) || link.Weights is not null;
+
+    /// <summary>A model that never saw an imperfect estimate takes it as exact.</summary>
+    internal Link AsSeen(Link link) => IsCsiAware ? link : link with { CsiError = 0 };
 
     internal static KdlModel For(Link link) => link.CsiError > 0 ? PretrainedForImperfectCsi : Pretrained;
 

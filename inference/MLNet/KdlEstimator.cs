@@ -9,40 +9,18 @@ namespace PassML.Inference;
 /// <summary>
 /// The KDL precoder as an ML.NET pipeline: rows of <see cref="ChannelRow"/> → features → the ONNX model → rows of
 /// <see cref="BeamformerRow"/>. It has nothing to learn, and a saved transformer carries the model inside it.
+/// Fit it on rows of <see cref="WeightedChannelRow"/> for a weighted sum rate.
 /// </summary>
 public sealed class KdlEstimator : IEstimator<ITransformer>
 {
-    private readonly EstimatorChain<ColumnSelectingTransformer> _pipeline;
+    private readonly MLContext _context;
+    private readonly KdlModel _model;
 
     /// <summary>Creates the pipeline.</summary>
     /// <param name="context">ML.NET's context.</param>
     /// <param name="model">The network, or null for <see cref="KdlModel.Pretrained"/>.</param>
-    public KdlEstimator(MLContext context, KdlModel? model = null)
-    {
-        // ML.NET saves a custom mapping by name only, but saves a lookup table whole: so the model travels in one.
-        KeyValuePair<int, string>[] lookup =
-        [
-            new(0, Convert.ToBase64String((model ?? KdlModel.Pretrained).Forward.Bytes)),
-        ];
-        NetworkMapping network = new();
-        _pipeline = context
-            .Transforms.CustomMapping(new FeatureMapping().GetMapping(), FeatureMapping.Contract)
-            .Append(
-                context.Transforms.Conversion.MapValue(
-                    nameof(NetworkInput.KdlModel),
-                    lookup,
-                    nameof(FeatureColumns.KdlModelKey)
-                )
-            )
-            .Append(
-                context.Transforms.StatefulCustomMapping(
-                    network.GetMapping(),
-                    network.GetStateInitAction(),
-                    NetworkMapping.Contract
-                )
-            )
-            .Append(context.Transforms.DropColumns(nameof(NetworkInput.KdlModel), nameof(FeatureColumns.KdlModelKey)));
-    }
+    public KdlEstimator(MLContext context, KdlModel? model = null) =>
+        (_context, _model) = (context, model ?? KdlModel.Pretrained);
 
     /// <summary>Loads a transformer that <c>context.Model.Save</c> wrote.</summary>
     public static ITransformer Load(MLContext context, string path)
@@ -52,10 +30,38 @@ public sealed class KdlEstimator : IEstimator<ITransformer>
     }
 
     /// <inheritdoc/>
-    public ITransformer Fit(IDataView input) => _pipeline.Fit(input);
+    public ITransformer Fit(IDataView input) =>
+        Pipeline(input.Schema.GetColumnOrNull(nameof(WeightedChannelRow.Weights)) is not null).Fit(input);
 
     /// <inheritdoc/>
-    public SchemaShape GetOutputSchema(SchemaShape inputSchema) => _pipeline.GetOutputSchema(inputSchema);
+    public SchemaShape GetOutputSchema(SchemaShape inputSchema) =>
+        Pipeline(inputSchema.Any(column => column.Name == nameof(WeightedChannelRow.Weights)))
+            .GetOutputSchema(inputSchema);
+
+    private EstimatorChain<ColumnSelectingTransformer> Pipeline(bool weighted)
+    {
+        // ML.NET saves a custom mapping by name only, but saves a lookup table whole: so the model travels in one.
+        KeyValuePair<int, string>[] lookup = [new(0, Convert.ToBase64String(_model.Forward.Bytes))];
+        TransformsCatalog transforms = _context.Transforms;
+        IEstimator<ITransformer> network = weighted
+            ? transforms.StatefulCustomMapping(
+                new WeightedNetworkMapping().GetMapping(),
+                _ => { },
+                WeightedNetworkMapping.Contract
+            )
+            : transforms.StatefulCustomMapping(new NetworkMapping().GetMapping(), _ => { }, NetworkMapping.Contract);
+        return transforms
+            .CustomMapping(new FeatureMapping().GetMapping(), FeatureMapping.Contract)
+            .Append(
+                transforms.Conversion.MapValue(
+                    nameof(NetworkInput.KdlModel),
+                    lookup,
+                    nameof(FeatureColumns.KdlModelKey)
+                )
+            )
+            .Append(network)
+            .Append(transforms.DropColumns(nameof(NetworkInput.KdlModel), nameof(FeatureColumns.KdlModelKey)));
+    }
 }
 
 /// <summary>One drop, as <see cref="KdlEstimator"/> takes it.</summary>
@@ -81,7 +87,8 @@ public class ChannelRow
     /// <exception cref="InputException">The link has weights or an objective that the network does not support.</exception>
     public static IEnumerable<ChannelRow> From(ChannelBatch channels, Link link)
     {
-        if (new KdlPrecoder().Refusal(channels.Users, link) is { } cause)
+        string? weights = link.Weights is null ? null : $"these rows have no weights; use {nameof(WeightedChannelRow)}";
+        if ((weights ?? new KdlPrecoder().Refusal(channels.Users, link)) is { } cause)
         {
             throw new InputException(cause, place: nameof(KdlEstimator));
         }
@@ -109,6 +116,14 @@ public class ChannelRow
 
         return Enumerable.Range(0, channels.Drops).Select(Row).Where(row => row.Users > 0);
     }
+}
+
+/// <summary>One drop, with a weight for each user in its sum rate.</summary>
+public class WeightedChannelRow : ChannelRow
+{
+    /// <summary>[user]. At least one is above zero.</summary>
+    [VectorType]
+    public double[] Weights { get; set; } = [];
 }
 
 /// <summary>What <see cref="KdlEstimator"/> adds to each row.</summary>

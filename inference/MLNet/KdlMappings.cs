@@ -16,7 +16,7 @@ internal sealed class FeatureColumns
     public int KdlModelKey { get; set; }
 }
 
-internal sealed class NetworkInput : ChannelRow
+internal class NetworkInput : ChannelRow
 {
     [VectorType]
     public float[] KdlTokens { get; set; } = [];
@@ -27,6 +27,12 @@ internal sealed class NetworkInput : ChannelRow
     public ReadOnlyMemory<char> KdlModel { get; set; }
 }
 
+internal sealed class WeightedNetworkInput : NetworkInput
+{
+    [VectorType]
+    public double[] Weights { get; set; } = [];
+}
+
 /// <summary>One row's channel on lanes. It is kept for as long as rows have the same size and link.</summary>
 internal sealed unsafe class RowLanes(int users, int waveguides, Link link)
 {
@@ -35,6 +41,8 @@ internal sealed unsafe class RowLanes(int users, int waveguides, Link link)
     public ChannelBatch Channel { get; } = new(1, users, waveguides);
 
     public Buffer<ComplexLane> H { get; } = new(users * waveguides);
+
+    public Buffer<ComplexLane> W { get; } = new(users * waveguides);
 
     private Twins Twins => field ??= new(Problem, KdlKernel.TwinTolerance);
 
@@ -96,68 +104,4 @@ internal sealed unsafe class FeatureMapping : CustomMappingFactory<ChannelRow, F
             columns.KdlTokens = [.. tokens.Where((_, i) => i % Width == 0)];
             columns.KdlPairs = [.. pairs.Where((_, i) => i % Width == 0)];
         };
-}
-
-/// <summary>Features → the ONNX model → beamformers and rates.</summary>
-[CustomMappingFactoryAttribute(Contract)]
-internal sealed unsafe class NetworkMapping
-    : StatefulCustomMappingFactory<NetworkInput, BeamformerRow, NetworkMapping.State>
-{
-    public const string Contract = "PassML.KdlNetwork.1";
-
-    public override Action<State> GetStateInitAction() => _ => { };
-
-    public override Action<NetworkInput, BeamformerRow, State> GetMapping() =>
-        (row, result, state) => state.Solve(row, result);
-
-    /// <summary>What one cursor keeps between rows.</summary>
-    internal sealed class State
-    {
-        private KdlModel? _model;
-        private Scratch? _kept;
-
-        public void Solve(NetworkInput row, BeamformerRow result)
-        {
-            _model ??= new(Convert.FromBase64String(row.KdlModel.ToString()), "the pipeline's model", _ => null);
-            ScenarioRules.Require(
-                row.CsiError == 0 || _model.IsCsiAware,
-                nameof(row.CsiError),
-                $"this model is for perfect CSI; use KdlModel.PretrainedForImperfectCsi"
-            );
-            RowLanes lanes = RowLanes.Load(_kept?.Lanes, row);
-            Problem problem = lanes.Problem;
-            if (lanes != _kept?.Lanes)
-            {
-                _kept?.Kernel.Dispose();
-                RateMeter rates = new(problem.Users, problem.Waveguides, row.NoiseDbm);
-                _kept = new(lanes, new KdlKernel(problem, _model.Forward), rates, new(problem.Entries));
-            }
-
-            (_, KdlKernel kernel, RateMeter meter, Buffer<ComplexLane> w) = _kept;
-            Spread(row.KdlTokens, kernel.Tokens);
-            Spread(row.KdlPairs, kernel.Pairs);
-            kernel.SolveFromFeatures(lanes.H, w, 1);
-            BeamformerBatch beamformers = new(1, problem.Waveguides, problem.Users);
-            fixed (Complex* target = beamformers.Values)
-            {
-                Tile.Store(w, 1, problem.Users, problem.Waveguides, true, Math.Sqrt(problem.Link.PowerWatts), target);
-            }
-
-            result.Beamformers = beamformers.Data;
-            result.Rates = new double[problem.Users];
-            meter.Measure(lanes.Channel, beamformers, 0, 1, result.Rates);
-            result.SumRate = result.Rates.Sum();
-        }
-
-        private sealed record Scratch(RowLanes Lanes, KdlKernel Kernel, RateMeter Meter, Buffer<ComplexLane> W);
-
-        /// <summary>Puts one drop's values on every lane.</summary>
-        private static void Spread(float[] values, Buffer<float> lanes)
-        {
-            for (int i = 0; i < values.Length; i++)
-            {
-                lanes.Span.Slice(i * Width, Width).Fill(values[i]);
-            }
-        }
-    }
 }

@@ -85,6 +85,7 @@ public sealed class PlacerModel
             ("waveguides.keepOut", guides.KeepOut.Count > 0),
             ("ricianFactorDb", room.RicianFactorDb is not null),
             ("csiError", room.CsiError > 0),
+            ("subcarriers", room.Subcarriers > 1),
             ("users.weights", room.Users.Weights is not null),
             ("objective", room.Objective != Objective.SumRate),
         ];

@@ -15,11 +15,13 @@ internal sealed class SearchBudget
     private const double StandardWork = 36e6;
 
     private readonly double _work;
+    private readonly double _evaluationCost;
 
     public SearchBudget(SearchSpace space, double effort)
     {
         // Larger problems get fewer evaluations, so that the time grows as the square root of a drop's cost.
         double cost = space.Pool.Average(users => RelativeCost(space.Scenario, users));
+        _evaluationCost = space.Scenario.Link.Rule.EvaluationCost;
         _work = StandardWork * effort / Math.Max(1, Math.Pow(cost, 0.5));
     }
 
@@ -39,7 +41,7 @@ internal sealed class SearchBudget
     public int HistoryBlocks => (int)Math.Clamp(_work / 2000, 8, 2048);
 
     /// <summary>Unseen drops on which finished layouts are compared.</summary>
-    public long SelectionDrops => (long)Math.Clamp(_work / 400, 1000, 200_000);
+    public long SelectionDrops => (long)(Math.Clamp(_work / 400, 1000, 200_000) / _evaluationCost);
 
     /// <summary>Half of the layouts, rounded up to an even number.</summary>
     public static int Survivors(int population) => Math.Max(2, (population + 3) / 4 * 2);
@@ -64,8 +66,7 @@ internal sealed class SearchBudget
             * (1 + scenario.Obstacles.Count / ObstaclesPerPath)
             * (waveguides + 12)
             / 16;
-        double removals = Math.Max(1, users - waveguides);
-        double algebra = users * users * (users * removals + waveguides) * scenario.Link.Rule.RelativeCost;
+        double algebra = scenario.Link.Rule.Cost(users, waveguides);
         return (2 * paths + algebra) / StandardCost;
     }
 }

@@ -126,7 +126,7 @@ internal sealed class LayoutGradient : IGradient
         private readonly RateMeter _meter = new(scenario.Users.Count, scenario.Waveguides.Count, scenario.NoiseDbm);
         private readonly Link _link = scenario.Link;
 
-        public ChannelModel Model { get; } = new(scenario, threads: 1);
+        public ChannelModel Model { get; } = ChannelModel.Sampling(scenario, threads: 1);
 
         public Served Serve(Layout layout, UserBatch users)
         {

@@ -3,13 +3,13 @@ namespace PassML.Inference;
 /// <summary>Where people come and go: the gradient for each number of users, weighted by its share of the drops.</summary>
 internal sealed class PresentUsersGradient : IGradient
 {
-    private readonly Func<int, LayoutGradient> _create;
-    private readonly LayoutGradient?[] _gradients;
+    private readonly Func<int, IGradient> _create;
+    private readonly IGradient?[] _gradients;
 
     public PresentUsersGradient(Scenario scenario, Precoder precoder, GradientSource? source, int threads)
     {
-        _create = users => new(scenario.WithUsers(users), precoder, source, threads);
-        _gradients = new LayoutGradient?[scenario.Users.Count + 1];
+        _create = users => IGradient.For(scenario.WithUsers(users), precoder, source, threads);
+        _gradients = new IGradient?[scenario.Users.Count + 1];
         _gradients[^1] = _create(scenario.Users.Count);
     }
 

@@ -26,11 +26,26 @@ public sealed record ChannelJob(Scenario Scenario, Layout Layout, DropChoice Dro
             Moving?.RequireDrops(Scenario, drops.Count);
             IEnumerable<ChannelBatch> channels = drops
                 .Channels(new(Scenario, Threads), Moving ?? (ILayouts)Layout)
-                .Watched(drops.Count, watch)
+                .Watched(drops.Count * Scenario.Subcarriers, watch)
                 .Select(InConvention);
-            TableWriter.Write(Path, new(TableKind.Channels, drops.Count, [users, waveguides], channels.Chunks()));
+            TableWriter.Write(
+                Path,
+                Table.OverBand(
+                    TableKind.Channels,
+                    drops.Count,
+                    Scenario.Subcarriers,
+                    [users, waveguides],
+                    channels.Chunks()
+                )
+            );
             return new Summary(
-                Json.Object(("drops", drops.Count), ("users", users), ("waveguides", waveguides), ("file", Path)),
+                Json.Object(
+                    ("drops", drops.Count),
+                    ("users", users),
+                    ("waveguides", waveguides),
+                    ("subcarriers", Scenario.Band?.Subcarriers),
+                    ("file", Path)
+                ),
                 $"Wrote the channels of {drops.Count} drops to {Path}. {reading}".TrimEnd()
             );
         });

@@ -24,7 +24,8 @@ public sealed record InitJob(string Target, bool Force)
             "count": 4,
             "distribution": "hotspots",
             "centres": [[2.5, 2], [6, 6], [10, 2.5], [13.5, 5.5]],
-            "spread": 0.6
+            "spread": 0.6,
+            "avoidObstacles": true
           }
         }
 

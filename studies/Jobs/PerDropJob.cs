@@ -132,12 +132,12 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
                 );
                 double[][] rates = [.. _run.Scorer.Rates.ToArray().Chunk(users.Users)];
                 _sumRate.Add(rates.Average(sample => SumRateRule.Instance.Score(sample, null)));
-                _objective.Add(rates.Average(sample => _scenario.Link.Score(sample)));
+                _objective.Add(_run.Scorer.Objectives.ToArray().Average());
             }
         }
 
         public void Dispose() => _run.Dispose();
 
-        private void Serve(ChannelBatch channels) => _run.Add(channels, _model.Estimate(channels), null);
+        private void Serve(ChannelBatch channels) => _run.Score(channels, _model.Estimate(channels), null);
     }
 }

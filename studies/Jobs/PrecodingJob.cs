@@ -15,13 +15,14 @@ public sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link 
     /// <summary>Does the job.</summary>
     public Summary Run(Watch watch)
     {
+        Precoder.RequireBeamformers();
         if (Path is not null)
         {
             TableWriter.Extension(Path);
         }
 
         using TableReader reader = Channels.Open();
-        Scorer scorer = new(reader.Shape[0], reader.Shape[1], Link, Threads);
+        Scorer scorer = new(reader.Shape[^2], reader.Shape[^1], Link, Threads);
         using PrecodingRun run = InputException.Blame(reader.File, () => new PrecodingRun(Precoder, scorer, Threads));
         IEnumerable<BeamformerBatch> beamformers = Solve(reader, run, watch);
         if (Path is null)
@@ -32,7 +33,13 @@ public sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link 
         {
             TableWriter.Write(
                 Path,
-                new(TableKind.Beamformers, reader.Count, [scorer.Waveguides, scorer.Users], beamformers.Chunks())
+                Table.OverBand(
+                    TableKind.Beamformers,
+                    reader.Count,
+                    reader.Extra,
+                    [scorer.Waveguides, scorer.Users],
+                    beamformers.Chunks()
+                )
             );
         }
 
@@ -62,7 +69,7 @@ public sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link 
 
     private IEnumerable<BeamformerBatch> Solve(TableReader reader, PrecodingRun run, Watch watch)
     {
-        Action<int> solved = PrecodingRun.Counter(reader.Count, watch);
+        Action<int> solved = PrecodingRun.Counter(reader.Count * reader.Extra, watch);
         foreach (ChannelBatch channels in Channels.Chunks(reader))
         {
             yield return InputException.Blame(reader.File, () => run.Add(channels, channels, solved));

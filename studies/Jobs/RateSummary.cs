@@ -16,12 +16,22 @@ internal static class RateSummary
     public static IEnumerable<string> Titles(Link link, string gain)
     {
         string objective = char.ToUpperInvariant(link.ObjectiveName[0]) + link.ObjectiveName[1..];
-        string[] usual = ["Sum rate", gain, "Unserved", "5th percentile", "Jain"];
+        string?[] extra =
+        [
+            link.BandwidthMHz is null ? null : "Sum in Mbit/s",
+            link.RateTarget is null ? null : "At target",
+        ];
+        string[] usual = ["Sum rate", gain, "Unserved", "5th percentile", "Jain", .. extra.OfType<string>()];
         return link.IsPlainSumRate ? usual : [objective, .. usual];
     }
 
     public static IEnumerable<string> Cells(Link link, Evaluation result, string gain)
     {
+        string?[] extra =
+        [
+            result.MeanSumRateMbps is { } mbps ? $"{mbps:F1}" : null,
+            result.OutageShare is { } outage ? $"{1 - outage:P1}" : null,
+        ];
         string[] usual =
         [
             result.SumRateText,
@@ -29,6 +39,7 @@ internal static class RateSummary
             $"{result.UnservedShare:P1}",
             $"{result.UserRateQuantile(0.05):F2}",
             $"{result.JainIndex:F3}",
+            .. extra.OfType<string>(),
         ];
         return link.IsPlainSumRate ? usual : [result.ObjectiveText, .. usual];
     }
@@ -49,6 +60,21 @@ internal static class RateSummary
         if (!link.IsPlainSumRate)
         {
             yield return $"mean {link.ObjectiveName}: {result.Objective.Text("F3")} bit/s/Hz";
+        }
+
+        if (link.BandwidthMHz is { } band)
+        {
+            string each = $"{result.MeanSumRateMbps / result.MeanUsers:F1} for the mean user";
+            string weak = $"{result.UserRateQuantile(0.05) * band:F1} at the 5th percentile";
+            yield return $"in {band} MHz: {result.MeanSumRateMbps:F1} Mbit/s in all, {each}, {weak}";
+        }
+
+        if (result.OutageShare is { } outage)
+        {
+            string target = link.BandwidthMHz is null
+                ? $"{link.RateTarget:G6} bit/s/Hz"
+                : $"{link.RateTarget * link.BandwidthMHz:G6} Mbit/s";
+            yield return $"{1 - outage:P2} of the users get the target of {target}, and {outage:P2} are in outage";
         }
     }
 }

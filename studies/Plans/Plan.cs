@@ -89,6 +89,7 @@ public sealed class Plan
     internal static Plan Compare(Deployment ours, PlanOptions options, Watch watch)
     {
         List<Entry> entries = [new("PassML search", ours), .. Deploy(ours.Scenario, options, watch.Stage(0, 2))];
+        entries.InsertRange(entries.Count - options.Rivals.Count, Ceiling(ours, options));
         List<Measured> measured =
         [
             .. entries.Select(
@@ -163,6 +164,20 @@ public sealed class Plan
         }
     }
 
+    /// <summary>The sum capacity on our layout, where it bounds the objective.</summary>
+    private static IEnumerable<Entry> Ceiling(Deployment ours, PlanOptions options)
+    {
+        if (options.Baselines && Precoder.Capacity.Refusal(ours.Scenario.Users.Count, ours.Scenario.Link) is null)
+        {
+            Design design = Design.Parse($"search+{Precoder.Capacity}") with { Name = Precoder.Capacity.Name };
+            Placement placement = ours.Placement with { History = [] };
+            yield return new(
+                "Capacity of the searched layout",
+                new(design, ours.Scenario, placement, Precoder.Capacity)
+            );
+        }
+    }
+
     private static SearchOptions BaselineSettings(SearchOptions search)
     {
         int iterations = (int)Math.Max(FewestIterations, Math.Round(search.Polish.Iterations * search.Effort));
@@ -171,7 +186,8 @@ public sealed class Plan
 
     private static Measured Measure(Deployment deployment, PlanOptions options, Watch watch)
     {
-        IReadOnlyList<double> errors = deployment.Design.Placement is null ? [] : ErrorsMm;
+        IReadOnlyList<double> errors =
+            deployment.Design.Placement is null || deployment.Precoder == Precoder.Capacity ? [] : ErrorsMm;
         Evaluation Evaluate(Deployment measured, int stage) =>
             measured.Evaluate(
                 options.Drops,

@@ -25,6 +25,7 @@ internal static class Report
         page.Text("gain", gained ? $": {ours.MeanObjective / even.MeanObjective - 1:P1} more" : "");
         page.Warnings("warnings", plan.Options.Warnings.Concat(Cautions(plan)));
         page.Text("wavelength", $"{1000 * scenario.Wavelength:G4}");
+        page.Table("installer", InstallerTable(plan));
         page.Table("comparison", plan.Table());
         page.Text("drops", $"the same {DropSource.Describe(scenario, ours.Drops)}");
         page.Text("servedRate", Evaluation.ServedRate);
@@ -72,11 +73,7 @@ internal static class Report
 
         if (ours.DropsWithUnservedShare > NotableUnserved)
         {
-            string cure =
-                plan.Scenario.Users.Count <= plan.Scenario.Waveguides.Count
-                    ? "To serve everyone, set \"objective\": \"max-min\"."
-                    : $"{plan.Scenario.Waveguides.Count} waveguides can serve no more than that many users well at one time.";
-            yield return $"Someone is left unserved in {ours.DropsWithUnservedShare:P0} of the drops. {cure}";
+            yield return $"Someone is left unserved in {ours.DropsWithUnservedShare:P0} of the drops. {CureOfUnserved(plan)}".TrimEnd();
         }
 
         double atOneMm = plan.Ours.UnderError[Plan.ErrorsMm.ToList().IndexOf(1)].MeanObjective;
@@ -85,6 +82,61 @@ internal static class Report
             yield return $"The layout is delicate: 1 mm of placement error leaves {atOneMm:F2} {Panel.RateUnit}. "
                 + "Set waveguides.positionError to plan for the accuracy that you have.";
         }
+    }
+
+    /// <summary>Another objective is advised only if it is tried here, and does leave fewer unserved.</summary>
+    private static string CureOfUnserved(Plan plan)
+    {
+        const int TrialDrops = 200;
+        Scenario room = plan.Scenario;
+        bool isCrowd = room.Users.Count > room.Waveguides.Count;
+        Objective fairer = isCrowd ? Objective.ProportionalFair : Objective.MaxMin;
+        if (room.Objective is not (Objective.SumRate or Objective.MaxMin) || room.Objective == fairer)
+        {
+            return "";
+        }
+
+        Scenario other = room with { Objective = fairer, Users = room.Users with { Weights = null } };
+        if (other.Link.Refusal() is not null)
+        {
+            return isCrowd
+                ? $"{room.Waveguides.Count} waveguides can serve no more than that many users well at one time."
+                : "";
+        }
+
+        Evaluation trial = Evaluator.Evaluate(
+            other,
+            plan.Layout,
+            Precoder.For(other.Link),
+            TrialDrops,
+            plan.Options.Search.Seed,
+            plan.Options.Search.Threads
+        );
+        if (trial.UnservedShare > plan.Ours.Result.UnservedShare / 2)
+        {
+            return "Their signal is too weak for another objective to help.";
+        }
+
+        string aim = isCrowd ? "To let users take turns" : "To serve everyone";
+        string weights = room.Users.Weights is null ? "" : " and leave out the weights";
+        return $"{aim}, set \"objective\": \"{Names.Of(fairer)}\"{weights}: on this layout the weakest user then gets {trial.MeanMinRate:F2} {Panel.RateUnit} on average.";
+    }
+
+    /// <summary>A row for each antenna, and a column for each waveguide. A tenth of a millimetre is a few degrees of phase.</summary>
+    private static List<IEnumerable<string>> InstallerTable(Plan plan)
+    {
+        Layout layout = plan.Layout;
+        int[] waveguides = [.. Enumerable.Range(0, layout.Waveguides)];
+        List<IEnumerable<string>> rows =
+        [
+            waveguides.Select(n => $"Waveguide {n}, y = {plan.Scenario.WaveguideY(n):0.###} m").Prepend("Antenna"),
+        ];
+        foreach (int l in Enumerable.Range(0, layout.Antennas))
+        {
+            rows.Add(waveguides.Select(n => $"{1000 * layout[n, l]:F2}").Prepend($"{l}"));
+        }
+
+        return rows;
     }
 
     private static List<IEnumerable<string>> ErrorTable(Plan plan)

@@ -23,15 +23,8 @@ internal sealed class RoomView(Scenario scenario, long seed)
     public Plot Room(Layout layout)
     {
         Plot plot = Floor("Where to pinch");
-        Position[] users = [.. _sample.Values.ToArray().Where(user => !user.IsAbsent()).Take(UsersShown)];
         DrawObstacles(plot, Color.FromHex("#C9B79C"), labelled: true);
-        Scatter dots = plot.Add.ScatterPoints(
-            [.. users.Select(user => user.X)],
-            users.Select(user => user.Y).ToArray(),
-            Panel.Colour(0).WithAlpha(0.45)
-        );
-        dots.MarkerSize = 4;
-        dots.LegendText = "users (a sample)";
+        DrawUsers(plot, Panel.Colour(0).WithAlpha(0.45), size: 4);
         DrawHardware(plot, layout, Color.FromHex("#555555"));
         foreach ((int n, double[] x) in layout.Groups(scenario).Where(group => group.X.Length > 1))
         {
@@ -67,6 +60,7 @@ internal sealed class RoomView(Scenario scenario, long seed)
         bar.Label = "SNR of a lone user (dB)";
         bar.LabelStyle.FontSize = 14;
         DrawObstacles(plot, Colors.White.WithAlpha(0.15), labelled: false);
+        DrawUsers(plot, Color.FromHex("#E6308A").WithAlpha(0.7), size: 3);
         DrawHardware(plot, layout, Color.FromHex("#BBBBBB"));
         return plot;
     }
@@ -95,7 +89,7 @@ internal sealed class RoomView(Scenario scenario, long seed)
     {
         int columns = (int)Math.Clamp(Math.Sqrt(Cells * _area.Length / _area.Width), 20, 400);
         int rows = Math.Clamp(Cells / columns, 20, 400);
-        ChannelModel model = new(
+        ChannelModel model = ChannelModel.Sampling(
             scenario with
             {
                 Users = new() { Count = 1, Height = _sample.MeanHeight(scenario.Users.Height) },
@@ -134,6 +128,18 @@ internal sealed class RoomView(Scenario scenario, long seed)
         plot.HideGrid();
         plot.Axes.SetLimits(-0.01 * _area.Length, 1.01 * _area.Length, -0.01 * _area.Width, 1.01 * _area.Width);
         return plot;
+    }
+
+    private void DrawUsers(Plot plot, Color colour, float size)
+    {
+        Position[] users = [.. _sample.Values.ToArray().Where(user => !user.IsAbsent()).Take(UsersShown)];
+        Scatter dots = plot.Add.ScatterPoints(
+            [.. users.Select(user => user.X)],
+            users.Select(user => user.Y).ToArray(),
+            colour
+        );
+        dots.MarkerSize = size;
+        dots.LegendText = "users (a sample)";
     }
 
     private void DrawHardware(Plot plot, Layout layout, Color guides)

@@ -8,7 +8,6 @@ internal sealed class Recording : IDisposable
 
     private const int CurvePoints = 300;
 
-    private readonly Scenario _scenario;
     private readonly long _steps;
     private readonly ChannelModel _model;
     private readonly PrecodingRun _run;
@@ -19,7 +18,7 @@ internal sealed class Recording : IDisposable
 
     public Recording(Scenario scenario, Precoder precoder, long steps, int threads)
     {
-        (_scenario, _steps) = (scenario, steps);
+        _steps = steps;
         _model = new(scenario, threads);
         _run = new(precoder, new(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link, threads), threads);
     }
@@ -55,13 +54,13 @@ internal sealed class Recording : IDisposable
 
     private void Add(ChannelBatch channels)
     {
-        _run.Add(channels, _model.Estimate(channels), null);
-        for (int step = 0; step < channels.Drops; step++, _done++)
+        _run.Score(channels, _model.Estimate(channels), null);
+        for (int step = 0; step < _run.Scorer.Objectives.Length; step++, _done++)
         {
             ReadOnlySpan<double> rates = _run.Scorer.Rates.Span.Slice(step * channels.Users, channels.Users);
             if (rates.ContainsAnyExcept(double.NaN))
             {
-                double objective = _scenario.Link.Score(rates);
+                double objective = _run.Scorer.Objectives[step];
                 _sumRates[_done * Spans / _steps].Add(SumRateRule.Instance.Score(rates, null));
                 _objectives[_done * Spans / _steps].Add(objective);
                 _curve[_done * CurvePoints / _steps].Add(objective);

@@ -18,8 +18,10 @@ internal static class SweepTable
         "jainIndex",
     ];
 
-    public static IEnumerable<IEnumerable<object?>> Cells(Sweep sweep, IEnumerable<SweepRow> rows)
+    public static IEnumerable<IEnumerable<object?>> Cells(Sweep sweep, IReadOnlyList<SweepRow> rows)
     {
+        // These come last, and only if some point has them, so that the other columns keep their places.
+        string[] optional = [.. Evaluation.OptionalKeys.Where(key => rows.Any(row => row.Result?[key] is not null))];
         yield return
         [
             .. sweep.Axes.SelectMany(axis => axis.Keys),
@@ -31,6 +33,7 @@ internal static class SweepTable
             "error",
             "point",
             "passmlVersion",
+            .. optional,
         ];
         foreach (SweepRow row in rows)
         {
@@ -51,6 +54,7 @@ internal static class SweepTable
                 row.Error,
                 file,
                 row.Version,
+                .. optional.Select(figure => (object?)row.Result?[figure]?.Number),
             ];
         }
     }

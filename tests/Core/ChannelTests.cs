@@ -146,7 +146,7 @@ public class ChannelTests
     public void An_evaluation_summarises_the_rates()
     {
         Evaluation result = new(2, Unit with { Weights = [2, 1] });
-        result.Add([4, 0, 3, 3]);
+        result.Add([4, 0, 3, 3], new double[2]);
         Assert.Equal(
             (5, 1, 8.5, 1.5),
             (result.MeanSumRate, result.StandardError, result.MeanObjective, result.MeanMinRate)

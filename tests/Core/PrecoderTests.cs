@@ -204,13 +204,13 @@ public class PrecoderTests
     [Fact]
     public void What_a_precoder_cannot_do_is_refused_with_the_cause()
     {
-        AssertRefused(() => Precoder.Best.CreateSolver(20, 4, Unit), "impractical", "select");
         AssertRefused(
             () => Precoder.Wmmse.CreateSolver(2, 2, Unit with { Objective = Objective.MaxMin }),
             "wmmse",
             "max-min"
         );
-        AssertRefused(() => new KdlPrecoder().CreateSolver(2, 2, Unit with { Weights = [1, 2] }), "kdl", "weights");
+        KdlPrecoder transformer = new(KdlModel.Load(Repo("tests/Data/formats/v1/kdl.onnx")));
+        AssertRefused(() => transformer.CreateSolver(2, 2, Unit with { Weights = [1, 2] }), "kdl", "weights");
         ChannelBatch channels = Rayleigh(20, 2, 2, 0);
         channels[13][3] = double.NaN;
         AssertRefused(() => Precoder.Rzf.Solve(channels, Unit), "drop 13, user 1, waveguide 1", "not a number");

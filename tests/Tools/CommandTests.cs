@@ -176,7 +176,7 @@ public class CommandTests : InFolder
         Outcome plan = Passml("plan", room, "--effort", "0.005", "--drops", "1000", "--out", In("plan"), "--json");
 
         Assert.Equal(
-            ["search", "even", "ssca", "ssca-thp", "mimo"],
+            ["search", "even", "ssca", "ssca-thp", "mimo", "capacity"],
             plan.Json["results"].AsArray().Select(row => (string)row["method"])
         );
         Assert.True(plan["gainOverEven"] > 5 && plan["meanSumRateAt2mm"] < plan["meanSumRateAt0.2mm"]);

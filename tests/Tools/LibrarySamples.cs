@@ -51,7 +51,7 @@ public sealed partial class LibrarySamples : InFolder
         Assert.True(layouts.LayoutOf(999).IsFeasible(scenario));
         Assert.Equal(controller.Start[0, 0] + 0.2, x[0]);
 
-MLContext context = new();
+        MLContext context = new();
         IDataView rows = context.Data.LoadFromEnumerable(ChannelRow.From(channels, scenario.Link));
         context.Model.Save(new KdlEstimator(context).Fit(rows), rows.Schema, path);
 

@@ -62,13 +62,13 @@ public class SweepTests : InFolder
     public void A_failed_point_is_reported_and_the_rest_go_on()
     {
         Outcome outcome = Sweep(
-            Text.Replace("[2, 3]", "[2, 13, 0]").Replace("\"search\", \"mimo\"", "\"best\""),
+            Text.Replace("[2, 3]", "[2, 300, 0]").Replace("\"search\", \"mimo\"", "\"best\""),
             "out"
         );
         Assert.Equal(1, outcome.Code);
-        Assert.Contains("impractical", outcome.Errors);
+        Assert.Contains("must be from 1 to 256", outcome.Errors);
         string[] rows = File.ReadAllLines(In("out/results.csv"));
-        Assert.Equal((6, 6), (rows.Count(row => row.Contains(",ok,")), rows.Count(row => row.Contains(",failed,"))));
+        Assert.Equal((4, 8), (rows.Count(row => row.Contains(",ok,")), rows.Count(row => row.Contains(",failed,"))));
         Sweep(Text.Replace("powerDbm", "powerDb"), "bad")
             .AssertBadInput("sweep.json", "line 3", "did you mean 'powerDbm'");
         Sweep(Text.Replace("mimo", "memo"), "bad").AssertBadInput("sweep.json", "methods[1]");
@@ -93,7 +93,10 @@ public class SweepTests : InFolder
         );
 
         // A figure of the earlier points must not outlive them.
-        Assert.Equal(1, Sweep(Crowds.Replace("[8, 9]", "[13]").Replace("\"even\", \"mimo\"", "\"best\""), "out").Code);
+        string refused = Crowds
+            .Replace("\"users.count\": [8, 9]", "\"objective\": [\"max-min\"]")
+            .Replace("\"even\", \"mimo\"", "\"best\"");
+        Assert.Equal(1, Sweep(refused, "out").Code);
         Assert.Equal([In("out/results.csv")], Directory.GetFiles(In("out")));
     }
 

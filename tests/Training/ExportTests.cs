@@ -13,7 +13,7 @@ public class ExportTests
             { 4, 4, 30, 0 },
             { 1, 1, 0, 0 },
             { 2, 5, 60, 0 },
-            { 7, 4, 15, 0 },
+            { 7, 7, 15, 0 },
             { 5, 5, 30, 0.03 },
         };
 
@@ -71,20 +71,22 @@ public class ExportTests
 
     [Fact]
     public void The_shipped_files_are_what_export_writes_from_their_weights() =>
-        Assert.All(new[] { KdlModel.Pretrained, KdlModel.PretrainedForImperfectCsi }, model =>
-        {
-            KdlModel again = TrainedKdl.From(model).ToModel();
-            Assert.Equal(
-                (model.Forward[OnnxFile.ChecksumKey], model.Gradient[OnnxFile.ChecksumKey]),
-                (again.Forward[OnnxFile.ChecksumKey], again.Gradient[OnnxFile.ChecksumKey])
-            );
-        });
+        Assert.All(
+            new[] { KdlModel.Pretrained, KdlModel.PretrainedForImperfectCsi, KdlModel.PretrainedScheduler },
+            model =>
+            {
+                KdlModel again = TrainedKdl.From(model).ToModel();
+                Assert.Equal(
+                    (model.Forward[OnnxFile.ChecksumKey], model.Gradient[OnnxFile.ChecksumKey]),
+                    (again.Forward[OnnxFile.ChecksumKey], again.Gradient[OnnxFile.ChecksumKey])
+                );
+            }
+        );
 
     [Theory]
     [InlineData(4, 4)]
     [InlineData(1, 1)]
     [InlineData(3, 6)]
-    [InlineData(6, 4)]
     [InlineData(8, 8)]
     public void The_standalone_model_gives_the_library_s_rates(int users, int waveguides)
     {

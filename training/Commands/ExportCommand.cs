@@ -32,6 +32,10 @@ internal static class ExportCommand
         null,
         Bounds.Waveguides
     );
+    private static readonly Option<bool> Weighted = Options.Flag(
+        "--weights",
+        "With --standalone: add an input for each user's weight in each drop."
+    );
     private static readonly Option<bool> CsiAware = Options.Flag(
         "--csi-aware",
         "Export the pretrained model for imperfect CSI."
@@ -55,6 +59,7 @@ internal static class ExportCommand
             Standalone,
             Users,
             Waveguides,
+            Weighted,
             CsiAware
         );
 
@@ -66,6 +71,7 @@ internal static class ExportCommand
             throw new InputException("goes together with --users and --waveguides", place: Standalone.Name);
         }
 
+        call.Refuse(!standalone, $"needs {Standalone.Name}", Weighted);
         call.RequireAtMostOne(From, Options.Model, CsiAware);
         string path = call.Get(Out);
         string? checkpoint =
@@ -84,10 +90,30 @@ internal static class ExportCommand
             return;
         }
 
-        KdlModel pretrained = call.Get(CsiAware) ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained;
-        TrainedKdl trained = saved?.Trained ?? TrainedKdl.From(call.LoadModel() ?? pretrained);
+        TrainedKdl trained = saved?.Trained ?? Pick(call, network);
         call.Report(
-            standalone ? trained.SaveStandalone(path, call.Get(Users), call.Get(Waveguides)) : trained.Save(path)
+            standalone
+                ? trained.SaveStandalone(path, call.Get(Users), call.Get(Waveguides), call.Get(Weighted))
+                : trained.Save(path)
         );
+    }
+
+    /// <summary>A standalone file gets the network that kdl would run at its size, with an input for the CSI error only if that is asked for.</summary>
+    private static TrainedKdl Pick(Call call, string network)
+    {
+        KdlModel transformer = call.Get(CsiAware) ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained;
+        KdlModel stated = call.LoadModel()
+            ?? (network == NetworkKind.Scheduler.Name ? KdlModel.PretrainedScheduler : transformer);
+        if (!call.Get(Standalone))
+        {
+            return TrainedKdl.From(stated);
+        }
+
+        Link link = new(0, 0) { Weights = call.Get(Weighted) ? [] : null };
+        KdlModel model = new KdlPrecoder(stated).ModelFor(call.Get(Users), call.Get(Waveguides), link);
+        return TrainedKdl.From(model) with
+        {
+            CsiAware = call.Has(Options.Model) ? stated.IsCsiAware : call.Get(CsiAware),
+        };
     }
 }

@@ -15,7 +15,7 @@ internal static class TrainCommand
 
     private static readonly Option<string?> Network = Options.Choice(
         "--network",
-        "What to train: kdl (the default) or the placer, whose own defaults are in the manual.",
+        "What to train. The default is kdl or, for a scenario with weights or K > N, the scheduler. The manual has each one's settings.",
         [.. NetworkKind.All.Select(kind => kind.Name)]
     );
     private static readonly Argument<string?> Room = new("SCENARIO")
@@ -97,8 +97,11 @@ internal static class TrainCommand
     {
         string path = Path.Combine(call.Get(Options.OutFolder), Checkpoint.FileName);
         NetworkKind? stated = NetworkKind.All.FirstOrDefault(kind => kind.Name == call.Get(Network));
-        TrainingSettings saved =
-            call.Get(Resume) && File.Exists(path) ? Checkpoint.Load(path).Settings : stated?.Defaults ?? Usual;
+        bool isCrowd =
+            scenario is not null
+            && KdlModel.NeedsScheduler(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link);
+        TrainingSettings usual = (stated ?? (isCrowd ? NetworkKind.Scheduler : NetworkKind.Kdl)).Defaults;
+        TrainingSettings saved = call.Get(Resume) && File.Exists(path) ? Checkpoint.Load(path).Settings : usual;
         TrainingSettings settings = saved with
         {
             Kind = stated ?? saved.Kind,

@@ -14,7 +14,8 @@ namespace PassML.Training;
 /// <param name="Kind">How they vary.</param>
 internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout? Layout, LayoutKind Kind)
 {
-    private const int Version = 1;
+    /// <summary>Version 2 has a subcarrier axis. A dataset without one is still written as version 1.</summary>
+    private const int NewestVersion = 2;
     private const int NumbersAtOnce = 1 << 19;
 
     private static readonly TableKind Estimates = TableKind.Channels with { Name = "estimates" };
@@ -24,6 +25,8 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
 
     /// <summary>A layout for each drop that follows its users, in place of those of <see cref="Kind"/>.</summary>
     public MovingLayouts? Moving { get; init; }
+
+    private int Version => Scenario.Subcarriers > 1 ? NewestVersion : 1;
 
     private UserBatch? Trace => (Scenario.Users.Distribution as TraceUsers)?.Drops;
 
@@ -116,7 +119,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         foreach (Shard part in parts)
         {
             JsonTree record = JsonTree.Load(RecordPath(PartPath(path, part)));
-            record.RequireVersion(Version);
+            record.RequireVersion(NewestVersion);
             if (record.Need("contents").Text != Contents(part))
             {
                 throw record.Error("this part is of another scenario, seed, layout or size; run its shard again");
@@ -143,6 +146,9 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
             _ => [Scenario.Users.Count, Scenario.Waveguides.Count],
         };
 
+    private Table TableOf(TableKind kind, long drops, IEnumerable<ReadOnlyMemory<double>> chunks) =>
+        Table.OverBand(kind, drops, kind.IsComplex ? Scenario.Subcarriers : 1, Shape(kind), chunks);
+
     /// <summary>Identifies what a shard holds. Stored parts depend on it.</summary>
     private string Contents(Shard shard) =>
         Hash.Of(
@@ -166,7 +172,11 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
             yield break;
         }
 
-        using TableReader reader = TableReader.Open(path, new(kind) { Expected = [(int)drops, .. Shape(kind)] });
+        Table expected = TableOf(kind, drops, []);
+        using TableReader reader = TableReader.Open(
+            path,
+            new(expected.Kind) { Expected = [(int)drops, .. expected.Shape] }
+        );
         double[] values = new double[Math.Max(1, NumbersAtOnce / reader.Width) * reader.Width];
         while (reader.Read(values) is var records and > 0)
         {
@@ -183,7 +193,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
     {
         (long first, long count) = shard.Of(Drops);
         double total =
-            count * Kinds.Where(kind => kind != TableKind.Layout).Sum(kind => (double)kind.Width(Shape(kind)));
+            count * Kinds.Where(kind => kind != TableKind.Layout).Sum(kind => (double)TableOf(kind, count, []).Width);
         double done = 0;
         ReadOnlyMemory<double> Counted(ReadOnlyMemory<double> chunk)
         {
@@ -195,9 +205,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         Table[] tables =
         [
             .. Kinds.Select(kind =>
-                kind == TableKind.Layout
-                    ? Layout!.ToTable()
-                    : new(kind, count, Shape(kind), chunks(kind).Select(Counted))
+                kind == TableKind.Layout ? Layout!.ToTable() : TableOf(kind, count, chunks(kind).Select(Counted))
             ),
         ];
         JsonObject scenario = ScenarioWriter.Write(Scenario);

@@ -30,15 +30,13 @@ internal sealed class DatasetLayouts(Scenario scenario, LayoutKind kind, long se
         ChannelBatch? channels = null;
         foreach (UserBatch users in chunks)
         {
-            channels ??= new(users.Drops, users.Users, scenario.Waveguides.Count);
-            channels.Shrink(users.Drops);
-            channels.Origin = users.Origin;
+            channels = models.First.CreateBatch(users, channels);
             List<Run> runs = Runs(users);
             models.For(runs.Count, (model, i) =>
             {
                 Run run = runs[i];
                 ChannelBatch part = model.Compute(LayoutOf(run), users.Part(run.Start, run.Drops));
-                part.Data.CopyTo(channels.Data, run.Start * channels.Width);
+                part.Data.CopyTo(channels.Data, run.Start * channels.Subcarriers * channels.Width);
             });
             yield return channels;
         }

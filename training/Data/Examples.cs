@@ -26,13 +26,16 @@ internal sealed class Examples(
 {
     /// <summary>The amplitude of 100 dB of SNR, which no drop is scaled beyond.</summary>
     private const double LargestAmplitude = 1e5;
+    private readonly Curriculum _curriculum = settings.Kind.Curriculum;
     private readonly DropSource? _drops = scenario is null ? null : new(scenario, settings.Seed, purpose);
 
     public Example Draw(long number)
     {
         Rng rng = new(Rng.Key(settings.Seed, purpose, RandomStream.TrainingExamples), number);
         bool own = (scenario is not null || files.Count > 0) && !rng.Chance(settings.GeneralShare);
-        ChannelBatch channels = own ? Own(number, ref rng) : GeneratedRooms.Draw(settings.Batch, purpose, ref rng);
+        ChannelBatch channels = own
+            ? Own(number, ref rng)
+            : GeneratedRooms.Draw(settings.Batch, _curriculum.AnySize(ref rng), purpose, ref rng);
         Scenario? room = own ? scenario : null;
         for (int drop = 0; drop < channels.Drops; drop++)
         {
@@ -66,15 +69,15 @@ internal sealed class Examples(
         }
     }
 
-    /// <summary>Half the time a room's own. Otherwise any up to 0.5, with the large ones favoured, and rarely none.</summary>
-    private static double AnyCsiError(Scenario? room, ref Rng rng)
+    /// <summary>Half the time a room's own. Otherwise any up to 0.5, with the large ones favoured, or none.</summary>
+    private double AnyCsiError(Scenario? room, ref Rng rng)
     {
         if (room?.CsiError > 0 && rng.Chance(0.5))
         {
             return room.CsiError;
         }
 
-        return rng.Chance(0.03) ? 0 : rng.LogUniform(rng.Chance(0.5) ? 2e-4 : 0.01, 0.5);
+        return rng.Chance(_curriculum.ExactShare) ? 0 : rng.LogUniform(rng.Chance(0.5) ? 2e-4 : 0.01, 0.5);
     }
 
     /// <summary>
@@ -122,7 +125,7 @@ internal sealed class Examples(
 
     private ChannelBatch InScenario(Scenario room, long number, ref Rng rng)
     {
-        ChannelModel model = new(room, threads: 1);
+        ChannelModel model = ChannelModel.Sampling(room, threads: 1);
         LayoutSampler layouts = new(room);
         ChannelBatch channels = new(settings.Batch, room.Users.Count, room.Waveguides.Count);
         for (int first = 0; first < channels.Drops; first += GeneratedRooms.RunDrops)

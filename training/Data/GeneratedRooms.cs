@@ -12,10 +12,9 @@ internal static class GeneratedRooms
     private const double ArrayShare = 0.04;
     private const double UniformShare = 0.7;
 
-    public static ChannelBatch Draw(int drops, DropPurpose purpose, ref Rng rng)
+    public static ChannelBatch Draw(int drops, (int Users, int Waveguides) size, DropPurpose purpose, ref Rng rng)
     {
-        int waveguides = AnyWaveguides(ref rng);
-        int users = AnyUsers(waveguides, ref rng);
+        (int users, int waveguides) = size;
         ChannelBatch channels = new(drops, users, waveguides);
         for (int first = 0; first < drops; first += RunDrops)
         {
@@ -37,26 +36,6 @@ internal static class GeneratedRooms
 
         return channels;
     }
-
-    /// <summary>From 1 to 8, more often 4 or more, and rarely up to 12.</summary>
-    private static int AnyWaveguides(ref Rng rng)
-    {
-        if (rng.Chance(0.04))
-        {
-            return 9 + rng.Below(4);
-        }
-
-        return rng.Chance(0.5) ? 1 + rng.Below(8) : 4 + rng.Below(5);
-    }
-
-    /// <summary>Mostly as many as the waveguides; otherwise fewer, or up to four more.</summary>
-    private static int AnyUsers(int waveguides, ref Rng rng) =>
-        rng.Uniform() switch
-        {
-            < 0.55 => waveguides,
-            < 0.75 => 1 + rng.Below(waveguides),
-            _ => waveguides + 1 + rng.Below(Math.Min(4, waveguides + 1)),
-        };
 
     private static void FillRayleigh(Span<Complex> entries, ref Rng rng)
     {

@@ -93,7 +93,7 @@ internal sealed class PlacerExamples(TrainingSettings settings, Scenario? favour
         {
             Scenario room = b % QueriesPerRoom == 0 ? Room(users, waveguides, antennas, ref rng) : queries[b - 1].Room;
             Position[] places = new Position[users];
-            room.Users.Distribution.Draw(room.Area, ref rng, places);
+            room.Users.Distribution.Draw(new(room), ref rng, places);
             queries[b] = Query(room, [.. places.Select(place => new Whereabouts(place, 0, 0))], ref rng);
         }
 

@@ -3,13 +3,21 @@ using PassML.Studies;
 namespace PassML.Training;
 
 /// <summary>A KDL network with its weights, and the ONNX files that are made from it.</summary>
-internal sealed record TrainedKdl(Transformer Network, float[] Values, bool CsiAware)
+internal abstract record TrainedKdl(Transformer Network, float[] Values, bool CsiAware)
 {
+    public static TrainedKdl Of(Transformer network, float[] values, bool csiAware) =>
+        network is Scheduler.PoolingTransformer
+            ? new TrainedScheduler(network, values, csiAware)
+            : new TrainedTransformer(network, values, csiAware);
+
     /// <summary>Takes the weights back out of an exported model.</summary>
     public static TrainedKdl From(KdlModel model)
     {
-        (Transformer network, float[] values) = ModelFile.Read(model.Forward, Kdl.Network);
-        return new(network, values, model.IsCsiAware);
+        (Transformer network, float[] values) = ModelFile.Read(
+            model.Forward,
+            model.IsScheduler ? Scheduler.Network : Kdl.Network
+        );
+        return Of(network, values, model.IsCsiAware);
     }
 
     /// <summary>The forward graph and, beside it, the exported gradient.</summary>
@@ -18,27 +26,13 @@ internal sealed record TrainedKdl(Transformer Network, float[] Values, bool CsiA
 
     public Summary Save(string path) => ModelFile.Write(Values.Length, Files(path));
 
-    public Summary SaveStandalone(string path, int users, int waveguides) =>
-        ModelFile.Write(Values.Length, OutputFile.Of(path, Standalone(users, waveguides)));
+    public Summary SaveStandalone(string path, int users, int waveguides, bool weighted) =>
+        ModelFile.Write(Values.Length, OutputFile.Of(path, Standalone(users, waveguides, weighted)));
 
     public KdlModel ToModel() => new(Forward(), "kdl.onnx", _ => Gradient());
 
-    /// <summary>Features → λ, ϱ and caution, in single precision, for any number of users.</summary>
-    public byte[] Forward()
-    {
-        OnnxGraph graph = new(doubles: false);
-        Tensor tokens = graph.Input(KdlKernel.Inputs[0], "users", Network.Features, "batch");
-        Tensor pairs = graph.Input(KdlKernel.Inputs[1], "users", "users", Network.PairFeatures, "batch");
-        Decision decision = Kdl.Decide(Network.Forward(On(graph), tokens, tokens, pairs));
-        foreach (
-            (string name, Tensor output) in KdlKernel.Outputs.Zip([decision.Lambda, decision.Rho, decision.Caution])
-        )
-        {
-            graph.Output(name, output, "users", 1, "batch");
-        }
-
-        return Serialise(graph, OnnxFile.Forward);
-    }
+    /// <summary>Features → what the library needs of the network, in single precision, for any number of users.</summary>
+    public abstract byte[] Forward();
 
     /// <summary>Channel → sum rate and back, in double precision. The channel comes in twice, so the two parts of the slope come out apart.</summary>
     public byte[] Gradient()
@@ -51,7 +45,7 @@ internal sealed record TrainedKdl(Transformer Network, float[] Values, bool CsiA
         ComplexTensor channel = new(parts[0], parts[1]);
         ComplexTensor estimate = new(parts[2], parts[3]);
         Tensor csiError = graph.Input(ExportedGradient.Inputs[4], 1, 1, 1);
-        Tensor rate = Kdl.SumRate(channel, Kdl.Precode(Network, On(graph), estimate, csiError));
+        Tensor rate = Rate(graph, channel, estimate, csiError);
         graph.Output(ExportedGradient.Outputs[0], rate, 1, 1, "batch");
 
         Slopes slopes = graph.Backward(rate);
@@ -64,7 +58,7 @@ internal sealed record TrainedKdl(Transformer Network, float[] Values, bool CsiA
     }
 
     /// <summary>Channel, power and noise → beamformers, for one size, with no loop and nothing outside the standard operators.</summary>
-    public byte[] Standalone(int users, int waveguides)
+    public byte[] Standalone(int users, int waveguides, bool weighted = false)
     {
         // Outside, the batch is the first axis. Inside, it is the last.
         OnnxGraph graph = new(doubles: true);
@@ -77,14 +71,30 @@ internal sealed record TrainedKdl(Transformer Network, float[] Values, bool CsiA
         Tensor noiseDbm = PerDrop("noise_dbm");
         ComplexTensor normalised = h * Amplitude(powerDbm - noiseDbm);
         Tensor csiError = CsiAware ? PerDrop("csi_error") : powerDbm.Constant(0);
-        ComplexTensor w = Kdl.Precode(Network, On(graph), normalised, csiError) * Amplitude(powerDbm - 30); // in √watt
+        Tensor? weights = weighted
+            ? graph.Input(ExportedGradient.WeightsInput, "batch", users).Swap(0, 1).Insert(1)
+            : null;
+        ComplexTensor w =
+            Precode(graph, normalised, csiError, weights, seats: Math.Min(users, waveguides))
+            * Amplitude(powerDbm - 30); // in √watt
         graph.Output("beamformers_re", w.Re.Swap(0, 1).Swap(0, 2), "batch", waveguides, users);
         graph.Output("beamformers_im", w.Im.Swap(0, 1).Swap(0, 2), "batch", waveguides, users);
         return Serialise(graph, OnnxFile.Standalone);
     }
 
-    private Weights On(OnnxGraph graph) => new Parameters(Network, sameTokens: true).On(graph, Values);
+    /// <summary>The sum rate on the channel of beamformers that are made for the estimate.</summary>
+    protected abstract Tensor Rate(OnnxGraph graph, ComplexTensor channel, ComplexTensor estimate, Tensor csiError);
 
-    private byte[] Serialise(OnnxGraph graph, string kind) =>
+    protected abstract ComplexTensor Precode(
+        OnnxGraph graph,
+        ComplexTensor h,
+        Tensor csiError,
+        Tensor? weights,
+        int seats
+    );
+
+    protected Weights On(OnnxGraph graph) => new Parameters(Network, sameTokens: true).On(graph, Values);
+
+    protected byte[] Serialise(OnnxGraph graph, string kind) =>
         ModelFile.Serialise(graph, kind, Network, Values, CsiAware);
 }

@@ -27,7 +27,7 @@ internal sealed record Checkpoint(
     public const string FileName = "checkpoint.json";
     private const int Version = 1;
 
-    public TrainedKdl Trained => new(Settings.Network(), State.Values, Settings.CsiAware);
+    public TrainedKdl Trained => TrainedKdl.Of(Settings.Network(), State.Values, Settings.CsiAware);
 
     public TrainedPlacer TrainedPlacer => new(Settings.Network(), State.Values);
 

@@ -8,16 +8,23 @@ internal abstract class NetworkKind
 {
     public static NetworkKind Kdl { get; } = new KdlKind();
 
+    public static NetworkKind Scheduler { get; } = new SchedulerKind();
+
     public static NetworkKind Placer { get; } = new PlacerKind();
 
-    public static IReadOnlyList<NetworkKind> All { get; } = [Kdl, Placer];
+    public static IReadOnlyList<NetworkKind> All { get; } = [Kdl, Scheduler, Placer];
 
     public abstract string Name { get; }
+
+    /// <summary>The model's file in a run's folder.</summary>
+    public virtual string FileName => $"{Name}.onnx";
 
     /// <summary>The method that the log compares it with.</summary>
     public abstract string Baseline { get; }
 
     public abstract string CheckpointFormat { get; }
+
+    public virtual Curriculum Curriculum => Curriculum.FewUsers;
 
     public virtual TrainingSettings Defaults => new() { Kind = this };
 
@@ -32,11 +39,13 @@ internal abstract class NetworkKind
 
     public override string ToString() => Name;
 
-    private sealed class KdlKind : NetworkKind
+    private class KdlKind : NetworkKind
     {
         private const int ValidationBatches = 40;
 
         public override string Name => "kdl";
+
+        public override string FileName => "kdl.onnx";
 
         public override string Baseline => "select";
 
@@ -58,10 +67,37 @@ internal abstract class NetworkKind
             );
             Example[] validation = [.. Enumerable.Range(0, ValidationBatches).Select(number => unseen.Draw(number))];
             double selectRate = validation.Average(example => example.MeanSumRate(Precoder.Select));
-            return new(new KdlLearner(settings, training.Draw, validation), selectRate);
+            return new(Learner(settings, training, validation), selectRate);
         }
 
         public override OutputFile[] Export(Checkpoint checkpoint, string path) => checkpoint.Trained.Files(path);
+
+        protected virtual ILearner Learner(TrainingSettings settings, Examples training, Example[] validation) =>
+            new KdlLearner(settings, training.Draw, validation);
+    }
+
+    private sealed class SchedulerKind : KdlKind
+    {
+        public override string Name => "scheduler";
+
+        public override string CheckpointFormat => "passml-scheduler-checkpoint";
+
+        public override Curriculum Curriculum => Curriculum.Crowds;
+
+        public override TrainingSettings Defaults =>
+            base.Defaults with
+            {
+                Steps = 4000,
+                Batch = 96,
+                Width = 16,
+                Heads = 2,
+            };
+
+        public override Transformer Create(int width, int heads, int layers) =>
+            Training.Scheduler.Network(width, heads, layers);
+
+        protected override ILearner Learner(TrainingSettings settings, Examples training, Example[] validation) =>
+            new SchedulerLearner(settings, training.Draw, validation);
     }
 
     private sealed class PlacerKind : NetworkKind

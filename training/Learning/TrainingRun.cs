@@ -15,7 +15,7 @@ internal sealed class TrainingRun(
     IReadOnlyList<DatasetFile> files
 )
 {
-    public string ModelPath => Path.Combine(folder, $"{settings.Kind.Name}.onnx");
+    public string ModelPath => Path.Combine(folder, settings.Kind.FileName);
 
     public string[] Outputs => [.. settings.Kind.Paths(ModelPath), LogPath, CheckpointPath];
 

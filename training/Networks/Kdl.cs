@@ -63,15 +63,16 @@ internal static class Kdl
         return directions * (wanted / actual).Sqrt();
     }
 
-    /// <summary>Σ log2(1 + SINR_k), [1, 1, B].</summary>
-    public static Tensor SumRate(ComplexTensor h, ComplexTensor w)
+    /// <summary>Σ weight_k·log2(1 + SINR_k), [1, 1, B].</summary>
+    public static Tensor SumRate(ComplexTensor h, ComplexTensor w, Tensor? weights = null)
     {
         Tensor received = h.Times(w).Power; // |h_k·w_j|², [k, j, B]
         Tensor own = received.Eye();
         Tensor signal = (received * own).Sum(1);
         Tensor interference = (received * (1 - own)).Sum(1);
         Tensor sinr = signal / (interference + 1);
-        return (sinr + 1).Log().Sum(0) * Reception.BitsPerNat;
+        Tensor nats = (sinr + 1).Log();
+        return (weights is null ? nats : nats * weights).Sum(0) * Reception.BitsPerNat;
     }
 
     /// <summary>As <see cref="Problem.Leakage"/>: ‖h_k‖²·ε/((1 − ε)·N), [K, 1, B].</summary>

@@ -90,7 +90,7 @@ internal static class KdlFeatureGraph
         return (tokens, pairs);
     }
 
-    private static Tensor Scale(Tensor value, Scaling scaling) =>
+    public static Tensor Scale(Tensor value, Scaling scaling) =>
         scaling switch
         {
             { SquashWidth: > 0 } => value.Squash(scaling.SquashWidth),

@@ -13,13 +13,13 @@ internal delegate Tensor Weights(string name, int rows, int columns);
 /// <param name="Width">d, the width of a token.</param>
 /// <param name="Heads">Attention heads, each of d/heads.</param>
 /// <param name="Layers">Layers in the encoder, and in the decoder.</param>
-internal sealed record Transformer(int Features, int PairFeatures, int Outputs, int Width, int Heads, int Layers)
+internal record Transformer(int Features, int PairFeatures, int Outputs, int Width, int Heads, int Layers)
 {
     /// <param name="weights">The parameters.</param>
     /// <param name="source">What the encoder reads, [S, features, B].</param>
     /// <param name="target">The tokens to give outputs for, [T, features, B].</param>
     /// <param name="pairs">[T, T, pair features, B], where source and target are the same tokens.</param>
-    public Tensor Forward(Weights weights, Tensor source, Tensor target, Tensor? pairs)
+    public virtual Tensor Forward(Weights weights, Tensor source, Tensor target, Tensor? pairs)
     {
         Blocks blocks = new(this, weights, pairs);
         Tensor memory = blocks.Dense("encoder.embed", source, Features, Width); // [S, d, B]
@@ -42,7 +42,7 @@ internal sealed record Transformer(int Features, int PairFeatures, int Outputs, 
     }
 
     /// <summary>The layers, on one set of weights.</summary>
-    private sealed class Blocks(Transformer network, Weights weights, Tensor? pairs)
+    protected sealed class Blocks(Transformer network, Weights weights, Tensor? pairs)
     {
         private readonly int _width = network.Width;
         private readonly int _heads = network.Heads;
@@ -74,6 +74,15 @@ internal sealed record Transformer(int Features, int PairFeatures, int Outputs, 
             return pairs is null
                 ? mixed
                 : mixed + Mix($"{name}.pairs.out", attention, pairs.Insert(2), _heads * network.PairFeatures);
+        }
+
+        /// <summary>Each head has one learned query, so all tokens get one summary [1, d, B], at a cost that is linear in their number.</summary>
+        public Tensor Pooling(string name, Tensor x)
+        {
+            Tensor scores = Linear($"{name}.query", x, _width, _heads).Insert(2); // [T, heads, 1, B]
+            Tensor odds = (scores - scores.Max(0).Detach()).Exp();
+            Tensor means = (odds * x.Regroup(_heads, _width / _heads)).Sum(0) / odds.Sum(0); // [1, heads, d/heads, B]
+            return Linear($"{name}.out", means.Regroup(_width), _width, _width);
         }
 
         private Tensor Linear(string name, Tensor x, int inputs, int outputs) =>

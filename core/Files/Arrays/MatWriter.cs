@@ -48,7 +48,8 @@ internal static class MatWriter
         int width = table.Width;
         int planes = table.Kind.IsComplex ? 2 : 1;
         int elements = width / planes;
-        int last = table.ArrayShape.Length == 3 ? (int)table.ArrayShape[2] : 1;
+        int[] inner = [.. table.ArrayShape.Skip(1).Select(length => (int)length)];
+        int[] columnMajor = [.. Enumerable.Range(0, elements).Select(element => ColumnMajor(element, inner))];
         int planeBytes = (int)(table.Count * elements * sizeof(double));
         WriteLead(
             stream,
@@ -77,8 +78,7 @@ internal static class MatWriter
                     column[record] = values[record * width + i];
                 }
 
-                int element = i / planes;
-                int transposed = element % last * (elements / last) + element / last;
+                int transposed = columnMajor[i / planes];
                 stream.Position =
                     start
                     + (long)(i % planes) * (8 + planeBytes)
@@ -91,6 +91,19 @@ internal static class MatWriter
         }
 
         stream.Position = start + (long)planes * (8 + planeBytes);
+    }
+
+    /// <summary>Where an element of a row-major block lies once its axes are reversed.</summary>
+    private static int ColumnMajor(int element, int[] shape)
+    {
+        int place = 0;
+        for (int axis = shape.Length - 1; axis >= 0; axis--)
+        {
+            (element, int index) = Math.DivRem(element, shape[axis]);
+            place = place * shape[axis] + index;
+        }
+
+        return place;
     }
 
     private static void WriteLead(Stream stream, string name, int flags, long[] shape, int dataBytes)

@@ -10,10 +10,11 @@ internal static class NumPyWriter
     /// <summary>Writes one table; <paramref name="recorded"/> says that a dataset's notes vouch for it.</summary>
     public static void WriteArray(Stream stream, Table table, bool recorded)
     {
-        bool signed =
+        bool unusual =
             !recorded
             && table.Kind == TableKind.Channels
             && AxisChoice.IsUnusual(table.Count, table.Shape[0], table.Shape[1]);
+        bool signed = unusual || table.Kind.ExtraAxis is not null;
         WriteHeader(stream, table.Kind.IsComplex ? "<c16" : "<f8", table.ArrayShape, signed);
         foreach (ReadOnlyMemory<double> chunk in table.Chunks)
         {

@@ -15,7 +15,13 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
     /// <summary>A table may leave out its heights, the drop if it has only one, and the user if it is one track.</summary>
     private IEnumerable<string> Required =>
         _columns.Where(column =>
-            column is not ("z" or "drop" or "point") && !(column == "user" && _kind.HasCoordinates)
+            column switch
+            {
+                "z" or "point" => false,
+                "drop" => _kind.Name == TableKind.Layouts.Name, // without it, that is one fixed layout
+                "user" => !_kind.HasCoordinates,
+                _ => true,
+            }
         );
 
     private string Usual => string.Join(',', _kind.Columns.Where(column => column is not ("z" or "point")));

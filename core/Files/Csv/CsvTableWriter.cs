@@ -49,8 +49,10 @@ internal static class CsvTableWriter
     {
         static object? Cell(JsonNode? value) =>
             value?.GetValueKind() == JsonValueKind.String ? value.GetValue<string>() : value;
-        IEnumerable<object?> header = rows[0].Select(figure => figure.Key);
-        WriteRows(stream, rows.Select(row => row.Select(figure => Cell(figure.Value))).Prepend(header));
+        string[] header = [.. rows.SelectMany(row => row.Select(figure => figure.Key)).Distinct()];
+        IEnumerable<object?> Cells((string Key, JsonNode? Value)[] row) =>
+            header.Select(key => Cell(Array.Find(row, figure => figure.Key == key).Value));
+        WriteRows(stream, rows.Select(Cells).Prepend(header));
     }
 
     private static CsvWriter Open(Stream stream) =>
@@ -70,10 +72,8 @@ internal static class CsvTableWriter
         int[] axes = [.. table.Kind.IndexColumns.Skip(1).Select(column => Array.IndexOf(table.Kind.Axes, column))];
         Row RowOf(int cell) => new(cell, Array.ConvertAll(axes, axis => TableKind.Indices(0, cell, table.Shape)[axis]));
         int cells = table.Width / table.Kind.ValueColumns.Length;
-        return
-        [
-            .. Enumerable.Range(0, cells).Select(RowOf).OrderBy(row => row.Indices[0]).ThenBy(row => row.Indices[^1]),
-        ];
+        Comparer<long[]> inOrder = Comparer<long[]>.Create((a, b) => a.AsSpan().SequenceCompareTo(b));
+        return [.. Enumerable.Range(0, cells).Select(RowOf).OrderBy(row => row.Indices, inOrder)];
     }
 
     private static void WriteRow(CsvWriter csv, long record, long[] indices, ReadOnlySpan<double> values)

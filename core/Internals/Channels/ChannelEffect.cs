@@ -7,7 +7,7 @@ namespace PassML.Core.Internals;
 /// <summary>One departure from the ideal channel. It acts on the antennas, on each user's paths, or on a finished entry of H.</summary>
 internal abstract unsafe class ChannelEffect
 {
-    /// <summary>Standard normals that it needs for each drop; an even number.</summary>
+    /// <summary>Random numbers that it needs for each drop; an even number.</summary>
     public virtual int Draws => 0;
 
     /// <summary>Where its draws come from.</summary>
@@ -30,12 +30,16 @@ internal abstract unsafe class ChannelEffect
             {
                 scenario.Waveguides.PositionError > 0 ? new PositionError(scenario.Waveguides) : null,
                 scenario.Waveguides.LossDbPerMetre > 0 ? new GuideLoss(scenario.Waveguides) : null,
+                scenario.Subcarriers > 1 ? new Subcarrier(scenario) : null,
                 scenario.Obstacles.Count > 0 ? new Blockage(scenario) : null,
                 scenario.RicianFactorDb is { } factor
                     ? new RicianScatter(factor, scenario.Users.Count * scenario.Waveguides.Count)
                     : null,
             }.OfType<ChannelEffect>(),
         ];
+
+    /// <summary>Two of its draws.</summary>
+    public virtual (double, double) DrawPair(ref Rng rng) => rng.NormalPair();
 
     /// <summary>Changes the position or gain of each antenna of waveguide n.</summary>
     public virtual void OnAntennas(Lane* drops, int n, Lane* x, Lane* gain) { }

@@ -36,6 +36,7 @@ internal sealed unsafe class ChannelKernel
         Effects = ChannelEffect.Of(scenario);
         _onPaths = Array.FindAll(Effects, effect => effect.ActsOnPaths);
         _onEntries = Array.FindAll(Effects, effect => effect.ActsOnEntries);
+        Subcarrier = Effects.OfType<Subcarrier>().SingleOrDefault();
         _decay = Effects.Sum(effect => effect.Decay);
         foreach (ChannelEffect effect in Effects)
         {
@@ -55,7 +56,10 @@ internal sealed unsafe class ChannelKernel
 
     public ChannelEffect[] Effects { get; }
 
-    /// <summary>Standard normals that each drop needs.</summary>
+    /// <summary>That one of them, where the band has several.</summary>
+    public Subcarrier? Subcarrier { get; }
+
+    /// <summary>Random numbers that each drop needs.</summary>
     public int Draws { get; }
 
     /// <summary>Lanes in a block of drops.</summary>
@@ -92,7 +96,7 @@ internal sealed unsafe class ChannelKernel
     private void SumPaths(Lane* drops, int n, ComplexLane* h)
     {
         Lane* x = _x;
-        Lane cyclesPerMetre = All(_cyclesPerMetre);
+        Lane cyclesPerMetre = CyclesPerMetre(drops);
         Lane index = All(_index);
         int antennas = Antennas;
         for (int k = 0; k < Users; k++)
@@ -141,6 +145,7 @@ internal sealed unsafe class ChannelKernel
     {
         Place(drops, n, positions);
         Lane* x = _x;
+        Lane cyclesPerMetre = CyclesPerMetre(drops);
         for (int k = 0; k < Users; k++)
         {
             UserLane* user = (UserLane*)drops + k;
@@ -170,8 +175,8 @@ internal sealed unsafe class ChannelKernel
                 Lane inverse = Lane.One / r;
                 Lane cosine = along * inverse;
                 Lane fade = -Fma(cosine, inverse, All(_decay));
-                Lane turn = (cosine + All(_index)) * (2 * Math.PI * _cyclesPerMetre);
-                Lane cycles = Fma(All(_index), x[l], r) * _cyclesPerMetre;
+                Lane turn = (cosine + All(_index)) * (cyclesPerMetre * (2 * Math.PI));
+                Lane cycles = Fma(All(_index), x[l], r) * cyclesPerMetre;
                 ComplexLane weighted = Phasor(cycles) * (gain[l] * inverse) * slope.Conjugate;
                 Lane clear = _gain.Pointer[l] * inverse;
                 Lane bySize = Fma(powerSlope * 2, clear * clear, weighted.Re);
@@ -204,6 +209,10 @@ internal sealed unsafe class ChannelKernel
             effect.OnAntennas(drops, n, _x, _gain);
         }
     }
+
+    [MethodImpl(Inline)]
+    private Lane CyclesPerMetre(Lane* drops) =>
+        Subcarrier is null ? All(_cyclesPerMetre) : Subcarrier.Frequency(drops) * _cyclesPerMetre;
 
     /// <summary>The squared distance from a user to waveguide n.</summary>
     [MethodImpl(Inline)]

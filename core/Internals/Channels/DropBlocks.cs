@@ -14,7 +14,7 @@ internal struct UserLane
     public Lane Z;
 }
 
-/// <summary>Drops on lanes. A block holds a <see cref="UserLane"/> for each user, then the standard normals that the channel's effects use.</summary>
+/// <summary>Drops on lanes. A block holds a <see cref="UserLane"/> for each user, then the draws that the channel's effects use.</summary>
 internal sealed unsafe class DropBlocks(ChannelKernel kernel, int blocks)
 {
     private readonly int _stride = kernel.BlockSize;
@@ -49,7 +49,7 @@ internal sealed unsafe class DropBlocks(ChannelKernel kernel, int blocks)
             double* draws = (double*)(block + effect.FirstDraw) + lane;
             for (int draw = 0; draw < effect.Draws; draw += 2)
             {
-                (draws[draw * Width], draws[(draw + 1) * Width]) = rng.NormalPair();
+                (draws[draw * Width], draws[(draw + 1) * Width]) = effect.DrawPair(ref rng);
             }
         }
     }

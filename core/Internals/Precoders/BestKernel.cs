@@ -4,18 +4,34 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>RZF on every subset of the users, then WMMSE from the best few.</summary>
+/// <summary>RZF on every subset of the users, then WMMSE from the best few. Where select does better still, its answer stands.</summary>
 internal sealed unsafe class BestKernel(Problem problem) : BlockKernel(problem)
 {
     public const int MaxUsers = 12;
     public const int Finalists = 3;
     public const int Iterations = 20;
     private readonly WmmseKernel _wmmse = new(problem, Iterations);
+    private readonly BlockKernel _select = CrowdSelectKernel.Select(problem);
     private readonly Buffer<ComplexLane> _trial = new(problem.Entries);
     private readonly Buffer<Lane> _served = new(problem.Users);
     private readonly Buffer<Lane> _shares = new(problem.Users);
     private readonly Buffer<Lane> _topRates = new(Finalists);
     private readonly Buffer<Lane> _topSubsets = new(Finalists);
+
+    public static BlockKernel Best(Problem problem) =>
+        problem.Users <= MaxUsers ? new BestKernel(problem) : new CrowdBestKernel(problem);
+
+    /// <summary>Copies the trial into w in the lanes where its rate is the best so far.</summary>
+    [MethodImpl(Hot)]
+    public static void KeepBetter(Lane rate, ReadOnlySpan<ComplexLane> trial, ref Lane best, ComplexLane* w)
+    {
+        Lane better = Above(rate, best);
+        best = Max(best, rate);
+        for (int i = 0; i < trial.Length; i++)
+        {
+            w[i] = ComplexLane.Choose(better, trial[i], w[i]);
+        }
+    }
 
     [MethodImpl(Hot)]
     public override void Solve(ComplexLane* h, ComplexLane* w)
@@ -43,14 +59,11 @@ internal sealed unsafe class BestKernel(Problem problem) : BlockKernel(problem)
         {
             Start(h, leakage, subsets[rank]);
             _wmmse.Refine(h, leakage, _trial);
-            Lane rate = _wmmse.Objective(h, leakage, _trial);
-            Lane better = Above(rate, best);
-            best = Max(best, rate);
-            for (int i = 0; i < Problem.Entries; i++)
-            {
-                w[i] = ComplexLane.Choose(better, _trial.Pointer[i], w[i]);
-            }
+            KeepBetter(_wmmse.Objective(h, leakage, _trial), _trial.Span, ref best, w);
         }
+
+        _select.Solve(h, _trial);
+        KeepBetter(_wmmse.Objective(h, leakage, _trial), _trial.Span, ref best, w);
     }
 
     /// <summary>RZF on the users whose bits are set in each lane of <paramref name="subset"/>.</summary>

@@ -24,6 +24,7 @@ internal abstract unsafe class BlockKernel(Problem problem) : PrecoderKernel(pro
     {
         for (int block = 0; block < blocks; block++)
         {
+            Problem.TurnTo(block);
             Solve(h + block * Problem.Entries, w + block * Problem.Entries);
         }
     }

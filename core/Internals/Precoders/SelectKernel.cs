@@ -16,13 +16,24 @@ internal sealed unsafe class SelectKernel(Problem problem) : BlockKernel(problem
     [MethodImpl(Hot)]
     public override void Solve(ComplexLane* h, ComplexLane* w)
     {
+        _selector.Choose(h);
+        Serve(h, _selector.Served, w);
+    }
+
+    /// <summary>A user's SINR before water-filling, as last served.</summary>
+    [MethodImpl(Inline)]
+    public Lane SinrOf(int k) => _reception.Signal.Pointer[k] / _reception.Disturbance.Pointer[k];
+
+    /// <summary>The beamformers for these users.</summary>
+    [MethodImpl(Hot)]
+    public void Serve(ComplexLane* h, Lane* served, ComplexLane* w)
+    {
         int users = Problem.Users;
         Lane* leakage = Problem.Leakage(h);
         Lane* shares = _shares;
         Lane* boosts = _boosts;
         Lane* filled = _filled;
-        _selector.Choose(h);
-        Problem.Share(_selector.Served, shares);
+        Problem.Share(served, shares);
         Rzf(h, shares, leakage, w);
         _reception.Measure(h, w);
         for (int k = 0; k < users; k++)

@@ -23,6 +23,22 @@ internal sealed unsafe class UserSelector(Problem problem)
     /// <summary>A mask for each user: served in the last choice.</summary>
     public Buffer<Lane> Served { get; } = new(problem.Users);
 
+    /// <summary>Takes a channel to rate choices on.</summary>
+    [MethodImpl(Hot)]
+    public void See(ComplexLane* h)
+    {
+        Hermitian.Gram(h, problem.Users, problem.Waveguides, _gram);
+        _leakage = problem.Leakage(h);
+    }
+
+    /// <summary>A user's rate in the choice last given to <see cref="Rate"/>.</summary>
+    [MethodImpl(Inline)]
+    public Lane RateOf(int k) => Max(Log(_mse.Pointer[k]) * -Reception.BitsPerNat, Lane.Zero);
+
+    /// <summary>Its MSE, likewise.</summary>
+    [MethodImpl(Inline)]
+    public Lane MseOf(int k) => _mse.Pointer[k];
+
     /// <summary>Chooses whom to serve, and returns their weighted sum rate.</summary>
     [MethodImpl(Hot)]
     public Lane Choose(ComplexLane* h)
@@ -30,8 +46,7 @@ internal sealed unsafe class UserSelector(Problem problem)
         int users = problem.Users;
         Lane* trial = _trial;
         Lane* served = Served;
-        Hermitian.Gram(h, users, problem.Waveguides, _gram);
-        _leakage = problem.Leakage(h);
+        See(h);
         for (int k = 0; k < users; k++)
         {
             trial[k] = served[k] = Lane.AllBitsSet;
@@ -58,7 +73,7 @@ internal sealed unsafe class UserSelector(Problem problem)
         return best;
     }
 
-    /// <summary>Masks that pick the user who would do best alone, on the channel last given to <see cref="Choose"/>.</summary>
+    /// <summary>Masks that pick the user who would do best alone, on the channel last seen.</summary>
     [MethodImpl(Hot)]
     public void Strongest(Lane* alone)
     {
@@ -75,7 +90,7 @@ internal sealed unsafe class UserSelector(Problem problem)
         }
     }
 
-    /// <summary>The weighted sum rate of these users, on the channel last given to <see cref="Choose"/>.</summary>
+    /// <summary>The weighted sum rate of these users, on the channel last seen.</summary>
     [MethodImpl(Hot)]
     public Lane Rate(Lane* served)
     {
@@ -111,14 +126,18 @@ internal sealed unsafe class UserSelector(Problem problem)
 
     /// <summary>∂rate/∂Re H + j·∂rate/∂Im H for the last choice: 2·S A diag(weight/A_kk) A S H, with S = diag(√q).</summary>
     [MethodImpl(Hot)]
-    public void Gradient(ComplexLane* h, ComplexLane* gradient)
+    public void Gradient(ComplexLane* h, ComplexLane* gradient) => Gradient(h, Served, problem.Weights, gradient);
+
+    /// <summary>The same for any choice, and for a sum of the rates with other weights than those that share the power.</summary>
+    [MethodImpl(Hot)]
+    public void Gradient(ComplexLane* h, Lane* served, Lane* weights, ComplexLane* gradient)
     {
         int users = problem.Users;
         int waveguides = problem.Waveguides;
-        Rate(Served);
+        Rate(served);
         for (int k = 0; k < users; k++)
         {
-            _reciprocal.Pointer[k] = problem.Weights.Pointer[k] * (2 * Reception.BitsPerNat) / _mse.Pointer[k];
+            _reciprocal.Pointer[k] = weights[k] * (2 * Reception.BitsPerNat) / _mse.Pointer[k];
         }
 
         for (int n = 0; n < waveguides; n++)
@@ -147,12 +166,11 @@ internal sealed unsafe class UserSelector(Problem problem)
         }
     }
 
-    /// <summary>Takes out of the trial set the user whose absence leaves the most rate.</summary>
+    /// <summary>Of the choice last given to <see cref="Rate"/>, the number of the user whose absence leaves the most rate.</summary>
     [MethodImpl(Hot)]
-    private void RemoveOne()
+    public Lane Weakest(Lane* served)
     {
         int users = problem.Users;
-        Lane* trial = _trial;
         for (int k = 0; k < users; k++)
         {
             _reciprocal.Pointer[k] = Lane.One / _mse.Pointer[k];
@@ -167,10 +185,16 @@ internal sealed unsafe class UserSelector(Problem problem)
             ScoreWeighted();
         }
 
-        Lane loser = Lowest(trial);
-        for (int k = 0; k < users; k++)
+        return Lowest(served);
+    }
+
+    [MethodImpl(Inline)]
+    private void RemoveOne()
+    {
+        Lane loser = Weakest(_trial);
+        for (int k = 0; k < problem.Users; k++)
         {
-            trial[k] &= ~Same(loser, All(k));
+            _trial.Pointer[k] &= ~Same(loser, All(k));
         }
     }
 

@@ -12,7 +12,7 @@ internal sealed class PresentUsersSolver(Precoder precoder, int users, int waveg
 
     public void Solve(ChannelBatch channels, BeamformerBatch beamformers, Action<int>? solved)
     {
-        RequireUsable(channels.Values, channels.Origin.First);
+        RequireUsable(channels.Values, channels.Origin.First, users, waveguides, link);
         beamformers.Values.Clear();
         foreach ((int count, int[] drops) in Attendance.Lots(channels.Drops, drop => ListPresent(channels[drop])))
         {
@@ -33,7 +33,7 @@ internal sealed class PresentUsersSolver(Precoder precoder, int users, int waveg
 
     public void Solve(ReadOnlySpan<Complex> channel, Span<Complex> beamformers)
     {
-        RequireUsable(channel, 0);
+        RequireUsable(channel, 0, users, waveguides, link);
         beamformers.Clear();
         int count = Gather(channel, _channel);
         if (count > 0)
@@ -77,7 +77,13 @@ internal sealed class PresentUsersSolver(Precoder precoder, int users, int waveg
     }
 
     /// <summary>Checked here, while the drops and users still have their own numbers.</summary>
-    private void RequireUsable(ReadOnlySpan<Complex> entries, long firstDrop)
+    public static void RequireUsable(
+        ReadOnlySpan<Complex> entries,
+        long firstDrop,
+        int users,
+        int waveguides,
+        Link link
+    )
     {
         double gain = link.Gain;
         for (int i = 0; i < entries.Length; i++)
@@ -88,8 +94,8 @@ internal sealed class PresentUsersSolver(Precoder precoder, int users, int waveg
                 throw new InputException(
                     fault,
                     place: TableKind.Channels.Describe(
-                        firstDrop + i / _channel.Length,
-                        i % _channel.Length,
+                        firstDrop + i / (users * waveguides),
+                        i % (users * waveguides),
                         [users, waveguides]
                     )
                 );

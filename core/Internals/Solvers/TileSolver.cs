@@ -22,7 +22,7 @@ internal sealed unsafe class TileSolver : ISolver
     public TileSolver(Precoder precoder, int users, int waveguides, Link link, int threads)
     {
         (_users, _waveguides) = (users, waveguides);
-        _tileDrops = Tile.Drops(users, waveguides);
+        _tileDrops = precoder.TileDrops(users, waveguides, link);
         _gain = link.Gain;
         _amplitude = Math.Sqrt(link.PowerWatts);
         int entries = Blocks(_tileDrops) * users * waveguides;
@@ -35,13 +35,21 @@ internal sealed unsafe class TileSolver : ISolver
         : double.IsNaN(snr) ? "the channel is not a number"
         : $"the SNR |H|²·P/σ² is over the limit of {Limits.SnrDb} dB; check the power, the noise, and that H is not already divided by the noise";
 
-    public void Solve(ChannelBatch channels, BeamformerBatch beamformers, Action<int>? solved)
+    public void Solve(ChannelBatch channels, BeamformerBatch beamformers, Action<int>? solved) =>
+        Solve(channels, null, beamformers, solved);
+
+    /// <summary>The same, perhaps with weights [drop, user] in place of the link's.</summary>
+    public void Solve(ChannelBatch channels, double[]? weights, BeamformerBatch beamformers, Action<int>? solved)
     {
         int tiles = (channels.Drops + _tileDrops - 1) / _tileDrops;
         _workers.For(tiles, (worker, tile) =>
         {
             int first = tile * _tileDrops;
             int drops = Math.Min(_tileDrops, channels.Drops - first);
+            if (weights is not null)
+            {
+                LoadWeights(worker, weights.AsSpan(first * _users, drops * _users));
+            }
             fixed (
                 Complex* h = channels[first],
                     w = beamformers[first]
@@ -64,6 +72,13 @@ internal sealed unsafe class TileSolver : ISolver
         {
             Solve(_workers.First, h, w, 1, 0);
         }
+    }
+
+    /// <summary>One drop with weights of its own.</summary>
+    public void Solve(ReadOnlySpan<Complex> channel, ReadOnlySpan<double> weights, Span<Complex> beamformers)
+    {
+        LoadWeights(_workers.First, weights);
+        Solve(channel, beamformers);
     }
 
     public void WarmUp()
@@ -112,6 +127,13 @@ internal sealed unsafe class TileSolver : ISolver
         worker.Kernel.Solve(worker.H, worker.W, Blocks(drops));
         Tile.Store(worker.W, drops, _users, _waveguides, transpose: true, _amplitude, w);
         GC.KeepAlive(worker);
+    }
+
+    private void LoadWeights(Worker worker, ReadOnlySpan<double> weights)
+    {
+        Problem problem = worker.Kernel.Problem;
+        problem.TileWeights ??= new(Blocks(_tileDrops) * _users);
+        Tile.Load(weights, _users, problem.TileWeights);
     }
 
     private InputException Unusable(Lane snr, long firstDrop, int cell)

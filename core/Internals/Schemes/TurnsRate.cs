@@ -1,0 +1,77 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using static PassML.Core.Internals.Simd;
+
+namespace PassML.Core.Internals;
+
+/// <summary>
+/// A quick and smooth lower bound on the fair geometric mean, for layout searches. Users take turns in fixed groups, in
+/// the order of their numbers, and each group has time in proportion to its size.
+/// </summary>
+internal sealed unsafe class TurnsRate : RateKernel
+{
+    /// <summary>Keeps the logarithm of a rate finite.</summary>
+    private const double LeastRate = 1e-9;
+
+    private readonly Problem _problem;
+    private readonly (int First, int Size, UserSelector Judge)[] _groups;
+    private readonly Buffer<Lane> _everyone;
+    private readonly Buffer<Lane> _rates;
+    private readonly Buffer<Lane> _weights;
+    private Lane _value;
+
+    public TurnsRate(Problem problem)
+    {
+        // A scheduler picks users who suit each other. A group that is not picked fares alike with one user fewer.
+        (int users, int waveguides) = (problem.Users, problem.Waveguides);
+        int size = users > waveguides && waveguides > 2 ? waveguides - 1 : waveguides;
+        _problem = problem;
+        _groups =
+        [
+            .. Enumerable
+                .Range(0, users)
+                .Chunk(size)
+                .Select(group =>
+                    (group[0], group.Length, new UserSelector(new(group.Length, waveguides, problem.Link)))
+                ),
+        ];
+        _everyone = new(size);
+        _everyone.Span.Fill(Lane.AllBitsSet);
+        _rates = new(users);
+        _weights = new(users);
+    }
+
+    [MethodImpl(Hot)]
+    public override Lane Value(ComplexLane* h)
+    {
+        Lane logarithms = Lane.Zero;
+        foreach ((int first, int size, UserSelector judge) in _groups)
+        {
+            judge.See(h + first * _problem.Waveguides);
+            judge.Rate(_everyone);
+            for (int k = 0; k < size; k++)
+            {
+                _rates.Pointer[first + k] = Max(judge.RateOf(k), All(LeastRate));
+                logarithms += Log(_rates.Pointer[first + k] * size / _problem.Users);
+            }
+        }
+
+        return _value = Vector512.Exp(logarithms / _problem.Users);
+    }
+
+    /// <summary>The geometric mean g has the slope g/(K·rate) for each user's rate.</summary>
+    [MethodImpl(Hot)]
+    public override void Gradient(ComplexLane* h, ComplexLane* gradient)
+    {
+        for (int k = 0; k < _problem.Users; k++)
+        {
+            _weights.Pointer[k] = _value / (_rates.Pointer[k] * _problem.Users);
+        }
+
+        foreach ((int first, _, UserSelector judge) in _groups)
+        {
+            int offset = first * _problem.Waveguides;
+            judge.Gradient(h + offset, _everyone, _weights.Pointer + first, gradient + offset);
+        }
+    }
+}

@@ -1,0 +1,34 @@
+using PassML.Core.Internals;
+
+namespace PassML.Core;
+
+/// <summary>(Π rate_k)^(1/K), which has its maximum where Σ log rate_k has.</summary>
+internal sealed class FairRule : ObjectiveRule
+{
+    public static FairRule Instance { get; } = new();
+
+    public override string Name => "geometric-mean rate";
+
+    public override bool TakesCsiError => false;
+
+    public override Precoder FastPrecoder => Precoder.ProportionalFair;
+
+    /// <summary>The real schedule has many slots for each one of the search's fixed turns.</summary>
+    public override double EvaluationCost => 20;
+
+    public override double Score(ReadOnlySpan<double> rates, IReadOnlyList<double>? weights)
+    {
+        (double logarithms, int present) = (0, 0);
+        foreach (double rate in rates)
+        {
+            logarithms += double.IsNaN(rate) ? 0 : Math.Log(rate);
+            present += double.IsNaN(rate) ? 0 : 1;
+        }
+
+        return Math.Exp(logarithms / present);
+    }
+
+    public override double Cost(double users, double waveguides) => 3 * users * waveguides * waveguides;
+
+    public override RateKernel CreateKernel(Problem problem) => new TurnsRate(problem);
+}

@@ -1,0 +1,25 @@
+using PassML.Core.Internals;
+
+namespace PassML.Core;
+
+/// <summary>A way to serve a drop that has rates, but no one set of beamformers. It can be evaluated like any precoder.</summary>
+/// <param name="name">As the command line calls it.</param>
+/// <param name="nature">Why it has no beamformers.</param>
+/// <param name="refusal">Why it cannot serve a link, or null if it can.</param>
+/// <param name="create">Makes one thread's kernel.</param>
+internal sealed class Scheme(
+    string name,
+    string nature,
+    Func<Link, string?> refusal,
+    Func<Problem, SchemeKernel> create
+) : Precoder(name)
+{
+    internal override string NoBeamformers =>
+        $"{nature}, so it has no one set of beamformers; evaluate gives its rates";
+
+    internal override string? Refusal(int users, Link link) => refusal(link);
+
+    internal override PrecoderKernel CreateKernel(Problem problem) => throw new NotSupportedException(NoBeamformers);
+
+    internal SchemeKernel CreateRates(Problem problem) => create(problem);
+}

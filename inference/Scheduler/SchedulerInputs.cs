@@ -1,0 +1,73 @@
+// What the scheduler sees. There is a seat for each waveguide. In each pass one seat is emptied, and the network scores
+// every user who has none: the highest score gets the seat, or nobody if all are negative. The passes go round the seats,
+// so the first round adds users, and later ones swap and remove them. A last pass, on the seated alone, sets λ and ϱ.
+//
+// Power is shared in proportion to the weights w, logarithms are natural, and rates are those of the dual uplink:
+//
+//   sinr_k   user k's SINR if it took the empty seat; in the last pass, its own
+//   share_k  w_k / Σ w over the seated and user k
+//   gain_k   the rise in Σ w·log(1 + sinr) if user k took the seat
+//   unit     the mean of w·log(1 + sinr) over the seats, after the best such move
+//
+// Seating computes them on lanes, and the training project as tensor operations; a test holds the two equal.
+
+namespace PassML.Inference;
+
+/// <summary>The numbers for each user k. They are all zero for one who cannot take the seat.</summary>
+internal enum SeatFeature
+{
+    IsOpen, // 1
+    Rate, // log(1 + sinr_k)
+    LowRate, // the same, where it is near 0
+    Mse, // 1 / (1 + sinr_k)
+    Interference, // log(1 + share_k·‖h_k‖²) − rate_k: what the others cost it
+    Share, // share_k
+    RelativeShare, // log of share_k over an equal share
+    Leakage, // log(1 + leakage_k)
+    Load, // the seated and user k, over N
+
+    // From here on they are zero in the last pass.
+    PassesLeft, // as a share of all, counting this one
+    Crowding, // log(K/N)
+    Focus, // Σ_n |h_kn|⁴ / ‖h_k‖⁴: near 1 for a user who hears one waveguide, and so leaves room for others
+    Gain, // gain_k / unit
+    GainSign, // the same, where it is near 0
+    BehindTopGain, // (gain_k − max_j gain_j) / unit
+    IsTopGain, // the same, where it is near 0
+}
+
+/// <summary>What the network gives for each user.</summary>
+internal enum SeatOutput
+{
+    Score,
+    LogLambda, // relative to the user's share, like the next
+    LogRho,
+    LogCaution,
+}
+
+internal static class SchedulerInputs
+{
+    public const int PerUser = (int)SeatFeature.IsTopGain + 1;
+    public const int Outputs = (int)SeatOutput.LogCaution + 1;
+
+    /// <summary>Times that the passes go round the seats.</summary>
+    public const int Rounds = 3;
+
+    /// <summary>The logarithms of λ, ϱ and caution are kept within ± this.</summary>
+    public const double LogRange = 4;
+
+    /// <summary>Keeps logarithms and ratios finite for a user with no weight or no channel.</summary>
+    public const double Least = 1e-30;
+
+    /// <summary>Trained models depend on these.</summary>
+    public static Scaling ScalingOf(SeatFeature feature) =>
+        feature switch
+        {
+            SeatFeature.Rate => new(Factor: 0.1),
+            SeatFeature.LowRate or SeatFeature.RelativeShare or SeatFeature.Crowding => new(SquashWidth: 2),
+            SeatFeature.Interference or SeatFeature.Leakage => new(SquashWidth: 4),
+            SeatFeature.Gain or SeatFeature.BehindTopGain => new(SquashWidth: 0.3),
+            SeatFeature.GainSign or SeatFeature.IsTopGain => new(SquashWidth: 0.02),
+            _ => new(Factor: 1),
+        };
+}

@@ -1,0 +1,62 @@
+namespace PassML.Training;
+
+/// <summary>The problems that a KDL network learns from, in generated rooms.</summary>
+internal abstract class Curriculum
+{
+    public static Curriculum FewUsers { get; } = new ForTransformer();
+
+    public static Curriculum Crowds { get; } = new ForScheduler();
+
+    /// <summary>The share of a CSI-aware network's steps whose channels are exact.</summary>
+    public abstract double ExactShare { get; }
+
+    public abstract (int Users, int Waveguides) AnySize(ref Rng rng);
+
+    private sealed class ForTransformer : Curriculum
+    {
+        public override double ExactShare => 0.03;
+
+        /// <summary>Mostly as many users as waveguides; otherwise fewer, or up to four more.</summary>
+        public override (int Users, int Waveguides) AnySize(ref Rng rng)
+        {
+            int waveguides = AnyWaveguides(ref rng);
+            int users = rng.Uniform() switch
+            {
+                < 0.55 => waveguides,
+                < 0.75 => 1 + rng.Below(waveguides),
+                _ => waveguides + 1 + rng.Below(Math.Min(4, waveguides + 1)),
+            };
+            return (users, waveguides);
+        }
+
+        /// <summary>From 1 to 8, more often 4 or more, and rarely up to 12.</summary>
+        private static int AnyWaveguides(ref Rng rng)
+        {
+            if (rng.Chance(0.04))
+            {
+                return 9 + rng.Below(4);
+            }
+
+            return rng.Chance(0.5) ? 1 + rng.Below(8) : 4 + rng.Below(5);
+        }
+    }
+
+    private sealed class ForScheduler : Curriculum
+    {
+        private const int MostWaveguides = 16;
+        private const int MostUsers = 64;
+
+        /// <summary>One scheduler serves both kinds of channel.</summary>
+        public override double ExactShare => 0.75;
+
+        /// <summary>Small rooms are the likeliest, since they teach the most for their cost. A fifth have a seat for everyone.</summary>
+        public override (int Users, int Waveguides) AnySize(ref Rng rng)
+        {
+            int waveguides = (int)rng.LogUniform(1.8, rng.Chance(0.5) ? MostWaveguides + 1 : MostWaveguides / 2);
+            int users = rng.Chance(0.2)
+                ? waveguides - rng.Below((waveguides + 1) / 2)
+                : (int)rng.LogUniform(waveguides + 1, MostUsers + 1);
+            return (users, waveguides);
+        }
+    }
+}
