@@ -16,7 +16,11 @@ internal sealed unsafe class CrowdSelector
     /// <summary>A move must gain this many bits for each unit of the rate, so that rounding cannot make moves go round.</summary>
     private const double LeastGain = 1e-9;
 
-    private readonly Problem _crowd;
+    // These keep a boosted SINR finite.
+private const double SmallestMse = 1e-30;
+private const double LargestBoost = 1e30;
+
+private readonly Problem _crowd;
     private readonly int _seats;
     private readonly Newcomers _newcomers;
     private readonly Buffer<Lane> _kept; // the users of the seats, set aside
@@ -60,9 +64,8 @@ internal sealed unsafe class CrowdSelector
         return _rate;
     }
 
-    /// <summary>The same with additions alone.</summary>
     [MethodImpl(Hot)]
-    public void Grow(ComplexLane* h, Lane? first = null)
+private void Grow(ComplexLane* h, Lane? first)
     {
         _h = h;
         _rate = Lane.Zero;
@@ -127,14 +130,15 @@ internal sealed unsafe class CrowdSelector
         for (int k = 0; k < _crowd.Users; k++)
         {
             Lane weight = _crowd.Weights.Pointer[k];
-            Lane ownMse = _newcomers.Join(k, Pick(Above(total, Lane.Zero), total, weight));
-            Lane loss = Loss(ownMse, weight);
+            Lane assumed = Pick(Above(total, Lane.Zero), total, weight);
+Lane boost = Boost(assumed, seated + weight);
+Lane loss = Loss(_newcomers.Join(k, assumed), weight, boost);
             for (int seat = 0; seat < Chosen.Used; seat++)
             {
-                loss = Combined(loss, _newcomers.Mse.Pointer[seat], seat);
+                loss = Combined(loss, _newcomers.Mse.Pointer[seat], seat, boost);
             }
 
-            best.Offer(Diluted(loss, seated + weight, total), Chosen.IsWaiting(k), empty, k);
+            best.Offer(loss, Chosen.IsWaiting(k), empty, k);
         }
 
         return Try(best.Seat, best.User, atAnyCost);
@@ -159,18 +163,18 @@ internal sealed unsafe class CrowdSelector
             {
                 Lane perLeaver = Lane.One / mse[i];
                 ComplexLane leaver = update[i] * ownMse;
-                Lane loss = Loss(ownMse - leaver.Power * perLeaver, weight);
+                Lane boost = Boost(total, total + weight - Chosen.Problem.Weights.Pointer[i]);
+Lane loss = Loss(ownMse - leaver.Power * perLeaver, weight, boost);
                 for (int j = 0; j < Chosen.Used; j++)
                 {
                     if (j != i)
                     {
                         Lane coupling = inverse[i * _seats + j].PlusConj(leaver, update[j]).Power;
-                        loss = Combined(loss, mse[j] - coupling * perLeaver, j);
+                        loss = Combined(loss, mse[j] - coupling * perLeaver, j, boost);
                     }
                 }
 
-                Lane newTotal = total + weight - Chosen.Problem.Weights.Pointer[i];
-                best.Offer(Diluted(loss, newTotal, total), waiting & Chosen.Taken.Pointer[i], All(i), k);
+                best.Offer(loss, waiting & Chosen.Taken.Pointer[i], All(i), k);
             }
         }
 
@@ -216,23 +220,26 @@ internal sealed unsafe class CrowdSelector
         _perTypicalMse = Vector512.Exp(Ratio(_rate, Chosen.Occupancy().Weight) / Reception.BitsPerNat);
     }
 
-    /// <summary>Falls as the rate rises: Σ weight·ln(MSE) or, with equal weights and no need of a logarithm, Π MSE.</summary>
-    [MethodImpl(Inline)]
-    private Lane Loss(Lane mse, Lane weight) => IsWeighted ? weight * Log(Max(mse, All(Tiny))) : Max(mse, All(Tiny));
+    /// <summary>Where the weights come to another total than the power was shared by, each SINR changes by about this factor.</summary>
+[MethodImpl(Inline)]
+private Lane Boost(Lane assumedTotal, Lane trueTotal) => IsWeighted ? Min(Ratio(assumedTotal, trueTotal), All(LargestBoost)) : Lane.One;
 
-    [MethodImpl(Inline)]
-    private Lane Combined(Lane loss, Lane mse, int seat)
+/// <summary>Falls as the rate rises: −Σ weight·ln(1 + SINR) or, with equal weights and no need of a logarithm, Π MSE.</summary>
+[MethodImpl(Inline)]
+private Lane Loss(Lane mse, Lane weight, Lane boost)
+{
+    if (!IsWeighted)
     {
-        Lane weight = Chosen.Problem.Weights.Pointer[seat];
-        return IsWeighted
-            ? loss + (Loss(mse, weight) & Chosen.Taken.Pointer[seat])
-            : loss * Pick(Chosen.Taken.Pointer[seat], mse * _perTypicalMse, Lane.One);
+        return Max(mse, All(Tiny));
     }
 
-    /// <summary>Where the weights come to another total than the power was shared by, each rate changes by about the log of their ratio.</summary>
-    [MethodImpl(Inline)]
-    private Lane Diluted(Lane loss, Lane newTotal, Lane total) =>
-        IsWeighted ? loss + (newTotal * Log(Max(Ratio(newTotal, total), All(Tiny))) & Above(total, Lane.Zero)) : loss;
+    Lane sinr = Max(Lane.One / Max(mse, All(SmallestMse)) - Lane.One, Lane.Zero);
+    return -weight * Log(Fma(sinr, boost, Lane.One));
+}
+
+[MethodImpl(Inline)]
+private Lane Combined(Lane loss, Lane mse, int seat, Lane boost) =>
+    IsWeighted ? loss + Loss(mse, Chosen.Problem.Weights.Pointer[seat], boost) : loss * Pick(Chosen.Taken.Pointer[seat], mse * _perTypicalMse, Lane.One);
 
     /// <summary>The move with the least loss so far, in each lane.</summary>
     private struct Best()

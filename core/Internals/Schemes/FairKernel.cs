@@ -81,7 +81,7 @@ internal sealed unsafe class FairKernel : SchemeKernel
         }
 
         Shortlist chosen = _selector.Chosen;
-        _selector.Grow(h);
+        _selector.Choose(h);
         _selector.Judge.See(chosen.H);
         _selector.Judge.Rate(chosen.Taken);
         for (int seat = 0; seat < chosen.Seats; seat++)
