@@ -7,7 +7,7 @@ internal static class PlaceCommand
     private static readonly SscaOptions Defaults = new();
     private static readonly Option<string?> Method = Options.Choice(
         "--method",
-        "How to place the antennas. The default is search. With --per-drop: search, learned or aimed.",
+        "How to place the antennas. The default is search. With --per-drop: search, learned, aimed or above.",
         [.. PlacementMethod.All.Select(method => method.Name).Union(Names.All<PerDropMethod>())]
     );
     private static readonly Option<bool> PerDrop = Options.Flag("--per-drop", "Write a layout for each drop.");
@@ -103,7 +103,7 @@ internal static class PlaceCommand
         call.Refuse(true, $"is a KDL model; give a placer with {Following.Placer.Name}", Options.Model);
         call.Refuse(
             !Names.All<PerDropMethod>().Contains(name),
-            $"{name} finds one fixed layout; {PerDrop.Name} takes search, learned or aimed",
+            $"{name} finds one fixed layout; {PerDrop.Name} takes search, learned, aimed or above",
             Method
         );
         PerDropMethod method = Names.Parse<PerDropMethod>(name);

@@ -10,10 +10,9 @@ internal static class PrecodeCommand
     };
     private static readonly Option<double> Power = Options.Number<double>(
         "--power-dbm",
-        "The total transmit power.",
+        "The total transmit power. It is required, but for min-power, where it is a limit.",
         null,
-        Bounds.Dbm,
-        required: true
+        Bounds.Dbm
     );
     private static readonly Option<double> Noise = Options.Number<double>(
         "--noise-dbm",
@@ -21,6 +20,12 @@ internal static class PrecodeCommand
         null,
         Bounds.Dbm,
         required: true
+    );
+    private static readonly Option<double> Sinr = Options.Number<double>(
+        "--sinr-db",
+        "With min-power: the SINR that every user must reach.",
+        null,
+        Bounds.SinrDb
     );
     private static readonly Option<double> CsiError = Options.Number<double>(
         "--csi-error",
@@ -31,7 +36,7 @@ internal static class PrecodeCommand
     private static readonly Option<string?> Method = Options.Choice(
         "--method",
         $"The precoder. {PrecoderOption.Default}",
-        Methods.All
+        [.. Methods.All, Precoder.MinPower.Name]
     );
     private static readonly Option<string?> Weights = Options.Text(
         "--weights",
@@ -66,6 +71,7 @@ internal static class PrecodeCommand
                 Noise,
                 Method,
                 Options.Model,
+                Sinr,
                 Weights,
                 CsiError,
                 Users,
@@ -92,16 +98,34 @@ internal static class PrecodeCommand
             Waveguides = call.Stated(Waveguides),
             Conjugate = call.Get(Conjugate),
         };
-        bool maxMin = call.Get(Method) == Precoder.MaxMin.Name && !call.Has(Weights);
-        Link link = new(call.Get(Power), call.Get(Noise))
-        {
-            CsiError = call.Get(CsiError),
-            Weights = call.Numbers(Weights),
-            Objective = maxMin ? Objective.MaxMin : Objective.SumRate,
-            Varying = call.Get(Options.Varying),
-        };
+        Link link = LinkOf(call);
         Precoder precoder = PrecoderOption.Load(call, call.Get(Method) is { } name ? [name] : null, link)[0];
         PrecodingJob job = new(channels, precoder, link) { Path = call.Get(Out), Threads = call.Threads };
         call.Report(call.Stages.Run("precode", job.Run));
+    }
+
+    private static Link LinkOf(Call call)
+    {
+        bool minPower = call.Get(Method) == Precoder.MinPower.Name;
+        bool maxMin = call.Get(Method) == Precoder.MaxMin.Name && !call.Has(Weights);
+        call.Refuse(!minPower, $"is for {Method.Name} {Precoder.MinPower}", Sinr);
+        Option needed = minPower ? Sinr : Power;
+        if (!call.Has(needed))
+        {
+            throw new InputException("is required", place: needed.Name);
+        }
+
+        return new(call.Stated(Power) ?? call.Get(Noise), call.Get(Noise))
+        {
+            HasNoPowerLimit = !call.Has(Power),
+            SinrTargetDb = call.Stated(Sinr),
+            CsiError = call.Get(CsiError),
+            Weights = call.Numbers(Weights),
+            Objective =
+                minPower ? Objective.MinPower
+                : maxMin ? Objective.MaxMin
+                : Objective.SumRate,
+            Varying = call.Get(Options.Varying),
+        };
     }
 }

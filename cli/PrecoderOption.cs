@@ -4,7 +4,7 @@ namespace PassML.Cli;
 internal static class PrecoderOption
 {
     public const string Default =
-        "The default is select; kdl with --model; max-min or proportional-fair for those objectives.";
+        "The default is select; kdl with --model; or the one for the scenario's objective, access and direction.";
 
     /// <summary>Those that are named or, with no names, the default.</summary>
     public static Precoder[] Load(Call call, string[]? names, Link link)

@@ -9,7 +9,13 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
     /// <summary>Stands for KDL with whichever model a plan or sweep is given.</summary>
     private static readonly Precoder Kdl = new KdlPrecoder();
 
-    private static readonly Precoder[] Precoders = [.. Precoder.Classics, Kdl, .. Precoder.Schemes];
+    private static readonly Precoder[] Precoders =
+    [
+        .. Precoder.Classics,
+        Kdl,
+        .. Precoder.ForTargets,
+        .. Precoder.Schemes,
+    ];
 
     private static readonly Design[] Known =
     [
@@ -63,6 +69,16 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
     internal Deployment Deploy(Scenario scenario, SearchOptions options, KdlModel? model, Watch watch)
     {
         Precoder precoder = Precoder == Kdl ? new KdlPrecoder(model) : Precoder ?? Methods.Strongest(scenario);
+        if (
+            Placement is null
+            && !StatesPrecoder
+            && Known.Contains(this)
+            && precoder.Objection(scenario.Users.Count, scenario.Link) is not null
+        )
+        {
+            precoder = Precoder.For(scenario.Link); // the array's WMMSE is only for the downlink's sum rate
+        }
+
         precoder.Check(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link); // a refusal comes before the long part
         if (Placement is null)
         {
@@ -97,7 +113,7 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
             return Precoder;
         }
 
-        return model is not null && scenario.Link.IsPlainSumRate ? new KdlPrecoder(model) : null;
+        return model is not null && scenario.Link.IsPapers ? new KdlPrecoder(model) : null;
     }
 }
 
@@ -106,11 +122,14 @@ internal sealed record Deployment(Design Design, Scenario Scenario, Placement Pl
 {
     /// <summary>On the unseen drops of this seed, which are the same for every design.</summary>
     public Evaluation Evaluate(long drops, long seed, int threads, Watch watch, bool keepDrops = false) =>
+        Evaluate(DropStream.Unseen(Scenario, drops, seed), seed, threads, watch, keepDrops);
+
+    public Evaluation Evaluate(DropStream drops, long seed, int threads, Watch watch, bool keepDrops = false) =>
         Evaluator.Run(
             Scenario,
             Design.PerDrop is { } moving ? moving with { Seed = seed, Threads = threads } : (ILayouts)Placement.Layout,
             Precoder,
-            DropStream.Unseen(Scenario, drops, seed),
+            drops,
             threads,
             watch,
             keepDrops

@@ -32,7 +32,11 @@ public static class Following
     /// <summary>The placement by this method, with the options' settings.</summary>
     public static PerDropPlacement PerDrop(this Call call, PerDropMethod method)
     {
-        call.Refuse(method == PerDropMethod.Aimed, "is not used by the aimed rule", Placer);
+        call.Refuse(
+            method is PerDropMethod.Aimed or PerDropMethod.Above,
+            $"is not used by the {Names.Of(method)} rule",
+            Placer
+        );
         return new(method)
         {
             Spread = call.Stated(Spread) ?? 0,

@@ -67,6 +67,11 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
 
     public Summary Run(Stages stages)
     {
+        ScenarioRules.Require(
+            Scenario is { Link: { Scheme: null, Rule.FollowsFixedBeams: true }, Waveguides.Switched: false },
+            "scenario",
+            $"the networks are for the rates of downlink beams from antennas that slide; use plan or sweep for this one"
+        );
         Evaluator.Evaluate(Scenario, Layout.Even(Scenario), Precoder.Rzf, TrialDrops);
         bool hasEarlierRun = new[] { DatasetPath, ModelPath, LayoutPath, SscaLayoutPath, ResultsPath }.Any(File.Exists);
         using OutputSet outputs = new();
@@ -228,7 +233,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
         );
         long drops = scores[0].Result.Drops;
         string figures =
-            $"Mean {Scenario.Link.ObjectiveName}s in bit/s/Hz, {(drops > 1 ? "with 95 % intervals " : "")}on {DropSource.Describe(Scenario, drops)}.";
+            $"The mean {Scenario.Link.ObjectiveName} in {Scenario.Link.Rule.Unit}, {(drops > 1 ? "with 95 % intervals " : "")}on {DropSource.Describe(Scenario, drops)}.";
         string[] lines =
         [
             figures,

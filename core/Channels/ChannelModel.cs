@@ -46,11 +46,16 @@ public sealed unsafe class ChannelModel
         );
     }
 
-    /// <summary>The channels of these users, with each drop under its own layout.</summary>
+    /// <summary>The channels of these users, with each drop under its own layout, or each user under that of its slot.</summary>
     public ChannelBatch ComputeEach(LayoutBatch layouts, UserBatch users)
     {
         layouts.LayoutOf(0).RequireFits(_scenario);
-        if (layouts.Drops != users.Drops)
+        if (layouts.Slots != 1 && (layouts.Slots != users.Users || _scenario.Access != Access.Tdma))
+        {
+            throw new InputException($"{layouts.Slots} slots in a drop need as many users, and TDMA");
+        }
+
+        if (layouts.Drops != users.Drops * layouts.Slots)
         {
             throw new InputException($"there are {layouts.Drops} layouts for {users.Drops} drops of users");
         }
@@ -173,6 +178,7 @@ public sealed unsafe class ChannelModel
     {
         private readonly Buffer<Lane> _positions;
         private Complex[]? _block;
+        private Buffer<ComplexLane>? _inSlot;
 
         public Worker(Scenario scenario)
         {
@@ -206,21 +212,39 @@ public sealed unsafe class ChannelModel
             }
         }
 
-        /// <summary>Spare lanes repeat the last layout.</summary>
         public void ComputeEach(LayoutBatch layouts, int first)
+        {
+            if (layouts.Slots == 1)
+            {
+                ComputeSlot(layouts, first, slot: 0, Channel);
+                return;
+            }
+
+            _inSlot ??= new(Channel.Length);
+            for (int k = 0; k < layouts.Slots; k++)
+            {
+                ComputeSlot(layouts, first, slot: k, _inSlot);
+                Range row = (k * layouts.Waveguides)..((k + 1) * layouts.Waveguides);
+                _inSlot.Span[row].CopyTo(Channel.Span[row]);
+            }
+        }
+
+        /// <summary>Spare lanes repeat the last layout.</summary>
+        private void ComputeSlot(LayoutBatch layouts, int first, int slot, ComplexLane* h)
         {
             for (int n = 0; n < layouts.Waveguides; n++)
             {
                 for (int lane = 0; lane < Simd.Width; lane++)
                 {
-                    Span<double> layout = layouts[Math.Min(first + lane, layouts.Drops - 1)];
+                    int drop = Math.Min(first + lane, layouts.Drops / layouts.Slots - 1);
+                    Span<double> layout = layouts[drop * layouts.Slots + slot];
                     for (int l = 0; l < layouts.Antennas; l++)
                     {
                         ((double*)(_positions.Pointer + l))[lane] = layout[n * layouts.Antennas + l];
                     }
                 }
 
-                Kernel.Column(Drops[0], n, _positions, Channel);
+                Kernel.Column(Drops[0], n, _positions, h);
             }
         }
     }

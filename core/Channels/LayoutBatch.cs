@@ -13,6 +13,9 @@ public sealed class LayoutBatch : Batch
     /// <summary>L.</summary>
     public int Antennas { get; }
 
+    /// <summary>Where it is above 1, each run of this many <see cref="Batch.Drops"/> is one placement of the users, with a layout for each user's slot.</summary>
+    public int Slots { get; init; } = 1;
+
     /// <summary>The positions of one drop, [waveguide, antenna].</summary>
     public Span<double> this[int drop] => One<double>(drop);
 
@@ -21,5 +24,5 @@ public sealed class LayoutBatch : Batch
 
     /// <summary>Writes the table, whole or not at all. The extension picks the format.</summary>
     public void Save(string path) =>
-        TableWriter.Write(path, new(TableKind.Layouts, Drops, [Waveguides, Antennas], [Memory]));
+        TableWriter.Write(path, Table.OverSlots(Drops / Slots, Slots, [Waveguides, Antennas], [Memory]));
 }

@@ -14,6 +14,9 @@ public abstract record MovingLayouts : ILayouts
     /// <exception cref="InputException">They are not for this many drops.</exception>
     internal virtual void RequireDrops(Scenario scenario, long drops) { }
 
+    /// <summary>How many layouts each drop has.</summary>
+    internal abstract int SlotsIn(Scenario scenario);
+
     /// <summary>The drops in chunks no larger than the first, each with its layouts.</summary>
     internal abstract IEnumerable<(UserBatch Users, LayoutBatch Layouts)> Follow(Scenario scenario, DropStream drops);
 }

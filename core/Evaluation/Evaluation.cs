@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 
@@ -20,6 +21,8 @@ public sealed class Evaluation
     private long _unserved;
     private long _dropsWithUnserved;
     private RunningMean _outage;
+    private RunningMean _powerDbm;
+    private double _totalWatts;
     private long _belowTarget;
 
     internal Evaluation(int users, Link link) => (_users, _link) = (users, link);
@@ -33,7 +36,7 @@ public sealed class Evaluation
     /// <summary>The standard error of <see cref="MeanSumRate"/>; 0 for a single drop.</summary>
     public double StandardError => _sum.StandardError;
 
-    /// <summary>The mean of what is maximised: the sum rate, the weighted sum rate or the smallest rate.</summary>
+    /// <summary>The mean of what is maximised: see <see cref="Core.Objective"/>.</summary>
     public double MeanObjective => _objective.Mean;
 
     /// <summary>The standard error of <see cref="MeanObjective"/>.</summary>
@@ -60,6 +63,13 @@ public sealed class Evaluation
     /// <summary>The share of all users whose rate is under the target, or null if there is none.</summary>
     public double? OutageShare => _link.RateTarget is null ? null : (double)_belowTarget / _present;
 
+    /// <summary>For <see cref="Objective.MinPower"/>: the mean in dBm of the least power, over the drops that can meet their targets. Null if there are none.</summary>
+    public double? MeanPowerDbm => _powerDbm.Count > 0 ? _powerDbm.Mean : null;
+
+    /// <summary>For <see cref="Objective.MinPower"/>: the share of drops that cannot meet their targets within the power limit.</summary>
+    public double? InfeasibleShare =>
+        _link.Objective == Core.Objective.MinPower ? 1 - (double)_powerDbm.Count / Drops : null;
+
     /// <summary>The time spent in the precoder alone.</summary>
     public double SolveSeconds { get; internal set; }
 
@@ -77,6 +87,8 @@ public sealed class Evaluation
     internal string ObjectiveText => _objective.Text("F2");
 
     internal RunningMean SumRate => _sum;
+
+    internal RunningMean PowerDbm => _powerDbm;
 
     internal RunningMean Objective => _objective;
 
@@ -104,16 +116,33 @@ public sealed class Evaluation
 
     /// <summary>Takes in rates [drop, user], and gives each drop's objective. Drops are added in order, so the result does not depend on the threads.</summary>
     [MethodImpl(Internals.Simd.Hot)]
-    internal void Add(ReadOnlySpan<double> rates, Span<double> objectives)
+    internal void Add(ReadOnlySpan<double> rates, Span<double> objectives, BeamformerBatch? leastPower = null)
     {
         for (int drop = 0; drop * _users < rates.Length; drop++)
         {
-            objectives[drop] = AddDrop(rates.Slice(drop * _users, _users));
+            objectives[drop] = AddDrop(rates.Slice(drop * _users, _users), leastPower is null ? [] : leastPower[drop]);
         }
     }
 
+    /// <summary>Takes in a drop's power if everyone has the SINR target, and returns its margin under the limit.</summary>
+    private double AddPower(double leastRate, ReadOnlySpan<Complex> beamformers)
+    {
+        // Others' beamformers may have been rounded.
+        double target = Math.Pow(10, _link.SinrTargetDb!.Value / 10) / BeamformerBatch.PowerSlack;
+        if (leastRate < Math.Log2(1 + target))
+        {
+            return 0;
+        }
+
+        double watts = BeamformerBatch.PowerOf(beamformers);
+        double dbm = 30 + 10 * Math.Log10(watts);
+        _totalWatts += watts;
+        _powerDbm.Add(dbm);
+        return _link.PowerDbm - dbm;
+    }
+
     [MethodImpl(Internals.Simd.Inline)]
-    private double AddDrop(ReadOnlySpan<double> rates)
+    private double AddDrop(ReadOnlySpan<double> rates, ReadOnlySpan<Complex> leastPower)
     {
         double target = _link.LeastRateAtTarget;
         int below = 0;
@@ -148,7 +177,7 @@ public sealed class Evaluation
             _outage.Add((double)below / present);
         }
 
-        double objective = _link.Score(rates);
+        double objective = leastPower.IsEmpty ? _link.Score(rates) : AddPower(least, leastPower);
         _present += present;
         _sum.Add(sum);
         _objective.Add(objective);
@@ -188,6 +217,10 @@ public sealed class Evaluation
             ("meanSumRateMbps", MeanSumRateMbps),
             ("meanUserRateMbps", MeanSumRateMbps / MeanUsers),
             ("userRate5thPercentileMbps", _link.BandwidthMHz is { } band ? UserRateQuantile(0.05) * band : null),
+            ("meanPowerDbm", MeanPowerDbm),
+            ("powerStandardError", MeanPowerDbm is null ? null : _powerDbm.StandardError),
+            ("meanPowerWatts", MeanPowerDbm is null ? null : _totalWatts / _powerDbm.Count),
+            ("infeasibleShare", InfeasibleShare),
             ("rateTargetShare", 1 - OutageShare),
             ("outageShare", OutageShare),
             ("outageStandardError", _link.RateTarget is null ? null : _outage.StandardError),

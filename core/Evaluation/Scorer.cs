@@ -31,11 +31,11 @@ internal sealed class Scorer(int users, int waveguides, Link link, int threads, 
             int first = tile * TileDrops;
             meter.Measure(channels, beamformers, first, Math.Min(channels.Drops, first + TileDrops), rates);
         });
-        Add(channels, rates);
+        Add(channels, rates, beamformers);
     }
 
     /// <summary>Takes in the rates [row, user] of these channels, and overwrites them.</summary>
-    public void Add(ChannelBatch channels, double[] rates)
+    public void Add(ChannelBatch channels, double[] rates, BeamformerBatch? beamformers = null)
     {
         int drops = channels.Drops / channels.Subcarriers;
         if (link.Varying)
@@ -50,7 +50,7 @@ internal sealed class Scorer(int users, int waveguides, Link link, int threads, 
 
         _objectives = _objectives.Length < drops ? new double[drops] : _objectives;
         Rates = rates.AsMemory(0, drops * users);
-        Result.Add(Rates.Span, _objectives);
+        Result.Add(Rates.Span, _objectives, link.Objective == Objective.MinPower ? beamformers : null);
     }
 
     /// <summary>[drop, subcarrier, user] → [drop, user], in place.</summary>

@@ -111,6 +111,12 @@ internal sealed record Table(TableKind Kind, long Count, int[] Shape, IEnumerabl
             ? new(kind, drops, shape, chunks)
             : new(kind.With(TableKind.Subcarrier), drops, [subcarriers, .. shape], chunks);
 
+    /// <summary>Layouts, which have a slot axis only if there are several.</summary>
+    public static Table OverSlots(long drops, int slots, int[] shape, IEnumerable<ReadOnlyMemory<double>> chunks) =>
+        slots == 1
+            ? new(TableKind.Layouts, drops, shape, chunks)
+            : new(TableKind.Layouts.With(TableKind.Slot), drops, [slots, .. shape], chunks);
+
     public int Width => Kind.Width(Shape);
 
     public long[] ArrayShape => Kind.HasCoordinates ? [Count, .. Shape, Kind.ValueColumns.Length] : [Count, .. Shape];

@@ -105,7 +105,7 @@ internal abstract class TableReader(string file, TableRequest request) : IDispos
     /// <summary>Why a value cannot be used, or null if it can.</summary>
     protected string? Fault(double value)
     {
-        if (!double.IsFinite(value))
+        if (!double.IsFinite(value) && !(request.MayBeOff && double.IsNaN(value)))
         {
             bool mayBeAbsent = double.IsNaN(value) && Kind.Name == TableKind.Users.Name && !request.Varying;
             string hint = mayBeAbsent ? $"; if it marks someone who is absent, use {request.Option("varying")}" : "";

@@ -15,6 +15,9 @@ internal sealed record TableRequest(TableKind Kind)
     /// <summary>Whether people come and go.</summary>
     public bool Varying { get; init; }
 
+    /// <summary>Whether NaN may mark a switched antenna that is off.</summary>
+    public bool MayBeOff { get; init; }
+
     /// <summary>The length that each index axis must have, where one is known.</summary>
     public int?[] Expected { get; init; } = [];
 

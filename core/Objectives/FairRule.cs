@@ -1,9 +1,11 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using PassML.Core.Internals;
 
 namespace PassML.Core;
 
 /// <summary>(Π rate_k)^(1/K), which has its maximum where Σ log rate_k has.</summary>
-internal sealed class FairRule : ObjectiveRule
+internal sealed unsafe class FairRule : ObjectiveRule
 {
     public static FairRule Instance { get; } = new();
 
@@ -16,7 +18,7 @@ internal sealed class FairRule : ObjectiveRule
     /// <summary>The real schedule has many slots for each one of the search's fixed turns.</summary>
     public override double EvaluationCost => 20;
 
-    public override double Score(ReadOnlySpan<double> rates, IReadOnlyList<double>? weights)
+    public override double Score(ReadOnlySpan<double> rates, Link link)
     {
         (double logarithms, int present) = (0, 0);
         foreach (double rate in rates)
@@ -26,6 +28,26 @@ internal sealed class FairRule : ObjectiveRule
         }
 
         return Math.Exp(logarithms / present);
+    }
+
+    /// <summary>The geometric mean g has the slope g/(K·rate) for each rate.</summary>
+    [MethodImpl(Simd.Hot)]
+    public override Lane OnLanes(Problem problem, Lane* rates, Lane* slopes)
+    {
+        Lane leastRate = Simd.All(1e-9); // keeps the logarithm finite
+        Lane logarithms = Lane.Zero;
+        for (int k = 0; k < problem.Users; k++)
+        {
+            logarithms += Simd.Log(Simd.Max(rates[k], leastRate));
+        }
+
+        Lane mean = Vector512.Exp(logarithms / problem.Users);
+        for (int k = 0; k < problem.Users; k++)
+        {
+            slopes[k] = mean / (Simd.Max(rates[k], leastRate) * problem.Users);
+        }
+
+        return mean;
     }
 
     public override double Cost(double users, double waveguides) => 3 * users * waveguides * waveguides;

@@ -4,7 +4,7 @@ using PassML.Core.Internals;
 namespace PassML.Core;
 
 /// <summary>min_k rate_k.</summary>
-internal sealed class MaxMinRule : ObjectiveRule
+internal sealed unsafe class MaxMinRule : ObjectiveRule
 {
     public static MaxMinRule Instance { get; } = new();
 
@@ -17,12 +17,29 @@ internal sealed class MaxMinRule : ObjectiveRule
         users * users * (users * Math.Max(1, users - waveguides) + waveguides) * 30;
 
     [MethodImpl(Simd.Hot)]
-    public override double Score(ReadOnlySpan<double> rates, IReadOnlyList<double>? weights)
+    public override double Score(ReadOnlySpan<double> rates, Link link)
     {
         double least = double.MaxValue;
         foreach (double rate in rates)
         {
             least = double.MinNumber(least, rate);
+        }
+
+        return least;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public override Lane OnLanes(Problem problem, Lane* rates, Lane* slopes)
+    {
+        Lane least = rates[0];
+        for (int k = 1; k < problem.Users; k++)
+        {
+            least = Simd.Min(least, rates[k]);
+        }
+
+        for (int k = 0; k < problem.Users; k++)
+        {
+            slopes[k] = Lane.One & Simd.Same(least, rates[k]);
         }
 
         return least;

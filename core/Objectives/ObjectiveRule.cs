@@ -3,10 +3,22 @@ using PassML.Core.Internals;
 namespace PassML.Core;
 
 /// <summary>All that depends on what is maximised. A new objective is a value of <see cref="Objective"/>, a subclass, and a line in <see cref="Of"/>.</summary>
-internal abstract class ObjectiveRule
+internal abstract unsafe class ObjectiveRule
 {
     /// <summary>What is averaged over drops, in words: "sum rate".</summary>
     public abstract string Name { get; }
+
+    public virtual string Unit => "bit/s/Hz";
+
+    /// <summary>What a sweep draws.</summary>
+    public virtual PlottedFigure Plotted(Link link) =>
+        new("meanObjective", "objectiveStandardError", $"mean {link.ObjectiveName} ({Unit})");
+
+    /// <summary>Whether it has a target that each subcarrier would have to meet alone.</summary>
+    public virtual bool TakesSubcarriers => true;
+
+    /// <summary>Whether its slope is that of the rates with the beamformers held fixed.</summary>
+    public virtual bool FollowsFixedBeams => true;
 
     public virtual bool TakesWeights => false;
 
@@ -24,6 +36,8 @@ internal abstract class ObjectiveRule
             Objective.SumRate => SumRateRule.Instance,
             Objective.MaxMin => MaxMinRule.Instance,
             Objective.ProportionalFair => FairRule.Instance,
+            Objective.MinPower => MinPowerRule.Instance,
+            Objective.Outage => OutageRule.Instance,
             _ => throw new InputException($"{(int)objective} is not an objective", place: "objective"),
         };
 
@@ -31,7 +45,10 @@ internal abstract class ObjectiveRule
     public virtual Precoder StrongestPrecoder(int users) => FastPrecoder;
 
     /// <summary>The objective of one drop, from its users' rates; NaN stands for a user who is absent.</summary>
-    public abstract double Score(ReadOnlySpan<double> rates, IReadOnlyList<double>? weights);
+    public abstract double Score(ReadOnlySpan<double> rates, Link link);
+
+    /// <summary>The same for a search under a <see cref="Scheme"/>, on lanes and smooth, with its slope for each rate.</summary>
+    public abstract Lane OnLanes(Problem problem, Lane* rates, Lane* slopes);
 
     /// <summary>Roughly the operations that its <see cref="RateKernel"/> takes for a drop.</summary>
     public abstract double Cost(double users, double waveguides);
@@ -39,3 +56,6 @@ internal abstract class ObjectiveRule
     /// <summary>What a layout search maximises.</summary>
     public abstract RateKernel CreateKernel(Problem problem);
 }
+
+/// <summary>A figure of the results by its key, with the key of its standard error.</summary>
+internal sealed record PlottedFigure(string Key, string ErrorKey, string Label);

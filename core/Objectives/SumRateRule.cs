@@ -4,7 +4,7 @@ using PassML.Core.Internals;
 namespace PassML.Core;
 
 /// <summary>Σ weight_k·rate_k.</summary>
-internal sealed class SumRateRule : ObjectiveRule
+internal sealed unsafe class SumRateRule : ObjectiveRule
 {
     /// <summary>Trying every subset of the users is quick up to this many.</summary>
     private const int MostUsersForBest = 8;
@@ -19,8 +19,23 @@ internal sealed class SumRateRule : ObjectiveRule
 
     public override Precoder StrongestPrecoder(int users) => users <= MostUsersForBest ? Precoder.Best : FastPrecoder;
 
+    public override double Score(ReadOnlySpan<double> rates, Link link) => Sum(rates, link.Weights);
+
     [MethodImpl(Simd.Hot)]
-    public override double Score(ReadOnlySpan<double> rates, IReadOnlyList<double>? weights)
+    public override Lane OnLanes(Problem problem, Lane* rates, Lane* slopes)
+    {
+        Lane sum = Lane.Zero;
+        for (int k = 0; k < problem.Users; k++)
+        {
+            slopes[k] = problem.Weights.Pointer[k];
+            sum += slopes[k] * rates[k];
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public static double Sum(ReadOnlySpan<double> rates, IReadOnlyList<double>? weights = null)
     {
         double sum = 0;
         for (int k = 0; k < rates.Length; k++)

@@ -7,6 +7,9 @@ namespace PassML.Core;
 /// <param name="NoiseDbm">The noise power σ² at each user.</param>
 public sealed record Link(double PowerDbm, double NoiseDbm)
 {
+    internal const string NomaIsForOneWaveguide =
+        "noma superposes every user on one waveguide, and has no method to cluster them among several";
+
     /// <summary>Each user's weight in the sum rate, or null for equal weights.</summary>
     public IReadOnlyList<double>? Weights { get; init; }
 
@@ -25,6 +28,21 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>The rate that each user should get, in bit/s/Hz. One who gets less is in outage.</summary>
     public double? RateTarget { get; init; }
 
+    /// <summary>The SINR that every user must reach, for <see cref="Objective.MinPower"/>.</summary>
+    public double? SinrTargetDb { get; init; }
+
+    /// <summary>Whether the least power may be anything. <see cref="PowerDbm"/> then only sets the scale.</summary>
+    public bool HasNoPowerLimit { get; init; }
+
+    /// <summary>How users share the channel.</summary>
+    public Access Access { get; init; }
+
+    /// <summary>Each user's share of the power under <see cref="Access.Noma"/>, or null to optimise them in each drop.</summary>
+    public IReadOnlyList<double>? PowerShares { get; init; }
+
+    /// <summary>Which way signals go.</summary>
+    public Direction Direction { get; init; }
+
     /// <summary>P, in watts.</summary>
     public double PowerWatts => Math.Pow(10, (PowerDbm - 30) / 10);
 
@@ -34,35 +52,105 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>√(P/σ²): the factor that brings a channel to unit power and unit noise.</summary>
     internal double Gain => Math.Pow(10, (PowerDbm - NoiseDbm) / 20);
 
-    /// <summary>Whether this is the paper's problem: the plain sum rate.</summary>
+    /// <summary>Whether the objective is the sum rate with no weights.</summary>
     internal bool IsPlainSumRate => Objective == Objective.SumRate && Weights is null;
 
     /// <summary>A rate that a precoder aims exactly at the target meets it, whatever its rounding.</summary>
     internal double LeastRateAtTarget => (RateTarget ?? 0) * (1 - 1e-9);
+
+    /// <summary>Whether this is the paper's problem: the plain sum rate of downlink beams.</summary>
+    internal bool IsPapers => IsPlainSumRate && Scheme is null;
+
+    /// <summary>What serves its access and direction, or null for the downlink's beams.</summary>
+    internal Scheme? Scheme =>
+        (Scheme?)(
+            (Access, Direction) switch
+            {
+                (Access.Tdma, _) => Precoder.Tdma,
+                (Access.Noma, _) => Precoder.Noma,
+                (_, Direction.Uplink) => Precoder.MmseSic,
+                _ => null,
+            }
+        );
+
+    /// <summary>The SINR that gives the target rate.</summary>
+    internal double SinrAtTarget => Math.Pow(2, RateTarget ?? 0) - 1;
 
     internal ObjectiveRule Rule => ObjectiveRule.Of(Objective);
 
     internal string ObjectiveName => Weights is null ? Rule.Name : $"weighted {Rule.Name}";
 
     /// <summary>The objective of one drop, from its users' rates; NaN stands for a user who is absent.</summary>
-    internal double Score(ReadOnlySpan<double> rates) => Rule.Score(rates, Weights);
+    internal double Score(ReadOnlySpan<double> rates) => Rule.Score(rates, this);
 
     /// <summary>The key at fault and the cause, if its settings do not go together.</summary>
-    internal (string Key, string Cause)? Refusal() =>
-        CsiError > 0 && !Rule.TakesCsiError
-            ? ("csiError", $"the {Names.Of(Objective)} objective is for exact channels")
-            : null;
+    internal (string Key, string Cause)? Refusal()
+    {
+        string objective = $"the {Names.Of(Objective)} objective";
+        string scheme = Access == Access.Sdma ? "the uplink" : Names.Of(Access);
+        bool minPower = Objective == Objective.MinPower;
+        bool optimisesShares = Access == Access.Noma && PowerShares is null;
+        (bool Fails, string Key, string Cause)[] rules =
+        [
+            (CsiError > 0 && !Rule.TakesCsiError, "csiError", $"{objective} is for exact channels"),
+            (CsiError > 0 && Scheme is not null, "csiError", $"the rates of {scheme} are for exact channels"),
+            (minPower && SinrTargetDb is null, "sinrTargetDb", $"{objective} needs it"),
+            (
+                !minPower && SinrTargetDb is not null,
+                "sinrTargetDb",
+                "is for \"objective\": \"min-power\"; rateTarget counts outage"
+            ),
+            (!minPower && HasNoPowerLimit, "powerDbm", $"{objective} needs a limit"),
+            (minPower && Scheme is not null, "objective", $"min-power is for downlink beams, not for {scheme}"),
+            (Objective == Objective.Outage && !(RateTarget > 0), "rateTarget", $"{objective} needs one above zero"),
+            (
+                Access == Access.Noma && Direction == Direction.Uplink,
+                "access",
+                "the uplink already cancels users in turn, so leave out noma"
+            ),
+            (PowerShares is not null && Access != Access.Noma, "powerShares", "are for \"access\": \"noma\""),
+            (
+                PowerShares is not null && Varying,
+                "powerShares",
+                "belong to users' numbers, which change hands where people come and go"
+            ),
+            (
+                optimisesShares && Weights is not null,
+                "users.weights",
+                "noma does not optimise its shares for weights; state powerShares"
+            ),
+            (
+                optimisesShares && Objective == Objective.ProportionalFair,
+                "objective",
+                $"noma does not optimise its shares for {objective}; state powerShares"
+            ),
+        ];
+        return Array.Find(rules, rule => rule.Fails) is (true, var key, var cause) ? (key, cause) : null;
+    }
 
     internal void Check(int users)
     {
         Bounds.Dbm.Check(PowerDbm, "powerDbm");
         Bounds.Dbm.Check(NoiseDbm, "noiseDbm");
         Bounds.CsiError.Check(CsiError, "csiError");
-        Within(RateTarget ?? 0, 0, 1000, "rateTarget");
+        Within(RateTarget ?? 0, 0, Limits.Rate, "rateTarget");
         if (Refusal() is var (key, cause))
         {
             throw new InputException(cause, place: key);
         }
+        Bounds.SinrDb.Check(SinrTargetDb ?? 0, "sinrTargetDb");
+        if (PowerShares is { } shares)
+        {
+            const double RoundedSum = 1e-3;
+            Require(shares.Count == users, "powerShares", $"has {shares.Count} entries for {users} users");
+            Require(shares.All(share => share >= 0), "powerShares", $"none can be negative");
+            Require(
+                shares.Sum() is > 0 and <= 1 + RoundedSum,
+                "powerShares",
+                $"they sum to {shares.Sum():G6}, and must be shares of 1"
+            );
+        }
+
         if (Weights is { } weights)
         {
             Require(

@@ -39,9 +39,9 @@ public abstract class Precoder
             "proportional-fair",
             "users take turns over many slots",
             link =>
-                link.Weights is not null ? "it weighs users by their own rates, and does not support weights"
-                : link.CsiError > 0 ? "its rates are for exact channels, so it does not support a CSI error"
-                : null,
+                link.Weights is not null
+                    ? "it weighs users by their own rates, and does not support weights"
+                    : ForExactChannels(link),
             problem => new FairKernel(problem)
         );
 
@@ -54,8 +54,44 @@ public abstract class Precoder
             problem => new CapacityKernel(problem)
         );
 
+    /// <summary>Equal slots, each with the whole power and maximum-ratio transmission or reception.</summary>
+    public static Precoder Tdma { get; } =
+        new Scheme("tdma", "each user has a slot of its own", ForExactChannels, problem => new TdmaKernel(problem))
+        {
+            IsFor = link => link.Access != Access.Noma,
+        };
+
+    /// <summary>Superposition on one waveguide with successive cancellation, at the link's power shares or the best ones.</summary>
+    public static Precoder Noma { get; } =
+        new Scheme(
+            "noma",
+            "users cancel each other's signals",
+            link => (link with { Access = Access.Noma }).Refusal()?.Cause,
+            problem => new NomaKernel(problem)
+        )
+        {
+            IsFor = link => link is { Direction: Direction.Downlink, Access: not Access.Tdma },
+        };
+
+    /// <summary>The uplink with MMSE reception and successive cancellation, whose sum rate is log2 det(I + (p/σ²)·HᴴH).</summary>
+    public static Precoder MmseSic { get; } = Uplink("mmse-sic", problem => new SicKernel(problem));
+
+    /// <summary>The uplink with linear MMSE reception.</summary>
+    public static Precoder Mmse { get; } = Uplink("mmse", problem => new MmseKernel(problem));
+
     /// <summary>The methods that <see cref="Evaluator"/> can measure, but that have no one set of beamformers to solve for.</summary>
-    public static IReadOnlyList<Precoder> Schemes { get; } = [ProportionalFair, Capacity];
+    public static IReadOnlyList<Precoder> Schemes { get; } = [ProportionalFair, Capacity, Tdma, Noma, MmseSic, Mmse];
+
+    /// <summary>The least power at which every user has the link's SINR target. A drop that cannot have it gets no power.</summary>
+    public static Precoder MinPower { get; } =
+        new Targeted("min-power", Objective.MinPower, problem => new MinPowerKernel(problem));
+
+    /// <summary>Leaves out the costliest users until the rest can all have the link's rate target.</summary>
+    public static Precoder Admission { get; } =
+        new Targeted("admission", Objective.Outage, problem => new AdmissionKernel(problem));
+
+    /// <summary>The precoders that need a target, each for its own objective.</summary>
+    public static IReadOnlyList<Precoder> ForTargets { get; } = [MinPower, Admission];
 
     /// <summary>The name that the command line uses.</summary>
     public string Name { get; }
@@ -99,7 +135,7 @@ public abstract class Precoder
     public override string ToString() => Name;
 
     /// <summary>The fast precoder that maximises this link's objective.</summary>
-    public static Precoder For(Link link) => link.Rule.FastPrecoder;
+    public static Precoder For(Link link) => link.Scheme ?? link.Rule.FastPrecoder;
 
     internal void RequireBeamformers()
     {
@@ -115,6 +151,11 @@ public abstract class Precoder
         Bounds.Users.Check(users, "users");
         Bounds.Waveguides.Check(waveguides, "waveguides");
         link.Check(users);
+        if (Objection(users, link) is { } cause)
+        {
+            throw new InputException(cause, place: $"method {Name}");
+        }
+
         if (!Optimises && !link.IsPlainSumRate)
         {
             string ignored = link.Weights is null ? $"the {Names.Of(link.Objective)} objective" : "weights";
@@ -122,12 +163,24 @@ public abstract class Precoder
                 $"{Name} is a fixed rule: it does not support {ignored}, and is only scored by the {link.ObjectiveName}"
             );
         }
-
-        if (Refusal(users, link) is { } cause)
-        {
-            throw new InputException(cause, place: $"method {Name}");
-        }
     }
+
+    /// <summary>Why it is not for this link at all, or its own <see cref="Refusal"/>; null if it can serve it.</summary>
+    internal string? Objection(int users, Link link)
+    {
+        if (!Suits(link))
+        {
+            return $"it is not for {Names.Of(link.Access)} on the {Names.Of(link.Direction)}; use {For(link)}";
+        }
+
+        bool missesTargets = link.Objective == Objective.MinPower && this != MinPower;
+        return missesTargets
+            ? $"it does not aim at SINR targets, as the min-power objective needs; use {MinPower}"
+            : Refusal(users, link);
+    }
+
+    /// <summary>Whether it is for the link's access and direction.</summary>
+    internal virtual bool Suits(Link link) => link.Scheme is null;
 
     /// <summary>Why it cannot solve this problem, or null if it can.</summary>
     internal abstract string? Refusal(int users, Link link);
@@ -136,6 +189,24 @@ public abstract class Precoder
 
     /// <summary>The most drops that its kernel is given at once.</summary>
     internal virtual int TileDrops(int users, int waveguides, Link link) => Tile.Drops(users, waveguides);
+
+    private static string? ForExactChannels(Link link) =>
+        link.CsiError > 0 ? "its rates are for exact channels, so it does not support a CSI error" : null;
+
+    private static Scheme Uplink(string name, Func<Problem, SchemeKernel> create) =>
+        new(name, "it is a receiver", ForExactChannels, create)
+        {
+            IsFor = link => link is { Direction: Direction.Uplink, Access: Access.Sdma },
+        };
+
+    private sealed class Targeted(string name, Objective objective, Func<Problem, PrecoderKernel> create)
+        : Precoder(name)
+    {
+        internal override string? Refusal(int users, Link link) =>
+            link.Objective == objective ? null : $"it needs \"objective\": \"{Names.Of(objective)}\", with its target";
+
+        internal override PrecoderKernel CreateKernel(Problem problem) => create(problem);
+    }
 
     private sealed class Classic(string name, Objective? objective, Func<Problem, PrecoderKernel> create)
         : Precoder(name)

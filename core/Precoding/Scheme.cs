@@ -14,8 +14,13 @@ internal sealed class Scheme(
     Func<Problem, SchemeKernel> create
 ) : Precoder(name)
 {
+    /// <summary>Whether it is for a link's access and direction, where that is not only the downlink's beams.</summary>
+    public Func<Link, bool>? IsFor { get; init; }
+
     internal override string NoBeamformers =>
         $"{nature}, so it has no one set of beamformers; evaluate gives its rates";
+
+    internal override bool Suits(Link link) => IsFor?.Invoke(link) ?? base.Suits(link);
 
     internal override string? Refusal(int users, Link link) => refusal(link);
 

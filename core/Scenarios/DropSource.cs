@@ -55,6 +55,7 @@ public sealed class DropSource
         {
             TraceUsers trace => !TracePart.CanHoldBack(trace.Drops),
             HotspotUsers hotspots => hotspots.Spread == 0,
+            SquareUsers squares => squares.Side == 0,
             UniformUsers { X: { } x, Y: { } y } => x.From == x.To && y.From == y.To,
             _ => false,
         };

@@ -1,6 +1,8 @@
+using System.Text.Json.Nodes;
+
 namespace PassML.Core;
 
-/// <summary>The x of each antenna on each waveguide, in metres from the feed.</summary>
+/// <summary>The x of each antenna on each waveguide, in metres. A switched antenna that is off has NaN.</summary>
 public sealed class Layout : ILayouts
 {
     /// <summary>The relative rounding error of a float.</summary>
@@ -92,7 +94,8 @@ public sealed class Layout : ILayouts
         return result;
     }
 
-    internal System.Text.Json.Nodes.JsonArray ToJson() => Json.List(_x.Chunk(Antennas).Select(Json.Numbers));
+    internal JsonArray ToJson() =>
+        Json.List(_x.Chunk(Antennas).Select(row => Json.List(row.Select(x => double.IsNaN(x) ? null : (JsonNode)x))));
 
     internal Table ToTable() => new(TableKind.Layout, Waveguides, [Antennas], [_x]);
 
@@ -101,7 +104,7 @@ public sealed class Layout : ILayouts
     {
         for (int n = 0; n < Waveguides; n++)
         {
-            for (int l = 0; l < Antennas; )
+            for (int l = 0; l < Antennas && !double.IsNaN(this[n, l]); )
             {
                 double[] group = Row(n)[GroupOf(scenario, Row(n), l)].ToArray();
                 yield return (n, group);
@@ -165,14 +168,26 @@ public sealed class Layout : ILayouts
         {
             Track track = tracks[i / Antennas];
             double x = _x[i];
+            Interval segment = track.Feeds.RangeOf(i % Antennas, Row(i / Antennas));
             FormattableString? cause = null;
-            if (!(x >= -tolerance && x <= track.Length + tolerance))
+            if (track.IsSwitched && double.IsNaN(x))
+            {
+                bool isLast = i % Antennas > 0 && !Row(i / Antennas)[(i % Antennas)..].ContainsAnyExcept(double.NaN);
+                cause = isLast
+                    ? null
+                    : (FormattableString)$"at least one antenna must be on, and those that are off come last";
+            }
+            else if (!(x >= -tolerance && x <= track.Length + tolerance))
             {
                 cause = $"x = {x} is off the waveguide, which runs from 0 to {track.Length} m";
             }
             else if (Math.Abs(track.Nearest(x) - x) > tolerance)
             {
                 cause = $"the scenario allows no antenna at x = {x}; the nearest allowed place is {track.Nearest(x)}";
+            }
+            else if (x < segment.From - tolerance || x > segment.To + tolerance)
+            {
+                cause = $"x = {x} is off its segment, where antennas may be from {segment.From} to {segment.To} m";
             }
             else if (i % Antennas > 0 && x - _x[i - 1] < track.Step - tolerance)
             {

@@ -22,7 +22,7 @@ public sealed record LayoutFile(string Path)
         double[] x = ReadPositions(scenario);
         for (int n = 0; n < waveguides; n++)
         {
-            x.AsSpan(n * antennas, antennas).Sort(); // the antennas of a waveguide are interchangeable
+            Track.Order(x.AsSpan(n * antennas, antennas)); // the antennas of a waveguide are interchangeable
         }
 
         Layout layout = new(waveguides, antennas, x);
@@ -57,7 +57,12 @@ public sealed record LayoutFile(string Path)
         {
             using TableReader table = TableReader.Open(
                 Path,
-                new(TableKind.Layout) { Axes = Axes, Expected = [waveguides, antennas] }
+                new(TableKind.Layout)
+                {
+                    Axes = Axes,
+                    Expected = [waveguides, antennas],
+                    MayBeOff = scenario.Waveguides.Switched,
+                }
             );
             return table.ReadAll();
         }
@@ -107,7 +112,10 @@ public sealed record LayoutFile(string Path)
             int n = Enumerable
                 .Range(0, guides.Count)
                 .FirstOrDefault(
-                    n => Math.Abs(scenario.WaveguideY(n) - y) <= OffWaveguide && rows[n].Count < guides.Antennas,
+                    n =>
+                        Math.Abs(scenario.WaveguideY(n) - y) <= OffWaveguide
+                        && rows[n].Count < guides.Antennas
+                        && (guides.InLine == 1 || x <= new Feeds(scenario, n).Extent.To),
                     -1
                 );
             FormattableString? fault = null;

@@ -21,13 +21,27 @@ public sealed record LayoutsFile(string Path) : MovingLayouts
     {
         try
         {
-            using TableReader table = TableReader.Open(Path, new(TableKind.Layouts) { Axes = Axes });
+            using TableReader table = TableReader.Open(
+                Path,
+                new(TableKind.Layouts)
+                {
+                    Axes = Axes,
+                    OptionalAxis = TableKind.Slot,
+                    MayBeOff = true,
+                }
+            );
             return table.Count;
         }
         catch (InputException)
         {
             return null;
         }
+    }
+
+    internal override int SlotsIn(Scenario scenario)
+    {
+        using TableReader table = Open(scenario, null);
+        return table.Extra;
     }
 
     internal override void RequireDrops(Scenario scenario, long drops) => Open(scenario, (int)drops).Dispose();
@@ -40,19 +54,25 @@ public sealed record LayoutsFile(string Path) : MovingLayouts
         using IEnumerator<UserBatch>? savedDrops = saved is null ? null : savedFile.Chunks(saved, 1, 0).GetEnumerator();
         Track[] tracks = Track.All(scenario);
         long next = 0;
-        foreach (UserBatch users in drops.Pieces(Batch.ChunkDrops(table.Shape[0], table.Shape[1])))
+        foreach (UserBatch users in drops.Pieces(Batch.ChunkDrops(table.Shape[^2], table.Shape[^1], table.Extra)))
         {
-            LayoutBatch layouts = new(users.Drops, table.Shape[0], table.Shape[1]);
+            LayoutBatch layouts = new(users.Drops * table.Extra, table.Shape[^2], table.Shape[^1])
+            {
+                Slots = table.Extra,
+            };
             for (; next < users.Origin.First; next++)
             {
-                table.Read(layouts[0]); // a shard begins within the table
+                table.Read(layouts.Memory.Span[..table.Width]); // a shard begins within the table
                 savedDrops?.MoveNext();
             }
 
             table.Read(layouts.Memory.Span);
             for (int drop = 0; drop < users.Drops; drop++, next++)
             {
-                MakeFeasible(layouts, drop, tracks, table.File, next);
+                for (int slot = 0; slot < layouts.Slots; slot++)
+                {
+                    MakeFeasible(layouts, drop * layouts.Slots + slot, tracks, table.File, next);
+                }
                 if (savedDrops?.MoveNext() == true && !AreSame(savedDrops.Current[0], users[drop]))
                 {
                     string cure = $"give them with --users {Path}, or score others with --layout {Path}:layouts";
@@ -82,16 +102,28 @@ public sealed record LayoutsFile(string Path) : MovingLayouts
         return true;
     }
 
-    private TableReader Open(Scenario scenario, int? drops) =>
-        TableReader.Open(
-            Path,
-            new(TableKind.Layouts)
-            {
-                Axes = Axes,
-                Expected = [drops, scenario.Waveguides.Count, scenario.Waveguides.Antennas],
-                ExpectedBy = "the scenario and its users have",
-            }
-        );
+    private TableReader Open(Scenario scenario, int? drops)
+    {
+        TableRequest request = new(TableKind.Layouts)
+        {
+            Axes = Axes,
+            Expected = [drops, scenario.Waveguides.Count, scenario.Waveguides.Antennas],
+            ExpectedBy = "the scenario and its users have",
+            OptionalAxis = TableKind.Slot,
+            MayBeOff = scenario.Waveguides.Switched,
+        };
+        TableReader table = TableReader.Open(Path, request);
+        if (table.Extra > 1 && (scenario.Access != Access.Tdma || table.Extra != scenario.Users.Count))
+        {
+            table.Dispose();
+            throw new InputException(
+                $"has {table.Extra} slots in a drop, which needs as many users and \"access\": \"tdma\"",
+                table.File
+            );
+        }
+
+        return table;
+    }
 
     /// <summary>The users that an archive holds beside its layouts, if it has any that fit.</summary>
     private TableReader? OpenSavedUsers(UserFile file, Scenario scenario, long drops)
@@ -110,7 +142,7 @@ public sealed record LayoutsFile(string Path) : MovingLayouts
     {
         for (int n = 0; n < layouts.Waveguides; n++)
         {
-            layouts[drop].Slice(n * layouts.Antennas, layouts.Antennas).Sort();
+            Track.Order(layouts[drop].Slice(n * layouts.Antennas, layouts.Antennas));
         }
 
         Layout layout = layouts.LayoutOf(drop);

@@ -58,6 +58,21 @@ public sealed record Scenario
     /// <summary>What precoders and layouts maximise.</summary>
     public Objective Objective { get; init; }
 
+    /// <summary>The SINR that every user must reach, for <see cref="Objective.MinPower"/>.</summary>
+    public double? SinrTargetDb { get; init; }
+
+    /// <summary>How users share the channel.</summary>
+    public Access Access { get; init; }
+
+    /// <summary>Each user's share of the power under <see cref="Access.Noma"/>, or null to optimise them in each drop.</summary>
+    public IReadOnlyList<double>? PowerShares { get; init; }
+
+    /// <summary>Which way signals go.</summary>
+    public Direction Direction { get; init; }
+
+    /// <summary>Random blockage, or null for none.</summary>
+    public LineOfSight? LineOfSight { get; init; }
+
     /// <summary>How the room runs over time, if it is to be simulated.</summary>
     public Motion? Motion { get; init; }
 
@@ -80,6 +95,10 @@ public sealed record Scenario
             Objective = Objective,
             Varying = Users.Varying,
             BandwidthMHz = Band?.WidthMHz,
+            SinrTargetDb = SinrTargetDb,
+            Access = Access,
+            PowerShares = PowerShares,
+            Direction = Direction,
             RateTarget = RateTarget ?? RateTargetMbps / Band?.WidthMHz,
         };
 
@@ -113,8 +132,11 @@ public sealed record Scenario
     }
 
     /// <summary>The y of a waveguide: as stated, or evenly spread across the width.</summary>
-    public double WaveguideY(int waveguide) =>
-        Waveguides.Y?[waveguide] ?? (waveguide + 0.5) * Area.Width / Waveguides.Count;
+    public double WaveguideY(int waveguide)
+    {
+        int line = waveguide / Waveguides.InLine;
+        return Waveguides.Y?[line] ?? (line + 0.5) * Area.Width / (Waveguides.Count / Waveguides.InLine);
+    }
 
     /// <summary>Text that differs whenever results could: every setting, and what a trace holds rather than where it is.</summary>
     internal string Fingerprint() =>
@@ -128,6 +150,21 @@ public sealed record Scenario
         this with
         {
             Users = new() { Count = count, Height = Users.Height },
+            PowerShares = count == Users.Count ? PowerShares : null,
+        };
+
+    /// <summary>Whether anything but the positions of users and antennas decides a channel that a search sees.</summary>
+    internal bool HasChance =>
+        Waveguides.PositionError > 0 || RicianFactorDb is not null || LineOfSight is not null || Subcarriers > 1;
+
+    /// <summary>The same room with none of that.</summary>
+    internal Scenario WithoutChance() =>
+        this with
+        {
+            Waveguides = Waveguides with { PositionError = 0 },
+            RicianFactorDb = null,
+            LineOfSight = null,
+            Band = Band is null ? null : Band with { Subcarriers = 1 },
         };
 
     /// <summary>The room for those who are present in a drop. Where nobody comes or goes, it is this one.</summary>
@@ -159,7 +196,7 @@ public sealed record Scenario
     }
 }
 
-/// <summary>The floor, from (0, 0) to (length, width). Waveguides run along its length and are fed at x = 0.</summary>
+/// <summary>The floor, from (0, 0) to (length, width). Waveguides run along its length and are fed at x = 0 unless stated.</summary>
 /// <param name="Length">Along x.</param>
 /// <param name="Width">Along y.</param>
 public sealed record Area(double Length, double Width);
@@ -202,4 +239,10 @@ public enum Objective
 
     /// <summary>The sum of the logarithms of the users' mean rates, as they take turns over slots. It is reported as their geometric mean.</summary>
     ProportionalFair,
+
+    /// <summary>The least power at which every user reaches an SINR target. It is scored as the margin under the power limit, in dB.</summary>
+    MinPower,
+
+    /// <summary>The least share of users under a rate target. It is scored as the percentage who reach it.</summary>
+    Outage,
 }

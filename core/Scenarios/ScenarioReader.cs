@@ -31,8 +31,15 @@ internal static class ScenarioReader
                 "ricianFactorDb",
                 "csiError",
                 "objective",
+                "sinrTargetDb",
+                "access",
+                "powerShares",
+                "direction",
+                "lineOfSight",
                 "motion",
             ],
+            ["lineOfSight"] = ["decay", "exponent"],
+            ["segments"] = ["count", "mode"],
             ["motion"] = ["step", "period", "motorSpeed", "positioningError"],
             ["area"] = ["length", "width"],
             ["waveguides"] =
@@ -48,6 +55,10 @@ internal static class ScenarioReader
                 "grid",
                 "mountingPoints",
                 "keepOut",
+                "feed",
+                "segments",
+                "switched",
+                "radiatedShare",
             ],
             ["users"] =
             [
@@ -57,6 +68,7 @@ internal static class ScenarioReader
                 "y",
                 "centres",
                 "spread",
+                "side",
                 "speed",
                 "pause",
                 "file",
@@ -99,6 +111,13 @@ internal static class ScenarioReader
             RicianFactorDb = root["ricianFactorDb"]?.Number,
             CsiError = root["csiError"]?.Number ?? 0,
             Band = ReadBand(root),
+            SinrTargetDb = root["sinrTargetDb"]?.Number,
+            Access = root["access"]?.Choice<Access>() ?? default,
+            PowerShares = root["powerShares"]?.Numbers,
+            Direction = root["direction"]?.Choice<Direction>() ?? default,
+            LineOfSight = root["lineOfSight"]?.Allow(Keys["lineOfSight"]) is { } sight
+                ? new(sight.Need("decay").Number, sight["exponent"]?.Number ?? 1)
+                : null,
             RateTarget = root["rateTarget"]?.Number,
             RateTargetMbps = root["rateTargetMbps"]?.Number,
             Motion = root["motion"] is { } motion ? ReadMotion(motion.Allow(Keys["motion"])) : null,
@@ -166,6 +185,12 @@ internal static class ScenarioReader
                 : points.Items is [{ IsList: true }, ..] ? points.List(list => list.Numbers)
                 : [points.Numbers],
             KeepOut = json["keepOut"]?.List(ReadKeepOut) ?? [],
+            Feed = json["feed"] is { IsList: false } feed ? [feed.Number] : json["feed"]?.Numbers,
+            Segments = json["segments"]?.Allow(Keys["segments"]) is { } cuts
+                ? new(cuts.Need("count").Integer, cuts["mode"]?.Choice<SegmentMode>() ?? default)
+                : null,
+            Switched = json["switched"]?.Flag ?? false,
+            RadiatedShare = json["radiatedShare"]?.Number,
         };
     }
 

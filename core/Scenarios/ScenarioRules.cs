@@ -13,8 +13,19 @@ internal static class ScenarioRules
         CheckUsers(scenario);
         scenario.Band?.Check(scenario);
         CheckRateTarget(scenario);
+        scenario.LineOfSight?.Check(scenario);
+        Require(
+            scenario.Subcarriers == 1 || scenario.Link.Rule.TakesSubcarriers,
+            "subcarriers",
+            $"the {Names.Of(scenario.Objective)} objective has one target for the whole band, and no method to share it out"
+        );
         scenario.Motion?.Check();
         scenario.Link.Check(scenario.Users.Count);
+        Require(
+            scenario.Access != Access.Noma || scenario.Waveguides.Count == 1,
+            "access",
+            $"{Link.NomaIsForOneWaveguide}"
+        );
         Require(scenario.Obstacles.Count <= Limits.Obstacles, "obstacles", $"there can be at most {Limits.Obstacles}");
         for (int i = 0; i < scenario.Obstacles.Count; i++)
         {
@@ -42,7 +53,7 @@ internal static class ScenarioRules
         {
             Require(scenario.Band is not null, "rateTargetMbps", $"needs bandwidthMHz; rateTarget is in bit/s/Hz");
             Require(scenario.RateTarget is null, "rateTargetMbps", $"give either this or rateTarget, not both");
-            Within(target, 0, 1000 * scenario.Band!.WidthMHz, "rateTargetMbps");
+            Within(target, 0, Limits.Rate * scenario.Band!.WidthMHz, "rateTargetMbps");
         }
     }
 
@@ -57,9 +68,26 @@ internal static class ScenarioRules
         Within(guides.LossDbPerMetre, 0, 1000, "waveguides.lossDbPerMetre");
         Within(guides.PositionError, 0, Math.Min(1, area.Length), "waveguides.positionError");
         Within(guides.Grid ?? area.Length, 1e-6, Limits.Metres, "waveguides.grid");
+        Within(guides.RadiatedShare ?? 1, 1e-6, 1, "waveguides.radiatedShare");
+        guides.Segments?.Check(scenario);
+        if (guides.Feed is { } feeds)
+        {
+            Require(
+                feeds.Count == 1 || feeds.Count == guides.Count,
+                "waveguides.feed",
+                $"has {feeds.Count} entries for {guides.Count} waveguides"
+            );
+            feeds.ToList().ForEach(feed => Within(feed, -Limits.Metres, Limits.Metres, "waveguides.feed"));
+        }
+
         if (guides is { Y: { } y, MayOverhang: false })
         {
-            Require(y.Count == guides.Count, "waveguides.y", $"has {y.Count} entries for {guides.Count} waveguides");
+            int lines = guides.Count / guides.InLine;
+            Require(
+                y.Count == lines,
+                "waveguides.y",
+                $"has {y.Count} entries for {lines} {(guides.InLine > 1 ? "lines of segments" : "waveguides")}"
+            );
             AllWithin(y, area.Width, "waveguides.y");
         }
 
@@ -99,7 +127,29 @@ internal static class ScenarioRules
             }
         }
 
-        _ = Track.All(scenario);
+        Track[] tracks = Track.All(scenario);
+        foreach (Track track in guides.Switched ? tracks : [])
+        {
+            CheckSwitched(track);
+        }
+    }
+
+    private static void CheckSwitched(Track track)
+    {
+        const string Key = "waveguides.switched";
+        Require(track.IsDiscrete, Key, $"needs mountingPoints or a grid, to say where the antennas are");
+        double[] points = [.. track.Points().Take(Limits.SwitchedPoints + 1)];
+        Require(
+            points.Length <= Limits.SwitchedPoints,
+            Key,
+            $"a waveguide can have at most {Limits.SwitchedPoints} points"
+        );
+        bool spaced = points.Zip(points.Skip(1)).All(pair => track.AtOrAfter(pair.First + track.Step) == pair.Second);
+        Require(
+            spaced,
+            Key,
+            $"every point has an antenna, so they must be at least minSpacing ({track.Spacing:G4} m) apart"
+        );
     }
 
     private static void CheckUsers(Scenario scenario)
@@ -120,18 +170,12 @@ internal static class ScenarioRules
                 CheckRange(uniform.Y ?? default, 0, area.Width, "users.y");
                 break;
             case HotspotUsers hotspots:
-                Require(hotspots.Centres.Count > 0, "users.centres", $"needs at least one [x, y]");
                 Within(hotspots.Spread, 0, Limits.Metres, "users.spread");
-                for (int i = 0; i < hotspots.Centres.Count; i++)
-                {
-                    (double x, double y) = hotspots.Centres[i];
-                    Require(
-                        x >= 0 && x <= area.Length && y >= 0 && y <= area.Width,
-                        $"users.centres[{i}]",
-                        $"[{x}, {y}] is outside the {area.Length} × {area.Width} m area"
-                    );
-                }
-
+                CheckCentres(hotspots.Centres, area, margin: 0);
+                break;
+            case SquareUsers squares:
+                Within(squares.Side, 0, Limits.Metres, "users.side");
+                CheckCentres(squares.Centres, area, squares.Side / 2);
                 break;
             case WalkUsers walk:
                 Within(walk.Speed, 1e-6, 1000, "users.speed");
@@ -144,6 +188,20 @@ internal static class ScenarioRules
                     $"is {users.Count}, but the trace has {trace.Drops.Users} users in each drop"
                 );
                 break;
+        }
+    }
+
+    private static void CheckCentres(IReadOnlyList<Position> centres, Area area, double margin)
+    {
+        Require(centres.Count > 0, "users.centres", $"needs at least one [x, y]");
+        foreach ((int i, (double x, double y)) in centres.Index())
+        {
+            bool inside = x >= margin && x <= area.Length - margin && y >= margin && y <= area.Width - margin;
+            Require(
+                inside,
+                $"users.centres[{i}]",
+                $"[{x}, {y}] {(margin > 0 ? "has a square that reaches" : "is")} outside the {area.Length} × {area.Width} m area"
+            );
         }
     }
 

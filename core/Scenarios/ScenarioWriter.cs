@@ -26,6 +26,16 @@ internal static class ScenarioWriter
             ("ricianFactorDb", scenario.RicianFactorDb),
             ("csiError", IfOn(scenario.CsiError)),
             ("objective", scenario.Objective == default ? null : Names.Of(scenario.Objective)),
+            ("sinrTargetDb", scenario.SinrTargetDb),
+            ("access", scenario.Access == default ? null : Names.Of(scenario.Access)),
+            ("powerShares", Json.Numbers(scenario.PowerShares)),
+            ("direction", scenario.Direction == default ? null : Names.Of(scenario.Direction)),
+            (
+                "lineOfSight",
+                scenario.LineOfSight is { } sight
+                    ? Json.Object(("decay", sight.Decay), ("exponent", sight.Exponent))
+                    : null
+            ),
             ("motion", scenario.Motion is { } motion ? Write(motion) : null)
         );
 
@@ -57,7 +67,14 @@ internal static class ScenarioWriter
                     var each => Json.List(each.Select(Json.Numbers)),
                 }
             ),
-            ("keepOut", guides.KeepOut.Count > 0 ? Json.List(guides.KeepOut.Select(Write)) : null)
+            ("keepOut", guides.KeepOut.Count > 0 ? Json.List(guides.KeepOut.Select(Write)) : null),
+            ("feed", guides.Feed is [var one] ? one : Json.Numbers(guides.Feed)),
+            (
+                "segments",
+                guides.Segments is { } cuts ? Json.Object(("count", cuts.Count), ("mode", Names.Of(cuts.Mode))) : null
+            ),
+            ("switched", guides.Switched ? true : null),
+            ("radiatedShare", guides.RadiatedShare)
         );
 
     private static JsonObject Write(KeepOut stretch) =>
@@ -79,6 +96,12 @@ internal static class ScenarioWriter
                 ("file", trace.File),
                 ("axes", trace.Axes),
                 .. Write(trace.Format),
+            ],
+            SquareUsers squares =>
+            [
+                ("distribution", "squares"),
+                ("centres", Json.List(squares.Centres.Select(Write))),
+                ("side", squares.Side),
             ],
             WalkUsers walk => [("distribution", "walk"), ("speed", walk.Speed), ("pause", walk.Pause)],
             UniformUsers uniform => [("distribution", "uniform"), ("x", Write(uniform.X)), ("y", Write(uniform.Y))],

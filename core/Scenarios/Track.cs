@@ -17,12 +17,14 @@ internal sealed class Track
         Spacing = scenario.MinSpacing;
         Length = scenario.Area.Length;
         _pitch = guides.Grid ?? 0;
+        Feeds = new(scenario, waveguide);
+        IsSwitched = guides.Switched;
         _slack = Math.Max(Slack, Length * 1e-15);
         IsDiscrete = guides.Grid is not null || guides.MountingPoints is not null;
         List<Interval> stretches = Stretches(scenario, waveguide);
         _from = [.. stretches.Select(s => s.From)];
         _to = [.. stretches.Select(s => s.To)];
-        IsWhole = !IsDiscrete && stretches is [{ From: 0 } only] && only.To == Length;
+        IsWhole = !IsDiscrete && stretches is [{ From: 0 } only] && only.To == Length && Feeds.Count == 1;
 
         _latest = new double[guides.Antennas];
         for (int l = _latest.Length - 1; l >= 0; l--)
@@ -41,6 +43,11 @@ internal sealed class Track
 
     public bool IsDiscrete { get; }
 
+    /// <summary>Whether antennas may be off, which a row marks by NaN after those that are on.</summary>
+    public bool IsSwitched { get; }
+
+    public Feeds Feeds { get; }
+
     /// <summary>Whether the whole length is allowed, so that the feasible set is convex.</summary>
     public bool IsWhole { get; }
 
@@ -49,6 +56,25 @@ internal sealed class Track
 
     public static Track[] All(Scenario scenario) =>
         [.. Enumerable.Range(0, scenario.Waveguides.Count).Select(n => new Track(scenario, n))];
+
+    /// <summary>Puts a row in order, with any antennas that are off at its end.</summary>
+    public static void Order(Span<double> row)
+    {
+        row.Sort(); // NaN comes first
+        int off = row.Count(double.NaN);
+        row[off..].CopyTo(row);
+        row[^off..].Fill(double.NaN);
+    }
+
+    /// <summary>The places of a discrete track.</summary>
+    public IEnumerable<double> Points()
+    {
+        const double PastPoint = 1e-9;
+        for (double x = AtOrAfter(0); double.IsFinite(x); x = AtOrAfter(x + Math.Max(PastPoint, 10 * _slack)))
+        {
+            yield return x;
+        }
+    }
 
     /// <summary>The first allowed place at or after x, or +∞.</summary>
     public double AtOrAfter(double x)
@@ -80,11 +106,24 @@ internal sealed class Track
     /// <summary>Makes the positions feasible. On a whole waveguide this is the exact Euclidean projection.</summary>
     public void Project(Span<double> x)
     {
+        if (IsSwitched)
+        {
+            Order(x);
+            x[0] = double.IsNaN(x[0]) ? 0 : x[0]; // one is always on
+            x = x[..^x.Count(double.NaN)];
+        }
+
         Relax(x);
+        ReadOnlySpan<double> latest = _latest.AsSpan(^x.Length);
         for (int l = 0; l < x.Length; l++)
         {
             double earliest = AtOrAfter(l == 0 ? 0 : x[l - 1] + Step);
-            x[l] = Math.Min(Math.Max(IsWhole ? x[l] : Nearest(x[l]), earliest), _latest[l]);
+            x[l] = Math.Min(Math.Max(IsWhole ? x[l] : Nearest(x[l]), earliest), latest[l]);
+        }
+
+        if (Feeds.Confines)
+        {
+            Feeds.Confine(x);
         }
     }
 
@@ -132,8 +171,8 @@ internal sealed class Track
                 .OrderBy(x => x.From),
         ];
         List<Interval> open = [];
-        double from = 0;
-        foreach (Interval gap in closed.Append(new(Length, double.MaxValue)))
+        double from = Feeds.Extent.From;
+        foreach (Interval gap in closed.Append(new(Feeds.Extent.To, double.MaxValue)))
         {
             double to = Math.Min(gap.From, Length);
             (double first, double last) =

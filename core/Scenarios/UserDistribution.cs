@@ -44,6 +44,21 @@ public sealed record HotspotUsers(IReadOnlyList<Position> Centres, double Spread
     }
 }
 
+/// <summary>User k is uniform in a square around centre k mod their number.</summary>
+/// <param name="Centres">The squares' middles.</param>
+/// <param name="Side">The length of their sides.</param>
+public sealed record SquareUsers(IReadOnlyList<Position> Centres, double Side) : UserDistribution
+{
+    internal override void Draw(OpenFloor floor, ref Rng rng, Span<Position> users)
+    {
+        for (int k = 0; k < users.Length; k++)
+        {
+            Position centre = Centres[k % Centres.Count];
+            users[k] = new(centre.X + Side * rng.Uniform(-0.5, 0.5), centre.Y + Side * rng.Uniform(-0.5, 0.5));
+        }
+    }
+}
+
 /// <summary>Recorded drops.</summary>
 /// <param name="File">The file as the scenario names it.</param>
 /// <param name="Drops">What it holds.</param>

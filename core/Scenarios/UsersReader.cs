@@ -14,13 +14,20 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
         Hotspots,
         Trace,
         Walk,
+        Squares,
     }
 
     public Users Read(JsonTree json)
     {
         Distribution kind = json["distribution"]?.Choice<Distribution>() ?? default;
         json.Forbid(kind != Distribution.Uniform, "belongs to \"distribution\": \"uniform\"", "x", "y");
-        json.Forbid(kind != Distribution.Hotspots, "belongs to \"distribution\": \"hotspots\"", "centres", "spread");
+        json.Forbid(
+            kind is not (Distribution.Hotspots or Distribution.Squares),
+            "belongs to \"distribution\": \"hotspots\" or \"squares\"",
+            "centres"
+        );
+        json.Forbid(kind != Distribution.Hotspots, "belongs to \"distribution\": \"hotspots\"", "spread");
+        json.Forbid(kind != Distribution.Squares, "belongs to \"distribution\": \"squares\"", "side");
         json.Forbid(kind != Distribution.Walk, "belongs to \"distribution\": \"walk\"", "speed", "pause");
         json.Forbid(kind != Distribution.Trace, "belongs to \"distribution\": \"trace\"", TraceKeys);
         if (kind != Distribution.Trace && usersFile is null && stated with { Axes = null } != new UserFormat())
@@ -39,6 +46,10 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
             Distribution.Hotspots => new HotspotUsers(
                 json.Need("centres").List(centre => centre.AsPosition()),
                 json.Need("spread").Number
+            ),
+            Distribution.Squares => new SquareUsers(
+                json.Need("centres").List(centre => centre.AsPosition()),
+                json.Need("side").Number
             ),
             Distribution.Trace => ReadTrace(json, count, varying),
             Distribution.Walk => ReadWalk(json, usual: new()),

@@ -36,6 +36,27 @@ public sealed record Waveguides
     /// <summary>Stretches where no antenna may sit.</summary>
     public IReadOnlyList<KeepOut> KeepOut { get; init; } = [];
 
+    /// <summary>The x at which they are fed, if that is not 0: one for all, or one for each. It may be outside the room.</summary>
+    public IReadOnlyList<double>? Feed { get; init; }
+
+    /// <summary>If set, they are cut into segments with their own feeds.</summary>
+    public Segments? Segments { get; init; }
+
+    /// <summary>
+    /// Whether there is an antenna at every mounting or grid point, of which from one to L are on and share the power.
+    /// A layout then has the x of those that are on, and NaN for the rest of its L.
+    /// </summary>
+    public bool Switched { get; init; }
+
+    /// <summary>If set, each antenna radiates this share of the power that reaches it. Otherwise all radiate equally.</summary>
+    public double? RadiatedShare { get; init; }
+
+    /// <summary>How many waveguides lie end to end at each y.</summary>
+    internal int InLine => Segments is { Mode: SegmentMode.Multiplex } segments ? segments.Count : 1;
+
+    /// <summary>Whether a signal's way along them is anything but x.</summary>
+    internal bool HasOwnFeeds => Feed is not null || Segments is not null;
+
     /// <summary>A conventional array's width follows from the wavelength, so it may exceed a narrow room's.</summary>
     internal bool MayOverhang { get; init; }
 }

@@ -36,6 +36,9 @@ public static class Bounds
     /// <summary>The normalised MSE of a channel estimate.</summary>
     public static Bound CsiError { get; } = new(0, 0.99);
 
+    /// <summary>An SINR target.</summary>
+    public static Bound SinrDb { get; } = new(-100, 100);
+
     /// <summary>A search's work, relative to the default.</summary>
     public static Bound Effort { get; } = new(0.001, 10_000);
 

@@ -11,6 +11,10 @@ internal static class Limits
     public const int Waveguides = 256;
     public const int Antennas = 1024;
     public const int Subcarriers = 4096;
+    public const int SwitchedPoints = 1024;
+
+    /// <summary>In a drop, of those that are each blocked at random.</summary>
+    public const int RandomPaths = 1 << 16;
 
     /// <summary>Of H, over all of a drop's subcarriers.</summary>
     public const int EntriesInDrop = 1 << 19;
@@ -31,6 +35,9 @@ internal static class Limits
 
     /// <summary>|H|²·P/σ² of one entry. Beyond it the noise is lost in the rounding error of the signal.</summary>
     public const double SnrDb = 150;
+
+    /// <summary>A rate target, in bit/s/Hz.</summary>
+    public const double Rate = 100;
 
     /// <summary>Coordinates in metres. Beyond it a double no longer resolves the phase well.</summary>
     public const double Metres = 1e6;

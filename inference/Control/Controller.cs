@@ -68,10 +68,15 @@ public abstract class Controller
         options ??= new();
         MotionOf(scenario);
         Bounds.Effort.Check(options.Effort, "effort");
+        ScenarioRules.Require(
+            !scenario.Waveguides.Switched,
+            "waveguides.switched",
+            $"these antennas switch at once and never travel; use place --per-drop"
+        );
         if (kind != ControllerKind.Static && !Track.All(scenario).All(track => track.IsWhole))
         {
             throw new InputException(
-                "antennas in transit pass through places that a grid, mounting points or keep-outs forbid; use --controller static, or place --per-drop",
+                "antennas in transit pass through places that a grid, mounting points, keep-outs or segments forbid; use --controller static, or place --per-drop",
                 place: "waveguides"
             );
         }

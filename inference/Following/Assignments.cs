@@ -20,6 +20,10 @@ internal sealed class Assignments
         _users = users;
         _snrAtOneMetre = Math.Pow(room.Link.Gain * room.Amplitude, 2) * room.Waveguides.Antennas / users.Length;
         _squaredDistance = new double[Waveguides, users.Length];
+        if (room.Waveguides.InLine > 1)
+        {
+            reach ??= [.. Enumerable.Range(0, Waveguides).Select(n => new Feeds(room, n).Extent)];
+        }
         for (int n = 0; n < Waveguides; n++)
         {
             for (int k = 0; k < users.Length; k++)
@@ -36,6 +40,11 @@ internal sealed class Assignments
     /// <summary>The one with the least product of distances, with the waveguides shared out evenly.</summary>
     public int[] Nearest()
     {
+        if (_users.Length == 1)
+        {
+            return new int[Waveguides];
+        }
+
         int seats = Math.Max(Waveguides, _users.Length);
         int[] seatOf = Matching.Cheapest(Waveguides, seats, (n, seat) =>
             Math.Log(_squaredDistance[n, seat % _users.Length])

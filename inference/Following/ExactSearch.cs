@@ -17,6 +17,9 @@ internal sealed unsafe class ExactSearch : IDropPlacer
 
     private const int MostSweeps = 8;
 
+    /// <summary>In metres.</summary>
+    private const double Rounding = 1e-12;
+
     /// <summary>
     /// The slope is a poor guide where places are few or a single antenna is much of its waveguide. There this many times
     /// as many places are tried, and on discrete places as many times more starts.
@@ -51,20 +54,12 @@ internal sealed unsafe class ExactSearch : IDropPlacer
     /// <param name="effort">Scales the number of assignments to start from.</param>
     public ExactSearch(Scenario room, double effort)
     {
-        Waveguides single = room.Waveguides with { Antennas = 1, PositionError = 0 };
+        Waveguides single = room.Waveguides with { Antennas = 1, PositionError = 0, RadiatedShare = null };
         _room = room;
         _tracks = Track.All(room);
         _starts = (int)Math.Ceiling(effort * (_tracks[0].IsDiscrete ? Thoroughness : 1));
         _rounds = _tracks[0].IsDiscrete ? Thoroughness : Math.Max(1, Thoroughness / Antennas);
-        _antenna = new(
-            room with
-            {
-                Waveguides = single,
-                RicianFactorDb = null,
-                Band = null,
-            },
-            room.Link.Gain / Math.Sqrt(Antennas)
-        );
+        _antenna = new(room.WithoutChance() with { Waveguides = single }, room.Link.Gain / Math.Sqrt(Antennas));
         _rate = RateKernel.For(new(Users, Waveguides, room.Link));
         _drop = new(_antenna, 1);
         _tables = [.. _tracks.Select(track => new PathTable(track, Users, Places))];
@@ -81,15 +76,13 @@ internal sealed unsafe class ExactSearch : IDropPlacer
 
     private int Antennas => _room.Waveguides.Antennas;
 
+    /// <summary>The search for users at exact places that suits a room's hardware.</summary>
+    public static IDropPlacer For(Scenario room, double effort) =>
+        SettingSearch.Suits(room) ? new SettingSearch(room, effort) : new ExactSearch(room, effort);
+
     public double[] Place(Whereabouts[] users, Rng rng)
     {
-        UserBatch drop = new(1, Users);
-        for (int k = 0; k < Users; k++)
-        {
-            (drop[0][k], drop.Heights[k]) = (users[k].Centre, users[k].Height);
-        }
-
-        _drop.Load(drop, 0);
+        _drop.Load(Whereabouts.AsDrop(users), 0);
         (double[] best, double bestValue) = ([], double.MinValue);
         foreach (int[] owners in new Assignments(_room, users).Promising(_starts))
         {
@@ -235,9 +228,14 @@ internal sealed unsafe class ExactSearch : IDropPlacer
         }
 
         Lane values = _rate.Value(_h);
+        Interval segment = _tracks[n].Feeds.RangeOf(antenna % Antennas, _layout.AsSpan(n * Antennas, Antennas));
         for (int lane = 0; lane < Width; lane++)
         {
-            if (values[lane] > _value)
+            if (
+                values[lane] > _value
+                && places[lane] >= segment.From - Rounding
+                && places[lane] <= segment.To + Rounding
+            )
             {
                 (_value, _layout[antenna]) = (values[lane], places[lane]);
                 KeepPaths(antenna, lane);

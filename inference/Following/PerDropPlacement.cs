@@ -11,6 +11,9 @@ public enum PerDropMethod
 
     /// <summary>The closed-form rule: a group above each user, in phase there.</summary>
     Aimed,
+
+    /// <summary>An antenna at each user's x, whatever its phase.</summary>
+    Above,
 }
 
 /// <summary>Places the antennas anew for each drop.</summary>
@@ -35,7 +38,7 @@ public sealed record PerDropPlacement(PerDropMethod Method = PerDropMethod.Searc
     internal override string Fingerprint =>
         FormattableString.Invariant($"{Method} {Spread} {Effort} {Seed} {Model?.Checksum}");
 
-    /// <summary>A feasible layout for each drop, for users who are within <see cref="Spread"/> of these places. With nobody it is even.</summary>
+    /// <summary>A feasible layout for each drop, for users who are within <see cref="Spread"/> of these places. With nobody it is even. Under TDMA there is one for each user's slot.</summary>
     /// <exception cref="InputException">A setting is impossible, or the users are not the scenario's.</exception>
     public LayoutBatch Place(Scenario scenario, UserBatch users, Watch watch = default) =>
         Prepare(scenario).Place(users, watch);
@@ -49,15 +52,22 @@ public sealed record PerDropPlacement(PerDropMethod Method = PerDropMethod.Searc
             select (users, session.Place(told, default));
     }
 
+    internal override int SlotsIn(Scenario scenario) => scenario.Access == Access.Tdma ? scenario.Users.Count : 1;
+
     /// <summary>Whether exact positions decide the channel, so that the search needs no samples and is quick.</summary>
     internal static bool HasExactSearch(Scenario scenario) =>
-        scenario.Waveguides.PositionError == 0 && scenario.RicianFactorDb is null && scenario.Subcarriers == 1;
+        !scenario.HasChance && (scenario.Waveguides.RadiatedShare is null || SettingSearch.Suits(scenario)); // a slope takes paths to add up
 
     internal Session Prepare(Scenario scenario)
     {
         Bounds.Spread.Check(Spread, "spread");
         Bounds.Effort.Check(Effort, "effort");
         scenario.Validate();
+        ScenarioRules.Require(
+            Method == PerDropMethod.Search || !scenario.Waveguides.Switched,
+            "waveguides.switched",
+            $"{Names.Of(Method)} slides antennas, and these are fixed; use search"
+        );
         if (Method == PerDropMethod.Learned)
         {
             PlacerModel.WarnOfLimits(scenario, Spread);
@@ -77,43 +87,68 @@ public sealed record PerDropPlacement(PerDropMethod Method = PerDropMethod.Searc
             Workers.Count(settings.Threads)
             * settings.Method switch
             {
-                PerDropMethod.Aimed => 1024,
+                PerDropMethod.Aimed or PerDropMethod.Above => 1024,
                 PerDropMethod.Search when !IsExact => 1,
                 _ => 32,
             };
 
-        private bool IsExact => settings.Spread == 0 && HasExactSearch(scenario);
+        private bool IsExact { get; } = settings.Spread == 0 && HasExactSearch(scenario);
+
+        private int Slots => settings.SlotsIn(scenario);
 
         public LayoutBatch Place(UserBatch users, Watch watch)
         {
             users.RequireFits(scenario);
-            LayoutBatch layouts = new(users.Drops, _even.Waveguides, _even.Antennas) { Origin = users.Origin };
+            LayoutBatch layouts = new(users.Drops * Slots, _even.Waveguides, _even.Antennas)
+            {
+                Origin = users.Origin,
+                Slots = Slots,
+            };
             ulong key = Rng.Key(settings.Seed, DropPurpose.Search, RandomStream.PerDropPlacement);
             int done = 0;
             _placers.For(users.Drops, (placers, drop) =>
             {
                 Whereabouts[] present = Whereabouts.Of(scenario, users, drop, settings.Spread);
-                ReadOnlySpan<double> layout = _even.Positions;
-                if (present.Length > 0)
+                int count = present.Length;
+                double[] For(Whereabouts[] served)
                 {
-                    IDropPlacer placer = placers.GetValueOrDefault(present.Length)
-                        ?? Create(scenario.WithPresent(present.Length));
-                    placers[present.Length] = placer;
-                    layout = placer.Place(present, new(key, users.Origin.First + drop));
+                    IDropPlacer placer = placers[count] = placers.GetValueOrDefault(count) ?? Create(RoomFor(count));
+                    return placer.Place(served, new(key, users.Origin.First + drop));
                 }
 
-                layout.CopyTo(layouts[drop]);
+                for (int slot = 0, next = 0; slot < Slots; slot++)
+                {
+                    Whereabouts[] served =
+                        Slots == 1 ? present
+                        : users[drop][slot].IsAbsent() ? []
+                        : [present[next++]];
+                    (served is [] ? _even.Positions : For(served)).CopyTo(layouts[drop * Slots + slot]);
+                }
                 watch.Reached((double)Interlocked.Increment(ref done) / users.Drops);
             });
             return layouts;
         }
 
+        /// <summary>In a slot of its own, a user's rate is all that matters, and it must reach the target in a share of the time.</summary>
+        private Scenario RoomFor(int present) =>
+            Slots == 1
+                ? scenario.WithPresent(present)
+                : scenario.WithUsers(1) with
+                {
+                    Objective = scenario.Objective == Objective.Outage ? Objective.Outage : Objective.SumRate,
+                    RateTarget = scenario.Link.RateTarget is { } target
+                        ? Math.Min(Limits.Rate, present * target)
+                        : null,
+                    RateTargetMbps = null,
+                };
+
         private IDropPlacer Create(Scenario room) =>
             settings.Method switch
             {
                 PerDropMethod.Aimed => new AimedRule(room),
+                PerDropMethod.Above => new AboveRule(room),
                 PerDropMethod.Learned => new LearnedPlacer(room, settings.Model ?? PlacerModel.Pretrained),
-                _ when IsExact => new ExactSearch(room, settings.Effort),
+                _ when IsExact => ExactSearch.For(room, settings.Effort),
                 _ => new SpreadSearch(room, settings.Model ?? PlacerModel.Pretrained, settings.Effort),
             };
     }

@@ -2,7 +2,7 @@ namespace PassML.Inference;
 
 /// <summary>
 /// Places the antennas for the expected objective, where users' positions are spread or the channel is random. It is a
-/// short <see cref="LayoutSearch"/> on hotspots, started from the better of the learned and the exact placement.
+/// short <see cref="LayoutSearch"/> on hotspots, started from the best of the learned, aimed and exact placements.
 /// </summary>
 /// <param name="room">The scenario, for those who are present.</param>
 /// <param name="model">The learned placer.</param>
@@ -14,7 +14,9 @@ internal sealed class SpreadSearch(Scenario room, PlacerModel model, double effo
 
     private const int JudgeBlocks = 256;
 
-    private readonly IDropPlacer[] _starts = [new LearnedPlacer(room, model), new ExactSearch(room, 1)];
+    private readonly IDropPlacer[] _starts = room.Waveguides.Switched
+        ? [ExactSearch.For(room, 1)]
+        : [new LearnedPlacer(room, model), new AimedRule(room), ExactSearch.For(room, 1)];
     private readonly ExpectedRate _judge = new(room, JudgeBlocks);
 
     public double[] Place(Whereabouts[] users, Rng rng)

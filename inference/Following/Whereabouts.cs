@@ -21,6 +21,18 @@ internal readonly record struct Whereabouts(Position Centre, double Spread, doub
         return [.. present];
     }
 
+    /// <summary>One drop with the users at their centres.</summary>
+    internal static UserBatch AsDrop(Whereabouts[] users)
+    {
+        UserBatch drop = new(1, users.Length);
+        for (int k = 0; k < users.Length; k++)
+        {
+            (drop[0][k], drop.Heights[k]) = (users[k].Centre, users[k].Height);
+        }
+
+        return drop;
+    }
+
     /// <summary>The squared distance from waveguide n.</summary>
     internal double Across(Scenario scenario, int n)
     {

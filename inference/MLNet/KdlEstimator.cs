@@ -88,7 +88,7 @@ public class ChannelRow
     public static IEnumerable<ChannelRow> From(ChannelBatch channels, Link link)
     {
         string? weights = link.Weights is null ? null : $"these rows have no weights; use {nameof(WeightedChannelRow)}";
-        if ((weights ?? new KdlPrecoder().Refusal(channels.Users, link)) is { } cause)
+        if ((weights ?? new KdlPrecoder().Objection(channels.Users, link)) is { } cause)
         {
             throw new InputException(cause, place: nameof(KdlEstimator));
         }

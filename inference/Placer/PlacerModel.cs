@@ -86,6 +86,12 @@ public sealed class PlacerModel
             ("ricianFactorDb", room.RicianFactorDb is not null),
             ("csiError", room.CsiError > 0),
             ("subcarriers", room.Subcarriers > 1),
+            ("lineOfSight", room.LineOfSight is not null),
+            ("waveguides.feed", guides.Feed is not null),
+            ("waveguides.segments", guides.Segments is not null),
+            ("waveguides.radiatedShare", guides.RadiatedShare is not null),
+            ("access", room.Access != Access.Sdma),
+            ("direction", room.Direction != Direction.Downlink),
             ("users.weights", room.Users.Weights is not null),
             ("objective", room.Objective != Objective.SumRate),
         ];

@@ -18,6 +18,12 @@ public static class LayoutSearch
     internal static Placement Run(Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch)
     {
         Bounds.Effort.Check(options.Effort, "effort");
+        if (scenario.Validate().Waveguides.Switched)
+        {
+            WarnOfShortTrace(scenario);
+            return new SwitchSearch(scenario, options, watch).Run();
+        }
+
         SscaOptions polish = options.Polish with { Seed = options.Seed, Threads = options.Threads };
         Ssca.Run(scenario.Validate(), polish with { Iterations = 0 }, null, watch.Cancel); // its settings are checked before the long part
         WarnOfShortTrace(scenario);

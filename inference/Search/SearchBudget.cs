@@ -21,7 +21,8 @@ internal sealed class SearchBudget
     {
         // Larger problems get fewer evaluations, so that the time grows as the square root of a drop's cost.
         double cost = space.Pool.Average(users => RelativeCost(space.Scenario, users));
-        _evaluationCost = space.Scenario.Link.Rule.EvaluationCost;
+        Link link = space.Scenario.Link;
+        _evaluationCost = space.Scenario.Subcarriers * (link.Scheme is null ? link.Rule.EvaluationCost : 1);
         _work = StandardWork * effort / Math.Max(1, Math.Pow(cost, 0.5));
     }
 
@@ -41,7 +42,7 @@ internal sealed class SearchBudget
     public int HistoryBlocks => (int)Math.Clamp(_work / 2000, 8, 2048);
 
     /// <summary>Unseen drops on which finished layouts are compared.</summary>
-    public long SelectionDrops => (long)(Math.Clamp(_work / 400, 1000, 200_000) / _evaluationCost);
+    public long SelectionDrops => (long)Math.Max(50, Math.Clamp(_work / 400, 1000, 200_000) / _evaluationCost);
 
     /// <summary>Half of the layouts, rounded up to an even number.</summary>
     public static int Survivors(int population) => Math.Max(2, (population + 3) / 4 * 2);
@@ -66,7 +67,10 @@ internal sealed class SearchBudget
             * (1 + scenario.Obstacles.Count / ObstaclesPerPath)
             * (waveguides + 12)
             / 16;
-        double algebra = scenario.Link.Rule.Cost(users, waveguides);
+        const double SchemeCostPerUser = 100; // some are scalar, and have their slopes by differences
+        double algebra = scenario.Link.Scheme is null
+            ? scenario.Link.Rule.Cost(users, waveguides)
+            : users * (SchemeCostPerUser + users * waveguides);
         return (2 * paths + algebra) / StandardCost;
     }
 }

@@ -11,7 +11,7 @@ internal interface IGradient : IDisposable
     /// <summary>The gradient for a scenario. A precoder that does not support it, or has no such gradient, says so now.</summary>
     static IGradient For(Scenario scenario, Precoder precoder, GradientSource? source, int threads) =>
         scenario.Users.Varying ? new PresentUsersGradient(scenario, precoder, source, threads)
-        : precoder is Scheme ? new SchemeGradient(scenario, precoder, source)
+        : precoder is Scheme || !scenario.Link.Rule.FollowsFixedBeams ? new SchemeGradient(scenario, precoder, source)
         : new LayoutGradient(scenario, precoder, source, threads);
 
     BatchGradient At(Layout layout, UserBatch users);

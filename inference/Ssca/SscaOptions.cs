@@ -46,13 +46,18 @@ public sealed record SscaOptions
     internal Precoder PrecoderFor(Scenario scenario) =>
         Precoder
         ?? (
-            scenario.Link.IsPlainSumRate || Gradient == GradientSource.Exported
+            scenario.Link.IsPapers || Gradient == GradientSource.Exported
                 ? new KdlPrecoder()
                 : Precoder.For(scenario.Link)
         );
 
     internal SscaOptions Check(Scenario scenario)
     {
+        ScenarioRules.Require(
+            !scenario.Waveguides.Switched,
+            "waveguides.switched",
+            $"SSCA slides antennas, and these are fixed; use search"
+        );
         Bounds.Iterations.Check(Iterations, "iterations");
         Bounds.BatchSize.Check(BatchSize, "batch");
         Bounds.Tau.Check(TauFor(scenario), "tau");

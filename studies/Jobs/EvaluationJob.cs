@@ -42,6 +42,14 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
             throw new InputException("they belong to particular users; give those with --users", Beamformers.Path);
         }
 
+        if (Beamformers is not null && Scenario.Link.Scheme is { } scheme)
+        {
+            throw new InputException(
+                $"they are downlink beams, and this scenario is served by {scheme}",
+                Beamformers.Path
+            );
+        }
+
         long usual = Moving is null ? DropChoice.UsualDrops : (Moving as LayoutsFile)?.Count() ?? PerDropJob.UsualDrops;
         return Drops
             .OrDrawn(Scenario, usual)

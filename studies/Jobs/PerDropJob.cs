@@ -51,7 +51,13 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
         }
 
         int[] shape = [Scenario.Waveguides.Count, Scenario.Waveguides.Antennas];
-        Table table = new(TableKind.Layouts, drops.Count, shape, Layouts().Watched(drops.Count, watch).Chunks());
+        int slots = Placement.SlotsIn(Scenario);
+        Table table = Table.OverSlots(
+            drops.Count,
+            slots,
+            shape,
+            Layouts().Watched(drops.Count * slots, watch).Chunks()
+        );
         TableWriter.Prepare(Path, [table, .. others]).Save();
         return Summarise(meter, drops.Count, placing.Elapsed.TotalSeconds, reading);
     }
@@ -76,7 +82,7 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
         string wrote =
             $"Wrote a layout for each of {Names.Counted(drops, "drop")} to {Path}, in {1000 * seconds / drops:G3} ms each.";
         string rate =
-            $"With {meter.Precoder} the mean {Scenario.Link.ObjectiveName}{expected} is {meter.Objective.Text("F2")} bit/s/Hz.";
+            $"With {meter.Precoder} the mean {Scenario.Link.ObjectiveName}{expected} is {meter.Objective.Text("F2")} {Scenario.Link.Rule.Unit}.{RateSummary.OnTargets(Scenario.Link, meter.Result)}";
         return new(json, $"{wrote} {rate} {reading}".TrimEnd());
     }
 
@@ -119,19 +125,20 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
             {
                 DropOrigin origin = new(users.Origin.Key, (users.Origin.First + drop) * SpreadSamples);
                 UserBatch copies = new(SpreadSamples, users.Users) { Origin = origin };
+                LayoutBatch held = new(SpreadSamples * layouts.Slots, layouts.Waveguides, layouts.Antennas)
+                {
+                    Slots = layouts.Slots,
+                };
+                int width = layouts.Slots * layouts.Width;
                 for (int sample = 0; sample < SpreadSamples; sample++)
                 {
+                    layouts.Data.AsSpan(drop * width, width).CopyTo(held.Data.AsSpan(sample * width));
                     users.CopyUsers(drop * users.Users, users.Users, copies, sample * users.Users);
                 }
 
-                Serve(
-                    _model.Compute(
-                        layouts.LayoutOf(drop),
-                        Blur.Of(copies, _spread, RandomStream.Whereabouts, _scenario.Area)
-                    )
-                );
+                Serve(_model.ComputeEach(held, Blur.Of(copies, _spread, RandomStream.Whereabouts, _scenario.Area)));
                 double[][] rates = [.. _run.Scorer.Rates.ToArray().Chunk(users.Users)];
-                _sumRate.Add(rates.Average(sample => SumRateRule.Instance.Score(sample, null)));
+                _sumRate.Add(rates.Average(sample => SumRateRule.Sum(sample)));
                 _objective.Add(_run.Scorer.Objectives.ToArray().Average());
             }
         }

@@ -44,7 +44,7 @@ public sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link 
         }
 
         Evaluation result = scorer.Result;
-        if (result.UnservedShare == 1)
+        if (result.UnservedShare == 1 && Link.Objective != Objective.MinPower)
         {
             Notices.Raise(
                 $"{reader.File}: nobody is served at {Link.PowerDbm} dBm of power and {Link.NoiseDbm} dBm of noise; noise is usually far below 0 dBm, such as -90"

@@ -15,11 +15,15 @@ internal static class RateSummary
     /// <summary>The titles over <see cref="Cells"/>.</summary>
     public static IEnumerable<string> Titles(Link link, string gain)
     {
-        string objective = char.ToUpperInvariant(link.ObjectiveName[0]) + link.ObjectiveName[1..];
+        string objective =
+            char.ToUpperInvariant(link.ObjectiveName[0])
+            + link.ObjectiveName[1..]
+            + (link.Rule.Unit == Panel.RateUnit ? "" : $" ({link.Rule.Unit})");
         string?[] extra =
         [
             link.BandwidthMHz is null ? null : "Sum in Mbit/s",
             link.RateTarget is null ? null : "At target",
+            .. link.SinrTargetDb is null ? [] : (string[])["Power in dBm", "Infeasible"],
         ];
         string[] usual = ["Sum rate", gain, "Unserved", "5th percentile", "Jain", .. extra.OfType<string>()];
         return link.IsPlainSumRate ? usual : [objective, .. usual];
@@ -31,6 +35,9 @@ internal static class RateSummary
         [
             result.MeanSumRateMbps is { } mbps ? $"{mbps:F1}" : null,
             result.OutageShare is { } outage ? $"{1 - outage:P1}" : null,
+            .. result.InfeasibleShare is { } share
+                ? [result.MeanPowerDbm is null ? "" : result.PowerDbm.Text("F2"), $"{share:P1}"]
+                : Array.Empty<string>(),
         ];
         string[] usual =
         [
@@ -43,6 +50,10 @@ internal static class RateSummary
         ];
         return link.IsPlainSumRate ? usual : [result.ObjectiveText, .. usual];
     }
+
+    /// <summary>What an objective with a target adds to a sentence on its mean, if anything.</summary>
+    public static string OnTargets(Link link, Evaluation result) =>
+        result.InfeasibleShare is { } share ? $" That is a {Power(link, result, share)}." : "";
 
     public static string Gain(double mean, double interval, long drops) =>
         RunningMean.SignedText(mean, drops > 1 ? interval : null);
@@ -57,9 +68,13 @@ internal static class RateSummary
         string unserved =
             $"{result.UnservedShare:P1} unserved (someone in {result.DropsWithUnservedShare:P1} of drops)";
         yield return $"users: {present}{unserved}, 5th-percentile rate {result.UserRateQuantile(0.05):F2} bit/s/Hz, Jain's index {result.JainIndex:F3}";
-        if (!link.IsPlainSumRate)
+        if (result.InfeasibleShare is { } infeasible)
         {
-            yield return $"mean {link.ObjectiveName}: {result.Objective.Text("F3")} bit/s/Hz";
+            yield return Power(link, result, infeasible);
+        }
+        else if (!link.IsPlainSumRate)
+        {
+            yield return $"mean {link.ObjectiveName}: {result.Objective.Text("F3")} {link.Rule.Unit}";
         }
 
         if (link.BandwidthMHz is { } band)
@@ -76,5 +91,12 @@ internal static class RateSummary
                 : $"{link.RateTarget * link.BandwidthMHz:G6} Mbit/s";
             yield return $"{1 - outage:P2} of the users get the target of {target}, and {outage:P2} are in outage";
         }
+    }
+
+    private static string Power(Link link, Evaluation result, double infeasible)
+    {
+        string limit = link.HasNoPowerLimit ? "at any power" : $"within {link.PowerDbm} dBm";
+        string mean = result.MeanPowerDbm is null ? "none" : $"{result.PowerDbm.Text("F3")} dBm";
+        return $"mean least power of {mean}, without the {infeasible:P2} of drops that cannot reach {link.SinrTargetDb} dB {limit}";
     }
 }

@@ -151,15 +151,23 @@ public sealed class Plan
     private static IEnumerable<(string Title, Design Design)> Baselines(Scenario scenario, PlanOptions options)
     {
         yield return ("Even layout", Design.Parse("even"));
-        if (options.Baselines)
+        if (options.Baselines && !scenario.Waveguides.Switched)
         {
-            // KDL is for the plain sum rate. The array gets the search's precoder, so that only the antennas differ.
+            // KDL is for the plain sum rate.
             Design paper = Design.Parse("ssca");
             yield return (
                 "Paper's SSCA",
-                scenario.Link.IsPlainSumRate ? paper : paper with { Precoder = Precoder.For(scenario.Link) }
+                scenario.Link.IsPapers ? paper : paper with { Precoder = Precoder.For(scenario.Link) }
             );
-            yield return ("SSCA-THP", Design.Parse("ssca-thp"));
+            if (scenario.Link is { Scheme: null, Rule.FollowsFixedBeams: true })
+            {
+                yield return ("SSCA-THP", Design.Parse("ssca-thp"));
+            }
+        }
+
+        if (options.Baselines)
+        {
+            // The array gets the search's precoder, so that only the antennas differ.
             yield return ("Conventional array", Design.Parse("mimo") with { Precoder = null });
         }
     }
@@ -167,7 +175,7 @@ public sealed class Plan
     /// <summary>The sum capacity on our layout, where it bounds the objective.</summary>
     private static IEnumerable<Entry> Ceiling(Deployment ours, PlanOptions options)
     {
-        if (options.Baselines && Precoder.Capacity.Refusal(ours.Scenario.Users.Count, ours.Scenario.Link) is null)
+        if (options.Baselines && Precoder.Capacity.Objection(ours.Scenario.Users.Count, ours.Scenario.Link) is null)
         {
             Design design = Design.Parse($"search+{Precoder.Capacity}") with { Name = Precoder.Capacity.Name };
             Placement placement = ours.Placement with { History = [] };

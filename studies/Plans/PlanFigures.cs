@@ -28,7 +28,7 @@ internal sealed class PlanFigures(Plan plan)
     private readonly Scenario _scenario = plan.Scenario;
     private readonly RoomView _room = new(plan.Scenario, plan.Options.Search.Seed);
 
-    private string ObjectiveAxis => $"mean {_scenario.Link.ObjectiveName} ({Panel.RateUnit})";
+    private string ObjectiveAxis => $"mean {_scenario.Link.ObjectiveName} ({_scenario.Link.Rule.Unit})";
 
     public Figure[] Draw()
     {

@@ -14,12 +14,17 @@ internal static class Report
         Scenario scenario = plan.Scenario;
         Evaluation ours = plan.Ours.Result;
         Evaluation even = plan.Even.Result;
-        bool gained = even.MeanObjective > 1e-9 && ours.MeanObjective > even.MeanObjective;
+        bool gained =
+            scenario.Link.Rule.Unit == Panel.RateUnit
+            && even.MeanObjective > 1e-9
+            && ours.MeanObjective > even.MeanObjective;
 
         Page page = new("report.html");
         page.Text("title", scenario.Name ?? Path.GetFileName(plan.Options.Source));
         page.Text("room", Describe(scenario, ours));
         page.Text("objective", scenario.Link.ObjectiveName);
+        page.Text("unit", scenario.Link.Rule.Unit);
+        page.Text("targets", RateSummary.OnTargets(scenario.Link, ours));
         page.Text("ours", ours.ObjectiveText);
         page.Text("even", $"{even.MeanObjective:F2}");
         page.Text("gain", gained ? $": {ours.MeanObjective / even.MeanObjective - 1:P1} more" : "");
@@ -79,7 +84,7 @@ internal static class Report
         double atOneMm = plan.Ours.UnderError[Plan.ErrorsMm.ToList().IndexOf(1)].MeanObjective;
         if (plan.Scenario.Waveguides.PositionError == 0 && atOneMm < RobustShare * ours.MeanObjective)
         {
-            yield return $"The layout is delicate: 1 mm of placement error leaves {atOneMm:F2} {Panel.RateUnit}. "
+            yield return $"The layout is delicate: 1 mm of placement error leaves {atOneMm:F2} {plan.Scenario.Link.Rule.Unit}. "
                 + "Set waveguides.positionError to plan for the accuracy that you have.";
         }
     }
@@ -91,7 +96,11 @@ internal static class Report
         Scenario room = plan.Scenario;
         bool isCrowd = room.Users.Count > room.Waveguides.Count;
         Objective fairer = isCrowd ? Objective.ProportionalFair : Objective.MaxMin;
-        if (room.Objective is not (Objective.SumRate or Objective.MaxMin) || room.Objective == fairer)
+        if (
+            room.Objective is not (Objective.SumRate or Objective.MaxMin)
+            || room.Objective == fairer
+            || room.Link.Scheme is not null
+        )
         {
             return "";
         }
@@ -131,9 +140,17 @@ internal static class Report
         [
             waveguides.Select(n => $"Waveguide {n}, y = {plan.Scenario.WaveguideY(n):0.###} m").Prepend("Antenna"),
         ];
+        Track[] tracks = Track.All(plan.Scenario);
+        string Cell(int n, double x)
+        {
+            Feeds feeds = tracks[n].Feeds;
+            string feed = plan.Scenario.Waveguides.Segments is null ? "" : $" from x = {feeds.Of(x):0.###} m";
+            return double.IsNaN(x) ? "off" : $"{1000 * (x - feeds.Of(x)):F2}{feed}";
+        }
+
         foreach (int l in Enumerable.Range(0, layout.Antennas))
         {
-            rows.Add(waveguides.Select(n => $"{1000 * layout[n, l]:F2}").Prepend($"{l}"));
+            rows.Add(waveguides.Select(n => Cell(n, layout[n, l])).Prepend($"{l}"));
         }
 
         return rows;

@@ -93,6 +93,7 @@ internal sealed class RoomView(Scenario scenario, long seed)
             scenario with
             {
                 Users = new() { Count = 1, Height = _sample.MeanHeight(scenario.Users.Height) },
+                PowerShares = null,
             },
             threads
         );
@@ -152,7 +153,14 @@ internal sealed class RoomView(Scenario scenario, long seed)
 
         for (int n = 0; n < layout.Waveguides; n++)
         {
-            Line(0, _area.Length, n, guides, 1.5f, "waveguide, fed at x = 0");
+            Line(
+                0,
+                _area.Length,
+                n,
+                guides,
+                1.5f,
+                scenario.Waveguides.HasOwnFeeds ? "waveguide" : "waveguide, fed at x = 0"
+            );
             foreach (
                 KeepOut stretch in scenario.Waveguides.KeepOut.Where(stretch =>
                     stretch.Waveguides?.Contains(n) != false
@@ -163,14 +171,34 @@ internal sealed class RoomView(Scenario scenario, long seed)
             }
         }
 
-        double[] y =
+        if (scenario.Waveguides.HasOwnFeeds)
+        {
+            DrawFeeds(plot, guides);
+        }
+
+        double[] x = layout.Positions.ToArray();
+        Coordinates[] on =
         [
-            .. Enumerable.Range(0, layout.Positions.Length).Select(i => scenario.WaveguideY(i / layout.Antennas)),
+            .. x.Select((at, i) => new Coordinates(at, scenario.WaveguideY(i / layout.Antennas)))
+                .Where(at => !double.IsNaN(at.X)),
         ];
-        Scatter antennas = plot.Add.ScatterPoints(layout.Positions.ToArray(), y, Panel.Colour(1));
+        Scatter antennas = plot.Add.ScatterPoints(on, Panel.Colour(1));
         antennas.MarkerShape = MarkerShape.FilledDiamond;
         antennas.MarkerSize = 12;
         antennas.LegendText = "antennas";
+    }
+
+    private void DrawFeeds(Plot plot, Color colour)
+    {
+        IEnumerable<Coordinates> places =
+            from n in Enumerable.Range(0, scenario.Waveguides.Count)
+            let feeds = new Feeds(scenario, n)
+            from segment in Enumerable.Range(0, feeds.Count)
+            select new Coordinates(feeds.First + segment * feeds.Pitch, scenario.WaveguideY(n));
+        Scatter marks = plot.Add.ScatterPoints(places.ToArray(), colour);
+        marks.MarkerShape = MarkerShape.FilledSquare;
+        marks.MarkerSize = 8;
+        marks.LegendText = "feeds";
     }
 
     private void DrawObstacles(Plot plot, Color fill, bool labelled)

@@ -61,7 +61,7 @@ internal sealed class Recording : IDisposable
             if (rates.ContainsAnyExcept(double.NaN))
             {
                 double objective = _run.Scorer.Objectives[step];
-                _sumRates[_done * Spans / _steps].Add(SumRateRule.Instance.Score(rates, null));
+                _sumRates[_done * Spans / _steps].Add(SumRateRule.Sum(rates));
                 _objectives[_done * Spans / _steps].Add(objective);
                 _curve[_done * CurvePoints / _steps].Add(objective);
             }

@@ -21,7 +21,7 @@ internal sealed class SimulationReport(
     public static IEnumerable<string> FileNames =>
         ["report.html", .. Figure.FileNames("rate"), .. Figure.FileNames("hardware")];
 
-    private string Axis => $"{_scenario.Link.ObjectiveName} ({Panel.RateUnit})";
+    private string Axis => $"{_scenario.Link.ObjectiveName} ({_scenario.Link.Rule.Unit})";
 
     public IEnumerable<OutputFile> Files()
     {
@@ -41,7 +41,7 @@ internal sealed class SimulationReport(
         Page page = new("simulation.html");
         page.Text("title", _scenario.Name ?? "Antennas over time");
         page.Text("room", Report.Describe(_scenario, recording.Result));
-        page.Text("lead", $"{lead} A fixed layout gives {yardsticks.Fixed.ObjectiveText} bit/s/Hz.");
+        page.Text("lead", $"{lead} A fixed layout gives {yardsticks.Fixed.ObjectiveText} {_scenario.Link.Rule.Unit}.");
         page.Warnings("warnings", simulation.Warnings);
         page.Film("film", film);
         page.Text("filmSeconds", $"{film.Seconds:0.###}");

@@ -21,6 +21,7 @@ public sealed class Sweep
         "methods",
         "seeds",
         "drops",
+        "users",
         "effort",
         "iterations",
         "layout",
@@ -33,6 +34,7 @@ public sealed class Sweep
     private readonly JsonTree _root;
     private readonly string _folder;
     private readonly SweepOptions _options;
+    private readonly UserBatch? _users;
 
     private Sweep(JsonTree root, string? folder, SweepOptions options)
     {
@@ -53,6 +55,8 @@ public sealed class Sweep
         root.Locate(() => CheckSizes(seeds.Length));
 
         Model = PathOf("model") is { } model ? KdlModel.Load(model) : null;
+        root.Forbid(root["users"] is not null, "cannot go with \"users\", whose drops are all used", "drops");
+        _users = PathOf("users") is { } users ? UserBatch.Load(users) : null;
         SweepCell[] cells = ReadCells();
         Points =
         [
@@ -65,7 +69,14 @@ public sealed class Sweep
         Inputs =
         [
             .. traces
-                .Concat([root.File, PathOf("scenario"), PathOf("layout"), PathOf("model"), PathOf("placer")])
+                .Concat([
+                    root.File,
+                    PathOf("scenario"),
+                    PathOf("layout"),
+                    PathOf("model"),
+                    PathOf("placer"),
+                    PathOf("users"),
+                ])
                 .OfType<string>()
                 .Distinct(),
         ];
@@ -109,6 +120,12 @@ public sealed class Sweep
         );
         return string.Join(", ", [.. settings, point.Design.Name, $"seed {point.Seed}"]);
     }
+
+    /// <summary>What a point is measured on: the sweep's own users, or else unseen drops.</summary>
+    internal DropStream DropsOf(SweepPoint point) =>
+        _users is null
+            ? DropStream.Unseen(point.Cell.Scenario!, Drops, point.Seed)
+            : DropStream.Recorded(point.Cell.Scenario!, _users, 0, _users.Drops, point.Seed);
 
     /// <summary>The file that a key names. A scenario may instead be written out in place.</summary>
     private string? PathOf(string key) =>
@@ -214,6 +231,7 @@ public sealed class Sweep
                 scenario = (scenario with { Users = scenario.Users with { Distribution = own } }).Validate();
             }
 
+            _users?.RequireFits(scenario);
             return new(indices, scenario, layout?.Read(scenario), null);
         }
         catch (InputException fault)
@@ -232,7 +250,7 @@ public sealed class Sweep
             ? $" {design}{Product.BuildOf(design.Placement)}{Product.BuildOf(design.Precoder)}"
             : "";
         FormattableString all =
-            $"{cell.Fingerprint} {design.Name} {seed} {Drops} {effort} {iterations} {model}{code}{design.PerDrop?.Fingerprint}";
+            $"{cell.Fingerprint} {design.Name} {seed} {Drops} {effort} {iterations} {model}{code}{design.PerDrop?.Fingerprint}{_users?.Checksum()}";
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(FormattableString.Invariant(all))))[
             ..KeyDigits
         ];

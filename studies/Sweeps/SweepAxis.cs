@@ -15,6 +15,7 @@ internal sealed class SweepAxis
         ["centre"] = 1,
         ["offset"] = 1,
         ["weights"] = 1,
+        ["powerShares"] = 1,
         ["columns"] = 1,
         ["obstacles"] = 1,
         ["waveguides"] = 1,

@@ -20,12 +20,12 @@ internal static class SweepCautions
         }
     }
 
-    /// <summary>A precoder must change with the objective, so that is no fault.</summary>
+    /// <summary>A precoder must change with the objective, the access or the direction, so that is no fault.</summary>
     private static IEnumerable<string> ChangesAlongCurves(SweepRow[] rows)
     {
         foreach (
-            IGrouping<(Design Design, Objective), SweepRow> curve in rows.GroupBy(row =>
-                (row.Point.Design, row.Point.Cell.Scenario!.Objective)
+            IGrouping<(Design Design, Precoder), SweepRow> curve in rows.GroupBy(row =>
+                (row.Point.Design, Precoder.For(row.Scenario!.Link))
             )
         )
         {

@@ -67,21 +67,23 @@ internal static class SweepPlots
     public static Plot Plot(string title, Sweep sweep, int along, Series[] series, SweepRow[] rows)
     {
         SweepAxis? axis = along == NoAxis ? null : sweep.Axes[along];
-        string[] objectives = [.. rows.Select(row => row.Point.Cell.Scenario!.Link.ObjectiveName).Distinct()];
-        Plot plot = Panel.Create(
-            title,
-            axis is null ? "method" : LabelOf(axis),
-            $"mean {(objectives is [var only] ? only : "objective")} ({Panel.RateUnit})"
-        );
+        PlottedFigure figure = rows.Select(row => row.Scenario!.Link)
+            .Select(link => link.Rule.Plotted(link))
+            .Distinct()
+            .ToArray()
+            is [var only]
+            ? only
+            : new("meanObjective", "objectiveStandardError", "mean objective");
+        Plot plot = Panel.Create(title, axis is null ? "method" : LabelOf(axis), figure.Label);
         foreach ((int number, Series curve) in series.Index())
         {
             double X(SweepRow row) => axis is null ? number : Place(axis, row.Point.Cell.Indices[along]);
             Mark[] marks =
             [
-                .. rows.Where(row => row.Point.Design == curve.Design)
+                .. rows.Where(row => row.Point.Design == curve.Design && row.Result![figure.Key] is not null)
                     .GroupBy(X)
                     .OrderBy(seeds => seeds.Key)
-                    .Select(OverSeeds),
+                    .Select(seeds => OverSeeds(seeds, figure)),
             ];
             if (marks.Length > 0)
             {
@@ -129,10 +131,10 @@ internal static class SweepPlots
     private static string NameOf(int figure) => figure == 0 ? "sweep" : $"sweep-{figure + 1}";
 
     /// <summary>Seeds are averaged, and the 95 % interval is the wider of what the drops and the seeds' own spread give.</summary>
-    private static Mark OverSeeds(IGrouping<double, SweepRow> seeds)
+    private static Mark OverSeeds(IGrouping<double, SweepRow> seeds, PlottedFigure figure)
     {
-        RunningMean mean = RunningMean.Of(seeds.Select(row => row["meanObjective"]));
-        double fromDrops = Math.Sqrt(seeds.Sum(row => Math.Pow(row["objectiveStandardError"], 2))) / mean.Count;
+        RunningMean mean = RunningMean.Of(seeds.Select(row => row[figure.Key]));
+        double fromDrops = Math.Sqrt(seeds.Sum(row => Math.Pow(row[figure.ErrorKey], 2))) / mean.Count;
         long drops = (long)seeds.Sum(row => row["drops"]);
         return new(seeds.Key, mean.Mean, RunningMean.HalfWidth95(Math.Max(mean.StandardError, fromDrops), drops));
     }

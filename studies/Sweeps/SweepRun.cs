@@ -109,7 +109,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
     private static double Weight(SweepPoint point) =>
         point.Design switch
         {
-            { UsesEffort: true } or { PerDrop.Method: not PerDropMethod.Aimed } => 50,
+            { UsesEffort: true } or { PerDrop.Method: PerDropMethod.Search or PerDropMethod.Learned } => 50,
             { Optimises: true } => 5,
             _ => 1,
         };
@@ -149,7 +149,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
                 sweep.Model,
                 watch.Between(0, placing)
             );
-            Evaluation rates = deployed.Evaluate(sweep.Drops, point.Seed, threads, watch.Between(placing, 1));
+            Evaluation rates = deployed.Evaluate(sweep.DropsOf(point), point.Seed, threads, watch.Between(placing, 1));
             return Json.Object([
                 ("point", sweep.Describe(point)),
                 ("precoder", deployed.Precoder.Name),

@@ -14,7 +14,7 @@ namespace PassML.Training;
 /// <param name="Kind">How they vary.</param>
 internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout? Layout, LayoutKind Kind)
 {
-    /// <summary>Version 2 has a subcarrier axis. A dataset without one is still written as version 1.</summary>
+    /// <summary>Version 2 may have a subcarrier axis, a slot axis, and antennas that are off. Any other dataset is still written as version 1.</summary>
     private const int NewestVersion = 2;
     private const int NumbersAtOnce = 1 << 19;
 
@@ -26,7 +26,9 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
     /// <summary>A layout for each drop that follows its users, in place of those of <see cref="Kind"/>.</summary>
     public MovingLayouts? Moving { get; init; }
 
-    private int Version => Scenario.Subcarriers > 1 ? NewestVersion : 1;
+    private int Slots => Moving?.SlotsIn(Scenario) ?? 1;
+
+    private int Version => Scenario.Subcarriers > 1 || Slots > 1 || Scenario.Waveguides.Switched ? NewestVersion : 1;
 
     private UserBatch? Trace => (Scenario.Users.Distribution as TraceUsers)?.Drops;
 
@@ -147,7 +149,9 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         };
 
     private Table TableOf(TableKind kind, long drops, IEnumerable<ReadOnlyMemory<double>> chunks) =>
-        Table.OverBand(kind, drops, kind.IsComplex ? Scenario.Subcarriers : 1, Shape(kind), chunks);
+        kind == TableKind.Layouts
+            ? Table.OverSlots(drops, Slots, Shape(kind), chunks)
+            : Table.OverBand(kind, drops, kind.IsComplex ? Scenario.Subcarriers : 1, Shape(kind), chunks);
 
     /// <summary>Identifies what a shard holds. Stored parts depend on it.</summary>
     private string Contents(Shard shard) =>
@@ -175,7 +179,11 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         Table expected = TableOf(kind, drops, []);
         using TableReader reader = TableReader.Open(
             path,
-            new(expected.Kind) { Expected = [(int)drops, .. expected.Shape] }
+            new(expected.Kind)
+            {
+                Expected = [(int)drops, .. expected.Shape],
+                MayBeOff = !kind.IsComplex && Scenario.Waveguides.Switched,
+            }
         );
         double[] values = new double[Math.Max(1, NumbersAtOnce / reader.Width) * reader.Width];
         while (reader.Read(values) is var records and > 0)

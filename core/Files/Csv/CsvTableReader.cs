@@ -11,6 +11,9 @@ internal sealed class CsvTableReader : TableReader, ISightings
 
     private const int NumbersInSighting = 5;
 
+    /// <summary>Marks a cell that has had no row yet. No value that is read can be infinite.</summary>
+    private const double Unseen = double.PositiveInfinity;
+
     private readonly Stream _file;
     private readonly CsvHeader _header;
     private readonly CsvAxis[] _axes;
@@ -198,7 +201,7 @@ internal sealed class CsvTableReader : TableReader, ISightings
         int width = Width;
         int perCell = Kind.ValueColumns.Length;
         CsvRows rows = _rows ??= OpenRows();
-        values.Fill(double.NaN); // no value that is read can be NaN, so it marks cells not yet seen
+        values.Fill(Unseen);
         while (_pending || rows.Next())
         {
             long record = _axes[0].Index(rows);
@@ -215,7 +218,7 @@ internal sealed class CsvTableReader : TableReader, ISightings
             }
 
             Span<double> target = values.Slice((int)(record - first) * width + cell * perCell, perCell);
-            if (!double.IsNaN(target[0]))
+            if (target[0] != Unseen)
             {
                 bool guessed = _header.Fields.Take(_axes.Length).Contains(CsvHeader.Missing);
                 throw rows.Error(
@@ -229,7 +232,7 @@ internal sealed class CsvTableReader : TableReader, ISightings
             }
         }
 
-        if (values.IndexOf(double.NaN) is var missing and >= 0)
+        if (values.IndexOf(Unseen) is var missing and >= 0)
         {
             throw new InputException(
                 $"this row is missing{VaryingHint()}",

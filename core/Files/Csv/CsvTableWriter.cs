@@ -15,7 +15,7 @@ internal static class CsvTableWriter
         Row[] rows = RowsOfRecord(table);
         int width = table.Width;
         int perCell = table.Kind.ValueColumns.Length;
-        bool mayBeAbsent = !table.Kind.IsComplex;
+        bool mayBeAbsent = !table.Kind.IsComplex && table.Kind.Axes.Contains("user");
         long record = 0;
         foreach (ReadOnlyMemory<double> chunk in table.Chunks)
         {

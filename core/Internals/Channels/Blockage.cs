@@ -24,9 +24,10 @@ internal sealed unsafe class Blockage(Scenario scenario) : ChannelEffect
     public override bool ActsOnPaths => true;
 
     [MethodImpl(Hot)]
-    public override void OnPaths(UserLane* user, double waveguideY, Lane* x, Lane* gain)
+    public override void OnPaths(Lane* drops, int k, int n, Lane* x, Lane* gain)
     {
-        Lane dy = All(waveguideY) - user->Y;
+        UserLane* user = (UserLane*)drops + k;
+        Lane dy = All(scenario.WaveguideY(n)) - user->Y;
         Lane perY = Reciprocal(dy);
         Lane rise = All(_height) - user->Z;
         for (int l = 0; l < _antennas; l++)

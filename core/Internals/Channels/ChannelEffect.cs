@@ -16,7 +16,7 @@ internal abstract unsafe class ChannelEffect
     /// <summary>Where its draws start in a block.</summary>
     public int FirstDraw { get; set; }
 
-    /// <summary>−d ln(gain)/dx, in nepers per metre.</summary>
+    /// <summary>−d ln(gain)/ds along the waveguide, in nepers per metre.</summary>
     public virtual double Decay => 0;
 
     public virtual bool ActsOnPaths => false;
@@ -28,10 +28,15 @@ internal abstract unsafe class ChannelEffect
         [
             .. new ChannelEffect?[]
             {
+                scenario.Waveguides.Switched ? new Switches(scenario.Waveguides) : null,
+                scenario.Waveguides.HasOwnFeeds ? new FeedPoints(scenario) : null,
                 scenario.Waveguides.PositionError > 0 ? new PositionError(scenario.Waveguides) : null,
+                scenario.Waveguides.HasOwnFeeds ? new GuidedLengths() : null,
+                scenario.Waveguides.RadiatedShare is { } share ? new ProportionalRadiation(scenario, share) : null,
                 scenario.Waveguides.LossDbPerMetre > 0 ? new GuideLoss(scenario.Waveguides) : null,
                 scenario.Subcarriers > 1 ? new Subcarrier(scenario) : null,
                 scenario.Obstacles.Count > 0 ? new Blockage(scenario) : null,
+                scenario.LineOfSight is { } sight ? new RandomBlockage(scenario, sight) : null,
                 scenario.RicianFactorDb is { } factor
                     ? new RicianScatter(factor, scenario.Users.Count * scenario.Waveguides.Count)
                     : null,
@@ -42,10 +47,10 @@ internal abstract unsafe class ChannelEffect
     public virtual (double, double) DrawPair(ref Rng rng) => rng.NormalPair();
 
     /// <summary>Changes the position or gain of each antenna of waveguide n.</summary>
-    public virtual void OnAntennas(Lane* drops, int n, Lane* x, Lane* gain) { }
+    public virtual void OnAntennas(Lane* drops, int n, AntennaLanes antennas) { }
 
-    /// <summary>Changes the gain of the path from each antenna to a user.</summary>
-    public virtual void OnPaths(UserLane* user, double waveguideY, Lane* x, Lane* gain) { }
+    /// <summary>Changes the gain of the path from each antenna of waveguide n to user k.</summary>
+    public virtual void OnPaths(Lane* drops, int k, int n, Lane* x, Lane* gain) { }
 
     /// <summary>Changes an entry of H, given the summed power of its paths.</summary>
     public virtual void OnEntry(Lane* drops, int entry, Lane power, ComplexLane* h) { }
@@ -62,9 +67,10 @@ internal sealed unsafe class PositionError(Waveguides guides) : ChannelEffect
     public override RandomStream Stream => RandomStream.PositionError;
 
     [MethodImpl(Hot)]
-    public override void OnAntennas(Lane* drops, int n, Lane* x, Lane* gain)
+    public override void OnAntennas(Lane* drops, int n, AntennaLanes antennas)
     {
         Lane* draws = drops + FirstDraw + n * guides.Antennas;
+        Lane* x = antennas.X;
         for (int l = 0; l < guides.Antennas; l++)
         {
             x[l] = Fma(draws[l], All(guides.PositionError), x[l]);
@@ -72,17 +78,17 @@ internal sealed unsafe class PositionError(Waveguides guides) : ChannelEffect
     }
 }
 
-/// <summary>The signal reaches x with the amplitude 10^(−loss·x/20).</summary>
+/// <summary>After s metres of waveguide the signal has the amplitude 10^(−loss·s/20).</summary>
 internal sealed unsafe class GuideLoss(Waveguides guides) : ChannelEffect
 {
     public override double Decay { get; } = guides.LossDbPerMetre * Math.Log(10) / 20;
 
     [MethodImpl(Hot)]
-    public override void OnAntennas(Lane* drops, int n, Lane* x, Lane* gain)
+    public override void OnAntennas(Lane* drops, int n, AntennaLanes antennas)
     {
         for (int l = 0; l < guides.Antennas; l++)
         {
-            gain[l] *= Vector512.Exp(Max(x[l] * -Decay, All(-100)));
+            antennas.Gain.Pointer[l] *= Vector512.Exp(Max(antennas.Guided.Pointer[l] * -Decay, All(-100)));
         }
     }
 }

@@ -12,6 +12,7 @@ internal sealed unsafe class ChannelKernel
     private readonly double _height;
     private readonly double _decay;
     private readonly double[] _y;
+    private readonly AntennaLanes _antennas;
     private readonly Buffer<Lane> _x;
     private readonly Buffer<Lane> _gain;
     private readonly Buffer<Lane> _pathGain;
@@ -29,8 +30,8 @@ internal sealed unsafe class ChannelKernel
         _index = guides.EffectiveIndex;
         _height = guides.Height;
         _y = [.. Enumerable.Range(0, Waveguides).Select(scenario.WaveguideY)];
-        _x = new(Antennas);
-        _gain = new(Antennas);
+        _antennas = new(guides);
+        (_x, _gain) = (_antennas.X, _antennas.Gain);
         _pathGain = new(Antennas);
 
         Effects = ChannelEffect.Of(scenario);
@@ -98,19 +99,20 @@ internal sealed unsafe class ChannelKernel
         Lane* x = _x;
         Lane cyclesPerMetre = CyclesPerMetre(drops);
         Lane index = All(_index);
+        Lane* guided = _antennas.Guided;
         int antennas = Antennas;
         for (int k = 0; k < Users; k++)
         {
             UserLane* user = (UserLane*)drops + k;
             Lane userX = user->X;
             Lane across = Across(user, n);
-            Lane* gain = PathGains(user, n);
+            Lane* gain = PathGains(drops, k, n);
             ComplexLane sum = default;
             for (int l = 0; l < antennas; l++)
             {
                 Lane along = x[l] - userX;
                 Lane r = Sqrt(Fma(along, along, across));
-                Lane cycles = Fma(index, x[l], r) * cyclesPerMetre;
+                Lane cycles = Fma(index, guided[l], r) * cyclesPerMetre;
                 sum = sum.Plus(Phasor(cycles), gain[l] / r);
             }
 
@@ -151,7 +153,7 @@ internal sealed unsafe class ChannelKernel
             UserLane* user = (UserLane*)drops + k;
             Lane userX = user->X;
             Lane across = Across(user, n);
-            Lane* gain = PathGains(user, n);
+            Lane* gain = PathGains(drops, k, n);
             int entry = k * Waveguides + n;
             ComplexLane slope = upstream[entry];
             if (channel != null)
@@ -174,9 +176,10 @@ internal sealed unsafe class ChannelKernel
                 Lane r = Sqrt(Fma(along, along, across));
                 Lane inverse = Lane.One / r;
                 Lane cosine = along * inverse;
-                Lane fade = -Fma(cosine, inverse, All(_decay));
-                Lane turn = (cosine + All(_index)) * (cyclesPerMetre * (2 * Math.PI));
-                Lane cycles = Fma(All(_index), x[l], r) * cyclesPerMetre;
+                Lane heading = _antennas.Heading(l);
+                Lane fade = -Fma(cosine, inverse, heading * _decay);
+                Lane turn = (cosine + heading * _index) * (cyclesPerMetre * (2 * Math.PI));
+                Lane cycles = Fma(All(_index), _antennas.Guided.Pointer[l], r) * cyclesPerMetre;
                 ComplexLane weighted = Phasor(cycles) * (gain[l] * inverse) * slope.Conjugate;
                 Lane clear = _gain.Pointer[l] * inverse;
                 Lane bySize = Fma(powerSlope * 2, clear * clear, weighted.Re);
@@ -206,7 +209,7 @@ internal sealed unsafe class ChannelKernel
 
         foreach (ChannelEffect effect in Effects)
         {
-            effect.OnAntennas(drops, n, _x, _gain);
+            effect.OnAntennas(drops, n, _antennas);
         }
     }
 
@@ -224,7 +227,7 @@ internal sealed unsafe class ChannelKernel
     }
 
     [MethodImpl(Inline)]
-    private Lane* PathGains(UserLane* user, int n)
+    private Lane* PathGains(Lane* drops, int k, int n)
     {
         if (_onPaths.Length == 0)
         {
@@ -234,7 +237,7 @@ internal sealed unsafe class ChannelKernel
         _gain.Span.CopyTo(_pathGain.Span);
         foreach (ChannelEffect effect in _onPaths)
         {
-            effect.OnPaths(user, _y[n], _x, _pathGain);
+            effect.OnPaths(drops, k, n, _x, _pathGain);
         }
 
         return _pathGain;

@@ -30,11 +30,11 @@ internal sealed unsafe class Subcarrier(Scenario scenario) : ChannelEffect
     }
 
     [MethodImpl(Hot)]
-    public override void OnAntennas(Lane* drops, int n, Lane* x, Lane* gain)
+    public override void OnAntennas(Lane* drops, int n, AntennaLanes antennas)
     {
-        for (int l = 0; l < scenario.Waveguides.Antennas; l++)
+        for (int l = 0; l < antennas.Count; l++)
         {
-            gain[l] *= drops[FirstDraw + 1];
+            antennas.Gain.Pointer[l] *= drops[FirstDraw + 1];
         }
     }
 

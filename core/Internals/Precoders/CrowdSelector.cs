@@ -17,10 +17,10 @@ internal sealed unsafe class CrowdSelector
     private const double LeastGain = 1e-9;
 
     // These keep a boosted SINR finite.
-private const double SmallestMse = 1e-30;
-private const double LargestBoost = 1e30;
+    private const double SmallestMse = 1e-30;
+    private const double LargestBoost = 1e30;
 
-private readonly Problem _crowd;
+    private readonly Problem _crowd;
     private readonly int _seats;
     private readonly Newcomers _newcomers;
     private readonly Buffer<Lane> _kept; // the users of the seats, set aside
@@ -65,7 +65,7 @@ private readonly Problem _crowd;
     }
 
     [MethodImpl(Hot)]
-private void Grow(ComplexLane* h, Lane? first)
+    private void Grow(ComplexLane* h, Lane? first)
     {
         _h = h;
         _rate = Lane.Zero;
@@ -131,8 +131,8 @@ private void Grow(ComplexLane* h, Lane? first)
         {
             Lane weight = _crowd.Weights.Pointer[k];
             Lane assumed = Pick(Above(total, Lane.Zero), total, weight);
-Lane boost = Boost(assumed, seated + weight);
-Lane loss = Loss(_newcomers.Join(k, assumed), weight, boost);
+            Lane boost = Boost(assumed, seated + weight);
+            Lane loss = Loss(_newcomers.Join(k, assumed), weight, boost);
             for (int seat = 0; seat < Chosen.Used; seat++)
             {
                 loss = Combined(loss, _newcomers.Mse.Pointer[seat], seat, boost);
@@ -164,7 +164,7 @@ Lane loss = Loss(_newcomers.Join(k, assumed), weight, boost);
                 Lane perLeaver = Lane.One / mse[i];
                 ComplexLane leaver = update[i] * ownMse;
                 Lane boost = Boost(total, total + weight - Chosen.Problem.Weights.Pointer[i]);
-Lane loss = Loss(ownMse - leaver.Power * perLeaver, weight, boost);
+                Lane loss = Loss(ownMse - leaver.Power * perLeaver, weight, boost);
                 for (int j = 0; j < Chosen.Used; j++)
                 {
                     if (j != i)
@@ -221,25 +221,28 @@ Lane loss = Loss(ownMse - leaver.Power * perLeaver, weight, boost);
     }
 
     /// <summary>Where the weights come to another total than the power was shared by, each SINR changes by about this factor.</summary>
-[MethodImpl(Inline)]
-private Lane Boost(Lane assumedTotal, Lane trueTotal) => IsWeighted ? Min(Ratio(assumedTotal, trueTotal), All(LargestBoost)) : Lane.One;
+    [MethodImpl(Inline)]
+    private Lane Boost(Lane assumedTotal, Lane trueTotal) =>
+        IsWeighted ? Min(Ratio(assumedTotal, trueTotal), All(LargestBoost)) : Lane.One;
 
-/// <summary>Falls as the rate rises: −Σ weight·ln(1 + SINR) or, with equal weights and no need of a logarithm, Π MSE.</summary>
-[MethodImpl(Inline)]
-private Lane Loss(Lane mse, Lane weight, Lane boost)
-{
-    if (!IsWeighted)
+    /// <summary>Falls as the rate rises: −Σ weight·ln(1 + SINR) or, with equal weights and no need of a logarithm, Π MSE.</summary>
+    [MethodImpl(Inline)]
+    private Lane Loss(Lane mse, Lane weight, Lane boost)
     {
-        return Max(mse, All(Tiny));
+        if (!IsWeighted)
+        {
+            return Max(mse, All(Tiny));
+        }
+
+        Lane sinr = Max(Lane.One / Max(mse, All(SmallestMse)) - Lane.One, Lane.Zero);
+        return -weight * Log(Fma(sinr, boost, Lane.One));
     }
 
-    Lane sinr = Max(Lane.One / Max(mse, All(SmallestMse)) - Lane.One, Lane.Zero);
-    return -weight * Log(Fma(sinr, boost, Lane.One));
-}
-
-[MethodImpl(Inline)]
-private Lane Combined(Lane loss, Lane mse, int seat, Lane boost) =>
-    IsWeighted ? loss + Loss(mse, Chosen.Problem.Weights.Pointer[seat], boost) : loss * Pick(Chosen.Taken.Pointer[seat], mse * _perTypicalMse, Lane.One);
+    [MethodImpl(Inline)]
+    private Lane Combined(Lane loss, Lane mse, int seat, Lane boost) =>
+        IsWeighted
+            ? loss + Loss(mse, Chosen.Problem.Weights.Pointer[seat], boost)
+            : loss * Pick(Chosen.Taken.Pointer[seat], mse * _perTypicalMse, Lane.One);
 
     /// <summary>The move with the least loss so far, in each lane.</summary>
     private struct Best()

@@ -6,7 +6,10 @@ namespace PassML.Core.Internals;
 /// <summary>The objective that a good precoder reaches on a block of channels, as cheaply as it can be had, and its slope.</summary>
 internal abstract unsafe class RateKernel
 {
-    public static RateKernel For(Problem problem) => problem.Link.Rule.CreateKernel(problem);
+    public static RateKernel For(Problem problem) =>
+        problem.Link.Scheme is { } scheme
+            ? new SchemeRate(problem, scheme.CreateRates(problem))
+            : problem.Link.Rule.CreateKernel(problem);
 
     public abstract Lane Value(ComplexLane* h);
 

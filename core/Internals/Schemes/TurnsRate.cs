@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
@@ -10,15 +9,11 @@ namespace PassML.Core.Internals;
 /// </summary>
 internal sealed unsafe class TurnsRate : RateKernel
 {
-    /// <summary>Keeps the logarithm of a rate finite.</summary>
-    private const double LeastRate = 1e-9;
-
     private readonly Problem _problem;
     private readonly (int First, int Size, UserSelector Judge)[] _groups;
     private readonly Buffer<Lane> _everyone;
     private readonly Buffer<Lane> _rates;
     private readonly Buffer<Lane> _weights;
-    private Lane _value;
 
     public TurnsRate(Problem problem)
     {
@@ -44,34 +39,27 @@ internal sealed unsafe class TurnsRate : RateKernel
     [MethodImpl(Hot)]
     public override Lane Value(ComplexLane* h)
     {
-        Lane logarithms = Lane.Zero;
         foreach ((int first, int size, UserSelector judge) in _groups)
         {
             judge.See(h + first * _problem.Waveguides);
             judge.Rate(_everyone);
             for (int k = 0; k < size; k++)
             {
-                _rates.Pointer[first + k] = Max(judge.RateOf(k), All(LeastRate));
-                logarithms += Log(_rates.Pointer[first + k] * size / _problem.Users);
+                _rates.Pointer[first + k] = judge.RateOf(k) * size / _problem.Users;
             }
         }
 
-        return _value = Vector512.Exp(logarithms / _problem.Users);
+        return FairRule.Instance.OnLanes(_problem, _rates, _weights);
     }
 
-    /// <summary>The geometric mean g has the slope g/(K·rate) for each user's rate.</summary>
     [MethodImpl(Hot)]
     public override void Gradient(ComplexLane* h, ComplexLane* gradient)
     {
-        for (int k = 0; k < _problem.Users; k++)
-        {
-            _weights.Pointer[k] = _value / (_rates.Pointer[k] * _problem.Users);
-        }
-
-        foreach ((int first, _, UserSelector judge) in _groups)
+        foreach ((int first, int size, UserSelector judge) in _groups)
         {
             int offset = first * _problem.Waveguides;
             judge.Gradient(h + offset, _everyone, _weights.Pointer + first, gradient + offset);
+            KktSolver.Scale(gradient + offset, size * _problem.Waveguides, All((double)size / _problem.Users));
         }
     }
 }

@@ -1,0 +1,142 @@
+namespace PassML.Tests;
+
+/// <summary>Scenario keys in any combination either work or are refused.</summary>
+public class CombinationTests : InFolder
+{
+    private const int Rooms = 60;
+
+    private static readonly string[][] Keys =
+    [
+        ["\"access\": \"tdma\"", "\"access\": \"noma\"", "\"access\": \"noma\", \"powerShares\": [0.6, 0.3, 0.1]"],
+        ["\"direction\": \"uplink\""],
+        [
+            "\"objective\": \"max-min\"",
+            "\"objective\": \"proportional-fair\"",
+            "\"objective\": \"min-power\", \"sinrTargetDb\": -3",
+            "\"objective\": \"min-power\", \"sinrTargetDb\": 20",
+            "\"objective\": \"outage\", \"rateTarget\": 3",
+        ],
+        ["\"lineOfSight\": {\"decay\": 0.2}"],
+        [
+            "\"bandwidthMHz\": 500, \"subcarriers\": 3",
+            "\"bandwidthMHz\": 50, \"noiseFigureDb\": 9, \"rateTargetMbps\": 100",
+        ],
+        ["\"csiError\": 0.05", "\"ricianFactorDb\": 10", "\"powerDbm\": -60"],
+        [
+            "\"obstacles\": [{\"shape\": \"cylinder\", \"centre\": [4, 3], \"radius\": 1, \"height\": 2, \"lossDb\": 20}]",
+        ],
+    ];
+
+    private static readonly string[][] HardwareKeys =
+    [
+        [
+            "\"grid\": 0.5",
+            "\"grid\": 2, \"switched\": true",
+            "\"grid\": 0.1, \"switched\": true",
+            "\"keepOut\": [[3, 4]]",
+        ],
+        [
+            "\"feed\": 5",
+            "\"segments\": {\"count\": 2}",
+            "\"segments\": {\"count\": 2, \"mode\": \"aggregate\"}",
+            "\"segments\": {\"count\": 2, \"mode\": \"multiplex\"}",
+        ],
+        ["\"radiatedShare\": 0.5"],
+        ["\"lossDbPerMetre\": 0.1", "\"positionError\": 0.001"],
+    ];
+
+    private static readonly string[][] UserKeys =
+    [
+        [
+            "\"weights\": [1, 5, 0]",
+            "\"distribution\": \"trace\", \"file\": \"trace.csv\", \"varying\": true",
+            "\"avoidObstacles\": true, \"distribution\": \"walk\"",
+        ],
+    ];
+
+    [Fact]
+    public void Each_gives_finite_feasible_results_or_exit_2()
+    {
+        UserBatch trace = new DropSource(Room(3) with { Area = new(8, 6) }).Draw(12);
+        trace.Values[4] = trace.Values[9] = Position.Absent;
+        trace.Save(In("trace.csv"));
+        int worked = 0;
+        Assert.All(Enumerable.Range(0, Rooms), seed =>
+        {
+            string text = AnyRoom(new(seed));
+            Exception error = Record.Exception(() =>
+                worked += Try(Write("room.json", text), withPlan: seed % 6 == 0) ? 1 : 0
+            );
+            Assert.True(error is null, $"{error?.Message}\n{text}");
+        });
+        Assert.InRange(worked, Rooms / 2, Rooms - 1);
+    }
+
+    private static string AnyRoom(Random random)
+    {
+        string Some(string[][] groups, double chance) =>
+            string.Concat(
+                groups.Where(_ => random.NextDouble() < chance).Select(group => $"{group[random.Next(group.Length)]}, ")
+            );
+        return $$"""
+            { {{Some(
+                Keys,
+                0.35
+            )}} "area": {"length": 8, "width": 6}, "motion": {"step": 0.1, "period": 0.3, "motorSpeed": 2},
+              "waveguides": { {{Some(HardwareKeys, 0.4)}} "count": {{1 << random.Next(3)}}, "antennas": {{1
+                << random.Next(3)}} },
+              "users": { {{Some(UserKeys, 0.4)}} "count": 3 } }
+            """;
+    }
+
+    /// <summary>JSON has no NaN or infinity, so a result that is printed is finite.</summary>
+    private static bool Works(params string[] arguments)
+    {
+        Outcome outcome = Passml([.. arguments, "--json"]);
+        Assert.True(
+            outcome.Code == 2 || (outcome.Code == 0 && outcome["meanSumRate"] >= 0),
+            $"{arguments[0]}: {outcome.Errors}"
+        );
+        return outcome.Code == 0;
+    }
+
+    private bool Try(string room, bool withPlan)
+    {
+        if (!Works("evaluate", room, "--drops", "9"))
+        {
+            return false;
+        }
+
+        // Reading a layout back checks that it is feasible.
+        Assert.True(
+            Works("place", room, "--effort", "0.001", "--iterations", "2", "--drops", "9", "--out", In("one.csv"))
+        );
+        Assert.True(Works("evaluate", room, "--drops", "9", "--layout", In("one.csv")));
+        foreach (string method in Names.All<PerDropMethod>())
+        {
+            string[] effort = method == "search" ? ["--effort", "0.1"] : [];
+            if (
+                Works([
+                    "place",
+                    room,
+                    "--per-drop",
+                    "--method",
+                    method,
+                    .. effort,
+                    "--drops",
+                    "2",
+                    "--out",
+                    In("each.npz"),
+                ])
+            )
+            {
+                Assert.True(Works("evaluate", room, "--drops", "2", "--layout", In("each.npz")));
+            }
+        }
+
+        PassmlTrain("dataset", room, "--drops", "20", "--layouts", "mixed", "--out", In("data.npz")).Succeeded();
+        Works("simulate", room, "--steps", "7", "--effort", "0.001", "--no-report", "--out", In("run"));
+        Assert.True(!withPlan || Works("plan", room, "--effort", "0.001", "--drops", "9", "--out", In("plan")));
+        return true;
+    }
+}
