@@ -3,10 +3,10 @@ using Microsoft.ML.OnnxRuntime.Tensors;
 
 namespace PassML.Inference;
 
-/// <summary>A session of an <see cref="OnnxFile"/> for one thread, which reads and writes memory that the caller keeps.</summary>
-internal sealed unsafe class BoundSession(OnnxFile file) : IDisposable
+/// <summary>A session of an ONNX graph for one thread, which reads and writes memory that the caller keeps.</summary>
+internal sealed unsafe class BoundSession(SessionPool pool) : IDisposable
 {
-    private readonly InferenceSession _session = file.Rent();
+    private readonly InferenceSession _session = pool.Rent();
     private readonly RunOptions _options = new();
     private readonly List<IDisposable> _owned = [];
     private bool _disposed;
@@ -41,7 +41,7 @@ internal sealed unsafe class BoundSession(OnnxFile file) : IDisposable
             _disposed = true;
             _owned.ForEach(owned => owned.Dispose());
             _options.Dispose();
-            file.Return(_session);
+            pool.Return(_session);
         }
     }
 

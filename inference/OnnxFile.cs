@@ -1,13 +1,12 @@
-using System.Collections.Concurrent;
 using System.Globalization;
+using System.Runtime.InteropServices;
 using Google.Protobuf;
-using Microsoft.ML.OnnxRuntime;
 using Onnx;
 
 namespace PassML.Inference;
 
 /// <summary>One of PassML's ONNX files, checked before ONNX Runtime sees it, with a pool of sessions on it.</summary>
-internal sealed class OnnxFile
+internal sealed class OnnxFile : SessionPool
 {
     public const int FormatVersion = 1;
     public const string KindKey = "passml.kind";
@@ -15,16 +14,21 @@ internal sealed class OnnxFile
     public const string ChecksumKey = "passml.graphChecksum";
     public const string WeightsKey = "passml.weightsChecksum";
     public const string CsiKey = "passml.csiAware";
+    public const string ShapeKey = "passml.widthHeadsLayers";
     public const string Forward = "kdl";
     public const string Gradient = "kdl-gradient";
     public const string Standalone = "kdl-standalone";
     public const string Scheduler = "kdl-scheduler";
     public const string Placer = "placer";
-    private readonly ConcurrentBag<InferenceSession> _idle = [];
+
+    /// <summary>The oldest version of the container that has the opset, so that old runtimes load it.</summary>
+    public const int IrVersion = 8;
+
+    public const int Opset = 17;
 
     public OnnxFile(byte[] bytes, string name, params string[] kinds)
+        : base(bytes, name)
     {
-        (Bytes, Name) = (bytes, name);
         try
         {
             Model = ModelProto.Parser.ParseFrom(bytes);
@@ -81,46 +85,24 @@ internal sealed class OnnxFile
         }
     }
 
-    public byte[] Bytes { get; }
-
-    public string Name { get; }
-
     public ModelProto Model { get; }
 
     public string? this[string key] => Model.MetadataProps.FirstOrDefault(entry => entry.Key == key)?.Value;
+
+    /// <summary>Where the built-in models are, in a build that has left them out of this assembly.</summary>
+    public static string? ModelsFolder { get; set; }
 
     /// <summary>A file of models/, which is built into this assembly.</summary>
     public static byte[] Embedded(string name)
     {
         using Stream stream = typeof(OnnxFile).Assembly.GetManifestResourceStream(name)
-            ?? throw new InvalidOperationException($"This build has no models/{name}.");
+            ?? File.OpenRead(Path.Combine(ModelsFolder ?? "", name));
         return InputFile.Head(stream, int.MaxValue);
     }
 
-    /// <summary>A single-threaded session. Threads that shared one would queue for its memory arena.</summary>
-    public InferenceSession Rent()
-    {
-        if (_idle.TryTake(out InferenceSession? session))
-        {
-            return session;
-        }
-
-        using SessionOptions options = new()
-        {
-            IntraOpNumThreads = 1,
-            InterOpNumThreads = 1,
-            LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL,
-        };
-        try
-        {
-            OrtEnv.Instance().DisableTelemetryEvents();
-            return new(Bytes, options);
-        }
-        catch (OnnxRuntimeException error)
-        {
-            throw new InputException($"ONNX Runtime cannot load it: {error.Message.Split('\n')[0]}", Name);
-        }
-    }
-
-    public void Return(InferenceSession session) => _idle.Add(session);
+    /// <summary>A weight matrix by its name, row-major; null if the graph has none of that name.</summary>
+    public float[]? Weights(string name) =>
+        Model.Graph.Initializer.FirstOrDefault(matrix => matrix.Name == name) is { } stored
+            ? MemoryMarshal.Cast<byte, float>(stored.RawData.Span).ToArray()
+            : null;
 }

@@ -5,7 +5,10 @@ namespace PassML.Core;
 /// <summary>The same quantity for a run of drops, in one block of memory.</summary>
 public abstract class Batch
 {
-    private protected Batch(int drops, int width, double[]? data)
+    private readonly Memory<double> _store;
+
+    /// <summary>A batch on this memory, or else on zeros of its own.</summary>
+    private protected Batch(int drops, int width, Memory<double>? data)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(drops);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(width);
@@ -18,7 +21,8 @@ public abstract class Batch
 
         Drops = drops;
         Width = width;
-        Data = data ?? new double[drops * width];
+        _store = data ?? new double[drops * width];
+        Data = MemoryMarshal.TryGetArray<double>(_store, out var array) ? array.Array! : [];
     }
 
     /// <summary>The number of drops.</summary>
@@ -27,9 +31,13 @@ public abstract class Batch
     /// <summary>Doubles per drop.</summary>
     internal int Width { get; }
 
+    /// <summary>Empty where the memory is a caller's from outside .NET.</summary>
     internal double[] Data { get; }
 
-    internal Memory<double> Memory => Data.AsMemory(0, Drops * Width);
+    internal Memory<double> Memory => _store[..(Drops * Width)];
+
+    /// <summary>Doubles that it had room for before it shrank.</summary>
+    private protected int Capacity => _store.Length;
 
     /// <summary>Which drops these are, for the effects that are drawn at random for each.</summary>
     internal DropOrigin Origin { get; set; }

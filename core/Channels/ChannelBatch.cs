@@ -9,7 +9,7 @@ public sealed class ChannelBatch : Batch
     public ChannelBatch(int drops, int users, int waveguides)
         : this(drops, users, waveguides, null) { }
 
-    internal ChannelBatch(int drops, int users, int waveguides, double[]? data)
+    internal ChannelBatch(int drops, int users, int waveguides, Memory<double>? data)
         : base(drops, 2 * users * waveguides, data) => (Users, Waveguides) = (users, waveguides);
 
     /// <summary>K.</summary>

@@ -61,7 +61,7 @@ public sealed unsafe class ChannelModel
         }
 
         ChannelBatch channels = CreateBatch(users);
-        Compute(users, channels, (worker, first) => worker.ComputeEach(layouts, first));
+        ComputeEach(layouts, users, channels);
         return channels;
     }
 
@@ -70,6 +70,10 @@ public sealed unsafe class ChannelModel
     /// z standard complex Gaussian and ε the scenario's CSI error. With perfect CSI it is the same batch.
     /// </summary>
     public ChannelBatch Estimate(ChannelBatch channels) => Estimate(channels, _scenario.CsiError);
+
+    /// <summary>The same, into an existing batch, for layouts that are known to fit.</summary>
+    internal void ComputeEach(LayoutBatch layouts, UserBatch users, ChannelBatch channels) =>
+        Compute(users, channels, (worker, first) => worker.ComputeEach(layouts, first));
 
     /// <summary>A model that gives each drop one subcarrier, at random: a fair sample, for searches and training.</summary>
     internal static ChannelModel Sampling(Scenario scenario, int threads) => new(scenario, threads, subcarriers: 1);

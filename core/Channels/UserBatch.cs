@@ -10,7 +10,10 @@ public sealed class UserBatch : Batch
 
     /// <summary>Creates a batch with every user at the origin.</summary>
     public UserBatch(int drops, int users)
-        : base(drops, 2 * users, null) => Users = users;
+        : this(drops, users, null) { }
+
+    internal UserBatch(int drops, int users, Memory<double>? data)
+        : base(drops, 2 * users, data) => Users = users;
 
     /// <summary>K.</summary>
     public int Users { get; }
@@ -19,7 +22,7 @@ public sealed class UserBatch : Batch
     public Span<Position> Values => All<Position>();
 
     /// <summary>Each user's height, [drop, user], where 0 stands for the scenario's. Asking for them gives the batch heights.</summary>
-    public Span<double> Heights => (_heights ??= new double[Data.Length / 2]).AsSpan(0, Drops * Users);
+    public Span<double> Heights => (_heights ??= new double[Capacity / 2]).AsSpan(0, Drops * Users);
 
     /// <summary>Whether it has <see cref="Heights"/>, which are then saved with it.</summary>
     public bool HasHeights => _heights is not null;

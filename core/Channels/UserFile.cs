@@ -63,7 +63,7 @@ public sealed record UserFile(string Path, UserFormat Format)
     }
 
     /// <summary>Takes in x, y and z of each user.</summary>
-    private void Fill(UserBatch batch, double[] places)
+    internal void Fill(UserBatch batch, ReadOnlySpan<double> places)
     {
         Span<Position> users = batch.Values;
         for (int i = 0; i < users.Length; i++)

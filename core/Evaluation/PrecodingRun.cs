@@ -20,7 +20,6 @@ internal sealed class PrecodingRun : IDisposable
         }
 
         _solver = precoder.CreateSolver(scorer.Users, scorer.Waveguides, scorer.Link, threads);
-        _solver.WarmUp();
     }
 
     public Scorer Scorer { get; }
@@ -38,6 +37,8 @@ internal sealed class PrecodingRun : IDisposable
     {
         if (_beamformers is null)
         {
+            _solver!.WarmUp(channels.Drops);
+
             // Touching the pages now keeps the cost of mapping them out of the timing.
             _beamformers = new(channels.Drops, channels.Waveguides, channels.Users);
             _beamformers.Values.Clear();

@@ -21,7 +21,7 @@ internal sealed unsafe class RateMeter(int users, int waveguides, double noiseDb
         BeamformerBatch beamformers,
         int first,
         int end,
-        double[] result,
+        Span<double> result,
         bool asRates = true
     )
     {

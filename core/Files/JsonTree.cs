@@ -186,9 +186,13 @@ internal sealed class JsonTree(object? value, string? file, int line, string pat
             Literal number => number.Digits,
             List<JsonTree> items => $"[{string.Join(',', items)}]",
             Members members =>
-                $"{{{string.Join(',', members.Select(member => $"{JsonSerializer.Serialize(member.Key)}:{member.Value}"))}}}",
-            _ => JsonSerializer.Serialize(value),
+                $"{{{string.Join(',', members.Select(member => $"{Quoted(member.Key)}:{member.Value}"))}}}",
+            string text => Quoted(text),
+            bool flag => flag ? "true" : "false",
+            _ => "null",
         };
+
+    private static string Quoted(string text) => $"\"{JsonEncodedText.Encode(text)}\"";
 
     private JsonTree Emptied() => new(new Members(), file, line, path);
 

@@ -12,7 +12,7 @@ public sealed class BeamformerBatch : Batch
     public BeamformerBatch(int drops, int waveguides, int users)
         : this(drops, waveguides, users, null) { }
 
-    private BeamformerBatch(int drops, int waveguides, int users, double[]? data)
+    internal BeamformerBatch(int drops, int waveguides, int users, Memory<double>? data)
         : base(drops, 2 * users * waveguides, data) => (Waveguides, Users) = (waveguides, users);
 
     /// <summary>N.</summary>

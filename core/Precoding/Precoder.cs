@@ -18,7 +18,7 @@ public abstract class Precoder
     public static Precoder Rzf { get; } = new Classic("rzf", null, problem => new RzfKernel(problem));
 
     /// <summary>100 iterations of WMMSE from RZF.</summary>
-    public static Precoder Wmmse { get; } = WmmseWith(100);
+    public static Precoder Wmmse { get; } = WmmseWith(WmmseKernel.UsualIterations);
 
     /// <summary>Removes users or, in a crowd, adds and swaps them while the rate rises. Then RZF and power allocation.</summary>
     public static Precoder Select { get; } = new Classic("select", Objective.SumRate, CrowdSelectKernel.Select);

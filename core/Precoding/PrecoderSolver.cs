@@ -57,17 +57,29 @@ public sealed class PrecoderSolver : IDisposable
     /// <param name="weights">[drop, user]. In each drop at least one is above zero.</param>
     /// <param name="beamformers">Receives W, [drop, waveguide, user], in √watt.</param>
     /// <exception cref="InputException">A weight or a channel cannot be used, or the precoder takes no weights.</exception>
-    public void SolveWeighted(ChannelBatch channels, double[] weights, BeamformerBatch beamformers)
+    public void SolveWeighted(ChannelBatch channels, double[] weights, BeamformerBatch beamformers) =>
+        SolveWeighted(channels, weights, beamformers, null);
+
+    internal void SolveWeighted(
+        ChannelBatch channels,
+        double[] weights,
+        BeamformerBatch beamformers,
+        Action<int>? solved
+    )
     {
         RequireShapes(channels, beamformers);
         ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Length, channels.Drops * _users);
         for (int drop = 0; drop < channels.Drops; drop++)
         {
-            Link.CheckWeights(weights.AsSpan(drop * _users, _users), number => $"weights[{number}]", drop);
+            Link.CheckWeights(
+                weights.AsSpan(drop * _users, _users),
+                number => $"weights[{number}]",
+                channels.Origin.First + drop
+            );
         }
 
         using SoleUse.Scope scope = _use.Enter();
-        _weighted.Value.Solve(channels, weights, beamformers, null);
+        _weighted.Value.Solve(channels, weights, beamformers, solved);
     }
 
     /// <summary>The same for one drop, on the calling thread.</summary>
@@ -100,7 +112,7 @@ public sealed class PrecoderSolver : IDisposable
         _solver.Solve(channels, beamformers, solved);
     }
 
-    internal void WarmUp() => _solver.WarmUp();
+    internal void WarmUp(long drops) => _solver.WarmUp(drops);
 
     private void RequireShapes(ChannelBatch channels, BeamformerBatch beamformers)
     {

@@ -17,6 +17,7 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     public const double TwinTolerance = 0.01;
 
     private readonly Twins _twins;
+    private readonly KdlModel _model;
     private readonly BoundSession _session;
     private readonly KdlFeatures _features;
     private readonly KktSolver _kkt;
@@ -24,13 +25,15 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     private readonly Buffer<Lane> _duals;
     private readonly Buffer<Lane> _powers;
     private readonly OrtIoBinding?[] _bindings; // by the number of blocks
+    private OneDropNetwork? _oneDrop;
 
-    public KdlKernel(Problem problem, OnnxFile file)
+    public KdlKernel(Problem problem, KdlModel model)
         : base(problem)
     {
         int users = problem.Users;
         int drops = Tile.Drops(problem.Users, problem.Waveguides);
-        _session = new(file);
+        _model = model;
+        _session = new(model.Forward);
         _features = new(problem);
         _kkt = new(users, problem.Waveguides);
         _twins = new(problem, TwinTolerance);
@@ -49,6 +52,35 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     [MethodImpl(Hot)]
     public override void Solve(ComplexLane* h, ComplexLane* w, int blocks)
     {
+        Describe(h, blocks);
+        SolveFromFeatures(h, w, blocks);
+    }
+
+    [MethodImpl(Hot)]
+    public override void SolveOne(ComplexLane* h, ComplexLane* w)
+    {
+        Describe(h, 1);
+        _oneDrop ??= new(_model.ForOneDrop, Problem.Users);
+        _oneDrop.Run(Tokens, Pairs, _outputs);
+        Reconstruct(h, w, 1);
+    }
+
+    /// <summary>The network and the reconstruction, on features already in <see cref="Tokens"/> and <see cref="Pairs"/>.</summary>
+    public void SolveFromFeatures(ComplexLane* h, ComplexLane* w, int blocks)
+    {
+        _session.Run(_bindings[blocks] ??= Bind(blocks * Width));
+        Reconstruct(h, w, blocks);
+    }
+
+    public void Dispose()
+    {
+        _session.Dispose();
+        _oneDrop?.Dispose();
+    }
+
+    [MethodImpl(Hot)]
+    private void Describe(ComplexLane* h, int blocks)
+    {
         for (int block = 0; block < blocks; block++)
         {
             ComplexLane* channel = h + block * Problem.Entries;
@@ -61,15 +93,11 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
                 blocks * Width
             );
         }
-
-        SolveFromFeatures(h, w, blocks);
     }
 
-    /// <summary>The network and the reconstruction, on features already in <see cref="Tokens"/> and <see cref="Pairs"/>.</summary>
     [MethodImpl(Hot)]
-    public void SolveFromFeatures(ComplexLane* h, ComplexLane* w, int blocks)
+    private void Reconstruct(ComplexLane* h, ComplexLane* w, int blocks)
     {
-        _session.Run(_bindings[blocks] ??= Bind(blocks * Width));
         int users = Problem.Users;
         int batch = blocks * Width;
         for (int block = 0; block < blocks; block++, h += Problem.Entries, w += Problem.Entries)
@@ -96,8 +124,6 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
             _kkt.Solve(h, _duals, _powers, w);
         }
     }
-
-    public void Dispose() => _session.Dispose();
 
     private OrtIoBinding Bind(int batch)
     {

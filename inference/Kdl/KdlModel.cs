@@ -10,10 +10,12 @@ public sealed class KdlModel
     private static readonly Lazy<KdlModel> Ideal = new(() => BuiltIn("kdl.onnx"));
     private static readonly Lazy<KdlModel> CsiAware = new(() => BuiltIn("kdl-csi.onnx"));
     private readonly Lazy<OnnxFile> _gradient;
+    private readonly Lazy<OneDropGraph> _forOneDrop;
 
     internal KdlModel(byte[] bytes, string name, Func<string, byte[]?> readSibling)
     {
         Forward = new(bytes, name, OnnxFile.Forward, OnnxFile.Scheduler);
+        _forOneDrop = new(() => new(Forward));
         _gradient = new(() => ReadGradient(name, readSibling));
     }
 
@@ -41,6 +43,8 @@ public sealed class KdlModel
         == (IsCsiAware ? PretrainedForImperfectCsi : Pretrained).Forward[OnnxFile.WeightsKey];
 
     internal OnnxFile Forward { get; }
+
+    internal OneDropGraph ForOneDrop => _forOneDrop.Value;
 
     internal OnnxFile Gradient => _gradient.Value;
 

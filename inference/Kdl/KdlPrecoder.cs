@@ -44,6 +44,6 @@ public sealed class KdlPrecoder(KdlModel? model = null) : Precoder(MethodName)
             );
         }
 
-        return chosen.IsScheduler ? new SchedulerKernel(seen, chosen.Forward) : new KdlKernel(seen, chosen.Forward);
+        return chosen.IsScheduler ? new SchedulerKernel(seen, chosen.Forward) : new KdlKernel(seen, chosen);
     }
 }

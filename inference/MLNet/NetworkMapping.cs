@@ -112,7 +112,7 @@ internal sealed unsafe class RowSolver
         KdlModel model = precoder.ModelFor(users, waveguides, link);
         bool schedules = weighted || model.IsScheduler;
         _scheduler = schedules ? precoder.CreateSolver(users, waveguides, link, threads: 1) : null;
-        _transformer = schedules ? null : new(lanes.Problem, model.Forward);
+        _transformer = schedules ? null : new(lanes.Problem, model);
         _meter = new(users, waveguides, link.NoiseDbm);
         _lanes = lanes;
     }

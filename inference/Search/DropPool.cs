@@ -42,8 +42,10 @@ internal sealed unsafe class DropPool
         _blocks.CountBy(block => block.Users).Sum(size => ofUsers(size.Key) * ((double)size.Value / Count));
 
     /// <summary>Eight drops with this many users.</summary>
-    public readonly record struct Block(DropBlocks Lanes, int Index, int Users)
+    public readonly struct Block(DropBlocks lanes, int index, int users)
     {
-        public Lane* Drops => Lanes[Index];
+        public int Users => users;
+
+        public Lane* Drops => lanes[index];
     }
 }

@@ -34,6 +34,24 @@ public class KdlQualityTests
         }
     }
 
+    [Theory]
+    [InlineData(1, 0)]
+    [InlineData(4, 0)]
+    [InlineData(7, 0.05)]
+    public void One_drop_alone_gets_the_beamformers_that_it_gets_in_a_batch(int users, double csiError)
+    {
+        ChannelBatch channels = EvenChannels(Room(users, users), 50);
+        Link link = Room().Link with { CsiError = csiError };
+        BeamformerBatch alone = new(50, users, users);
+        using PrecoderSolver solver = new KdlPrecoder().CreateSolver(users, users, link);
+        for (int drop = 0; drop < 50; drop++)
+        {
+            solver.Solve(channels[drop], alone[drop]);
+        }
+
+        AssertClose(new KdlPrecoder().Solve(channels, link).Data, alone.Data, 1e-5);
+    }
+
     private static double Share(ChannelBatch channels, Link link) =>
         SumRates(new KdlPrecoder(), channels, link).Average() / SumRates(Precoder.Best, channels, link).Average();
 }

@@ -12,8 +12,9 @@ public class ArchitectureTests
     private static readonly Assembly Studies = typeof(Studies.Plan).Assembly;
 
     [Theory]
-    [InlineData("PassML.Core", "", "PassML.Benchmarks PassML.Inference PassML.Studies passml-train")]
-    [InlineData("PassML.Inference", "PassML.Core", "PassML.Studies passml-train")]
+    [InlineData("PassML.Core", "", "PassML.Benchmarks PassML.Inference PassML.Native PassML.Studies passml-train")]
+    [InlineData("PassML.Inference", "PassML.Core", "PassML.Native PassML.Studies passml-train")]
+    [InlineData("PassML.Native", "PassML.Core PassML.Inference", "")]
     [InlineData("PassML.Studies", "PassML.Core PassML.Inference", "passml-train")]
     [InlineData("PassML.Terminal", "PassML.Core PassML.Inference PassML.Studies", "")]
     [InlineData("passml", "PassML.Core PassML.Inference PassML.Studies PassML.Terminal", "")]

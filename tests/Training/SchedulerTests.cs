@@ -73,7 +73,7 @@ public class SchedulerTests : InFolder
         Link link = Unit with { Weights = [1, 2, 3, 1, 2, 3, 1] };
         double Rate(double step)
         {
-            ChannelBatch moved = new(5, 7, 3, [.. channels.Data.Zip(direction.Data, (h, d) => h + step * d)]);
+            ChannelBatch moved = new(5, 7, 3, channels.Data.Zip(direction.Data, (h, d) => h + step * d).ToArray());
             return Metrics
                 .Rates(moved, new KdlPrecoder().Solve(moved, link), 30)
                 .Chunk(7)

@@ -9,11 +9,6 @@ namespace PassML.Training;
 /// <summary>A network's weights in and out of one of PassML's ONNX files, with the metadata that <see cref="OnnxFile"/> checks.</summary>
 internal static class ModelFile
 {
-    private const string ShapeKey = "passml.widthHeadsLayers";
-
-    /// <summary>The oldest version of the container that has the opset, so that old runtimes load it.</summary>
-    private const int IrVersion = 8;
-
     public static byte[] Serialise(OnnxGraph graph, string kind, Transformer network, float[] values, bool csiAware)
     {
         GraphProto finished = graph.Finish(kind);
@@ -23,16 +18,16 @@ internal static class ModelFile
             (OnnxFile.ChecksumKey, Hash.Of(finished.ToByteArray())),
             (OnnxFile.WeightsKey, Checksum(network, values)),
             (OnnxFile.CsiKey, csiAware ? "true" : "false"),
-            (ShapeKey, $"{network.Width},{network.Heads},{network.Layers}"),
+            (OnnxFile.ShapeKey, $"{network.Width},{network.Heads},{network.Layers}"),
             // Last, so that a truncated file is never taken for a whole one.
             (OnnxFile.VersionKey, $"{OnnxFile.FormatVersion}"),
         ];
         ModelProto model = new()
         {
-            IrVersion = IrVersion,
+            IrVersion = OnnxFile.IrVersion,
             ProducerName = "PassML",
             ProducerVersion = Product.Version,
-            OpsetImport = { new OperatorSetIdProto { Version = OnnxGraph.Opset } },
+            OpsetImport = { new OperatorSetIdProto { Version = OnnxFile.Opset } },
             Graph = finished,
             MetadataProps =
             {
@@ -57,21 +52,20 @@ internal static class ModelFile
     public static (Transformer Network, float[] Values) Read(OnnxFile file, Func<int, int, int, Transformer> create)
     {
         InputException Corrupt() =>
-            new("is corrupt: the network's size does not match its weights", file.Name, $"metadata {ShapeKey}");
+            new(
+                "is corrupt: the network's size does not match its weights",
+                file.Name,
+                $"metadata {OnnxFile.ShapeKey}"
+            );
         int Size(string text) =>
             int.TryParse(text, CultureInfo.InvariantCulture, out int size)
             && size > 0
             && size <= TrainingSettings.WidthBound.High
                 ? size
                 : throw Corrupt();
-        float[] Matrix(string name)
-        {
-            TensorProto stored = file.Model.Graph.Initializer.FirstOrDefault(matrix => matrix.Name == name)
-                ?? throw Corrupt();
-            return MemoryMarshal.Cast<byte, float>(stored.RawData.Span).ToArray();
-        }
+        float[] Matrix(string name) => file.Weights(name) ?? throw Corrupt();
 
-        int[] shape = [.. (file[ShapeKey] ?? "").Split(',').Select(Size)];
+        int[] shape = [.. (file[OnnxFile.ShapeKey] ?? "").Split(',').Select(Size)];
         Transformer network =
             shape is [var width, var heads, var layers] && width % heads == 0
                 ? create(width, heads, layers)

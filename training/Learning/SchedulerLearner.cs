@@ -25,11 +25,14 @@ internal sealed class SchedulerLearner(
     /// <summary>The odds of a choice are exp(this × its score).</summary>
     private const double Sharpness = 8;
 
-    /// <summary>The weight of the highest gain's choice at the first step. It fades to nothing.</summary>
-    private const double TeacherWeight = 0.01;
+    /// <summary>The weight of a try that is one standard deviation above its drop's others.</summary>
+    private const double AdvantageWeight = 0.002;
+
+    /// <summary>The weight of the greedy choice at the first step. It fades to nothing, but for drops whose rates are noisy from a CSI error.</summary>
+    private const double TeacherWeight = 0.002;
 
     /// <summary>The weight of the choices' entropy, without which the scores grow too sure to try anything else. It fades too.</summary>
-    private const double EntropyWeight = 1e-3;
+    private const double EntropyWeight = 1e-4;
 
     private const double WeightedShare = 0.4;
     private const double WidestWeightsDb = 45;
@@ -56,10 +59,11 @@ internal sealed class SchedulerLearner(
             .. rates.Chunk(Tries).SelectMany(tries => Enumerable.Repeat(tries.Average() + LeastScale, Tries)),
         ];
         Tensor relative = rate / TorchTensor.From(means, 1, 1, means.Length);
-        Tensor advantage = relative.Detach() - 1;
+        Tensor advantage = TorchTensor.From(rates.Chunk(Tries).SelectMany(Standardised).ToArray(), 1, 1, rates.Length);
         double left = 1 - (double)step / settings.Steps;
-        Tensor guidance = greedy * (TeacherWeight * Math.Pow(left, 8)) + entropy * (EntropyWeight * left);
-        return (-(relative + advantage * taken + guidance), rates.Average());
+        double trust = Math.Max(TeacherWeight * Math.Pow(left, 8), example.CsiError > 0 ? TeacherWeight / 2 : 0);
+        Tensor guidance = greedy * trust + entropy * (EntropyWeight * left);
+        return (-(relative + advantage * taken * AdvantageWeight + guidance), rates.Average());
     }
 
     public double Validate(Weights weights) =>
@@ -76,6 +80,14 @@ internal sealed class SchedulerLearner(
 
             return TorchTensor.Values(Serve(weights, example, equal, rollout)).Take(batch.Channels.Drops).Average();
         });
+
+    /// <summary>In standard deviations, so that drops whose tries differ little still teach. Below a thousandth of the rate they fade.</summary>
+    private static IEnumerable<double> Standardised(double[] tries)
+    {
+        double mean = tries.Average();
+        double spread = Math.Sqrt(tries.Average(rate => Math.Pow(rate - mean, 2))) + mean / 1000 + LeastScale;
+        return tries.Select(rate => (rate - mean) / spread);
+    }
 
     private static float[] Floats(Tensor tensor) =>
         TorchTensor.Of(tensor).detach().contiguous().data<float>().ToArray();

@@ -10,14 +10,8 @@ internal sealed record Decision(Tensor Gate, Tensor Lambda, Tensor Rho, Tensor C
 /// <summary>KKT-guided dual learning as tensor operations, at unit power and noise. Channels are [K, N, B] and beamformers [N, K, B].</summary>
 internal static class Kdl
 {
-    /// <summary>For each user: the gate, and the logarithms of λ, ϱ and caution.</summary>
-    private const int Outputs = 4;
-
-    /// <summary>Those logarithms are kept within ± this, so that no share overflows or vanishes.</summary>
-    private const double LogRange = 4;
-
     public static Transformer Network(int width, int heads, int layers) =>
-        new(KdlInputs.PerUser, KdlInputs.PerPair, Outputs, width, heads, layers);
+        new(KdlInputs.PerUser, KdlInputs.PerPair, KdlInputs.Outputs, width, heads, layers);
 
     /// <summary>Channel → features → network → beamformers.</summary>
     public static ComplexTensor Precode(Transformer network, Weights weights, ComplexTensor h, Tensor csiError)
@@ -33,7 +27,7 @@ internal static class Kdl
     public static Decision Decide(Tensor outputs)
     {
         Tensor gate = outputs.Part(axis: 1, start: 0, length: 1);
-        Tensor logarithms = outputs.Part(axis: 1, start: 1, length: 3).Squash(LogRange) * LogRange;
+        Tensor logarithms = outputs.Part(axis: 1, start: 1, length: 3).Squash(KdlInputs.LogRange) * KdlInputs.LogRange;
         Tensor positive = logarithms.Exp(); // [K, (λ, ϱ, caution), B]
 
         Tensor odds = positive.Part(axis: 1, start: 0, length: 2);

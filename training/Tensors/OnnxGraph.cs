@@ -8,8 +8,6 @@ namespace PassML.Training;
 /// <summary>An ONNX graph under construction, with the tape from which its backward graph is derived.</summary>
 internal sealed class OnnxGraph(bool doubles)
 {
-    public const int Opset = 17;
-
     /// <summary>In a shape: a length that is known only when the graph runs.</summary>
     public const int Dynamic = -1;
     private readonly GraphProto _root = new();

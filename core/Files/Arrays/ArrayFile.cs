@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace PassML.Core;
 
 /// <summary>A file of named arrays. It owns the file and whatever is inflated from it.</summary>
@@ -33,7 +35,13 @@ internal abstract class ArrayFile(Stream stream, string path) : IDisposable
         ArrayFile? file = null;
         if (extension is ".h5" or ".hdf5" || Hdf5File.IsOne(stream))
         {
-            file = new Hdf5File(stream, path);
+            // PureHDF makes code as it runs, which a build that is compiled ahead of time cannot.
+            file = RuntimeFeature.IsDynamicCodeSupported
+                ? new Hdf5File(stream, path)
+                : throw new InputException(
+                    "the bindings cannot read HDF5 or MAT v7.3; save it as .npz or MAT v7, or use the passml tool",
+                    path
+                );
         }
         else if (extension is ".mat" || head.StartsWith("MATLAB 5.0 MAT"u8))
         {

@@ -58,6 +58,7 @@ internal sealed unsafe class DropBlocks(ChannelKernel kernel, int blocks)
     private void LoadUsers(UserBatch users, int first, Lane* block)
     {
         int count = users.Users;
+        ReadOnlySpan<double> all = users.Memory.Span;
         for (int k = 0; k < count; k++)
         {
             ((UserLane*)block)[k].Z = All(kernel.UserHeight);
@@ -66,7 +67,7 @@ internal sealed unsafe class DropBlocks(ChannelKernel kernel, int blocks)
         for (int lane = 0; lane < Width; lane++)
         {
             int drop = Math.Min(first + lane, users.Drops - 1);
-            ReadOnlySpan<double> places = users.Data.AsSpan(2 * drop * count, 2 * count);
+            ReadOnlySpan<double> places = all.Slice(2 * drop * count, 2 * count);
             double* user = (double*)block + lane;
             for (int k = 0; k < count; k++, user += UserLane.Size * Width)
             {

@@ -67,13 +67,14 @@ internal sealed unsafe class CrowdSelectKernel : BlockKernel
     }
 }
 
-/// <summary>best for more users than can be tried in every subset: select, and again from several first users, each refined by WMMSE.</summary>
+/// <summary>best for more users than can be tried in every subset: select, and again from several first users, each refined by WMMSE. At a low SNR, WMMSE on everyone can do better still.</summary>
 internal sealed unsafe class CrowdBestKernel : BlockKernel
 {
     private const int Restarts = 12;
 
     private readonly CrowdSelectKernel _select;
     private readonly WmmseKernel _wmmse;
+    private readonly WmmseKernel _everyone;
     private readonly Buffer<ComplexLane> _trial;
     private readonly Buffer<Lane> _promise;
 
@@ -82,6 +83,7 @@ internal sealed unsafe class CrowdBestKernel : BlockKernel
     {
         _select = new(problem);
         _wmmse = new(_select.Selector.Chosen.Problem, BestKernel.Iterations);
+        _everyone = new(problem, WmmseKernel.UsualIterations);
         _trial = new(problem.Entries);
         _promise = new(problem.Users);
     }
@@ -105,6 +107,9 @@ internal sealed unsafe class CrowdBestKernel : BlockKernel
             chosen.Scatter(_select.Beams, _trial);
             BestKernel.KeepBetter(_wmmse.Objective(chosen.H, leakage, _select.Beams), _trial.Span, ref best, w);
         }
+
+        _everyone.Solve(h, _trial);
+        BestKernel.KeepBetter(_everyone.Objective(h, Problem.Leakage(h), _trial), _trial.Span, ref best, w);
     }
 
     /// <summary>The user who would do best alone, of those who have not yet been first.</summary>

@@ -10,6 +10,9 @@ internal abstract unsafe class PrecoderKernel(Problem problem)
 
     /// <summary>Beamformers for up to a tile of blocks. Both arrays are [block, user, waveguide].</summary>
     public abstract void Solve(ComplexLane* h, ComplexLane* w, int blocks);
+
+    /// <summary>The same for one block whose lanes are all one drop, which is all that there is to solve.</summary>
+    public virtual void SolveOne(ComplexLane* h, ComplexLane* w) => Solve(h, w, 1);
 }
 
 /// <summary>A precoder that takes one block at a time.</summary>

@@ -6,6 +6,8 @@ namespace PassML.Core.Internals;
 /// <summary>WMMSE with the power limit folded into the noise term, which needs no bisection. No step lowers the objective.</summary>
 internal sealed unsafe class WmmseKernel(Problem problem, int iterations) : BlockKernel(problem)
 {
+    public const int UsualIterations = 100;
+
     // A user whose SINR has decayed to this is switched off, before its numbers turn subnormal and slow.
     private const double Silent = 1e-100;
 

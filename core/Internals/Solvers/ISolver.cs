@@ -11,6 +11,6 @@ internal interface ISolver : IDisposable
     /// <summary>Solves one drop on the calling thread: H [user, waveguide] → W [waveguide, user].</summary>
     void Solve(ReadOnlySpan<Complex> channel, Span<Complex> beamformers);
 
-    /// <summary>Compiles the kernels, allocates their memory and starts the threads, so that a timing after it holds no start-up.</summary>
-    void WarmUp();
+    /// <summary>Compiles the kernels, allocates their memory and starts the threads, so that a timing of this many drops holds no start-up.</summary>
+    void WarmUp(long drops);
 }

@@ -43,7 +43,7 @@ internal sealed class PresentUsersSolver(Precoder precoder, int users, int waveg
         }
     }
 
-    public void WarmUp() => SolverFor(Math.Min(users, waveguides)).WarmUp();
+    public void WarmUp(long drops) => SolverFor(Math.Min(users, waveguides)).WarmUp(drops);
 
     public void Dispose() => Array.ForEach(_solvers, solver => solver?.Dispose());
 

@@ -81,21 +81,22 @@ internal sealed unsafe class TileSolver : ISolver
         Solve(channel, beamformers);
     }
 
-    public void WarmUp()
+    public void WarmUp(long drops)
     {
         if (Math.Max(_users, _waveguides) > LargestWarmed)
         {
             return;
         }
 
-        ChannelBatch channels = new(_tileDrops, _users, _waveguides);
+        int tried = drops == 1 ? 1 : _tileDrops;
+        ChannelBatch channels = new(tried, _users, _waveguides);
         Rng rng = new(0, 0);
         for (int i = 0; i < channels.Data.Length; i++)
         {
             channels.Data[i] = 10 * rng.Normal() / _gain; // any ordinary SNR will do
         }
 
-        Solve(channels, new(_tileDrops, _waveguides, _users), null);
+        Solve(channels, new(tried, _waveguides, _users), null);
         _workers.ForEachWorker(worker =>
         {
             fixed (
@@ -103,7 +104,7 @@ internal sealed unsafe class TileSolver : ISolver
                     w = new Complex[channels.Values.Length]
             )
             {
-                Solve(worker, h, w, _tileDrops, 0);
+                Solve(worker, h, w, tried, 0);
             }
         });
     }
@@ -124,7 +125,14 @@ internal sealed unsafe class TileSolver : ISolver
             }
         }
 
-        worker.Kernel.Solve(worker.H, worker.W, Blocks(drops));
+        if (drops == 1 && firstDrop == 0)
+        {
+            worker.Kernel.SolveOne(worker.H, worker.W);
+        }
+        else
+        {
+            worker.Kernel.Solve(worker.H, worker.W, Blocks(drops));
+        }
         Tile.Store(worker.W, drops, _users, _waveguides, transpose: true, _amplitude, w);
         GC.KeepAlive(worker);
     }

@@ -1,0 +1,39 @@
+"""Times whole calls of the installed Python package on one thread, beside numpy_baseline.py in the same run."""
+
+import timeit
+from collections.abc import Callable
+
+import numpy_baseline as baseline  # before NumPy, which it keeps to one thread
+
+import passml
+
+DROPS = 100_000
+ROOM = {"area": {"length": 20, "width": 10}, "waveguides": {"count": 4, "antennas": 8}, "users": {"count": 4}}
+
+
+def microseconds(job: Callable[[], object], calls: int = 1) -> float:
+    return min(timeit.repeat(job, number=calls, repeat=5)) / calls * 1e6
+
+
+def main() -> None:
+    users = passml.drops(ROOM, DROPS)
+    h = passml.channel(ROOM, users)
+    few = slice(baseline.DROPS)
+    numpy_channel = baseline.microseconds_per_drop(lambda: baseline.channel(users[few]))
+    numpy_wmmse = baseline.microseconds_per_drop(lambda: baseline.wmmse(h[few] * baseline.SNR**0.5))
+    room = passml.Scenario(ROOM)
+    calls: list[tuple[str, float, Callable[[slice], object]]] = [
+        ("channel", numpy_channel, lambda drops: passml.channel(room, users[drops], threads=1)),
+        ("select", numpy_wmmse, lambda drops: passml.precode(h[drops], method="select", threads=1)),
+        ("kdl", numpy_wmmse, lambda drops: passml.precode(h[drops], method="kdl", threads=1)),
+    ]
+
+    print(f"| call ({passml.engine()}) | µs per drop | NumPy | ratio | one drop (µs) |")
+    for name, numpy, call in calls:
+        per_drop = microseconds(lambda: call(slice(DROPS))) / DROPS
+        alone = microseconds(lambda: call(slice(1)), calls=2000)
+        print(f"| {name} | {per_drop:.3f} | {numpy:.1f} | {numpy / per_drop:.0f}× | {alone:.0f} |")
+
+
+if __name__ == "__main__":
+    main()

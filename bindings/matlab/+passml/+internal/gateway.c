@@ -1,0 +1,205 @@
+/* The one MEX file behind +passml: gateway(name, run, ...), where run is [seed, first drop, purpose, threads].
+ *
+ * The M-files turn each array so that its memory is in C order: [drop, row, column] arrives as a real array
+ * [column, row, drop], with two numbers for each column if it is complex. So the same source serves MATLAB and Octave.
+ */
+#include "mex.h"
+#include "passml.h"
+
+#include <string.h>
+
+#ifdef PASSML_OCTAVE
+/* Octave raises this on Ctrl-C. MATLAB has no such flag, so there a call runs to its end. */
+extern volatile int32_t octave_interrupt_state;
+#define CANCEL (&octave_interrupt_state)
+#else
+#define CANCEL NULL
+#endif
+
+enum { REAL = 1, COMPLEX = 2 };
+
+typedef const mxArray *const *inputs;
+
+static void check(int status) {
+    /* A warning can run M-code that calls the library again, so both texts are copied first. */
+    char *error = mxArrayToString(mxCreateString(passml_error()));
+    char *line = mxArrayToString(mxCreateString(passml_warnings()));
+    while (*line) {
+        char *end = line + strcspn(line, "\n");
+        char *next = *end ? end + 1 : end;
+        *end = '\0';
+        mexWarnMsgIdAndTxt("passml:warning", "%s", line);
+        line = next;
+    }
+
+    if (status != PASSML_OK) {
+        mexErrMsgIdAndTxt(status == PASSML_BAD_INPUT ? "passml:badInput" : "passml:failed", "%s", error);
+    }
+}
+
+static void require(int holds, const char *otherwise) {
+    if (!holds) {
+        mexErrMsgIdAndTxt("passml:badInput", "%s", otherwise);
+    }
+}
+
+static int is_plain(const mxArray *value) { return mxIsDouble(value) && !mxIsComplex(value) && !mxIsSparse(value); }
+
+/* Null for an empty array. */
+static const char *text(const mxArray *value) {
+    require(mxIsEmpty(value) || mxIsChar(value), "a name or a path must be text");
+    return mxIsEmpty(value) ? NULL : mxArrayToString(value);
+}
+
+static double number(const mxArray *value) {
+    require(mxIsNumeric(value) && !mxIsComplex(value) && mxGetNumberOfElements(value) == 1,
+            "a setting must be one real number");
+    return mxGetScalar(value);
+}
+
+static int64_t whole(double value) {
+    require(value > -9e15 && value < 9e15 && value == (double)(int64_t)value,
+            "a count or a seed must be a whole number");
+    return (int64_t)value;
+}
+
+static const passml_array *view(const mxArray *value, int parts) {
+    require(is_plain(value) && mxGetNumberOfDimensions(value) <= 3, "the gateway takes real arrays of doubles");
+    const mwSize *size = mxGetDimensions(value);
+    passml_array *array = mxMalloc(sizeof *array);
+    int64_t drops = mxGetNumberOfDimensions(value) == 3 ? (int64_t)size[2] : 1;
+    *array = (passml_array){mxGetData(value), drops, (int64_t)size[1], (int64_t)size[0] / parts};
+    return array;
+}
+
+static const passml_array *optional(const mxArray *value) { return mxIsEmpty(value) ? NULL : view(value, REAL); }
+
+static const passml_array *create(mxArray **out, int64_t drops, int64_t rows, int64_t columns, int parts) {
+    require(drops > 0 && drops <= INT32_MAX, "there must be at least one drop, and fewer than 2^31");
+    const mwSize size[] = {(mwSize)(columns * parts), (mwSize)rows, (mwSize)drops};
+    *out = mxCreateNumericArray(3, size, mxDOUBLE_CLASS, mxREAL);
+    return view(*out, parts);
+}
+
+static passml_handle handle(const mxArray *value) { return whole(number(value)); }
+
+static passml_room room_of(const mxArray *scenario) {
+    passml_room room;
+    check(passml_scenario_room(handle(scenario), &room));
+    return room;
+}
+
+/* text, whether it is JSON → [handle, users, coordinates, waveguides, antennas, subcarriers, slots, power, noise] */
+static int open_scenario(mxArray **out, inputs in, const passml_run *run) {
+    (void)run;
+    passml_handle scenario;
+    check((number(in[1]) != 0 ? passml_scenario_parse : passml_scenario_load)(text(in[0]), &scenario));
+    passml_room room = room_of(mxCreateDoubleScalar((double)scenario));
+    const double facts[] = {scenario,         room.users, room.coordinates, room.waveguides, room.antennas,
+                            room.subcarriers, room.slots, room.power_dbm,   room.noise_dbm};
+    memcpy(create(out, 1, 1, sizeof facts / sizeof *facts, REAL)->data, facts, sizeof facts);
+    return PASSML_OK;
+}
+
+/* handle */
+static int release(mxArray **out, inputs in, const passml_run *run) {
+    (void)out;
+    (void)run;
+    return passml_release(handle(in[0]));
+}
+
+/* scenario, count */
+static int drops(mxArray **out, inputs in, const passml_run *run) {
+    passml_room room = room_of(in[0]);
+    return passml_drops(handle(in[0]), create(out, whole(number(in[1])), room.users, room.coordinates, REAL), run);
+}
+
+/* scenario, users, layouts */
+static int channel(mxArray **out, inputs in, const passml_run *run) {
+    passml_room room = room_of(in[0]);
+    const passml_array *users = view(in[1], REAL);
+    const passml_array *h = create(out, users->drops * room.subcarriers, room.users, room.waveguides, COMPLEX);
+    return passml_channel(handle(in[0]), users, optional(in[2]), h, run);
+}
+
+/* h, weights, method, model, power, noise, CSI error, target */
+static int precode(mxArray **out, inputs in, const passml_run *run) {
+    const passml_array *h = view(in[0], COMPLEX);
+    const passml_array *w = create(out, h->drops, h->columns, h->rows, COMPLEX);
+    const passml_link link = {number(in[4]), number(in[5]), number(in[6]), number(in[7])};
+    return passml_precode(text(in[2]), text(in[3]), &link, h, optional(in[1]), w, run);
+}
+
+/* h, w, noise */
+static int rates(mxArray **out, inputs in, const passml_run *run) {
+    const passml_array *h = view(in[0], COMPLEX);
+    return passml_rates(h, view(in[1], COMPLEX), number(in[2]), create(out, h->drops, h->rows, 1, REAL), run);
+}
+
+/* scenario, users, layouts, method */
+static int evaluate(mxArray **out, inputs in, const passml_run *run) {
+    const passml_array *users = view(in[1], REAL);
+    const passml_array *result = create(out, users->drops, users->rows, 1, REAL);
+    return passml_evaluate(handle(in[0]), text(in[3]), users, optional(in[2]), result, run);
+}
+
+/* scenario, users or none, method, effort, spread */
+static int place(mxArray **out, inputs in, const passml_run *run) {
+    passml_room room = room_of(in[0]);
+    const passml_array *users = optional(in[1]);
+    const passml_array *layouts =
+        create(out, users ? users->drops * room.slots : 1, room.waveguides, room.antennas, REAL);
+    require(users || number(in[4]) == 0, "Spread: is for the positions of given users");
+    return users ? passml_place_each(handle(in[0]), text(in[2]), number(in[3]), number(in[4]), users, layouts, run)
+                 : passml_place(handle(in[0]), text(in[2]), number(in[3]), layouts, run);
+}
+
+/* scenario, users, kind, effort */
+static int follow(mxArray **out, inputs in, const passml_run *run) {
+    passml_room room = room_of(in[0]);
+    const passml_array *users = view(in[1], REAL);
+    const passml_array *layouts = create(out, users->drops, room.waveguides, room.antennas, REAL);
+    passml_handle controller;
+    check(passml_controller_create(handle(in[0]), text(in[2]), number(in[3]), &controller, run));
+
+    /* Releasing it would replace the message, so that is copied first. */
+    int status = passml_controller_follow(controller, users, layouts, run);
+    const char *error = mxArrayToString(mxCreateString(passml_error()));
+    check(PASSML_OK);
+    passml_release(controller);
+    require(status == PASSML_OK, error);
+    return status;
+}
+
+static const struct {
+    const char *name;
+    int inputs;
+    int (*run)(mxArray **out, inputs in, const passml_run *run);
+} calls[] = {
+    {"open", 2, open_scenario}, {"release", 1, release}, {"drops", 2, drops},
+    {"channel", 3, channel},    {"precode", 8, precode}, {"rates", 3, rates},
+    {"evaluate", 4, evaluate},  {"place", 5, place},     {"follow", 4, follow},
+};
+
+void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
+    (void)nlhs;
+    if (!mexIsLocked()) {
+        mexLock(); /* the library has asked to hear of forks, so its code must stay */
+    }
+
+    require(nrhs >= 2 && !mxIsEmpty(prhs[0]) && is_plain(prhs[1]) && mxGetNumberOfElements(prhs[1]) == 4,
+            "Seed, First and Threads must each be one number");
+    const char *name = text(prhs[0]);
+    const double *given = mxGetData(prhs[1]);
+    require(given[3] >= 0 && given[3] <= INT32_MAX, "Threads: must be 0, for every core, or a number of threads");
+    const passml_run run = {whole(given[0]), whole(given[1]), (int32_t)whole(given[2]), (int32_t)whole(given[3]),
+                            CANCEL};
+    for (size_t i = 0; i < sizeof calls / sizeof *calls; i++) {
+        if (strcmp(name, calls[i].name) == 0 && nrhs == calls[i].inputs + 2) {
+            check(calls[i].run(plhs, prhs + 2, &run));
+            return;
+        }
+    }
+
+    require(0, "the gateway has no such call; build it again with passml.build");
+}

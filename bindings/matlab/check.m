@@ -1,0 +1,74 @@
+% The package against the command line, which the variable PASSML names. scripts/check-bindings.sh runs this in Octave.
+
+1; % marks this as a script, though functions come first
+
+function value = from_tool(command, name)
+    assert(system([getenv('PASSML'), ' ', command, ' --out out.mat >/dev/null 2>&1']) == 0);
+    value = load('out.mat').(name);
+end
+
+function same(expected, actual)
+    assert(size(actual), size(expected));
+    assert(actual, expected, 1e-9 * max(abs(expected(:))));
+end
+
+function refused(call, mention)
+    try
+        call();
+    catch fault
+        assert(strcmp(fault.identifier, 'passml:badInput') && ~isempty(strfind(fault.message, mention)), fault.message);
+        return
+    end
+    error('%s was not refused', func2str(call));
+end
+
+warning('off', 'passml:oneWaveguide');
+for sizes = [4, 3, 8; 1, 2, 1; 2, 1, 3; 1, 1, 1]'
+    room = struct('area', struct('length', 20, 'width', 10), 'users', struct('count', sizes(1)));
+    room.waveguides = struct('count', sizes(2), 'antennas', sizes(3));
+    file = fopen('room.json', 'w');
+    fputs(file, jsonencode(room));
+    fclose(file);
+
+    layouts = from_tool('place room.json --per-drop --drops 9', 'layouts');
+    users = passml.drops('room.json', 9);
+    same(load('out.mat').users, users);
+    same(layouts, passml.place(room, users));
+
+    h = passml.channel(room, users, layouts);
+    rename('out.mat', 'placed.mat');
+    same(from_tool('channel room.json --users placed.mat --layout placed.mat:layouts', 'channels'), h);
+    rename('out.mat', 'h.mat');
+    for method = {'select', 'kdl'}
+        w = passml.precode(h, 10, -90, method{1}, 'Batch', true);
+        same(from_tool(['precode h.mat --power-dbm 10 --noise-dbm -90 --method ', method{1}], 'beamformers'), w);
+    end
+
+    w = passml.precode(h, 'Method', 'select', 'Batch', true);
+    same(passml.evaluate(room, users, layouts), passml.rates(h, w, 'Batch', true));
+    same(from_tool('place room.json --effort 0.002', 'layout'), passml.place(room, 'Effort', 0.002));
+end
+
+room = struct('area', struct('length', 20, 'width', 10), 'users', struct('count', 2));
+room.waveguides = struct('count', 3, 'antennas', 4);
+room.motion = struct('step', 0.1, 'period', 0.5, 'motorSpeed', 2);
+one = passml.channel(room, int8([1, 2; 15, 8]));
+assert(size(one), [2, 3]);
+assert(passml.rates(one, passml.precode(single(one), 'Weights', [1, 0])) > 0, [true, false]);
+layouts = passml.follow(room, passml.drops(room, 12), 'aimed');
+assert(max(abs(diff(layouts))(:)), 0.2, 1e-12);
+
+refused(@() passml.precode(one * NaN), 'not a number');
+refused(@() passml.precode({1}), 'array of numbers');
+refused(@() passml.precode(one, 20, -90, 'mine'), 'not one of');
+refused(@() passml.precode([]), 'no axis may be empty');
+refused(@() passml.rates(one, one), 'its shape');
+refused(@() passml.channel(room, [1, 2]), 'its shape');
+refused(@() passml.follow(room, [1, 2]), 'its shape');
+refused(@() passml.place('nowhere.json'), 'nowhere.json');
+refused(@() passml.drops(setfield(room, 'powerDb', 1), 1), 'did you mean');
+lastwarn('');
+evalc('passml.channel(room, [1, 2; 99, 8]);');
+assert(~isempty(strfind(lastwarn(), 'outside')));
+clear all;
+assert(size(passml.precode(eye(2))), [2, 2]);

@@ -1,0 +1,161 @@
+"""Drops, channels, layouts and rates in a scenario."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ._arrays import by_user, reals, view
+from ._native import Array, Run, call, library, real, settings, text, whole
+from ._scenario import Scenario, ScenarioLike, scenario_of
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+# With fewer paths than this, channels are done before anyone could press Ctrl-C.
+_QUICK_PATHS = 10_000_000
+
+
+def drops(
+    scenario: ScenarioLike, count: int, *, seed: int = 1, first: int = 0, purpose: str = "evaluation"
+) -> NDArray[np.float64]:
+    """Users [drop, user, xy] from the scenario's distribution, with z too if its trace has heights.
+
+    A drop depends only on the seed, the purpose and its number, which starts at `first`. The purposes are evaluation,
+    search, selection, training and validation. Someone who is absent is at NaN.
+    """
+    return _draw(scenario_of(scenario), count, settings(seed, first=first, purpose=purpose))
+
+
+def channel(
+    scenario: ScenarioLike, users: ArrayLike, layout: ArrayLike | None = None, *, seed: int = 1, threads: int = 0
+) -> NDArray[np.complex128]:
+    """Channels H [drop, user, waveguide], not divided by the noise; in a band, [drop, subcarrier, user, waveguide].
+
+    Args:
+        scenario: the room.
+        users: [drop, user, xy] or [drop, user, xyz], in metres.
+        layout: each antenna's x in metres: [waveguide, antenna], or one for each drop as `place` gives. None is even.
+        seed: picks what is random about the channel, such as scattering.
+        threads: 0 for every core. The result is the same for any number.
+    """
+    return _channel(scenario_of(scenario), positions(users), layout, settings(seed, threads))
+
+
+def place(
+    scenario: ScenarioLike,
+    users: ArrayLike | None = None,
+    method: str = "search",
+    *,
+    spread: float = 0,
+    effort: float = 1,
+    seed: int = 1,
+    threads: int = 0,
+) -> NDArray[np.float64]:
+    """Each antenna's x in metres: one layout [waveguide, antenna] or, given users, [drop, waveguide, antenna].
+
+    Under TDMA a drop has a layout for each user, [drop, slot, waveguide, antenna]. A switched antenna is NaN when off.
+
+    Args:
+        scenario: the room.
+        users: [drop, user, xy] in metres, or None for the one layout that is best over the scenario's distribution.
+        method: search, ssca, ssca-thp or even; given users, search, learned, aimed or above.
+        spread: how well the users' positions are known: the standard deviation along each axis, in metres.
+        effort: the search's work, relative to the default.
+        seed: picks the samples that layouts are judged on.
+        threads: 0 for every core. The result is the same for any number.
+    """
+    room = scenario_of(scenario)
+    how = room._handle, text(method, "method"), real(effort, "effort")
+    run = settings(seed, threads)
+    if users is None:
+        if spread != 0:
+            raise ValueError("spread: is for the positions of given users")
+        layout = np.empty((room.waveguides, room.antennas))
+        call(library.passml_place, *how, view(layout), run, slow=True)
+        return layout
+
+    places = positions(users)
+    layouts = np.empty((*places.shape[:-2], *_axis(room._slots), room.waveguides, room.antennas))
+    call(library.passml_place_each, *how, real(spread, "spread"), view(places), view(layouts), run, slow=True)
+    return layouts
+
+
+def evaluate(
+    scenario: ScenarioLike,
+    users: ArrayLike,
+    layout: ArrayLike | None = None,
+    method: str | None = None,
+    *,
+    seed: int = 1,
+    threads: int = 0,
+) -> NDArray[np.float64]:
+    """Each user's rate [drop, user] in bit/s/Hz, under the scenario's objective, access, direction and CSI error.
+
+    The method is any precoder, or one that has only rates: capacity, proportional-fair, tdma, noma, mmse-sic or mmse.
+    None is the scenario's own. The other arguments are as for `channel`. Someone who is absent has NaN.
+    """
+    room = scenario_of(scenario)
+    places = positions(users)
+    result = np.empty(places.shape[:-1])
+    name = None if method is None else text(method, "method")
+    arrays = view(places), _layouts(layout), by_user(result)
+    call(library.passml_evaluate, room._handle, name, *arrays, settings(seed, threads), slow=True)
+    return result
+
+
+def batches(
+    scenario: ScenarioLike,
+    size: int,
+    layout: ArrayLike | None = None,
+    *,
+    seed: int = 1,
+    worker: int = 0,
+    workers: int = 1,
+    threads: int = 0,
+) -> Iterator[NDArray[np.complex128]]:
+    """Endless batches of channels [size, user, waveguide] to train on. `drops` never gives their users by default.
+
+    `torch.from_numpy` takes each with no copy. Workers with one seed and different numbers get different batches.
+    """
+    room = scenario_of(scenario)
+    if not 0 <= whole(worker, "worker") < whole(workers, "workers"):
+        raise ValueError(f"worker: must be from 0 to {workers - 1}, but is {worker}")
+
+    def batch(number: int) -> NDArray[np.complex128]:
+        def run() -> Run:
+            return settings(seed, threads, number * size, "training")
+
+        return _channel(room, _draw(room, size, run()), layout, run())
+
+    return map(batch, itertools.count(worker, workers))
+
+
+def positions(users: ArrayLike, name: str = "users") -> NDArray[np.float64]:
+    return reals(users, name, "drop, user, xy")
+
+
+def _axis(length: int) -> tuple[int, ...]:
+    return (length,) if length > 1 else ()
+
+
+def _layouts(layout: ArrayLike | None) -> Array | None:
+    return None if layout is None else view(reals(layout, "layout", "drop, waveguide, antenna"))
+
+
+def _draw(room: Scenario, count: int, run: Run) -> NDArray[np.float64]:
+    if whole(count, "count") < 1:
+        raise ValueError(f"count: must be at least 1, but is {count}")
+    users = np.empty((count, room.users, room._coordinates))
+    call(library.passml_drops, room._handle, view(users), run, slow=users.size > _QUICK_PATHS)
+    return users
+
+
+def _channel(room: Scenario, users: NDArray[np.float64], layout: ArrayLike | None, run: Run) -> NDArray[np.complex128]:
+    h = np.empty((*users.shape[:-2], *_axis(room.subcarriers), room.users, room.waveguides), np.complex128)
+    slow = h.size * room.antennas > _QUICK_PATHS
+    call(library.passml_channel, room._handle, view(users), _layouts(layout), view(h), run, slow=slow)
+    return h

@@ -1,0 +1,81 @@
+"""A scenario that the library holds."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+from collections.abc import Mapping
+from typing import Any, Union
+
+from ._native import Room, call, library, text
+
+
+class Held:
+    """Releases a handle of the library's along with itself."""
+
+    def __init__(self) -> None:
+        self._handle = ctypes.c_int64(0)
+
+    def __del__(self, release: Any = library.passml_release) -> None:
+        release(self._handle)
+
+
+class Scenario(Held):
+    """A room, read and checked once. Passing it saves reading a path or a dict anew in every call.
+
+    Attributes:
+        users, waveguides, antennas, subcarriers: K, N, L and the number of subcarriers.
+        power_dbm, noise_dbm: the transmit power, and the noise at each user.
+    """
+
+    def __init__(self, source: str | os.PathLike[str] | Mapping[str, Any]) -> None:
+        """Reads a JSON file, or a dict with the same keys. A dict's trace is relative to the current folder."""
+        super().__init__()
+        if isinstance(source, Mapping):
+            self._source: bytes | str = _json(source)
+            call(library.passml_scenario_parse, self._source, self._handle)
+        else:
+            call(library.passml_scenario_load, text(source, "scenario"), self._handle)
+            self._source = os.path.abspath(source)
+
+        room = Room()
+        call(library.passml_scenario_room, self._handle, room)
+        self._coordinates: int = room.coordinates
+        self._slots: int = room.slots
+        self.users: int = room.users
+        self.waveguides: int = room.waveguides
+        self.antennas: int = room.antennas
+        self.subcarriers: int = room.subcarriers
+        self.power_dbm: float = room.power_dbm
+        self.noise_dbm: float = room.noise_dbm
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        """A handle means nothing in another process, so a copy reads the source again."""
+        import json
+
+        return Scenario, (json.loads(self._source) if isinstance(self._source, bytes) else self._source,)
+
+
+ScenarioLike = Union[Scenario, str, "os.PathLike[str]", Mapping[str, Any]]
+
+
+def scenario_of(scenario: ScenarioLike) -> Scenario:
+    return scenario if isinstance(scenario, Scenario) else Scenario(scenario)
+
+
+def _json(keys: Mapping[str, Any]) -> bytes:
+    import json  # here, to keep the package's import short
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        if isinstance(value, Mapping):
+            return dict(value)
+        if hasattr(value, "tolist"):
+            return value.tolist()
+        raise TypeError(f"{value!r} cannot be written as JSON")
+
+    try:
+        return json.dumps(keys, default=plain, allow_nan=False).encode()
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"scenario: {error}") from None

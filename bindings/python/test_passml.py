@@ -1,0 +1,160 @@
+"""The installed wheel against the command line, which PASSML names. scripts/check-bindings.sh runs this."""
+
+import json
+import multiprocessing
+import os
+import pickle
+import signal
+import subprocess
+import tempfile
+import threading
+import unittest
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+import passml
+
+ROOT = Path(__file__).parents[2]
+HALL = {"area": {"length": 20, "width": 10}, "waveguides": {"count": 4, "antennas": 8}, "users": {"count": 4}}
+
+
+def shipped(name):
+    return ROOT / "datasets" / "scenarios" / f"{name}.json"
+
+
+def first_batch(worker):
+    batches = passml.batches(HALL, 20_000, worker=worker, workers=2)
+    return sum(abs(passml.precode(next(batches))).sum() for _ in range(5))
+
+
+def resident_after(rounds):
+    """Pages in memory after three calls in each round, of which some have a new scenario or power."""
+    room, users = passml.Scenario(HALL), passml.drops(HALL, 1)
+    for i in range(rounds):
+        is_new = i % 10 == 0
+        h = passml.channel(HALL if is_new else room, users)
+        passml.rates(h, passml.precode(h, i % 290 / 10 if is_new else 20))
+    return int(Path("/proc/self/statm").read_text().split()[1])
+
+
+class AgainstTheCommandLine(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.addCleanup(os.chdir, os.getcwd())
+        os.chdir(folder.name)
+
+    def written(self, *arguments, flag="--out", out="out.npy", read=None):
+        subprocess.run([os.environ["PASSML"], *map(str, arguments), flag, out], check=True, capture_output=True)
+        return np.load(read or out)
+
+    def assert_close(self, expected, actual):
+        self.assertEqual(expected.shape, actual.shape)
+        np.testing.assert_allclose(actual, expected, rtol=0, atol=1e-9 * np.nanmax(abs(expected)))
+
+    def test_channels_and_every_precoder(self):
+        for name in "warehouse", "crowd":
+            np.save("users.npy", passml.drops(shipped(name), 300))
+            h = passml.channel(shipped(name), np.load("users.npy"))
+            self.assert_close(self.written("channel", shipped(name), "--users", "users.npy", out="h.npy"), h)
+            for method in "mrt", "zf", "rzf", "wmmse", "select", "best", "max-min", "kdl":
+                w = self.written("precode", "h.npy", "--power-dbm", 20, "--noise-dbm", -90, "--method", method)
+                self.assert_close(w, passml.precode(np.load("h.npy"), method=method))
+
+    def test_rates_and_placement(self):
+        Path("room.json").write_text(json.dumps(HALL))
+        users = passml.drops(HALL, 12)
+        h = passml.channel(HALL, users)
+        rates = self.written("evaluate", "room.json", "--drops", 12, flag="--rates")
+        self.assert_close(rates, passml.rates(h, passml.precode(h, method="select")))
+        self.assert_close(rates, passml.evaluate(HALL, users))
+        self.assert_close(self.written("place", "room.json", "--effort", 0.002), passml.place(HALL, effort=0.002))
+        for method in "aimed", "learned", "search":
+            layouts = self.written("place", "room.json", "--per-drop", "--drops", 12, "--method", method)
+            self.assert_close(layouts, passml.place(HALL, users, method))
+
+    def test_a_band_and_slots_have_axes_of_their_own(self):
+        room = {**HALL, "access": "tdma", "bandwidthMHz": 400, "subcarriers": 3}
+        Path("room.json").write_text(json.dumps(room))
+        np.save("users.npy", passml.drops(room, 5))
+        layouts = passml.place(room, np.load("users.npy"), "aimed")
+        h = self.written("channel", "room.json", "--users", "users.npy", "--per-drop", "aimed")
+        self.assertEqual((5, 4, 4, 8), layouts.shape)
+        self.assert_close(h, passml.channel(room, np.load("users.npy"), layouts))
+
+    def test_the_controller(self):
+        room = shipped("hall-walk")
+        layouts = self.written("simulate", room, "--steps", 50, "--no-report", out="run", read="run/layouts.npy")
+        users = np.load("run/users.npy")
+        controller = passml.Controller(room)
+        self.assert_close(layouts, np.concatenate([controller.follow(users[:17]), controller.follow(users[17:])]))
+        path = passml.Controller(room, "aimed").decide(users[:10], layouts[0], steps=10)
+        self.assertAlmostEqual(0.2, abs(np.diff(path, axis=0)).max())
+
+
+class AsALibrary(unittest.TestCase):
+    h = passml.channel(HALL, passml.drops(HALL, 50))
+
+    def test_any_dtype_or_order_and_one_drop(self):
+        w = passml.precode(self.h, method="rzf")
+        for h in np.asfortranarray(self.h), self.h.astype(">c16"), self.h.astype(object), self.h.tolist():
+            np.testing.assert_array_equal(w, passml.precode(h, method="rzf"))
+        np.testing.assert_array_equal(w[7], passml.precode(self.h[7], method="rzf"))
+        self.assertEqual((4,), passml.rates(self.h[7], w[7].astype(np.complex64)).shape)
+        self.assertEqual((4, 4), passml.channel(HALL, [[1, 2], [3, 4], [5, 6], [7, 8]]).shape)
+
+    def test_bad_input_raises(self):
+        faults = {
+            "drop 0, user 0": lambda: passml.precode(self.h * np.nan),
+            "not one of": lambda: passml.precode(self.h, method="mine"),
+            "its shape": lambda: passml.precode(self.h[0, 0]),
+            "no axis may be empty": lambda: passml.precode(self.h[:0]),
+            "dtype": lambda: passml.channel(HALL, self.h),
+            "must be": lambda: passml.rates(self.h, self.h[1:]),
+            "not a finite number": lambda: passml.rates(self.h, self.h + np.inf),
+            "not a position": lambda: passml.channel(HALL, np.full((4, 2), np.nan)),
+            "least spacing": lambda: passml.channel(HALL, np.ones((4, 2)), np.ones((4, 8))),
+            "did you mean": lambda: passml.place({**HALL, "powerDb": 1}),
+            "nowhere.json": lambda: passml.place("nowhere.json"),
+            "too large": lambda: passml.precode(self.h, threads=2**32),
+            "needs one": lambda: passml.precode(self.h, method="min-power"),
+        }
+        for message, fault in faults.items():
+            self.assertRaisesRegex(ValueError, message, fault)
+
+    def test_doubts_are_warnings_at_the_caller(self):
+        with self.assertWarnsRegex(passml.PassMLWarning, "outside") as caught:
+            passml.channel(HALL, np.full((4, 2), 99))
+        self.assertEqual(__file__, caught.filename)
+
+    def test_a_scenario_with_a_trace_survives_pickling(self):
+        for name in "office", "hall-walk":
+            room = pickle.loads(pickle.dumps(passml.Scenario(shipped(name))))
+            self.assertTrue(np.isfinite(passml.drops(room, 3)).all())
+
+    def test_threads_do_not_disturb_each_other(self):
+        alone = [passml.precode(self.h, power) for power in range(40)]
+        with ThreadPoolExecutor(8) as pool:
+            np.testing.assert_array_equal(alone, list(pool.map(lambda power: passml.precode(self.h, power), range(40))))
+
+    def test_forked_workers_draw_their_own_batches(self):
+        expected = [first_batch(0), first_batch(1)]
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            self.assertEqual(expected, pool.map_async(first_batch, [0, 1]).get(timeout=100))
+        self.assertNotEqual(*expected)
+
+    def test_ctrl_c_stops_work_that_would_take_hours(self):
+        threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+        self.assertRaises(KeyboardInterrupt, passml.place, HALL, effort=1000)
+        self.assertEqual(self.h.shape, passml.precode(self.h).shape)
+
+    def test_a_million_calls_leave_memory_flat(self):
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            settled, last = pool.map(resident_after, [50_000, 333_334])
+        self.assertLess(last, 1.1 * settled)
+
+
+if __name__ == "__main__":
+    unittest.main()
