@@ -28,12 +28,15 @@ switch (args)
     case ["placer", .. var path]:
         PlacerQuality.Run(path is [var placer] ? PlacerModel.Load(placer) : null);
         break;
+    case ["crowd", .. var path]:
+        CrowdQuality.Run(path is [var scheduler] ? KdlModel.Load(scheduler) : null);
+        break;
     case ["features"]:
         FeatureGains.Run();
         break;
     default:
         Console.Error.WriteLine(
-            "Usage: speed [BASELINE.json] | latency | scaling | model [FILE] | csi [FILE] | placer [FILE] | features"
+            "Usage: speed [BASELINE.json] | latency | scaling | model [FILE] | csi [FILE] | crowd [FILE] | placer [FILE] | features"
         );
         return 2;
 }

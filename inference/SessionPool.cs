@@ -14,6 +14,13 @@ internal class SessionPool(byte[] bytes, string name)
 
     public string Name => name;
 
+    /// <summary>What ONNX Runtime's binaries need of this system.</summary>
+    private static string Needs =>
+        OperatingSystem.IsWindows()
+            ? "Microsoft's Visual C++ Redistributable (winget install Microsoft.VCRedist.2015+.x64)"
+        : OperatingSystem.IsMacOS() ? "macOS 14 or later, and libonnxruntime.dylib beside PassML"
+        : "glibc 2.28 or later, and libonnxruntime.so beside PassML";
+
     public InferenceSession Rent()
     {
         if (_idle.TryTake(out InferenceSession? session))
@@ -21,20 +28,32 @@ internal class SessionPool(byte[] bytes, string name)
             return session;
         }
 
-        using SessionOptions options = new()
-        {
-            IntraOpNumThreads = 1,
-            InterOpNumThreads = 1,
-            LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL,
-        };
         try
         {
+            using SessionOptions options = new()
+            {
+                IntraOpNumThreads = 1,
+                InterOpNumThreads = 1,
+                LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL,
+            };
+            if (OrtEnv.Instance().GetVersionString().StartsWith("1.20.", StringComparison.Ordinal))
+            {
+                // The release for Intel Macs gives two nodes of this rewrite one name, and then refuses the graph.
+                options.AddSessionConfigEntry("optimization.disable_specified_optimizers", "GatherSliceToSplitFusion");
+            }
+
             OrtEnv.Instance().DisableTelemetryEvents();
             return new(bytes, options);
         }
         catch (OnnxRuntimeException error)
         {
             throw new InputException($"ONNX Runtime cannot load it: {error.Message.Split('\n')[0]}", name);
+        }
+        catch (Exception error) when (error is TypeInitializationException or DllNotFoundException)
+        {
+            throw new PlatformNotSupportedException(
+                $"ONNX Runtime did not load, so no network can run: it needs {Needs}"
+            );
         }
     }
 

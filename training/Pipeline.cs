@@ -73,6 +73,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
             $"the networks are for the rates of downlink beams from antennas that slide; use plan or sweep for this one"
         );
         Evaluator.Evaluate(Scenario, Layout.Even(Scenario), Precoder.Rzf, TrialDrops);
+        TorchRuntime.Configure();
         bool hasEarlierRun = new[] { DatasetPath, ModelPath, LayoutPath, SscaLayoutPath, ResultsPath }.Any(File.Exists);
         using OutputSet outputs = new();
         try

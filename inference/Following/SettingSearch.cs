@@ -33,7 +33,7 @@ internal sealed unsafe class SettingSearch : IDropPlacer
     private readonly ChannelKernel _channel;
     private readonly RateKernel _rate;
     private readonly DropBlocks _drop;
-    private readonly Settings[] _settings;
+    private readonly PointSettings[] _settings;
     private readonly double[][]?[] _whole;
     private readonly SettingTable[] _tables;
     private readonly Buffer<ComplexLane> _h;
@@ -47,7 +47,7 @@ internal sealed unsafe class SettingSearch : IDropPlacer
         _channel = new(room.WithoutChance(), room.Link.Gain);
         _rate = RateKernel.For(new(_channel.Users, _channel.Waveguides, room.Link));
         _drop = new(_channel, 1);
-        _settings = [.. Track.All(room).Select(track => new Settings(track, _channel.Antennas))];
+        _settings = [.. Track.All(room).Select(track => new PointSettings(track, _channel.Antennas))];
         _whole = [.. _settings.Select(settings => settings.Count <= MostSettings ? settings.All().ToArray() : null)];
         _tables = [.. _settings.Select((_, n) => new SettingTable(n, _channel))];
         _h = new(_channel.Users * _channel.Waveguides);
@@ -174,7 +174,7 @@ internal sealed unsafe class SettingSearch : IDropPlacer
     /// <summary>For each user and phase, the points whose paths lie the furthest that way: the best one, the best two, and so on.</summary>
     private double[][] InPhase(int n)
     {
-        (Settings settings, SettingTable table) = (_settings[n], _tables[n]);
+        (PointSettings settings, SettingTable table) = (_settings[n], _tables[n]);
         table.Fill([.. settings.Points.Select(x => settings.Row([x]))], _drop[0]);
         List<double[]> rows = [.. table.Rows];
         foreach (

@@ -3,8 +3,8 @@ namespace PassML.Inference;
 /// <summary>A trained KDL network: the Transformer or the scheduler. One model serves any number of users and waveguides, and any power. It is thread-safe.</summary>
 public sealed class KdlModel
 {
-    /// <summary>The built-in Transformers have seen no more users than this.</summary>
-    private const int MostForTransformer = 12;
+    /// <summary>The built-in Transformers have seldom seen more users than this.</summary>
+    private const int MostForTransformer = 8;
 
     private static readonly Lazy<KdlModel> Crowds = new(() => BuiltIn("kdl-scheduler.onnx"));
     private static readonly Lazy<KdlModel> Ideal = new(() => BuiltIn("kdl.onnx"));

@@ -19,7 +19,7 @@ internal sealed class SwitchSearch
     private readonly SearchOptions _options;
     private readonly Watch _watch;
     private readonly SearchSpace _space;
-    private readonly Settings[] _settings;
+    private readonly PointSettings[] _settings;
     private readonly Workers<Racer> _racers;
     private readonly ulong _key;
 
@@ -27,7 +27,7 @@ internal sealed class SwitchSearch
     {
         (_options, _watch) = (options, watch);
         _space = new(scenario, options.Seed);
-        _settings = [.. _space.Tracks.Select(track => new Settings(track, _space.Antennas))];
+        _settings = [.. _space.Tracks.Select(track => new PointSettings(track, _space.Antennas))];
         _racers = new(options.Threads, () => new(_space));
         _key = Rng.Key(options.Seed, DropPurpose.Search, RandomStream.LayoutSearch);
     }
@@ -64,7 +64,7 @@ internal sealed class SwitchSearch
             [
                 [],
             ];
-            foreach (Settings settings in _settings)
+            foreach (PointSettings settings in _settings)
             {
                 all = all.SelectMany(rows => settings.All().Select(row => (double[])[.. rows, .. row]));
             }

@@ -95,7 +95,7 @@ public class AttendanceTests : InFolder
         AssertClose([(Value(1e-8) - Value(-1e-8)) / 2e-8], [gradient.At(Layout.Even(room), users).Direct[3]], 1e-3);
     }
 
-    [Fact]
+    [TorchFact]
     public void The_pipeline_and_the_plan_run_on_a_trace_of_people_who_come_and_go()
     {
         Passersby(1500, 5).Save(In("trace.csv"));

@@ -33,7 +33,7 @@ public class ReleasedFormatTests : InFolder
         );
     }
 
-    [Fact]
+    [TorchFact]
     public void A_version_1_checkpoint_exports_and_resumes()
     {
         File.Copy(V1("checkpoint.json"), In("checkpoint.json"));
@@ -72,7 +72,7 @@ public class ReleasedFormatTests : InFolder
         Assert.Equal((double)stored["results"][1]["meanSumRate"], (double)current["results"][1]["meanSumRate"], 1e-6);
     }
 
-    [Fact]
+    [TorchFact]
     public void A_version_1_placer_loads_resumes_and_gives_the_layouts_that_it_gave()
     {
         string room = Moving("scenario.json");

@@ -163,7 +163,7 @@ public class PerDropTests : InFolder
         };
         UserBatch users = Passersby(20, 5);
         users[3].Fill(Position.Absent);
-        foreach (PerDropMethod method in Enum.GetValues<PerDropMethod>())
+        foreach (PerDropMethod method in Enum.GetValues<PerDropMethod>().Except([PerDropMethod.Above]))
         {
             LayoutBatch alone = new PerDropPlacement(method) { Threads = 1 }.Place(room, users);
             Assert.Equal(

@@ -101,7 +101,7 @@ public class CommandTests : InFolder
         Passml("evalute").AssertBadInput("did you mean 'evaluate'");
         Passml("evaluate", Hall, "--drop", "5").AssertBadInput("did you mean '--drops'");
         Passml("evaluate", Hall, "--drops", "0").AssertBadInput("--drops", "from 1");
-        Passml("evaluate", Hall, "--method", "mmse").AssertBadInput("--method", "wmmse");
+        Passml("evaluate", Hall, "--method", "wmse").AssertBadInput("--method", "wmmse");
         Passml("evaluate", In("gone.json")).AssertBadInput("gone.json", "no such file");
         Passml("place", Hall).AssertBadInput("--out");
         Passml("place", Hall, "--out", In("layout.xls")).AssertBadInput("layout.xls", ".csv");

@@ -84,7 +84,7 @@ public class HonestyTests : InFolder
         Assert.Contains("by up to 0.0483 mm", Passml([.. evaluate, "--snap"]).Succeeded().Errors);
     }
 
-    [Fact]
+    [TorchFact]
     public void The_pipeline_shows_the_scenario_s_objective()
     {
         string room = Write("room.json", (Room(2, 2, 2) with { Objective = Objective.MaxMin }).ToJson());
@@ -108,7 +108,7 @@ public class HonestyTests : InFolder
         Assert.Contains($"{Passml("evaluate", room, "--drops", "500", "--json")["meanObjective"]:F2} ±", table);
     }
 
-    [Fact]
+    [TorchFact]
     public void An_interrupted_plan_or_pipeline_never_mixes_its_files_with_an_earlier_run_s()
     {
         string[] earlier =

@@ -17,7 +17,7 @@ public class ExportTests
             { 5, 5, 30, 0.03 },
         };
 
-    [Theory]
+    [TorchTheory]
     [MemberData(nameof(Cases))]
     public void The_kernel_s_features_equal_the_graph_s(int users, int waveguides, double snrDb, double csiError)
     {
@@ -33,7 +33,7 @@ public class ExportTests
         );
     }
 
-    [Theory]
+    [TorchTheory]
     [MemberData(nameof(Cases))]
     public void Onnx_and_its_exported_gradient_equal_TorchSharp_and_its_autograd(
         int users,

@@ -5,7 +5,7 @@ namespace PassML.Tests;
 
 public class PlacerTests : InFolder
 {
-    [Theory]
+    [TorchTheory]
     [InlineData(4, 4, 8)]
     [InlineData(7, 3, 1)]
     [InlineData(1, 2, 32)]
@@ -35,7 +35,7 @@ public class PlacerTests : InFolder
         }
     }
 
-    [Fact]
+    [TorchFact]
     public void It_learns_to_beat_the_aimed_rule_and_a_stopped_run_resumes_to_the_same_model()
     {
         TrainingSettings settings = NetworkKind.Placer.Defaults with

@@ -122,7 +122,7 @@ public class SchedulerTests : InFolder
         }
     }
 
-    [Fact]
+    [TorchFact]
     public void A_crowd_s_scenario_trains_a_scheduler_that_resumes_to_the_same_model()
     {
         string[] train =

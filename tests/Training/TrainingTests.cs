@@ -14,7 +14,7 @@ public class TrainingTests : InFolder
         Batch = 20,
     };
 
-    [Fact]
+    [TorchFact]
     public void A_resumed_run_ends_with_the_same_model()
     {
         new TrainingRun(In("whole"), Small, null, []).Run(false, default);
@@ -40,7 +40,7 @@ public class TrainingTests : InFolder
         PassmlTrain("train", "--out", In("broken"), "--resume").AssertBadInput("checkpoint.json", "corrupt");
     }
 
-    [Theory]
+    [TorchTheory]
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(2)]
@@ -62,7 +62,7 @@ public class TrainingTests : InFolder
         Assert.NotEqual(before, trainer.State.Values);
     }
 
-    [Fact]
+    [TorchFact]
     public void Training_survives_a_thread_that_keeps_collecting()
     {
         new TrainingRun(In("calm"), Small, null, []).Run(false, default);
@@ -108,7 +108,7 @@ public class TrainingTests : InFolder
         );
     }
 
-    [Fact]
+    [TorchFact]
     public void The_pipeline_trains_a_model_that_beats_wmmse_and_places_antennas()
     {
         var rows = PassmlTrain(

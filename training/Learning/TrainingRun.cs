@@ -49,6 +49,7 @@ internal sealed class TrainingRun(
     /// <summary>When it is cancelled it saves a checkpoint, from which <paramref name="resume"/> ends with the same model as an unbroken run.</summary>
     public Checkpoint Train(bool resume, Watch watch)
     {
+        TorchRuntime.Configure();
         (ILearner learner, double baselineRate) = settings.Kind.Prepare(settings.Check(), scenario, files);
         Checkpoint saved = Start(resume, learner.Parameters);
         int firstStep = saved.State.Step;

@@ -23,6 +23,7 @@ internal sealed record Reproduction(string Folder, bool Quick, long Seed, int Th
 
     public Summary Run(Stages stages)
     {
+        TorchRuntime.Configure();
         ConvergenceStudy convergence = Quick
             ? new(Folder, epochs: 15, stepsPerEpoch: 40, Seed)
             : new(Folder, epochs: 30, stepsPerEpoch: 100, Seed);

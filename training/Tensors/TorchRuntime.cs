@@ -1,18 +1,49 @@
+using System.Reflection;
 using System.Runtime.InteropServices;
 using TorchSharp;
 
 namespace PassML.Training;
 
-/// <summary>Sets libtorch up for many small tensors.</summary>
+/// <summary>Loads libtorch, or says why it cannot, and sets it up for many small tensors.</summary>
 internal static partial class TorchRuntime
 {
     private const int TrimThreshold = -1;
     private const int MmapThreshold = -3; // glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
 
+    /// <summary>Whether libtorch exists for the platform that this was built for.</summary>
+    public static bool IsShipped { get; } =
+        typeof(TorchRuntime)
+            .Assembly.GetCustomAttributes<AssemblyMetadataAttribute>()
+            .Any(entry => entry.Key == "HasLibTorch" && bool.Parse(entry.Value!));
+
+    /// <summary>What libtorch's binaries need of this system.</summary>
+    private static string Needs =>
+        OperatingSystem.IsWindows()
+            ? "Microsoft's Visual C++ Redistributable (winget install Microsoft.VCRedist.2015+.x64)"
+        : OperatingSystem.IsMacOS() ? "macOS 15 or later, and libomp (brew install libomp)"
+        : "glibc 2.34 or later, as in Debian 12, Ubuntu 22.04 and RHEL 9";
+
+    /// <exception cref="PlatformNotSupportedException">Training is not to be had here.</exception>
     public static void Configure()
     {
-        // The tensors are too small to share among threads, and one thread sums in one order: so one seed gives one model.
-        torch.set_num_threads(1);
+        const string Rest = "passml with its pretrained models, and passml-train dataset and export, work without it";
+        if (!IsShipped)
+        {
+            throw new PlatformNotSupportedException(
+                $"training is not to be had on {RuntimeInformation.RuntimeIdentifier}, for which there is no libtorch; {Rest}"
+            );
+        }
+
+        try
+        {
+            // The tensors are too small to share among threads, and one thread sums in one order: so one seed gives one model.
+            torch.set_num_threads(1);
+        }
+        catch (Exception error)
+            when (error is TypeInitializationException or DllNotFoundException or NotSupportedException)
+        {
+            throw new PlatformNotSupportedException($"libtorch did not load: it needs {Needs}; {Rest}");
+        }
 
         // glibc would hand each step's tensors back to the kernel and fault them in again, which costs a quarter of the time.
         if (
