@@ -60,7 +60,7 @@ internal sealed class RoomView(Scenario scenario, long seed)
         bar.Label = "SNR of a lone user (dB)";
         bar.LabelStyle.FontSize = 14;
         DrawObstacles(plot, Colors.White.WithAlpha(0.15), labelled: false);
-        DrawUsers(plot, Color.FromHex("#E6308A").WithAlpha(0.7), size: 3);
+        DrawUsers(plot, Colors.Black.WithAlpha(0.75), size: 3);
         DrawHardware(plot, layout, Color.FromHex("#BBBBBB"));
         return plot;
     }

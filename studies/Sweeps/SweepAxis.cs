@@ -61,6 +61,17 @@ internal sealed class SweepAxis
 
     public string Name => string.Join(',', Keys);
 
+    /// <summary>Whether the first key's values alone tell the places apart, so that figures can leave out the rest.</summary>
+    private bool FirstKeySuffices =>
+        Values.Select((_, index) => ValueOf(0, index).ToString()).Distinct().Count() == Values.Count;
+
+    /// <summary>Its name in figures.</summary>
+    public string ShownName => FirstKeySuffices ? Keys[0] : Name;
+
+    /// <summary>Its values in figures.</summary>
+    public IReadOnlyList<JsonTree> Shown =>
+        field ??= FirstKeySuffices ? [.. Values.Select((_, index) => ValueOf(0, index))] : Values;
+
     /// <summary>What one key is set to at a place on the axis.</summary>
     public JsonTree ValueOf(int key, int index) => IsPaired(Values[index]) ? Values[index].Items[key] : Values[index];
 

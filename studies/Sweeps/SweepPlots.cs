@@ -26,7 +26,7 @@ internal static class SweepPlots
                 ? NoAxis
                 : sweep
                     .Axes.Index()
-                    .MaxBy(axis => (axis.Item.Values.Count, axis.Item.Values[0].IsNumber, axis.Index))
+                    .MaxBy(axis => (axis.Item.Shown.Count, axis.Item.Shown[0].IsNumber, axis.Index))
                     .Index;
         string Title(SweepRow row)
         {
@@ -34,7 +34,7 @@ internal static class SweepPlots
             return string.Join(
                 ", ",
                 others.Select(axis =>
-                    $"{axis.Item.Name} = {SweepAxis.Cell(axis.Item.Values[row.Point.Cell.Indices[axis.Index]])}"
+                    $"{axis.Item.ShownName} = {SweepAxis.Cell(axis.Item.Shown[row.Point.Cell.Indices[axis.Index]])}"
                 )
             );
         }
@@ -99,12 +99,12 @@ internal static class SweepPlots
 
         if (axis is { IsLogarithmic: true })
         {
-            double[] places = [.. axis.Values.Select((_, i) => Place(axis, i))];
-            plot.Axes.Bottom.SetTicks(places, [.. axis.Values.Select(value => $"{value.Number:G3}")]);
+            double[] places = [.. axis.Shown.Select((_, i) => Place(axis, i))];
+            plot.Axes.Bottom.SetTicks(places, [.. axis.Shown.Select(value => $"{value.Number:G3}")]);
         }
         else if (axis is null || !IsNumeric(axis))
         {
-            IEnumerable<string> names = axis?.Values.Select(value => $"{SweepAxis.Cell(value)}")
+            IEnumerable<string> names = axis?.Shown.Select(value => $"{SweepAxis.Cell(value)}")
                 ?? series.Select(curve => curve.Design.Name);
             string[] labels = [.. names.Select(Panel.Printable)];
             plot.Axes.Bottom.SetTicks([.. labels.Select((_, i) => (double)i)], labels);
@@ -115,7 +115,7 @@ internal static class SweepPlots
         return plot;
     }
 
-    private static bool IsNumeric(SweepAxis axis) => axis.Values.All(value => value.IsNumber);
+    private static bool IsNumeric(SweepAxis axis) => axis.Shown.All(value => value.IsNumber);
 
     /// <summary>Where a value is drawn. Those that are not numbers are evenly spaced.</summary>
     private static double Place(SweepAxis axis, int index)
@@ -125,7 +125,7 @@ internal static class SweepPlots
             return index;
         }
 
-        return axis.IsLogarithmic ? Math.Log10(axis.Values[index].Number) : axis.Values[index].Number;
+        return axis.IsLogarithmic ? Math.Log10(axis.Shown[index].Number) : axis.Shown[index].Number;
     }
 
     private static string NameOf(int figure) => figure == 0 ? "sweep" : $"sweep-{figure + 1}";
@@ -154,8 +154,8 @@ internal static class SweepPlots
         {
             "powerdbm" => "transmit power (dBm)",
             "length" or "width" or "height" or "minspacing" or "positionerror" or "grid" or "spread" or "radius" =>
-                $"{axis.Name} (m)",
-            _ => axis.Name,
+                $"{axis.ShownName} (m)",
+            _ => axis.ShownName,
         };
 
     /// <summary>A method's curve, and its name in the legend.</summary>

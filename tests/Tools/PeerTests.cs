@@ -66,7 +66,7 @@ public class PeerTests : InFolder
                 users.Values[i - 1] = new(length * (0.6180339887498949 * i % 1), (i - 1) % 20 + 0.5);
             }
 
-            Scenario plain = Paper("segments") with { Area = new(length, 20) };
+            Scenario plain = Paper("segments-uncut") with { Area = new(length, 20) };
             Waveguides lossy = plain.Waveguides with { LossDbPerMetre = 0.08 };
             double Rate(Waveguides guides) =>
                 Moving(plain with { Waveguides = guides }, PerDropMethod.Aimed, users).MeanSumRate;
