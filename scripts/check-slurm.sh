@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs a sweep and a dataset through a real one-node Slurm on loopback, and compares them with local runs.
 # For Debian or Ubuntu, as root. It installs slurm-wlm and munge if need be; its daemons, key and state are its own.
+# shellcheck disable=SC2016 # Names with $ and ` in single quotes are the point: they must stay text.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 repo=$PWD

@@ -92,7 +92,7 @@ static passml_room room_of(const mxArray *scenario) {
 /* text, whether it is JSON → [handle, users, coordinates, waveguides, antennas, subcarriers, slots, power, noise] */
 static int open_scenario(mxArray **out, inputs in, const passml_run *run) {
     (void)run;
-    passml_handle scenario;
+    passml_handle scenario = 0;
     check((number(in[1]) != 0 ? passml_scenario_parse : passml_scenario_load)(text(in[0]), &scenario));
     passml_room room = room_of(mxCreateDoubleScalar((double)scenario));
     const double facts[] = {scenario,         room.users, room.coordinates, room.waveguides, room.antennas,
