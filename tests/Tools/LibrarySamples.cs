@@ -38,6 +38,10 @@ public sealed partial class LibrarySamples : InFolder
         Complex[] w = new Complex[4 * 4]; // [waveguide, user]
         solver.Solve(channels[0], w); // once a slot
 
+        double[] weights = [.. Enumerable.Range(0, 1000 * 4).Select(i => 1.0 + i % 7)]; // [drop, user]
+        using PrecoderSolver weighted = new KdlPrecoder().CreateSolver(users: 4, waveguides: 4, scenario.Link);
+        weighted.SolveWeighted(channels, weights, beamformers);
+
         Layout layout = LayoutSearch.Run(scenario, new SearchOptions { Effort = 0.01 }).Layout;
         Evaluation result = Evaluator.Evaluate(scenario, layout, Precoder.Select, drops: 10_000);
 
