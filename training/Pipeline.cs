@@ -233,14 +233,14 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
             ("results", Json.List(scores.Select(score => Json.Object(score.Figures()))))
         );
         long drops = scores[0].Result.Drops;
-        string figures =
-            $"The mean {Scenario.Link.ObjectiveName} in {Scenario.Link.Rule.Unit}, {(drops > 1 ? "with 95 % intervals " : "")}on {DropSource.Describe(Scenario, drops)}.";
+        string intervals = drops > 1 ? "with 95 % intervals " : "";
+        string figures = $"Mean {Scenario.Link.ObjectiveName}s in {Scenario.Link.Rule.Unit}";
+        string placedDrops = Names.Counted(following[0].Result.Drops, "drop");
         string[] lines =
         [
-            figures,
-            $"With the antennas placed anew for each of {Names.Counted(following[0].Result.Drops, "drop")}:",
+            $"{figures}, {intervals}on {DropSource.Describe(Scenario, drops)}. Wrote {ModelPath} and {LayoutPath}.",
+            $"Wrote {PlacerRun.ModelPath} too. With the antennas placed anew for each of {placedDrops}:",
             .. following.Select(score => $"  {score}"),
-            $"Wrote {ModelPath}, {PlacerRun.ModelPath} and {LayoutPath}.",
         ];
         return new(json, string.Join(Environment.NewLine, lines)) { Table = table };
     }

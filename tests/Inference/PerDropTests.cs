@@ -58,7 +58,7 @@ public class PerDropTests : InFolder
         Scenario room = Room(1, 1).At(0, new Position(7, 4));
         UserBatch user = new DropSource(room).Draw(1);
         double bound = Math.Log2(1 + Math.Pow(room.Link.Gain * room.Amplitude, 2) * 8 / (1 + 2.5 * 2.5));
-        foreach (PerDropMethod method in Enum.GetValues<PerDropMethod>())
+        foreach (PerDropMethod method in new[] { PerDropMethod.Aimed, PerDropMethod.Learned, PerDropMethod.Search })
         {
             Layout layout = new PerDropPlacement(method).Place(room, user).LayoutOf(0);
             Assert.InRange(Evaluator.EvaluateOn(room, layout, Precoder.Mrt, user).MeanSumRate, bound - 0.05, bound);

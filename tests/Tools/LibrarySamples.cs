@@ -7,7 +7,7 @@ namespace PassML.Tests;
 public sealed partial class LibrarySamples : InFolder
 {
     [Fact]
-    public void The_page_shows_these_samples() => AssertShown("docs/library.md", "tests/Tools/LibrarySamples.cs", 5);
+    public void The_page_shows_these_samples() => AssertShown("docs/library.md", "tests/Tools/LibrarySamples.cs", 6);
 
     internal static void AssertShown(string page, string tests, int count)
     {
@@ -66,7 +66,8 @@ public sealed partial class LibrarySamples : InFolder
 
         Assert.Equal(0.1, Power(w), 1e-12);
         Assert.True(result.MeanSumRate > sumRates.Average() + 5);
-        AssertClose(beamformers.Data[..32], first.Beamformers, 1e-5);
+        AssertClose(new KdlPrecoder().Solve(channels, scenario.Link).Data[..32], first.Beamformers, 1e-5);
+        Assert.True(Metrics.SumRates(channels, beamformers, scenario.NoiseDbm).Average() < sumRates.Average());
         AssertClose(
             sumRates,
             later
