@@ -1,6 +1,8 @@
 namespace PassML.Benchmarks;
 
-/// <summary>Crowds in a 30 × 20 m room with the even layout: each precoder's share of the best known rate, and its time.</summary>
+/// <summary>
+/// Crowds in a 30 × 20 m room with the even layout: each precoder's share of the best known rate, and its time.
+/// </summary>
 internal static class CrowdQuality
 {
     private const int Drops = 3000;

@@ -1,6 +1,8 @@
 namespace PassML.Benchmarks;
 
-/// <summary>For each real-world feature: the objective of a layout that was optimised with it, against one that ignored it.</summary>
+/// <summary>
+/// For each real-world feature: the objective of a layout that was optimised with it, against one that ignored it.
+/// </summary>
 internal static class FeatureGains
 {
     public static void Run()

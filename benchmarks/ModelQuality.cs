@@ -2,7 +2,9 @@ using MathNet.Numerics.Distributions;
 
 namespace PassML.Benchmarks;
 
-/// <summary>The figures of the model card: KDL's mean sum rate as a share of the best known, on drops that training never saw.</summary>
+/// <summary>
+/// The figures of the model card: KDL's mean sum rate as a share of the best known, on drops that training never saw.
+/// </summary>
 internal static class ModelQuality
 {
     private const int Drops = 2000;
@@ -81,7 +83,10 @@ internal static class ModelQuality
         Report("K = N = 10 and 12", [InHall((10, 10)), InHall((12, 12))]);
     }
 
-    /// <summary>With imperfect CSI: mean sum rates on the true channel, and KDL's lead over the best of the others, drop by drop.</summary>
+    /// <summary>
+    /// With imperfect CSI: mean sum rates on the true channel, and KDL's lead over the best of the others, drop by
+    /// drop.
+    /// </summary>
     public static void RunCsi(KdlModel? model)
     {
         Rooms.Row("room", "ε", "select, ignoring ε", "select", "wmmse", "best", "kdl", "kdl's lead");

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace PassML.Benchmarks;
 
-/// <summary>The learned placer beside the aimed rule and the long-term search, on the same hotspots in rooms of several kinds.</summary>
+/// <summary>
+/// The learned placer beside the aimed rule and the long-term search, on the same hotspots in rooms of several kinds.
+/// </summary>
 internal static class PlacerQuality
 {
     private const int Blocks = 3;

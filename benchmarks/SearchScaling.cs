@@ -2,7 +2,10 @@ using System.Diagnostics;
 
 namespace PassML.Benchmarks;
 
-/// <summary>How the search's time and memory grow, at the default effort. Each size has a process of its own, for its peak memory.</summary>
+/// <summary>
+/// How the search's time and memory grow, at the default effort. Each size has a process of its own, for its peak
+/// memory.
+/// </summary>
 internal static class SearchScaling
 {
     public static void Run()

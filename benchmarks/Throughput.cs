@@ -23,7 +23,9 @@ public class Throughput
     [Params(1, 2)]
     public int Threads { get; set; }
 
-    /// <summary>A baseline file is {"channel": µs, "wmmse": µs}: another implementation's times per drop, measured just before.</summary>
+    /// <summary>
+    /// A baseline file is {"channel": µs, "wmmse": µs}: another implementation's times per drop, measured just before.
+    /// </summary>
     internal static void Run(string? baseline)
     {
         IConfig config = DefaultConfig.Instance.AddJob(

@@ -6,7 +6,9 @@ public static class Methods
     /// <summary>Their names.</summary>
     public static IReadOnlyList<string> All { get; } = [.. With(null).Select(precoder => precoder.Name)];
 
-    /// <summary>Those, <see cref="Precoder.ForTargets"/> and <see cref="Precoder.Schemes"/>: whatever can be evaluated.</summary>
+    /// <summary>
+    /// Those, <see cref="Precoder.ForTargets"/> and <see cref="Precoder.Schemes"/>: whatever can be evaluated.
+    /// </summary>
     public static IReadOnlyList<string> Measurable { get; } = [.. All, .. Others.Select(method => method.Name)];
 
     /// <summary>The precoder with this name, in any letter case.</summary>

@@ -3,7 +3,9 @@ using Microsoft.ML.OnnxRuntime;
 
 namespace PassML.Inference;
 
-/// <summary>Sessions on one graph, each for one thread at a time. Threads that shared one would queue for its memory arena.</summary>
+/// <summary>
+/// Sessions on one graph, each for one thread at a time. Threads that shared one would queue for its memory arena.
+/// </summary>
 /// <param name="bytes">The ONNX model.</param>
 /// <param name="name">Its file, for messages.</param>
 internal class SessionPool(byte[] bytes, string name)

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace PassML.Native;
 
-/// <summary>The functions of bindings/c/passml.h, under the names that its loader looks for. No exception leaves them.</summary>
+/// <summary>
+/// The functions of bindings/c/passml.h, under the names that its loader looks for. No exception leaves them.
+/// </summary>
 internal static unsafe class Exports
 {
     /// <summary>The loader calls this once, with its own folder.</summary>

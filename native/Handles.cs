@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace PassML.Native;
 
-/// <summary>Objects that a caller holds by number. A number is never used twice, so a stale one is an error and not a crash.</summary>
+/// <summary>
+/// Objects that a caller holds by number. A number is never used twice, so a stale one is an error and not a crash.
+/// </summary>
 internal static unsafe class Handles
 {
     private static readonly ConcurrentDictionary<long, object> Held = [];

@@ -1,6 +1,9 @@
 namespace PassML.Native;
 
-/// <summary>Scratch objects that are costly to make, kept between calls. Each serves one call at a time, and the oldest are let go.</summary>
+/// <summary>
+/// Scratch objects that are costly to make, kept between calls. Each serves one call at a time, and the oldest are let
+/// go.
+/// </summary>
 internal sealed class Pool<TKey, T>
     where TKey : IEquatable<TKey>
     where T : class

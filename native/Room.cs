@@ -1,6 +1,8 @@
 namespace PassML.Native;
 
-/// <summary>A scenario that a caller holds, and the calls that need little else. Any number of threads may share it.</summary>
+/// <summary>
+/// A scenario that a caller holds, and the calls that need little else. Any number of threads may share it.
+/// </summary>
 internal sealed class Room(Scenario scenario)
 {
     private readonly Pool<int, ChannelModel> _models = new();
@@ -136,7 +138,9 @@ internal sealed class Room(Scenario scenario)
         }
     }
 
-    /// <summary>Computes each chunk's channels, in the memory that <paramref name="target"/> gives or else in new.</summary>
+    /// <summary>
+    /// Computes each chunk's channels, in the memory that <paramref name="target"/> gives or else in new.
+    /// </summary>
     private void ForChannels(
         View users,
         View? layouts,

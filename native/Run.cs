@@ -1,6 +1,8 @@
 namespace PassML.Native;
 
-/// <summary>What a call is told besides its arrays: which drops they are, how many threads to use, and whether to stop.</summary>
+/// <summary>
+/// What a call is told besides its arrays: which drops they are, how many threads to use, and whether to stop.
+/// </summary>
 internal readonly unsafe struct Run
 {
     private const int PollMilliseconds = 10;

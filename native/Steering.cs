@@ -1,6 +1,8 @@
 namespace PassML.Native;
 
-/// <summary>A controller that a caller holds. It remembers what it has seen, so calls from several threads take turns.</summary>
+/// <summary>
+/// A controller that a caller holds. It remembers what it has seen, so calls from several threads take turns.
+/// </summary>
 [System.Diagnostics.CodeAnalysis.SuppressMessage(
     "Design",
     "CA1001",
@@ -71,7 +73,9 @@ internal sealed class Steering
         return _loop.Run(users, _cancelled.Token);
     }
 
-    /// <summary>A decision that is broken off leaves the controller between two states, so it is then of no more use.</summary>
+    /// <summary>
+    /// A decision that is broken off leaves the controller between two states, so it is then of no more use.
+    /// </summary>
     private T InTurn<T>(Run run, Func<T> work)
     {
         using Lock.Scope turn = _turn.EnterScope();

@@ -65,7 +65,9 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         return design with { Name = $"{design.Name}+{precoder}", Precoder = precoder };
     }
 
-    /// <summary>Places the antennas. An even design keeps the start of <paramref name="options"/>, if it has one.</summary>
+    /// <summary>
+    /// Places the antennas. An even design keeps the start of <paramref name="options"/>, if it has one.
+    /// </summary>
     internal Deployment Deploy(Scenario scenario, SearchOptions options, KdlModel? model, Watch watch)
     {
         Precoder precoder = Precoder == Kdl ? new KdlPrecoder(model) : Precoder ?? Methods.Strongest(scenario);
@@ -105,7 +107,9 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         );
     }
 
-    /// <summary>SSCA climbs on a user's own precoder if the design has one, and otherwise on the stated model.</summary>
+    /// <summary>
+    /// SSCA climbs on a user's own precoder if the design has one, and otherwise on the stated model.
+    /// </summary>
     private Precoder? SscaPrecoder(Scenario scenario, KdlModel? model)
     {
         if (Precoder is SpanPrecoder)

@@ -6,7 +6,10 @@ using Spectre.Console;
 
 namespace PassML.Terminal;
 
-/// <summary>One run of a command: its arguments, and its way of speaking. Results go to standard output, all else to standard error.</summary>
+/// <summary>
+/// One run of a command: its arguments, and its way of speaking. Results go to standard output, all else to standard
+/// error.
+/// </summary>
 public sealed class Call(ParseResult parsed, TextWriter output, TextWriter errors, CancellationToken cancel)
 {
     // A table in a log, or on a terminal narrower than the first, is as wide as the second.
@@ -99,7 +102,9 @@ public sealed class Call(ParseResult parsed, TextWriter output, TextWriter error
         }
     }
 
-    /// <summary>Prints the result: with --json as one object, and otherwise as a table, if there is one, and lines of text.</summary>
+    /// <summary>
+    /// Prints the result: with --json as one object, and otherwise as a table, if there is one, and lines of text.
+    /// </summary>
     public void Report(Summary summary)
     {
         Failed = summary.Failed;

@@ -46,7 +46,9 @@ public static class Following
         };
     }
 
-    /// <summary>What --per-drop and --layout say of the antennas: either a layout for each drop, or one for all.</summary>
+    /// <summary>
+    /// What --per-drop and --layout say of the antennas: either a layout for each drop, or one for all.
+    /// </summary>
     public static (MovingLayouts? Moving, Layout Fixed) LoadAntennas(this Call call, Scenario scenario)
     {
         Layout even = Layout.Even(scenario);

@@ -32,7 +32,10 @@ internal sealed partial class Interruption : IDisposable
         _cancel.Dispose();
     }
 
-    /// <summary>Ends the process without the clean-up of native libraries, which threads that were left behind may still be using.</summary>
+    /// <summary>
+    /// Ends the process without the clean-up of native libraries, which threads that were left behind may still be
+    /// using.
+    /// </summary>
     public static void Exit() =>
         Studies.Outputs.Abandon(() =>
         {

@@ -8,7 +8,10 @@ namespace PassML.Terminal;
 /// <summary>The inputs that the shared options name.</summary>
 public static class Loading
 {
-    /// <summary>The scenario. The options on how users are written apply to <paramref name="usersFile"/> if there is one, and otherwise to its trace.</summary>
+    /// <summary>
+    /// The scenario. The options on how users are written apply to <paramref name="usersFile"/> if there is one, and
+    /// otherwise to its trace.
+    /// </summary>
     public static Scenario LoadScenario(this Call call, string? usersFile = null)
     {
         call.Axes().RequireAllFor("users", "layout", "layouts", "beamformers");
@@ -60,7 +63,9 @@ public static class Loading
 
     public static StatedAxes Axes(this Call call) => new(call.Get(Options.Axes) ?? []);
 
-    /// <summary>Refuses, before the work, outputs that cannot be written or that would replace one of the run's inputs.</summary>
+    /// <summary>
+    /// Refuses, before the work, outputs that cannot be written or that would replace one of the run's inputs.
+    /// </summary>
     public static void Protect(
         this Call call,
         IEnumerable<string?> outputs,

@@ -4,7 +4,9 @@ using Spectre.Console;
 
 namespace PassML.Terminal;
 
-/// <summary>Standard error: warnings, and each stage's progress and time left, as a live bar or, in a log, a line now and then.</summary>
+/// <summary>
+/// Standard error: warnings, and each stage's progress and time left, as a live bar or, in a log, a line now and then.
+/// </summary>
 internal sealed class ProgressDisplay(TextWriter errors, CancellationToken cancel) : Stages(cancel)
 {
     private const int BarWidth = 20;
@@ -38,7 +40,9 @@ internal sealed class ProgressDisplay(TextWriter errors, CancellationToken cance
             var seconds => $"about {seconds / 3600:F1} h left",
         };
 
-    /// <summary>A line at each tenth and, while those are far apart, each time that the wait so far has doubled.</summary>
+    /// <summary>
+    /// A line at each tenth and, while those are far apart, each time that the wait so far has doubled.
+    /// </summary>
     private T InLog<T>(string label, Func<Watch, T> work)
     {
         TimeSpan due = FirstLine;
@@ -92,7 +96,10 @@ internal sealed class ProgressDisplay(TextWriter errors, CancellationToken cance
         }
     }
 
-    /// <summary>The work only stores its share, which costs it nothing. A thread of its own shows it, even while every core is busy.</summary>
+    /// <summary>
+    /// The work only stores its share, which costs it nothing. A thread of its own shows it, even while every core is
+    /// busy.
+    /// </summary>
     private T Watching<T>(Func<Watch, T> work, Action<Moment> show)
     {
         double done = 0;

@@ -32,7 +32,9 @@ public static class Sharding
         return call.Get(Part) is { } text ? Studies.Shard.Parse(text) : Studies.Shard.Whole;
     }
 
-    /// <summary>With --slurm, submits this very command in at most <paramref name="most"/> parts, and returns true.</summary>
+    /// <summary>
+    /// With --slurm, submits this very command in at most <paramref name="most"/> parts, and returns true.
+    /// </summary>
     public static bool Submitted(this Call call, string folder, long most)
     {
         if (!call.Get(OnSlurm))

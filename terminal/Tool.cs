@@ -2,7 +2,9 @@ using System.CommandLine;
 
 namespace PassML.Terminal;
 
-/// <summary>A command-line tool: parses, runs one command, and turns its outcome into an exit code and at most one message.</summary>
+/// <summary>
+/// A command-line tool: parses, runs one command, and turns its outcome into an exit code and at most one message.
+/// </summary>
 public sealed class Tool(string name, string description, params Verb[] verbs)
 {
     public const int Success = 0;

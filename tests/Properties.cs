@@ -4,7 +4,9 @@ namespace PassML.Tests;
 
 internal static class Properties
 {
-    /// <summary>Checks a property on the same cases in every run. CsCheck's own seed fixes only the first case.</summary>
+    /// <summary>
+    /// Checks a property on the same cases in every run. CsCheck's own seed fixes only the first case.
+    /// </summary>
     public static void Seeded<T>(this Gen<T> cases, int count, Action<T> property)
     {
         PCG random = new(1, 20_250_416);

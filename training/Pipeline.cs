@@ -4,8 +4,8 @@ using PassML.Studies;
 namespace PassML.Training;
 
 /// <summary>
-/// Dataset → training of both networks → ONNX → SSCA and search through ONNX Runtime → every precoder, and placement for
-/// each drop, on unseen drops. Checkpoints and logs are written as training goes, and all else together at the end.
+/// Dataset → training of both networks → ONNX → SSCA and search through ONNX Runtime → every precoder, and placement
+/// for each drop, on unseen drops. Checkpoints and logs are written as training goes, and all else together at the end.
 /// </summary>
 /// <param name="Scenario">The room.</param>
 /// <param name="Settings">The training run. Its seed is the whole pipeline's.</param>

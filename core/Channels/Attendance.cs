@@ -10,7 +10,9 @@ internal static class Attendance
 {
     public static bool IsPresent(ReadOnlySpan<Complex> channel) => channel.ContainsAnyExcept(Complex.Zero);
 
-    /// <summary>The users who have a channel in one drop [user, waveguide], in order. It returns how many there are.</summary>
+    /// <summary>
+    /// The users who have a channel in one drop [user, waveguide], in order. It returns how many there are.
+    /// </summary>
     public static int ListPresent(ReadOnlySpan<Complex> channel, int waveguides, Span<int> users)
     {
         int count = 0;

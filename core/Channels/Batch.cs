@@ -55,7 +55,10 @@ public abstract class Batch
     /// <summary>Ends the batch early, for the last chunk of a stream.</summary>
     internal void Shrink(long drops) => Drops = (int)Math.Min(Drops, drops);
 
-    /// <summary>Fills the batch again and again, given the number of drops before it, until there have been <paramref name="drops"/>.</summary>
+    /// <summary>
+    /// Fills the batch again and again, given the number of drops before it, until there have been
+    /// <paramref name="drops"/>.
+    /// </summary>
     internal static IEnumerable<T> Stream<T>(T batch, long drops, Action<T, long> fill)
         where T : Batch
     {
@@ -83,7 +86,9 @@ internal static class Batches
     public static IEnumerable<ReadOnlyMemory<double>> Chunks(this IEnumerable<Batch> batches) =>
         batches.Select(batch => (ReadOnlyMemory<double>)batch.Memory);
 
-    /// <summary>Reports progress after each chunk of this many drops in all, and throws once the work is cancelled.</summary>
+    /// <summary>
+    /// Reports progress after each chunk of this many drops in all, and throws once the work is cancelled.
+    /// </summary>
     public static IEnumerable<T> Watched<T>(this IEnumerable<T> chunks, long drops, Watch watch)
         where T : Batch
     {

@@ -18,7 +18,10 @@ public sealed class ChannelBatch : Batch
     /// <summary>N.</summary>
     public int Waveguides { get; }
 
-    /// <summary>Where it is above 1, each run of this many <see cref="Batch.Drops"/> is one placement of the users, on each subcarrier in turn.</summary>
+    /// <summary>
+    /// Where it is above 1, each run of this many <see cref="Batch.Drops"/> is one placement of the users, on each
+    /// subcarrier in turn.
+    /// </summary>
     public int Subcarriers { get; internal init; } = 1;
 
     /// <summary>Every entry, [drop, user, waveguide].</summary>

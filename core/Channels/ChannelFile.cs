@@ -18,7 +18,9 @@ public sealed record ChannelFile(string Path)
     /// <summary>N, if it is known.</summary>
     public int? Waveguides { get; init; }
 
-    /// <summary>Whether the file holds h for which a user receives hᴴw. In PassML a user receives h·w, so it is conjugated.</summary>
+    /// <summary>
+    /// Whether the file holds h for which a user receives hᴴw. In PassML a user receives h·w, so it is conjugated.
+    /// </summary>
     public bool Conjugate { get; init; }
 
     /// <summary>Reads it whole.</summary>

@@ -29,7 +29,10 @@ public sealed unsafe class ChannelModel
 
     internal Scenario Scenario => _scenario;
 
-    /// <summary>The channels of these users, [drop, user, waveguide], or [drop, subcarrier, user, waveguide] in a band that has several.</summary>
+    /// <summary>
+    /// The channels of these users, [drop, user, waveguide], or [drop, subcarrier, user, waveguide] in a band that has
+    /// several.
+    /// </summary>
     public ChannelBatch Compute(Layout layout, UserBatch users)
     {
         ChannelBatch channels = CreateBatch(users);
@@ -46,7 +49,9 @@ public sealed unsafe class ChannelModel
         );
     }
 
-    /// <summary>The channels of these users, with each drop under its own layout, or each user under that of its slot.</summary>
+    /// <summary>
+    /// The channels of these users, with each drop under its own layout, or each user under that of its slot.
+    /// </summary>
     public ChannelBatch ComputeEach(LayoutBatch layouts, UserBatch users)
     {
         layouts.LayoutOf(0).RequireFits(_scenario);
@@ -66,8 +71,8 @@ public sealed unsafe class ChannelModel
     }
 
     /// <summary>
-    /// What the transmitter knows of the channels: the MMSE estimate ĥ = (1 − ε)·h + √(ε(1 − ε)·‖h‖²/N)·z for each user, with
-    /// z standard complex Gaussian and ε the scenario's CSI error. With perfect CSI it is the same batch.
+    /// What the transmitter knows of the channels: the MMSE estimate ĥ = (1 − ε)·h + √(ε(1 − ε)·‖h‖²/N)·z for each
+    /// user, with z standard complex Gaussian and ε the scenario's CSI error. With perfect CSI it is the same batch.
     /// </summary>
     public ChannelBatch Estimate(ChannelBatch channels) => Estimate(channels, _scenario.CsiError);
 
@@ -75,10 +80,14 @@ public sealed unsafe class ChannelModel
     internal void ComputeEach(LayoutBatch layouts, UserBatch users, ChannelBatch channels) =>
         Compute(users, channels, (worker, first) => worker.ComputeEach(layouts, first));
 
-    /// <summary>A model that gives each drop one subcarrier, at random: a fair sample, for searches and training.</summary>
+    /// <summary>
+    /// A model that gives each drop one subcarrier, at random: a fair sample, for searches and training.
+    /// </summary>
     internal static ChannelModel Sampling(Scenario scenario, int threads) => new(scenario, threads, subcarriers: 1);
 
-    /// <summary>Room for these users' channels: the batch that is kept, cut to their number, or else a new one.</summary>
+    /// <summary>
+    /// Room for these users' channels: the batch that is kept, cut to their number, or else a new one.
+    /// </summary>
     internal ChannelBatch CreateBatch(UserBatch users, ChannelBatch? kept = null)
     {
         int rows = users.Drops * _subcarriers;
@@ -137,7 +146,9 @@ public sealed unsafe class ChannelModel
 
     private DropOrigin OriginOf(UserBatch users) => users.Origin with { First = users.Origin.First * _subcarriers };
 
-    /// <summary>Has <paramref name="block"/> fill a worker's channel for the drops from each number on, once they are loaded.</summary>
+    /// <summary>
+    /// Has <paramref name="block"/> fill a worker's channel for the drops from each number on, once they are loaded.
+    /// </summary>
     private void Compute(UserBatch users, ChannelBatch channels, Action<Worker, int> block)
     {
         const int TileDrops = 128;

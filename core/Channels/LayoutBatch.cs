@@ -13,7 +13,10 @@ public sealed class LayoutBatch : Batch
     /// <summary>L.</summary>
     public int Antennas { get; }
 
-    /// <summary>Where it is above 1, each run of this many <see cref="Batch.Drops"/> is one placement of the users, with a layout for each user's slot.</summary>
+    /// <summary>
+    /// Where it is above 1, each run of this many <see cref="Batch.Drops"/> is one placement of the users, with a
+    /// layout for each user's slot.
+    /// </summary>
     public int Slots { get; init; } = 1;
 
     /// <summary>The positions of one drop, [waveguide, antenna].</summary>

@@ -21,7 +21,9 @@ public sealed class UserBatch : Batch
     /// <summary>Every position, [drop, user].</summary>
     public Span<Position> Values => All<Position>();
 
-    /// <summary>Each user's height, [drop, user], where 0 stands for the scenario's. Asking for them gives the batch heights.</summary>
+    /// <summary>
+    /// Each user's height, [drop, user], where 0 stands for the scenario's. Asking for them gives the batch heights.
+    /// </summary>
     public Span<double> Heights => (_heights ??= new double[Capacity / 2]).AsSpan(0, Drops * Users);
 
     /// <summary>Whether it has <see cref="Heights"/>, which are then saved with it.</summary>

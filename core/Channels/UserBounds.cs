@@ -57,7 +57,8 @@ internal sealed class UserBounds(Scenario scenario, string file, UserFormat form
         Position stated = format.Offset ?? default;
         Position middle = new((_area.Length - _x.From - _x.To) / 2, (_area.Width - _y.From - _y.To) / 2);
 
-        // The likeliest origin is the room's centre. Failing that, the roundest shift that puts the users in the middle.
+        // The likeliest origin is the room's centre. Failing that, the roundest shift that puts the users in the
+        // middle.
         Position fromCentre = new(_area.Length / 2 - stated.X, _area.Width / 2 - stated.Y);
         IEnumerable<Position> rounded = Enumerable
             .Range(0, 4)

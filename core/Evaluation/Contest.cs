@@ -1,6 +1,9 @@
 namespace PassML.Core;
 
-/// <summary>Methods that serve the same stream of drops, in bounded memory. Each sees the estimated channel, and is scored on the true one.</summary>
+/// <summary>
+/// Methods that serve the same stream of drops, in bounded memory. Each sees the estimated channel, and is scored on
+/// the true one.
+/// </summary>
 internal sealed class Contest(Scenario scenario, int threads) : IDisposable
 {
     private readonly List<Entrant> _entrants = [];
@@ -32,7 +35,9 @@ internal sealed class Contest(Scenario scenario, int threads) : IDisposable
         }
     }
 
-    /// <summary>Enters beamformers that were computed elsewhere, which <paramref name="next"/> gives for each chunk in turn.</summary>
+    /// <summary>
+    /// Enters beamformers that were computed elsewhere, which <paramref name="next"/> gives for each chunk in turn.
+    /// </summary>
     public void Enter(string name, Func<ChannelBatch, BeamformerBatch> next)
     {
         Scorer scorer = CreateScorer();
@@ -51,7 +56,10 @@ internal sealed class Contest(Scenario scenario, int threads) : IDisposable
         return Results;
     }
 
-    /// <summary>Runs the contest as it is read: the first entrant's rates [drop, user] for each chunk, with NaN for absent users.</summary>
+    /// <summary>
+    /// Runs the contest as it is read: the first entrant's rates [drop, user] for each chunk, with NaN for absent
+    /// users.
+    /// </summary>
     public IEnumerable<ReadOnlyMemory<double>> Rates(DropStream drops, ILayouts layouts, Watch watch)
     {
         ArgumentOutOfRangeException.ThrowIfZero(_entrants.Count, "precoders");

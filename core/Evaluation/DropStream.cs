@@ -51,7 +51,9 @@ internal sealed record DropStream(long Count, IEnumerable<UserBatch> Chunks)
     /// <summary>The channels of each chunk. Each overwrites the one before.</summary>
     public IEnumerable<ChannelBatch> Channels(ChannelModel model, ILayouts layouts) => layouts.Channels(model, this);
 
-    /// <summary>The drops as a table to write. The first chunk is read now, since only it shows whether there are heights.</summary>
+    /// <summary>
+    /// The drops as a table to write. The first chunk is read now, since only it shows whether there are heights.
+    /// </summary>
     public Table ToTable()
     {
         IEnumerator<UserBatch> chunks = Chunks.GetEnumerator();

@@ -4,7 +4,10 @@ using System.Text.Json.Nodes;
 
 namespace PassML.Core;
 
-/// <summary>What a precoder achieved over many drops. Rates are in bit/s/Hz. Absent users, and drops with nobody, count in no figure.</summary>
+/// <summary>
+/// What a precoder achieved over many drops. Rates are in bit/s/Hz. Absent users, and drops with nobody, count in no
+/// figure.
+/// </summary>
 public sealed class Evaluation
 {
     /// <summary>A user with less than this rate counts as unserved.</summary>
@@ -63,10 +66,15 @@ public sealed class Evaluation
     /// <summary>The share of all users whose rate is under the target, or null if there is none.</summary>
     public double? OutageShare => _link.RateTarget is null ? null : (double)_belowTarget / _present;
 
-    /// <summary>For <see cref="Objective.MinPower"/>: the mean in dBm of the least power, over the drops that can meet their targets. Null if there are none.</summary>
+    /// <summary>
+    /// For <see cref="Objective.MinPower"/>: the mean in dBm of the least power, over the drops that can meet their
+    /// targets. Null if there are none.
+    /// </summary>
     public double? MeanPowerDbm => _powerDbm.Count > 0 ? _powerDbm.Mean : null;
 
-    /// <summary>For <see cref="Objective.MinPower"/>: the share of drops that cannot meet their targets within the power limit.</summary>
+    /// <summary>
+    /// For <see cref="Objective.MinPower"/>: the share of drops that cannot meet their targets within the power limit.
+    /// </summary>
     public double? InfeasibleShare =>
         _link.Objective == Core.Objective.MinPower ? 1 - (double)_powerDbm.Count / Drops : null;
 
@@ -114,7 +122,10 @@ public sealed class Evaluation
     internal RunningMean GainOver(Evaluation other) =>
         RunningMean.Of(Objectives!.Zip(other.Objectives!, (own, theirs) => own - theirs));
 
-    /// <summary>Takes in rates [drop, user], and gives each drop's objective. Drops are added in order, so the result does not depend on the threads.</summary>
+    /// <summary>
+    /// Takes in rates [drop, user], and gives each drop's objective. Drops are added in order, so the result does not
+    /// depend on the threads.
+    /// </summary>
     [MethodImpl(Internals.Simd.Hot)]
     internal void Add(ReadOnlySpan<double> rates, Span<double> objectives, BeamformerBatch? leastPower = null)
     {
@@ -124,7 +135,9 @@ public sealed class Evaluation
         }
     }
 
-    /// <summary>Takes in a drop's power if everyone has the SINR target, and returns its margin under the limit.</summary>
+    /// <summary>
+    /// Takes in a drop's power if everyone has the SINR target, and returns its margin under the limit.
+    /// </summary>
     private double AddPower(double leastRate, ReadOnlySpan<Complex> beamformers)
     {
         // Others' beamformers may have been rounded.

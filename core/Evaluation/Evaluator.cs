@@ -1,10 +1,16 @@
 namespace PassML.Core;
 
-/// <summary>Runs a precoder over many drops in bounded memory. It sees the estimated channel and is scored on the true one.</summary>
-/// <remarks>A layout that the scenario does not allow is scored all the same, with a remark through <see cref="Notices"/>.</remarks>
+/// <summary>
+/// Runs a precoder over many drops in bounded memory. It sees the estimated channel and is scored on the true one.
+/// </summary>
+/// <remarks>
+/// A layout that the scenario does not allow is scored all the same, with a remark through <see cref="Notices"/>.
+/// </remarks>
 public static class Evaluator
 {
-    /// <summary>Evaluates on drops that no training or search uses. Of a trace, those are its held-back fifth.</summary>
+    /// <summary>
+    /// Evaluates on drops that no training or search uses. Of a trace, those are its held-back fifth.
+    /// </summary>
     /// <param name="scenario">The room and its users.</param>
     /// <param name="layout">The antennas.</param>
     /// <param name="precoder">The precoder.</param>
@@ -37,7 +43,9 @@ public static class Evaluator
         return Run(scenario, layout, precoder, new(users.Drops, [users]), threads);
     }
 
-    /// <summary>Evaluates several precoders on the same unseen drops, and compares each with the first, drop by drop.</summary>
+    /// <summary>
+    /// Evaluates several precoders on the same unseen drops, and compares each with the first, drop by drop.
+    /// </summary>
     /// <param name="scenario">The room and its users.</param>
     /// <param name="layout">The antennas.</param>
     /// <param name="precoders">The precoders, the one to compare with first.</param>

@@ -24,7 +24,9 @@ internal sealed class PrecodingRun : IDisposable
 
     public Scorer Scorer { get; }
 
-    /// <summary>A callback that counts solved drops towards this many in all, and stops the solver once the work is cancelled.</summary>
+    /// <summary>
+    /// A callback that counts solved drops towards this many in all, and stops the solver once the work is cancelled.
+    /// </summary>
     public static Action<int> Counter(long drops, Watch watch)
     {
         long done = 0;
@@ -32,7 +34,9 @@ internal sealed class PrecodingRun : IDisposable
         return solved => watch.Reached((double)Interlocked.Add(ref done, solved) / drops);
     }
 
-    /// <summary>Precodes for the channels that are known, and scores on the true ones. The next call overwrites the beamformers.</summary>
+    /// <summary>
+    /// Precodes for the channels that are known, and scores on the true ones. The next call overwrites the beamformers.
+    /// </summary>
     public BeamformerBatch Add(ChannelBatch channels, ChannelBatch known, Action<int>? solved)
     {
         if (_beamformers is null)
@@ -52,7 +56,10 @@ internal sealed class PrecodingRun : IDisposable
         return _beamformers;
     }
 
-    /// <summary>The same where only the rates are wanted, which is all that a <see cref="Scheme"/> has. It is given the true channels.</summary>
+    /// <summary>
+    /// The same where only the rates are wanted, which is all that a <see cref="Scheme"/> has. It is given the true
+    /// channels.
+    /// </summary>
     public void Score(ChannelBatch channels, ChannelBatch known, Action<int>? solved)
     {
         if (_scheme is null)

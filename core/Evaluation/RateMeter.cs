@@ -14,7 +14,10 @@ internal sealed unsafe class RateMeter(int users, int waveguides, double noiseDb
     private readonly Buffer<Lane> _values = new(users);
     private readonly double _scale = Math.Pow(10, (30 - noiseDbm) / 20);
 
-    /// <summary>Writes rates or SINRs of the drops from <paramref name="first"/> to <paramref name="end"/> to their places in [drop, user].</summary>
+    /// <summary>
+    /// Writes rates or SINRs of the drops from <paramref name="first"/> to <paramref name="end"/> to their places in
+    /// [drop, user].
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public void Measure(
         ChannelBatch channels,

@@ -3,7 +3,9 @@ using System.Text.Json;
 
 namespace PassML.Core;
 
-/// <summary>A JSON value that knows its file, line and key path, so that every complaint about it can name them.</summary>
+/// <summary>
+/// A JSON value that knows its file, line and key path, so that every complaint about it can name them.
+/// </summary>
 internal sealed class JsonTree(object? value, string? file, int line, string path)
 {
     // A value is null, a bool, a string, a Literal, a List<JsonTree> or a Members.

@@ -6,7 +6,9 @@ internal static class OutputPath
     /// <summary>Linux's own limit on a chain of symbolic links.</summary>
     private const int MostLinks = 40;
 
-    /// <summary>Refuses, before any work is done, a path that cannot be written or that is one of the run's inputs.</summary>
+    /// <summary>
+    /// Refuses, before any work is done, a path that cannot be written or that is one of the run's inputs.
+    /// </summary>
     public static void Check(string path, IEnumerable<string?> inputs)
     {
         (string target, string folder) = Locate(path);
@@ -76,7 +78,9 @@ internal static class OutputPath
     public static bool IsWriteError(Exception error) =>
         error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
 
-    /// <summary>A file that cannot be opened for writing may only be read-only, and can then still be renamed.</summary>
+    /// <summary>
+    /// A file that cannot be opened for writing may only be read-only, and can then still be renamed.
+    /// </summary>
     private static bool CanReplace(string target, string folder)
     {
         if (

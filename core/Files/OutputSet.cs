@@ -28,7 +28,10 @@ internal sealed class OutputSet : IDisposable
         set.Commit();
     }
 
-    /// <summary>Runs <paramref name="exit"/> once no set is half replaced and no partial file is left. No set changes after that.</summary>
+    /// <summary>
+    /// Runs <paramref name="exit"/> once no set is half replaced and no partial file is left. No set changes after
+    /// that.
+    /// </summary>
     public static void Abandon(Action exit)
     {
         lock (Replacing)
@@ -175,6 +178,8 @@ internal sealed class OutputSet : IDisposable
         }
     }
 
-    /// <summary>A file as its owner names it, the file that this really is, and its new contents; none if it is to go.</summary>
+    /// <summary>
+    /// A file as its owner names it, the file that this really is, and its new contents; none if it is to go.
+    /// </summary>
     private sealed record Entry(string Path, string Target, string? Partial);
 }

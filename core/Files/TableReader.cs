@@ -1,6 +1,8 @@
 namespace PassML.Core;
 
-/// <summary>Reads a table of any format in runs of records. The shape is known and within limits before the first is read.</summary>
+/// <summary>
+/// Reads a table of any format in runs of records. The shape is known and within limits before the first is read.
+/// </summary>
 internal abstract class TableReader(string file, TableRequest request) : IDisposable
 {
     private long _done;

@@ -38,7 +38,9 @@ internal sealed record TableRequest(TableKind Kind)
             }
             : this;
 
-    /// <summary>The length that an index axis must have in the file. People who come and go may be any number.</summary>
+    /// <summary>
+    /// The length that an index axis must have in the file. People who come and go may be any number.
+    /// </summary>
     public int? ExpectedLength(string axis) =>
         Varying && axis == "user" ? null : Expected.ElementAtOrDefault(Array.IndexOf(Kind.Axes, axis));
 

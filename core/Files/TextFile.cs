@@ -3,10 +3,14 @@ using System.Text.Unicode;
 
 namespace PassML.Core;
 
-/// <summary>Text as editors and spreadsheets save it: UTF-8, UTF-16 or UTF-32 with or without a mark, or a legacy code page.</summary>
+/// <summary>
+/// Text as editors and spreadsheets save it: UTF-8, UTF-16 or UTF-32 with or without a mark, or a legacy code page.
+/// </summary>
 internal static class TextFile
 {
-    /// <summary>Any one-byte code page keeps digits and separators where ASCII has them, so the commonest stands for all.</summary>
+    /// <summary>
+    /// Any one-byte code page keeps digits and separators where ASCII has them, so the commonest stands for all.
+    /// </summary>
     private static readonly Encoding Legacy = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     private static Encoding ShiftJis => CodePagesEncodingProvider.Instance.GetEncoding(932)!;
@@ -24,7 +28,9 @@ internal static class TextFile
     public static string Decode(ReadOnlySpan<byte> bytes) =>
         (Utf8.IsValid(bytes) ? Encoding.UTF8 : Legacy).GetString(bytes);
 
-    /// <summary>The file from its start, in an encoding that agrees with ASCII. Disposing of the result leaves the file open.</summary>
+    /// <summary>
+    /// The file from its start, in an encoding that agrees with ASCII. Disposing of the result leaves the file open.
+    /// </summary>
     public static Stream Narrow(Stream file)
     {
         (Encoding encoding, int mark) = Detect(InputFile.Head(file, 4096));
@@ -32,7 +38,10 @@ internal static class TextFile
         return encoding is UTF8Encoding ? text : Encoding.CreateTranscodingStream(text, encoding, Encoding.UTF8);
     }
 
-    /// <summary>The second byte of a Shift JIS character can be a backslash, which would break a JSON string if it were read alone.</summary>
+    /// <summary>
+    /// The second byte of a Shift JIS character can be a backslash, which would break a JSON string if it were read
+    /// alone.
+    /// </summary>
     private static bool IsShiftJis(byte[] bytes) =>
         bytes.Zip(bytes.Skip(1)).Any(pair => pair.First is > 0x80 and < 0xA0 && pair.Second == '\\')
         && ShiftJis.GetBytes(ShiftJis.GetString(bytes)).AsSpan().SequenceEqual(bytes);

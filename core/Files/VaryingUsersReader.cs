@@ -110,7 +110,9 @@ internal sealed class VaryingUsersReader : TableReader
         return stated ?? most;
     }
 
-    /// <summary>Where there is a seat for everyone, nobody changes seats: a table that PassML wrote reads back as it was.</summary>
+    /// <summary>
+    /// Where there is a seat for everyone, nobody changes seats: a table that PassML wrote reads back as it was.
+    /// </summary>
     private int[]? OwnSeats(int seats)
     {
         if (Source.PersonNumbers is { } numbers && numbers.All(number => number >= 0 && number < seats))

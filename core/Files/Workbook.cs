@@ -5,7 +5,9 @@ using ExcelDataReader;
 
 namespace PassML.Core;
 
-/// <summary>An Excel workbook. A sheet is turned into text with a line for each row, and then read as any text table is.</summary>
+/// <summary>
+/// An Excel workbook. A sheet is turned into text with a line for each row, and then read as any text table is.
+/// </summary>
 internal static class Workbook
 {
     /// <summary>Its shared strings are held in memory, and Excel's million rows come to far less than this.</summary>

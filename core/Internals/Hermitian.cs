@@ -62,7 +62,9 @@ internal static unsafe class Hermitian
         return smallest;
     }
 
-    /// <summary>Solves M x = b in place for each of the <paramref name="count"/> vectors in [count, n], given M's factor.</summary>
+    /// <summary>
+    /// Solves M x = b in place for each of the <paramref name="count"/> vectors in [count, n], given M's factor.
+    /// </summary>
     [MethodImpl(Hot)]
     public static void Solve(ComplexLane* factor, int n, ComplexLane* vectors, int count)
     {

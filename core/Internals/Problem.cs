@@ -3,7 +3,9 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>The short-term problem that a kernel solves: its sizes, its weights and what it must allow for. One per thread.</summary>
+/// <summary>
+/// The short-term problem that a kernel solves: its sizes, its weights and what it must allow for. One per thread.
+/// </summary>
 internal sealed unsafe class Problem
 {
     private readonly Buffer<Lane> _leakage;
@@ -74,7 +76,10 @@ internal sealed unsafe class Problem
         }
     }
 
-    /// <summary>The dual that gives a user with this share of the power its RZF beam, counting leakage from the other beams as noise.</summary>
+    /// <summary>
+    /// The dual that gives a user with this share of the power its RZF beam, counting leakage from the other beams as
+    /// noise.
+    /// </summary>
     [MethodImpl(Inline)]
     public static Lane Dual(Lane share, Lane leakage) =>
         share / Fma(leakage, Max(Lane.One - share, Lane.Zero), Lane.One);

@@ -66,7 +66,9 @@ internal sealed unsafe class Reception(int users, int waveguides)
         return sum;
     }
 
-    /// <summary>∂(Σ weight_k·rate_k)/∂Re H + j·∂/∂Im H with W held fixed, as last measured. [user, waveguide].</summary>
+    /// <summary>
+    /// ∂(Σ weight_k·rate_k)/∂Re H + j·∂/∂Im H with W held fixed, as last measured. [user, waveguide].
+    /// </summary>
     [MethodImpl(Hot)]
     public void Gradient(ComplexLane* w, Lane* weights, ComplexLane* gradient)
     {

@@ -52,7 +52,9 @@ internal static class Simd
     [MethodImpl(Inline)]
     public static Lane Ratio(Lane a, Lane b) => a / Max(b, All(Tiny));
 
-    /// <summary>The natural logarithm of positive, normal numbers: a = 2ᵉ·m with m near 1, and ln m = 2·atanh((m−1)/(m+1)).</summary>
+    /// <summary>
+    /// The natural logarithm of positive, normal numbers: a = 2ᵉ·m with m near 1, and ln m = 2·atanh((m−1)/(m+1)).
+    /// </summary>
     [MethodImpl(Hot)]
     public static Lane Log(Lane a)
     {
@@ -74,7 +76,9 @@ internal static class Simd
         return Fma(e, All(0.6931471805599453), z * Fma(odd, z2, even));
     }
 
-    /// <summary>exp(−j·2π·cycles). Whole cycles drop out exactly; Taylor series of the half angle leave an error of 1e-13.</summary>
+    /// <summary>
+    /// exp(−j·2π·cycles). Whole cycles drop out exactly; Taylor series of the half angle leave an error of 1e-13.
+    /// </summary>
     [MethodImpl(Inline)]
     public static ComplexLane Phasor(Lane cycles)
     {

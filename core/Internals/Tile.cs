@@ -4,10 +4,15 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>A tile is the run of blocks that one thread takes at a time. These calls move drops in and out of its lanes.</summary>
+/// <summary>
+/// A tile is the run of blocks that one thread takes at a time. These calls move drops in and out of its lanes.
+/// </summary>
 internal static unsafe class Tile
 {
-    /// <summary>Drops per tile: 128, or fewer where the matrices are large. It depends on nothing else, so results do not either.</summary>
+    /// <summary>
+    /// Drops per tile: 128, or fewer where the matrices are large. It depends on nothing else, so results do not
+    /// either.
+    /// </summary>
     public static int Drops(int users, int waveguides) =>
         Width * Math.Clamp(4096 / (users * Math.Max(users, waveguides)), 1, 16);
 
@@ -43,7 +48,9 @@ internal static unsafe class Tile
         }
     }
 
-    /// <summary>One block of [drop, row, column] → [column, row], scaled, by way of <paramref name="scratch"/>.</summary>
+    /// <summary>
+    /// One block of [drop, row, column] → [column, row], scaled, by way of <paramref name="scratch"/>.
+    /// </summary>
     [MethodImpl(Hot)]
     public static void LoadTransposed(
         Complex* source,

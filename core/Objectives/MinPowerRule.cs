@@ -2,7 +2,9 @@ using PassML.Core.Internals;
 
 namespace PassML.Core;
 
-/// <summary>The margin by which the least power is under the limit, in dB; 0 for a drop that cannot meet its targets.</summary>
+/// <summary>
+/// The margin by which the least power is under the limit, in dB; 0 for a drop that cannot meet its targets.
+/// </summary>
 internal sealed unsafe class MinPowerRule : ObjectiveRule
 {
     public static MinPowerRule Instance { get; } = new();

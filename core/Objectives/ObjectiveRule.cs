@@ -2,7 +2,10 @@ using PassML.Core.Internals;
 
 namespace PassML.Core;
 
-/// <summary>All that depends on what is maximised. A new objective is a value of <see cref="Objective"/>, a subclass, and a line in <see cref="Of"/>.</summary>
+/// <summary>
+/// All that depends on what is maximised. A new objective is a value of <see cref="Objective"/>, a subclass, and a line
+/// in <see cref="Of"/>.
+/// </summary>
 internal abstract unsafe class ObjectiveRule
 {
     /// <summary>What is averaged over drops, in words: "sum rate".</summary>
@@ -47,7 +50,9 @@ internal abstract unsafe class ObjectiveRule
     /// <summary>The objective of one drop, from its users' rates; NaN stands for a user who is absent.</summary>
     public abstract double Score(ReadOnlySpan<double> rates, Link link);
 
-    /// <summary>The same for a search under a <see cref="Scheme"/>, on lanes and smooth, with its slope for each rate.</summary>
+    /// <summary>
+    /// The same for a search under a <see cref="Scheme"/>, on lanes and smooth, with its slope for each rate.
+    /// </summary>
     public abstract Lane OnLanes(Problem problem, Lane* rates, Lane* slopes);
 
     /// <summary>Roughly the operations that its <see cref="RateKernel"/> takes for a drop.</summary>

@@ -5,7 +5,10 @@ namespace PassML.Core;
 /// <summary>Beamformers W, [drop, waveguide, user], in √watt.</summary>
 public sealed class BeamformerBatch : Batch
 {
-    /// <summary>The factor by which others' beamformers may pass the power limit: what single precision and six printed digits leave.</summary>
+    /// <summary>
+    /// The factor by which others' beamformers may pass the power limit: what single precision and six printed digits
+    /// leave.
+    /// </summary>
     internal const double PowerSlack = 1 + 1e-5;
 
     /// <summary>Creates a batch of zeros.</summary>

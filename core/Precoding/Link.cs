@@ -19,7 +19,10 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>What the precoder maximises.</summary>
     public Objective Objective { get; init; }
 
-    /// <summary>Whether people come and go. A user whose channel is all zeros is then absent, and the rest are served as if it were not there.</summary>
+    /// <summary>
+    /// Whether people come and go. A user whose channel is all zeros is then absent, and the rest are served as if it
+    /// were not there.
+    /// </summary>
     public bool Varying { get; init; }
 
     /// <summary>The bandwidth, if rates are to be reported in Mbit/s too.</summary>
@@ -37,7 +40,9 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>How users share the channel.</summary>
     public Access Access { get; init; }
 
-    /// <summary>Each user's share of the power under <see cref="Access.Noma"/>, or null to optimise them in each drop.</summary>
+    /// <summary>
+    /// Each user's share of the power under <see cref="Access.Noma"/>, or null to optimise them in each drop.
+    /// </summary>
     public IReadOnlyList<double>? PowerShares { get; init; }
 
     /// <summary>Which way signals go.</summary>

@@ -20,10 +20,15 @@ public abstract class Precoder
     /// <summary>100 iterations of WMMSE from RZF.</summary>
     public static Precoder Wmmse { get; } = WmmseWith(WmmseKernel.UsualIterations);
 
-    /// <summary>Removes users or, in a crowd, adds and swaps them while the rate rises. Then RZF and power allocation.</summary>
+    /// <summary>
+    /// Removes users or, in a crowd, adds and swaps them while the rate rises. Then RZF and power allocation.
+    /// </summary>
     public static Precoder Select { get; } = new Classic("select", Objective.SumRate, CrowdSelectKernel.Select);
 
-    /// <summary>WMMSE from the best three subsets of up to 12 users, or from several runs of <see cref="Select"/>. It is never under that.</summary>
+    /// <summary>
+    /// WMMSE from the best three subsets of up to 12 users, or from several runs of <see cref="Select"/>. It is never
+    /// under that.
+    /// </summary>
     public static Precoder Best { get; } = new Classic("best", Objective.SumRate, BestKernel.Best);
 
     /// <summary>The beamformers that maximise the smallest SINR, by uplink-downlink duality.</summary>
@@ -45,7 +50,9 @@ public abstract class Precoder
             problem => new FairKernel(problem)
         );
 
-    /// <summary>The sum capacity with dirty-paper coding and exact channels: the sum rate that no precoder passes.</summary>
+    /// <summary>
+    /// The sum capacity with dirty-paper coding and exact channels: the sum rate that no precoder passes.
+    /// </summary>
     public static Precoder Capacity { get; } =
         new Scheme(
             "capacity",
@@ -61,7 +68,9 @@ public abstract class Precoder
             IsFor = link => link.Access != Access.Noma,
         };
 
-    /// <summary>Superposition on one waveguide with successive cancellation, at the link's power shares or the best ones.</summary>
+    /// <summary>
+    /// Superposition on one waveguide with successive cancellation, at the link's power shares or the best ones.
+    /// </summary>
     public static Precoder Noma { get; } =
         new Scheme(
             "noma",
@@ -73,16 +82,22 @@ public abstract class Precoder
             IsFor = link => link is { Direction: Direction.Downlink, Access: not Access.Tdma },
         };
 
-    /// <summary>The uplink with MMSE reception and successive cancellation, whose sum rate is log2 det(I + (p/σ²)·HᴴH).</summary>
+    /// <summary>
+    /// The uplink with MMSE reception and successive cancellation, whose sum rate is log2 det(I + (p/σ²)·HᴴH).
+    /// </summary>
     public static Precoder MmseSic { get; } = Uplink("mmse-sic", problem => new SicKernel(problem));
 
     /// <summary>The uplink with linear MMSE reception.</summary>
     public static Precoder Mmse { get; } = Uplink("mmse", problem => new MmseKernel(problem));
 
-    /// <summary>The methods that <see cref="Evaluator"/> can measure, but that have no one set of beamformers to solve for.</summary>
+    /// <summary>
+    /// The methods that <see cref="Evaluator"/> can measure, but that have no one set of beamformers to solve for.
+    /// </summary>
     public static IReadOnlyList<Precoder> Schemes { get; } = [ProportionalFair, Capacity, Tdma, Noma, MmseSic, Mmse];
 
-    /// <summary>The least power at which every user has the link's SINR target. A drop that cannot have it gets no power.</summary>
+    /// <summary>
+    /// The least power at which every user has the link's SINR target. A drop that cannot have it gets no power.
+    /// </summary>
     public static Precoder MinPower { get; } =
         new Targeted("min-power", Objective.MinPower, problem => new MinPowerKernel(problem));
 
@@ -96,7 +111,9 @@ public abstract class Precoder
     /// <summary>The name that the command line uses.</summary>
     public string Name { get; }
 
-    /// <summary>Whether it maximises anything. MRT, ZF and RZF are fixed rules, which ignore weights and objectives.</summary>
+    /// <summary>
+    /// Whether it maximises anything. MRT, ZF and RZF are fixed rules, which ignore weights and objectives.
+    /// </summary>
     internal virtual bool Optimises => true;
 
     /// <summary>Why it has only rates to give, or null if it has beamformers.</summary>
@@ -113,7 +130,9 @@ public abstract class Precoder
     /// <param name="channels">H, [drop, user, waveguide].</param>
     /// <param name="link">Power, noise and objective.</param>
     /// <param name="threads">0 for every core. The result is the same for any number.</param>
-    /// <exception cref="InputException">The precoder does not support this problem, or a channel is not finite.</exception>
+    /// <exception cref="InputException">
+    /// The precoder does not support this problem, or a channel is not finite.
+    /// </exception>
     public BeamformerBatch Solve(ChannelBatch channels, Link link, int threads = 0)
     {
         using PrecoderSolver solver = CreateSolver(channels.Users, channels.Waveguides, link, threads);
@@ -165,7 +184,9 @@ public abstract class Precoder
         }
     }
 
-    /// <summary>Why it is not for this link at all, or its own <see cref="Refusal"/>; null if it can serve it.</summary>
+    /// <summary>
+    /// Why it is not for this link at all, or its own <see cref="Refusal"/>; null if it can serve it.
+    /// </summary>
     internal string? Objection(int users, Link link)
     {
         if (!Suits(link))

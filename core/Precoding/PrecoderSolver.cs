@@ -4,7 +4,10 @@ using PassML.Core.Internals;
 
 namespace PassML.Core;
 
-/// <summary>A precoder set up for one size and link. It keeps scratch memory, so it refuses a second thread while one is using it.</summary>
+/// <summary>
+/// A precoder set up for one size and link. It keeps scratch memory, so it refuses a second thread while one is using
+/// it.
+/// </summary>
 public sealed class PrecoderSolver : IDisposable
 {
     private readonly ISolver _solver;
@@ -56,7 +59,9 @@ public sealed class PrecoderSolver : IDisposable
     /// <param name="channels">H, [drop, user, waveguide].</param>
     /// <param name="weights">[drop, user]. In each drop at least one is above zero.</param>
     /// <param name="beamformers">Receives W, [drop, waveguide, user], in √watt.</param>
-    /// <exception cref="InputException">A weight or a channel cannot be used, or the precoder takes no weights.</exception>
+    /// <exception cref="InputException">
+    /// A weight or a channel cannot be used, or the precoder takes no weights.
+    /// </exception>
     public void SolveWeighted(ChannelBatch channels, double[] weights, BeamformerBatch beamformers) =>
         SolveWeighted(channels, weights, beamformers, null);
 
@@ -83,7 +88,9 @@ public sealed class PrecoderSolver : IDisposable
     }
 
     /// <summary>The same for one drop, on the calling thread.</summary>
-    /// <exception cref="InputException">A weight or the channel cannot be used, or the precoder takes no weights.</exception>
+    /// <exception cref="InputException">
+    /// A weight or the channel cannot be used, or the precoder takes no weights.
+    /// </exception>
     public void SolveWeighted(ReadOnlySpan<Complex> channel, ReadOnlySpan<double> weights, Span<Complex> beamformers)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(channel.Length, _users * _waveguides);

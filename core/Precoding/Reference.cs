@@ -60,7 +60,9 @@ internal static class Reference
     public static Matrix Kkt(Matrix h, double[] duals, double[] powers) =>
         WithPowers(Regularised(h, duals, 1).Solve(h.ConjugateTranspose()), powers);
 
-    /// <summary>Each iteration takes the MMSE receivers u and their weights m, then the beamformers that minimise Σ m·MSE.</summary>
+    /// <summary>
+    /// Each iteration takes the MMSE receivers u and their weights m, then the beamformers that minimise Σ m·MSE.
+    /// </summary>
     public static Matrix Wmmse(Matrix h, Matrix w, int iterations)
     {
         for (int iteration = 0; iteration < iterations; iteration++)

@@ -2,7 +2,9 @@ using PassML.Core.Internals;
 
 namespace PassML.Core;
 
-/// <summary>A way to serve a drop that has rates, but no one set of beamformers. It can be evaluated like any precoder.</summary>
+/// <summary>
+/// A way to serve a drop that has rates, but no one set of beamformers. It can be evaluated like any precoder.
+/// </summary>
 /// <param name="name">As the command line calls it.</param>
 /// <param name="nature">Why it has no beamformers.</param>
 /// <param name="refusal">Why it cannot serve a link, or null if it can.</param>

@@ -6,7 +6,9 @@ public enum Access
     /// <summary>At the same time, each with a beam of its own.</summary>
     Sdma,
 
-    /// <summary>In equal slots, each with the whole power. Antennas that are placed for each drop move for each slot.</summary>
+    /// <summary>
+    /// In equal slots, each with the whole power. Antennas that are placed for each drop move for each slot.
+    /// </summary>
     Tdma,
 
     /// <summary>Superposed on one waveguide, with successive cancellation at the users.</summary>

@@ -1,13 +1,18 @@
 namespace PassML.Core;
 
-/// <summary>The band around the carrier. Its subcarriers share the power and the noise equally, so each has the SNR of the whole.</summary>
+/// <summary>
+/// The band around the carrier. Its subcarriers share the power and the noise equally, so each has the SNR of the
+/// whole.
+/// </summary>
 /// <param name="WidthMHz">The bandwidth B.</param>
 public sealed record Band(double WidthMHz)
 {
     /// <summary>kT at 290 K, as the field rounds it.</summary>
     private const double ThermalDbmPerHz = -174;
 
-    /// <summary>How many frequencies the channel is computed and precoded at. A user's rate is the mean over them.</summary>
+    /// <summary>
+    /// How many frequencies the channel is computed and precoded at. A user's rate is the mean over them.
+    /// </summary>
     public int Subcarriers { get; init; } = 1;
 
     /// <summary>The receivers' noise figure. If it is set, the noise follows from it and the bandwidth.</summary>

@@ -1,6 +1,8 @@
 namespace PassML.Core;
 
-/// <summary>What drops are for. Each purpose has a stream of its own, so no result is reported on drops that shaped it.</summary>
+/// <summary>
+/// What drops are for. Each purpose has a stream of its own, so no result is reported on drops that shaped it.
+/// </summary>
 public enum DropPurpose
 {
     /// <summary>Reporting results. Of a trace, the fifth that is held back for it.</summary>
@@ -19,7 +21,9 @@ public enum DropPurpose
     Validation,
 }
 
-/// <summary>Numbered drops of a scenario's users. A drop depends only on the seed, the purpose and its number.</summary>
+/// <summary>
+/// Numbered drops of a scenario's users. A drop depends only on the seed, the purpose and its number.
+/// </summary>
 public sealed class DropSource
 {
     private readonly Scenario _scenario;
@@ -37,7 +41,9 @@ public sealed class DropSource
             : null;
     }
 
-    /// <summary>How many different drops there are, or null if there is no end to them. Later numbers start again.</summary>
+    /// <summary>
+    /// How many different drops there are, or null if there is no end to them. Later numbers start again.
+    /// </summary>
     public long? Count => _trace?.Count;
 
     internal ulong Key { get; }
@@ -46,8 +52,8 @@ public sealed class DropSource
     internal double Blur => _trace?.Blur ?? 0;
 
     /// <summary>
-    /// "5000 unseen drops", for those that results are reported on. A trace can be too short to hold any back, and users
-    /// at fixed spots are the same in every drop.
+    /// "5000 unseen drops", for those that results are reported on. A trace can be too short to hold any back, and
+    /// users at fixed spots are the same in every drop.
     /// </summary>
     internal static string Describe(Scenario scenario, long drops)
     {
@@ -72,7 +78,9 @@ public sealed class DropSource
         return batch;
     }
 
-    /// <summary>The first <paramref name="drops"/> drops in runs of bounded size. Each run overwrites the one before.</summary>
+    /// <summary>
+    /// The first <paramref name="drops"/> drops in runs of bounded size. Each run overwrites the one before.
+    /// </summary>
     internal IEnumerable<UserBatch> Stream(long drops, long first = 0)
     {
         UserBatch batch = new((int)Math.Min(drops, Batch.ChunkDrops(_scenario)), _scenario.Users.Count);

@@ -47,7 +47,9 @@ public sealed class Layout : ILayouts
         return new Layout(count, antennas, x).Project(scenario);
     }
 
-    /// <summary>Reads a layout table and checks it against the scenario. <see cref="LayoutFile"/> has more options.</summary>
+    /// <summary>
+    /// Reads a layout table and checks it against the scenario. <see cref="LayoutFile"/> has more options.
+    /// </summary>
     /// <param name="path">FILE, or FILE:NAME for a variable.</param>
     /// <param name="scenario">What the layout must fit.</param>
     /// <param name="axes">The array's axis order, if it is not "waveguide,antenna".</param>
@@ -65,7 +67,9 @@ public sealed class Layout : ILayouts
     public bool IsFeasible(Scenario scenario) =>
         Fits(scenario) && Fault(Track.All(scenario), Math.Max(1e-12, scenario.Area.Length * 4e-15)) is null;
 
-    /// <summary>The nearest feasible layout. It is exactly the nearest unless a grid, mounting points or keep-outs apply.</summary>
+    /// <summary>
+    /// The nearest feasible layout. It is exactly the nearest unless a grid, mounting points or keep-outs apply.
+    /// </summary>
     public Layout Project(Scenario scenario)
     {
         RequireFits(scenario);

@@ -1,16 +1,23 @@
 namespace PassML.Core;
 
-/// <summary>A layout in any format that PassML reads: the x of each antenna on each waveguide, or a row of x, y and z for each antenna.</summary>
+/// <summary>
+/// A layout in any format that PassML reads: the x of each antenna on each waveguide, or a row of x, y and z for each
+/// antenna.
+/// </summary>
 /// <param name="Path">FILE, or FILE:NAME for a variable or a sheet.</param>
 public sealed record LayoutFile(string Path)
 {
-    /// <summary>How far, in metres, an antenna's y or z may be from its waveguide's: what rounding to millimetres leaves.</summary>
+    /// <summary>
+    /// How far, in metres, an antenna's y or z may be from its waveguide's: what rounding to millimetres leaves.
+    /// </summary>
     private const double OffWaveguide = 1e-3;
 
     /// <summary>An array's axis order, if it is not "waveguide,antenna".</summary>
     public string? Axes { get; init; }
 
-    /// <summary>Whether to move the antennas to the nearest places that the scenario allows, instead of refusing them.</summary>
+    /// <summary>
+    /// Whether to move the antennas to the nearest places that the scenario allows, instead of refusing them.
+    /// </summary>
     public bool Snap { get; init; }
 
     /// <summary>Reads it, and checks it against the scenario.</summary>

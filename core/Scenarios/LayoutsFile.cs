@@ -4,13 +4,17 @@ namespace PassML.Core;
 /// <param name="Path">FILE, or FILE:NAME for a variable or a sheet.</param>
 public sealed record LayoutsFile(string Path) : MovingLayouts
 {
-    /// <summary>How far, in metres, a user may be from the one saved with the layouts: single precision in a large room.</summary>
+    /// <summary>
+    /// How far, in metres, a user may be from the one saved with the layouts: single precision in a large room.
+    /// </summary>
     private const double SameUser = 1e-4;
 
     /// <summary>An array's axis order, if it is not "drop,waveguide,antenna".</summary>
     public string? Axes { get; init; }
 
-    /// <summary>Whether to move the antennas to the nearest places that the scenario allows, instead of refusing them.</summary>
+    /// <summary>
+    /// Whether to move the antennas to the nearest places that the scenario allows, instead of refusing them.
+    /// </summary>
     public bool Snap { get; init; }
 
     internal override string Fingerprint =>

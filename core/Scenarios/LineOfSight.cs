@@ -1,6 +1,9 @@
 namespace PassML.Core;
 
-/// <summary>Random blockage. In each drop, each path of length r is clear with the probability exp(−decay·r^exponent), and otherwise carries nothing.</summary>
+/// <summary>
+/// Random blockage. In each drop, each path of length r is clear with the probability exp(−decay·r^exponent), and
+/// otherwise carries nothing.
+/// </summary>
 /// <param name="Decay">Per metre to the power of the exponent.</param>
 /// <param name="Exponent">Usually 1, or 2 in dense clutter.</param>
 public sealed record LineOfSight(double Decay, double Exponent = 1)

@@ -12,7 +12,9 @@ public sealed record Motion(double Step, double Period, double MotorSpeed)
     /// <summary>A period that is a whole number of steps but for rounding counts as one.</summary>
     private const double Rounding = 1e-9;
 
-    /// <summary>The standard deviation, along each axis, of the positions that a controller is told, in metres.</summary>
+    /// <summary>
+    /// The standard deviation, along each axis, of the positions that a controller is told, in metres.
+    /// </summary>
     public double PositioningError { get; init; }
 
     /// <summary>The most steps from one decision to the next.</summary>

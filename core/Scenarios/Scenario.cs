@@ -21,7 +21,9 @@ public sealed record Scenario
     /// <summary>The total transmit power P.</summary>
     public double PowerDbm { get; init; } = 20;
 
-    /// <summary>The noise power σ² at each user. The <see cref="Band"/>'s noise figure takes its place, if there is one.</summary>
+    /// <summary>
+    /// The noise power σ² at each user. The <see cref="Band"/>'s noise figure takes its place, if there is one.
+    /// </summary>
     public double NoiseDbm
     {
         get => Band?.NoiseDbm ?? field;
@@ -52,7 +54,9 @@ public sealed record Scenario
     /// <summary>The ratio of direct to scattered power, or null for no scattering.</summary>
     public double? RicianFactorDb { get; init; }
 
-    /// <summary>The share of the channel's power that its estimate misses (normalised MSE), from 0 to below 1.</summary>
+    /// <summary>
+    /// The share of the channel's power that its estimate misses (normalised MSE), from 0 to below 1.
+    /// </summary>
     public double CsiError { get; init; }
 
     /// <summary>What precoders and layouts maximise.</summary>
@@ -64,7 +68,9 @@ public sealed record Scenario
     /// <summary>How users share the channel.</summary>
     public Access Access { get; init; }
 
-    /// <summary>Each user's share of the power under <see cref="Access.Noma"/>, or null to optimise them in each drop.</summary>
+    /// <summary>
+    /// Each user's share of the power under <see cref="Access.Noma"/>, or null to optimise them in each drop.
+    /// </summary>
     public IReadOnlyList<double>? PowerShares { get; init; }
 
     /// <summary>Which way signals go.</summary>
@@ -110,7 +116,9 @@ public sealed record Scenario
 
     /// <summary>Reads and checks a scenario file, with what is known of its users from elsewhere.</summary>
     /// <param name="path">The scenario.</param>
-    /// <param name="format">How the users' file is written. What it states takes the place of the scenario's keys.</param>
+    /// <param name="format">
+    /// How the users' file is written. What it states takes the place of the scenario's keys.
+    /// </param>
     /// <param name="usersFile">The file that it describes, if that is not the scenario's trace.</param>
     /// <exception cref="InputException">A file cannot be read, or describes something impossible.</exception>
     public static Scenario Load(string path, UserFormat format, string? usersFile) =>
@@ -138,7 +146,9 @@ public sealed record Scenario
         return Waveguides.Y?[line] ?? (line + 0.5) * Area.Width / (Waveguides.Count / Waveguides.InLine);
     }
 
-    /// <summary>Text that differs whenever results could: every setting, and what a trace holds rather than where it is.</summary>
+    /// <summary>
+    /// Text that differs whenever results could: every setting, and what a trace holds rather than where it is.
+    /// </summary>
     internal string Fingerprint() =>
         Users.Distribution is TraceUsers trace
             ? (this with { Users = Users with { Distribution = new UniformUsers() } }).Fingerprint()
@@ -153,7 +163,9 @@ public sealed record Scenario
             PowerShares = count == Users.Count ? PowerShares : null,
         };
 
-    /// <summary>Whether anything but the positions of users and antennas decides a channel that a search sees.</summary>
+    /// <summary>
+    /// Whether anything but the positions of users and antennas decides a channel that a search sees.
+    /// </summary>
     internal bool HasChance =>
         Waveguides.PositionError > 0 || RicianFactorDb is not null || LineOfSight is not null || Subcarriers > 1;
 
@@ -196,7 +208,9 @@ public sealed record Scenario
     }
 }
 
-/// <summary>The floor, from (0, 0) to (length, width). Waveguides run along its length and are fed at x = 0 unless stated.</summary>
+/// <summary>
+/// The floor, from (0, 0) to (length, width). Waveguides run along its length and are fed at x = 0 unless stated.
+/// </summary>
 /// <param name="Length">Along x.</param>
 /// <param name="Width">Along y.</param>
 public sealed record Area(double Length, double Width);
@@ -237,10 +251,16 @@ public enum Objective
     /// <summary>The smallest SINR, and so the smallest rate.</summary>
     MaxMin,
 
-    /// <summary>The sum of the logarithms of the users' mean rates, as they take turns over slots. It is reported as their geometric mean.</summary>
+    /// <summary>
+    /// The sum of the logarithms of the users' mean rates, as they take turns over slots. It is reported as their
+    /// geometric mean.
+    /// </summary>
     ProportionalFair,
 
-    /// <summary>The least power at which every user reaches an SINR target. It is scored as the margin under the power limit, in dB.</summary>
+    /// <summary>
+    /// The least power at which every user reaches an SINR target. It is scored as the margin under the power limit, in
+    /// dB.
+    /// </summary>
     MinPower,
 
     /// <summary>The least share of users under a rate target. It is scored as the percentage who reach it.</summary>

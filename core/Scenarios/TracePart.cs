@@ -69,8 +69,8 @@ internal sealed class TracePart
         Math.Clamp(at + by, Math.Min(at, 0), Math.Max(at, wall));
 
     /// <summary>
-    /// The median distance from a recorded position to the nearest in another drop. Blurring by this much stops a search
-    /// from fitting the phases of single samples, and is zero where users return to exactly the same spots.
+    /// The median distance from a recorded position to the nearest in another drop. Blurring by this much stops a
+    /// search from fitting the phases of single samples, and is zero where users return to exactly the same spots.
     /// </summary>
     private double Bandwidth()
     {

@@ -1,6 +1,8 @@
 namespace PassML.Core;
 
-/// <summary>Where the antennas of one waveguide may sit: ordered, spaced, and on its allowed stretches or points.</summary>
+/// <summary>
+/// Where the antennas of one waveguide may sit: ordered, spaced, and on its allowed stretches or points.
+/// </summary>
 internal sealed class Track
 {
     /// <summary>Rounding slack, in metres: grid points a whole spacing apart must count as spaced.</summary>

@@ -5,7 +5,9 @@ public abstract record UserDistribution
 {
     private protected UserDistribution() { }
 
-    /// <summary>Places the users of one drop. A trace has no such rule: <see cref="TracePart"/> deals out its drops.</summary>
+    /// <summary>
+    /// Places the users of one drop. A trace has no such rule: <see cref="TracePart"/> deals out its drops.
+    /// </summary>
     internal virtual void Draw(OpenFloor floor, ref Rng rng, Span<Position> users) => throw new NotSupportedException();
 }
 

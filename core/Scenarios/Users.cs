@@ -12,10 +12,14 @@ public sealed record Users
     /// <summary>Each user's weight in the sum rate, or null for equal weights.</summary>
     public IReadOnlyList<double>? Weights { get; init; }
 
-    /// <summary>Their height above the level that the waveguides' is measured from, wherever a drop gives none.</summary>
+    /// <summary>
+    /// Their height above the level that the waveguides' is measured from, wherever a drop gives none.
+    /// </summary>
     public double Height { get; init; }
 
-    /// <summary>Whether people come and go. One who is <see cref="Position.Absent"/> gets no power and counts in no statistic.</summary>
+    /// <summary>
+    /// Whether people come and go. One who is <see cref="Position.Absent"/> gets no power and counts in no statistic.
+    /// </summary>
     public bool Varying { get; init; }
 
     /// <summary>Whether users stay out of the obstacles that are taller than they are.</summary>

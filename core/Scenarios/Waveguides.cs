@@ -9,7 +9,9 @@ public sealed record Waveguides
     /// <summary>L, the number of antennas on each.</summary>
     public required int Antennas { get; init; }
 
-    /// <summary>Their height above the level from which the users' and the obstacles' heights are measured too.</summary>
+    /// <summary>
+    /// Their height above the level from which the users' and the obstacles' heights are measured too.
+    /// </summary>
     public double Height { get; init; } = 2.5;
 
     /// <summary>The effective refractive index.</summary>
@@ -36,7 +38,9 @@ public sealed record Waveguides
     /// <summary>Stretches where no antenna may sit.</summary>
     public IReadOnlyList<KeepOut> KeepOut { get; init; } = [];
 
-    /// <summary>The x at which they are fed, if that is not 0: one for all, or one for each. It may be outside the room.</summary>
+    /// <summary>
+    /// The x at which they are fed, if that is not 0: one for all, or one for each. It may be outside the room.
+    /// </summary>
     public IReadOnlyList<double>? Feed { get; init; }
 
     /// <summary>If set, they are cut into segments with their own feeds.</summary>
@@ -48,7 +52,9 @@ public sealed record Waveguides
     /// </summary>
     public bool Switched { get; init; }
 
-    /// <summary>If set, each antenna radiates this share of the power that reaches it. Otherwise all radiate equally.</summary>
+    /// <summary>
+    /// If set, each antenna radiates this share of the power that reaches it. Otherwise all radiate equally.
+    /// </summary>
     public double? RadiatedShare { get; init; }
 
     /// <summary>How many waveguides lie end to end at each y.</summary>

@@ -1,6 +1,8 @@
 namespace PassML.Core;
 
-/// <summary>A scenario, table, model or setting that cannot be used. The message names the file, the place and the cause.</summary>
+/// <summary>
+/// A scenario, table, model or setting that cannot be used. The message names the file, the place and the cause.
+/// </summary>
 public sealed class InputException : Exception
 {
     /// <summary>Creates the error from its parts.</summary>
@@ -25,7 +27,9 @@ public sealed class InputException : Exception
     /// <summary>Whether the text has no table of the wanted kind at all, as against a fault in one.</summary>
     internal bool FoundNoTable { get; init; }
 
-    /// <summary>Runs <paramref name="work"/>, and blames <paramref name="file"/> for any bad input that names no file.</summary>
+    /// <summary>
+    /// Runs <paramref name="work"/>, and blames <paramref name="file"/> for any bad input that names no file.
+    /// </summary>
     public static T Blame<T>(string? file, Func<T> work)
     {
         try

@@ -1,6 +1,8 @@
 namespace PassML.Core;
 
-/// <summary>Bounds on input, far above real use. Each is checked before memory is allocated for what it bounds.</summary>
+/// <summary>
+/// Bounds on input, far above real use. Each is checked before memory is allocated for what it bounds.
+/// </summary>
 internal static class Limits
 {
     public const int Users = 256;

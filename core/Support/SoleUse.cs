@@ -1,6 +1,8 @@
 namespace PassML.Core;
 
-/// <summary>Catches two threads in one object's scratch memory, which would otherwise give wrong results in silence.</summary>
+/// <summary>
+/// Catches two threads in one object's scratch memory, which would otherwise give wrong results in silence.
+/// </summary>
 /// <param name="owner">The type that must not be shared.</param>
 internal sealed class SoleUse(string owner)
 {

@@ -2,7 +2,9 @@ using System.Runtime.ExceptionServices;
 
 namespace PassML.Core;
 
-/// <summary>Threads that each keep their own scratch state between loops. Which thread takes an item never changes its result.</summary>
+/// <summary>
+/// Threads that each keep their own scratch state between loops. Which thread takes an item never changes its result.
+/// </summary>
 internal sealed class Workers<TState>(int threads, Func<TState> create)
     where TState : class
 {
@@ -32,7 +34,9 @@ internal sealed class Workers<TState>(int threads, Func<TState> create)
         loop.Failure?.Throw();
     }
 
-    /// <summary>Runs <paramref name="body"/> once for each thread's state, creating those that do not exist yet.</summary>
+    /// <summary>
+    /// Runs <paramref name="body"/> once for each thread's state, creating those that do not exist yet.
+    /// </summary>
     public void ForEachWorker(Action<TState> body) =>
         Parallel.For(0, _states.Length, worker => body(_states[worker] ??= create()));
 
@@ -57,7 +61,9 @@ internal sealed class Loop(int count, int threads)
 
     public int Threads => threads;
 
-    /// <summary>The error of the earliest item that failed, which is the one that a single thread would have met.</summary>
+    /// <summary>
+    /// The error of the earliest item that failed, which is the one that a single thread would have met.
+    /// </summary>
     public ExceptionDispatchInfo? Failure { get; private set; }
 
     public void Work(int thread, Action<int> body)

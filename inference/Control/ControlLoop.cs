@@ -2,7 +2,10 @@ using System.Diagnostics;
 
 namespace PassML.Inference;
 
-/// <summary>A controller and its motors, run over the steps of a room. What it sees at a step moves the antennas from the next on.</summary>
+/// <summary>
+/// A controller and its motors, run over the steps of a room. What it sees at a step moves the antennas from the next
+/// on.
+/// </summary>
 internal sealed class ControlLoop(Scenario scenario, Controller controller)
 {
     private readonly Motion _motion = Controller.MotionOf(scenario);

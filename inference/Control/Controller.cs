@@ -3,7 +3,9 @@ namespace PassML.Inference;
 /// <summary>The built-in controllers.</summary>
 public enum ControllerKind
 {
-    /// <summary>Follows the users with the learned placer where that pays, and otherwise settles on a fixed layout.</summary>
+    /// <summary>
+    /// Follows the users with the learned placer where that pays, and otherwise settles on a fixed layout.
+    /// </summary>
     Learned,
 
     /// <summary>Follows the users with the closed-form rule, whatever the travel.</summary>
@@ -35,7 +37,9 @@ public sealed record ControllerOptions
     public CancellationToken Cancel { get; init; }
 }
 
-/// <summary>The slow timescale: decides once a period where the antennas go. Use one instance from one thread at a time.</summary>
+/// <summary>
+/// The slow timescale: decides once a period where the antennas go. Use one instance from one thread at a time.
+/// </summary>
 public abstract class Controller
 {
     /// <summary>Checks the scenario, which must have a <see cref="Scenario.Motion"/>.</summary>

@@ -3,8 +3,9 @@ using MathNet.Numerics.Statistics;
 namespace PassML.Inference;
 
 /// <summary>
-/// The best fixed layout that the room and the past suggest. It begins with the search's layout for users anywhere. Once
-/// the two halves of the past agree, a layout is searched on the older, and is taken if it clearly wins on the newer.
+/// The best fixed layout that the room and the past suggest. It begins with the search's layout for users anywhere.
+/// Once the two halves of the past agree, a layout is searched on the older, and is taken if it clearly wins on the
+/// newer.
 /// </summary>
 internal sealed class FixedChoice(Scenario room, ControllerOptions options)
 {
@@ -19,10 +20,14 @@ internal sealed class FixedChoice(Scenario room, ControllerOptions options)
     private const int FirstReview = 64;
     private const int Growth = 4;
 
-    /// <summary>A new layout must gain this share of the objective, to be worth the journey and more than luck.</summary>
+    /// <summary>
+    /// A new layout must gain this share of the objective, to be worth the journey and more than luck.
+    /// </summary>
     private const double ClearGain = 0.025;
 
-    /// <summary>Halves agree if users' means differ by this share of their variance: about twenty independent places in each.</summary>
+    /// <summary>
+    /// Halves agree if users' means differ by this share of their variance: about twenty independent places in each.
+    /// </summary>
     private const double Agreement = 0.1;
 
     private readonly List<Position[]> _past = [];
@@ -74,7 +79,9 @@ internal sealed class FixedChoice(Scenario room, ControllerOptions options)
         return Mean(test, Layout) - Mean(test, before);
     }
 
-    /// <summary>A short past of people on the move shows only where they were, and a layout that is fitted to it soon fails.</summary>
+    /// <summary>
+    /// A short past of people on the move shows only where they were, and a layout that is fitted to it soon fails.
+    /// </summary>
     private bool Agree(List<Position[]> older, List<Position[]> newer, double blur)
     {
         (double drift, double variance) = (0, 0);

@@ -6,8 +6,9 @@ namespace PassML.Inference;
 internal sealed record Forecast(double Seconds, Whereabouts[] Users);
 
 /// <summary>
-/// Predicts where users will be from their noisy past. It assumes no model of walking: a bank of α-β filters follows each
-/// user, and for each horizon the past errors say which filter to trust, how far to run on at its velocity, and the spread.
+/// Predicts where users will be from their noisy past. It assumes no model of walking: a bank of α-β filters follows
+/// each user, and for each horizon the past errors say which filter to trust, how far to run on at its velocity, and
+/// the spread.
 /// </summary>
 internal sealed class Forecaster
 {
@@ -23,16 +24,24 @@ internal sealed class Forecaster
     /// <summary>Everyone's errors count as this many of a user's own.</summary>
     private const double PooledSamples = 500;
 
-    /// <summary>Until there are errors to go by, people are taken to walk at this speed along each axis, in m/s.</summary>
+    /// <summary>
+    /// Until there are errors to go by, people are taken to walk at this speed along each axis, in m/s.
+    /// </summary>
     private const double AssumedSpeed = 0.7;
 
-    /// <summary>Where people come and go, someone who seems to move faster than this, in m/s, is someone else.</summary>
+    /// <summary>
+    /// Where people come and go, someone who seems to move faster than this, in m/s, is someone else.
+    /// </summary>
     private const double Sprint = 6;
 
-    /// <summary>The misses of walkers are more peaked than a Gaussian's, so a beam for this share of their spread does best.</summary>
+    /// <summary>
+    /// The misses of walkers are more peaked than a Gaussian's, so a beam for this share of their spread does best.
+    /// </summary>
     private const double CoreShare = 0.8;
 
-    /// <summary>The gains α and β, from quick trackers to plain means. The first wins ties, and the last never forgets.</summary>
+    /// <summary>
+    /// The gains α and β, from quick trackers to plain means. The first wins ties, and the last never forgets.
+    /// </summary>
     private static readonly (double Position, double Velocity)[] Gains =
     [
         .. new[] { 0.5, 1, 0.7, 0.35, 0.2, 0.1 }.Select(alpha => (alpha, alpha * alpha / (2 - alpha))),
@@ -199,8 +208,9 @@ internal sealed class Forecaster
     }
 
     /// <summary>
-    /// Sums for regressing d, the move that was later measured, on v, the filter's stride. Most forecasts are close, and
-    /// the few across a turn are far off. A beam cannot cover those anyway, so both estimates give them little weight.
+    /// Sums for regressing d, the move that was later measured, on v, the filter's stride. Most forecasts are close,
+    /// and the few across a turn are far off. A beam cannot cover those anyway, so both estimates give them little
+    /// weight.
     /// </summary>
     private readonly record struct Errors(double Count, double MissRoots, double Products, double StrideSquares)
     {
@@ -217,7 +227,9 @@ internal sealed class Forecaster
 
         public static Errors Assumed(double variance) => new(1, UnitMissRoot * Math.Pow(variance, 0.25), 0, 0);
 
-        /// <summary>The sums of one forecast that ran on for this lead. Weighting by 1/miss makes it a least-absolute fit.</summary>
+        /// <summary>
+        /// The sums of one forecast that ran on for this lead. Weighting by 1/miss makes it a least-absolute fit.
+        /// </summary>
         [MethodImpl(Simd.Inline)]
         public Errors Sample(State then, Position place)
         {

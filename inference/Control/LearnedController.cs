@@ -9,7 +9,9 @@ internal sealed class LearnedController : Controller
     /// <summary>The other way of running must lead by this factor before the antennas change to it.</summary>
     private const double Hysteresis = 1.01;
 
-    /// <summary>With this lead over the fixed layout, and users who roam, no better fixed layout is looked for.</summary>
+    /// <summary>
+    /// With this lead over the fixed layout, and users who roam, no better fixed layout is looked for.
+    /// </summary>
     private const double ClearLead = 1.2;
 
     /// <summary>Seconds before it can be told whether users roam.</summary>
@@ -101,7 +103,9 @@ internal sealed class LearnedController : Controller
         _fixedScore += weight * (judge.Mean(_fixed.Layout.Positions) - _fixedScore);
     }
 
-    /// <summary>A vague belief would only confirm the layouts that were made for it, so such a user may have been anywhere.</summary>
+    /// <summary>
+    /// A vague belief would only confirm the layouts that were made for it, so such a user may have been anywhere.
+    /// </summary>
     private Whereabouts Doubted(Whereabouts user)
     {
         (double length, double width) = Room.Area;

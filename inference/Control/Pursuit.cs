@@ -6,15 +6,18 @@ namespace PassML.Inference;
 internal readonly record struct GroupPlace(double Middle, double Straggle);
 
 /// <summary>
-/// Plans a course after the users with the learned placer. Each group is only asked to stand where its motors can take it,
-/// and from there the network aims it by its gaps, which takes millimetres of travel. So slow motors still follow.
+/// Plans a course after the users with the learned placer. Each group is only asked to stand where its motors can take
+/// it, and from there the network aims it by its gaps, which takes millimetres of travel. So slow motors still follow.
 /// </summary>
 internal sealed class Pursuit(Scenario room, Motion motion, PlacerModel model)
 {
     /// <summary>The share of the top speed that groups travel at. The rest is for changing gaps on the way.</summary>
     private const double Cruise = 0.9;
 
-    /// <summary>Users are given out as if for at least this many seconds, so that a short period does not rule out every journey.</summary>
+    /// <summary>
+    /// Users are given out as if for at least this many seconds, so that a short period does not rule out every
+    /// journey.
+    /// </summary>
     private const double Foresight = 1.5;
 
     /// <summary>Moments at which the rate lost on a journey is counted.</summary>

@@ -2,7 +2,9 @@ namespace PassML.Inference;
 
 /// <summary>Users as they were at one of some past steps, picked at random.</summary>
 /// <param name="Steps">The past; someone is present in each.</param>
-/// <param name="Blur">The noise to add along each axis, in metres, so that no search fits the phases of single samples.</param>
+/// <param name="Blur">
+/// The noise to add along each axis, in metres, so that no search fits the phases of single samples.
+/// </param>
 internal sealed record Recalled(Position[][] Steps, double Blur) : CustomUsers
 {
     /// <summary>Null if nobody was there.</summary>

@@ -1,6 +1,8 @@
 namespace PassML.Inference;
 
-/// <summary>The antennas are dealt out to the users in turn, and each is at its user's x, with no regard to phase.</summary>
+/// <summary>
+/// The antennas are dealt out to the users in turn, and each is at its user's x, with no regard to phase.
+/// </summary>
 internal sealed class AboveRule(Scenario scenario) : IDropPlacer
 {
     private readonly Track[] _tracks = Track.All(scenario);

@@ -1,6 +1,8 @@
 namespace PassML.Inference;
 
-/// <summary>The closed-form rule: each waveguide has one group above its user, in phase there. It takes no account of spread.</summary>
+/// <summary>
+/// The closed-form rule: each waveguide has one group above its user, in phase there. It takes no account of spread.
+/// </summary>
 internal sealed class AimedRule(Scenario scenario) : IDropPlacer
 {
     private readonly Track[] _tracks = Track.All(scenario);

@@ -52,7 +52,9 @@ internal sealed class Assignments
         return [.. seatOf.Select(seat => seat % _users.Length)];
     }
 
-    /// <summary>Up to this many, beginning with the nearest: each is the most promising of those one change from an earlier one.</summary>
+    /// <summary>
+    /// Up to this many, beginning with the nearest: each is the most promising of those one change from an earlier one.
+    /// </summary>
     public List<int[]> Promising(int count)
     {
         List<int[]> chosen = [Nearest()];
@@ -76,7 +78,9 @@ internal sealed class Assignments
         return chosen;
     }
 
-    /// <summary>The weighted sum rate if every group were in phase at its user, and none were heard by another.</summary>
+    /// <summary>
+    /// The weighted sum rate if every group were in phase at its user, and none were heard by another.
+    /// </summary>
     public double Promise(int[] owners)
     {
         Span<double> snr = stackalloc double[_users.Length];

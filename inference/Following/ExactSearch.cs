@@ -6,9 +6,9 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Inference;
 
 /// <summary>
-/// Places the antennas for users whose positions are known exactly. From the aimed rule, each antenna in turn is lifted,
-/// the objective's slope picks eight places from a table of the whole waveguide, and the objective itself picks among
-/// those. So a move costs a few evaluations, where element-wise search takes one for every point of its grid.
+/// Places the antennas for users whose positions are known exactly. From the aimed rule, each antenna in turn is
+/// lifted, the objective's slope picks eight places from a table of the whole waveguide, and the objective itself picks
+/// among those. So a move costs a few evaluations, where element-wise search takes one for every point of its grid.
 /// </summary>
 internal sealed unsafe class ExactSearch : IDropPlacer
 {
@@ -21,8 +21,8 @@ internal sealed unsafe class ExactSearch : IDropPlacer
     private const double Rounding = 1e-12;
 
     /// <summary>
-    /// The slope is a poor guide where places are few or a single antenna is much of its waveguide. There this many times
-    /// as many places are tried, and on discrete places as many times more starts.
+    /// The slope is a poor guide where places are few or a single antenna is much of its waveguide. There this many
+    /// times as many places are tried, and on discrete places as many times more starts.
     /// </summary>
     private const int Thoroughness = 4;
 
@@ -50,7 +50,9 @@ internal sealed unsafe class ExactSearch : IDropPlacer
     private double[] _layout = [];
     private double _value;
 
-    /// <param name="room">The scenario, for those who are present. What is random about its channel is left out.</param>
+    /// <param name="room">
+    /// The scenario, for those who are present. What is random about its channel is left out.
+    /// </param>
     /// <param name="effort">Scales the number of assignments to start from.</param>
     public ExactSearch(Scenario room, double effort)
     {
@@ -167,7 +169,8 @@ internal sealed unsafe class ExactSearch : IDropPlacer
         int n = antenna / Antennas;
         Lift(antenna);
 
-        // With all of the antenna left in, the slope would favour its own place. With none, a lone antenna would have no slope.
+        // With all of the antenna left in, the slope would favour its own place. With none, a lone antenna would have
+        // no slope.
         SetColumn(n, antenna, share: 1.0 / Antennas);
         _rate.Value(_h);
         _rate.Gradient(_h, _slope);

@@ -3,7 +3,10 @@ using System.Runtime.Intrinsics;
 
 namespace PassML.Inference;
 
-/// <summary>One thread's estimate of a layout's objective over samples of some <see cref="Whereabouts"/>, with every effect of the scenario.</summary>
+/// <summary>
+/// One thread's estimate of a layout's objective over samples of some <see cref="Whereabouts"/>, with every effect of
+/// the scenario.
+/// </summary>
 internal sealed unsafe class ExpectedRate
 {
     private readonly Scenario _room;
@@ -55,7 +58,9 @@ internal sealed unsafe class ExpectedRate
     /// <summary>The mean over all the samples.</summary>
     public double Mean(ReadOnlySpan<double> layout) => Total(layout, 0, Blocks) / Blocks;
 
-    /// <summary>The sum of the means of the blocks from <paramref name="first"/> to before <paramref name="end"/>.</summary>
+    /// <summary>
+    /// The sum of the means of the blocks from <paramref name="first"/> to before <paramref name="end"/>.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public double Total(ReadOnlySpan<double> layout, int first, int end)
     {

@@ -5,7 +5,9 @@ internal static class Matching
 {
     private const int Nobody = -1;
 
-    /// <summary>A different column for each row, at the least total cost. There are at least as many columns as rows.</summary>
+    /// <summary>
+    /// A different column for each row, at the least total cost. There are at least as many columns as rows.
+    /// </summary>
     public static int[] Cheapest(int rows, int columns, Func<int, int, double> cost)
     {
         double[] rowPrice = new double[rows];

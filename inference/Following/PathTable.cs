@@ -13,7 +13,9 @@ namespace PassML.Inference;
 /// <param name="capacity">The most places; a multiple of eight.</param>
 internal sealed unsafe class PathTable(Track track, int users, int capacity)
 {
-    /// <summary>Taken from a place's score for each antenna that is too near. A power of two, so that adding it back is exact.</summary>
+    /// <summary>
+    /// Taken from a place's score for each antenna that is too near. A power of two, so that adding it back is exact.
+    /// </summary>
     private const float Barred = 1L << 60;
 
     private readonly Buffer<double> _x = new(capacity);
@@ -22,7 +24,9 @@ internal sealed unsafe class PathTable(Track track, int users, int capacity)
     private readonly Buffer<Vector256<float>> _slope = new(2 * users);
     private int _blocks;
 
-    /// <summary>Spreads the places over the whole waveguide, with a density that falls as 1/r³ away from a user.</summary>
+    /// <summary>
+    /// Spreads the places over the whole waveguide, with a density that falls as 1/r³ away from a user.
+    /// </summary>
     /// <param name="userX">The user's x.</param>
     /// <param name="across">Their distance from the waveguide.</param>
     [MethodImpl(Hot)]
@@ -77,7 +81,10 @@ internal sealed unsafe class PathTable(Track track, int users, int capacity)
 
     public void Vacate(double x) => Penalise(x, Barred);
 
-    /// <summary>In each lane, the free place with the largest Re Σ conj(slope)·path, or <paramref name="otherwise"/> if it has none.</summary>
+    /// <summary>
+    /// In each lane, the free place with the largest Re Σ conj(slope)·path, or <paramref name="otherwise"/> if it has
+    /// none.
+    /// </summary>
     /// <param name="slope">∂rate/∂H for the first user, in the first lane.</param>
     /// <param name="stride">From one user's slope to the next.</param>
     /// <param name="otherwise">A place that is free.</param>

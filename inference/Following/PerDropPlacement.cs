@@ -20,7 +20,10 @@ public enum PerDropMethod
 /// <param name="Method">How.</param>
 public sealed record PerDropPlacement(PerDropMethod Method = PerDropMethod.Search) : MovingLayouts
 {
-    /// <summary>How well positions are known: the standard deviation along each axis, in metres. The expected objective is maximised.</summary>
+    /// <summary>
+    /// How well positions are known: the standard deviation along each axis, in metres. The expected objective is
+    /// maximised.
+    /// </summary>
     public double Spread { get; init; }
 
     /// <summary>The network, or null for the pretrained one.</summary>
@@ -38,7 +41,10 @@ public sealed record PerDropPlacement(PerDropMethod Method = PerDropMethod.Searc
     internal override string Fingerprint =>
         FormattableString.Invariant($"{Method} {Spread} {Effort} {Seed} {Model?.Checksum}");
 
-    /// <summary>A feasible layout for each drop, for users who are within <see cref="Spread"/> of these places. With nobody it is even. Under TDMA there is one for each user's slot.</summary>
+    /// <summary>
+    /// A feasible layout for each drop, for users who are within <see cref="Spread"/> of these places. With nobody it
+    /// is even. Under TDMA there is one for each user's slot.
+    /// </summary>
     /// <exception cref="InputException">A setting is impossible, or the users are not the scenario's.</exception>
     public LayoutBatch Place(Scenario scenario, UserBatch users, Watch watch = default) =>
         Prepare(scenario).Place(users, watch);
@@ -129,7 +135,10 @@ public sealed record PerDropPlacement(PerDropMethod Method = PerDropMethod.Searc
             return layouts;
         }
 
-        /// <summary>In a slot of its own, a user's rate is all that matters, and it must reach the target in a share of the time.</summary>
+        /// <summary>
+        /// In a slot of its own, a user's rate is all that matters, and it must reach the target in a share of the
+        /// time.
+        /// </summary>
         private Scenario RoomFor(int present) =>
             Slots == 1
                 ? scenario.WithPresent(present)

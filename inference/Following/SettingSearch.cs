@@ -6,9 +6,9 @@ namespace PassML.Inference;
 
 /// <summary>
 /// Places for one drop where each waveguide has a list of settings: switched antennas, or one antenna on few points.
-/// It is exact for one user, and wherever the lists have few enough combinations to try them all. Otherwise each waveguide
-/// in turn takes its best setting, from many starts. A list that is too long is cut to the sets of points that are in
-/// phase at some user, and then to the neighbours of the best.
+/// It is exact for one user, and wherever the lists have few enough combinations to try them all. Otherwise each
+/// waveguide in turn takes its best setting, from many starts. A list that is too long is cut to the sets of points
+/// that are in phase at some user, and then to the neighbours of the best.
 /// </summary>
 internal sealed unsafe class SettingSearch : IDropPlacer
 {
@@ -39,7 +39,9 @@ internal sealed unsafe class SettingSearch : IDropPlacer
     private readonly Buffer<ComplexLane> _h;
     private long _work;
 
-    /// <param name="room">The scenario, for those who are present. What is random about its channel is left out.</param>
+    /// <param name="room">
+    /// The scenario, for those who are present. What is random about its channel is left out.
+    /// </param>
     /// <param name="effort">Scales the work, and the size up to which it is exact.</param>
     public SettingSearch(Scenario room, double effort)
     {
@@ -171,7 +173,10 @@ internal sealed unsafe class SettingSearch : IDropPlacer
         }
     }
 
-    /// <summary>For each user and phase, the points whose paths lie the furthest that way: the best one, the best two, and so on.</summary>
+    /// <summary>
+    /// For each user and phase, the points whose paths lie the furthest that way: the best one, the best two, and so
+    /// on.
+    /// </summary>
     private double[][] InPhase(int n)
     {
         (PointSettings settings, SettingTable table) = (_settings[n], _tables[n]);

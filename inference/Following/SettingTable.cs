@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace PassML.Inference;
 
-/// <summary>Settings of one waveguide with the column of H that each gives, eight to a block. Spare lanes repeat the last.</summary>
+/// <summary>
+/// Settings of one waveguide with the column of H that each gives, eight to a block. Spare lanes repeat the last.
+/// </summary>
 internal sealed unsafe class SettingTable(int waveguide, ChannelKernel channel)
 {
     private readonly Buffer<Lane> _positions = new(channel.Antennas);

@@ -41,7 +41,9 @@ internal readonly record struct Whereabouts(Position Centre, double Spread, doub
         return dy * dy + dz * dz;
     }
 
-    /// <summary>The place that two standard normals stand for. A centre outside the room is not moved into it.</summary>
+    /// <summary>
+    /// The place that two standard normals stand for. A centre outside the room is not moved into it.
+    /// </summary>
     internal Position At(Area area, double x, double y) =>
         new(
             Math.Clamp(Centre.X + Spread * x, Math.Min(0, Centre.X), Math.Max(area.Length, Centre.X)),

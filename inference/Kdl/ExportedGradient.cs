@@ -3,10 +3,14 @@ using Microsoft.ML.OnnxRuntime;
 
 namespace PassML.Inference;
 
-/// <summary>The sum rate of the KDL precoder and its slopes ∂/∂Re H + j·∂/∂Im H, from the exported backward graph.</summary>
+/// <summary>
+/// The sum rate of the KDL precoder and its slopes ∂/∂Re H + j·∂/∂Im H, from the exported backward graph.
+/// </summary>
 /// <param name="SumRates">[drop].</param>
 /// <param name="Direct">With the beamformers held fixed.</param>
-/// <param name="Through">Through the features, the network and the reconstruction, with respect to the channel that the precoder sees.</param>
+/// <param name="Through">
+/// Through the features, the network and the reconstruction, with respect to the channel that the precoder sees.
+/// </param>
 internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, ChannelBatch Through)
 {
     public static readonly string[] Inputs = ["channel_re", "channel_im", "estimate_re", "estimate_im", "csi_error"];

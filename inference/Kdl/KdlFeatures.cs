@@ -16,7 +16,10 @@ internal sealed unsafe class KdlFeatures(Problem problem)
     private readonly Buffer<User> _users = new(problem.Users);
     private readonly Token _token = new([.. Enum.GetValues<UserFeature>().Select(ScalingOf)]);
 
-    /// <summary>Writes one block into tokens [user, feature, batch] and pairs [user, user, feature, batch], from their first lane.</summary>
+    /// <summary>
+    /// Writes one block into tokens [user, feature, batch] and pairs [user, user, feature, batch], from their first
+    /// lane.
+    /// </summary>
     [MethodImpl(Hot)]
     public void Compute(ComplexLane* h, Lane* leakage, float* tokens, float* pairs, int batch)
     {
@@ -64,7 +67,9 @@ internal sealed unsafe class KdlFeatures(Problem problem)
         }
     }
 
-    /// <summary>The overlaps, and the gain of leaving out each user. The others' power then rises by K/(K − 1).</summary>
+    /// <summary>
+    /// The overlaps, and the gain of leaving out each user. The others' power then rises by K/(K − 1).
+    /// </summary>
     [MethodImpl(Hot)]
     private void MeasureRemovals()
     {

@@ -51,7 +51,9 @@ internal enum PairFeature
     Harm, // harm_kj
 }
 
-/// <summary>How a feature is brought to about ±1: squashed as x/√(x² + width²), or else multiplied by a factor.</summary>
+/// <summary>
+/// How a feature is brought to about ±1: squashed as x/√(x² + width²), or else multiplied by a factor.
+/// </summary>
 internal readonly record struct Scaling(double SquashWidth = 0, double Factor = 1);
 
 internal static class KdlInputs

@@ -5,8 +5,8 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Inference;
 
 /// <summary>
-/// Features → network → KKT reconstruction, for a tile of drops. The batch is the last axis of every tensor, so lanes go in
-/// and out without a transpose, and ONNX Runtime's element-wise operators work on long runs.
+/// Features → network → KKT reconstruction, for a tile of drops. The batch is the last axis of every tensor, so lanes
+/// go in and out without a transpose, and ONNX Runtime's element-wise operators work on long runs.
 /// </summary>
 internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
 {
@@ -65,7 +65,9 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
         Reconstruct(h, w, 1);
     }
 
-    /// <summary>The network and the reconstruction, on features already in <see cref="Tokens"/> and <see cref="Pairs"/>.</summary>
+    /// <summary>
+    /// The network and the reconstruction, on features already in <see cref="Tokens"/> and <see cref="Pairs"/>.
+    /// </summary>
     public void SolveFromFeatures(ComplexLane* h, ComplexLane* w, int blocks)
     {
         _session.Run(_bindings[blocks] ??= Bind(blocks * Width));

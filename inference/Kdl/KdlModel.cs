@@ -1,6 +1,9 @@
 namespace PassML.Inference;
 
-/// <summary>A trained KDL network: the Transformer or the scheduler. One model serves any number of users and waveguides, and any power. It is thread-safe.</summary>
+/// <summary>
+/// A trained KDL network: the Transformer or the scheduler. One model serves any number of users and waveguides, and
+/// any power. It is thread-safe.
+/// </summary>
 public sealed class KdlModel
 {
     /// <summary>The built-in Transformers have seldom seen more users than this.</summary>
@@ -25,10 +28,14 @@ public sealed class KdlModel
     /// <summary>The built-in model that allows for an error in the channel estimate.</summary>
     public static KdlModel PretrainedForImperfectCsi => CsiAware.Value;
 
-    /// <summary>The built-in scheduler, for more users than waveguides and for weights, with or without a CSI error.</summary>
+    /// <summary>
+    /// The built-in scheduler, for more users than waveguides and for weights, with or without a CSI error.
+    /// </summary>
     public static KdlModel PretrainedScheduler => Crowds.Value;
 
-    /// <summary>Whether it seats one user at a time, and takes weights. A Transformer chooses everyone in one pass.</summary>
+    /// <summary>
+    /// Whether it seats one user at a time, and takes weights. A Transformer chooses everyone in one pass.
+    /// </summary>
     public bool IsScheduler => Forward[OnnxFile.KindKey] == OnnxFile.Scheduler;
 
     /// <summary>Whether it was trained on imperfect estimates, and so allows for <see cref="Link.CsiError"/>.</summary>
@@ -37,7 +44,9 @@ public sealed class KdlModel
     /// <summary>Identifies the network and its weights.</summary>
     public string Checksum => Forward[OnnxFile.ChecksumKey]!;
 
-    /// <summary>Whether it has the weights of a built-in Transformer, which hands over to the built-in scheduler.</summary>
+    /// <summary>
+    /// Whether it has the weights of a built-in Transformer, which hands over to the built-in scheduler.
+    /// </summary>
     internal bool IsBuiltInTransformer =>
         Forward[OnnxFile.WeightsKey]
         == (IsCsiAware ? PretrainedForImperfectCsi : Pretrained).Forward[OnnxFile.WeightsKey];
@@ -48,7 +57,10 @@ public sealed class KdlModel
 
     internal OnnxFile Gradient => _gradient.Value;
 
-    /// <summary>Reads a model that passml-train exported. Its exported gradient, NAME.grad.onnx, is read when it is first needed.</summary>
+    /// <summary>
+    /// Reads a model that passml-train exported. Its exported gradient, NAME.grad.onnx, is read when it is first
+    /// needed.
+    /// </summary>
     /// <exception cref="InputException">The file is corrupt, is not a PassML model, or has a newer format.</exception>
     public static KdlModel Load(string path)
     {

@@ -6,8 +6,10 @@ namespace PassML.Inference;
 
 /// <summary>
 /// A KDL Transformer compiled for one drop, where each operator costs far more than its arithmetic. It has a quarter of
-/// the operators, by two identities. A head's query and key matrices fold into one, as do its value and output matrices.
-/// And with each token padded by the pair features, one product gives both parts of a score, and one both parts of a mix.
+/// the operators, by two identities. A head's query and key matrices fold into one, as do its value and output
+/// matrices.
+/// And with each token padded by the pair features, one product gives both parts of a score, and one both parts of a
+/// mix.
 /// A test holds it equal to the graph that it is made from.
 /// </summary>
 internal sealed class OneDropGraph
@@ -121,7 +123,9 @@ internal sealed class OneDropGraph
         return Node("Gemm", mixed, Constant(output), x);
     }
 
-    /// <summary>Token → each head's query on a padded token, that query's constant part, and each head's mix → token.</summary>
+    /// <summary>
+    /// Token → each head's query on a padded token, that query's constant part, and each head's mix → token.
+    /// </summary>
     private (Matrix Query, Matrix PairBias, Matrix Output) Fold(string name)
     {
         const int PerPair = KdlInputs.PerPair;
@@ -212,6 +216,9 @@ internal sealed class OneDropGraph
         return output;
     }
 
-    /// <summary>What user k attends to: token j beside the pair (k, j). It is [K, K, padded], and with its last two axes swapped.</summary>
+    /// <summary>
+    /// What user k attends to: token j beside the pair (k, j). It is [K, K, padded], and with its last two axes
+    /// swapped.
+    /// </summary>
     private sealed record Context(string Rows, string Turned);
 }

@@ -52,7 +52,9 @@ internal sealed unsafe class OneDropNetwork : IDisposable
 
     public void Dispose() => _session.Dispose();
 
-    /// <summary>Users with a positive gate are served, and always the one with the highest. λ and ϱ are softmaxes over them.</summary>
+    /// <summary>
+    /// Users with a positive gate are served, and always the one with the highest. λ and ϱ are softmaxes over them.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Decide(float* decision)
     {

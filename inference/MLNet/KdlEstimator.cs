@@ -83,8 +83,13 @@ public class ChannelRow
     /// <summary>The normalised MSE of the channel, for a CSI-aware model; 0 if it is exact.</summary>
     public double CsiError { get; set; }
 
-    /// <summary>A row for each drop of a batch. Where people come and go, a row has only those who are present, and a drop with nobody has none.</summary>
-    /// <exception cref="InputException">The link has weights or an objective that the network does not support.</exception>
+    /// <summary>
+    /// A row for each drop of a batch. Where people come and go, a row has only those who are present, and a drop with
+    /// nobody has none.
+    /// </summary>
+    /// <exception cref="InputException">
+    /// The link has weights or an objective that the network does not support.
+    /// </exception>
     public static IEnumerable<ChannelRow> From(ChannelBatch channels, Link link)
     {
         string? weights = link.Weights is null ? null : $"these rows have no weights; use {nameof(WeightedChannelRow)}";

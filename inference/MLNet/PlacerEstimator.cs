@@ -5,8 +5,8 @@ using Microsoft.ML.Transforms;
 namespace PassML.Inference;
 
 /// <summary>
-/// The learned placer as an ML.NET pipeline, from rows of <see cref="UsersRow"/> to rows of <see cref="LayoutRow"/>. It has
-/// nothing to learn. A saved transformer carries the model inside it, and <see cref="KdlEstimator.Load"/> loads it.
+/// The learned placer as an ML.NET pipeline, from rows of <see cref="UsersRow"/> to rows of <see cref="LayoutRow"/>. It
+/// has nothing to learn. A saved transformer carries the model inside it, and <see cref="KdlEstimator.Load"/> loads it.
 /// </summary>
 public sealed class PlacerEstimator : IEstimator<ITransformer>
 {

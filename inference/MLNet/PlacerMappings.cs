@@ -2,7 +2,9 @@ using Microsoft.ML.Transforms;
 
 namespace PassML.Inference;
 
-/// <summary>Gives each row the key of the pipeline's model. Saved pipelines name these contracts, so they are fixed.</summary>
+/// <summary>
+/// Gives each row the key of the pipeline's model. Saved pipelines name these contracts, so they are fixed.
+/// </summary>
 [CustomMappingFactoryAttribute(Contract)]
 internal sealed class PlacerKeyMapping : CustomMappingFactory<UsersRow, PlacerKeyMapping.Output>
 {

@@ -2,7 +2,9 @@ namespace PassML.Inference;
 
 /// <summary>An optimised layout.</summary>
 /// <param name="Layout">The antennas; always feasible.</param>
-/// <param name="History">The optimiser's own estimate of the objective as it went. Use <see cref="Evaluator"/> for a figure to report.</param>
+/// <param name="History">
+/// The optimiser's own estimate of the objective as it went. Use <see cref="Evaluator"/> for a figure to report.
+/// </param>
 /// <param name="Interrupted">Whether it was cancelled, so that this is the best layout so far.</param>
 public sealed record Placement(Layout Layout, IReadOnlyList<PlacementStep> History, bool Interrupted);
 

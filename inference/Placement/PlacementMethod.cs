@@ -1,6 +1,8 @@
 namespace PassML.Inference;
 
-/// <summary>A way to choose one layout for a scenario. For one of your own, derive from it and write <see cref="Choose"/>.</summary>
+/// <summary>
+/// A way to choose one layout for a scenario. For one of your own, derive from it and write <see cref="Choose"/>.
+/// </summary>
 /// <param name="name">What tables and figures call it.</param>
 public abstract class PlacementMethod(string name)
 {
@@ -28,7 +30,9 @@ public abstract class PlacementMethod(string name)
     /// <param name="options">Seed, effort, threads and start.</param>
     /// <param name="stepped">Is given each layout on the way, if the method has any.</param>
     /// <param name="watch">Progress and cancellation.</param>
-    /// <exception cref="InputException">A setting is impossible, or the method chose a layout that the scenario does not allow.</exception>
+    /// <exception cref="InputException">
+    /// A setting is impossible, or the method chose a layout that the scenario does not allow.
+    /// </exception>
     public Placement Place(Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch) =>
         Run(scenario.Validate(), options, stepped, watch);
 
@@ -36,8 +40,9 @@ public abstract class PlacementMethod(string name)
     public override string ToString() => Name;
 
     /// <summary>
-    /// Returns a feasible layout; <see cref="Layout.Project(Scenario)"/> makes any layout so. Draw users for the purpose
-    /// <see cref="DropPurpose.Search"/>, so that results are reported on others. It may be called from several threads at once.
+    /// Returns a feasible layout; <see cref="Layout.Project(Scenario)"/> makes any layout so. Draw users for the
+    /// purpose <see cref="DropPurpose.Search"/>, so that results are reported on others. It may be called from several
+    /// threads at once.
     /// </summary>
     protected abstract Layout Choose(Scenario scenario, SearchOptions options, Watch watch);
 

@@ -1,6 +1,9 @@
 namespace PassML.Inference;
 
-/// <summary>One pass of the network proposes a layout for each of a few assignments, and a race on samples of the users picks one.</summary>
+/// <summary>
+/// One pass of the network proposes a layout for each of a few assignments, and a race on samples of the users picks
+/// one.
+/// </summary>
 /// <param name="room">The scenario, for those who are present.</param>
 /// <param name="model">The network.</param>
 internal sealed class LearnedPlacer(Scenario room, PlacerModel model) : IDropPlacer

@@ -25,7 +25,9 @@ internal enum GroupGeometry
     /// <summary>The least spacing, in wavelengths.</summary>
     Spacing,
 
-    /// <summary>The cycles by which a unit of output changes a gap. It grows with the spread, as the need does.</summary>
+    /// <summary>
+    /// The cycles by which a unit of output changes a gap. It grows with the spread, as the need does.
+    /// </summary>
     Looseness,
 }
 
@@ -97,7 +99,9 @@ internal sealed class PlacerInputs
     /// <summary>A lone antenna has one gap that counts for nothing, since runtimes differ on empty tensors.</summary>
     private int Gaps => Math.Max(1, Antennas - 1);
 
-    /// <summary>One query's layout [waveguide, antenna] from the outputs, [T, 1, B] and [T, L, B]. It is not yet made feasible.</summary>
+    /// <summary>
+    /// One query's layout [waveguide, antenna] from the outputs, [T, 1, B] and [T, L, B]. It is not yet made feasible.
+    /// </summary>
     public double[] Layout(int b, ReadOnlySpan<float> middle, ReadOnlySpan<float> offsets)
     {
         double[] layout = new double[_queries[b].Owners.Length * Antennas];
@@ -183,7 +187,10 @@ internal sealed class PlacerInputs
         Store(features, Tokens, i, b);
     }
 
-    /// <summary>How group i sees the user of token j, from its rest and from half a distance further on, where groups tend to stand.</summary>
+    /// <summary>
+    /// How group i sees the user of token j, from its rest and from half a distance further on, where groups tend to
+    /// stand.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void AddPair(int b, int i, int j)
     {
@@ -216,7 +223,8 @@ internal sealed class PlacerInputs
 
     private void AddGeometry(int b, int i)
     {
-        // A wide spread needs gaps up to a third of a cycle off. An exact position needs the whole group within a fiftieth.
+        // A wide spread needs gaps up to a third of a cycle off. An exact position needs the whole group within a
+        // fiftieth.
         const double WidestDetuning = 0.3;
         const double FinestDetuning = 0.02;
         Scenario room = _queries[b].Room;

@@ -1,12 +1,15 @@
 namespace PassML.Inference;
 
 /// <summary>
-/// One token of the placer: a waveguide, its user, and the stretch where its group may stand. Places along the waveguide
-/// are in metres from the user's x, and θ is the angle between the waveguide and the line from the user to the group.
+/// One token of the placer: a waveguide, its user, and the stretch where its group may stand. Places along the
+/// waveguide are in metres from the user's x, and θ is the angle between the waveguide and the line from the user to
+/// the group.
 /// </summary>
 internal readonly struct Post
 {
-    /// <summary>A group will stand this many times <see cref="Across"/> before its user, if that saves a cycle in each gap.</summary>
+    /// <summary>
+    /// A group will stand this many times <see cref="Across"/> before its user, if that saves a cycle in each gap.
+    /// </summary>
     private const double StepBack = 0.35;
 
     /// <summary>cos θ is kept within ± this, so that the place where it is reached is finite.</summary>
@@ -53,7 +56,9 @@ internal readonly struct Post
     /// <summary>The last.</summary>
     public double To { get; }
 
-    /// <summary>The place nearest the user at which the group can be in phase. The network's offset starts from it.</summary>
+    /// <summary>
+    /// The place nearest the user at which the group can be in phase. The network's offset starts from it.
+    /// </summary>
     public double Rest { get; }
 
     /// <summary>r, from <see cref="Rest"/> to the user.</summary>

@@ -1,6 +1,7 @@
 // What the scheduler sees. There is a seat for each waveguide. In each pass one seat is emptied, and the network scores
-// every user who has none: the highest score gets the seat, or nobody if all are negative. The passes go round the seats,
-// so the first round adds users, and later ones swap and remove them. A last pass, on the seated alone, sets λ and ϱ.
+// every user who has none: the highest score gets the seat, or nobody if all are negative. The passes go round the
+// seats, so the first round adds users, and later ones swap and remove them. A last pass, on the seated alone, sets λ
+// and ϱ.
 //
 // Power is shared in proportion to the weights w, logarithms are natural, and rates are those of the dual uplink:
 //

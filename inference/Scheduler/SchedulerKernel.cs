@@ -5,7 +5,9 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference;
 
-/// <summary>The scheduler on a tile of drops: its passes choose the users, and KKT reconstruction serves them.</summary>
+/// <summary>
+/// The scheduler on a tile of drops: its passes choose the users, and KKT reconstruction serves them.
+/// </summary>
 internal sealed unsafe class SchedulerKernel : PrecoderKernel, IDisposable
 {
     public const string Input = "tokens";

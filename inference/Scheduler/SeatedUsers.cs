@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace PassML.Inference;
 
-/// <summary>Whom the scheduler serves in each drop, as a small problem of their own. Its exported gradient works on that.</summary>
+/// <summary>
+/// Whom the scheduler serves in each drop, as a small problem of their own. Its exported gradient works on that.
+/// </summary>
 internal sealed unsafe class SeatedUsers
 {
     private readonly int _seats;

@@ -3,7 +3,9 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference;
 
-/// <summary>The scheduler's passes on one block of drops, without the network. <see cref="SchedulerInputs"/> describes them.</summary>
+/// <summary>
+/// The scheduler's passes on one block of drops, without the network. <see cref="SchedulerInputs"/> describes them.
+/// </summary>
 internal sealed unsafe class Seating
 {
     private readonly Problem _crowd;

@@ -20,7 +20,9 @@ internal readonly struct Aim(Scenario scenario, Track track, double targetX, dou
     private const int PlacesTried = 8;
     private const double CostOfSkipping = 0.08;
 
-    /// <summary>Far behind the target on a waveguide of index 1 the phase hardly moves; this floor keeps steps bounded.</summary>
+    /// <summary>
+    /// Far behind the target on a waveguide of index 1 the phase hardly moves; this floor keeps steps bounded.
+    /// </summary>
     private const double LeastSlope = 0.02;
 
     private readonly double _index = scenario.Waveguides.EffectiveIndex;
@@ -57,7 +59,10 @@ internal readonly struct Aim(Scenario scenario, Track track, double targetX, dou
         return re * re + im * im;
     }
 
-    /// <summary>Lays a group around <paramref name="centre"/>, in phase at the target, skipping <paramref name="skip"/> cycles in each gap.</summary>
+    /// <summary>
+    /// Lays a group around <paramref name="centre"/>, in phase at the target, skipping <paramref name="skip"/> cycles
+    /// in each gap.
+    /// </summary>
     public void Focus(Span<double> group, double centre, int skip)
     {
         const double SpanMargin = 1.01; // the slope changes a little along the group
@@ -79,7 +84,10 @@ internal readonly struct Aim(Scenario scenario, Track track, double targetX, dou
         }
     }
 
-    /// <summary>The first allowed place from <paramref name="from"/> on that is in phase; of discrete places, the best of the next few.</summary>
+    /// <summary>
+    /// The first allowed place from <paramref name="from"/> on that is in phase; of discrete places, the best of the
+    /// next few.
+    /// </summary>
     public double Next(double from, double phase)
     {
         double best = from;
@@ -106,7 +114,9 @@ internal readonly struct Aim(Scenario scenario, Track track, double targetX, dou
         return best;
     }
 
-    /// <summary>One antenna is at the centre, and each other as near to it as its segment allows and in phase with it.</summary>
+    /// <summary>
+    /// One antenna is at the centre, and each other as near to it as its segment allows and in phase with it.
+    /// </summary>
     private void FocusAcrossSegments(Span<double> row, double centre)
     {
         int anchor = Math.Clamp((int)(centre / track.Length * row.Length), 0, row.Length - 1);

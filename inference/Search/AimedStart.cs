@@ -1,6 +1,8 @@
 namespace PassML.Inference;
 
-/// <summary>A layout of groups aimed at crowds, with the waveguides dealt out to the crowds at random or in order of y.</summary>
+/// <summary>
+/// A layout of groups aimed at crowds, with the waveguides dealt out to the crowds at random or in order of y.
+/// </summary>
 internal static class AimedStart
 {
     /// <summary>How often each waveguide has all its antennas in one group.</summary>
@@ -15,7 +17,8 @@ internal static class AimedStart
         int wanted = rng.Chance(OneGroupChance) ? 1 : 2 + rng.Below(Math.Max(1, antennas / AntennasPerExtraGroup));
         int groups = Math.Min(antennas, wanted);
 
-        // Half the starts have their groups straight above the crowds, and the rest up to about a ceiling's height aside.
+        // Half the starts have their groups straight above the crowds, and the rest up to about a ceiling's height
+        // aside.
         double stray = rng.Chance(0.5) ? 0 : rng.Uniform(0, 1);
         double[] layout = new double[space.Waveguides * antennas];
         for (int group = 0; group < groups; group++)

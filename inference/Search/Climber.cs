@@ -1,12 +1,16 @@
 namespace PassML.Inference;
 
-/// <summary>Improves one layout for a set amount of work, by random moves and gradient runs that must each win a race.</summary>
+/// <summary>
+/// Improves one layout for a set amount of work, by random moves and gradient runs that must each win a race.
+/// </summary>
 internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
 {
     private const double GradientShare = 0.3;
     private const int GradientSteps = 60;
 
-    /// <summary>A window is left after this many windows' worth of work with no winner, so that no luck of it is fitted.</summary>
+    /// <summary>
+    /// A window is left after this many windows' worth of work with no winner, so that no luck of it is fitted.
+    /// </summary>
     private const long WindowsUntilStale = 30;
 
     private readonly Moves _moves = new(space, new(rng.Bits(), 0));
@@ -57,8 +61,8 @@ internal sealed class Climber(SearchSpace space, Racer racer, Rng rng)
     }
 
     /// <summary>
-    /// Adam with a falling step. A group's centre changes only path loss and angles, so it moves by centimetres while the
-    /// gaps within it, which set phases, move by a small part of a wavelength. It returns the work that it took.
+    /// Adam with a falling step. A group's centre changes only path loss and angles, so it moves by centimetres while
+    /// the gaps within it, which set phases, move by a small part of a wavelength. It returns the work that it took.
     /// </summary>
     private long Ascend(double[] layout, int blocks)
     {

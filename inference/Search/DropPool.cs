@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace PassML.Inference;
 
-/// <summary>The drops that a search works on, in blocks on lanes. Where people come and go, the drops of a block have one number of users.</summary>
+/// <summary>
+/// The drops that a search works on, in blocks on lanes. Where people come and go, the drops of a block have one number
+/// of users.
+/// </summary>
 internal sealed unsafe class DropPool
 {
     private readonly Block[] _blocks;

@@ -1,8 +1,9 @@
 namespace PassML.Inference;
 
 /// <summary>
-/// The global layout search. Many starts aimed at where users are climb side by side, and the worse half is dropped after
-/// each round. SSCA polishes the winner, and drops that the search never saw make the final choice. It needs only drops.
+/// The global layout search. Many starts aimed at where users are climb side by side, and the worse half is dropped
+/// after each round. SSCA polishes the winner, and drops that the search never saw make the final choice. It needs only
+/// drops.
 /// </summary>
 public static class LayoutSearch
 {

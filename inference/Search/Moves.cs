@@ -7,7 +7,9 @@ namespace PassML.Inference;
 /// </summary>
 internal sealed class Moves(SearchSpace space, Rng rng)
 {
-    /// <summary>Each move, as often as it is to be tried. Hops come last, since only discrete positions have them.</summary>
+    /// <summary>
+    /// Each move, as often as it is to be tried. Hops come last, since only discrete positions have them.
+    /// </summary>
     private static readonly Move[] Tickets =
     [
         .. Enumerable.Repeat(Move.Refocus, 16),
@@ -42,7 +44,10 @@ internal sealed class Moves(SearchSpace space, Rng rng)
         Hop, // step between discrete places
     }
 
-    /// <summary>Changes one or two waveguides of the layout, and leaves it feasible. <paramref name="peers"/> are layouts to borrow from.</summary>
+    /// <summary>
+    /// Changes one or two waveguides of the layout, and leaves it feasible. <paramref name="peers"/> are layouts to
+    /// borrow from.
+    /// </summary>
     public void Change(double[] layout, IReadOnlyList<double[]> peers)
     {
         int n = _rng.Below(space.Waveguides);
@@ -120,7 +125,9 @@ internal sealed class Moves(SearchSpace space, Rng rng)
     /// <summary>Cycles to skip in each gap. Wider gaps give a narrower beam, with more side beams.</summary>
     private int Skip() => _rng.Chance(0.7) ? 0 : (int)_rng.LogUniform(1, 6);
 
-    /// <summary>Where a group points: at the sampled user for whom it adds up best, with a mild preference for those nearby.</summary>
+    /// <summary>
+    /// Where a group points: at the sampled user for whom it adds up best, with a mild preference for those nearby.
+    /// </summary>
     private Position Target(int n, ReadOnlySpan<double> group)
     {
         const int Sampled = 24;
@@ -154,7 +161,9 @@ internal sealed class Moves(SearchSpace space, Rng rng)
         space.AimAt(n, target).Focus(group, Middle(group), Skip());
     }
 
-    /// <summary>Moves a group, perhaps to another waveguide, so that its antennas keep their relative phases where it points.</summary>
+    /// <summary>
+    /// Moves a group, perhaps to another waveguide, so that its antennas keep their relative phases where it points.
+    /// </summary>
     private void Carry(int from, int to, Span<double> group, double centre)
     {
         Position target = Target(from, group);
@@ -181,7 +190,10 @@ internal sealed class Moves(SearchSpace space, Rng rng)
         }
     }
 
-    /// <summary>Moves one antenna, mostly from the end of its group, to the end of a group, in phase with it; or now and then anywhere.</summary>
+    /// <summary>
+    /// Moves one antenna, mostly from the end of its group, to the end of a group, in phase with it; or now and then
+    /// anywhere.
+    /// </summary>
     private void Rejoin(int n, Span<double> row)
     {
         Span<double> source = AnyGroup(row);

@@ -1,6 +1,8 @@
 namespace PassML.Inference;
 
-/// <summary>The ways to fill one waveguide's points, each as a row of a layout. A switched row has from one to L antennas on.</summary>
+/// <summary>
+/// The ways to fill one waveguide's points, each as a row of a layout. A switched row has from one to L antennas on.
+/// </summary>
 internal sealed class PointSettings(Track track, int antennas)
 {
     public double[] Points { get; } = [.. track.Points()];

@@ -34,7 +34,8 @@ internal sealed unsafe class Racer
     private readonly Buffer<Lane> _slopes;
     private readonly int[] _changed;
 
-    // The incumbent, and what is known of it on each block of the window. A block is cached if it has the current stamp.
+    // The incumbent, and what is known of it on each block of the window. A block is cached if it has the current
+    // stamp.
     private readonly Buffer<ComplexLane> _cachedChannels;
     private readonly Buffer<Lane> _cachedValues;
     private readonly long[] _stamps;
@@ -116,7 +117,9 @@ internal sealed unsafe class Racer
         return false;
     }
 
-    /// <summary>The mean slope of the objective with respect to each antenna; if smoothed, without the phase of each entry of H.</summary>
+    /// <summary>
+    /// The mean slope of the objective with respect to each antenna; if smoothed, without the phase of each entry of H.
+    /// </summary>
     [MethodImpl(Hot)]
     public void Gradient(double[] layout, int firstBlock, int blocks, bool smoothed, Span<double> gradient)
     {

@@ -6,7 +6,9 @@ internal sealed class SearchBudget
     /// <summary>Times that the population is halved.</summary>
     public const int Rounds = 5;
 
-    /// <summary>Climbs in a round. Between them the layouts are ranked, and can borrow from each other's progress.</summary>
+    /// <summary>
+    /// Climbs in a round. Between them the layouts are ranked, and can borrow from each other's progress.
+    /// </summary>
     public const int LegsPerRound = 4;
 
     public const int Legs = Rounds * LegsPerRound;
@@ -26,7 +28,10 @@ internal sealed class SearchBudget
         _work = StandardWork * effort / Math.Max(1, Math.Pow(cost, 0.5));
     }
 
-    /// <summary>Layouts in the first round. More work goes half to more layouts and half to longer climbs; even, for two threads.</summary>
+    /// <summary>
+    /// Layouts in the first round. More work goes half to more layouts and half to longer climbs; even, for two
+    /// threads.
+    /// </summary>
     public int Population => 2 * (int)Math.Clamp(36 * Math.Sqrt(_work / StandardWork), 2, 256);
 
     /// <summary>Starts to choose the population from: one for each 10,000 blocks.</summary>

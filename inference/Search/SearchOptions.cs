@@ -3,13 +3,18 @@ namespace PassML.Inference;
 /// <summary>Settings of <see cref="LayoutSearch"/>.</summary>
 public sealed record SearchOptions
 {
-    /// <summary>The work, relative to the default. It is counted in drops evaluated, not in seconds, so results are reproducible.</summary>
+    /// <summary>
+    /// The work, relative to the default. It is counted in drops evaluated, not in seconds, so results are
+    /// reproducible.
+    /// </summary>
     public double Effort { get; init; } = 1;
 
     /// <summary>A layout to include among the starts, such as the one that is installed.</summary>
     public Layout? Start { get; init; }
 
-    /// <summary>The precoder and gradient of the closing SSCA polish. Its start, seed and threads are the search's.</summary>
+    /// <summary>
+    /// The precoder and gradient of the closing SSCA polish. Its start, seed and threads are the search's.
+    /// </summary>
     public SscaOptions Polish { get; init; } = new();
 
     /// <summary>Picks the drops and the moves.</summary>

@@ -175,7 +175,10 @@ internal sealed class SearchRun
         _stepped?.Invoke(_history[^1]);
     }
 
-    /// <summary>A generator for each use, so that no result depends on the order in which threads ask. Starts count up from 0, and the rest down.</summary>
+    /// <summary>
+    /// A generator for each use, so that no result depends on the order in which threads ask. Starts count up from 0,
+    /// and the rest down.
+    /// </summary>
     private readonly struct Streams(ulong key)
     {
         private const int FirstRanking = -1;

@@ -33,7 +33,9 @@ internal sealed class SearchSpace
 
     public DropPool Pool { get; }
 
-    /// <summary>The waveguides' height above the average user: the scale on which it matters where a group stands.</summary>
+    /// <summary>
+    /// The waveguides' height above the average user: the scale on which it matters where a group stands.
+    /// </summary>
     public double Clearance { get; }
 
     public int Waveguides => Tracks.Length;
@@ -64,7 +66,9 @@ internal sealed class SearchSpace
 
     public Position AnyUser(ref Rng rng) => _everyone[rng.Below(_everyone.Length)];
 
-    /// <summary>The middle of the crowd around a place: the mean of the nearest of a few sampled users. It needs no user labels.</summary>
+    /// <summary>
+    /// The middle of the crowd around a place: the mean of the nearest of a few sampled users. It needs no user labels.
+    /// </summary>
     public Position CrowdNear(Position place, ref Rng rng)
     {
         const int Sampled = 48;

@@ -1,8 +1,8 @@
 namespace PassML.Inference;
 
 /// <summary>
-/// The one setting of switched antennas that is best over all drops. Where settings are few, all are ranked. The best of
-/// them, or else random ones, then climb by single switches and swaps, each of which must win a race.
+/// The one setting of switched antennas that is best over all drops. Where settings are few, all are ranked. The best
+/// of them, or else random ones, then climb by single switches and swaps, each of which must win a race.
 /// </summary>
 internal sealed class SwitchSearch
 {

@@ -5,7 +5,9 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference;
 
-/// <summary>The two closed-form links of SSCA's gradient: from the objective to H, and from H to the antenna positions.</summary>
+/// <summary>
+/// The two closed-form links of SSCA's gradient: from the objective to H, and from H to the antenna positions.
+/// </summary>
 internal sealed unsafe class ChainRule
 {
     private readonly ChannelKernel _channel;

@@ -5,10 +5,16 @@ namespace PassML.Inference;
 /// <summary>The gradient for drops with one number of users, from whichever <see cref="GradientSource"/>.</summary>
 internal sealed class LayoutGradient : IGradient
 {
-    /// <summary>The exported gradient's cost grows as the cube of the users or waveguides, so beyond this many it is not the default.</summary>
+    /// <summary>
+    /// The exported gradient's cost grows as the cube of the users or waveguides, so beyond this many it is not the
+    /// default.
+    /// </summary>
     private const int LargestExported = 12;
 
-    /// <summary>In wavelengths: small enough to cross few of the network's kinks, and still well above its single-precision rounding.</summary>
+    /// <summary>
+    /// In wavelengths: small enough to cross few of the network's kinks, and still well above its single-precision
+    /// rounding.
+    /// </summary>
     private const double DifferenceStep = 2e-5;
 
     private readonly Scenario _scenario;

@@ -1,6 +1,8 @@
 namespace PassML.Inference;
 
-/// <summary>Where people come and go: the gradient for each number of users, weighted by its share of the drops.</summary>
+/// <summary>
+/// Where people come and go: the gradient for each number of users, weighted by its share of the drops.
+/// </summary>
 internal sealed class PresentUsersGradient : IGradient
 {
     private readonly Func<int, IGradient> _create;

@@ -2,7 +2,10 @@ using System.Runtime.Intrinsics;
 
 namespace PassML.Inference;
 
-/// <summary>The gradient where there are no beamformers to hold fixed, or holding them says nothing: that of the objective's own <see cref="RateKernel"/>.</summary>
+/// <summary>
+/// The gradient where there are no beamformers to hold fixed, or holding them says nothing: that of the objective's own
+/// <see cref="RateKernel"/>.
+/// </summary>
 internal sealed unsafe class SchemeGradient : IGradient
 {
     private readonly ChannelKernel _channel;

@@ -1,6 +1,8 @@
 namespace PassML.Inference;
 
-/// <summary>Stochastic successive convex approximation: the paper's Algorithms 1 and 2, written for a rate to raise.</summary>
+/// <summary>
+/// Stochastic successive convex approximation: the paper's Algorithms 1 and 2, written for a rate to raise.
+/// </summary>
 public static class Ssca
 {
     private const int MostHistorySteps = 1000;
@@ -64,7 +66,9 @@ public static class Ssca
     /// <summary>γᵗ, the step towards the surrogate's optimum.</summary>
     private static double Gamma(int t) => 15.0 / (15 + t);
 
-    /// <summary>f̄(X) = f + (f_x + f_W)ᵀ(X − Xᵗ) − τ‖X − Xᵗ‖², with f, f_x and f_W running means over the batches.</summary>
+    /// <summary>
+    /// f̄(X) = f + (f_x + f_W)ᵀ(X − Xᵗ) − τ‖X − Xᵗ‖², with f, f_x and f_W running means over the batches.
+    /// </summary>
     private sealed class Surrogate(int antennas, double tau)
     {
         private readonly double[] _fx = new double[antennas];
@@ -83,7 +87,9 @@ public static class Ssca
             }
         }
 
-        /// <summary>The surrogate is round, so its optimum within the constraints is the projection of its free optimum.</summary>
+        /// <summary>
+        /// The surrogate is round, so its optimum within the constraints is the projection of its free optimum.
+        /// </summary>
         public double[] Optimum(double[] x, Track[] tracks)
         {
             double[] optimum = new double[antennas];

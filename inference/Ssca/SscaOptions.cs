@@ -16,10 +16,15 @@ public enum GradientSource
 /// <summary>Settings of <see cref="Ssca"/>.</summary>
 public sealed record SscaOptions
 {
-    /// <summary>The short-term precoder. Null is KDL or, for an objective that KDL does not support, the fast precoder that does. RZF gives SSCA-THP.</summary>
+    /// <summary>
+    /// The short-term precoder. Null is KDL or, for an objective that KDL does not support, the fast precoder that
+    /// does. RZF gives SSCA-THP.
+    /// </summary>
     public Precoder? Precoder { get; init; }
 
-    /// <summary>Null is the exported gradient for KDL with up to 12 users and waveguides, and the analytic one otherwise.</summary>
+    /// <summary>
+    /// Null is the exported gradient for KDL with up to 12 users and waveguides, and the analytic one otherwise.
+    /// </summary>
     public GradientSource? Gradient { get; init; }
 
     /// <summary>The first iterate; null for the even layout.</summary>
@@ -31,7 +36,9 @@ public sealed record SscaOptions
     /// <summary>Drops per iteration.</summary>
     public int BatchSize { get; init; } = 100;
 
-    /// <summary>The surrogate's curvature τ, in bit/s/Hz per m². Null is (2π·n_eff/λ)², the scale of the rate's own curvature.</summary>
+    /// <summary>
+    /// The surrogate's curvature τ, in bit/s/Hz per m². Null is (2π·n_eff/λ)², the scale of the rate's own curvature.
+    /// </summary>
     public double? Tau { get; init; }
 
     /// <summary>Picks the drops.</summary>

@@ -3,7 +3,9 @@ using SkiaSharp;
 
 namespace PassML.Studies;
 
-/// <summary>The one font of figures and reports. It travels inside them, since a server may have none installed.</summary>
+/// <summary>
+/// The one font of figures and reports. It travels inside them, since a server may have none installed.
+/// </summary>
 internal sealed class EmbeddedFont : IFontResolver
 {
     public const string Family = "DejaVu Sans";

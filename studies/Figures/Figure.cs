@@ -10,7 +10,9 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
 {
     private const float PngScale = 1.5f;
 
-    /// <summary>Draws the panels, and under them one legend of every labelled series. It disposes of the panels.</summary>
+    /// <summary>
+    /// Draws the panels, and under them one legend of every labelled series. It disposes of the panels.
+    /// </summary>
     public static Figure Draw(string name, IReadOnlyList<Plot> panels, int columns, int panelWidth, int panelHeight)
     {
         int width = columns * panelWidth;
@@ -42,7 +44,9 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
     public IEnumerable<OutputFile> Files(string folder) =>
         FileNames(Name).Zip([Svg, Png], (name, bytes) => OutputFile.Of(Path.Combine(folder, name), bytes));
 
-    /// <summary>The SVG as an element of an HTML page: in the page's copy of the font, and with ids that no other figure has.</summary>
+    /// <summary>
+    /// The SVG as an element of an HTML page: in the page's copy of the font, and with ids that no other figure has.
+    /// </summary>
     public string Inline() => Ids().Replace(StandaloneParts().Replace(Encoding.UTF8.GetString(Svg), ""), $"$0{Name}-");
 
     // Text cannot match these: the SVG writer escapes its quotes and angle brackets.

@@ -80,7 +80,9 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
         return contest.Results;
     }
 
-    /// <summary>The first method's figures are at the top and, where there are several, each one's under "results".</summary>
+    /// <summary>
+    /// The first method's figures are at the top and, where there are several, each one's under "results".
+    /// </summary>
     private Summary Summarise(IReadOnlyList<Comparison> results, string? reading)
     {
         static JsonObject Row(Comparison row) =>

@@ -8,6 +8,9 @@ public static class Outputs
     /// <exception cref="IOException">It cannot be written.</exception>
     public static void Check(string path, IEnumerable<string?> inputs) => OutputPath.Check(path, inputs);
 
-    /// <summary>Calls <paramref name="exit"/>, which is to end the process, once no set of files is half replaced and no partial file is left.</summary>
+    /// <summary>
+    /// Calls <paramref name="exit"/>, which is to end the process, once no set of files is half replaced and no partial
+    /// file is left.
+    /// </summary>
     public static void Abandon(Action exit) => OutputSet.Abandon(exit);
 }

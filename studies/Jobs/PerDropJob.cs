@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
-/// <summary>Places the antennas for each drop, and writes and measures the layouts as they come, in bounded memory.</summary>
+/// <summary>
+/// Places the antennas for each drop, and writes and measures the layouts as they come, in bounded memory.
+/// </summary>
 /// <param name="Scenario">The room.</param>
 /// <param name="Placement">How to place them.</param>
 /// <param name="Drops">The users or, with a spread, where they are thought to be.</param>

@@ -2,7 +2,10 @@ using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
-/// <summary>Places the antennas, writes the layout, and measures it beside the even one. When it is cancelled it writes the best layout so far.</summary>
+/// <summary>
+/// Places the antennas, writes the layout, and measures it beside the even one. When it is cancelled it writes the best
+/// layout so far.
+/// </summary>
 /// <param name="Scenario">The room.</param>
 /// <param name="Method">How to place them.</param>
 /// <param name="Options">The method's settings.</param>

@@ -1,6 +1,8 @@
 namespace PassML.Studies;
 
-/// <summary>Makes a plan and writes its files, all or none. When it is cancelled it keeps the best layout so far.</summary>
+/// <summary>
+/// Makes a plan and writes its files, all or none. When it is cancelled it keeps the best layout so far.
+/// </summary>
 /// <param name="Scenario">The room.</param>
 /// <param name="Options">The plan's settings.</param>
 /// <param name="Folder">Where the files go.</param>

@@ -1,6 +1,8 @@
 namespace PassML.Studies;
 
-/// <summary>Runs the named stages of a long job. This one shows nothing; a tool's shows each stage's progress.</summary>
+/// <summary>
+/// Runs the named stages of a long job. This one shows nothing; a tool's shows each stage's progress.
+/// </summary>
 /// <param name="cancel">Asks the job to stop.</param>
 public class Stages(CancellationToken cancel)
 {

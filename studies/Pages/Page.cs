@@ -4,7 +4,9 @@ using System.Text.RegularExpressions;
 
 namespace PassML.Studies;
 
-/// <summary>Fills the {{slots}} of an HTML template, into one page that needs nothing else. Every piece of text is escaped.</summary>
+/// <summary>
+/// Fills the {{slots}} of an HTML template, into one page that needs nothing else. Every piece of text is escaped.
+/// </summary>
 internal sealed partial class Page(string template)
 {
     private readonly Dictionary<string, string> _slots = new()

@@ -53,7 +53,10 @@ internal sealed class PlanFigures(Plan plan)
     private static LinePattern Pattern(PlanRow row) =>
         row.Deployment.Design.Placement == PlacementMethod.Ssca ? LinePattern.Dashed : LinePattern.Solid;
 
-    /// <summary>A row for each group, in millimetres from its first antenna. Lone antennas are left out, unless there is nothing else.</summary>
+    /// <summary>
+    /// A row for each group, in millimetres from its first antenna. Lone antennas are left out, unless there is nothing
+    /// else.
+    /// </summary>
     private (Plot Plot, int Rows) Groups()
     {
         List<(int Waveguide, double[] X)> all = [.. plan.Layout.Groups(_scenario)];

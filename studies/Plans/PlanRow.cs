@@ -35,7 +35,10 @@ public sealed class PlanRow
     /// <summary>Half the width of that gain's 95 % interval, from the differences drop by drop.</summary>
     public double GainInterval95 => Gain.Interval95;
 
-    /// <summary>Its figures at each of <see cref="Plan.ErrorsMm"/>; none for the conventional array, which has no pinched antennas, or for the capacity.</summary>
+    /// <summary>
+    /// Its figures at each of <see cref="Plan.ErrorsMm"/>; none for the conventional array, which has no pinched
+    /// antennas, or for the capacity.
+    /// </summary>
     public IReadOnlyList<Evaluation> UnderError { get; }
 
     internal Deployment Deployment { get; }

@@ -131,7 +131,9 @@ internal static class Report
         return $"{aim}, set \"objective\": \"{Names.Of(fairer)}\"{weights}: on this layout the weakest user then gets {trial.MeanMinRate:F2} {Panel.RateUnit} on average.";
     }
 
-    /// <summary>A row for each antenna, and a column for each waveguide. A tenth of a millimetre is a few degrees of phase.</summary>
+    /// <summary>
+    /// A row for each antenna, and a column for each waveguide. A tenth of a millimetre is a few degrees of phase.
+    /// </summary>
     private static List<IEnumerable<string>> InstallerTable(Plan plan)
     {
         Layout layout = plan.Layout;

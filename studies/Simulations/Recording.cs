@@ -3,7 +3,9 @@ namespace PassML.Studies;
 /// <summary>Precodes and scores a room step by step, and keeps what a report needs, in bounded memory.</summary>
 internal sealed class Recording : IDisposable
 {
-    /// <summary>The run is cut into this many spans, whose means are taken as independent: the method of batch means.</summary>
+    /// <summary>
+    /// The run is cut into this many spans, whose means are taken as independent: the method of batch means.
+    /// </summary>
     private const int Spans = 20;
 
     private const int CurvePoints = 300;

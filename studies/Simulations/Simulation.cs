@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
-/// <summary>Runs both timescales over time: a controller moves the antennas, and a precoder serves each step. Memory is bounded.</summary>
+/// <summary>
+/// Runs both timescales over time: a controller moves the antennas, and a precoder serves each step. Memory is bounded.
+/// </summary>
 /// <param name="Scenario">The room, with a <see cref="Scenario.Motion"/>.</param>
 /// <param name="Folder">Where the files go.</param>
 public sealed record Simulation(Scenario Scenario, string Folder)
@@ -27,7 +29,9 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     /// <summary>Null is a whole trace, or <see cref="UsualSteps"/>.</summary>
     public long? Steps { get; init; }
 
-    /// <summary>Whether to write the report, with the baselines and the runs at other periods and speeds that it needs.</summary>
+    /// <summary>
+    /// Whether to write the report, with the baselines and the runs at other periods and speeds that it needs.
+    /// </summary>
     public bool WithReport { get; init; } = true;
 
     /// <summary>Warnings to repeat in the report.</summary>
@@ -90,7 +94,9 @@ public sealed record Simulation(Scenario Scenario, string Folder)
 
     internal string In(string name) => Path.Combine(Folder, name);
 
-    /// <summary>The users at the first steps. Where they are neither a trace nor a walk, each step is a new drop.</summary>
+    /// <summary>
+    /// The users at the first steps. Where they are neither a trace nor a walk, each step is a new drop.
+    /// </summary>
     internal DropStream Users(long steps) =>
         Scenario.Users.Distribution switch
         {

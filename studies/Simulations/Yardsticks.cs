@@ -5,7 +5,9 @@ namespace PassML.Studies;
 /// <summary>The learned controller's objective on other hardware.</summary>
 internal sealed record HardwarePoint(Motion Motion, double Objective, double Interval95);
 
-/// <summary>What a simulation is set against: the fixed layout, exact placement at each step, and other periods and motors.</summary>
+/// <summary>
+/// What a simulation is set against: the fixed layout, exact placement at each step, and other periods and motors.
+/// </summary>
 internal sealed class Yardsticks
 {
     /// <summary>The runs on other hardware cover at most this many of the first steps.</summary>

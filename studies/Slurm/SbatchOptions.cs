@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace PassML.Studies;
 
-/// <summary>A user's options for sbatch, sorted into those for the job array and those for the merge job after it.</summary>
+/// <summary>
+/// A user's options for sbatch, sorted into those for the job array and those for the merge job after it.
+/// </summary>
 public sealed partial class SbatchOptions
 {
     private const string Place = "--sbatch";

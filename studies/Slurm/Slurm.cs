@@ -30,7 +30,9 @@ public sealed partial class Slurm(string folder, IReadOnlyList<string> arguments
     private string MergeScript => Script($"--merge --shards {shards}");
 
     /// <summary>Submits both jobs. The merge runs however the array ends, so that it can say what is missing.</summary>
-    /// <exception cref="IOException">Slurm is not there, or refused a job. Nothing is then left in its queue.</exception>
+    /// <exception cref="IOException">
+    /// Slurm is not there, or refused a job. Nothing is then left in its queue.
+    /// </exception>
     public Summary Submit(SbatchOptions options)
     {
         string[] arrayOptions = [.. options.ForArray(shards), Log("shard", "%A-%a")];
@@ -78,7 +80,10 @@ public sealed partial class Slurm(string folder, IReadOnlyList<string> arguments
     [GeneratedRegex(@"MaxArraySize\s*=\s*(?<size>\d{1,9})")]
     private static partial Regex MaxArraySize();
 
-    /// <summary>Slurm expands % anywhere in a log's path, the working folder included. A backslash in it turns all expansion off.</summary>
+    /// <summary>
+    /// Slurm expands % anywhere in a log's path, the working folder included. A backslash in it turns all expansion
+    /// off.
+    /// </summary>
     private string Log(string name, string pattern)
     {
         string path = Path.Combine(Path.GetFullPath(folder), name);

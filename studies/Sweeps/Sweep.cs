@@ -170,7 +170,9 @@ public sealed class Sweep
         return true;
     }
 
-    /// <summary>A later axis that set an earlier one's key, or the object around it, would leave that axis with no effect.</summary>
+    /// <summary>
+    /// A later axis that set an earlier one's key, or the object around it, would leave that axis with no effect.
+    /// </summary>
     private void RequireDistinctKeys()
     {
         List<string[]> earlier = [];
@@ -240,7 +242,10 @@ public sealed class Sweep
         }
     }
 
-    /// <summary>Settings that a method does not use are left out, so changing them keeps its points. Stored points depend on this text.</summary>
+    /// <summary>
+    /// Settings that a method does not use are left out, so changing them keeps its points. Stored points depend on
+    /// this text.
+    /// </summary>
     private string Key(SweepCell cell, Design design, long seed)
     {
         double effort = design.UsesEffort ? Effort : 0;

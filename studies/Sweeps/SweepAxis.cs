@@ -24,7 +24,9 @@ internal sealed class SweepAxis
         ["keepOut"] = 2,
     };
 
-    /// <summary>Reads a list of values, or {"values": […], "log": true}, or {"from": a, "to": b, "count": n, "log": true}.</summary>
+    /// <summary>
+    /// Reads a list of values, or {"values": […], "log": true}, or {"from": a, "to": b, "count": n, "log": true}.
+    /// </summary>
     public SweepAxis(string keys, JsonTree json)
     {
         Keys = keys.Split(',', StringSplitOptions.TrimEntries);
@@ -61,7 +63,9 @@ internal sealed class SweepAxis
 
     public string Name => string.Join(',', Keys);
 
-    /// <summary>Whether the first key's values alone tell the places apart, so that figures can leave out the rest.</summary>
+    /// <summary>
+    /// Whether the first key's values alone tell the places apart, so that figures can leave out the rest.
+    /// </summary>
     private bool FirstKeySuffices =>
         Values.Select((_, index) => ValueOf(0, index).ToString()).Distinct().Count() == Values.Count;
 

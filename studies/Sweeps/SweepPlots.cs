@@ -2,7 +2,10 @@ using ScottPlot;
 
 namespace PassML.Studies;
 
-/// <summary>A sweep's figures: the objective against its longest axis, a curve for each method, and a panel for each setting of the others.</summary>
+/// <summary>
+/// A sweep's figures: the objective against its longest axis, a curve for each method, and a panel for each setting of
+/// the others.
+/// </summary>
 internal static class SweepPlots
 {
     private const int PanelsPerFigure = 12;
@@ -130,7 +133,9 @@ internal static class SweepPlots
 
     private static string NameOf(int figure) => figure == 0 ? "sweep" : $"sweep-{figure + 1}";
 
-    /// <summary>Seeds are averaged, and the 95 % interval is the wider of what the drops and the seeds' own spread give.</summary>
+    /// <summary>
+    /// Seeds are averaged, and the 95 % interval is the wider of what the drops and the seeds' own spread give.
+    /// </summary>
     private static Mark OverSeeds(IGrouping<double, SweepRow> seeds, PlottedFigure figure)
     {
         RunningMean mean = RunningMean.Of(seeds.Select(row => row[figure.Key]));

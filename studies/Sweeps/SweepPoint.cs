@@ -11,5 +11,7 @@ internal sealed record SweepCell(int[] Indices, Scenario? Scenario, Layout? Layo
         $"{Scenario?.Fingerprint()} {string.Join(',', Layout?.Positions.ToArray() ?? [])}";
 }
 
-/// <summary>One unit of work. <paramref name="Key"/> is a hash of all that decides its result, and names its file.</summary>
+/// <summary>
+/// One unit of work. <paramref name="Key"/> is a hash of all that decides its result, and names its file.
+/// </summary>
 internal sealed record SweepPoint(SweepCell Cell, Design Design, long Seed, string Key);

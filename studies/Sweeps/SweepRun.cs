@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
-/// <summary>Runs a sweep into a folder. Each point is saved as it ends, so a rerun does only what is missing or failed.</summary>
+/// <summary>
+/// Runs a sweep into a folder. Each point is saved as it ends, so a rerun does only what is missing or failed.
+/// </summary>
 /// <param name="sweep">The grid.</param>
 /// <param name="folder">Where the points, the table and the figures go.</param>
 public sealed class SweepRun(Sweep sweep, string folder)
@@ -60,7 +62,9 @@ public sealed class SweepRun(Sweep sweep, string folder)
         outputs.Commit();
     }
 
-    /// <summary>Computes one shard, or with null nothing, and writes the results if they are whole or can only be this run's.</summary>
+    /// <summary>
+    /// Computes one shard, or with null nothing, and writes the results if they are whole or can only be this run's.
+    /// </summary>
     public Summary Run(Shard? shard, Watch watch)
     {
         int ran = shard is { } own ? Compute(own, watch) : 0;
@@ -128,7 +132,9 @@ public sealed class SweepRun(Sweep sweep, string folder)
         return Refresh && row.IsDone && row.Version != Product.Version ? new(point, null, null) : row;
     }
 
-    /// <summary>What is stored for a point: its figures, or its error. A cancelled point throws, so that it is never stored.</summary>
+    /// <summary>
+    /// What is stored for a point: its figures, or its error. A cancelled point throws, so that it is never stored.
+    /// </summary>
     private JsonObject Compute(SweepPoint point, int threads, Watch watch)
     {
         SearchOptions options = new()

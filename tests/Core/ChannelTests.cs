@@ -16,7 +16,8 @@ public class ChannelTests
                 Assert.True((expected - MatrixOf(channels, 8)).FrobeniusNorm() < 1e-9 * expected.FrobeniusNorm());
             });
 
-    // The antenna is at (10, 5, 2.5) and the user at (2, 5, 0), so the ray's height is 2.5·(x − 2)/8: 0.625 m at x = 4, 1.25 m at 6.
+    // The antenna is at (10, 5, 2.5) and the user at (2, 5, 0), so the ray's height is 2.5·(x − 2)/8: 0.625 m at x = 4,
+    // 1.25 m at 6.
     [Theory]
     [InlineData(4, 6, 4, 6, 1.0, true)]
     [InlineData(4, 6, 4, 6, 0.63, true)]
@@ -39,7 +40,8 @@ public class ChannelTests
             1e-12
         );
 
-    // From (4, −3) the ray runs 10 m along (0.6, 0.8). It passes (7, 1) at 5 m, and enters a circle of radius 1 there at 4 m, 1 m up.
+    // From (4, −3) the ray runs 10 m along (0.6, 0.8). It passes (7, 1) at 5 m, and enters a circle of radius 1 there
+    // at 4 m, 1 m up.
     [Theory]
     [InlineData(7, 1, 1.01, true)]
     [InlineData(7, 1, 0.99, false)]

@@ -176,7 +176,8 @@ public class ArrayFileTests : InFolder
             );
         }
 
-        // Text that is cut between drops or within its last number is still a table, and so is one whose digits changed.
+        // Text that is cut between drops or within its last number is still a table, and so is one whose digits
+        // changed.
         Enumerable.Range(0, whole.Length).ToList().ForEach(length => Check(whole[..length], name == "users.csv"));
         Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte)
             .Seeded(1000, damage =>

@@ -1,6 +1,8 @@
 namespace PassML.Tests;
 
-/// <summary>Synthetic files shaped like those that researchers publish. The right rates are NumPy's, with zero forcing.</summary>
+/// <summary>
+/// Synthetic files shaped like those that researchers publish. The right rates are NumPy's, with zero forcing.
+/// </summary>
 public class PublishedFileTests : InFolder
 {
     [Theory]

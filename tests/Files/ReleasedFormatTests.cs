@@ -2,7 +2,10 @@ using System.Text.Json.Nodes;
 
 namespace PassML.Tests;
 
-/// <summary>A small file of every released version of our own formats. They are never regenerated: each must open in every later release.</summary>
+/// <summary>
+/// A small file of every released version of our own formats. They are never regenerated: each must open in every later
+/// release.
+/// </summary>
 public class ReleasedFormatTests : InFolder
 {
     private static readonly Scenario Stored = Scenario.Load(V1("scenario.json"));

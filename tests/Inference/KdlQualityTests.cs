@@ -1,6 +1,8 @@
 namespace PassML.Tests;
 
-/// <summary>The pretrained model, through ONNX Runtime, against the best known precoder on drops that it never saw.</summary>
+/// <summary>
+/// The pretrained model, through ONNX Runtime, against the best known precoder on drops that it never saw.
+/// </summary>
 public class KdlQualityTests
 {
     [Theory]

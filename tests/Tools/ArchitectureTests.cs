@@ -50,7 +50,9 @@ public class ArchitectureTests
     public void The_libraries_know_nothing_of_the_terminal(string folder) =>
         AssertNoneMention(folder, "Console", "CommandLine", "Spectre");
 
-    /// <summary>The compiler holds passml to this. The training tool's commands share an assembly with its kernels.</summary>
+    /// <summary>
+    /// The compiler holds passml to this. The training tool's commands share an assembly with its kernels.
+    /// </summary>
     [Fact]
     public void Commands_use_only_the_libraries_public_types()
     {

@@ -3,7 +3,9 @@ using PassML.Native;
 
 namespace PassML.Tests;
 
-/// <summary>The C interface, called through its function pointers. scripts/check-bindings.sh runs it compiled.</summary>
+/// <summary>
+/// The C interface, called through its function pointers. scripts/check-bindings.sh runs it compiled.
+/// </summary>
 public unsafe class NativeTests
 {
     private static readonly delegate* unmanaged<byte*, long*, Status> Parse = &Exports.ParseScenario;

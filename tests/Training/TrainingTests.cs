@@ -82,7 +82,9 @@ public class TrainingTests : InFolder
         Assert.Equal(File.ReadAllBytes(In("calm/kdl.onnx")), File.ReadAllBytes(In("stormy/kdl.onnx")));
     }
 
-    /// <summary>A race seldom shows in a short run, so the calls that make a temporary Scalar are ruled out by name too.</summary>
+    /// <summary>
+    /// A race seldom shows in a short run, so the calls that make a temporary Scalar are ruled out by name too.
+    /// </summary>
     [Fact]
     public void No_call_into_TorchSharp_makes_a_temporary_scalar()
     {

@@ -98,7 +98,10 @@ internal static class ExportCommand
         );
     }
 
-    /// <summary>A standalone file gets the network that kdl would run at its size, with an input for the CSI error only if that is asked for.</summary>
+    /// <summary>
+    /// A standalone file gets the network that kdl would run at its size, with an input for the CSI error only if that
+    /// is asked for.
+    /// </summary>
     private static TrainedKdl Pick(Call call, string network)
     {
         KdlModel transformer = call.Get(CsiAware) ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained;

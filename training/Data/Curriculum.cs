@@ -49,7 +49,9 @@ internal abstract class Curriculum
         /// <summary>One scheduler serves both kinds of channel.</summary>
         public override double ExactShare => 0.75;
 
-        /// <summary>Small rooms are the likeliest, since they teach the most for their cost. A fifth have a seat for everyone.</summary>
+        /// <summary>
+        /// Small rooms are the likeliest, since they teach the most for their cost. A fifth have a seat for everyone.
+        /// </summary>
         public override (int Users, int Waveguides) AnySize(ref Rng rng)
         {
             int waveguides = (int)rng.LogUniform(1.8, rng.Chance(0.5) ? MostWaveguides + 1 : MostWaveguides / 2);

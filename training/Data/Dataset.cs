@@ -4,8 +4,9 @@ using PassML.Studies;
 namespace PassML.Training;
 
 /// <summary>
-/// CSI samples of a scenario, generated as they are written. A .npz or .mat file holds every table with the scenario and
-/// seed. A .csv or .npy file holds the channels, and the rest lie beside it as NAME.users.csv, NAME.dataset.json and so on.
+/// CSI samples of a scenario, generated as they are written. A .npz or .mat file holds every table with the scenario
+/// and seed. A .csv or .npy file holds the channels, and the rest lie beside it as NAME.users.csv, NAME.dataset.json
+/// and so on.
 /// </summary>
 /// <param name="Scenario">The room.</param>
 /// <param name="Drops">How many samples.</param>
@@ -14,13 +15,18 @@ namespace PassML.Training;
 /// <param name="Kind">How they vary.</param>
 internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout? Layout, LayoutKind Kind)
 {
-    /// <summary>Version 2 may have a subcarrier axis, a slot axis, and antennas that are off. Any other dataset is still written as version 1.</summary>
+    /// <summary>
+    /// Version 2 may have a subcarrier axis, a slot axis, and antennas that are off. Any other dataset is still written
+    /// as version 1.
+    /// </summary>
     private const int NewestVersion = 2;
     private const int NumbersAtOnce = 1 << 19;
 
     private static readonly TableKind Estimates = TableKind.Channels with { Name = "estimates" };
 
-    /// <summary>Whether a trace's drops are taken as they were recorded. Otherwise they are resampled, as for training.</summary>
+    /// <summary>
+    /// Whether a trace's drops are taken as they were recorded. Otherwise they are resampled, as for training.
+    /// </summary>
     public bool Recorded { get; init; }
 
     /// <summary>A layout for each drop that follows its users, in place of those of <see cref="Kind"/>.</summary>
@@ -265,7 +271,8 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         using OutputSet outputs = new();
         outputs.Add(files);
 
-        // An earlier dataset of this name may have had tables that this one has not. Its record shows that they are its.
+        // An earlier dataset of this name may have had tables that this one has not. Its record shows that they are
+        // its.
         if (!TableWriter.HoldsMany(file) && File.Exists(RecordPath(file)))
         {
             foreach (TableKind kind in new[] { TableKind.Layout, TableKind.Layouts, Estimates }.Except(Kinds))

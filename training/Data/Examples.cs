@@ -12,7 +12,10 @@ internal sealed record Example(ChannelBatch Channels, ChannelBatch Known, double
         Metrics.SumRates(Channels, precoder.Solve(Known, Link, threads: 1), Link.NoiseDbm).Average();
 }
 
-/// <summary>Numbered batches of training or validation channels. A batch depends only on the seed and its number, so a run can resume anywhere.</summary>
+/// <summary>
+/// Numbered batches of training or validation channels. A batch depends only on the seed and its number, so a run can
+/// resume anywhere.
+/// </summary>
 /// <param name="settings">The run.</param>
 /// <param name="scenario">The room to favour, if any.</param>
 /// <param name="files">Channels from dataset files, if any.</param>

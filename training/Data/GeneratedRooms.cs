@@ -2,7 +2,10 @@ using System.Numerics;
 
 namespace PassML.Training;
 
-/// <summary>Channels of any size, in rooms of any shape, with some Rayleigh fading and some conventional arrays. The model card has the ranges.</summary>
+/// <summary>
+/// Channels of any size, in rooms of any shape, with some Rayleigh fading and some conventional arrays. The model card
+/// has the ranges.
+/// </summary>
 internal static class GeneratedRooms
 {
     /// <summary>Drops that share a room and a layout.</summary>

@@ -1,6 +1,8 @@
 namespace PassML.Training;
 
-/// <summary>Numbered batches of queries for the placer, in rooms of every kind that <see cref="PlacerModel"/> states.</summary>
+/// <summary>
+/// Numbered batches of queries for the placer, in rooms of every kind that <see cref="PlacerModel"/> states.
+/// </summary>
 /// <param name="settings">The run.</param>
 /// <param name="favoured">A room to use for part of the batches, if any.</param>
 /// <param name="purpose">Training or validation.</param>

@@ -6,7 +6,9 @@ using PassML.Studies;
 
 namespace PassML.Training;
 
-/// <summary>A network's weights in and out of one of PassML's ONNX files, with the metadata that <see cref="OnnxFile"/> checks.</summary>
+/// <summary>
+/// A network's weights in and out of one of PassML's ONNX files, with the metadata that <see cref="OnnxFile"/> checks.
+/// </summary>
 internal static class ModelFile
 {
     public static byte[] Serialise(OnnxGraph graph, string kind, Transformer network, float[] values, bool csiAware)

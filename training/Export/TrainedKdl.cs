@@ -31,10 +31,15 @@ internal abstract record TrainedKdl(Transformer Network, float[] Values, bool Cs
 
     public KdlModel ToModel() => new(Forward(), "kdl.onnx", _ => Gradient());
 
-    /// <summary>Features → what the library needs of the network, in single precision, for any number of users.</summary>
+    /// <summary>
+    /// Features → what the library needs of the network, in single precision, for any number of users.
+    /// </summary>
     public abstract byte[] Forward();
 
-    /// <summary>Channel → sum rate and back, in double precision. The channel comes in twice, so the two parts of the slope come out apart.</summary>
+    /// <summary>
+    /// Channel → sum rate and back, in double precision. The channel comes in twice, so the two parts of the slope come
+    /// out apart.
+    /// </summary>
     public byte[] Gradient()
     {
         OnnxGraph graph = new(doubles: true);
@@ -57,7 +62,9 @@ internal abstract record TrainedKdl(Transformer Network, float[] Values, bool Cs
         return Serialise(graph, OnnxFile.Gradient);
     }
 
-    /// <summary>Channel, power and noise → beamformers, for one size, with no loop and nothing outside the standard operators.</summary>
+    /// <summary>
+    /// Channel, power and noise → beamformers, for one size, with no loop and nothing outside the standard operators.
+    /// </summary>
     public byte[] Standalone(int users, int waveguides, bool weighted = false)
     {
         // Outside, the batch is the first axis. Inside, it is the last.

@@ -16,7 +16,9 @@ internal sealed record LogRow(int Step, double Loss, double TrainingRate, double
     public double[] Cells => [Step, Loss, TrainingRate, ValidationRate, BaselineRate];
 }
 
-/// <summary>A training run as stored: its settings, a checksum of its data, the optimiser and the log, in one JSON file.</summary>
+/// <summary>
+/// A training run as stored: its settings, a checksum of its data, the optimiser and the log, in one JSON file.
+/// </summary>
 internal sealed record Checkpoint(
     TrainingSettings Settings,
     string Data,

@@ -5,16 +5,22 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Training;
 
 /// <summary>What other choices of users would have given.</summary>
-/// <param name="Changes">[choice, K, B]: 1 where a choice adds a user to the network's, and −1 where it takes one away.</param>
+/// <param name="Changes">
+/// [choice, K, B]: 1 where a choice adds a user to the network's, and −1 where it takes one away.
+/// </param>
 /// <param name="Gains">[choice, 1, B]: its true sum rate less that of the network's choice.</param>
 /// <param name="Teacher">[K, 1, B]: 1 for the users whom greedy removal serves.</param>
 /// <param name="Scale">[1, 1, B]: greedy removal's rate.</param>
 internal sealed record Alternatives(Tensor Changes, Tensor Gains, Tensor Teacher, Tensor Scale);
 
-/// <summary>The parts of a training step that need no gradient, on the SIMD kernels: the features, and the gate's targets.</summary>
+/// <summary>
+/// The parts of a training step that need no gradient, on the SIMD kernels: the features, and the gate's targets.
+/// </summary>
 internal sealed unsafe class ExampleLanes
 {
-    /// <summary>One true channel says little about which choice is better on average, so an estimate is judged on this many.</summary>
+    /// <summary>
+    /// One true channel says little about which choice is better on average, so an estimate is judged on this many.
+    /// </summary>
     private const int PlausibleChannels = 12;
 
     /// <summary>Keeps the division by a drop's rate finite.</summary>
@@ -95,8 +101,9 @@ internal sealed unsafe class ExampleLanes
     }
 
     /// <summary>
-    /// Tries other sets of users in place of the network's, given its duals [K, B]: each user switched; everyone; the strongest
-    /// alone; and greedy removal's choice. The last three reach across the valleys that single switches cannot cross.
+    /// Tries other sets of users in place of the network's, given its duals [K, B]: each user switched; everyone; the
+    /// strongest alone; and greedy removal's choice. The last three reach across the valleys that single switches
+    /// cannot cross.
     /// </summary>
     [MethodImpl(Hot)]
     public Alternatives Judge(double[] duals)
@@ -160,7 +167,9 @@ internal sealed unsafe class ExampleLanes
         _chosen.Span.CopyTo(_served.Span);
     }
 
-    /// <summary>The first K choices each switch one user. Then come everyone, the strongest alone, and greedy removal's.</summary>
+    /// <summary>
+    /// The first K choices each switch one user. Then come everyone, the strongest alone, and greedy removal's.
+    /// </summary>
     [MethodImpl(Hot)]
     private void ServeOtherChoice(int choice)
     {
@@ -182,7 +191,10 @@ internal sealed unsafe class ExampleLanes
         }
     }
 
-    /// <summary>The true channel, then others that could have given the same estimate: it plus an error of the leakage's variance.</summary>
+    /// <summary>
+    /// The true channel, then others that could have given the same estimate: it plus an error of the leakage's
+    /// variance.
+    /// </summary>
     [MethodImpl(Hot)]
     private void DrawPlausible(int block)
     {
@@ -203,7 +215,9 @@ internal sealed unsafe class ExampleLanes
         }
     }
 
-    /// <summary>The mean sum rate on those channels of RZF on the estimate, for the users in <see cref="_served"/>.</summary>
+    /// <summary>
+    /// The mean sum rate on those channels of RZF on the estimate, for the users in <see cref="_served"/>.
+    /// </summary>
     [MethodImpl(Hot)]
     private Lane Rate(int block)
     {

@@ -3,8 +3,9 @@ using TorchSharp;
 namespace PassML.Training;
 
 /// <summary>
-/// Trains the KDL network on the negative sum rate, as the paper does. The serve-or-not gate is hard, so the rate has no
-/// gradient for it; it learns from what other choices of users would really have gained, and at first also from greedy removal.
+/// Trains the KDL network on the negative sum rate, as the paper does. The serve-or-not gate is hard, so the rate has
+/// no gradient for it; it learns from what other choices of users would really have gained, and at first also from
+/// greedy removal.
 /// </summary>
 /// <param name="settings">The run.</param>
 /// <param name="training">The batch of each step.</param>
@@ -31,7 +32,8 @@ internal sealed class KdlLearner(
         (Decision decision, Tensor rate) = Run(weights, example, lanes);
         Alternatives others = lanes.Judge(TorchTensor.Values(decision.Lambda));
 
-        // The gates' leaning towards each other choice is pulled up by what it would have gained, and down by what it would have lost.
+        // The gates' leaning towards each other choice is pulled up by what it would have gained, and down by what it
+        // would have lost.
         // Each drop counts relative to its own rate, or the high-SNR drops would drown the rest.
         Tensor towardsChoice = (others.Changes * decision.Gate.Swap(0, 1)).Sum(1); // [choice, 1, B]
         Tensor usersChanged = (others.Changes * others.Changes).Sum(1).Floor(1);

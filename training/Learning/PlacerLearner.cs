@@ -10,7 +10,9 @@ internal sealed class PlacerLearner : ILearner
 {
     private const int ValidationBatches = 30;
 
-    /// <summary>Samples of the users for each query, in blocks of eight. Many queries with few samples learn the fastest.</summary>
+    /// <summary>
+    /// Samples of the users for each query, in blocks of eight. Many queries with few samples learn the fastest.
+    /// </summary>
     private const int SampleBlocks = 3;
 
     private readonly Transformer _network;

@@ -3,14 +3,20 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Training;
 
-/// <summary>One pass of a <see cref="Rollout"/>, kept to learn from. A last row stands for leaving the seat empty.</summary>
+/// <summary>
+/// One pass of a <see cref="Rollout"/>, kept to learn from. A last row stands for leaving the seat empty.
+/// </summary>
 /// <param name="Tokens">[K, features, B].</param>
 /// <param name="Open">[K + 1, B]: 1 for each choice that was allowed.</param>
 /// <param name="Taken">[K + 1, B]: 1 for the choice that was made.</param>
-/// <param name="Greedy">[K + 1, B]: 1 for the user with the highest gain or, if none gains and enough are seated, for nobody.</param>
+/// <param name="Greedy">
+/// [K + 1, B]: 1 for the user with the highest gain or, if none gains and enough are seated, for nobody.
+/// </param>
 internal sealed record Turn(float[] Tokens, float[] Open, float[] Taken, float[] Greedy);
 
-/// <summary>The scheduler's passes on a batch, with TorchSharp as the network and the SIMD kernels for all else.</summary>
+/// <summary>
+/// The scheduler's passes on a batch, with TorchSharp as the network and the SIMD kernels for all else.
+/// </summary>
 internal sealed unsafe class Rollout
 {
     private readonly int _users;

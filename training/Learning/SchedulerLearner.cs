@@ -28,10 +28,15 @@ internal sealed class SchedulerLearner(
     /// <summary>The weight of a try that is one standard deviation above its drop's others.</summary>
     private const double AdvantageWeight = 0.002;
 
-    /// <summary>The weight of the greedy choice at the first step. It fades to nothing, but for drops whose rates are noisy from a CSI error.</summary>
+    /// <summary>
+    /// The weight of the greedy choice at the first step. It fades to nothing, but for drops whose rates are noisy from
+    /// a CSI error.
+    /// </summary>
     private const double TeacherWeight = 0.002;
 
-    /// <summary>The weight of the choices' entropy, without which the scores grow too sure to try anything else. It fades too.</summary>
+    /// <summary>
+    /// The weight of the choices' entropy, without which the scores grow too sure to try anything else. It fades too.
+    /// </summary>
     private const double EntropyWeight = 1e-4;
 
     private const double WeightedShare = 0.4;
@@ -81,7 +86,10 @@ internal sealed class SchedulerLearner(
             return TorchTensor.Values(Serve(weights, example, equal, rollout)).Take(batch.Channels.Drops).Average();
         });
 
-    /// <summary>In standard deviations, so that drops whose tries differ little still teach. Below a thousandth of the rate they fade.</summary>
+    /// <summary>
+    /// In standard deviations, so that drops whose tries differ little still teach. Below a thousandth of the rate they
+    /// fade.
+    /// </summary>
     private static IEnumerable<double> Standardised(double[] tries)
     {
         double mean = tries.Average();
@@ -140,7 +148,10 @@ internal sealed class SchedulerLearner(
         return shifted - shifted.Exp().Sum(0).Log();
     }
 
-    /// <summary>Seats the users at random. It returns sums [1, 1, B] over the passes: the log-odds of the choices made, those of the greedy ones, and the entropy.</summary>
+    /// <summary>
+    /// Seats the users at random. It returns sums [1, 1, B] over the passes: the log-odds of the choices made, those of
+    /// the greedy ones, and the entropy.
+    /// </summary>
     private (Tensor Taken, Tensor Greedy, Tensor Entropy) Explore(
         Weights weights,
         Rollout rollout,
@@ -150,7 +161,8 @@ internal sealed class SchedulerLearner(
     {
         Tensor Choices(float[] values) => TorchTensor.From(values, shape.Users + 1, 1, shape.Drops);
 
-        // Adding Gumbel noise and taking the highest is a draw from the softmax. The empty seat's noise moves to the rest.
+        // Adding Gumbel noise and taking the highest is a draw from the softmax. The empty seat's noise moves to the
+        // rest.
         float Gumbel() => -MathF.Log(-MathF.Log((float)rng.Uniform(1e-7, 1 - 1e-7)));
         float[] Noisy(Tensor logits)
         {
@@ -191,7 +203,9 @@ internal sealed class SchedulerLearner(
         return Scheduler.Scores(_network.Forward(weights, input, input, null)) * Sharpness;
     }
 
-    /// <summary>The weighted sum rate [1, 1, B]. The beamformers are made for the estimate, and scored on the true channel.</summary>
+    /// <summary>
+    /// The weighted sum rate [1, 1, B]. The beamformers are made for the estimate, and scored on the true channel.
+    /// </summary>
     private Tensor Serve(Weights weights, Example example, double[] priorities, Rollout rollout)
     {
         Tensor Network(Tensor tokens)

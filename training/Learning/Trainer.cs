@@ -102,7 +102,9 @@ internal sealed class Trainer : IDisposable
         _variance.Dispose();
     }
 
-    /// <summary>Adam's update (Kingma and Ba, 2015). TorchSharp's own is not safe; see <see cref="TorchCalls"/>.</summary>
+    /// <summary>
+    /// Adam's update (Kingma and Ba, 2015). TorchSharp's own is not safe; see <see cref="TorchCalls"/>.
+    /// </summary>
     private void Descend(torch.Tensor gradient, double learningRate)
     {
         using IDisposable noGradient = torch.no_grad();

@@ -19,7 +19,9 @@ internal sealed class TrainingRun(
 
     public string[] Outputs => [.. settings.Kind.Paths(ModelPath), LogPath, CheckpointPath];
 
-    /// <summary>Steps between lines of the log: ten lines for a short run, then one for each 250 steps, up to 200 lines.</summary>
+    /// <summary>
+    /// Steps between lines of the log: ten lines for a short run, then one for each 250 steps, up to 200 lines.
+    /// </summary>
     private int LogInterval => Math.Clamp(settings.Steps / 10, 1, Math.Max(250, settings.Steps / 200));
 
     private string CheckpointPath => Path.Combine(folder, Checkpoint.FileName);
@@ -46,7 +48,10 @@ internal sealed class TrainingRun(
         return new(json, $"{read}Wrote {ModelPath} after {row.Step} steps. {reached}");
     }
 
-    /// <summary>When it is cancelled it saves a checkpoint, from which <paramref name="resume"/> ends with the same model as an unbroken run.</summary>
+    /// <summary>
+    /// When it is cancelled it saves a checkpoint, from which <paramref name="resume"/> ends with the same model as an
+    /// unbroken run.
+    /// </summary>
     public Checkpoint Train(bool resume, Watch watch)
     {
         TorchRuntime.Configure();

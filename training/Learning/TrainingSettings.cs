@@ -30,7 +30,9 @@ internal sealed record TrainingSettings
 
     public int Layers { get; init; } = 1;
 
-    /// <summary>Where there is a scenario or a dataset: the share of steps that still use rooms of every size.</summary>
+    /// <summary>
+    /// Where there is a scenario or a dataset: the share of steps that still use rooms of every size.
+    /// </summary>
     public double GeneralShare { get; init; } = 0.5;
 
     public bool CsiAware { get; init; }

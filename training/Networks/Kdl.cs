@@ -7,7 +7,10 @@ namespace PassML.Training;
 /// <param name="Caution">How much of the user's CSI leakage to count as noise.</param>
 internal sealed record Decision(Tensor Gate, Tensor Lambda, Tensor Rho, Tensor Caution);
 
-/// <summary>KKT-guided dual learning as tensor operations, at unit power and noise. Channels are [K, N, B] and beamformers [N, K, B].</summary>
+/// <summary>
+/// KKT-guided dual learning as tensor operations, at unit power and noise. Channels are [K, N, B] and beamformers [N,
+/// K, B].
+/// </summary>
 internal static class Kdl
 {
     public static Transformer Network(int width, int heads, int layers) =>
@@ -23,7 +26,9 @@ internal static class Kdl
         return Reconstruct(h, leakage, decision);
     }
 
-    /// <summary>Users with a positive gate are served, and always the one with the highest. λ and ϱ are softmaxes over them.</summary>
+    /// <summary>
+    /// Users with a positive gate are served, and always the one with the highest. λ and ϱ are softmaxes over them.
+    /// </summary>
     public static Decision Decide(Tensor outputs)
     {
         Tensor gate = outputs.Part(axis: 1, start: 0, length: 1);
@@ -78,7 +83,9 @@ internal static class Kdl
         return strength * (unknownShare / waveguides);
     }
 
-    /// <summary>As <see cref="Twins"/>: 1 for each user who has a stronger twin or, of equals, an earlier one. [K, 1, B].</summary>
+    /// <summary>
+    /// As <see cref="Twins"/>: 1 for each user who has a stronger twin or, of equals, an earlier one. [K, 1, B].
+    /// </summary>
     private static Tensor RedundantTwins(ComplexTensor h)
     {
         ComplexTensor fixedH = h.Map(part => part.Detach());

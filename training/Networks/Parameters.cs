@@ -2,7 +2,9 @@ using TorchSharp;
 
 namespace PassML.Training;
 
-/// <summary>Where each weight matrix of a network lies in one flat vector, which is what is optimised and stored.</summary>
+/// <summary>
+/// Where each weight matrix of a network lies in one flat vector, which is what is optimised and stored.
+/// </summary>
 internal sealed class Parameters
 {
     private readonly OrderedDictionary<string, Matrix> _matrices = [];
@@ -34,7 +36,10 @@ internal sealed class Parameters
 
     public IEnumerable<string> Names => _matrices.Keys;
 
-    /// <summary>Gaussian with variance 1/inputs. Biases start at zero, and what writes to the residual stream or the scores starts small.</summary>
+    /// <summary>
+    /// Gaussian with variance 1/inputs. Biases start at zero, and what writes to the residual stream or the scores
+    /// starts small.
+    /// </summary>
     public float[] Initial(long seed)
     {
         Rng rng = new(Rng.Key(seed, DropPurpose.Training), (long)RandomStream.InitialWeights);

@@ -14,7 +14,9 @@ internal static class Placer
     /// <summary>A group stands at most this many times its distance away from its rest.</summary>
     private const double FurthestStand = 3;
 
-    /// <summary>The least spacing is a soft floor of this width in cycles, so that a gap on it still has a gradient.</summary>
+    /// <summary>
+    /// The least spacing is a soft floor of this width in cycles, so that a gap on it still has a gradient.
+    /// </summary>
     private const double FloorWidth = 0.01;
 
     /// <summary>Keeps a root real for a group so far behind its user that the phase hardly moves along it.</summary>
@@ -51,7 +53,10 @@ internal static class Placer
         return new(middle, OffsetsFor(extraPath, middle, across, index));
     }
 
-    /// <summary>The d at which r + n_eff·x is Δ more than at the middle a: the nearer root of (a + d)² + ρ² = (r + Δ − n_eff·d)².</summary>
+    /// <summary>
+    /// The d at which r + n_eff·x is Δ more than at the middle a: the nearer root of (a + d)² + ρ² = (r + Δ −
+    /// n_eff·d)².
+    /// </summary>
     private static Tensor OffsetsFor(Tensor extraPath, Tensor middle, Tensor across, Tensor index)
     {
         Tensor distance = Hypotenuse(middle, across);

@@ -1,6 +1,8 @@
 namespace PassML.Training;
 
-/// <summary>The scheduler as tensor operations. <see cref="SchedulerInputs"/> describes its passes. Weights are [K, 1, B].</summary>
+/// <summary>
+/// The scheduler as tensor operations. <see cref="SchedulerInputs"/> describes its passes. Weights are [K, 1, B].
+/// </summary>
 internal static class Scheduler
 {
     /// <summary>Puts a user who cannot take a seat below every score and gain.</summary>
@@ -8,7 +10,9 @@ internal static class Scheduler
 
     public static Transformer Network(int width, int heads, int layers) => new PoolingTransformer(width, heads, layers);
 
-    /// <summary>Channel → passes → beamformers [N, K, B]. The passes are unrolled, so the number of seats must be known.</summary>
+    /// <summary>
+    /// Channel → passes → beamformers [N, K, B]. The passes are unrolled, so the number of seats must be known.
+    /// </summary>
     public static ComplexTensor Precode(Func<Tensor, Tensor> network, Crowd crowd, int seats)
     {
         // For each seat, [K, 1, B]: 1 for its user.
@@ -62,7 +66,10 @@ internal static class Scheduler
         return first * (1 - declined);
     }
 
-    /// <summary>An encoder whose attention is <see cref="Transformer.Blocks.Pooling"/>. Users meet in the features, not in pairs.</summary>
+    /// <summary>
+    /// An encoder whose attention is <see cref="Transformer.Blocks.Pooling"/>. Users meet in the features, not in
+    /// pairs.
+    /// </summary>
     public sealed record PoolingTransformer(int Width, int Heads, int Layers)
         : Transformer(SchedulerInputs.PerUser, 0, SchedulerInputs.Outputs, Width, Heads, Layers)
     {

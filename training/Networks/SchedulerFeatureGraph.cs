@@ -96,7 +96,9 @@ internal static class SchedulerFeatureGraph
 
     private static Tensor SinrOf(Tensor mse) => (1 / mse.Floor(Least) - 1).Relu();
 
-    /// <summary>Each one's SINR when the seated share all the power. The floor keeps the root differentiable at an empty seat.</summary>
+    /// <summary>
+    /// Each one's SINR when the seated share all the power. The floor keeps the root differentiable at an empty seat.
+    /// </summary>
     private static Tensor SinrOf(Crowd seated)
     {
         Tensor duals = Dual(seated, seated.Weights / seated.Weights.Sum(0).Floor(Least));

@@ -4,11 +4,14 @@ namespace PassML.Training;
 internal delegate Tensor Weights(string name, int rows, int columns);
 
 /// <summary>
-/// An encoder-decoder Transformer with no mask and no positional encoding, so relabelling the tokens relabels its output.
+/// An encoder-decoder Transformer with no mask and no positional encoding, so relabelling the tokens relabels its
+/// output.
 /// Tokens are [token, feature, batch]. Its inputs are bounded and it is shallow, so it needs no layer normalisation.
 /// </summary>
 /// <param name="Features">Inputs per token.</param>
-/// <param name="PairFeatures">Inputs per pair of tokens, which bias the attention and are mixed by it; 0 for none.</param>
+/// <param name="PairFeatures">
+/// Inputs per pair of tokens, which bias the attention and are mixed by it; 0 for none.
+/// </param>
 /// <param name="Outputs">Outputs per token.</param>
 /// <param name="Width">d, the width of a token.</param>
 /// <param name="Heads">Attention heads, each of d/heads.</param>
@@ -56,7 +59,10 @@ internal record Transformer(int Features, int PairFeatures, int Outputs, int Wid
             return Linear($"{name}.out", hidden, 2 * _width, _width);
         }
 
-        /// <summary>Each token of x attends to those of the context. Pair features bias the scores, and are mixed like the values.</summary>
+        /// <summary>
+        /// Each token of x attends to those of the context. Pair features bias the scores, and are mixed like the
+        /// values.
+        /// </summary>
         public Tensor Attention(string name, Tensor x, Tensor context)
         {
             Tensor queries = InHeads($"{name}.query", x).Insert(1); // [T, 1, heads, d/heads, B]
@@ -76,7 +82,10 @@ internal record Transformer(int Features, int PairFeatures, int Outputs, int Wid
                 : mixed + Mix($"{name}.pairs.out", attention, pairs.Insert(2), _heads * network.PairFeatures);
         }
 
-        /// <summary>Each head has one learned query, so all tokens get one summary [1, d, B], at a cost that is linear in their number.</summary>
+        /// <summary>
+        /// Each head has one learned query, so all tokens get one summary [1, d, B], at a cost that is linear in their
+        /// number.
+        /// </summary>
         public Tensor Pooling(string name, Tensor x)
         {
             Tensor scores = Linear($"{name}.query", x, _width, _heads).Insert(2); // [T, heads, 1, B]
@@ -91,7 +100,9 @@ internal record Transformer(int Features, int PairFeatures, int Outputs, int Wid
         private Tensor InHeads(string name, Tensor tokens) =>
             Linear(name, tokens, _width, _width).Regroup(_heads, _width / _heads);
 
-        /// <summary>The attention's mean of the values, with the heads side by side, projected to a token's width.</summary>
+        /// <summary>
+        /// The attention's mean of the values, with the heads side by side, projected to a token's width.
+        /// </summary>
         private Tensor Mix(string name, Tensor attention, Tensor values, int width) =>
             Linear(name, (attention * values).Sum(1).Regroup(width), width, _width);
     }

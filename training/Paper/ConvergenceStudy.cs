@@ -3,7 +3,9 @@ using ScottPlot;
 
 namespace PassML.Training;
 
-/// <summary>The paper's first figure: each learner's rate on unseen drops after each epoch, from scratch and on the same budget.</summary>
+/// <summary>
+/// The paper's first figure: each learner's rate on unseen drops after each epoch, from scratch and on the same budget.
+/// </summary>
 internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEpoch, long seed)
 {
     public const string Name = "convergence";
@@ -100,7 +102,9 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
         return plot;
     }
 
-    /// <summary>A learner's rate before training and after each epoch. It is stored, so a rerun does not train again.</summary>
+    /// <summary>
+    /// A learner's rate before training and after each epoch. It is stored, so a rerun does not train again.
+    /// </summary>
     private double[] Curve(FixedRoom room, Learner kind, Watch watch)
     {
         string key = Hash.Of($"{room.Scenario.Fingerprint()} {kind} {_settings} {epochs}");

@@ -14,11 +14,15 @@ internal enum Learner
     /// <summary>Outputs W directly. It sees the channel as well as the coordinates, which can only help it.</summary>
     BlackBox,
 
-    /// <summary>Outputs a layout for each drop as well as W. The channel depends on that layout, so it sees coordinates alone.</summary>
+    /// <summary>
+    /// Outputs a layout for each drop as well as W. The channel depends on that layout, so it sees coordinates alone.
+    /// </summary>
     BlackBoxJoint,
 }
 
-/// <summary>The paper's own learners, on the same Transformer: the encoder reads a token for each user and each waveguide.</summary>
+/// <summary>
+/// The paper's own learners, on the same Transformer: the encoder reads a token for each user and each waveguide.
+/// </summary>
 internal sealed class CoordinateLearner : ILearner
 {
     private readonly Learner _kind;
@@ -82,13 +86,17 @@ internal sealed class CoordinateLearner : ILearner
         ComplexTensor parts = new(outputs.Part(1, 0, _waveguides), outputs.Part(1, _waveguides, _waveguides));
         ComplexTensor w = parts.Map(part => part.Part(0, 0, _users).Swap(0, 1)); // [N, K, B]
 
-        // A separate log-amplitude for each beam lets it switch users off, which it does not find by shrinking 2N outputs.
+        // A separate log-amplitude for each beam lets it switch users off, which it does not find by shrinking 2N
+        // outputs.
         Tensor level = outputs.Part(0, 0, _users).Part(1, 2 * _waveguides, 1).Swap(0, 1);
         w *= (level - level.Max(1).Detach()).Exp();
         return w * (1 / w.Power.Sum(0).Sum(1).Sqrt());
     }
 
-    /// <summary>[K + N, feature, B]: whether it is a user, its x and y, a waveguide's antennas, and for the black box a user's channel.</summary>
+    /// <summary>
+    /// [K + N, feature, B]: whether it is a user, its x and y, a waveguide's antennas, and for the black box a user's
+    /// channel.
+    /// </summary>
     private TorchTensor Tokens(UserBatch users, ChannelBatch channels)
     {
         int batch = users.Drops;
@@ -138,7 +146,9 @@ internal sealed class CoordinateLearner : ILearner
     /// <summary>From −1 at one wall to 1 at the other.</summary>
     private static double Centred(double at, double span) => 2 * at / span - 1;
 
-    /// <summary>The channel of a layout that is feasible by construction: a softmax deals the free length out to the L + 1 gaps.</summary>
+    /// <summary>
+    /// The channel of a layout that is feasible by construction: a softmax deals the free length out to the L + 1 gaps.
+    /// </summary>
     private ComplexTensor Channel(UserBatch users, Tensor outputs)
     {
         Scenario room = _room.Scenario;
@@ -155,7 +165,8 @@ internal sealed class CoordinateLearner : ILearner
         );
         Tensor x = (shares * (room.Area.Length - (_antennas - 1) * room.MinSpacing) + least).Insert(0); // [1, N, L, B]
 
-        // The slope through the phases is thousands of times that of the beamformers, and mostly noise; unscaled, it stops all learning.
+        // The slope through the phases is thousands of times that of the beamformers, and mostly noise; unscaled, it
+        // stops all learning.
         x = x.Detach() + (x - x.Detach()) * (room.Wavelength / (2 * Math.PI * room.Area.Length));
         Tensor at = TorchTensor.From(users.Data, users.Drops, _users, 2).Swap(0, 2).Swap(0, 1).Insert(1); // [K, 1, 2, B]
         Tensor along = x - at.Part(2, 0, 1);

@@ -1,6 +1,9 @@
 namespace PassML.Training;
 
-/// <summary>The short-term problem of the paper's first figure: one room, the even layout and one power. Every learner gets the same drops.</summary>
+/// <summary>
+/// The short-term problem of the paper's first figure: one room, the even layout and one power. Every learner gets the
+/// same drops.
+/// </summary>
 internal sealed class FixedRoom
 {
     private const int ValidationBatches = 20;

@@ -122,7 +122,10 @@ internal sealed class OnnxGraph(bool doubles)
         return slopes;
     }
 
-    /// <summary>Applies a step to a state once for each row of <paramref name="rows"/>: unrolled if their number is fixed, and otherwise in a Loop.</summary>
+    /// <summary>
+    /// Applies a step to a state once for each row of <paramref name="rows"/>: unrolled if their number is fixed, and
+    /// otherwise in a Loop.
+    /// </summary>
     public ComplexTensor Fold(OnnxTensor rows, ComplexTensor state, Func<ComplexTensor, Tensor, ComplexTensor> step)
     {
         if (rows.Shape[0] != Dynamic)

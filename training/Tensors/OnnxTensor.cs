@@ -4,7 +4,9 @@ using static PassML.Training.OnnxGraph;
 
 namespace PassML.Training;
 
-/// <summary>The ONNX back end. Each operation adds its operator to the graph, and its rule of differentiation to the tape.</summary>
+/// <summary>
+/// The ONNX back end. Each operation adds its operator to the graph, and its rule of differentiation to the tape.
+/// </summary>
 internal sealed class OnnxTensor(OnnxGraph graph, string name, int[] shape) : Tensor
 {
     public string Name => name;
@@ -158,7 +160,9 @@ internal sealed class OnnxTensor(OnnxGraph graph, string name, int[] shape) : Te
         ).Insert(2);
     }
 
-    /// <summary>ONNX has no inverse, so this is Gauss-Jordan elimination. A positive-definite matrix needs no pivoting.</summary>
+    /// <summary>
+    /// ONNX has no inverse, so this is Gauss-Jordan elimination. A positive-definite matrix needs no pivoting.
+    /// </summary>
     public override ComplexTensor HermitianInverse(Tensor imaginary)
     {
         ComplexTensor inverse = graph

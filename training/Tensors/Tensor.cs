@@ -94,7 +94,9 @@ internal abstract class Tensor
     /// <summary>Reshapes the axes between the first and the last.</summary>
     public abstract Tensor Regroup(params int[] middle);
 
-    /// <summary>weight [out, in] applied along the axis before the last: [..., in, batch] → [..., out, batch].</summary>
+    /// <summary>
+    /// weight [out, in] applied along the axis before the last: [..., in, batch] → [..., out, batch].
+    /// </summary>
     public abstract Tensor Transform(Tensor weight);
 
     /// <summary>The same values with no gradient.</summary>
@@ -103,7 +105,9 @@ internal abstract class Tensor
     /// <summary>The identity [n, n, 1], with n the length of this tensor's first axis.</summary>
     public abstract Tensor Eye();
 
-    /// <summary>The inverse of the positive-definite matrices this + j·<paramref name="imaginary"/>, [n, n, batch].</summary>
+    /// <summary>
+    /// The inverse of the positive-definite matrices this + j·<paramref name="imaginary"/>, [n, n, batch].
+    /// </summary>
     public abstract ComplexTensor HermitianInverse(Tensor imaginary);
 }
 

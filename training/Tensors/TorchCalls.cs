@@ -6,7 +6,8 @@ namespace PassML.Training;
 /// <summary>
 /// Every call that hands libtorch a <see cref="Scalar"/>. TorchSharp passes a Scalar's handle without keeping its owner
 /// alive, so a collection that another thread starts can free a temporary one during the call. Here each is held until
-/// the call returns. Its +, softplus and optimisers make such temporaries inside, and a test keeps them out of the project.
+/// the call returns. Its +, softplus and optimisers make such temporaries inside, and a test keeps them out of the
+/// project.
 /// </summary>
 internal static class TorchCalls
 {

@@ -36,7 +36,8 @@ internal static partial class TorchRuntime
 
         try
         {
-            // The tensors are too small to share among threads, and one thread sums in one order: so one seed gives one model.
+            // The tensors are too small to share among threads, and one thread sums in one order: so one seed gives one
+            // model.
             torch.set_num_threads(1);
         }
         catch (Exception error)
@@ -45,7 +46,8 @@ internal static partial class TorchRuntime
             throw new PlatformNotSupportedException($"libtorch did not load: it needs {Needs}; {Rest}");
         }
 
-        // glibc would hand each step's tensors back to the kernel and fault them in again, which costs a quarter of the time.
+        // glibc would hand each step's tensors back to the kernel and fault them in again, which costs a quarter of the
+        // time.
         if (
             OperatingSystem.IsLinux()
             && !RuntimeInformation.RuntimeIdentifier.Contains("musl", StringComparison.Ordinal)

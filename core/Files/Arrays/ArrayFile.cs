@@ -109,7 +109,9 @@ internal abstract class ArrayFile(Stream stream, string path) : IDisposable
                 or NotSupportedException
                 or ArgumentOutOfRangeException;
 
-    /// <summary>Room for data of this length that is stored deflated in <paramref name="packedLength"/> bytes.</summary>
+    /// <summary>
+    /// Room for data of this length that is stored deflated in <paramref name="packedLength"/> bytes.
+    /// </summary>
     protected Stream CreateInflated(long length, long packedLength, string? variable)
     {
         Scratch.RequireWithinLimit(length, path, variable);

@@ -5,12 +5,16 @@ namespace PassML.Core;
 /// <param name="Shape">Its axis lengths.</param>
 internal sealed record ArrayVariable(string? Name, long[] Shape)
 {
-    /// <summary>For an array of numbers: finds, and if need be inflates, its real part and any imaginary part.</summary>
+    /// <summary>
+    /// For an array of numbers: finds, and if need be inflates, its real part and any imaginary part.
+    /// </summary>
     public Func<Plane[]>? Open { get; init; }
 
     public bool IsComplex { get; init; }
 
-    /// <summary>For a cell array or a struct: the members of each element. A cell's one member has an empty name.</summary>
+    /// <summary>
+    /// For a cell array or a struct: the members of each element. A cell's one member has an empty name.
+    /// </summary>
     public Func<ArrayVariable[][]>? Elements { get; init; }
 
     /// <summary>What it is, if it is not an array of numbers: "a struct".</summary>

@@ -40,7 +40,9 @@ internal sealed class AxisOrder(TableRequest request, bool dropsTrailingOnes)
     public static long Length(string[] order, long[] shape, string axis) =>
         Array.IndexOf(order, axis) is var at and >= 0 ? shape[at] : 1;
 
-    /// <summary>The orders of the likeliest family under which the array is a usable table; the standard one first.</summary>
+    /// <summary>
+    /// The orders of the likeliest family under which the array is a usable table; the standard one first.
+    /// </summary>
     public List<string[]> Fitting(ArrayVariable variable)
     {
         long[] shape = variable.Shape;
@@ -135,7 +137,9 @@ internal sealed class AxisOrder(TableRequest request, bool dropsTrailingOnes)
             : null;
     }
 
-    /// <summary>Families of orders, the likeliest first. A real array with a last axis of 2 is likelier complex than not.</summary>
+    /// <summary>
+    /// Families of orders, the likeliest first. A real array with a last axis of 2 is likelier complex than not.
+    /// </summary>
     private IEnumerable<IEnumerable<string[]>> Families(ArrayVariable variable)
     {
         long[] shape = variable.Shape;
@@ -179,7 +183,10 @@ internal sealed class AxisOrder(TableRequest request, bool dropsTrailingOnes)
         }
     }
 
-    /// <summary>Which of the table's axes the long stored axes may be. One drop is likeliest, unless a long first axis leads many.</summary>
+    /// <summary>
+    /// Which of the table's axes the long stored axes may be. One drop is likeliest, unless a long first axis leads
+    /// many.
+    /// </summary>
     private IEnumerable<string[]> Subsets(long[] shape)
     {
         int count = shape.Count(length => length != 1);

@@ -6,7 +6,9 @@ using System.Text.RegularExpressions;
 
 namespace PassML.Core;
 
-/// <summary>A matrix of complex numbers as text: NumPy's (1+2j), MATLAB's 1+2i or Octave's (1,2), with a line for each row.</summary>
+/// <summary>
+/// A matrix of complex numbers as text: NumPy's (1+2j), MATLAB's 1+2i or Octave's (1,2), with a line for each row.
+/// </summary>
 internal sealed partial class ComplexTextFile(Stream stream, string path) : ArrayFile(stream, path)
 {
     private const string Unsigned = @"(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf)";
@@ -15,7 +17,9 @@ internal sealed partial class ComplexTextFile(Stream stream, string path) : Arra
     /// <summary>Lines that may stand above the matrix: a title, or pandas' column numbers.</summary>
     private const int TitleLines = 10;
 
-    /// <summary>The matrix, or null unless the text starts with rows of nothing but numbers, some of them complex.</summary>
+    /// <summary>
+    /// The matrix, or null unless the text starts with rows of nothing but numbers, some of them complex.
+    /// </summary>
     public static ComplexTextFile? Recognise(Stream stream, string path)
     {
         TextLine[] top = [.. TextLine.Head(stream).Where(line => !line.IsComment).Take(TitleLines)];

@@ -6,7 +6,9 @@ using PureHDF.VOL.Native;
 
 namespace PassML.Core;
 
-/// <summary>An HDF5 file, as h5py, Octave and MATLAB's -v7.3 write it. The last two list an array's axes backwards.</summary>
+/// <summary>
+/// An HDF5 file, as h5py, Octave and MATLAB's -v7.3 write it. The last two list an array's axes backwards.
+/// </summary>
 internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, path)
 {
     /// <summary>MATLAB puts its own header in a block of this size before the HDF5 data.</summary>
@@ -56,7 +58,10 @@ internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, p
     /// <summary>The library reports damage with plain exceptions.</summary>
     protected override bool MeansDamage(Exception error) => true;
 
-    /// <summary>The library keeps byte orders and addresses to itself. Its version is pinned, and tests read files that need both.</summary>
+    /// <summary>
+    /// The library keeps byte orders and addresses to itself. Its version is pinned, and tests read files that need
+    /// both.
+    /// </summary>
     private static object Hidden(object owner, params string[] path) => path.Aggregate(owner, (inner, name) =>
         {
             const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;

@@ -169,7 +169,9 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
         };
     }
 
-    /// <summary>A struct starts with the length of a field's name, and then the names, each padded to that length.</summary>
+    /// <summary>
+    /// A struct starts with the length of a field's name, and then the names, each padded to that length.
+    /// </summary>
     private ArrayVariable[][] Fields(Stream data, ArrayVariable variable)
     {
         long read = 0;
@@ -247,7 +249,9 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
         return plane;
     }
 
-    /// <summary>The data of a short element. It adds the bytes that the element takes up to <paramref name="read"/>.</summary>
+    /// <summary>
+    /// The data of a short element. It adds the bytes that the element takes up to <paramref name="read"/>.
+    /// </summary>
     private byte[] ReadElement(Stream body, ref long read)
     {
         Tag tag = ReadTag(body);

@@ -4,7 +4,10 @@ using static PassML.Core.MatFile;
 
 namespace PassML.Core;
 
-/// <summary>Writes an uncompressed Level 5 MAT-file (-v6). It is column-major, so each chunk of drops goes to its places by seeking.</summary>
+/// <summary>
+/// Writes an uncompressed Level 5 MAT-file (-v6). It is column-major, so each chunk of drops goes to its places by
+/// seeking.
+/// </summary>
 internal static class MatWriter
 {
     public static void RequireFits(string path, Table[] tables)

@@ -10,8 +10,8 @@ namespace PassML.Core;
 internal sealed partial class NumPyFile(Stream stream, string path) : ArrayFile(stream, path)
 {
     /// <summary>
-    /// A header may have no other keys, so PassML signs one by ending it with two spaces instead of one. It does so only
-    /// where the shape would otherwise make it doubt the axis order.
+    /// A header may have no other keys, so PassML signs one by ending it with two spaces instead of one. It does so
+    /// only where the shape would otherwise make it doubt the axis order.
     /// </summary>
     public const string SignedEnding = ",  }";
 

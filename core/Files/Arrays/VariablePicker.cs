@@ -2,7 +2,10 @@ using System.Text.RegularExpressions;
 
 namespace PassML.Core;
 
-/// <summary>Finds the variable that holds a table: the one that is named, or the one with the standard name, or the only one that fits.</summary>
+/// <summary>
+/// Finds the variable that holds a table: the one that is named, or the one with the standard name, or the only one
+/// that fits.
+/// </summary>
 internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, AxisOrder orders)
 {
     private const int MostListed = 12;
@@ -167,7 +170,9 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
         return variable;
     }
 
-    /// <summary>The one array that fits best: complex if the table is, with every axis, and not inside anything.</summary>
+    /// <summary>
+    /// The one array that fits best: complex if the table is, with every axis, and not inside anything.
+    /// </summary>
     private ArrayVariable? Likeliest(List<ArrayVariable> choices)
     {
         List<ArrayVariable> unclaimed = choices.FindAll(array => !StandardNames.Contains(array.Name));

@@ -1,6 +1,8 @@
 namespace PassML.Core;
 
-/// <summary>Text aligned with spaces and tabs, as text with one space between fields and none at the ends of a line.</summary>
+/// <summary>
+/// Text aligned with spaces and tabs, as text with one space between fields and none at the ends of a line.
+/// </summary>
 internal sealed class BlankRuns(Stream text) : ReadOnlyStream
 {
     private readonly byte[] _input = new byte[1 << 16];

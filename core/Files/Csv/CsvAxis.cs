@@ -3,9 +3,13 @@ using System.Runtime.InteropServices;
 
 namespace PassML.Core;
 
-/// <summary>The labels in one index column, and the index that each stands for. Labels are whole numbers or names.</summary>
+/// <summary>
+/// The labels in one index column, and the index that each stands for. Labels are whole numbers or names.
+/// </summary>
 /// <param name="name">The axis.</param>
-/// <param name="field">Its field. Without one, the axis has length 1 or, with <paramref name="countsRows"/>, an index for each row.</param>
+/// <param name="field">
+/// Its field. Without one, the axis has length 1 or, with <paramref name="countsRows"/>, an index for each row.
+/// </param>
 /// <param name="limit">The most labels that it may have.</param>
 /// <param name="countsRows">Whether each row is a record of its own.</param>
 internal sealed class CsvAxis(string name, int field, long limit, bool countsRows)
@@ -126,7 +130,9 @@ internal sealed class CsvAxis(string name, int field, long limit, bool countsRow
             ? number
             : null;
 
-    /// <summary>A date that starts with its year, as in ISO 8601. In any other, the day and the month could be either way round.</summary>
+    /// <summary>
+    /// A date that starts with its year, as in ISO 8601. In any other, the day and the month could be either way round.
+    /// </summary>
     private static decimal? AsDate(string label) =>
         label is [_, _, _, _, '-' or '/', ..]
         && DateTimeOffset.TryParse(
@@ -140,7 +146,10 @@ internal sealed class CsvAxis(string name, int field, long limit, bool countsRow
 
     private static string Stem(string label) => label.TrimEnd("0123456789".ToCharArray());
 
-    /// <summary>What to sort by, in order of first appearance: times, dates, or the numbers that end "run9" and "run10". Null keeps that order.</summary>
+    /// <summary>
+    /// What to sort by, in order of first appearance: times, dates, or the numbers that end "run9" and "run10". Null
+    /// keeps that order.
+    /// </summary>
     private decimal[]? SortKeys()
     {
         string firstStem = Stem(_names.Keys.First());

@@ -2,7 +2,10 @@ using System.Text;
 
 namespace PassML.Core;
 
-/// <summary>Finds a text table's columns: by the names in its header, or as its owner lists them. Whatever is above the table is a title.</summary>
+/// <summary>
+/// Finds a text table's columns: by the names in its header, or as its owner lists them. Whatever is above the table is
+/// a title.
+/// </summary>
 internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest request)
 {
     private const string Separators = ",;\t| ";
@@ -12,7 +15,9 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
     private readonly string[] _columns = [.. request.Kind.Axes, .. request.Kind.ValueColumns];
     private readonly TextLine[] _lines = TextLine.Head(file);
 
-    /// <summary>A table may leave out its heights, the drop if it has only one, and the user if it is one track.</summary>
+    /// <summary>
+    /// A table may leave out its heights, the drop if it has only one, and the user if it is one track.
+    /// </summary>
     private IEnumerable<string> Required =>
         _columns.Where(column =>
             column switch

@@ -42,7 +42,9 @@ internal sealed class CsvRows : IDisposable
 
     public long Line => _csv.LineNumber + _header.Line.Number - 1;
 
-    /// <summary>A number with a decimal point or comma, and perhaps a typographic minus, hard spaces or quotes.</summary>
+    /// <summary>
+    /// A number with a decimal point or comma, and perhaps a typographic minus, hard spaces or quotes.
+    /// </summary>
     public static bool TryNumber(ReadOnlySpan<byte> text, out double value)
     {
         if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value))

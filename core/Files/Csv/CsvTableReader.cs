@@ -144,7 +144,9 @@ internal sealed class CsvTableReader : TableReader, ISightings
         return count;
     }
 
-    /// <summary>Drops and users may have any labels. Hardware is counted, so a gap there means that rows were lost.</summary>
+    /// <summary>
+    /// Drops and users may have any labels. Hardware is counted, so a gap there means that rows were lost.
+    /// </summary>
     private void CheckLabels()
     {
         foreach ((int i, string name) in Kind.Axes.Index().Where(axis => axis.Item != "point"))

@@ -34,7 +34,9 @@ internal static class CsvTableWriter
         }
     }
 
-    /// <summary>Rows of numbers and text. Text that a spreadsheet would run as a formula gets a leading apostrophe.</summary>
+    /// <summary>
+    /// Rows of numbers and text. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    /// </summary>
     public static void WriteRows(Stream stream, IEnumerable<IEnumerable<object?>> rows)
     {
         using CsvWriter csv = Open(stream);

@@ -35,7 +35,9 @@ internal sealed record TextLine(int Number, int Start, string Text)
         return [.. lines];
     }
 
-    /// <summary>Its fields, with their quotes but without the # that NumPy, or the % that MATLAB, puts before a header.</summary>
+    /// <summary>
+    /// Its fields, with their quotes but without the # that NumPy, or the % that MATLAB, puts before a header.
+    /// </summary>
     public List<string> Split(char separator)
     {
         string line = Text.TrimStart('\uFEFF');

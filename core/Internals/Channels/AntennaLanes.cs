@@ -25,7 +25,9 @@ internal sealed class AntennaLanes
     /// <summary>The x of each one's feed.</summary>
     public Buffer<Lane> Feed { get; }
 
-    /// <summary>How far the signal runs in the waveguide to each. With a feed at x = 0, this is <see cref="X"/> itself.</summary>
+    /// <summary>
+    /// How far the signal runs in the waveguide to each. With a feed at x = 0, this is <see cref="X"/> itself.
+    /// </summary>
     public Buffer<Lane> Guided { get; }
 
     /// <summary>d<see cref="Guided"/>/dx: −1 on the near side of a feed.</summary>

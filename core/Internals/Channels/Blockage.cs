@@ -6,7 +6,8 @@ namespace PassML.Core.Internals;
 
 /// <summary>
 /// A ray runs from the user (t = 0) up to the antenna (t = 1), so it is below an obstacle's top while
-/// t &lt; (top − z)/(height − z). It loses the obstacle's penetration loss if it is also within the footprint for some such t.
+/// t &lt; (top − z)/(height − z). It loses the obstacle's penetration loss if it is also within the footprint for some
+/// such t.
 /// </summary>
 internal sealed unsafe class Blockage(Scenario scenario) : ChannelEffect
 {

@@ -4,7 +4,9 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>One departure from the ideal channel. It acts on the antennas, on each user's paths, or on a finished entry of H.</summary>
+/// <summary>
+/// One departure from the ideal channel. It acts on the antennas, on each user's paths, or on a finished entry of H.
+/// </summary>
 internal abstract unsafe class ChannelEffect
 {
     /// <summary>Random numbers that it needs for each drop; an even number.</summary>
@@ -93,7 +95,9 @@ internal sealed unsafe class GuideLoss(Waveguides guides) : ChannelEffect
     }
 }
 
-/// <summary>h ← √(κ/(κ+1))·h + √(power/(κ+1))·z. Scattered power goes round obstacles, so it is that of the clear paths.</summary>
+/// <summary>
+/// h ← √(κ/(κ+1))·h + √(power/(κ+1))·z. Scattered power goes round obstacles, so it is that of the clear paths.
+/// </summary>
 internal sealed unsafe class RicianScatter(double factorDb, int entries) : ChannelEffect
 {
     private readonly double _direct = Math.Sqrt(1 / (1 + Math.Pow(10, -factorDb / 10)));

@@ -3,7 +3,9 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>One thread's channel: sums each waveguide's paths to each user for a block of drops, and differentiates the sum.</summary>
+/// <summary>
+/// One thread's channel: sums each waveguide's paths to each user for a block of drops, and differentiates the sum.
+/// </summary>
 internal sealed unsafe class ChannelKernel
 {
     private readonly double _amplitude; // of one antenna's path at one metre
@@ -125,15 +127,17 @@ internal sealed unsafe class ChannelKernel
         }
     }
 
-    /// <summary>Adds ∂f/∂x of each antenna of waveguide n to <paramref name="slopes"/>, given ∂f/∂Re H + j·∂f/∂Im H.</summary>
+    /// <summary>
+    /// Adds ∂f/∂x of each antenna of waveguide n to <paramref name="slopes"/>, given ∂f/∂Re H + j·∂f/∂Im H.
+    /// </summary>
     /// <param name="drops">The block.</param>
     /// <param name="n">The waveguide.</param>
     /// <param name="positions">Its antennas.</param>
     /// <param name="upstream">[user, waveguide].</param>
     /// <param name="slopes">[antenna].</param>
     /// <param name="channel">
-    /// If given, each entry's own phase is taken as fixed, which leaves out the noisiest part of the slope: when users are
-    /// spread over many wavelengths that phase is random, and turning it gains nothing on average.
+    /// If given, each entry's own phase is taken as fixed, which leaves out the noisiest part of the slope: when users
+    /// are spread over many wavelengths that phase is random, and turning it gains nothing on average.
     /// </param>
     [MethodImpl(Hot)]
     public void Backward(

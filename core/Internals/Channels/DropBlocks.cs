@@ -14,7 +14,9 @@ internal struct UserLane
     public Lane Z;
 }
 
-/// <summary>Drops on lanes. A block holds a <see cref="UserLane"/> for each user, then the draws that the channel's effects use.</summary>
+/// <summary>
+/// Drops on lanes. A block holds a <see cref="UserLane"/> for each user, then the draws that the channel's effects use.
+/// </summary>
 internal sealed unsafe class DropBlocks(ChannelKernel kernel, int blocks)
 {
     private readonly int _stride = kernel.BlockSize;

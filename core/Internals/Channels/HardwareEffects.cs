@@ -4,7 +4,9 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>An antenna whose x is NaN is off. Where antennas radiate equally, those that are on share its power.</summary>
+/// <summary>
+/// An antenna whose x is NaN is off. Where antennas radiate equally, those that are on share its power.
+/// </summary>
 internal sealed unsafe class Switches(Waveguides guides) : ChannelEffect
 {
     [MethodImpl(Hot)]

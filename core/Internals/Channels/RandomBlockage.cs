@@ -7,7 +7,9 @@ namespace PassML.Core.Internals;
 /// <summary>Each path is clear with the probability exp(−decay·r^exponent), independently of the others.</summary>
 internal sealed unsafe class RandomBlockage(Scenario scenario, LineOfSight sight) : ChannelEffect
 {
-    /// <summary>Where people come and go, a channel of zeros means absence. One who is only blocked keeps this trace of it.</summary>
+    /// <summary>
+    /// Where people come and go, a channel of zeros means absence. One who is only blocked keeps this trace of it.
+    /// </summary>
     private const double Trace = 1e-30;
 
     private readonly Waveguides _guides = scenario.Waveguides;

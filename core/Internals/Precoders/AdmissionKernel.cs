@@ -3,7 +3,9 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>Leaves out the user who costs the most power until the rest can have the rate target, then gives them all the power.</summary>
+/// <summary>
+/// Leaves out the user who costs the most power until the rest can have the rate target, then gives them all the power.
+/// </summary>
 internal sealed unsafe class AdmissionKernel(Problem problem) : BlockKernel(problem)
 {
     public PowerControl Control { get; } = new(problem, problem.Link.SinrAtTarget, limit: 1);
@@ -45,7 +47,9 @@ internal sealed unsafe class AdmissionKernel(Problem problem) : BlockKernel(prob
     }
 }
 
-/// <summary>The percentage of users who are admitted, and a little for the power to spare, which gives a search a slope.</summary>
+/// <summary>
+/// The percentage of users who are admitted, and a little for the power to spare, which gives a search a slope.
+/// </summary>
 internal sealed unsafe class AdmittedShare(Problem problem) : RateKernel
 {
     /// <summary>All the power is worth this much of one user.</summary>

@@ -4,7 +4,9 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>RZF on every subset of the users, then WMMSE from the best few. Where select does better still, its answer stands.</summary>
+/// <summary>
+/// RZF on every subset of the users, then WMMSE from the best few. Where select does better still, its answer stands.
+/// </summary>
 internal sealed unsafe class BestKernel(Problem problem) : BlockKernel(problem)
 {
     public const int MaxUsers = 12;

@@ -67,7 +67,10 @@ internal sealed unsafe class CrowdSelectKernel : BlockKernel
     }
 }
 
-/// <summary>best for more users than can be tried in every subset: select, and again from several first users, each refined by WMMSE. At a low SNR, WMMSE on everyone can do better still.</summary>
+/// <summary>
+/// best for more users than can be tried in every subset: select, and again from several first users, each refined by
+/// WMMSE. At a low SNR, WMMSE on everyone can do better still.
+/// </summary>
 internal sealed unsafe class CrowdBestKernel : BlockKernel
 {
     private const int Restarts = 12;

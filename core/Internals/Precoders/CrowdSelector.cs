@@ -5,15 +5,18 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>
-/// Chooses whom to serve by adding, swapping and removing users while the rate rises. A pass weighs every waiting user as one of the
-/// <see cref="Newcomers"/>, and its best move is kept only if <see cref="UserSelector"/> confirms the gain.
+/// Chooses whom to serve by adding, swapping and removing users while the rate rises. A pass weighs every waiting user
+/// as one of the <see cref="Newcomers"/>, and its best move is kept only if <see cref="UserSelector"/> confirms the
+/// gain.
 /// </summary>
 internal sealed unsafe class CrowdSelector
 {
     /// <summary>Removal alone is as good, and quicker, for this many users or fewer who all could be served.</summary>
     private const int FewUsers = 8;
 
-    /// <summary>A move must gain this many bits for each unit of the rate, so that rounding cannot make moves go round.</summary>
+    /// <summary>
+    /// A move must gain this many bits for each unit of the rate, so that rounding cannot make moves go round.
+    /// </summary>
     private const double LeastGain = 1e-9;
 
     // These keep a boosted SINR finite.
@@ -88,7 +91,9 @@ internal sealed unsafe class CrowdSelector
         }
     }
 
-    /// <summary>A lone user suffers no leakage, so a second can lose where several gain. This crosses that valley.</summary>
+    /// <summary>
+    /// A lone user suffers no leakage, so a second can lose where several gain. This crosses that valley.
+    /// </summary>
     private void SettleFromFullSeats()
     {
         Lane before = _rate;
@@ -144,7 +149,9 @@ internal sealed unsafe class CrowdSelector
         return Try(best.Seat, best.User, atAnyCost);
     }
 
-    /// <summary>Gives one seat to a waiting user. Without user i, the MSE of j falls by |M_ji|²/M_ii, where M = A + v vᴴ·mse.</summary>
+    /// <summary>
+    /// Gives one seat to a waiting user. Without user i, the MSE of j falls by |M_ji|²/M_ii, where M = A + v vᴴ·mse.
+    /// </summary>
     [MethodImpl(Hot)]
     private Lane Swap()
     {
@@ -220,12 +227,16 @@ internal sealed unsafe class CrowdSelector
         _perTypicalMse = Vector512.Exp(Ratio(_rate, Chosen.Occupancy().Weight) / Reception.BitsPerNat);
     }
 
-    /// <summary>Where the weights come to another total than the power was shared by, each SINR changes by about this factor.</summary>
+    /// <summary>
+    /// Where the weights come to another total than the power was shared by, each SINR changes by about this factor.
+    /// </summary>
     [MethodImpl(Inline)]
     private Lane Boost(Lane assumedTotal, Lane trueTotal) =>
         IsWeighted ? Min(Ratio(assumedTotal, trueTotal), All(LargestBoost)) : Lane.One;
 
-    /// <summary>Falls as the rate rises: −Σ weight·ln(1 + SINR) or, with equal weights and no need of a logarithm, Π MSE.</summary>
+    /// <summary>
+    /// Falls as the rate rises: −Σ weight·ln(1 + SINR) or, with equal weights and no need of a logarithm, Π MSE.
+    /// </summary>
     [MethodImpl(Inline)]
     private Lane Loss(Lane mse, Lane weight, Lane boost)
     {

@@ -135,7 +135,8 @@ internal sealed unsafe class MaxMinKernel(Problem problem) : BlockKernel(problem
             }
 
             // A small second eigenvalue ends this early. One near −1 (two users who only hear each other) makes even
-            // powers look settled when they are not, so the columns are compared with each other, not with the last step.
+            // powers look settled when they are not, so the columns are compared with each other, not with the last
+            // step.
             Lane apart = Lane.Zero;
             for (int j = 0; j < users; j++)
             {

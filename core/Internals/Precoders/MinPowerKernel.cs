@@ -21,7 +21,9 @@ internal sealed unsafe class MinPowerKernel : BlockKernel
     public override void Solve(ComplexLane* h, ComplexLane* w) => Control.Solve(h, w);
 }
 
-/// <summary>The margin under the power limit, in dB. It goes on below zero for a while, so that a search can climb from there.</summary>
+/// <summary>
+/// The margin under the power limit, in dB. It goes on below zero for a while, so that a search can climb from there.
+/// </summary>
 internal sealed unsafe class PowerMargin(Problem problem) : RateKernel
 {
     private const double LowestDb = -30;

@@ -66,7 +66,9 @@ internal sealed unsafe class Newcomers(Problem crowd, Shortlist chosen)
         }
     }
 
-    /// <summary>User k's MSE if it were served too, which is 1 over the Schur complement. It sets v and the others' MSEs.</summary>
+    /// <summary>
+    /// User k's MSE if it were served too, which is 1 over the Schur complement. It sets v and the others' MSEs.
+    /// </summary>
     [MethodImpl(Hot)]
     public Lane Join(int k, Lane total)
     {

@@ -4,16 +4,19 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>
-/// The least power at which some users all reach one SINR, by uplink-downlink duality. Each round takes the MMSE beams for
-/// the uplink powers q, and solves for the q that meet the target on those beams. Once that has a positive solution, the
-/// total falls to the optimum in a few rounds. Until then q rises towards it from below, and so proves when there is none.
+/// The least power at which some users all reach one SINR, by uplink-downlink duality. Each round takes the MMSE beams
+/// for the uplink powers q, and solves for the q that meet the target on those beams. Once that has a positive
+/// solution, the total falls to the optimum in a few rounds. Until then q rises towards it from below, and so proves
+/// when there is none.
 /// </summary>
 /// <param name="problem">The sizes.</param>
 /// <param name="sinr">The target.</param>
 /// <param name="limit">The most power that may be used.</param>
 internal sealed unsafe class PowerControl(Problem problem, double sinr, double limit)
 {
-    /// <summary>Only at the very edge of what is possible does it take more than a few. Such a drop counts as impossible.</summary>
+    /// <summary>
+    /// Only at the very edge of what is possible does it take more than a few. Such a drop counts as impossible.
+    /// </summary>
     private const int MostRounds = 1000;
 
     private const double Tolerance = 1e-11;
@@ -47,7 +50,8 @@ internal sealed unsafe class PowerControl(Problem problem, double sinr, double l
             count += Lane.One & Admitted.Pointer[k];
         }
 
-        // Σ sinr/(1 + sinr) is below N at any power. Where it is not, one round is still run, to tell users' costs apart.
+        // Σ sinr/(1 + sinr) is below N at any power. Where it is not, one round is still run, to tell users' costs
+        // apart.
         Lane hasRoom = Above(All(problem.Waveguides * (1 + 1 / sinr)), count);
         (Lane open, Lane wasMet) = (Lane.AllBitsSet, Lane.Zero);
         for (int round = 0; round < MostRounds && Any(open); round++)
@@ -73,7 +77,9 @@ internal sealed unsafe class PowerControl(Problem problem, double sinr, double l
         return possible;
     }
 
-    /// <summary>The slope of −ln(total) times a factor, given the last solution. A user's constraint has the multiplier q.</summary>
+    /// <summary>
+    /// The slope of −ln(total) times a factor, given the last solution. A user's constraint has the multiplier q.
+    /// </summary>
     [MethodImpl(Hot)]
     public void Gradient(ComplexLane* h, ComplexLane* w, Lane factor, ComplexLane* gradient)
     {
@@ -142,8 +148,8 @@ internal sealed unsafe class PowerControl(Problem problem, double sinr, double l
     }
 
     /// <summary>
-    /// Solves p_k·gain_k/sinr − Σ_j p_j·crosstalk_kj = 1 by elimination. The solution is positive just where every pivot
-    /// is, which the returned mask says.
+    /// Solves p_k·gain_k/sinr − Σ_j p_j·crosstalk_kj = 1 by elimination. The solution is positive just where every
+    /// pivot is, which the returned mask says.
     /// </summary>
     [MethodImpl(Hot)]
     private Lane SolvePowers(bool uplink)

@@ -3,7 +3,9 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>The objective that a good precoder reaches on a block of channels, as cheaply as it can be had, and its slope.</summary>
+/// <summary>
+/// The objective that a good precoder reaches on a block of channels, as cheaply as it can be had, and its slope.
+/// </summary>
 internal abstract unsafe class RateKernel
 {
     public static RateKernel For(Problem problem) =>
@@ -17,7 +19,9 @@ internal abstract unsafe class RateKernel
     public abstract void Gradient(ComplexLane* h, ComplexLane* gradient);
 }
 
-/// <summary>The weighted sum rate after greedy user removal, from the dual uplink, with no beamformers computed.</summary>
+/// <summary>
+/// The weighted sum rate after greedy user removal, from the dual uplink, with no beamformers computed.
+/// </summary>
 internal sealed unsafe class SelectedRate(Problem problem) : RateKernel
 {
     private readonly UserSelector _selector = new(problem);
@@ -53,7 +57,10 @@ internal sealed unsafe class MaxMinRate(Problem problem) : RateKernel
         return least;
     }
 
-    /// <summary>At the optimum the slope is Σ μ_k·∂rate_k with W fixed, where μ_k ∝ uplink power × (interference + noise) and Σμ = 1.</summary>
+    /// <summary>
+    /// At the optimum the slope is Σ μ_k·∂rate_k with W fixed, where μ_k ∝ uplink power × (interference + noise) and Σμ
+    /// = 1.
+    /// </summary>
     [MethodImpl(Hot)]
     public override void Gradient(ComplexLane* h, ComplexLane* gradient)
     {

@@ -71,7 +71,10 @@ internal sealed unsafe class SelectKernel(Problem problem) : BlockKernel(problem
         }
     }
 
-    /// <summary>p_k = share_k·level − floor_k, summing to 1. Removal has taken out the users who would fall below zero, or nearly.</summary>
+    /// <summary>
+    /// p_k = share_k·level − floor_k, summing to 1. Removal has taken out the users who would fall below zero, or
+    /// nearly.
+    /// </summary>
     [MethodImpl(Hot)]
     private void WaterFill()
     {

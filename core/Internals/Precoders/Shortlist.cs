@@ -77,7 +77,10 @@ internal sealed unsafe class Shortlist
         H.Span.Clear();
     }
 
-    /// <summary>In each lane, gives the seat with this number to this user or to nobody. A lane whose seat is negative is left alone.</summary>
+    /// <summary>
+    /// In each lane, gives the seat with this number to this user or to nobody. A lane whose seat is negative is left
+    /// alone.
+    /// </summary>
     [MethodImpl(Hot)]
     public void Put(ComplexLane* h, Lane seats, Lane users)
     {

@@ -11,7 +11,9 @@ namespace PassML.Core.Internals;
 /// <param name="tolerance">The share by which twins' powers may differ.</param>
 internal sealed unsafe class Twins(Problem problem, double tolerance)
 {
-    /// <summary>The share of a twin's channel that may lie outside the other's direction; that part must be under the noise too.</summary>
+    /// <summary>
+    /// The share of a twin's channel that may lie outside the other's direction; that part must be under the noise too.
+    /// </summary>
     public const double LargestResidual = 1e-5;
 
     private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users);

@@ -124,11 +124,15 @@ internal sealed unsafe class UserSelector(Problem problem)
         return nats * Reception.BitsPerNat;
     }
 
-    /// <summary>∂rate/∂Re H + j·∂rate/∂Im H for the last choice: 2·S A diag(weight/A_kk) A S H, with S = diag(√q).</summary>
+    /// <summary>
+    /// ∂rate/∂Re H + j·∂rate/∂Im H for the last choice: 2·S A diag(weight/A_kk) A S H, with S = diag(√q).
+    /// </summary>
     [MethodImpl(Hot)]
     public void Gradient(ComplexLane* h, ComplexLane* gradient) => Gradient(h, Served, problem.Weights, gradient);
 
-    /// <summary>The same for any choice, and for a sum of the rates with other weights than those that share the power.</summary>
+    /// <summary>
+    /// The same for any choice, and for a sum of the rates with other weights than those that share the power.
+    /// </summary>
     [MethodImpl(Hot)]
     public void Gradient(ComplexLane* h, Lane* served, Lane* weights, ComplexLane* gradient)
     {
@@ -166,7 +170,9 @@ internal sealed unsafe class UserSelector(Problem problem)
         }
     }
 
-    /// <summary>Of the choice last given to <see cref="Rate"/>, the number of the user whose absence leaves the most rate.</summary>
+    /// <summary>
+    /// Of the choice last given to <see cref="Rate"/>, the number of the user whose absence leaves the most rate.
+    /// </summary>
     [MethodImpl(Hot)]
     public Lane Weakest(Lane* served)
     {
@@ -214,7 +220,9 @@ internal sealed unsafe class UserSelector(Problem problem)
         return user;
     }
 
-    /// <summary>Serves the trial set in those of the open lanes where it beats the best so far, and returns them.</summary>
+    /// <summary>
+    /// Serves the trial set in those of the open lanes where it beats the best so far, and returns them.
+    /// </summary>
     [MethodImpl(Inline)]
     private Lane KeepIfBetter(Lane open, ref Lane best)
     {
@@ -248,7 +256,10 @@ internal sealed unsafe class UserSelector(Problem problem)
         }
     }
 
-    /// <summary>The weighted rate lost without user j. Users free different powers here, so the others' gain from that counts too.</summary>
+    /// <summary>
+    /// The weighted rate lost without user j. Users free different powers here, so the others' gain from that counts
+    /// too.
+    /// </summary>
     [MethodImpl(Hot)]
     private void ScoreWeighted()
     {

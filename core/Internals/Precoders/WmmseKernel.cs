@@ -3,7 +3,9 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>WMMSE with the power limit folded into the noise term, which needs no bisection. No step lowers the objective.</summary>
+/// <summary>
+/// WMMSE with the power limit folded into the noise term, which needs no bisection. No step lowers the objective.
+/// </summary>
 internal sealed unsafe class WmmseKernel(Problem problem, int iterations) : BlockKernel(problem)
 {
     public const int UsualIterations = 100;

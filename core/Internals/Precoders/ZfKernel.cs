@@ -5,7 +5,9 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>The pseudo-inverse through the smaller Gram matrix. A drop that is nearly singular goes to the SVD instead.</summary>
+/// <summary>
+/// The pseudo-inverse through the smaller Gram matrix. A drop that is nearly singular goes to the SVD instead.
+/// </summary>
 internal sealed unsafe class ZfKernel(Problem problem) : BlockKernel(problem)
 {
     // A Gram matrix squares the condition number; below this share of the trace a pivot has too few digits left.

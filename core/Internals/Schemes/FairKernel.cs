@@ -4,9 +4,9 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>
-/// Proportionally fair time sharing: the most of Σ log(mean rate). Each new slot serves the group with the highest sum of
-/// rate over mean rate, and the slots' shares of the time are then balanced. A slot's rates are those of the dual uplink,
-/// which linear beamformers reach with the same power.
+/// Proportionally fair time sharing: the most of Σ log(mean rate). Each new slot serves the group with the highest sum
+/// of rate over mean rate, and the slots' shares of the time are then balanced. A slot's rates are those of the dual
+/// uplink, which linear beamformers reach with the same power.
 /// </summary>
 internal sealed unsafe class FairKernel : SchemeKernel
 {
@@ -104,7 +104,9 @@ internal sealed unsafe class FairKernel : SchemeKernel
         }
     }
 
-    /// <summary>Multiplies each slot's share by its sum of rate over mean rate, which never lowers Σ log(mean rate).</summary>
+    /// <summary>
+    /// Multiplies each slot's share by its sum of rate over mean rate, which never lowers Σ log(mean rate).
+    /// </summary>
     [MethodImpl(Hot)]
     private void Balance(int slots, Lane* means)
     {

@@ -82,7 +82,9 @@ internal sealed unsafe class NomaKernel : SchemeKernel
         return double.ExpM1(low);
     }
 
-    /// <summary>As many users as possible get just this SINR, and the strongest gets the rest, which gives the highest sum.</summary>
+    /// <summary>
+    /// As many users as possible get just this SINR, and the strongest gets the rest, which gives the highest sum.
+    /// </summary>
     private void ShareOut(double sinr)
     {
         double left = 1;

@@ -4,8 +4,9 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>
-/// MMSE reception with successive cancellation. The pivots of I + H Hᴴ are each user's 1 + SINR with only those before it
-/// left to interfere, and their product is the determinant. Heavier users come first, which is best for a weighted sum.
+/// MMSE reception with successive cancellation. The pivots of I + H Hᴴ are each user's 1 + SINR with only those before
+/// it left to interfere, and their product is the determinant. Heavier users come first, which is best for a weighted
+/// sum.
 /// </summary>
 internal sealed unsafe class SicKernel(Problem problem) : SchemeKernel
 {

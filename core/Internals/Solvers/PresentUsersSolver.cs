@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace PassML.Core.Internals;
 
-/// <summary>Solves each drop for just those who are present, with a solver for each number of them. The rest get no beam.</summary>
+/// <summary>
+/// Solves each drop for just those who are present, with a solver for each number of them. The rest get no beam.
+/// </summary>
 internal sealed class PresentUsersSolver(Precoder precoder, int users, int waveguides, Link link, int threads) : ISolver
 {
     private readonly TileSolver?[] _solvers = new TileSolver?[users + 1];

@@ -4,10 +4,15 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>Brings channels onto lanes at unit power and noise, a tile at a time, and runs a precoder's kernel on them.</summary>
+/// <summary>
+/// Brings channels onto lanes at unit power and noise, a tile at a time, and runs a precoder's kernel on them.
+/// </summary>
 internal sealed unsafe class TileSolver : ISolver
 {
-    /// <summary>With more users or waveguides than this, start-up is nothing beside one tile, and warming up would only delay the work.</summary>
+    /// <summary>
+    /// With more users or waveguides than this, start-up is nothing beside one tile, and warming up would only delay
+    /// the work.
+    /// </summary>
     private const int LargestWarmed = 32;
 
     private static readonly double StrongestEntry = Math.Pow(10, Limits.SnrDb / 10);
