@@ -54,9 +54,8 @@ internal sealed class ProgressDisplay(TextWriter errors, CancellationToken cance
             bool isNews = tenths > shownTenths || (now.SecondsLeft is not null && !estimated);
             if (now.Elapsed >= due || (now.Elapsed >= FirstLine && isNews))
             {
-                WriteLine(
-                    $"{label, -12} [{new string('#', (int)(BarWidth * now.Done)), -BarWidth}] {Math.Floor(100 * now.Done), 3} %, {TimeLeft(now)}"
-                );
+                string bar = new('#', (int)(BarWidth * now.Done));
+                WriteLine($"{label, -12} [{bar, -BarWidth}] {Math.Floor(100 * now.Done), 3} %, {TimeLeft(now)}");
                 due = 2 * now.Elapsed + 3 * FirstLine;
                 shownTenths = tenths;
                 estimated = now.SecondsLeft is not null;

@@ -253,8 +253,11 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
         public JsonObject ToJson() =>
             Json.Object([("method", Names.Of(Placement.Method)), ("spread", Placement.Spread), .. Result.Figures()]);
 
-        public override string ToString() =>
-            $"{Result.ObjectiveText} by {Names.Of(Placement.Method)}, with positions known {(Placement.Spread > 0 ? $"to {Placement.Spread} m" : "exactly")}";
+        public override string ToString()
+        {
+            string known = Placement.Spread > 0 ? $"to {Placement.Spread} m" : "exactly";
+            return $"{Result.ObjectiveText} by {Names.Of(Placement.Method)}, with positions known {known}";
+        }
     }
 
     private sealed record Score(Precoder Precoder, Contender Layout, Evaluation Result)

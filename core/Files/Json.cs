@@ -31,11 +31,13 @@ internal static partial class Json
         values is null ? null : List(values.Select(value => (JsonNode?)value));
 
     /// <summary>Indented, with each list of numbers on one line.</summary>
-    public static string Format(JsonNode json) =>
-        NumberList()
-            .Replace(json.ToJsonString(Options), list =>
-                $"[{string.Join(' ', list.Groups[1].Value.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))}]"
-            );
+    public static string Format(JsonNode json)
+    {
+        const StringSplitOptions Tidy = StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries;
+        static string OnOneLine(Match list) => $"[{string.Join(' ', list.Groups[1].Value.Split('\n', Tidy))}]";
+
+        return NumberList().Replace(json.ToJsonString(Options), OnOneLine);
+    }
 
     public static OutputFile File(string path, JsonNode json) => OutputFile.Of(path, Format(json) + "\n");
 

@@ -198,8 +198,15 @@ internal sealed class JsonTree(object? value, string? file, int line, string pat
 
     private JsonTree Emptied() => new(new Members(), file, line, path);
 
-    private InputException Expected(string what) =>
-        Error(
-            $"must be {what}, but is {(IsList ? "a list" : IsObject ? "an object" : value is string text ? $"the text {InputException.Quote(text)}" : ToString())}"
-        );
+    private InputException Expected(string what)
+    {
+        string found = value switch
+        {
+            _ when IsList => "a list",
+            _ when IsObject => "an object",
+            string text => $"the text {InputException.Quote(text)}",
+            _ => ToString(),
+        };
+        return Error($"must be {what}, but is {found}");
+    }
 }

@@ -60,9 +60,12 @@ public sealed record PerDropPlacement(PerDropMethod Method = PerDropMethod.Searc
 
     internal override int SlotsIn(Scenario scenario) => scenario.Access == Access.Tdma ? scenario.Users.Count : 1;
 
-    /// <summary>Whether exact positions decide the channel, so that the search needs no samples and is quick.</summary>
+    /// <summary>
+    /// Whether exact positions decide the channel, so that the search needs no samples and is quick. Its slopes take
+    /// paths to add up, which those of the proportional model do not.
+    /// </summary>
     internal static bool HasExactSearch(Scenario scenario) =>
-        !scenario.HasChance && (scenario.Waveguides.RadiatedShare is null || SettingSearch.Suits(scenario)); // a slope takes paths to add up
+        !scenario.HasChance && (scenario.Waveguides.RadiatedShare is null || SettingSearch.Suits(scenario));
 
     internal Session Prepare(Scenario scenario)
     {

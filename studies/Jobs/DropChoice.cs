@@ -35,8 +35,11 @@ public sealed record DropChoice
         return work(DropStream.Read(scenario, file, reader, Seed), Reading(reader.File, reader.Count, scenario));
     }
 
-    private static string Reading(string file, long drops, Scenario scenario) =>
-        $"Read {file} as {TableKind.Users.DescribeShape([drops, scenario.Users.Count])}{(scenario.Users.Varying ? " at most" : "")}.";
+    private static string Reading(string file, long drops, Scenario scenario)
+    {
+        string shape = TableKind.Users.DescribeShape([drops, scenario.Users.Count]);
+        return $"Read {file} as {shape}{(scenario.Users.Varying ? " at most" : "")}.";
+    }
 
     private T OfScenario<T>(Scenario scenario, Func<DropStream, string?, T> work)
     {

@@ -101,7 +101,8 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
             ("rates", RatesPath),
         ]);
         string caption =
-            $"Rates in bit/s/Hz, with 95 % intervals, on the same {Names.Counted(result.Drops, "drop")}. Gains are in the {Scenario.Link.ObjectiveName}, drop by drop.";
+            $"Rates in bit/s/Hz, with 95 % intervals, on the same {Names.Counted(result.Drops, "drop")}. "
+            + $"Gains are in the {Scenario.Link.ObjectiveName}, drop by drop.";
         IEnumerable<string?> lines =
         [
             .. several ? [caption] : RateSummary.Lines(first, Scenario.Link, result),

@@ -81,11 +81,12 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
 
         string expected =
             Placement.Spread > 0 ? $", for users spread by {Placement.Spread} m around those places," : "";
-        string wrote =
-            $"Wrote a layout for each of {Names.Counted(drops, "drop")} to {Path}, in {1000 * seconds / drops:G3} ms each.";
-        string rate =
-            $"With {meter.Precoder} the mean {Scenario.Link.ObjectiveName}{expected} is {meter.Objective.Text("F2")} {Scenario.Link.Rule.Unit}.{RateSummary.OnTargets(Scenario.Link, meter.Result)}";
-        return new(json, $"{wrote} {rate} {reading}".TrimEnd());
+        string each = $"each of {Names.Counted(drops, "drop")}";
+        string wrote = $"Wrote a layout for {each} to {Path}, in {1000 * seconds / drops:G3} ms each.";
+        string figure = $"{meter.Objective.Text("F2")} {Scenario.Link.Rule.Unit}";
+        string rate = $"With {meter.Precoder} the mean {Scenario.Link.ObjectiveName}{expected} is {figure}.";
+        string targets = RateSummary.OnTargets(Scenario.Link, meter.Result);
+        return new(json, $"{wrote} {rate}{targets} {reading}".TrimEnd());
     }
 
     /// <summary>Measures layouts on their users or, with a spread, on samples around them.</summary>

@@ -42,7 +42,8 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
                 ("evenMeanObjective", baseline.MeanObjective),
             ];
             wrote +=
-                $" With {precoder} on {DropSource.Describe(Scenario, ours.Drops)} its mean {Scenario.Link.ObjectiveName} is {ours.ObjectiveText} {Scenario.Link.Rule.Unit};"
+                $" With {precoder} on {DropSource.Describe(Scenario, ours.Drops)}"
+                + $" its mean {Scenario.Link.ObjectiveName} is {ours.ObjectiveText} {Scenario.Link.Rule.Unit};"
                 + $" the even layout's is {baseline.MeanObjective:F2}.{RateSummary.OnTargets(Scenario.Link, ours)}";
         }
 

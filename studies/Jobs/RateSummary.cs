@@ -62,12 +62,14 @@ internal static class RateSummary
     {
         string interval = result.Drops > 1 ? " (95 %)" : "";
         string time = result.SolveSeconds > 0 ? $", {result.SolveSeconds / result.Drops * 1e6:G3} µs per drop" : "";
-        yield return $"{method}: mean sum rate {result.SumRate.Text("F3")} bit/s/Hz{interval} over {Names.Counted(result.Drops, "drop")}{time}";
+        string drops = Names.Counted(result.Drops, "drop");
+        yield return $"{method}: mean sum rate {result.SumRate.Text("F3")} bit/s/Hz{interval} over {drops}{time}";
 
         string present = link.Varying ? $"{result.MeanUsers:F1} present on average, " : "";
         string unserved =
             $"{result.UnservedShare:P1} unserved (someone in {result.DropsWithUnservedShare:P1} of drops)";
-        yield return $"users: {present}{unserved}, 5th-percentile rate {result.UserRateQuantile(0.05):F2} bit/s/Hz, Jain's index {result.JainIndex:F3}";
+        string weakest = $"5th-percentile rate {result.UserRateQuantile(0.05):F2} bit/s/Hz";
+        yield return $"users: {present}{unserved}, {weakest}, Jain's index {result.JainIndex:F3}";
         if (result.InfeasibleShare is { } infeasible)
         {
             yield return Power(link, result, infeasible);

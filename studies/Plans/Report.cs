@@ -128,7 +128,8 @@ internal static class Report
 
         string aim = isCrowd ? "To let users take turns" : "To serve everyone";
         string weights = room.Users.Weights is null ? "" : " and leave out the weights";
-        return $"{aim}, set \"objective\": \"{Names.Of(fairer)}\"{weights}: on this layout the weakest user then gets {trial.MeanMinRate:F2} {Panel.RateUnit} on average.";
+        return $"{aim}, set \"objective\": \"{Names.Of(fairer)}\"{weights}: "
+            + $"on this layout the weakest user then gets {trial.MeanMinRate:F2} {Panel.RateUnit} on average.";
     }
 
     /// <summary>

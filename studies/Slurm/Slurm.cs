@@ -124,10 +124,11 @@ public sealed partial class Slurm(string folder, IReadOnlyList<string> arguments
         }
 
         string complaint = reply.Errors.Trim().ReplaceLineEndings("; ");
+        bool isAboutArray = complaint.Contains("job array", StringComparison.OrdinalIgnoreCase);
         throw new IOException(
             reply.ExitCode == 0
                 ? $"sbatch gave no number for the {job} job, so see with squeue whether it is queued: {complaint}"
-                : $"sbatch refused the {job} job: {complaint}{(complaint.Contains("job array", StringComparison.OrdinalIgnoreCase) ? ArrayLimit() : "")}"
+                : $"sbatch refused the {job} job: {complaint}{(isAboutArray ? ArrayLimit() : "")}"
         );
     }
 

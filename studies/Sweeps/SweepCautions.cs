@@ -9,16 +9,13 @@ internal static class SweepCautions
         return [.. OtherVersions(done), .. ChangesAlongCurves(done), .. UnlikeRivals(done)];
     }
 
-    private static IEnumerable<string> OtherVersions(SweepRow[] rows)
-    {
-        foreach (
-            IGrouping<string?, SweepRow> older in rows.Where(row => row.Version != Product.Version)
-                .GroupBy(row => row.Version)
-        )
-        {
-            yield return $"reusing {Names.Counted(older.Count(), "point")} from PassML {older.Key}, and this is {Product.Version}; --refresh computes them again";
-        }
-    }
+    private static IEnumerable<string> OtherVersions(SweepRow[] rows) =>
+        from row in rows
+        where row.Version != Product.Version
+        group row by row.Version into older
+        let points = Names.Counted(older.Count(), "point")
+        select $"reusing {points} from PassML {older.Key}, and this is {Product.Version}; "
+            + "--refresh computes them again";
 
     /// <summary>A precoder must change with the objective, the access or the direction, so that is no fault.</summary>
     private static IEnumerable<string> ChangesAlongCurves(SweepRow[] rows)

@@ -44,7 +44,8 @@ internal sealed class TrainingRun(
         );
         string read = string.Concat(files.Select(file => $"Read {file.Path} as {file.Reading}. "));
         string reached =
-            $"On unseen drops it reaches {row.ValidationRate:F2} bit/s/Hz, {row.ValidationRate / row.BaselineRate:P2} of {settings.Kind.Baseline}'s rate.";
+            $"On unseen drops it reaches {row.ValidationRate:F2} bit/s/Hz, "
+            + $"{row.ValidationRate / row.BaselineRate:P2} of {settings.Kind.Baseline}'s rate.";
         return new(json, $"{read}Wrote {ModelPath} after {row.Step} steps. {reached}");
     }
 

@@ -63,12 +63,11 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
             : $"{InputException.Quote(wanted)} is {named.Nature}";
         if (chosen is null)
         {
-            string listing =
-                $"pick one as FILE:NAME from {string.Join(", ", choices.Take(MostListed))}{(choices.Count > MostListed ? ", …" : "")}";
-            throw new InputException(
-                $"{fault}; {(choices.Count == 0 ? "it holds no array of numbers" : listing)}",
-                file.Path
-            );
+            string listed = string.Join(", ", choices.Take(MostListed));
+            string more = choices.Count > MostListed ? ", …" : "";
+            string cure =
+                choices.Count == 0 ? "it holds no array of numbers" : $"pick one as FILE:NAME from {listed}{more}";
+            throw new InputException($"{fault}; {cure}", file.Path);
         }
 
         Notices.Raise($"{file.Path}: {fault}, so {chosen} is used");

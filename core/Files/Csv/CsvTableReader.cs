@@ -223,9 +223,8 @@ internal sealed class CsvTableReader : TableReader, ISightings
             if (target[0] != Unseen)
             {
                 bool guessed = _header.Fields.Take(_axes.Length).Contains(CsvHeader.Missing);
-                throw rows.Error(
-                    $"a duplicate row for {DescribeCell(record, cell)}{(guessed ? $"; name the columns with {Request.Option("columns")}" : "")}"
-                );
+                string cure = guessed ? $"; name the columns with {Request.Option("columns")}" : "";
+                throw rows.Error($"a duplicate row for {DescribeCell(record, cell)}{cure}");
             }
 
             for (int column = 0; column < perCell; column++)
