@@ -116,6 +116,15 @@ public class TraceTests : InFolder
             });
 
     [Fact]
+    public void A_blank_among_heights_is_said_aloud()
+    {
+        string some = Write("some.csv", "drop,user,x,y,z\n0,0,1,2,\n0,1,7,4,1.4\n");
+        string none = Write("none.csv", "drop,user,x,y,z\n0,0,1,2,\n0,1,7,4,\n");
+        Assert.Contains("z is blank in 1 row", Assert.Single(NoticesOf(() => UserBatch.Load(some))));
+        Assert.Empty(NoticesOf(() => UserBatch.Load(none)));
+    }
+
+[Fact]
     public void A_damaged_trace_is_read_or_refused_by_name()
     {
         byte[] whole =

@@ -118,8 +118,16 @@ internal sealed class CsvTableReader : TableReader, ISightings
     {
         using CsvRows rows = OpenRows();
         long count = 0;
+        bool hasHeights = false;
+        long blankHeights = 0;
         for (; rows.Next(); count++)
         {
+            if (_heightColumn >= 0)
+            {
+                bool isBlank = rows.Field(ValueField(_heightColumn)).IsEmpty;
+                hasHeights |= !isBlank;
+                blankHeights += isBlank && !rows.Field(ValueField(0)).IsEmpty ? 1 : 0;
+            }
             foreach (CsvAxis axis in _axes)
             {
                 axis.Survey(rows);
@@ -140,7 +148,14 @@ internal sealed class CsvTableReader : TableReader, ISightings
             throw new InputException("there are no rows under the header", File, _header.Line.Place);
         }
 
-        Array.ForEach(_axes, axis => axis.Settle(File));
+        if (hasHeights && blankHeights > 0)
+        {
+            Notices.Raise(
+                $"{File}: z is blank in {Names.Counted(blankHeights, "row")}, where it is taken to be users.height or 0"
+            );
+        }
+
+Array.ForEach(_axes, axis => axis.Settle(File));
         return count;
     }
 
