@@ -110,15 +110,31 @@ public static class Options
 
     /// <summary>One of some names, in any letter case; null if it is not given.</summary>
     public static Option<string?> Choice(string name, string description, IReadOnlyList<string> choices) =>
-        Parsed(name, description, string.Join('|', choices), text => Names.Pick(text, choices, choice => choice));
+        Listed(name, description, choices, suffix: "", text => Names.Pick(text, choices, choice => choice));
 
     /// <summary>Some of these names, with commas between them; null if it is not given.</summary>
     public static Option<string[]?> Choices(string name, string description, IReadOnlyList<string> choices) =>
-        Parsed(name, description, $"{string.Join('|', choices)},…", text =>
+        Listed(name, description, choices, suffix: ",…", text =>
             text.Split(',').Select(item => Names.Pick(item, choices, choice => choice)).ToArray()
         );
 
-    private static Option<T?> Parsed<T>(string name, string description, string placeholder, Func<string, T> parse)
+    /// <summary>A long list goes in the description, since the widest placeholder indents the whole help.</summary>
+    private static Option<T?> Listed<T>(
+        string name,
+        string description,
+        IReadOnlyList<string> choices,
+        string suffix,
+        Func<string, T> parse
+    )
+        where T : class
+    {
+        const int MostInPlaceholder = 4;
+        return choices.Count <= MostInPlaceholder
+            ? Parsed(name, description, string.Join('|', choices) + suffix, parse)
+            : Parsed(name, $"{description} Names: {string.Join(", ", choices)}.", "NAME" + suffix, parse);
+    }
+
+private static Option<T?> Parsed<T>(string name, string description, string placeholder, Func<string, T> parse)
         where T : class
     {
         T? Parse(ArgumentResult result)

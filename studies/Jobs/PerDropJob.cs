@@ -82,7 +82,7 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
         string expected =
             Placement.Spread > 0 ? $", for users spread by {Placement.Spread} m around those places," : "";
         string each = $"each of {Names.Counted(drops, "drop")}";
-        string wrote = $"Wrote a layout for {each} to {Path}, in {1000 * seconds / drops:G3} ms each.";
+        string wrote = $"Wrote a layout for {each} to {Path}, in {Names.Roughly(1000 * seconds / drops)} ms each.";
         string figure = $"{meter.Objective.Text("F2")} {Scenario.Link.Rule.Unit}";
         string rate = $"With {meter.Precoder} the mean {Scenario.Link.ObjectiveName}{expected} is {figure}.";
         string targets = RateSummary.OnTargets(Scenario.Link, meter.Result);

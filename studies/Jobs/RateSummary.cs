@@ -53,7 +53,7 @@ internal static class RateSummary
 
     /// <summary>What an objective with a target adds to a sentence on its mean, if anything.</summary>
     public static string OnTargets(Link link, Evaluation result) =>
-        result.InfeasibleShare is { } share ? $" That is a {Power(link, result, share)}." : "";
+        result.InfeasibleShare is { } share ? $" In all: {Power(link, result, share)}." : "";
 
     public static string Gain(double mean, double interval, long drops) =>
         RunningMean.SignedText(mean, drops > 1 ? interval : null);
@@ -61,7 +61,8 @@ internal static class RateSummary
     public static IEnumerable<string> Lines(string method, Link link, Evaluation result)
     {
         string interval = result.Drops > 1 ? " (95 %)" : "";
-        string time = result.SolveSeconds > 0 ? $", {result.SolveSeconds / result.Drops * 1e6:G3} µs per drop" : "";
+        double microseconds = result.SolveSeconds / result.Drops * 1e6;
+        string time = microseconds > 0 ? $", {Names.Roughly(microseconds)} µs per drop" : "";
         string drops = Names.Counted(result.Drops, "drop");
         yield return $"{method}: mean sum rate {result.SumRate.Text("F3")} bit/s/Hz{interval} over {drops}{time}";
 
@@ -98,7 +99,10 @@ internal static class RateSummary
     private static string Power(Link link, Evaluation result, double infeasible)
     {
         string limit = link.HasNoPowerLimit ? "at any power" : $"within {link.PowerDbm} dBm";
-        string mean = result.MeanPowerDbm is null ? "none" : $"{result.PowerDbm.Text("F3")} dBm";
-        return $"mean least power of {mean}, without the {infeasible:P2} of drops that cannot reach {link.SinrTargetDb} dB {limit}";
+        string target = $"{link.SinrTargetDb} dB {limit}";
+        return result.MeanPowerDbm is null
+            ? $"no drop can reach {target}, so there is no least power"
+            : $"mean least power of {result.PowerDbm.Text("F3")} dBm, "
+                + $"without the {infeasible:P2} of drops that cannot reach {target}";
     }
 }

@@ -181,9 +181,9 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     {
         double seconds = steps * Scenario.Motion!.Step;
         double speed = loop.MetresTravelled / (Scenario.Waveguides.Count * Scenario.Waveguides.Antennas) / seconds;
-        double decisionMilliseconds = 1000 * loop.DecidingSeconds / loop.Decisions;
+        string decisionMilliseconds = Names.Roughly(1000 * loop.DecidingSeconds / loop.Decisions);
         string figure = $"{Scenario.Link.ObjectiveName} of {recording.ObjectiveText} {Scenario.Link.Rule.Unit}";
         return $"Over {seconds:0.###} s the {Names.Of(Controller)} controller gives a mean {figure}. "
-            + $"An antenna moves at {speed:G2} m/s on average, and a decision takes {decisionMilliseconds:G3} ms.";
+            + $"An antenna moves at {speed:G2} m/s on average, and a decision takes {decisionMilliseconds} ms.";
     }
 }

@@ -103,7 +103,7 @@ internal static class SweepPlots
         if (axis is { IsLogarithmic: true })
         {
             double[] places = [.. axis.Shown.Select((_, i) => Place(axis, i))];
-            plot.Axes.Bottom.SetTicks(places, [.. axis.Shown.Select(value => $"{value.Number:G3}")]);
+            plot.Axes.Bottom.SetTicks(places, [.. axis.Shown.Select(value => Names.Roughly(value.Number))]);
         }
         else if (axis is null || !IsNumeric(axis))
         {
