@@ -48,7 +48,7 @@ public static class Names
     /// <summary>To three significant digits, with no exponent for a large value: "0.0123", "1620".</summary>
     internal static string Roughly(double value) => Math.Abs(value) < 100 ? $"{value:G3}" : $"{value:F0}";
 
-private static string Bare(string text) =>
+    private static string Bare(string text) =>
         string.Concat(text.Where(c => c is not ('-' or '_' or ' '))).ToLowerInvariant();
 
     private static double Distance(string typed, string name)

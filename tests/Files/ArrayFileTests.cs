@@ -83,10 +83,42 @@ public class ArrayFileTests : InFolder
     [InlineData("# name: H\n (1,2) (-0.3,-4)\n (5,0) (0,0.5)\n")]
     [InlineData("[[ 1. +2.j  -0.3-4.j ]\n [ 5. +0.j   0. +0.5j]]")]
     [InlineData("0;1\n1+2i;-0,3-4i\n5;0,5i\n")]
+    [InlineData("[[1.+2.j\r\n  -0.3-4.j]\r\n [5.+0.j\r\n  0.+0.5j]]")]
+    [InlineData("array([[ 1. +2.j , -0.3-4.j ],\n       [ 5. +0.j ,  0. +0.5j]])\n")]
+    [InlineData("[[(1+2j), (-0.3-4j)], [(5+0j), 0.5j]]")]
+    [InlineData("H = [1+2i, -0.3-4i; 5, 0.5i];")]
+    [InlineData("# [user; antenna]\n[1+2i -0.3-4i;\n5 0.5i]")]
+    [InlineData(",0,1\n0,(1+2j),(-0.3-4j)\n1,(5+0j),0.5j\n")]
+    [InlineData("\"\",\"V1\",\"V2\"\n\"1\",1+2i,-0.3-4i\n\"2\",5+0i,0+0.5i\n")]
+    [InlineData("user\ta\tb\n1\t1+2i\t-0.3-4i\n2\t5+0i\t0+0.5i\n")]
     public void A_matrix_of_complex_text_is_one_drop(string text) =>
         Assert.Equal([1, 2, -0.3, -4, 5, 0, 0, 0.5], ChannelBatch.Load(Write("h.txt", text)).Data);
 
+    [Fact]
+    public void A_first_column_that_counts_is_doubted_but_kept_where_there_is_no_header()
+    {
+        ChannelBatch channels = null;
+        string path = Write("h.csv", "1,2i\n2,3i\n");
+        Assert.Contains(NoticesOf(() => channels = ChannelBatch.Load(path)), notice => notice.Contains("whole"));
+        Assert.Equal([1, 0, 0, 2, 2, 0, 0, 3], channels.Data);
+    }
+
     [Theory]
+    [InlineData("# name: H\n(1,2) (3,4)\n\n# name: G\n(5,6) (7,8)\n", 1)]
+    [InlineData("H =\n\n[[1+2j 3+4j]\n [5+6j 7+8j]]\n\n", 0)]
+    public void A_gap_between_rows_is_said_aloud(string text, int notices) =>
+        Assert.Equal(
+            notices,
+            NoticesOf(() => ChannelBatch.Load(Write("h.txt", text))).Count(notice => notice.Contains("gap"))
+        );
+
+    [Fact]
+    public void A_compression_that_cannot_be_read_is_named() =>
+        AssertRefused(() => ChannelBatch.Load(Repo("tests/Data/foreign/h5py-lzf.h5")), "h5py-lzf.h5", "LZF");
+
+    [Theory]
+    [InlineData("drop,user,h\n0,0,1+2i\n0,1,3+4i\n", "column 1", "re,im")]
+    [InlineData("[[[1+2j 3+4j]]\n\n [[5+6j 7+8j]]]", "line 1", ".npy")]
     [InlineData("1+2i,3+4i\n5+6i\n", "line 2", "1 numbers")]
     [InlineData("1+2i,3+4i\n5+6i,7+x\n", "line 2, number 2", "not a complex number")]
     [InlineData("1+2i,3+4i\n5+6i,NaN+0i\n", "user 1, waveguide 1", "NaN")]

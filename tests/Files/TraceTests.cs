@@ -124,7 +124,7 @@ public class TraceTests : InFolder
         Assert.Empty(NoticesOf(() => UserBatch.Load(none)));
     }
 
-[Fact]
+    [Fact]
     public void A_damaged_trace_is_read_or_refused_by_name()
     {
         byte[] whole =

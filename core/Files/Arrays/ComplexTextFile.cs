@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Numerics;
 using System.Runtime.InteropServices;
-using System.Text;
 using System.Text.RegularExpressions;
 
 namespace PassML.Core;
@@ -22,12 +21,12 @@ internal sealed partial class ComplexTextFile(Stream stream, string path) : Arra
     /// </summary>
     public static ComplexTextFile? Recognise(Stream stream, string path)
     {
-        TextLine[] top = [.. TextLine.Head(stream).Where(line => !line.IsComment).Take(TitleLines)];
-        if (
-            !top.Any(line =>
-                Row(line.Text, out int read).Count > 0 && read == line.Text.Length && HasImaginary().IsMatch(line.Text)
-            )
-        )
+        static string[] Parts(TextLine line) => line.Text.Contains('[') ? line.Text.Split('[', ']', ';') : [line.Text];
+        static bool IsComplexRow(string text) =>
+            Row(text, out int read).Count > 0 && read == text.Length && HasImaginary().IsMatch(text);
+
+        IEnumerable<TextLine> top = TextLine.Head(stream).Where(line => !line.IsComment).Take(TitleLines);
+        if (!top.SelectMany(Parts).Any(IsComplexRow))
         {
             return null;
         }
@@ -41,15 +40,12 @@ internal sealed partial class ComplexTextFile(Stream stream, string path) : Arra
     {
         // "1i," is the shortest text that becomes two doubles.
         Stream numbers = Own(Scratch.Create(Stream.Length * 16 / 3));
+        int labels = HasRowNumbers() ? 1 : 0;
         long rows = 0;
         int columns = 0;
-        foreach (TextLine line in Lines().Where(line => !line.IsComment && line.Text.Any(char.IsLetterOrDigit)))
+        foreach (TextLine line in Lines().SkipWhile(IsTitle))
         {
             List<Complex> row = Row(line.Text, out int read);
-            if (rows == 0 && IsTitle(line, row))
-            {
-                continue;
-            }
 
             if (read < line.Text.Length)
             {
@@ -70,18 +66,73 @@ internal sealed partial class ComplexTextFile(Stream stream, string path) : Arra
                 );
             }
 
-            numbers.Write(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(row)));
+            numbers.Write(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(row)[labels..]));
             Scratch.RequireWithinLimit(numbers.Length, Path, null);
         }
 
+        WarnOfGap();
         Plane plane = new(numbers, 0, NumberType.Double, Plane.RowMajor(2)) { Parts = 2 };
-        Variables.Add(new(null, [rows, columns]) { IsComplex = true, Open = () => [plane] });
+        Variables.Add(new(null, [rows, columns - labels]) { IsComplex = true, Open = () => [plane] });
         return 1;
     }
 
     /// <summary>Words, or the numbers 0, 1, 2, … that pandas puts above the columns.</summary>
-    private static bool IsTitle(TextLine line, List<Complex> row) =>
-        !HasImaginary().IsMatch(line.Text) && (row.Count == 0 || row.Index().All(entry => entry.Item == entry.Index));
+    private static bool IsTitle(TextLine line) =>
+        !HasImaginary().IsMatch(line.Text) && Row(line.Text, out _).Index().All(entry => entry.Item == entry.Index);
+
+    private IEnumerable<TextLine> Lines() => MatrixRows.Read(Stream, Path).Where(line => line.HasContent);
+
+    /// <summary>
+    /// Whether the first column numbers the rows, as from pandas or R. Only under a title is that more than a chance.
+    /// </summary>
+    private bool HasRowNumbers()
+    {
+        bool hasTitle = Lines().Take(1).Any(IsTitle);
+        bool counts = true;
+        long? start = null;
+        long rows = 0;
+        foreach (TextLine line in Lines().SkipWhile(IsTitle))
+        {
+            if (RowNumber().Match(line.Text) is not { Success: true } label)
+            {
+                return false;
+            }
+
+            long number = long.Parse(label.Groups[1].Value, CultureInfo.InvariantCulture);
+            start ??= number;
+            counts &= start <= 1 && number == start + rows;
+            rows++;
+        }
+
+        if (hasTitle && !counts)
+        {
+            const string Cure = "a table of drops has the columns drop,user,waveguide,re,im, and no complex cells";
+            throw new InputException($"it holds labels, not channels; {Cure}", Path, "column 1");
+        }
+
+        if (hasTitle || rows > 1)
+        {
+            string reading = hasTitle ? "is left out" : "is read as channels; remove it if it labels the rows";
+            Notices.Raise($"{Path}: the first column holds only whole numbers, and {reading}");
+        }
+
+        return hasTitle && rows > 0;
+    }
+
+    /// <summary>A gap may part two drops, or two of Octave's variables.</summary>
+    private void WarnOfGap()
+    {
+        TextLine? afterGap = MatrixRows
+            .Read(Stream, Path)
+            .SkipWhile(line => !line.HasContent || IsTitle(line))
+            .SkipWhile(line => line.HasContent)
+            .FirstOrDefault(line => line.HasContent);
+        if (afterGap is not null)
+        {
+            const string Cure = "save several matrices as .npy or .mat";
+            Notices.Raise($"{Path}: {afterGap.Place} follows a gap, but is read as more of the same matrix; {Cure}");
+        }
+    }
 
     /// <summary>The numbers at the start of a line, and how many of its characters they take up.</summary>
     private static List<Complex> Row(string line, out int read)
@@ -109,7 +160,10 @@ internal sealed partial class ComplexTextFile(Stream stream, string path) : Arra
         return row;
     }
 
-    /// <summary>One number and the separator after it. "1 -2i" is two numbers, but "1 - 2i" and NumPy's aligned "1.  -2.5j" are one.</summary>
+    /// <summary>
+    /// One number and the separator after it. "1 -2i" is two numbers, but "1 - 2i" and NumPy's aligned "1.  -2.5j" are
+    /// one.
+    /// </summary>
     [GeneratedRegex(
         $"""
             \G[\s\["']*
@@ -126,30 +180,6 @@ internal sealed partial class ComplexTextFile(Stream stream, string path) : Arra
     [GeneratedRegex(@"[\d.]\s*\*?[ij]|\([^()]*\d\s*,[^()]*\)", RegexOptions.IgnoreCase)]
     private static partial Regex HasImaginary();
 
-    /// <summary>Every line, none of them longer than a row may be.</summary>
-    private IEnumerable<TextLine> Lines()
-    {
-        using StreamReader reader = new(TextFile.Narrow(Stream));
-        StringBuilder text = new();
-        int number = 1;
-        int previous = 0;
-        for (int character = reader.Read(); character >= 0; previous = character, character = reader.Read())
-        {
-            if (character == '\r' || (character == '\n' && previous != '\r'))
-            {
-                yield return new(number++, 0, text.ToString());
-                text.Clear();
-            }
-            else if (character != '\n' && text.Append((char)character).Length > Limits.CsvLineBytes)
-            {
-                throw new InputException(
-                    $"a row is over the limit of {Limits.CsvLineBytes >> 20} MiB",
-                    Path,
-                    $"line {number}"
-                );
-            }
-        }
-
-        yield return new(number, 0, text.ToString());
-    }
+    [GeneratedRegex("""^\s*"?([0-9]{1,9})"?(?:\s*[,;|]|\s+(?![-+]\s)\S)""")]
+    private static partial Regex RowNumber();
 }

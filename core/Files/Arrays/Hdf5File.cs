@@ -195,8 +195,22 @@ internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, p
         int[] order = backwards ? Plane.ColumnMajor(variable.Shape.Length) : Plane.RowMajor(variable.Shape.Length);
         return variable with
         {
-            Open = () => [new(Unpack(dataset, variable), 0, number, order) { Parts = isComplex ? 2 : 1 }],
+            Open = () => [new(UnpackOrExplain(dataset, variable), 0, number, order) { Parts = isComplex ? 2 : 1 }],
         };
+    }
+
+    /// <summary>The library tells of a filter that it lacks only in the text of a plain exception.</summary>
+    private Stream UnpackOrExplain(IH5Dataset dataset, ArrayVariable variable)
+    {
+        try
+        {
+            return Unpack(dataset, variable);
+        }
+        catch (Exception error) when (error.ToString().Contains("Could not find filter", StringComparison.Ordinal))
+        {
+            const string Cause = "its compression, such as LZF or SZIP, cannot be read; resave it with gzip or none";
+            throw new InputException(Cause, Path, variable.Name);
+        }
     }
 
     /// <summary>Copies a dataset's bytes out of its chunks, a slab at a time.</summary>

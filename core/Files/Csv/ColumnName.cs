@@ -31,6 +31,7 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
                 "realisation"
             ),
             .. Times,
+            "fr",
         ],
         ["user"] =
         [

@@ -155,7 +155,7 @@ internal sealed class CsvTableReader : TableReader, ISightings
             );
         }
 
-Array.ForEach(_axes, axis => axis.Settle(File));
+        Array.ForEach(_axes, axis => axis.Settle(File));
         return count;
     }
 

@@ -12,6 +12,8 @@ internal sealed record TextLine(int Number, int Start, string Text)
 
     public bool IsComment => Text.TrimStart() is ['#' or '%', ..];
 
+    public bool HasContent => !IsComment && Text.Any(char.IsLetterOrDigit);
+
     /// <summary>The lines of the first 64 KiB that hold more than separators.</summary>
     public static TextLine[] Head(Stream file)
     {
