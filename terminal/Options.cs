@@ -134,7 +134,7 @@ public static class Options
             : Parsed(name, $"{description} Names: {string.Join(", ", choices)}.", "NAME" + suffix, parse);
     }
 
-private static Option<T?> Parsed<T>(string name, string description, string placeholder, Func<string, T> parse)
+    private static Option<T?> Parsed<T>(string name, string description, string placeholder, Func<string, T> parse)
         where T : class
     {
         T? Parse(ArgumentResult result)
