@@ -29,8 +29,8 @@ internal static class LengthUnits
         text switch
         {
             "m" or "metre" or "metres" or "meter" or "meters" => LengthUnit.M,
-            "cm" => LengthUnit.Cm,
-            "mm" => LengthUnit.Mm,
+            "cm" or "centimetre" or "centimetres" or "centimeter" or "centimeters" => LengthUnit.Cm,
+            "mm" or "millimetre" or "millimetres" or "millimeter" or "millimeters" => LengthUnit.Mm,
             _ => null,
         };
 }

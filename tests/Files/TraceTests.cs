@@ -31,6 +31,9 @@ public class TraceTests : InFolder
         "Aufnahme\nBild,Person,Nord (cm),Ost (cm)\n0,1,200,150\n0,2,425,300\n1,1,600,500\n1,2,800,700\n",
         "drop,user,y,x"
     )]
+    [InlineData("frame,id,x,y\n-,-,cm,cm\n0,1,150,200\n0,2,300,425\n1,1,500,600\n1,2,700,800\n", "drop,user,x,y")]
+    [InlineData("frame,id,pos[0],pos[1]\n0,1,1.5,2\n0,2,3,4.25\n1,1,5,6\n1,2,7,8\n", "drop,user,x,y")]
+    [InlineData("t,id,x [centimeters],y (in cm)\n0,1,150,200\n0,2,300,425\n1,1,500,600\n1,2,700,800\n", null)]
     public void A_recorded_table_reads_as_the_clean_one(string text, string? columns)
     {
         UserBatch users = new UserFile(Write("trace.txt", text), new() { Columns = columns }).Read();
@@ -63,6 +66,17 @@ public class TraceTests : InFolder
             cause,
             "--columns"
         );
+
+    [Theory]
+    [InlineData("x (ft)")]
+    [InlineData("x_ft")]
+    [InlineData("u [px]")]
+    public void Naming_the_columns_does_not_turn_another_unit_into_metres(string name)
+    {
+        string trace = Write("trace.csv", $"frame,id,{name},y\n0,0,1,2\n");
+        AssertRefused(() => new UserFile(trace, new() { Columns = "drop,user,x,y" }).Read(), $"'{name}'", "--unit");
+        Assert.Equal([1, 2], new UserFile(trace, new() { Columns = "drop,user,x,y", Unit = LengthUnit.M }).Read().Data);
+    }
 
     [Fact]
     public void The_limits_of_a_text_table_hold()

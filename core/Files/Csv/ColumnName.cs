@@ -5,7 +5,7 @@ namespace PassML.Core;
 /// <summary>One name in a header, and what it may stand for.</summary>
 /// <param name="Text">As written, without quotes.</param>
 /// <param name="Stem">In lower case and without its unit.</param>
-/// <param name="UnitText">What stands in brackets after it, or after an underscore if that is a length.</param>
+/// <param name="UnitText">What stands in brackets after it, or is its last word if that is a length.</param>
 internal sealed partial record ColumnName(string Text, string Stem, string? UnitText)
 {
     /// <summary>The rank of a column's own name in metres. Other units and other names rank after it.</summary>
@@ -63,6 +63,9 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
     };
 
     public LengthUnit? Unit => UnitText is null ? null : LengthUnits.Parse(UnitText);
+
+    /// <summary>It has a unit that cannot be converted, such as feet or pixels. The 0 of "pos[0]" is no unit.</summary>
+    public bool HasOtherUnit => UnitText is { } text && Unit is null && !text.All(char.IsDigit);
 
     public bool IsTime => Times.Contains(Bare);
 
@@ -134,6 +137,6 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
             select name,
         ];
 
-    [GeneratedRegex(@"\s*(\(\s*(?<unit>\w+)\s*\)|\[\s*(?<unit>\w+)\s*\]|[_/ ](?<unit>m|cm|mm))$")]
+    [GeneratedRegex(@"\s*([(\[]\s*(in\s+)?(?<unit>\w+)\s*[)\]]|(^|[-_/ ])(?<unit>m|cm|mm|km|ft|pixels?))$")]
     private static partial Regex UnitSuffix();
 }

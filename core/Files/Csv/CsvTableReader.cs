@@ -93,6 +93,13 @@ internal sealed class CsvTableReader : TableReader, ISightings
                 : own;
         }
 
+        if (Request.Unit is null && NameOf(column) is { HasOtherUnit: true } other)
+        {
+            string cause = $"the column {InputException.Quote(other.Text)} is not in m, cm or mm";
+            string cure = $"convert it or, if it is, say which with {Request.Option("unit")}";
+            throw new InputException($"by its name, {cause}; {cure}", File, _header.Line.Place);
+        }
+
         LengthUnit? others = NameOf(0)?.Unit ?? (Kind.HasCoordinates ? NameOf(1)?.Unit : null);
         if (Request.Unit is null && others is { } unit and not LengthUnit.M && NameOf(column) is { } bare)
         {
