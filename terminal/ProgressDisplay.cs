@@ -34,6 +34,7 @@ internal sealed class ProgressDisplay(TextWriter errors, CancellationToken cance
     private static string TimeLeft(Moment now) =>
         now.SecondsLeft switch
         {
+            null when now.Done >= 1 => "finishing",
             null => "time left not yet known",
             < 100 and var seconds => $"about {Math.Ceiling(seconds):F0} s left",
             < 6000 and var seconds => $"about {seconds / 60:F0} min left",
