@@ -5,10 +5,11 @@
 //
 // Power is shared in proportion to the weights w, logarithms are natural, and rates are those of the dual uplink:
 //
-//   sinr_k   user k's SINR if it took the empty seat; in the last pass, its own
-//   share_k  w_k / Σ w over the seated and user k
-//   gain_k   the rise in Σ w·log(1 + sinr) if user k took the seat
-//   unit     the mean of w·log(1 + sinr) over the seats, after the best such move
+//   sinr_k      user k's SINR if it took the empty seat; in the last pass, its own
+//   share_k     w_k / Σ w over the seated and user k
+//   gain_k      the rise in Σ w·log(1 + sinr) if user k took the seat
+//   unit        the mean of w·log(1 + sinr) over the seats, after the best such move
+//   prospect_k  that sum for M = (seats + 1)/2 users like k. With leakage, a second user can lose where M gain
 //
 // Seating computes them on lanes, and the training project as tensor operations; a test holds the two equal.
 
@@ -35,6 +36,7 @@ internal enum SeatFeature
     GainSign, // the same, where it is near 0
     BehindTopGain, // (gain_k − max_j gain_j) / unit
     IsTopGain, // the same, where it is near 0
+    Prospect, // prospect_k over the sum after the best move, less 1
 }
 
 /// <summary>What the network gives for each user.</summary>
@@ -48,7 +50,7 @@ internal enum SeatOutput
 
 internal static class SchedulerInputs
 {
-    public const int PerUser = (int)SeatFeature.IsTopGain + 1;
+    public const int PerUser = (int)SeatFeature.Prospect + 1;
     public const int Outputs = (int)SeatOutput.LogCaution + 1;
 
     /// <summary>Times that the passes go round the seats.</summary>
@@ -67,7 +69,7 @@ internal static class SchedulerInputs
             SeatFeature.Rate => new(Factor: 0.1),
             SeatFeature.LowRate or SeatFeature.RelativeShare or SeatFeature.Crowding => new(SquashWidth: 2),
             SeatFeature.Interference or SeatFeature.Leakage => new(SquashWidth: 4),
-            SeatFeature.Gain or SeatFeature.BehindTopGain => new(SquashWidth: 0.3),
+            SeatFeature.Gain or SeatFeature.BehindTopGain or SeatFeature.Prospect => new(SquashWidth: 0.3),
             SeatFeature.GainSign or SeatFeature.IsTopGain => new(SquashWidth: 0.02),
             _ => new(Factor: 1),
         };

@@ -12,8 +12,8 @@ internal sealed unsafe class Seating
     private readonly Newcomers _newcomers;
     private readonly UserSelector _judge;
     private readonly Token _token = new([.. Enum.GetValues<SeatFeature>().Select(SchedulerInputs.ScalingOf)]);
-    private readonly Buffer<Lane> _sinr;
     private readonly Buffer<Lane> _focus;
+    private readonly Buffer<Lane> _prospects;
     private ComplexLane* _h;
 
     public Seating(Problem crowd)
@@ -22,8 +22,9 @@ internal sealed unsafe class Seating
         Chosen = new(crowd);
         _newcomers = new(crowd, Chosen);
         _judge = new(Chosen.Problem);
-        _sinr = new(crowd.Users);
+        Sinrs = new(crowd.Users);
         _focus = new(crowd.Users);
+        _prospects = new(crowd.Users);
         Gains = new(crowd.Users);
         Open = new(crowd.Users);
     }
@@ -34,6 +35,11 @@ internal sealed unsafe class Seating
 
     /// <summary>gain_k in this pass.</summary>
     public Buffer<Lane> Gains { get; }
+
+    /// <summary>sinr_k in this pass.</summary>
+    public Buffer<Lane> Sinrs { get; }
+
+    public Buffer<Lane> Weights => _crowd.Weights;
 
     /// <summary>A mask for each user: it can take this pass's seat.</summary>
     public Buffer<Lane> Open { get; }
@@ -57,6 +63,7 @@ internal sealed unsafe class Seating
             }
 
             _focus.Pointer[k] = focus;
+            _prospects.Pointer[k] = Prospect(k);
         }
     }
 
@@ -70,7 +77,8 @@ internal sealed unsafe class Seating
         _judge.See(Chosen.H);
         Lane nats = _judge.Rate(Chosen.Taken) / Reception.BitsPerNat;
         Lane topGain = MeasureGains(nats, count, seatedWeight);
-        Lane perUnit = (count + Lane.One) / Max(nats + Max(topGain, Lane.Zero), All(SchedulerInputs.Least));
+        Lane perNat = Lane.One / Max(nats + Max(topGain, Lane.Zero), All(SchedulerInputs.Least));
+        Lane perUnit = (count + Lane.One) * perNat;
 
         Lane* token = _token.Values;
         token[(int)SeatFeature.PassesLeft] = All(1 - (double)pass / Passes);
@@ -81,7 +89,7 @@ internal sealed unsafe class Seating
             Lane gain = Gains.Pointer[k];
             Lane share = Ratio(weight, seatedWeight + weight);
             Describe(
-                _sinr.Pointer[k],
+                Sinrs.Pointer[k],
                 share,
                 _newcomers.Strengths.Pointer[k],
                 _newcomers.LeakageOf(k),
@@ -90,6 +98,7 @@ internal sealed unsafe class Seating
             token[(int)SeatFeature.Focus] = _focus.Pointer[k];
             token[(int)SeatFeature.Gain] = token[(int)SeatFeature.GainSign] = gain * perUnit;
             token[(int)SeatFeature.BehindTopGain] = token[(int)SeatFeature.IsTopGain] = (gain - topGain) * perUnit;
+            token[(int)SeatFeature.Prospect] = _prospects.Pointer[k] * perNat - Lane.One;
             _token.Write(Open.Pointer[k], tokens + k * SchedulerInputs.PerUser * batch, batch);
         }
     }
@@ -133,6 +142,16 @@ internal sealed unsafe class Seating
     [MethodImpl(Inline)]
     private static Lane SinrOf(Lane mse) => Max(Lane.One / Max(mse, All(SchedulerInputs.Least)) - Lane.One, Lane.Zero);
 
+    /// <summary>prospect_k. Each of M zero-forced users keeps (N − M + 1)/N of its strength, on average.</summary>
+    private Lane Prospect(int k)
+    {
+        double served = (Chosen.Seats + 1) / 2.0;
+        double kept = (_crowd.Waveguides - served + 1) / _crowd.Waveguides;
+        Lane signal = _newcomers.Strengths.Pointer[k] * (kept / served);
+        Lane noise = _newcomers.LeakageOf(k) * (1 - 1 / served) + Lane.One;
+        return _crowd.Weights.Pointer[k] * served * Log(Lane.One + signal / noise);
+    }
+
     private void Seat(int pass, Lane user) => Chosen.Put(_h, All(pass % Chosen.Seats), user);
 
     /// <summary>
@@ -150,8 +169,8 @@ internal sealed unsafe class Seating
             Lane weight = _crowd.Weights.Pointer[k];
             Lane total = Pick(MayStayEmpty, assumed, weight);
             Lane boost = Ratio(total, seatedWeight + weight);
-            _sinr.Pointer[k] = SinrOf(_newcomers.Join(k, total)) * boost;
-            Lane after = weight * Log(Lane.One + _sinr.Pointer[k]);
+            Sinrs.Pointer[k] = SinrOf(_newcomers.Join(k, total)) * boost;
+            Lane after = weight * Log(Lane.One + Sinrs.Pointer[k]);
             for (int seat = 0; seat < Chosen.Used; seat++)
             {
                 Lane rate = Log(Fma(SinrOf(_newcomers.Mse.Pointer[seat]), boost, Lane.One));

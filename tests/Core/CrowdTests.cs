@@ -33,6 +33,17 @@ public class CrowdTests : InFolder
     }
 
     [Theory]
+    [InlineData(9, 8, 0.2)]
+    [InlineData(16, 16, 0.4)]
+    public void Near_the_error_at_which_one_user_is_best_the_network_keeps_up(int users, int waveguides, double error)
+    {
+        Scenario room = Room(users, waveguides) with { CsiError = error };
+        double Rate(Precoder precoder) => Evaluator.Evaluate(room, Layout.Even(room), precoder, 300).MeanSumRate;
+
+        Assert.InRange(Rate(new KdlPrecoder()) / Rate(Precoder.Select), 0.96, 1.02);
+    }
+
+    [Theory]
     [InlineData(4, 4)]
     [InlineData(10, 3)]
     public void Each_drop_may_have_weights_of_its_own(int users, int waveguides)

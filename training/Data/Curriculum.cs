@@ -3,18 +3,23 @@ namespace PassML.Training;
 /// <summary>The problems that a KDL network learns from, in generated rooms.</summary>
 internal abstract class Curriculum
 {
+    private const double LeastError = 2e-4;
+    private const double MostError = 0.5;
+
     public static Curriculum FewUsers { get; } = new ForTransformer();
 
     public static Curriculum Crowds { get; } = new ForScheduler();
 
-    /// <summary>The share of a CSI-aware network's steps whose channels are exact.</summary>
-    public abstract double ExactShare { get; }
+    /// <summary>For a CSI-aware network: up to 0.5, or none.</summary>
+    public abstract double AnyCsiError(ref Rng rng);
 
     public abstract (int Users, int Waveguides) AnySize(ref Rng rng);
 
     private sealed class ForTransformer : Curriculum
     {
-        public override double ExactShare => 0.03;
+        /// <summary>Rarely none, and the large ones are favoured.</summary>
+        public override double AnyCsiError(ref Rng rng) =>
+            rng.Chance(0.03) ? 0 : rng.LogUniform(rng.Chance(0.5) ? LeastError : 0.01, MostError);
 
         /// <summary>Mostly as many users as waveguides; otherwise fewer, or up to four more.</summary>
         public override (int Users, int Waveguides) AnySize(ref Rng rng)
@@ -46,8 +51,17 @@ internal abstract class Curriculum
         private const int MostWaveguides = 16;
         private const int MostUsers = 64;
 
-        /// <summary>One scheduler serves both kinds of channel.</summary>
-        public override double ExactShare => 0.75;
+        /// <summary>
+        /// One scheduler serves both kinds of channel, so most are exact. Large errors are favoured, since only they
+        /// make it hard to choose between one user and many.
+        /// </summary>
+        public override double AnyCsiError(ref Rng rng) =>
+            rng.Uniform() switch
+            {
+                < 0.7 => 0,
+                < 0.85 => rng.LogUniform(LeastError, MostError),
+                _ => rng.Uniform(MostError / 10, MostError),
+            };
 
         /// <summary>
         /// Small rooms are the likeliest, since they teach the most for their cost. A fifth have a seat for everyone.

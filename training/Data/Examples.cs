@@ -72,16 +72,9 @@ internal sealed class Examples(
         }
     }
 
-    /// <summary>Half the time a room's own. Otherwise any up to 0.5, with the large ones favoured, or none.</summary>
-    private double AnyCsiError(Scenario? room, ref Rng rng)
-    {
-        if (room?.CsiError > 0 && rng.Chance(0.5))
-        {
-            return room.CsiError;
-        }
-
-        return rng.Chance(_curriculum.ExactShare) ? 0 : rng.LogUniform(rng.Chance(0.5) ? 2e-4 : 0.01, 0.5);
-    }
+    /// <summary>Half the time a room's own.</summary>
+    private double AnyCsiError(Scenario? room, ref Rng rng) =>
+        room?.CsiError > 0 && rng.Chance(0.5) ? room.CsiError : _curriculum.AnyCsiError(ref rng);
 
     /// <summary>
     /// A step takes one number of users. Where people come and go, it is that of one drop, and each drop that has at

@@ -9,9 +9,7 @@ namespace PassML.Training;
 /// <param name="Tokens">[K, features, B].</param>
 /// <param name="Open">[K + 1, B]: 1 for each choice that was allowed.</param>
 /// <param name="Taken">[K + 1, B]: 1 for the choice that was made.</param>
-/// <param name="Greedy">
-/// [K + 1, B]: 1 for the user with the highest gain or, if none gains and enough are seated, for nobody.
-/// </param>
+/// <param name="Greedy">[K + 1, B]: 1 for the choice of the rule that the network imitates.</param>
 internal sealed record Turn(float[] Tokens, float[] Open, float[] Taken, float[] Greedy);
 
 /// <summary>
@@ -24,7 +22,7 @@ internal sealed unsafe class Rollout
     private readonly Buffer<ComplexLane> _h;
     private readonly Buffer<Lane> _scores;
     private readonly Seating[] _blocks;
-    private readonly Lane[] _enough; // how many users the first round should seat at any cost
+    private readonly Lane[] _enough; // how many users the rule seats at any cost
 
     /// <param name="known">What the transmitter sees, in whole blocks.</param>
     /// <param name="weights">[drop, user].</param>
@@ -115,14 +113,23 @@ internal sealed unsafe class Rollout
         return TorchTensor.From(seating, _users, seats, _drops);
     }
 
+    /// <summary>
+    /// The user with the highest gain or, if none gains and enough are seated, nobody. A gain is for an equal share of
+    /// the power, but a weak user can pay with a smaller one, at which its rate is nearer to sinr than to
+    /// log(1 + sinr). So it is credited with the difference, which MSE² fades out for the strong.
+    /// </summary>
     private Lane Greedy(int pass, int block)
     {
         const double Irresistible = 1e3; // nats, with weights of at most 1
+        const double CreditedShare = 0.8; // more seats users who then get no power
         Seating seating = _blocks[block];
-        Lane tooFew = Above(_enough[block], All(pass));
+        Lane tooFew = Above(_enough[block], seating.Chosen.Occupancy().Count);
         for (int k = 0; k < _users; k++)
         {
-            seating.Gains.Pointer[k] += tooFew & All(Irresistible);
+            Lane sinr = seating.Sinrs.Pointer[k];
+            Lane mse = Lane.One / (Lane.One + sinr);
+            Lane credit = (sinr - Log(Lane.One + sinr)) * mse * mse * CreditedShare;
+            seating.Gains.Pointer[k] += seating.Weights.Pointer[k] * credit + (tooFew & All(Irresistible));
         }
 
         return seating.SeatHighest(pass, seating.Gains);

@@ -28,11 +28,11 @@ internal sealed class SchedulerLearner(
     /// <summary>The weight of a try that is one standard deviation above its drop's others.</summary>
     private const double AdvantageWeight = 0.002;
 
-    /// <summary>
-    /// The weight of the greedy choice at the first step. It fades to nothing, but for drops whose rates are noisy from
-    /// a CSI error.
-    /// </summary>
+    /// <summary>The weight of the greedy choice at the first step. It fades to nothing.</summary>
     private const double TeacherWeight = 0.002;
+
+    /// <summary>Its weight at every step for drops with a CSI error, whose rates are too noisy to learn from.</summary>
+    private const double NoisyTeacherWeight = 0.003;
 
     /// <summary>
     /// The weight of the choices' entropy, without which the scores grow too sure to try anything else. It fades too.
@@ -55,7 +55,7 @@ internal sealed class SchedulerLearner(
         Example example = Repeated(training(step), Tries);
         double[] priorities = AnyWeights(example.Channels, ref rng);
         Rollout rollout = new(example.Known, priorities, example.Link);
-        (Tensor taken, Tensor greedy, Tensor entropy) = Explore(weights, rollout, example.Channels, rng);
+        (Tensor taken, Tensor greedy, Tensor entropy) = Explore(weights, rollout, example, rng);
 
         Tensor rate = Serve(weights, example, priorities, rollout);
         double[] rates = TorchTensor.Values(rate);
@@ -66,7 +66,7 @@ internal sealed class SchedulerLearner(
         Tensor relative = rate / TorchTensor.From(means, 1, 1, means.Length);
         Tensor advantage = TorchTensor.From(rates.Chunk(Tries).SelectMany(Standardised).ToArray(), 1, 1, rates.Length);
         double left = 1 - (double)step / settings.Steps;
-        double trust = Math.Max(TeacherWeight * Math.Pow(left, 8), example.CsiError > 0 ? TeacherWeight / 2 : 0);
+        double trust = example.CsiError > 0 ? NoisyTeacherWeight : TeacherWeight * Math.Pow(left, 8);
         Tensor guidance = greedy * trust + entropy * (EntropyWeight * left);
         return (-(relative + advantage * taken * AdvantageWeight + guidance), rates.Average());
     }
@@ -155,10 +155,11 @@ internal sealed class SchedulerLearner(
     private (Tensor Taken, Tensor Greedy, Tensor Entropy) Explore(
         Weights weights,
         Rollout rollout,
-        ChannelBatch shape,
+        Example example,
         Rng rng
     )
     {
+        ChannelBatch shape = example.Channels;
         Tensor Choices(float[] values) => TorchTensor.From(values, shape.Users + 1, 1, shape.Drops);
 
         // Adding Gumbel noise and taking the highest is a draw from the softmax. The empty seat's noise moves to the
@@ -181,7 +182,8 @@ internal sealed class SchedulerLearner(
         Tensor entropy = taken;
         for (int pass = 0; pass < rollout.Passes; pass++)
         {
-            bool learned = rng.Chance(PassesLearned / rollout.Passes);
+            // Under a CSI error, the second pass decides between one user and many.
+            bool learned = rng.Chance(PassesLearned / rollout.Passes) || (pass == 1 && example.CsiError > 0);
             using DisposeScope? unlearned = learned ? null : torch.NewDisposeScope();
             Tensor? logits = null;
             Turn turn = rollout.Advance(pass, tokens => Noisy(logits = Logits(weights, tokens, shape)));

@@ -70,7 +70,8 @@ internal static class SchedulerFeatureGraph
         Tensor others = ((SinrOf(othersMse) * boost.Swap(0, 1) + 1).Log() * seated.Weights).Sum(0).Swap(0, 1);
         Tensor gain = (sinr + 1).Log() * crowd.Weights + others - nats;
         Tensor topGain = (gain * open - (1 - open) * Scheduler.Barred).Max(0);
-        Tensor perUnit = (count + 1) / (nats + topGain.Relu()).Floor(Least);
+        Tensor perNat = 1 / (nats + topGain.Relu()).Floor(Least);
+        Tensor perUnit = (count + 1) * perNat;
 
         Dictionary<SeatFeature, Tensor> features = Common(crowd, sinr, crowd.Weights / weightAfter, count + 1);
         Tensor parts = crowd.H.Power / crowd.Strength.Floor(Least);
@@ -79,7 +80,18 @@ internal static class SchedulerFeatureGraph
         features[SeatFeature.Focus] = (parts * parts).Sum(1);
         features[SeatFeature.Gain] = features[SeatFeature.GainSign] = gain * perUnit;
         features[SeatFeature.BehindTopGain] = features[SeatFeature.IsTopGain] = (gain - topGain) * perUnit;
+        features[SeatFeature.Prospect] = Prospect(crowd, seats: seated.Weights.Eye().Sum(0).Sum(1)) * perNat - 1;
         return new(Tokens(features, open), open, mayStayEmpty);
+    }
+
+    /// <summary>prospect_k, as in <see cref="Seating"/>.</summary>
+    private static Tensor Prospect(Crowd crowd, Tensor seats)
+    {
+        Tensor served = (seats + 1) * 0.5;
+        Tensor kept = (crowd.Waveguides - served + 1) / crowd.Waveguides;
+        Tensor signal = crowd.Strength * (kept / served);
+        Tensor noise = crowd.Leakage * (1 - 1 / served) + 1;
+        return crowd.Weights * served * (signal / noise + 1).Log();
     }
 
     /// <summary>As <see cref="Problem.Dual"/>.</summary>
