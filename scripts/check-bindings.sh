@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Checks what scripts/build-bindings.sh left in OUT, with no dotnet on the PATH, and runs the three tutorials.
-# On Debian it needs: python3-venv python3-numpy python3-matplotlib octave gnuplot-nox fonts-freefont-otf qemu-user
+# On Debian it needs:
+#   python3-venv python3-numpy python3-matplotlib octave gnuplot-nox ghostscript fonts-freefont-otf qemu-user
 set -euo pipefail
 [ $# = 1 ] || { echo "usage: scripts/check-bindings.sh OUT" >&2 && exit 2; }
 out=$(cd "$1" && pwd)
