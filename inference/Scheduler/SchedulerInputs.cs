@@ -9,7 +9,7 @@
 //   share_k     w_k / Σ w over the seated and user k
 //   gain_k      the rise in Σ w·log(1 + sinr) if user k took the seat
 //   unit        the mean of w·log(1 + sinr) over the seats, after the best such move
-//   prospect_k  that sum for M = (seats + 1)/2 users like k. With leakage, a second user can lose where M gain
+//   prospect_k  Σ w·log(1 + sinr) over M = (seats + 1)/2 users like k. With leakage, two can lose to one where M gain
 //
 // Seating computes them on lanes, and the training project as tensor operations; a test holds the two equal.
 

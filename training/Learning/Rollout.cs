@@ -121,7 +121,7 @@ internal sealed unsafe class Rollout
     private Lane Greedy(int pass, int block)
     {
         const double Irresistible = 1e3; // nats, with weights of at most 1
-        const double CreditedShare = 0.8; // more seats users who then get no power
+        const double CreditedShare = 0.8; // a larger one would seat users who then get no power
         Seating seating = _blocks[block];
         Lane tooFew = Above(_enough[block], seating.Chosen.Occupancy().Count);
         for (int k = 0; k < _users; k++)
