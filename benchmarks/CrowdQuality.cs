@@ -35,15 +35,21 @@ internal static class CrowdQuality
         );
         foreach ((int waveguides, int users) in Sizes)
         {
-            Scenario room = Rooms.Hall(users, waveguides) with { Area = new(30, 20) };
+            Scenario scenario = Rooms.Hall(users, waveguides) with { Area = new(30, 20) };
             double[] weights = [.. Enumerable.Range(0, users).Select(k => Math.Pow(WeightsSpread, k / (users - 1.0)))];
-            IReadOnlyList<Comparison> plain = Evaluator.Compare(room, Layout.Even(room), precoders, Drops, threads: 1);
+            IReadOnlyList<Comparison> plain = Evaluator.Compare(
+                scenario,
+                Layout.Even(scenario),
+                precoders,
+                Drops,
+                threads: 1
+            );
             IReadOnlyList<Comparison> weighted = Evaluator.Compare(
-                room with
+                scenario with
                 {
-                    Users = room.Users with { Weights = weights },
+                    Users = scenario.Users with { Weights = weights },
                 },
-                Layout.Even(room),
+                Layout.Even(scenario),
                 [precoders[1], Precoder.Best],
                 Drops
             );

@@ -9,13 +9,13 @@ internal static class Latency
 {
     public static void Run()
     {
-        Scenario room = Rooms.Hall(4, 4);
-        ChannelBatch channels = Rooms.Channels(room, 20_000);
+        Scenario scenario = Rooms.Hall(4, 4);
+        ChannelBatch channels = Rooms.Channels(scenario, 20_000);
         Complex[] w = new Complex[16];
         Rooms.Row("precoder", "median (µs)", "99th percentile (µs)");
         foreach (string name in Methods.All)
         {
-            using PrecoderSolver solver = Methods.Named(name).CreateSolver(4, 4, room.Link);
+            using PrecoderSolver solver = Methods.Named(name).CreateSolver(4, 4, scenario.Link);
             double[] times = new double[channels.Drops];
             for (int call = 0; call < 2 * times.Length; call++) // the first pass warms up
             {

@@ -40,15 +40,15 @@ internal static class ModelQuality
 
         static (string, ChannelBatch, Link) InHall((int K, int N) size, double? groupsWithin = null)
         {
-            Scenario room = Rooms.Hall(size.K, size.N);
+            Scenario scenario = Rooms.Hall(size.K, size.N);
             return (
                 $"K {size.K}, N {size.N}",
                 Rooms.Channels(
-                    room,
+                    scenario,
                     Drops,
-                    groupsWithin is { } metres ? Grouped(room, metres, new(size.K + 10 * size.N)) : null
+                    groupsWithin is { } metres ? Grouped(scenario, metres, new(size.K + 10 * size.N)) : null
                 ),
-                room.Link
+                scenario.Link
             );
         }
 
@@ -58,11 +58,11 @@ internal static class ModelQuality
             "the paper's four rooms, 12–28 dBm",
             from name in PaperRooms
             from power in Powers
-            let room = Rooms.Shipped(name) with
+            let scenario = Rooms.Shipped(name) with
             {
                 PowerDbm = power,
             }
-            select ($"{name}, {power} dBm", Rooms.Channels(room, Drops), room.Link)
+            select ($"{name}, {power} dBm", Rooms.Channels(scenario, Drops), scenario.Link)
         );
         Report("K ≤ N ≤ 8, even layout", sizes.Select(size => InHall(size)));
         Report("K ≤ N ≤ 8, groups anywhere", sizes.Select(size => InHall(size, 18)));
@@ -96,13 +96,13 @@ internal static class ModelQuality
             select (name, error)
         )
         {
-            Scenario room = Rooms.Shipped(name) with { CsiError = error };
-            ChannelBatch channels = Rooms.Channels(room, 20_000);
-            ChannelBatch known = new ChannelModel(room).Estimate(channels);
+            Scenario scenario = Rooms.Shipped(name) with { CsiError = error };
+            ChannelBatch channels = Rooms.Channels(scenario, 20_000);
+            ChannelBatch known = new ChannelModel(scenario).Estimate(channels);
             double[][] rates =
             [
                 .. new[] { Precoder.Select, Precoder.Wmmse, Precoder.Best, new KdlPrecoder(model) }.Select(precoder =>
-                    Metrics.SumRates(channels, precoder.Solve(known, room.Link), room.NoiseDbm)
+                    Metrics.SumRates(channels, precoder.Solve(known, scenario.Link), scenario.NoiseDbm)
                 ),
             ];
             RunningMean lead = RunningMean.Of(
@@ -111,7 +111,7 @@ internal static class ModelQuality
             Rooms.Row([
                 name,
                 $"{error}",
-                $"{Rate(Precoder.Select, channels, known, room.Link with { CsiError = 0 }):F2}",
+                $"{Rate(Precoder.Select, channels, known, scenario.Link with { CsiError = 0 }):F2}",
                 .. rates.Select(each => $"{each.Average():F2}"),
                 lead.Signed,
             ]);
@@ -122,17 +122,17 @@ internal static class ModelQuality
         Metrics.SumRates(channels, precoder.Solve(known, link), link.NoiseDbm).Average();
 
     /// <summary>One group on each waveguide, around the room's middle, with gaps of a half to one wavelength.</summary>
-    private static Layout Grouped(Scenario room, double within, Random random) =>
+    private static Layout Grouped(Scenario scenario, double within, Random random) =>
         new(
-            room.Waveguides.Count,
+            scenario.Waveguides.Count,
             8,
             [
                 .. Enumerable
-                    .Range(0, room.Waveguides.Count)
+                    .Range(0, scenario.Waveguides.Count)
                     .Select(_ =>
                         (
                             Start: 10 + within * (random.NextDouble() - 0.5),
-                            Gap: room.Wavelength * (0.5 + 0.5 * random.NextDouble())
+                            Gap: scenario.Wavelength * (0.5 + 0.5 * random.NextDouble())
                         )
                     )
                     .SelectMany(group => Enumerable.Range(0, 8).Select(l => group.Start + l * group.Gap)),

@@ -26,10 +26,10 @@ internal static class PlacerQuality
             (Room(new(25, 20), users: 8, waveguides: 8, antennas: 8, 28, height: 3), 0.3),
             (Room(new(20, 10), users: 6, waveguides: 3, antennas: 8, 30, height: 2.5), 0.5),
         ];
-        foreach ((Scenario room, double spread) in cases)
+        foreach ((Scenario scenario, double spread) in cases)
         {
             Measure(
-                room,
+                scenario,
                 new(PerDropMethod.Learned)
                 {
                     Model = model,
@@ -62,13 +62,13 @@ internal static class PlacerQuality
         };
 
     /// <summary>Times are processor time, since the search has every core and the placer one.</summary>
-    private static void Measure(Scenario room, PerDropPlacement placer)
+    private static void Measure(Scenario scenario, PerDropPlacement placer)
     {
-        UserBatch centres = new DropSource(room).Draw(TimedBlocks);
-        LayoutBatch aimed = new PerDropPlacement(PerDropMethod.Aimed).Place(room, centres);
-        LayoutBatch learned = placer.Place(room, centres);
+        UserBatch centres = new DropSource(scenario).Draw(TimedBlocks);
+        LayoutBatch aimed = new PerDropPlacement(PerDropMethod.Aimed).Place(scenario, centres);
+        LayoutBatch learned = placer.Place(scenario, centres);
         long start = Stopwatch.GetTimestamp();
-        placer.Place(room, centres);
+        placer.Place(scenario, centres);
         TimeSpan decision = Stopwatch.GetElapsedTime(start) / TimedBlocks;
 
         double[] rates = new double[3];
@@ -76,7 +76,7 @@ internal static class PlacerQuality
         for (int block = 0; block < Blocks; block++)
         {
             HotspotUsers users = new(centres[block].ToArray(), placer.Spread);
-            Scenario hotspots = room with { Users = room.Users with { Distribution = users } };
+            Scenario hotspots = scenario with { Users = scenario.Users with { Distribution = users } };
             TimeSpan before = Environment.CpuUsage.TotalTime;
             Layout searched = LayoutSearch.Run(hotspots, new() { Effort = SearchEffort }).Layout;
             searching += Environment.CpuUsage.TotalTime - before;
@@ -89,9 +89,9 @@ internal static class PlacerQuality
         }
 
         Rooms.Row([
-            $"{room.Area.Length} × {room.Area.Width}",
-            $"{room.Waveguides.Count}, {room.Users.Count}, {room.Waveguides.Antennas}",
-            $"{room.FrequencyGHz}",
+            $"{scenario.Area.Length} × {scenario.Area.Width}",
+            $"{scenario.Waveguides.Count}, {scenario.Users.Count}, {scenario.Waveguides.Antennas}",
+            $"{scenario.FrequencyGHz}",
             $"{placer.Spread}",
             .. rates.Select(rate => $"{rate:F1}"),
             $"{rates[1] / rates[2]:P1}",

@@ -9,6 +9,10 @@ switch (args)
         break;
     case ["latency"]:
         Latency.Run();
+        RadioLatency.Run();
+        break;
+    case ["cursor"]:
+        CursorSpeed.Run();
         break;
     case ["scaling"]:
         SearchScaling.Run();
@@ -31,12 +35,16 @@ switch (args)
     case ["crowd", .. var path]:
         CrowdQuality.Run(path is [var scheduler] ? KdlModel.Load(scheduler) : null);
         break;
+    case ["radio", .. var path]:
+        RadioQuality.Run(path is [var predictor] ? PredictorModel.Load(predictor) : PredictorModel.Pretrained);
+        break;
     case ["features"]:
         FeatureGains.Run();
         break;
     default:
         Console.Error.WriteLine(
-            "Usage: speed [BASELINE.json] | latency | scaling | model [FILE] | csi [FILE] | crowd [FILE] | placer [FILE] | features"
+            "Usage: speed [BASELINE.json] | latency | cursor | scaling | "
+                + "features | (model|csi|crowd|placer|radio) [FILE]"
         );
         return 2;
 }

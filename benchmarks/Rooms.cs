@@ -12,8 +12,8 @@ internal static class Rooms
             Users = new() { Count = users },
         };
 
-    public static ChannelBatch Channels(Scenario room, int drops, Layout? layout = null) =>
-        new ChannelModel(room).Compute(layout ?? Layout.Even(room), new DropSource(room).Draw(drops));
+    public static ChannelBatch Channels(Scenario scenario, int drops, Layout? layout = null) =>
+        new ChannelModel(scenario).Compute(layout ?? Layout.Even(scenario), new DropSource(scenario).Draw(drops));
 
     /// <summary>Prints a row of a Markdown table.</summary>
     public static void Row(params IEnumerable<string> cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");

@@ -20,12 +20,19 @@ internal static class SearchScaling
 
     public static void Measure(int size, int antennas)
     {
-        Scenario room = Rooms.Hall(size, size, antennas);
+        Scenario scenario = Rooms.Hall(size, size, antennas);
         Stopwatch clock = Stopwatch.StartNew();
-        Layout layout = LayoutSearch.Run(room).Layout;
+        Layout layout = LayoutSearch.Run(scenario).Layout;
         double seconds = clock.Elapsed.TotalSeconds;
         long peak = Process.GetCurrentProcess().PeakWorkingSet64;
-        string Rate(Layout of) => $"{Evaluator.Evaluate(room, of, Precoder.Select, 50_000).MeanSumRate:F1}";
-        Rooms.Row($"{size}", $"{antennas}", $"{seconds:F0}", $"{peak / 1e6:F0}", Rate(Layout.Even(room)), Rate(layout));
+        string Rate(Layout of) => $"{Evaluator.Evaluate(scenario, of, Precoder.Select, 50_000).MeanSumRate:F1}";
+        Rooms.Row(
+            $"{size}",
+            $"{antennas}",
+            $"{seconds:F0}",
+            $"{peak / 1e6:F0}",
+            Rate(Layout.Even(scenario)),
+            Rate(layout)
+        );
     }
 }

@@ -1,30 +1,29 @@
-using System.Numerics;
 using System.Text.Json.Nodes;
 using BenchmarkDotNet.Attributes;
 using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
-using MathNet.Numerics.LinearAlgebra;
 using Perfolizer.Horology;
 
 namespace PassML.Benchmarks;
 
-/// <summary>Time per drop on hall-k4, beside the plain MathNet implementation.</summary>
+/// <summary>Time per drop on hall-k4, and for hall-radio's channel, beside the NumPy baseline.</summary>
 [MemoryDiagnoser]
 public class Throughput
 {
     private const int Drops = 16_384;
     private Action _job = () => { };
 
-    [Params("channel", "rzf", "select", "max-min", "kdl", "best", "wmmse")]
+    [Params("channel", "walls", "rzf", "select", "max-min", "kdl", "best", "wmmse")]
     public string Job { get; set; } = "";
 
     [Params(1, 2)]
     public int Threads { get; set; }
 
     /// <summary>
-    /// A baseline file is {"channel": µs, "wmmse": µs}: another implementation's times per drop, measured just before.
+    /// A baseline file is {"channel": µs, "walls": µs, "wmmse": µs}: another implementation's times per drop, measured
+    /// just before.
     /// </summary>
     internal static void Run(string? baseline)
     {
@@ -43,21 +42,17 @@ public class Throughput
                         (string)report.BenchmarkCase.Parameters[nameof(Job)],
                         (int)report.BenchmarkCase.Parameters[nameof(Threads)]
                     ),
-                report => report.ResultStatistics!.Median / 1000
+                report => report.ResultStatistics!.Min / 1000 // the best of the repeats, as the baseline's is
             );
-        double[] plain =
-        [
-            .. BenchmarkRunner.Run<Plain>(config).Reports.Select(report => report.ResultStatistics!.Median / 1000),
-        ];
+
         JsonNode? other = baseline is null ? null : JsonNode.Parse(File.ReadAllText(baseline));
-        Rooms.Row("job", "µs per drop", "× baseline", "× plain MathNet", "two threads");
+        Rooms.Row("job", "µs per drop", "× baseline", "two threads");
         foreach (((string job, _), double time) in times.Where(entry => entry.Key.Item2 == 1))
         {
             Rooms.Row(
                 job,
                 $"{time:G3}",
-                $"{(double?)other?[job == "channel" ? job : "wmmse"] / time:F0}",
-                $"{plain[job == "channel" ? 0 : 1] / time:F0}",
+                $"{(double?)other?[IsChannel(job) ? job : "wmmse"] / time:F0}",
                 $"{time / times[(job, 2)]:F2}"
             );
         }
@@ -66,13 +61,13 @@ public class Throughput
     [GlobalSetup]
     public void Prepare()
     {
-        Scenario room = Rooms.Hall(4, 4);
-        ChannelModel model = new(room, Threads);
-        Layout layout = Layout.Even(room);
-        UserBatch users = new DropSource(room).Draw(Drops);
+        Scenario scenario = Job == "walls" ? Rooms.Shipped("hall-radio") : Rooms.Hall(4, 4);
+        ChannelModel model = new(scenario, Threads);
+        Layout layout = Layout.Even(scenario);
+        UserBatch users = new DropSource(Rooms.Hall(4, 4)).Draw(Drops);
         ChannelBatch channels = model.Compute(layout, users);
         BeamformerBatch beamformers = new(Drops, 4, 4);
-        PrecoderSolver? solver = Job == "channel" ? null : Methods.Named(Job).CreateSolver(4, 4, room.Link, Threads);
+        PrecoderSolver? solver = IsChannel(Job) ? null : Methods.Named(Job).CreateSolver(4, 4, scenario.Link, Threads);
         _job = solver is null
             ? () => model.Compute(layout, users, channels)
             : () => solver.Solve(channels, beamformers);
@@ -80,25 +75,6 @@ public class Throughput
 
     [Benchmark(OperationsPerInvoke = Drops)]
     public void PerDrop() => _job();
-}
 
-public class Plain
-{
-    private readonly Scenario _room = Rooms.Hall(4, 4);
-    private readonly Layout _layout;
-    private readonly Position[] _users;
-    private readonly Matrix<Complex> _h;
-
-    public Plain()
-    {
-        _layout = Layout.Even(_room);
-        _users = new DropSource(_room).Draw(1).Values.ToArray();
-        _h = Channel() * _room.Link.Gain;
-    }
-
-    [Benchmark]
-    public Matrix<Complex> Channel() => Reference.Channel(_room, _layout, _users);
-
-    [Benchmark]
-    public Matrix<Complex> Wmmse() => Reference.Wmmse(_h, Reference.Rzf(_h), 100);
+    private static bool IsChannel(string job) => job is "channel" or "walls";
 }

@@ -26,7 +26,7 @@ internal static class ChannelCommand
                 .. Options.UserFormat,
                 Options.Layout,
                 Options.Snap,
-                .. Following.All,
+                .. PerDropOptions.All,
                 Options.Axes,
                 Conjugate,
                 Options.OutFile,

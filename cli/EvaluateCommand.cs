@@ -44,7 +44,7 @@ internal static class EvaluateCommand
                 Options.Scenario,
                 Options.Layout,
                 Options.Snap,
-                .. Following.All,
+                .. PerDropOptions.All,
                 Users,
                 .. Options.UserFormat,
                 Drops,

@@ -41,7 +41,8 @@ internal static class PlaceCommand
     );
     private static readonly Option<long> Drops = Options.Number<long>(
         "--drops",
-        $"Unseen drops to report the result on. With --per-drop: drops to place for, {PerDropJob.UsualDrops} or a whole trace if not given.",
+        $"Unseen drops to report the result on. With --per-drop: "
+            + $"drops to place for, {PerDropJob.UsualDrops} or a whole trace if not given.",
         DropChoice.UsualDrops,
         Bounds.Drops
     );
@@ -57,8 +58,8 @@ internal static class PlaceCommand
                 Method,
                 PerDrop,
                 Users,
-                Following.Spread,
-                Following.Placer,
+                PerDropOptions.Spread,
+                PerDropOptions.Placer,
                 Options.Effort,
                 Gradient,
                 Iterations,
@@ -78,7 +79,7 @@ internal static class PlaceCommand
     private static void Run(Call call)
     {
         string name = call.Get(Method) ?? PlacementMethod.Search.Name;
-        call.Refuse(!call.Get(PerDrop), $"needs {PerDrop.Name}", Users, Following.Spread, Following.Placer);
+        call.Refuse(!call.Get(PerDrop), $"needs {PerDrop.Name}", Users, PerDropOptions.Spread, PerDropOptions.Placer);
         Scenario scenario = call.LoadScenario(call.Get(Users));
         string path = call.Get(Options.OutFile);
         call.Protect([path], scenario, call.Get(Options.Scenario), call.Get(Users));
@@ -100,7 +101,7 @@ internal static class PlaceCommand
             Options.Layout,
             Options.Snap
         );
-        call.Refuse(true, $"is a KDL model; give a placer with {Following.Placer.Name}", Options.Model);
+        call.Refuse(true, $"is a KDL model; give a placer with {PerDropOptions.Placer.Name}", Options.Model);
         call.Refuse(
             !Names.All<PerDropMethod>().Contains(name),
             $"{name} finds one fixed layout; {PerDrop.Name} takes search, learned, aimed or above",

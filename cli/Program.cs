@@ -13,6 +13,7 @@ internal static class Program
             EvaluateCommand.Verb,
             ChannelCommand.Verb,
             PrecodeCommand.Verb,
+            PredictCommand.Verb,
             SweepCommand.Verb
         );
 

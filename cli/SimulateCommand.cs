@@ -36,8 +36,9 @@ internal static class SimulateCommand
                 Controller,
                 Steps,
                 NoReport,
-                Following.Placer,
+                PerDropOptions.Placer,
                 Method,
+                PredictorOption.Name,
                 Options.Model,
                 Options.Effort,
                 Options.Axes,
@@ -60,7 +61,11 @@ internal static class SimulateCommand
                 Seed = call.Seed,
                 Threads = call.Threads,
             },
-            Precoder = PrecoderOption.Load(call, call.Get(Method) is { } method ? [method] : null, scenario.Link)[0],
+            Precoder =
+                scenario.Pilots is null || call.Has(Method)
+                    ? PrecoderOption.Load(call, call.Get(Method) is { } method ? [method] : null, scenario.Link)[0]
+                    : null,
+            Predictor = scenario.Pilots is null ? PredictorOption.Stated(call) : PredictorOption.Load(call),
             Steps = call.Stated(Steps),
             WithReport = !call.Get(NoReport),
             Warnings = call.Warnings,

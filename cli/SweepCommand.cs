@@ -16,16 +16,20 @@ internal static class SweepCommand
     public static Verb Verb =>
         new(
             "sweep",
-            "Run a grid of scenarios, methods and seeds into DIR/results.csv and plots. A rerun does only what is missing.",
+            "Run a grid of scenarios, methods and seeds into DIR/results.csv and plots. "
+                + "A rerun does only what is missing.",
             Run,
-            [File, Options.OutFolder, Refresh, .. Sharding.All, Options.Seed, Options.Threads]
+            [File, Options.OutFolder, Refresh, PredictorOption.Name, .. Sharding.All, Options.Seed, Options.Threads]
         );
 
     private static void Run(Call call)
     {
         Shard shard = call.Shard();
         string folder = call.Get(Options.OutFolder);
-        Sweep sweep = Sweep.Load(call.Get(File), new() { Seed = call.Stated(Options.Seed) });
+        Sweep sweep = Sweep.Load(
+            call.Get(File),
+            new() { Seed = call.Stated(Options.Seed), Predictor = PredictorOption.Stated(call) }
+        );
         SweepRun run = new(sweep, folder) { Refresh = call.Get(Refresh), Threads = call.Threads };
         call.Protect([run.ResultsPath], null, sweep.Inputs);
         if (!call.Submitted(Path.Combine(folder, "slurm"), sweep.Count))

@@ -7,34 +7,67 @@ namespace PassML.Native;
 /// </summary>
 internal static unsafe class Exports
 {
-    /// <summary>The loader calls this once, with its own folder.</summary>
+    /// <summary>
+    /// The loader calls this once, with its own folder and the last handle that any earlier engine gave out.
+    /// </summary>
     [UnmanagedCallersOnly(EntryPoint = "engine_start")]
-    public static void Start(byte* folder) => OnnxFile.ModelsFolder = Marshal.PtrToStringUTF8((nint)folder);
+    public static void Start(byte* folder, long lastHandle)
+    {
+        OnnxRuntimeLibrary.Folder = Marshal.PtrToStringUTF8((nint)folder);
+        Handles.StartAfter(lastHandle);
+    }
+
+    /// <summary>
+    /// The loader keeps this text of each scenario, and frees it. It is null if there is no such scenario.
+    /// </summary>
+    [UnmanagedCallersOnly(EntryPoint = "engine_scenario_snapshot")]
+    public static byte* Snapshot(long scenario)
+    {
+        // The warnings of the call that made the scenario must stay, so this has no outcome of its own.
+        nint text = 0;
+        CallResult.Attempt(() =>
+            text = Marshal.StringToCoTaskMemUTF8(ScenarioSnapshot.Write(Handles.Get<ScenarioHandle>(scenario).Scenario))
+        );
+        return (byte*)text;
+    }
+
+    /// <summary>The loader gives a forked child's engine each of its parent's scenarios.</summary>
+    [UnmanagedCallersOnly(EntryPoint = "engine_scenario_inherit")]
+    public static Status Inherit(byte* snapshot, long scenario) =>
+        CallResult.Of(() =>
+            Handles.Inherit(scenario, new ScenarioHandle(ScenarioSnapshot.Read(Text(snapshot, "snapshot"))))
+        );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_scenario_restore")]
+    public static Status RestoreScenario(byte* snapshot, long* scenario) =>
+        CallResult.Of(() =>
+            Handles.Add(scenario, () => new ScenarioHandle(ScenarioSnapshot.Read(Text(snapshot, "snapshot"))))
+        );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_error")]
-    public static byte* Error() => Outcome.OfThread.Error;
+    public static byte* Error() => CallResult.OfThread.Error;
 
     [UnmanagedCallersOnly(EntryPoint = "engine_warnings")]
-    public static byte* Warnings() => Outcome.OfThread.Warnings;
+    public static byte* Warnings() => CallResult.OfThread.Warnings;
 
     [UnmanagedCallersOnly(EntryPoint = "engine_scenario_parse")]
     public static Status ParseScenario(byte* json, long* scenario) =>
-        Outcome.Of(() => Handles.Add(scenario, () => new Room(Scenario.Parse(Text(json, "scenario")))));
+        CallResult.Of(() => Handles.Add(scenario, () => new ScenarioHandle(Scenario.Parse(Text(json, "scenario")))));
 
     [UnmanagedCallersOnly(EntryPoint = "engine_scenario_load")]
     public static Status LoadScenario(byte* path, long* scenario) =>
-        Outcome.Of(() => Handles.Add(scenario, () => new Room(Scenario.Load(Text(path, "path")))));
+        CallResult.Of(() => Handles.Add(scenario, () => new ScenarioHandle(Scenario.Load(Text(path, "path")))));
 
     [UnmanagedCallersOnly(EntryPoint = "engine_scenario_room")]
-    public static Status Describe(long scenario, NativeRoom* room) =>
-        Outcome.Of(() => *Given(room, "room") = Handles.Get<Room>(scenario).Describe());
+    public static Status Describe(long scenario, NativeScenario* held) =>
+        CallResult.Of(() => *Given(held, "room") = Handles.Get<ScenarioHandle>(scenario).Describe());
 
     [UnmanagedCallersOnly(EntryPoint = "engine_release")]
-    public static Status Release(long handle) => Outcome.Of(() => Handles.Remove(handle));
+    public static Status Release(long handle) => CallResult.Of(() => Handles.Remove(handle));
 
     [UnmanagedCallersOnly(EntryPoint = "engine_drops")]
     public static Status Drops(long scenario, NativeArray* users, NativeRun* run) =>
-        Outcome.Of(() => Handles.Get<Room>(scenario).Draw(View.Real(users, "users"), new(run)));
+        CallResult.Of(() => Handles.Get<ScenarioHandle>(scenario).Draw(ArrayView.Real(users, "users"), new(run)));
 
     [UnmanagedCallersOnly(EntryPoint = "engine_channel")]
     public static Status Channel(
@@ -44,10 +77,15 @@ internal static unsafe class Exports
         NativeArray* h,
         NativeRun* run
     ) =>
-        Outcome.Of(() =>
+        CallResult.Of(() =>
             Handles
-                .Get<Room>(scenario)
-                .Channel(View.Real(users, "users"), View.Optional(layouts, "layout"), View.Complex(h, "h"), new(run))
+                .Get<ScenarioHandle>(scenario)
+                .Channel(
+                    ArrayView.Real(users, "users"),
+                    ArrayView.Optional(layouts, "layout"),
+                    ArrayView.Complex(h, "h"),
+                    new(run)
+                )
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_precode")]
@@ -60,26 +98,32 @@ internal static unsafe class Exports
         NativeArray* w,
         NativeRun* run
     ) =>
-        Outcome.Of(() =>
+        CallResult.Of(() =>
         {
-            Precoding.Method precoder = new(
+            PrecodingCalls.Method precoder = new(
                 Text(method, "method"),
                 Marshal.PtrToStringUTF8((nint)model),
                 *Given(link, "link")
             );
-            Precoding.Solve(
+            PrecodingCalls.Solve(
                 precoder,
-                View.Complex(h, "h"),
-                View.Optional(weights, "weights"),
-                View.Complex(w, "w"),
+                ArrayView.Complex(h, "h"),
+                ArrayView.Optional(weights, "weights"),
+                ArrayView.Complex(w, "w"),
                 new(run)
             );
         });
 
     [UnmanagedCallersOnly(EntryPoint = "engine_rates")]
     public static Status Rates(NativeArray* h, NativeArray* w, double noiseDbm, NativeArray* rates, NativeRun* run) =>
-        Outcome.Of(() =>
-            Precoding.Rates(View.Complex(h, "h"), View.Complex(w, "w"), noiseDbm, View.Real(rates, "rates"), new(run))
+        CallResult.Of(() =>
+            PrecodingCalls.Rates(
+                ArrayView.Complex(h, "h"),
+                ArrayView.Complex(w, "w"),
+                noiseDbm,
+                ArrayView.Real(rates, "rates"),
+                new(run)
+            )
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_evaluate")]
@@ -91,26 +135,26 @@ internal static unsafe class Exports
         NativeArray* rates,
         NativeRun* run
     ) =>
-        Outcome.Of(() =>
+        CallResult.Of(() =>
             Handles
-                .Get<Room>(scenario)
+                .Get<ScenarioHandle>(scenario)
                 .Evaluate(
                     Marshal.PtrToStringUTF8((nint)method),
-                    View.Real(users, "users"),
-                    View.Optional(layouts, "layout"),
-                    View.Real(rates, "rates"),
+                    ArrayView.Real(users, "users"),
+                    ArrayView.Optional(layouts, "layout"),
+                    ArrayView.Real(rates, "rates"),
                     new(run)
                 )
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_place")]
     public static Status Place(long scenario, byte* method, double effort, NativeArray* layout, NativeRun* run) =>
-        Outcome.Of(() =>
-            Placing.Once(
-                Handles.Get<Room>(scenario),
+        CallResult.Of(() =>
+            PlacementCalls.Once(
+                Handles.Get<ScenarioHandle>(scenario),
                 Text(method, "method"),
                 effort,
-                View.Real(layout, "layout"),
+                ArrayView.Real(layout, "layout"),
                 new(run)
             )
         );
@@ -125,28 +169,28 @@ internal static unsafe class Exports
         NativeArray* layouts,
         NativeRun* run
     ) =>
-        Outcome.Of(() =>
+        CallResult.Of(() =>
         {
             PerDropPlacement placement = new(Names.Parse<PerDropMethod>(Text(method, "method")))
             {
                 Effort = effort,
                 Spread = spread,
             };
-            Placing.Each(
-                Handles.Get<Room>(scenario),
+            PlacementCalls.Each(
+                Handles.Get<ScenarioHandle>(scenario),
                 placement,
-                View.Real(users, "users"),
-                View.Real(layouts, "layouts"),
+                ArrayView.Real(users, "users"),
+                ArrayView.Real(layouts, "layouts"),
                 new(run)
             );
         });
 
     [UnmanagedCallersOnly(EntryPoint = "engine_controller_create")]
     public static Status CreateController(long scenario, byte* kind, double effort, long* controller, NativeRun* run) =>
-        Outcome.Of(() =>
+        CallResult.Of(() =>
             Handles.Add(controller, () =>
-                new Steering(
-                    Handles.Get<Room>(scenario),
+                new ControllerHandle(
+                    Handles.Get<ScenarioHandle>(scenario),
                     Names.Parse<ControllerKind>(Text(kind, "kind")),
                     effort,
                     new(run)
@@ -156,8 +200,10 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "engine_controller_follow")]
     public static Status Follow(long controller, NativeArray* users, NativeArray* layouts, NativeRun* run) =>
-        Outcome.Of(() =>
-            Handles.Get<Steering>(controller).Follow(View.Real(users, "users"), View.Real(layouts, "layouts"), new(run))
+        CallResult.Of(() =>
+            Handles
+                .Get<ControllerHandle>(controller)
+                .Follow(ArrayView.Real(users, "users"), ArrayView.Real(layouts, "layouts"), new(run))
         );
 
     [UnmanagedCallersOnly(EntryPoint = "engine_controller_decide")]
@@ -168,10 +214,47 @@ internal static unsafe class Exports
         NativeArray* path,
         NativeRun* run
     ) =>
-        Outcome.Of(() =>
+        CallResult.Of(() =>
             Handles
-                .Get<Steering>(controller)
-                .Decide(View.Real(seen, "seen"), View.Real(antennas, "antennas"), View.Real(path, "path"), new(run))
+                .Get<ControllerHandle>(controller)
+                .Decide(
+                    ArrayView.Real(seen, "seen"),
+                    ArrayView.Real(antennas, "antennas"),
+                    ArrayView.Real(path, "path"),
+                    new(run)
+                )
+        );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_radio_create")]
+    public static Status CreateRadio(long scenario, byte* predictor, byte* model, long* radio) =>
+        CallResult.Of(() =>
+        {
+            Predictor chosen = PilotHandle.PredictorOf(
+                Marshal.PtrToStringUTF8((nint)predictor),
+                Marshal.PtrToStringUTF8((nint)model)
+            );
+            Handles.Add(radio, () => new PilotHandle(Handles.Get<ScenarioHandle>(scenario), chosen));
+        });
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_radio_step")]
+    public static Status StepRadio(
+        long radio,
+        NativeArray* pilots,
+        NativeArray* layouts,
+        NativeArray* users,
+        NativeArray* ahead,
+        NativeArray* w
+    ) =>
+        CallResult.Of(() =>
+            Handles
+                .Get<PilotHandle>(radio)
+                .Step(
+                    ArrayView.Complex(pilots, "pilots"),
+                    ArrayView.Real(layouts, "layouts"),
+                    ArrayView.Real(users, "users"),
+                    ArrayView.Real(ahead, "ahead"),
+                    ArrayView.Complex(w, "w")
+                )
         );
 
     public static T* Given<T>(T* pointer, string name)

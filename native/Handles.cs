@@ -10,6 +10,14 @@ internal static unsafe class Handles
     private static readonly ConcurrentDictionary<long, object> Held = [];
     private static long _last;
 
+    /// <summary>
+    /// Makes new numbers start after this one. The engine of a forked child must not use its parent's again.
+    /// </summary>
+    public static void StartAfter(long number) => _last = number;
+
+    /// <summary>Holds an object under the number that it had in the parent.</summary>
+    public static void Inherit(long handle, object value) => Held[handle] = value;
+
     public static void Add(long* handle, Func<object> create)
     {
         *Exports.Given(handle, "handle") = 0;
@@ -24,12 +32,18 @@ internal static unsafe class Handles
 
     public static void Remove(long handle)
     {
-        if (handle != 0 && !Held.TryRemove(handle, out _))
+        object? value = null;
+        if (handle != 0 && !Held.TryRemove(handle, out value))
         {
             throw Unknown(handle);
         }
+
+        (value as PilotHandle)?.Dispose();
     }
 
     private static InputException Unknown(long handle) =>
-        new($"{handle} was released, never made, or is of another kind", place: "handle");
+        new(
+            $"{handle} was released, never made, is of another kind, or is a controller or a radio from before a fork",
+            place: "handle"
+        );
 }

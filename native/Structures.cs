@@ -37,7 +37,7 @@ internal record struct NativeLink
     public double Target;
 }
 
-internal struct NativeRoom
+internal struct NativeScenario
 {
     public long Users;
     public long Coordinates;

@@ -7,5 +7,6 @@
     <resource name="kdl-scheduler.onnx" action="remove" />
     <resource name="kdl-scheduler.grad.onnx" action="remove" />
     <resource name="placer.onnx" action="remove" />
+    <resource name="predictor.onnx" action="remove" />
   </assembly>
 </linker>

@@ -31,6 +31,15 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
             {
                 PerDrop = new(method),
             }),
+        .. Enum.GetValues<ControllerKind>()
+            .Select(kind => new Design(
+                kind == default ? "simulate" : $"simulate-{Names.Of(kind)}",
+                PlacementMethod.Even,
+                null
+            )
+            {
+                Controller = kind,
+            }),
         .. Precoders.Select(precoder => new Design(precoder.Name, PlacementMethod.Even, precoder)),
     ];
 
@@ -40,17 +49,28 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
     /// <summary>If set, the antennas are placed anew for each drop.</summary>
     internal PerDropPlacement? PerDrop { get; init; }
 
+    /// <summary>If set, the room is run over time, as a <see cref="Simulation"/> runs it.</summary>
+    internal ControllerKind? Controller { get; init; }
+
+    /// <summary>Of such a run, if it names one.</summary>
+    internal Predictor? Predictor { get; init; }
+
     /// <summary>Whether its name says which precoder it has.</summary>
     internal bool StatesPrecoder => Name == Precoder?.Name || Name.Contains('+');
 
     internal bool Optimises => Placement is not null && Placement != PlacementMethod.Even;
 
     /// <summary>Whether the effort can change its layout. SSCA has only its iterations.</summary>
-    internal bool UsesEffort => Optimises && Placement != PlacementMethod.Ssca && Placement != PlacementMethod.SscaThp;
+    internal bool UsesEffort =>
+        Controller is not null
+        || (Optimises && Placement != PlacementMethod.Ssca && Placement != PlacementMethod.SscaThp);
 
     internal bool UsesModel => Optimises || Precoder == Kdl;
 
-    /// <summary>A built-in design by its name, perhaps with another precoder after a plus: "search+kdl".</summary>
+    /// <summary>
+    /// A built-in design by its name, perhaps with a precoder or a predictor after a plus: "search+kdl",
+    /// "simulate+prony".
+    /// </summary>
     /// <exception cref="InputException">There is none.</exception>
     public static Design Parse(string text)
     {
@@ -61,15 +81,42 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
             return design;
         }
 
+        if (
+            design.Controller is not null
+            && Predictor.All.FirstOrDefault(known => known.Name.Equals(parts[1], StringComparison.OrdinalIgnoreCase))
+                is { } predictor
+        )
+        {
+            return design.With(predictor);
+        }
+
         Precoder precoder = Names.Pick(parts[1], Precoders, known => known.Name);
         return design with { Name = $"{design.Name}+{precoder}", Precoder = precoder };
     }
+
+    internal Design With(Predictor predictor) => this with { Name = $"{Name}+{predictor}", Predictor = predictor };
+
+    /// <summary>The run over time of a design that has a controller.</summary>
+    internal Simulation Simulate(Scenario scenario, ControllerOptions options, long? steps, KdlModel? model) =>
+        new(scenario, Folder: "")
+        {
+            Controller = Controller!.Value,
+            Options = options,
+            Precoder = Precoder == Kdl ? new KdlPrecoder(model) : Precoder,
+            Predictor = Predictor,
+            Steps = steps,
+        };
 
     /// <summary>
     /// Places the antennas. An even design keeps the start of <paramref name="options"/>, if it has one.
     /// </summary>
     internal Deployment Deploy(Scenario scenario, SearchOptions options, KdlModel? model, Watch watch)
     {
+        ScenarioRules.Require(
+            Controller is null,
+            "methods",
+            $"{Name} is a run over time, which only a sweep can compare"
+        );
         Precoder precoder = Precoder == Kdl ? new KdlPrecoder(model) : Precoder ?? Methods.Strongest(scenario);
         if (
             Placement is null
@@ -81,7 +128,8 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
             precoder = Precoder.For(scenario.Link); // the array's WMMSE is only for the downlink's sum rate
         }
 
-        precoder.Check(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link); // a refusal comes before the long part
+        // A refusal comes before the long part.
+        precoder.Check(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link);
         if (Placement is null)
         {
             (Scenario array, Layout layout) = scenario.ConventionalArray(AtEdge);
@@ -98,11 +146,11 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         {
             Polish = options.Polish with { Precoder = SscaPrecoder(scenario, model) ?? options.Polish.Precoder },
         };
-        using Patience patience = new(watch.Cancel);
+        using CancellationTimeout timeout = new(watch.Cancel);
         return new(
             this,
             scenario,
-            patience.Place(stepped => Placement.Place(scenario, options, stepped, watch), start),
+            timeout.Place(stepped => Placement.Place(scenario, options, stepped, watch), start),
             precoder
         );
     }

@@ -49,7 +49,8 @@ public sealed class Call(ParseResult parsed, TextWriter output, TextWriter error
         if (Array.FindAll(options, Has) is [var first, var second, ..])
         {
             throw new InputException(
-                $"cannot go with {second.Name}; give only one of {string.Join(", ", options.Select(option => option.Name))}",
+                $"cannot go with {second.Name}; "
+                    + $"give only one of {string.Join(", ", options.Select(option => option.Name))}",
                 place: first.Name
             );
         }

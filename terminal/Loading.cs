@@ -76,7 +76,7 @@ public static class Loading
         string? model = call.Get(Options.Model);
         string? gradient = model is null ? null : KdlModel.GradientPath(model);
         string? trace = (scenario?.Users.Distribution as TraceUsers)?.Source;
-        string?[] all = [.. inputs, trace, call.Get(Options.Layout), model, gradient, call.Get(Following.Placer)];
+        string?[] all = [.. inputs, trace, call.Get(Options.Layout), model, gradient, call.Get(PerDropOptions.Placer)];
         foreach (string output in outputs.OfType<string>())
         {
             Outputs.Check(output, all);

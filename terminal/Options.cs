@@ -44,7 +44,12 @@ public static class Options
     public static Option[] UserFormat => [Columns, Unit, Offset, Varying];
 
     public static Option<string?> Model { get; } =
-        Text("--model", "FILE", "An exported KDL model. Without it the pretrained one is used.");
+        Text(
+            "--model",
+            "FILE",
+            "A network in place of the pretrained one: "
+                + "PassML's as .onnx or .zip or, for kdl, your own with the standalone signature."
+        );
 
     public static Option<string[]> Axes { get; } =
         new("--axes")
@@ -61,7 +66,7 @@ public static class Options
         {
             Required = true,
             HelpName = "FILE",
-            Description = "The table to write: .csv, .npy, .npz or .mat.",
+            Description = "The table to write: .csv, .npy, .npz, .mat or .h5.",
         };
 
     public static Option<string> OutFolder { get; } =

@@ -101,6 +101,10 @@ public sealed class Tool(string name, string description, params Verb[] verbs)
         {
             InputException => (BadInput, cause.Message),
             OperationCanceledException => (Interrupted, "interrupted"),
+            OutOfMemoryException => (
+                Failure,
+                "out of memory; each thread has memory of its own, so try fewer --threads"
+            ),
             _ => (
                 Failure,
                 Environment.GetEnvironmentVariable("PASSML_DEBUG") is null ? cause.Message : error.ToString()

@@ -5,7 +5,7 @@ public sealed class TorchFactAttribute : FactAttribute
 {
     public TorchFactAttribute() => Skip = Reason;
 
-    internal static string Reason => Training.TorchRuntime.IsShipped ? null : "There is no libtorch for this platform.";
+    internal static string Reason => TorchRuntime.IsShipped ? null : "There is no libtorch for this platform.";
 }
 
 /// <inheritdoc cref="TorchFactAttribute"/>

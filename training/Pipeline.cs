@@ -8,12 +8,16 @@ namespace PassML.Training;
 /// for each drop, on unseen drops. Checkpoints and logs are written as training goes, and all else together at the end.
 /// </summary>
 /// <param name="Scenario">The room.</param>
-/// <param name="Settings">The training run. Its seed is the whole pipeline's.</param>
+/// <param name="Training">What is stated of the training. Its seed and threads are the whole pipeline's.</param>
 /// <param name="Folder">Where the files go.</param>
-internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, string Folder)
+internal sealed record Pipeline(Scenario Scenario, TrainerOptions Training, string Folder)
 {
     public const long UsualSamples = 50_000;
     public const long UsualDrops = 50_000;
+    public const int UsualSteps = 600;
+
+    /// <summary>The pipeline is a first look, so its search is short. passml plan makes the full one.</summary>
+    public const double UsualEffort = 0.25;
 
     /// <summary>Enough drops to show an impossible SNR before any file is written.</summary>
     private const int TrialDrops = 100;
@@ -21,11 +25,8 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
     /// <summary>Placement for each drop is measured on at most this many drops.</summary>
     private const long MostPlacedDrops = 300;
 
-    /// <summary>The spread at which the placer is shown, in metres: about what a second of walking leaves.</summary>
-    private const double ShownSpread = 0.5;
-
-    /// <summary>A tenth of the samples is held back, and all are held in memory.</summary>
-    public static Bound SamplesBound { get; } = Bounds.KeptDrops with { Low = 100 };
+    /// <summary>A tenth of the samples is held back.</summary>
+    public static Bound SamplesBound { get; } = Bounds.Drops with { Low = 100 };
 
     /// <summary>Drops in the dataset.</summary>
     public long Samples { get; init; } = UsualSamples;
@@ -33,27 +34,32 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
     /// <summary>Unseen drops to evaluate on.</summary>
     public long Drops { get; init; } = UsualDrops;
 
-    public double Effort { get; init; } = 1;
-
-    public bool Resume { get; init; }
-
-    public int Threads { get; init; }
+    public double Effort { get; init; } = UsualEffort;
 
     public string[] Outputs =>
         [.. KdlRun([]).Outputs, .. PlacerRun.Outputs, DatasetPath, LayoutPath, SscaLayoutPath, ResultsPath];
 
+    private int Threads => Training.Threads;
+
+    private long Seed { get; } = Training.Seed ?? SeedIn(Path.Combine(Folder, Checkpoint.FileName), Training.Resume);
+
     /// <summary>A step of the placer costs more than one of KDL, so it gets half as many.</summary>
     private TrainingRun PlacerRun =>
-        new(
-            Path.Combine(Folder, "placer"),
-            NetworkKind.Placer.Defaults with
-            {
-                Steps = (Settings.Steps + 1) / 2,
-                Seed = Settings.Seed,
-            },
-            Scenario,
-            []
-        );
+        new(Path.Combine(Folder, "placer"), EachOnOneThread with { Steps = (EachOnOneThread.Steps + 1) / 2 })
+        {
+            Kind = NetworkKind.Placer,
+            Scenario = Scenario,
+        };
+
+    /// <summary>The two networks train side by side, which keeps two cores busier than one run's parts do.</summary>
+    private TrainerOptions EachOnOneThread =>
+        Training with
+        {
+            Steps = Training.Steps
+                ?? (Training.Resume && File.Exists(Path.Combine(Folder, Checkpoint.FileName)) ? null : UsualSteps),
+            Seed = Seed,
+            Threads = Math.Max(1, Workers.Count(Threads) / 2),
+        };
 
     private string DatasetPath => Path.Combine(Folder, "dataset.npz");
 
@@ -78,23 +84,23 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
         using OutputSet outputs = new();
         try
         {
-            DatasetFile data = stages.Run("dataset", watch => Generate(outputs, watch));
+            using TrainingFile data = stages.Run("dataset", watch => Generate(outputs, watch));
             (KdlModel model, PlacerModel placer) = stages.Run("train", watch => Train(data, outputs, watch));
-            Contender[] layouts =
+            NamedLayout[] layouts =
             [
                 new("even", "Even layout", Layout.Even(Scenario)),
                 new("ssca", "After SSCA", Place(PlacementMethod.Ssca, model, SscaLayoutPath, outputs, stages)),
                 new("search", "After search", Place(PlacementMethod.Search, model, LayoutPath, outputs, stages)),
             ];
             Score[] scores = stages.Run("evaluate", watch => Evaluate(layouts, model, watch));
-            PerDropScore[] following = stages.Run("per drop", watch => Follow(placer, watch));
+            PerDropScore[] perDrop = stages.Run("per drop", watch => Follow(placer, watch));
             outputs.Add(
                 new OutputFile(ResultsPath, stream =>
                     CsvTableWriter.WriteFigures(stream, [.. scores.Select(score => score.Figures())])
                 )
             );
             outputs.Commit();
-            return Summarise(layouts, scores, following);
+            return Summarise(layouts, scores, perDrop);
         }
         catch (OperationCanceledException) when (!hasEarlierRun)
         {
@@ -103,30 +109,36 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
         }
     }
 
-    private TrainingRun KdlRun(DatasetFile[] data) => new(Folder, Settings, Scenario, data);
+    private static long SeedIn(string checkpoint, bool resume) =>
+        resume && File.Exists(checkpoint) ? Checkpoint.Load(checkpoint).Settings.Seed : 1;
 
-    private DatasetFile Generate(OutputSet outputs, Watch watch)
+    private TrainingRun KdlRun(TrainingFile[] data) =>
+        new(Folder, EachOnOneThread) { Scenario = Scenario, Files = data };
+
+    private TrainingFile Generate(OutputSet outputs, Watch watch)
     {
-        Dataset dataset = new(Scenario, Samples, Settings.Seed, null, LayoutKind.Mixed);
+        Dataset dataset = new(Scenario, Samples, Seed, null, LayoutKind.Mixed);
         outputs.Add(dataset.Files(DatasetPath, Shard.Whole, Threads, watch));
-        return DatasetFile.Load(outputs.Staged(DatasetPath), null, Settings.Seed);
+        string staged = outputs.Staged(DatasetPath);
+        return new(
+            new(DatasetPath),
+            new ChannelsView(new FileDrops(new(staged), StoredDataset.InArchive(staged), Scenario.Link)),
+            staged
+        );
     }
 
-    /// <summary>Each network trains on one thread, so the two run side by side.</summary>
-    private (KdlModel, PlacerModel) Train(DatasetFile data, OutputSet outputs, Watch watch)
+    private (KdlModel, PlacerModel) Train(TrainingFile data, OutputSet outputs, Watch watch)
     {
         TrainingRun[] runs = [KdlRun([data]), PlacerRun];
-        Checkpoint[] ends = new Checkpoint[runs.Length];
+        TrainingReport[] reports = new TrainingReport[runs.Length];
         WeightedProgress progress = new([1, 1], watch);
         new Workers<object>(Threads, () => new()).For(runs.Length, (_, i) =>
-            ends[i] = runs[i].Train(Resume, progress.Of(i))
-        );
-        for (int i = 0; i < runs.Length; i++)
         {
-            outputs.Add(ends[i].Settings.Kind.Export(ends[i], runs[i].ModelPath));
-        }
-
-        return (ends[0].Trained.ToModel(), ends[1].TrainedPlacer.ToModel());
+            reports[i] = runs[i].Train(progress.Of(i));
+            _ = reports[i].Summary; // measured here, while the other network may still train
+        });
+        Array.ForEach(reports, report => outputs.Add(report.Files()));
+        return (((TrainedKdl)reports[0].Trained).ToModel(), ((TrainedPlacer)reports[1].Trained).ToModel());
     }
 
     private PerDropScore[] Follow(PlacerModel placer, Watch watch)
@@ -134,7 +146,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
         PerDropPlacement common = new()
         {
             Model = placer,
-            Seed = Settings.Seed,
+            Seed = Seed,
             Threads = Threads,
         };
         PerDropPlacement[] placements =
@@ -142,18 +154,18 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
             common with
             {
                 Method = PerDropMethod.Aimed,
-                Spread = ShownSpread,
+                Spread = PlacerValidation.UsualSpread,
             },
             common with
             {
                 Method = PerDropMethod.Learned,
-                Spread = ShownSpread,
+                Spread = PlacerValidation.UsualSpread,
             },
             .. PerDropPlacement.HasExactSearch(Scenario) ? [common] : Array.Empty<PerDropPlacement>(),
         ];
         PerDropScore Measure(PerDropPlacement placement, int i)
         {
-            DropStream drops = DropStream.Unseen(Scenario, Math.Min(Drops, MostPlacedDrops), Settings.Seed);
+            DropStream drops = DropStream.Unseen(Scenario, Math.Min(Drops, MostPlacedDrops), Seed);
             return new(
                 placement,
                 Evaluator.Run(
@@ -175,7 +187,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
         SearchOptions options = new()
         {
             Effort = Effort,
-            Seed = Settings.Seed,
+            Seed = Seed,
             Threads = Threads,
         };
         Design design = new(method.Name, method, Precoder: null);
@@ -188,16 +200,16 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
     }
 
     /// <summary>Every precoder that supports the scenario, on each layout.</summary>
-    private Score[] Evaluate(Contender[] layouts, KdlModel model, Watch watch)
+    private Score[] Evaluate(NamedLayout[] layouts, KdlModel model, Watch watch)
     {
         IEnumerable<Precoder> precoders = Methods.Supporting(Scenario, model);
-        (Precoder Precoder, Contender Layout)[] pairs =
+        (Precoder Precoder, NamedLayout Layout)[] pairs =
         [
             .. from precoder in precoders from layout in layouts select (precoder, layout),
         ];
-        Score Measure((Precoder Precoder, Contender Layout) pair, int i)
+        Score Measure((Precoder Precoder, NamedLayout Layout) pair, int i)
         {
-            DropStream drops = DropStream.Unseen(Scenario, Drops, Settings.Seed);
+            DropStream drops = DropStream.Unseen(Scenario, Drops, Seed);
             return new(
                 pair.Precoder,
                 pair.Layout,
@@ -209,7 +221,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
     }
 
     /// <summary>The table shows the scenario's objective; results.csv has every figure.</summary>
-    private Summary Summarise(Contender[] layouts, Score[] scores, PerDropScore[] following)
+    private Summary Summarise(NamedLayout[] layouts, Score[] scores, PerDropScore[] perDrop)
     {
         List<string[]> table =
         [
@@ -229,24 +241,24 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
             ("model", ModelPath),
             ("layout", LayoutPath),
             ("placer", PlacerRun.ModelPath),
-            ("perDrop", Json.List(following.Select(score => score.ToJson()))),
+            ("perDrop", Json.List(perDrop.Select(score => score.ToJson()))),
             ("results", Json.List(scores.Select(score => Json.Object(score.Figures()))))
         );
         long drops = scores[0].Result.Drops;
         string intervals = drops > 1 ? "with 95 % intervals " : "";
         string figures = $"Mean {Scenario.Link.ObjectiveName}s in {Scenario.Link.Rule.Unit}";
-        string placedDrops = Names.Counted(following[0].Result.Drops, "drop");
+        string placedDrops = Names.Counted(perDrop[0].Result.Drops, "drop");
         string[] lines =
         [
             $"{figures}, {intervals}on {DropSource.Describe(Scenario, drops)}. Wrote {ModelPath} and {LayoutPath}.",
             $"Wrote {PlacerRun.ModelPath} too. With the antennas placed anew for each of {placedDrops}:",
-            .. following.Select(score => $"  {score}"),
+            .. perDrop.Select(score => $"  {score}"),
         ];
         return new(json, string.Join(Environment.NewLine, lines)) { Table = table };
     }
 
     /// <summary>A layout, with its name in results.csv and its title in the table.</summary>
-    private sealed record Contender(string Name, string Title, Layout Layout);
+    private sealed record NamedLayout(string Name, string Title, Layout Layout);
 
     private sealed record PerDropScore(PerDropPlacement Placement, Evaluation Result)
     {
@@ -260,7 +272,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainingSettings Settings, st
         }
     }
 
-    private sealed record Score(Precoder Precoder, Contender Layout, Evaluation Result)
+    private sealed record Score(Precoder Precoder, NamedLayout Layout, Evaluation Result)
     {
         public (string Key, JsonNode? Value)[] Figures() =>
             [("layout", Layout.Name), .. RateSummary.Figures(Precoder.Name, Result)];

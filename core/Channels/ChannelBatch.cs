@@ -22,7 +22,19 @@ public sealed class ChannelBatch : Batch
     /// Where it is above 1, each run of this many <see cref="Batch.Drops"/> is one placement of the users, on each
     /// subcarrier in turn.
     /// </summary>
-    public int Subcarriers { get; internal init; } = 1;
+    public int Subcarriers { get; internal set; } = 1;
+
+    internal int Instants { get; init; } = 1;
+
+    /// <summary>Of a forecast: the variance of each entry's error, [row, user, waveguide].</summary>
+    internal double[]? Variances { get; init; }
+
+    internal override BatchAxes Axes => new(Rows / (Subcarriers * Instants), Subcarriers, Instants: Instants);
+
+    /// <summary>
+    /// Who is present, where people come and go. It is null in a batch that a caller or a file holds.
+    /// </summary>
+    internal Presence? Presence { get; set; }
 
     /// <summary>Every entry, [drop, user, waveguide].</summary>
     public Span<Complex> Values => All<Complex>();
@@ -40,11 +52,21 @@ public sealed class ChannelBatch : Batch
     public void Save(string path) =>
         TableWriter.Write(
             path,
-            Table.OverBand(TableKind.Channels, Drops / Subcarriers, Subcarriers, [Users, Waveguides], [Memory])
+            Table.OverBand(TableKind.Channels, Axes.Drops, Subcarriers, [Users, Waveguides], [Memory])
         );
 
     /// <summary>The channel of one user, [waveguide].</summary>
     internal Span<Complex> Row(int drop, int user) => this[drop].Slice(user * Waveguides, Waveguides);
+
+    /// <summary>
+    /// Brings the batch into the form that callers and files have, in which the channels alone say who is present.
+    /// </summary>
+    internal ChannelBatch ToPublicForm()
+    {
+        Presence?.WriteInto(this);
+        Presence = null;
+        return this;
+    }
 
     internal void Conjugate()
     {

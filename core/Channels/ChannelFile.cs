@@ -37,14 +37,14 @@ public sealed record ChannelFile(string Path)
         return channels;
     }
 
-    internal TableReader Open() =>
+    internal TableReader Open(int? drops = null) =>
         TableReader.Open(
             Path,
             new(TableKind.Channels)
             {
                 Axes = Axes,
                 Columns = Columns,
-                Expected = [null, Users, Waveguides],
+                Expected = [drops, Users, Waveguides],
                 ExpectedBy = "should have",
                 OptionalAxis = TableKind.Subcarrier,
             }
@@ -56,7 +56,7 @@ public sealed record ChannelFile(string Path)
         (int subcarriers, int users, int waveguides) = (reader.Extra, reader.Shape[^2], reader.Shape[^1]);
         int drops = (int)Math.Min(reader.Count, Batch.ChunkDrops(users, waveguides, subcarriers));
         ChannelBatch batch = new(drops * subcarriers, users, waveguides) { Subcarriers = subcarriers };
-        return Batch.Stream(batch, reader.Count * subcarriers, (chunk, first) =>
+        return Batch.Stream(batch, reader.Count, (chunk, first) =>
         {
             reader.Read(chunk.Memory.Span);
             chunk.Origin = new(0, first);
@@ -77,12 +77,14 @@ public sealed record ChannelFile(string Path)
         return true;
     }
 
-    private void Finish(ChannelBatch channels, string file)
+    /// <summary>Remarks on channels that were just read, and brings them to PassML's convention.</summary>
+    internal void Finish(ChannelBatch channels, string file)
     {
         if (channels.Origin.First == 0 && IsReal(channels))
         {
             Notices.Raise(
-                $"{file}: the channels are real-valued, so they have no phases; if the imaginary parts are another variable, give both as FILE:RE+IM"
+                $"{file}: the channels are real-valued, so they have no phases; "
+                    + $"if the imaginary parts are another variable, give both as FILE:RE+IM"
             );
         }
 

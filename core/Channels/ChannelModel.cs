@@ -7,12 +7,14 @@ namespace PassML.Core;
 /// The channel from each waveguide to each user, with whatever effects the scenario turns on:
 /// H[k,n] = Σ_l a/√L · 10^(−loss·x/20) · exp(−j·2π/λ·(r + n_eff·x)) / r. Use one instance from one thread at a time.
 /// </summary>
-public sealed unsafe class ChannelModel
+// ChannelReference has the equation of each effect, and ChannelKernel computes them for eight drops at once.
+public sealed unsafe class ChannelModel : IChannelSource
 {
     private readonly Scenario _scenario;
     private readonly int _subcarriers;
     private readonly Workers<Worker> _workers;
-    private readonly SoleUse _use = new(nameof(ChannelModel));
+    private readonly SingleThreadGuard _guard = new(nameof(ChannelModel));
+    private ChannelBatch? _chunk;
 
     /// <summary>Creates the model of a scenario.</summary>
     /// <param name="scenario">The room and its hardware.</param>
@@ -26,8 +28,6 @@ public sealed unsafe class ChannelModel
         _scenario = scenario.Validate();
         _workers = new(threads, () => new(scenario));
     }
-
-    internal Scenario Scenario => _scenario;
 
     /// <summary>
     /// The channels of these users, [drop, user, waveguide], or [drop, subcarrier, user, waveguide] in a band that has
@@ -43,10 +43,8 @@ public sealed unsafe class ChannelModel
     /// <summary>The same, into an existing batch.</summary>
     public void Compute(Layout layout, UserBatch users, ChannelBatch channels)
     {
-        layout.RequireFits(_scenario);
-        Compute(users, channels, (worker, _) =>
-            worker.Kernel.Channel(worker.Drops[0], layout.Positions, worker.Channel)
-        );
+        Fill(users, layout, channels);
+        channels.ToPublicForm();
     }
 
     /// <summary>
@@ -55,30 +53,49 @@ public sealed unsafe class ChannelModel
     public ChannelBatch ComputeEach(LayoutBatch layouts, UserBatch users)
     {
         layouts.LayoutOf(0).RequireFits(_scenario);
-        if (layouts.Slots != 1 && (layouts.Slots != users.Users || _scenario.Access != Access.Tdma))
-        {
-            throw new InputException($"{layouts.Slots} slots in a drop need as many users, and TDMA");
-        }
-
-        if (layouts.Drops != users.Drops * layouts.Slots)
-        {
-            throw new InputException($"there are {layouts.Drops} layouts for {users.Drops} drops of users");
-        }
-
         ChannelBatch channels = CreateBatch(users);
-        ComputeEach(layouts, users, channels);
-        return channels;
+        Fill(users, layouts, channels);
+        return channels.ToPublicForm();
     }
 
     /// <summary>
     /// What the transmitter knows of the channels: the MMSE estimate ĥ = (1 − ε)·h + √(ε(1 − ε)·‖h‖²/N)·z for each
     /// user, with z standard complex Gaussian and ε the scenario's CSI error. With perfect CSI it is the same batch.
     /// </summary>
-    public ChannelBatch Estimate(ChannelBatch channels) => Estimate(channels, _scenario.CsiError);
+    public ChannelBatch Estimate(ChannelBatch channels) => new EstimatedCsi(_scenario.CsiError).Known(channels);
 
-    /// <summary>The same, into an existing batch, for layouts that are known to fit.</summary>
-    internal void ComputeEach(LayoutBatch layouts, UserBatch users, ChannelBatch channels) =>
+    ChannelBatch IChannelSource.Channels(UserBatch users, IAntennaPositions antennas)
+    {
+        _chunk = CreateBatch(users, _chunk);
+        Fill(users, antennas, _chunk);
+        return _chunk;
+    }
+
+    /// <summary>Writes the channels into a batch, with a mask where people come and go.</summary>
+    internal void Fill(UserBatch users, IAntennaPositions antennas, ChannelBatch channels)
+    {
+        if (antennas is Layout layout)
+        {
+            layout.RequireFits(_scenario);
+            Compute(users, channels, (worker, _) =>
+                worker.Kernel.Channel(worker.Drops[0], layout.Positions, worker.Channel)
+            );
+            return;
+        }
+
+        LayoutBatch layouts = (LayoutBatch)antennas;
+        if (layouts.Slots != 1 && (layouts.Slots != users.Users || _scenario.Access != Access.Tdma))
+        {
+            throw new InputException($"{layouts.Slots} slots in a drop need as many users, and TDMA");
+        }
+
+        if (layouts.Rows != users.Drops * layouts.Slots)
+        {
+            throw new InputException($"there are {layouts.Rows} layouts for {users.Drops} drops of users");
+        }
+
         Compute(users, channels, (worker, first) => worker.ComputeEach(layouts, first));
+    }
 
     /// <summary>
     /// A model that gives each drop one subcarrier, at random: a fair sample, for searches and training.
@@ -86,65 +103,18 @@ public sealed unsafe class ChannelModel
     internal static ChannelModel Sampling(Scenario scenario, int threads) => new(scenario, threads, subcarriers: 1);
 
     /// <summary>
-    /// Room for these users' channels: the batch that is kept, cut to their number, or else a new one.
+    /// Room for these users' channels: the batch that is kept, if it is large enough, or else a new one.
     /// </summary>
     internal ChannelBatch CreateBatch(UserBatch users, ChannelBatch? kept = null)
     {
         int rows = users.Drops * _subcarriers;
-        ChannelBatch channels = kept
-            ?? new(rows, users.Users, _scenario.Waveguides.Count) { Subcarriers = _subcarriers };
-        channels.Shrink(rows);
-        channels.Origin = OriginOf(users);
+        ChannelBatch channels =
+            kept?.TryResize(rows) == true
+                ? kept
+                : new(rows, users.Users, _scenario.Waveguides.Count) { Subcarriers = _subcarriers };
+        channels.Origin = users.RandomOrigin;
         return channels;
     }
-
-    internal static ChannelBatch Estimate(ChannelBatch channels, double error)
-    {
-        if (error == 0)
-        {
-            return channels;
-        }
-
-        ChannelBatch estimates = new(channels.Drops, channels.Users, channels.Waveguides)
-        {
-            Origin = channels.Origin,
-            Subcarriers = channels.Subcarriers,
-        };
-        for (int drop = 0; drop < channels.Drops; drop++)
-        {
-            Rng rng = new(Rng.Key(channels.Origin.Key, RandomStream.CsiEstimate), channels.Origin.First + drop);
-            Estimate(channels[drop], channels.Waveguides, error, ref rng, estimates[drop]);
-        }
-
-        return estimates;
-    }
-
-    internal static void Estimate(
-        ReadOnlySpan<Complex> channel,
-        int waveguides,
-        double error,
-        ref Rng rng,
-        Span<Complex> estimate
-    )
-    {
-        for (int row = 0; row < channel.Length; row += waveguides)
-        {
-            double power = 0;
-            foreach (Complex h in channel.Slice(row, waveguides))
-            {
-                power += h.Real * h.Real + h.Imaginary * h.Imaginary;
-            }
-
-            double spread = Math.Sqrt(error * (1 - error) * power / waveguides / 2);
-            for (int i = row; i < row + waveguides; i++)
-            {
-                (double re, double im) = rng.NormalPair();
-                estimate[i] = (1 - error) * channel[i] + spread * new Complex(re, im);
-            }
-        }
-    }
-
-    private DropOrigin OriginOf(UserBatch users) => users.Origin with { First = users.Origin.First * _subcarriers };
 
     /// <summary>
     /// Has <paramref name="block"/> fill a worker's channel for the drops from each number on, once they are loaded.
@@ -155,12 +125,13 @@ public sealed unsafe class ChannelModel
         int waveguides = _scenario.Waveguides.Count;
         ArgumentOutOfRangeException.ThrowIfNotEqual(users.Users, _scenario.Users.Count);
         ArgumentOutOfRangeException.ThrowIfNotEqual(
-            (channels.Drops, channels.Users, channels.Waveguides),
+            (channels.Rows, channels.Users, channels.Waveguides),
             (users.Drops * _subcarriers, users.Users, waveguides)
         );
-        users.RequireBelow(_scenario.Waveguides.Height, file: null);
-        using SoleUse.Scope scope = _use.Enter();
-        channels.Origin = OriginOf(users);
+        users.RequireBelow(_scenario.Waveguides.Height);
+        using SingleThreadGuard.Scope scope = _guard.Enter();
+        channels.Subcarriers = _subcarriers;
+        channels.Origin = users.RandomOrigin;
         _workers.For((users.Drops + TileDrops - 1) / TileDrops, (worker, tile) =>
         {
             int end = Math.Min(users.Drops, (tile + 1) * TileDrops);
@@ -177,15 +148,15 @@ public sealed unsafe class ChannelModel
 
                 for (int subcarrier = 0; subcarrier < _subcarriers; subcarrier++)
                 {
-                    worker.Kernel.Subcarrier!.Tune(worker.Drops[0], subcarrier);
+                    worker.Subcarrier!.Tune(worker.Drops[0], subcarrier);
                     block(worker, first);
-                    worker.StoreApart(drops, channels, first * _subcarriers + subcarrier, _subcarriers);
+                    worker.StoreOnSubcarrier(drops, channels, first, subcarrier);
                 }
             }
         });
         if (_scenario.Users.Varying)
         {
-            Attendance.Silence(users, channels);
+            Presence.Of(users).ApplyTo(channels);
         }
     }
 
@@ -198,12 +169,15 @@ public sealed unsafe class ChannelModel
         public Worker(Scenario scenario)
         {
             Kernel = new(scenario, 1);
+            Subcarrier = Kernel.Effects.OfType<Subcarrier>().SingleOrDefault();
             Drops = new(Kernel, 1);
             _positions = new(scenario.Waveguides.Antennas);
             Channel = new(scenario.Users.Count * scenario.Waveguides.Count);
         }
 
         public ChannelKernel Kernel { get; }
+
+        public Subcarrier? Subcarrier { get; }
 
         public DropBlocks Drops { get; }
 
@@ -217,13 +191,15 @@ public sealed unsafe class ChannelModel
             }
         }
 
-        /// <summary>Stores the lanes in rows that are a step apart.</summary>
-        public void StoreApart(int drops, ChannelBatch channels, int firstRow, int step)
+        public void StoreOnSubcarrier(int drops, ChannelBatch channels, int firstDrop, int subcarrier)
         {
+            BatchAxes axes = channels.Axes;
             Store(drops, _block ??= new Complex[Simd.Width * Channel.Length]);
             for (int drop = 0; drop < drops; drop++)
             {
-                _block.AsSpan(drop * Channel.Length, Channel.Length).CopyTo(channels[firstRow + drop * step]);
+                _block
+                    .AsSpan(drop * Channel.Length, Channel.Length)
+                    .CopyTo(channels[axes.Row(firstDrop + drop, subcarrier)]);
             }
         }
 
@@ -247,12 +223,13 @@ public sealed unsafe class ChannelModel
         /// <summary>Spare lanes repeat the last layout.</summary>
         private void ComputeSlot(LayoutBatch layouts, int first, int slot, ComplexLane* h)
         {
+            BatchAxes axes = layouts.Axes;
             for (int n = 0; n < layouts.Waveguides; n++)
             {
                 for (int lane = 0; lane < Simd.Width; lane++)
                 {
-                    int drop = Math.Min(first + lane, layouts.Drops / layouts.Slots - 1);
-                    Span<double> layout = layouts[drop * layouts.Slots + slot];
+                    int drop = Math.Min(first + lane, axes.Drops - 1);
+                    Span<double> layout = layouts[axes.Row(drop, slot: slot)];
                     for (int l = 0; l < layouts.Antennas; l++)
                     {
                         ((double*)(_positions.Pointer + l))[lane] = layout[n * layouts.Antennas + l];

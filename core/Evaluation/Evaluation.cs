@@ -131,9 +131,17 @@ public sealed class Evaluation
     {
         for (int drop = 0; drop * _users < rates.Length; drop++)
         {
-            objectives[drop] = AddDrop(rates.Slice(drop * _users, _users), leastPower is null ? [] : leastPower[drop]);
+            objectives[drop] = AddDrop(
+                rates.Slice(drop * _users, _users),
+                leastPower is null ? [] : leastPower[drop],
+                _link
+            );
         }
     }
+
+    /// <summary>Takes in one drop of any number of users, with weights of its own if it has any.</summary>
+    internal void AddWeighted(ReadOnlySpan<double> rates, double[]? weights) =>
+        AddDrop(rates, leastPower: [], weights is null ? _link : _link with { Weights = weights });
 
     /// <summary>
     /// Takes in a drop's power if everyone has the SINR target, and returns its margin under the limit.
@@ -142,7 +150,7 @@ public sealed class Evaluation
     {
         // Others' beamformers may have been rounded.
         double target = Math.Pow(10, _link.SinrTargetDb!.Value / 10) / BeamformerBatch.PowerSlack;
-        if (leastRate < Math.Log2(1 + target))
+        if (leastRate < _link.RateModel.Rate(target))
         {
             return 0;
         }
@@ -155,7 +163,7 @@ public sealed class Evaluation
     }
 
     [MethodImpl(Internals.Simd.Inline)]
-    private double AddDrop(ReadOnlySpan<double> rates, ReadOnlySpan<Complex> leastPower)
+    private double AddDrop(ReadOnlySpan<double> rates, ReadOnlySpan<Complex> leastPower, Link link)
     {
         double target = _link.LeastRateAtTarget;
         int below = 0;
@@ -190,7 +198,7 @@ public sealed class Evaluation
             _outage.Add((double)below / present);
         }
 
-        double objective = leastPower.IsEmpty ? _link.Score(rates) : AddPower(least, leastPower);
+        double objective = leastPower.IsEmpty ? link.Score(rates) : AddPower(least, leastPower);
         _present += present;
         _sum.Add(sum);
         _objective.Add(objective);

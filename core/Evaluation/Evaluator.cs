@@ -62,9 +62,9 @@ public static class Evaluator
     )
     {
         layout.WarnIfInfeasible(scenario);
-        using Contest contest = new(scenario, threads);
-        contest.Enter(precoders);
-        return contest.Run(DropStream.Unseen(scenario, drops, seed), layout, default);
+        using RatePipeline pipeline = new(scenario, threads);
+        precoders.ToList().ForEach(precoder => pipeline.Add(precoder));
+        return pipeline.Run(DropStream.Unseen(scenario, drops, seed), layout, default);
     }
 
     internal static Evaluation Run(
@@ -77,8 +77,8 @@ public static class Evaluator
         bool keepDrops = false
     )
     {
-        using Contest contest = new(scenario, threads) { KeepDrops = keepDrops };
-        contest.Enter([precoder]);
-        return contest.Run(drops, layouts, watch)[0].Result;
+        using RatePipeline pipeline = new(scenario, threads) { KeepDrops = keepDrops };
+        pipeline.Add(precoder);
+        return pipeline.Run(drops, layouts, watch)[0].Result;
     }
 }

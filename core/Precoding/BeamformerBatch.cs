@@ -24,6 +24,11 @@ public sealed class BeamformerBatch : Batch
     /// <summary>K.</summary>
     public int Users { get; }
 
+    /// <summary>As in the <see cref="ChannelBatch"/> that they were made for.</summary>
+    internal int Subcarriers { get; init; } = 1;
+
+    internal override BatchAxes Axes => new(Rows / Subcarriers, Subcarriers);
+
     /// <summary>Every entry, [drop, waveguide, user].</summary>
     public Span<Complex> Values => All<Complex>();
 
@@ -42,7 +47,22 @@ public sealed class BeamformerBatch : Batch
 
     /// <summary>Writes the table, whole or not at all. The extension picks the format.</summary>
     public void Save(string path) =>
-        TableWriter.Write(path, new(TableKind.Beamformers, Drops, [Waveguides, Users], [Memory]));
+        TableWriter.Write(path, new(TableKind.Beamformers, Rows, [Waveguides, Users], [Memory]));
+
+    /// <summary>Zeros, with a beam for each user of each row of these channels.</summary>
+    internal static BeamformerBatch For(ChannelBatch channels) =>
+        new(channels.Rows, channels.Waveguides, channels.Users) { Subcarriers = channels.Subcarriers };
+
+    /// <summary>Why one drop's beamformers cannot be sent with this many watts, or null if they can.</summary>
+    internal static string? Fault(ReadOnlySpan<Complex> beamformers, double watts) =>
+        PowerOf(beamformers) switch
+        {
+            double.NaN => "the beamformers hold NaN",
+            var power when power > watts * PowerSlack => FormattableString.Invariant(
+                $"the beamformers have a power of {power:G7} W, over the limit of {watts:G7} W"
+            ),
+            _ => null,
+        };
 
     /// <summary>Σ|w|².</summary>
     internal static double PowerOf(ReadOnlySpan<Complex> beamformers)

@@ -7,7 +7,8 @@ public sealed record BeamformerFile(string Path)
     /// <summary>An array's axis order, if it is not "drop,waveguide,user".</summary>
     public string? Axes { get; init; }
 
-    internal TableReader Open(Scenario scenario, long drops)
+    /// <summary>The transmitter that sends them, for this many drops of a scenario.</summary>
+    internal ITransmitter Open(Scenario scenario, long drops, int threads)
     {
         Table shape = Table.OverBand(
             TableKind.Beamformers,
@@ -16,38 +17,39 @@ public sealed record BeamformerFile(string Path)
             [scenario.Waveguides.Count, scenario.Users.Count],
             []
         );
-        return TableReader.Open(
-            Path,
-            new(shape.Kind)
-            {
-                Axes = Axes,
-                Expected = [(int)drops, .. shape.Shape],
-                ExpectedBy = "the scenario and its users have",
-            }
-        );
+        TableRequest request = new(shape.Kind)
+        {
+            Axes = Axes,
+            Expected = [(int)drops, .. shape.Shape],
+            ExpectedBy = "the scenario and its users have",
+        };
+        return new StoredBeams(TableReader.Open(Path, request), scenario, threads);
     }
 
-    /// <summary>The beamformers of the next drops of an open table.</summary>
-    /// <exception cref="InputException">A drop is over the power limit.</exception>
-    internal static BeamformerBatch Next(TableReader reader, ChannelBatch channels, Link link)
+    private sealed class StoredBeams(TableReader reader, Scenario scenario, int threads)
+        : BeamTransmitter(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link, threads)
     {
-        BeamformerBatch beamformers = new(channels.Drops, channels.Waveguides, channels.Users);
-        reader.Read(beamformers.Memory.Span);
-        for (int drop = 0; drop < beamformers.Drops; drop++)
-        {
-            double power = BeamformerBatch.PowerOf(beamformers[drop]);
-            if (power > link.PowerWatts * BeamformerBatch.PowerSlack)
-            {
-                FormattableString cause =
-                    $"the power Σ|w|² is {power:G6} W, over the limit of {link.PowerWatts:G6} W ({link.PowerDbm} dBm); W must be in √watt";
-                throw new InputException(
-                    FormattableString.Invariant(cause),
-                    reader.File,
-                    $"drop {(channels.Origin.First + drop) / channels.Subcarriers}"
-                );
-            }
-        }
+        public override void Dispose() => reader.Dispose();
 
-        return beamformers;
+        /// <exception cref="InputException">A drop is over the power limit.</exception>
+        protected override void Precode(ChannelBatch known, BeamformerBatch beamformers, Action<int>? solved)
+        {
+            Link link = scenario.Link;
+            reader.Read(beamformers.Memory.Span);
+            for (int row = 0; row < beamformers.Rows; row++)
+            {
+                double power = BeamformerBatch.PowerOf(beamformers[row]);
+                if (power > link.PowerWatts * BeamformerBatch.PowerSlack)
+                {
+                    string limit = FormattableString.Invariant($"{link.PowerWatts:G6} W ({link.PowerDbm} dBm)");
+                    FormattableString cause =
+                        $"the power Σ|w|² is {power:G6} W, over the limit of {limit}; W must be in √watt";
+                    long drop = known.Origin.First + known.Axes.DropOf(row);
+                    throw new InputException(FormattableString.Invariant(cause), reader.File, $"drop {drop}");
+                }
+            }
+
+            solved?.Invoke(beamformers.Rows);
+        }
     }
 }

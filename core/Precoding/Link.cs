@@ -1,3 +1,4 @@
+using PassML.Core.Internals;
 using static PassML.Core.ScenarioRules;
 
 namespace PassML.Core;
@@ -48,11 +49,20 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>Which way signals go.</summary>
     public Direction Direction { get; init; }
 
+    /// <summary>What turns an SINR into a rate, or null for Shannon's bound.</summary>
+    public Modem? Modem { get; init; }
+
     /// <summary>P, in watts.</summary>
     public double PowerWatts => Math.Pow(10, (PowerDbm - 30) / 10);
 
     /// <summary>σ², in watts.</summary>
     public double NoiseWatts => Math.Pow(10, (NoiseDbm - 30) / 10);
+
+    /// <summary>How many subcarriers a user's rate is the mean over. Each is served on its own.</summary>
+    internal int Subcarriers { get; init; } = 1;
+
+    /// <summary>The step from a user's SINR to its rate.</summary>
+    internal RateModel RateModel => Modem is null ? ShannonRate.Instance : new ModemRate(Modem);
 
     /// <summary>√(P/σ²): the factor that brings a channel to unit power and unit noise.</summary>
     internal double Gain => Math.Pow(10, (PowerDbm - NoiseDbm) / 20);
@@ -79,7 +89,7 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
         );
 
     /// <summary>The SINR that gives the target rate.</summary>
-    internal double SinrAtTarget => Math.Pow(2, RateTarget ?? 0) - 1;
+    internal double SinrAtTarget => RateModel.SinrFor(RateTarget ?? 0);
 
     internal ObjectiveRule Rule => ObjectiveRule.Of(Objective);
 
@@ -97,6 +107,11 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
         bool optimisesShares = Access == Access.Noma && PowerShares is null;
         (bool Fails, string Key, string Cause)[] rules =
         [
+            (
+                Subcarriers > 1 && !Rule.TakesSubcarriers,
+                "subcarriers",
+                $"{objective} has one target for the whole band, and no method to share it out"
+            ),
             (CsiError > 0 && !Rule.TakesCsiError, "csiError", $"{objective} is for exact channels"),
             (CsiError > 0 && Scheme is not null, "csiError", $"the rates of {scheme} are for exact channels"),
             (minPower && SinrTargetDb is null, "sinrTargetDb", $"{objective} needs it"),
@@ -125,12 +140,22 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
                 "noma does not optimise its shares for weights; state powerShares"
             ),
             (
-                optimisesShares && Objective == Objective.ProportionalFair,
+                optimisesShares && Objective is not (Objective.SumRate or Objective.MaxMin or Objective.Outage),
                 "objective",
                 $"noma does not optimise its shares for {objective}; state powerShares"
             ),
         ];
         return Array.Find(rules, rule => rule.Fails) is (true, var key, var cause) ? (key, cause) : null;
+    }
+
+    /// <summary>Why NOMA cannot serve it, or null if it can.</summary>
+    internal string? NomaRefusal()
+    {
+        bool pursuesTarget = PowerShares is null && RateTarget > 0 && Objective != Objective.MaxMin;
+        return pursuesTarget && Subcarriers > 1
+            ? "it would pursue the rate target on each subcarrier, while a user's rate is the mean over them; "
+                + "state powerShares, or leave out the target or the subcarriers"
+            : (this with { Access = Access.Noma }).Refusal()?.Cause;
     }
 
     internal void Check(int users)
@@ -143,6 +168,8 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
         {
             throw new InputException(cause, place: key);
         }
+
+        Modem?.Check(RateTarget);
         Bounds.SinrDb.Check(SinrTargetDb ?? 0, "sinrTargetDb");
         if (PowerShares is { } shares)
         {
@@ -161,7 +188,8 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
             Require(
                 !Varying,
                 "users.weights",
-                $"a weight belongs to a user's number, which changes hands where people come and go; leave out the weights or varying"
+                $"a weight belongs to a user's number, which changes hands where people come and go; "
+                    + $"leave out the weights or varying"
             );
             Require(weights.Count == users, "users.weights", $"has {weights.Count} entries for {users} users");
             Require(

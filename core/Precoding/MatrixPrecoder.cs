@@ -15,7 +15,8 @@ public abstract class MatrixPrecoder(string name) : SpanPrecoder(name)
         if (beams.RowCount != waveguides || beams.ColumnCount != users)
         {
             throw new InputException(
-                $"it returned a {beams.RowCount} × {beams.ColumnCount} matrix, and W is {waveguides} waveguides × {users} users",
+                $"it returned a {beams.RowCount} × {beams.ColumnCount} matrix, "
+                    + $"and W is {waveguides} waveguides × {users} users",
                 place: $"method {Name}"
             );
         }

@@ -23,17 +23,29 @@ public abstract class Precoder
     /// <summary>
     /// Removes users or, in a crowd, adds and swaps them while the rate rises. Then RZF and power allocation.
     /// </summary>
-    public static Precoder Select { get; } = new Classic("select", Objective.SumRate, CrowdSelectKernel.Select);
+    public static Precoder Select { get; } =
+        new Classic("select", Objective.SumRate, problem =>
+            problem.Link.Modem is null ? CrowdSelectKernel.Select(problem) : new ModemSelectKernel(problem)
+        )
+        {
+            PursuesModem = true,
+        };
 
     /// <summary>
     /// WMMSE from the best three subsets of up to 12 users, or from several runs of <see cref="Select"/>. It is never
     /// under that.
     /// </summary>
-    public static Precoder Best { get; } = new Classic("best", Objective.SumRate, BestKernel.Best);
+    public static Precoder Best { get; } =
+        new Classic("best", Objective.SumRate, problem =>
+            problem.Link.Modem is null ? BestKernel.Best(problem) : new ModemSelectKernel(problem, triesAll: true)
+        )
+        {
+            PursuesModem = true,
+        };
 
     /// <summary>The beamformers that maximise the smallest SINR, by uplink-downlink duality.</summary>
     public static Precoder MaxMin { get; } =
-        new Classic("max-min", Objective.MaxMin, problem => new MaxMinKernel(problem));
+        new Classic("max-min", Objective.MaxMin, problem => new MaxMinKernel(problem)) { PursuesModem = true };
 
     /// <summary>The precoders that need no model.</summary>
     public static IReadOnlyList<Precoder> Classics { get; } = [Mrt, Zf, Rzf, Wmmse, Select, Best, MaxMin];
@@ -57,7 +69,10 @@ public abstract class Precoder
         new Scheme(
             "capacity",
             "dirty-paper coding is not linear",
-            link => link.IsPlainSumRate ? null : $"it bounds the plain sum rate, not the {link.ObjectiveName}",
+            link =>
+                link.RateModel is not ShannonRate ? "it is the bound of Shannon's rate, and this link has another"
+                : link.IsPlainSumRate ? null
+                : $"it bounds the plain sum rate, not the {link.ObjectiveName}",
             problem => new CapacityKernel(problem)
         );
 
@@ -66,6 +81,7 @@ public abstract class Precoder
         new Scheme("tdma", "each user has a slot of its own", ForExactChannels, problem => new TdmaKernel(problem))
         {
             IsFor = link => link.Access != Access.Noma,
+            PursuesModem = true,
         };
 
     /// <summary>
@@ -75,7 +91,7 @@ public abstract class Precoder
         new Scheme(
             "noma",
             "users cancel each other's signals",
-            link => (link with { Access = Access.Noma }).Refusal()?.Cause,
+            link => link.NomaRefusal(),
             problem => new NomaKernel(problem)
         )
         {
@@ -99,11 +115,11 @@ public abstract class Precoder
     /// The least power at which every user has the link's SINR target. A drop that cannot have it gets no power.
     /// </summary>
     public static Precoder MinPower { get; } =
-        new Targeted("min-power", Objective.MinPower, problem => new MinPowerKernel(problem));
+        new Targeted("min-power", Objective.MinPower, problem => new MinPowerKernel(problem)) { PursuesModem = true };
 
     /// <summary>Leaves out the costliest users until the rest can all have the link's rate target.</summary>
     public static Precoder Admission { get; } =
-        new Targeted("admission", Objective.Outage, problem => new AdmissionKernel(problem));
+        new Targeted("admission", Objective.Outage, problem => new AdmissionKernel(problem)) { PursuesModem = true };
 
     /// <summary>The precoders that need a target, each for its own objective.</summary>
     public static IReadOnlyList<Precoder> ForTargets { get; } = [MinPower, Admission];
@@ -115,6 +131,15 @@ public abstract class Precoder
     /// Whether it maximises anything. MRT, ZF and RZF are fixed rules, which ignore weights and objectives.
     /// </summary>
     internal virtual bool Optimises => true;
+
+    /// <summary>Whether what it chooses is also the right choice for a modem's rate.</summary>
+    internal bool PursuesModem { get; private init; }
+
+    /// <summary>
+    /// The file of a network that is not PassML's own. It may break the power limit, and may depend on the power and
+    /// the noise themselves, where all else depends only on their ratio.
+    /// </summary>
+    internal virtual string? ForeignFile => null;
 
     /// <summary>Why it has only rates to give, or null if it has beamformers.</summary>
     internal virtual string? NoBeamformers => null;
@@ -136,7 +161,7 @@ public abstract class Precoder
     public BeamformerBatch Solve(ChannelBatch channels, Link link, int threads = 0)
     {
         using PrecoderSolver solver = CreateSolver(channels.Users, channels.Waveguides, link, threads);
-        BeamformerBatch beamformers = new(channels.Drops, channels.Waveguides, channels.Users);
+        BeamformerBatch beamformers = BeamformerBatch.For(channels);
         solver.Solve(channels, beamformers);
         return beamformers;
     }
@@ -173,6 +198,11 @@ public abstract class Precoder
         if (Objection(users, link) is { } cause)
         {
             throw new InputException(cause, place: $"method {Name}");
+        }
+
+        if (Optimises && !PursuesModem && link.Modem is not null)
+        {
+            Notices.Raise($"{Name} makes its choices for Shannon's rate, and is only scored by the modem's");
         }
 
         if (!Optimises && !link.IsPlainSumRate)
@@ -238,7 +268,8 @@ public abstract class Precoder
         {
             if (objective == Objective.SumRate && link.Objective != Objective.SumRate)
             {
-                return $"it maximises the sum rate and does not support the {Names.Of(link.Objective)} objective; use {For(link)}";
+                return $"it maximises the sum rate and does not support the {Names.Of(link.Objective)} objective; "
+                    + $"use {For(link)}";
             }
 
             return objective == Objective.MaxMin && link.Weights is not null

@@ -11,15 +11,18 @@ namespace PassML.Core;
 public sealed class PrecoderSolver : IDisposable
 {
     private readonly ISolver _solver;
-    private readonly SoleUse _use = new(nameof(PrecoderSolver));
+    private readonly SingleThreadGuard _guard = new(nameof(PrecoderSolver));
     private readonly int _users;
     private readonly int _waveguides;
-
+    private readonly string? _foreignFile;
+    private readonly double _watts;
     private readonly Lazy<TileSolver> _weighted;
 
     internal PrecoderSolver(Precoder precoder, int users, int waveguides, Link link, int threads)
     {
         (_users, _waveguides) = (users, waveguides);
+        _foreignFile = precoder.ForeignFile;
+        _watts = link.PowerWatts;
         _weighted = new(() =>
         {
             Link weighted = link with { Weights = [.. Enumerable.Repeat(1.0, users)] };
@@ -51,8 +54,9 @@ public sealed class PrecoderSolver : IDisposable
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(channel.Length, _users * _waveguides);
         ArgumentOutOfRangeException.ThrowIfNotEqual(beamformers.Length, _users * _waveguides);
-        using SoleUse.Scope scope = _use.Enter();
+        using SingleThreadGuard.Scope scope = _guard.Enter();
         _solver.Solve(channel, beamformers);
+        CheckForeign(beamformers, firstRow: 0);
     }
 
     /// <summary>Beamformers for a batch in which each drop has weights of its own, in place of the link's.</summary>
@@ -73,18 +77,19 @@ public sealed class PrecoderSolver : IDisposable
     )
     {
         RequireShapes(channels, beamformers);
-        ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Length, channels.Drops * _users);
-        for (int drop = 0; drop < channels.Drops; drop++)
+        ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Length, channels.Rows * _users);
+        for (int drop = 0; drop < channels.Rows; drop++)
         {
             Link.CheckWeights(
                 weights.AsSpan(drop * _users, _users),
                 number => $"weights[{number}]",
-                channels.Origin.First + drop
+                channels.FirstRow + drop
             );
         }
 
-        using SoleUse.Scope scope = _use.Enter();
+        using SingleThreadGuard.Scope scope = _guard.Enter();
         _weighted.Value.Solve(channels, weights, beamformers, solved);
+        CheckForeign(beamformers.Values, channels.FirstRow, channels.Subcarriers);
     }
 
     /// <summary>The same for one drop, on the calling thread.</summary>
@@ -97,8 +102,9 @@ public sealed class PrecoderSolver : IDisposable
         ArgumentOutOfRangeException.ThrowIfNotEqual(beamformers.Length, _users * _waveguides);
         ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Length, _users);
         Link.CheckWeights(weights, _ => "weights");
-        using SoleUse.Scope scope = _use.Enter();
+        using SingleThreadGuard.Scope scope = _guard.Enter();
         _weighted.Value.Solve(channel, weights, beamformers);
+        CheckForeign(beamformers, firstRow: 0);
     }
 
     /// <inheritdoc/>
@@ -115,18 +121,31 @@ public sealed class PrecoderSolver : IDisposable
     internal void Solve(ChannelBatch channels, BeamformerBatch beamformers, Action<int>? solved)
     {
         RequireShapes(channels, beamformers);
-        using SoleUse.Scope scope = _use.Enter();
+        using SingleThreadGuard.Scope scope = _guard.Enter();
         _solver.Solve(channels, beamformers, solved);
+        CheckForeign(beamformers.Values, channels.FirstRow, channels.Subcarriers);
     }
 
     internal void WarmUp(long drops) => _solver.WarmUp(drops);
+
+    private void CheckForeign(ReadOnlySpan<Complex> beamformers, long firstRow, int rowsPerDrop = 1)
+    {
+        int entries = _users * _waveguides;
+        for (int row = 0; _foreignFile is not null && row * entries < beamformers.Length; row++)
+        {
+            if (BeamformerBatch.Fault(beamformers.Slice(row * entries, entries), _watts) is { } fault)
+            {
+                throw new InputException(fault, _foreignFile, $"drop {(firstRow + row) / rowsPerDrop}");
+            }
+        }
+    }
 
     private void RequireShapes(ChannelBatch channels, BeamformerBatch beamformers)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual((channels.Users, channels.Waveguides), (_users, _waveguides));
         ArgumentOutOfRangeException.ThrowIfNotEqual(
-            (beamformers.Drops, beamformers.Users, beamformers.Waveguides),
-            (channels.Drops, _users, _waveguides)
+            (beamformers.Rows, beamformers.Users, beamformers.Waveguides),
+            (channels.Rows, _users, _waveguides)
         );
     }
 }

@@ -17,6 +17,11 @@ public sealed record Motion(double Step, double Period, double MotorSpeed)
     /// </summary>
     public double PositioningError { get; init; }
 
+    /// <summary>
+    /// How far a hand shakes each user along each axis, at 2 Hz, in metres. It matters only with pilots.
+    /// </summary>
+    public double Sway { get; init; }
+
     /// <summary>The most steps from one decision to the next.</summary>
     internal int StepsPerPeriod => (int)Math.Ceiling(Period / Step - Rounding);
 
@@ -39,6 +44,7 @@ public sealed record Motion(double Step, double Period, double MotorSpeed)
         );
         ScenarioRules.Within(MotorSpeed, 1e-6, Limits.Metres, "motion.motorSpeed");
         Bounds.Spread.Check(PositioningError, "motion.positioningError");
+        ScenarioRules.Within(Sway, 0, 1, "motion.sway");
     }
 
     private long PeriodsBy(long step) => (long)(step * Step / Period + Rounding);

@@ -29,9 +29,10 @@ internal static class Plausibility
 
         if (guides.PositionError > Math.Max(0.02, scenario.Wavelength / 2))
         {
+            const string Unit = "it is in metres, and 1 mm is 0.001";
             yield return (
                 "waveguides.positionError",
-                $"{guides.PositionError} m is over half a wavelength, so no layout can be aimed; it is in metres, and 1 mm is 0.001"
+                $"{guides.PositionError} m is over half a wavelength, so no layout can be aimed; {Unit}"
             );
         }
 

@@ -82,6 +82,15 @@ public sealed record Scenario
     /// <summary>How the room runs over time, if it is to be simulated.</summary>
     public Motion? Motion { get; init; }
 
+    /// <summary>The surfaces that reflect, or null for a line of sight alone.</summary>
+    public Surfaces? Surfaces { get; init; }
+
+    /// <summary>What turns an SINR into a rate, or null for Shannon's bound.</summary>
+    public Modem? Modem { get; init; }
+
+    /// <summary>How a simulation's base station measures its channel, or null if it simply knows it.</summary>
+    public Pilots? Pilots { get; init; }
+
     /// <summary>The free-space wavelength λ.</summary>
     public double Wavelength => LightSpeed / (FrequencyGHz * 1e9);
 
@@ -101,10 +110,12 @@ public sealed record Scenario
             Objective = Objective,
             Varying = Users.Varying,
             BandwidthMHz = Band?.WidthMHz,
+            Subcarriers = Subcarriers,
             SinrTargetDb = SinrTargetDb,
             Access = Access,
             PowerShares = PowerShares,
             Direction = Direction,
+            Modem = Modem,
             RateTarget = RateTarget ?? RateTargetMbps / Band?.WidthMHz,
         };
 
@@ -163,22 +174,6 @@ public sealed record Scenario
             PowerShares = count == Users.Count ? PowerShares : null,
         };
 
-    /// <summary>
-    /// Whether anything but the positions of users and antennas decides a channel that a search sees.
-    /// </summary>
-    internal bool HasChance =>
-        Waveguides.PositionError > 0 || RicianFactorDb is not null || LineOfSight is not null || Subcarriers > 1;
-
-    /// <summary>The same room with none of that.</summary>
-    internal Scenario WithoutChance() =>
-        this with
-        {
-            Waveguides = Waveguides with { PositionError = 0 },
-            RicianFactorDb = null,
-            LineOfSight = null,
-            Band = Band is null ? null : Band with { Subcarriers = 1 },
-        };
-
     /// <summary>The room for those who are present in a drop. Where nobody comes or goes, it is this one.</summary>
     internal Scenario WithPresent(int count) => Users.Varying ? WithUsers(count) : this;
 
@@ -201,6 +196,7 @@ public sealed record Scenario
                 Antennas = 1,
                 Height = Waveguides.Height,
                 Y = y,
+                CosinePattern = Waveguides.CosinePattern,
                 MayOverhang = true,
             },
         };
@@ -218,7 +214,15 @@ public sealed record Area(double Length, double Width);
 /// <summary>A closed range, in metres.</summary>
 /// <param name="From">The lower end.</param>
 /// <param name="To">The upper end.</param>
-public readonly record struct Interval(double From, double To);
+public readonly record struct Interval(double From, double To)
+{
+    /// <summary>What <see cref="Including"/> grows from.</summary>
+    internal static Interval Empty => new(double.MaxValue, double.MinValue);
+
+    internal double Length => To - From;
+
+    internal Interval Including(double value) => new(Math.Min(From, value), Math.Max(To, value));
+}
 
 /// <summary>A place on the floor, in metres.</summary>
 /// <param name="X">Along the waveguides.</param>

@@ -37,10 +37,18 @@ internal static class ScenarioReader
                 "direction",
                 "lineOfSight",
                 "motion",
+                "surfaces",
+                "modem",
+                "pilots",
             ],
+            ["surfaces"] = ["height", "walls", "floor", "ceiling", "thickness", "reflections"],
+            ["material"] = ["permittivity", "conductivity"],
+            ["modem"] = ["gapDb", "maxRate"],
+            ["pilots"] = ["period", "delay", "powerDbm", "duration"],
+            ["pattern"] = ["cosine"],
             ["lineOfSight"] = ["decay", "exponent"],
             ["segments"] = ["count", "mode"],
-            ["motion"] = ["step", "period", "motorSpeed", "positioningError"],
+            ["motion"] = ["step", "period", "motorSpeed", "positioningError", "sway"],
             ["area"] = ["length", "width"],
             ["waveguides"] =
             [
@@ -59,6 +67,7 @@ internal static class ScenarioReader
                 "segments",
                 "switched",
                 "radiatedShare",
+                "pattern",
             ],
             ["users"] =
             [
@@ -122,6 +131,9 @@ internal static class ScenarioReader
             RateTargetMbps = root["rateTargetMbps"]?.Number,
             Motion = root["motion"] is { } motion ? ReadMotion(motion.Allow(Keys["motion"])) : null,
             Objective = root["objective"]?.Choice<Objective>() ?? default,
+            Surfaces = root["surfaces"] is { } surfaces ? Surfaces.Read(surfaces.Allow(Keys["surfaces"])) : null,
+            Modem = root["modem"] is { } modem ? Modem.Read(modem) : null,
+            Pilots = root["pilots"] is { } pilots ? Pilots.Read(pilots.Allow(Keys["pilots"])) : null,
         };
         scenario = scenario with
         {
@@ -132,9 +144,7 @@ internal static class ScenarioReader
         root.Locate(scenario.Validate);
         if (scenario.Users.Distribution is TraceUsers { Source: { } file } trace)
         {
-            UserBounds bounds = new(scenario, file, trace.Format);
-            bounds.Add(trace.Drops);
-            bounds.Report();
+            UserBounds.Check(scenario, trace.Drops, file, trace.Format);
         }
 
         foreach ((string key, FormattableString doubt) in Plausibility.Doubts(scenario))
@@ -166,6 +176,7 @@ internal static class ScenarioReader
         new(json.Need("step").Number, json.Need("period").Number, json.Need("motorSpeed").Number)
         {
             PositioningError = json["positioningError"]?.Number ?? 0,
+            Sway = json["sway"]?.Number ?? 0,
         };
 
     private static Waveguides ReadWaveguides(JsonTree json)
@@ -191,6 +202,7 @@ internal static class ScenarioReader
                 : null,
             Switched = json["switched"]?.Flag ?? false,
             RadiatedShare = json["radiatedShare"]?.Number,
+            CosinePattern = json["pattern"]?.Allow(Keys["pattern"]).Need("cosine").Number,
         };
     }
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace PassML.Core;
 
 /// <summary>What makes a scenario possible. Each error's place is the JSON key at fault.</summary>
@@ -14,13 +16,11 @@ internal static class ScenarioRules
         scenario.Band?.Check(scenario);
         CheckRateTarget(scenario);
         scenario.LineOfSight?.Check(scenario);
-        Require(
-            scenario.Subcarriers == 1 || scenario.Link.Rule.TakesSubcarriers,
-            "subcarriers",
-            $"the {Names.Of(scenario.Objective)} objective has one target for the whole band, and no method to share it out"
-        );
+
         scenario.Motion?.Check();
+        scenario.Surfaces?.Check(scenario);
         scenario.Link.Check(scenario.Users.Count);
+        scenario.Pilots?.Check(scenario);
         Require(
             scenario.Access != Access.Noma || scenario.Waveguides.Count == 1,
             "access",
@@ -39,11 +39,15 @@ internal static class ScenarioRules
         Require(value >= low && value <= high, key, $"must be from {low:0.######} to {high}, but is {value}");
     }
 
-    public static void Require(bool holds, string key, FormattableString cause)
+    public static void Require(
+        bool holds,
+        string key,
+        [InterpolatedStringHandlerArgument(nameof(holds))] CauseText cause
+    )
     {
         if (!holds)
         {
-            throw new InputException(FormattableString.Invariant(cause), place: key);
+            throw new InputException(cause.ToString(), place: key);
         }
     }
 
@@ -69,6 +73,7 @@ internal static class ScenarioRules
         Within(guides.PositionError, 0, Math.Min(1, area.Length), "waveguides.positionError");
         Within(guides.Grid ?? area.Length, 1e-6, Limits.Metres, "waveguides.grid");
         Within(guides.RadiatedShare ?? 1, 1e-6, 1, "waveguides.radiatedShare");
+        Within(guides.CosinePattern ?? 0, 0, 100, "waveguides.pattern.cosine");
         guides.Segments?.Check(scenario);
         if (guides.Feed is { } feeds)
         {
@@ -160,7 +165,8 @@ internal static class ScenarioRules
         Require(
             users.Height < scenario.Waveguides.Height,
             "users.height",
-            $"{users.Height} m is not below the waveguides, at {scenario.Waveguides.Height} m; both are measured from one level"
+            $"{users.Height} m is not below the waveguides, at {scenario.Waveguides.Height} m; "
+                + $"both are measured from one level"
         );
         OpenFloor.Check(scenario);
         switch (users.Distribution)
@@ -200,7 +206,8 @@ internal static class ScenarioRules
             Require(
                 inside,
                 $"users.centres[{i}]",
-                $"[{x}, {y}] {(margin > 0 ? "has a square that reaches" : "is")} outside the {area.Length} × {area.Width} m area"
+                $"[{x}, {y}] {(margin > 0 ? "has a square that reaches" : "is")} "
+                    + $"outside the {area.Length} × {area.Width} m area"
             );
         }
     }

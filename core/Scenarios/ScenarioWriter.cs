@@ -36,7 +36,10 @@ internal static class ScenarioWriter
                     ? Json.Object(("decay", sight.Decay), ("exponent", sight.Exponent))
                     : null
             ),
-            ("motion", scenario.Motion is { } motion ? Write(motion) : null)
+            ("motion", scenario.Motion is { } motion ? Write(motion) : null),
+            ("surfaces", scenario.Surfaces?.ToJson()),
+            ("modem", scenario.Modem?.ToJson()),
+            ("pilots", scenario.Pilots?.ToJson())
         );
 
     private static JsonObject Write(Motion motion) =>
@@ -44,7 +47,8 @@ internal static class ScenarioWriter
             ("step", motion.Step),
             ("period", motion.Period),
             ("motorSpeed", motion.MotorSpeed),
-            ("positioningError", IfOn(motion.PositioningError))
+            ("positioningError", IfOn(motion.PositioningError)),
+            ("sway", IfOn(motion.Sway))
         );
 
     private static JsonObject Write(Waveguides guides) =>
@@ -74,7 +78,8 @@ internal static class ScenarioWriter
                 guides.Segments is { } cuts ? Json.Object(("count", cuts.Count), ("mode", Names.Of(cuts.Mode))) : null
             ),
             ("switched", guides.Switched ? true : null),
-            ("radiatedShare", guides.RadiatedShare)
+            ("radiatedShare", guides.RadiatedShare),
+            ("pattern", guides.CosinePattern is { } exponent ? Json.Object(("cosine", exponent)) : null)
         );
 
     private static JsonObject Write(KeepOut stretch) =>

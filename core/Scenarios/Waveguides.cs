@@ -57,6 +57,14 @@ public sealed record Waveguides
     /// </summary>
     public double? RadiatedShare { get; init; }
 
+    /// <summary>
+    /// If set, an antenna's power falls as this power of the cosine from straight down, and none goes upwards.
+    /// </summary>
+    public double? CosinePattern { get; init; }
+
+    /// <summary>The x at which a whole waveguide is fed.</summary>
+    internal double FeedOf(int waveguide) => Feed is { } feeds ? feeds[feeds.Count == 1 ? 0 : waveguide] : 0;
+
     /// <summary>How many waveguides lie end to end at each y.</summary>
     internal int InLine => Segments is { Mode: SegmentMode.Multiplex } segments ? segments.Count : 1;
 

@@ -19,4 +19,16 @@ public readonly record struct Watch(Action<double>? Progress, CancellationToken 
 
     /// <summary>The watch for one of several equal stages, counted from 0.</summary>
     public Watch Stage(int stage, int stages) => Between((double)stage / stages, (stage + 1.0) / stages);
+
+    /// <summary>
+    /// A callback that counts finished items towards this many in all, from any thread, and throws if the work should
+    /// stop.
+    /// </summary>
+    internal Action<int> Counter(long items)
+    {
+        Watch watch = this;
+        long done = 0;
+        Reached(0);
+        return finished => watch.Reached((double)Interlocked.Add(ref done, finished) / items);
+    }
 }

@@ -20,13 +20,16 @@ public sealed record ChannelJob(Scenario Scenario, Layout Layout, DropChoice Dro
     public Summary Run(Watch watch)
     {
         TableWriter.Extension(Path);
-        return Drops.Use(Scenario, (drops, reading) =>
+        ChannelChoice choice = ChannelChoice.For(Scenario, Drops, Layout, Moving, beamformers: null);
+        return choice.Drops.Use(Scenario, (drops, reading) =>
         {
             (int users, int waveguides) = (Scenario.Users.Count, Scenario.Waveguides.Count);
             Moving?.RequireDrops(Scenario, drops.Count);
+            using StoredChannels? stored = choice.Dataset is null ? null : new(choice.Dataset, Scenario, drops.Count);
+            IChannelSource source = stored ?? (IChannelSource)new ChannelModel(Scenario, Threads);
             IEnumerable<ChannelBatch> channels = drops
-                .Channels(new(Scenario, Threads), Moving ?? (ILayouts)Layout)
-                .Watched(drops.Count * Scenario.Subcarriers, watch)
+                .Channels(Scenario, Moving ?? (ILayouts)Layout, source)
+                .Watched(drops.Count, watch)
                 .Select(InConvention);
             TableWriter.Write(
                 Path,
@@ -44,9 +47,10 @@ public sealed record ChannelJob(Scenario Scenario, Layout Layout, DropChoice Dro
                     ("users", users),
                     ("waveguides", waveguides),
                     ("subcarriers", Scenario.Band?.Subcarriers),
-                    ("file", Path)
+                    ("file", Path),
+                    ("dataset", choice.Dataset?.File)
                 ),
-                $"Wrote the channels of {drops.Count} drops to {Path}. {reading}".TrimEnd()
+                $"Wrote the channels of {drops.Count} drops to {Path}. {reading} {choice.Remark}".TrimEnd()
             );
         });
     }

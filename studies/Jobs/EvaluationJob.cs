@@ -51,39 +51,52 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
         }
 
         long usual = Moving is null ? DropChoice.UsualDrops : (Moving as LayoutsFile)?.Count() ?? PerDropJob.UsualDrops;
-        return Drops
-            .OrDrawn(Scenario, usual)
-            .Use(Scenario, (drops, reading) => Summarise(Measure(drops, watch), reading));
+        ChannelChoice channels = ChannelChoice.For(Scenario, Drops, Layout, Moving, Beamformers);
+        if (Beamformers is not null && channels.Dataset is null && Scenario.HasEffect(EffectTraits.Random))
+        {
+            Notices.Raise(
+                $"{Beamformers.Path}: this scenario's channels are random, "
+                    + $"so the beamformers must be made for those that "
+                    + $"'passml channel' writes with the same users, layout and --seed {Drops.Seed}"
+            );
+        }
+
+        return channels
+            .Drops.OrDrawn(Scenario, usual)
+            .Use(Scenario, (drops, reading) => Summarise(Measure(drops, channels.Dataset, watch), reading, channels));
     }
 
-    private IReadOnlyList<Comparison> Measure(DropStream drops, Watch watch)
+    private IReadOnlyList<Comparison> Measure(DropStream drops, StoredDataset? dataset, Watch watch)
     {
         Moving?.RequireDrops(Scenario, drops.Count);
         ILayouts layouts = Moving ?? (ILayouts)Layout;
-        using Contest contest = new(Scenario, Threads);
-        using TableReader? given = Beamformers?.Open(Scenario, drops.Count);
-        if (given is not null)
+        using StoredChannels? stored = dataset is null ? null : new(dataset, Scenario, drops.Count);
+        using RatePipeline pipeline = new(Scenario, Threads);
+        if (stored is not null)
         {
-            contest.Enter(GivenName, channels => BeamformerFile.Next(given, channels, Scenario.Link));
+            (pipeline.ChannelSource, pipeline.CsiSource) = (stored, stored);
         }
 
-        contest.Enter(Precoders);
+        if (Beamformers is not null)
+        {
+            pipeline.Add(GivenName, Beamformers.Open(Scenario, drops.Count, Threads));
+        }
+
+        Precoders.ToList().ForEach(precoder => pipeline.Add(precoder));
         if (RatesPath is null)
         {
-            return contest.Run(drops, layouts, watch);
+            return pipeline.Run(drops, layouts, watch);
         }
 
-        TableWriter.Write(
-            RatesPath,
-            new(TableKind.Rates, drops.Count, [Scenario.Users.Count], contest.Rates(drops, layouts, watch))
-        );
-        return contest.Results;
+        Table rates = new(TableKind.Rates, drops.Count, [Scenario.Users.Count], pipeline.Rates(drops, layouts, watch));
+        TableWriter.Write(RatesPath, rates);
+        return pipeline.Results;
     }
 
     /// <summary>
     /// The first method's figures are at the top and, where there are several, each one's under "results".
     /// </summary>
-    private Summary Summarise(IReadOnlyList<Comparison> results, string? reading)
+    private Summary Summarise(IReadOnlyList<Comparison> results, string? reading, ChannelChoice channels)
     {
         static JsonObject Row(Comparison row) =>
             Json.Object([
@@ -99,6 +112,7 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
             .. RateSummary.Sizes(Scenario.Users.Count, Scenario.Waveguides.Count, Scenario.Link, result),
             ("results", several ? Json.List(results.Select(Row)) : null),
             ("rates", RatesPath),
+            ("dataset", channels.Dataset?.File),
         ]);
         string caption =
             $"Rates in bit/s/Hz, with 95 % intervals, on the same {Names.Counted(result.Drops, "drop")}. "
@@ -107,6 +121,7 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
         [
             .. several ? [caption] : RateSummary.Lines(first, Scenario.Link, result),
             reading,
+            channels.Remark,
             RatesPath is null ? null : $"Wrote {RatesPath}.",
         ];
         return new(json, string.Join(Environment.NewLine, lines.OfType<string>()))

@@ -54,12 +54,7 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
 
         int[] shape = [Scenario.Waveguides.Count, Scenario.Waveguides.Antennas];
         int slots = Placement.SlotsIn(Scenario);
-        Table table = Table.OverSlots(
-            drops.Count,
-            slots,
-            shape,
-            Layouts().Watched(drops.Count * slots, watch).Chunks()
-        );
+        Table table = Table.OverSlots(drops.Count, slots, shape, Layouts().Watched(drops.Count, watch).Chunks());
         TableWriter.Prepare(Path, [table, .. others]).Save();
         return Summarise(meter, drops.Count, placing.Elapsed.TotalSeconds, reading);
     }
@@ -94,8 +89,8 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
     {
         private readonly Scenario _scenario;
         private readonly double _spread;
-        private readonly ChannelModel _model;
-        private readonly PrecodingRun _run;
+        private readonly RatePipeline _pipeline;
+        private readonly MethodRun _run;
         private RunningMean _sumRate;
         private RunningMean _objective;
 
@@ -103,14 +98,13 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
         {
             (_scenario, _spread) = (scenario, placement.Spread);
             Precoder = Precoder.For(scenario.Link);
-            _model = new(scenario, placement.Threads);
-            Scorer scorer = new(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link, placement.Threads);
-            _run = new(Precoder, scorer, placement.Threads);
+            _pipeline = new(scenario, placement.Threads);
+            _run = _pipeline.Add(Precoder);
         }
 
         public Precoder Precoder { get; }
 
-        public Evaluation Result => _run.Scorer.Result;
+        public Evaluation Result => _run.Result;
 
         public RunningMean SumRate => _spread > 0 ? _sumRate : Result.SumRate;
 
@@ -120,7 +114,7 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
         {
             if (_spread == 0)
             {
-                Serve(_model.ComputeEach(layouts, users));
+                _pipeline.Serve(users, layouts);
                 return;
             }
 
@@ -139,15 +133,13 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
                     users.CopyUsers(drop * users.Users, users.Users, copies, sample * users.Users);
                 }
 
-                Serve(_model.ComputeEach(held, Blur.Of(copies, _spread, RandomStream.Whereabouts, _scenario.Area)));
-                double[][] rates = [.. _run.Scorer.Rates.ToArray().Chunk(users.Users)];
+                _pipeline.Serve(PositionNoise.Of(copies, _spread, RandomStream.UserSamples, _scenario.Area), held);
+                double[][] rates = [.. _run.Rates.ToArray().Chunk(users.Users)];
                 _sumRate.Add(rates.Average(sample => SumRateRule.Sum(sample)));
-                _objective.Add(_run.Scorer.Objectives.ToArray().Average());
+                _objective.Add(_run.Objectives.ToArray().Average());
             }
         }
 
-        public void Dispose() => _run.Dispose();
-
-        private void Serve(ChannelBatch channels) => _run.Score(channels, _model.Estimate(channels), null);
+        public void Dispose() => _pipeline.Dispose();
     }
 }

@@ -19,16 +19,16 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
     public Summary Run(Stages stages)
     {
         TableWriter.Extension(Path);
-        using Patience patience = new(stages.Cancel);
+        using CancellationTimeout timeout = new(stages.Cancel);
         Layout even = Layout.Even(Scenario);
         Placement placed = stages.Run(Method.Name, watch =>
-            patience.Place(stepped => Method.Place(Scenario, Options, stepped, watch), Options.Start ?? even)
+            timeout.Place(stepped => Method.Place(Scenario, Options, stepped, watch), Options.Start ?? even)
         );
         placed.Layout.Save(Path);
 
         // An interrupted run still gets its figures, if they come soon enough.
         Evaluation[]? results = stages.Run("evaluate", watch =>
-            patience.Finish(() => Measure([placed.Layout, even], watch with { Cancel = default }))
+            timeout.Finish(() => Measure([placed.Layout, even], watch with { Cancel = default }))
         );
         string wrote = $"Wrote {(placed.Interrupted ? "the best layout so far to " : "")}{Path}.";
         Precoder precoder = Precoder.For(Scenario.Link);

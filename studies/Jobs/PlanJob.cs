@@ -17,12 +17,12 @@ public sealed record PlanJob(Scenario Scenario, PlanOptions Options, string Fold
     /// <summary>Does the job.</summary>
     public Summary Run(Stages stages)
     {
-        using Patience patience = new(stages.Cancel);
+        using CancellationTimeout timeout = new(stages.Cancel);
         Deployment ours = stages.Run("search", watch => Plan.Search(Scenario, Options, watch));
         Finished? finished;
         try
         {
-            finished = stages.Run("compare", watch => patience.Finish(() => Finish(ours, watch)));
+            finished = stages.Run("compare", watch => timeout.Finish(() => Finish(ours, watch)));
         }
         catch (Exception error) when (error is not InputException)
         {
@@ -45,7 +45,8 @@ public sealed record PlanJob(Scenario Scenario, PlanOptions Options, string Fold
         string wrote = $"Wrote {Path.Combine(Folder, Plan.LayoutName)} and {Path.Combine(Folder, Plan.ReportName)}.";
         return new(
             plan.ToJson(),
-            $"Rates in bit/s/Hz, {(drops > 1 ? "with 95 % intervals " : "")}on {DropSource.Describe(Scenario, drops)}. {wrote}"
+            $"Rates in bit/s/Hz, {(drops > 1 ? "with 95 % intervals " : "")}on "
+                + $"{DropSource.Describe(Scenario, drops)}. {wrote}"
         )
         {
             Table = plan.Table(),

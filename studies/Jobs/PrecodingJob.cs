@@ -22,12 +22,18 @@ public sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link 
         }
 
         using TableReader reader = Channels.Open();
-        Scorer scorer = new(reader.Shape[^2], reader.Shape[^1], Link, Threads);
-        using PrecodingRun run = InputException.Blame(reader.File, () => new PrecodingRun(Precoder, scorer, Threads));
-        IEnumerable<BeamformerBatch> beamformers = Solve(reader, run, watch);
+        (int users, int waveguides) = (reader.Shape[^2], reader.Shape[^1]);
+
+        // The channels are all that is known here, so they are not estimated again.
+        using RatePipeline pipeline = new(users, waveguides, Link with { Subcarriers = reader.Extra }, Threads)
+        {
+            CsiSource = new EstimatedCsi(error: 0),
+        };
+        MethodRun run = InputException.Blame(reader.File, () => pipeline.Add(Precoder));
+        IEnumerable<BeamformerBatch> beamformers = Solve(reader, pipeline, run, watch);
         if (Path is null)
         {
-            _ = beamformers.Count(); // only the rates are wanted, and the scorer takes them in
+            _ = beamformers.Count(); // only the rates are wanted, and the pipeline takes them in
         }
         else
         {
@@ -37,17 +43,18 @@ public sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link 
                     TableKind.Beamformers,
                     reader.Count,
                     reader.Extra,
-                    [scorer.Waveguides, scorer.Users],
+                    [waveguides, users],
                     beamformers.Chunks()
                 )
             );
         }
 
-        Evaluation result = scorer.Result;
+        Evaluation result = run.Result;
         if (result.UnservedShare == 1 && Link.Objective != Objective.MinPower)
         {
             Notices.Raise(
-                $"{reader.File}: nobody is served at {Link.PowerDbm} dBm of power and {Link.NoiseDbm} dBm of noise; noise is usually far below 0 dBm, such as -90"
+                $"{reader.File}: nobody is served at {Link.PowerDbm} dBm of power and {Link.NoiseDbm} dBm of noise; "
+                    + $"noise is usually far below 0 dBm, such as -90"
             );
         }
 
@@ -60,22 +67,30 @@ public sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link 
         return new(
             Json.Object([
                 .. RateSummary.Figures(Precoder.Name, result),
-                .. RateSummary.Sizes(scorer.Users, scorer.Waveguides, Link, result),
+                .. RateSummary.Sizes(users, waveguides, Link, result),
                 ("file", Path),
             ]),
             string.Join(Environment.NewLine, lines)
         );
     }
 
-    private IEnumerable<BeamformerBatch> Solve(TableReader reader, PrecodingRun run, Watch watch)
+    private IEnumerable<BeamformerBatch> Solve(TableReader reader, RatePipeline pipeline, MethodRun run, Watch watch)
     {
-        Action<int> solved = PrecodingRun.Counter(reader.Count * reader.Extra, watch);
-        foreach (ChannelBatch channels in Channels.Chunks(reader))
+        Action<int> solved = watch.Counter(reader.Count * reader.Extra);
+        BeamformerBatch Serve(ChannelBatch channels)
         {
-            yield return InputException.Blame(reader.File, () => run.Add(channels, channels, solved));
+            channels.Presence = null; // that of the chunk before
+            channels.Presence = Link.Varying ? Presence.Of(channels) : null;
+            pipeline.Serve(channels, solved);
+            return run.Transmitter.Beamformers!;
         }
 
-        if (run.Scorer.Result.Drops == 0)
+        foreach (ChannelBatch channels in Channels.Chunks(reader))
+        {
+            yield return InputException.Blame(reader.File, () => Serve(channels));
+        }
+
+        if (run.Result.Drops == 0)
         {
             throw new InputException("every channel is zero, so nobody is present in any drop", reader.File);
         }

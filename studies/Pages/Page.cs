@@ -15,6 +15,11 @@ internal sealed partial class Page(string template)
         ["style"] = $"{EmbeddedFont.Css}\n{Resource("page.css")}",
     };
 
+    private readonly Dictionary<string, string> _sections = new() { ["head"] = "head.html" };
+
+    /// <summary>Another template, whose own slots are filled like the page's.</summary>
+    public void Section(string slot, string part) => _sections[slot] = part;
+
     /// <summary>Text or a number.</summary>
     public void Text(string slot, object value) =>
         _slots[slot] = WebUtility.HtmlEncode(Convert.ToString(value, CultureInfo.InvariantCulture) ?? "");
@@ -35,13 +40,17 @@ internal sealed partial class Page(string template)
     /// <summary>Fills the slot "figure.NAME".</summary>
     public void Figure(Figure figure) => _slots[$"figure.{figure.Name}"] = figure.Inline();
 
-    public void Film(string slot, Film film) => _slots[slot] = film.Svg();
+    public void Animation(string slot, Animation animation) => _slots[slot] = animation.Svg();
 
     /// <summary>One pass over the template, so that braces in a user's text are never taken for a slot.</summary>
     public override string ToString()
     {
-        string whole = Resource(template)
-            .Replace("{{head}}", Resource("head.html").TrimEnd(), StringComparison.Ordinal);
+        string whole = Slot()
+            .Replace(Resource(template), slot =>
+                _sections.TryGetValue(slot.Groups["name"].Value, out string? part)
+                    ? Resource(part).TrimEnd()
+                    : slot.Value
+            );
         return Slot().Replace(whole, slot => _slots[slot.Groups["name"].Value]);
     }
 

@@ -207,11 +207,11 @@ public sealed class Plan
 
         Evaluation UnderError(double mm, int index)
         {
-            Scenario room = deployment.Scenario;
+            Scenario scenario = deployment.Scenario;
             return Evaluate(
                 deployment with
                 {
-                    Scenario = room with { Waveguides = room.Waveguides with { PositionError = mm / 1000 } },
+                    Scenario = scenario with { Waveguides = scenario.Waveguides with { PositionError = mm / 1000 } },
                 },
                 index + 1
             );

@@ -26,13 +26,13 @@ internal sealed class PlanFigures(Plan plan)
     private const int MostGroups = 256;
 
     private readonly Scenario _scenario = plan.Scenario;
-    private readonly RoomView _room = new(plan.Scenario, plan.Options.Search.Seed);
+    private readonly FloorPlan _floorPlan = new(plan.Scenario, plan.Options.Search.Seed);
 
     private string ObjectiveAxis => $"mean {_scenario.Link.ObjectiveName} ({_scenario.Link.Rule.Unit})";
 
     public Figure[] Draw()
     {
-        Plot[] coverage = _room.Coverage(
+        Plot[] coverage = _floorPlan.Coverage(
             plan.Options.Search.Threads,
             ("Before: even layout", plan.Even.Layout),
             ("After: searched layout", plan.Layout)
@@ -40,9 +40,9 @@ internal sealed class PlanFigures(Plan plan)
         (Plot groups, int rows) = Groups();
         return
         [
-            Figure.Draw("room", [_room.Room(plan.Layout)], 1, Wide, _room.Height(Wide)),
+            Figure.Draw("room", [_floorPlan.Room(plan.Layout)], 1, Wide, _floorPlan.Height(Wide)),
             Figure.Draw("groups", [groups], 1, Wide, AxesHeight + Math.Max(3, rows) * GroupRowHeight),
-            Figure.Draw("coverage", coverage, 1, Wide, _room.Height(Wide - ColourBarWidth)),
+            Figure.Draw("coverage", coverage, 1, Wide, _floorPlan.Height(Wide - ColourBarWidth)),
             Figure.Draw("convergence", [Convergence()], 1, Wide, ChartHeight),
             Figure.Draw("user-rates", [UserRates()], 1, Wide, ChartHeight),
             Figure.Draw("placement-error", [PlacementError()], 1, Wide, ChartHeight),

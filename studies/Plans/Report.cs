@@ -56,8 +56,10 @@ internal static class Report
             ? $"up to {count} users who come and go ({result.MeanUsers:F1} on average in the drops below)"
             : Names.Counted(count, "user");
         string hardware =
-            $"{Names.Counted(scenario.Waveguides.Count, "waveguide")} of {Names.Counted(scenario.Waveguides.Antennas, "antenna")}";
-        return $"{scenario.Description} {floor}, {users}, {hardware}, {scenario.FrequencyGHz} GHz, {scenario.PowerDbm} dBm.".Trim();
+            $"{Names.Counted(scenario.Waveguides.Count, "waveguide")} of "
+            + $"{Names.Counted(scenario.Waveguides.Antennas, "antenna")}";
+        string radio = $"{scenario.FrequencyGHz} GHz, {scenario.PowerDbm} dBm";
+        return $"{scenario.Description} {floor}, {users}, {hardware}, {radio}.".Trim();
     }
 
     private static string Command(PlanOptions options)
@@ -78,13 +80,15 @@ internal static class Report
 
         if (ours.DropsWithUnservedShare > NotableUnserved)
         {
-            yield return $"Someone is left unserved in {ours.DropsWithUnservedShare:P0} of the drops. {CureOfUnserved(plan)}".TrimEnd();
+            double share = ours.DropsWithUnservedShare;
+            yield return $"Someone is left unserved in {share:P0} of the drops. {CureOfUnserved(plan)}".TrimEnd();
         }
 
         double atOneMm = plan.Ours.UnderError[Plan.ErrorsMm.ToList().IndexOf(1)].MeanObjective;
         if (plan.Scenario.Waveguides.PositionError == 0 && atOneMm < RobustShare * ours.MeanObjective)
         {
-            yield return $"The layout is delicate: 1 mm of placement error leaves {atOneMm:F2} {plan.Scenario.Link.Rule.Unit}. "
+            yield return $"The layout is delicate: 1 mm of placement error leaves "
+                + $"{atOneMm:F2} {plan.Scenario.Link.Rule.Unit}. "
                 + "Set waveguides.positionError to plan for the accuracy that you have.";
         }
     }
@@ -93,23 +97,23 @@ internal static class Report
     private static string CureOfUnserved(Plan plan)
     {
         const int TrialDrops = 200;
-        Scenario room = plan.Scenario;
-        bool isCrowd = room.Users.Count > room.Waveguides.Count;
+        Scenario scenario = plan.Scenario;
+        bool isCrowd = scenario.Users.Count > scenario.Waveguides.Count;
         Objective fairer = isCrowd ? Objective.ProportionalFair : Objective.MaxMin;
         if (
-            room.Objective is not (Objective.SumRate or Objective.MaxMin)
-            || room.Objective == fairer
-            || room.Link.Scheme is not null
+            scenario.Objective is not (Objective.SumRate or Objective.MaxMin)
+            || scenario.Objective == fairer
+            || scenario.Link.Scheme is not null
         )
         {
             return "";
         }
 
-        Scenario other = room with { Objective = fairer, Users = room.Users with { Weights = null } };
+        Scenario other = scenario with { Objective = fairer, Users = scenario.Users with { Weights = null } };
         if (other.Link.Refusal() is not null)
         {
             return isCrowd
-                ? $"{room.Waveguides.Count} waveguides can serve no more than that many users well at one time."
+                ? $"{scenario.Waveguides.Count} waveguides can serve no more than that many users well at one time."
                 : "";
         }
 
@@ -127,7 +131,7 @@ internal static class Report
         }
 
         string aim = isCrowd ? "To let users take turns" : "To serve everyone";
-        string weights = room.Users.Weights is null ? "" : " and leave out the weights";
+        string weights = scenario.Users.Weights is null ? "" : " and leave out the weights";
         return $"{aim}, set \"objective\": \"{Names.Of(fairer)}\"{weights}: "
             + $"on this layout the weakest user then gets {trial.MeanMinRate:F2} {Panel.RateUnit} on average.";
     }
@@ -148,7 +152,7 @@ internal static class Report
         {
             Feeds feeds = tracks[n].Feeds;
             string feed = plan.Scenario.Waveguides.Segments is null ? "" : $" from x = {feeds.Of(x):0.###} m";
-            return double.IsNaN(x) ? "off" : $"{1000 * (x - feeds.Of(x)):F2}{feed}";
+            return x is Layout.Off ? "off" : $"{1000 * (x - feeds.Of(x)):F2}{feed}";
         }
 
         foreach (int l in Enumerable.Range(0, layout.Antennas))

@@ -10,12 +10,14 @@ namespace PassML.Studies;
 public sealed record Simulation(Scenario Scenario, string Folder)
 {
     /// <summary>The length of a run whose users are not a trace, unless one is stated.</summary>
-    public const long UsualSteps = 3000;
+    public const long UsualSteps = SimulatedRun.UsualSteps;
 
     private const int Version = 1;
 
-    /// <summary>Steps between reports of progress.</summary>
-    private const int StepsAtOnce = 256;
+    /// <summary>
+    /// With pilots, a run's rates are measured on about this many windows, or on one for each step if it has fewer.
+    /// </summary>
+    private const int RunWindows = 3000;
 
     /// <summary>What moves the antennas.</summary>
     public ControllerKind Controller { get; init; }
@@ -25,6 +27,9 @@ public sealed record Simulation(Scenario Scenario, string Folder)
 
     /// <summary>Null for the fast precoder of the scenario's objective.</summary>
     public Precoder? Precoder { get; init; }
+
+    /// <summary>For a scenario with <see cref="Scenario.Pilots"/>. Null is <see cref="Predictor.Learned"/>.</summary>
+    public Predictor? Predictor { get; init; }
 
     /// <summary>Null is a whole trace, or <see cref="UsualSteps"/>.</summary>
     public long? Steps { get; init; }
@@ -42,38 +47,113 @@ public sealed record Simulation(Scenario Scenario, string Folder)
 
     internal Precoder Serving => Precoder ?? Precoder.For(Scenario.Link);
 
+    /// <summary>Null if the channel is known.</summary>
+    internal Predictor? Predicting => Scenario.Pilots is null ? null : Predictor ?? Predictor.Learned;
+
+    /// <summary>The same run with the channel known exactly, at once and for free.</summary>
+    internal Simulation Ideal => this with { Scenario = Scenario with { Pilots = null }, Predictor = null };
+
+    /// <summary>What makes the beamformers.</summary>
+    internal string PrecoderName => Predicting is null ? Serving.Name : "robust";
+
     private IEnumerable<string> ReportFiles => SimulationReport.FileNames.Select(In);
 
     /// <summary>Does the job. Its files replace an earlier run's together, at the end.</summary>
-    public Summary Run(Stages stages)
+    public Summary Run(Stages stages) => Checked().RunOnSteps(stages);
+
+    /// <summary>The rates alone, with no files.</summary>
+    internal RateSeries Measure(Watch watch)
     {
-        Inference.Controller.MotionOf(Scenario);
-        long steps = CountSteps();
-        using Recording recording = new(Scenario, Serving, steps, Options.Threads);
-        Controller controller = stages.Run("prepare", watch => Create(Controller, Scenario, Options, watch));
-        ControlLoop loop = new(Scenario, controller);
-        Film film = new(Scenario);
-        using OutputSet outputs = new();
-        stages.Do("simulate", watch => outputs.Add(Tables(steps, loop, recording, film, watch)));
-        if (recording.Result.Drops == 0)
+        Simulation run = Checked();
+        long steps = SimulatedRun.CountSteps(run.Scenario, Steps);
+        using RateSeries series = run.NewSeries(steps);
+        ControlLoop loop = new(run.Scenario, Create(Controller, run.Scenario, Options, watch));
+        foreach (UserBatch users in run.Users(steps).Pieces(SimulatedRun.StepsAtOnce).Watched(steps, watch))
         {
-            throw new InputException($"nobody is present in the first {steps} steps", place: "steps");
+            series.Add(users, loop.Run(users, watch.Cancel));
         }
 
-        JsonObject json = Figures(steps, loop, recording);
-        string text = Describe(steps, loop, recording);
+        RequireSomeone(series, steps);
+        return series;
+    }
+
+    internal RateSeries NewSeries(long steps, int windows = RunWindows) =>
+        Predicting is { } predictor
+            ? new(Scenario, predictor, steps, windows, Options.Threads)
+            : new(Scenario, Serving, steps, Options.Threads);
+
+    private static void RequireSomeone(RateSeries series, long steps) =>
+        ScenarioRules.Require(series.Result.Drops > 0, "steps", $"nobody is present in the first {steps} steps");
+
+    /// <summary>The same simulation, with its trace on the motion's steps.</summary>
+    private Simulation Checked()
+    {
+        Inference.Controller.MotionOf(Scenario);
+        if (Predictor is not null)
+        {
+            PilotMoment.PilotsOf(Scenario);
+        }
+
+        ScenarioRules.Require(
+            Predicting is null || Precoder is null,
+            "pilots",
+            $"cannot go with the precoder {Precoder}, which takes its channel as exact; "
+                + $"with pilots the beamformers allow for the forecast's errors"
+        );
+        Predicting?.WarnOfLimits(Scenario);
+        return this with { Scenario = TraceSource.OnSteps(Scenario) };
+    }
+
+    private Summary RunOnSteps(Stages stages)
+    {
+        long steps = SimulatedRun.CountSteps(Scenario, Steps);
+        using RateSeries series = NewSeries(steps);
+        using RateSeries? known = Predicting is null ? null : Ideal.NewSeries(steps);
+        Controller controller = stages.Run("prepare", watch => Create(Controller, Scenario, Options, watch));
+        ControlLoop loop = new(Scenario, controller);
+        Animation animation = new(Scenario);
+        LayoutBatch Advance(UserBatch users, Watch watch)
+        {
+            LayoutBatch layouts = loop.Run(users, watch.Cancel);
+            series.Add(users, layouts);
+            known?.Add(users, layouts);
+            animation.Add(users, layouts);
+            return layouts;
+        }
+
+        using OutputSet outputs = new();
+        stages.Do("simulate", watch => outputs.Add(Tables(steps, Advance, watch)));
+        RequireSomeone(series, steps);
+
+        JsonObject json = Figures(steps, loop, series);
+        string text = Describe(steps, loop, series);
+        if (known is not null)
+        {
+            json["knownChannelMeanObjective"] = known.Result.MeanObjective;
+            text +=
+                $" That is from pilots, with the {Predicting} predictor; "
+                + $"a known channel would give {known.ObjectiveText}.";
+        }
+
         if (WithReport)
         {
-            Yardsticks yardsticks = new(
+            SimulationBaselines baselines = new(
                 this,
                 steps,
                 Controller == ControllerKind.Static ? controller.Start : null,
                 stages
             );
-            outputs.Add(new SimulationReport(this, recording, yardsticks, film, text).Files());
-            json["staticMeanObjective"] = yardsticks.Fixed.Result.MeanObjective;
-            json["hardware"] = yardsticks.ToJson();
-            text += $" A fixed layout gives {yardsticks.Fixed.ObjectiveText}. Wrote {In("report.html")}.";
+            OutputFile[] report = [.. new SimulationReport(this, series, baselines, animation, text).Files()];
+            outputs.Add(report);
+            ReportFiles.Except(report.Select(file => file.Path)).ToList().ForEach(outputs.Remove);
+            json["staticMeanObjective"] = baselines.Fixed.Result.MeanObjective;
+            json["hardware"] = baselines.ToJson();
+            if (baselines.Pilots is { } pilots)
+            {
+                json["pilots"] = pilots.ToJson();
+            }
+
+            text += $" A fixed layout gives {baselines.Fixed.ObjectiveText}. Wrote {In("report.html")}.";
         }
         else
         {
@@ -94,51 +174,15 @@ public sealed record Simulation(Scenario Scenario, string Folder)
 
     internal string In(string name) => Path.Combine(Folder, name);
 
-    /// <summary>
-    /// The users at the first steps. Where they are neither a trace nor a walk, each step is a new drop.
-    /// </summary>
-    internal DropStream Users(long steps) =>
-        Scenario.Users.Distribution switch
-        {
-            TraceUsers trace => DropStream.Recorded(Scenario, trace.Drops, 0, steps, Options.Seed),
-            WalkUsers walk => new(
-                steps,
-                walk.Over(Scenario, steps, Scenario.Motion!.Step, Rng.Key(Options.Seed, DropPurpose.Evaluation))
-            ),
-            _ => DropStream.Unseen(Scenario, steps, Options.Seed),
-        };
-
-    private long CountSteps()
-    {
-        Bounds.Drops.Check(Steps ?? 1, "steps");
-        if (Scenario.Users.Distribution is TraceUsers trace)
-        {
-            ScenarioRules.Require(!(Steps > trace.Drops.Drops), "steps", $"the trace has only {trace.Drops.Drops}");
-            return Steps ?? trace.Drops.Drops;
-        }
-
-        if (Scenario.Users.Distribution is not WalkUsers)
-        {
-            Notices.Raise(
-                "the users are neither a trace nor a walk, so they are drawn anew at every step and cannot be followed"
-            );
-        }
-
-        return Steps ?? UsualSteps;
-    }
+    internal DropStream Users(long steps) => SimulatedRun.Users(Scenario, steps, Options.Seed);
 
     /// <summary>The run takes place as its layouts are written.</summary>
-    private OutputFile[] Tables(long steps, ControlLoop loop, Recording recording, Film film, Watch watch)
+    private OutputFile[] Tables(long steps, Func<UserBatch, Watch, LayoutBatch> advance, Watch watch)
     {
-        LayoutBatch Advance(UserBatch users)
-        {
-            LayoutBatch layouts = loop.Run(users, watch.Cancel);
-            recording.Add(users, layouts);
-            film.Add(users, layouts);
-            return layouts;
-        }
-
-        IEnumerable<LayoutBatch> run = Users(steps).Pieces(StepsAtOnce).Select(Advance).Watched(steps, watch);
+        IEnumerable<LayoutBatch> run = Users(steps)
+            .Pieces(SimulatedRun.StepsAtOnce)
+            .Select(users => advance(users, watch))
+            .Watched(steps, watch);
         Table layouts = new(
             TableKind.Layouts,
             steps,
@@ -152,15 +196,15 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         ];
     }
 
-    private JsonObject Figures(long steps, ControlLoop loop, Recording recording)
-    {
-        JsonObject json = Json.Object([
+    private JsonObject Figures(long steps, ControlLoop loop, RateSeries series) =>
+        Json.Object([
             ("format", "passml-simulation"),
             ("version", Version),
             ("controller", Names.Of(Controller)),
-            ("precoder", Serving.Name),
-            .. recording.Result.Figures(),
-            ("interval95", recording.SumRateSpans.Interval95),
+            ("precoder", PrecoderName),
+            ("predictor", Predicting?.Name),
+            .. series.Figures(),
+            ("meanUsers", Scenario.Users.Varying ? series.Result.MeanUsers : null),
             ("steps", steps),
             ("seconds", steps * Scenario.Motion!.Step),
             ("metresTravelled", loop.MetresTravelled),
@@ -171,18 +215,12 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             ("passmlVersion", Product.Version),
         ]);
 
-        // Neighbouring steps are alike, so the errors are those of the spans' means.
-        json["standardError"] = recording.SumRateSpans.StandardError;
-        json["objectiveStandardError"] = recording.ObjectiveSpans.StandardError;
-        return json;
-    }
-
-    private string Describe(long steps, ControlLoop loop, Recording recording)
+    private string Describe(long steps, ControlLoop loop, RateSeries series)
     {
         double seconds = steps * Scenario.Motion!.Step;
         double speed = loop.MetresTravelled / (Scenario.Waveguides.Count * Scenario.Waveguides.Antennas) / seconds;
         string decisionMilliseconds = Names.Roughly(1000 * loop.DecidingSeconds / loop.Decisions);
-        string figure = $"{Scenario.Link.ObjectiveName} of {recording.ObjectiveText} {Scenario.Link.Rule.Unit}";
+        string figure = $"{Scenario.Link.ObjectiveName} of {series.ObjectiveText} {Scenario.Link.Rule.Unit}";
         return $"Over {seconds:0.###} s the {Names.Of(Controller)} controller gives a mean {figure}. "
             + $"An antenna moves at {speed:G2} m/s on average, and a decision takes {decisionMilliseconds} ms.";
     }

@@ -45,7 +45,7 @@ public sealed partial class SbatchOptions
             {
                 _mergeOnly.Add(option); // the merge ends last
             }
-            else if (option is not ("--quiet" or "--quie" or "--qui" or "-Q")) // it would hide the job's number, which the merge depends on
+            else if (option is not ("--quiet" or "--quie" or "--qui" or "-Q")) // it would hide the job's number
             {
                 _common.Add(option);
             }

@@ -61,6 +61,8 @@ public sealed partial class Slurm(string folder, IReadOnlyList<string> arguments
             throw new IOException($"{error.Message}; the job array {array.Id} {fate}", error);
         }
 
+        // With --wait, sbatch ends as the merge job did, and that fails if any part is missing or failed.
+        string outcome = merge.ExitCode == 0 ? "" : $" The merge job failed with exit code {merge.ExitCode}.";
         string where = array.Cluster is null ? "" : $" on cluster {array.Cluster}";
         return new(
             Json.Object(
@@ -70,8 +72,12 @@ public sealed partial class Slurm(string folder, IReadOnlyList<string> arguments
                 ("shards", shards),
                 ("logs", folder)
             ),
-            $"Submitted job array {array.Id} of {shards} parts{where}, and job {merge.Id} to merge them. Their logs go to {folder}."
-        );
+            $"Submitted job array {array.Id} of {shards} parts{where}, "
+                + $"and job {merge.Id} to merge them.{outcome} Their logs go to {folder}."
+        )
+        {
+            Failed = merge.ExitCode != 0,
+        };
     }
 
     [GeneratedRegex(@"^(?<id>\d+)(;(?<cluster>\S+))?\s*$", RegexOptions.Multiline)]
@@ -119,7 +125,8 @@ public sealed partial class Slurm(string folder, IReadOnlyList<string> arguments
         {
             return new(
                 submitted.Groups["id"].Value,
-                submitted.Groups["cluster"] is { Success: true } cluster ? cluster.Value : null
+                submitted.Groups["cluster"] is { Success: true } cluster ? cluster.Value : null,
+                reply.ExitCode
             );
         }
 
@@ -170,7 +177,7 @@ public sealed partial class Slurm(string folder, IReadOnlyList<string> arguments
         }
     }
 
-    private sealed record Job(string Id, string? Cluster);
+    private sealed record Job(string Id, string? Cluster, int ExitCode);
 
     private sealed record Reply(int ExitCode, string Output, string Errors);
 }

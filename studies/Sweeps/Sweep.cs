@@ -21,6 +21,7 @@ public sealed class Sweep
         "methods",
         "seeds",
         "drops",
+        "steps",
         "users",
         "effort",
         "iterations",
@@ -34,7 +35,7 @@ public sealed class Sweep
     private readonly JsonTree _root;
     private readonly string _folder;
     private readonly SweepOptions _options;
-    private readonly UserBatch? _users;
+    private readonly Dictionary<(bool Varying, int Count), UserBatch> _users = [];
 
     private Sweep(JsonTree root, string? folder, SweepOptions options)
     {
@@ -46,6 +47,7 @@ public sealed class Sweep
         Axes = [.. (root["grid"]?.Fields ?? []).Select(axis => new SweepAxis(axis.Key, axis.Value))];
         Designs = ReadDesigns();
         Drops = root["drops"]?.Long ?? DropChoice.UsualDrops;
+        Steps = root["steps"]?.Long;
         Effort = root["effort"]?.Number ?? new SearchOptions().Effort;
         Iterations = root["iterations"]?.Integer ?? new SscaOptions().Iterations;
         long[] seeds = options.Seed is { } one
@@ -56,7 +58,7 @@ public sealed class Sweep
 
         Model = PathOf("model") is { } model ? KdlModel.Load(model) : null;
         root.Forbid(root["users"] is not null, "cannot go with \"users\", whose drops are all used", "drops");
-        _users = PathOf("users") is { } users ? UserBatch.Load(users) : null;
+
         SweepCell[] cells = ReadCells();
         Points =
         [
@@ -96,6 +98,9 @@ public sealed class Sweep
 
     internal long Drops { get; }
 
+    /// <summary>The length of a simulate method's run, if it is stated.</summary>
+    internal long? Steps { get; }
+
     internal double Effort { get; }
 
     internal int Iterations { get; }
@@ -123,9 +128,9 @@ public sealed class Sweep
 
     /// <summary>What a point is measured on: the sweep's own users, or else unseen drops.</summary>
     internal DropStream DropsOf(SweepPoint point) =>
-        _users is null
-            ? DropStream.Unseen(point.Cell.Scenario!, Drops, point.Seed)
-            : DropStream.Recorded(point.Cell.Scenario!, _users, 0, _users.Drops, point.Seed);
+        point.Cell.Users is { } own
+            ? DropStream.Recorded(point.Cell.Scenario!, own, 0, own.Drops, point.Seed)
+            : DropStream.Unseen(point.Cell.Scenario!, Drops, point.Seed);
 
     /// <summary>The file that a key names. A scenario may instead be written out in place.</summary>
     private string? PathOf(string key) =>
@@ -149,10 +154,28 @@ public sealed class Sweep
                         }
                         : design
                 )
+                .Select(design =>
+                    design is { Controller: not null, StatesPrecoder: false } && _options.Predictor is { } predictor
+                        ? design.With(predictor)
+                        : design
+                )
                 .Concat(_options.Rivals)
                 .Distinct(),
         ];
         _root.Forbid(designs.All(design => design.PerDrop is null), "is for the per-drop methods", "spread", "placer");
+        bool simulates = Array.Exists(designs, design => design.Controller is not null);
+        _root.Forbid(!simulates, "is for the simulate methods", "steps");
+        _root.Forbid(simulates, "cannot go with a simulate method, whose users and antennas move", "users", "layout");
+        _root.Forbid(
+            Array.TrueForAll(designs, design => design.Controller is not null),
+            "is not for the simulate methods, which have \"steps\"",
+            "drops"
+        );
+        _root.Forbid(
+            !simulates && _options.Predictor is not null,
+            "--predictor is for the simulate methods, and none is listed; add \"simulate\" or \"simulate-static\"",
+            "methods"
+        );
         string? shared = designs.CountBy(design => design.Name).FirstOrDefault(name => name.Value > 1).Key;
         return shared is null
             ? designs
@@ -162,6 +185,7 @@ public sealed class Sweep
     private bool CheckSizes(int seeds)
     {
         Bounds.Drops.Check(Drops, "drops");
+        Bounds.Drops.Check(Steps ?? 1, "steps");
         Bounds.Effort.Check(Effort, "effort");
         Bounds.Spread.Check(_root["spread"]?.Number ?? 0, "spread");
         Bounds.Iterations.Check(Iterations, "iterations");
@@ -183,7 +207,8 @@ public sealed class Sweep
             {
                 throw axis.Values[0]
                     .Error(
-                        $"{InputException.Quote(key)} sets what another key of the grid has set already; give each key one axis",
+                        $"{InputException.Quote(key)} sets what another key of the grid has set already; "
+                            + "give each key one axis",
                         "grid"
                     );
             }
@@ -196,8 +221,8 @@ public sealed class Sweep
     private SweepCell[] ReadCells()
     {
         string? file = PathOf("scenario");
-        JsonTree room = file is null ? _root.Need("scenario") : JsonTree.Load(file);
-        string? roomFolder = file is null ? _folder : Path.GetDirectoryName(file);
+        JsonTree json = file is null ? _root.Need("scenario") : JsonTree.Load(file);
+        string? scenarioFolder = file is null ? _folder : Path.GetDirectoryName(file);
         LayoutFile? layout = PathOf("layout") is { } path ? new(path) { Snap = _root["snap"]?.Flag ?? false } : null;
 
         IEnumerable<int[]> places =
@@ -211,11 +236,11 @@ public sealed class Sweep
             );
         }
 
-        SweepCell[] cells = [.. places.Select(place => ReadCell(room, roomFolder, place, layout))];
+        SweepCell[] cells = [.. places.Select(place => ReadCell(json, scenarioFolder, place, layout))];
         return cells.Any(cell => cell.Fault is null) ? cells : throw cells[0].Fault!;
     }
 
-    private SweepCell ReadCell(JsonTree room, string? folder, int[] indices, LayoutFile? layout)
+    private SweepCell ReadCell(JsonTree json, string? folder, int[] indices, LayoutFile? layout)
     {
         try
         {
@@ -223,23 +248,37 @@ public sealed class Sweep
             {
                 foreach ((int number, string key) in axis.Keys.Index())
                 {
-                    room = room.With(JsonTree.Steps(key), axis.ValueOf(number, index));
+                    json = json.With(JsonTree.Steps(key), axis.ValueOf(number, index));
                 }
             }
 
-            Scenario scenario = ScenarioReader.Read(room, folder);
+            Scenario scenario = ScenarioReader.Read(json, new UsersReader(folder, new(), PathOf("users")));
             if (_options.Distribution is { } own)
             {
                 scenario = (scenario with { Users = scenario.Users with { Distribution = own } }).Validate();
             }
 
-            _users?.RequireFits(scenario);
-            return new(indices, scenario, layout?.Read(scenario), null);
+            return new(indices, scenario, layout?.Read(scenario), null) { Users = ReadUsers(scenario) };
         }
         catch (InputException fault)
         {
             return new(indices, null, null, fault);
         }
+    }
+
+    /// <summary>The sweep's own users, if it has any, read as evaluate reads them for this scenario.</summary>
+    private UserBatch? ReadUsers(Scenario scenario)
+    {
+        if (PathOf("users") is not { } path)
+        {
+            return null;
+        }
+
+        UserFile file = new(path, new() { Varying = scenario.Users.Varying });
+        (bool, int) reading = (scenario.Users.Varying, scenario.Users.Count);
+        UserBatch users = _users[reading] = _users.GetValueOrDefault(reading) ?? file.Read(scenario.Users.Count);
+        UserBounds.Check(scenario, users, TableReader.Split(path).File, file.Format);
+        return users;
     }
 
     /// <summary>
@@ -254,8 +293,9 @@ public sealed class Sweep
         string code = _options.Rivals.Contains(design)
             ? $" {design}{Product.BuildOf(design.Placement)}{Product.BuildOf(design.Precoder)}"
             : "";
-        FormattableString all =
-            $"{cell.Fingerprint} {design.Name} {seed} {Drops} {effort} {iterations} {model}{code}{design.PerDrop?.Fingerprint}{_users?.Checksum()}";
+        long length = design.Controller is null ? Drops : Steps ?? 0;
+        string inputs = $"{model}{code}{design.PerDrop?.Fingerprint}{cell.Users?.Checksum()}";
+        FormattableString all = $"{cell.Fingerprint} {design.Name} {seed} {length} {effort} {iterations} {inputs}";
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(FormattableString.Invariant(all))))[
             ..KeyDigits
         ];

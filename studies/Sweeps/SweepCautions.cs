@@ -30,7 +30,8 @@ internal static class SweepCautions
             if (precoders.Length > 1)
             {
                 string name = curve.Key.Design.Name;
-                yield return $"the precoder of '{name}' changes across the grid ({string.Join(", ", precoders)}), which puts a step of its own in the curve; "
+                yield return $"the precoder of '{name}' changes across the grid ({string.Join(", ", precoders)}), "
+                    + "which puts a step of its own in the curve; "
                     + $"'{name}+{Precoder.Select}' keeps to one";
             }
         }
@@ -43,8 +44,16 @@ internal static class SweepCautions
         {
             Design a = first.Point.Design;
             Design b = second.Point.Design;
-            bool sameAntennas = a.Placement == b.Placement && a.AtEdge == b.AtEdge && a.PerDrop == b.PerDrop;
-            return first.Precoder != second.Precoder && !sameAntennas && !(a.StatesPrecoder && b.StatesPrecoder);
+            bool sameAntennas =
+                a.Placement == b.Placement
+                && a.AtEdge == b.AtEdge
+                && a.PerDrop == b.PerDrop
+                && a.Controller == b.Controller;
+            bool predicts = first.Scenario!.Pilots is not null && (a.Controller ?? b.Controller) is not null;
+            return !predicts
+                && first.Precoder != second.Precoder
+                && !sameAntennas
+                && !(a.StatesPrecoder && b.StatesPrecoder);
         }
 
         IEnumerable<(SweepRow First, SweepRow Second)> unlike =
@@ -57,7 +66,8 @@ internal static class SweepCautions
         foreach ((SweepRow first, SweepRow second) in unlike.DistinctBy(pair => pair.Second.Point.Design))
         {
             string rival = second.Point.Design.Name;
-            yield return $"'{first.Point.Design.Name}' has the precoder {first.Precoder} and '{rival}' has {second.Precoder}, so their gap is not the antennas' alone; "
+            yield return $"'{first.Point.Design.Name}' has the precoder {first.Precoder} "
+                + $"and '{rival}' has {second.Precoder}, so their gap is not the antennas' alone; "
                 + $"'{rival.Split('+')[0]}+{first.Precoder}' compares like with like";
         }
     }

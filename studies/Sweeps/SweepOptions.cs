@@ -6,6 +6,9 @@ public sealed record SweepOptions
     /// <summary>A seed to use in place of the file's seeds.</summary>
     public long? Seed { get; init; }
 
+    /// <summary>The predictor of those simulate methods that name none.</summary>
+    public Predictor? Predictor { get; init; }
+
     /// <summary>Designs of your own, to run after the file's methods.</summary>
     public IReadOnlyList<Design> Rivals { get; init; } = [];
 

@@ -7,6 +7,9 @@ namespace PassML.Studies;
 /// <param name="Fault">Why there is no scenario.</param>
 internal sealed record SweepCell(int[] Indices, Scenario? Scenario, Layout? Layout, InputException? Fault)
 {
+    /// <summary>The sweep's own users, if it has any.</summary>
+    public UserBatch? Users { get; init; }
+
     public string Fingerprint { get; } =
         $"{Scenario?.Fingerprint()} {string.Join(',', Layout?.Positions.ToArray() ?? [])}";
 }

@@ -102,7 +102,8 @@ public sealed class SweepRun(Sweep sweep, string folder)
         string wrote = saved ? $"Wrote {ResultsPath}." : "The last shard to end, or --merge, writes the results.";
         return new(
             json,
-            $"Ran {ran} points. Of all {rows.Count}, {done} are done, {failed} failed and {missing} are missing. {wrote}"
+            $"Ran {ran} points. Of all {rows.Count}, {done} are done, "
+                + $"{failed} failed and {missing} are missing. {wrote}"
         )
         {
             Failed = ownFailures.Length > 0 || (missing > 0 && whole),
@@ -137,6 +138,34 @@ public sealed class SweepRun(Sweep sweep, string folder)
     /// </summary>
     private JsonObject Compute(SweepPoint point, int threads, Watch watch)
     {
+        try
+        {
+            watch.Reached(0);
+            IEnumerable<(string, JsonNode?)> figures = point.Design.Controller is null
+                ? Evaluate(point, threads, watch)
+                : Simulate(point, threads, watch);
+            return Json.Object([("point", sweep.Describe(point)), .. figures, ("passmlVersion", Product.Version)]);
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            return Json.Object(("point", sweep.Describe(point)), ("error", error.Message));
+        }
+    }
+
+    private (string, JsonNode?)[] Simulate(SweepPoint point, int threads, Watch watch)
+    {
+        ControllerOptions options = new()
+        {
+            Effort = sweep.Effort,
+            Seed = point.Seed,
+            Threads = threads,
+        };
+        Simulation simulation = point.Design.Simulate(point.Cell.Scenario!, options, sweep.Steps, sweep.Model);
+        return [("precoder", simulation.PrecoderName), .. simulation.Measure(watch).Figures()];
+    }
+
+    private (string, JsonNode?)[] Evaluate(SweepPoint point, int threads, Watch watch)
+    {
         SearchOptions options = new()
         {
             Effort = sweep.Effort,
@@ -146,28 +175,19 @@ public sealed class SweepRun(Sweep sweep, string folder)
             Polish = new() { Iterations = sweep.Iterations },
         };
         double placing = point.Design.PerDrop is null ? 1 - 1 / Weight(point) : 0;
-        try
-        {
-            watch.Reached(0);
-            Deployment deployed = point.Design.Deploy(
-                point.Cell.Scenario!,
-                options,
-                sweep.Model,
-                watch.Between(0, placing)
-            );
-            Evaluation rates = deployed.Evaluate(sweep.DropsOf(point), point.Seed, threads, watch.Between(placing, 1));
-            return Json.Object([
-                ("point", sweep.Describe(point)),
-                ("precoder", deployed.Precoder.Name),
-                .. rates.Figures(),
-                ("interval95", rates.Interval95),
-                ("layout", point.Design.PerDrop is null ? deployed.Placement.Layout.ToJson() : null),
-                ("passmlVersion", Product.Version),
-            ]);
-        }
-        catch (Exception error) when (error is not OperationCanceledException)
-        {
-            return Json.Object(("point", sweep.Describe(point)), ("error", error.Message));
-        }
+        Deployment deployed = point.Design.Deploy(
+            point.Cell.Scenario!,
+            options,
+            sweep.Model,
+            watch.Between(0, placing)
+        );
+        Evaluation rates = deployed.Evaluate(sweep.DropsOf(point), point.Seed, threads, watch.Between(placing, 1));
+        return
+        [
+            ("precoder", deployed.Precoder.Name),
+            .. rates.Figures(),
+            ("interval95", rates.Interval95),
+            ("layout", point.Design.PerDrop is null ? deployed.Placement.Layout.ToJson() : null),
+        ];
     }
 }

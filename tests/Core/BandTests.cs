@@ -20,7 +20,7 @@ public class BandTests : InFolder
         foreach ((int subcarrier, double frequency) in new[] { 29.25, 29.75, 30.25, 30.75 }.Index())
         {
             Scenario narrow = room with { Band = null, FrequencyGHz = frequency };
-            Complex[] plain = Reference.Channel(narrow, layout, users[10].ToArray()).ToRowMajorArray();
+            Complex[] plain = new ChannelReference(narrow, layout, users, drop: 10).Channel().ToRowMajorArray();
             AssertClose(
                 plain.Select(z => z.Imaginary),
                 channels[40 + subcarrier].ToArray().Select(z => z.Imaginary),

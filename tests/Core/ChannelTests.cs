@@ -12,7 +12,12 @@ public class ChannelTests
                 Scenario room = Room(users, waveguides, antennas) with { FrequencyGHz = gigahertz };
                 room = room with { Waveguides = room.Waveguides with { LossDbPerMetre = 0.1 * (antennas % 3) } };
                 ChannelBatch channels = EvenChannels(room, 9);
-                var expected = Reference.Channel(room, Layout.Even(room), new DropSource(room).Draw(9)[8].ToArray());
+                var expected = new ChannelReference(
+                    room,
+                    Layout.Even(room),
+                    new DropSource(room).Draw(9),
+                    drop: 8
+                ).Channel();
                 Assert.True((expected - MatrixOf(channels, 8)).FrobeniusNorm() < 1e-9 * expected.FrobeniusNorm());
             });
 

@@ -190,7 +190,10 @@ public class CrowdTests : InFolder
             if (served.Length > 0 && Rate(best) <= Rate(served) + 1e-9)
             {
                 Matrix<Complex> chosen = Rows(h, served);
-                return Reference.SumRate(chosen, Reference.Wmmse(chosen, Reference.Rzf(chosen), 20));
+                return RateReference.SumRate(
+                    chosen,
+                    PrecoderReference.Wmmse(chosen, PrecoderReference.Rzf(chosen), 20)
+                );
             }
 
             served = best;
@@ -203,7 +206,7 @@ public class CrowdTests : InFolder
         double[] Rates(int subset)
         {
             int[] users = [.. Enumerable.Range(0, h.RowCount).Where(k => (subset >> k & 1) == 1)];
-            double[] sinr = Reference.Sinr(Rows(h, users), Reference.Rzf(Rows(h, users)));
+            double[] sinr = RateReference.Sinr(Rows(h, users), PrecoderReference.Rzf(Rows(h, users)));
             return
             [
                 .. Enumerable

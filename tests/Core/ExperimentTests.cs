@@ -1,5 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using PassML.Core.Internals;
 
 namespace PassML.Tests;
 

@@ -9,11 +9,16 @@ public class GoldenTests
     [InlineData("hall-k6", "hall-k6", 0)]
     [InlineData("paper-k4", "paper-k4", 0)]
     [InlineData("hall-k4-lossy", "hall-k4", 0.3)]
-    public void Channels_and_rates_match(string vectors, string name, double loss)
+    [InlineData("hall-radio", "hall-radio", 0)]
+    [InlineData("hall-radio-cosine", "hall-radio", 0, 3.0)]
+    public void Channels_and_rates_match(string vectors, string name, double loss, double? cosine = null)
     {
         JsonNode golden = JsonNode.Parse(File.ReadAllText(Repo($"tests/Data/golden/{vectors}.json")));
         Scenario scenario = Scenario.Load(Shipped(name));
-        scenario = scenario with { Waveguides = scenario.Waveguides with { LossDbPerMetre = loss } };
+        scenario = scenario with
+        {
+            Waveguides = scenario.Waveguides with { LossDbPerMetre = loss, CosinePattern = cosine },
+        };
         UserBatch users = new(golden["users"].AsArray().Count, scenario.Users.Count);
         Flat(golden["users"]).ToArray().CopyTo(users.Data, 0);
         Assert.Equal(Flat(golden["layout"]), Layout.Even(scenario).Positions.ToArray());

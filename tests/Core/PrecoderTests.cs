@@ -24,15 +24,15 @@ public class PrecoderTests
                         Enumerable
                             .Range(0, 3)
                             .Select(drop => MatrixOf(channels, drop))
-                            .Select(h => Reference.SumRate(h, plain(h))),
+                            .Select(h => RateReference.SumRate(h, plain(h))),
                         SumRates(precoder, channels, Unit),
                         tolerance
                     );
-                Same(Precoder.Mrt, Reference.Mrt, 1e-9);
-                Same(Precoder.Zf, Reference.Zf, 1e-8);
-                Same(Precoder.Rzf, Reference.Rzf, 1e-9);
-                Same(Precoder.WmmseWith(15), h => Reference.Wmmse(h, Reference.Rzf(h), 15), 1e-7);
-                Same(Precoder.Best, Reference.Best, 1e-6);
+                Same(Precoder.Mrt, PrecoderReference.Mrt, 1e-9);
+                Same(Precoder.Zf, PrecoderReference.Zf, 1e-8);
+                Same(Precoder.Rzf, h => PrecoderReference.Rzf(h), 1e-9);
+                Same(Precoder.WmmseWith(15), h => PrecoderReference.Wmmse(h, PrecoderReference.Rzf(h), 15), 1e-7);
+                Same(Precoder.Best, PrecoderReference.Best, 1e-6);
             });
 
     [Fact]

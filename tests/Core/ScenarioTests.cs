@@ -124,7 +124,9 @@ public class ScenarioTests : InFolder
     public void The_parts_of_a_trace_do_not_overlap()
     {
         UserBatch trace = new(200, 1);
-        Enumerable.Range(0, 200).ToList().ForEach(drop => trace.Values[drop] = new(drop / 10, 1)); // a spot for each of the twenty runs
+
+        // A spot for each of the twenty runs.
+        Enumerable.Range(0, 200).ToList().ForEach(drop => trace.Values[drop] = new(drop / 10, 1));
         Scenario room = Room(1) with
         {
             Users = new() { Count = 1, Distribution = new TraceUsers("memory", trace) },

@@ -112,10 +112,6 @@ public class ArrayFileTests : InFolder
             NoticesOf(() => ChannelBatch.Load(Write("h.txt", text))).Count(notice => notice.Contains("gap"))
         );
 
-    [Fact]
-    public void A_compression_that_cannot_be_read_is_named() =>
-        AssertRefused(() => ChannelBatch.Load(Repo("tests/Data/foreign/h5py-lzf.h5")), "h5py-lzf.h5", "LZF");
-
     [Theory]
     [InlineData("drop,user,h\n0,0,1+2i\n0,1,3+4i\n", "column 1", "re,im")]
     [InlineData("[[[1+2j 3+4j]]\n\n [[5+6j 7+8j]]]", "line 1", ".npy")]

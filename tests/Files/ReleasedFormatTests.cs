@@ -41,8 +41,8 @@ public class ReleasedFormatTests : InFolder
     {
         File.Copy(V1("checkpoint.json"), In("checkpoint.json"));
         Assert.Equal(
-            Training.TrainedKdl.From(KdlModel.Load(V1("kdl.onnx"))).Values,
-            Training.Checkpoint.Load(In("checkpoint.json")).State.Values
+            TrainedKdl.From(KdlModel.Load(V1("kdl.onnx"))).Values,
+            Checkpoint.Load(In("checkpoint.json")).State.Values
         );
         Assert.Equal(
             12,
@@ -105,6 +105,47 @@ public class ReleasedFormatTests : InFolder
         ).Json;
         Assert.Empty(stored.Select(member => member.Key).Except(current.AsObject().Select(member => member.Key)));
     }
+
+    [Fact]
+    public void Version_1_pilots_a_predictor_and_an_hdf5_dataset_give_what_they_gave()
+    {
+        string room = Radio("scenario.json");
+        Assert.All((string[])["predictor.onnx", "model.zip"], model =>
+            Assert.Equal(
+                15.1429,
+                Passml("predict", room, Radio("pilots.npz"), "--model", Radio(model), "--out", In("w.npy"), "--json")[
+                    "meanSumRate"
+                ],
+                1e-3
+            )
+        );
+
+        Scenario scenario = Scenario.Load(room);
+        AssertClose(
+            ChannelBatch.Load(Radio("dataset.h5")).Data,
+            new ChannelModel(scenario)
+                .Compute(Layout.Load(Radio("dataset.h5"), scenario), UserBatch.Load(Radio("dataset.h5")))
+                .Data,
+            1e-9
+        );
+    }
+
+    [TorchFact]
+    public void A_version_2_checkpoint_resumes_and_a_run_s_record_has_every_key_of_version_1()
+    {
+        File.Copy(Radio("checkpoint.json"), In("checkpoint.json"));
+        Assert.Equal(
+            11,
+            PassmlTrain("train", Radio("scenario.json"), "--out", Folder, "--resume", "--steps", "11", "--json")[
+                "steps"
+            ]
+        );
+        IEnumerable<string> Keys(string file) =>
+            JsonNode.Parse(File.ReadAllText(file)).AsObject().Select(member => member.Key);
+        Assert.Empty(Keys(Radio("run.json")).Except(Keys(In("run.json"))));
+    }
+
+    private static string Radio(string name) => Repo($"tests/Data/formats/radio-v1/{name}");
 
     private static string Moving(string name) => Repo($"tests/Data/formats/moving-v1/{name}");
 

@@ -9,7 +9,8 @@ public class TraceTests : InFolder
 
     [Theory]
     [InlineData(
-        "Time (s)  Tag   X (cm)  Y (cm)\n# start\n  0.5  A7  150  200\n  0.5  B2  300  425 \n  1.0  A7  500  600\n  1.0  B2  700  800\n",
+        "Time (s)  Tag   X (cm)  Y (cm)\n# start\n  0.5  A7  150  200\n  0.5  "
+            + "B2  300  425 \n  1.0  A7  500  600\n  1.0  B2  700  800\n",
         null
     )]
     [InlineData(

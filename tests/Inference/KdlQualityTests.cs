@@ -25,7 +25,7 @@ public class KdlQualityTests
         {
             Scenario room = Room(users, waveguides);
             Core.Rng rng = new(99, users);
-            Layout grouped = new Training.LayoutSampler(room).Draw(Training.LayoutKind.Grouped, ref rng);
+            Layout grouped = new LayoutSampler(room).Draw(LayoutKind.Grouped, ref rng);
             Assert.InRange(Share(EvenChannels(room, 400), room.Link), 0.99, 1.001);
             Assert.InRange(
                 Share(new ChannelModel(room).Compute(grouped, new DropSource(room).Draw(400)), room.Link),

@@ -12,10 +12,15 @@ public class ArchitectureTests
     private static readonly Assembly Studies = typeof(Studies.Plan).Assembly;
 
     [Theory]
-    [InlineData("PassML.Core", "", "PassML.Benchmarks PassML.Inference PassML.Native PassML.Studies passml-train")]
-    [InlineData("PassML.Inference", "PassML.Core", "PassML.Native PassML.Studies passml-train")]
+    [InlineData(
+        "PassML.Core",
+        "",
+        "PassML.Benchmarks PassML.Inference PassML.Native PassML.Studies PassML.Trainers passml-train"
+    )]
+    [InlineData("PassML.Inference", "PassML.Core", "PassML.Native PassML.Studies PassML.Trainers passml-train")]
     [InlineData("PassML.Native", "PassML.Core PassML.Inference", "")]
     [InlineData("PassML.Studies", "PassML.Core PassML.Inference", "passml-train")]
+    [InlineData("PassML.Trainers", "PassML.Core PassML.Inference", "passml-train")]
     [InlineData("PassML.Terminal", "PassML.Core PassML.Inference PassML.Studies", "")]
     [InlineData("passml", "PassML.Core PassML.Inference PassML.Studies PassML.Terminal", "")]
     public void References_point_one_way_and_internals_are_open_to_few(string name, string uses, string friends)
@@ -32,7 +37,7 @@ public class ArchitectureTests
             friends,
             Listed(assembly.GetCustomAttributes<InternalsVisibleToAttribute>().Select(friend => friend.AssemblyName))
         );
-        Assert.DoesNotContain("TorchSharp", referenced);
+        Assert.Equal(name == "PassML.Trainers", referenced.Contains("TorchSharp"));
     }
 
     [Theory]
@@ -46,6 +51,7 @@ public class ArchitectureTests
     [Theory]
     [InlineData("core")]
     [InlineData("inference")]
+    [InlineData("trainers")]
     [InlineData("studies")]
     public void The_libraries_know_nothing_of_the_terminal(string folder) =>
         AssertNoneMention(folder, "Console", "CommandLine", "Spectre");

@@ -17,14 +17,13 @@ public class CombinationTests : InFolder
             "\"objective\": \"outage\", \"rateTarget\": 3",
         ],
         ["\"lineOfSight\": {\"decay\": 0.2}"],
+        ["\"modem\": \"nr-256qam\"", "\"surfaces\": {\"height\": 3, \"floor\": \"concrete\", \"ceiling\": \"wood\"}"],
         [
             "\"bandwidthMHz\": 500, \"subcarriers\": 3",
             "\"bandwidthMHz\": 50, \"noiseFigureDb\": 9, \"rateTargetMbps\": 100",
         ],
         ["\"csiError\": 0.05", "\"ricianFactorDb\": 10", "\"powerDbm\": -60"],
-        [
-            "\"obstacles\": [{\"shape\": \"cylinder\", \"centre\": [4, 3], \"radius\": 1, \"height\": 2, \"lossDb\": 20}]",
-        ],
+        [""" "obstacles": [{"shape": "cylinder", "centre": [4, 3], "radius": 1, "height": 2, "lossDb": 20}]"""],
     ];
 
     private static readonly string[][] HardwareKeys =
@@ -41,7 +40,7 @@ public class CombinationTests : InFolder
             "\"segments\": {\"count\": 2, \"mode\": \"aggregate\"}",
             "\"segments\": {\"count\": 2, \"mode\": \"multiplex\"}",
         ],
-        ["\"radiatedShare\": 0.5"],
+        ["\"radiatedShare\": 0.5", "\"pattern\": {\"cosine\": 2}"],
         ["\"lossDbPerMetre\": 0.1", "\"positionError\": 0.001"],
     ];
 
@@ -78,65 +77,96 @@ public class CombinationTests : InFolder
             string.Concat(
                 groups.Where(_ => random.NextDouble() < chance).Select(group => $"{group[random.Next(group.Length)]}, ")
             );
+        (string keys, string hardware) = (Some(Keys, 0.35), Some(HardwareKeys, 0.4));
+        (int waveguides, int antennas) = (1 << random.Next(3), 1 << random.Next(3));
         return $$"""
-            { {{Some(
-                Keys,
-                0.35
-            )}} "area": {"length": 8, "width": 6}, "motion": {"step": 0.1, "period": 0.3, "motorSpeed": 2},
-              "waveguides": { {{Some(HardwareKeys, 0.4)}} "count": {{1 << random.Next(3)}}, "antennas": {{1
-                << random.Next(3)}} },
+            { {{keys}} "area": {"length": 8, "width": 6}, "motion": {"step": 0.1, "period": 0.3, "motorSpeed": 2},
+              "waveguides": { {{hardware}} "count": {{waveguides}}, "antennas": {{antennas}} },
               "users": { {{Some(UserKeys, 0.4)}} "count": 3 } }
             """;
     }
 
-    /// <summary>JSON has no NaN or infinity, so a result that is printed is finite.</summary>
-    private static bool Works(params string[] arguments)
+    /// <summary>The command's result, or null if it was refused as bad input.</summary>
+    private static Outcome Tried(params string[] arguments)
     {
         Outcome outcome = Passml([.. arguments, "--json"]);
-        Assert.True(
-            outcome.Code == 2 || (outcome.Code == 0 && outcome["meanSumRate"] >= 0),
-            $"{arguments[0]}: {outcome.Errors}"
-        );
-        return outcome.Code == 0;
+        return outcome.Code == 2 ? null : outcome.Succeeded();
     }
 
+    /// <summary>Each figure that a command reports must be what evaluate finds for the layouts that it wrote.</summary>
     private bool Try(string room, bool withPlan)
     {
-        if (!Works("evaluate", room, "--drops", "9"))
+        string[] drops = ["--drops", "9", "--held-out"];
+        Outcome even = Tried(["evaluate", room, .. drops]);
+        if (even is null)
         {
             return false;
         }
 
-        // Reading a layout back checks that it is feasible.
-        Assert.True(
-            Works("place", room, "--effort", "0.001", "--iterations", "2", "--drops", "9", "--out", In("one.csv"))
+        // Reading a layout back also checks that it is feasible.
+        void AssertConfirmed(Outcome reported, params string[] arguments)
+        {
+            Outcome evaluated = Passml([
+                "evaluate",
+                room,
+                .. arguments,
+                "--method",
+                (string)reported.Json["precoder"],
+                "--json",
+            ]);
+            Assert.Equal(evaluated["meanSumRate"], reported["meanSumRate"], 1e-9);
+            Assert.Equal(evaluated["meanObjective"], reported["meanObjective"], 1e-9);
+        }
+
+        Outcome placed = Passml(
+            "place",
+            room,
+            "--effort",
+            "0.001",
+            "--iterations",
+            "2",
+            "--drops",
+            "9",
+            "--out",
+            In("one.csv"),
+            "--json"
         );
-        Assert.True(Works("evaluate", room, "--drops", "9", "--layout", In("one.csv")));
+        Assert.Equal(even["meanSumRate"], placed["evenMeanSumRate"], 1e-9);
+        AssertConfirmed(placed, [.. drops, "--layout", In("one.csv")]);
         foreach (string method in Names.All<PerDropMethod>())
         {
             string[] effort = method == "search" ? ["--effort", "0.1"] : [];
-            if (
-                Works([
-                    "place",
-                    room,
-                    "--per-drop",
-                    "--method",
-                    method,
-                    .. effort,
-                    "--drops",
-                    "2",
-                    "--out",
-                    In("each.npz"),
-                ])
-            )
+            string[] arguments = ["place", room, "--per-drop", "--method", method, .. effort, "--drops", "2"];
+            if (Tried([.. arguments, "--out", In("each.npz")]) is { } each)
             {
-                Assert.True(Works("evaluate", room, "--drops", "2", "--layout", In("each.npz")));
+                AssertConfirmed(each, "--drops", "2", "--layout", In("each.npz"));
             }
         }
 
         PassmlTrain("dataset", room, "--drops", "20", "--layouts", "mixed", "--out", In("data.npz")).Succeeded();
-        Works("simulate", room, "--steps", "7", "--effort", "0.001", "--no-report", "--out", In("run"));
-        Assert.True(!withPlan || Works("plan", room, "--effort", "0.001", "--drops", "9", "--out", In("plan")));
+        Outcome simulated = Tried(
+            "simulate",
+            room,
+            "--steps",
+            "7",
+            "--effort",
+            "0.001",
+            "--no-report",
+            "--out",
+            In("run")
+        );
+        Assert.Equal(Track.All(Scenario.Load(room)).All(track => track.IsWhole), simulated is not null);
+        if (simulated is not null)
+        {
+            AssertConfirmed(simulated, "--users", In("run/users.npy"), "--layout", In("run/layouts.npy"));
+        }
+
+        if (withPlan)
+        {
+            Outcome plan = Passml("plan", room, "--effort", "0.001", "--drops", "9", "--out", In("plan"), "--json");
+            AssertConfirmed(plan, [.. drops, "--layout", In("plan/layout.csv")]);
+        }
+
         return true;
     }
 }

@@ -7,7 +7,11 @@ namespace PassML.Tests;
 public sealed partial class LibrarySamples : InFolder
 {
     [Fact]
-    public void The_page_shows_these_samples() => AssertShown("docs/library.md", "tests/Tools/LibrarySamples.cs", 6);
+    public void The_page_shows_these_samples() => AssertShown("docs/library.md", "tests/Tools/LibrarySamples.cs", 7);
+
+    [Fact]
+    public void The_page_on_training_shows_the_program_that_is_built_against_the_packages() =>
+        AssertShown("docs/training.md", "docs/examples/Train.cs", 1);
 
     internal static void AssertShown(string page, string tests, int count)
     {
@@ -54,6 +58,11 @@ public sealed partial class LibrarySamples : InFolder
         course.Steer(x, seconds: 0.1, reach: 0.2); // where to be one step on
         Assert.True(layouts.LayoutOf(999).IsFeasible(scenario));
         Assert.Equal(controller.Start[0, 0] + 0.2, x[0]);
+
+        using PilotPrecoder radio = new(scenario with { Pilots = new(Period: 0.0025, Delay: 0.00025, PowerDbm: 20) });
+        double[] antennas = Layout.Even(scenario).Positions.ToArray();
+        radio.Step(channels[0], layouts: [.. antennas, .. antennas], users[0], ahead: [0.001], w); // once a round
+        AssertClose([Power(channels[0])], [Power(radio.Forecast)], 1e-9);
 
         MLContext context = new();
         IDataView rows = context.Data.LoadFromEnumerable(ChannelRow.From(channels, scenario.Link));

@@ -144,7 +144,7 @@ public class PeerTests : InFolder
         Sweep.Load(Repo($"datasets/papers/{name}.json")).Points[0].Cell.Scenario;
 
     private static UserBatch Drop(Position[] users) =>
-        Whereabouts.AsDrop([.. users.Select(user => new Whereabouts(user, 0, 0))]);
+        PositionEstimate.AsDrop([.. users.Select(user => new PositionEstimate(user, 0, 0))]);
 
     private static List<Dictionary<string, double>> Rows(string name, string start = "")
     {

@@ -24,6 +24,35 @@ public class SlurmTests
     public void An_option_that_would_leave_the_work_undone_is_refused(string given, string cause) =>
         AssertRefused(() => new SbatchOptions([given]).ForArray(8), "--sbatch", cause);
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void Waiting_ends_as_the_merge_job_did(int code)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return;
+        }
+
+        DirectoryInfo folder = Directory.CreateTempSubdirectory("passml-test-");
+        string sbatch = Path.Combine(folder.FullName, "sbatch");
+        File.WriteAllText(sbatch, $"#!/bin/sh\necho 42\ncase \"$*\" in *--wait*) exit {code};; esac\n");
+        File.SetUnixFileMode(sbatch, UnixFileMode.UserRead | UnixFileMode.UserExecute);
+        string path = Environment.GetEnvironmentVariable("PATH");
+        Environment.SetEnvironmentVariable("PATH", $"{folder.FullName}:{path}");
+        Outcome outcome = Passml(
+            "sweep",
+            Repo("datasets/sweeps/power.json"),
+            "--out",
+            folder.FullName,
+            "--slurm",
+            "--sbatch=--wait"
+        );
+        Environment.SetEnvironmentVariable("PATH", path);
+        folder.Delete(recursive: true);
+        Assert.Equal(code, outcome.Code);
+    }
+
     [Fact]
     public void A_shard_uses_the_processors_that_it_was_given()
     {

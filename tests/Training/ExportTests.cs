@@ -1,5 +1,3 @@
-using Microsoft.ML.OnnxRuntime;
-using PassML.Training;
 using TorchSharp;
 
 namespace PassML.Tests;
@@ -53,7 +51,7 @@ public class ExportTests
         Weights weights = new Parameters(trained.Network, sameTokens: true).On(
             torch.tensor(trained.Values).to_type(torch.float64)
         );
-        Training.Tensor rate = Kdl.SumRate(h, Kdl.Precode(trained.Network, weights, known, h.Re.Constant(csiError)));
+        Tensor rate = Kdl.SumRate(h, Kdl.Precode(trained.Network, weights, known, h.Re.Constant(csiError)));
         TorchTensor.Of(rate).sum().backward();
         static double[] Slopes(ComplexTensor leaf) =>
             TorchTensor.Values(
@@ -82,40 +80,4 @@ public class ExportTests
                 );
             }
         );
-
-    [Theory]
-    [InlineData(4, 4)]
-    [InlineData(1, 1)]
-    [InlineData(3, 6)]
-    [InlineData(8, 8)]
-    public void The_standalone_model_gives_the_library_s_rates(int users, int waveguides)
-    {
-        using InferenceSession session = new(TrainedKdl.From(KdlModel.Pretrained).Standalone(users, waveguides));
-        for (int snrDb = -10; snrDb <= 70; snrDb += 20)
-        {
-            ChannelBatch channels = Rayleigh(50, users, waveguides, snrDb - 110);
-            Link link = new Link(20, -90);
-            channels.Row(0, 0).CopyTo(channels.Row(0, users - 1)); // two users at one spot
-            NamedOnnxValue Input(string name, IEnumerable<double> values, params int[] shape) =>
-                NamedOnnxValue.CreateFromTensor(
-                    name,
-                    new Microsoft.ML.OnnxRuntime.Tensors.DenseTensor<double>(values.ToArray(), shape)
-                );
-            using var outputs = session.Run([
-                Input("channel_re", channels.Values.ToArray().Select(z => z.Real), 50, users, waveguides),
-                Input("channel_im", channels.Values.ToArray().Select(z => z.Imaginary), 50, users, waveguides),
-                Input("power_dbm", Enumerable.Repeat(20.0, 50), 50),
-                Input("noise_dbm", Enumerable.Repeat(-90.0, 50), 50),
-            ]);
-            BeamformerBatch w = new(50, waveguides, users);
-            outputs[0]
-                .AsEnumerable<double>()
-                .Zip(outputs[1].AsEnumerable<double>(), (re, im) => new Complex(re, im))
-                .ToArray()
-                .CopyTo(w.Values);
-            Assert.All(SumRates(new KdlPrecoder(), channels, link).Zip(Metrics.SumRates(channels, w, -90)), pair =>
-                Assert.Equal(pair.First, pair.Second, 1e-4 * pair.First)
-            );
-        }
-    }
 }

@@ -12,20 +12,21 @@ public class PlacerTests : InFolder
     public void ONNX_equals_TorchSharp(int users, int waveguides, int antennas)
     {
         Scenario room = Room(users, waveguides, antennas);
-        Whereabouts[] places = Whereabouts.Of(room, new DropSource(room).Draw(1), 0, spread: 0.4);
+        PositionEstimate[] places = PositionEstimate.Of(room, new DropSource(room).Draw(1), 0, spread: 0.4);
         PlacerQuery[] queries =
         [
-            .. new Assignments(room, places).Promising(3).Select(owners => new PlacerQuery(room, places, owners)),
+            .. new Assignments(room, places)
+                .Candidates(3)
+                .Select(assignment => new PlacerQuery(room, places, assignment)),
         ];
         double[][] onnx = PlacerModel.Pretrained.Propose(queries, Track.All(room));
 
         using DisposeScope scope = torch.NewDisposeScope();
-        (Transformer network, float[] values) = TrainedPlacer.From(PlacerModel.Pretrained);
+        (Transformer network, float[] values, _) = TrainedPlacer.From(PlacerModel.Pretrained);
         Weights weights = new Parameters(network, sameTokens: true).On(TorchTensor.From(values, values.Length).Value);
         PlacerInputs inputs = new(queries);
         Groups groups = Placer.Place(
-            network,
-            weights,
+            (tokens, pairs) => network.Forward(weights, tokens, tokens, pairs),
             [.. inputs.All.Select(input => TorchTensor.From(input.Values, input.Shape))]
         );
         static float[] Floats(Tensor tensor) => [.. TorchTensor.Values(tensor).Select(value => (float)value)];
@@ -38,24 +39,24 @@ public class PlacerTests : InFolder
     [TorchFact]
     public void It_learns_to_beat_the_aimed_rule_and_a_stopped_run_resumes_to_the_same_model()
     {
-        TrainingSettings settings = NetworkKind.Placer.Defaults with
+        TrainerOptions settings = new()
         {
             Steps = 100,
             Batch = 16,
             Width = 12,
             LearningRate = 0.01,
         };
-        Checkpoint whole = new TrainingRun(In("whole"), settings, null, []).Train(resume: false, default);
+        TrainingRun run = new(In("whole"), settings) { Kind = NetworkKind.Placer };
+        run.Train(default);
+        Checkpoint whole = Checkpoint.Load(In("whole/checkpoint.json"));
         Assert.True(whole.Log[^1].ValidationRate > 1.01 * whole.Log[^1].BaselineRate);
 
         using CancellationTokenSource stop = new();
         Watch halfway = new(done => (done > 0.45 ? stop : null)?.Cancel(), stop.Token);
-        Assert.Throws<OperationCanceledException>(() =>
-            new TrainingRun(Folder, settings, null, []).Train(resume: false, halfway)
-        );
+        Assert.Throws<OperationCanceledException>(() => (run with { Folder = Folder }).Train(halfway));
         PassmlTrain("train", "--out", Folder, "--resume", "--network", "kdl").AssertBadInput("other settings");
         PassmlTrain("train", "--out", Folder, "--resume").Succeeded();
-        Assert.Equal(whole.State.Values, TrainedPlacer.From(PlacerModel.Load(In("placer.onnx"))).Values);
+        Assert.Equal(whole.Trained.Values, TrainedPlacer.From(PlacerModel.Load(In("placer.onnx"))).Values);
 
         PassmlTrain("export", "--checkpoint", Folder, "--out", In("again.onnx")).Succeeded();
         Assert.Equal(File.ReadAllBytes(In("placer.onnx")), File.ReadAllBytes(In("again.onnx")));

@@ -1,6 +1,5 @@
 using Microsoft.ML;
 using Microsoft.ML.OnnxRuntime;
-using PassML.Training;
 
 namespace PassML.Tests;
 
@@ -152,7 +151,7 @@ public class SchedulerTests : InFolder
         KdlModel[] models =
         [
             KdlModel.Load($"{folder}/kdl.onnx"),
-            Checkpoint.Load($"{folder}/checkpoint.json").Trained.ToModel(),
+            ((TrainedKdl)Checkpoint.Load($"{folder}/checkpoint.json").Trained).ToModel(),
         ];
         ChannelBatch channels = Rayleigh(50, 8, 2, 20);
         double select = SumRates(Precoder.Select, channels, Unit).Average();

@@ -7,7 +7,7 @@ namespace PassML.Tests;
 
 public class TrainingTests : InFolder
 {
-    private static readonly TrainingSettings Small = new()
+    private static readonly TrainerOptions Small = new()
     {
         Steps = 40,
         Width = 6,
@@ -17,16 +17,18 @@ public class TrainingTests : InFolder
     [TorchFact]
     public void A_resumed_run_ends_with_the_same_model()
     {
-        new TrainingRun(In("whole"), Small, null, []).Run(false, default);
+        new TrainingRun(In("whole"), Small).Run(default);
         using CancellationTokenSource cancel = new();
-        TrainingRun broken = new(In("broken"), Small, null, []);
+        TrainingRun broken = new(In("broken"), Small);
         Assert.Throws<OperationCanceledException>(() =>
-            broken.Run(false, new(done => (done > 0.3 ? cancel : null)?.Cancel(), cancel.Token))
+            broken.Run(new(done => (done > 0.3 ? cancel : null)?.Cancel(), cancel.Token))
         );
 
         // The second break saves nothing, as when the process is killed.
         Assert.Throws<TimeoutException>(() =>
-            broken.Run(true, new(done => _ = done > 0.5 ? throw new TimeoutException() : 0, default))
+            (broken with { Options = Small with { Resume = true } }).Run(
+                new(done => _ = done > 0.5 ? throw new TimeoutException() : 0, default)
+            )
         );
         Assert.False(File.Exists(broken.ModelPath));
         PassmlTrain("train", "--out", In("broken"), "--resume").Succeeded();
@@ -45,19 +47,44 @@ public class TrainingTests : InFolder
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(3)]
-    public void Steps_leave_no_tensors_behind_and_move_the_weights(int kind)
+    public void Steps_leave_no_tensors_behind_and_report_the_true_rate(int kind)
     {
-        FixedRoom room = new(Room(), Small);
+        TrainingSettings settings = Small.Over(
+            new() { Optimiser = kind == 0 ? OptimiserKind.Muon : OptimiserKind.Adam, LearningRate = 0.004 }
+        );
+        FixedScenario room = new(Room(), settings);
         ILearner learner =
             kind == 0
-                ? new KdlLearner(Small, step => room.Training(step).Example, [room.Validation[0].Example])
-                : new CoordinateLearner((Learner)kind, room, Small);
-        using Trainer trainer = new(learner, Small, OptimiserState.Initial(learner.Parameters, 1));
+                ? new KdlLearner(settings, (step, _) => room.Training(step).Example)
+                : new CoordinateLearner((Learner)kind, room, settings);
+        using Trainer trainer = new(
+            learner,
+            settings,
+            OptimiserState.At(learner.Parameters.Initial(1)),
+            TorchDevice.Named("cpu"),
+            threads: 1
+        );
+        double untrained = learner is CoordinateLearner fresh ? trainer.Measure(fresh.Validate) : 0;
         trainer.Advance();
         long live = DisposeScopeManager.Statistics.ThreadTotalLiveCount;
         float[] before = trainer.State.Values;
-        Enumerable.Range(0, 5).ToList().ForEach(_ => trainer.Advance());
-        Assert.InRange(trainer.Validate(), 0.1, 40);
+        Enumerable.Range(1, settings.Steps - 2).ToList().ForEach(_ => trainer.Advance());
+
+        if (learner is CoordinateLearner own)
+        {
+            Assert.InRange(trainer.Measure(own.Validate), untrained + 1e-3, room.RateOf(Precoder.Best));
+        }
+        else
+        {
+            // KDL starts at RZF, which is nearly the best here. Its figure must be what the exported network gets.
+            KdlModel model = ((TrainedKdl)settings.Trained(trainer.State.Values)).ToModel();
+            Assert.Equal(
+                room.Training(trainer.Step).Example.MeanSumRate(new KdlPrecoder(model)),
+                trainer.Advance().Value.Rate,
+                1e-4
+            );
+        }
+
         Assert.Equal(live, DisposeScopeManager.Statistics.ThreadTotalLiveCount);
         Assert.NotEqual(before, trainer.State.Values);
     }
@@ -65,7 +92,7 @@ public class TrainingTests : InFolder
     [TorchFact]
     public void Training_survives_a_thread_that_keeps_collecting()
     {
-        new TrainingRun(In("calm"), Small, null, []).Run(false, default);
+        new TrainingRun(In("calm"), Small).Run(default);
         using CancellationTokenSource finished = new();
         Thread collector = new(() =>
         {
@@ -75,7 +102,7 @@ public class TrainingTests : InFolder
             }
         });
         collector.Start();
-        Exception error = Record.Exception(() => new TrainingRun(In("stormy"), Small, null, []).Run(false, default));
+        Exception error = Record.Exception(() => new TrainingRun(In("stormy"), Small).Run(default));
         finished.Cancel();
         collector.Join();
         Assert.Null(error);
@@ -97,15 +124,15 @@ public class TrainingTests : InFolder
             where member.Parent.Kind == HandleKind.TypeReference
             select $"{metadata.GetString(metadata.GetTypeReference((TypeReferenceHandle)member.Parent).Name)}.{metadata.GetString(member.Name)}",
         ];
-        Assert.Contains("Tensor.addcdiv_", calls);
+        Assert.Contains("Tensor.addcmul_", calls);
         Assert.DoesNotContain(calls, call =>
             call is "Tensor.op_Addition" or "Tensor.softplus" || call.StartsWith("optim.", StringComparison.Ordinal)
         );
         Assert.Equal(
             ["TorchCalls.cs"],
             Directory
-                .GetFiles(Repo("training"), "*.cs", SearchOption.AllDirectories)
-                .Where(path => File.ReadAllText(path).Contains("Scalar "))
+                .GetFiles(Repo("trainers"), "*.cs", SearchOption.AllDirectories)
+                .Where(path => System.Text.RegularExpressions.Regex.IsMatch(File.ReadAllText(path), @"\bScalar "))
                 .Select(Path.GetFileName)
         );
     }
@@ -156,6 +183,7 @@ public class TrainingTests : InFolder
     [Theory]
     [InlineData("npz")]
     [InlineData("mat")]
+    [InlineData("h5")]
     [InlineData("csv")]
     public void A_dataset_is_the_same_whole_and_in_shards(string extension)
     {
@@ -192,11 +220,8 @@ public class TrainingTests : InFolder
         Passml("channel", Shipped("zone"), "--users", In("d.npz"), "--layout", In("d.npz"), "--out", In("h.npy"))
             .Succeeded();
         Assert.Equal(ChannelBatch.Load(In("d.npz")).Data, ChannelBatch.Load(In("h.npy")).Data);
-        DatasetFile split = DatasetFile.Load(In("d.npz"), null, 1);
-        Assert.InRange(split.Validation.Drops, 25, 75);
-        Assert.Equal(
-            ChannelBatch.Load(In("d.npz")).Data.Order(),
-            split.Training.Data.Concat(split.Validation.Data).Order()
-        );
+        (double[][] training, double[][] held) = ValidationTests.Split(In("d.npz"));
+        Assert.InRange(held.Length, 25, 75);
+        Assert.Equal(ChannelBatch.Load(In("d.npz")).Data.Order(), training.Concat(held).SelectMany(row => row).Order());
     }
 }

@@ -22,6 +22,11 @@ internal static class DatasetCommand
         Names.All<LayoutKind>()
     );
 
+    private static readonly Option<bool> Pilots = Options.Flag(
+        "--pilots",
+        "Write the pilot rounds of a run over time, and the channels that follow them, for a predictor to train on."
+    );
+
     public static Verb Verb =>
         new(
             "dataset",
@@ -31,11 +36,12 @@ internal static class DatasetCommand
                 Options.Scenario,
                 Drops,
                 Recorded,
+                Pilots,
                 Options.OutFile,
                 Layouts,
                 Options.Layout,
                 Options.Snap,
-                .. Following.All,
+                .. PerDropOptions.All,
                 Options.Axes,
                 .. Options.UserFormat,
                 .. Sharding.All,
@@ -46,9 +52,31 @@ internal static class DatasetCommand
 
     private static void Run(Call call)
     {
-        call.RequireAtMostOne(Layouts, Options.Layout, Following.Method);
+        call.RequireAtMostOne(Layouts, Options.Layout, PerDropOptions.Method);
         Scenario scenario = call.LoadScenario();
         string path = call.Get(Options.OutFile);
+        if (call.Get(Pilots))
+        {
+            call.Refuse(
+                true,
+                $"cannot go with {Pilots.Name}, whose users and antennas are those of one run",
+                [Recorded, Layouts, Options.Layout, Options.Snap, .. PerDropOptions.All, .. Sharding.All]
+            );
+            call.Protect([path], scenario, call.Get(Options.Scenario));
+            PilotDataset moments = new(scenario, call.Stated(Drops), call.Seed);
+            call.Report(
+                InputException.Blame(call.Get(Options.Scenario), () =>
+                    call.Stages.Run("dataset", watch => moments.Write(path, call.Threads, watch))
+                )
+            );
+            return;
+        }
+
+        if (scenario.Pilots is not null)
+        {
+            call.Warn($"these are true channels; {Pilots.Name} writes the scenario's pilot rounds");
+        }
+
         long drops = CountDrops(call, scenario);
         Shard shard = call.Shard();
         if (shard.Count > drops)
@@ -60,7 +88,8 @@ internal static class DatasetCommand
         (MovingLayouts? moving, Layout stated) = call.LoadAntennas(scenario);
         call.Refuse(
             moving is LayoutsFile && !call.Get(Recorded),
-            $"has a layout for each of other drops than are drawn here; use {Following.Method.Name}, or --recorded on their trace",
+            $"has a layout for each of other drops than are drawn here; "
+                + $"use {PerDropOptions.Method.Name}, or --recorded on their trace",
             Options.Layout
         );
         Layout? layout = kind == LayoutKind.Even && moving is null ? stated : null;

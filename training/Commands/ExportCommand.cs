@@ -18,7 +18,7 @@ internal static class ExportCommand
     };
     private static readonly Option<bool> Standalone = Options.Flag(
         "--standalone",
-        "Write one file from channel to beamformers, for any ONNX runtime."
+        "Write one file for any ONNX runtime: from channel to beamformers, or from users to a layout."
     );
     private static readonly Option<int> Users = Options.Number<int>(
         "--users",
@@ -41,6 +41,17 @@ internal static class ExportCommand
         "Export the pretrained model for imperfect CSI."
     );
 
+    private static readonly Option<string?> PrecisionName = Options.Choice(
+        "--precision",
+        "With --standalone: of every number in the file. The default is double.",
+        Names.All<Precision>()
+    );
+    private static readonly Option<string?> ScenarioFile = Options.Text(
+        "--scenario",
+        "FILE",
+        "With --standalone: the room that a placer or a predictor is for."
+    );
+
     private static readonly Option<string?> Network = Options.Choice(
         "--network",
         "Which pretrained network to export. The default is kdl.",
@@ -60,63 +71,92 @@ internal static class ExportCommand
             Users,
             Waveguides,
             Weighted,
-            CsiAware
+            CsiAware,
+            PrecisionName,
+            ScenarioFile
         );
 
     private static void Run(Call call)
     {
         bool standalone = call.Get(Standalone);
-        if (call.Has(Users) != standalone || call.Has(Waveguides) != standalone)
-        {
-            throw new InputException("goes together with --users and --waveguides", place: Standalone.Name);
-        }
-
-        call.Refuse(!standalone, $"needs {Standalone.Name}", Weighted);
+        call.Refuse(!standalone, $"needs {Standalone.Name}", Users, Waveguides, Weighted, PrecisionName, ScenarioFile);
         call.RequireAtMostOne(From, Options.Model, CsiAware);
         string path = call.Get(Out);
         string? checkpoint =
             call.Get(From) is { } from && Directory.Exists(from)
                 ? Path.Combine(from, Checkpoint.FileName)
                 : call.Get(From);
-        call.Protect(standalone ? [path] : [path, KdlModel.GradientPath(path)], null, checkpoint);
+        call.Protect(
+            standalone ? [path] : [path, KdlModel.GradientPath(path)],
+            null,
+            checkpoint,
+            call.Get(ScenarioFile)
+        );
 
-        Checkpoint? saved = checkpoint is null ? null : Checkpoint.Load(checkpoint);
-        string network = saved?.Settings.Kind.Name ?? call.Get(Network) ?? NetworkKind.Kdl.Name;
-        call.Refuse(network != call.Get(Network), $"the checkpoint is of the {network} network", Network);
-        if (network == NetworkKind.Placer.Name)
-        {
-            call.Refuse(true, "is for the kdl network", Standalone, Options.Model, CsiAware);
-            call.Report((saved?.TrainedPlacer ?? TrainedPlacer.From(PlacerModel.Pretrained)).Save(path));
-            return;
-        }
-
-        TrainedKdl trained = saved?.Trained ?? Pick(call, network);
+        NetworkKind? stated = NetworkKind.All.FirstOrDefault(kind => kind.Name == call.Get(Network));
+        TrainedWeights trained =
+            checkpoint is not null ? Checkpoint.Load(checkpoint).Trained
+            : call.Get(Options.Model) is { } model ? TrainedModels.Load(model)
+            : (stated ?? NetworkKind.Kdl).Pretrained(call.Get(CsiAware));
+        bool isOther = checkpoint is null ? trained.Kind.FileName != stated?.FileName : trained.Kind != stated;
+        call.Refuse(
+            isOther,
+            $"the {(checkpoint is null ? "model" : "checkpoint")} is of the {trained.Kind} network",
+            Network
+        );
+        call.Refuse(trained is not TrainedKdl, "is for the kdl network", Weighted, CsiAware);
+        call.Refuse(trained is TrainedKdl, "is for the placer and the predictor", ScenarioFile);
         call.Report(
             standalone
-                ? trained.SaveStandalone(path, call.Get(Users), call.Get(Waveguides), call.Get(Weighted))
-                : trained.Save(path)
+                ? TrainedModels.SaveStandalone(trained, path, StandaloneGraph(call, trained))
+                : TrainedModels.Save(trained, path)
+        );
+    }
+
+    private static byte[] StandaloneGraph(Call call, TrainedWeights trained)
+    {
+        Precision precision = call.Get(PrecisionName) is { } name ? Names.Parse<Precision>(name) : Precision.Double;
+        if (trained is not TrainedKdl)
+        {
+            bool predicts = trained is TrainedPredictor;
+            call.Refuse(predicts, "is not for a predictor, whose sizes are its scenario's", Users, Waveguides);
+            call.Refuse(
+                predicts && precision != Precision.Double,
+                "must be double for a predictor, whose filter inverts nearly singular matrices",
+                PrecisionName
+            );
+            string path = call.Get(ScenarioFile)
+                ?? throw new InputException($"is required for a standalone {trained.Kind}", place: ScenarioFile.Name);
+            Scenario scenario = Scenario.Load(path);
+            return InputException.Blame(path, () =>
+                trained is TrainedPlacer placer
+                    ? StandalonePlacer.Export(placer, scenario, call.Stated(Users), call.Stated(Waveguides), precision)
+                    : StandalonePredictor.Export((TrainedPredictor)trained, scenario)
+            );
+        }
+
+        if (call.Stated(Users) is not { } users || call.Stated(Waveguides) is not { } waveguides)
+        {
+            throw new InputException("goes together with --users and --waveguides", place: Standalone.Name);
+        }
+
+        return StandaloneKdl.Export(
+            ForSize(call, (TrainedKdl)trained, users, waveguides),
+            users,
+            waveguides,
+            call.Get(Weighted),
+            precision
         );
     }
 
     /// <summary>
-    /// A standalone file gets the network that kdl would run at its size, with an input for the CSI error only if that
-    /// is asked for.
+    /// The network that kdl would run at this size, with an input for the CSI error only if that is asked for.
     /// </summary>
-    private static TrainedKdl Pick(Call call, string network)
+    private static TrainedKdl ForSize(Call call, TrainedKdl stated, int users, int waveguides)
     {
-        KdlModel transformer = call.Get(CsiAware) ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained;
-        KdlModel stated = call.LoadModel()
-            ?? (network == NetworkKind.Scheduler.Name ? KdlModel.PretrainedScheduler : transformer);
-        if (!call.Get(Standalone))
-        {
-            return TrainedKdl.From(stated);
-        }
-
         Link link = new(0, 0) { Weights = call.Get(Weighted) ? [] : null };
-        KdlModel model = new KdlPrecoder(stated).ModelFor(call.Get(Users), call.Get(Waveguides), link);
-        return TrainedKdl.From(model) with
-        {
-            CsiAware = call.Has(Options.Model) ? stated.IsCsiAware : call.Get(CsiAware),
-        };
+        KdlModel model = new KdlPrecoder(stated.ToModel()).ModelFor(users, waveguides, link);
+        bool isOwn = call.Has(Options.Model) || call.Has(From);
+        return TrainedKdl.From(model) with { CsiAware = isOwn ? stated.CsiAware : call.Get(CsiAware) };
     }
 }

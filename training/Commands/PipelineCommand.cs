@@ -5,7 +5,7 @@ namespace PassML.Training;
 
 internal static class PipelineCommand
 {
-    private static readonly Argument<string?> Room = new("SCENARIO")
+    private static readonly Argument<string?> ScenarioFile = new("SCENARIO")
     {
         Arity = ArgumentArity.ZeroOrOne,
         Description = "A scenario file. The default is the paper's hall with four users.",
@@ -23,17 +23,24 @@ internal static class PipelineCommand
         Bounds.Drops
     );
 
+    private static readonly Option<double> Effort = Options.Number<double>(
+        "--effort",
+        "The search's work, relative to the default of 'passml place'.",
+        Pipeline.UsualEffort,
+        Bounds.Effort
+    );
+
     public static Verb Verb =>
         new(
             "pipeline",
             "Generate a dataset, train, export, place the antennas and evaluate every precoder.",
             Run,
-            Room,
+            ScenarioFile,
             Options.OutFolder,
             Samples,
             TrainCommand.Steps,
             TrainCommand.Resume,
-            Options.Effort,
+            Effort,
             Drops,
             Options.Seed,
             Options.Threads
@@ -41,15 +48,13 @@ internal static class PipelineCommand
 
     private static void Run(Call call)
     {
-        string? source = call.Get(Room);
+        string? source = call.Get(ScenarioFile);
         Scenario scenario = source is null ? PaperSetting.Hall(4, PathGain.Friis) : Scenario.Load(source);
-        Pipeline pipeline = new(scenario, TrainCommand.Settings(call, scenario), call.Get(Options.OutFolder))
+        Pipeline pipeline = new(scenario, TrainCommand.Stated(call), call.Get(Options.OutFolder))
         {
             Samples = call.Get(Samples),
             Drops = call.Get(Drops),
-            Effort = call.Get(Options.Effort),
-            Resume = call.Get(TrainCommand.Resume),
-            Threads = call.Threads,
+            Effort = call.Get(Effort),
         };
         call.Protect(pipeline.Outputs, scenario, source);
         call.Report(InputException.Blame(source, () => pipeline.Run(call.Stages)));

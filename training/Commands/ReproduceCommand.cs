@@ -23,7 +23,8 @@ internal static class ReproduceCommand
 
     private static void Run(Call call)
     {
-        Reproduction reproduction = new(call.Get(Options.OutFolder), call.Get(Quick), call.Seed, call.Threads);
+        ReproductionBudget budget = call.Get(Quick) ? ReproductionBudget.Quick : ReproductionBudget.Full;
+        Reproduction reproduction = new(call.Get(Options.OutFolder), budget, call.Seed, call.Threads);
         call.Protect(reproduction.Outputs, null);
         call.Report(reproduction.Run(call.Stages));
     }

@@ -8,17 +8,23 @@ internal static class TrainCommand
     private static readonly TrainingSettings Usual = new();
 
     public static Option<int> Steps { get; } =
-        Options.Number<int>("--steps", "Training steps.", Usual.Steps, TrainingSettings.StepsBound);
+        Options.Number<int>(
+            "--steps",
+            "Training steps. Each network has its own default.",
+            null,
+            TrainingSettings.StepsBound
+        );
 
     public static Option<bool> Resume { get; } =
         Options.Flag("--resume", $"Continue from the folder's {Checkpoint.FileName}, with its settings.");
 
     private static readonly Option<string?> Network = Options.Choice(
         "--network",
-        "What to train. The default is kdl or, for a scenario with weights or K > N, the scheduler. The manual has each one's settings.",
+        "What to train. The default is kdl or, for a scenario or data with weights or K > N, the scheduler. "
+            + "The manual has each one's settings.",
         [.. NetworkKind.All.Select(kind => kind.Name)]
     );
-    private static readonly Argument<string?> Room = new("SCENARIO")
+    private static readonly Argument<string?> ScenarioFile = new("SCENARIO")
     {
         Arity = ArgumentArity.ZeroOrOne,
         Description = "A scenario to favour. Without it or --data, the model is for rooms of every size.",
@@ -28,6 +34,20 @@ internal static class TrainCommand
         HelpName = "FILE",
         Description = "A dataset or channels table to train on. May be given more than once.",
     };
+    private static readonly Option<double> Power = Options.Number<double>(
+        "--power-dbm",
+        "With --data: the transmit power, for a table that has no scenario.",
+        null,
+        Bounds.Dbm
+    );
+
+    private static readonly Option<double> Noise = Options.Number<double>(
+        "--noise-dbm",
+        "With --data: the noise power at each user, likewise.",
+        null,
+        Bounds.Dbm
+    );
+
     private static readonly Option<int> Batch = Options.Number<int>(
         "--batch",
         "Drops in each step.",
@@ -36,7 +56,7 @@ internal static class TrainCommand
     );
     private static readonly Option<double> Rate = Options.Number<double>(
         "--learning-rate",
-        "Adam's peak step.",
+        "The peak step of each weight.",
         Usual.LearningRate,
         TrainingSettings.LearningRateBound
     );
@@ -66,21 +86,49 @@ internal static class TrainCommand
     );
     private static readonly Option<bool> CsiAware = Options.Flag(
         "--csi-aware",
-        "Train on imperfect estimates. A scenario with a csiError implies it."
+        "Train on imperfect estimates. A scenario or a dataset with a csiError implies it."
+    );
+
+    private static readonly Option<string?> From = Options.Text(
+        "--from",
+        "MODEL",
+        $"Fine-tune an exported network or, with '{TrainingRun.Pretrained}', the built-in one."
+    );
+    private static readonly Option<int> Patience = Options.Number<int>(
+        "--patience",
+        "Stop after this many validations in a row that bring no gain.",
+        null,
+        TrainingSettings.StepsBound
+    );
+    private static readonly Option<string?> Device = Options.Text(
+        "--device",
+        "cpu|cuda[:I]|mps",
+        "Where the network runs. The default is cpu."
+    );
+    private static readonly Option<string?> LibTorch = Options.Text(
+        "--libtorch",
+        "DIR",
+        "A libtorch 2.10 of your own, such as a CUDA build."
     );
 
     public static Verb Verb =>
         new(
             "train",
-            "Train a Transformer, and export it as DIR/kdl.onnx or DIR/placer.onnx.",
+            "Train a network, and export the weights that do best on validation as ONNX.",
             Run,
-            Room,
+            ScenarioFile,
             Network,
             Options.OutFolder,
             Data,
+            Power,
+            Noise,
             Options.Axes,
             Steps,
             Resume,
+            From,
+            Patience,
+            Device,
+            LibTorch,
             CsiAware,
             Batch,
             Rate,
@@ -92,46 +140,57 @@ internal static class TrainCommand
             Options.Threads
         );
 
-    /// <summary>The defaults, or a resumed run's settings, with whatever the command line states.</summary>
-    public static TrainingSettings Settings(Call call, Scenario? scenario)
-    {
-        string path = Path.Combine(call.Get(Options.OutFolder), Checkpoint.FileName);
-        NetworkKind? stated = NetworkKind.All.FirstOrDefault(kind => kind.Name == call.Get(Network));
-        bool isCrowd =
-            scenario is not null
-            && KdlModel.NeedsScheduler(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link);
-        TrainingSettings usual = (stated ?? (isCrowd ? NetworkKind.Scheduler : NetworkKind.Kdl)).Defaults;
-        TrainingSettings saved = call.Get(Resume) && File.Exists(path) ? Checkpoint.Load(path).Settings : usual;
-        TrainingSettings settings = saved with
+    /// <summary>Whatever the command line states.</summary>
+    public static TrainerOptions Stated(Call call) =>
+        new()
         {
-            Kind = stated ?? saved.Kind,
-            Steps = call.Stated(Steps) ?? saved.Steps,
-            Batch = call.Stated(Batch) ?? saved.Batch,
-            LearningRate = call.Stated(Rate) ?? saved.LearningRate,
-            Width = call.Stated(Width) ?? saved.Width,
-            Heads = call.Stated(Heads) ?? saved.Heads,
-            Layers = call.Stated(Layers) ?? saved.Layers,
-            GeneralShare = call.Stated(General) ?? saved.GeneralShare,
-            CsiAware = (call.Stated(CsiAware) ?? saved.CsiAware) || scenario?.CsiError > 0,
-            Seed = call.Stated(Options.Seed) ?? saved.Seed,
+            Steps = call.Stated(Steps),
+            Batch = call.Stated(Batch),
+            LearningRate = call.Stated(Rate),
+            Width = call.Stated(Width),
+            Heads = call.Stated(Heads),
+            Layers = call.Stated(Layers),
+            GeneralShare = call.Stated(General),
+            CsiAware = call.Get(CsiAware) ? true : null,
+            Seed = call.Stated(Options.Seed),
+            FromPretrained = call.Get(From) == TrainingRun.Pretrained,
+            Patience = call.Stated(Patience),
+            Threads = call.Threads,
+            Device = call.Get(Device) ?? "cpu",
+            LibTorch = call.Get(LibTorch),
+            Resume = call.Get(Resume),
         };
-        return settings.Check();
-    }
 
     private static void Run(Call call)
     {
-        Scenario? scenario = call.Get(Room) is { } path ? Scenario.Load(path) : null;
-        string folder = call.Get(Options.OutFolder);
+        Scenario? scenario = call.Get(ScenarioFile) is { } path ? Scenario.Load(path) : null;
         string[] data = call.Get(Data) ?? [];
         call.Axes().RequireAllFor("channels");
+        call.Refuse(data is [], $"is for {Data.Name}; a scenario has its own", Power, Noise);
 
-        TrainingSettings settings = Settings(call, scenario);
-        call.Protect(new TrainingRun(folder, settings, scenario, []).Outputs, scenario, [call.Get(Room), .. data]);
-        DatasetFile[] files =
-        [
-            .. data.Select(file => DatasetFile.Load(file, call.Axes().For("channels"), settings.Seed)),
-        ];
-        TrainingRun run = new(folder, settings, scenario, files);
-        call.Report(call.Stages.Run("train", watch => run.Run(call.Get(Resume), watch)));
+        TrainingFile Open(string file) =>
+            TrainingFile.Open(
+                new(file) { Axes = call.Axes().For("channels") },
+                scenario,
+                call.Stated(Power),
+                call.Stated(Noise)
+            );
+        TrainerOptions options = Stated(call);
+        TrainingRun run = new(call.Get(Options.OutFolder), options)
+        {
+            Kind = NetworkKind.All.FirstOrDefault(kind => kind.Name == call.Get(Network)),
+            Scenario = scenario,
+            Files = [.. data.Select(Open)],
+            From = options.FromPretrained ? null : call.Get(From),
+        };
+        try
+        {
+            call.Protect(run.Outputs, scenario, [call.Get(ScenarioFile), run.From, .. data]);
+            call.Report(call.Stages.Run("train", run.Run));
+        }
+        finally
+        {
+            run.Files.ToList().ForEach(file => file.Dispose());
+        }
     }
 }

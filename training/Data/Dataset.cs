@@ -15,11 +15,6 @@ namespace PassML.Training;
 /// <param name="Kind">How they vary.</param>
 internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout? Layout, LayoutKind Kind)
 {
-    /// <summary>
-    /// Version 2 may have a subcarrier axis, a slot axis, and antennas that are off. Any other dataset is still written
-    /// as version 1.
-    /// </summary>
-    private const int NewestVersion = 2;
     private const int NumbersAtOnce = 1 << 19;
 
     private static readonly TableKind Estimates = TableKind.Channels with { Name = "estimates" };
@@ -34,7 +29,12 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
 
     private int Slots => Moving?.SlotsIn(Scenario) ?? 1;
 
-    private int Version => Scenario.Subcarriers > 1 || Slots > 1 || Scenario.Waveguides.Switched ? NewestVersion : 1;
+    /// <summary>A dataset that needs nothing of version 2 is still written as version 1.</summary>
+    private int Version =>
+        Scenario.Subcarriers > 1 || Slots > 1 || Scenario.Waveguides.Switched ? StoredDataset.NewestVersion : 1;
+
+    /// <summary>What the drops are drawn from, if they are blurred copies of a trace's.</summary>
+    private DropSource? Resampled => Trace is not null && !Recorded ? new(Scenario, Seed, DropPurpose.Training) : null;
 
     private UserBatch? Trace => (Scenario.Users.Distribution as TraceUsers)?.Drops;
 
@@ -82,7 +82,8 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         );
     }
 
-    public string[] Outputs(string path) => [.. Kinds.Select(kind => PathOf(path, kind)).Distinct(), RecordPath(path)];
+    public string[] Outputs(string path) =>
+        [.. Kinds.Select(kind => PathOf(path, kind)).Distinct(), StoredDataset.RecordPath(path)];
 
     /// <summary>Writes one shard's drops, which are the same as those of the whole.</summary>
     public Summary Write(string path, Shard shard, int threads, Watch watch) =>
@@ -102,7 +103,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
                 : new(count, source.Stream(count, first));
         IEnumerable<ChannelBatch> Channels() =>
             (Moving ?? (ILayouts?)Layout) is { } layouts
-                ? Users().Channels(model, layouts)
+                ? Users().Channels(Scenario, layouts, model)
                 : varied.Channels(Users().Chunks, threads);
         IEnumerable<ReadOnlyMemory<double>> Chunks(TableKind kind) =>
             kind.Name switch
@@ -126,8 +127,8 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         Shard[] parts = [.. Enumerable.Range(1, shards).Select(number => new Shard(number, shards))];
         foreach (Shard part in parts)
         {
-            JsonTree record = JsonTree.Load(RecordPath(PartPath(path, part)));
-            record.RequireVersion(NewestVersion);
+            JsonTree record = JsonTree.Load(StoredDataset.RecordPath(PartPath(path, part)));
+            record.RequireVersion(StoredDataset.NewestVersion);
             if (record.Need("contents").Text != Contents(part))
             {
                 throw record.Error("this part is of another scenario, seed, layout or size; run its shard again");
@@ -139,12 +140,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         return Save(path, Shard.Whole, Files(path, Shard.Whole, Chunks, watch));
     }
 
-    private static string RecordPath(string path) => Path.ChangeExtension(path, ".dataset.json");
-
-    private static string PathOf(string path, TableKind kind) =>
-        TableWriter.HoldsMany(path) || kind == TableKind.Channels
-            ? path
-            : Path.ChangeExtension(path, $".{kind.Name}{Path.GetExtension(path)}");
+    private static string PathOf(string path, TableKind kind) => StoredDataset.PathOf(path, kind.Name);
 
     private int[] Shape(TableKind kind) =>
         kind.Name switch
@@ -162,7 +158,8 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
     /// <summary>Identifies what a shard holds. Stored parts depend on it.</summary>
     private string Contents(Shard shard) =>
         Hash.Of(
-            $"{Scenario.Fingerprint()} {Seed} {shard.Of(Drops)} {Kind} {Layout?.ToJson().ToJsonString()}{(Recorded ? " recorded" : "")}{Moving?.Fingerprint}"
+            $"{Scenario.Fingerprint()} {Seed} {shard.Of(Drops)} {Kind} "
+                + $"{Layout?.ToJson().ToJsonString()}{(Recorded ? " recorded" : "")}{Moving?.Fingerprint}"
         );
 
     private IEnumerable<ReadOnlyMemory<double>> ReadPart(string path, TableKind kind, long drops)
@@ -231,9 +228,11 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
             ("formatVersion", (long)Version),
             ("passmlVersion", Product.Version),
         ];
+        long? sourceDrops = Resampled?.Count;
         notes.AddRange(Recorded ? [("recorded", 1L)] : []);
+        notes.AddRange(sourceDrops is null ? [] : [(StoredDataset.SourceDropsKey, sourceDrops)]);
         OutputFile record = Json.File(
-            RecordPath(path),
+            StoredDataset.RecordPath(path),
             Json.Object(
                 ("format", "passml-dataset"),
                 ("version", Version),
@@ -248,6 +247,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
                     : "fixed"
                 ),
                 ("recorded", Recorded ? true : null),
+                (StoredDataset.SourceDropsKey, sourceDrops),
                 ("contents", Contents(shard)),
                 ("passmlVersion", Product.Version)
             )
@@ -273,7 +273,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
 
         // An earlier dataset of this name may have had tables that this one has not. Its record shows that they are
         // its.
-        if (!TableWriter.HoldsMany(file) && File.Exists(RecordPath(file)))
+        if (!TableWriter.HoldsMany(file) && File.Exists(StoredDataset.RecordPath(file)))
         {
             foreach (TableKind kind in new[] { TableKind.Layout, TableKind.Layouts, Estimates }.Except(Kinds))
             {
@@ -283,7 +283,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
 
         outputs.Commit();
         (long first, long count) = shard.Of(Drops);
-        DropSource? resampled = Trace is not null && !Recorded ? new(Scenario, Seed, DropPurpose.Training) : null;
+        DropSource? resampled = Resampled;
         JsonObject json = Json.Object(
             ("file", file),
             ("drops", count),
@@ -295,8 +295,10 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         if (resampled is not null)
         {
             Notices.Raise(
-                $"the drops are not the trace's own: they are drawn at random from the {resampled.Count} of its {Trace!.Drops} that are for training, "
-                    + $"and blurred by {resampled.Blur:G3} m within the room; --recorded writes the recorded drops as they are"
+                $"the drops are not the trace's own: they are drawn at random from the "
+                    + $"{resampled.Count} of its {Trace!.Drops} that are for training, "
+                    + $"and blurred by {resampled.Blur:G3} m within the room; "
+                    + $"--recorded writes the recorded drops as they are"
             );
         }
 

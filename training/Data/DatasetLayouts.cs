@@ -36,7 +36,7 @@ internal sealed class DatasetLayouts(Scenario scenario, LayoutKind kind, long se
             {
                 Run run = runs[i];
                 ChannelBatch part = model.Compute(LayoutOf(run), users.Part(run.Start, run.Drops));
-                part.Data.CopyTo(channels.Data, run.Start * channels.Subcarriers * channels.Width);
+                part.Data.CopyTo(channels.Data, channels.Axes.Row(run.Start) * channels.Width);
             });
             yield return channels;
         }

@@ -18,7 +18,15 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
         (Learner.BlackBoxJoint, "black box, joint with the layout"),
     ];
 
-    private readonly TrainingSettings _settings = new() { Steps = epochs * stepsPerEpoch, Seed = seed };
+    /// <summary>The paper trains with Adam.</summary>
+    private readonly TrainingSettings _settings = new()
+    {
+        Optimiser = OptimiserKind.Adam,
+        LearningRate = 0.004,
+        Batch = 100,
+        Steps = epochs * stepsPerEpoch,
+        Seed = seed,
+    };
     private readonly PointStore _store = new(folder);
 
     public void Run(Watch watch)
@@ -36,13 +44,13 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
         List<Plot> panels = [];
         foreach ((int i, Scenario hall) in halls.Index())
         {
-            FixedRoom room = new(hall, _settings);
-            Line rzf = Level(room, Precoder.Rzf, "RZF");
-            Line best = Level(room, Precoder.Best, "best known");
+            FixedScenario setting = new(hall, _settings);
+            Line rzf = Level(setting, Precoder.Rzf, "RZF");
+            Line best = Level(setting, Precoder.Best, "best known");
             Line[] lines =
             [
-                .. Learn(room, watch.Stage(i, halls.Length)),
-                Level(room, Precoder.Wmmse, "WMMSE"),
+                .. Learn(setting, watch.Stage(i, halls.Length)),
+                Level(setting, Precoder.Wmmse, "WMMSE"),
                 rzf,
                 best,
             ];
@@ -71,19 +79,19 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
         Reproduction.Save(folder, Figure.Draw(Name, panels, columns: 2, panelWidth: 540, panelHeight: 310), table);
     }
 
-    private IEnumerable<Line> Learn(FixedRoom room, Watch watch) =>
+    private IEnumerable<Line> Learn(FixedScenario setting, Watch watch) =>
         Learners.Select(
             (learner, i) =>
                 new Line(
                     Names.Of(learner.Kind),
                     learner.Label,
-                    Curve(room, learner.Kind, watch.Stage(i, Learners.Length))
+                    Curve(setting, learner.Kind, watch.Stage(i, Learners.Length))
                 )
         );
 
     /// <summary>A precoder that learns nothing, as a flat line.</summary>
-    private Line Level(FixedRoom room, Precoder precoder, string label) =>
-        new(precoder.Name, label, [.. Enumerable.Repeat(room.RateOf(precoder), epochs + 1)]);
+    private Line Level(FixedScenario setting, Precoder precoder, string label) =>
+        new(precoder.Name, label, [.. Enumerable.Repeat(setting.RateOf(precoder), epochs + 1)]);
 
     private Plot Draw(string title, Line[] lines)
     {
@@ -105,9 +113,9 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
     /// <summary>
     /// A learner's rate before training and after each epoch. It is stored, so a rerun does not train again.
     /// </summary>
-    private double[] Curve(FixedRoom room, Learner kind, Watch watch)
+    private double[] Curve(FixedScenario setting, Learner kind, Watch watch)
     {
-        string key = Hash.Of($"{room.Scenario.Fingerprint()} {kind} {_settings} {epochs}");
+        string key = Hash.Of($"{setting.Scenario.Fingerprint()} {kind} {_settings} {epochs}");
         if (_store.Load(key) is { } stored)
         {
             return stored.Need("rates").Numbers;
@@ -115,19 +123,25 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
 
         ILearner learner =
             kind == Learner.Kdl
-                ? new KdlLearner(
-                    _settings,
-                    step => room.Training(step).Example,
-                    [.. room.Validation.Select(sample => sample.Example)]
-                )
-                : new CoordinateLearner(kind, room, _settings);
-        using Trainer trainer = new(learner, _settings, OptimiserState.Initial(learner.Parameters, seed));
-        List<double> rates = [trainer.Validate()];
+                ? new KdlLearner(_settings, (step, _) => setting.Training(step).Example)
+                : new CoordinateLearner(kind, setting, _settings);
+        using Trainer trainer = new(
+            learner,
+            _settings,
+            OptimiserState.At(learner.Parameters.Initial(seed)),
+            TorchDevice.Named("cpu"),
+            threads: 1
+        );
+        double Validate() =>
+            learner is CoordinateLearner own
+                ? trainer.Measure(own.Validate)
+                : setting.RateOf(new KdlPrecoder(((TrainedKdl)_settings.Trained(trainer.State.Values)).ToModel()));
+        List<double> rates = [Validate()];
         while (trainer.Step < _settings.Steps)
         {
             watch.Reached((double)trainer.Step / _settings.Steps);
-            trainer.Advance();
-            rates.AddRange(trainer.Step % stepsPerEpoch == 0 ? [trainer.Validate()] : []);
+            _ = trainer.Advance() ?? throw new ArithmeticException($"the {Names.Of(kind)} learner diverged");
+            rates.AddRange(trainer.Step % stepsPerEpoch == 0 ? [Validate()] : []);
         }
 
         _store.Save(

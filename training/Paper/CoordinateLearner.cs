@@ -26,46 +26,48 @@ internal enum Learner
 internal sealed class CoordinateLearner : ILearner
 {
     private readonly Learner _kind;
-    private readonly FixedRoom _room;
-    private readonly Transformer _network;
+    private readonly FixedScenario _setting;
+
     private readonly int _users;
     private readonly int _waveguides;
     private readonly int _antennas;
 
-    public CoordinateLearner(Learner kind, FixedRoom room, TrainingSettings settings)
+    public CoordinateLearner(Learner kind, FixedScenario setting, TrainingSettings settings)
     {
-        (_kind, _room) = (kind, room);
+        (_kind, _setting) = (kind, setting);
         (_users, _waveguides, _antennas) = (
-            room.Scenario.Users.Count,
-            room.Scenario.Waveguides.Count,
-            room.Scenario.Waveguides.Antennas
+            setting.Scenario.Users.Count,
+            setting.Scenario.Waveguides.Count,
+            setting.Scenario.Waveguides.Antennas
         );
         int outputs = kind == Learner.KdlCoordinates ? 2 : Math.Max(2 * _waveguides, _antennas) + 1;
-        _network = new(3 + _antennas + 2 * _waveguides, 0, outputs, settings.Width, settings.Heads, settings.Layers);
-        Parameters = new(_network, sameTokens: false);
+        Network = new(3 + _antennas + 2 * _waveguides, 0, outputs, settings.Width, settings.Heads, settings.Layers);
+        Parameters = new(Network, sameTokens: false);
     }
+
+    public Transformer Network { get; }
 
     public Parameters Parameters { get; }
 
-    public (Tensor Loss, double Rate) Step(Weights weights, int step)
+    public (Tensor Loss, double Rate) Step(TorchNetwork network, int step, int part)
     {
-        Tensor rate = Rate(weights, _room.Training(step));
+        Tensor rate = Rate(network, _setting.Training(step));
         return (-rate, TorchTensor.Values(rate).Average());
     }
 
-    public double Validate(Weights weights) =>
-        _room.Validation.Average(sample =>
+    public double Validate(TorchNetwork network) =>
+        _setting.Validation.Average(sample =>
         {
             using DisposeScope scope = torch.NewDisposeScope();
-            return TorchTensor.Values(Rate(weights, sample)).Average();
+            return TorchTensor.Values(Rate(network, sample)).Average();
         });
 
-    private Tensor Rate(Weights weights, (UserBatch Users, Example Example) sample)
+    private Tensor Rate(TorchNetwork network, (UserBatch Users, Example Example) sample)
     {
         Tensor tokens = Tokens(sample.Users, sample.Example.Channels);
         bool joint = _kind == Learner.BlackBoxJoint;
         Tensor targets = tokens.Part(0, 0, joint ? _users + _waveguides : _users);
-        Tensor outputs = TorchTensor.ToDouble(_network.Forward(weights, tokens, targets, null));
+        Tensor outputs = TorchTensor.ToDouble(network.Forward(tokens, pairs: null, targets));
         ComplexTensor h = joint
             ? Channel(sample.Users, outputs.Part(0, _users, _waveguides))
             : TorchTensor.From(sample.Example.Channels);
@@ -100,7 +102,7 @@ internal sealed class CoordinateLearner : ILearner
     private TorchTensor Tokens(UserBatch users, ChannelBatch channels)
     {
         int batch = users.Drops;
-        float[] values = new float[(_users + _waveguides) * _network.Features * batch];
+        float[] values = new float[(_users + _waveguides) * Network.Features * batch];
         for (int drop = 0; drop < batch; drop++)
         {
             for (int token = 0; token < _users + _waveguides; token++)
@@ -109,17 +111,17 @@ internal sealed class CoordinateLearner : ILearner
                     token < _users ? OfUser(users[drop][token], channels, drop, token) : OfWaveguide(token - _users);
                 for (int i = 0; i < features.Length; i++)
                 {
-                    values[(token * _network.Features + i) * batch + drop] = (float)features[i];
+                    values[(token * Network.Features + i) * batch + drop] = (float)features[i];
                 }
             }
         }
 
-        return TorchTensor.From(values, _users + _waveguides, _network.Features, batch);
+        return TorchTensor.From(values, _users + _waveguides, Network.Features, batch);
     }
 
     private double[] OfUser(Position user, ChannelBatch channels, int drop, int k)
     {
-        Area area = _room.Scenario.Area;
+        Area area = _setting.Scenario.Area;
         double[] place = [1, Centred(user.X, area.Length), Centred(user.Y, area.Width), .. new double[_antennas]];
         if (_kind != Learner.BlackBox)
         {
@@ -133,13 +135,13 @@ internal sealed class CoordinateLearner : ILearner
 
     private double[] OfWaveguide(int n)
     {
-        Area area = _room.Scenario.Area;
+        Area area = _setting.Scenario.Area;
         return
         [
             -1,
             0,
-            Centred(_room.Scenario.WaveguideY(n), area.Width),
-            .. _room.Layout.Row(n).ToArray().Select(x => Centred(x, area.Length)),
+            Centred(_setting.Scenario.WaveguideY(n), area.Width),
+            .. _setting.Layout.Row(n).ToArray().Select(x => Centred(x, area.Length)),
         ];
     }
 
@@ -151,34 +153,40 @@ internal sealed class CoordinateLearner : ILearner
     /// </summary>
     private ComplexTensor Channel(UserBatch users, Tensor outputs)
     {
-        Scenario room = _room.Scenario;
+        Scenario setting = _setting.Scenario;
         Tensor shares = new TorchTensor(TorchTensor.Of(outputs.Part(1, 0, _antennas + 1)).softmax(1).cumsum(1)).Part(
             1,
             0,
             _antennas
         );
         Tensor least = TorchTensor.From(
-            [.. Enumerable.Range(0, _antennas).Select(l => l * room.MinSpacing)],
+            [.. Enumerable.Range(0, _antennas).Select(l => l * setting.MinSpacing)],
             1,
             _antennas,
             1
         );
-        Tensor x = (shares * (room.Area.Length - (_antennas - 1) * room.MinSpacing) + least).Insert(0); // [1, N, L, B]
+
+        // [1, N, L, B].
+        Tensor x = (shares * (setting.Area.Length - (_antennas - 1) * setting.MinSpacing) + least).Insert(0);
 
         // The slope through the phases is thousands of times that of the beamformers, and mostly noise; unscaled, it
         // stops all learning.
-        x = x.Detach() + (x - x.Detach()) * (room.Wavelength / (2 * Math.PI * room.Area.Length));
-        Tensor at = TorchTensor.From(users.Data, users.Drops, _users, 2).Swap(0, 2).Swap(0, 1).Insert(1); // [K, 1, 2, B]
+        x = x.Detach() + (x - x.Detach()) * (setting.Wavelength / (2 * Math.PI * setting.Area.Length));
+
+        // [K, 1, 2, B].
+        Tensor at = TorchTensor.From(users.Data, users.Drops, _users, 2).Swap(0, 2).Swap(0, 1).Insert(1);
         Tensor along = x - at.Part(2, 0, 1);
         Tensor across =
-            TorchTensor.From([.. Enumerable.Range(0, _waveguides).Select(room.WaveguideY)], 1, _waveguides, 1, 1)
+            TorchTensor.From([.. Enumerable.Range(0, _waveguides).Select(setting.WaveguideY)], 1, _waveguides, 1, 1)
             - at.Part(2, 1, 1);
-        Tensor r = (along * along + across * across + room.Waveguides.Height * room.Waveguides.Height).Sqrt();
+        Tensor r = (along * along + across * across + setting.Waveguides.Height * setting.Waveguides.Height).Sqrt();
         torch.Tensor phase = TorchTensor.Of(
-            (r + x * room.Waveguides.EffectiveIndex) * (-2 * Math.PI / room.Wavelength)
+            (r + x * setting.Waveguides.EffectiveIndex) * (-2 * Math.PI / setting.Wavelength)
         );
         ComplexTensor phasors = new(new TorchTensor(phase.cos()), new TorchTensor(phase.sin()));
-        ComplexTensor paths = phasors * (room.Link.Gain * room.Amplitude / Math.Sqrt(_antennas) / r); // [K, N, L, B]
+
+        // [K, N, L, B].
+        ComplexTensor paths = phasors * (setting.Link.Gain * setting.Amplitude / Math.Sqrt(_antennas) / r);
         return paths.Map(part => part.Sum(2).Remove(2));
     }
 }

@@ -17,6 +17,6 @@ internal static class PaperSetting
             Users = new() { Count = users },
         };
 
-    public static string Title(Scenario room) =>
-        $"K = {room.Users.Count}, {(room.PathGain == PathGain.Paper ? "the paper's" : "free-space")} path gain";
+    public static string Title(Scenario scenario) =>
+        $"K = {scenario.Users.Count}, {(scenario.PathGain == PathGain.Paper ? "the paper's" : "free-space")} path gain";
 }

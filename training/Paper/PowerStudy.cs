@@ -4,7 +4,7 @@ using PassML.Studies;
 namespace PassML.Training;
 
 /// <summary>The paper's second figure, rate against power, as a sweep.</summary>
-internal sealed class PowerStudy(string folder, double effort, long drops, long seed)
+internal sealed class PowerStudy(string folder, ReproductionBudget budget, long seed)
 {
     public const string Name = "power";
 
@@ -42,7 +42,7 @@ internal sealed class PowerStudy(string folder, double effort, long drops, long 
         IEnumerable<IGrouping<string, SweepRow>> rooms = drawn.GroupBy(row => PaperSetting.Title(row.Scenario!));
         ScottPlot.Plot[] panels =
         [
-            .. rooms.Select(room => SweepPlots.Plot(room.Key, sweep, PowerAxis, Curves, [.. room])),
+            .. rooms.Select(scenario => SweepPlots.Plot(scenario.Key, sweep, PowerAxis, Curves, [.. scenario])),
         ];
         Reproduction.Save(
             folder,
@@ -56,12 +56,12 @@ internal sealed class PowerStudy(string folder, double effort, long drops, long 
         yield return ["pathGain", "users", "powerDbm", "method", .. Figures];
         foreach (SweepRow row in rows)
         {
-            Scenario room = row.Scenario!;
+            Scenario scenario = row.Scenario!;
             yield return
             [
-                Names.Of(room.PathGain),
-                room.Users.Count,
-                room.PowerDbm,
+                Names.Of(scenario.PathGain),
+                scenario.Users.Count,
+                scenario.PowerDbm,
                 row.Method,
                 .. Figures.Select(figure => row[figure]),
             ];
@@ -80,8 +80,9 @@ internal sealed class PowerStudy(string folder, double effort, long drops, long 
             ("grid", grid),
             ("methods", Json.Texts([.. Curves.Select(curve => curve.Design.Name), .. Controls])),
             ("seeds", Json.List([seed])),
-            ("drops", drops),
-            ("effort", effort)
+            ("drops", budget.Drops),
+            ("effort", budget.Effort),
+            ("iterations", budget.Iterations)
         );
     }
 }

@@ -2,8 +2,24 @@ using PassML.Studies;
 
 namespace PassML.Training;
 
+/// <summary>How much training, search and measuring a reproduction does.</summary>
+internal sealed record ReproductionBudget(int Epochs, int StepsPerEpoch, double Effort, int Iterations, long Drops)
+{
+    public static ReproductionBudget Full { get; } =
+        new(Epochs: 30, StepsPerEpoch: 100, Effort: 1, new SscaOptions().Iterations, Drops: 50_000);
+
+    public static ReproductionBudget Quick { get; } =
+        Full with
+        {
+            Epochs = 15,
+            StepsPerEpoch = 40,
+            Effort = 0.08,
+            Drops = 20_000,
+        };
+}
+
 /// <summary>Both of the paper's result figures.</summary>
-internal sealed record Reproduction(string Folder, bool Quick, long Seed, int Threads)
+internal sealed record Reproduction(string Folder, ReproductionBudget Budget, long Seed, int Threads)
 {
     public string[] Outputs =>
         [
@@ -24,12 +40,8 @@ internal sealed record Reproduction(string Folder, bool Quick, long Seed, int Th
     public Summary Run(Stages stages)
     {
         TorchRuntime.Configure();
-        ConvergenceStudy convergence = Quick
-            ? new(Folder, epochs: 15, stepsPerEpoch: 40, Seed)
-            : new(Folder, epochs: 30, stepsPerEpoch: 100, Seed);
-        PowerStudy power = Quick
-            ? new(Folder, effort: 0.08, drops: 20_000, Seed)
-            : new(Folder, effort: 1, drops: 50_000, Seed);
+        ConvergenceStudy convergence = new(Folder, Budget.Epochs, Budget.StepsPerEpoch, Seed);
+        PowerStudy power = new(Folder, Budget, Seed);
         stages.Do(ConvergenceStudy.Name, convergence.Run);
         stages.Do(PowerStudy.Name, watch => power.Run(Threads, watch));
         return new(

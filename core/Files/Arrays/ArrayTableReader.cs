@@ -4,7 +4,7 @@ namespace PassML.Core;
 /// Reads a stored array as a table. Whatever its order, the data is [outer, record, inner] on disk, so a run of records
 /// is one contiguous read for each outer index, and any order streams.
 /// </summary>
-internal sealed class ArrayTableReader : TableReader, ISightings
+internal sealed class ArrayTableReader : TableReader, IPositionSamples
 {
     private const int NumbersAtOnce = 1 << 17;
 
@@ -14,12 +14,12 @@ internal sealed class ArrayTableReader : TableReader, ISightings
     private byte[] _bytes = [];
     private double[] _numbers = [];
 
-    private ArrayTableReader(ArrayFile file, string? name, TableRequest request)
+    public ArrayTableReader(ArrayFile file, ArrayVariable variable, TableRequest request)
         : base(file.Path, request)
     {
         AxisOrder orders = new(request, file.DropsTrailingOnes);
         _file = file;
-        _variable = new VariablePicker(file, Kind, orders).Pick(name);
+        _variable = variable;
         RequireUsable();
 
         string[] order = new AxisChoice(file, _variable, request, orders).Choose();
@@ -34,21 +34,7 @@ internal sealed class ArrayTableReader : TableReader, ISightings
 
     public long[]? PersonNumbers => null;
 
-    /// <summary>Reads a variable of the file, which it then owns.</summary>
-    public static ArrayTableReader Open(ArrayFile file, string? name, TableRequest request)
-    {
-        try
-        {
-            return new(file, name, request);
-        }
-        catch
-        {
-            file.Dispose();
-            throw;
-        }
-    }
-
-    public IEnumerable<Sighting> InDropOrder()
+    public IEnumerable<PositionSample> InDropOrder()
     {
         int perUser = Kind.ValueColumns.Length;
         int step = Math.Max(1, NumbersAtOnce / Width);

@@ -12,6 +12,12 @@ internal sealed record ArrayVariable(string? Name, long[] Shape)
 
     public bool IsComplex { get; init; }
 
+    /// <summary>For a table of records: writes it as text, which the caller then owns.</summary>
+    public Func<Stream>? Records { get; init; }
+
+    /// <summary>For one piece of text: reads it.</summary>
+    public Func<string>? Text { get; init; }
+
     /// <summary>
     /// For a cell array or a struct: the members of each element. A cell's one member has an empty name.
     /// </summary>
@@ -30,7 +36,10 @@ internal sealed record ArrayVariable(string? Name, long[] Shape)
     public string OwnName => Name?[(Name.LastIndexOfAny(['.', '/']) + 1)..] ?? "";
 
     /// <exception cref="OverflowException">The shape is impossible.</exception>
-    public long Length => Shape.Aggregate(1L, (product, length) => checked(product * length));
+    public long Length => Product(Shape);
+
+    public static long Product(IEnumerable<long> lengths) =>
+        lengths.Aggregate(1L, (product, length) => checked(product * length));
 
     public override string ToString() =>
         $"{(Name is null ? "the array" : InputException.Quote(Name))} ({string.Join(" × ", Shape)})";

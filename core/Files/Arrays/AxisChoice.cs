@@ -36,7 +36,8 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
         if (!AxisOrder.Suits(_kind, stated))
         {
             throw Error(
-                $"the axes {InputException.Quote(stated)} must be some of {string.Join(',', _standard)}, each named once"
+                $"the axes {InputException.Quote(stated)} must be some of "
+                    + $"{string.Join(',', _standard)}, each named once"
             );
         }
 
@@ -58,7 +59,8 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
         if (names.Length > order.Length && _kind.IsComplex)
         {
             Notices.Raise(
-                $"{file.Path}: {variable} has fewer axes than are named, so it is read as {Reading(order)}{Alternatives(order)}"
+                $"{file.Path}: {variable} has fewer axes than are named, "
+                    + $"so it is read as {Reading(order)}{Alternatives(order)}"
             );
         }
 
@@ -72,9 +74,10 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
         {
             string[]? standard = orders.Align(_standard, variable) ?? orders.Align(_standard[1..], variable);
             string misfit = standard is null
-                ? $"it needs {_standard.Length} axes, but has {_shape.Length}; {request.Option("axes")} names them, with _ for those of length 1"
+                ? $"it needs {_standard.Length} axes, but has {_shape.Length}; "
+                    + $"{request.Option("axes")} names them, with _ for those of length 1"
                 : orders.Misfit(standard, _shape) ?? "it does not fit";
-            throw Error($"as {string.Join(',', _standard)}, {misfit}");
+            throw Error($"as {string.Join(',', _standard)}, {misfit}{WithOptionalAxis()}");
         }
 
         // The standard name promises the standard order. Under another name, only a long first axis bears it out.
@@ -113,6 +116,12 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
             return $", with axis {Array.IndexOf(order, AxisOrder.Parts) + 1} as real and imaginary parts";
         }
 
+        bool isSquare = Length(order, "user") is > 1 and var side && side == Length(order, "waveguide");
+        if (!file.IsOurs && isSquare && _shape.Length == 2)
+        {
+            return ", with a row for each " + order[0] + ", though both orders fit a square matrix";
+        }
+
         if (file.IsOurs || IsSettled)
         {
             return null;
@@ -149,34 +158,54 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
     private string Alternatives(string[]? used)
     {
         List<string[]> others = orders.Fitting(variable);
-        if (_kind.IsComplex && _shape.Length == 2)
+        if (_kind.IsComplex && _shape.Count(length => length > 1) == 2)
         {
             string[][] oneDrop =
             [
                 ["user", "waveguide"],
                 ["waveguide", "user"],
             ];
-            others = [.. others.Concat(oneDrop.Where(order => orders.Misfit(order, _shape) is null)).DistinctBy(Text)];
+            IEnumerable<string[]> aligned = oneDrop.Select(order => orders.Align(order, variable)).OfType<string[]>();
+            others = [.. aligned.Where(order => orders.Misfit(order, _shape) is null).Concat(others).DistinctBy(Text)];
         }
 
         others.RemoveAll(order => used is not null && (order.SequenceEqual(used) || !IsSensible(order)));
         return others.Count == 0 ? "" : $"; otherwise use {Suggest(others)}";
     }
 
+    /// <summary>The orders that fit once the table has its optional axis, such as subcarriers; or nothing.</summary>
+    private string WithOptionalAxis()
+    {
+        TableRequest wider = request.For(request.OptionalAxis);
+        AxisOrder widerOrders = new(wider, file.DropsTrailingOnes);
+        List<string[]> fitting = wider == request ? [] : widerOrders.Fitting(variable);
+        return fitting.Count == 0
+            ? ""
+            : $"; if one axis is the {request.OptionalAxis}, use "
+                + $"{new AxisChoice(file, variable, wider, widerOrders).Suggest(fitting)} or another order of these";
+    }
+
     /// <summary>Nobody stores drops between users and waveguides, and few have more users than waveguides.</summary>
     private bool IsSensible(string[] order)
     {
         string[] named = [.. order.Intersect(_standard)];
-        bool dropsBetween = named is [_, "drop", _];
+        bool dropsBetween = named.Length > 2 && named.AsSpan(1..^1).Contains("drop");
         return !_kind.IsComplex || (!dropsBetween && Length(order, "user") <= Length(order, "waveguide"));
     }
 
     private string Suggest(List<string[]> fitting)
     {
         IEnumerable<string[]> sensible = fitting.Exists(IsSensible) ? fitting.Where(IsSensible) : fitting;
-        IEnumerable<string[]> likeliest = sensible.OrderByDescending(DropsLead).Take(MostSuggested);
+        IEnumerable<string[]> likeliest = sensible
+            .OrderByDescending(order => _kind.ExtraAxis is not null && IsStandardOrReversed(order))
+            .ThenByDescending(DropsLead)
+            .Take(MostSuggested);
         return string.Join(" or ", likeliest.Select(order => $"--axes {Text(order)} ({Reading(order)})"));
     }
+
+    /// <summary>NumPy's habit, or MATLAB's.</summary>
+    private bool IsStandardOrReversed(string[] order) =>
+        order.SequenceEqual(_standard) || order.Reverse().SequenceEqual(_standard);
 
     private static string Text(string[] order) => string.Join(',', order);
 

@@ -168,7 +168,8 @@ internal sealed partial class ComplexTextFile(Stream stream, string path) : Arra
         $"""
             \G[\s\["']*
             (?: \(\s*(?<re>{Signed})\s*,\s*(?<im>{Signed})\s*\)
-              | \(?\s*(?: (?<re>{Signed}) (?:(?<sign>[-+])\s*|\s+(?<sign>[-+])\s+|(?<=\.\d*)\s+(?<sign>[-+])(?=\d+\.)) (?<im>{Signed})\s*\*?(?:[ij]m?)
+              | \(?\s*(?: (?<re>{Signed}) (?:(?<sign>[-+])\s*|\s+(?<sign>[-+])\s+|(?<=\.\d*)\s+(?<sign>[-+])(?=\d+\.))
+                        (?<im>{Signed})\s*\*?(?:[ij]m?)
                         | (?<im>{Signed})[ij]
                         | (?<re>{Signed}) )\s*\)? )
             ["'\]]*(?:\s*[,;|]\s*|\s+|(?<=\s)|$)[\]\s]*

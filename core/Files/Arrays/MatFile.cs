@@ -19,6 +19,7 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
     public const int Int64 = 12;
     public const int Matrix = 14;
     public const int Compressed = 15;
+    public const int Utf16 = 17;
 
     // The classes of arrays, of which those from DoubleClass to UInt64Class are numeric.
     public const int CellClass = 1;
@@ -73,7 +74,8 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
         if (head.Length < HeaderBytes || !(_bigEndian || head.EndsWith("\0\u0001IM"u8)))
         {
             throw new InputException(
-                "is truncated, or is not a MATLAB -v6, -v7 or -v7.3 file; resave it with save('name.mat', '-v7') in MATLAB or save -v7 in Octave",
+                "is truncated, or is not a MATLAB -v6, -v7 or -v7.3 file; "
+                    + "resave it with save('name.mat', '-v7') in MATLAB or save -v7 in Octave",
                 Path
             );
         }
@@ -100,13 +102,7 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
             using (body)
             {
                 Stream copy = CreateInflated(length, size, $"the variable at byte {start - TagBytes}");
-                byte[] buffer = new byte[1 << 16];
-                for (long left = length; left > 0; left -= buffer.Length)
-                {
-                    Span<byte> part = buffer.AsSpan(0, (int)Math.Min(left, buffer.Length));
-                    body.ReadExactly(part);
-                    copy.Write(part);
-                }
+                Unpacking.CopyExactly(body, length, copy);
 
                 // ZLibStream checks the Adler-32 sum when it reaches the end.
                 Require(body.ReadByte() < 0, "there is more data than stated");
@@ -157,16 +153,20 @@ internal sealed class MatFile(Stream stream, string path) : ArrayFile(stream, pa
                 Elements = () => Elements(Contents(), variable, [""]),
             },
             StructClass => variable with { Nature = "a struct", Elements = () => Fields(Contents(), variable) },
-            _ => variable with
-            {
-                Nature = kind switch
-                {
-                    CharClass => "text",
-                    SparseClass => "sparse",
-                    _ => "an object",
-                },
-            },
+            CharClass => variable with { Nature = "text", Text = () => ReadText(Contents()) },
+            _ => variable with { Nature = kind == SparseClass ? "sparse" : "an object" },
         };
+    }
+
+    /// <summary>PassML and MATLAB write text in 16 bits, and SciPy as UTF-8.</summary>
+    private string ReadText(Stream data)
+    {
+        Tag tag = ReadTag(data);
+        Require(tag.Size <= Math.Min(2L * Limits.JsonBytes, data.Length), "its text is too long");
+        byte[] text = new byte[tag.Size];
+        data.ReadExactly(text);
+        Encoding wide = _bigEndian ? Encoding.BigEndianUnicode : Encoding.Unicode;
+        return (tag.Type is UInt16 or Utf16 ? wide : Encoding.UTF8).GetString(text);
     }
 
     /// <summary>

@@ -53,8 +53,16 @@ internal sealed partial class NumPyFile(Stream stream, string path) : ArrayFile(
 
     private Stream Extract(ZipArchiveEntry entry)
     {
+        // An entry that is not compressed is only checked, and then read where it lies.
+        Stream stored = Own(entry.Open());
+        if (stored.CanSeek)
+        {
+            Unpacking.CopyChecked(entry, Stream.Null);
+            return stored;
+        }
+
         Stream copy = CreateInflated(entry.Length, entry.CompressedLength, entry.FullName);
-        ZipEntries.CopyChecked(entry, copy);
+        Unpacking.CopyChecked(entry, copy);
         return copy;
     }
 
@@ -107,6 +115,13 @@ internal sealed partial class NumPyFile(Stream stream, string path) : ArrayFile(
             return [new(open(), start, number, axes) { Parts = parts }];
         }
 
+        string Text()
+        {
+            Require(length <= 4L * Limits.JsonBytes, "its text is too long");
+            byte[] whole = InputFile.Head(open(), (int)length);
+            return Encoding.UTF32.GetString(whole.AsSpan(8 + sizeBytes + (int)size)).TrimEnd('\0');
+        }
+
         return number.IsKnown
             ? variable with
             {
@@ -115,6 +130,7 @@ internal sealed partial class NumPyFile(Stream stream, string path) : ArrayFile(
             : variable with
             {
                 Nature = "of objects, records, text or long doubles, which are not read",
+                Text = shape is [] && header.Contains("'<U", StringComparison.Ordinal) ? Text : null,
             };
     }
 

@@ -16,6 +16,15 @@ internal sealed record Plane(Stream Stream, long Offset, NumberType Type, int[] 
 
     public static int[] ColumnMajor(int rank) => [.. Enumerable.Range(0, rank).Reverse()];
 
+    /// <summary>The first element as a whole number. A seed may have more digits than a double holds.</summary>
+    public long ReadWhole()
+    {
+        Span<byte> bytes = stackalloc byte[sizeof(long)];
+        Span<double> number = stackalloc double[1];
+        Read(0, number, bytes);
+        return Type is { Kind: 'i', Size: sizeof(long) } ? BitConverter.ToInt64(bytes) : (long)number[0];
+    }
+
     /// <summary>
     /// Reads the numbers of the elements from <paramref name="first"/> on, by way of <paramref name="scratch"/>.
     /// </summary>

@@ -53,10 +53,16 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
         ArrayVariable? chosen = Sole(
             choices.Where(array => array.OwnName.Equals(wanted, StringComparison.OrdinalIgnoreCase))
         );
+        List<ArrayVariable> tables = file.Variables.FindAll(variable => variable.Records is not null);
         if (name is null || named is not null)
         {
-            chosen ??= Likeliest(choices);
+            chosen ??=
+                tables.Count > 0 && !choices.Exists(array => orders.Fitting(array).Count > 0)
+                    ? Sole(tables)
+                    : Likeliest(choices);
         }
+
+        choices.AddRange(tables);
 
         string fault = named is null
             ? $"there is no variable {InputException.Quote(wanted)}"
@@ -66,13 +72,22 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
             string listed = string.Join(", ", choices.Take(MostListed));
             string more = choices.Count > MostListed ? ", …" : "";
             string cure =
-                choices.Count == 0 ? "it holds no array of numbers" : $"pick one as FILE:NAME from {listed}{more}";
+                choices.Count == 0
+                    ? $"it holds no array of numbers{Unreadable()}"
+                    : $"pick one as FILE:NAME from {listed}{more}";
             throw new InputException($"{fault}; {cure}", file.Path);
         }
 
         Notices.Raise($"{file.Path}: {fault}, so {chosen} is used");
         return chosen;
     }
+
+    private string Unreadable() =>
+        string.Concat(
+            file.Variables.Where(variable => variable.Nature is not null)
+                .Take(MostListed)
+                .Select(variable => $"; {InputException.Quote(variable.Name!)} is {variable.Nature}")
+        );
 
     private static ArrayVariable? Named(List<ArrayVariable> variables, string name)
     {
@@ -185,6 +200,12 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
             (kind.IsComplex || !array.IsComplex) && orders.Fitting(array).Count > 0
         );
         List<ArrayVariable> complex = fitting.FindAll(array => array.IsComplex);
+        if (kind.IsComplex && complex.Count == 0 && unclaimed.Exists(array => array.IsComplex))
+        {
+            // Real numbers beside complex ones are results, not channels. Reading the complex ones says what they need.
+            return Sole(unclaimed.Where(array => array.IsComplex));
+        }
+
         List<ArrayVariable> whole = (complex.Count > 0 ? complex : fitting).FindAll(HasEveryAxis);
         bool IsOutermost(ArrayVariable array) => file.Variables.Contains(array);
         return Sole(complex)

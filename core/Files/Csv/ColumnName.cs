@@ -67,7 +67,34 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
     /// <summary>It has a unit that cannot be converted, such as feet or pixels. The 0 of "pos[0]" is no unit.</summary>
     public bool HasOtherUnit => UnitText is { } text && Unit is null && !text.All(char.IsDigit);
 
-    public bool IsTime => Times.Contains(Bare);
+    public bool IsTime => TimeName().IsMatch(Bare);
+
+    /// <summary>The unit that a column of times names: "time (ms)", "t_ms", "seconds".</summary>
+    public TimeUnit? TimeUnit =>
+        TimeUnit.Parse(UnitText) ?? TimeUnit.Parse(TimeName().Match(Bare).Groups["unit"].Value);
+
+    public bool IsDate => Bare is "date" or "day";
+
+    /// <summary>Whether it may number the recordings of a file that holds several.</summary>
+    public bool IsRecording => Recordings.Contains(Bare);
+
+    /// <summary>Whether it may be a height, from a level that need not be the waveguides'.</summary>
+    public bool IsAltitude => Bare is "altitude" or "alt" or "elevation" or "elev" or "up" or "h" or "hgt";
+
+    private static string[] Recordings { get; } =
+        Numbered(
+            "recording",
+            "scene",
+            "run",
+            "trial",
+            "episode",
+            "take",
+            "experiment",
+            "dataset",
+            "video",
+            "clip",
+            "file"
+        );
 
     private static string[] Times =>
         [
@@ -87,6 +114,15 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
 
     private string Bare => string.Concat(Stem.Where(char.IsLetterOrDigit));
 
+    /// <summary>A field of a row of units, without its quotes and brackets.</summary>
+    public static string UnitIn(string field) =>
+        field.Trim(' ', '\t', '"', '\'', '(', ')', '[', ']').ToLowerInvariant();
+
+    /// <summary>Whether it is a unit of positions, be it one that cannot be converted.</summary>
+    public static bool IsLength(string unit) =>
+        LengthUnits.Parse(unit) is not null
+        || unit is "km" or "ft" or "feet" or "in" or "px" or "pixel" or "pixels" or "deg";
+
     public static ColumnName Parse(string field)
     {
         string text = field.Trim().Trim('"', '\'', '\uFEFF', '\u200B').Trim();
@@ -103,7 +139,9 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
             return UnitText is null || Unit == LengthUnit.M ? Standard : OtherUnit;
         }
 
-        int place = Array.IndexOf(Synonyms.GetValueOrDefault(column, []), Bare);
+        string[] synonyms = Synonyms.GetValueOrDefault(column, []);
+        int place = Array.IndexOf(synonyms, Bare);
+        place = place < 0 && column == "drop" && IsTime ? synonyms.Length + (IsDate ? 1 : 0) : place;
         return place < 0 ? null : FirstSynonym + place;
     }
 
@@ -139,4 +177,15 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
 
     [GeneratedRegex(@"\s*([(\[]\s*(in\s+)?(?<unit>\w+)\s*[)\]]|(^|[-_/ ])(?<unit>m|cm|mm|km|ft|pixels?))$")]
     private static partial Regex UnitSuffix();
+
+    [GeneratedRegex(
+        """
+            ^(?: (?:unix|epoch|utc|local|system|elapsed|relative|rel|sim|log)?
+                 (?:datetime|timestamps?|time|stamp|epoch|ts|t)
+                 (?<unit>s|secs?|seconds|ms|millis|milliseconds|us|ns)?(?:utc)?
+               | (?<unit>secs?|seconds|ms|millis|milliseconds) | date | utc | clock )$
+            """,
+        RegexOptions.IgnorePatternWhitespace
+    )]
+    private static partial Regex TimeName();
 }

@@ -23,6 +23,16 @@ internal sealed class CsvAxis(string name, int field, long limit, bool countsRow
     private int _last = -1;
     private int _runs;
     private long _firstNameLine;
+    private readonly Dictionary<long, int> _digits = []; // a user's number → the length of its first spelling
+
+    /// <summary>The field of the day that goes before each label, if those are clock times.</summary>
+    public int DateField { get; init; } = CsvHeader.Missing;
+
+    /// <summary>The labels in index order, if all are numbers. Dates and clock times are in seconds.</summary>
+    public decimal[]? Values { get; private set; }
+
+    /// <summary>How the labels were read, if they are dates or clock times.</summary>
+    public TimeStamps? Stamps { get; private set; }
 
     public int Count => _numbers.Count + _names.Count;
 
@@ -73,10 +83,13 @@ internal sealed class CsvAxis(string name, int field, long limit, bool countsRow
         {
             Numbers = [.. _numbers.Keys];
             Array.Sort(Numbers, orders);
+            Values = [.. Numbers.Select(number => (decimal)number)];
         }
         else if (SortKeys() is { } keys)
         {
             orders = [.. orders.OrderBy(order => keys[order])];
+            bool isValue = Stamps is not null || _names.Keys.All(label => AsNumber(label) is not null);
+            Values = isValue ? [.. orders.Select(order => keys[order])] : null;
         }
 
         _indices = new int[Count];
@@ -131,18 +144,10 @@ internal sealed class CsvAxis(string name, int field, long limit, bool countsRow
             : null;
 
     /// <summary>
-    /// A date that starts with its year, as in ISO 8601. In any other, the day and the month could be either way round.
+    /// Whether a user's label is a number as programs print one. A tag such as 0E12 only looks like it.
     /// </summary>
-    private static decimal? AsDate(string label) =>
-        label is [_, _, _, _, '-' or '/', ..]
-        && DateTimeOffset.TryParse(
-            label,
-            CultureInfo.InvariantCulture,
-            DateTimeStyles.AssumeUniversal,
-            out DateTimeOffset time
-        )
-            ? time.UtcTicks
-            : null;
+    private static bool IsPrintedNumber(ReadOnlySpan<byte> text) =>
+        !text.ContainsAny("eE"u8) || text.ContainsAny(".,+"u8);
 
     private static string Stem(string label) => label.TrimEnd("0123456789".ToCharArray());
 
@@ -152,9 +157,15 @@ internal sealed class CsvAxis(string name, int field, long limit, bool countsRow
     /// </summary>
     private decimal[]? SortKeys()
     {
+        Stamps = name == "drop" && _numbers.Count == 0 ? TimeStamps.Parse([.. _names.Keys]) : null;
+        if (Stamps is not null)
+        {
+            return Stamps.Seconds; // a dictionary that only grows keeps its order
+        }
+
         string firstStem = Stem(_names.Keys.First());
         decimal? AsSuffix(string label) => Stem(label) == firstStem ? AsNumber(label[firstStem.Length..]) : null;
-        Func<string, decimal?>[] readings = _numbers.Count > 0 ? [AsNumber] : [AsNumber, AsDate, AsSuffix];
+        Func<string, decimal?>[] readings = _numbers.Count > 0 ? [AsNumber] : [AsNumber, AsSuffix];
         if (readings.FirstOrDefault(read => _names.Keys.All(label => read(label) is not null)) is not { } reading)
         {
             return null;
@@ -184,12 +195,21 @@ internal sealed class CsvAxis(string name, int field, long limit, bool countsRow
         ReadOnlySpan<byte> text = rows.Field(field);
         if (long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long number))
         {
-            return Order(_numbers, number);
+            // Tags 07 and 007 are two people.
+            bool isOtherTag =
+                name == "user"
+                && char.IsAsciiDigit((char)text[0])
+                && !_digits.TryAdd(number, text.Length)
+                && _digits[number] != text.Length;
+            return isOtherTag ? Order(_names, TextFile.Decode(text)) : Order(_numbers, number);
         }
 
-        if (!CsvRows.TryNumber(text, out double value))
+        if (!CsvRows.TryNumber(text, out double value) || (name == "user" && !IsPrintedNumber(text)))
         {
-            return text.IsEmpty ? throw rows.Error("the value is missing", name) : Order(_names, TextFile.Decode(text));
+            string day = DateField == CsvHeader.Missing ? "" : $"{TextFile.Decode(rows.Field(DateField))} ";
+            return text.IsEmpty
+                ? throw rows.Error("the value is missing", name)
+                : Order(_names, day + TextFile.Decode(text));
         }
 
         if (double.IsInteger(value) && Math.Abs(value) < LargestWhole)

@@ -1,42 +1,66 @@
-using System.Text;
+using System.Globalization;
 
 namespace PassML.Core;
 
 /// <summary>
-/// Finds a text table's columns: by the names in its header, or as its owner lists them. Whatever is above the table is
-/// a title.
+/// Finds a text table's columns: by the names in its header, or through <see cref="StatedColumns"/>. Whatever is above
+/// the table is a title.
 /// </summary>
 internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest request)
 {
     private const string Separators = ",;\t| ";
-    private const string Skipped = "_";
 
     private readonly TableKind _kind = request.Kind;
-    private readonly string[] _columns = [.. request.Kind.Axes, .. request.Kind.ValueColumns];
+    private readonly CsvColumns _columns = new(request.Kind);
     private readonly TextLine[] _lines = TextLine.Head(file);
-
-    /// <summary>
-    /// A table may leave out its heights, the drop if it has only one, and the user if it is one track.
-    /// </summary>
-    private IEnumerable<string> Required =>
-        _columns.Where(column =>
-            column switch
-            {
-                "z" or "point" => false,
-                "drop" => _kind.Name == TableKind.Layouts.Name, // without it, that is one fixed layout
-                "user" => !_kind.HasCoordinates,
-                _ => true,
-            }
-        );
 
     private string Usual => string.Join(',', _kind.Columns.Where(column => column is not ("z" or "point")));
 
-    public CsvHeader Find() => request.Columns is { } stated ? AsStated(stated) : ByName();
+    public CsvHeader Find() => request.Columns is null ? ByName() : new StatedColumns(_lines, path, request).Find();
+
+    /// <summary>
+    /// Refuses a text in which each line is one person's t, x, y, t, x, y and so on, which would read as its first
+    /// three.
+    /// </summary>
+    public static void RefuseWholeTracks(TextLine[] lines, string path, TableRequest request)
+    {
+        const int FewestWaypoints = 3;
+        static bool IsTrack(TextLine line)
+        {
+            string[] fields = line.Text.Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries);
+            if (fields.Length < 3 * FewestWaypoints || fields.Length % 3 != 0 || !fields.All(CsvColumns.IsNumber))
+            {
+                return false;
+            }
+
+            double[] times =
+            [
+                .. fields
+                    .Chunk(3)
+                    .Select(triple =>
+                        double.TryParse(triple[0], CultureInfo.InvariantCulture, out double time) ? time : double.NaN
+                    ),
+            ];
+            return times[0] == 0 && times.Zip(times.Skip(1)).All(pair => pair.First < pair.Second);
+        }
+
+        // The last line of a long file's head may be cut short.
+        TextLine[] rows = [.. lines.Where(line => line.HasContent)];
+        if (request.Kind.HasCoordinates && rows.Length > 0 && rows.Take(Math.Max(1, rows.Length - 1)).All(IsTrack))
+        {
+            throw new InputException(
+                "each row is a whole track of t, x, y triples, as BonnMotion writes; "
+                    + "write a row for each waypoint, under the header time,user,x,y",
+                path,
+                rows[0].Place
+            );
+        }
+    }
 
     private CsvHeader ByName()
     {
         CsvHeader? unconfirmed = null;
-        (TextLine? Line, string[] Missing) nearest = (null, [.. Required]);
+        (TextLine? Line, string[] Missing) nearest = (null, [.. _columns.Required]);
         for (int i = 0; i < _lines.Length; i++)
         {
             List<CsvHeader> complete = [];
@@ -47,10 +71,13 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
                     _lines[i],
                     separator,
                     names.Length,
-                    [.. _columns.Select(column => BestField(names, column))],
+                    [.. _columns.All.Select(column => BestField(names, column))],
                     names
                 );
-                string[] missing = [.. Required.Where(column => FieldOf(header, column) == CsvHeader.Missing)];
+                string[] missing =
+                [
+                    .. _columns.Required.Where(column => _columns.FieldOf(header, column) == CsvHeader.Missing),
+                ];
                 if (missing.Length == 0)
                 {
                     complete.Add(header);
@@ -69,10 +96,12 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
 
             // A title can hold the words x and y, so a header must have a row under it or be beyond doubt.
             TextLine? next = _lines.Skip(i + 1).FirstOrDefault(line => !line.IsComment);
-            if (
-                (complete.Find(header => next is not null && IsRow(next, header)) ?? complete.Find(IsStandard)) is
-                { } found
-            )
+            CsvHeader? found = complete
+                .Select(header => _columns.WithUnitsRow(header, next))
+                .FirstOrDefault(header => header is not null)
+                ?? complete.Find(header => next is not null && IsRow(next, header))
+                ?? complete.Find(IsStandard);
+            if (found is not null)
             {
                 return Announce(found);
             }
@@ -80,80 +109,14 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
             unconfirmed ??= complete.Find(header => header.Separator != ' ');
         }
 
-        return unconfirmed is not null ? Announce(unconfirmed) : throw NoHeader(nearest.Line, nearest.Missing);
-    }
-
-    private CsvHeader AsStated(string stated)
-    {
-        string[] names = stated.Split(',', StringSplitOptions.TrimEntries);
-        int[] fields = StatedFields(names);
-        for (int i = 0; i < _lines.Length; i++)
+        if (unconfirmed is not null)
         {
-            foreach (char separator in _lines[i].IsComment ? "" : SeparatorsOf(_lines[i]))
-            {
-                int width = _lines[i].Split(separator).Count;
-                CsvHeader header = new(_lines[i], separator, width, fields, null);
-                if (width < names.Length || !Numbers(_lines[i], header).Contains(true))
-                {
-                    continue;
-                }
-
-                if (_lines[i].Split(separator).Skip(names.Length).Any(field => field.Trim().Length > 0))
-                {
-                    Notices.Raise(
-                        $"{path}: its rows have {width} fields and {names.Length} are named, so the rest are not read"
-                    );
-                }
-
-                // The line above, if it is a header, may still give the units.
-                List<string> above = i > 0 ? _lines[i - 1].Split(separator) : [];
-                return above.Count == width
-                    ? header with
-                    {
-                        Line = _lines[i - 1],
-                        Names = [.. above.Select(ColumnName.Parse)],
-                    }
-                    : header;
-            }
+            return Announce(unconfirmed);
         }
 
-        string cause =
-            $"no row has the {names.Length} fields that {request.Option("columns")} names, with numbers for {string.Join(" and ", RequiredValues())}";
-        throw new InputException(cause, path) { FoundNoTable = true };
+        RefuseWholeTracks(_lines, path, request);
+        throw NoHeader(nearest.Line, nearest.Missing);
     }
-
-    /// <summary>With no names to go by, commas come last: between other separators they are decimal commas.</summary>
-    private static string SeparatorsOf(TextLine line) => line.Text.Contains("\t\t") ? ";| \t," : ";\t|, ";
-
-    private int[] StatedFields(string[] names)
-    {
-        InputException Error(string cause) => new(cause, path, request.Option("columns"));
-        int[] fields = [.. _columns.Select(_ => CsvHeader.Missing)];
-        foreach ((int field, string name) in names.Index().Where(name => name.Item != Skipped))
-        {
-            int column = Array.FindIndex(_columns, column =>
-                ColumnName.Parse(name) is { UnitText: null } parsed && parsed.Rank(column) is not null
-            );
-            if (column < 0)
-            {
-                throw Error(
-                    $"{InputException.Quote(name)} is not one of {string.Join(", ", _kind.Columns)}, or {Skipped} to skip a column"
-                );
-            }
-
-            fields[column] =
-                fields[column] == CsvHeader.Missing ? field : throw Error($"'{_columns[column]}' is named twice");
-        }
-
-        string? missing = Required.FirstOrDefault(column =>
-            fields[Array.IndexOf(_columns, column)] == CsvHeader.Missing
-        );
-        return missing is null ? fields : throw Error($"no column is named '{missing}'");
-    }
-
-    private int FieldOf(CsvHeader header, string column) => header.Fields[Array.IndexOf(_columns, column)];
-
-    private IEnumerable<string> RequiredValues() => Required.Intersect(_kind.ValueColumns);
 
     /// <summary>The fields that could be this column, the likeliest first.</summary>
     private int[] Candidates(ColumnName[] names, string column)
@@ -183,7 +146,7 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
     {
         string[] usual = Usual.Split(',');
         bool named = usual.All(column =>
-            header.NameOf(Array.IndexOf(_columns, column))?.Rank(column) == ColumnName.Standard
+            header.NameOf(Array.IndexOf(_columns.All, column))?.Rank(column) == ColumnName.Standard
         );
         return named
             && (header.Separator != ' ' || header.Width == header.Fields.Count(field => field != CsvHeader.Missing));
@@ -191,23 +154,14 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
 
     private bool IsRow(TextLine line, CsvHeader header) =>
         (header.Separator != ' ' || line.Split(' ').Count == header.Width)
-        && Numbers(line, header).All(isNumber => isNumber);
-
-    /// <summary>For each value that a row must have, whether this line has a number there.</summary>
-    private IEnumerable<bool> Numbers(TextLine line, CsvHeader header)
-    {
-        List<string> fields = line.Split(header.Separator);
-        return RequiredValues()
-            .Select(column => fields.ElementAtOrDefault(FieldOf(header, column)) ?? "")
-            .Select(field => CsvRows.TryNumber(Encoding.UTF8.GetBytes(field.Trim()), out _));
-    }
+        && _columns.Values(line, header).All(CsvColumns.IsNumber);
 
     /// <summary>Says aloud what was guessed, and refuses what cannot be.</summary>
     private CsvHeader Announce(CsvHeader header)
     {
         ColumnName[] names = header.Names!;
         List<string> guesses = [];
-        foreach (string column in _columns)
+        foreach (string column in _columns.All)
         {
             ColumnName[] candidates = [.. Candidates(names, column).Select(field => names[field])];
             if (candidates is [var first, var second, ..])
@@ -223,7 +177,7 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
 
         if (
             _kind.HasCoordinates
-            && FieldOf(header, "z") == CsvHeader.Missing
+            && _columns.FieldOf(header, "z") == CsvHeader.Missing
             && names.FirstOrDefault(name => name.Rank("z") is not null) is { } unread
         )
         {
@@ -237,7 +191,34 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
             );
         }
 
-        return header;
+        return _kind.Name == TableKind.Users.Name ? WithTraceColumns(header) : header;
+    }
+
+    /// <summary>
+    /// Finds the date that goes with a time and the number of a recording, and warns of a height that is not read.
+    /// </summary>
+    private CsvHeader WithTraceColumns(CsvHeader header)
+    {
+        ColumnList list = new(header, _columns.All);
+        if (
+            _columns.FieldOf(header, "z") == CsvHeader.Missing
+            && list.FindUnread(name => name.IsAltitude) is { } altitude
+        )
+        {
+            Notices.Raise(
+                $"{path}: the column {InputException.Quote(list.Names[altitude].Text)} is not read; "
+                    + $"if it is the users' height above "
+                    + $"the floor, use {request.Option("columns", list.Moved("z", altitude))}"
+            );
+        }
+
+        bool hasTime = header.NameOf(0)?.IsTime == true;
+        bool hasDrop = header.Fields[0] != CsvHeader.Missing;
+        return header with
+        {
+            DateField = (hasTime ? list.FindUnread(name => name.IsDate) : null) ?? CsvHeader.Missing,
+            RecordingField = (hasDrop ? list.FindUnread(name => name.IsRecording) : null) ?? CsvHeader.Missing,
+        };
     }
 
     /// <summary>A frame and a time say the same, but an estimated and a true x do not.</summary>
@@ -245,7 +226,22 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
     {
         if (first.Stem == column && first.Rank(column) == second.Rank(column))
         {
-            throw new InputException($"the column '{column}' appears twice", path, header.Line.Place);
+            // Motion capture lists a rotation's x, y and z, and then a position's.
+            IEnumerable<(int, string)> toLast = _columns
+                .All.Where(name => Candidates(header.Names!, name).Length > 1)
+                .SelectMany(name =>
+                    new[]
+                    {
+                        (_columns.FieldOf(header, name), ColumnList.Skipped),
+                        (Array.FindLastIndex(header.Names!, other => other.Stem == name), name),
+                    }.Where(_ => header.Names!.Count(other => other.Stem == name) > 1)
+                );
+            string last = request.Option("columns", new ColumnList(header, _columns.All).Changed([.. toLast]));
+            throw new InputException(
+                $"the column '{column}' appears twice; name the columns in order, as {last} does for the last",
+                path,
+                header.Line.Place
+            );
         }
 
         if (first.Stem != column && _kind.ValueColumns.Contains(column))
@@ -274,7 +270,8 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
         string units =
             _kind.HasCoordinates && (nearest is not null || startsWithNames) ? " (a unit must be m, cm or mm)" : "";
         string cure = _kind.Name is "users" or "channels"
-            ? $"name the columns in order, as in {request.Option("columns", Usual)}, with {Skipped} for each to skip"
+            ? $"name the columns in order, as in {request.Option("columns", Usual)}, "
+                + $"with {ColumnList.Skipped} for each to skip"
             : $"a {_kind.Name} table needs the columns {Usual}";
         return new($"{fault}{units}; {cure}", path, nearest?.Place ?? "line 1") { FoundNoTable = true };
     }

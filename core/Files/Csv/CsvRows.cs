@@ -59,6 +59,26 @@ internal sealed class CsvRows : IDisposable
         return text[^1] != 0; // .NET overlooks trailing NULs, which here mean a damaged file
     }
 
+    /// <summary>Whether a field has no value, as spreadsheets, R, pandas and SQL write that.</summary>
+    public static bool IsBlank(ReadOnlySpan<byte> text) =>
+        text.IsEmpty
+        || (
+            text.Length <= 4
+            && !char.IsAsciiDigit((char)text[^1])
+            && TextFile.Decode(text).ToUpperInvariant()
+                is "NAN"
+                    or "-NAN"
+                    or "NA"
+                    or "N/A"
+                    or "#N/A"
+                    or "NULL"
+                    or "NONE"
+                    or "-"
+        );
+
+    /// <summary>Whether a row may end after its drop, which then has nobody in it.</summary>
+    public bool AllowsEmptyDrops { get; init; }
+
     public bool Next()
     {
         while (Advance())
@@ -76,7 +96,8 @@ internal sealed class CsvRows : IDisposable
                 continue;
             }
 
-            return used > _header.Width || _csv.FieldCount < _needed ? throw WrongWidth(used) : true;
+            bool isShort = _csv.FieldCount < _needed && !(AllowsEmptyDrops && used == 1 && _header.Fields[0] == 0);
+            return used > _header.Width || isShort ? throw WrongWidth(used) : true;
         }
 
         return false;

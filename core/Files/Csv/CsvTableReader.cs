@@ -4,7 +4,7 @@ namespace PassML.Core;
 /// Reads a text table in two passes. The first finds its shape and order. The second streams it if its rows are
 /// grouped by drop in rising order, and otherwise holds it in memory.
 /// </summary>
-internal sealed class CsvTableReader : TableReader, ISightings
+internal sealed class CsvTableReader : TableReader, IPositionSamples
 {
     /// <summary>A bad value in an early row is a better complaint than the odd shape that may come with it.</summary>
     private const int RowsCheckedEarly = 10_000;
@@ -20,6 +20,7 @@ internal sealed class CsvTableReader : TableReader, ISightings
     private readonly double[] _unitsPerMetre;
     private readonly int _heightColumn;
     private readonly long _rowCount;
+    private readonly RecordingColumn? _recordings;
     private CsvRows? _rows;
     private double[]? _whole;
     private bool _pending;
@@ -30,29 +31,69 @@ internal sealed class CsvTableReader : TableReader, ISightings
         _file = file;
         _header = new CsvHeaderSearch(file, path, request).Find();
         _heightColumn = Array.IndexOf(Kind.ValueColumns, "z");
-        _unitsPerMetre = [.. Kind.ValueColumns.Select((_, column) => UnitOf(column).PerMetre())];
+        _unitsPerMetre = new CsvUnits(_header, path, request).PerMetre();
+        Columns = new(_header, new CsvColumns(Kind).All) { HeightsPerMetre = Math.Abs(_unitsPerMetre[^1]) };
         _axes = [.. Kind.Axes.Select(CreateAxis)];
         _rowCount = Survey();
-        Count = _axes[0].Count;
+        _recordings = FindRecordings();
+        Count = _recordings?.Drops.Length ?? _axes[0].Count;
         Shape = [.. _axes.Skip(1).Select(axis => axis.Count)];
         CheckLabels();
     }
 
     public long[]? PersonNumbers => _axes[1].Numbers;
 
-    public IEnumerable<Sighting> InDropOrder()
+    private bool IsSorted => _axes[0].IsSorted && _recordings is null;
+
+    private bool IsTrace => Kind.Name == TableKind.Users.Name;
+
+    /// <summary>
+    /// The times of a trace's drops, or null if they are frames. The word "drop" leaves that to the header and the
+    /// labels.
+    /// </summary>
+    public TimeColumn? Times()
     {
-        if (_axes[0].IsSorted)
+        (ColumnName? stated, ColumnName? named) = (_header.StatedName(0), _header.NameOf(0));
+        if (!IsTrace || _axes[0].Values is not { } values || stated is { IsTime: false, Stem: not "drop" })
+        {
+            return null;
+        }
+
+        TimeStamps? stamps = _axes[0].Stamps;
+        bool lookLikeTimes = stamps is not null || _axes[0].Numbers is null || values[0] >= TimeUnit.EarliestUnixTime;
+        bool isNamedFrame = named is { IsTime: false, Stem: not "drop" } && named.Rank("drop") is not null;
+        if (!(stated?.IsTime == true || named?.IsTime == true || (lookLikeTimes && !isNamedFrame)))
+        {
+            return null;
+        }
+
+        if (stamps?.IsGuess == true)
+        {
+            Notices.Raise(
+                $"{File}: its stamps are read as {stamps.Format}; dates such as 2024-05-31 10:00:00 leave no doubt"
+            );
+        }
+
+        TimeUnit? unit = stamps is null ? stated?.TimeUnit ?? named?.TimeUnit : TimeUnit.Second;
+        decimal[] ofDrops = [.. Enumerable.Range(0, (int)Count).Select(drop => values[LabelOf(drop)])];
+        return new(ofDrops, unit, stamps?.Format, drop =>
+            _recordings?.Drops[drop].Recording != _recordings?.Drops[drop - 1].Recording
+        );
+    }
+
+    public IEnumerable<PositionSample> InDropOrder()
+    {
+        if (IsSorted)
         {
             return Sightings();
         }
 
         RequireRoom(_rowCount * NumbersInSighting);
-        return Sightings().OrderBy(sighting => sighting.Drop);
+        return Sightings().OrderBy(sample => sample.Drop);
     }
 
     public string Describe(long drop, int? person = null) =>
-        person is null ? _axes[0].Describe(drop) : DescribeCell(drop, person.Value);
+        person is null ? _axes[0].Describe(LabelOf(drop)) : DescribeCell(drop, person.Value);
 
     public override void Dispose()
     {
@@ -62,7 +103,7 @@ internal sealed class CsvTableReader : TableReader, ISightings
 
     protected override void Fill(long first, Span<double> values)
     {
-        if (_axes[0].IsSorted)
+        if (IsSorted)
         {
             Parse(first, values);
             return;
@@ -75,40 +116,46 @@ internal sealed class CsvTableReader : TableReader, ISightings
     private int ValueField(int column) => _header.Fields[Kind.Axes.Length + column];
 
     private CsvRows OpenRows() =>
-        new(_file, File, _header, _heightColumn < 0 ? CsvHeader.Missing : ValueField(_heightColumn));
+        new(_file, File, _header, _heightColumn < 0 ? CsvHeader.Missing : ValueField(_heightColumn))
+        {
+            AllowsEmptyDrops = Request.Varying,
+        };
 
-    /// <summary>A column's unit: as its name says, or as stated, or else that of the other lengths.</summary>
-    private LengthUnit? UnitOf(int column)
+    private long LabelOf(long drop) => _recordings?.Drops[drop].Label ?? drop;
+
+    private long DropOf(CsvRows rows) => _recordings?.Index(rows, _axes[0].Index(rows)) ?? _axes[0].Index(rows);
+
+    /// <summary>Whether the row of a trace has no position: a fix was lost, or nobody was there.</summary>
+    private bool HasNoFix(CsvRows rows) =>
+        IsTrace && CsvRows.IsBlank(rows.Field(ValueField(0))) && CsvRows.IsBlank(rows.Field(ValueField(1)));
+
+    /// <summary>The table's recordings, if it has several that overlap.</summary>
+    private RecordingColumn? FindRecordings()
     {
-        ColumnName? NameOf(int value) => Kind.IsComplex ? null : _header.NameOf(Kind.Axes.Length + value);
-        if (NameOf(column) is { Unit: { } own } name)
+        if (_header.RecordingField == CsvHeader.Missing)
         {
-            // Heights are often in another unit than positions, so only x and y can contradict the stated one.
-            return Request.Unit is { } stated && stated != own && column != _heightColumn
-                ? throw new InputException(
-                    $"the column {InputException.Quote(name.Text)} contradicts {Request.Option("unit", Names.Of(stated))}",
-                    File,
-                    _header.Line.Place
-                )
-                : own;
+            return null;
         }
 
-        if (Request.Unit is null && NameOf(column) is { HasOtherUnit: true } other)
+        RecordingColumn recordings = new(_header.RecordingField);
+        using CsvRows rows = OpenRows();
+        while (rows.Next())
         {
-            string cause = $"the column {InputException.Quote(other.Text)} is not in m, cm or mm";
-            string cure = $"convert it or, if it is, say which with {Request.Option("unit")}";
-            throw new InputException($"by its name, {cause}; {cure}", File, _header.Line.Place);
+            recordings.Survey(rows, _axes[0].Index(rows));
         }
 
-        LengthUnit? others = NameOf(0)?.Unit ?? (Kind.HasCoordinates ? NameOf(1)?.Unit : null);
-        if (Request.Unit is null && others is { } unit and not LengthUnit.M && NameOf(column) is { } bare)
+        bool overlap = recordings.Settle();
+        if (overlap && _header.Stated is null)
         {
+            string name = InputException.Quote(Columns!.Names[_header.RecordingField].Text);
+            string together = Request.Option("columns", Columns.Changed((_header.RecordingField, ColumnList.Skipped)));
             Notices.Raise(
-                $"{File}: {InputException.Quote(bare.Text)} has no unit, and is taken to be in {Names.Of(unit)} like the other lengths"
+                $"{File}: by {name} it holds {recordings.Count} recordings, which are read one after another; "
+                    + $"{together} reads them as one"
             );
         }
 
-        return Request.Unit ?? others;
+        return overlap ? recordings : null;
     }
 
     private CsvAxis CreateAxis(string name, int index)
@@ -118,7 +165,10 @@ internal sealed class CsvTableReader : TableReader, ISightings
         bool oneDrop = Request.Expected.ElementAtOrDefault(1) > 1;
         bool countsRows = bare && index == (oneDrop ? 1 : 0);
         long limit = index == 0 ? Math.Min(Limits.CsvDrops, Request.Limit(name)) : Request.Limit(name);
-        return new(name, _header.Fields[index], limit, countsRows);
+        return new(name, _header.Fields[index], limit, countsRows)
+        {
+            DateField = index == 0 ? _header.DateField : CsvHeader.Missing,
+        };
     }
 
     private long Survey()
@@ -131,11 +181,23 @@ internal sealed class CsvTableReader : TableReader, ISightings
         {
             if (_heightColumn >= 0)
             {
-                bool isBlank = rows.Field(ValueField(_heightColumn)).IsEmpty;
+                bool isBlank = CsvRows.IsBlank(rows.Field(ValueField(_heightColumn)));
                 hasHeights |= !isBlank;
-                blankHeights += isBlank && !rows.Field(ValueField(0)).IsEmpty ? 1 : 0;
+                blankHeights += isBlank && !HasNoFix(rows) ? 1 : 0;
             }
-            foreach (CsvAxis axis in _axes)
+            if (!Request.Varying && HasNoFix(rows))
+            {
+                throw rows.Error(
+                    $"there is no position; "
+                        + $"if it marks a lost fix or someone who is absent, use {Request.Option("varying")}"
+                );
+            }
+
+            bool isNobody =
+                HasNoFix(rows)
+                && _header.Fields[1] != CsvHeader.Missing
+                && CsvRows.IsBlank(rows.Field(_header.Fields[1]));
+            foreach (CsvAxis axis in _axes.AsSpan(0, isNobody ? 1 : _axes.Length))
             {
                 axis.Survey(rows);
             }
@@ -177,19 +239,27 @@ internal sealed class CsvTableReader : TableReader, ISightings
             if (_header.Fields[i] == CsvHeader.Missing)
             {
                 Notices.Raise(
-                    $"{File}: there is no {name} column, so it is read as {Reading}; {Request.Option("columns")} names the columns otherwise"
+                    $"{File}: there is no {name} column, so it is read as {Reading}; "
+                        + $"{Request.Option("columns")} names the columns otherwise"
                 );
             }
-            else if (name == "drop" && _header.NameOf(i)?.IsTime != true && axis.FirstGap() is { } gap)
+            else if (
+                name == "drop"
+                && axis.FirstGap() is { } gap
+                && _header.NameOf(i)?.IsTime != true
+                && Times() is null
+            )
             {
                 Notices.Raise(
-                    $"{File}: the drop numbers have gaps, the first at {gap}; the {Count} drops are taken in order, and numbered from 0 in any output"
+                    $"{File}: the drop numbers have gaps, the first at {gap}; "
+                        + $"the {Count} drops are taken in order, and numbered from 0 in any output"
                 );
             }
             else if (name == "user" && !Request.Varying && !Kind.HasCoordinates && axis.FirstMissing() is { } skipped)
             {
                 Notices.Raise(
-                    $"{File}: there is no user {skipped}; the {axis.Count} users are taken in order, and numbered from 0 in any output"
+                    $"{File}: there is no user {skipped}; "
+                        + $"the {axis.Count} users are taken in order, and numbered from 0 in any output"
                 );
             }
             else if (name is not ("drop" or "user") && axis.FirstMissing() is { } missing)
@@ -228,7 +298,7 @@ internal sealed class CsvTableReader : TableReader, ISightings
         values.Fill(Unseen);
         while (_pending || rows.Next())
         {
-            long record = _axes[0].Index(rows);
+            long record = DropOf(rows);
             _pending = (record - first) * width >= values.Length;
             if (_pending)
             {
@@ -265,23 +335,15 @@ internal sealed class CsvTableReader : TableReader, ISightings
         }
     }
 
-    private IEnumerable<Sighting> Sightings()
+    private IEnumerable<PositionSample> Sightings()
     {
         using CsvRows rows = OpenRows();
-        bool IsUnknown(int column) =>
-            rows.Field(ValueField(column)) is var text
-            && (text.IsEmpty || (CsvRows.TryNumber(text, out double value) && double.IsNaN(value)));
+
         while (rows.Next())
         {
-            if (!IsUnknown(0) || !IsUnknown(1))
+            if (!HasNoFix(rows))
             {
-                yield return new(
-                    _axes[0].Index(rows),
-                    _axes[1].Index(rows),
-                    Value(rows, 0),
-                    Value(rows, 1),
-                    Value(rows, 2)
-                );
+                yield return new(DropOf(rows), _axes[1].Index(rows), Value(rows, 0), Value(rows, 1), Value(rows, 2));
             }
         }
     }
@@ -289,7 +351,7 @@ internal sealed class CsvTableReader : TableReader, ISightings
     private double Value(CsvRows rows, int column)
     {
         int field = ValueField(column);
-        if (column == _heightColumn && rows.Field(field).IsEmpty)
+        if (column == _heightColumn && CsvRows.IsBlank(rows.Field(field)))
         {
             return 0;
         }
@@ -302,5 +364,8 @@ internal sealed class CsvTableReader : TableReader, ISightings
         Kind.HasCoordinates ? $"; if people come and go, use {Request.Option("varying")}" : "";
 
     private string DescribeCell(long record, int cell) =>
-        string.Join(", ", _axes.Zip(TableKind.Indices(record, cell, Shape), (axis, index) => axis.Describe(index)));
+        string.Join(
+            ", ",
+            _axes.Zip(TableKind.Indices(LabelOf(record), cell, Shape), (axis, index) => axis.Describe(index))
+        );
 }

@@ -1,0 +1,86 @@
+using System.Text.Json.Nodes;
+using PassML.Studies;
+
+namespace PassML.Benchmarks;
+
+/// <summary>
+/// Each predictor's mean sum rate on one run of a room, with antennas that follow the users and with fixed ones.
+/// </summary>
+internal static class RadioQuality
+{
+    public static void Run(PredictorModel model)
+    {
+        string folder = Directory.CreateTempSubdirectory().FullName;
+        Rooms.Row("room", "antennas", "known channel", "hold", "prony", "learned", "learned over prony");
+        foreach ((string name, Scenario room) in Cases())
+        {
+            foreach (ControllerKind kind in (ControllerKind[])[ControllerKind.Learned, ControllerKind.Static])
+            {
+                JsonObject Figures(Predictor predictor) =>
+                    new Simulation(room, folder)
+                    {
+                        Controller = kind,
+                        Options = new() { Effort = 0.1 },
+                        Predictor = predictor,
+                        WithReport = false,
+                    }
+                        .Run(new Stages(CancellationToken.None))
+                        .Json;
+
+                JsonObject[] runs = [Figures(Predictor.Hold), Figures(Predictor.Prony), Figures(Predictor.With(model))];
+                double[] rates = [.. runs.Select(run => (double)run["meanSumRate"]!)];
+                double known = (double)runs[0]["knownChannelMeanObjective"]!;
+                string antennas = kind == ControllerKind.Static ? "fixed" : "following";
+                Rooms.Row([
+                    name,
+                    antennas,
+                    $"{known:F1}",
+                    .. rates.Select(rate => $"{rate:F1}"),
+                    $"{rates[2] / rates[1] - 1:+0 %;−0 %}",
+                ]);
+            }
+        }
+
+        Directory.Delete(folder, recursive: true);
+    }
+
+    private static IEnumerable<(string Name, Scenario Room)> Cases()
+    {
+        Scenario hall = Rooms.Shipped("hall-radio");
+        yield return ("hall-radio", hall);
+        yield return ("with no walls", hall with { Surfaces = null });
+        yield return ("with a cosine² pattern", hall with { Waveguides = hall.Waveguides with { CosinePattern = 2 } });
+        yield return ("with 256QAM", hall with { Modem = Modem.Nr256Qam });
+
+        Scenario Other(Area area, string walls, int users, int waveguides) =>
+            hall with
+            {
+                Area = area,
+                Surfaces = hall.Surfaces! with { Walls = Material.Named(walls) },
+                Waveguides = hall.Waveguides with { Count = waveguides, Antennas = 6 },
+                Users = new()
+                {
+                    Count = users,
+                    Height = 1,
+                    Distribution = new WalkUsers(),
+                },
+            };
+        yield return (
+            "8 × 6 m, glass, 60 GHz, K = N = 2",
+            Other(new(8, 6), "glass", 2, 2) with
+            {
+                FrequencyGHz = 60,
+                Pilots = new(0.00125, 0.00025, 20),
+            }
+        );
+        yield return (
+            "30 × 15 m, brick, 10 GHz, K = N = 6",
+            Other(new(30, 15), "brick", 6, 6) with
+            {
+                FrequencyGHz = 10,
+                Pilots = new(0.005, 0.001, 10),
+            }
+        );
+        yield return ("15 × 12 m, metal, K = 5, N = 3", Other(new(15, 12), "metal", 5, 3));
+    }
+}

@@ -1,0 +1,80 @@
+using System.Diagnostics;
+using System.Numerics;
+using PassML.Core.Internals;
+
+namespace PassML.Core;
+
+/// <summary>
+/// Serves with the <see cref="RobustKernel"/>'s beamformers for a forecast, in the share of the time that pilots
+/// leave.
+/// </summary>
+internal sealed class RobustTransmitter(int users, int waveguides, Link link, double dataShare, int threads)
+    : BeamTransmitter(users, waveguides, link, threads)
+{
+    private readonly Workers<RobustSolver> _solvers = new(threads, () => new(users, waveguides, link));
+
+    public override double[] Serve(ChannelBatch channels, ChannelBatch known, Action<int>? solved)
+    {
+        double[] rates = base.Serve(channels, known, solved);
+        foreach (ref double rate in rates.AsSpan())
+        {
+            rate *= dataShare;
+        }
+
+        return rates;
+    }
+
+    public override void Dispose() { }
+
+    protected override void Precode(ChannelBatch known, BeamformerBatch beamformers, Action<int>? solved)
+    {
+        long start = Stopwatch.GetTimestamp();
+        int entries = known.Users * known.Waveguides;
+        _solvers.For(Simd.Blocks(known.Rows), (solver, block) =>
+        {
+            Range rows = (block * Simd.Width * entries)..(Math.Min(known.Rows, (block + 1) * Simd.Width) * entries);
+            solver.Solve(known.Values[rows], known.Variances.AsSpan(rows), beamformers.Values[rows]);
+        });
+        SolveSeconds += Stopwatch.GetElapsedTime(start).TotalSeconds;
+    }
+}
+
+/// <summary>One thread's <see cref="RobustKernel"/>, with the way onto its lanes and back.</summary>
+internal sealed unsafe class RobustSolver(int users, int waveguides, Link link)
+{
+    private readonly RobustKernel _kernel = new(new(users, waveguides, link));
+    private readonly Buffer<ComplexLane> _h = new(users * waveguides);
+    private readonly Buffer<Lane> _variances = new(users * waveguides);
+    private readonly Buffer<ComplexLane> _w = new(users * waveguides);
+    private readonly double _gain = link.Gain;
+    private readonly double _amplitude = Math.Sqrt(link.PowerWatts);
+
+    /// <param name="forecast">[row, user, waveguide], not normalised by the noise.</param>
+    /// <param name="variances">Of its errors.</param>
+    /// <param name="beamformers">Receives [row, waveguide, user], in √watt.</param>
+    public void Solve(ReadOnlySpan<Complex> forecast, ReadOnlySpan<double> variances, Span<Complex> beamformers)
+    {
+        int entries = _h.Length;
+        for (int first = 0; first < forecast.Length; first += Simd.Width * entries)
+        {
+            int length = Math.Min(Simd.Width * entries, forecast.Length - first);
+            Tile.Load(variances.Slice(first, length), entries, _variances);
+            for (int i = 0; i < entries; i++)
+            {
+                _variances.Pointer[i] *= _gain * _gain;
+            }
+
+            fixed (
+                Complex* h = forecast[first..],
+                    w = beamformers.Slice(first, length)
+            )
+            {
+                Tile.Load(h, length / entries, entries, _gain, _h);
+                _kernel.Solve(_h, _variances, _w);
+                Tile.Store(_w, length / entries, users, waveguides, transpose: true, _amplitude, w);
+            }
+        }
+
+        GC.KeepAlive(this);
+    }
+}

@@ -1,0 +1,58 @@
+using System.Text.Json.Nodes;
+
+namespace PassML.Core;
+
+/// <summary>
+/// How the base station measures its channel: in a round, every user sends a pilot. Times are in seconds.
+/// </summary>
+/// <param name="Period">From one round to the next.</param>
+/// <param name="Delay">From a round until beamformers that are made from it can be used.</param>
+/// <param name="PowerDbm">Each user's.</param>
+public sealed record Pilots(double Period, double Delay, double PowerDbm)
+{
+    /// <summary>The part of each period that is lost to data.</summary>
+    public double Duration { get; init; }
+
+    internal double DataShare => 1 - Duration / Period;
+
+    internal static Pilots Read(JsonTree json) =>
+        new(json.Need("period").Number, json.Need("delay").Number, json.Need("powerDbm").Number)
+        {
+            Duration = json["duration"]?.Number ?? 0,
+        };
+
+    internal JsonObject ToJson() =>
+        Json.Object(
+            ("period", Period),
+            ("delay", Delay),
+            ("powerDbm", PowerDbm),
+            ("duration", Duration > 0 ? Duration : null)
+        );
+
+    internal void Check(Scenario scenario)
+    {
+        ScenarioRules.Within(Period, 1e-6, 10, "pilots.period");
+        ScenarioRules.Within(Delay, 0, 10, "pilots.delay");
+        Bounds.Dbm.Check(PowerDbm, "pilots.powerDbm");
+        ScenarioRules.Require(
+            Duration >= 0 && Duration < Period,
+            "pilots.duration",
+            $"must be from 0 to below the period of {Period} s, but is {Duration}"
+        );
+        (bool Fails, string Cause)[] rules =
+        [
+            (scenario.CsiError > 0, "are where the channel's error comes from, so leave out csiError"),
+            (
+                scenario.RicianFactorDb is not null,
+                "need a channel that changes as people move, and Rician scattering has no such model; use surfaces"
+            ),
+            (scenario.Subcarriers > 1, "are for one narrow band, so leave out the subcarriers"),
+            (scenario.Waveguides.Switched, "are for antennas that slide, and these are switched"),
+            (
+                scenario.Link is not { Scheme: null, Objective: Objective.SumRate },
+                "are for the sum rate of downlink beams, with or without weights"
+            ),
+        ];
+        Array.ForEach(rules, rule => ScenarioRules.Require(!rule.Fails, "pilots", $"{rule.Cause}"));
+    }
+}

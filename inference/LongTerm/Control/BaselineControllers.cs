@@ -1,0 +1,78 @@
+namespace PassML.Inference;
+
+/// <summary>Holds the layout that the search finds for the scenario's own users.</summary>
+internal sealed class StaticController : Controller
+{
+    public StaticController(Scenario scenario, ControllerOptions options)
+        : base(scenario)
+    {
+        SearchOptions search = new()
+        {
+            Effort = options.Effort,
+            Seed = options.Seed,
+            Threads = options.Threads,
+        };
+        Start = LayoutSearch.Run(scenario, search, null, options.Cancel).Layout;
+    }
+
+    protected override Course Choose(UserBatch seen, Layout antennas) => Course.To(Start);
+}
+
+/// <summary>Aims each group at where its user is expected to be.</summary>
+internal sealed class AimedController : Controller
+{
+    private readonly PositionForecaster _forecaster;
+    private readonly Track[] _tracks;
+
+    public AimedController(Scenario scenario)
+        : base(scenario) => (_forecaster, _tracks) = (new(Room, Motion), Track.All(Room));
+
+    protected override Course Choose(UserBatch seen, Layout antennas)
+    {
+        for (int step = 0; step < seen.Drops; step++)
+        {
+            _forecaster.Observe(seen, step);
+        }
+
+        Forecast[] ahead = _forecaster.Ahead();
+        if (ahead[0].Users is [])
+        {
+            return Course.To(antennas);
+        }
+
+        int[] assignment = new Assignments(Room, ahead[^1].Users).Nearest();
+        return new([
+            .. ahead.Select(then => new Waypoint(
+                then.Seconds,
+                ToLayout(AimedRule.Place(Room, _tracks, then.Users, assignment))
+            )),
+        ]);
+    }
+}
+
+/// <summary>The paper's Algorithm 2, with the positions of the last period as its samples.</summary>
+internal sealed class SscaController(Scenario scenario, ControllerOptions options) : Controller(scenario)
+{
+    private const int UsualIterations = 30;
+
+    private readonly SscaOptions _settings = new() { Threads = 1 };
+    private long _decisions;
+
+    protected override Course Choose(UserBatch seen, Layout antennas)
+    {
+        if (ObservedUsers.Of(seen, blur: 0) is not { } samples)
+        {
+            return Course.To(antennas);
+        }
+
+        SscaOptions settings = _settings with
+        {
+            Start = antennas,
+            Iterations = (int)Math.Ceiling(UsualIterations * options.Effort),
+            BatchSize = Math.Min(_settings.BatchSize, 2 * seen.Drops),
+            Seed = options.Seed + _decisions++,
+        };
+        Scenario block = Room with { Users = Room.Users with { Distribution = samples } };
+        return Course.To(Ssca.Run(block, settings, null, options.Cancel).Layout);
+    }
+}

@@ -1,0 +1,91 @@
+namespace PassML.Inference;
+
+/// <summary>
+/// What a run over time consists of, for whatever needs one: a simulation, a sweep, or a predictor's data.
+/// </summary>
+internal static class SimulatedRun
+{
+    /// <summary>The length of a run whose users are not a trace, unless one is stated.</summary>
+    public const long UsualSteps = 3000;
+
+    /// <summary>Steps that the controller takes between two looks at its cancellation and its progress.</summary>
+    public const int StepsAtOnce = 256;
+
+    /// <param name="scenario">The room, with its trace on the motion's steps.</param>
+    /// <param name="stated">Null for a whole trace, or <see cref="UsualSteps"/>.</param>
+    public static long CountSteps(Scenario scenario, long? stated)
+    {
+        Bounds.Drops.Check(stated ?? 1, "steps");
+        if (scenario.Users.Distribution is TraceUsers trace)
+        {
+            ScenarioRules.Require(!(stated > trace.Drops.Drops), "steps", $"the trace has only {trace.Drops.Drops}");
+            return stated ?? trace.Drops.Drops;
+        }
+
+        if (scenario.Users.Distribution is not WalkUsers && !DropSource.HasFixedUsers(scenario))
+        {
+            const string Anew =
+                "the users are neither a trace nor a walk, so they are drawn anew at every step and cannot be followed";
+            ScenarioRules.Require(scenario.Pilots is null, "pilots", $"{Anew}, nor their channel predicted");
+            Notices.Raise(Anew);
+        }
+
+        return stated ?? UsualSteps;
+    }
+
+    /// <summary>
+    /// The users at the first steps. Where they are neither a trace nor a walk, each step is a new drop.
+    /// </summary>
+    public static DropStream Users(
+        Scenario scenario,
+        long steps,
+        long seed,
+        DropPurpose purpose = DropPurpose.Evaluation
+    ) =>
+        scenario.Users.Distribution switch
+        {
+            TraceUsers trace => DropStream.Recorded(scenario, trace.Drops, 0, steps, seed),
+            WalkUsers walk => new(steps, walk.Over(scenario, steps, scenario.Motion!.Step, Rng.Key(seed, purpose))),
+            _ => DropStream.Unseen(scenario, steps, seed, purpose),
+        };
+
+    /// <summary>
+    /// A window of pilots for each step of a run to train on, in order. The antennas follow the users if they can.
+    /// </summary>
+    public static IEnumerable<PilotExample> Windows(
+        Scenario scenario,
+        long? steps,
+        long seed,
+        int threads,
+        CancellationToken cancel
+    )
+    {
+        const double Effort = 0.1;
+        PilotMoment.PilotsOf(scenario);
+        Controller.MotionOf(scenario);
+        scenario = TraceSource.OnSteps(scenario);
+        DropStream users = Users(scenario, CountSteps(scenario, steps), seed, DropPurpose.Training);
+        ControllerKind kind = Array.TrueForAll(Track.All(scenario), track => track.IsWhole)
+            ? ControllerKind.Learned
+            : ControllerKind.Static;
+        ControlLoop loop = new(
+            scenario,
+            Controller.Create(
+                kind,
+                scenario,
+                new()
+                {
+                    Effort = Effort,
+                    Seed = seed,
+                    Threads = threads,
+                    Cancel = cancel,
+                }
+            )
+        );
+        SoundedChannels sounded = new(scenario, stride: 1, threads);
+        return users
+            .Pieces(StepsAtOnce)
+            .SelectMany(piece => sounded.Sound(piece, loop.Run(piece, cancel)))
+            .OfType<PilotExample>();
+    }
+}

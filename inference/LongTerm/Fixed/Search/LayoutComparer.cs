@@ -1,0 +1,211 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using static PassML.Core.Internals.Simd;
+
+namespace PassML.Inference;
+
+/// <summary>
+/// One thread's sequential paired test of layouts. It compares a candidate with the incumbent on common drops, and
+/// stops as soon as the outcome is clear. The incumbent's channels are cached, so a candidate costs only the columns of
+/// H that it changes.
+/// </summary>
+internal sealed unsafe class LayoutComparer
+{
+    /// <summary>The standard errors by which a candidate must lead at the end of the window.</summary>
+    private const double AcceptScore = 2;
+
+    /// <summary>The lead that ends a test early, once there are enough blocks to trust the spread.</summary>
+    private const double SureScore = 4.5;
+    private const int BlocksToBeSure = 12;
+
+    // Costs on the search's clock, where evaluating a block counts 1.
+    private const int ProposalCost = 2;
+    private const int GradientCost = 4;
+
+    // The cache has about 32 MB of channel entries.
+    private const int CachedEntries = 1 << 18;
+    private const int FewestCached = 8;
+    private const int MostCached = 8192;
+
+    private readonly SearchSpace _space;
+    private readonly LayoutObjective?[] _objectives; // by the number of users
+    private readonly int _mostEntries;
+
+    private readonly Buffer<Lane> _slopes;
+    private readonly int[] _changed;
+
+    // The incumbent, and what is known of it on each block of the window. A block is cached if it has the current
+    // stamp.
+    private readonly Buffer<ComplexLane> _cachedChannels;
+    private readonly Buffer<Lane> _cachedValues;
+    private readonly long[] _stamps;
+    private double[] _incumbent = [];
+    private long _stamp;
+    private int _firstBlock;
+    private int _windowBlocks;
+
+    public LayoutComparer(SearchSpace space)
+    {
+        int users = space.Scenario.Users.Count;
+        _space = space;
+        _objectives = new LayoutObjective?[users + 1];
+        _mostEntries = users * space.Waveguides;
+
+        _slopes = new(space.Waveguides * space.Antennas);
+        _changed = new int[space.Waveguides];
+
+        int capacity = Math.Min(space.Pool.Count, Math.Clamp(CachedEntries / _mostEntries, FewestCached, MostCached));
+        _cachedChannels = new(capacity * _mostEntries);
+        _cachedValues = new(capacity);
+        _stamps = new long[capacity];
+    }
+
+    /// <summary>Blocks evaluated so far: the search's clock, which runs alike on every machine.</summary>
+    public long Work { get; private set; }
+
+    /// <summary>Makes a layout the incumbent, to be compared on a window of the pool.</summary>
+    public void Hold(double[] layout, int firstBlock, int blocks)
+    {
+        _incumbent = layout;
+        _firstBlock = firstBlock;
+        _windowBlocks = Math.Min(blocks, _stamps.Length);
+        _stamp++;
+    }
+
+    /// <summary>The mean objective on a run of the pool.</summary>
+    [MethodImpl(Hot)]
+    public double Mean(double[] layout, int firstBlock, int blocks)
+    {
+        Lane sum = Lane.Zero;
+        for (int number = firstBlock; number < firstBlock + blocks; number++)
+        {
+            DropPool.Block block = _space.Pool[number];
+            sum += ObjectiveFor(block.Users).Value(block.Drops, layout);
+            Work++;
+        }
+
+        return Vector512.Sum(sum) / (blocks * Width);
+    }
+
+    /// <summary>Whether the candidate is better than the incumbent, beyond reasonable doubt.</summary>
+    [MethodImpl(Hot)]
+    public bool Beats(double[] candidate)
+    {
+        ReadOnlySpan<int> changed = ChangedWaveguides(candidate);
+        Work += ProposalCost;
+        Lane sum = Lane.Zero;
+        Lane squares = Lane.Zero;
+        int nextCheck = 2;
+        for (int done = 1; done <= _windowBlocks && !changed.IsEmpty; done++)
+        {
+            Lane gain = Gain(done - 1, candidate, changed);
+            sum += gain;
+            squares = Fma(gain, gain, squares);
+            if (done == nextCheck || done == _windowBlocks)
+            {
+                if (Decide(Vector512.Sum(sum), Vector512.Sum(squares), done) is { } verdict)
+                {
+                    return verdict;
+                }
+
+                nextCheck += Math.Max(1, nextCheck / 2);
+            }
+
+            Work++;
+        }
+
+        return false;
+    }
+
+    /// <summary>
+    /// The mean slope of the objective with respect to each antenna; if smoothed, without the phase of each entry of H.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public void Gradient(double[] layout, int firstBlock, int blocks, bool smoothed, Span<double> gradient)
+    {
+        _slopes.Span.Clear();
+        for (int number = firstBlock; number < firstBlock + blocks; number++)
+        {
+            DropPool.Block block = _space.Pool[number];
+            ObjectiveFor(block.Users).AddSlopes(block.Drops, layout, smoothed, _slopes);
+
+            Work += GradientCost;
+        }
+
+        for (int i = 0; i < gradient.Length; i++)
+        {
+            gradient[i] = Vector512.Sum(_slopes.Pointer[i]) / (blocks * Width);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private LayoutObjective ObjectiveFor(int users) => _objectives[users] ??= CreateObjective(users);
+
+    /// <summary>The transmitter's estimate holds 1 − ε of the channel's power, and the rest leaks.</summary>
+    private LayoutObjective CreateObjective(int users) =>
+        new(_space.Scenario.WithUsers(users), _space.Scenario.Link, knownShare: 1 - _space.Scenario.CsiError);
+
+    [MethodImpl(Inline)]
+    private ReadOnlySpan<int> ChangedWaveguides(double[] candidate)
+    {
+        int count = 0;
+        for (int n = 0; n < _space.Waveguides; n++)
+        {
+            if (!_space.Row(candidate, n).SequenceEqual(_space.Row(_incumbent, n)))
+            {
+                _changed[count++] = n;
+            }
+        }
+
+        return _changed.AsSpan(0, count);
+    }
+
+    /// <summary>The candidate's objective less the incumbent's, on one block of the window.</summary>
+    [MethodImpl(Inline)]
+    private Lane Gain(int place, double[] candidate, ReadOnlySpan<int> changed)
+    {
+        ref readonly DropPool.Block block = ref _space.Pool[_firstBlock + place];
+        ComplexLane* cached = _cachedChannels.Pointer + place * _mostEntries;
+        LayoutObjective objective = ObjectiveFor(block.Users);
+        if (_stamps[place] != _stamp)
+        {
+            objective.Channel.Channel(block.Drops, _incumbent, cached);
+            _cachedValues.Pointer[place] = objective.Rate.Value(cached);
+            _stamps[place] = _stamp;
+            Work++;
+        }
+
+        new Span<ComplexLane>(cached, objective.H.Length).CopyTo(objective.H.Span);
+        foreach (int n in changed)
+        {
+            objective.Channel.Column(block.Drops, n, _space.Row(candidate, n), objective.H);
+        }
+
+        return objective.Rate.Value(objective.H) - _cachedValues.Pointer[place];
+    }
+
+    /// <summary>Whether the candidate has won or lost after this many blocks; null while the test is open.</summary>
+    [MethodImpl(Hot)]
+    private bool? Decide(double sum, double squares, int blocks)
+    {
+        double drops = blocks * Width;
+        double mean = sum / drops;
+        double spread = Math.Sqrt(Math.Max(0, squares / drops - mean * mean));
+
+        // The tiny terms keep rounding error from winning where every drop is the same.
+        double error = spread / Math.Sqrt(drops) + 1e-11;
+        double provable = AcceptScore * spread / Math.Sqrt(_windowBlocks * Width) + 1e-10;
+        if (blocks == _windowBlocks)
+        {
+            return mean > provable;
+        }
+
+        if (blocks >= BlocksToBeSure && mean > SureScore * error)
+        {
+            return true;
+        }
+
+        // It has lost once it is a standard error short of the gain that the whole window could prove.
+        return mean + error < provable ? false : null;
+    }
+}

@@ -1,0 +1,51 @@
+namespace PassML.Inference;
+
+/// <summary>
+/// The global layout search. Many starts aimed at where users are climb side by side, and the worse half is dropped
+/// after each round. SSCA polishes the winner, and drops that the search never saw make the final choice. It needs only
+/// drops.
+/// </summary>
+public static class LayoutSearch
+{
+    /// <summary>Finds a layout for the scenario's objective. On cancellation it returns the best so far.</summary>
+    /// <exception cref="InputException">A setting is impossible.</exception>
+    public static Placement Run(
+        Scenario scenario,
+        SearchOptions? options = null,
+        Action<PlacementStep>? progress = null,
+        CancellationToken cancel = default
+    ) => Run(scenario, options ?? new(), progress, new Watch(null, cancel));
+
+    internal static Placement Run(Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch)
+    {
+        Bounds.Effort.Check(options.Effort, "effort");
+        if (scenario.Validate().Waveguides.Switched)
+        {
+            WarnOfShortTrace(scenario);
+            return new SwitchSearch(scenario, options, watch).Run();
+        }
+
+        SscaOptions polish = options.Polish with { Seed = options.Seed, Threads = options.Threads };
+        // A run of no iterations checks the polish's settings before the long part.
+        Ssca.Run(scenario.Validate(), polish with { Iterations = 0 }, null, watch.Cancel);
+        WarnOfShortTrace(scenario);
+        return new SearchRun(scenario, options with { Polish = polish }, stepped, watch).Run();
+    }
+
+    private static void WarnOfShortTrace(Scenario scenario)
+    {
+        if (scenario.Users.Distribution is not TraceUsers { Drops.Drops: < TracePart.TrustedDrops and var drops } trace)
+        {
+            return;
+        }
+
+        string consequence = TracePart.CanHoldBack(trace.Drops)
+            ? $"only {new DropSource(scenario).Count} are held back to report by, "
+                + $"and the layout may fit this recording rather than its users"
+            : "none can be held back, so the reported rate is on the very drops that were searched";
+        Notices.Raise(
+            $"{trace.File}: the trace is too short to trust ({drops} drops; "
+                + $"record {TracePart.TrustedDrops} or more): {consequence}"
+        );
+    }
+}

@@ -1,0 +1,90 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace PassML.Inference;
+
+/// <summary>
+/// One thread's estimate of a layout's objective over samples of some <see cref="PositionEstimate"/>, with every effect
+/// of the scenario.
+/// </summary>
+internal sealed unsafe class ExpectedRate
+{
+    private readonly Scenario _scenario;
+    private readonly LayoutObjective _objective;
+    private readonly DropBlocks _drops;
+    private readonly UserBatch _samples;
+
+    private readonly Buffer<Lane> _slopes;
+
+    /// <param name="scenario">The scenario, for as many users as are present.</param>
+    /// <param name="blocks">Samples, in blocks of eight.</param>
+    public ExpectedRate(Scenario scenario, int blocks)
+    {
+        _scenario = scenario;
+        _objective = new(scenario, scenario.Link);
+        _drops = new(_objective.Channel, blocks);
+        _samples = new(blocks * Simd.Width, scenario.Users.Count);
+        _slopes = new(scenario.Waveguides.Count * scenario.Waveguides.Antennas);
+    }
+
+    public int Blocks => _drops.Count;
+
+    /// <summary>Draws new samples, in pairs on opposite sides of each centre.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Sample(ReadOnlySpan<PositionEstimate> users, ref Rng rng)
+    {
+        for (int drop = 0; drop < _samples.Drops; drop += 2)
+        {
+            for (int k = 0; k < users.Length; k++)
+            {
+                (double x, double y) = rng.NormalPair();
+                _samples[drop][k] = users[k].At(_scenario.Area, x, y);
+                _samples[drop + 1][k] = users[k].At(_scenario.Area, -x, -y);
+                _samples.Heights[drop * users.Length + k] = users[k].Height;
+                _samples.Heights[(drop + 1) * users.Length + k] = users[k].Height;
+            }
+        }
+
+        _samples.Origin = new(rng.Bits(), 0);
+        _drops.Load(_samples, 0);
+    }
+
+    /// <summary>The mean over all the samples.</summary>
+    public double Mean(ReadOnlySpan<double> layout) => Total(layout, 0, Blocks) / Blocks;
+
+    /// <summary>
+    /// The sum of the means of the blocks from <paramref name="first"/> to before <paramref name="end"/>.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    public double Total(ReadOnlySpan<double> layout, int first, int end)
+    {
+        Lane total = Lane.Zero;
+        for (int block = first; block < end; block++)
+        {
+            total += _objective.Value(_drops[block], layout);
+        }
+
+        return Vector512.Sum(total) / Simd.Width;
+    }
+
+    /// <summary>
+    /// The mean, and its smoothed slope for each antenna.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    public double Slopes(ReadOnlySpan<double> layout, Span<double> slopes)
+    {
+        Lane total = Lane.Zero;
+        _slopes.Span.Clear();
+        for (int block = 0; block < Blocks; block++)
+        {
+            total += _objective.AddSlopes(_drops[block], layout, smoothed: true, _slopes);
+        }
+
+        for (int i = 0; i < slopes.Length; i++)
+        {
+            slopes[i] = Vector512.Sum(_slopes.Pointer[i]) / _samples.Drops;
+        }
+
+        return Vector512.Sum(total) / _samples.Drops;
+    }
+}

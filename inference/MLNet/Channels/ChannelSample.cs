@@ -1,0 +1,137 @@
+namespace PassML.Inference;
+
+/// <summary>
+/// One row of a view of channels, with its beamformers and rates once a <see cref="SampleServer"/> has served it.
+/// </summary>
+internal sealed class ChannelSample
+{
+    private static readonly Link Unit = new(30, 30);
+
+    /// <summary>H as the base station knows it, [user, waveguide, (re, im)].</summary>
+    public double[] Known { get; set; } = [];
+
+    /// <summary>The true H, where it differs.</summary>
+    public double[]? Truth { get; set; }
+
+    public int Users { get; set; }
+
+    public int Waveguides => Known.Length / (2 * Users);
+
+    public SampleLink Link { get; set; } = SampleLink.Of(Unit);
+
+    public double CsiError => Link.CsiError;
+
+    public double[]? Weights { get; set; }
+
+    /// <summary>Its place in its cursor, for messages.</summary>
+    public long Position { get; set; }
+
+    /// <summary>A number that the subcarriers and the copies of one drop share.</summary>
+    public long Drop { get; set; }
+
+    public int Subcarrier { get; set; }
+
+    public bool IsHeldBack { get; set; }
+
+    /// <summary>W, [waveguide, user, (re, im)], in √watt.</summary>
+    public double[] Beamformers { get; set; } = [];
+
+    public double[] Rates { get; set; } = [];
+
+    public double SumRate => Rates.Sum();
+
+    public double Objective => Weights is null ? SumRate : Rates.Zip(Weights, (rate, weight) => rate * weight).Sum();
+
+    public static ChannelSample Of(ChannelRow row, double[]? weights = null) =>
+        new ChannelSample
+        {
+            Known = row.Channel,
+            Users = row.Users,
+            Link = new(row.PowerDbm, row.NoiseDbm, row.CsiError),
+            Weights = weights,
+        }.Check();
+
+    /// <summary>The array if it has this length, and otherwise a new one.</summary>
+    public static double[] Sized(double[]? array, int length) => array?.Length == length ? array : new double[length];
+
+    /// <exception cref="InputException">The row cannot be served.</exception>
+    public ChannelSample Check()
+    {
+        if (Users is < 1 or > Limits.Users)
+        {
+            throw Error(nameof(ChannelRow.Users), $"{Users} is not from 1 to {Limits.Users}");
+        }
+
+        if (Waveguides is < 1 or > Limits.Waveguides || Known.Length % (2 * Users) != 0)
+        {
+            throw Error(
+                nameof(ChannelRow.Channel),
+                $"{Known.Length} numbers are not 2 × {Users} users × the waveguides"
+            );
+        }
+
+        CheckEntries(Known, nameof(ChannelRow.Channel));
+        CheckEntries(Truth ?? [], ChannelColumns.TrueChannel);
+        if (Truth is not null && Truth.Length != Known.Length)
+        {
+            throw Error(ChannelColumns.TrueChannel, $"has {Truth.Length} numbers, and the channel {Known.Length}");
+        }
+
+        if (Weights is not null)
+        {
+            if (Weights.Length != Users)
+            {
+                throw Error(nameof(WeightedChannelRow.Weights), $"has {Weights.Length} entries for {Users} users");
+            }
+
+            Core.Link.CheckWeights(Weights, row => $"row {row}, {nameof(WeightedChannelRow.Weights)}", Position);
+        }
+
+        return this;
+    }
+
+    public InputException Error(string column, string cause) => new(cause, place: $"row {Position}, {column}");
+
+    private void CheckEntries(double[] channel, string column)
+    {
+        double strongest = 0;
+        for (int i = 0; i < channel.Length - 1; i += 2)
+        {
+            strongest = Math.Max(strongest, channel[i] * channel[i] + channel[i + 1] * channel[i + 1]);
+        }
+
+        if (TileSolver.Fault(strongest * Link.Gain * Link.Gain) is { } fault)
+        {
+            throw Error(column, Array.TrueForAll(channel, double.IsFinite) ? fault : "a value is not a finite number");
+        }
+    }
+}
+
+/// <summary>
+/// A row's power, noise and CSI error, checked, with the factors that bring it to unit power and noise.
+/// </summary>
+internal sealed record SampleLink
+{
+    public SampleLink(double powerDbm, double noiseDbm, double csiError)
+    {
+        Bounds.Dbm.Check(powerDbm, nameof(ChannelRow.PowerDbm));
+        Bounds.Dbm.Check(noiseDbm, nameof(ChannelRow.NoiseDbm));
+        Bounds.CsiError.Check(csiError, nameof(ChannelRow.CsiError));
+        (PowerDbm, NoiseDbm, CsiError) = (powerDbm, noiseDbm, csiError);
+        Link link = new(powerDbm, noiseDbm);
+        (Gain, Watts) = (link.Gain, link.PowerWatts);
+    }
+
+    public double PowerDbm { get; }
+
+    public double NoiseDbm { get; }
+
+    public double CsiError { get; }
+
+    /// <summary>√(P/σ²).</summary>
+    public double Gain { get; }
+
+    public double Watts { get; }
+
+    public static SampleLink Of(Link link) => new(link.PowerDbm, link.NoiseDbm, link.CsiError);
+}

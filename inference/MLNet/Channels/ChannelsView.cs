@@ -1,0 +1,186 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Microsoft.ML;
+using Microsoft.ML.Data;
+
+namespace PassML.Inference;
+
+/// <summary>The columns that a view of channels has besides those of <see cref="ChannelRow"/>.</summary>
+internal static class ChannelColumns
+{
+    public const string Drop = "Drop";
+    public const string HeldBack = "HeldBack";
+    public const string Subcarrier = "Subcarrier";
+    public const string TrueChannel = "TrueChannel";
+}
+
+/// <summary>
+/// A lazy view with a row for each drop, or for each subcarrier of each. Where people come and go, a row has only
+/// those who are present, and a drop with nobody has none.
+/// </summary>
+internal sealed class ChannelsView : IDataView, IDisposable
+{
+    /// <summary>In order, drops are read this many at a time.</summary>
+    private const int OrderedRun = 256;
+
+    /// <summary>
+    /// Shuffled, a small table is read drop by drop. A large one is read in short runs, of which it has at least this
+    /// many.
+    /// </summary>
+    private const int FewestShuffledRuns = 1 << 16;
+    private const int LongestShuffledRun = 16;
+
+    private readonly AddedColumn[] _columns;
+
+    public ChannelsView(ChannelDrops drops)
+    {
+        Drops = drops;
+        AddedColumn?[] columns =
+        [
+            AddedColumn.Vector(nameof(ChannelRow.Channel), sample => sample.Known),
+            AddedColumn.Scalar(nameof(ChannelRow.Users), NumberDataViewType.Int32, sample => sample.Users),
+            AddedColumn.Scalar(nameof(ChannelRow.PowerDbm), NumberDataViewType.Double, sample => sample.Link.PowerDbm),
+            AddedColumn.Scalar(nameof(ChannelRow.NoiseDbm), NumberDataViewType.Double, sample => sample.Link.NoiseDbm),
+            AddedColumn.Scalar(nameof(ChannelRow.CsiError), NumberDataViewType.Double, sample => sample.CsiError),
+            AddedColumn.Scalar(ChannelColumns.Drop, NumberDataViewType.Int64, sample =>
+                drops.SourceOf(sample.Drop).Source
+            ),
+            AddedColumn.Scalar(ChannelColumns.HeldBack, BooleanDataViewType.Instance, sample =>
+                drops.SourceOf(sample.Drop).IsHeldBack
+            ),
+            drops.Subcarriers == 1
+                ? null
+                : AddedColumn.Scalar(ChannelColumns.Subcarrier, NumberDataViewType.Int32, sample => sample.Subcarrier),
+            drops.Link.Weights is null
+                ? null
+                : AddedColumn.Vector(nameof(WeightedChannelRow.Weights), sample => sample.Weights!),
+            drops.Link.CsiError == 0 ? null : AddedColumn.Vector(ChannelColumns.TrueChannel, sample => sample.Truth!),
+        ];
+        _columns = [.. columns.OfType<AddedColumn>()];
+        DataViewSchema.Builder builder = new();
+        Array.ForEach(_columns, column => builder.AddColumn(column.Name, column.Type));
+        Schema = builder.ToSchema();
+        drops.Remarks.ToList().ForEach(Notices.Raise);
+    }
+
+    public ChannelDrops Drops { get; }
+
+    public bool CanShuffle => true;
+
+    public DataViewSchema Schema { get; }
+
+    public long? GetRowCount() => Drops.Link.Varying ? null : Drops.Count * Drops.Subcarriers;
+
+    public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null) =>
+        GetRowCursorSet(columnsNeeded, 1, rand)[0];
+
+    /// <summary>The cursors take runs of drops in turn.</summary>
+    public DataViewRowCursor[] GetRowCursorSet(
+        IEnumerable<DataViewSchema.Column> columnsNeeded,
+        int n,
+        Random? rand = null
+    )
+    {
+        HashSet<int> active = [.. (columnsNeeded ?? []).Select(column => column.Index)];
+        int length = rand is null
+            ? OrderedRun
+            : (int)Math.Clamp(Drops.Count / FewestShuffledRuns, 1, LongestShuffledRun);
+        long runs = (Drops.Count + length - 1) / length;
+        Permutation? order = rand is null ? null : new(runs, (ulong)rand.NextInt64());
+        int cursors = (int)Math.Clamp(n, 1, runs);
+        IEnumerable<(long, long, int)> Runs(int cursor)
+        {
+            for (long turn = cursor; turn < runs; turn += cursors)
+            {
+                long first = (order?[turn] ?? turn) * length;
+                yield return (turn, first, (int)Math.Min(length, Drops.Count - first));
+            }
+        }
+
+        return [.. Enumerable.Range(0, cursors).Select(cursor => new Cursor(this, active, Runs(cursor)))];
+    }
+
+    public void Dispose() => (Drops as IDisposable)?.Dispose();
+
+    private sealed class Cursor : DataViewRowCursor
+    {
+        private readonly ChannelsView _view;
+        private readonly HashSet<int> _active;
+        private readonly IEnumerator<long> _rows;
+        private readonly ChannelSample _sample;
+        private long _position = -1;
+
+        public Cursor(ChannelsView view, HashSet<int> active, IEnumerable<(long Turn, long First, int Drops)> runs)
+        {
+            (_view, _active) = (view, active);
+            _sample = new() { Link = SampleLink.Of(view.Drops.Link), Weights = view.Drops.Link.Weights?.ToArray() };
+            _rows = Rows(runs).GetEnumerator();
+        }
+
+        public override long Position => _position;
+
+        public override long Batch => _rows.Current;
+
+        public override DataViewSchema Schema => _view.Schema;
+
+        public override bool IsColumnActive(DataViewSchema.Column column) => _active.Contains(column.Index);
+
+        public override ValueGetter<DataViewRowId> GetIdGetter() =>
+            (ref DataViewRowId id) => id = new((ulong)(_sample.Drop * _view.Drops.Subcarriers + _sample.Subcarrier), 0);
+
+        public override ValueGetter<T> GetGetter<T>(DataViewSchema.Column column)
+        {
+            this.RequireActive(column);
+            return _view._columns[column.Index].GetterOf<T>(() => _sample);
+        }
+
+        public override bool MoveNext()
+        {
+            _position = _rows.MoveNext() ? _position + 1 : -1;
+            return _position >= 0;
+        }
+
+        /// <summary>Fills the sample with each row, and gives the turn of its run.</summary>
+        private IEnumerable<long> Rows(IEnumerable<(long Turn, long First, int Drops)> runs)
+        {
+            ChannelDrops drops = _view.Drops;
+            Func<long, int, (ChannelBatch, ChannelBatch)> read = drops.CreateReader();
+            foreach ((long turn, long first, int count) in runs)
+            {
+                (ChannelBatch truth, ChannelBatch known) = read(first, count);
+                for (int row = 0; row < truth.Rows; row++)
+                {
+                    (_sample.Drop, _sample.Subcarrier) = (first + row / drops.Subcarriers, row % drops.Subcarriers);
+                    if (Fill(truth, known, row, drops.Link.Varying))
+                    {
+                        yield return turn;
+                    }
+                }
+            }
+        }
+
+        /// <summary>Whether anyone is present.</summary>
+        private bool Fill(ChannelBatch truth, ChannelBatch known, int row, bool varying)
+        {
+            int[]? present = varying
+                ? [.. Enumerable.Range(0, truth.Users).Where(k => Presence.HasChannel(truth.Row(row, k)))]
+                : null;
+            _sample.Users = present?.Length ?? truth.Users;
+            _sample.Known = Gather(known, row, present, _sample.Known);
+            _sample.Truth = known == truth ? null : Gather(truth, row, present, _sample.Truth);
+            return _sample.Users > 0;
+        }
+
+        private double[] Gather(ChannelBatch channels, int row, int[]? present, double[]? kept)
+        {
+            double[] values = ChannelSample.Sized(kept, 2 * _sample.Users * channels.Waveguides);
+            Span<Complex> entries = MemoryMarshal.Cast<double, Complex>(values.AsSpan());
+            for (int k = 0; k < _sample.Users; k++)
+            {
+                channels.Row(row, present?[k] ?? k).CopyTo(entries[(k * channels.Waveguides)..]);
+            }
+
+            return values;
+        }
+    }
+}

@@ -1,0 +1,104 @@
+using Microsoft.ML;
+using Microsoft.ML.Data;
+
+namespace PassML.Inference;
+
+/// <summary>The columns that a <see cref="KdlTransformer"/> adds, and how one row gets them.</summary>
+internal sealed class KdlMapper : IRowToRowMapper
+{
+    private static readonly AddedColumn[] Added =
+    [
+        AddedColumn.Vector(nameof(FeatureColumns.KdlTokens), sample => new FeatureColumns().Compute(sample).KdlTokens),
+        AddedColumn.Vector(nameof(FeatureColumns.KdlPairs), sample => new FeatureColumns().Compute(sample).KdlPairs),
+        AddedColumn.Vector(nameof(BeamformerRow.Beamformers), sample => sample.Beamformers),
+        AddedColumn.Vector(nameof(BeamformerRow.Rates), sample => sample.Rates),
+        AddedColumn.Scalar(nameof(BeamformerRow.SumRate), NumberDataViewType.Double, sample => sample.SumRate),
+    ];
+
+    private readonly KdlModel _model;
+    private readonly DataViewSchema.Column[] _channelColumns;
+
+    public KdlMapper(DataViewSchema input, KdlModel model)
+    {
+        _model = model;
+        _channelColumns = SampleReader.Columns(input);
+        InputSchema = input;
+        DataViewSchema.Builder builder = new();
+        builder.AddColumns(input);
+        Array.ForEach(Added, column => builder.AddColumn(column.Name, column.Type));
+        OutputSchema = builder.ToSchema();
+    }
+
+    public DataViewSchema InputSchema { get; }
+
+    public DataViewSchema OutputSchema { get; }
+
+    public bool IsAdded(DataViewSchema.Column column) => column.Index >= InputSchema.Count;
+
+    /// <summary>The network runs only for a row whose beamformers or rates are asked for.</summary>
+    public SampleServer? ServerFor(IEnumerable<DataViewSchema.Column> active, int threads) =>
+        active.Any(column => IsAdded(column) && !column.Name.StartsWith("Kdl", StringComparison.Ordinal))
+            ? SampleServer.For(_model, threads)
+            : null;
+
+    public ValueGetter<T> Getter<T>(DataViewSchema.Column column, Func<ChannelSample> current) =>
+        Added[column.Index - InputSchema.Count].GetterOf<T>(current);
+
+    public IEnumerable<DataViewSchema.Column> GetDependencies(IEnumerable<DataViewSchema.Column> dependingColumns)
+    {
+        DataViewSchema.Column[] active = [.. dependingColumns];
+        IEnumerable<DataViewSchema.Column> passed = active
+            .Where(column => !IsAdded(column))
+            .Select(column => InputSchema[column.Index]);
+        return passed.Concat(active.Any(IsAdded) ? _channelColumns : []).DistinctBy(column => column.Index);
+    }
+
+    public DataViewRow GetRow(DataViewRow input, IEnumerable<DataViewSchema.Column> activeColumns) =>
+        new Row(this, input, [.. activeColumns]);
+
+    private sealed class Row(KdlMapper mapper, DataViewRow input, DataViewSchema.Column[] active) : DataViewRow
+    {
+        private readonly SampleReader? _reader = active.Any(mapper.IsAdded) ? new(input) : null;
+        private readonly SampleServer? _server = mapper.ServerFor(active, threads: 1);
+        private readonly ChannelSample _sample = new();
+        private long? _served;
+
+        public override long Position => input.Position;
+
+        public override long Batch => input.Batch;
+
+        public override DataViewSchema Schema => mapper.OutputSchema;
+
+        public override ValueGetter<DataViewRowId> GetIdGetter() => input.GetIdGetter();
+
+        public override bool IsColumnActive(DataViewSchema.Column column) =>
+            active.Any(other => other.Index == column.Index);
+
+        public override ValueGetter<T> GetGetter<T>(DataViewSchema.Column column)
+        {
+            this.RequireActive(column);
+            return mapper.IsAdded(column)
+                ? mapper.Getter<T>(column, Current)
+                : input.GetGetter<T>(input.Schema[column.Index]);
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+            _server?.Dispose();
+            input.Dispose();
+            base.Dispose(disposing);
+        }
+
+        private ChannelSample Current()
+        {
+            if (_served != input.Position)
+            {
+                _reader!.Read(_sample);
+                _server?.Serve([_sample]);
+                _served = input.Position;
+            }
+
+            return _sample;
+        }
+    }
+}

@@ -1,0 +1,112 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Microsoft.ML;
+using Microsoft.ML.Data;
+
+namespace PassML.Inference;
+
+/// <summary>
+/// A predictor that is already trained, as a step of an ML.NET pipeline: from rows of <see cref="PilotRow"/> to
+/// rows of <see cref="ForecastRow"/>. A saved transformer carries the model inside it.
+/// </summary>
+public sealed class PredictorEstimator : IEstimator<ITransformer>
+{
+    private readonly IEstimator<ITransformer> _pipeline;
+
+    /// <summary>Creates the step.</summary>
+    /// <param name="context">ML.NET's context.</param>
+    /// <param name="model">The network, or null for <see cref="PredictorModel.Pretrained"/>.</param>
+    public PredictorEstimator(MLContext context, PredictorModel? model = null) =>
+        _pipeline = SavedPipeline.Chain(
+            context,
+            nameof(PredictorMapping.Input.PredictorModel),
+            [(model ?? PredictorModel.Pretrained).File.Bytes],
+            context.Transforms.CustomMapping(new PredictorKeyMapping().GetMapping(), PredictorKeyMapping.Contract),
+            context.Transforms.CustomMapping(new PredictorMapping().GetMapping(), PredictorMapping.Contract)
+        );
+
+    /// <inheritdoc/>
+    public ITransformer Fit(IDataView input) => _pipeline.Fit(input);
+
+    /// <inheritdoc/>
+    public SchemaShape GetOutputSchema(SchemaShape inputSchema) => _pipeline.GetOutputSchema(inputSchema);
+}
+
+/// <summary>
+/// One moment of a radio with pilots. A complex number is its real part and then its imaginary part.
+/// </summary>
+public class PilotRow
+{
+    /// <summary>The text of a scenario file that has pilots.</summary>
+    public string Scenario { get; set; } = "";
+
+    /// <summary>The measured H, [round, user, waveguide], oldest first and not normalised by the noise.</summary>
+    [VectorType]
+    public double[] Pilots { get; set; } = [];
+
+    /// <summary>The instants to serve, in seconds after the last round.</summary>
+    [VectorType]
+    public double[] Ahead { get; set; } = [];
+
+    /// <summary>The antennas at each round and then at each instant, [round + instant, waveguide, antenna].</summary>
+    [VectorType]
+    public double[] Layouts { get; set; } = [];
+
+    /// <summary>Where the users are thought to be at the last round, [user, (x, y)].</summary>
+    [VectorType]
+    public double[] Positions { get; set; } = [];
+
+    internal PilotMoment ToMoment(Scenario scenario)
+    {
+        (int users, int waveguides) = (scenario.Users.Count, scenario.Waveguides.Count);
+        (int rounds, int spare) = Math.DivRem(Pilots.Length, 2 * users * waveguides);
+        ScenarioRules.Require(
+            rounds > 0 && spare == 0,
+            nameof(Pilots),
+            $"must be whole rounds of 2 × {users} users × {waveguides} waveguides"
+        );
+        ScenarioRules.Require(Ahead.Length > 0, nameof(Ahead), $"needs at least one instant");
+        ScenarioRules.Require(
+            Layouts.Length == (rounds + Ahead.Length) * waveguides * scenario.Waveguides.Antennas,
+            nameof(Layouts),
+            $"must have a layout for each round and each instant"
+        );
+        ScenarioRules.Require(
+            Positions.Length == 2 * users,
+            nameof(Positions),
+            $"must be an x and a y for each of the {users} users"
+        );
+        PilotMoment moment = new(
+            rounds,
+            MemoryMarshal.Cast<double, Complex>(Pilots.AsSpan()).ToArray(),
+            Ahead,
+            Layouts,
+            MemoryMarshal.Cast<double, Position>(Positions.AsSpan()).ToArray()
+        );
+        return moment.Check(scenario, scenario.Link.Gain);
+    }
+}
+
+/// <summary>The same with what then really happens, which training needs.</summary>
+public class PilotExampleRow : PilotRow
+{
+    /// <summary>The true H, [instant, user, waveguide].</summary>
+    [VectorType]
+    public double[] Truth { get; set; } = [];
+}
+
+/// <summary>What a predictor adds to each row.</summary>
+public sealed class ForecastRow
+{
+    /// <summary>H, [instant, user, waveguide], up to a phase for each user.</summary>
+    [VectorType]
+    public double[] Forecast { get; set; } = [];
+
+    /// <summary>Of each entry's error.</summary>
+    [VectorType]
+    public double[] Variances { get; set; } = [];
+
+    /// <summary>W, [instant, waveguide, user], in √watt.</summary>
+    [VectorType]
+    public double[] Beamformers { get; set; } = [];
+}

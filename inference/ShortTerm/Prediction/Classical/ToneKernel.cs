@@ -1,0 +1,109 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using static PassML.Core.Internals.Simd;
+
+namespace PassML.Inference;
+
+/// <summary>Amplitude·Turnᵗ, with t in periods after the last round.</summary>
+internal struct Tone
+{
+    public ComplexLane Amplitude;
+
+    /// <summary>Of size 1.</summary>
+    public ComplexLane Turn;
+
+    /// <summary>The angle of that in cycles, from −½ to ½.</summary>
+    public Lane Cycles;
+}
+
+/// <summary>
+/// A predictor that fits tones to each entry's series. Its uncertainty is what the same rule missed on the last few
+/// rounds, and grows as the square of the time ahead.
+/// </summary>
+internal abstract unsafe class ToneKernel(PilotSeries series, int mostTones) : PredictorKernel
+{
+    protected const int Backtests = 3;
+
+    private const double HalfTurnTolerance = 1e-6;
+
+    private readonly Buffer<Tone> _tones = new(series.Blocks * mostTones);
+    private readonly Buffer<Lane> _missed = new(series.Blocks);
+    private int _count;
+
+    protected double Noise => series.Noise;
+
+    [MethodImpl(Hot)]
+    public override void Fit()
+    {
+        for (int block = 0; block < series.Blocks; block++)
+        {
+            ComplexLane* y = series.Values.Pointer + block * PilotSeries.Ages;
+            Tone* tones = _tones.Pointer + block * mostTones;
+            _missed.Pointer[block] = MeanMiss(y, tones);
+            _count = FindTones(y, series.Rounds, tones);
+            for (Tone* tone = tones; tone < tones + _count; tone++)
+            {
+                for (int lane = 0; lane < Width; lane++)
+                {
+                    ((double*)&tone->Cycles)[lane] = double.Atan2Pi(tone->Turn.Im[lane], tone->Turn.Re[lane]) / 2;
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void Forecast(double periods, ComplexLane* mean, Lane* variance)
+    {
+        for (int block = 0; block < series.Blocks; block++)
+        {
+            Tone* tones = _tones.Pointer + block * mostTones;
+            ComplexLane sum = default;
+            for (Tone* tone = tones; tone < tones + _count; tone++)
+            {
+                // Half a turn in each period could go either way round, so it is taken as the mean of both.
+                ComplexLane turned = Phasor(tone->Cycles * -periods);
+                turned.Im &= Above(All(0.5 - HalfTurnTolerance), Vector512.Abs(tone->Cycles));
+                sum = sum.Plus(tone->Amplitude, turned);
+            }
+
+            Lane isHeard = Above(sum.Power, Lane.Zero);
+            mean[block] = sum;
+            variance[block] = Fma(_missed.Pointer[block], All(periods * periods), All(series.Noise)) & isHeard;
+        }
+    }
+
+    /// <summary>Writes the amplitudes and turns that fit y [age], and returns how many there are.</summary>
+    protected abstract int FindTones(ComplexLane* y, int rounds, Tone* tones);
+
+    /// <summary>The squared error of each of the last rounds, as foretold from those before it.</summary>
+    [MethodImpl(Hot)]
+    private Lane MeanMiss(ComplexLane* y, Tone* tones)
+    {
+        int backtests = Math.Min(Backtests, series.Rounds - 1);
+        Lane missed = Lane.Zero;
+        for (int age = 0; age < backtests; age++)
+        {
+            int count = FindTones(y + age + 1, series.Rounds - age - 1, tones);
+            ComplexLane error = y[age];
+            for (int i = 0; i < count; i++)
+            {
+                error = error.Minus(tones[i].Amplitude, tones[i].Turn);
+            }
+
+            missed += error.Power / backtests;
+        }
+
+        return missed;
+    }
+}
+
+/// <summary>One tone that stands still.</summary>
+internal sealed unsafe class HoldKernel(PilotSeries series) : ToneKernel(series, mostTones: 1)
+{
+    protected override int FindTones(ComplexLane* y, int rounds, Tone* tones)
+    {
+        tones->Amplitude = y[0];
+        tones->Turn = new(Lane.One, Lane.Zero);
+        return 1;
+    }
+}

@@ -1,0 +1,127 @@
+using System.Runtime.CompilerServices;
+using static PassML.Core.Internals.Simd;
+using static PassML.Inference.PredictorInputs;
+
+namespace PassML.Inference;
+
+/// <summary>
+/// One Newton step on each round's common phase, from all of a user's waveguides; see <see
+/// cref="PredictorInputs"/>. Its sums have a user on each lane.
+/// </summary>
+internal sealed unsafe class CommonPhases(PilotSeries series)
+{
+    /// <summary>Re Q's lower triangle row by row, and then Im(Q)·1.</summary>
+    private const int Terms = Ages * (Ages + 3) / 2;
+
+    private readonly Buffer<Lane> _ofEntries = new(Terms);
+    private readonly Buffer<Lane> _ofUsers = new(Blocks(series.Users) * Terms);
+    private readonly Buffer<Lane> _cycles = new(Ages);
+
+    private int Triangle => series.Rounds * (series.Rounds + 1) / 2;
+
+    public void Clear() => _ofUsers.Span.Clear();
+
+    /// <summary>Takes in a block of entries, given the lower triangle of their R⁻¹.</summary>
+    [MethodImpl(Hot)]
+    public void Add(int block, ComplexLane* inverse)
+    {
+        int rounds = series.Rounds;
+        ComplexLane* y = series.Values.Pointer + block * Ages;
+        Lane* curvature = _ofEntries;
+        Lane* slopes = curvature + Triangle;
+        for (int i = 0; i < rounds; i++, inverse += rounds)
+        {
+            ComplexLane own = y[i].Conjugate;
+            Lane slope = Lane.Zero;
+            for (int j = 0; j < i; j++)
+            {
+                ComplexLane q = own * inverse[j] * y[j];
+                *curvature++ = q.Re;
+                slope += q.Im;
+                slopes[j] -= q.Im;
+            }
+
+            *curvature++ = own.Power * inverse[i].Re;
+            slopes[i] = slope;
+        }
+
+        int end = (Triangle + rounds) * Width;
+        for (int entry = block * Width; entry < Math.Min(series.Entries, (block + 1) * Width); entry++)
+        {
+            double* source = (double*)_ofEntries.Pointer + entry % Width;
+            double* target = SumsOf(entry / series.Waveguides);
+            for (nint i = 0; i < end; i += Width)
+            {
+                target[i] += source[i];
+            }
+        }
+    }
+
+    /// <summary>Solves for the phases, and turns the series by them.</summary>
+    [MethodImpl(Hot)]
+    public void TakeOut()
+    {
+        for (int block = 0; block < Blocks(series.Users); block++)
+        {
+            Solve(_ofUsers.Pointer + block * Terms);
+        }
+
+        for (int block = 0; block < series.Blocks; block++)
+        {
+            for (int lane = 0; lane < Width; lane++)
+            {
+                double* solution =
+                    SumsOf(Math.Min(block * Width + lane, series.Entries - 1) / series.Waveguides) + Triangle * Width;
+                for (int i = 0; i < series.Rounds * Width; i += Width)
+                {
+                    ((double*)_cycles.Pointer)[i + lane] = solution[i];
+                }
+            }
+
+            for (int age = 0; age < series.Rounds; age++)
+            {
+                series.Values.Pointer[block * Ages + age] *= Phasor(_cycles.Pointer[age] * (Overshoot / (2 * Math.PI)));
+            }
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private double* SumsOf(int k) => (double*)(_ofUsers.Pointer + k / Width * Terms) + k % Width;
+
+    /// <summary>
+    /// (Re Q + I)⁻¹ Im(Q)·1 in place, by Cholesky's method. The right side is the factor's last row, so it is solved
+    /// forwards on the way.
+    /// </summary>
+    [MethodImpl(Hot)]
+    private void Solve(Lane* terms)
+    {
+        int rounds = series.Rounds;
+        Lane* row = terms;
+        for (int i = 0; i <= rounds; row += ++i)
+        {
+            Lane* above = terms;
+            for (int j = 0; j < Math.Min(i + 1, rounds); above += ++j)
+            {
+                Lane sum = row[j];
+                for (int p = 0; p < j; p++)
+                {
+                    sum = Fma(-row[p], above[p], sum);
+                }
+
+                row[j] = j < i ? sum * above[j] : Lane.One / Sqrt(Max(sum + Lane.One, Lane.One));
+            }
+        }
+
+        Lane* solution = terms + Triangle;
+        row = solution;
+        for (int i = rounds - 1; i >= 0; i--)
+        {
+            row -= i + 1;
+            solution[i] *= row[i];
+            for (int j = 0; j < i; j++)
+            {
+                solution[j] = Fma(-row[j], solution[i], solution[j]);
+            }
+        }
+    }
+}

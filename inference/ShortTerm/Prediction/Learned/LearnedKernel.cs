@@ -1,0 +1,119 @@
+using System.Runtime.CompilerServices;
+using Microsoft.ML.OnnxRuntime;
+using static PassML.Core.Internals.Simd;
+using static PassML.Inference.PredictorInputs;
+
+namespace PassML.Inference;
+
+/// <summary>Features → network → Wiener filter: steps 2 and 3 of <see cref="PredictorInputs"/>.</summary>
+internal sealed unsafe class LearnedKernel : PredictorKernel
+{
+    private readonly PilotSeries _series;
+    private readonly PredictorFeatures _features;
+    private readonly BoundSession _session;
+    private readonly OrtIoBinding _binding;
+    private readonly Buffer<float> _tokens;
+    private readonly Buffer<float> _outputs;
+    private readonly Buffer<Lane> _filters; // the outputs and then the filters, [block, output]
+    private readonly Buffer<ComplexLane> _amplitudes; // p_g·a_gᴴ z, [block, bin]
+    private readonly Buffer<ComplexLane> _covariance = new(Ages * Ages);
+    private readonly Buffer<ComplexLane> _column = new(Ages);
+
+    public LearnedKernel(PilotSeries series, PredictorModel model)
+    {
+        _series = series;
+        _features = new(series);
+        _tokens = new(series.Entries * PerEntry);
+        _outputs = new(series.Entries * Outputs);
+        _filters = new(series.Blocks * Outputs);
+        _amplitudes = new(series.Blocks * Bins);
+        _session = new(model.SessionsFor(series.Waveguides));
+        _binding = _session.CreateBinding();
+        _binding.BindInput(Input, _session.View(_tokens, series.Entries, PerEntry));
+        _binding.BindOutput(Output, _session.View(_outputs, series.Entries, Outputs));
+    }
+
+    [MethodImpl(Hot)]
+    public override void Fit()
+    {
+        _features.Compute(_tokens);
+        _session.Run(_binding);
+        for (int lane = 0; lane < _series.Blocks * Width; lane++)
+        {
+            float* source = _outputs.Pointer + Math.Min(lane, _series.Entries - 1) * Outputs;
+            double* target = (double*)(_filters.Pointer + lane / Width * Outputs) + lane % Width;
+            for (int output = 0; output < Outputs; output++)
+            {
+                target[output * Width] = source[output];
+            }
+        }
+
+        for (int block = 0; block < _series.Blocks; block++)
+        {
+            WienerFilter.Shape(_filters.Pointer + block * Outputs, _features.Estimator, block);
+            FitAmplitudes(block);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void Forecast(double periods, ComplexLane* mean, Lane* variance)
+    {
+        // Each bin's tone is the one before, turned once more. An alias is a whole cycle per period further.
+        ComplexLane step = Phasor(All(-periods / Bins));
+        ComplexLane wholeCycle = Phasor(All(-periods));
+        for (int block = 0; block < _series.Blocks; block++)
+        {
+            Lane* filter = _filters.Pointer + block * Outputs;
+            ComplexLane* amplitudes = _amplitudes.Pointer + block * Bins;
+            ComplexLane upwards = default; // the tones at g/bins
+            ComplexLane downwards = default; // those at g/bins − 1
+            ComplexLane turn = new(Lane.One, Lane.Zero);
+            for (int g = 0; g < Bins; g++, turn *= step)
+            {
+                Lane downShare = g < Bins / 2 ? filter[FirstAlias + g] : Lane.One - filter[FirstAlias + g];
+                ComplexLane tone = amplitudes[g] * turn;
+                upwards = upwards.Plus(tone, Lane.One - downShare);
+                downwards = downwards.Plus(tone, downShare);
+            }
+
+            Lane power = _features.Estimator.Power.Pointer[block];
+            Lane* terms = filter + FirstVariance;
+            Lane growth = Fma(Fma(terms[2], All(periods * periods), terms[1]), All(periods * periods), terms[0]);
+            mean[block] = upwards.PlusConj(downwards, wholeCycle) * Sqrt(power);
+            variance[block] = Min(growth, All(LargestVariance)) * power;
+        }
+    }
+
+    public override void Dispose()
+    {
+        _session.Dispose();
+        base.Dispose();
+    }
+
+    [MethodImpl(Hot)]
+    private void FitAmplitudes(int block)
+    {
+        int rounds = _series.Rounds;
+        Lane* filter = _filters.Pointer + block * Outputs;
+        DopplerGrid.Correlate(filter, rounds, _column);
+        for (int i = 0; i < rounds; i++)
+        {
+            for (int j = 0; j <= i; j++)
+            {
+                _covariance.Pointer[i * rounds + j] = _column.Pointer[i - j];
+            }
+
+            _covariance.Pointer[i * rounds + i].Re += filter[FirstNoise + i];
+        }
+
+        _series.Values.Span.Slice(block * Ages, rounds).CopyTo(_column.Span);
+        Hermitian.Factor(_covariance, rounds, floor: All(LeastPower));
+        Hermitian.Solve(_covariance, rounds, _column, count: 1);
+        ComplexLane* amplitudes = _amplitudes.Pointer + block * Bins;
+        DopplerGrid.Transform(_column, rounds, amplitudes);
+        for (int g = 0; g < Bins; g++)
+        {
+            amplitudes[g] *= filter[g];
+        }
+    }
+}

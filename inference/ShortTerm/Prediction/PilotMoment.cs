@@ -1,0 +1,119 @@
+using System.Numerics;
+
+namespace PassML.Inference;
+
+/// <summary>
+/// All that the base station knows when it makes beamformers from pilots. A predictor is given nothing else. An
+/// array may be longer than its shape.
+/// </summary>
+/// <param name="Rounds">How many pilot rounds there are, oldest first and a period apart.</param>
+/// <param name="Pilots">
+/// The measured H, [round, user, waveguide], not normalised by the noise; zeros for someone absent.
+/// </param>
+/// <param name="Ahead">The instants to serve, in seconds after the last round.</param>
+/// <param name="Layouts">
+/// The antennas at each round and then at each instant, [round + instant, waveguide, antenna].
+/// </param>
+/// <param name="Users">Their noisy positions at the last round.</param>
+internal sealed record PilotMoment(int Rounds, Complex[] Pilots, double[] Ahead, double[] Layouts, Position[] Users)
+{
+    /// <summary>Predictors read at most this many of the last rounds.</summary>
+    public const int MostRounds = 16;
+
+    public static Pilots PilotsOf(Scenario scenario) =>
+        scenario.Validate().Pilots
+        ?? throw new InputException(
+            """is needed to predict a channel, such as {"period": 0.0025, "delay": 0.00025, "powerDbm": 20}""",
+            place: "pilots"
+        );
+
+    /// <summary>The variance of a pilot's noise, at unit power and noise.</summary>
+    public static double NoiseOf(Scenario scenario) =>
+        Math.Pow(10, (scenario.PowerDbm - scenario.Pilots!.PowerDbm) / 10);
+
+    /// <param name="scenario">The room.</param>
+    /// <param name="gain">Its link's.</param>
+    /// <exception cref="InputException">A value cannot be used.</exception>
+    public PilotMoment Check(Scenario scenario, double gain)
+    {
+        int waveguides = scenario.Waveguides.Count;
+        int entries = Users.Length * waveguides;
+        for (int i = 0; i < Rounds * entries; i++)
+        {
+            Complex pilot = Pilots[i] * gain;
+            if (TileSolver.Fault(pilot.Real * pilot.Real + pilot.Imaginary * pilot.Imaginary) is { } fault)
+            {
+                throw new InputException(
+                    fault,
+                    place: $"pilots, round {i / entries}, user {i % entries / waveguides}, waveguide {i % waveguides}"
+                );
+            }
+        }
+
+        foreach (double x in Layouts.AsSpan(0, (Rounds + Ahead.Length) * waveguides * scenario.Waveguides.Antennas))
+        {
+            if (!double.IsFinite(x))
+            {
+                throw new InputException("an antenna's place is not a finite number", place: "layouts");
+            }
+        }
+
+        for (int k = 0; k < Users.Length; k++)
+        {
+            bool isHeard = Presence.HasChannel(Pilots.AsSpan((Rounds - 1) * entries + k * waveguides, waveguides));
+            if (isHeard && !double.IsFinite(Users[k].X + Users[k].Y))
+            {
+                throw new InputException(
+                    "has pilots but no finite position; someone who is absent has pilots of zero",
+                    place: $"users, user {k}"
+                );
+            }
+        }
+
+        // Further ahead than this nothing can be said, and the usual cause is a time in milliseconds.
+        const double MostPeriods = 50;
+        double latest = MostPeriods * scenario.Pilots!.Period + scenario.Pilots.Delay;
+        foreach (double seconds in Ahead)
+        {
+            if (!(seconds >= 0 && seconds <= latest))
+            {
+                throw new InputException(
+                    FormattableString.Invariant(
+                        $"{seconds} is not from 0 to {latest:G4}, in seconds after the last round"
+                    ),
+                    place: "ahead"
+                );
+            }
+        }
+
+        return this;
+    }
+}
+
+/// <summary>A moment with what then really happens, for scoring and for training.</summary>
+/// <param name="Scenario">The room.</param>
+/// <param name="Moment">What the base station knows.</param>
+/// <param name="Truth">The true H, [instant, user, waveguide].</param>
+internal sealed record PilotExample(Scenario Scenario, PilotMoment Moment, Complex[] Truth)
+{
+    /// <summary>Their true channels, a drop for each. Nobody is present in one that is null or has no truth.</summary>
+    public static ChannelBatch TrueChannels(Scenario scenario, IReadOnlyList<PilotExample?> examples, int instants)
+    {
+        int users = scenario.Users.Count;
+        ChannelBatch channels = new(examples.Count * instants, users, scenario.Waveguides.Count)
+        {
+            Instants = instants,
+            Presence = new(examples.Count, users),
+        };
+        foreach ((int drop, PilotExample? example) in examples.Index())
+        {
+            example?.Truth.CopyTo(channels.Values[(drop * example.Truth.Length)..]);
+            for (int k = 0; k < users; k++)
+            {
+                channels.Presence[drop][k] = example is { Truth.Length: > 0 } && !example.Moment.Users[k].IsAbsent();
+            }
+        }
+
+        return channels;
+    }
+}

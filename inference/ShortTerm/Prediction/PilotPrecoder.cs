@@ -1,0 +1,113 @@
+using System.Numerics;
+
+namespace PassML.Inference;
+
+/// <summary>
+/// The short timescale of a real radio: one pilot round in, and beamformers out. It remembers the last 16 rounds,
+/// and holds the last one until it has enough to predict from. It refuses a second thread while one is using it.
+/// </summary>
+public sealed class PilotPrecoder : IDisposable
+{
+    private readonly Scenario _scenario;
+    private readonly double _gain;
+    private readonly int _entries;
+    private readonly int _antennas; // on all waveguides
+    private readonly ChannelForecaster _forecaster;
+    private readonly RobustSolver _solver;
+    private readonly SingleThreadGuard _guard = new(nameof(PilotPrecoder));
+    private Complex[] _pilots;
+    private Complex[] _sparePilots;
+    private double[] _layouts = [];
+    private int _rounds;
+    private Complex[] _forecast = [];
+    private double[] _variances = [];
+
+    /// <summary>
+    /// Creates one for a scenario that has <see cref="Scenario.Pilots"/>. It does not look at the scenario's surfaces,
+    /// obstacles or users' distribution.
+    /// </summary>
+    /// <param name="scenario">The room and its link.</param>
+    /// <param name="predictor">Null for <see cref="Predictor.Learned"/>.</param>
+    /// <exception cref="InputException">The scenario has no pilots.</exception>
+    public PilotPrecoder(Scenario scenario, Predictor? predictor = null)
+    {
+        PilotMoment.PilotsOf(scenario);
+        predictor ??= Predictor.Learned;
+        predictor.WarnOfLimits(scenario);
+        _scenario = scenario;
+        _gain = scenario.Link.Gain;
+        _entries = scenario.Users.Count * scenario.Waveguides.Count;
+        _antennas = scenario.Waveguides.Count * scenario.Waveguides.Antennas;
+        _forecaster = new(scenario, predictor);
+        _solver = new(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link);
+        _pilots = new Complex[PilotMoment.MostRounds * _entries];
+        _sparePilots = new Complex[_pilots.Length];
+    }
+
+    /// <summary>
+    /// The channel that the last beamformers were made for, [instant, user, waveguide], up to a phase for each user.
+    /// </summary>
+    public ReadOnlySpan<Complex> Forecast => _forecast;
+
+    /// <summary>The variance of each of its entries' errors.</summary>
+    public ReadOnlySpan<double> Variances => _variances;
+
+    /// <summary>
+    /// Takes the next round, which is one pilot period after the one before. A round that is refused is not remembered.
+    /// </summary>
+    /// <param name="pilots">
+    /// The measured H, [user, waveguide], not normalised by the noise; zeros for someone absent.
+    /// </param>
+    /// <param name="layouts">
+    /// The antennas at this round and then at each instant, [1 + instant, waveguide, antenna].
+    /// </param>
+    /// <param name="users">Where the users are thought to be.</param>
+    /// <param name="ahead">The instants to serve, in seconds after this round.</param>
+    /// <param name="beamformers">Receives W, [instant, waveguide, user], in √watt.</param>
+    /// <exception cref="InputException">A value is not finite, or is out of range.</exception>
+    public void Step(
+        ReadOnlySpan<Complex> pilots,
+        ReadOnlySpan<double> layouts,
+        ReadOnlySpan<Position> users,
+        ReadOnlySpan<double> ahead,
+        Span<Complex> beamformers
+    )
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(pilots.Length, _entries);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(layouts.Length, (1 + ahead.Length) * _antennas);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(users.Length, _scenario.Users.Count);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(beamformers.Length, ahead.Length * _entries);
+        using SingleThreadGuard.Scope scope = _guard.Enter();
+
+        int kept = Math.Min(_rounds, PilotMoment.MostRounds - 1);
+        _pilots.AsSpan((_rounds - kept) * _entries, kept * _entries).CopyTo(_sparePilots);
+        pilots.CopyTo(_sparePilots.AsSpan(kept * _entries));
+        double[] allLayouts = [.. _layouts.AsSpan((_rounds - kept) * _antennas, kept * _antennas), .. layouts];
+        PilotMoment moment = new PilotMoment(kept + 1, _sparePilots, [.. ahead], allLayouts, [.. users]).Check(
+            _scenario,
+            _gain
+        );
+        (_pilots, _sparePilots) = (_sparePilots, _pilots);
+        (_layouts, _rounds) = (allLayouts, moment.Rounds);
+        Solve(moment, beamformers);
+    }
+
+    /// <summary>Forgets the rounds so far, as it must after a gap in them.</summary>
+    public void Reset() => _rounds = 0;
+
+    /// <inheritdoc/>
+    public void Dispose() => _forecaster.Dispose();
+
+    /// <summary>For a moment that stands alone, and has been checked.</summary>
+    internal void Solve(PilotMoment moment, Span<Complex> beamformers)
+    {
+        if (_forecast.Length != beamformers.Length)
+        {
+            _forecast = new Complex[beamformers.Length];
+            _variances = new double[beamformers.Length];
+        }
+
+        _forecaster.Forecast(moment, _forecast, _variances);
+        _solver.Solve(_forecast, _variances, beamformers);
+    }
+}

@@ -1,0 +1,75 @@
+namespace PassML.Inference;
+
+/// <summary>
+/// A rule that forecasts a channel from its last pilot rounds, with the variance of the forecast's error.
+/// </summary>
+public sealed class Predictor
+{
+    private readonly Func<PredictorModel>? _model;
+    private readonly Func<PilotSeries, PredictorKernel> _create;
+
+    private Predictor(
+        string name,
+        int fewestRounds,
+        Func<PilotSeries, PredictorKernel> create,
+        Func<PredictorModel>? model = null
+    ) => (Name, FewestRounds, _create, _model) = (name, fewestRounds, create, model);
+
+    /// <summary>The last round, turned by what the motors do to its phase.</summary>
+    public static Predictor Hold { get; } = new("hold", 1, series => new HoldKernel(series));
+
+    /// <summary>A few tones for each entry of H, by Prony's method.</summary>
+    public static Predictor Prony { get; } = new("prony", PronyKernel.FewestRounds, series => new PronyKernel(series));
+
+    /// <summary>A Wiener filter, for a Doppler spectrum that the pretrained network shapes.</summary>
+    public static Predictor Learned { get; } = On(() => PredictorModel.Pretrained);
+
+    /// <summary>All three, the default first.</summary>
+    public static IReadOnlyList<Predictor> All { get; } = [Learned, Prony, Hold];
+
+    /// <summary>The name that the command line uses.</summary>
+    public string Name { get; }
+
+    /// <summary>With fewer rounds than this, the last one is held.</summary>
+    internal int FewestRounds { get; }
+
+    internal PredictorModel? Model => _model?.Invoke();
+
+    /// <summary><see cref="Learned"/>, with a network of one's own.</summary>
+    public static Predictor With(PredictorModel model) => On(() => model);
+
+    /// <summary>The predictor with this name, in any letter case.</summary>
+    /// <exception cref="InputException">There is none.</exception>
+    public static Predictor Named(string name) => Names.Pick(name, All, predictor => predictor.Name);
+
+    /// <inheritdoc/>
+    public override string ToString() => Name;
+
+    internal PredictorKernel CreateKernel(PilotSeries series) => _create(series);
+
+    /// <summary>Says, through <see cref="Notices"/>, what about a scenario its network was not trained for.</summary>
+    internal void WarnOfLimits(Scenario scenario)
+    {
+        if (_model is not null)
+        {
+            PredictorModel.WarnOfLimits(scenario);
+        }
+    }
+
+    private static Predictor On(Func<PredictorModel> model) =>
+        new("learned", PredictorInputs.FewestRounds, series => new LearnedKernel(series, model()), model);
+}
+
+/// <summary>One thread's instance of a predictor.</summary>
+internal abstract unsafe class PredictorKernel : IDisposable
+{
+    /// <summary>Learns from the series that was last loaded.</summary>
+    public abstract void Fit();
+
+    /// <summary>
+    /// Each entry's forecast this many periods after the last round, and the variance of its error, both [block].
+    /// </summary>
+    public abstract void Forecast(double periods, ComplexLane* mean, Lane* variance);
+
+    public virtual void Dispose() { }
+}

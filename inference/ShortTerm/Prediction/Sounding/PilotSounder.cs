@@ -1,0 +1,237 @@
+using System.Numerics;
+using static PassML.Core.Internals.Simd;
+
+namespace PassML.Inference;
+
+/// <summary>
+/// Users and antennas at consecutive steps. Both move straight from each step to the next, and stand still outside
+/// them.
+/// </summary>
+/// <param name="Users">[step, user].</param>
+/// <param name="Layouts">One for each step.</param>
+internal sealed record Trajectory(UserBatch Users, LayoutBatch Layouts)
+{
+    /// <summary>The two steps around a time that is counted in steps, and the share of the way between them.</summary>
+    public (int From, int To, double Share) Around(double time)
+    {
+        double within = Math.Clamp(time, 0, Users.Drops - 1);
+        return ((int)within, (int)Math.Ceiling(within), within - (int)within);
+    }
+
+    public static LayoutBatch LayoutsOf(IAntennaPositions antennas, int steps)
+    {
+        if (antennas is not Layout layout)
+        {
+            return (LayoutBatch)antennas;
+        }
+
+        LayoutBatch repeated = new(steps, layout.Waveguides, layout.Antennas);
+        for (int step = 0; step < steps; step++)
+        {
+            layout.Positions.CopyTo(repeated[step]);
+        }
+
+        return repeated;
+    }
+}
+
+/// <summary>
+/// One thread's simulation of pilots: what the base station measures over a window of a trajectory, and the true
+/// channel after it. Whatever is random about the channel holds for the whole window.
+/// </summary>
+internal sealed unsafe class PilotSounder
+{
+    /// <summary>
+    /// Rates are measured at this many instants, spread evenly over the period in which a round is the newest usable
+    /// one.
+    /// </summary>
+    public const int Instants = 4;
+
+    private const double SwayHertz = 2;
+
+    private readonly Scenario _scenario;
+    private readonly Motion _motion;
+    private readonly Pilots _pilots;
+    private readonly double _noise; // the deviation of each part of a pilot
+    private readonly ChannelKernel _kernel;
+    private readonly DropBlocks _drop;
+    private readonly Buffer<Lane> _antennas;
+    private readonly Buffer<ComplexLane> _h;
+
+    public PilotSounder(Scenario scenario)
+    {
+        _scenario = scenario;
+        _motion = Controller.MotionOf(scenario);
+        _pilots = PilotMoment.PilotsOf(scenario);
+        _noise = Math.Sqrt(PilotMoment.NoiseOf(scenario) / 2) / scenario.Link.Gain;
+        _kernel = new(scenario, scale: 1);
+        _drop = new(_kernel, blocks: 1);
+        _antennas = new(scenario.Waveguides.Antennas);
+        _h = new(scenario.Users.Count * scenario.Waveguides.Count);
+        Ahead = [.. Enumerable.Range(0, Instants).Select(i => _pilots.Delay + _pilots.Period * (i + 0.5) / Instants)];
+    }
+
+    public int Rounds { get; init; } = PilotMoment.MostRounds;
+
+    /// <summary>In seconds after the last round.</summary>
+    public double[] Ahead { get; init; }
+
+    /// <summary>The steps that a window can reach back over.</summary>
+    public static int StepsSpanned(Scenario scenario)
+    {
+        double seconds = PilotMoment.MostRounds * scenario.Pilots!.Period + scenario.Pilots.Delay;
+        double steps = Math.Ceiling(seconds / scenario.Motion!.Step);
+        ScenarioRules.Require(
+            steps <= Limits.StepsPerPeriod,
+            "pilots.period",
+            $"makes a predictor look back over more than {Limits.StepsPerPeriod} steps"
+        );
+        return (int)steps;
+    }
+
+    /// <summary>
+    /// A window whose last instant is at a random time within the step before this one. Only those who are present
+    /// throughout are in it.
+    /// </summary>
+    public PilotExample Sound(Trajectory trajectory, int step, Rng rng)
+    {
+        double lastRound = step - rng.Uniform() - Ahead[^1] / _motion.Step;
+        IEnumerable<double> offsets = Enumerable
+            .Range(1 - Rounds, Rounds)
+            .Select(round => round * _pilots.Period)
+            .Concat(Ahead);
+        double[] times = [.. offsets.Select(seconds => lastRound + seconds / _motion.Step)];
+        UserBatch users = UsersAt(trajectory, times, ref rng);
+        double[] layouts = LayoutsAt(trajectory, times);
+        Complex[] channels = Channels(users, layouts, new(rng.Bits(), 0));
+
+        Position[] told = users[Rounds - 1].ToArray();
+        foreach (ref Position user in told.AsSpan())
+        {
+            (double x, double y) = rng.NormalPair();
+            user = new(user.X + _motion.PositioningError * x, user.Y + _motion.PositioningError * y);
+        }
+
+        Complex[] pilots = Measured(channels[..(Rounds * _h.Length)], told, ref rng);
+        return new(_scenario, new(Rounds, pilots, Ahead, layouts, told), channels[pilots.Length..]);
+    }
+
+    private static double[] LayoutsAt(Trajectory trajectory, double[] times)
+    {
+        LayoutBatch steps = trajectory.Layouts;
+        double[] layouts = new double[times.Length * steps.Width];
+        for (int i = 0; i < layouts.Length; i++)
+        {
+            (int from, int to, double share) = trajectory.Around(times[i / steps.Width]);
+            (double start, double end) = (steps[from][i % steps.Width], steps[to][i % steps.Width]);
+            layouts[i] = start + share * (end - start);
+        }
+
+        return layouts;
+    }
+
+    /// <summary>Each user sways along each axis with a phase of its own.</summary>
+    private UserBatch UsersAt(Trajectory trajectory, double[] times, ref Rng rng)
+    {
+        UserBatch steps = trajectory.Users;
+        UserBatch users = new(times.Length, steps.Users);
+        double usualHeight = _scenario.Users.Height;
+        for (int k = 0; k < steps.Users; k++)
+        {
+            (double phaseX, double phaseY) = (rng.Uniform(), rng.Uniform());
+            bool isAbsent = false;
+            for (int i = 0; i < times.Length; i++)
+            {
+                (int from, int to, double share) = trajectory.Around(times[i]);
+                double cycles = SwayHertz * times[i] * _motion.Step;
+                double x =
+                    double.Lerp(steps[from][k].X, steps[to][k].X, share)
+                    + _motion.Sway * double.SinPi(2 * (cycles + phaseX));
+                double y =
+                    double.Lerp(steps[from][k].Y, steps[to][k].Y, share)
+                    + _motion.Sway * double.SinPi(2 * (cycles + phaseY));
+                users[i][k] = new(x, y);
+                users.Heights[i * steps.Users + k] = double.Lerp(
+                    steps.HeightOf(from * steps.Users + k, usualHeight),
+                    steps.HeightOf(to * steps.Users + k, usualHeight),
+                    share
+                );
+                isAbsent |= users[i][k].IsAbsent();
+            }
+
+            for (int i = 0; isAbsent && i < times.Length; i++)
+            {
+                users[i][k] = Position.Absent;
+            }
+        }
+
+        return users;
+    }
+
+    /// <summary>H at each time, with a time on each lane and one set of random draws for all.</summary>
+    private Complex[] Channels(UserBatch users, double[] layouts, DropOrigin origin)
+    {
+        (int waveguides, int antennas) = (_kernel.Waveguides, _kernel.Antennas);
+        UserBatch one = users.Part(0, 1);
+        one.Origin = origin;
+        _drop.Load(one, 0);
+        Complex[] channels = new Complex[users.Drops * _h.Length];
+        for (int first = 0; first < users.Drops; first += Width)
+        {
+            _drop.LoadUsers(users, first, _drop[0]);
+            for (int n = 0; n < waveguides; n++)
+            {
+                for (int i = 0; i < antennas * Width; i++)
+                {
+                    int time = Math.Min(first + i % Width, users.Drops - 1);
+                    ((double*)_antennas.Pointer)[i] = layouts[(time * waveguides + n) * antennas + i / Width];
+                }
+
+                _kernel.Column(_drop[0], n, _antennas, _h);
+            }
+
+            fixed (Complex* target = channels.AsSpan(first * _h.Length))
+            {
+                Tile.Store(
+                    _h,
+                    Math.Min(Width, users.Drops - first),
+                    users.Users,
+                    waveguides,
+                    transpose: false,
+                    1,
+                    target
+                );
+            }
+        }
+
+        for (int row = 0; row < users.Drops * users.Users; row++)
+        {
+            if (users.Values[row].IsAbsent())
+            {
+                channels.AsSpan(row * waveguides, waveguides).Clear();
+            }
+        }
+
+        return channels;
+    }
+
+    /// <summary>Adds the noise, and a phase for each user in each round that no oscillator can hold.</summary>
+    private Complex[] Measured(Complex[] channels, Position[] users, ref Rng rng)
+    {
+        int waveguides = _kernel.Waveguides;
+        for (int row = 0; row * waveguides < channels.Length; row++)
+        {
+            Complex turn = Complex.FromPolarCoordinates(
+                users[row % users.Length].IsAbsent() ? 0 : 1,
+                2 * Math.PI * rng.Uniform()
+            );
+            foreach (ref Complex entry in channels.AsSpan(row * waveguides, waveguides))
+            {
+                (double re, double im) = rng.NormalPair();
+                entry = (entry + _noise * new Complex(re, im)) * turn;
+            }
+        }
+
+        return channels;
+    }
+}

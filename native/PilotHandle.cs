@@ -1,0 +1,54 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace PassML.Native;
+
+/// <summary>
+/// A <see cref="PilotPrecoder"/> that a caller holds. It remembers its rounds, so calls from several threads take
+/// turns.
+/// </summary>
+internal sealed class PilotHandle(ScenarioHandle held, Predictor predictor) : IDisposable
+{
+    private readonly Lock _turn = new();
+    private readonly PilotPrecoder _precoder = new(held.Scenario, predictor);
+    private bool _isReleased;
+
+    public static Predictor PredictorOf(string? name, string? model)
+    {
+        Predictor predictor = name is null ? Predictor.Learned : Predictor.Named(name);
+        ScenarioRules.Require(
+            model is null || predictor == Predictor.Learned,
+            "model",
+            $"is for the learned predictor, and {predictor} has no network"
+        );
+        return model is null ? predictor : Predictor.With(PredictorModel.Load(model));
+    }
+
+    public void Step(ArrayView pilots, ArrayView layouts, ArrayView users, ArrayView ahead, ArrayView beamformers)
+    {
+        int count = held.Scenario.Users.Count;
+        int instants = ahead.Columns;
+        ahead.Require(1, 1, instants, "1, 1, instant");
+        pilots.Require(1, count, held.Waveguides, "1, user, waveguide");
+        layouts.Require(1 + instants, held.Waveguides, held.Antennas, "1 + instant, waveguide, antenna");
+        users.Require(1, count, 2, "1, user, xy");
+        beamformers.Require(instants, held.Waveguides, count, "instant, waveguide, user");
+
+        using Lock.Scope turn = _turn.EnterScope();
+        ScenarioRules.Require(!_isReleased, "handle", $"was released");
+        _precoder.Step(
+            MemoryMarshal.Cast<double, Complex>(pilots.Span(0, 1)),
+            layouts.Span(0, 1 + instants),
+            MemoryMarshal.Cast<double, Position>(users.Span(0, 1)),
+            ahead.Span(0, 1),
+            MemoryMarshal.Cast<double, Complex>(beamformers.Span(0, instants))
+        );
+    }
+
+    public void Dispose()
+    {
+        using Lock.Scope turn = _turn.EnterScope();
+        _isReleased = true;
+        _precoder.Dispose();
+    }
+}

@@ -1,0 +1,46 @@
+namespace PassML.Native;
+
+/// <summary>Layouts for a caller: one for a scenario, or one for each of its drops.</summary>
+internal static class PlacementCalls
+{
+    public static void Once(ScenarioHandle held, string method, double effort, ArrayView layout, CallOptions run)
+    {
+        layout.Require(1, held.Waveguides, held.Antennas, "1, waveguide, antenna");
+        Bounds.Effort.Check(effort, "effort");
+        PlacementMethod placement = Names.Pick(method, PlacementMethod.All, known => known.Name);
+        SearchOptions options = new()
+        {
+            Effort = effort,
+            Seed = run.Seed,
+            Threads = run.Threads,
+        };
+        Placement placed = run.Watched(cancel => placement.Place(held.Scenario, options, null, new(null, cancel)));
+        placed.Layout.Positions.CopyTo(layout.Span(0, 1));
+    }
+
+    public static void Each(
+        ScenarioHandle held,
+        PerDropPlacement placement,
+        ArrayView users,
+        ArrayView layouts,
+        CallOptions run
+    )
+    {
+        int slots = held.Slots;
+        held.RequireUsers(users);
+        layouts.Require(
+            users.Drops * slots,
+            held.Waveguides,
+            held.Antennas,
+            slots > 1 ? "drop × slot, waveguide, antenna" : "drop, waveguide, antenna"
+        );
+        PerDropPlacement.Session session = (placement with { Seed = run.Seed, Threads = run.Threads }).Prepare(
+            held.Scenario
+        );
+        foreach ((long first, UserBatch batch) in held.Read(users, session.DropsAtOnce, run))
+        {
+            LayoutBatch placed = session.Place(batch, new(_ => run.Check(), default));
+            placed.Memory.Span.CopyTo(layouts.Span(first * slots, placed.Rows));
+        }
+    }
+}

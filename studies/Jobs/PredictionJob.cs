@@ -1,0 +1,70 @@
+namespace PassML.Studies;
+
+/// <summary>
+/// Computes beamformers from a file of recorded pilots, in bounded memory. Each moment stands alone.
+/// </summary>
+/// <param name="Scenario">The room, with its <see cref="Scenario.Pilots"/>.</param>
+/// <param name="Pilots">
+/// A file with the arrays pilots, ahead, layouts and users. With truth too, rates are reported.
+/// </param>
+/// <param name="Path">The table to write, [moment, instant, waveguide, user].</param>
+public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path)
+{
+    private const int InstantsAtOnce = 4096;
+
+    /// <summary>What forecasts the channel.</summary>
+    public Predictor Predictor { get; init; } = Predictor.Learned;
+
+    /// <summary>0 for every core.</summary>
+    public int Threads { get; init; }
+
+    /// <summary>Does the job.</summary>
+    public Summary Run(Watch watch)
+    {
+        TableWriter.Extension(Path);
+        using PilotFile file = new(Pilots, Scenario);
+        Predictor.WarnOfLimits(Scenario);
+        if (file.Rounds < Predictor.FewestRounds)
+        {
+            Notices.Raise(
+                $"{Pilots}: {Predictor} needs {Predictor.FewestRounds} rounds "
+                    + $"and there are {file.Rounds}, so the last one is held"
+            );
+        }
+
+        using RecordedMoments served = new(Scenario, Predictor, Threads);
+        Action<int> solved = watch.Counter(file.Count);
+        BeamformerBatch Serve(PilotExample[] moments)
+        {
+            served.Serve(moments);
+            solved(moments.Length);
+            return served.Run.Transmitter.Beamformers!;
+        }
+
+        IEnumerable<BeamformerBatch> beamformers = file.Moments()
+            .Chunk(Math.Max(1, InstantsAtOnce / file.Instants))
+            .Select(Serve);
+        int[] shape = [file.Instants, Scenario.Waveguides.Count, Scenario.Users.Count];
+        TableWriter.Write(Path, new(TableKind.Beamformers.With("instant"), file.Count, shape, beamformers.Chunks()));
+
+        Evaluation? result = served.Run.Result.Drops > 0 ? served.Run.Result : null;
+        string rate = result is null
+            ? ""
+            : FormattableString.Invariant(
+                $" On the file's true channels the mean sum rate is {result.MeanSumRate:F2} bit/s/Hz."
+            );
+        return new(
+            Json.Object([
+                ("predictor", Predictor.Name),
+                ("moments", file.Count),
+                ("rounds", file.Rounds),
+                ("instants", file.Instants),
+                .. result?.Figures() ?? [],
+                ("file", Path),
+            ]),
+            $"Wrote {Path}: beamformers for {Names.Counted(file.Count, "moment")} × "
+                + $"{Names.Counted(file.Instants, "instant")}, by the {Predictor} "
+                + $"predictor from {Names.Counted(file.Rounds, "round")}.{rate}"
+        );
+    }
+}

@@ -1,0 +1,130 @@
+using System.Globalization;
+using System.Text;
+
+namespace PassML.Studies;
+
+/// <summary>The first steps of a run as an animated SVG. It plays by SMIL, so the page needs no script.</summary>
+internal sealed class Animation(Scenario scenario)
+{
+    private const int MostFrames = 600;
+
+    /// <summary>Of each waveguide, at most this many antennas are drawn, evenly picked.</summary>
+    private const int MostAntennas = 8;
+
+    // In pixels.
+    private const double Width = 900;
+    private const double MostHeight = 600;
+    private const double Margin = 30;
+
+    /// <summary>However short or long a step is, a frame lasts between these seconds.</summary>
+    private static readonly Bound FrameSeconds = new(0.03, 0.2);
+
+    private readonly List<(Position[] Users, Layout Layout)> _frames = [];
+    private readonly double _scale = Math.Min(Width / scenario.Area.Length, MostHeight / scenario.Area.Width);
+
+    public double Seconds => _frames.Count * scenario.Motion!.Step;
+
+    private string Duration =>
+        Text($"{_frames.Count * Math.Clamp(scenario.Motion!.Step / 2, FrameSeconds.Low, FrameSeconds.High):0.###}s");
+
+    public void Add(UserBatch users, LayoutBatch layouts)
+    {
+        for (int step = 0; step < users.Drops && _frames.Count < MostFrames; step++)
+        {
+            _frames.Add((users[step].ToArray(), layouts.LayoutOf(step)));
+        }
+    }
+
+    public string Svg()
+    {
+        (double right, double bottom) = (X(scenario.Area.Length), Y(0));
+        StringBuilder svg = new();
+        svg.AppendLine(
+            Text(
+                $"""<svg viewBox="0 0 {Width + 2 * Margin} {bottom + 2 * Margin:0}" role="img" aria-label="The room over time">"""
+            )
+        );
+        svg.AppendLine(
+            Text($"""<path d="M{Margin} {Margin}H{right:0}V{bottom:0}H{Margin}z" fill="#fafafa" stroke="#444"/>""")
+        );
+        foreach (Obstacle obstacle in scenario.Obstacles)
+        {
+            svg.AppendLine(Shape(obstacle));
+        }
+
+        for (int n = 0; n < scenario.Waveguides.Count; n++)
+        {
+            DrawWaveguide(svg, n);
+        }
+
+        for (int k = 0; k < scenario.Users.Count; k++)
+        {
+            DrawUser(svg, k);
+        }
+
+        // A clock: the bar under the room fills as the animation plays.
+        svg.AppendLine(
+            Text(
+                $"""<rect x="{Margin}" y="{bottom + 12:0}" height="5" fill="#999">{Animate("width", [0, right - Margin])}</rect>"""
+            )
+        );
+        svg.AppendLine(Text($"""<text x="{Margin}" y="{bottom + 38:0}" font-size="14">0 s</text>"""));
+        svg.AppendLine(
+            Text(
+                $"""<text x="{right:0}" y="{bottom + 38:0}" font-size="14" text-anchor="end">{Seconds:0.###} s</text>"""
+            )
+        );
+        return svg.Append("</svg>").ToString();
+    }
+
+    private static string Text(FormattableString text) => FormattableString.Invariant(text);
+
+    private double X(double x) => Margin + x * _scale;
+
+    private double Y(double y) => Margin + (scenario.Area.Width - y) * _scale;
+
+    private string Shape(Obstacle obstacle) =>
+        obstacle switch
+        {
+            CylinderObstacle round => Text(
+                $"""<circle cx="{X(round.Centre.X):0}" cy="{Y(round.Centre.Y):0}" r="{round.Radius * _scale:0}" fill="#ddd"/>"""
+            ),
+            BoxObstacle box => Text(
+                $"""<path d="M{X(box.X.From):0} {Y(box.Y.From):0}H{X(box.X.To):0}V{Y(box.Y.To):0}H{X(box.X.From):0}z" fill="#ddd"/>"""
+            ),
+            _ => "",
+        };
+
+    private void DrawWaveguide(StringBuilder svg, int n)
+    {
+        double y = Y(scenario.WaveguideY(n));
+        string colour = Panel.Colour(0).ToHex();
+        svg.AppendLine(
+            Text($"""<path d="M{Margin} {y:0}H{X(scenario.Area.Length):0}" stroke="#999" stroke-width="2"/>""")
+        );
+        int antennas = scenario.Waveguides.Antennas;
+        int drawn = Math.Min(antennas, MostAntennas);
+        foreach (int l in Enumerable.Range(0, drawn).Select(i => i * (antennas - 1) / Math.Max(1, drawn - 1)))
+        {
+            string motion = Animate("x", _frames.Select(frame => X(frame.Layout[n, l]) - 4));
+            svg.AppendLine(Text($"""<rect y="{y - 9:0}" width="8" height="18" fill="{colour}">{motion}</rect>"""));
+        }
+    }
+
+    /// <summary>Where people come and go, frames are not blended: a place's next user appears where they are.</summary>
+    private void DrawUser(StringBuilder svg, int k)
+    {
+        const double OutOfSight = -100;
+        Position[] places = [.. _frames.Select(frame => frame.Users[k])];
+        string mode = scenario.Users.Varying ? "discrete" : "linear";
+        string x = Animate("cx", places.Select(place => place.IsAbsent() ? OutOfSight : X(place.X)), mode);
+        string y = Animate("cy", places.Select(place => place.IsAbsent() ? OutOfSight : Y(place.Y)), mode);
+        svg.AppendLine(Text($"""<circle r="8" fill="{Panel.Colour(1).ToHex()}" stroke="#fff">{x}{y}</circle>"""));
+    }
+
+    private string Animate(string attribute, IEnumerable<double> values, string mode = "linear")
+    {
+        string list = string.Join(';', values.Select(value => value.ToString("0.#", CultureInfo.InvariantCulture)));
+        return $"""<animate attributeName="{attribute}" values="{list}" calcMode="{mode}" dur="{Duration}" repeatCount="indefinite"/>""";
+    }
+}

@@ -1,0 +1,173 @@
+using System.Text.Json.Nodes;
+
+namespace PassML.Studies;
+
+/// <summary>The learned controller's objective on other hardware.</summary>
+internal sealed record HardwarePoint(Motion Motion, double Objective, double Interval95);
+
+/// <summary>
+/// What a simulation is set against: the fixed layout, exact placement at each step, and other periods and motors.
+/// </summary>
+internal sealed class SimulationBaselines
+{
+    /// <summary>The runs on other hardware cover at most this many of the first steps.</summary>
+    private const int MostSteps = 1500;
+
+    /// <summary>Exact placement is measured on at most this many of those.</summary>
+    private const int ExactSteps = 100;
+
+    /// <summary>With pilots, each of them is measured on about this many windows.</summary>
+    public const int Windows = 300;
+
+    /// <summary>Of the run's effort: for the fixed layout, and for the searches within the other runs.</summary>
+    private const double ShareOfEffort = 0.1;
+
+    private static readonly double[] PeriodsInSteps = [2, 5, 10, 30, 100];
+    private static readonly double[] Speeds = [0.003, 0.02, 0.1, 0.5, 2, 10];
+
+    private readonly Simulation _simulation;
+    private readonly UserBatch _first;
+
+    /// <param name="simulation">The run.</param>
+    /// <param name="steps">Its length.</param>
+    /// <param name="held">The best fixed layout, if the run has found it already.</param>
+    /// <param name="stages">Shows the progress.</param>
+    public SimulationBaselines(Simulation simulation, long steps, Layout? held, Stages stages)
+    {
+        _simulation = simulation;
+        Scenario scenario = simulation.Scenario;
+        _first = simulation.Users(Math.Min(steps, MostSteps)).Chunks.First();
+        held ??= stages.Run("fixed layout", watch =>
+            Simulation.Create(ControllerKind.Static, scenario, Lighter, watch).Start
+        );
+        using RateSeries whole = Fixed = simulation.NewSeries(steps);
+        foreach (UserBatch users in simulation.Users(steps).Chunks)
+        {
+            whole.Add(users, held);
+        }
+
+        FixedOnFirst = Record(simulation, _first, held).Result.MeanObjective;
+        Exact = stages.Run("exact", MeasureExact);
+
+        Motion own = scenario.Motion!;
+        bool canMove = Track.All(scenario).All(track => track.IsWhole);
+        Motion[] periods = [.. PeriodsInSteps.Select(count => own with { Period = Math.Round(count * own.Step, 9) })];
+        Motion[] motions = canMove
+            ? [.. periods.Concat(Speeds.Select(speed => own with { MotorSpeed = speed })).Append(own).Distinct()]
+            : [];
+        HardwarePoint[] points = stages.Run("hardware", watch => Measure(motions, watch));
+        ByPeriod =
+        [
+            .. points.Where(point => point.Motion.MotorSpeed == own.MotorSpeed).OrderBy(point => point.Motion.Period),
+        ];
+        BySpeed =
+        [
+            .. points.Where(point => point.Motion.Period == own.Period).OrderBy(point => point.Motion.MotorSpeed),
+        ];
+        if (scenario.Pilots is not null)
+        {
+            Pilots = stages.Run("pilots", watch => new PilotStudy(
+                simulation,
+                _first,
+                canMove ? Follow(scenario, watch) : null,
+                held,
+                watch
+            ));
+        }
+    }
+
+    /// <summary>The fixed layout over the whole run.</summary>
+    public RateSeries Fixed { get; }
+
+    /// <summary>The steps that all the other figures are on.</summary>
+    public int FirstSteps => _first.Drops;
+
+    public double FixedOnFirst { get; }
+
+    public double Exact { get; }
+
+    public HardwarePoint[] ByPeriod { get; }
+
+    public HardwarePoint[] BySpeed { get; }
+
+    /// <summary>Null if the channel is known.</summary>
+    public PilotStudy? Pilots { get; }
+
+    private ControllerOptions Lighter =>
+        _simulation.Options with
+        {
+            Effort = Math.Max(Bounds.Effort.Low, ShareOfEffort * _simulation.Options.Effort),
+        };
+
+    public JsonObject ToJson() =>
+        Json.Object(
+            ("steps", FirstSteps),
+            ("fixed", FixedOnFirst),
+            ("exact", Exact),
+            ("points", Json.List(ByPeriod.Union(BySpeed).Select(ToJson)))
+        );
+
+    private static JsonObject ToJson(HardwarePoint point) =>
+        Json.Object(
+            ("period", point.Motion.Period),
+            ("motorSpeed", point.Motion.MotorSpeed),
+            ("meanObjective", point.Objective),
+            ("interval95", point.Interval95)
+        );
+
+    public static RateSeries Record(Simulation simulation, UserBatch users, IAntennaPositions antennas)
+    {
+        using RateSeries series = simulation.NewSeries(users.Drops, Windows);
+        series.Add(users, antennas);
+        return series;
+    }
+
+    /// <summary>The learned controller's layouts over the first steps.</summary>
+    private LayoutBatch Follow(Scenario scenario, Watch watch)
+    {
+        Controller controller = Simulation.Create(
+            ControllerKind.Learned,
+            scenario,
+            Lighter with
+            {
+                Threads = 1,
+            },
+            watch
+        );
+        return new ControlLoop(scenario, controller) { StartsOnCourse = true }.Run(_first, watch.Cancel);
+    }
+
+    private double MeasureExact(Watch watch)
+    {
+        int[] occupied = [.. Enumerable.Range(0, _first.Drops).Where(step => _first.CountPresent(step) > 0)];
+        if (occupied is [])
+        {
+            return 0;
+        }
+
+        UserBatch some = new(Math.Min(ExactSteps, occupied.Length), _first.Users) { Origin = _first.Origin };
+        for (int i = 0; i < some.Drops; i++)
+        {
+            _first.CopyUsers(occupied[i * occupied.Length / some.Drops] * some.Users, some.Users, some, i * some.Users);
+        }
+
+        PerDropPlacement placement = new() { Seed = _simulation.Options.Seed, Threads = _simulation.Options.Threads };
+        Simulation ideal = _simulation.Ideal;
+        return Record(ideal, some, placement.Place(ideal.Scenario, some, watch)).Result.MeanObjective;
+    }
+
+    private HardwarePoint[] Measure(Motion[] motions, Watch watch)
+    {
+        HardwarePoint[] points = new HardwarePoint[motions.Length];
+        int done = 0;
+        new Workers<object>(_simulation.Options.Threads, () => new()).For(motions.Length, (_, i) =>
+        {
+            Scenario scenario = _simulation.Scenario with { Motion = motions[i] };
+            Simulation other = _simulation with { Scenario = scenario, Options = Lighter with { Threads = 1 } };
+            RateSeries series = Record(other, _first, Follow(scenario, watch));
+            points[i] = new(motions[i], series.Result.MeanObjective, series.ObjectiveSpans.Interval95);
+            watch.Reached((double)Interlocked.Increment(ref done) / motions.Length);
+        });
+        return points;
+    }
+}

@@ -1,0 +1,181 @@
+using static PassML.Tests.RadioRooms;
+
+namespace PassML.Tests;
+
+public class PredictorTests
+{
+    private static readonly Scenario Hall = Sounded();
+    private static readonly PilotExample[] Examples = Moments(Hall, 200);
+
+    public static TheoryData<string> Predictors => [.. Predictor.All.Select(predictor => predictor.Name)];
+
+    [Theory]
+    [InlineData(3, 3)]
+    [InlineData(5, 2)]
+    [InlineData(2, 7)]
+    public void Learned_beats_prony_which_beats_holding(int users, int waveguides)
+    {
+        Scenario room = Sounded(users, waveguides);
+        PilotExample[] examples = Moments(room, 200);
+        double Mean(Predictor predictor)
+        {
+            using RecordedMoments served = new(room, predictor, threads: 0);
+            served.Serve(examples);
+            return served.Run.Result.MeanSumRate;
+        }
+
+        Assert.InRange(Mean(Predictor.Learned) / Mean(Predictor.Prony), 1.03, 2);
+        Assert.InRange(Mean(Predictor.Prony) / Mean(Predictor.Hold), 1.03, 2);
+    }
+
+    [Theory]
+    [MemberData(nameof(Predictors))]
+    public void A_round_at_a_time_equals_the_whole_moment(string name)
+    {
+        const int Entries = 9;
+        const int Antennas = 12;
+        using PilotPrecoder precoder = new(Hall, Predictor.Named(name));
+        Complex[] w = new Complex[PilotSounder.Instants * Entries];
+        foreach (PilotMoment moment in Examples[20..23].Select(example => example.Moment))
+        {
+            for (int round = 0; round < moment.Rounds; round++)
+            {
+                double[] layouts =
+                [
+                    .. moment.Layouts.AsSpan(round * Antennas, Antennas),
+                    .. moment.Layouts[(moment.Rounds * Antennas)..],
+                ];
+                precoder.Step(moment.Pilots.AsSpan(round * Entries, Entries), layouts, moment.Users, moment.Ahead, w);
+                Assert.All(w.Chunk(Entries), instant => Assert.Equal(Hall.Link.PowerWatts, Power(instant), 1e-9));
+                AssertRefused(
+                    () =>
+                        precoder.Step(
+                            [.. Enumerable.Repeat(Complex.NaN, Entries)],
+                            layouts,
+                            moment.Users,
+                            moment.Ahead,
+                            w
+                        ),
+                    "pilots"
+                );
+            }
+
+            Assert.Equal(Beamformers(Hall, Predictor.Named(name), moment), w);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Predictors))]
+    public void A_round_s_common_phase_and_the_room_s_walls_are_not_used(string name) =>
+        Assert.All(Examples[30..40], example =>
+        {
+            Complex Turn(int row) => Complex.FromPolarCoordinates(1, row * row);
+            PilotMoment turned = example.Moment with
+            {
+                Pilots = [.. example.Moment.Pilots.Select((pilot, i) => pilot * Turn(i / 3))],
+            };
+            Assert.Equal(
+                Rate(example, Beamformers(Hall, Predictor.Named(name), example.Moment)),
+                Rate(example, Beamformers(Hall with { Surfaces = null }, Predictor.Named(name), turned)),
+                1e-3
+            );
+        });
+
+    [Fact]
+    public void The_true_channel_does_not_reach_a_predictor()
+    {
+        double[] Served(IEnumerable<PilotExample> examples)
+        {
+            using RecordedMoments served = new(Hall, Predictor.Learned, threads: 1);
+            served.Serve([.. examples]);
+            return served.Run.Transmitter.Beamformers.Data;
+        }
+
+        PilotExample[] some = Examples[..20];
+        Assert.Equal(Served(some), Served(some.Select(example => example with { Truth = Examples[99].Truth })));
+        Assert.Equal(Served(some), Served(some.Select(example => example with { Truth = [] })));
+    }
+
+    [Fact]
+    public void Where_users_go_after_the_last_round_does_not_reach_a_predictor()
+    {
+        // Steps are short and the delay is long, so the instants are steps 38 to 40 and the rounds end by step 28.
+        Scenario room = Hall with
+        {
+            Motion = Hall.Motion with { Step = 0.001 },
+            Pilots = Hall.Pilots with { Period = 0.001, Delay = 0.012 },
+        };
+        UserBatch users = SimulatedRun.Users(room, 41, seed: 1).Chunks.Single();
+        PilotExample Window() =>
+            new PilotSounder(room).Sound(new(users, Trajectory.LayoutsOf(Layout.Even(room), 41)), 40, new(1, 1));
+        PilotExample before = Window();
+        users.Values[(29 * 3)..].Fill(new(1, 1));
+        PilotExample after = Window();
+        Assert.Equal(before.Moment.Pilots, after.Moment.Pilots);
+        Assert.Equal(before.Moment.Users, after.Moment.Users);
+        Assert.NotEqual(before.Truth, after.Truth);
+    }
+
+    [Fact]
+    public void Pilots_have_the_stated_noise_and_a_phase_that_says_nothing()
+    {
+        Scenario room = Hall.At(0, new Position(3, 2)) with { Motion = Hall.Motion with { Sway = 0 } };
+        UserBatch users = new DropSource(room).Draw(2);
+        Complex[] h = new ChannelModel(room).Compute(Layout.Even(room), users)[0].ToArray();
+        PilotSounder sounder = new(room);
+        PilotExample[] windows =
+        [
+            .. Enumerable
+                .Range(0, 200)
+                .Select(i => sounder.Sound(new(users, Trajectory.LayoutsOf(Layout.Even(room), 2)), 1, new(1, i))),
+        ];
+        AssertClose(Parts(h), Parts(windows[0].Truth.AsSpan(0, 3)), 1e-9);
+
+        // What is left beside the channel's direction is the noise of two of the three waveguides.
+        Complex[][] rounds = [.. windows.SelectMany(window => window.Moment.Pilots.Chunk(3))];
+        Complex Along(Complex[] round) =>
+            round.Zip(h).Aggregate(Complex.Zero, (sum, pair) => sum + pair.First * Complex.Conjugate(pair.Second))
+            / Math.Sqrt(Power(h));
+        double noise = rounds.Average(round => Power(round) - Power([Along(round)])) / 2;
+        Assert.Equal(1, noise / Math.Pow(10, (room.NoiseDbm - room.Pilots.PowerDbm) / 10), 0.05);
+        Assert.InRange(rounds.Average(round => Math.Cos(Along(round).Phase)), -0.05, 0.05);
+        Assert.Equal(0.1, Math.Sqrt(windows.Average(window => Math.Pow(window.Moment.Users[0].X - 3, 2))), 0.015);
+    }
+
+    [Fact]
+    public void The_learned_uncertainty_is_about_the_real_error()
+    {
+        using PilotPrecoder precoder = new(Hall);
+        List<double> ratios = [];
+        foreach (PilotExample example in Examples)
+        {
+            precoder.Solve(example.Moment, new Complex[example.Truth.Length]);
+            foreach ((int row, Complex[] truth) in example.Truth.Chunk(3).Index())
+            {
+                Complex[] forecast = precoder.Forecast.Slice(3 * row, 3).ToArray();
+                Complex overlap = truth
+                    .Zip(forecast)
+                    .Aggregate(Complex.Zero, (sum, pair) => sum + pair.First * Complex.Conjugate(pair.Second));
+                double error = Power(truth) + Power(forecast) - 2 * overlap.Magnitude; // at the best common phase
+                ratios.Add(error / precoder.Variances.Slice(3 * row, 3).ToArray().Sum());
+            }
+        }
+
+        Assert.InRange(ratios.Order().ElementAt(ratios.Count / 2), 0.25, 2);
+    }
+
+    [Theory]
+    [MemberData(nameof(Predictors))]
+    public void Someone_absent_gets_no_power(string name)
+    {
+        PilotMoment moment = Examples[50].Moment;
+        PilotMoment fewer = moment with
+        {
+            Pilots = [.. moment.Pilots.Select((pilot, i) => i / 3 % 3 == 1 ? 0 : pilot)],
+            Users = [moment.Users[0], Position.Absent, moment.Users[2]],
+        };
+        Complex[] w = Beamformers(Hall, Predictor.Named(name), fewer);
+        Assert.Equal(0, Power([.. w.Where((_, i) => i % 3 == 1)]));
+        Assert.Equal(PilotSounder.Instants * Hall.Link.PowerWatts, Power(w), 1e-9);
+    }
+}

@@ -1,0 +1,51 @@
+using System.Runtime.InteropServices;
+
+namespace PassML.Tests;
+
+/// <summary>Small rooms with pilots, and moments in them.</summary>
+internal static class RadioRooms
+{
+    public static Scenario Sounded(int users = 3, int waveguides = 3) =>
+        Room(users, waveguides, 4) with
+        {
+            Area = new(12, 7),
+            Surfaces = new(3)
+            {
+                Walls = Material.Named("plasterboard"),
+                Floor = Material.Named("wood"),
+                Reflections = 1,
+            },
+            Users = new()
+            {
+                Count = users,
+                Height = 1,
+                Distribution = new WalkUsers(),
+            },
+            Motion = new(Step: 0.1, Period: 1, MotorSpeed: 2) { PositioningError = 0.1, Sway = 0.01 },
+            Pilots = new(Period: 0.002, Delay: 0.0002, PowerDbm: 17),
+        };
+
+    public static PilotExample[] Moments(Scenario room, int count) =>
+        [.. SimulatedRun.Windows(room, count, seed: 4, threads: 0, default)];
+
+    public static Complex[] Beamformers(Scenario room, Predictor predictor, PilotMoment moment)
+    {
+        using PilotPrecoder precoder = new(room, predictor);
+        Complex[] w = new Complex[moment.Ahead.Length * room.Users.Count * room.Waveguides.Count];
+        precoder.Solve(moment, w);
+        return w;
+    }
+
+    /// <summary>The mean sum rate over a moment's instants, by the plain forms.</summary>
+    public static double Rate(PilotExample example, ReadOnlySpan<Complex> beamformers)
+    {
+        (int users, int waveguides) = (example.Scenario.Users.Count, example.Scenario.Waveguides.Count);
+        ChannelBatch h = new(example.Moment.Ahead.Length, users, waveguides);
+        BeamformerBatch w = new(h.Drops, waveguides, users);
+        example.Truth.CopyTo(h.Values);
+        beamformers.CopyTo(w.Values);
+        return Metrics.SumRates(h, w, example.Scenario.NoiseDbm).Average();
+    }
+
+    public static double[] Parts(ReadOnlySpan<Complex> values) => MemoryMarshal.Cast<Complex, double>(values).ToArray();
+}

@@ -1,0 +1,39 @@
+namespace PassML.Trainers;
+
+/// <summary>What a run is to be good at: a scenario, views of channels, or neither.</summary>
+/// <param name="Scenario">The room, if there is no data.</param>
+/// <param name="Data">The views to draw from, if any.</param>
+internal sealed record TrainingTarget(Scenario? Scenario, IReadOnlyList<TrainingData> Data)
+{
+    /// <summary>Rooms of every size.</summary>
+    public static TrainingTarget General { get; } = new(null, []);
+
+    /// <summary>For a placer: how well positions are known, in metres.</summary>
+    public double Spread { get; init; } = PlacerValidation.UsualSpread;
+
+    /// <summary>For a placer: the drops to validate on, in place of the scenario's.</summary>
+    public UserBatch? ValidationUsers { get; init; }
+
+    /// <summary>For a predictor: the moments of its scenario or its data.</summary>
+    public OwnMoments? Moments { get; init; }
+
+    public bool IsGeneral => Scenario is null && Data.Count == 0 && Moments is null;
+
+    public bool HasCsiError => Scenario?.CsiError > 0 || Samples.Any(sample => sample.CsiError > 0);
+
+    public bool HasWeights => Scenario?.Users.Weights is not null || Samples.Any(sample => sample.Weights is not null);
+
+    /// <summary>Whether it has weights, or more users than a Transformer chooses among.</summary>
+    public bool NeedsScheduler =>
+        Scenario is { } scenario
+            ? KdlModel.NeedsScheduler(scenario.Users.Count, scenario.Waveguides.Count, HasWeights)
+            : Samples.Any(sample =>
+                KdlModel.NeedsScheduler(sample.Users, sample.Waveguides, sample.Weights is not null)
+            );
+
+    /// <summary>Identifies it, so that a resumed run can tell that it is unchanged.</summary>
+    public string Checksum =>
+        Hash.Of(Scenario?.Fingerprint() + Moments?.Checksum + string.Concat(Data.Select(data => data.Checksum)));
+
+    private IEnumerable<ChannelSample> Samples => Data.SelectMany(data => data.FirstRows);
+}

@@ -1,0 +1,70 @@
+using System.Globalization;
+using Google.Protobuf;
+using Onnx;
+
+namespace PassML.Trainers;
+
+/// <summary>
+/// A network's weights in and out of one of PassML's ONNX files, with the metadata that <see cref="OnnxFile"/> checks.
+/// </summary>
+internal static class ModelFile
+{
+    public static byte[] Serialise(OnnxGraph graph, string kind, TrainedWeights trained)
+    {
+        (Transformer network, _, bool csiAware) = trained;
+        GraphProto finished = graph.Finish(kind);
+        (string Key, string Value)[] metadata =
+        [
+            (OnnxFile.KindKey, kind),
+            (OnnxFile.ChecksumKey, Hash.Of(finished.ToByteArray())),
+            (OnnxFile.WeightsKey, trained.Checksum),
+            (OnnxFile.CsiKey, csiAware ? "true" : "false"),
+            (OnnxFile.ShapeKey, $"{network.Width},{network.Heads},{network.Layers}"),
+            // Last, so that a truncated file is never taken for a whole one.
+            (OnnxFile.VersionKey, $"{OnnxFile.FormatVersion}"),
+        ];
+        ModelProto model = new()
+        {
+            IrVersion = OnnxFile.IrVersion,
+            ProducerName = "PassML",
+            ProducerVersion = Product.Version,
+            OpsetImport = { new OperatorSetIdProto { Version = OnnxFile.Opset } },
+            Graph = finished,
+            MetadataProps =
+            {
+                metadata.Select(entry => new StringStringEntryProto { Key = entry.Key, Value = entry.Value }),
+            },
+        };
+        return model.ToByteArray();
+    }
+
+    /// <summary>Takes the weights back out.</summary>
+    public static TrainedWeights Read(OnnxFile file, NetworkKind kind)
+    {
+        InputException Corrupt() =>
+            new(
+                "is corrupt: the network's size does not match its weights",
+                file.Name,
+                $"metadata {OnnxFile.ShapeKey}"
+            );
+        int Size(string text) =>
+            int.TryParse(text, CultureInfo.InvariantCulture, out int size)
+            && size > 0
+            && size <= TrainingSettings.WidthBound.High
+                ? size
+                : throw Corrupt();
+        float[] Matrix(string name) => file.Weights(name) ?? throw Corrupt();
+
+        int[] shape = [.. (file[OnnxFile.ShapeKey] ?? "").Split(',').Select(Size)];
+        Transformer network =
+            shape is [var width, var heads, var layers] && width % heads == 0
+                ? kind.Create(width, heads, layers)
+                : throw Corrupt();
+        Parameters parameters = new(network, sameTokens: true);
+        float[] values = [.. parameters.Names.SelectMany(Matrix)];
+        TrainedWeights trained = kind.Trained(network, values, csiAware: file[OnnxFile.CsiKey] == "true");
+        return values.Length == parameters.Count && trained.Checksum == file[OnnxFile.WeightsKey]
+            ? trained
+            : throw Corrupt();
+    }
+}

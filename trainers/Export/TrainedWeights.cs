@@ -1,0 +1,24 @@
+using System.Runtime.InteropServices;
+
+namespace PassML.Trainers;
+
+/// <summary>The precision of every number in a standalone file.</summary>
+internal enum Precision
+{
+    Double,
+    Single,
+}
+
+/// <summary>A network with its weights, and the ONNX files that are made from it.</summary>
+internal abstract record TrainedWeights(Transformer Network, float[] Values, bool CsiAware)
+{
+    public abstract NetworkKind Kind { get; }
+
+    /// <summary>The number of heads is part of it, since the matrices do not show it.</summary>
+    public string Checksum => Hash.Of([.. MemoryMarshal.AsBytes(Values.AsSpan()), (byte)Network.Heads]);
+
+    /// <summary>The model as PassML runs it, with any file that lies beside it.</summary>
+    public abstract OutputFile[] Files(string path);
+
+    public Weights On(OnnxGraph graph) => new Parameters(Network, sameTokens: true).On(graph, Values);
+}

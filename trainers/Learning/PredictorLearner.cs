@@ -1,0 +1,195 @@
+using System.Numerics;
+using static PassML.Inference.PredictorInputs;
+
+namespace PassML.Trainers;
+
+/// <summary>
+/// Trains the predictor on the likelihood of the true channel, up to a common phase for each user. The likelihood
+/// is Student's: a rate falls with the logarithm of an error, so a rare large one must not count as a Gaussian
+/// would have it.
+/// </summary>
+internal sealed unsafe class PredictorLearner(TrainingSettings settings, TrainingTarget target) : ILearner
+{
+    /// <summary>Half the degrees of freedom.</summary>
+    private const double Tails = 3;
+
+    /// <summary>An error under this share of the users' noise costs no rate.</summary>
+    private const double HarmlessError = 0.3;
+
+    private readonly PilotExamples _examples = new(settings, target, DropPurpose.Training);
+
+    public Transformer Network { get; } = settings.Network();
+
+    public Parameters Parameters { get; } = new(settings.Network(), sameTokens: true);
+
+    public (Tensor Loss, double Rate) Step(TorchNetwork network, int step, int part)
+    {
+        PilotExample[] examples = _examples.Draw(step, part);
+        Batch batch = new(examples);
+        Tensor tokens = TorchTensor.From(batch.Tokens, batch.Users, batch.Waveguides, PerEntry).Swap(0, 1).Swap(1, 2);
+        Tensor filter = WienerNetwork.ByEntry(
+            TorchTensor.ToDouble(WienerNetwork.Filter(network.Forward(tokens), tokens))
+        );
+        (ComplexTensor mean, Tensor variance) = WienerNetwork.Forecast(
+            filter,
+            batch.Complexes(batch.Series),
+            batch.Rounds,
+            batch.Reals(batch.Periods)
+        );
+
+        Tensor power = batch.Reals(batch.Powers);
+
+        // [instant, N, B].
+        ComplexTensor forecast = (mean * power.Sqrt()).Map(values => values.Regroup(batch.Waveguides));
+        ComplexTensor truth = batch.Complexes(batch.Truth).Map(values => values.Regroup(batch.Waveguides));
+        ComplexTensor overlap = (forecast * truth.Conjugate).Map(terms => terms.Sum(1));
+        ComplexTensor aligned = truth * (overlap * (1 / (overlap.Power + Simd.Tiny).Sqrt()));
+        Tensor expected = (variance * power).Regroup(batch.Waveguides) + HarmlessError;
+        Tensor missed = (forecast - aligned).Power + HarmlessError;
+        Tensor loss = expected.Log() + (missed / (expected * Tails) + 1).Log() * (Tails + 1);
+        return (loss, batch.RateOfFirst(examples[0], forecast, expected));
+    }
+
+    /// <summary>
+    /// Moments with the same N, rounds and instants. The users of all follow each other along the batch.
+    /// </summary>
+    private sealed class Batch
+    {
+        private readonly int _instants;
+
+        public Batch(PilotExample[] examples)
+        {
+            Waveguides = examples[0].Scenario.Waveguides.Count;
+            Users = examples.Sum(example => example.Moment.Users.Length);
+            (Rounds, _instants) = (Math.Min(Ages, examples[0].Moment.Rounds), examples[0].Moment.Ahead.Length);
+            Tokens = new float[Entries * PerEntry];
+            Series = new Complex[Rounds * Entries];
+            Truth = new Complex[_instants * Entries];
+            Periods = new double[_instants * Entries];
+            Powers = new double[Entries];
+
+            int first = 0;
+            foreach (
+                IGrouping<Scenario, PilotExample> room in examples.GroupBy<PilotExample, Scenario>(
+                    example => example.Scenario,
+                    ReferenceEqualityComparer.Instance
+                )
+            )
+            {
+                PilotSeries series = new(room.Key);
+                PredictorFeatures features = new(series);
+                foreach (PilotExample example in room)
+                {
+                    Add(example, series, features, first);
+                    first += series.Users;
+                }
+            }
+        }
+
+        public int Waveguides { get; }
+
+        public int Users { get; }
+
+        public int Rounds { get; }
+
+        /// <summary>[user, waveguide, feature]. All others are [row, waveguide, user].</summary>
+        public float[] Tokens { get; }
+
+        public Complex[] Series { get; }
+
+        /// <summary>At unit power and noise, without the motors' phase.</summary>
+        public Complex[] Truth { get; }
+
+        public double[] Periods { get; }
+
+        public double[] Powers { get; }
+
+        private int Entries => Waveguides * Users;
+
+        public TorchTensor Reals(double[] values) => TorchTensor.From(values, values.Length / Entries, Entries);
+
+        public ComplexTensor Complexes(Complex[] values) =>
+            new(Reals(Array.ConvertAll(values, z => z.Real)), Reals(Array.ConvertAll(values, z => z.Imaginary)));
+
+        /// <summary>The sum rate of the first moment, for the log.</summary>
+        public double RateOfFirst(PilotExample first, ComplexTensor forecast, Tensor variances)
+        {
+            (double[] re, double[] im, double[] expected) = (
+                TorchTensor.Values(forecast.Re),
+                TorchTensor.Values(forecast.Im),
+                TorchTensor.Values(variances)
+            );
+            int users = first.Moment.Users.Length;
+            int[] places =
+            [
+                .. from instant in Enumerable.Range(0, _instants)
+                from k in Enumerable.Range(0, users)
+                from n in Enumerable.Range(0, Waveguides)
+                select instant * Entries + n * Users + k,
+            ];
+            PilotSeries series = new(first.Scenario);
+            series.Load(first.Moment);
+            Complex[] phases = MotorPhases(series);
+            Complex[] known = [.. places.Select((place, i) => new Complex(re[place], im[place]) * phases[i])];
+
+            ChannelBatch truth = new(_instants, users, Waveguides);
+            places.Select((place, i) => Truth[place] * phases[i]).ToArray().CopyTo(truth.Values);
+            BeamformerBatch beamformers = BeamformerBatch.For(truth);
+            new RobustSolver(users, Waveguides, new(30, 30)).Solve(
+                known,
+                Array.ConvertAll(places, place => expected[place]),
+                beamformers.Values
+            );
+            return Metrics.SumRates(truth, beamformers, noiseDbm: 30).Average();
+        }
+
+        /// <summary>[instant, user, waveguide].</summary>
+        private Complex[] MotorPhases(PilotSeries series)
+        {
+            Complex[] phases = new Complex[_instants * series.Entries];
+            for (int instant = 0; instant < _instants; instant++)
+            {
+                Lane* middles = series.MiddlesAt(1 + instant);
+                for (int entry = 0; entry < series.Entries; entry++)
+                {
+                    (int block, int lane) = Math.DivRem(entry, Simd.Width);
+                    ComplexLane phase = series.MotorPhase(block, middles[block]);
+                    phases[instant * series.Entries + entry] = new(phase.Re[lane], phase.Im[lane]);
+                }
+            }
+
+            return phases;
+        }
+
+        private void Add(PilotExample example, PilotSeries series, PredictorFeatures features, int firstUser)
+        {
+            series.Load(example.Moment);
+            fixed (float* tokens = Tokens)
+            {
+                features.Compute(tokens + firstUser * Waveguides * PerEntry);
+            }
+
+            Complex[] phases = MotorPhases(series);
+            double gain = example.Scenario.Link.Gain;
+            for (int entry = 0; entry < series.Entries; entry++)
+            {
+                int place = entry % Waveguides * Users + firstUser + entry / Waveguides;
+                Powers[place] = ((double*)features.Estimator.Power.Pointer)[entry];
+                for (int age = 0; age < Rounds; age++)
+                {
+                    Series[age * Entries + place] = series[entry, age];
+                }
+
+                for (int instant = 0; instant < _instants; instant++)
+                {
+                    int own = instant * series.Entries + entry;
+                    Truth[instant * Entries + place] = example.Truth[own] * gain * Complex.Conjugate(phases[own]);
+                    Periods[instant * Entries + place] =
+                        example.Moment.Ahead[instant] / example.Scenario.Pilots!.Period;
+                }
+            }
+
+            GC.KeepAlive(features);
+        }
+    }
+}

@@ -1,0 +1,155 @@
+namespace PassML.Trainers;
+
+/// <summary>
+/// The one way in which a network is trained: steps, validation, the best weights so far, and checkpoints.
+/// </summary>
+internal sealed class TrainingLoop
+{
+    private readonly TrainerOptions _options;
+    private readonly TrainingTarget _target;
+    private readonly List<string> _remarks = [];
+    private Checkpoint _saved;
+
+    /// <param name="options">What the caller has stated.</param>
+    /// <param name="start">The settings and the first weights, or a checkpoint to go on from.</param>
+    /// <param name="target">What to be good at.</param>
+    public TrainingLoop(TrainerOptions options, Checkpoint start, TrainingTarget target) =>
+        (_options, _saved, _target) = (options, start, target);
+
+    private TrainingSettings Settings => _saved.Settings;
+
+    /// <summary>
+    /// Steps between lines of the log: ten lines for a short run, then one for each 250 steps, up to 200 lines.
+    /// </summary>
+    private int LogInterval => Math.Clamp(Settings.Steps / 10, 1, Math.Max(250, Settings.Steps / 200));
+
+    private bool IsOutOfPatience => _saved.Log.Count(row => row.Step > _saved.Best?.Step) >= _options.Patience;
+
+    public TrainingResult Run(TorchDevice device)
+    {
+        NetworkKind kind = Settings.Kind;
+        Validation validation = kind.Unseen(Settings, _target, DropPurpose.Validation, _options.Threads);
+        using Trainer trainer = new(kind.Learner(Settings, _target), Settings, _saved.State, device, _options.Threads);
+        if (_saved is { From: not null, Best: null } or { Best: null, Log.Count: > 0 })
+        {
+            _saved = Validated(_saved, validation).Checkpoint; // so that fine-tuning never ends worse than it began
+        }
+
+        TrainingEnd end = Train(trainer, validation);
+        _saved = _saved with { State = end == TrainingEnd.Diverged ? _saved.State : trainer.State };
+        if (end == TrainingEnd.Completed && (_saved.Log is not [.., var last] || last.Step != trainer.Step))
+        {
+            Log(trainer, validation, default, default); // it was stopped, and then resumed to just that step
+        }
+
+        Save();
+
+        // Weights between two lines of the log count for this result alone, or a resumed run could end otherwise.
+        Checkpoint kept = end == TrainingEnd.Cancelled ? Validated(_saved, validation).Checkpoint : _saved;
+        Remark(end, trainer.Step, kept.Best!);
+        return new(kept, end, _target, validation, _options.Threads) { Remarks = _remarks };
+    }
+
+    private static (Checkpoint Checkpoint, double Rate) Validated(Checkpoint checkpoint, Validation validation)
+    {
+        OptimiserState state = checkpoint.State;
+        Scores scores = validation.Measure(checkpoint.Settings.Trained(state.Values));
+        double objective = double.IsFinite(scores.Objective) ? scores.Objective : 0;
+        bool isBest = checkpoint.Best is null || objective > checkpoint.Best.Objective;
+        return (
+            isBest ? checkpoint with { Best = new(state.Step, objective, state.Values) } : checkpoint,
+            double.IsFinite(scores.Rate) ? scores.Rate : 0
+        );
+    }
+
+    private TrainingEnd Train(Trainer trainer, Validation validation)
+    {
+        RunningMean losses = default;
+        RunningMean rates = default;
+        while (trainer.Step < Settings.Steps)
+        {
+            if (_options.Cancel.IsCancellationRequested || IsOutOfPatience)
+            {
+                return IsOutOfPatience ? TrainingEnd.OutOfPatience : TrainingEnd.Cancelled;
+            }
+
+            if (trainer.Advance() is not var (loss, rate))
+            {
+                return _saved.Best is not null
+                    ? TrainingEnd.Diverged
+                    : throw new ArithmeticException(
+                        $"training diverged at step {trainer.Step + 1}; lower --learning-rate"
+                    );
+            }
+
+            losses.Add(loss);
+            rates.Add(rate);
+            bool isLogged = trainer.Step % LogInterval == 0 || trainer.Step == Settings.Steps;
+            if (isLogged)
+            {
+                Log(trainer, validation, losses, rates);
+                Save();
+                losses = rates = default;
+            }
+
+            _options.Progress?.Invoke(new(trainer.Step, Settings.Steps, _saved.Log, isLogged));
+        }
+
+        return TrainingEnd.Completed;
+    }
+
+    private void Log(Trainer trainer, Validation validation, RunningMean losses, RunningMean rates)
+    {
+        (Checkpoint validated, double rate) = Validated(_saved with { State = trainer.State }, validation);
+        _saved = validated with
+        {
+            Log = [.. _saved.Log, new(trainer.Step, losses.Mean, rates.Mean, rate, validation.Baseline.Rate)],
+        };
+    }
+
+    private void Save()
+    {
+        if (_options.CheckpointPath is { } path)
+        {
+            _saved.File(path).Save();
+        }
+    }
+
+    private void Remark(TrainingEnd end, int step, BestWeights best)
+    {
+        string?[] remarks =
+        [
+            _target.HasWeights && Settings.Kind == NetworkKind.Kdl
+                ? "A Transformer takes no weights, so this one is trained and validated without them; "
+                    + "--network scheduler learns them."
+                : null,
+            end == TrainingEnd.Diverged ? $"Training diverged at step {step + 1}; lower --learning-rate." : null,
+            end == TrainingEnd.OutOfPatience
+                ? $"It stopped early, after {Names.Counted(_options.Patience!.Value, "validation")} with no gain."
+                : null,
+        ];
+        _remarks.AddRange(remarks.OfType<string>());
+        _remarks.ForEach(Notices.Raise);
+        if (best.Step != step)
+        {
+            _remarks.Add($"The model is that of step {best.Step}, which did best on validation.");
+        }
+    }
+}
+
+/// <summary>A finished run, with what is needed to report on it.</summary>
+internal sealed record TrainingResult(
+    Checkpoint Checkpoint,
+    TrainingEnd End,
+    TrainingTarget Target,
+    Validation Validation,
+    int Threads
+)
+{
+    public required IReadOnlyList<string> Remarks { get; init; }
+
+    public TrainingSettings Settings => Checkpoint.Settings;
+
+    public Validation Unseen(TrainingTarget target, DropPurpose purpose) =>
+        Settings.Kind.Unseen(Settings, target, purpose, Threads);
+}

@@ -1,0 +1,106 @@
+using System.Reflection;
+using System.Runtime.InteropServices;
+using TorchSharp;
+
+namespace PassML.Trainers;
+
+/// <summary>Loads libtorch, or says why it cannot, and sets it up for many small tensors.</summary>
+internal static partial class TorchRuntime
+{
+    private const int TrimThreshold = -1;
+    private const int MmapThreshold = -3; // glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
+
+    private static readonly Lock Loading = new();
+    private static bool _isLoaded;
+    private static string? _ownFolder;
+
+    [ThreadStatic]
+    private static bool _isThreadSet;
+
+    /// <summary>Whether libtorch exists for the platform that this was built for.</summary>
+    public static bool IsShipped { get; } =
+        typeof(TorchRuntime)
+            .Assembly.GetCustomAttributes<AssemblyMetadataAttribute>()
+            .Any(entry => entry.Key == "HasLibTorch" && bool.Parse(entry.Value!));
+
+    /// <summary>What libtorch's binaries need of this system.</summary>
+    private static string Needs =>
+        OperatingSystem.IsWindows()
+            ? "Microsoft's Visual C++ Redistributable (winget install Microsoft.VCRedist.2015+.x64)"
+        : OperatingSystem.IsMacOS() ? "macOS 15 or later, and libomp (brew install libomp)"
+        : "glibc 2.34 or later, as in Debian 12, Ubuntu 22.04 and RHEL 9";
+
+    /// <param name="libTorch">
+    /// The folder of a libtorch to use in place of ours. It must be named before any is loaded.
+    /// </param>
+    /// <exception cref="PlatformNotSupportedException">Training is not to be had here.</exception>
+    public static void Configure(string? libTorch = null)
+    {
+        lock (Loading)
+        {
+            string? folder = libTorch is null ? null : Path.GetFullPath(libTorch);
+            if (!_isLoaded)
+            {
+                Load(folder);
+                (_isLoaded, _ownFolder) = (true, folder);
+            }
+            else if (folder is not null && folder != _ownFolder)
+            {
+                throw new InputException("this process has already loaded another libtorch", libTorch);
+            }
+        }
+
+        KeepToOneThread();
+    }
+
+    /// <summary>
+    /// The tensors are too small to share among threads, and one thread sums in one order. libtorch keeps this setting
+    /// for each thread that calls it.
+    /// </summary>
+    public static void KeepToOneThread()
+    {
+        if (!_isThreadSet)
+        {
+            torch.set_num_threads(1);
+            _isThreadSet = true;
+        }
+    }
+
+    private static void Load(string? folder)
+    {
+        const string Rest = "passml with its pretrained models, and passml-train dataset and export, work without it";
+        if (folder is not null)
+        {
+            OwnLibTorch.Load(folder);
+        }
+        else if (!IsShipped)
+        {
+            throw new PlatformNotSupportedException(
+                $"training is not to be had on {RuntimeInformation.RuntimeIdentifier}, "
+                    + $"for which there is no libtorch; {Rest}"
+            );
+        }
+
+        try
+        {
+            KeepToOneThread();
+        }
+        catch (Exception error)
+            when (error is TypeInitializationException or DllNotFoundException or NotSupportedException)
+        {
+            throw new PlatformNotSupportedException($"libtorch did not load: it needs {Needs}; {Rest}");
+        }
+
+        // glibc would give each step's tensors back to the kernel and fault them in again: a quarter of the time.
+        if (
+            OperatingSystem.IsLinux()
+            && !RuntimeInformation.RuntimeIdentifier.Contains("musl", StringComparison.Ordinal)
+        )
+        {
+            _ = SetMallocOption(TrimThreshold, 256 << 20) + SetMallocOption(MmapThreshold, 32 << 20);
+        }
+    }
+
+    [LibraryImport("libc", EntryPoint = "mallopt")]
+    private static partial int SetMallocOption(int option, int value);
+}

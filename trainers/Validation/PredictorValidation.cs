@@ -1,0 +1,56 @@
+namespace PassML.Trainers;
+
+/// <summary>
+/// Moments on which a predictor's beamformers are measured, through the same pipeline as predict.
+/// </summary>
+internal sealed class PredictorValidation(
+    TrainingSettings settings,
+    TrainingTarget target,
+    DropPurpose purpose,
+    int threads
+) : Validation
+{
+    private const int GeneralBatches = 40;
+    private const int GeneralMoments = 12;
+
+    private readonly PilotExample[] _examples = target.Moments is { } own
+        ? (purpose == DropPurpose.Validation ? own.Validation : own.Evaluation)
+        :
+        [
+            .. Enumerable
+                .Range(0, GeneralBatches)
+                .SelectMany(number =>
+                    new PilotExamples(settings, target, purpose) { Moments = GeneralMoments }.Draw(number)
+                ),
+        ];
+
+    public override string Description =>
+        target.IsGeneral
+            ? "unseen moments in generated rooms of every size"
+            : $"{Names.Counted(_examples.Length, "moment")} that were held back";
+
+    public override Scores Measure(TrainedWeights? weights) =>
+        Measure(weights is TrainedPredictor trained ? Predictor.With(trained.ToModel()) : Predictor.Learned);
+
+    protected override Scores MeasureBaseline() => Measure(Predictor.Prony);
+
+    private Scores Measure(Predictor predictor)
+    {
+        List<double> rates = [];
+        List<double> objectives = [];
+        foreach (
+            IGrouping<Scenario, PilotExample> room in _examples.GroupBy<PilotExample, Scenario>(
+                example => example.Scenario,
+                ReferenceEqualityComparer.Instance
+            )
+        )
+        {
+            using RecordedMoments served = new(room.Key, predictor, threads);
+            served.Serve([.. room]);
+            objectives.AddRange(served.Run.Objectives);
+            rates.AddRange(Enumerable.Repeat(served.Run.Result.MeanSumRate, room.Count()));
+        }
+
+        return new([.. rates], [.. objectives]);
+    }
+}

@@ -1,0 +1,31 @@
+namespace PassML.Trainers;
+
+/// <summary>What a method gets in each of some drops.</summary>
+/// <param name="Rates">The sum rates.</param>
+/// <param name="Objectives">What is maximised, which differs from those where users have weights.</param>
+internal sealed record Scores(double[] Rates, double[] Objectives)
+{
+    public double Rate => Rates.Average();
+
+    public double Objective => Objectives.Average();
+
+    public RunningMean GainOver(Scores other) =>
+        RunningMean.Of(Objectives.Zip(other.Objectives, (own, theirs) => own - theirs));
+}
+
+/// <summary>
+/// Measures networks as their users will run them: exported, on ONNX Runtime, on drops that training never sees.
+/// </summary>
+internal abstract class Validation
+{
+    /// <summary>What the drops are.</summary>
+    public abstract string Description { get; }
+
+    /// <summary>The method that needs no network.</summary>
+    public Scores Baseline => field ??= MeasureBaseline();
+
+    /// <summary>With null, it measures the built-in network that would serve these drops.</summary>
+    public abstract Scores Measure(TrainedWeights? weights);
+
+    protected abstract Scores MeasureBaseline();
+}

@@ -1,0 +1,87 @@
+using System.Runtime.InteropServices;
+using PassML.Studies;
+
+namespace PassML.Training;
+
+/// <summary>
+/// A moment of pilots for each step of a run, with the true channels that follow: what a predictor trains on, and
+/// what predict reads.
+/// </summary>
+internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
+{
+    /// <summary>The moments are held in memory, since each table would otherwise need the whole run again.</summary>
+    private const int MostMoments = 8 * OwnMoments.Most;
+
+    public Summary Write(string path, int threads, Watch watch)
+    {
+        ScenarioRules.Require(
+            TableWriter.HoldsMany(path),
+            "--out",
+            $"must be a .npz, .mat or .h5 file, which holds several arrays"
+        );
+        PilotMoment.PilotsOf(Scenario);
+        Controller.MotionOf(Scenario);
+        long count = Moments ?? SimulatedRun.CountSteps(TraceSource.OnSteps(Scenario), null);
+        ScenarioRules.Require(
+            count <= MostMoments,
+            "--drops",
+            $"must be at most {MostMoments} moments of pilots; training reads {OwnMoments.Most} of them"
+        );
+        Action<int> made = watch.Counter(count);
+        List<PilotExample> examples = [];
+        foreach (PilotExample example in SimulatedRun.Windows(Scenario, count, Seed, threads, watch.Cancel))
+        {
+            examples.Add(example);
+            made(1);
+        }
+
+        Table TableOf<T>(TableKind kind, Func<PilotExample, T[]> values, params int[] shape)
+            where T : struct =>
+            new(
+                kind,
+                count,
+                shape,
+                examples.Select(example => new ReadOnlyMemory<double>([
+                    .. MemoryMarshal.Cast<T, double>(values(example).AsSpan()),
+                ]))
+            );
+
+        (int users, int waveguides) = (Scenario.Users.Count, Scenario.Waveguides.Count);
+        (int rounds, double[] ahead) = (examples[0].Moment.Rounds, examples[0].Moment.Ahead);
+        Table[] tables =
+        [
+            TableOf(PilotFile.PilotsKind, example => example.Moment.Pilots, rounds, users, waveguides),
+            new(PilotFile.AheadKind, ahead.Length, [], [ahead]),
+            TableOf(
+                PilotFile.LayoutsKind,
+                example => example.Moment.Layouts,
+                rounds + ahead.Length,
+                waveguides,
+                Scenario.Waveguides.Antennas
+            ),
+            TableOf(TableKind.Users, example => example.Moment.Users, users),
+            TableOf(PilotFile.TruthKind, example => example.Truth, ahead.Length, users, waveguides),
+        ];
+        string scenario = ScenarioWriter.Write(Scenario).ToJsonString();
+        TableWriter
+            .Prepare(
+                path,
+                tables,
+                ("scenario", scenario),
+                ("seed", Seed),
+                ("formatVersion", (long)StoredDataset.NewestVersion)
+            )
+            .Save();
+        return new(
+            Json.Object(
+                ("file", path),
+                ("moments", count),
+                ("rounds", rounds),
+                ("instants", ahead.Length),
+                ("seed", Seed)
+            ),
+            $"Wrote {path}: {Names.Counted(count, "moment")} of {rounds} pilot rounds, "
+                + $"each with the true channel at {ahead.Length} instants."
+        );
+    }
+}

@@ -1,0 +1,31 @@
+using PassML.Studies;
+
+namespace PassML.Training;
+
+/// <summary>Networks in and out of the files that the tool is given.</summary>
+internal static class TrainedModels
+{
+    /// <summary>The weights of any network that PassML exported, or that ML.NET saved.</summary>
+    public static TrainedWeights Load(string path) =>
+        OnnxFile.Metadata(OnnxFile.Parse(ModelArchive.ReadModel(path), path), OnnxFile.KindKey) switch
+        {
+            OnnxFile.Placer => TrainedPlacer.From(PlacerModel.Load(path)),
+            OnnxFile.Predictor => TrainedPredictor.From(PredictorModel.Load(path)),
+            _ => TrainedKdl.From(KdlModel.Load(path)),
+        };
+
+    public static Summary Save(TrainedWeights trained, string path) => Write(trained, trained.Files(path));
+
+    public static Summary SaveStandalone(TrainedWeights trained, string path, byte[] graph) =>
+        Write(trained, OutputFile.Of(path, graph));
+
+    private static Summary Write(TrainedWeights trained, params OutputFile[] files)
+    {
+        OutputSet.Write(files);
+        string[] paths = [.. files.Select(file => file.Path)];
+        return new(
+            Json.Object(("files", Json.Texts(paths)), ("weights", trained.Values.Length)),
+            $"Wrote {string.Join(" and ", paths)}."
+        );
+    }
+}

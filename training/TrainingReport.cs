@@ -1,0 +1,149 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using PassML.Studies;
+using ScottPlot;
+
+namespace PassML.Training;
+
+/// <summary>
+/// What a finished run leaves: its model, a picture of its curves, a record that repeats it, and its figures.
+/// </summary>
+internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
+{
+    private const string FigureName = "training";
+    private const string RecordName = "run.json";
+    private const int RecordVersion = 1;
+
+    public TrainedWeights Trained { get; } = result.Checkpoint.Trained;
+
+    public Summary Summary => field ??= Summarise();
+
+    private NetworkKind Kind => result.Settings.Kind;
+
+    public static IEnumerable<string> Paths(string folder) =>
+        Figure
+            .FileNames(FigureName)
+            .Concat([TrainingLog.FileName, RecordName])
+            .Select(name => Path.Combine(folder, name));
+
+    public OutputFile[] Files() =>
+        [
+            .. Trained.Files(run.ModelPath),
+            .. Curves().Files(run.Folder),
+            Json.File(Path.Combine(run.Folder, RecordName), Record()),
+        ];
+
+    private JsonObject Record() =>
+        Json.Object(
+            ("format", "passml-run"),
+            ("version", RecordVersion),
+            ("passmlVersion", Product.Version),
+            ("network", Kind.Name),
+            ("settings", result.Settings.ToJson()),
+            ("patience", run.Options.Patience),
+            ("device", run.Options.Device),
+            ("from", run.From ?? (run.Options.FromPretrained ? TrainingRun.Pretrained : null)),
+            ("fromChecksum", result.Checkpoint.From),
+            ("scenario", run.Scenario is null ? null : ScenarioWriter.Write(run.Scenario)),
+            ("scenarioChecksum", run.Scenario?.Fingerprint() is { } fingerprint ? Hash.Of(fingerprint) : null),
+            ("data", Json.List(run.Files.Select(file => file.ToJson()))),
+            ("weightsChecksum", Trained.Checksum),
+            ("results", Summary.Json.DeepClone())
+        );
+
+    private Figure Curves()
+    {
+        IReadOnlyList<TrainingLogRow> log = result.Checkpoint.Log;
+        double[] Column(Func<TrainingLogRow, double> value) => [.. log.Select(value)];
+        double[] steps = Column(row => row.Step);
+        Plot rates = Panel.Create("Validation", "step", $"mean sum rate ({Panel.RateUnit})");
+        rates.Curve(0, Kind.Name, steps, Column(row => row.ValidationRate)).MarkerStyle = new(
+            MarkerShape.FilledCircle,
+            6,
+            Panel.Colour(0)
+        );
+        rates.Curve(1, Kind.Baseline, steps, Column(row => row.BaselineRate)).LinePattern = LinePattern.Dashed;
+        VerticalLine(rates, result.Checkpoint.Best!.Step);
+        Plot loss = Panel.Create("Training", "step", "loss");
+        loss.Curve(2, "loss", steps, Column(row => row.Loss));
+        return Figure.Draw(FigureName, [rates, loss], columns: 2, panelWidth: 460, panelHeight: 320);
+
+        static void VerticalLine(Plot plot, int step) =>
+            plot.Add.VerticalLine(step, 1, Colors.Gray, LinePattern.Dotted).LegendText = "exported";
+    }
+
+    /// <summary>
+    /// The validation figures are on the run's own scenario or data, if it has any, and the general ones stand apart.
+    /// </summary>
+    private Summary Summarise()
+    {
+        Validation own = result.Validation;
+        Validation general = result.Target.IsGeneral
+            ? own
+            : result.Unseen(TrainingTarget.General, DropPurpose.Validation);
+        Scores ownScores = own.Measure(Trained);
+        Scores generalScores = general == own ? ownScores : general.Measure(Trained);
+
+        // These drops took no part in choosing the weights.
+        Validation test = result.Unseen(result.Target, DropPurpose.Evaluation);
+        RunningMean gain = test.Measure(Trained).GainOver(test.Measure(weights: null));
+        bool isClear = gain.Count > 1 && Math.Abs(gain.Mean) > gain.Interval95;
+
+        IEnumerable<string> ofScenario =
+            run is { Files: [], Scenario: { } scenario } && Kind.Baseline == NetworkKind.Kdl.Baseline
+                ? ChannelDrops.Unlearned(scenario.Link)
+                : [];
+        string[] remarks =
+        [
+            .. ofScenario.Concat(run.Files.SelectMany(file => file.Remarks)).Concat(result.Remarks).Distinct(),
+        ];
+        bool hasObjective = Math.Abs(ownScores.Objective / ownScores.Rate - 1) > 1e-9;
+        string baseline = TrainingLog.BaselineName(Kind);
+        JsonObject json = Json.Object(
+            ("model", run.ModelPath),
+            ("network", Kind.Name),
+            ("csiAware", result.Settings.CsiAware),
+            ("steps", result.Checkpoint.State.Step),
+            ("bestStep", result.Checkpoint.Best!.Step),
+            ("end", Names.Of(result.End)),
+            ("weights", Trained.Values.Length),
+            ("validationRate", ownScores.Rate),
+            ($"validation{baseline}Rate", own.Baseline.Rate),
+            ("validationObjective", hasObjective ? ownScores.Objective : null),
+            ($"validation{baseline}Objective", hasObjective ? own.Baseline.Objective : null),
+            ("generalRate", generalScores.Rate),
+            ($"general{baseline}Rate", general.Baseline.Rate),
+            ("gainOverPretrained", gain.Mean),
+            ("gainInterval95", gain.Interval95),
+            ("beatsPretrained", isClear && gain.Mean > 0),
+            ("remarks", Json.Texts(remarks))
+        );
+
+        string verdict =
+            !isClear ? "is level with"
+            : gain.Mean > 0 ? "beats"
+            : "does not beat";
+        string?[] sentences =
+        [
+            .. run.Files.Select(file => $"Read {file.Path} as {file.Reading}."),
+            $"Wrote {run.ModelPath} after {result.Checkpoint.State.Step} steps.",
+            .. remarks,
+            general == own ? null : Reaches(own, ownScores, hasObjective),
+            Reaches(general, generalScores, hasObjective: false),
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"It {verdict} the pretrained network: {gain.Mean:+0.000;−0.000} ± {gain.Interval95:F3} bit/s/Hz, "
+                    + $"paired on {Names.Counted(gain.Count, "further drop")}."
+            ),
+        ];
+        return new(json, string.Join(Environment.NewLine, sentences.OfType<string>()));
+    }
+
+    private string Reaches(Validation validation, Scores scores, bool hasObjective)
+    {
+        string share = hasObjective
+            ? $"and {scores.Objective / validation.Baseline.Objective:P2} of {Kind.Baseline}'s objective"
+            : $"{scores.Rate / validation.Baseline.Rate:P2} of {Kind.Baseline}'s rate";
+        return $"On {validation.Description} it reaches {scores.Rate:F2} bit/s/Hz, {share}.";
+    }
+}
