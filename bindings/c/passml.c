@@ -1,6 +1,7 @@
 /* Loads the fastest engine that this processor can run, from this library's own folder, and passes each call on to it.
  * An engine is native/ compiled ahead of time. One that met a processor without its instructions would end the process,
- * so the choice has to be made out here.
+ * so the choice has to be made out here. An engine cannot be entered again after a fork either, since its collector
+ * waits for threads that the child does not have. So a child loads a fresh copy, and is given its parent's scenarios.
  */
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE /* for dladdr */
@@ -13,6 +14,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #ifdef __APPLE__
 #define SUFFIX "dylib"
@@ -43,99 +46,244 @@ static size_t first_supported(void) { return 0; }
 
 #define ENGINES (sizeof engines / sizeof *engines)
 
-static pthread_once_t once = PTHREAD_ONCE_INIT;
+/* A scenario that is held, as the text from which another engine can make it. */
+typedef struct saved {
+    struct saved *next;
+    passml_handle handle;
+    char *text;
+} saved;
+
+/* An engine's function, and the generation in which it was looked up. */
+typedef struct {
+    void *function;
+    int generation;
+} symbol;
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* for all that follows */
 static char folder[PATH_MAX];
 static char fault[PATH_MAX + 256];
 static void *engine;
 static const char *engine_name = "";
-static int is_forked;
+static int generation = 1; /* one more in each child of a process that has loaded an engine */
+static int loaded_generation;
+static saved *scenarios;
+static passml_handle last_handle;
 
-/* Now, while a relative path to this library still means what it did. */
-__attribute__((constructor)) static void find_folder(void) {
+static void before_fork(void) { pthread_mutex_lock(&lock); }
+static void in_parent(void) { pthread_mutex_unlock(&lock); }
+static void in_child(void) {
+    generation += loaded_generation != 0;
+    pthread_mutex_unlock(&lock);
+}
+
+/* The folder is found now, while a relative path to this library still means what it did. */
+__attribute__((constructor)) static void prepare(void) {
     Dl_info self;
-    if (dladdr(&once, &self) && realpath(self.dli_fname, folder)) {
+    if (dladdr(&lock, &self) && realpath(self.dli_fname, folder)) {
         *strrchr(folder, '/') = '\0';
+    }
+    pthread_atfork(before_fork, in_parent, in_child);
+}
+
+/* An engine has threads of its own, so it can never be unloaded. */
+static void *open_engine(const char *path) { return dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE); }
+
+static int copy_file(const char *path, int target) {
+    FILE *source = fopen(path, "rb");
+    if (!source) {
+        return 0;
+    }
+    char block[1 << 14];
+    int is_whole = 1;
+    for (size_t count; is_whole && (count = fread(block, 1, sizeof block, source)) > 0;) {
+        is_whole = write(target, block, count) == (ssize_t)count;
+    }
+    fclose(source);
+    return is_whole;
+}
+
+/* The system gives the library that it has already for the same file or name, so a fresh engine needs a copy. */
+static void *open_copy(const char *path) {
+    char name[PATH_MAX];
+#ifdef __linux__
+    int copy = memfd_create("passml", MFD_CLOEXEC);
+    int length = snprintf(name, sizeof name, "/proc/self/fd/");
+    for (int i = 0; i < generation && length < PATH_MAX - 32; i++) {
+        length += snprintf(name + length, sizeof name - (size_t)length, "./"); /* an ancestor had the same descriptor */
+    }
+    snprintf(name + length, sizeof name - (size_t)length, "%d", copy);
+#else
+    snprintf(name, sizeof name, "%s/passml-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
+    int copy = mkstemp(name);
+#endif
+    void *opened = copy >= 0 && copy_file(path, copy) ? open_engine(name) : NULL;
+#ifndef __linux__
+    unlink(name);
+#endif
+    close(copy);
+    return opened;
+}
+
+static void start_engine(void) {
+    ((void (*)(const char *, passml_handle))dlsym(engine, "engine_start"))(folder, last_handle);
+    int (*inherit)(const char *, passml_handle) =
+        (int (*)(const char *, passml_handle))dlsym(engine, "engine_scenario_inherit");
+    for (const saved *held = scenarios; held; held = held->next) {
+        inherit(held->text, held->handle);
     }
 }
 
-static void mark_forked(void) { is_forked = 1; }
-
+/* Loads this process's engine, unless that has been tried. The lock is held. */
 static void load(void) {
+    if (loaded_generation == generation) {
+        return;
+    }
     const char *wanted = getenv("PASSML_ENGINE");
     if (wanted) {
         snprintf(fault, sizeof fault, "PASSML_ENGINE is '%.40s', which is no engine that this processor runs", wanted);
     } else {
         snprintf(fault, sizeof fault, "%s", lacking);
     }
-
+    engine = NULL;
+    engine_name = "";
+    loaded_generation = generation;
     for (size_t i = first_supported(); i < ENGINES && !engine; i++) {
         if (wanted && strcmp(wanted, engines[i]) != 0) {
             continue;
         }
-
-        /* An engine has threads of its own, so it can never be unloaded. */
         char path[PATH_MAX + 64];
         snprintf(path, sizeof path, "%s/libpassml-%s." SUFFIX, folder, engines[i]);
-        engine = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+        engine = generation == 1 ? open_engine(path) : open_copy(path);
         if (engine) {
             engine_name = engines[i];
-            ((void (*)(const char *))dlsym(engine, "engine_start"))(folder);
-            pthread_atfork(NULL, NULL, mark_forked);
-        } else {
+            start_engine();
+        } else if (generation == 1) {
             snprintf(fault, sizeof fault, "%s; PassML's files must stay in one folder", dlerror());
+        } else {
+            snprintf(fault, sizeof fault, "a forked child could not load its own copy of %s; spawn workers instead",
+                     path);
         }
     }
 }
 
-/* An engine's function, looked up once. */
-static void *find(void **kept, const char *name) {
-    void *function = __atomic_load_n(kept, __ATOMIC_ACQUIRE);
-    if (!function) {
-        pthread_once(&once, load);
-        function = engine ? dlsym(engine, name) : NULL;
-        __atomic_store_n(kept, function, __ATOMIC_RELEASE);
+/* Null if there is no engine. */
+static void *find(symbol *kept, const char *name) {
+    if (__atomic_load_n(&kept->generation, __ATOMIC_ACQUIRE) != generation) {
+        pthread_mutex_lock(&lock);
+        load();
+        kept->function = engine ? dlsym(engine, name) : NULL;
+        __atomic_store_n(&kept->generation, generation, __ATOMIC_RELEASE);
+        pthread_mutex_unlock(&lock);
     }
-
-    return function;
+    return kept->function;
 }
 
-/* A forked child, such as a data loader's worker, has none of the engine's threads, and would wait for them for ever.
- */
-static passml_run possible(const passml_run *run) {
-    passml_run allowed = run ? *run : PASSML_RUN;
-    allowed.threads = is_forked ? 1 : allowed.threads;
-    return allowed;
+/* Forked workers, such as a data loader's, share the cores, so each takes one thread unless it asks for more. */
+static passml_run with_threads(const passml_run *run) {
+    passml_run chosen = run ? *run : PASSML_RUN;
+    chosen.threads = generation > 1 && chosen.threads == 0 ? 1 : chosen.threads;
+    return chosen;
 }
 
-#define FORWARD(name, otherwise, ...)                                                               \
-    static void *kept;                                                                              \
-    __typeof__(&passml_##name) function = (__typeof__(&passml_##name))find(&kept, "engine_" #name); \
-    return function ? function(__VA_ARGS__) : (otherwise)
+#define FIND(name)      \
+    static symbol kept; \
+    __typeof__(&passml_##name) function = (__typeof__(&passml_##name))find(&kept, "engine_" #name)
 
-#define CALL(name, ...) FORWARD(name, PASSML_UNAVAILABLE, __VA_ARGS__)
+#define CALL(name, ...) \
+    FIND(name);         \
+    return function ? function(__VA_ARGS__) : PASSML_UNAVAILABLE
 
-#define RUN(name, ...)                        \
-    const passml_run allowed = possible(run); \
-    CALL(name, __VA_ARGS__, &allowed)
+#define RUN(name, ...)                           \
+    const passml_run chosen = with_threads(run); \
+    CALL(name, __VA_ARGS__, &chosen)
+
+/* Notes a new handle, with its text if it is a scenario. */
+static int hold(int status, const passml_handle *handle) {
+    static symbol kept;
+    if (status != PASSML_OK) {
+        return status;
+    }
+    char *text = ((char *(*)(passml_handle))find(&kept, "engine_scenario_snapshot"))(*handle);
+    saved *held = text ? malloc(sizeof *held) : NULL;
+    pthread_mutex_lock(&lock);
+    last_handle = *handle > last_handle ? *handle : last_handle;
+    if (held) {
+        *held = (saved){scenarios, *handle, text};
+        scenarios = held;
+    } else {
+        free(text);
+    }
+    pthread_mutex_unlock(&lock);
+    return status;
+}
+
+#define MAKE(name, handle, ...) \
+    FIND(name);                 \
+    return hold(function ? function(__VA_ARGS__) : PASSML_UNAVAILABLE, handle)
+
+/* The link that leads to a scenario, or the null one at the end. The lock is held. */
+static saved **link_to(passml_handle scenario) {
+    saved **link = &scenarios;
+    while (*link && (*link)->handle != scenario) {
+        link = &(*link)->next;
+    }
+    return link;
+}
 
 int passml_api_version(void) { return PASSML_API_VERSION; }
 
 const char *passml_engine(void) {
-    pthread_once(&once, load);
+    pthread_mutex_lock(&lock);
+    load();
+    pthread_mutex_unlock(&lock);
     return engine_name;
 }
 
-const char *passml_error(void) { FORWARD(error, fault, ); }
+const char *passml_error(void) {
+    FIND(error);
+    return function ? function() : fault;
+}
 
-const char *passml_warnings(void) { FORWARD(warnings, "", ); }
+const char *passml_warnings(void) {
+    FIND(warnings);
+    return function ? function() : "";
+}
 
-int passml_scenario_parse(const char *json, passml_handle *scenario) { CALL(scenario_parse, json, scenario); }
+int passml_scenario_parse(const char *json, passml_handle *scenario) { MAKE(scenario_parse, scenario, json, scenario); }
 
-int passml_scenario_load(const char *path, passml_handle *scenario) { CALL(scenario_load, path, scenario); }
+int passml_scenario_load(const char *path, passml_handle *scenario) { MAKE(scenario_load, scenario, path, scenario); }
+
+int passml_scenario_restore(const char *text, passml_handle *scenario) {
+    MAKE(scenario_restore, scenario, text, scenario);
+}
+
+const char *passml_scenario_save(passml_handle scenario) {
+    pthread_mutex_lock(&lock);
+    const saved *held = *link_to(scenario);
+    const char *text = held ? held->text : NULL;
+    pthread_mutex_unlock(&lock);
+    return text;
+}
 
 int passml_scenario_room(passml_handle scenario, passml_room *room) { CALL(scenario_room, scenario, room); }
 
-int passml_release(passml_handle handle) { CALL(release, handle); }
+int passml_release(passml_handle handle) {
+    pthread_mutex_lock(&lock);
+    saved **link = link_to(handle);
+    saved *held = *link;
+    *link = held ? held->next : NULL;
+    /* A child that only tidies up as it exits needs no engine. */
+    int is_inherited = loaded_generation != generation && handle > 0 && handle <= last_handle;
+    pthread_mutex_unlock(&lock);
+    if (held) {
+        free(held->text);
+        free(held);
+    }
+    if (is_inherited) {
+        return PASSML_OK;
+    }
+    CALL(release, handle);
+}
 
 int passml_drops(passml_handle scenario, const passml_array *users, const passml_run *run) {
     RUN(drops, scenario, users);
@@ -173,7 +321,8 @@ int passml_place_each(passml_handle scenario, const char *method, double effort,
 
 int passml_controller_create(passml_handle scenario, const char *kind, double effort, passml_handle *controller,
                              const passml_run *run) {
-    RUN(controller_create, scenario, kind, effort, controller);
+    const passml_run chosen = with_threads(run);
+    MAKE(controller_create, controller, scenario, kind, effort, controller, &chosen);
 }
 
 int passml_controller_follow(passml_handle controller, const passml_array *users, const passml_array *layouts,
@@ -184,4 +333,13 @@ int passml_controller_follow(passml_handle controller, const passml_array *users
 int passml_controller_decide(passml_handle controller, const passml_array *seen, const passml_array *antennas,
                              const passml_array *path, const passml_run *run) {
     RUN(controller_decide, controller, seen, antennas, path);
+}
+
+int passml_radio_create(passml_handle scenario, const char *predictor, const char *model, passml_handle *radio) {
+    MAKE(radio_create, radio, scenario, predictor, model, radio);
+}
+
+int passml_radio_step(passml_handle radio, const passml_array *pilots, const passml_array *layouts,
+                      const passml_array *users, const passml_array *ahead, const passml_array *w) {
+    CALL(radio_step, radio, pilots, layouts, users, ahead, w);
 }

@@ -25,7 +25,11 @@ enum passml_status {
 /* Each purpose has drops of its own, so that nothing is reported on drops that shaped it. */
 enum passml_purpose { PASSML_EVALUATION, PASSML_SEARCH, PASSML_SELECTION, PASSML_TRAINING, PASSML_VALIDATION };
 
-/* A scenario or a controller. 0 is none. */
+/* What is random about a channel is drawn by the drop's number. A lone drop whose first_drop is 0 counts as having no
+ * number, and its positions pick its draws. Add this to the purpose to say that it really is drop 0. */
+#define PASSML_NUMBERED 0x100
+
+/* A scenario, a controller or a radio. 0 is none. A forked child can use its parent's scenarios, but not the others. */
 typedef int64_t passml_handle;
 
 /* The caller's memory, [drops][rows][columns] in C order. It is used in place and never kept. A complex entry is two
@@ -74,6 +78,10 @@ const char *passml_warnings(void);
 /* A scenario from JSON text, or from a file. Both are UTF-8. */
 int passml_scenario_parse(const char *json, passml_handle *scenario);
 int passml_scenario_load(const char *path, passml_handle *scenario);
+/* A scenario as text that needs no file, and back. The text lasts until the scenario is released; it is null for a
+ * handle that is no scenario. */
+const char *passml_scenario_save(passml_handle scenario);
+int passml_scenario_restore(const char *saved, passml_handle *scenario);
 int passml_scenario_room(passml_handle scenario, passml_room *room);
 int passml_release(passml_handle handle);
 
@@ -121,6 +129,16 @@ int passml_controller_follow(passml_handle controller, const passml_array *users
  * [1][waveguide][antenna] as they are, fills path [step][waveguide][antenna] for the next steps. */
 int passml_controller_decide(passml_handle controller, const passml_array *seen, const passml_array *antennas,
                              const passml_array *path, const passml_run *run);
+
+/* A radio that knows only its pilots, for a scenario that has "pilots". The predictor is learned, prony or hold, and
+ * the model is the path of a learned one's network. Null stands for learned, and for the pretrained network. */
+int passml_radio_create(passml_handle scenario, const char *predictor, const char *model, passml_handle *radio);
+
+/* Takes the next round of complex pilots [1][user][waveguide], and fills complex w [instant][waveguide][user]. The
+ * layouts [1 + instant][waveguide][antenna] are at this round and then at each instant, users [1][user][2] are as they
+ * were last measured, and ahead [1][1][instant] is in seconds after this round. After a gap, create another radio. */
+int passml_radio_step(passml_handle radio, const passml_array *pilots, const passml_array *layouts,
+                      const passml_array *users, const passml_array *ahead, const passml_array *w);
 
 #ifdef __cplusplus
 }

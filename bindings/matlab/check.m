@@ -58,6 +58,11 @@ assert(passml.rates(one, passml.precode(single(one), 'Weights', [1, 0])) > 0, [t
 layouts = passml.follow(room, passml.drops(room, 12), 'aimed');
 assert(max(abs(diff(layouts))(:)), 0.2, 1e-12);
 
+step = passml.radio(setfield(room, 'pilots', struct('period', 0.0025, 'delay', 0, 'powerDbm', 20)), 'hold');
+w = step(passml.channel(room, [1, 2; 15, 8], squeeze(layouts(1, :, :))), layouts([1, 1], :, :), [1, 2; 15, 8], 0);
+assert(size(w), [1, 3, 2]);
+assert(sum(abs(w(:)) .^ 2), 0.1, 1e-9);
+
 refused(@() passml.precode(one * NaN), 'not a number');
 refused(@() passml.precode({1}), 'array of numbers');
 refused(@() passml.precode(one, 20, -90, 'mine'), 'not one of');

@@ -1,11 +1,13 @@
-"""The installed wheel against the command line, which PASSML names. scripts/check-bindings.sh runs this."""
+"""The installed wheel against the command line, which PASSML names. .ci/bindings runs this."""
 
 import json
 import multiprocessing
 import os
 import pickle
+import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import threading
 import unittest
@@ -27,6 +29,25 @@ def shipped(name):
 def first_batch(worker):
     batches = passml.batches(HALL, 20_000, worker=worker, workers=2)
     return sum(abs(passml.precode(next(batches))).sum() for _ in range(5))
+
+
+INHERITED = {}
+
+
+def many_batches(worker):
+    """Far more batches than fill the engine's heap, from a scenario of the parent's and from several threads."""
+    batches = passml.batches(INHERITED["room"], 64, worker=worker, workers=2)
+    total = sum(abs(next(batches)).sum() for _ in range(3000))
+    with ThreadPoolExecutor(4) as pool:
+        h = next(batches)
+        return total + sum(pool.map(lambda power: abs(passml.precode(h, power % 30, threads=2)).sum(), range(200)))
+
+
+def in_a_grandchild(worker):
+    passml.drops(HALL, 1)
+    if os.fork() == 0:
+        os._exit(0 if np.isfinite(many_batches(worker)) else 1)
+    return os.wait()[1]
 
 
 def resident_after(rounds):
@@ -53,6 +74,19 @@ class AgainstTheCommandLine(unittest.TestCase):
     def assert_close(self, expected, actual):
         self.assertEqual(expected.shape, actual.shape)
         np.testing.assert_allclose(actual, expected, rtol=0, atol=1e-9 * np.nanmax(abs(expected)))
+
+    def test_a_radio_gives_a_round_at_a_time_what_predict_gives(self):
+        room, ahead = shipped("hall-radio"), np.array([0.001, 0.002])
+        users = passml.drops(HALL, 1) + 0.002 * np.arange(16)[:, None, None]
+        layouts = np.tile(passml.place(room, method="even"), (18, 1, 1))
+        pilots = passml.channel(room, users, layouts[0])
+        np.savez("pilots.npz", pilots=pilots[None], layouts=layouts[None], users=users[-1:], ahead=ahead)
+        for predictor in ["learned", "prony", "hold"]:
+            radio = passml.Radio(room, predictor)
+            rounds = [radio.step(h, layouts[:3], told, ahead) for h, told in zip(pilots, users)]
+            self.assert_close(self.written("predict", room, "pilots.npz", "--predictor", predictor)[0], rounds[-1])
+        self.assertRaisesRegex(ValueError, "ahead", radio.step, pilots[0], layouts[:3], users[0], 1000 * ahead)
+        self.assertRaisesRegex(ValueError, "pilots", passml.Radio, HALL)
 
     def test_channels_and_every_precoder(self):
         for name in "warehouse", "crowd":
@@ -134,6 +168,46 @@ class AsALibrary(unittest.TestCase):
             room = pickle.loads(pickle.dumps(passml.Scenario(shipped(name))))
             self.assertTrue(np.isfinite(passml.drops(room, 3)).all())
 
+    def test_a_pickled_scenario_needs_none_of_its_files(self):
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "trace.csv").write_text("drop,user,x,y,z\n0,0,1,2,1.5\n0,1,5,6,1\n1,1,3,4,1\n")
+            users = {"distribution": "trace", "file": "trace.csv", "varying": True, "count": 2}
+            Path(folder, "room.json").write_text(json.dumps({**HALL, "users": users, "powerDbm": 7}))
+            room = passml.Scenario(Path(folder, "room.json"))
+        copy = pickle.loads(pickle.dumps(room))
+        self.assertEqual(7, copy.power_dbm)
+        np.testing.assert_array_equal(passml.drops(room, 2), passml.drops(copy, 2))
+
+    def test_one_drop_at_a_time_gives_what_the_batch_does(self):
+        for effect in {"lineOfSight": {"decay": 0.2}}, {"ricianFactorDb": 0}, {"csiError": 0.2}:
+            room = passml.Scenario({**HALL, "waveguides": {"count": 4, "antennas": 1}, **effect})
+            users = passml.drops(room, 1500, seed=9)
+            batch = passml.evaluate(room, users)
+            numbered = [passml.evaluate(room, drop, first=i) for i, drop in enumerate(users[:30])]
+            np.testing.assert_allclose(numbered, batch[:30], rtol=1e-9)
+            gaps = (np.array([passml.evaluate(room, drop) for drop in users]) - batch).sum(axis=1)
+            self.assertLess(abs(gaps.mean()), 3 * gaps.std() / np.sqrt(len(gaps)))
+        with self.assertWarnsRegex(passml.PassMLWarning, "same random draws"):
+            [passml.channel(room, part) for part in np.split(users[:20], 2)]
+
+    def test_another_onnx_runtime_on_the_path_is_passed_over(self):
+        with tempfile.TemporaryDirectory() as folder:
+            shutil.copy(Path(passml.__file__).with_name("libpassml.so"), Path(folder, "libonnxruntime.so"))
+            script = "import passml; passml.precode([[1e-4]])"
+            subprocess.run([sys.executable, "-c", script], env={**os.environ, "LD_LIBRARY_PATH": folder}, check=True)
+
+    def test_forked_workers_last_for_thousands_of_batches(self):
+        INHERITED["room"] = passml.Scenario(shipped("office"))
+        expected = [many_batches(0), many_batches(1)]
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            self.assertEqual(expected, pool.map_async(many_batches, [0, 1]).get(timeout=100))
+            self.assertEqual(0, pool.apply_async(in_a_grandchild, [0]).get(timeout=100))
+
+    def test_ctrl_c_stops_one_large_drop(self):
+        h = np.random.default_rng(1).normal(0, 1e-4, (200, 200))
+        threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+        self.assertRaises(KeyboardInterrupt, passml.precode, h, method="best")
+
     def test_threads_do_not_disturb_each_other(self):
         alone = [passml.precode(self.h, power) for power in range(40)]
         with ThreadPoolExecutor(8) as pool:
@@ -157,4 +231,5 @@ class AsALibrary(unittest.TestCase):
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with it ignored
     unittest.main()

@@ -3,8 +3,9 @@ function h = channel(scenario, users, varargin)
 %   H = passml.channel(SCENARIO, USERS, LAYOUT) is [drop, user, waveguide], not divided by the noise. In a band it is
 %   [drop, subcarrier, user, waveguide]. SCENARIO is a path, JSON text or a struct. USERS is [drop, user, xy] in metres,
 %   or one drop [user, xy]. LAYOUT is each antenna's x, [waveguide, antenna] or one for each drop; without it, even.
-%   The options are 'Seed' and 'Threads'.
-    options = passml.internal.options_of(varargin, {'Layout', []}, {'Seed', 1, 'Threads', 0});
+%   The options are 'Seed', 'Threads' and 'First', the number of the first drop. Each number has its own random draws.
+%   Without it drops count from 0, and a lone drop's positions pick its draws.
+    options = passml.internal.options_of(varargin, {'Layout', []}, {'Seed', 1, 'Threads', 0, 'First', []});
     [room, guard] = passml.internal.open_room(scenario); %#ok<ASGLU>
     [places, lead] = passml.internal.packed(users, 'users', false);
     run = passml.internal.run_of(options);

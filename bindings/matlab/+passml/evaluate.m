@@ -3,7 +3,8 @@ function r = evaluate(scenario, users, varargin)
 %   R = passml.evaluate(SCENARIO, USERS, LAYOUT, METHOD) is [drop, user], in bit/s/Hz. METHOD is any precoder, or
 %   capacity, proportional-fair, tdma, noma, mmse-sic or mmse; without it, the scenario's own.
 %   The other arguments and the options are those of passml.channel.
-    options = passml.internal.options_of(varargin, {'Layout', [], 'Method', ''}, {'Seed', 1, 'Threads', 0});
+    options = passml.internal.options_of(varargin, {'Layout', [], 'Method', ''}, ...
+        {'Seed', 1, 'Threads', 0, 'First', []});
     [room, guard] = passml.internal.open_room(scenario); %#ok<ASGLU>
     [places, lead] = passml.internal.packed(users, 'users', false);
     layouts = passml.internal.packed_layout(options.Layout, room);

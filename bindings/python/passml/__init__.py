@@ -8,12 +8,14 @@ Bad input raises ValueError, and doubtful input gives a `PassMLWarning`.
 from ._control import Controller
 from ._native import PassMLWarning, engine
 from ._precoding import precode, rates
+from ._radio import Radio
 from ._room import batches, channel, drops, evaluate, place
 from ._scenario import Scenario
 
 __all__ = [
     "Controller",
     "PassMLWarning",
+    "Radio",
     "Scenario",
     "batches",
     "channel",

@@ -15,6 +15,7 @@ API_VERSION = 1
 PURPOSES = ("evaluation", "search", "selection", "training", "validation")
 
 _BAD_INPUT = 2
+_NUMBERED = 0x100
 _FOLDER = os.path.dirname(__file__)
 
 
@@ -57,6 +58,8 @@ def _open() -> ctypes.CDLL:
     signatures: dict[str, list[Any]] = {
         "scenario_parse": [c_char_p, handle],
         "scenario_load": [c_char_p, handle],
+        "scenario_save": [c_int64],
+        "scenario_restore": [c_char_p, handle],
         "scenario_room": [c_int64, ctypes.POINTER(Room)],
         "release": [c_int64],
         "drops": [c_int64, array, run],
@@ -69,10 +72,12 @@ def _open() -> ctypes.CDLL:
         "controller_create": [c_int64, c_char_p, c_double, handle, run],
         "controller_follow": [c_int64, array, array, run],
         "controller_decide": [c_int64, array, array, array, run],
+        "radio_create": [c_int64, c_char_p, c_char_p, handle],
+        "radio_step": [c_int64, array, array, array, array, array],
     }
     for name, arguments in signatures.items():
         getattr(opened, f"passml_{name}").argtypes = arguments
-    for name in ("engine", "error", "warnings"):
+    for name in ("engine", "error", "warnings", "scenario_save"):
         getattr(opened, f"passml_{name}").restype = c_char_p
     return opened
 
@@ -109,10 +114,11 @@ def text(value: str | os.PathLike[str], name: str) -> bytes:
     return os.fsencode(value)
 
 
-def settings(seed: int = 1, threads: int = 0, first: int = 0, purpose: str = "evaluation") -> Run:
+def settings(seed: int = 1, threads: int = 0, first: int | None = None, purpose: str = "evaluation") -> Run:
     if purpose not in PURPOSES:
         raise ValueError(f"purpose: {purpose!r} is not one of {', '.join(PURPOSES)}")
-    return Run(whole(seed, "seed"), whole(first, "first"), PURPOSES.index(purpose), whole(threads, "threads", 32))
+    number, flag = (0, 0) if first is None else (whole(first, "first"), _NUMBERED)
+    return Run(whole(seed, "seed"), number, PURPOSES.index(purpose) | flag, whole(threads, "threads", 32))
 
 
 def call(function: Any, *arguments: Any, slow: bool = False) -> None:

@@ -31,7 +31,13 @@ def drops(
 
 
 def channel(
-    scenario: ScenarioLike, users: ArrayLike, layout: ArrayLike | None = None, *, seed: int = 1, threads: int = 0
+    scenario: ScenarioLike,
+    users: ArrayLike,
+    layout: ArrayLike | None = None,
+    *,
+    seed: int = 1,
+    first: int | None = None,
+    threads: int = 0,
 ) -> NDArray[np.complex128]:
     """Channels H [drop, user, waveguide], not divided by the noise; in a band, [drop, subcarrier, user, waveguide].
 
@@ -40,9 +46,12 @@ def channel(
         users: [drop, user, xy] or [drop, user, xyz], in metres.
         layout: each antenna's x in metres: [waveguide, antenna], or one for each drop as `place` gives. None is even.
         seed: picks what is random about the channel, such as scattering.
+        first: the number of the first drop. Each number has its own random draws, so parts of a batch that are
+            numbered give exactly what the whole does. Without it drops count from 0, and a lone drop's positions
+            pick its draws.
         threads: 0 for every core. The result is the same for any number.
     """
-    return _channel(scenario_of(scenario), positions(users), layout, settings(seed, threads))
+    return _channel(scenario_of(scenario), positions(users), layout, settings(seed, threads, first))
 
 
 def place(
@@ -91,6 +100,7 @@ def evaluate(
     method: str | None = None,
     *,
     seed: int = 1,
+    first: int | None = None,
     threads: int = 0,
 ) -> NDArray[np.float64]:
     """Each user's rate [drop, user] in bit/s/Hz, under the scenario's objective, access, direction and CSI error.
@@ -103,7 +113,7 @@ def evaluate(
     result = np.empty(places.shape[:-1])
     name = None if method is None else text(method, "method")
     arrays = view(places), _layouts(layout), by_user(result)
-    call(library.passml_evaluate, room._handle, name, *arrays, settings(seed, threads), slow=True)
+    call(library.passml_evaluate, room._handle, name, *arrays, settings(seed, threads, first), slow=True)
     return result
 
 

@@ -32,11 +32,21 @@ class Scenario(Held):
         """Reads a JSON file, or a dict with the same keys. A dict's trace is relative to the current folder."""
         super().__init__()
         if isinstance(source, Mapping):
-            self._source: bytes | str = _json(source)
-            call(library.passml_scenario_parse, self._source, self._handle)
+            call(library.passml_scenario_parse, _json(source), self._handle)
         else:
             call(library.passml_scenario_load, text(source, "scenario"), self._handle)
-            self._source = os.path.abspath(source)
+        self._describe()
+
+    def __getstate__(self) -> bytes:
+        """A handle means nothing in another process, and the files may have changed. So a copy holds the room."""
+        return bytes(library.passml_scenario_save(self._handle))
+
+    def __setstate__(self, saved: bytes) -> None:
+        super().__init__()
+        call(library.passml_scenario_restore, saved, self._handle)
+        self._describe()
+
+    def _describe(self) -> None:
 
         room = Room()
         call(library.passml_scenario_room, self._handle, room)
@@ -48,12 +58,6 @@ class Scenario(Held):
         self.subcarriers: int = room.subcarriers
         self.power_dbm: float = room.power_dbm
         self.noise_dbm: float = room.noise_dbm
-
-    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        """A handle means nothing in another process, so a copy reads the source again."""
-        import json
-
-        return Scenario, (json.loads(self._source) if isinstance(self._source, bytes) else self._source,)
 
 
 ScenarioLike = Union[Scenario, str, "os.PathLike[str]", Mapping[str, Any]]

@@ -171,14 +171,32 @@ static int follow(mxArray **out, inputs in, const passml_run *run) {
     return status;
 }
 
+/* scenario, predictor, model → handle */
+static int radio(mxArray **out, inputs in, const passml_run *run) {
+    (void)run;
+    passml_handle made = 0;
+    int status = passml_radio_create(handle(in[0]), text(in[1]), text(in[2]), &made);
+    *out = mxCreateDoubleScalar((double)made);
+    return status;
+}
+
+/* radio, pilots, layouts, users, ahead */
+static int step(mxArray **out, inputs in, const passml_run *run) {
+    (void)run;
+    const passml_array *pilots = view(in[1], COMPLEX);
+    const passml_array *ahead = view(in[4], REAL);
+    const passml_array *w = create(out, ahead->columns, pilots->columns, pilots->rows, COMPLEX);
+    return passml_radio_step(handle(in[0]), pilots, view(in[2], REAL), view(in[3], REAL), ahead, w);
+}
+
 static const struct {
     const char *name;
     int inputs;
     int (*run)(mxArray **out, inputs in, const passml_run *run);
 } calls[] = {
-    {"open", 2, open_scenario}, {"release", 1, release}, {"drops", 2, drops},
-    {"channel", 3, channel},    {"precode", 8, precode}, {"rates", 3, rates},
-    {"evaluate", 4, evaluate},  {"place", 5, place},     {"follow", 4, follow},
+    {"open", 2, open_scenario}, {"release", 1, release}, {"drops", 2, drops},       {"channel", 3, channel},
+    {"precode", 8, precode},    {"rates", 3, rates},     {"evaluate", 4, evaluate}, {"place", 5, place},
+    {"follow", 4, follow},      {"radio", 3, radio},     {"step", 5, step},
 };
 
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {

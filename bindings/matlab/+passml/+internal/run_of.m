@@ -9,8 +9,13 @@ function run = run_of(given)
         purposes = {'evaluation', 'search', 'selection', 'training', 'validation'};
         given.Purpose = find(strcmp(validatestring(given.Purpose, purposes), purposes)) - 1;
     end
+    is_numbered = isfield(given, 'First') && ~isempty(given.First);
+    if ~is_numbered
+        given.First = 0;
+    end
     names = {'Seed', 'First', 'Purpose', 'Threads'};
     for i = find(isfield(given, names))
         run(i) = given.(names{i});
     end
+    run(3) = run(3) + 256 * is_numbered;    % PASSML_NUMBERED
 end

@@ -1,0 +1,56 @@
+"""Beamformers from pilots, a round at a time."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ._arrays import complexes, reals, view
+from ._native import call, library, text
+from ._scenario import Held, ScenarioLike, scenario_of
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+
+class Radio(Held):
+    """A base station that knows only its pilots. It remembers the last 16 rounds, so after a gap make another.
+
+    Args:
+        scenario: a room with "pilots".
+        predictor: learned, prony or hold.
+        model: the path of a network from passml-train, in place of the learned predictor's own.
+    """
+
+    def __init__(
+        self, scenario: ScenarioLike, predictor: str = "learned", *, model: str | os.PathLike[str] | None = None
+    ) -> None:
+        super().__init__()
+        self._room = scenario_of(scenario)
+        path = None if model is None else text(os.fspath(model), "model")
+        call(library.passml_radio_create, self._room._handle, text(predictor, "predictor"), path, self._handle)
+
+    def step(self, pilots: ArrayLike, layouts: ArrayLike, users: ArrayLike, ahead: ArrayLike) -> NDArray[np.complex128]:
+        """Takes the next round, and returns W [instant, waveguide, user] in √watt.
+
+        Args:
+            pilots: the measured H [user, waveguide], not normalised by the noise; zeros for someone absent.
+            layouts: the antennas at this round and then at each instant, [1 + instant, waveguide, antenna].
+            users: where they are thought to be, [user, xy].
+            ahead: the instants to serve, in seconds after this round.
+        """
+        instants = reals(ahead, "ahead", "instant").reshape(1, -1)
+        given = (
+            complexes(pilots, "pilots", "1, user, waveguide"),
+            reals(layouts, "layouts", "1 + instant, waveguide, antenna"),
+            reals(users, "users", "1, user, xy"),
+            instants,
+        )
+        w = np.empty((instants.size, self._room.waveguides, self._room.users), np.complex128)
+        call(library.passml_radio_step, self._handle, *map(view, given), view(w))
+        return w
+
+    def __reduce__(self) -> str:
+        raise TypeError("a Radio lives in the library, and cannot be copied or pickled")
