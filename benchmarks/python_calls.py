@@ -4,6 +4,7 @@ import timeit
 from collections.abc import Callable
 
 import numpy_baseline as baseline  # before NumPy, which it keeps to one thread
+from numpy_model import Hall, rzf, wmmse
 
 import passml
 
@@ -19,8 +20,10 @@ def main() -> None:
     users = passml.drops(ROOM, DROPS)
     h = passml.channel(ROOM, users)
     few = slice(baseline.DROPS)
-    numpy_channel = baseline.microseconds_per_drop(lambda: baseline.channel(users[few]))
-    numpy_wmmse = baseline.microseconds_per_drop(lambda: baseline.wmmse(h[few] * baseline.SNR**0.5))
+    hall = Hall.shipped("hall-k4")
+    normalised = h[few] * hall.snr**0.5
+    numpy_channel = baseline.microseconds_per_drop(lambda: hall.channel(hall.even_layout(), users[few]))
+    numpy_wmmse = baseline.microseconds_per_drop(lambda: wmmse(normalised, rzf(normalised)))
     room = passml.Scenario(ROOM)
     calls: list[tuple[str, float, Callable[[slice], object]]] = [
         ("channel", numpy_channel, lambda drops: passml.channel(room, users[drops], threads=1)),

@@ -4,6 +4,7 @@
 #   OUT/c/             passml.h and the C library
 #   OUT/matlab/        the +passml package for MATLAB and Octave
 #   OUT/bin/passml     the command-line tool, self-contained
+# With --quick it builds only the engine that every supported processor runs, and no tool.
 set -euo pipefail
 export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1
 
@@ -12,7 +13,12 @@ fail() {
     exit 2
 }
 
-[ $# = 1 ] || fail "usage: scripts/build-bindings.sh OUT"
+quick=false
+if [ "${1-}" = --quick ]; then
+    quick=true
+    shift
+fi
+[ $# = 1 ] || fail "usage: scripts/build-bindings.sh [--quick] OUT"
 case "$(uname -s)" in
     Linux) system=linux suffix=so get="install clang and zlib's headers: sudo apt-get install clang zlib1g-dev" ;;
     Darwin) system=osx suffix=dylib get="install the command-line tools: xcode-select --install" ;;
@@ -23,6 +29,9 @@ case "$(uname -m)" in
     aarch64 | arm64) platform=$system-arm64 engines=(armv8-a) ;;
     *) fail "there is no native compiler for .NET on $(uname -m)" ;;
 esac
+if $quick; then
+    engines=("${engines[@]: -1}")
+fi
 command -v dotnet >/dev/null || fail "install the .NET 10 SDK: https://dotnet.microsoft.com/download"
 compiler=$(command -v clang || command -v gcc) || fail "there is no C compiler; $get"
 command -v python3 >/dev/null || fail "packing the wheel needs python3: sudo apt-get install python3"
@@ -34,8 +43,10 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir "$work/libraries"
 
+# With folders of its own, this can run beside another build of the checkout.
+publish=(dotnet publish -c Release -r "$platform" --artifacts-path "$work/artifacts" -p:RunAnalyzers=false -v quiet)
 for engine in "${engines[@]}"; do
-    dotnet publish native -c Release -r "$platform" -p:Engine="$engine" -o "$work/$engine" -v quiet
+    "${publish[@]}" native -p:Engine="$engine" -o "$work/$engine"
     cp "$work/$engine/PassML.Native.$suffix" "$work/libraries/libpassml-$engine.$suffix"
 done
 cp "$work/$engine/libonnxruntime.$suffix" models/*.onnx LICENSE bindings/NOTICES.txt "$work/libraries/"
@@ -54,5 +65,5 @@ else
     echo "For Octave, install its headers (sudo apt-get install octave-dev) and run passml.build in it."
 fi
 
-dotnet publish cli -c Release -r "$platform" --self-contained -o "$out/bin" -v quiet
-echo "Wrote the wheel, c/, matlab/ and bin/passml to $out. In MATLAB, run passml.build once."
+$quick || "${publish[@]}" cli --self-contained -o "$out/bin"
+echo "Wrote the bindings to $out. In MATLAB, run passml.build once."

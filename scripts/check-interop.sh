@@ -19,9 +19,14 @@ octave --no-gui --quiet --eval "load data.mat; load w.mat; save -v6 octave6.mat;
 
 passml-train export --standalone --users 2 --waveguides 2 --out kdl-2x2.onnx
 passml-train export --out kdl.onnx
+single=(passml-train export --standalone --precision single --users 4 --waveguides 4)
+"${single[@]}" --out kdl-4x4.onnx
+"${single[@]}" --network placer --scenario "$repo/datasets/scenarios/hall-k4.json" --out placer-4x4.onnx
 npm install --silent --no-audit --no-fund --prefix . onnxruntime-web
 cp "$repo/docs/examples/standalone.mjs" .
-node standalone.mjs kdl-2x2.onnx >web.json
+for name in kdl-2x2 kdl-4x4 placer-4x4; do
+  node standalone.mjs "$name.onnx" >"$name.json"
+done
 
 /usr/bin/python3 -B - <<'PYTHON'
 import json
@@ -62,10 +67,17 @@ for name in "fortran.npy", "packed.npz", "scipy.mat", "octave6.mat", "octave7.ma
     assert np.array_equal(precode(name), w), name
 print("NumPy, SciPy and Octave read and write the same values.")
 
-for name in "kdl-2x2.onnx", "kdl.onnx", "kdl.grad.onnx":
-    onnx.checker.check_model(onnx.load(name), full_check=True)
-np.save("example.npy", np.array([[[3, 1 - 1j], [-1 + 2j, 2 + 1j]]]) * 1e-4)
-web = json.load(open("web.json"))
-np.testing.assert_allclose(np.array(web["re"]) + 1j * np.array(web["im"]), precode("example.npy", "--method", "kdl").ravel(), rtol=1e-5)
+for name in "kdl-2x2", "kdl-4x4", "placer-4x4", "kdl", "kdl.grad":
+    onnx.checker.check_model(onnx.load(f"{name}.onnx"), full_check=True)
+for size in 2, 4:
+    web = json.load(open(f"kdl-{size}x{size}.json"))
+    h, w = (np.array(web[f"{name}_re"]) + 1j * np.array(web[f"{name}_im"]) for name in ("channel", "beamformers"))
+    np.save("example.npy", h.reshape(1, size, size))
+    np.testing.assert_allclose(w, precode("example.npy", "--method", "kdl").ravel(), atol=1e-5)
+    print(f"kdl-{size}x{size} takes {web['milliseconds']:.2f} ms under Node.")
+web = json.load(open("placer-4x4.json"))
+layout = np.reshape(web["layout"], (4, 8))
+assert np.diff(layout).min() >= 299_792_458 / 60e9 and layout.min() >= 0 and layout.max() <= 20
+print(f"placer-4x4 takes {web['milliseconds']:.2f} ms under Node.")
 print("The models pass the ONNX checker, and onnxruntime-web gives the library's beamformers.")
 PYTHON

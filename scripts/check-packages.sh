@@ -9,16 +9,16 @@ git clone --quiet "file://$repo" clone
 
 # A version of its own keeps earlier builds in the NuGet cache from standing in for these.
 version=0.0.0-check$(date +%s)
-for project in cli training core inference studies; do
+for project in cli training core inference studies trainers; do
   dotnet pack "clone/$project" -v quiet --nologo -p:PackageVersion="$version" -o packages
 done
-cp clone/docs/extending.md .
+cp clone/docs/extending.md clone/docs/examples/* clone/datasets/scenarios/hall-k4.json .
 rm -rf clone
 
 dotnet tool install PassML.Cli --version "$version" --add-source packages --tool-path cli
-megabytes=$(du -s --block-size=MB cli | cut -dM -f1)
-echo "passml is $megabytes MB installed"
-[ "$megabytes" -lt 100 ] && [ -z "$(find cli -iname '*torch*')" ] || exit 1
+kilobytes=$(du -s --block-size=kB cli | cut -dk -f1)
+echo "passml is $kilobytes kB installed"
+[ "$kilobytes" -lt 100000 ] && [ -z "$(find cli -iname '*torch*')" ] || exit 1
 cli/passml init
 cli/passml plan scenario.json --effort 0.02 --out plan 2>/dev/null
 
@@ -26,9 +26,42 @@ dotnet tool install PassML.Training --version "$version" --add-source packages -
 training/passml-train train scenario.json --steps 50 --out model 2>/dev/null
 cli/passml evaluate scenario.json --layout plan/layout.csv --model model/kdl.onnx
 
-dotnet new console -o app --no-restore >/dev/null
-sed -i "s|</PropertyGroup>|<RestoreAdditionalProjectSources>$work/packages</RestoreAdditionalProjectSources></PropertyGroup>|" app/app.csproj
-dotnet add app package PassML.Studies --version "$version" --no-restore >/dev/null
+# A console project in a folder, with packages given as NAME@VERSION.
+project() {
+  dotnet new console -o "$1" --no-restore >/dev/null
+  sed -i "s|</PropertyGroup>|<RestoreAdditionalProjectSources>$work/packages</RestoreAdditionalProjectSources></PropertyGroup>|" "$1/$1.csproj"
+  for package in "${@:2}"; do
+    dotnet add "$1" package "${package%@*}" --version "${package#*@}" --no-restore >/dev/null
+  done
+}
+
+training/passml-train dataset hall-k4.json --drops 20000 --out drops.npz 2>/dev/null
+project trainer "PassML.Trainers@$version"
+cp Train.cs trainer/Program.cs
+dotnet run --project trainer
+cli/passml evaluate hall-k4.json --model model.zip
+
+project loader "PassML.Inference@$version"
+cat >loader/Program.cs <<'CS'
+using Microsoft.ML;
+using PassML.Inference;
+
+MLContext ml = new();
+double rate = ml.Pass().Evaluate(ml.Model.Load("model.zip", out _).Transform(ml.Data.LoadChannels("drops.npz"))).MeanSumRate;
+Console.WriteLine($"Without the trainers, the saved model gives {rate:F2} bit/s/Hz.");
+return rate > 33 ? 0 : 1;
+CS
+dotnet run --project loader
+
+standalone=(training/passml-train export --standalone --precision single --users 4 --waveguides 4)
+"${standalone[@]}" --out kdl-4x4.onnx
+"${standalone[@]}" --network placer --scenario hall-k4.json --out placer-4x4.onnx
+wc -c kdl-4x4.onnx placer-4x4.onnx
+project stock Microsoft.ML.OnnxTransformer@6.0.0 Microsoft.ML.OnnxRuntime@1.32.0
+cp StockMLNet.cs stock/Program.cs
+dotnet run -c Release --project stock
+
+project app "PassML.Studies@$version"
 cat >app/Program.cs <<'CS'
 using PassML.Core;
 using PassML.Inference;
