@@ -10,6 +10,7 @@ internal sealed class Legend : IDisposable
     private const int RowHeight = 26;
     private const int Indent = 60;
     private const int SymbolWidth = 28;
+    private const int MarkerSize = 10;
     private const int TextOffset = 34;
     private const int KeyPadding = 56;
 
@@ -57,7 +58,7 @@ internal sealed class Legend : IDisposable
 
     public void Dispose() => _font.Dispose();
 
-    /// <summary>A line, a dot or a patch, whichever the series has.</summary>
+    /// <summary>A line, a marker or a patch, whichever the series has.</summary>
     private static void PaintSymbol(SKCanvas canvas, Key key)
     {
         (LegendItem item, float x, float y) = key;
@@ -74,8 +75,9 @@ internal sealed class Legend : IDisposable
         }
         else if (item.MarkerSize > 0 && item.MarkerShape != MarkerShape.None)
         {
-            paint.Color = item.MarkerFillColor.ToSKColor();
-            canvas.DrawCircle(x + 20, y, 5, paint);
+            MarkerStyle marker = new(item.MarkerShape, MarkerSize, item.MarkerFillColor);
+            using Paint markerPaint = ScottPlot.Paint.NewDisposablePaint();
+            Drawing.DrawMarker(canvas, markerPaint, new(x + 20, y), marker);
         }
         else
         {
