@@ -22,7 +22,7 @@ internal static class CrowdQuality
     public static void Run(KdlModel? model)
     {
         Precoder[] precoders = [Precoder.Select, new KdlPrecoder(model), Precoder.Wmmse, Precoder.Best];
-        Rooms.Row(
+        MarkdownTable.Row(
             "N, K",
             "best",
             "select",
@@ -35,7 +35,7 @@ internal static class CrowdQuality
         );
         foreach ((int waveguides, int users) in Sizes)
         {
-            Scenario scenario = Rooms.Hall(users, waveguides) with { Area = new(30, 20) };
+            Scenario scenario = Scenarios.Hall(users, waveguides) with { Area = new(30, 20) };
             double[] weights = [.. Enumerable.Range(0, users).Select(k => Math.Pow(WeightsSpread, k / (users - 1.0)))];
             IReadOnlyList<Comparison> plain = Evaluator.Compare(
                 scenario,
@@ -54,7 +54,7 @@ internal static class CrowdQuality
                 Drops
             );
             double best = plain[^1].Result.MeanSumRate;
-            Rooms.Row([
+            MarkdownTable.Row([
                 $"{waveguides}, {users}",
                 $"{best:F2}",
                 .. plain.SkipLast(1).Select(row => $"{row.Result.MeanSumRate / best:P1}"),

@@ -12,8 +12,8 @@ internal static class CursorSpeed
 
     public static void Run()
     {
-        Scenario scenario = Rooms.Hall(4, 4);
-        ChannelBatch channels = Rooms.Channels(scenario, Drops);
+        Scenario scenario = Scenarios.Hall(4, 4);
+        ChannelBatch channels = Scenarios.Channels(scenario, Drops);
         string path = Path.Combine(Directory.CreateTempSubdirectory().FullName, "channels.npy");
         channels.Save(path);
         MLContext context = new();
@@ -33,10 +33,10 @@ internal static class CursorSpeed
             .. Enumerable.Range(0, Repeats).Select(_ => Array.ConvertAll(routes, route => Time(route.Work))),
         ];
         double Best(int route) => seconds.Min(turn => turn[route]);
-        Rooms.Row("route", "µs per drop", "share of Solve's throughput");
+        MarkdownTable.Row("route", "µs per drop", "share of Solve's throughput");
         foreach ((int i, (string route, _)) in routes.Index())
         {
-            Rooms.Row(route, $"{Best(i) / Drops * 1e6:F2}", $"{Best(0) / Best(i):P0}");
+            MarkdownTable.Row(route, $"{Best(i) / Drops * 1e6:F2}", $"{Best(0) / Best(i):P0}");
         }
 
         Directory.Delete(Path.GetDirectoryName(path)!, recursive: true);

@@ -7,8 +7,8 @@ internal static class FeatureGains
 {
     public static void Run()
     {
-        Scenario desks = Rooms.Shipped("desks");
-        Scenario warehouse = Rooms.Shipped("warehouse");
+        Scenario desks = Scenarios.Shipped("desks");
+        Scenario warehouse = Scenarios.Shipped("warehouse");
         Scenario With(Func<Waveguides, Waveguides> change) => desks with { Waveguides = change(desks.Waveguides) };
         (string Label, Scenario Real, Scenario Assumed)[] cases =
         [
@@ -40,7 +40,7 @@ internal static class FeatureGains
             .Select(item => item.Assumed)
             .Distinct()
             .ToDictionary(assumed => assumed, assumed => LayoutSearch.Run(assumed, options).Layout);
-        Rooms.Row(
+        MarkdownTable.Row(
             "case",
             "even layout",
             "ignoring it",
@@ -53,7 +53,7 @@ internal static class FeatureGains
             // Rates on the real channel, by the real objective, with beamformers made for the given link.
             double[] Scores(Layout layout, Link link)
             {
-                ChannelBatch channels = Rooms.Channels(real, 20_000, layout.Project(real));
+                ChannelBatch channels = Scenarios.Channels(real, 20_000, layout.Project(real));
                 double[] rates = Metrics.Rates(
                     channels,
                     Precoder.For(link).Solve(new ChannelModel(real).Estimate(channels), link),
@@ -65,7 +65,7 @@ internal static class FeatureGains
             double[] ignoring = Scores(naive[assumed], real.Link);
             double[] aware = Scores(LayoutSearch.Run(real, options).Layout, real.Link);
             RunningMean gain = RunningMean.Of(aware.Zip(ignoring, (a, b) => a - b));
-            Rooms.Row(
+            MarkdownTable.Row(
                 label,
                 $"{Scores(Layout.Even(real), real.Link).Average():F2}",
                 $"{Scores(naive[assumed], assumed.Link).Average():F2}",

@@ -9,10 +9,10 @@ internal static class Latency
 {
     public static void Run()
     {
-        Scenario scenario = Rooms.Hall(4, 4);
-        ChannelBatch channels = Rooms.Channels(scenario, 20_000);
+        Scenario scenario = Scenarios.Hall(4, 4);
+        ChannelBatch channels = Scenarios.Channels(scenario, 20_000);
         Complex[] w = new Complex[16];
-        Rooms.Row("precoder", "median (µs)", "99th percentile (µs)");
+        MarkdownTable.Row("precoder", "median (µs)", "99th percentile (µs)");
         foreach (string name in Methods.All)
         {
             using PrecoderSolver solver = Methods.Named(name).CreateSolver(4, 4, scenario.Link);
@@ -24,7 +24,7 @@ internal static class Latency
                 times[call % times.Length] = (Stopwatch.GetTimestamp() - start) * 1e6 / Stopwatch.Frequency;
             }
 
-            Rooms.Row(name, $"{times.Median():F1}", $"{times.Percentile(99):F1}");
+            MarkdownTable.Row(name, $"{times.Median():F1}", $"{times.Percentile(99):F1}");
         }
     }
 }

@@ -29,7 +29,7 @@ internal static class ModelQuality
                 }),
             ];
             (string name, double worst, _) = shares.MinBy(share => share.Kdl);
-            Rooms.Row(
+            MarkdownTable.Row(
                 label,
                 $"{shares.Length}",
                 $"{shares.Average(share => share.Kdl):P2}",
@@ -40,10 +40,10 @@ internal static class ModelQuality
 
         static (string, ChannelBatch, Link) InHall((int K, int N) size, double? groupsWithin = null)
         {
-            Scenario scenario = Rooms.Hall(size.K, size.N);
+            Scenario scenario = Scenarios.Hall(size.K, size.N);
             return (
                 $"K {size.K}, N {size.N}",
-                Rooms.Channels(
+                Scenarios.Channels(
                     scenario,
                     Drops,
                     groupsWithin is { } metres ? Grouped(scenario, metres, new(size.K + 10 * size.N)) : null
@@ -53,16 +53,16 @@ internal static class ModelQuality
         }
 
         (int K, int N)[] sizes = [.. from n in Enumerable.Range(1, 8) from k in Enumerable.Range(1, n) select (k, n)];
-        Rooms.Row("channels", "cases", "kdl, mean", "kdl, worst", "select, worst");
+        MarkdownTable.Row("channels", "cases", "kdl, mean", "kdl, worst", "select, worst");
         Report(
             "the paper's four rooms, 12–28 dBm",
             from name in PaperRooms
             from power in Powers
-            let scenario = Rooms.Shipped(name) with
+            let scenario = Scenarios.Shipped(name) with
             {
                 PowerDbm = power,
             }
-            select ($"{name}, {power} dBm", Rooms.Channels(scenario, Drops), scenario.Link)
+            select ($"{name}, {power} dBm", Scenarios.Channels(scenario, Drops), scenario.Link)
         );
         Report("K ≤ N ≤ 8, even layout", sizes.Select(size => InHall(size)));
         Report("K ≤ N ≤ 8, groups anywhere", sizes.Select(size => InHall(size, 18)));
@@ -89,15 +89,15 @@ internal static class ModelQuality
     /// </summary>
     public static void RunCsi(KdlModel? model)
     {
-        Rooms.Row("room", "ε", "select, ignoring ε", "select", "wmmse", "best", "kdl", "kdl's lead");
+        MarkdownTable.Row("room", "ε", "select, ignoring ε", "select", "wmmse", "best", "kdl", "kdl's lead");
         foreach (
             (string name, double error) in from name in PaperRooms[..2]
             from error in (double[])[0.001, 0.01, 0.05, 0.1, 0.3]
             select (name, error)
         )
         {
-            Scenario scenario = Rooms.Shipped(name) with { CsiError = error };
-            ChannelBatch channels = Rooms.Channels(scenario, 20_000);
+            Scenario scenario = Scenarios.Shipped(name) with { CsiError = error };
+            ChannelBatch channels = Scenarios.Channels(scenario, 20_000);
             ChannelBatch known = new ChannelModel(scenario).Estimate(channels);
             double[][] rates =
             [
@@ -108,7 +108,7 @@ internal static class ModelQuality
             RunningMean lead = RunningMean.Of(
                 rates[3].Zip(rates[..3].MaxBy(other => other.Average())!, (a, b) => a - b)
             );
-            Rooms.Row([
+            MarkdownTable.Row([
                 name,
                 $"{error}",
                 $"{Rate(Precoder.Select, channels, known, scenario.Link with { CsiError = 0 }):F2}",

@@ -14,17 +14,27 @@ internal static class PlacerQuality
 
     public static void Run(PlacerModel? model)
     {
-        Rooms.Row("room", "N, K, L", "GHz", "spread (m)", "aimed", "learned", "search", "share of search", "× faster");
-        (Scenario Room, double Spread)[] cases =
+        MarkdownTable.Row(
+            "room",
+            "N, K, L",
+            "GHz",
+            "spread (m)",
+            "aimed",
+            "learned",
+            "search",
+            "share of search",
+            "× faster"
+        );
+        (Scenario Scenario, double Spread)[] cases =
         [
-            (Room(new(20, 10), users: 4, waveguides: 4, antennas: 8, 30, height: 2.5), 0.5),
-            (Room(new(8, 5), users: 2, waveguides: 2, antennas: 4, 60, height: 2), 0.3),
-            (Room(new(12, 8), users: 1, waveguides: 3, antennas: 16, 28, height: 3), 1),
-            (Room(new(30, 15), users: 3, waveguides: 5, antennas: 16, 15, height: 4), 0.5),
-            (Room(new(15, 12), users: 3, waveguides: 3, antennas: 32, 100, height: 3), 0.3),
-            (Room(new(40, 20), users: 6, waveguides: 6, antennas: 6, 10, height: 5), 1),
-            (Room(new(25, 20), users: 8, waveguides: 8, antennas: 8, 28, height: 3), 0.3),
-            (Room(new(20, 10), users: 6, waveguides: 3, antennas: 8, 30, height: 2.5), 0.5),
+            (Hall(new(20, 10), users: 4, waveguides: 4, antennas: 8, 30, height: 2.5), 0.5),
+            (Hall(new(8, 5), users: 2, waveguides: 2, antennas: 4, 60, height: 2), 0.3),
+            (Hall(new(12, 8), users: 1, waveguides: 3, antennas: 16, 28, height: 3), 1),
+            (Hall(new(30, 15), users: 3, waveguides: 5, antennas: 16, 15, height: 4), 0.5),
+            (Hall(new(15, 12), users: 3, waveguides: 3, antennas: 32, 100, height: 3), 0.3),
+            (Hall(new(40, 20), users: 6, waveguides: 6, antennas: 6, 10, height: 5), 1),
+            (Hall(new(25, 20), users: 8, waveguides: 8, antennas: 8, 28, height: 3), 0.3),
+            (Hall(new(20, 10), users: 6, waveguides: 3, antennas: 8, 30, height: 2.5), 0.5),
         ];
         foreach ((Scenario scenario, double spread) in cases)
         {
@@ -40,7 +50,7 @@ internal static class PlacerQuality
         }
     }
 
-    private static Scenario Room(
+    private static Scenario Hall(
         Area area,
         int users,
         int waveguides,
@@ -88,7 +98,7 @@ internal static class PlacerQuality
             }
         }
 
-        Rooms.Row([
+        MarkdownTable.Row([
             $"{scenario.Area.Length} × {scenario.Area.Width}",
             $"{scenario.Waveguides.Count}, {scenario.Users.Count}, {scenario.Waveguides.Antennas}",
             $"{scenario.FrequencyGHz}",

@@ -15,7 +15,7 @@ internal static class RadioLatency
 
     public static void Run()
     {
-        Scenario scenario = Rooms.Shipped("hall-radio");
+        Scenario scenario = Scenarios.Shipped("hall-radio");
         Pilots timing = scenario.Pilots!;
         UserBatch users = Walk(timing.Period);
         Layout layout = Layout.Even(scenario);
@@ -32,7 +32,7 @@ internal static class RadioLatency
         ];
         double[] layouts = [.. Enumerable.Repeat(layout.Positions.ToArray(), 1 + Instants).SelectMany(x => x)];
         Complex[] w = new Complex[Instants * 16];
-        Rooms.Row("predictor", "median (µs)", "99th percentile (µs)");
+        MarkdownTable.Row("predictor", "median (µs)", "99th percentile (µs)");
         foreach (Predictor predictor in Predictor.All)
         {
             using PilotPrecoder precoder = new(scenario, predictor);
@@ -44,7 +44,7 @@ internal static class RadioLatency
                 times[call % Rounds] = (Stopwatch.GetTimestamp() - start) * 1e6 / Stopwatch.Frequency;
             }
 
-            Rooms.Row(predictor.Name, $"{times.Median():F0}", $"{times.Percentile(99):F0}");
+            MarkdownTable.Row(predictor.Name, $"{times.Median():F0}", $"{times.Percentile(99):F0}");
         }
     }
 

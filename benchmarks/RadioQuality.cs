@@ -11,13 +11,13 @@ internal static class RadioQuality
     public static void Run(PredictorModel model)
     {
         string folder = Directory.CreateTempSubdirectory().FullName;
-        Rooms.Row("room", "antennas", "known channel", "hold", "prony", "learned", "learned over prony");
-        foreach ((string name, Scenario room) in Cases())
+        MarkdownTable.Row("room", "antennas", "known channel", "hold", "prony", "learned", "learned over prony");
+        foreach ((string name, Scenario scenario) in Cases())
         {
             foreach (ControllerKind kind in (ControllerKind[])[ControllerKind.Learned, ControllerKind.Static])
             {
                 JsonObject Figures(Predictor predictor) =>
-                    new Simulation(room, folder)
+                    new Simulation(scenario, folder)
                     {
                         Controller = kind,
                         Options = new() { Effort = 0.1 },
@@ -31,7 +31,7 @@ internal static class RadioQuality
                 double[] rates = [.. runs.Select(run => (double)run["meanSumRate"]!)];
                 double known = (double)runs[0]["knownChannelMeanObjective"]!;
                 string antennas = kind == ControllerKind.Static ? "fixed" : "following";
-                Rooms.Row([
+                MarkdownTable.Row([
                     name,
                     antennas,
                     $"{known:F1}",
@@ -44,9 +44,9 @@ internal static class RadioQuality
         Directory.Delete(folder, recursive: true);
     }
 
-    private static IEnumerable<(string Name, Scenario Room)> Cases()
+    private static IEnumerable<(string Name, Scenario Scenario)> Cases()
     {
-        Scenario hall = Rooms.Shipped("hall-radio");
+        Scenario hall = Scenarios.Shipped("hall-radio");
         yield return ("hall-radio", hall);
         yield return ("with no walls", hall with { Surfaces = null });
         yield return ("with a cosine² pattern", hall with { Waveguides = hall.Waveguides with { CosinePattern = 2 } });

@@ -1,6 +1,6 @@
 namespace PassML.Benchmarks;
 
-internal static class Rooms
+internal static class Scenarios
 {
     public static Scenario Shipped(string name) => Scenario.Load($"datasets/scenarios/{name}.json");
 
@@ -14,7 +14,4 @@ internal static class Rooms
 
     public static ChannelBatch Channels(Scenario scenario, int drops, Layout? layout = null) =>
         new ChannelModel(scenario).Compute(layout ?? Layout.Even(scenario), new DropSource(scenario).Draw(drops));
-
-    /// <summary>Prints a row of a Markdown table.</summary>
-    public static void Row(params IEnumerable<string> cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
 }

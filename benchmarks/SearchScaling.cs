@@ -10,7 +10,7 @@ internal static class SearchScaling
 {
     public static void Run()
     {
-        Rooms.Row("N = K", "L", "seconds", "peak MB", "even", "searched");
+        MarkdownTable.Row("N = K", "L", "seconds", "peak MB", "even", "searched");
         foreach ((int size, int antennas) in new[] { (2, 8), (4, 8), (4, 32), (8, 8), (8, 32) })
         {
             using Process child = Process.Start(Environment.ProcessPath!, ["scaling", $"{size}", $"{antennas}"]);
@@ -20,13 +20,13 @@ internal static class SearchScaling
 
     public static void Measure(int size, int antennas)
     {
-        Scenario scenario = Rooms.Hall(size, size, antennas);
+        Scenario scenario = Scenarios.Hall(size, size, antennas);
         Stopwatch clock = Stopwatch.StartNew();
         Layout layout = LayoutSearch.Run(scenario).Layout;
         double seconds = clock.Elapsed.TotalSeconds;
         long peak = Process.GetCurrentProcess().PeakWorkingSet64;
         string Rate(Layout of) => $"{Evaluator.Evaluate(scenario, of, Precoder.Select, 50_000).MeanSumRate:F1}";
-        Rooms.Row(
+        MarkdownTable.Row(
             $"{size}",
             $"{antennas}",
             $"{seconds:F0}",

@@ -46,10 +46,10 @@ public class Throughput
             );
 
         JsonNode? other = baseline is null ? null : JsonNode.Parse(File.ReadAllText(baseline));
-        Rooms.Row("job", "µs per drop", "× baseline", "two threads");
+        MarkdownTable.Row("job", "µs per drop", "× baseline", "two threads");
         foreach (((string job, _), double time) in times.Where(entry => entry.Key.Item2 == 1))
         {
-            Rooms.Row(
+            MarkdownTable.Row(
                 job,
                 $"{time:G3}",
                 $"{(double?)other?[IsChannel(job) ? job : "wmmse"] / time:F0}",
@@ -61,10 +61,10 @@ public class Throughput
     [GlobalSetup]
     public void Prepare()
     {
-        Scenario scenario = Job == "walls" ? Rooms.Shipped("hall-radio") : Rooms.Hall(4, 4);
+        Scenario scenario = Job == "walls" ? Scenarios.Shipped("hall-radio") : Scenarios.Hall(4, 4);
         ChannelModel model = new(scenario, Threads);
         Layout layout = Layout.Even(scenario);
-        UserBatch users = new DropSource(Rooms.Hall(4, 4)).Draw(Drops);
+        UserBatch users = new DropSource(Scenarios.Hall(4, 4)).Draw(Drops);
         ChannelBatch channels = model.Compute(layout, users);
         BeamformerBatch beamformers = new(Drops, 4, 4);
         PrecoderSolver? solver = IsChannel(Job) ? null : Methods.Named(Job).CreateSolver(4, 4, scenario.Link, Threads);

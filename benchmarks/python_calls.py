@@ -24,9 +24,9 @@ def main() -> None:
     normalised = h[few] * hall.snr**0.5
     numpy_channel = baseline.microseconds_per_drop(lambda: hall.channel(hall.even_layout(), users[few]))
     numpy_wmmse = baseline.microseconds_per_drop(lambda: wmmse(normalised, rzf(normalised)))
-    room = passml.Scenario(ROOM)
+    scenario = passml.Scenario(ROOM)
     calls: list[tuple[str, float, Callable[[slice], object]]] = [
-        ("channel", numpy_channel, lambda drops: passml.channel(room, users[drops], threads=1)),
+        ("channel", numpy_channel, lambda drops: passml.channel(scenario, users[drops], threads=1)),
         ("select", numpy_wmmse, lambda drops: passml.precode(h[drops], method="select", threads=1)),
         ("kdl", numpy_wmmse, lambda drops: passml.precode(h[drops], method="kdl", threads=1)),
     ]

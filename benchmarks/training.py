@@ -39,8 +39,8 @@ def seconds_until(file: Path, *command: object) -> float:
         return time.perf_counter() - start
 
 
-def rate(room: str, model: Path) -> float:
-    command = ["passml", "evaluate", f"datasets/scenarios/{room}.json", "--model", str(model), "--drops", DROPS]
+def rate(scenario: str, model: Path) -> float:
+    command = ["passml", "evaluate", f"datasets/scenarios/{scenario}.json", "--model", str(model), "--drops", DROPS]
     result = subprocess.run([*command, "--json"], check=True, capture_output=True)
     return float(json.loads(result.stdout)["meanSumRate"])
 
@@ -53,7 +53,7 @@ def default(tools: list[str]) -> None:
             result = subprocess.run([tool, "train", "--out", folder, "--json"], check=True, capture_output=True)
             seconds = time.perf_counter() - start
             general = json.loads(result.stdout)["validationRate"]
-            rates = " | ".join(f"{rate(room, Path(folder, 'kdl.onnx')):.3f}" for room in ROOMS)
+            rates = " | ".join(f"{rate(scenario, Path(folder, 'kdl.onnx')):.3f}" for scenario in ROOMS)
             print(f"| {tool} | {seconds:.1f} | {general:.3f} | {rates} |")
 
 

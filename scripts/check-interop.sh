@@ -10,7 +10,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-echo '{"area": {"length": 20, "width": 10}, "waveguides": {"count": 3, "antennas": 5}, "users": {"count": 2}}' >room.json
+echo '{"area": {"length": 20, "width": 10}, "waveguides": {"count": 3, "antennas": 5},
+  "users": {"count": 2}}' >room.json
 for format in csv npy npz mat; do
   passml-train dataset room.json --drops 20000 --out "data.$format"
   passml precode "data.$format" --power-dbm 20 --noise-dbm -90 --out "w.$format"

@@ -29,7 +29,8 @@ cli/passml evaluate scenario.json --layout plan/layout.csv --model model/kdl.onn
 # A console project in a folder, with packages given as NAME@VERSION.
 project() {
   dotnet new console -o "$1" --no-restore >/dev/null
-  sed -i "s|</PropertyGroup>|<RestoreAdditionalProjectSources>$work/packages</RestoreAdditionalProjectSources></PropertyGroup>|" "$1/$1.csproj"
+  local source="<RestoreAdditionalProjectSources>$work/packages</RestoreAdditionalProjectSources>"
+  sed -i "s|</PropertyGroup>|$source</PropertyGroup>|" "$1/$1.csproj"
   for package in "${@:2}"; do
     dotnet add "$1" package "${package%@*}" --version "${package#*@}" --no-restore >/dev/null
   done
@@ -47,7 +48,8 @@ using Microsoft.ML;
 using PassML.Inference;
 
 MLContext ml = new();
-double rate = ml.Pass().Evaluate(ml.Model.Load("model.zip", out _).Transform(ml.Data.LoadChannels("drops.npz"))).MeanSumRate;
+ITransformer model = ml.Model.Load("model.zip", out _);
+double rate = ml.Pass().Evaluate(model.Transform(ml.Data.LoadChannels("drops.npz"))).MeanSumRate;
 Console.WriteLine($"Without the trainers, the saved model gives {rate:F2} bit/s/Hz.");
 return rate > 33 ? 0 : 1;
 CS
@@ -74,7 +76,10 @@ CS
 dotnet run --project app
 
 # The last sample of the page is the program, and the others are its types.
-sample() { awk -v wanted="$1" '/^```csharp/ { block++; inside = 1; next } /^```/ { inside = 0 } inside && block == wanted' extending.md; }
+sample() {
+  awk -v wanted="$1" \
+    '/^```csharp/ { block++; inside = 1; next } /^```/ { inside = 0 } inside && block == wanted' extending.md
+}
 {
   printf 'using %s;\n' PassML.Core PassML.Inference PassML.Studies System.Numerics MathNet.Numerics.LinearAlgebra
   echo 'string folder = "extended";'

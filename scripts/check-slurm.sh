@@ -69,7 +69,8 @@ wait_for() {
   echo "timed out waiting for: $1" >&2
   return 1
 }
-start munged --foreground --force --socket="$state/munge.socket" --key-file="$state/munge.key" --pid-file="$state/munged.pid" --seed-file="$state/munged.seed"
+start munged --foreground --force --socket="$state/munge.socket" --key-file="$state/munge.key" \
+  --pid-file="$state/munged.pid" --seed-file="$state/munged.seed"
 wait_for '[ -S "$state/munge.socket" ]'
 start slurmctld -D
 start slurmd -D -N "$host"
@@ -80,8 +81,10 @@ work="$state/it's \"my\" \$HOME 100%j"
 mkdir "$work"
 cd "$work"
 cp "$repo/datasets/scenarios/desks.json" 'a $room.json'
-echo '{"scenario": "a $room.json", "grid": {"powerDbm": [10, 20, 30]}, "methods": ["search", "two-timescale", "mimo"], "effort": 0.01}' >'my `sweep`.json'
-"$passml" sweep 'my `sweep`.json' --out 'on $(slurm)' --slurm --sbatch=--array=1-3%2 --sbatch=--quiet --sbatch=--cpus-per-task=1
+echo '{"scenario": "a $room.json", "grid": {"powerDbm": [10, 20, 30]},
+  "methods": ["search", "two-timescale", "mimo"], "effort": 0.01}' >'my `sweep`.json'
+"$passml" sweep 'my `sweep`.json' --out 'on $(slurm)' --slurm \
+  --sbatch=--array=1-3%2 --sbatch=--quiet --sbatch=--cpus-per-task=1
 # The throttle is on the array, there is one merge job, and a refusal says how to go on and queues nothing.
 scontrol show job | grep -q ArrayTaskThrottle=2
 [ "$(squeue --noheader --array --name=passml-merge | wc -l)" = 1 ]

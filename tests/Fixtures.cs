@@ -17,7 +17,7 @@ internal static class Fixtures
 
     public static string Shipped(string name) => Repo($"datasets/scenarios/{name}.json");
 
-    public static Scenario Room(int users = 4, int waveguides = 4, int antennas = 8) =>
+    public static Scenario IdealHall(int users = 4, int waveguides = 4, int antennas = 8) =>
         new()
         {
             Area = new(20, 10),
@@ -25,19 +25,21 @@ internal static class Fixtures
             Users = new() { Count = users },
         };
 
-    public static Scenario At(this Scenario room, double spread, params Position[] spots) =>
-        room with
+    public static Scenario At(this Scenario scenario, double spread, params Position[] spots) =>
+        scenario with
         {
             Users = new() { Count = spots.Length, Distribution = new HotspotUsers(spots, spread) },
         };
 
-    public static ChannelBatch EvenChannels(Scenario room, int drops) =>
-        new ChannelModel(room).Compute(Layout.Even(room), new DropSource(room).Draw(drops));
+    public static ChannelBatch EvenChannels(Scenario scenario, int drops) =>
+        new ChannelModel(scenario).Compute(Layout.Even(scenario), new DropSource(scenario).Draw(drops));
 
-    /// <summary>Users of <see cref="Room"/> with heights, of whom each but the first is absent half the time.</summary>
+    /// <summary>
+    /// Users of <see cref="IdealHall"/> with heights, of whom each but the first is absent half the time.
+    /// </summary>
     public static UserBatch Passersby(int drops, int most, int seed = 1)
     {
-        UserBatch users = new DropSource(Room(most), seed).Draw(drops);
+        UserBatch users = new DropSource(IdealHall(most), seed).Draw(drops);
         Random random = new(seed);
         for (int i = 0; i < drops * most; i++)
         {

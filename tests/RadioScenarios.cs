@@ -3,10 +3,10 @@ using System.Runtime.InteropServices;
 namespace PassML.Tests;
 
 /// <summary>Small rooms with pilots, and moments in them.</summary>
-internal static class RadioRooms
+internal static class RadioScenarios
 {
     public static Scenario Sounded(int users = 3, int waveguides = 3) =>
-        Room(users, waveguides, 4) with
+        IdealHall(users, waveguides, 4) with
         {
             Area = new(12, 7),
             Surfaces = new(3)
@@ -25,13 +25,13 @@ internal static class RadioRooms
             Pilots = new(Period: 0.002, Delay: 0.0002, PowerDbm: 17),
         };
 
-    public static PilotExample[] Moments(Scenario room, int count) =>
-        [.. SimulatedRun.Windows(room, count, seed: 4, threads: 0, default)];
+    public static PilotExample[] Moments(Scenario scenario, int count) =>
+        [.. SimulatedRun.Windows(scenario, count, seed: 4, threads: 0, default)];
 
-    public static Complex[] Beamformers(Scenario room, Predictor predictor, PilotMoment moment)
+    public static Complex[] Beamformers(Scenario scenario, Predictor predictor, PilotMoment moment)
     {
-        using PilotPrecoder precoder = new(room, predictor);
-        Complex[] w = new Complex[moment.Ahead.Length * room.Users.Count * room.Waveguides.Count];
+        using PilotPrecoder precoder = new(scenario, predictor);
+        Complex[] w = new Complex[moment.Ahead.Length * scenario.Users.Count * scenario.Waveguides.Count];
         precoder.Solve(moment, w);
         return w;
     }

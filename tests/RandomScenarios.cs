@@ -5,24 +5,32 @@ internal static class RandomScenarios
 {
     private static readonly Func<Scenario, Random, Scenario>[] Hardware =
     [
-        (room, _) => room with { Waveguides = room.Waveguides with { PositionError = 0.001 } },
-        (room, _) => room with { Waveguides = room.Waveguides with { LossDbPerMetre = 0.2 } },
-        (room, _) => room with { Waveguides = room.Waveguides with { RadiatedShare = 0.3 } },
-        (room, random) => room with { Waveguides = room.Waveguides with { Feed = [random.Next(3) * 4 - 1] } },
-        (room, random) =>
-            room with
+        (scenario, _) => scenario with { Waveguides = scenario.Waveguides with { PositionError = 0.001 } },
+        (scenario, _) => scenario with { Waveguides = scenario.Waveguides with { LossDbPerMetre = 0.2 } },
+        (scenario, _) => scenario with { Waveguides = scenario.Waveguides with { RadiatedShare = 0.3 } },
+        (scenario, random) =>
+            scenario with
             {
-                Waveguides = room.Waveguides with { Segments = new(2, (SegmentMode)random.Next(3)) },
+                Waveguides = scenario.Waveguides with { Feed = [random.Next(3) * 4 - 1] },
             },
-        (room, _) => room with { Waveguides = room.Waveguides with { Switched = true, Grid = 1.5 } },
-        (room, random) => room with { Waveguides = room.Waveguides with { CosinePattern = random.Next(4) } },
+        (scenario, random) =>
+            scenario with
+            {
+                Waveguides = scenario.Waveguides with { Segments = new(2, (SegmentMode)random.Next(3)) },
+            },
+        (scenario, _) => scenario with { Waveguides = scenario.Waveguides with { Switched = true, Grid = 1.5 } },
+        (scenario, random) =>
+            scenario with
+            {
+                Waveguides = scenario.Waveguides with { CosinePattern = random.Next(4) },
+            },
     ];
 
     private static readonly Func<Scenario, Random, Scenario>[] Propagation =
     [
-        (room, _) => room with { RicianFactorDb = 5 },
-        (room, random) =>
-            room with
+        (scenario, _) => scenario with { RicianFactorDb = 5 },
+        (scenario, random) =>
+            scenario with
             {
                 Surfaces = new(3.2)
                 {
@@ -32,12 +40,12 @@ internal static class RandomScenarios
                     Reflections = 1 + random.Next(2),
                 },
             },
-        (room, random) => room with { LineOfSight = new(0.15, 1 + random.Next(2) * 0.3) },
-        (room, _) => room with { Band = new(800) { Subcarriers = 3 } },
-        (room, _) => room with { PathGain = PathGain.Paper, PowerDbm = -10 },
-        (room, _) => room with { Users = room.Users with { Height = 1.1 } },
-        (room, _) =>
-            room with
+        (scenario, random) => scenario with { LineOfSight = new(0.15, 1 + random.Next(2) * 0.3) },
+        (scenario, _) => scenario with { Band = new(800) { Subcarriers = 3 } },
+        (scenario, _) => scenario with { PathGain = PathGain.Paper, PowerDbm = -10 },
+        (scenario, _) => scenario with { Users = scenario.Users with { Height = 1.1 } },
+        (scenario, _) =>
+            scenario with
             {
                 Obstacles =
                 [
@@ -49,19 +57,22 @@ internal static class RandomScenarios
 
     private static readonly Func<Scenario, Random, Scenario>[] Service =
     [
-        (room, _) => room with { CsiError = 0.05 },
-        (room, _) => room with { Modem = Modem.Nr256Qam },
-        (room, _) => room with { Objective = Objective.MaxMin },
-        (room, _) => room with { Objective = Objective.ProportionalFair },
-        (room, _) => room with { Objective = Objective.Outage, RateTarget = 3 },
-        (room, _) => room with { Objective = Objective.MinPower, SinrTargetDb = 5 },
-        (room, _) => room with { Access = Access.Tdma },
-        (room, _) => room with { Access = Access.Noma, Waveguides = room.Waveguides with { Count = 1 } },
-        (room, _) => room with { Direction = Direction.Uplink },
-        (room, _) =>
-            room with
+        (scenario, _) => scenario with { CsiError = 0.05 },
+        (scenario, _) => scenario with { Modem = Modem.Nr256Qam },
+        (scenario, _) => scenario with { Objective = Objective.MaxMin },
+        (scenario, _) => scenario with { Objective = Objective.ProportionalFair },
+        (scenario, _) => scenario with { Objective = Objective.Outage, RateTarget = 3 },
+        (scenario, _) => scenario with { Objective = Objective.MinPower, SinrTargetDb = 5 },
+        (scenario, _) => scenario with { Access = Access.Tdma },
+        (scenario, _) => scenario with { Access = Access.Noma, Waveguides = scenario.Waveguides with { Count = 1 } },
+        (scenario, _) => scenario with { Direction = Direction.Uplink },
+        (scenario, _) =>
+            scenario with
             {
-                Users = room.Users with { Weights = [.. Enumerable.Range(1, room.Users.Count).Select(k => (double)k)] },
+                Users = scenario.Users with
+                {
+                    Weights = [.. Enumerable.Range(1, scenario.Users.Count).Select(k => (double)k)],
+                },
             },
     ];
 
@@ -71,21 +82,21 @@ internal static class RandomScenarios
         Random random = new(17);
         for (int found = 0; found < count; )
         {
-            Scenario room = Room(1 + random.Next(4), 1 << random.Next(3), 1 << random.Next(3)) with
+            Scenario scenario = IdealHall(1 + random.Next(4), 1 << random.Next(3), 1 << random.Next(3)) with
             {
                 Area = new(9, 6),
             };
             foreach ((var features, double chance) in new[] { (Hardware, 0.25), (Propagation, 0.35), (Service, 0.12) })
             {
-                room = features
+                scenario = features
                     .Where(_ => random.NextDouble() < chance)
-                    .Aggregate(room, (with, add) => add(with, random));
+                    .Aggregate(scenario, (with, add) => add(with, random));
             }
 
-            if (Record.Exception(room.Validate) is null)
+            if (Record.Exception(scenario.Validate) is null)
             {
                 found++;
-                yield return room;
+                yield return scenario;
             }
         }
     }

@@ -11,8 +11,8 @@
 
 enum { DROPS = 1000, K = 4, N = 4, L = 8, POWERS = 5 };
 
-static const char room[] = "{\"area\": {\"length\": 20, \"width\": 10}, \"users\": {\"count\": 4},"
-                           " \"waveguides\": {\"count\": 4, \"antennas\": 8}}";
+static const char scenario_json[] = "{\"area\": {\"length\": 20, \"width\": 10}, \"users\": {\"count\": 4},"
+                                    " \"waveguides\": {\"count\": 4, \"antennas\": 8}}";
 
 static double users[DROPS][K][2], layouts[DROPS][N][L], rates[DROPS][K];
 static double complex h[DROPS][K][N], w[DROPS][N][K];
@@ -79,7 +79,7 @@ static void draw(FILE *svg, const char *method, const char *colour) {
 
 int main(void) {
     passml_handle scenario;
-    check(passml_scenario_parse(room, &scenario));
+    check(passml_scenario_parse(scenario_json, &scenario));
     check(passml_drops(scenario, &users_array, NULL));
     check(passml_place_each(scenario, "aimed", 1, 0, &users_array, &layouts_array, NULL));
     check(passml_channel(scenario, &users_array, &layouts_array, &h_array, NULL));

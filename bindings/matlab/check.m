@@ -24,18 +24,18 @@ end
 
 warning('off', 'passml:oneWaveguide');
 for sizes = [4, 3, 8; 1, 2, 1; 2, 1, 3; 1, 1, 1]'
-    room = struct('area', struct('length', 20, 'width', 10), 'users', struct('count', sizes(1)));
-    room.waveguides = struct('count', sizes(2), 'antennas', sizes(3));
+    scenario = struct('area', struct('length', 20, 'width', 10), 'users', struct('count', sizes(1)));
+    scenario.waveguides = struct('count', sizes(2), 'antennas', sizes(3));
     file = fopen('room.json', 'w');
-    fputs(file, jsonencode(room));
+    fputs(file, jsonencode(scenario));
     fclose(file);
 
     layouts = from_tool('place room.json --per-drop --drops 9', 'layouts');
     users = passml.drops('room.json', 9);
     same(load('out.mat').users, users);
-    same(layouts, passml.place(room, users));
+    same(layouts, passml.place(scenario, users));
 
-    h = passml.channel(room, users, layouts);
+    h = passml.channel(scenario, users, layouts);
     rename('out.mat', 'placed.mat');
     same(from_tool('channel room.json --users placed.mat --layout placed.mat:layouts', 'channels'), h);
     rename('out.mat', 'h.mat');
@@ -45,21 +45,21 @@ for sizes = [4, 3, 8; 1, 2, 1; 2, 1, 3; 1, 1, 1]'
     end
 
     w = passml.precode(h, 'Method', 'select', 'Batch', true);
-    same(passml.evaluate(room, users, layouts), passml.rates(h, w, 'Batch', true));
-    same(from_tool('place room.json --effort 0.002', 'layout'), passml.place(room, 'Effort', 0.002));
+    same(passml.evaluate(scenario, users, layouts), passml.rates(h, w, 'Batch', true));
+    same(from_tool('place room.json --effort 0.002', 'layout'), passml.place(scenario, 'Effort', 0.002));
 end
 
-room = struct('area', struct('length', 20, 'width', 10), 'users', struct('count', 2));
-room.waveguides = struct('count', 3, 'antennas', 4);
-room.motion = struct('step', 0.1, 'period', 0.5, 'motorSpeed', 2);
-one = passml.channel(room, int8([1, 2; 15, 8]));
+scenario = struct('area', struct('length', 20, 'width', 10), 'users', struct('count', 2));
+scenario.waveguides = struct('count', 3, 'antennas', 4);
+scenario.motion = struct('step', 0.1, 'period', 0.5, 'motorSpeed', 2);
+one = passml.channel(scenario, int8([1, 2; 15, 8]));
 assert(size(one), [2, 3]);
 assert(passml.rates(one, passml.precode(single(one), 'Weights', [1, 0])) > 0, [true, false]);
-layouts = passml.follow(room, passml.drops(room, 12), 'aimed');
+layouts = passml.follow(scenario, passml.drops(scenario, 12), 'aimed');
 assert(max(abs(diff(layouts))(:)), 0.2, 1e-12);
 
-step = passml.radio(setfield(room, 'pilots', struct('period', 0.0025, 'delay', 0, 'powerDbm', 20)), 'hold');
-w = step(passml.channel(room, [1, 2; 15, 8], squeeze(layouts(1, :, :))), layouts([1, 1], :, :), [1, 2; 15, 8], 0);
+step = passml.radio(setfield(scenario, 'pilots', struct('period', 0.0025, 'delay', 0, 'powerDbm', 20)), 'hold');
+w = step(passml.channel(scenario, [1, 2; 15, 8], squeeze(layouts(1, :, :))), layouts([1, 1], :, :), [1, 2; 15, 8], 0);
 assert(size(w), [1, 3, 2]);
 assert(sum(abs(w(:)) .^ 2), 0.1, 1e-9);
 
@@ -68,12 +68,12 @@ refused(@() passml.precode({1}), 'array of numbers');
 refused(@() passml.precode(one, 20, -90, 'mine'), 'not one of');
 refused(@() passml.precode([]), 'no axis may be empty');
 refused(@() passml.rates(one, one), 'its shape');
-refused(@() passml.channel(room, [1, 2]), 'its shape');
-refused(@() passml.follow(room, [1, 2]), 'its shape');
+refused(@() passml.channel(scenario, [1, 2]), 'its shape');
+refused(@() passml.follow(scenario, [1, 2]), 'its shape');
 refused(@() passml.place('nowhere.json'), 'nowhere.json');
-refused(@() passml.drops(setfield(room, 'powerDb', 1), 1), 'did you mean');
+refused(@() passml.drops(setfield(scenario, 'powerDb', 1), 1), 'did you mean');
 lastwarn('');
-evalc('passml.channel(room, [1, 2; 99, 8]);');
+evalc('passml.channel(scenario, [1, 2; 99, 8]);');
 assert(~isempty(strfind(lastwarn(), 'outside')));
 clear all;
 assert(size(passml.precode(eye(2))), [2, 2]);

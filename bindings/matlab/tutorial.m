@@ -1,12 +1,12 @@
 % From a room to a comparison of your own precoder with PassML's, drawn in rates.png.
 
-room.area = struct('length', 20, 'width', 10);
-room.waveguides = struct('count', 4, 'antennas', 8);
-room.users = struct('count', 4);
+scenario.area = struct('length', 20, 'width', 10);
+scenario.waveguides = struct('count', 4, 'antennas', 8);
+scenario.users = struct('count', 4);
 
-users = passml.drops(room, 1000);                % [drop, user, xy]
-layouts = passml.place(room, users, 'aimed');    % [drop, waveguide, antenna]
-h = passml.channel(room, users, layouts);        % [drop, user, waveguide]
+users = passml.drops(scenario, 1000);                % [drop, user, xy]
+layouts = passml.place(scenario, users, 'aimed');    % [drop, waveguide, antenna]
+h = passml.channel(scenario, users, layouts);        % [drop, user, waveguide]
 
 % Your precoder: each waveguide sends to the user who hears it best, with an equal share of the power.
 is_best = abs(h) == max(abs(h), [], 2);

@@ -52,10 +52,10 @@ def in_a_grandchild(worker):
 
 def resident_after(rounds):
     """Pages in memory after three calls in each round, of which some have a new scenario or power."""
-    room, users = passml.Scenario(HALL), passml.drops(HALL, 1)
+    scenario, users = passml.Scenario(HALL), passml.drops(HALL, 1)
     for i in range(rounds):
         is_new = i % 10 == 0
-        h = passml.channel(HALL if is_new else room, users)
+        h = passml.channel(HALL if is_new else scenario, users)
         passml.rates(h, passml.precode(h, i % 290 / 10 if is_new else 20))
     return int(Path("/proc/self/statm").read_text().split()[1])
 
@@ -76,15 +76,15 @@ class AgainstTheCommandLine(unittest.TestCase):
         np.testing.assert_allclose(actual, expected, rtol=0, atol=1e-9 * np.nanmax(abs(expected)))
 
     def test_a_radio_gives_a_round_at_a_time_what_predict_gives(self):
-        room, ahead = shipped("hall-radio"), np.array([0.001, 0.002])
+        scenario, ahead = shipped("hall-radio"), np.array([0.001, 0.002])
         users = passml.drops(HALL, 1) + 0.002 * np.arange(16)[:, None, None]
-        layouts = np.tile(passml.place(room, method="even"), (18, 1, 1))
-        pilots = passml.channel(room, users, layouts[0])
+        layouts = np.tile(passml.place(scenario, method="even"), (18, 1, 1))
+        pilots = passml.channel(scenario, users, layouts[0])
         np.savez("pilots.npz", pilots=pilots[None], layouts=layouts[None], users=users[-1:], ahead=ahead)
         for predictor in ["learned", "prony", "hold"]:
-            radio = passml.Radio(room, predictor)
+            radio = passml.Radio(scenario, predictor)
             rounds = [radio.step(h, layouts[:3], told, ahead) for h, told in zip(pilots, users)]
-            self.assert_close(self.written("predict", room, "pilots.npz", "--predictor", predictor)[0], rounds[-1])
+            self.assert_close(self.written("predict", scenario, "pilots.npz", "--predictor", predictor)[0], rounds[-1])
         self.assertRaisesRegex(ValueError, "ahead", radio.step, pilots[0], layouts[:3], users[0], 1000 * ahead)
         self.assertRaisesRegex(ValueError, "pilots", passml.Radio, HALL)
 
@@ -110,21 +110,21 @@ class AgainstTheCommandLine(unittest.TestCase):
             self.assert_close(layouts, passml.place(HALL, users, method))
 
     def test_a_band_and_slots_have_axes_of_their_own(self):
-        room = {**HALL, "access": "tdma", "bandwidthMHz": 400, "subcarriers": 3}
-        Path("room.json").write_text(json.dumps(room))
-        np.save("users.npy", passml.drops(room, 5))
-        layouts = passml.place(room, np.load("users.npy"), "aimed")
+        scenario = {**HALL, "access": "tdma", "bandwidthMHz": 400, "subcarriers": 3}
+        Path("room.json").write_text(json.dumps(scenario))
+        np.save("users.npy", passml.drops(scenario, 5))
+        layouts = passml.place(scenario, np.load("users.npy"), "aimed")
         h = self.written("channel", "room.json", "--users", "users.npy", "--per-drop", "aimed")
         self.assertEqual((5, 4, 4, 8), layouts.shape)
-        self.assert_close(h, passml.channel(room, np.load("users.npy"), layouts))
+        self.assert_close(h, passml.channel(scenario, np.load("users.npy"), layouts))
 
     def test_the_controller(self):
-        room = shipped("hall-walk")
-        layouts = self.written("simulate", room, "--steps", 50, "--no-report", out="run", read="run/layouts.npy")
+        scenario = shipped("hall-walk")
+        layouts = self.written("simulate", scenario, "--steps", 50, "--no-report", out="run", read="run/layouts.npy")
         users = np.load("run/users.npy")
-        controller = passml.Controller(room)
+        controller = passml.Controller(scenario)
         self.assert_close(layouts, np.concatenate([controller.follow(users[:17]), controller.follow(users[17:])]))
-        path = passml.Controller(room, "aimed").decide(users[:10], layouts[0], steps=10)
+        path = passml.Controller(scenario, "aimed").decide(users[:10], layouts[0], steps=10)
         self.assertAlmostEqual(0.2, abs(np.diff(path, axis=0)).max())
 
 
@@ -165,30 +165,30 @@ class AsALibrary(unittest.TestCase):
 
     def test_a_scenario_with_a_trace_survives_pickling(self):
         for name in "office", "hall-walk":
-            room = pickle.loads(pickle.dumps(passml.Scenario(shipped(name))))
-            self.assertTrue(np.isfinite(passml.drops(room, 3)).all())
+            scenario = pickle.loads(pickle.dumps(passml.Scenario(shipped(name))))
+            self.assertTrue(np.isfinite(passml.drops(scenario, 3)).all())
 
     def test_a_pickled_scenario_needs_none_of_its_files(self):
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "trace.csv").write_text("drop,user,x,y,z\n0,0,1,2,1.5\n0,1,5,6,1\n1,1,3,4,1\n")
             users = {"distribution": "trace", "file": "trace.csv", "varying": True, "count": 2}
             Path(folder, "room.json").write_text(json.dumps({**HALL, "users": users, "powerDbm": 7}))
-            room = passml.Scenario(Path(folder, "room.json"))
-        copy = pickle.loads(pickle.dumps(room))
+            scenario = passml.Scenario(Path(folder, "room.json"))
+        copy = pickle.loads(pickle.dumps(scenario))
         self.assertEqual(7, copy.power_dbm)
-        np.testing.assert_array_equal(passml.drops(room, 2), passml.drops(copy, 2))
+        np.testing.assert_array_equal(passml.drops(scenario, 2), passml.drops(copy, 2))
 
     def test_one_drop_at_a_time_gives_what_the_batch_does(self):
         for effect in {"lineOfSight": {"decay": 0.2}}, {"ricianFactorDb": 0}, {"csiError": 0.2}:
-            room = passml.Scenario({**HALL, "waveguides": {"count": 4, "antennas": 1}, **effect})
-            users = passml.drops(room, 1500, seed=9)
-            batch = passml.evaluate(room, users)
-            numbered = [passml.evaluate(room, drop, first=i) for i, drop in enumerate(users[:30])]
+            scenario = passml.Scenario({**HALL, "waveguides": {"count": 4, "antennas": 1}, **effect})
+            users = passml.drops(scenario, 1500, seed=9)
+            batch = passml.evaluate(scenario, users)
+            numbered = [passml.evaluate(scenario, drop, first=i) for i, drop in enumerate(users[:30])]
             np.testing.assert_allclose(numbered, batch[:30], rtol=1e-9)
-            gaps = (np.array([passml.evaluate(room, drop) for drop in users]) - batch).sum(axis=1)
+            gaps = (np.array([passml.evaluate(scenario, drop) for drop in users]) - batch).sum(axis=1)
             self.assertLess(abs(gaps.mean()), 3 * gaps.std() / np.sqrt(len(gaps)))
         with self.assertWarnsRegex(passml.PassMLWarning, "same random draws"):
-            [passml.channel(room, part) for part in np.split(users[:20], 2)]
+            [passml.channel(scenario, part) for part in np.split(users[:20], 2)]
 
     def test_another_onnx_runtime_on_the_path_is_passed_over(self):
         with tempfile.TemporaryDirectory() as folder:

@@ -6,11 +6,11 @@ from numpy.typing import NDArray
 
 import passml
 
-room = {"area": {"length": 20, "width": 10}, "waveguides": {"count": 4, "antennas": 8}, "users": {"count": 4}}
+scenario = {"area": {"length": 20, "width": 10}, "waveguides": {"count": 4, "antennas": 8}, "users": {"count": 4}}
 
-users = passml.drops(room, 1000)  # [drop, user, xy]
-layouts = passml.place(room, users, "aimed")  # [drop, waveguide, antenna]
-h = passml.channel(room, users, layouts)  # [drop, user, waveguide]
+users = passml.drops(scenario, 1000)  # [drop, user, xy]
+layouts = passml.place(scenario, users, "aimed")  # [drop, waveguide, antenna]
+h = passml.channel(scenario, users, layouts)  # [drop, user, waveguide]
 
 
 def mine(power_dbm: float) -> NDArray[np.complex128]:

@@ -20,7 +20,7 @@ internal sealed class FloorPlan(Scenario scenario, long seed)
     /// <summary>The height at which a panel of this width shows the room at about its true shape.</summary>
     public int Height(int width) => 100 + (int)Math.Clamp((width - 80) * _area.Width / _area.Length, 200, 760);
 
-    public Plot Room(Layout layout)
+    public Plot Overview(Layout layout)
     {
         Plot plot = Floor("Where to pinch");
         DrawObstacles(plot, Color.FromHex("#C9B79C"), labelled: true);

@@ -40,7 +40,7 @@ internal sealed class PlanFigures(Plan plan)
         (Plot groups, int rows) = Groups();
         return
         [
-            Figure.Draw("room", [_floorPlan.Room(plan.Layout)], 1, Wide, _floorPlan.Height(Wide)),
+            Figure.Draw("room", [_floorPlan.Overview(plan.Layout)], 1, Wide, _floorPlan.Height(Wide)),
             Figure.Draw("groups", [groups], 1, Wide, AxesHeight + Math.Max(3, rows) * GroupRowHeight),
             Figure.Draw("coverage", coverage, 1, Wide, _floorPlan.Height(Wide - ColourBarWidth)),
             Figure.Draw("convergence", [Convergence()], 1, Wide, ChartHeight),

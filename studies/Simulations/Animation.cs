@@ -39,11 +39,8 @@ internal sealed class Animation(Scenario scenario)
     {
         (double right, double bottom) = (X(scenario.Area.Length), Y(0));
         StringBuilder svg = new();
-        svg.AppendLine(
-            Text(
-                $"""<svg viewBox="0 0 {Width + 2 * Margin} {bottom + 2 * Margin:0}" role="img" aria-label="The room over time">"""
-            )
-        );
+        string viewBox = Text($"0 0 {Width + 2 * Margin} {bottom + 2 * Margin:0}");
+        svg.AppendLine($"""<svg viewBox="{viewBox}" role="img" aria-label="The room over time">""");
         svg.AppendLine(
             Text($"""<path d="M{Margin} {Margin}H{right:0}V{bottom:0}H{Margin}z" fill="#fafafa" stroke="#444"/>""")
         );
@@ -63,11 +60,8 @@ internal sealed class Animation(Scenario scenario)
         }
 
         // A clock: the bar under the room fills as the animation plays.
-        svg.AppendLine(
-            Text(
-                $"""<rect x="{Margin}" y="{bottom + 12:0}" height="5" fill="#999">{Animate("width", [0, right - Margin])}</rect>"""
-            )
-        );
+        string filling = Animate("width", [0, right - Margin]);
+        svg.AppendLine(Text($"""<rect x="{Margin}" y="{bottom + 12:0}" height="5" fill="#999">{filling}</rect>"""));
         svg.AppendLine(Text($"""<text x="{Margin}" y="{bottom + 38:0}" font-size="14">0 s</text>"""));
         svg.AppendLine(
             Text(
@@ -86,14 +80,23 @@ internal sealed class Animation(Scenario scenario)
     private string Shape(Obstacle obstacle) =>
         obstacle switch
         {
-            CylinderObstacle round => Text(
-                $"""<circle cx="{X(round.Centre.X):0}" cy="{Y(round.Centre.Y):0}" r="{round.Radius * _scale:0}" fill="#ddd"/>"""
-            ),
-            BoxObstacle box => Text(
-                $"""<path d="M{X(box.X.From):0} {Y(box.Y.From):0}H{X(box.X.To):0}V{Y(box.Y.To):0}H{X(box.X.From):0}z" fill="#ddd"/>"""
-            ),
+            CylinderObstacle cylinder => Circle(cylinder),
+            BoxObstacle box => Rectangle(box),
             _ => "",
         };
+
+    private string Circle(CylinderObstacle cylinder)
+    {
+        (double x, double y) = (X(cylinder.Centre.X), Y(cylinder.Centre.Y));
+        return Text($"""<circle cx="{x:0}" cy="{y:0}" r="{cylinder.Radius * _scale:0}" fill="#ddd"/>""");
+    }
+
+    private string Rectangle(BoxObstacle box)
+    {
+        (double left, double right) = (X(box.X.From), X(box.X.To));
+        (double bottom, double top) = (Y(box.Y.From), Y(box.Y.To));
+        return Text($"""<path d="M{left:0} {bottom:0}H{right:0}V{top:0}H{left:0}z" fill="#ddd"/>""");
+    }
 
     private void DrawWaveguide(StringBuilder svg, int n)
     {
@@ -125,6 +128,7 @@ internal sealed class Animation(Scenario scenario)
     private string Animate(string attribute, IEnumerable<double> values, string mode = "linear")
     {
         string list = string.Join(';', values.Select(value => value.ToString("0.#", CultureInfo.InvariantCulture)));
-        return $"""<animate attributeName="{attribute}" values="{list}" calcMode="{mode}" dur="{Duration}" repeatCount="indefinite"/>""";
+        string timing = $"calcMode=\"{mode}\" dur=\"{Duration}\" repeatCount=\"indefinite\"";
+        return $"""<animate attributeName="{attribute}" values="{list}" {timing}/>""";
     }
 }

@@ -5,21 +5,21 @@ namespace PassML.Tests;
 /// <summary>Subcarriers, noise figures and rates in Mbit/s.</summary>
 public class BandTests : InFolder
 {
-    private static readonly Scenario Wide = Room(3, 2, 4) with { Band = new(2000) { Subcarriers = 4 } };
+    private static readonly Scenario Wide = IdealHall(3, 2, 4) with { Band = new(2000) { Subcarriers = 4 } };
 
     [Theory]
     [InlineData(PathGain.Friis)]
     [InlineData(PathGain.Paper)]
     public void Each_subcarrier_is_the_plain_channel_at_its_frequency(PathGain gain)
     {
-        Scenario room = Wide with { PathGain = gain };
-        Layout layout = Layout.Even(room);
-        UserBatch users = new DropSource(room).Draw(11);
-        ChannelBatch channels = new ChannelModel(room).Compute(layout, users);
+        Scenario scenario = Wide with { PathGain = gain };
+        Layout layout = Layout.Even(scenario);
+        UserBatch users = new DropSource(scenario).Draw(11);
+        ChannelBatch channels = new ChannelModel(scenario).Compute(layout, users);
         double mean = 0;
         foreach ((int subcarrier, double frequency) in new[] { 29.25, 29.75, 30.25, 30.75 }.Index())
         {
-            Scenario narrow = room with { Band = null, FrequencyGHz = frequency };
+            Scenario narrow = scenario with { Band = null, FrequencyGHz = frequency };
             Complex[] plain = new ChannelReference(narrow, layout, users, drop: 10).Channel().ToRowMajorArray();
             AssertClose(
                 plain.Select(z => z.Imaginary),
@@ -29,7 +29,7 @@ public class BandTests : InFolder
             mean += Evaluator.EvaluateOn(narrow, layout, Precoder.Select, users).MeanSumRate / 4;
         }
 
-        Evaluation result = Evaluator.EvaluateOn(room, layout, Precoder.Select, users);
+        Evaluation result = Evaluator.EvaluateOn(scenario, layout, Precoder.Select, users);
         Assert.Equal(11, result.Drops);
         Assert.Equal(mean, result.MeanSumRate, 1e-8);
         Assert.Equal(2000 * mean, result.MeanSumRateMbps.Value, 1e-5);
@@ -38,8 +38,8 @@ public class BandTests : InFolder
     [Fact]
     public void One_subcarrier_is_the_narrow_band_with_the_noise_of_its_figure()
     {
-        Scenario narrow = Room() with { NoiseDbm = -87 };
-        Scenario banded = Room() with
+        Scenario narrow = IdealHall() with { NoiseDbm = -87 };
+        Scenario banded = IdealHall() with
         {
             Band = new(100) { NoiseFigureDb = 7 },
             RateTargetMbps = 800,
@@ -75,9 +75,9 @@ public class BandTests : InFolder
     [InlineData("mat")]
     public void Channels_and_beamformers_keep_their_subcarriers_through_files(string format)
     {
-        string room = Write("room.json", Wide.ToJson());
+        string scenarioFile = Write("room.json", Wide.ToJson());
         new DropSource(Wide).Draw(9).Save(In("users.csv"));
-        Passml("channel", room, "--users", In("users.csv"), "--out", In($"h.{format}")).Succeeded();
+        Passml("channel", scenarioFile, "--users", In("users.csv"), "--out", In($"h.{format}")).Succeeded();
 
         Outcome precoded = Passml(
             "precode",
@@ -92,7 +92,7 @@ public class BandTests : InFolder
         );
         Outcome scored = Passml(
             "evaluate",
-            room,
+            scenarioFile,
             "--users",
             In("users.csv"),
             "--beamformers",
@@ -102,7 +102,7 @@ public class BandTests : InFolder
 
         Assert.Equal(9, precoded["drops"]);
         Assert.Equal(
-            Passml("evaluate", room, "--users", In("users.csv"), "--json")["meanSumRate"],
+            Passml("evaluate", scenarioFile, "--users", In("users.csv"), "--json")["meanSumRate"],
             precoded["meanSumRate"],
             1e-12
         );
@@ -127,9 +127,9 @@ public class BandTests : InFolder
     public void The_stored_dataset_of_version_2_is_the_channel_of_its_users()
     {
         string path = Repo("tests/Data/formats/v2/dataset.npz");
-        Scenario room = Scenario.Load(Repo("tests/Data/formats/v2/scenario.json"));
+        Scenario scenario = Scenario.Load(Repo("tests/Data/formats/v2/scenario.json"));
         AssertClose(
-            new ChannelModel(room).Compute(Layout.Load(path, room), UserBatch.Load(path)).Data,
+            new ChannelModel(scenario).Compute(Layout.Load(path, scenario), UserBatch.Load(path)).Data,
             ChannelBatch.Load(path).Data,
             1e-9
         );
@@ -160,7 +160,10 @@ public class BandTests : InFolder
         AssertRefused(
             () =>
                 Scenario.Parse(
-                    $$"""{{{keys}}, "area": {"length": 9, "width": 9}, "waveguides": {"count": 1, "antennas": 1}, "users": {"count": 1} }"""
+                    $$"""
+                    {{{keys}}, "area": {"length": 9, "width": 9},
+                     "waveguides": {"count": 1, "antennas": 1}, "users": {"count": 1} }
+                    """
                 ),
             place,
             cause

@@ -9,13 +9,16 @@ public class ChannelTests
         Gen.Select(Gen.Int[1, 7], Gen.Int[1, 7], Gen.Int[1, 20], Gen.Int[1, 300])
             .Seeded(25, (users, waveguides, antennas, gigahertz) =>
             {
-                Scenario room = Room(users, waveguides, antennas) with { FrequencyGHz = gigahertz };
-                room = room with { Waveguides = room.Waveguides with { LossDbPerMetre = 0.1 * (antennas % 3) } };
-                ChannelBatch channels = EvenChannels(room, 9);
+                Scenario scenario = IdealHall(users, waveguides, antennas) with { FrequencyGHz = gigahertz };
+                scenario = scenario with
+                {
+                    Waveguides = scenario.Waveguides with { LossDbPerMetre = 0.1 * (antennas % 3) },
+                };
+                ChannelBatch channels = EvenChannels(scenario, 9);
                 var expected = new ChannelReference(
-                    room,
-                    Layout.Even(room),
-                    new DropSource(room).Draw(9),
+                    scenario,
+                    Layout.Even(scenario),
+                    new DropSource(scenario).Draw(9),
                     drop: 8
                 ).Channel();
                 Assert.True((expected - MatrixOf(channels, 8)).FrobeniusNorm() < 1e-9 * expected.FrobeniusNorm());
@@ -68,19 +71,29 @@ public class ChannelTests
             Through(new(2, 1), wall, new BoxObstacle(new(7, 8), new(0, 10)) { Height = 3, LossDb = 14 }),
             1e-12
         );
-        double Received(Scenario room)
+        double Received(Scenario scenario)
         {
-            (Scenario array, Layout layout) = room.At(0, new Position(2, 5)).ConventionalArray();
+            (Scenario array, Layout layout) = scenario.At(0, new Position(2, 5)).ConventionalArray();
             return Power(new ChannelModel(array).Compute(layout, new DropSource(array).Draw(1)).Values);
         }
 
-        Assert.Equal(-6, 10 * Math.Log10(Received(Room() with { Obstacles = [wall] }) / Received(Room())), 1e-9);
+        Assert.Equal(
+            -6,
+            10 * Math.Log10(Received(IdealHall() with { Obstacles = [wall] }) / Received(IdealHall())),
+            1e-9
+        );
     }
 
     [Fact]
     public void A_conventional_array_may_be_wider_than_the_room()
     {
-        (Scenario array, Layout layout) = (Room() with { Area = new(20, 1), FrequencyGHz = 0.4 }).ConventionalArray();
+        (Scenario array, Layout layout) = (
+            IdealHall() with
+            {
+                Area = new(20, 1),
+                FrequencyGHz = 0.4,
+            }
+        ).ConventionalArray();
         Assert.True(array.WaveguideY(0) < 0);
         Assert.True(Evaluator.Evaluate(array, layout, Precoder.Select, 100).MeanSumRate > 1);
     }
@@ -88,11 +101,11 @@ public class ChannelTests
     [Fact]
     public void Scattering_keeps_the_power_and_has_the_stated_factor()
     {
-        Scenario room = Room(1, 1, 1).At(0, new Position(3, 3));
-        Complex clear = EvenChannels(room, 1).Values[0];
+        Scenario scenario = IdealHall(1, 1, 1).At(0, new Position(3, 3));
+        Complex clear = EvenChannels(scenario, 1).Values[0];
         Complex[] faded =
         [
-            .. EvenChannels(room with { RicianFactorDb = 6 }, 40_000).Values.ToArray().Select(h => h / clear),
+            .. EvenChannels(scenario with { RicianFactorDb = 6 }, 40_000).Values.ToArray().Select(h => h / clear),
         ];
         double direct = Math.Pow(faded.Average(h => h.Real), 2);
         double total = Power(faded) / faded.Length;
@@ -103,17 +116,17 @@ public class ChannelTests
     [Fact]
     public void Position_error_spreads_the_phase_as_the_guided_wave_predicts()
     {
-        Scenario room = Room(1, 1, 1).At(0, new Position(10, 5));
-        Complex exact = EvenChannels(room, 1).Values[0];
+        Scenario scenario = IdealHall(1, 1, 1).At(0, new Position(10, 5));
+        Complex exact = EvenChannels(scenario, 1).Values[0];
         ChannelBatch moved = EvenChannels(
-            room with
+            scenario with
             {
-                Waveguides = room.Waveguides with { PositionError = 2e-4 },
+                Waveguides = scenario.Waveguides with { PositionError = 2e-4 },
             },
             20_000
         );
         Assert.Equal(
-            2 * Math.PI * 1.4 * 2e-4 / room.Wavelength,
+            2 * Math.PI * 1.4 * 2e-4 / scenario.Wavelength,
             Math.Sqrt(moved.Values.ToArray().Average(h => Math.Pow((h / exact).Phase, 2))),
             0.003
         );
@@ -122,9 +135,9 @@ public class ChannelTests
     [Fact]
     public void The_estimate_misses_the_stated_share_of_the_power()
     {
-        Scenario room = Room() with { CsiError = 0.1 };
-        ChannelBatch channels = EvenChannels(room, 10_000);
-        ChannelBatch known = new ChannelModel(room).Estimate(channels);
+        Scenario scenario = IdealHall() with { CsiError = 0.1 };
+        ChannelBatch channels = EvenChannels(scenario, 10_000);
+        ChannelBatch known = new ChannelModel(scenario).Estimate(channels);
         Assert.Equal(
             0.1,
             channels.Data.Zip(known.Data, (a, b) => (a - b) * (a - b)).Sum() / Power(channels.Values),
@@ -135,15 +148,15 @@ public class ChannelTests
     [Fact]
     public void One_seed_gives_one_result_at_any_thread_count_and_purposes_differ()
     {
-        Scenario room = Scenario.Load(Shipped("warehouse")) with { CsiError = 0.01 };
+        Scenario scenario = Scenario.Load(Shipped("warehouse")) with { CsiError = 0.01 };
         double Rate(int threads, long seed) =>
-            Evaluator.Evaluate(room, Layout.Even(room), Precoder.Select, 20_000, seed, threads).MeanSumRate;
+            Evaluator.Evaluate(scenario, Layout.Even(scenario), Precoder.Select, 20_000, seed, threads).MeanSumRate;
         Assert.Equal(Rate(1, 5), Rate(3, 5));
         Assert.NotEqual(Rate(1, 5), Rate(1, 6));
         Assert.Equal(
             5,
             Enum.GetValues<DropPurpose>()
-                .Select(purpose => new DropSource(room, 1, purpose).Draw(1).Values[0])
+                .Select(purpose => new DropSource(scenario, 1, purpose).Draw(1).Values[0])
                 .Distinct()
                 .Count()
         );
@@ -165,11 +178,11 @@ public class ChannelTests
     /// <summary>The amplitude with the obstacles over the amplitude without.</summary>
     private static double Through(Position user, params Obstacle[] obstacles)
     {
-        Scenario room = Room(1, 1, 1);
+        Scenario scenario = IdealHall(1, 1, 1);
         UserBatch users = new(1, 1);
         users.Values[0] = user;
         double Amplitude(Scenario scenario) =>
-            new ChannelModel(scenario).Compute(Layout.Even(room), users).Values[0].Magnitude;
-        return Amplitude(room with { Obstacles = obstacles }) / Amplitude(room);
+            new ChannelModel(scenario).Compute(Layout.Even(scenario), users).Values[0].Magnitude;
+        return Amplitude(scenario with { Obstacles = obstacles }) / Amplitude(scenario);
     }
 }

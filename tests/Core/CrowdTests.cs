@@ -26,9 +26,9 @@ public class CrowdTests : InFolder
     [Fact]
     public void With_a_csi_error_several_are_served_though_two_would_lose_to_one()
     {
-        Scenario room = Room(32, 8) with { CsiError = 0.2 };
+        Scenario scenario = IdealHall(32, 8) with { CsiError = 0.2 };
         Assert.All(new[] { Precoder.Select, new KdlPrecoder() }, precoder =>
-            Assert.InRange(Evaluator.Evaluate(room, Layout.Even(room), precoder, 200).UnservedShare, 0.75, 0.9)
+            Assert.InRange(Evaluator.Evaluate(scenario, Layout.Even(scenario), precoder, 200).UnservedShare, 0.75, 0.9)
         );
     }
 
@@ -37,8 +37,9 @@ public class CrowdTests : InFolder
     [InlineData(16, 16, 0.4)]
     public void Near_the_error_at_which_one_user_is_best_the_network_keeps_up(int users, int waveguides, double error)
     {
-        Scenario room = Room(users, waveguides) with { CsiError = error };
-        double Rate(Precoder precoder) => Evaluator.Evaluate(room, Layout.Even(room), precoder, 300).MeanSumRate;
+        Scenario scenario = IdealHall(users, waveguides) with { CsiError = error };
+        double Rate(Precoder precoder) =>
+            Evaluator.Evaluate(scenario, Layout.Even(scenario), precoder, 300).MeanSumRate;
 
         Assert.InRange(Rate(new KdlPrecoder()) / Rate(Precoder.Select), 0.96, 1.02);
     }
@@ -48,8 +49,8 @@ public class CrowdTests : InFolder
     [InlineData(10, 3)]
     public void Each_drop_may_have_weights_of_its_own(int users, int waveguides)
     {
-        ChannelBatch channels = EvenChannels(Room(users, waveguides), 203);
-        Link link = Room().Link;
+        ChannelBatch channels = EvenChannels(IdealHall(users, waveguides), 203);
+        Link link = IdealHall().Link;
         Random random = new(1);
         double[] weights = [.. Enumerable.Range(0, 203 * users).Select(_ => Math.Pow(10, 3 * random.NextDouble()))];
         double Weighted(Precoder precoder)
@@ -90,11 +91,11 @@ public class CrowdTests : InFolder
     [Fact]
     public void Fair_turns_reach_the_best_sharing_of_time_among_all_groups()
     {
-        Scenario room = Room(8, 3) with { Objective = Objective.ProportionalFair };
-        ChannelBatch channels = EvenChannels(room, 10);
-        double plain = Enumerable.Range(0, 10).Average(drop => FairMean(MatrixOf(channels, drop) * room.Link.Gain));
+        Scenario scenario = IdealHall(8, 3) with { Objective = Objective.ProportionalFair };
+        ChannelBatch channels = EvenChannels(scenario, 10);
+        double plain = Enumerable.Range(0, 10).Average(drop => FairMean(MatrixOf(channels, drop) * scenario.Link.Gain));
 
-        Outcome fair = Passml("evaluate", Write("room.json", room.ToJson()), "--drops", "10", "--json");
+        Outcome fair = Passml("evaluate", Write("room.json", scenario.ToJson()), "--drops", "10", "--json");
 
         Assert.InRange(fair["geometricMeanRate"] / plain, 0.995, 1.01);
         Assert.Equal(0, fair["unservedShare"]);
@@ -111,10 +112,10 @@ public class CrowdTests : InFolder
         );
         Assert.Equal(Math.Log2(1 + 4 * 0.875) + Math.Log2(1 + 0.125), rates.Sum(), 1e-3);
 
-        Scenario room = Room(9, 3);
+        Scenario scenario = IdealHall(9, 3);
         IReadOnlyList<Comparison> rows = Evaluator.Compare(
-            room,
-            Layout.Even(room),
+            scenario,
+            Layout.Even(scenario),
             [Precoder.Capacity, Precoder.Best],
             100
         );
@@ -125,8 +126,8 @@ public class CrowdTests : InFolder
     [Fact]
     public void A_crowd_s_plan_has_the_ceiling_the_installer_s_table_and_advice_that_was_tried()
     {
-        string room = Write("room.json", Room(6, 2, 2).ToJson());
-        Outcome plan = Passml("plan", room, "--out", Folder, "--effort", "0.002", "--drops", "100", "--json");
+        string scenarioFile = Write("room.json", IdealHall(6, 2, 2).ToJson());
+        Outcome plan = Passml("plan", scenarioFile, "--out", Folder, "--effort", "0.002", "--drops", "100", "--json");
         string report = File.ReadAllText(In("report.html"));
 
         Assert.True(

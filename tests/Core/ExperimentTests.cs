@@ -87,12 +87,12 @@ public class ExperimentTests : InFolder
     [Fact]
     public void Admission_leaves_fewer_in_outage_than_the_other_precoders()
     {
-        Scenario room = Room(6, 4) with { RateTarget = 9 };
+        Scenario scenario = IdealHall(6, 4) with { RateTarget = 9 };
         double Outage(Scenario scenario) =>
-            Evaluator.Evaluate(scenario, Layout.Even(room), Precoder.For(scenario.Link), 500).OutageShare.Value;
+            Evaluator.Evaluate(scenario, Layout.Even(scenario), Precoder.For(scenario.Link), 500).OutageShare.Value;
         Assert.True(
-            Outage(room with { Objective = Objective.Outage })
-                < Math.Min(Outage(room), Outage(room with { Objective = Objective.MaxMin })) - 0.02
+            Outage(scenario with { Objective = Objective.Outage })
+                < Math.Min(Outage(scenario), Outage(scenario with { Objective = Objective.MaxMin })) - 0.02
         );
     }
 
@@ -133,10 +133,10 @@ public class ExperimentTests : InFolder
     [Fact]
     public void Feeds_switches_and_proportional_radiation_give_the_stated_amplitudes_and_phases()
     {
-        Scenario room = Room(1, 1, 4);
-        room = room with
+        Scenario scenario = IdealHall(1, 1, 4);
+        scenario = scenario with
         {
-            Waveguides = room.Waveguides with
+            Waveguides = scenario.Waveguides with
             {
                 Feed = [8],
                 LossDbPerMetre = 0.2,
@@ -145,18 +145,18 @@ public class ExperimentTests : InFolder
                 Switched = true,
             },
         };
-        UserBatch users = new DropSource(room).Draw(1);
+        UserBatch users = new DropSource(scenario).Draw(1);
         Complex Path(double x, int earlier)
         {
             double r = Math.Sqrt(Math.Pow(x - users[0][0].X, 2) + Math.Pow(5 - users[0][0].Y, 2) + 2.5 * 2.5);
             double amplitude = Math.Sqrt(0.3 * Math.Pow(0.7, earlier) / 2) * Math.Pow(10, -0.2 * Math.Abs(x - 8) / 20);
             return Complex.FromPolarCoordinates(
-                amplitude * room.Amplitude / r,
-                -2 * Math.PI / room.Wavelength * (r + 1.4 * Math.Abs(x - 8))
+                amplitude * scenario.Amplitude / r,
+                -2 * Math.PI / scenario.Wavelength * (r + 1.4 * Math.Abs(x - 8))
             );
         }
 
-        Complex h = new ChannelModel(room).Compute(new(1, 4, [2, 5, 11, double.NaN]), users)[0][0];
+        Complex h = new ChannelModel(scenario).Compute(new(1, 4, [2, 5, 11, double.NaN]), users)[0][0];
 
         Assert.Equal(0, (Path(2, 1) + Path(5, 0) + Path(11, 0) - h).Magnitude / h.Magnitude, 1e-9);
     }
@@ -169,11 +169,14 @@ public class ExperimentTests : InFolder
     [InlineData("\"objective\": \"outage\", \"rateTarget\": 7", "\"height\": 3")]
     public void The_search_s_slope_is_that_of_its_objective(string keys, string hardware)
     {
-        Scenario room = Scenario.Parse(
-            $$"""{ {{keys}}, "area": {"length": 20, "width": 10}, "waveguides": {"count": 2, "antennas": 2, {{hardware}} }, "users": {"count": 2} }"""
+        Scenario scenario = Scenario.Parse(
+            $$"""
+            { {{keys}}, "area": {"length": 20, "width": 10},
+             "waveguides": {"count": 2, "antennas": 2, {{hardware}} }, "users": {"count": 2} }
+            """
         );
-        UserBatch users = new DropSource(room).Draw(13);
-        using IGradient gradient = IGradient.For(room, Precoder.For(room.Link), null, 1);
+        UserBatch users = new DropSource(scenario).Draw(13);
+        using IGradient gradient = IGradient.For(scenario, Precoder.For(scenario.Link), null, 1);
         double[] x = [3.1, 14.2, 6.3, 12.4];
         double Value(int antenna, double step) =>
             gradient.At(new(2, 2, [.. x.Select((at, i) => i == antenna ? at + step : at)]), users).Value;
@@ -188,14 +191,14 @@ public class ExperimentTests : InFolder
     [Fact]
     public void An_aimed_group_is_in_phase_on_either_side_of_a_feed() => Assert.All(new[] { 3.0, 9.99, 17 }, x =>
         {
-            Scenario room = Room(1, 1).At(0, new Position(x, 5));
-            room = room with { Waveguides = room.Waveguides with { Feed = [10] } };
-            UserBatch users = new DropSource(room).Draw(1);
-            Complex h = new ChannelModel(room).ComputeEach(
-                new PerDropPlacement(PerDropMethod.Aimed).Place(room, users),
+            Scenario scenario = IdealHall(1, 1).At(0, new Position(x, 5));
+            scenario = scenario with { Waveguides = scenario.Waveguides with { Feed = [10] } };
+            UserBatch users = new DropSource(scenario).Draw(1);
+            Complex h = new ChannelModel(scenario).ComputeEach(
+                new PerDropPlacement(PerDropMethod.Aimed).Place(scenario, users),
                 users
             )[0][0];
-            Assert.Equal(Math.Sqrt(8), h.Magnitude * 2.5 / room.Amplitude, 1e-3);
+            Assert.Equal(Math.Sqrt(8), h.Magnitude * 2.5 / scenario.Amplitude, 1e-3);
         });
 
     [Theory]
@@ -204,10 +207,10 @@ public class ExperimentTests : InFolder
     [InlineData("mat")]
     public void Layouts_keep_their_slots_and_their_switches_through_files(string format)
     {
-        Scenario room = Room(3, 2, 5) with { Access = Access.Tdma };
+        Scenario scenario = IdealHall(3, 2, 5) with { Access = Access.Tdma };
         string path = Write(
             "room.json",
-            (room with { Waveguides = room.Waveguides with { Grid = 5, Switched = true } }).ToJson()
+            (scenario with { Waveguides = scenario.Waveguides with { Grid = 5, Switched = true } }).ToJson()
         );
 
         Outcome placed = Passml(
@@ -232,10 +235,10 @@ public class ExperimentTests : InFolder
     [Fact]
     public void The_fast_search_of_switches_is_near_the_exact_one()
     {
-        Scenario room = Room(2, 2, 8) with { Objective = Objective.MinPower, SinrTargetDb = 15 };
-        room = room with
+        Scenario scenario = IdealHall(2, 2, 8) with { Objective = Objective.MinPower, SinrTargetDb = 15 };
+        scenario = scenario with
         {
-            Waveguides = room.Waveguides with
+            Waveguides = scenario.Waveguides with
             {
                 MountingPoints =
                 [
@@ -247,10 +250,10 @@ public class ExperimentTests : InFolder
         double Least(double effort) =>
             Evaluator
                 .Run(
-                    room,
+                    scenario,
                     new PerDropPlacement { Effort = effort },
                     Precoder.MinPower,
-                    DropStream.Unseen(room, 10, 1),
+                    DropStream.Unseen(scenario, 10, 1),
                     0
                 )
                 .MeanPowerDbm.Value;

@@ -11,7 +11,7 @@ public class LayoutTests : InFolder
     [Fact]
     public void Projection_is_the_nearest_feasible_layout()
     {
-        Scenario room = Room(1, 1, 6) with
+        Scenario scenario = IdealHall(1, 1, 6) with
         {
             Waveguides = new()
             {
@@ -23,10 +23,10 @@ public class LayoutTests : InFolder
         Gen.Select(Positions, Positions)
             .Seeded(300, pair =>
             {
-                Layout nearest = new Layout(1, 6, pair.Item1).Project(room);
-                Layout other = new Layout(1, 6, pair.Item2).Project(room);
-                Assert.True(nearest.IsFeasible(room));
-                AssertClose(nearest.Positions.ToArray(), nearest.Project(room).Positions.ToArray(), 1e-14);
+                Layout nearest = new Layout(1, 6, pair.Item1).Project(scenario);
+                Layout other = new Layout(1, 6, pair.Item2).Project(scenario);
+                Assert.True(nearest.IsFeasible(scenario));
+                AssertClose(nearest.Positions.ToArray(), nearest.Project(scenario).Positions.ToArray(), 1e-14);
 
                 // On a convex set, the projection makes an obtuse angle with every other feasible point.
                 Assert.True(
@@ -42,26 +42,29 @@ public class LayoutTests : InFolder
     [InlineData("\"minSpacing\": 1, \"keepOut\": [[4, 9], {\"x\": [8, 18], \"waveguides\": [0]}]")]
     public void Projection_keeps_to_grids_mounting_points_and_keep_outs(string rules)
     {
-        Scenario room = Scenario.Parse(
-            $$$"""{"area": {"length": 20, "width": 5}, "waveguides": {"count": 1, "antennas": 6, {{{rules}}}}, "users": {"count": 1}}"""
+        Scenario scenario = Scenario.Parse(
+            $$$"""
+            {"area": {"length": 20, "width": 5},
+             "waveguides": {"count": 1, "antennas": 6, {{{rules}}}}, "users": {"count": 1}}
+            """
         );
         Positions.Seeded(200, wanted =>
         {
-            double[] x = new Layout(1, 6, wanted).Project(room).Positions.ToArray();
+            double[] x = new Layout(1, 6, wanted).Project(scenario).Positions.ToArray();
             Assert.All(x, at =>
                 Assert.True(
                     at is >= 0 and <= 20
-                        && room.Waveguides.KeepOut.All(stretch => at <= stretch.X.From || at >= stretch.X.To)
+                        && scenario.Waveguides.KeepOut.All(stretch => at <= stretch.X.From || at >= stretch.X.To)
                 )
             );
             Assert.All(x, at =>
                 Assert.True(
-                    room.Waveguides.Grid is { } pitch
+                    scenario.Waveguides.Grid is { } pitch
                         ? Math.Abs(Math.IEEERemainder(at, pitch)) < 1e-12
-                        : room.Waveguides.MountingPoints?[0].Contains(at) != false
+                        : scenario.Waveguides.MountingPoints?[0].Contains(at) != false
                 )
             );
-            Assert.All(x.Zip(x.Skip(1)), pair => Assert.True(pair.Second - pair.First >= room.MinSpacing - 1e-12));
+            Assert.All(x.Zip(x.Skip(1)), pair => Assert.True(pair.Second - pair.First >= scenario.MinSpacing - 1e-12));
         });
     }
 
@@ -71,7 +74,7 @@ public class LayoutTests : InFolder
     [InlineData("0,0,1\n0,1,2\n0,2,3\n", "3 antennas", "scenario has 2")]
     public void An_infeasible_layout_file_is_refused(string rows, string place, string cause) =>
         AssertRefused(
-            () => Layout.Load(Write("layout.csv", "waveguide,antenna,x\n" + rows), Room(1, 1, 2)),
+            () => Layout.Load(Write("layout.csv", "waveguide,antenna,x\n" + rows), IdealHall(1, 1, 2)),
             "layout.csv",
             place,
             cause

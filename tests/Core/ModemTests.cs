@@ -19,27 +19,27 @@ public class ModemTests
     )
     {
         const int Drops = 100;
-        Scenario room = Room(users, waveguides) with { PowerDbm = powerDbm, Modem = Nr };
-        ChannelBatch channels = EvenChannels(room, Drops);
+        Scenario scenario = IdealHall(users, waveguides) with { PowerDbm = powerDbm, Modem = Nr };
+        ChannelBatch channels = EvenChannels(scenario, Drops);
         double baseline = Enumerable
             .Range(0, Drops)
-            .Average(drop => CappedZeroForcing(MatrixOf(channels, drop) * room.Link.Gain));
+            .Average(drop => CappedZeroForcing(MatrixOf(channels, drop) * scenario.Link.Gain));
 
-        using RatePipeline pipeline = new(room, threads: 1);
+        using RatePipeline pipeline = new(scenario, threads: 1);
         MethodRun run = pipeline.Add(Precoder.Select);
         pipeline.Serve(channels);
         Assert.InRange(run.Result.MeanSumRate, 0.995 * baseline, Math.Min(1.1 * baseline, users * Nr.MaxRate));
         Assert.All(Enumerable.Range(0, Drops), drop =>
-            Assert.InRange(Power(run.Transmitter.Beamformers[drop]), 0, room.Link.PowerWatts * (1 + 1e-9))
+            Assert.InRange(Power(run.Transmitter.Beamformers[drop]), 0, scenario.Link.PowerWatts * (1 + 1e-9))
         );
     }
 
     [Fact]
     public void A_precoder_that_pursues_shannon_s_rate_says_so()
     {
-        Scenario room = Room() with { Modem = Nr };
+        Scenario scenario = IdealHall() with { Modem = Nr };
         List<string> Notices(Precoder method) =>
-            NoticesOf(() => Evaluator.Evaluate(room, Layout.Even(room), method, 8));
+            NoticesOf(() => Evaluator.Evaluate(scenario, Layout.Even(scenario), method, 8));
         Assert.Empty(Notices(Precoder.Select));
         Assert.Contains(Notices(Precoder.Wmmse), notice => notice.Contains("modem"));
         Assert.Contains(Notices(new KdlPrecoder()), notice => notice.Contains("modem"));

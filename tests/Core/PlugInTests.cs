@@ -5,7 +5,7 @@ namespace PassML.Tests;
 /// <summary>The examples of CONTRIBUTING.md: each is one file, and the kernels need no change for it.</summary>
 public unsafe class PlugInTests
 {
-    private static readonly Scenario Small = Room(2, 2, 3);
+    private static readonly Scenario Small = IdealHall(2, 2, 3);
 
     [Theory]
     [InlineData(Objective.SumRate, Access.Sdma, Direction.Downlink)]

@@ -135,11 +135,11 @@ public class PrecoderTests
     [InlineData(7, 4, 0.97)]
     public void Select_is_close_to_best(int users, int waveguides, double share)
     {
-        Scenario room = Room(users, waveguides);
-        ChannelBatch channels = EvenChannels(room, 500);
+        Scenario scenario = IdealHall(users, waveguides);
+        ChannelBatch channels = EvenChannels(scenario, 500);
         Assert.InRange(
-            SumRates(Precoder.Select, channels, room.Link).Average()
-                / SumRates(Precoder.Best, channels, room.Link).Average(),
+            SumRates(Precoder.Select, channels, scenario.Link).Average()
+                / SumRates(Precoder.Best, channels, scenario.Link).Average(),
             share,
             1.001
         );
@@ -193,12 +193,12 @@ public class PrecoderTests
     [InlineData("kdl")]
     public void Allowing_for_the_csi_error_beats_ignoring_it(string name)
     {
-        Scenario room = Room() with { CsiError = 0.05 };
-        ChannelBatch channels = EvenChannels(room, 2000);
-        ChannelBatch known = new ChannelModel(room).Estimate(channels);
+        Scenario scenario = IdealHall() with { CsiError = 0.05 };
+        ChannelBatch channels = EvenChannels(scenario, 2000);
+        ChannelBatch known = new ChannelModel(scenario).Estimate(channels);
         double Rate(Link link) =>
-            Metrics.SumRates(channels, Methods.Named(name).Solve(known, link), room.NoiseDbm).Average();
-        Assert.True(Rate(room.Link) > 1.03 * Rate(room.Link with { CsiError = 0 }));
+            Metrics.SumRates(channels, Methods.Named(name).Solve(known, link), scenario.NoiseDbm).Average();
+        Assert.True(Rate(scenario.Link) > 1.03 * Rate(scenario.Link with { CsiError = 0 }));
     }
 
     [Fact]

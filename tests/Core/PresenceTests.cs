@@ -15,19 +15,20 @@ public class PresenceTests : InFolder
     public void Each_drop_is_served_as_if_only_those_present_existed(string name)
     {
         UserBatch users = Passersby(40, 6);
-        Scenario room = Room(6, 3) with
+        Scenario scenario = IdealHall(6, 3) with
         {
             Users = new() { Count = 6, Varying = true },
         };
-        Layout layout = Layout.Even(room);
+        Layout layout = Layout.Even(scenario);
         Precoder precoder = Methods.Named(name);
-        Evaluation Alone(UserBatch drop) => Evaluator.EvaluateOn(room.WithUsers(drop.Users), layout, precoder, drop);
+        Evaluation Alone(UserBatch drop) =>
+            Evaluator.EvaluateOn(scenario.WithUsers(drop.Users), layout, precoder, drop);
         Evaluation[] each =
         [
             .. Enumerable.Range(0, 40).Select(drop => Alone(Presence.Split(users.Part(drop, 1)).Single().Users)),
         ];
 
-        Evaluation all = Evaluator.EvaluateOn(room, layout, precoder, users);
+        Evaluation all = Evaluator.EvaluateOn(scenario, layout, precoder, users);
         Assert.Equal(each.Average(drop => drop.MeanSumRate), all.MeanSumRate, 1e-5);
         Assert.Equal(each.Average(drop => drop.MeanMinRate), all.MeanMinRate, 1e-5);
         Assert.Equal(each.Average(drop => drop.JainIndex), all.JainIndex, 1e-5);
@@ -37,11 +38,11 @@ public class PresenceTests : InFolder
             1e-12
         );
 
-        ChannelBatch channels = new ChannelModel(room).Compute(layout, users);
-        using PrecoderSolver solver = precoder.CreateSolver(6, 3, room.Link);
+        ChannelBatch channels = new ChannelModel(scenario).Compute(layout, users);
+        using PrecoderSolver solver = precoder.CreateSolver(6, 3, scenario.Link);
         BeamformerBatch one = new(1, 3, 6);
         solver.Solve(channels[7], one[0]);
-        AssertClose(precoder.Solve(channels, room.Link).Data[(7 * 36)..(8 * 36)], one.Data, 1e-5);
+        AssertClose(precoder.Solve(channels, scenario.Link).Data[(7 * 36)..(8 * 36)], one.Data, 1e-5);
         Assert.All(Enumerable.Range(0, 18), i => Assert.True(!users[7][i % 6].IsAbsent() || one.Values[i] == 0));
     }
 
@@ -53,14 +54,14 @@ public class PresenceTests : InFolder
                 new BoxObstacle(new(4, 6), new(0, 10)) { Height = top, LossDb = 20 },
                 new CylinderObstacle(new(12, 5), 2) { Height = top - 0.2, LossDb = 9 },
             ];
-        Scenario raised = Room() with
+        Scenario raised = IdealHall() with
         {
             Users = new() { Count = 4, Height = 1.2 },
             Obstacles = Obstacles(1.5),
         };
-        Scenario lowered = Room() with
+        Scenario lowered = IdealHall() with
         {
-            Waveguides = Room().Waveguides with { Height = 1.3 },
+            Waveguides = IdealHall().Waveguides with { Height = 1.3 },
             Obstacles = Obstacles(0.3),
         };
         AssertClose(EvenChannels(lowered, 200).Data, EvenChannels(raised, 200).Data, 1e-9);
@@ -79,31 +80,31 @@ public class PresenceTests : InFolder
     [Fact]
     public void The_gradient_equals_central_differences()
     {
-        Scenario room = Room(4, 3, 2) with
+        Scenario scenario = IdealHall(4, 3, 2) with
         {
             Users = new() { Count = 4, Varying = true },
             Objective = Objective.MaxMin,
         };
         UserBatch users = Passersby(9, 4);
-        using IGradient gradient = IGradient.For(room, Precoder.MaxMin, null, threads: 1);
+        using IGradient gradient = IGradient.For(scenario, Precoder.MaxMin, null, threads: 1);
         double Value(double shift)
         {
-            double[] x = Layout.Even(room).Positions.ToArray();
+            double[] x = Layout.Even(scenario).Positions.ToArray();
             x[3] += shift;
-            return Evaluator.EvaluateOn(room, new(3, 2, x), Precoder.MaxMin, users).MeanObjective;
+            return Evaluator.EvaluateOn(scenario, new(3, 2, x), Precoder.MaxMin, users).MeanObjective;
         }
 
-        AssertClose([(Value(1e-8) - Value(-1e-8)) / 2e-8], [gradient.At(Layout.Even(room), users).Direct[3]], 1e-3);
+        AssertClose([(Value(1e-8) - Value(-1e-8)) / 2e-8], [gradient.At(Layout.Even(scenario), users).Direct[3]], 1e-3);
     }
 
     [TorchFact]
     public void The_pipeline_and_the_plan_run_on_a_trace_of_people_who_come_and_go()
     {
         Passersby(1500, 5).Save(In("trace.csv"));
-        string room = Write("room.json", Lobby);
+        string scenarioFile = Write("room.json", Lobby);
         var rows = PassmlTrain(
             "pipeline",
-            room,
+            scenarioFile,
             "--out",
             In("run"),
             "--samples",
@@ -121,7 +122,16 @@ public class PresenceTests : InFolder
                 rows.Single(row => (string)row["layout"] == "even" && (string)row["method"] == method)["meanSumRate"];
         Assert.True(Rate("kdl") > Rate("rzf"));
 
-        Outcome plan = Passml("plan", room, "--effort", "0.01", "--no-baselines", "--out", In("plan"), "--json");
+        Outcome plan = Passml(
+            "plan",
+            scenarioFile,
+            "--effort",
+            "0.01",
+            "--no-baselines",
+            "--out",
+            In("plan"),
+            "--json"
+        );
         Assert.True(plan["gainOverEven"] > plan["gainInterval95"]);
         Assert.Equal(2, plan.Json["results"].AsArray().Count);
         Assert.Contains("up to 5 users who come and go", File.ReadAllText(In("plan/report.html")));
@@ -134,20 +144,28 @@ public class PresenceTests : InFolder
     {
         UserBatch trace = Passersby(100, 5);
         trace.Save(In("trace.csv"));
-        string room = Write("room.json", Lobby);
+        string scenarioFile = Write("room.json", Lobby);
         UserBatch Users(string name) =>
             new UserFile(In(extension == "csv" ? $"{name}.users.csv" : $"{name}.npz"), new() { Varying = true }).Read(
                 5
             );
 
-        Outcome resampled = PassmlTrain("dataset", room, "--drops", "3000", "--out", In($"a.{extension}"), "--json");
+        Outcome resampled = PassmlTrain(
+            "dataset",
+            scenarioFile,
+            "--drops",
+            "3000",
+            "--out",
+            In($"a.{extension}"),
+            "--json"
+        );
         Assert.True(resampled["blurMetres"] > 0.1 && resampled.Errors.Contains("--recorded"));
         Assert.All(Users("a").Values.ToArray(), user =>
             Assert.True(user.IsAbsent() || user is { X: >= 0 and <= 20, Y: >= 0 and <= 10 })
         );
 
         Assert.All(new[] { "--shard=1/2", "--shard=2/2", "--merge" }, part =>
-            PassmlTrain("dataset", room, "--recorded", part, "--out", In($"b.{extension}")).Succeeded()
+            PassmlTrain("dataset", scenarioFile, "--recorded", part, "--out", In($"b.{extension}")).Succeeded()
         );
         Assert.Equal(trace.Records(trace.Kind).ToArray(), Users("b").Records(trace.Kind).ToArray());
         Outcome precoded = Passml(
@@ -162,8 +180,11 @@ public class PresenceTests : InFolder
             "rzf",
             "--json"
         );
-        Assert.Equal(Passml("evaluate", room, "--method", "rzf", "--json")["meanSumRate"], precoded["meanSumRate"]);
-        PassmlTrain("dataset", room, "--recorded", "--drops", "101", "--out", In("c.npz"))
+        Assert.Equal(
+            Passml("evaluate", scenarioFile, "--method", "rzf", "--json")["meanSumRate"],
+            precoded["meanSumRate"]
+        );
+        PassmlTrain("dataset", scenarioFile, "--recorded", "--drops", "101", "--out", In("c.npz"))
             .AssertBadInput("only 100 drops");
     }
 
@@ -173,15 +194,15 @@ public class PresenceTests : InFolder
         Write("trace.txt", "10 1 -100 9 50\n10 2 200 9 -50\n20 2 250 9 0\n");
         const string Keys =
             "\"trace.txt\", \"columns\": \"drop,user,x,_,y\", \"unit\": \"cm\", \"offset\": [5, 3], \"height\": 1.1";
-        Scenario room = Scenario.Load(Write("room.json", Lobby.Replace("\"trace.csv\"", Keys)));
+        Scenario scenario = Scenario.Load(Write("room.json", Lobby.Replace("\"trace.csv\"", Keys)));
         Assert.Equal(
             [4, 3.5, 7, 2.5, double.NaN, double.NaN, 7.5, 3],
-            ((TraceUsers)room.Users.Distribution).Drops.Data
+            ((TraceUsers)scenario.Users.Distribution).Drops.Data
         );
-        Assert.Equal((2, 1.1), (room.Users.Count, room.Users.Height));
-        Assert.Equal(room.Fingerprint(), Scenario.Load(Write("again.json", room.ToJson())).Fingerprint());
+        Assert.Equal((2, 1.1), (scenario.Users.Count, scenario.Users.Height));
+        Assert.Equal(scenario.Fingerprint(), Scenario.Load(Write("again.json", scenario.ToJson())).Fingerprint());
         AssertRefused(
-            () => (room with { Users = room.Users with { Weights = [1, 2] } }).Validate(),
+            () => (scenario with { Users = scenario.Users with { Weights = [1, 2] } }).Validate(),
             "users.weights",
             "come and go"
         );

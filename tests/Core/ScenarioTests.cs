@@ -127,11 +127,11 @@ public class ScenarioTests : InFolder
 
         // A spot for each of the twenty runs.
         Enumerable.Range(0, 200).ToList().ForEach(drop => trace.Values[drop] = new(drop / 10, 1));
-        Scenario room = Room(1) with
+        Scenario scenario = IdealHall(1) with
         {
             Users = new() { Count = 1, Distribution = new TraceUsers("memory", trace) },
         };
-        HashSet<Position> Seen(DropPurpose purpose) => [.. new DropSource(room, 1, purpose).Draw(2000).Values];
+        HashSet<Position> Seen(DropPurpose purpose) => [.. new DropSource(scenario, 1, purpose).Draw(2000).Values];
         HashSet<Position>[] parts =
         [
             Seen(DropPurpose.Search),

@@ -3,7 +3,7 @@ namespace PassML.Tests;
 /// <summary>Walls, floor, ceiling and antenna patterns.</summary>
 public class SurfaceTests : InFolder
 {
-    private static readonly Scenario Lone = Room(1, 1, 1) with
+    private static readonly Scenario Lone = IdealHall(1, 1, 1) with
     {
         Users = new() { Count = 1, Height = 1 },
     };
@@ -57,8 +57,8 @@ public class SurfaceTests : InFolder
     [Fact]
     public void Every_way_to_place_antennas_gains_in_a_room_with_walls_and_a_pattern()
     {
-        Scenario room = Room(2, 2, 3).At(0.3, new(4, 2), new(15, 8));
-        room = room with
+        Scenario scenario = IdealHall(2, 2, 3).At(0.3, new(4, 2), new(15, 8));
+        scenario = scenario with
         {
             Surfaces = new(3)
             {
@@ -66,9 +66,9 @@ public class SurfaceTests : InFolder
                 Floor = Material.Named("concrete"),
                 Reflections = 1,
             },
-            Waveguides = room.Waveguides with { CosinePattern = 2 },
+            Waveguides = scenario.Waveguides with { CosinePattern = 2 },
         };
-        string file = Write("room.json", room.ToJson());
+        string file = Write("room.json", scenario.ToJson());
         double Rate(params string[] options) =>
             Passml(["evaluate", file, "--drops", "64", "--json", .. options])["meanSumRate"];
 
@@ -79,6 +79,6 @@ public class SurfaceTests : InFolder
         Assert.InRange(Rate("--per-drop", "search"), Rate("--per-drop", "aimed"), 100);
     }
 
-    private static Complex Entry(Scenario room) =>
-        new ChannelModel(room).Compute(Layout.Even(room), new(1, 1, new[] { 3.0, 5 })).Values[0];
+    private static Complex Entry(Scenario scenario) =>
+        new ChannelModel(scenario).Compute(Layout.Even(scenario), new(1, 1, new[] { 3.0, 5 })).Values[0];
 }

@@ -18,8 +18,8 @@ public partial class AdviceTests
     [InlineData("one-user", "36-wild-height.csv", "1 of 40", 12.932)]
     [InlineData("one-user", "36b-repeated-stamp.csv", "time repeats", 12.625)]
     [InlineData("two-users", "37-two-units.csv --unit cm", "if z is in mm", 23.366)]
-    public void Advice_on_a_trace_works(string room, string users, string doubt, double rate) =>
-        Follow(Evaluate(room, users), doubt, rate);
+    public void Advice_on_a_trace_works(string scenarioFile, string users, string doubt, double rate) =>
+        Follow(Evaluate(scenarioFile, users), doubt, rate);
 
     [Theory]
     [InlineData("30-square.mat", "both orders fit", 18.218)]
@@ -65,8 +65,16 @@ public partial class AdviceTests
     public void What_must_be_converted_is_named(string users, string doubt) =>
         Assert.Contains(doubt, Passml(Evaluate("two-users", users)).Errors);
 
-    private static string[] Evaluate(string room, string users) =>
-        ["evaluate", $"{Cases}/{room}.json", "--method", "zf", "--json", "--users", .. $"{Cases}/{users}".Split(' ')];
+    private static string[] Evaluate(string scenarioFile, string users) =>
+        [
+            "evaluate",
+            $"{Cases}/{scenarioFile}.json",
+            "--method",
+            "zf",
+            "--json",
+            "--users",
+            .. $"{Cases}/{users}".Split(' '),
+        ];
 
     private static void Follow(string[] command, string doubt, double rate)
     {

@@ -168,19 +168,22 @@ public class ArrayFileTests : InFolder
         Gen.Select(Gen.Int[1, 9], Gen.Int[1, 4], Gen.Int[1, 4], Gen.Int[1, 3])
             .Seeded(15, (drops, users, waveguides, antennas) =>
             {
-                Scenario room = Room(users, waveguides, antennas);
+                Scenario scenario = IdealHall(users, waveguides, antennas);
                 string path = In($"table.{extension}");
-                UserBatch positions = new DropSource(room).Draw(drops);
-                ChannelBatch channels = EvenChannels(room, drops);
-                BeamformerBatch w = Precoder.Rzf.Solve(channels, room.Link);
+                UserBatch positions = new DropSource(scenario).Draw(drops);
+                ChannelBatch channels = EvenChannels(scenario, drops);
+                BeamformerBatch w = Precoder.Rzf.Solve(channels, scenario.Link);
                 positions.Save(path);
                 Assert.Equal(positions.Data, UserBatch.Load(path, users).Data);
                 channels.Save(path);
                 Assert.Equal(channels.Data, ChannelBatch.Load(path).Data);
                 w.Save(path);
                 Assert.Equal(w.Data, BeamformerBatch.Load(path).Data);
-                Layout.Even(room).Save(path);
-                Assert.Equal(Layout.Even(room).Positions.ToArray(), Layout.Load(path, room).Positions.ToArray());
+                Layout.Even(scenario).Save(path);
+                Assert.Equal(
+                    Layout.Even(scenario).Positions.ToArray(),
+                    Layout.Load(path, scenario).Positions.ToArray()
+                );
             });
 
     [Theory]

@@ -71,7 +71,7 @@ public class CsvTests : InFolder
         {
             UserBatch.Load(Write("users.csv", Clean)).Save(In("again.csv"));
             Assert.Equal(Clean, File.ReadAllText(In("again.csv")));
-            Assert.Equal(2.5, Scenario.Parse(Room().ToJson()).Waveguides.Height);
+            Assert.Equal(2.5, Scenario.Parse(IdealHall().ToJson()).Waveguides.Height);
         }
         finally
         {

@@ -68,8 +68,18 @@ public class ReleasedFormatTests : InFolder
     public void A_plan_s_results_still_have_every_key_of_version_1()
     {
         JsonObject stored = JsonNode.Parse(File.ReadAllText(V1("plan-results.json"))).AsObject();
-        string room = Write("room.json", stored["scenario"].ToJsonString());
-        JsonObject current = Passml("plan", room, "--effort", "0.001", "--drops", "100", "--out", In("plan"), "--json")
+        string scenarioFile = Write("room.json", stored["scenario"].ToJsonString());
+        JsonObject current = Passml(
+            "plan",
+            scenarioFile,
+            "--effort",
+            "0.001",
+            "--drops",
+            "100",
+            "--out",
+            In("plan"),
+            "--json"
+        )
             .Json.AsObject();
         Assert.Empty(stored.Select(member => member.Key).Except(current.Select(member => member.Key)));
         Assert.Equal((double)stored["results"][1]["meanSumRate"], (double)current["results"][1]["meanSumRate"], 1e-6);
@@ -78,8 +88,8 @@ public class ReleasedFormatTests : InFolder
     [TorchFact]
     public void A_version_1_placer_loads_resumes_and_gives_the_layouts_that_it_gave()
     {
-        string room = Moving("scenario.json");
-        string[] stored = ["evaluate", room, "--users", Moving("layouts.npz"), "--json"];
+        string scenarioFile = Moving("scenario.json");
+        string[] stored = ["evaluate", scenarioFile, "--users", Moving("layouts.npz"), "--json"];
         Assert.Equal(
             Passml([.. stored, "--layout", Moving("layouts.npz")])["meanSumRate"],
             Passml([.. stored, "--per-drop", "learned", "--placer", Moving("placer.onnx")])["meanSumRate"],
@@ -109,18 +119,25 @@ public class ReleasedFormatTests : InFolder
     [Fact]
     public void Version_1_pilots_a_predictor_and_an_hdf5_dataset_give_what_they_gave()
     {
-        string room = Radio("scenario.json");
+        string scenarioFile = Radio("scenario.json");
         Assert.All((string[])["predictor.onnx", "model.zip"], model =>
             Assert.Equal(
                 15.1429,
-                Passml("predict", room, Radio("pilots.npz"), "--model", Radio(model), "--out", In("w.npy"), "--json")[
-                    "meanSumRate"
-                ],
+                Passml(
+                    "predict",
+                    scenarioFile,
+                    Radio("pilots.npz"),
+                    "--model",
+                    Radio(model),
+                    "--out",
+                    In("w.npy"),
+                    "--json"
+                )["meanSumRate"],
                 1e-3
             )
         );
 
-        Scenario scenario = Scenario.Load(room);
+        Scenario scenario = Scenario.Load(scenarioFile);
         AssertClose(
             ChannelBatch.Load(Radio("dataset.h5")).Data,
             new ChannelModel(scenario)

@@ -135,14 +135,15 @@ public class TraceClockTests : InFolder
 
     private Outcome Simulate(string trace, double step)
     {
-        string room = Write(
+        string scenarioFile = Write(
             "room.json",
             $$"""
             {"area": {"length": 10, "width": 6}, "waveguides": {"count": 2, "antennas": 2},
-             "users": {"distribution": "trace", {{trace}} }, "motion": {"step": {{step}}, "period": 1, "motorSpeed": 2} }
+             "users": {"distribution": "trace", {{trace}} },
+              "motion": {"step": {{step}}, "period": 1, "motorSpeed": 2} }
             """
         );
-        return Passml("simulate", room, "--controller", "aimed", "--no-report", "--out", In("run"), "--json")
+        return Passml("simulate", scenarioFile, "--controller", "aimed", "--no-report", "--out", In("run"), "--json")
             .Succeeded();
     }
 }

@@ -14,11 +14,13 @@ public class TraceTests : InFolder
         null
     )]
     [InlineData(
-        "track_id,timestamp,pos_x_mm,pos_y_mm\n9,0.50,5000,6000\n9,0.25,1500,2000\n12,0.5,7000,8000\n12,0.25,3000,4250\n",
+        "track_id,timestamp,pos_x_mm,pos_y_mm\n"
+            + "9,0.50,5000,6000\n9,0.25,1500,2000\n12,0.5,7000,8000\n12,0.25,3000,4250\n",
         null
     )]
     [InlineData(
-        "time,id,x,y\n2024-05-01T10:00:00Z,1,5,6\n2024-05-01T10:00:00Z,2,7,8\n2024-05-01T09:59:59Z,1,1.5,2\n2024-05-01T09:59:59Z,2,3,4.25\n",
+        "time,id,x,y\n2024-05-01T10:00:00Z,1,5,6\n2024-05-01T10:00:00Z,2,7,8\n"
+            + "2024-05-01T09:59:59Z,1,1.5,2\n2024-05-01T09:59:59Z,2,3,4.25\n",
         null
     )]
     [InlineData("frame,id,x,y,width,height\n-10,1,1.5,2,9,90\n-10,2,3,4.25,9,90\n0,1,5,6,9,90\n0,2,7,8,9,90\n", null)]
@@ -142,8 +144,10 @@ public class TraceTests : InFolder
     [Fact]
     public void A_damaged_trace_is_read_or_refused_by_name()
     {
-        byte[] whole =
-            "Time  Tag  x (cm)  y (cm)  height\n0.5  A  150  200  110\n0.5  B  300  425  120\n1.0  B  500  600  120\n"u8.ToArray();
+        byte[] whole = (
+            "Time  Tag  x (cm)  y (cm)  height\n"u8
+            + "0.5  A  150  200  110\n0.5  B  300  425  120\n1.0  B  500  600  120\n"u8
+        ).ToArray();
         Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Byte, Gen.Bool, Gen.Bool)
             .Seeded(1500, (at, value, cut, stated) =>
             {

@@ -18,17 +18,17 @@ public class DataViewTests : InFolder
     [InlineData("csv", """ "noiseDbm": -70, "ricianFactorDb": 0, "users": {"count": 5}""")]
     public void A_dataset_s_view_gives_what_evaluate_does(string extension, string keys)
     {
-        string room = Write(
+        string scenarioFile = Write(
             "room.json",
             $$"""{"area": {"length": 20, "width": 10}, "waveguides": {"count": 3, "antennas": 4}, {{keys}} }"""
         );
         string data = In($"drops.{extension}");
-        PassmlTrain("dataset", room, "--drops", "700", "--out", data).Succeeded();
-        Scenario scenario = Scenario.Load(room);
+        PassmlTrain("dataset", scenarioFile, "--drops", "700", "--out", data).Succeeded();
+        Scenario scenario = Scenario.Load(scenarioFile);
         Evaluation Served(IDataView rows) =>
             _ml.Pass().Evaluate(_ml.Pass().Transforms.Kdl(KdlModel.For(scenario.Link)).Fit(rows).Transform(rows));
 
-        Outcome expected = Passml("evaluate", room, "--users", data, "--method", "kdl", "--json");
+        Outcome expected = Passml("evaluate", scenarioFile, "--users", data, "--method", "kdl", "--json");
         Assert.All([_ml.Data.LoadChannels(data), _ml.Data.LoadChannels(scenario, 700)], view =>
         {
             Evaluation result = Served(view);
@@ -51,7 +51,7 @@ public class DataViewTests : InFolder
     [Fact]
     public void Cursor_sets_and_shuffled_cursors_give_each_row_once_with_its_own_columns()
     {
-        IDataView rows = _ml.Data.LoadChannels(Room(), 3000);
+        IDataView rows = _ml.Data.LoadChannels(IdealHall(), 3000);
         IDataView scored = new KdlEstimator(_ml).Fit(rows).Transform(rows);
         var ordered = Read(scored.GetRowCursor(scored.Schema));
         var shuffled = Read(scored.GetRowCursor(scored.Schema, new(1)));
@@ -97,7 +97,7 @@ public class DataViewTests : InFolder
     [Fact]
     public void People_who_come_and_go_leave_rows_of_any_size()
     {
-        Scenario room = Room() with
+        Scenario scenario = IdealHall() with
         {
             Users = new()
             {
@@ -106,9 +106,9 @@ public class DataViewTests : InFolder
                 Distribution = new TraceUsers("trace.csv", Passersby(2000, 4)),
             },
         };
-        IDataView rows = _ml.Data.LoadChannels(room, 10_000, purpose: DropPurpose.Evaluation);
+        IDataView rows = _ml.Data.LoadChannels(scenario, 10_000, purpose: DropPurpose.Evaluation);
         Assert.Equal(
-            Evaluator.Evaluate(room, Layout.Even(room), new KdlPrecoder()).MeanSumRate,
+            Evaluator.Evaluate(scenario, Layout.Even(scenario), new KdlPrecoder()).MeanSumRate,
             _ml.Pass().Evaluate(new KdlEstimator(_ml).Fit(rows).Transform(rows)).MeanSumRate,
             1e-5
         );

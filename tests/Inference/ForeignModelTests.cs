@@ -3,7 +3,7 @@ namespace PassML.Tests;
 /// <summary>Networks that PyTorch exported, for 2 users and 4 waveguides.</summary>
 public class ForeignModelTests : InFolder
 {
-    private string Hall => Write("room.json", (Room(2) with { RicianFactorDb = 5 }).ToJson());
+    private string Hall => Write("room.json", (IdealHall(2) with { RicianFactorDb = 5 }).ToJson());
 
     [Theory]
     [InlineData("single", 1e-5)]
@@ -14,7 +14,7 @@ public class ForeignModelTests : InFolder
         Outcome With(params string[] method) => Passml(["evaluate", Hall, "--drops", "301", "--json", .. method]);
         Assert.Equal(With("--method", "mrt")["meanSumRate"], With("--model", File(name))["meanSumRate"], tolerance);
 
-        ChannelBatch one = EvenChannels(Room(2), 1);
+        ChannelBatch one = EvenChannels(IdealHall(2), 1);
         AssertClose(
             Precoder.Mrt.Solve(one, new(7, -90)).Data,
             new KdlPrecoder(KdlModel.Load(File(name))).Solve(one, new(7, -90)).Data,
@@ -50,12 +50,12 @@ public class ForeignModelTests : InFolder
         Passml("evaluate", Hall, "--model", File("too-loud"))
             .AssertBadInput("too-loud.onnx", "drop 0", "over the limit");
         Passml("evaluate", Shipped("hall-k4"), "--model", File("single")).AssertBadInput("2 users or fewer");
-        Passml("evaluate", Write("narrow.json", Room(2, 3).ToJson()), "--model", File("single"))
+        Passml("evaluate", Write("narrow.json", IdealHall(2, 3).ToJson()), "--model", File("single"))
             .AssertBadInput("4 waveguides");
         PassmlTrain("export", "--model", File("single"), "--out", In("x.onnx")).AssertBadInput("another program's");
 
         // This network divides by zero for a user with no channel.
-        ChannelBatch channels = EvenChannels(Room(2), 200);
+        ChannelBatch channels = EvenChannels(IdealHall(2), 200);
         channels.Row(150, 1).Clear();
         AssertRefused(
             () => new KdlPrecoder(KdlModel.Load(File("single"))).Solve(channels, new(20, -90)),

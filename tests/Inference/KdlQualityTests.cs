@@ -12,8 +12,8 @@ public class KdlQualityTests
     [InlineData("paper-k6")]
     public void The_paper_s_rooms_at_every_power(string name) => Assert.All(new[] { 12, 20, 28 }, power =>
         {
-            Scenario room = Scenario.Load(Shipped(name)) with { PowerDbm = power };
-            Assert.InRange(Share(EvenChannels(room, 1000), room.Link), 0.995, 1.001);
+            Scenario scenario = Scenario.Load(Shipped(name)) with { PowerDbm = power };
+            Assert.InRange(Share(EvenChannels(scenario, 1000), scenario.Link), 0.995, 1.001);
         });
 
     [Fact]
@@ -23,12 +23,12 @@ public class KdlQualityTests
             (int users, int waveguides) in new[] { (1, 1), (2, 2), (3, 3), (2, 7), (5, 5), (5, 8), (7, 7), (8, 8) }
         )
         {
-            Scenario room = Room(users, waveguides);
+            Scenario scenario = IdealHall(users, waveguides);
             Core.Rng rng = new(99, users);
-            Layout grouped = new LayoutSampler(room).Draw(LayoutKind.Grouped, ref rng);
-            Assert.InRange(Share(EvenChannels(room, 400), room.Link), 0.99, 1.001);
+            Layout grouped = new LayoutSampler(scenario).Draw(LayoutKind.Grouped, ref rng);
+            Assert.InRange(Share(EvenChannels(scenario, 400), scenario.Link), 0.99, 1.001);
             Assert.InRange(
-                Share(new ChannelModel(room).Compute(grouped, new DropSource(room).Draw(400)), room.Link),
+                Share(new ChannelModel(scenario).Compute(grouped, new DropSource(scenario).Draw(400)), scenario.Link),
                 0.99,
                 1.001
             );
@@ -42,8 +42,8 @@ public class KdlQualityTests
     [InlineData(7, 0.05)]
     public void One_drop_alone_gets_the_beamformers_that_it_gets_in_a_batch(int users, double csiError)
     {
-        ChannelBatch channels = EvenChannels(Room(users, users), 50);
-        Link link = Room().Link with { CsiError = csiError };
+        ChannelBatch channels = EvenChannels(IdealHall(users, users), 50);
+        Link link = IdealHall().Link with { CsiError = csiError };
         BeamformerBatch alone = new(50, users, users);
         using PrecoderSolver solver = new KdlPrecoder().CreateSolver(users, users, link);
         for (int drop = 0; drop < 50; drop++)

@@ -24,7 +24,7 @@ public class LargeDropTests
     public void The_exact_search_of_a_large_room_has_bounded_tables()
     {
         long before = GC.GetAllocatedBytesForCurrentThread();
-        GC.KeepAlive(new ExactSearch(Room(128, 128, 2), effort: 1));
+        GC.KeepAlive(new ExactSearch(IdealHall(128, 128, 2), effort: 1));
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 200 << 20);
     }
 
@@ -38,9 +38,9 @@ public class LargeDropTests
     public void A_search_in_pieces_keeps_each_short_and_still_gains()
     {
         const double PieceCost = 20_000;
-        Scenario room = Scenario.Load(Shipped("desks"));
+        Scenario scenario = Scenario.Load(Shipped("desks"));
         SearchRun search = new(
-            room,
+            scenario,
             new()
             {
                 Effort = 0.03,
@@ -52,6 +52,6 @@ public class LargeDropTests
         );
         double[] costs = [.. search.Pieces()];
         Assert.InRange(costs.Max(), 0, PieceCost);
-        Assert.InRange(Evaluator.Evaluate(room, search.Best, Precoder.Select).MeanSumRate, 46, 51);
+        Assert.InRange(Evaluator.Evaluate(scenario, search.Best, Precoder.Select).MeanSumRate, 46, 51);
     }
 }

@@ -5,7 +5,7 @@ namespace PassML.Tests;
 
 public class PerDropTests : InFolder
 {
-    private static readonly Scenario Small = Room(3, 3, 4);
+    private static readonly Scenario Small = IdealHall(3, 3, 4);
 
     public static TheoryData<string> Variants =>
         [
@@ -31,17 +31,17 @@ public class PerDropTests : InFolder
             json[key] = value.DeepClone();
         }
 
-        Scenario room = Scenario.Parse(json.ToJsonString());
-        UserBatch users = new DropSource(room).Draw(12);
+        Scenario scenario = Scenario.Parse(json.ToJsonString());
+        UserBatch users = new DropSource(scenario).Draw(12);
         double Objective(PerDropMethod method)
         {
-            LayoutBatch layouts = new PerDropPlacement(method).Place(room, users);
-            Assert.All(Enumerable.Range(0, 12), drop => Assert.True(layouts.LayoutOf(drop).IsFeasible(room)));
+            LayoutBatch layouts = new PerDropPlacement(method).Place(scenario, users);
+            Assert.All(Enumerable.Range(0, 12), drop => Assert.True(layouts.LayoutOf(drop).IsFeasible(scenario)));
             return Enumerable
                 .Range(0, 12)
                 .Average(drop =>
                     Evaluator
-                        .EvaluateOn(room, layouts.LayoutOf(drop), Precoder.For(room.Link), users.Part(drop, 1))
+                        .EvaluateOn(scenario, layouts.LayoutOf(drop), Precoder.For(scenario.Link), users.Part(drop, 1))
                         .MeanObjective
                 );
         }
@@ -55,13 +55,13 @@ public class PerDropTests : InFolder
     [Fact]
     public void One_user_gets_the_coherent_bound()
     {
-        Scenario room = Room(1, 1).At(0, new Position(7, 4));
-        UserBatch user = new DropSource(room).Draw(1);
-        double bound = Math.Log2(1 + Math.Pow(room.Link.Gain * room.Amplitude, 2) * 8 / (1 + 2.5 * 2.5));
+        Scenario scenario = IdealHall(1, 1).At(0, new Position(7, 4));
+        UserBatch user = new DropSource(scenario).Draw(1);
+        double bound = Math.Log2(1 + Math.Pow(scenario.Link.Gain * scenario.Amplitude, 2) * 8 / (1 + 2.5 * 2.5));
         foreach (PerDropMethod method in new[] { PerDropMethod.Aimed, PerDropMethod.Learned, PerDropMethod.Search })
         {
-            Layout layout = new PerDropPlacement(method).Place(room, user).LayoutOf(0);
-            Assert.InRange(Evaluator.EvaluateOn(room, layout, Precoder.Mrt, user).MeanSumRate, bound - 0.05, bound);
+            Layout layout = new PerDropPlacement(method).Place(scenario, user).LayoutOf(0);
+            Assert.InRange(Evaluator.EvaluateOn(scenario, layout, Precoder.Mrt, user).MeanSumRate, bound - 0.05, bound);
         }
     }
 
@@ -114,22 +114,29 @@ public class PerDropTests : InFolder
     [InlineData("mat")]
     public void Layouts_are_read_back_with_their_users_and_no_others(string extension)
     {
-        string room = Write("room.json", Small.ToJson());
+        string scenarioFile = Write("room.json", Small.ToJson());
         string layouts = In($"layouts.{extension}");
-        double placed = Passml("place", room, "--per-drop", "--drops", "9", "--out", layouts, "--json")["meanSumRate"];
-        Assert.Equal(placed, Passml("evaluate", room, "--layout", layouts, "--json")["meanSumRate"], 1e-9);
+        double placed = Passml("place", scenarioFile, "--per-drop", "--drops", "9", "--out", layouts, "--json")[
+            "meanSumRate"
+        ];
+        Assert.Equal(placed, Passml("evaluate", scenarioFile, "--layout", layouts, "--json")["meanSumRate"], 1e-9);
         Assert.Equal(
             placed,
-            Passml("evaluate", room, "--per-drop", "search", "--drops", "9", "--threads", "1", "--json")["meanSumRate"],
+            Passml("evaluate", scenarioFile, "--per-drop", "search", "--drops", "9", "--threads", "1", "--json")[
+                "meanSumRate"
+            ],
             1e-9
         );
-        Passml("evaluate", room, "--layout", layouts, "--drops", "8").AssertBadInput(layouts, "9 drops", "8");
+        Passml("evaluate", scenarioFile, "--layout", layouts, "--drops", "8").AssertBadInput(layouts, "9 drops", "8");
         Passml("evaluate", Shipped("hall-k4"), "--layout", layouts).AssertBadInput(layouts, "3 waveguides");
         if (extension is "npz" or "mat")
         {
-            Passml("evaluate", room, "--layout", layouts, "--seed", "2").AssertBadInput("other users", "drop 0");
+            Passml("evaluate", scenarioFile, "--layout", layouts, "--seed", "2")
+                .AssertBadInput("other users", "drop 0");
             Assert.True(
-                Passml("evaluate", room, "--layout", $"{layouts}:layouts", "--seed", "2", "--json")["meanSumRate"]
+                Passml("evaluate", scenarioFile, "--layout", $"{layouts}:layouts", "--seed", "2", "--json")[
+                    "meanSumRate"
+                ]
                     < placed - 5
             );
         }
@@ -138,15 +145,18 @@ public class PerDropTests : InFolder
     [Fact]
     public void Datasets_channels_and_sweeps_take_per_drop_methods()
     {
-        string room = Write("room.json", Small.ToJson());
+        string scenarioFile = Write("room.json", Small.ToJson());
         string data = In("data.npz");
-        PassmlTrain("dataset", room, "--drops", "70", "--per-drop", "learned", "--spread", "0.2", "--out", data)
+        PassmlTrain("dataset", scenarioFile, "--drops", "70", "--per-drop", "learned", "--spread", "0.2", "--out", data)
             .Succeeded();
-        Passml("channel", room, "--users", data, "--layout", data, "--out", In("h.npy")).Succeeded();
+        Passml("channel", scenarioFile, "--users", data, "--layout", data, "--out", In("h.npy")).Succeeded();
         AssertClose(ChannelBatch.Load(data).Data, ChannelBatch.Load(In("h.npy")).Data, 1e-12);
 
         Sweep sweep = Sweep.Parse(
-            $$"""{"scenario": {{Small.ToJson()}}, "drops": 20, "methods": ["even", "per-drop-aimed", "per-drop-search"]}"""
+            $$"""
+            {"scenario": {{Small.ToJson()}}, "drops": 20,
+             "methods": ["even", "per-drop-aimed", "per-drop-search"]}
+            """
         );
         SweepRun run = new(sweep, In("sweep"));
         run.Run(Shard.Whole, default);
@@ -157,7 +167,7 @@ public class PerDropTests : InFolder
     [Fact]
     public void People_who_come_and_go_are_placed_for_alike_at_any_thread_count()
     {
-        Scenario room = Small with
+        Scenario scenario = Small with
         {
             Users = new() { Count = 5, Varying = true },
         };
@@ -165,23 +175,23 @@ public class PerDropTests : InFolder
         users[3].Fill(Position.Absent);
         foreach (PerDropMethod method in Enum.GetValues<PerDropMethod>().Except([PerDropMethod.Above]))
         {
-            LayoutBatch alone = new PerDropPlacement(method) { Threads = 1 }.Place(room, users);
+            LayoutBatch alone = new PerDropPlacement(method) { Threads = 1 }.Place(scenario, users);
             Assert.Equal(
                 alone.Data,
                 new PerDropPlacement(method) { Threads = 3 }
-                    .Place(room, users)
+                    .Place(scenario, users)
                     .Data
             );
-            Assert.Equal(Layout.Even(room).Positions, alone[3]);
+            Assert.Equal(Layout.Even(scenario).Positions, alone[3]);
         }
     }
 
     [Fact]
     public void What_the_placer_does_not_know_is_said_and_what_cannot_go_together_is_refused()
     {
-        Scenario room = Room(2, 2, 40) with { RicianFactorDb = 10 };
+        Scenario scenario = IdealHall(2, 2, 40) with { RicianFactorDb = 10 };
         List<string> notices = NoticesOf(() =>
-            new PerDropPlacement(PerDropMethod.Learned).Place(room, new DropSource(room).Draw(1))
+            new PerDropPlacement(PerDropMethod.Learned).Place(scenario, new DropSource(scenario).Draw(1))
         );
         Assert.Contains(notices, notice => notice.Contains("waveguides.antennas is 40"));
         Assert.Contains(notices, notice => notice.Contains("ricianFactorDb"));

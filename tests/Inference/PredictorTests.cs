@@ -1,4 +1,4 @@
-using static PassML.Tests.RadioRooms;
+using static PassML.Tests.RadioScenarios;
 
 namespace PassML.Tests;
 
@@ -15,11 +15,11 @@ public class PredictorTests
     [InlineData(2, 7)]
     public void Learned_beats_prony_which_beats_holding(int users, int waveguides)
     {
-        Scenario room = Sounded(users, waveguides);
-        PilotExample[] examples = Moments(room, 200);
+        Scenario scenario = Sounded(users, waveguides);
+        PilotExample[] examples = Moments(scenario, 200);
         double Mean(Predictor predictor)
         {
-            using RecordedMoments served = new(room, predictor, threads: 0);
+            using RecordedMoments served = new(scenario, predictor, threads: 0);
             served.Serve(examples);
             return served.Run.Result.MeanSumRate;
         }
@@ -100,14 +100,18 @@ public class PredictorTests
     public void Where_users_go_after_the_last_round_does_not_reach_a_predictor()
     {
         // Steps are short and the delay is long, so the instants are steps 38 to 40 and the rounds end by step 28.
-        Scenario room = Hall with
+        Scenario scenario = Hall with
         {
             Motion = Hall.Motion with { Step = 0.001 },
             Pilots = Hall.Pilots with { Period = 0.001, Delay = 0.012 },
         };
-        UserBatch users = SimulatedRun.Users(room, 41, seed: 1).Chunks.Single();
+        UserBatch users = SimulatedRun.Users(scenario, 41, seed: 1).Chunks.Single();
         PilotExample Window() =>
-            new PilotSounder(room).Sound(new(users, Trajectory.LayoutsOf(Layout.Even(room), 41)), 40, new(1, 1));
+            new PilotSounder(scenario).Sound(
+                new(users, Trajectory.LayoutsOf(Layout.Even(scenario), 41)),
+                40,
+                new(1, 1)
+            );
         PilotExample before = Window();
         users.Values[(29 * 3)..].Fill(new(1, 1));
         PilotExample after = Window();
@@ -119,15 +123,15 @@ public class PredictorTests
     [Fact]
     public void Pilots_have_the_stated_noise_and_a_phase_that_says_nothing()
     {
-        Scenario room = Hall.At(0, new Position(3, 2)) with { Motion = Hall.Motion with { Sway = 0 } };
-        UserBatch users = new DropSource(room).Draw(2);
-        Complex[] h = new ChannelModel(room).Compute(Layout.Even(room), users)[0].ToArray();
-        PilotSounder sounder = new(room);
+        Scenario scenario = Hall.At(0, new Position(3, 2)) with { Motion = Hall.Motion with { Sway = 0 } };
+        UserBatch users = new DropSource(scenario).Draw(2);
+        Complex[] h = new ChannelModel(scenario).Compute(Layout.Even(scenario), users)[0].ToArray();
+        PilotSounder sounder = new(scenario);
         PilotExample[] windows =
         [
             .. Enumerable
                 .Range(0, 200)
-                .Select(i => sounder.Sound(new(users, Trajectory.LayoutsOf(Layout.Even(room), 2)), 1, new(1, i))),
+                .Select(i => sounder.Sound(new(users, Trajectory.LayoutsOf(Layout.Even(scenario), 2)), 1, new(1, i))),
         ];
         AssertClose(Parts(h), Parts(windows[0].Truth.AsSpan(0, 3)), 1e-9);
 
@@ -137,7 +141,7 @@ public class PredictorTests
             round.Zip(h).Aggregate(Complex.Zero, (sum, pair) => sum + pair.First * Complex.Conjugate(pair.Second))
             / Math.Sqrt(Power(h));
         double noise = rounds.Average(round => Power(round) - Power([Along(round)])) / 2;
-        Assert.Equal(1, noise / Math.Pow(10, (room.NoiseDbm - room.Pilots.PowerDbm) / 10), 0.05);
+        Assert.Equal(1, noise / Math.Pow(10, (scenario.NoiseDbm - scenario.Pilots.PowerDbm) / 10), 0.05);
         Assert.InRange(rounds.Average(round => Math.Cos(Along(round).Phase)), -0.05, 0.05);
         Assert.Equal(0.1, Math.Sqrt(windows.Average(window => Math.Pow(window.Moment.Users[0].X - 3, 2))), 0.015);
     }

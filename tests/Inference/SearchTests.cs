@@ -9,17 +9,19 @@ public class SearchTests
     [InlineData(0.0, 9.0, 16, 12)]
     public void One_user_gets_the_coherent_bound(double x, double y, int antennas, double gigahertz)
     {
-        Scenario room = Room(1, 1, antennas).At(0, new Position(x, y)) with { FrequencyGHz = gigahertz };
-        double bound = Math.Log2(1 + antennas * Math.Pow(room.Amplitude, 2) * 1e11 / (Math.Pow(y - 5, 2) + 2.5 * 2.5));
-        Assert.InRange(Rate(room, LayoutSearch.Run(room, Brief).Layout), 0.99 * bound, bound);
+        Scenario scenario = IdealHall(1, 1, antennas).At(0, new Position(x, y)) with { FrequencyGHz = gigahertz };
+        double bound = Math.Log2(
+            1 + antennas * Math.Pow(scenario.Amplitude, 2) * 1e11 / (Math.Pow(y - 5, 2) + 2.5 * 2.5)
+        );
+        Assert.InRange(Rate(scenario, LayoutSearch.Run(scenario, Brief).Layout), 0.99 * bound, bound);
     }
 
     [Fact]
     public void It_finds_the_optimum_that_enumeration_finds()
     {
         double[] points = [1, 3.2, 5.5, 8, 9.9, 12.4, 15, 18.1];
-        Scenario room = (
-            Room(2) with
+        Scenario scenario = (
+            IdealHall(2) with
             {
                 Waveguides = new()
                 {
@@ -33,8 +35,8 @@ public class SearchTests
         [
             .. from a in points from b in points from c in points where a < b && b < c select new[] { a, b, c },
         ];
-        ChannelModel model = new(room);
-        UserBatch users = new DropSource(room).Draw(1);
+        ChannelModel model = new(scenario);
+        UserBatch users = new DropSource(scenario).Draw(1);
         ChannelBatch all = new(choices.Length * choices.Length, 2, 2);
         Enumerable
             .Range(0, all.Drops)
@@ -46,8 +48,8 @@ public class SearchTests
             );
         Assert.All(new[] { 1, 2, 3 }, seed =>
             Assert.Equal(
-                SumRates(Precoder.Select, all, room.Link).Max(),
-                Rate(room, LayoutSearch.Run(room, Brief with { Seed = seed }).Layout),
+                SumRates(Precoder.Select, all, scenario.Link).Max(),
+                Rate(scenario, LayoutSearch.Run(scenario, Brief with { Seed = seed }).Layout),
                 1e-9
             )
         );
@@ -56,13 +58,13 @@ public class SearchTests
     [Fact]
     public void It_gains_on_hotspots_alike_at_any_thread_count()
     {
-        Scenario room = Scenario.Load(Shipped("desks"));
-        Layout layout = LayoutSearch.Run(room, Brief with { Threads = 1 }).Layout;
-        Assert.True(layout.IsFeasible(room));
-        Assert.True(Rate(room, layout) > 1.35 * Rate(room, Layout.Even(room)));
+        Scenario scenario = Scenario.Load(Shipped("desks"));
+        Layout layout = LayoutSearch.Run(scenario, Brief with { Threads = 1 }).Layout;
+        Assert.True(layout.IsFeasible(scenario));
+        Assert.True(Rate(scenario, layout) > 1.35 * Rate(scenario, Layout.Even(scenario)));
         Assert.Equal(
             layout.Positions.ToArray(),
-            LayoutSearch.Run(room, Brief with { Threads = 3 }).Layout.Positions.ToArray()
+            LayoutSearch.Run(scenario, Brief with { Threads = 3 }).Layout.Positions.ToArray()
         );
     }
 
@@ -72,27 +74,27 @@ public class SearchTests
     [InlineData("desks-1mm")]
     public void It_gains_on_the_chosen_objective_within_the_constraints(string name)
     {
-        Scenario room = Scenario.Load(Shipped(name));
-        Layout layout = LayoutSearch.Run(room, Brief).Layout;
-        Assert.True(layout.IsFeasible(room));
-        Assert.True(Rate(room, layout) > 1.02 * Rate(room, Layout.Even(room)));
+        Scenario scenario = Scenario.Load(Shipped(name));
+        Layout layout = LayoutSearch.Run(scenario, Brief).Layout;
+        Assert.True(layout.IsFeasible(scenario));
+        Assert.True(Rate(scenario, layout) > 1.02 * Rate(scenario, Layout.Even(scenario)));
     }
 
     [Fact]
     public void Cancelling_keeps_the_best_so_far()
     {
-        Scenario room = Scenario.Load(Shipped("machines"));
+        Scenario scenario = Scenario.Load(Shipped("machines"));
         using CancellationTokenSource cancel = new();
         Placement placed = LayoutSearch.Run(
-            room,
+            scenario,
             Brief,
             step => (step.Progress > 0 ? cancel : null)?.Cancel(),
             cancel.Token
         );
         Assert.True(placed.Interrupted && placed.History[^1].Progress < 0.1);
-        Assert.True(Rate(room, placed.Layout) > 1.2 * Rate(room, Layout.Even(room)));
+        Assert.True(Rate(scenario, placed.Layout) > 1.2 * Rate(scenario, Layout.Even(scenario)));
     }
 
-    private static double Rate(Scenario room, Layout layout) =>
-        Evaluator.Evaluate(room, layout, Precoder.For(room.Link), 4000).MeanObjective;
+    private static double Rate(Scenario scenario, Layout layout) =>
+        Evaluator.Evaluate(scenario, layout, Precoder.For(scenario.Link), 4000).MeanObjective;
 }

@@ -2,7 +2,7 @@ namespace PassML.Tests;
 
 public class SscaTests
 {
-    private static readonly Scenario FixedUsers = Room(3, 3, 4).At(0, new(3, 2), new(11, 8), new(16, 4));
+    private static readonly Scenario FixedUsers = IdealHall(3, 3, 4).At(0, new(3, 2), new(11, 8), new(16, 4));
 
     [Theory]
     [InlineData("kdl", GradientSource.Exported)]
@@ -33,7 +33,7 @@ public class SscaTests
     [InlineData(0.05)]
     public void Every_iterate_is_feasible_even_with_wild_steps(double? grid)
     {
-        Scenario room = Room() with
+        Scenario scenario = IdealHall() with
         {
             Waveguides = new()
             {
@@ -45,7 +45,7 @@ public class SscaTests
             },
         };
         Placement placed = Ssca.Run(
-            room,
+            scenario,
             new()
             {
                 Tau = 1,
@@ -54,7 +54,7 @@ public class SscaTests
             }
         );
         Assert.Equal(40, placed.History.Count);
-        Assert.All(placed.History, step => Assert.True(step.Layout.IsFeasible(room)));
+        Assert.All(placed.History, step => Assert.True(step.Layout.IsFeasible(scenario)));
         Assert.Contains(placed.History, step => step.Layout.Positions.Contains(0)); // the bounds were really met
     }
 
@@ -64,14 +64,14 @@ public class SscaTests
     [InlineData(0.4, 0.02)]
     public void The_exported_gradient_equals_central_differences(double loss, double csiError)
     {
-        Scenario room = Room() with
+        Scenario scenario = IdealHall() with
         {
             CsiError = csiError,
-            Waveguides = Room().Waveguides with { LossDbPerMetre = loss },
+            Waveguides = IdealHall().Waveguides with { LossDbPerMetre = loss },
         };
         AssertClose(
-            Total(room, new KdlPrecoder(), GradientSource.FiniteDifference),
-            Total(room, new KdlPrecoder(), GradientSource.Exported),
+            Total(scenario, new KdlPrecoder(), GradientSource.FiniteDifference),
+            Total(scenario, new KdlPrecoder(), GradientSource.Exported),
             1e-3
         );
     }
@@ -80,23 +80,27 @@ public class SscaTests
     public void The_analytic_gradient_is_the_whole_gradient_of_an_optimal_precoder()
     {
         // A long wavelength makes the slopes of the loss and the scattered power count beside that of the phase.
-        Scenario room = Scenario.Load(Shipped("warehouse")) with
+        Scenario scenario = Scenario.Load(Shipped("warehouse")) with
         {
             FrequencyGHz = 0.1,
             PowerDbm = -40,
             RicianFactorDb = 0,
             Objective = Objective.MaxMin,
         };
-        room = room with { Waveguides = room.Waveguides with { LossDbPerMetre = 1 } };
+        scenario = scenario with { Waveguides = scenario.Waveguides with { LossDbPerMetre = 1 } };
         AssertClose(
-            Total(room, Precoder.MaxMin, GradientSource.FiniteDifference),
-            Total(room, Precoder.MaxMin, GradientSource.Analytic),
+            Total(scenario, Precoder.MaxMin, GradientSource.FiniteDifference),
+            Total(scenario, Precoder.MaxMin, GradientSource.Analytic),
             1e-3
         );
-        room = room with { Objective = Objective.SumRate, Users = room.Users with { Weights = [1, 2, 3, 4] } };
+        scenario = scenario with
+        {
+            Objective = Objective.SumRate,
+            Users = scenario.Users with { Weights = [1, 2, 3, 4] },
+        };
         AssertClose(
-            Total(room, Precoder.WmmseWith(3000), GradientSource.FiniteDifference),
-            Total(room, Precoder.WmmseWith(3000), GradientSource.Analytic),
+            Total(scenario, Precoder.WmmseWith(3000), GradientSource.FiniteDifference),
+            Total(scenario, Precoder.WmmseWith(3000), GradientSource.Analytic),
             1e-3
         );
     }
@@ -109,10 +113,10 @@ public class SscaTests
             "analytic"
         );
 
-    private static double[] Total(Scenario room, Precoder precoder, GradientSource source)
+    private static double[] Total(Scenario scenario, Precoder precoder, GradientSource source)
     {
-        using LayoutGradient gradient = new(room, precoder, source, threads: 0);
-        (_, double[] direct, double[] through) = gradient.At(Layout.Even(room), new DropSource(room).Draw(3));
+        using LayoutGradient gradient = new(scenario, precoder, source, threads: 0);
+        (_, double[] direct, double[] through) = gradient.At(Layout.Even(scenario), new DropSource(scenario).Draw(3));
         return [.. direct.Zip(through, (a, b) => a + b)];
     }
 }

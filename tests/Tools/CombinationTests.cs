@@ -56,13 +56,13 @@ public class CombinationTests : InFolder
     [Fact]
     public void Each_gives_finite_feasible_results_or_exit_2()
     {
-        UserBatch trace = new DropSource(Room(3) with { Area = new(8, 6) }).Draw(12);
+        UserBatch trace = new DropSource(IdealHall(3) with { Area = new(8, 6) }).Draw(12);
         trace.Values[4] = trace.Values[9] = Position.Absent;
         trace.Save(In("trace.csv"));
         int worked = 0;
         Assert.All(Enumerable.Range(0, Rooms), seed =>
         {
-            string text = AnyRoom(new(seed));
+            string text = AnyScenario(new(seed));
             Exception error = Record.Exception(() =>
                 worked += Try(Write("room.json", text), withPlan: seed % 6 == 0) ? 1 : 0
             );
@@ -71,7 +71,7 @@ public class CombinationTests : InFolder
         Assert.InRange(worked, Rooms / 2, Rooms - 1);
     }
 
-    private static string AnyRoom(Random random)
+    private static string AnyScenario(Random random)
     {
         string Some(string[][] groups, double chance) =>
             string.Concat(
@@ -94,10 +94,10 @@ public class CombinationTests : InFolder
     }
 
     /// <summary>Each figure that a command reports must be what evaluate finds for the layouts that it wrote.</summary>
-    private bool Try(string room, bool withPlan)
+    private bool Try(string scenarioFile, bool withPlan)
     {
         string[] drops = ["--drops", "9", "--held-out"];
-        Outcome even = Tried(["evaluate", room, .. drops]);
+        Outcome even = Tried(["evaluate", scenarioFile, .. drops]);
         if (even is null)
         {
             return false;
@@ -108,7 +108,7 @@ public class CombinationTests : InFolder
         {
             Outcome evaluated = Passml([
                 "evaluate",
-                room,
+                scenarioFile,
                 .. arguments,
                 "--method",
                 (string)reported.Json["precoder"],
@@ -120,7 +120,7 @@ public class CombinationTests : InFolder
 
         Outcome placed = Passml(
             "place",
-            room,
+            scenarioFile,
             "--effort",
             "0.001",
             "--iterations",
@@ -136,17 +136,18 @@ public class CombinationTests : InFolder
         foreach (string method in Names.All<PerDropMethod>())
         {
             string[] effort = method == "search" ? ["--effort", "0.1"] : [];
-            string[] arguments = ["place", room, "--per-drop", "--method", method, .. effort, "--drops", "2"];
+            string[] arguments = ["place", scenarioFile, "--per-drop", "--method", method, .. effort, "--drops", "2"];
             if (Tried([.. arguments, "--out", In("each.npz")]) is { } each)
             {
                 AssertConfirmed(each, "--drops", "2", "--layout", In("each.npz"));
             }
         }
 
-        PassmlTrain("dataset", room, "--drops", "20", "--layouts", "mixed", "--out", In("data.npz")).Succeeded();
+        PassmlTrain("dataset", scenarioFile, "--drops", "20", "--layouts", "mixed", "--out", In("data.npz"))
+            .Succeeded();
         Outcome simulated = Tried(
             "simulate",
-            room,
+            scenarioFile,
             "--steps",
             "7",
             "--effort",
@@ -155,7 +156,7 @@ public class CombinationTests : InFolder
             "--out",
             In("run")
         );
-        Assert.Equal(Track.All(Scenario.Load(room)).All(track => track.IsWhole), simulated is not null);
+        Assert.Equal(Track.All(Scenario.Load(scenarioFile)).All(track => track.IsWhole), simulated is not null);
         if (simulated is not null)
         {
             AssertConfirmed(simulated, "--users", In("run/users.npy"), "--layout", In("run/layouts.npy"));
@@ -163,7 +164,17 @@ public class CombinationTests : InFolder
 
         if (withPlan)
         {
-            Outcome plan = Passml("plan", room, "--effort", "0.001", "--drops", "9", "--out", In("plan"), "--json");
+            Outcome plan = Passml(
+                "plan",
+                scenarioFile,
+                "--effort",
+                "0.001",
+                "--drops",
+                "9",
+                "--out",
+                In("plan"),
+                "--json"
+            );
             AssertConfirmed(plan, [.. drops, "--layout", In("plan/layout.csv")]);
         }
 

@@ -11,7 +11,7 @@ public class CommandTests : InFolder
     public void Channel_then_precode_equals_evaluate(string first, string second, string method)
     {
         const int Drops = 17_000; // more than one chunk
-        new DropSource(Room()).Draw(Drops).Save(In($"users.{first}"));
+        new DropSource(IdealHall()).Draw(Drops).Save(In($"users.{first}"));
         Passml("channel", Hall, "--users", In($"users.{first}"), "--out", In($"h.{second}")).Succeeded();
         Outcome precoded = Passml(
             "precode",
@@ -50,9 +50,9 @@ public class CommandTests : InFolder
     [InlineData("mat")]
     public void Given_beamformers_are_scored_compared_and_held_to_the_power_limit(string extension)
     {
-        UserBatch users = new DropSource(Room()).Draw(50);
-        ChannelBatch channels = EvenChannels(Room(), 50);
-        BeamformerBatch w = Precoder.Zf.Solve(channels, Room().Link);
+        UserBatch users = new DropSource(IdealHall()).Draw(50);
+        ChannelBatch channels = EvenChannels(IdealHall(), 50);
+        BeamformerBatch w = Precoder.Zf.Solve(channels, IdealHall().Link);
         users.Save(In("users.npy"));
         w.Save(In($"w.{extension}"));
         string[] evaluate =
@@ -75,7 +75,7 @@ public class CommandTests : InFolder
 
         var results = Passml([.. evaluate, "--method", "zf,select"]).Json["results"].AsArray();
         RunningMean gain = RunningMean.Of(
-            SumRates(Precoder.Select, channels, Room().Link).Zip(rates.Chunk(4), (own, given) => own - given.Sum())
+            SumRates(Precoder.Select, channels, IdealHall().Link).Zip(rates.Chunk(4), (own, given) => own - given.Sum())
         );
         Assert.Equal(["beamformers", "zf", "select"], results.Select(row => (string)row["method"]));
         AssertClose(
@@ -117,7 +117,7 @@ public class CommandTests : InFolder
     [Fact]
     public void An_output_never_replaces_an_input()
     {
-        new DropSource(Room()).Draw(3).Save(In("users.npz"));
+        new DropSource(IdealHall()).Draw(3).Save(In("users.npz"));
         File.CreateSymbolicLink(In("link.npz"), In("users.npz"));
         Passml("channel", Hall, "--users", In("users.npz:users"), "--out", In("link.npz"))
             .AssertBadInput("link.npz", "input");
@@ -127,7 +127,7 @@ public class CommandTests : InFolder
     [Fact]
     public void A_bad_row_late_in_a_table_leaves_the_earlier_output()
     {
-        new DropSource(Room()).Draw(20_000).Save(In("users.csv"));
+        new DropSource(IdealHall()).Draw(20_000).Save(In("users.csv"));
         File.AppendAllText(In("users.csv"), "20000,0,1,1\n");
         Passml("channel", Hall, "--users", In("users.csv"), "--out", Write("h.npy", "earlier"))
             .AssertBadInput("users.csv", "drop 20000, user 1", "missing");
@@ -143,18 +143,21 @@ public class CommandTests : InFolder
             new CancellationToken(canceled: true)
         );
         Assert.Equal(130, outcome.Code);
-        Assert.True(Layout.Load(In("layout.csv"), Room()).IsFeasible(Room()));
+        Assert.True(Layout.Load(In("layout.csv"), IdealHall()).IsFeasible(IdealHall()));
     }
 
     [Fact]
     public void A_short_trace_gets_a_warning()
     {
-        new DropSource(Room()).Draw(60).Save(In("trace.csv"));
-        string room = Write("room.json", Room().ToJson().Replace("\"uniform\"", "\"trace\", \"file\": \"trace.csv\""));
-        Outcome placed = Passml("place", room, "--effort", "0.002", "--out", In("layout.csv"), "--json");
+        new DropSource(IdealHall()).Draw(60).Save(In("trace.csv"));
+        string scenarioFile = Write(
+            "room.json",
+            IdealHall().ToJson().Replace("\"uniform\"", "\"trace\", \"file\": \"trace.csv\"")
+        );
+        Outcome placed = Passml("place", scenarioFile, "--effort", "0.002", "--out", In("layout.csv"), "--json");
         Assert.Contains("too short", placed.Errors);
-        Assert.Equal((12, 60), (placed["drops"], Passml("evaluate", room, "--json")["drops"]));
-        Passml("place", room, "--out", In("trace.csv")).AssertBadInput("input");
+        Assert.Equal((12, 60), (placed["drops"], Passml("evaluate", scenarioFile, "--json")["drops"]));
+        Passml("place", scenarioFile, "--out", In("trace.csv")).AssertBadInput("input");
     }
 
     [Fact]
@@ -169,11 +172,21 @@ public class CommandTests : InFolder
             Height = 2,
             LossDb = 10,
         };
-        string room = Write(
+        string scenarioFile = Write(
             "a <b> room.json",
             (Scenario.Load(In("room.json")) with { Name = Name, Description = Name, Obstacles = [shelf] }).ToJson()
         );
-        Outcome plan = Passml("plan", room, "--effort", "0.005", "--drops", "1000", "--out", In("plan"), "--json");
+        Outcome plan = Passml(
+            "plan",
+            scenarioFile,
+            "--effort",
+            "0.005",
+            "--drops",
+            "1000",
+            "--out",
+            In("plan"),
+            "--json"
+        );
 
         Assert.Equal(
             ["search", "even", "ssca", "ssca-thp", "mimo", "capacity"],
@@ -183,7 +196,7 @@ public class CommandTests : InFolder
         Assert.Equal(
             Passml(
                 "evaluate",
-                room,
+                scenarioFile,
                 "--layout",
                 In("plan/layout.csv"),
                 "--method",

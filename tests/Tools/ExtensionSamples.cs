@@ -62,24 +62,24 @@ public sealed class ExtensionSamples : InFolder
     public void The_samples_run()
     {
         string folder = Folder;
-        Scenario room = new()
+        Scenario scenario = new()
         {
             Area = new(Length: 12, Width: 8),
             Waveguides = new() { Count = 2, Antennas = 4 },
             Users = new() { Count = 3, Distribution = new RoundTable(Radius: 0.5) },
         };
-        Layout even = Layout.Even(room);
+        Layout even = Layout.Even(scenario);
         IReadOnlyList<Comparison> rows = Evaluator.Compare(
-            room,
+            scenario,
             even,
             [Precoder.Select, new StrongestZf()],
             drops: 500
         );
-        Placement climbed = Ssca.Run(room, new() { Precoder = new StrongestZf(), Iterations = 10 });
+        Placement climbed = Ssca.Run(scenario, new() { Precoder = new StrongestZf(), Iterations = 10 });
 
         Design mine = new("mine", new AboveTheCrowd(), new StrongestZf());
         Plan plan = Plan.Run(
-            room,
+            scenario,
             new()
             {
                 Search = new() { Effort = 0.005 },
@@ -89,9 +89,9 @@ public sealed class ExtensionSamples : InFolder
         );
         plan.Save(Path.Combine(folder, "plan"));
 
-        string grid = $$"""{"scenario": {{(room with { Users = new() { Count = 3 } }).ToJson()}}, "drops": 200, """;
+        string grid = $$"""{"scenario": {{(scenario with { Users = new() { Count = 3 } }).ToJson()}}, "drops": 200, """;
         grid += """ "grid": {"powerDbm": [10, 20]}, "methods": ["select"]}""";
-        Sweep sweep = Sweep.Parse(grid, new() { Rivals = [mine], Distribution = room.Users.Distribution });
+        Sweep sweep = Sweep.Parse(grid, new() { Rivals = [mine], Distribution = scenario.Users.Distribution });
         SweepRun run = new(sweep, Path.Combine(folder, "sweep"));
         run.Run(Shard.Whole, default);
         IReadOnlyList<SweepRow> points = run.Rows();
@@ -106,7 +106,7 @@ public sealed class ExtensionSamples : InFolder
             points.Where(point => point.IsDone).Select(point => point.Method)
         );
         Assert.Equal(
-            Evaluator.Evaluate(room, plan.Rows[^1].Layout, mine.Precoder, 200).MeanSumRate,
+            Evaluator.Evaluate(scenario, plan.Rows[^1].Layout, mine.Precoder, 200).MeanSumRate,
             points[^1]["meanSumRate"]
         );
     }
@@ -117,16 +117,19 @@ public sealed class ExtensionSamples : InFolder
         ChannelBatch channels = Rayleigh(19, 3, 3, 20);
         AssertClose(Precoder.Zf.Solve(channels, Unit).Data, new StrongestZf().Solve(channels, Unit).Data, 1e-9);
         AssertRefused(() => new Loud().Solve(channels, Unit), "method loud", "power 9");
-        AssertRefused(() => new Heap().Place(Room(), new(), null, default), "method heap", "least spacing");
+        AssertRefused(() => new Heap().Place(IdealHall(), new(), null, default), "method heap", "least spacing");
 
-        Scenario room = Room() with
+        Scenario scenario = IdealHall() with
         {
             Users = new() { Count = 4, Distribution = new RoundTable(2) },
         };
-        Assert.Equal(new DropSource(room).Draw(9)[8].ToArray(), new DropSource(room).Draw(1, first: 8)[0].ToArray());
+        Assert.Equal(
+            new DropSource(scenario).Draw(9)[8].ToArray(),
+            new DropSource(scenario).Draw(1, first: 8)[0].ToArray()
+        );
         Assert.NotEqual(
-            room.Fingerprint(),
-            (room with { Users = room.Users with { Distribution = new RoundTable(3) } }).Fingerprint()
+            scenario.Fingerprint(),
+            (scenario with { Users = scenario.Users with { Distribution = new RoundTable(3) } }).Fingerprint()
         );
     }
 

@@ -18,12 +18,12 @@ public class HonestyTests : InFolder
     [Fact]
     public void An_infeasible_layout_is_scored_with_a_remark()
     {
-        Scenario room = Room(1, 1, 2);
+        Scenario scenario = IdealHall(1, 1, 2);
         Assert.Contains(
             "least spacing",
-            Assert.Single(NoticesOf(() => Evaluator.Evaluate(room, new(1, 2, [5, 5.001]), Precoder.Mrt, 10)))
+            Assert.Single(NoticesOf(() => Evaluator.Evaluate(scenario, new(1, 2, [5, 5.001]), Precoder.Mrt, 10)))
         );
-        Assert.Empty(NoticesOf(() => Evaluator.Evaluate(room, Layout.Even(room), Precoder.Mrt, 10)));
+        Assert.Empty(NoticesOf(() => Evaluator.Evaluate(scenario, Layout.Even(scenario), Precoder.Mrt, 10)));
     }
 
     [Fact]
@@ -46,11 +46,14 @@ public class HonestyTests : InFolder
     public void One_drop_has_no_interval_and_searched_drops_are_not_called_unseen()
     {
         Assert.DoesNotContain("±", Passml("evaluate", Hall, "--drops", "1").Succeeded().Output);
-        new DropSource(Room()).Draw(3).Save(In("trace.csv"));
-        string room = Write("room.json", Room().ToJson().Replace("\"uniform\"", "\"trace\", \"file\": \"trace.csv\""));
+        new DropSource(IdealHall()).Draw(3).Save(In("trace.csv"));
+        string scenarioFile = Write(
+            "room.json",
+            IdealHall().ToJson().Replace("\"uniform\"", "\"trace\", \"file\": \"trace.csv\"")
+        );
         Assert.Contains(
             "3 drops of the very positions that were searched",
-            Passml("place", room, "--effort", "0.001", "--out", In("layout.csv")).Succeeded().Output
+            Passml("place", scenarioFile, "--effort", "0.001", "--out", In("layout.csv")).Succeeded().Output
         );
     }
 
@@ -76,7 +79,7 @@ public class HonestyTests : InFolder
         string[] evaluate =
         [
             "evaluate",
-            Write("room.json", Room(1, 1, 2).ToJson()),
+            Write("room.json", IdealHall(1, 1, 2).ToJson()),
             "--layout",
             Write("layout.csv", "waveguide,antenna,x\n0,0,5\n0,1,5.0049\n"),
         ];
@@ -87,10 +90,10 @@ public class HonestyTests : InFolder
     [TorchFact]
     public void The_pipeline_shows_the_scenario_s_objective()
     {
-        string room = Write("room.json", (Room(2, 2, 2) with { Objective = Objective.MaxMin }).ToJson());
+        string scenarioFile = Write("room.json", (IdealHall(2, 2, 2) with { Objective = Objective.MaxMin }).ToJson());
         string table = PassmlTrain(
                 "pipeline",
-                room,
+                scenarioFile,
                 "--out",
                 In("run"),
                 "--samples",
@@ -105,7 +108,7 @@ public class HonestyTests : InFolder
             .Succeeded()
             .Output;
         Assert.Contains("Mean smallest rates", table);
-        Assert.Contains($"{Passml("evaluate", room, "--drops", "500", "--json")["meanObjective"]:F2} ±", table);
+        Assert.Contains($"{Passml("evaluate", scenarioFile, "--drops", "500", "--json")["meanObjective"]:F2} ±", table);
     }
 
     [TorchFact]
@@ -126,7 +129,9 @@ public class HonestyTests : InFolder
         bool kept = File.ReadAllText(earlier[0]) == "earlier";
         Assert.Equal(kept, File.ReadAllText(earlier[1]) == "earlier");
         Assert.True(
-            Layout.Load(In(kept ? Studies.PlanJob.InterruptedLayout : "layout.csv"), Room()).IsFeasible(Room())
+            Layout
+                .Load(In(kept ? Studies.PlanJob.InterruptedLayout : "layout.csv"), IdealHall())
+                .IsFeasible(IdealHall())
         );
     }
 
@@ -143,9 +148,9 @@ public class HonestyTests : InFolder
             },
             cancel.Token
         );
-        Scenario room = Room();
+        Scenario scenario = IdealHall();
         Assert.Throws<OperationCanceledException>(() =>
-            Evaluator.Run(room, Layout.Even(room), Precoder.Rzf, DropStream.Unseen(room, 1280, 1), 1, watch)
+            Evaluator.Run(scenario, Layout.Even(scenario), Precoder.Rzf, DropStream.Unseen(scenario, 1280, 1), 1, watch)
         );
         Assert.Equal([0, 0.1], reported);
     }

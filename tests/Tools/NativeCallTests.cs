@@ -7,7 +7,7 @@ namespace PassML.Tests;
 /// <summary>Each remaining C call against the library call that it stands for.</summary>
 public sealed unsafe class NativeCallTests : InFolder
 {
-    private static readonly Scenario Walk = Room(3, 2, 4) with { Motion = new(0.1, 0.5, 2), RicianFactorDb = 8 };
+    private static readonly Scenario Walk = IdealHall(3, 2, 4) with { Motion = new(0.1, 0.5, 2), RicianFactorDb = 8 };
 
     private readonly UserBatch _users = new DropSource(Walk).Draw(12);
     private readonly List<object> _pinned = [];

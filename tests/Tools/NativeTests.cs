@@ -34,10 +34,10 @@ public unsafe class NativeTests
     [Fact]
     public void Several_threads_get_the_library_s_channels_and_beamformers()
     {
-        Scenario room = Room(3, 2) with { RicianFactorDb = 5 };
-        long scenario = Open(room.ToJson());
-        UserBatch users = new DropSource(room).Draw(300);
-        ChannelBatch expected = new ChannelModel(room).Compute(Layout.Even(room), users);
+        Scenario scenario = IdealHall(3, 2) with { RicianFactorDb = 5 };
+        long handle = Open(scenario.ToJson());
+        UserBatch users = new DropSource(scenario).Draw(300);
+        ChannelBatch expected = new ChannelModel(scenario).Compute(Layout.Even(scenario), users);
 
         Parallel.For(0, 8, _ =>
         {
@@ -61,19 +61,19 @@ public unsafe class NativeTests
                     Over(channels, 300, 3, 2),
                     Over(beams, 300, 2, 3),
                 };
-                Assert.Equal(Status.Ok, Channel(scenario, arrays, null, arrays + 1, null));
+                Assert.Equal(Status.Ok, Channel(handle, arrays, null, arrays + 1, null));
                 Assert.Equal(Status.Ok, Precode(method, null, &link, arrays + 1, null, arrays + 2, null));
             }
 
             Assert.Equal(expected.Data, h);
-            Assert.Equal(new KdlPrecoder().Solve(expected, room.Link).Data, w);
+            Assert.Equal(new KdlPrecoder().Solve(expected, scenario.Link).Data, w);
         });
     }
 
     [Fact]
     public void Faults_come_back_as_a_status_and_the_usual_message()
     {
-        long scenario = Open(Room(1, 1).ToJson());
+        long scenario = Open(IdealHall(1, 1).ToJson());
         double* values = stackalloc double[] { 25, 5, double.NaN, 5, 0, 0, 0, 0 };
         NativeArray* arrays = stackalloc[] {
             Over(values, 1, 1, 2),
@@ -103,7 +103,7 @@ public unsafe class NativeTests
         using Timer later = new(_ => Volatile.Write(ref *flag, 1), null, 100, Timeout.Infinite);
         fixed (byte* method = "search"u8)
         {
-            Assert.Equal(Status.Cancelled, Place(Open(Room().ToJson()), method, 1000, &layout, &run));
+            Assert.Equal(Status.Cancelled, Place(Open(IdealHall().ToJson()), method, 1000, &layout, &run));
         }
     }
 

@@ -12,19 +12,19 @@ public class PeerTests : InFolder
     public void Tdma_has_its_closed_form() => Assert.All(Rows("ding-tdma"), row =>
         {
             double side = row["side_m"];
-            Scenario room = Paper("tdma") with { Area = new(side, side), PowerDbm = row["snr_db"] - 90 };
-            double snr = Math.Pow(room.Link.Gain * room.Amplitude, 2);
+            Scenario scenario = Paper("tdma") with { Area = new(side, side), PowerDbm = row["snr_db"] - 90 };
+            double snr = Math.Pow(scenario.Link.Gain * scenario.Amplitude, 2);
             double Integral(double a) =>
                 side / 2 * Math.Log2(side * side / 4 + a)
                 + (2 * Math.Sqrt(a) * Math.Atan(side / (2 * Math.Sqrt(a))) - side) / Math.Log(2);
 
             Assert.Equal(row["pinch_closed_form"], 2 / side * (Integral(9 + snr) - Integral(9)), 1e-5);
-            AssertRate(row["pinch_closed_form"], Moving(room, PerDropMethod.Aimed));
+            AssertRate(row["pinch_closed_form"], Moving(scenario, PerDropMethod.Aimed));
             AssertRate(
                 row["three_pinches_bound"],
-                Moving(room with { Waveguides = room.Waveguides with { Antennas = 3 } }, PerDropMethod.Aimed)
+                Moving(scenario with { Waveguides = scenario.Waveguides with { Antennas = 3 } }, PerDropMethod.Aimed)
             );
-            AssertRate(row["fixed_centre"], Fixed(room));
+            AssertRate(row["fixed_centre"], Fixed(scenario));
         });
 
     [Fact]
@@ -46,13 +46,13 @@ public class PeerTests : InFolder
         Assert.All(Rows("ding-blockage-outage"), row =>
         {
             const double ThreeErrors = 0.011;
-            Scenario room = Paper("blockage-outage") with
+            Scenario scenario = Paper("blockage-outage") with
             {
                 Area = new(row["length_m"], 5),
                 LineOfSight = new(0.1, row["exponent"]),
             };
-            Assert.Equal(row["pinch_lossy"], Moving(room, PerDropMethod.Above).OutageShare.Value, ThreeErrors);
-            Assert.Equal(row["fixed"], Fixed(room).OutageShare.Value, ThreeErrors);
+            Assert.Equal(row["pinch_lossy"], Moving(scenario, PerDropMethod.Above).OutageShare.Value, ThreeErrors);
+            Assert.Equal(row["fixed"], Fixed(scenario).OutageShare.Value, ThreeErrors);
         });
     }
 
@@ -88,11 +88,11 @@ public class PeerTests : InFolder
     [Fact]
     public void Switched_antennas_reach_the_least_power_on_every_drop()
     {
-        void AssertLeast(Scenario room, Dictionary<string, double> row, string column, params Position[] users) =>
+        void AssertLeast(Scenario scenario, Dictionary<string, double> row, string column, params Position[] users) =>
             Assert.Equal(
                 row[column],
                 Moving(
-                    room with
+                    scenario with
                     {
                         SinrTargetDb = row["sinr_db"],
                     },
@@ -120,9 +120,9 @@ public class PeerTests : InFolder
             UserBatch users = Drop([
                 .. Enumerable.Range(0, 4).Select(k => new Position(row[$"x{k}"], row[$"y{k}"] + 5)),
             ]);
-            Scenario room = Paper("uplink") with { PowerDbm = row["power_dbm"] };
-            Assert.InRange(Moving(room, PerDropMethod.Search, users).MeanSumRate / row["optimum"], 0.999, 1 + 1e-8);
-            Assert.Equal(row["fixed"], Fixed(room, users).MeanSumRate, 1e-6);
+            Scenario scenario = Paper("uplink") with { PowerDbm = row["power_dbm"] };
+            Assert.InRange(Moving(scenario, PerDropMethod.Search, users).MeanSumRate / row["optimum"], 0.999, 1 + 1e-8);
+            Assert.Equal(row["fixed"], Fixed(scenario, users).MeanSumRate, 1e-6);
         });
 
     [Fact]
@@ -160,20 +160,20 @@ public class PeerTests : InFolder
         ];
     }
 
-    private static Evaluation Run(Scenario room, ILayouts layouts, UserBatch users) =>
+    private static Evaluation Run(Scenario scenario, ILayouts layouts, UserBatch users) =>
         Evaluator.Run(
-            room,
+            scenario,
             layouts,
-            Precoder.For(room.Link),
-            users is null ? DropStream.Unseen(room, Drops, 1) : new(users.Drops, [users]),
+            Precoder.For(scenario.Link),
+            users is null ? DropStream.Unseen(scenario, Drops, 1) : new(users.Drops, [users]),
             0
         );
 
-    private static Evaluation Moving(Scenario room, PerDropMethod method, UserBatch users = null) =>
-        Run(room, new PerDropPlacement(method), users);
+    private static Evaluation Moving(Scenario scenario, PerDropMethod method, UserBatch users = null) =>
+        Run(scenario, new PerDropPlacement(method), users);
 
-    private static Evaluation Fixed(Scenario room, UserBatch users = null) =>
-        Run(room.ConventionalArray().Scenario, room.ConventionalArray().Layout, users);
+    private static Evaluation Fixed(Scenario scenario, UserBatch users = null) =>
+        Run(scenario.ConventionalArray().Scenario, scenario.ConventionalArray().Layout, users);
 
     private static void AssertRate(double expected, Evaluation result) =>
         Assert.Equal(expected, result.MeanSumRate, 3.5 * result.StandardError);

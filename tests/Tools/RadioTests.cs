@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using PassML.Studies;
-using static PassML.Tests.RadioRooms;
+using static PassML.Tests.RadioScenarios;
 
 namespace PassML.Tests;
 
@@ -62,10 +62,10 @@ public class RadioTests : InFolder
     [InlineData("h5")]
     public void Predict_writes_the_beamformers_of_each_moment_of_a_dataset(string format)
     {
-        string room = Write("room.json", Hall.ToJson());
+        string scenarioFile = Write("room.json", Hall.ToJson());
         string data = In($"pilots.{format}");
-        PassmlTrain("dataset", room, "--pilots", "--drops", "12", "--seed", "4", "--out", data).Succeeded();
-        Outcome outcome = Passml("predict", room, data, "--out", In("w.npy"), "--json");
+        PassmlTrain("dataset", scenarioFile, "--pilots", "--drops", "12", "--seed", "4", "--out", data).Succeeded();
+        Outcome outcome = Passml("predict", scenarioFile, data, "--out", In("w.npy"), "--json");
 
         PilotExample[] moments = Moments(Hall, 12);
         Complex[][] expected = [.. moments.Select(example => Beamformers(Hall, Predictor.Learned, example.Moment))];
@@ -129,10 +129,10 @@ public class RadioTests : InFolder
         );
     }
 
-    private Outcome Simulate(Scenario room, params string[] more) =>
+    private Outcome Simulate(Scenario scenario, params string[] more) =>
         Passml([
             "simulate",
-            Write("run.json", room.ToJson()),
+            Write("run.json", scenario.ToJson()),
             "--controller",
             "aimed",
             "--steps",

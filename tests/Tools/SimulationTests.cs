@@ -8,26 +8,27 @@ public class SimulationTests : InFolder
     private static readonly Motion Usual = new(Step: 0.1, Period: 1, MotorSpeed: 2) { PositioningError = 0.1 };
 
     private static Scenario Walking(Motion motion) =>
-        Room(3, 3, 4) with
+        IdealHall(3, 3, 4) with
         {
             Users = new() { Count = 3, Distribution = new WalkUsers() },
             Motion = motion,
         };
 
-    private static UserBatch Walk(Scenario room, int steps) => new Simulation(room, "").Users(steps).Chunks.Single();
+    private static UserBatch Walk(Scenario scenario, int steps) =>
+        new Simulation(scenario, "").Users(steps).Chunks.Single();
 
     /// <summary>The static and the learned controller search with the same small effort.</summary>
-    private static LayoutBatch Steer(Scenario room, UserBatch users, ControllerKind kind)
+    private static LayoutBatch Steer(Scenario scenario, UserBatch users, ControllerKind kind)
     {
         ControllerOptions light = new() { Effort = kind == ControllerKind.Static ? 0.005 : 0.025 };
-        return new ControlLoop(room, Controller.Create(kind, room, light)).Run(users, default);
+        return new ControlLoop(scenario, Controller.Create(kind, scenario, light)).Run(users, default);
     }
 
     /// <summary>The mean sum rate of the second half.</summary>
-    private static double Late(Scenario room, UserBatch users, ControllerKind kind)
+    private static double Late(Scenario scenario, UserBatch users, ControllerKind kind)
     {
-        ChannelBatch channels = new ChannelModel(room).ComputeEach(Steer(room, users, kind), users);
-        return SumRates(Precoder.Select, channels, room.Link).Skip(users.Drops / 2).Average();
+        ChannelBatch channels = new ChannelModel(scenario).ComputeEach(Steer(scenario, users, kind), users);
+        return SumRates(Precoder.Select, channels, scenario.Link).Skip(users.Drops / 2).Average();
     }
 
     [Theory]
@@ -41,16 +42,16 @@ public class SimulationTests : InFolder
         double speed
     )
     {
-        Scenario room = Walking(Usual with { Period = period, MotorSpeed = speed });
-        UserBatch users = Walk(room, 120);
-        LayoutBatch layouts = Steer(room, users, kind);
-        Assert.Equal(Layout.Even(room).Positions, layouts[0]);
-        Assert.All(Enumerable.Range(0, 120), step => Assert.True(layouts.LayoutOf(step).IsFeasible(room)));
+        Scenario scenario = Walking(Usual with { Period = period, MotorSpeed = speed });
+        UserBatch users = Walk(scenario, 120);
+        LayoutBatch layouts = Steer(scenario, users, kind);
+        Assert.Equal(Layout.Even(scenario).Positions, layouts[0]);
+        Assert.All(Enumerable.Range(0, 120), step => Assert.True(layouts.LayoutOf(step).IsFeasible(scenario)));
         double furthest = layouts.Data.Zip(layouts.Data.Skip(12), (from, to) => Math.Abs(to - from)).Max();
         Assert.InRange(furthest, 1e-9, speed * 0.1 + 1e-12);
 
         users.Values[(60 * 3)..].Fill(new(1, 1));
-        LayoutBatch other = Steer(room, users, kind);
+        LayoutBatch other = Steer(scenario, users, kind);
         Assert.Equal(layouts.Data[..(61 * 12)], other.Data[..(61 * 12)]);
         Assert.NotEqual(layouts.Data, other.Data);
     }
@@ -58,11 +59,12 @@ public class SimulationTests : InFolder
     [Fact]
     public void Following_pays_with_good_hardware_and_costs_little_with_bad()
     {
-        Scenario room = Walking(Usual);
-        UserBatch users = Walk(room, 2000);
-        double held = Late(room, users, ControllerKind.Static);
+        Scenario scenario = Walking(Usual);
+        UserBatch users = Walk(scenario, 2000);
+        double held = Late(scenario, users, ControllerKind.Static);
         Assert.True(
-            Late(room, users, ControllerKind.Learned) > Math.Max(1.15 * held, Late(room, users, ControllerKind.Aimed))
+            Late(scenario, users, ControllerKind.Learned)
+                > Math.Max(1.15 * held, Late(scenario, users, ControllerKind.Aimed))
         );
         Assert.InRange(Late(Walking(Usual with { Period = 50 }), users, ControllerKind.Learned) / held, 0.98, 1.05);
         Assert.InRange(
@@ -85,16 +87,27 @@ public class SimulationTests : InFolder
     [Fact]
     public void The_files_hold_the_run_and_are_the_same_at_any_thread_count()
     {
-        string room = Write("room.json", (Walking(Usual) with { Name = "<script>{{film}}" }).ToJson());
+        string scenarioFile = Write("room.json", (Walking(Usual) with { Name = "<script>{{film}}" }).ToJson());
         Outcome Simulate(string folder, params string[] more) =>
-            Passml(["simulate", room, "--steps", "150", "--effort", "0.01", "--out", In(folder), "--json", .. more]);
+            Passml([
+                "simulate",
+                scenarioFile,
+                "--steps",
+                "150",
+                "--effort",
+                "0.01",
+                "--out",
+                In(folder),
+                "--json",
+                .. more,
+            ]);
         JsonNode run = Simulate("a").Json;
         Simulate("b", "--threads", "1", "--no-report").Succeeded();
         Assert.Equal(File.ReadAllBytes(In("a/layouts.npy")), File.ReadAllBytes(In("b/layouts.npy")));
 
         Outcome again = Passml(
             "evaluate",
-            room,
+            scenarioFile,
             "--users",
             In("a/users.npy"),
             "--layout",

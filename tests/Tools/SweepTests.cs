@@ -7,7 +7,8 @@ public class SweepTests : InFolder
 {
     private const string Text = """
         {
-          "scenario": {"area": {"length": 12, "width": 6}, "waveguides": {"count": 2, "antennas": 3}, "users": {"count": 2}},
+          "scenario": {"area": {"length": 12, "width": 6}, "waveguides": {"count": 2, "antennas": 3},
+           "users": {"count": 2}},
           "grid": {"users.count,waveguides.count": [2, 3], "powerDbm": [10, 20]},
           "methods": ["search", "mimo", "rzf"], "drops": 500, "effort": 0.001, "iterations": 5
         }
@@ -50,10 +51,10 @@ public class SweepTests : InFolder
     public void A_changed_trace_is_a_changed_sweep()
     {
         const string Traced = """{"scenario": "room.json", "methods": ["rzf"]}""";
-        Write("room.json", Room().ToJson().Replace("\"uniform\"", "\"trace\", \"file\": \"trace.csv\""));
+        Write("room.json", IdealHall().ToJson().Replace("\"uniform\"", "\"trace\", \"file\": \"trace.csv\""));
         Assert.All(new[] { 1, 2 }, seed =>
         {
-            new DropSource(Room(), seed).Draw(20).Save(In("trace.csv"));
+            new DropSource(IdealHall(), seed).Draw(20).Save(In("trace.csv"));
             Assert.Equal(1, Sweep(Traced, "out")["ran"]);
         });
     }
@@ -78,7 +79,8 @@ public class SweepTests : InFolder
     public void Unlike_precoders_are_named_in_the_legend_and_warned_of()
     {
         const string Crowds = """
-            {"scenario": {"area": {"length": 12, "width": 6}, "waveguides": {"count": 2, "antennas": 3}, "users": {"count": 2}},
+            {"scenario": {"area": {"length": 12, "width": 6}, "waveguides": {"count": 2, "antennas": 3},
+             "users": {"count": 2}},
              "grid": {"users.count": [8, 9]}, "methods": ["even", "mimo"], "drops": 16}
             """;
         string warnings = Sweep(Crowds, "out").Succeeded().Errors;
@@ -114,7 +116,10 @@ public class SweepTests : InFolder
     [InlineData("\"powerDbm\": {\"from\": 10, \"to\": 20, \"count\": 3}", "10|15|20")]
     public void Axes_take_paired_values_and_even_or_logarithmic_steps(string axis, string cells)
     {
-        Sweep($$"""{"scenario": {{Room().ToJson()}}, "grid": { {{axis}} }, "methods": ["rzf"], "drops": 8}""", "out")
+        Sweep(
+                $$"""{"scenario": {{IdealHall().ToJson()}}, "grid": { {{axis}} }, "methods": ["rzf"], "drops": 8}""",
+                "out"
+            )
             .Succeeded();
         Assert.Equal(
             cells.Split('|'),

@@ -10,12 +10,12 @@ public class TwoRoutesTests : InFolder
 
     [Fact]
     public void With_nobody_absent_varying_changes_nothing() =>
-        Assert.All(RandomScenarios.Any(60).Where(room => room.Users.Weights is null), room =>
+        Assert.All(RandomScenarios.Any(60).Where(scenario => scenario.Users.Weights is null), scenario =>
         {
-            Scenario varying = room with { Users = room.Users with { Varying = true } };
+            Scenario varying = scenario with { Users = scenario.Users with { Varying = true } };
             Evaluation Run(Scenario scenario) =>
-                Evaluator.Evaluate(scenario, Layout.Even(room), Precoder.For(room.Link), 40);
-            AssertSame(Run(room), Run(varying));
+                Evaluator.Evaluate(scenario, Layout.Even(scenario), Precoder.For(scenario.Link), 40);
+            AssertSame(Run(scenario), Run(varying));
         });
 
     [Fact]
@@ -43,27 +43,28 @@ public class TwoRoutesTests : InFolder
             ["--layouts", "mixed"],
             ["--per-drop", "search"],
         ];
-        Scenario[] rooms =
+        Scenario[] scenarios =
         [
-            .. RandomScenarios.Any(70).Where(room => room.Link is { IsPapers: true, CsiError: 0 }).Take(16),
+            .. RandomScenarios.Any(70).Where(scenario => scenario.Link is { IsPapers: true, CsiError: 0 }).Take(16),
         ];
-        Assert.All(rooms.Index(), trial =>
+        Assert.All(scenarios.Index(), trial =>
         {
-            (int i, Scenario room) = trial;
-            string scenario = Write(
+            (int i, Scenario scenario) = trial;
+            string scenarioFile = Write(
                 "room.json",
-                (room with { Users = room.Users with { Varying = i % 3 == 0 } }).ToJson()
+                (scenario with { Users = scenario.Users with { Varying = i % 3 == 0 } }).ToJson()
             );
             string data = In($"d{i}.{new[] { "npz", "mat", "npy", "csv" }[i % 4]}");
             string[] varying = i % 3 == 0 ? ["--varying"] : [];
-            string[] moving = layouts[PerDropPlacement.HasExactSearch(room) ? i % 3 : i % 2];
-            PassmlTrain(["dataset", scenario, "--drops", "20", "--seed", "5", "--out", data, .. moving]).Succeeded();
+            string[] moving = layouts[PerDropPlacement.HasExactSearch(scenario) ? i % 3 : i % 2];
+            PassmlTrain(["dataset", scenarioFile, "--drops", "20", "--seed", "5", "--out", data, .. moving])
+                .Succeeded();
 
             Outcome precoded = Passml([
                 "precode",
                 data,
                 "--power-dbm",
-                $"{room.PowerDbm}",
+                $"{scenario.PowerDbm}",
                 "--noise-dbm",
                 "-90",
                 "--out",
@@ -73,7 +74,7 @@ public class TwoRoutesTests : InFolder
             ]);
             Outcome scored = Passml(
                 "evaluate",
-                scenario,
+                scenarioFile,
                 "--users",
                 data,
                 "--beamformers",
@@ -86,7 +87,7 @@ public class TwoRoutesTests : InFolder
             Assert.Equal(precoded["meanSumRate"], scored["meanSumRate"], 1e-9);
             Assert.Equal(0, (double)scored.Json["results"][1]["gainOverFirst"], 1e-9);
 
-            Passml("channel", scenario, "--users", data, "--out", In("h.npy")).Succeeded();
+            Passml("channel", scenarioFile, "--users", data, "--out", In("h.npy")).Succeeded();
             Assert.Equal(ChannelBatch.Load(data).Data, ChannelBatch.Load(In("h.npy")).Data);
         });
     }
@@ -94,8 +95,8 @@ public class TwoRoutesTests : InFolder
     [Fact]
     public void Rivals_see_the_dataset_s_own_estimates()
     {
-        string room = $"{Cases}/48-csi-error.json";
-        PassmlTrain("dataset", room, "--drops", "50", "--out", In("d.npz")).Succeeded();
+        string scenarioFile = $"{Cases}/48-csi-error.json";
+        PassmlTrain("dataset", scenarioFile, "--drops", "50", "--out", In("d.npz")).Succeeded();
         Passml(
                 "precode",
                 In("d.npz:estimates"),
@@ -111,7 +112,7 @@ public class TwoRoutesTests : InFolder
             .Succeeded();
         Outcome scored = Passml(
             "evaluate",
-            room,
+            scenarioFile,
             "--users",
             In("d.npz"),
             "--beamformers",
@@ -126,56 +127,62 @@ public class TwoRoutesTests : InFolder
     [Fact]
     public void Beamformers_are_not_scored_on_other_channels_than_their_dataset_s()
     {
-        string room = $"{Cases}/44-rician.json";
-        PassmlTrain("dataset", room, "--drops", "1000", "--out", In("d.npz")).Succeeded();
+        string scenarioFile = $"{Cases}/44-rician.json";
+        PassmlTrain("dataset", scenarioFile, "--drops", "1000", "--out", In("d.npz")).Succeeded();
         Passml("precode", In("d.npz"), "--power-dbm", "20", "--noise-dbm", "-90", "--out", In("w.npy")).Succeeded();
         string[] given = ["--users", In("d.npz"), "--beamformers", In("w.npy")];
-        Assert.Equal(33.65, Passml(["evaluate", room, .. given, "--json"])["meanSumRate"], 0.005);
-        Assert.Contains("those of the dataset", Passml(["evaluate", room, .. given]).Output);
+        Assert.Equal(33.65, Passml(["evaluate", scenarioFile, .. given, "--json"])["meanSumRate"], 0.005);
+        Assert.Contains("those of the dataset", Passml(["evaluate", scenarioFile, .. given]).Output);
         Passml(["evaluate", Shipped("hall-k4"), .. given]).AssertBadInput("d.npz", "ricianFactorDb");
-        Passml(["evaluate", room, .. given, "--per-drop", "aimed"])
+        Passml(["evaluate", scenarioFile, .. given, "--per-drop", "aimed"])
             .AssertBadInput("d.npz", "other layouts", "d.npz:users");
         Assert.Contains("computed anew", Passml("evaluate", Shipped("hall-k4"), "--users", In("d.npz")).Output);
     }
 
     [Fact]
     public void One_drop_at_a_time_has_the_mean_of_the_batch() =>
-        Assert.All(RandomScenarios.Any(40).Where(room => room.HasRandomDraws() && room.Link.IsPapers).Take(8), room =>
-        {
-            const int Drops = 300;
-            UserBatch drawn = new DropSource(room).Draw(Drops);
-            ChannelModel model = new(room, threads: 1);
-            double Rate(UserBatch users)
+        Assert.All(
+            RandomScenarios.Any(40).Where(scenario => scenario.HasRandomDraws() && scenario.Link.IsPapers).Take(8),
+            scenario =>
             {
-                ChannelBatch h = model.Compute(Layout.Even(room), users);
-                return Metrics
-                    .SumRates(h, Precoder.Rzf.Solve(model.Estimate(h), room.Link, 1), room.NoiseDbm)
-                    .Average();
-            }
+                const int Drops = 300;
+                UserBatch drawn = new DropSource(scenario).Draw(Drops);
+                ChannelModel model = new(scenario, threads: 1);
+                double Rate(UserBatch users)
+                {
+                    ChannelBatch h = model.Compute(Layout.Even(scenario), users);
+                    return Metrics
+                        .SumRates(h, Precoder.Rzf.Solve(model.Estimate(h), scenario.Link, 1), scenario.NoiseDbm)
+                        .Average();
+                }
 
-            RunningMean gaps = RunningMean.Of(
-                Enumerable
-                    .Range(0, Drops)
-                    .Select(drop =>
-                        Rate(
-                            new(
-                                1,
-                                drawn.Users,
-                                drawn[drop].ToArray().SelectMany(user => new[] { user.X, user.Y }).ToArray()
-                            )
-                        ) - Rate(drawn.Part(drop, 1))
-                    )
-            );
-            Assert.InRange(Math.Abs(gaps.Mean), 0, 3.5 * gaps.StandardError + 1e-12);
-        });
+                RunningMean gaps = RunningMean.Of(
+                    Enumerable
+                        .Range(0, Drops)
+                        .Select(drop =>
+                            Rate(
+                                new(
+                                    1,
+                                    drawn.Users,
+                                    drawn[drop].ToArray().SelectMany(user => new[] { user.X, user.Y }).ToArray()
+                                )
+                            ) - Rate(drawn.Part(drop, 1))
+                        )
+                );
+                Assert.InRange(Math.Abs(gaps.Mean), 0, 3.5 * gaps.StandardError + 1e-12);
+            }
+        );
 
     [Fact]
     public void A_sweep_reads_its_users_as_evaluate_does()
     {
         Passersby(30, 4).Save(In("users.csv"));
-        string room = Write(
+        string scenarioFile = Write(
             "room.json",
-            """{"area": {"length": 20, "width": 10}, "waveguides": {"count": 4, "antennas": 2}, "users": {"varying": true}, "lineOfSight": {"decay": 0.1}}"""
+            """
+            {"area": {"length": 20, "width": 10}, "waveguides": {"count": 4, "antennas": 2},
+             "users": {"varying": true}, "lineOfSight": {"decay": 0.1}}
+            """
         );
         SweepRun run = new(
             Sweep.Load(
@@ -185,7 +192,7 @@ public class TwoRoutesTests : InFolder
         );
         run.Compute(Shard.Whole, default);
         Assert.Equal(
-            Passml("evaluate", room, "--users", In("users.csv"), "--json")["meanSumRate"],
+            Passml("evaluate", scenarioFile, "--users", In("users.csv"), "--json")["meanSumRate"],
             run.Rows().Single()["meanSumRate"]
         );
     }
@@ -193,12 +200,12 @@ public class TwoRoutesTests : InFolder
     [Fact]
     public void A_target_is_not_pursued_on_each_subcarrier_and_judged_on_their_mean()
     {
-        string room = $"{Cases}/46-noma-band.json";
-        Passml("evaluate", room).AssertBadInput("noma", "each subcarrier", "powerShares");
-        Passml("place", room, "--out", In("x.csv")).AssertBadInput("noma", "each subcarrier");
+        string scenarioFile = $"{Cases}/46-noma-band.json";
+        Passml("evaluate", scenarioFile).AssertBadInput("noma", "each subcarrier", "powerShares");
+        Passml("place", scenarioFile, "--out", In("x.csv")).AssertBadInput("noma", "each subcarrier");
         Passml(
                 "evaluate",
-                Write("shares.json", (Scenario.Load(room) with { PowerShares = [0.7, 0.2, 0.1] }).ToJson()),
+                Write("shares.json", (Scenario.Load(scenarioFile) with { PowerShares = [0.7, 0.2, 0.1] }).ToJson()),
                 "--drops",
                 "9"
             )

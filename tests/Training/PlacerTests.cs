@@ -11,15 +11,15 @@ public class PlacerTests : InFolder
     [InlineData(1, 2, 32)]
     public void ONNX_equals_TorchSharp(int users, int waveguides, int antennas)
     {
-        Scenario room = Room(users, waveguides, antennas);
-        PositionEstimate[] places = PositionEstimate.Of(room, new DropSource(room).Draw(1), 0, spread: 0.4);
+        Scenario scenario = IdealHall(users, waveguides, antennas);
+        PositionEstimate[] places = PositionEstimate.Of(scenario, new DropSource(scenario).Draw(1), 0, spread: 0.4);
         PlacerQuery[] queries =
         [
-            .. new Assignments(room, places)
+            .. new Assignments(scenario, places)
                 .Candidates(3)
-                .Select(assignment => new PlacerQuery(room, places, assignment)),
+                .Select(assignment => new PlacerQuery(scenario, places, assignment)),
         ];
-        double[][] onnx = PlacerModel.Pretrained.Propose(queries, Track.All(room));
+        double[][] onnx = PlacerModel.Pretrained.Propose(queries, Track.All(scenario));
 
         using DisposeScope scope = torch.NewDisposeScope();
         (Transformer network, float[] values, _) = TrainedPlacer.From(PlacerModel.Pretrained);

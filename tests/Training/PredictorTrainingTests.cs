@@ -1,6 +1,6 @@
 using Microsoft.ML;
 using Microsoft.ML.OnnxRuntime;
-using static PassML.Tests.RadioRooms;
+using static PassML.Tests.RadioScenarios;
 
 namespace PassML.Tests;
 
@@ -16,14 +16,14 @@ public class PredictorTrainingTests : InFolder
     public void The_standalone_file_gives_the_library_s_rates(int users, int waveguides)
     {
         const int Rounds = PilotMoment.MostRounds;
-        Scenario room = Sounded(users, waveguides);
+        Scenario scenario = Sounded(users, waveguides);
         PassmlTrain(
                 "export",
                 "--network",
                 "predictor",
                 "--standalone",
                 "--scenario",
-                Write("room.json", room.ToJson()),
+                Write("room.json", scenario.ToJson()),
                 "--out",
                 In("p.onnx")
             )
@@ -31,7 +31,7 @@ public class PredictorTrainingTests : InFolder
         int entries = users * waveguides;
         PilotExample[] examples =
         [
-            .. Moments(room, 40)
+            .. Moments(scenario, 40)
                 .Select(example =>
                     example with
                     {
@@ -69,7 +69,7 @@ public class PredictorTrainingTests : InFolder
             .Select(parts => new Complex(parts[0], parts[1]))
             .Chunk(entries);
         AssertClose(
-            examples.Select(example => Rate(example, Beamformers(room, Predictor.Learned, example.Moment))),
+            examples.Select(example => Rate(example, Beamformers(scenario, Predictor.Learned, example.Moment))),
             examples.Zip(beamformers, (example, w) => Rate(example, w)),
             1e-3
         );
@@ -78,8 +78,8 @@ public class PredictorTrainingTests : InFolder
     [TorchFact]
     public void Training_on_a_dataset_gains_and_is_the_same_at_any_thread_count()
     {
-        string room = Write("room.json", Hall.ToJson());
-        PassmlTrain("dataset", room, "--pilots", "--drops", "300", "--out", In("pilots.npz")).Succeeded();
+        string scenarioFile = Write("room.json", Hall.ToJson());
+        PassmlTrain("dataset", scenarioFile, "--pilots", "--drops", "300", "--out", In("pilots.npz")).Succeeded();
         Outcome Train(string folder, int steps, int threads) =>
             PassmlTrain(
                 "train",
@@ -98,7 +98,7 @@ public class PredictorTrainingTests : InFolder
         double RateOf(string folder) =>
             Passml(
                 "predict",
-                room,
+                scenarioFile,
                 In("pilots.npz"),
                 "--model",
                 In($"{folder}/predictor.onnx"),

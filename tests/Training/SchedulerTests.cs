@@ -26,7 +26,7 @@ public class SchedulerTests : InFolder
                 In("alone.onnx")
             )
             .Succeeded();
-        ChannelBatch channels = EvenChannels(Room(users, waveguides), Drops);
+        ChannelBatch channels = EvenChannels(IdealHall(users, waveguides), Drops);
         double[] weights = [.. Enumerable.Range(0, Drops * users).Select(i => i * 7 % 11 * 1.0)];
         NamedOnnxValue Input(string name, IEnumerable<double> values, params int[] shape) =>
             NamedOnnxValue.CreateFromTensor(
@@ -54,7 +54,7 @@ public class SchedulerTests : InFolder
         using PrecoderSolver solver = new KdlPrecoder().CreateSolver(
             users,
             waveguides,
-            Room().Link with
+            IdealHall().Link with
             {
                 CsiError = csiError,
             }
@@ -127,7 +127,7 @@ public class SchedulerTests : InFolder
         string[] train =
         [
             "train",
-            Write("room.json", Room(8, 2).ToJson()),
+            Write("room.json", IdealHall(8, 2).ToJson()),
             "--general-share",
             "0",
             "--batch",

@@ -57,7 +57,7 @@ public class StandaloneTests : InFolder
             Assert.All(Enumerable.Range(0, 300), drop => Assert.InRange(Power(w[drop]), 0, 1));
         }
 
-        ChannelBatch fewer = EvenChannels(Room(2, waveguides), 300);
+        ChannelBatch fewer = EvenChannels(IdealHall(2, waveguides), 300);
         Assert.InRange(
             SumRates(standalone, fewer, new(20, -90)).Average()
                 / SumRates(new KdlPrecoder(), fewer, new(20, -90)).Average(),
@@ -75,21 +75,21 @@ public class StandaloneTests : InFolder
     public void The_placer_is_feasible_and_near_the_library_s(int users, int waveguides, int antennas, string precision)
     {
         const int Drops = 60;
-        Scenario room = Room(users, waveguides, antennas);
+        Scenario scenario = IdealHall(users, waveguides, antennas);
         PassmlTrain(
                 "export",
                 "--network",
                 "placer",
                 "--standalone",
                 "--scenario",
-                Write("room.json", room.ToJson()),
+                Write("room.json", scenario.ToJson()),
                 "--precision",
                 precision,
                 "--out",
                 In("p.onnx")
             )
             .Succeeded();
-        UserBatch drops = new DropSource(room).Draw(Drops);
+        UserBatch drops = new DropSource(scenario).Draw(Drops);
         drops[0].Fill(new(0, 0));
         drops[1].Fill(new(20, 3));
 
@@ -112,17 +112,23 @@ public class StandaloneTests : InFolder
         [
             .. x.Chunk(waveguides * antennas).Select(layout => new Layout(waveguides, antennas, layout)),
         ];
-        Assert.All(layouts, layout => Assert.True(layout.IsFeasible(room)));
+        Assert.All(layouts, layout => Assert.True(layout.IsFeasible(scenario)));
 
         double Rate(Func<int, Layout> layoutOf) =>
             Enumerable
                 .Range(0, Drops)
                 .Average(drop =>
                     Evaluator
-                        .Evaluate(room.At(0.3, drops[drop].ToArray()), layoutOf(drop), Precoder.Select, 128, threads: 1)
+                        .Evaluate(
+                            scenario.At(0.3, drops[drop].ToArray()),
+                            layoutOf(drop),
+                            Precoder.Select,
+                            128,
+                            threads: 1
+                        )
                         .MeanSumRate
                 );
-        LayoutBatch library = new PerDropPlacement(PerDropMethod.Learned) { Spread = 0.3 }.Place(room, drops);
+        LayoutBatch library = new PerDropPlacement(PerDropMethod.Learned) { Spread = 0.3 }.Place(scenario, drops);
         Assert.InRange(Rate(drop => layouts[drop]) / Rate(library.LayoutOf), 0.98, 1.02);
     }
 
@@ -130,7 +136,7 @@ public class StandaloneTests : InFolder
     public void The_placer_s_features_as_a_graph_equal_the_library_s()
     {
         using var scope = TorchSharp.torch.NewDisposeScope();
-        Scenario room = Room(2, 3, 5) with
+        Scenario scenario = IdealHall(2, 3, 5) with
         {
             Waveguides = new()
             {
@@ -145,15 +151,19 @@ public class StandaloneTests : InFolder
         PlacerTokens tokens = new(
             Column(0.01, 13, 13),
             Column(2, 9, 9),
-            Column([.. Enumerable.Range(0, 3).Select(room.WaveguideY)])
+            Column([.. Enumerable.Range(0, 3).Select(scenario.WaveguideY)])
         )
         {
             Sharers = Column(1, 2, 2),
             IsUnassigned = Column(0, 0, 0),
         };
-        PlacerFeatureGraph graph = new(room, tokens, Column(0.4));
+        PlacerFeatureGraph graph = new(scenario, tokens, Column(0.4));
         Assert.All(
-            new PlacerInputs([new(room, users, [0, 1, 1])]).All.Zip([graph.Tokens(), graph.Pairs(), graph.Geometry()]),
+            new PlacerInputs([new(scenario, users, [0, 1, 1])]).All.Zip([
+                graph.Tokens(),
+                graph.Pairs(),
+                graph.Geometry(),
+            ]),
             pair => AssertClose(pair.First.Values.Select(value => (double)value), TorchTensor.Values(pair.Second), 1e-6)
         );
     }

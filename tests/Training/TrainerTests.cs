@@ -20,8 +20,8 @@ public class TrainerTests : InFolder
     [TorchFact]
     public void Fit_learns_and_its_saved_model_runs_everywhere()
     {
-        string room = Write("room.json", (Room() with { PowerDbm = -10, RicianFactorDb = 10 }).ToJson());
-        PassmlTrain("dataset", room, "--drops", "4000", "--out", In("drops.npz")).Succeeded();
+        string scenarioFile = Write("room.json", (IdealHall() with { PowerDbm = -10, RicianFactorDb = 10 }).ToJson());
+        PassmlTrain("dataset", scenarioFile, "--drops", "4000", "--out", In("drops.npz")).Succeeded();
         IDataView data = _ml.Data.LoadChannels(In("drops.npz"));
         var split = _ml.Data.TrainTestSplit(data, 0.2, samplingKeyColumnName: "Drop");
         double Rate(ITransformer model, IDataView rows) => _ml.Pass().Evaluate(model.Transform(rows)).MeanSumRate;
@@ -36,12 +36,14 @@ public class TrainerTests : InFolder
         Assert.Equal(Rate(trained, data), Rate(new MLContext().Model.Load(In("model.zip"), out _), data), 1e-4);
         Assert.Equal(
             Rate(trained, data),
-            Passml("evaluate", room, "--users", In("drops.npz"), "--model", In("model.zip"), "--json")["meanSumRate"],
+            Passml("evaluate", scenarioFile, "--users", In("drops.npz"), "--model", In("model.zip"), "--json")[
+                "meanSumRate"
+            ],
             1e-6
         );
         Passml(
                 "place",
-                room,
+                scenarioFile,
                 "--method",
                 "ssca",
                 "--gradient",
@@ -131,11 +133,11 @@ public class TrainerTests : InFolder
             LearningRate = 1,
             Patience = 2,
         };
-        TrainedNetwork<KdlModel> trained = _ml.Pass().Trainers.Kdl(ruinous).Fit(Room());
+        TrainedNetwork<KdlModel> trained = _ml.Pass().Trainers.Kdl(ruinous).Fit(IdealHall());
         Assert.Equal((0, KdlModel.Pretrained.Checksum), (trained.BestStep, trained.Model.Checksum));
         Assert.InRange(trained.Log.Count, 0, 2);
         Assert.NotEqual(TrainingEnd.Completed, trained.End);
-        AssertRefused(() => _ml.Pass().Trainers.Kdl(ruinous with { Width = 6 }).Fit(Room()), "width of 24");
+        AssertRefused(() => _ml.Pass().Trainers.Kdl(ruinous with { Width = 6 }).Fit(IdealHall()), "width of 24");
     }
 
     [TorchFact]
@@ -149,7 +151,7 @@ public class TrainerTests : InFolder
             Cancel = cancel.Token,
             Progress = progress => (progress.Step == 3 ? cancel : null)?.Cancel(),
         };
-        IDataView rows = _ml.Data.LoadUsers(Room(2, 2), 1000, spread: 0.3);
+        IDataView rows = _ml.Data.LoadUsers(IdealHall(2, 2), 1000, spread: 0.3);
         TrainedNetwork<PlacerModel> trained = _ml.Pass()
             .Trainers.Placer(options)
             .Fit(rows, _ml.Data.TakeRows(rows, 10));
@@ -157,7 +159,7 @@ public class TrainerTests : InFolder
         _ml.Model.Save(trained, rows.Schema, In("placer.zip"));
         Assert.Equal(trained.Model.Checksum, PlacerModel.Load(In("placer.zip")).Checksum);
         double[] layout = _ml.Data.CreateEnumerable<LayoutRow>(trained.Transform(rows), false).First().Layout;
-        Assert.True(new Layout(2, 8, layout).IsFeasible(Room(2, 2)));
+        Assert.True(new Layout(2, 8, layout).IsFeasible(IdealHall(2, 2)));
     }
 
     [Theory]

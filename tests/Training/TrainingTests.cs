@@ -52,11 +52,11 @@ public class TrainingTests : InFolder
         TrainingSettings settings = Small.Over(
             new() { Optimiser = kind == 0 ? OptimiserKind.Muon : OptimiserKind.Adam, LearningRate = 0.004 }
         );
-        FixedScenario room = new(Room(), settings);
+        FixedScenario scenario = new(IdealHall(), settings);
         ILearner learner =
             kind == 0
-                ? new KdlLearner(settings, (step, _) => room.Training(step).Example)
-                : new CoordinateLearner((Learner)kind, room, settings);
+                ? new KdlLearner(settings, (step, _) => scenario.Training(step).Example)
+                : new CoordinateLearner((Learner)kind, scenario, settings);
         using Trainer trainer = new(
             learner,
             settings,
@@ -72,14 +72,14 @@ public class TrainingTests : InFolder
 
         if (learner is CoordinateLearner own)
         {
-            Assert.InRange(trainer.Measure(own.Validate), untrained + 1e-3, room.RateOf(Precoder.Best));
+            Assert.InRange(trainer.Measure(own.Validate), untrained + 1e-3, scenario.RateOf(Precoder.Best));
         }
         else
         {
             // KDL starts at RZF, which is nearly the best here. Its figure must be what the exported network gets.
             KdlModel model = ((TrainedKdl)settings.Trained(trainer.State.Values)).ToModel();
             Assert.Equal(
-                room.Training(trainer.Step).Example.MeanSumRate(new KdlPrecoder(model)),
+                scenario.Training(trainer.Step).Example.MeanSumRate(new KdlPrecoder(model)),
                 trainer.Advance().Value.Rate,
                 1e-4
             );
@@ -122,7 +122,8 @@ public class TrainingTests : InFolder
             .. from handle in metadata.MemberReferences
             let member = metadata.GetMemberReference(handle)
             where member.Parent.Kind == HandleKind.TypeReference
-            select $"{metadata.GetString(metadata.GetTypeReference((TypeReferenceHandle)member.Parent).Name)}.{metadata.GetString(member.Name)}",
+            let type = metadata.GetTypeReference((TypeReferenceHandle)member.Parent)
+            select $"{metadata.GetString(type.Name)}.{metadata.GetString(member.Name)}",
         ];
         Assert.Contains("Tensor.addcmul_", calls);
         Assert.DoesNotContain(calls, call =>
@@ -187,11 +188,14 @@ public class TrainingTests : InFolder
     [InlineData("csv")]
     public void A_dataset_is_the_same_whole_and_in_shards(string extension)
     {
-        string room = Write("room.json", (Scenario.Load(Shipped("warehouse")) with { CsiError = 0.1 }).ToJson());
+        string scenarioFile = Write(
+            "room.json",
+            (Scenario.Load(Shipped("warehouse")) with { CsiError = 0.1 }).ToJson()
+        );
         Outcome Dataset(string folder, params string[] more) =>
             PassmlTrain([
                 "dataset",
-                room,
+                scenarioFile,
                 "--drops",
                 "101",
                 "--layouts",

@@ -26,20 +26,20 @@ public class ValidationTests : InFolder
         UserBatch trace = new(800, 1);
         Enumerable.Range(0, 800).ToList().ForEach(drop => trace[drop][0] = new(1 + drop / 2 * 0.02, 3));
         trace.Save(In("trace.csv"));
-        Scenario room = Room(1, 2, 1) with
+        Scenario scenario = IdealHall(1, 2, 1) with
         {
             Users = new() { Count = 1, Distribution = new TraceUsers("trace.csv", trace) },
         };
         var sides = Split(
-            Dataset(Write("room.json", room.ToJson()), recorded ? 800 : 3000, recorded ? ["--recorded"] : [])
+            Dataset(Write("room.json", scenario.ToJson()), recorded ? 800 : 3000, recorded ? ["--recorded"] : [])
         );
 
         HashSet<double> training = [.. sides.Training.Select(row => row[0])];
         HashSet<double> held = [.. sides.Held.Select(row => row[0])];
         bool[] isHeld =
         [
-            .. new ChannelModel(room)
-                .Compute(Layout.Even(room), trace)
+            .. new ChannelModel(scenario)
+                .Compute(Layout.Even(scenario), trace)
                 .Data.Chunk(4)
                 .Select(drop => held.Contains(drop[0])),
         ];
@@ -53,7 +53,7 @@ public class ValidationTests : InFolder
     [InlineData(""" "users": {"count": 3, "weights": [1, 1, 9]}""", "scheduler")]
     public void Evaluate_confirms_what_training_on_a_dataset_reports(string keys, string network)
     {
-        string room = Write(
+        string scenarioFile = Write(
             "room.json",
             $$"""{"area": {"length": 20, "width": 10}, "waveguides": {"count": 4, "antennas": 8}, {{keys}} }"""
         );
@@ -61,8 +61,8 @@ public class ValidationTests : InFolder
         foreach (
             string[] source in (string[][])
                 [
-                    ["--data", Dataset(room, 20_000)],
-                    [room],
+                    ["--data", Dataset(scenarioFile, 20_000)],
+                    [scenarioFile],
                 ]
         )
         {
@@ -74,7 +74,7 @@ public class ValidationTests : InFolder
             Assert.NotEqual(trained["validationRate"], trained["generalRate"]);
             var evaluated = Passml(
                 "evaluate",
-                room,
+                scenarioFile,
                 "--method",
                 "kdl,select",
                 "--model",
@@ -132,9 +132,9 @@ public class ValidationTests : InFolder
         return ([.. sides[false]], [.. sides[true]]);
     }
 
-    private string Dataset(string room, int drops, params string[] more)
+    private string Dataset(string scenarioFile, int drops, params string[] more)
     {
-        PassmlTrain(["dataset", room, "--drops", $"{drops}", "--out", In("data.npz"), .. more]).Succeeded();
+        PassmlTrain(["dataset", scenarioFile, "--drops", $"{drops}", "--out", In("data.npz"), .. more]).Succeeded();
         return In("data.npz");
     }
 }

@@ -70,15 +70,15 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
 
             int first = 0;
             foreach (
-                IGrouping<Scenario, PilotExample> room in examples.GroupBy<PilotExample, Scenario>(
+                IGrouping<Scenario, PilotExample> group in examples.GroupBy<PilotExample, Scenario>(
                     example => example.Scenario,
                     ReferenceEqualityComparer.Instance
                 )
             )
             {
-                PilotSeries series = new(room.Key);
+                PilotSeries series = new(group.Key);
                 PredictorFeatures features = new(series);
-                foreach (PilotExample example in room)
+                foreach (PilotExample example in group)
                 {
                     Add(example, series, features, first);
                     first += series.Users;

@@ -39,16 +39,16 @@ internal sealed class PredictorValidation(
         List<double> rates = [];
         List<double> objectives = [];
         foreach (
-            IGrouping<Scenario, PilotExample> room in _examples.GroupBy<PilotExample, Scenario>(
+            IGrouping<Scenario, PilotExample> group in _examples.GroupBy<PilotExample, Scenario>(
                 example => example.Scenario,
                 ReferenceEqualityComparer.Instance
             )
         )
         {
-            using RecordedMoments served = new(room.Key, predictor, threads);
-            served.Serve([.. room]);
+            using RecordedMoments served = new(group.Key, predictor, threads);
+            served.Serve([.. group]);
             objectives.AddRange(served.Run.Objectives);
-            rates.AddRange(Enumerable.Repeat(served.Run.Result.MeanSumRate, room.Count()));
+            rates.AddRange(Enumerable.Repeat(served.Run.Result.MeanSumRate, group.Count()));
         }
 
         return new([.. rates], [.. objectives]);

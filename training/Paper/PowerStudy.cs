@@ -39,10 +39,10 @@ internal sealed class PowerStudy(string folder, ReproductionBudget budget, long 
         }
 
         SweepRow[] drawn = [.. all.Where(row => Curves.Any(curve => curve.Design == row.Point.Design))];
-        IEnumerable<IGrouping<string, SweepRow>> rooms = drawn.GroupBy(row => PaperSetting.Title(row.Scenario!));
+        IEnumerable<IGrouping<string, SweepRow>> scenarios = drawn.GroupBy(row => PaperSetting.Title(row.Scenario!));
         ScottPlot.Plot[] panels =
         [
-            .. rooms.Select(scenario => SweepPlots.Plot(scenario.Key, sweep, PowerAxis, Curves, [.. scenario])),
+            .. scenarios.Select(scenario => SweepPlots.Plot(scenario.Key, sweep, PowerAxis, Curves, [.. scenario])),
         ];
         Reproduction.Save(
             folder,

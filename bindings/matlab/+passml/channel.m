@@ -6,13 +6,13 @@ function h = channel(scenario, users, varargin)
 %   The options are 'Seed', 'Threads' and 'First', the number of the first drop. Each number has its own random draws.
 %   Without it drops count from 0, and a lone drop's positions pick its draws.
     options = passml.internal.options_of(varargin, {'Layout', []}, {'Seed', 1, 'Threads', 0, 'First', []});
-    [room, guard] = passml.internal.open_room(scenario); %#ok<ASGLU>
+    [opened, guard] = passml.internal.open_scenario(scenario); %#ok<ASGLU>
     [places, lead] = passml.internal.packed(users, 'users', false);
     run = passml.internal.run_of(options);
-    layouts = passml.internal.packed_layout(options.Layout, room);
-    values = passml.internal.gateway('channel', run, room.handle, places, layouts);
-    h = passml.internal.unpacked(values, [lead, room.subcarriers(room.subcarriers > 1)], true);
-    if room.waveguides == 1 && size(values, 3) > 1
+    layouts = passml.internal.packed_layout(options.Layout, opened);
+    values = passml.internal.gateway('channel', run, opened.handle, places, layouts);
+    h = passml.internal.unpacked(values, [lead, opened.subcarriers(opened.subcarriers > 1)], true);
+    if opened.waveguides == 1 && size(values, 3) > 1
         warning('passml:oneWaveguide', ['with one waveguide H has no last axis, and looks like one drop; ', ...
             'give passml.precode and passml.rates the option ''Batch'', true']);
     end

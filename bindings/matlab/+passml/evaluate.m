@@ -5,10 +5,10 @@ function r = evaluate(scenario, users, varargin)
 %   The other arguments and the options are those of passml.channel.
     options = passml.internal.options_of(varargin, {'Layout', [], 'Method', ''}, ...
         {'Seed', 1, 'Threads', 0, 'First', []});
-    [room, guard] = passml.internal.open_room(scenario); %#ok<ASGLU>
+    [opened, guard] = passml.internal.open_scenario(scenario); %#ok<ASGLU>
     [places, lead] = passml.internal.packed(users, 'users', false);
-    layouts = passml.internal.packed_layout(options.Layout, room);
+    layouts = passml.internal.packed_layout(options.Layout, opened);
     run = passml.internal.run_of(options);
-    values = passml.internal.gateway('evaluate', run, room.handle, places, layouts, options.Method);
+    values = passml.internal.gateway('evaluate', run, opened.handle, places, layouts, options.Method);
     r = passml.internal.unpacked(values, [lead, ones(isempty(lead))], false);
 end

@@ -6,9 +6,10 @@ function layout = place(scenario, varargin)
 %   given users search, learned, aimed or above. The options are 'Spread' in metres, 'Effort', 'Seed' and 'Threads'.
     options = passml.internal.options_of(varargin, {'Users', [], 'Method', 'search'}, ...
         {'Spread', 0, 'Effort', 1, 'Seed', 1, 'Threads', 0});
-    [room, guard] = passml.internal.open_room(scenario); %#ok<ASGLU>
+    [opened, guard] = passml.internal.open_scenario(scenario); %#ok<ASGLU>
     [places, lead] = passml.internal.packed(options.Users, 'users', false);
     run = passml.internal.run_of(options);
-    values = passml.internal.gateway('place', run, room.handle, places, options.Method, options.Effort, options.Spread);
-    layout = passml.internal.unpacked(values, [lead, room.slots(room.slots > 1 && ~isempty(places))], false);
+    values = passml.internal.gateway('place', run, opened.handle, places, ...
+                                     options.Method, options.Effort, options.Spread);
+    layout = passml.internal.unpacked(values, [lead, opened.slots(opened.slots > 1 && ~isempty(places))], false);
 end

@@ -7,10 +7,10 @@ function step = radio(scenario, varargin)
 %   PILOTS is the measured H [user, waveguide], and USERS is [user, xy]. AHEAD lists the instants to serve, in seconds
 %   after this round. LAYOUTS is [1 + instant, waveguide, antenna]: at this round, and then at each instant.
     options = passml.internal.options_of(varargin, {'Predictor', 'learned'}, {'Model', ''});
-    [room, guard] = passml.internal.open_room(scenario); %#ok<ASGLU>
+    [opened, guard] = passml.internal.open_scenario(scenario); %#ok<ASGLU>
     call = @passml.internal.gateway;
     run = passml.internal.run_of();
-    handle = call('radio', run, room.handle, options.Predictor, options.Model);
+    handle = call('radio', run, opened.handle, options.Predictor, options.Model);
     held = struct('handle', handle, 'guard', onCleanup(@() call('release', run, handle)));
     step = @(pilots, layouts, users, ahead) passml.internal.radio_step(held, pilots, layouts, users, ahead);
 end

@@ -9,7 +9,7 @@ from ._control import Controller
 from ._native import PassMLWarning, engine
 from ._precoding import precode, rates
 from ._radio import Radio
-from ._room import batches, channel, drops, evaluate, place
+from ._drops import batches, channel, drops, evaluate, place
 from ._scenario import Scenario
 
 __all__ = [

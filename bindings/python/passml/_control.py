@@ -8,7 +8,7 @@ import numpy as np
 
 from ._arrays import reals, view
 from ._native import call, library, real, settings, text, whole
-from ._room import positions
+from ._drops import positions
 from ._scenario import Held, ScenarioLike, scenario_of
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ class Controller(Held):
     """Decides once a period where the antennas go. It learns as it goes, so give it to `follow` or to `decide` alone.
 
     Args:
-        scenario: a room with a "motion".
+        scenario: one with a "motion".
         kind: learned, aimed, ssca or static.
         effort: the work of its searches, relative to the default.
         seed: picks its samples and the positioning error.
@@ -30,15 +30,15 @@ class Controller(Held):
         self, scenario: ScenarioLike, kind: str = "learned", *, effort: float = 1, seed: int = 1, threads: int = 0
     ) -> None:
         super().__init__()
-        self._room = scenario_of(scenario)
+        self._scenario = scenario_of(scenario)
         self._seed = seed
-        how = self._room._handle, text(kind, "kind"), real(effort, "effort")
+        how = self._scenario._handle, text(kind, "kind"), real(effort, "effort")
         call(library.passml_controller_create, *how, self._handle, settings(seed, threads), slow=True)
 
     def follow(self, users: ArrayLike) -> NDArray[np.float64]:
         """Simulates the next steps: the layouts [step, waveguide, antenna] for true users [step, user, xy]."""
         places = positions(users)
-        layouts = np.empty((*places.shape[:-2], self._room.waveguides, self._room.antennas))
+        layouts = np.empty((*places.shape[:-2], self._scenario.waveguides, self._scenario.antennas))
         arguments = self._handle, view(places), view(layouts), settings(self._seed)
         call(library.passml_controller_follow, *arguments, slow=True)
         return layouts
@@ -52,7 +52,7 @@ class Controller(Held):
             steps: how many steps to plan; usually a period's.
         """
         now = reals(antennas, "antennas", "drop, waveguide, antenna")
-        path = np.empty((whole(steps, "steps"), self._room.waveguides, self._room.antennas))
+        path = np.empty((whole(steps, "steps"), self._scenario.waveguides, self._scenario.antennas))
         arrays = view(positions(seen, "seen")), view(now), view(path)
         call(library.passml_controller_decide, self._handle, *arrays, settings(self._seed), slow=True)
         return path

@@ -42,7 +42,7 @@ def channel(
     """Channels H [drop, user, waveguide], not divided by the noise; in a band, [drop, subcarrier, user, waveguide].
 
     Args:
-        scenario: the room.
+        scenario: a path, a dict or a `Scenario`.
         users: [drop, user, xy] or [drop, user, xyz], in metres.
         layout: each antenna's x in metres: [waveguide, antenna], or one for each drop as `place` gives. None is even.
         seed: picks what is random about the channel, such as scattering.
@@ -69,7 +69,7 @@ def place(
     Under TDMA a drop has a layout for each user, [drop, slot, waveguide, antenna]. A switched antenna is NaN when off.
 
     Args:
-        scenario: the room.
+        scenario: a path, a dict or a `Scenario`.
         users: [drop, user, xy] in metres, or None for the one layout that is best over the scenario's distribution.
         method: search, ssca, ssca-thp or even; given users, search, learned, aimed or above.
         spread: how well the users' positions are known: the standard deviation along each axis, in metres.
@@ -77,18 +77,18 @@ def place(
         seed: picks the samples that layouts are judged on.
         threads: 0 for every core. The result is the same for any number.
     """
-    room = scenario_of(scenario)
-    how = room._handle, text(method, "method"), real(effort, "effort")
+    loaded = scenario_of(scenario)
+    how = loaded._handle, text(method, "method"), real(effort, "effort")
     run = settings(seed, threads)
     if users is None:
         if spread != 0:
             raise ValueError("spread: is for the positions of given users")
-        layout = np.empty((room.waveguides, room.antennas))
+        layout = np.empty((loaded.waveguides, loaded.antennas))
         call(library.passml_place, *how, view(layout), run, slow=True)
         return layout
 
     places = positions(users)
-    layouts = np.empty((*places.shape[:-2], *_axis(room._slots), room.waveguides, room.antennas))
+    layouts = np.empty((*places.shape[:-2], *_axis(loaded._slots), loaded.waveguides, loaded.antennas))
     call(library.passml_place_each, *how, real(spread, "spread"), view(places), view(layouts), run, slow=True)
     return layouts
 
@@ -108,12 +108,12 @@ def evaluate(
     The method is any precoder, or one that has only rates: capacity, proportional-fair, tdma, noma, mmse-sic or mmse.
     None is the scenario's own. The other arguments are as for `channel`. Someone who is absent has NaN.
     """
-    room = scenario_of(scenario)
+    loaded = scenario_of(scenario)
     places = positions(users)
     result = np.empty(places.shape[:-1])
     name = None if method is None else text(method, "method")
     arrays = view(places), _layouts(layout), by_user(result)
-    call(library.passml_evaluate, room._handle, name, *arrays, settings(seed, threads, first), slow=True)
+    call(library.passml_evaluate, loaded._handle, name, *arrays, settings(seed, threads, first), slow=True)
     return result
 
 
@@ -131,7 +131,7 @@ def batches(
 
     `torch.from_numpy` takes each with no copy. Workers with one seed and different numbers get different batches.
     """
-    room = scenario_of(scenario)
+    loaded = scenario_of(scenario)
     if not 0 <= whole(worker, "worker") < whole(workers, "workers"):
         raise ValueError(f"worker: must be from 0 to {workers - 1}, but is {worker}")
 
@@ -139,7 +139,7 @@ def batches(
         def run() -> Run:
             return settings(seed, threads, number * size, "training")
 
-        return _channel(room, _draw(room, size, run()), layout, run())
+        return _channel(loaded, _draw(loaded, size, run()), layout, run())
 
     return map(batch, itertools.count(worker, workers))
 
@@ -156,16 +156,18 @@ def _layouts(layout: ArrayLike | None) -> Array | None:
     return None if layout is None else view(reals(layout, "layout", "drop, waveguide, antenna"))
 
 
-def _draw(room: Scenario, count: int, run: Run) -> NDArray[np.float64]:
+def _draw(scenario: Scenario, count: int, run: Run) -> NDArray[np.float64]:
     if whole(count, "count") < 1:
         raise ValueError(f"count: must be at least 1, but is {count}")
-    users = np.empty((count, room.users, room._coordinates))
-    call(library.passml_drops, room._handle, view(users), run, slow=users.size > _QUICK_PATHS)
+    users = np.empty((count, scenario.users, scenario._coordinates))
+    call(library.passml_drops, scenario._handle, view(users), run, slow=users.size > _QUICK_PATHS)
     return users
 
 
-def _channel(room: Scenario, users: NDArray[np.float64], layout: ArrayLike | None, run: Run) -> NDArray[np.complex128]:
-    h = np.empty((*users.shape[:-2], *_axis(room.subcarriers), room.users, room.waveguides), np.complex128)
-    slow = h.size * room.antennas > _QUICK_PATHS
-    call(library.passml_channel, room._handle, view(users), _layouts(layout), view(h), run, slow=slow)
+def _channel(
+    scenario: Scenario, users: NDArray[np.float64], layout: ArrayLike | None, run: Run
+) -> NDArray[np.complex128]:
+    h = np.empty((*users.shape[:-2], *_axis(scenario.subcarriers), scenario.users, scenario.waveguides), np.complex128)
+    slow = h.size * scenario.antennas > _QUICK_PATHS
+    call(library.passml_channel, scenario._handle, view(users), _layouts(layout), view(h), run, slow=slow)
     return h

@@ -41,7 +41,7 @@ class Link(ctypes.Structure):
     _fields_ = [("power_dbm", c_double), ("noise_dbm", c_double), ("csi_error", c_double), ("target", c_double)]
 
 
-class Room(ctypes.Structure):
+class Sizes(ctypes.Structure):
     _fields_ = [
         *((size, c_int64) for size in ("users", "coordinates", "waveguides", "antennas", "subcarriers", "slots")),
         ("power_dbm", c_double),
@@ -60,7 +60,7 @@ def _open() -> ctypes.CDLL:
         "scenario_load": [c_char_p, handle],
         "scenario_save": [c_int64],
         "scenario_restore": [c_char_p, handle],
-        "scenario_room": [c_int64, ctypes.POINTER(Room)],
+        "scenario_room": [c_int64, ctypes.POINTER(Sizes)],
         "release": [c_int64],
         "drops": [c_int64, array, run],
         "channel": [c_int64, array, array, array, run],

@@ -19,7 +19,7 @@ class Radio(Held):
     """A base station that knows only its pilots. It remembers the last 16 rounds, so after a gap make another.
 
     Args:
-        scenario: a room with "pilots".
+        scenario: one with "pilots".
         predictor: learned, prony or hold.
         model: the path of a network from passml-train, in place of the learned predictor's own.
     """
@@ -28,9 +28,9 @@ class Radio(Held):
         self, scenario: ScenarioLike, predictor: str = "learned", *, model: str | os.PathLike[str] | None = None
     ) -> None:
         super().__init__()
-        self._room = scenario_of(scenario)
+        self._scenario = scenario_of(scenario)
         path = None if model is None else text(os.fspath(model), "model")
-        call(library.passml_radio_create, self._room._handle, text(predictor, "predictor"), path, self._handle)
+        call(library.passml_radio_create, self._scenario._handle, text(predictor, "predictor"), path, self._handle)
 
     def step(self, pilots: ArrayLike, layouts: ArrayLike, users: ArrayLike, ahead: ArrayLike) -> NDArray[np.complex128]:
         """Takes the next round, and returns W [instant, waveguide, user] in √watt.
@@ -48,7 +48,7 @@ class Radio(Held):
             reals(users, "users", "1, user, xy"),
             instants,
         )
-        w = np.empty((instants.size, self._room.waveguides, self._room.users), np.complex128)
+        w = np.empty((instants.size, self._scenario.waveguides, self._scenario.users), np.complex128)
         call(library.passml_radio_step, self._handle, *map(view, given), view(w))
         return w
 

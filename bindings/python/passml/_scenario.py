@@ -7,7 +7,7 @@ import os
 from collections.abc import Mapping
 from typing import Any, Union
 
-from ._native import Room, call, library, text
+from ._native import Sizes, call, library, text
 
 
 class Held:
@@ -21,7 +21,7 @@ class Held:
 
 
 class Scenario(Held):
-    """A room, read and checked once. Passing it saves reading a path or a dict anew in every call.
+    """A scenario, read and checked once. Passing it saves reading a path or a dict anew in every call.
 
     Attributes:
         users, waveguides, antennas, subcarriers: K, N, L and the number of subcarriers.
@@ -38,7 +38,7 @@ class Scenario(Held):
         self._describe()
 
     def __getstate__(self) -> bytes:
-        """A handle means nothing in another process, and the files may have changed. So a copy holds the room."""
+        """A handle means nothing in another process, and the files may have changed. So a copy holds their content."""
         return bytes(library.passml_scenario_save(self._handle))
 
     def __setstate__(self, saved: bytes) -> None:
@@ -48,16 +48,16 @@ class Scenario(Held):
 
     def _describe(self) -> None:
 
-        room = Room()
-        call(library.passml_scenario_room, self._handle, room)
-        self._coordinates: int = room.coordinates
-        self._slots: int = room.slots
-        self.users: int = room.users
-        self.waveguides: int = room.waveguides
-        self.antennas: int = room.antennas
-        self.subcarriers: int = room.subcarriers
-        self.power_dbm: float = room.power_dbm
-        self.noise_dbm: float = room.noise_dbm
+        sizes = Sizes()
+        call(library.passml_scenario_room, self._handle, sizes)
+        self._coordinates: int = sizes.coordinates
+        self._slots: int = sizes.slots
+        self.users: int = sizes.users
+        self.waveguides: int = sizes.waveguides
+        self.antennas: int = sizes.antennas
+        self.subcarriers: int = sizes.subcarriers
+        self.power_dbm: float = sizes.power_dbm
+        self.noise_dbm: float = sizes.noise_dbm
 
 
 ScenarioLike = Union[Scenario, str, "os.PathLike[str]", Mapping[str, Any]]

@@ -83,10 +83,10 @@ static const passml_array *create(mxArray **out, int64_t drops, int64_t rows, in
 
 static passml_handle handle(const mxArray *value) { return whole(number(value)); }
 
-static passml_room room_of(const mxArray *scenario) {
-    passml_room room;
-    check(passml_scenario_room(handle(scenario), &room));
-    return room;
+static passml_room sizes_of(const mxArray *scenario) {
+    passml_room sizes;
+    check(passml_scenario_room(handle(scenario), &sizes));
+    return sizes;
 }
 
 /* text, whether it is JSON → [handle, users, coordinates, waveguides, antennas, subcarriers, slots, power, noise] */
@@ -94,9 +94,9 @@ static int open_scenario(mxArray **out, inputs in, const passml_run *run) {
     (void)run;
     passml_handle scenario = 0;
     check((number(in[1]) != 0 ? passml_scenario_parse : passml_scenario_load)(text(in[0]), &scenario));
-    passml_room room = room_of(mxCreateDoubleScalar((double)scenario));
-    const double facts[] = {scenario,         room.users, room.coordinates, room.waveguides, room.antennas,
-                            room.subcarriers, room.slots, room.power_dbm,   room.noise_dbm};
+    passml_room sizes = sizes_of(mxCreateDoubleScalar((double)scenario));
+    const double facts[] = {scenario,          sizes.users, sizes.coordinates, sizes.waveguides, sizes.antennas,
+                            sizes.subcarriers, sizes.slots, sizes.power_dbm,   sizes.noise_dbm};
     memcpy(create(out, 1, 1, sizeof facts / sizeof *facts, REAL)->data, facts, sizeof facts);
     return PASSML_OK;
 }
@@ -110,15 +110,15 @@ static int release(mxArray **out, inputs in, const passml_run *run) {
 
 /* scenario, count */
 static int drops(mxArray **out, inputs in, const passml_run *run) {
-    passml_room room = room_of(in[0]);
-    return passml_drops(handle(in[0]), create(out, whole(number(in[1])), room.users, room.coordinates, REAL), run);
+    passml_room sizes = sizes_of(in[0]);
+    return passml_drops(handle(in[0]), create(out, whole(number(in[1])), sizes.users, sizes.coordinates, REAL), run);
 }
 
 /* scenario, users, layouts */
 static int channel(mxArray **out, inputs in, const passml_run *run) {
-    passml_room room = room_of(in[0]);
+    passml_room sizes = sizes_of(in[0]);
     const passml_array *users = view(in[1], REAL);
-    const passml_array *h = create(out, users->drops * room.subcarriers, room.users, room.waveguides, COMPLEX);
+    const passml_array *h = create(out, users->drops * sizes.subcarriers, sizes.users, sizes.waveguides, COMPLEX);
     return passml_channel(handle(in[0]), users, optional(in[2]), h, run);
 }
 
@@ -145,10 +145,10 @@ static int evaluate(mxArray **out, inputs in, const passml_run *run) {
 
 /* scenario, users or none, method, effort, spread */
 static int place(mxArray **out, inputs in, const passml_run *run) {
-    passml_room room = room_of(in[0]);
+    passml_room sizes = sizes_of(in[0]);
     const passml_array *users = optional(in[1]);
     const passml_array *layouts =
-        create(out, users ? users->drops * room.slots : 1, room.waveguides, room.antennas, REAL);
+        create(out, users ? users->drops * sizes.slots : 1, sizes.waveguides, sizes.antennas, REAL);
     require(users || number(in[4]) == 0, "Spread: is for the positions of given users");
     return users ? passml_place_each(handle(in[0]), text(in[2]), number(in[3]), number(in[4]), users, layouts, run)
                  : passml_place(handle(in[0]), text(in[2]), number(in[3]), layouts, run);
@@ -156,9 +156,9 @@ static int place(mxArray **out, inputs in, const passml_run *run) {
 
 /* scenario, users, kind, effort */
 static int follow(mxArray **out, inputs in, const passml_run *run) {
-    passml_room room = room_of(in[0]);
+    passml_room sizes = sizes_of(in[0]);
     const passml_array *users = view(in[1], REAL);
-    const passml_array *layouts = create(out, users->drops, room.waveguides, room.antennas, REAL);
+    const passml_array *layouts = create(out, users->drops, sizes.waveguides, sizes.antennas, REAL);
     passml_handle controller;
     check(passml_controller_create(handle(in[0]), text(in[2]), number(in[3]), &controller, run));
 

@@ -1,5 +1,5 @@
-function [room, guard] = open_room(scenario)
-%OPEN_ROOM Reads a path, JSON text or a struct. The scenario is released when GUARD is cleared.
+function [opened, guard] = open_scenario(scenario)
+%OPEN_SCENARIO Reads a path, JSON text or a struct. The scenario is released when GUARD is cleared.
     if isstruct(scenario)
         scenario = jsonencode(scenario);
     end
@@ -11,7 +11,7 @@ function [room, guard] = open_room(scenario)
     is_json = strncmp(strtrim(scenario), '{', 1);
     facts = passml.internal.gateway('open', passml.internal.run_of(), scenario, double(is_json));
     names = {'handle'; 'users'; 'coordinates'; 'waveguides'; 'antennas'; 'subcarriers'; 'slots'; 'power'; 'noise'};
-    room = cell2struct(num2cell(facts), names);
+    opened = cell2struct(num2cell(facts), names);
     call = @passml.internal.gateway;
     run = passml.internal.run_of();
     guard = onCleanup(@() call('release', run, facts(1)));
