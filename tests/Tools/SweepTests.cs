@@ -71,7 +71,7 @@ public class SweepTests : InFolder
         string[] rows = File.ReadAllLines(In("out/results.csv"));
         Assert.Equal((4, 8), (rows.Count(row => row.Contains(",ok,")), rows.Count(row => row.Contains(",failed,"))));
         Sweep(Text.Replace("powerDbm", "powerDb"), "bad")
-            .AssertBadInput("sweep.json", "line 3", "did you mean 'powerDbm'");
+            .AssertBadInput("sweep.json", "line 4", "did you mean 'powerDbm'");
         Sweep(Text.Replace("mimo", "memo"), "bad").AssertBadInput("sweep.json", "methods[1]");
     }
 
@@ -131,7 +131,7 @@ public class SweepTests : InFolder
     [InlineData("[[2, 3, 4]]", "3 values for the 2 keys")]
     [InlineData("{\"values\": [0, 2], \"log\": true}", "above zero")]
     public void A_bad_axis_is_refused(string values, string cause) =>
-        Sweep(Text.Replace("[2, 3]", values), "out").AssertBadInput("sweep.json", "line 3", cause);
+        Sweep(Text.Replace("[2, 3]", values), "out").AssertBadInput("sweep.json", "line 4", cause);
 
     [Fact]
     public void Paths_stay_text_in_the_batch_script()
