@@ -32,11 +32,16 @@ internal sealed unsafe class SelectedRate(Problem problem) : RateKernel
     [MethodImpl(Hot)]
     public override Lane Value(ComplexLane* h) => _selector.Choose(h);
 
-    public override void Gradient(ComplexLane* h, ComplexLane* gradient) =>
-        _selector.Gradient(h, _selector.Served, problem.Weights, gradient, ..);
+    public override void Gradient(ComplexLane* h, ComplexLane* gradient) => Gradient(h, gradient, ..);
 
     public override void ColumnGradient(ComplexLane* h, int n, ComplexLane* gradient) =>
-        _selector.Gradient(h, _selector.Served, problem.Weights, gradient, n..(n + 1));
+        Gradient(h, gradient, n..(n + 1));
+
+    private void Gradient(ComplexLane* h, ComplexLane* gradient, Range columns)
+    {
+        _selector.RateServed();
+        _selector.Gradient(h, problem.Weights, gradient, columns);
+    }
 }
 
 /// <summary>The common rate of the max-min precoder.</summary>

@@ -58,7 +58,7 @@ internal sealed unsafe class TurnsRate : RateKernel
         foreach ((int first, int size, UserSelector selector) in _groups)
         {
             int offset = first * _problem.Waveguides;
-            selector.Gradient(h + offset, _everyone, _weights.Pointer + first, gradient + offset, ..);
+            selector.Gradient(h + offset, _weights.Pointer + first, gradient + offset, ..);
             KktSolver.Scale(gradient + offset, size * _problem.Waveguides, All((double)size / _problem.Users));
         }
     }

@@ -146,7 +146,8 @@ internal sealed unsafe class CrowdRate(Problem problem) : RateKernel
     {
         SelectedUsers chosen = _selector.Chosen;
         _selector.Rates.See(chosen.H);
-        _selector.Rates.Gradient(chosen.H, chosen.Taken, chosen.Problem.Weights, _scheduled, ..);
+        _selector.Rates.Rate(chosen.Taken);
+        _selector.Rates.Gradient(chosen.H, chosen.Problem.Weights, _scheduled, ..);
         chosen.Scatter(_scheduled, gradient);
     }
 }

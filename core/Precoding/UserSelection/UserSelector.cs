@@ -22,7 +22,13 @@ internal sealed unsafe class UserSelector(Problem problem)
     private readonly Buffer<Lane> _mse = new(problem.Users);
     private readonly Buffer<Lane> _reciprocal = new(problem.Users);
     private readonly Buffer<Lane> _scores = new(problem.Users);
+
+    /// <summary>Whether <see cref="CanGainByRemoval"/> holds for this link.</summary>
+    private readonly bool _isGainBounded =
+        problem.Link is { Weights: null, CsiError: 0 } && problem.RateModel is ShannonRate;
+
     private Lane* _leakage;
+    private bool _isServedRated;
 
     /// <summary>A mask for each user: served in the last choice.</summary>
     public Buffer<Lane> Served { get; } = new(problem.Users);
@@ -57,10 +63,17 @@ internal sealed unsafe class UserSelector(Problem problem)
         }
 
         Lane best = Rate(trial);
+        _isServedRated = true;
         Lane going = Lane.AllBitsSet;
         for (int count = users - 1; count >= 1 && Any(going); count--)
         {
-            RemoveOne();
+            Lane weakest = Weakest(trial);
+            if (_isGainBounded && count <= problem.Waveguides && !Any(going & CanGainByRemoval()))
+            {
+                break;
+            }
+
+            Remove(weakest);
             Lane better = KeepIfBetter(going, ref best);
 
             // With more users than waveguides, or leakage, a gain can lie beyond a loss: go on regardless.
@@ -75,6 +88,16 @@ internal sealed unsafe class UserSelector(Problem problem)
         }
 
         return best;
+    }
+
+    /// <summary>Rates <see cref="Served"/> again, if <see cref="Choose"/> went on to rate another choice.</summary>
+    [MethodImpl(Inline)]
+    public void RateServed()
+    {
+        if (!_isServedRated)
+        {
+            Rate(Served);
+        }
     }
 
     /// <summary>Masks that pick the user who would do best alone, on the channel last seen.</summary>
@@ -102,6 +125,7 @@ internal sealed unsafe class UserSelector(Problem problem)
         int users = problem.Users;
         Lane* scale = _scale;
         Lane* mse = _mse;
+        _isServedRated = false;
         problem.Share(served, _shares);
         for (int k = 0; k < users; k++)
         {
@@ -121,15 +145,14 @@ internal sealed unsafe class UserSelector(Problem problem)
     }
 
     /// <summary>
-    /// ∂/∂Re H + j·∂/∂Im H of Σ weight·rate for these users, in some columns of H: 2·S A diag(weight/A_kk) A S H, with
-    /// S = diag(√q). The weights need not be those that share the power.
+    /// ∂/∂Re H + j·∂/∂Im H of Σ weight·rate for the choice last given to <see cref="Rate"/>, in some columns of H:
+    /// 2·S A diag(weight/A_kk) A S H, with S = diag(√q). The weights need not be those that share the power.
     /// </summary>
     [MethodImpl(Hot)]
-    public void Gradient(ComplexLane* h, Lane* served, Lane* weights, ComplexLane* gradient, Range columns)
+    public void Gradient(ComplexLane* h, Lane* weights, ComplexLane* gradient, Range columns)
     {
         int users = problem.Users;
         int waveguides = problem.Waveguides;
-        Rate(served);
         for (int k = 0; k < users; k++)
         {
             _reciprocal.Pointer[k] = _model.SlopeAtMse(weights[k] * 2, _mse.Pointer[k]);
@@ -185,13 +208,28 @@ internal sealed unsafe class UserSelector(Problem problem)
         return Lowest(served);
     }
 
+    /// <summary>
+    /// A mask, after <see cref="Weakest"/>. The m users who remain get (m + 1)/m times their power, which wins back at
+    /// most m·ln(1 + 1/m) &lt; 1 nat. So no trial is needed where every removal loses more than that.
+    /// </summary>
     [MethodImpl(Inline)]
-    private void RemoveOne()
+    private Lane CanGainByRemoval()
     {
-        Lane loser = Weakest(_trial);
+        Lane canGain = Lane.Zero;
         for (int k = 0; k < problem.Users; k++)
         {
-            _trial.Pointer[k] &= ~Same(loser, All(k));
+            canGain |= Above(All(Math.E), _scores.Pointer[k]) & _trial.Pointer[k];
+        }
+
+        return canGain;
+    }
+
+    [MethodImpl(Inline)]
+    private void Remove(Lane user)
+    {
+        for (int k = 0; k < problem.Users; k++)
+        {
+            _trial.Pointer[k] &= ~Same(user, All(k));
         }
     }
 
