@@ -101,4 +101,30 @@ internal static class Simd
         Lane minusTwoSin = sin * -2.0;
         return new ComplexLane(Fma(minusTwoSin, sin, Lane.One), minusTwoSin * cos);
     }
+
+    /// <summary>
+    /// <see cref="Phasor"/> to 2e-12, in three quarters of the operations. The polynomials are Chebyshev interpolants of
+    /// −√2·sin(πf)/f and √2·cos(πf) in f², for the fraction |f| ≤ ½ of a cycle.
+    /// </summary>
+    [MethodImpl(Inline)]
+    public static ComplexLane CoarsePhasor(Lane cycles)
+    {
+        Lane fraction = cycles - Vector512.Round(cycles);
+        Lane square = fraction * fraction;
+        Lane sin = Fma(All(-0.0006328565733773368), square, All(0.010414281959778494));
+        sin = Fma(sin, square, All(-0.11617028431958583));
+        sin = Fma(sin, square, All(0.8474878901396162));
+        sin = Fma(sin, square, All(-3.606476565869019));
+        sin = Fma(sin, square, All(7.308249499908037));
+        sin = Fma(sin, square, All(-4.442882938158142));
+        sin *= fraction;
+
+        Lane cos = Fma(All(0.00260213968743171), square, All(-0.036453217554870736));
+        cos = Fma(cos, square, All(0.33280042436100704));
+        cos = Fma(cos, square, All(-1.8883460756178954));
+        cos = Fma(cos, square, All(5.739885708250385));
+        cos = Fma(cos, square, All(-6.9788641992219995));
+        cos = Fma(cos, square, All(1.414213562372032));
+        return new ComplexLane(Fma(-sin, sin, Lane.One), sin * cos);
+    }
 }

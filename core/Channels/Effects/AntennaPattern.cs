@@ -15,18 +15,14 @@ internal sealed unsafe class AntennaPattern(double exponent, int antennas) : Pat
             scenario => new AntennaPattern(scenario.Waveguides.CosinePattern!.Value, scenario.Waveguides.Antennas)
         );
 
-    public override void OnPaths(Lane* drops, int k, int n, PathList paths)
+    public override void OnPaths(Lane* drops, int k, int n, PathList list)
     {
-        for (int set = 0; set < paths.Sets; set++)
+        for (PathLane* path = list.Paths; path < list.Paths + antennas; path++)
         {
-            Lane down = paths.EndOf(set)->Down;
-            for (PathLane* path = paths[set]; path < paths[set] + antennas; path++)
-            {
-                Lane perLength = path->PerLength;
-                Lane cosine = down * perLength;
-                path->Gain *= (exponent == 2 ? cosine : Vector512.Exp(Log(cosine) * (exponent / 2))) * _peak;
-                path->GainSlope.Re -= path->Along * perLength * perLength * (exponent / 2);
-            }
+            Lane perLength = path->PerLength;
+            Lane cosine = list.Down * perLength;
+            path->Gain *= (exponent == 2 ? cosine : Vector512.Exp(Log(cosine) * (exponent / 2))) * _peak;
+            path->GainSlope.Re -= path->Along * perLength * perLength * (exponent / 2);
         }
     }
 }

@@ -26,15 +26,20 @@ internal sealed unsafe class Blockage(Scenario scenario) : PathEffect
         new("obstacles", scenario => scenario.Obstacles.Count > 0, scenario => new Blockage(scenario));
 
     [MethodImpl(Hot)]
-    public override void OnPaths(Lane* drops, int k, int n, PathList paths)
+    public override void OnPaths(Lane* drops, int k, int n, PathList list)
     {
+        if (!list.IsDirect)
+        {
+            return;
+        }
+
         UserLane* user = (UserLane*)drops + k;
         Lane dy = All(scenario.WaveguideY(n)) - user->Y;
         Lane perY = Reciprocal(dy);
         Lane rise = All(_height) - user->Z;
         for (int l = 0; l < _antennas; l++)
         {
-            _perX.Pointer[l] = Reciprocal(paths.Direct[l].Along);
+            _perX.Pointer[l] = Reciprocal(list.Paths[l].Along);
         }
 
         foreach ((Obstacle shape, double amplitude) in _obstacles)
@@ -42,13 +47,13 @@ internal sealed unsafe class Blockage(Scenario scenario) : PathEffect
             Lane reach = Min(Lane.One, (All(shape.Height) - user->Z) / rise);
             if (shape is BoxObstacle box)
             {
-                ThroughBox(box, user, perY, reach, All(amplitude), paths.Direct);
+                ThroughBox(box, user, perY, reach, All(amplitude), list.Paths);
             }
             else
             {
                 // A user above the top is never behind it.
                 Lane loss = Pick(Above(reach, Lane.Zero), All(amplitude), Lane.One);
-                ThroughCylinder((CylinderObstacle)shape, user, dy, reach, loss, paths.Direct);
+                ThroughCylinder((CylinderObstacle)shape, user, dy, reach, loss, list.Paths);
             }
         }
     }

@@ -29,11 +29,11 @@ internal abstract unsafe class ChannelEffect
 /// <summary>An effect on the way from a waveguide's antennas to a user.</summary>
 internal abstract unsafe class PathEffect : ChannelEffect
 {
-    /// <summary>The paths that it adds for each antenna, such as reflections.</summary>
-    public virtual int AddedPaths => 0;
+    /// <summary>The sets of paths that it adds, such as reflections.</summary>
+    public virtual IEnumerable<PathEnd> AddedSets => [];
 
-    /// <summary>Changes the gains of the paths from waveguide n to user k, or adds paths.</summary>
-    public abstract void OnPaths(Lane* drops, int k, int n, PathList paths);
+    /// <summary>Changes the gains of the present set of paths from waveguide n to user k.</summary>
+    public abstract void OnPaths(Lane* drops, int k, int n, PathList list);
 }
 
 /// <summary>An effect on the sum of the paths.</summary>

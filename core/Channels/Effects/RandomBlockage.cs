@@ -25,12 +25,17 @@ internal sealed unsafe class RandomBlockage(Scenario scenario) : PathEffect
     public override (double, double) DrawPair(ref Rng rng) => (rng.Uniform(), rng.Uniform());
 
     [MethodImpl(Hot)]
-    public override void OnPaths(Lane* drops, int k, int n, PathList paths)
+    public override void OnPaths(Lane* drops, int k, int n, PathList list)
     {
+        if (!list.IsDirect)
+        {
+            return;
+        }
+
         Lane* draws = drops + FirstDraw + (k * _guides.Count + n) * _guides.Antennas;
         for (int l = 0; l < _guides.Antennas; l++)
         {
-            PathLane* path = paths.Direct + l;
+            PathLane* path = list.Paths + l;
             Lane reach = Vector512.Exp(Log(path->Length) * _sight.Exponent);
             Lane isClear = Above(Vector512.Exp(reach * -_sight.Decay), draws[l]);
             path->Gain *= Lane.One & isClear;

@@ -31,30 +31,31 @@ internal sealed unsafe class ReflectedBlockage(Scenario scenario) : PathEffect
         );
 
     [MethodImpl(Hot)]
-    public override void OnPaths(Lane* drops, int k, int n, PathList paths)
+    public override void OnPaths(Lane* drops, int k, int n, PathList list)
     {
-        (Lane y, Lane z) = (All(scenario.WaveguideY(n)), All(scenario.Waveguides.Height));
-        for (int set = 1; set < paths.Sets; set++)
+        if (list.IsDirect)
         {
-            PathEnd* end = paths.EndOf(set);
-            Image image = end->Image;
-            for (int l = 0; l < scenario.Waveguides.Antennas; l++)
+            return;
+        }
+
+        (Lane y, Lane z) = (All(scenario.WaveguideY(n)), All(scenario.Waveguides.Height));
+        Image image = list.Image;
+        for (int l = 0; l < scenario.Waveguides.Antennas; l++)
+        {
+            PathLane* path = list.Paths + l;
+            for (int i = Math.Min(0, image.X); i <= Math.Max(0, image.X); i++)
             {
-                PathLane* path = paths[set] + l;
-                for (int i = Math.Min(0, image.X); i <= Math.Max(0, image.X); i++)
+                Ray x = Folded(list.EndX + path->Along, -path->Along, i, _size[0]);
+                for (int j = Math.Min(0, image.Y); j <= Math.Max(0, image.Y); j++)
                 {
-                    Ray x = Folded(end->X + path->Along, -path->Along, i, _size[0]);
-                    for (int j = Math.Min(0, image.Y); j <= Math.Max(0, image.Y); j++)
+                    for (int m = Math.Min(0, image.Z); m <= Math.Max(0, image.Z); m++)
                     {
-                        for (int m = Math.Min(0, image.Z); m <= Math.Max(0, image.Z); m++)
-                        {
-                            path->Gain *= ThroughRoom(
-                                x,
-                                Folded(y, end->Sideways, j, _size[1]),
-                                Folded(z, -end->Down, m, _size[2]),
-                                (i, j, m) == (0, 0, 0)
-                            );
-                        }
+                        path->Gain *= ThroughRoom(
+                            x,
+                            Folded(y, list.Sideways, j, _size[1]),
+                            Folded(z, -list.Down, m, _size[2]),
+                            (i, j, m) == (0, 0, 0)
+                        );
                     }
                 }
             }

@@ -15,22 +15,20 @@ internal sealed unsafe class Reflections : PathEffect
 
     private readonly Scenario _scenario;
     private readonly Surfaces _surfaces;
-    private readonly Image[] _images;
+
     private readonly Slabs?[] _bySubcarrier;
     private readonly Slabs[] _byLane = new Slabs[Width];
-    private readonly Buffer<Lane> _cosines; // [antenna]
-    private readonly Buffer<ComplexLane> _coefficients;
+    private readonly Buffer<SlabTable.Place> _places; // [antenna]
     private readonly int _antennas;
     private bool _isOneFrequency;
 
     private Reflections(Scenario scenario)
     {
         (_scenario, _surfaces) = (scenario, scenario.Surfaces!);
-        _images = Image.All(scenario);
+
         _bySubcarrier = new Slabs?[scenario.Subcarriers];
         _antennas = scenario.Waveguides.Antennas;
-        _cosines = new(_antennas);
-        _coefficients = new(_antennas);
+        _places = new(_antennas);
     }
 
     private enum Surface
@@ -43,7 +41,15 @@ internal sealed unsafe class Reflections : PathEffect
     public static EffectKind Kind { get; } =
         new("surfaces", scenario => scenario.Surfaces?.Reflections > 0, scenario => new Reflections(scenario));
 
-    public override int AddedPaths => _images.Length;
+    public override IEnumerable<PathEnd> AddedSets =>
+        Image
+            .All(_scenario)
+            .Select(image => new PathEnd(
+                image,
+                Image.Mirror(image.X, _scenario.Area.Length),
+                Image.Mirror(image.Y, _scenario.Area.Width),
+                Image.Mirror(image.Z, _surfaces.Height)
+            ));
 
     /// <summary>Finds each lane's subcarrier, since a slab's coefficient depends on the frequency.</summary>
     public override void OnAntennas(Lane* drops, int n, AntennaLanes antennas)
@@ -61,28 +67,15 @@ internal sealed unsafe class Reflections : PathEffect
     }
 
     [MethodImpl(Hot)]
-    public override void OnPaths(Lane* drops, int k, int n, PathList paths)
+    public override void OnPaths(Lane* drops, int k, int n, PathList list)
     {
-        UserLane* user = (UserLane*)drops + k;
-        Lane guideY = All(_scenario.WaveguideY(n));
-        Lane guideZ = All(_scenario.Waveguides.Height);
-        foreach (Image image in _images)
-        {
-            Lane sideways = Mirrored(user->Y, image.Y, _scenario.Area.Width) - guideY;
-            Lane down = guideZ - Mirrored(user->Z, image.Z, _surfaces.Height);
-            PathLane* set = paths.AddSet(Mirrored(user->X, image.X, _scenario.Area.Length), sideways, down, image);
-            Bounce(set, Surface.Walls, Math.Abs(image.X), leg: null, paths.NeedsSlopes);
-            Bounce(set, Surface.Walls, Math.Abs(image.Y), &sideways, paths.NeedsSlopes);
-            Bounce(set, Surface.Floor, image.FloorBounces, &down, paths.NeedsSlopes);
-            Bounce(set, Surface.Ceiling, image.CeilingBounces, &down, paths.NeedsSlopes);
-        }
-    }
-
-    [MethodImpl(Inline)]
-    private static Lane Mirrored(Lane coordinate, int order, double size)
-    {
-        (double offset, double sign) = Image.Mirror(order, size);
-        return Fma(coordinate, All(sign), All(offset));
+        Image image = list.Image;
+        Lane sideways = list.Sideways;
+        Lane down = list.Down;
+        Bounce(list.Paths, Surface.Walls, Math.Abs(image.X), leg: null, list.NeedsSlopes);
+        Bounce(list.Paths, Surface.Walls, Math.Abs(image.Y), &sideways, list.NeedsSlopes);
+        Bounce(list.Paths, Surface.Floor, image.FloorBounces, &down, list.NeedsSlopes);
+        Bounce(list.Paths, Surface.Ceiling, image.CeilingBounces, &down, list.NeedsSlopes);
     }
 
     /// <param name="set">The paths to one image.</param>
@@ -99,51 +92,41 @@ internal sealed unsafe class Reflections : PathEffect
         }
     }
 
+    /// <summary>The cosine of a path's angle from a surface's normal.</summary>
+    [MethodImpl(Inline)]
+    private static Lane Cosine(PathLane* path, Lane* leg) =>
+        Vector512.Abs(*(leg is null ? &path->Along : leg)) * path->PerLength;
+
     [MethodImpl(Hot)]
     private void Reflect(PathLane* set, Surface surface, int times, Lane* leg, bool needsSlopes)
     {
         int antennas = _antennas;
-        Lane* cosines = _cosines;
-        ComplexLane* coefficients = _coefficients;
+        SlabTable table = _byLane[0].Tables[(int)surface]!;
+        SlabTable.Place* places = _places;
+        bool isTabled = SlabTable.IsVectorised && _isOneFrequency && !needsSlopes;
+
+        // The places take a pass of their own, so that the table's loads need not wait for their addresses.
+        Lane pieces = All(table.Pieces);
+        for (int l = 0; isTabled && l < antennas; l++)
+        {
+            SlabTable.Locate(Cosine(set + l, leg), pieces, places + l);
+        }
+
         for (int l = 0; l < antennas; l++)
         {
-            Lane* run = leg is null ? &set[l].Along : leg;
-            cosines[l] = Vector512.Abs(*run) * set[l].PerLength;
-        }
-
-        bool isTabled = _isOneFrequency && !needsSlopes;
-        if (!isTabled || !_byLane[0].Tables[(int)surface]!.TryFill(cosines, antennas, coefficients))
-        {
-            FillRest(set, surface, times, isAlongX: leg is null, isTabled);
-        }
-
-        for (int bounce = 0; bounce < times; bounce++)
-        {
-            for (int l = 0; l < antennas; l++)
+            l += isTabled ? table.Multiply(set + l, places + l, antennas - l, times) : 0;
+            if (l < antennas)
             {
-                set[l].Gain *= coefficients[l];
+                ReflectLaneByLane(set + l, surface, times, leg);
             }
         }
     }
 
-    /// <summary>The coefficients that no table has given.</summary>
+    /// <summary>Multiplies a path's gain by Γ^times, and adds times·(Γ′/Γ)·dcos/dx to its slope.</summary>
     [MethodImpl(Hot)]
-    private void FillRest(PathLane* set, Surface surface, int times, bool isAlongX, bool isTabled)
+    private void ReflectLaneByLane(PathLane* path, Surface surface, int times, Lane* leg)
     {
-        for (int l = 0; l < _antennas; l++)
-        {
-            ComplexLane* coefficient = _coefficients.Pointer + l;
-            if (!isTabled || Any(~Same(coefficient->Re, coefficient->Re)))
-            {
-                *coefficient = LaneByLane(set + l, surface, times, _cosines.Pointer[l], isAlongX);
-            }
-        }
-    }
-
-    /// <summary>The coefficient Γ, with times·(Γ′/Γ)·dcos/dx added to the path's slope.</summary>
-    [MethodImpl(Hot)]
-    private ComplexLane LaneByLane(PathLane* path, Surface surface, int times, Lane cosine, bool isAlongX)
-    {
+        Lane cosine = Cosine(path, leg);
         ComplexLane value = default;
         ComplexLane slope = default;
         for (int lane = 0; lane < Width; lane++)
@@ -154,11 +137,14 @@ internal sealed unsafe class Reflections : PathEffect
             (((double*)&slope)[lane], ((double*)&slope)[Width + lane]) = (rise.Real, rise.Imaginary);
         }
 
-        Lane turn = isAlongX
+        Lane turn = leg is null
             ? Vector512.CopySign(Lane.One - cosine * cosine, path->Along) * path->PerLength
             : -cosine * path->Along * path->PerLength * path->PerLength;
         path->GainSlope = path->GainSlope.Plus(slope * value.Conjugate, Ratio(turn * times, value.Power));
-        return value;
+        for (int bounce = 0; bounce < times; bounce++)
+        {
+            path->Gain *= value;
+        }
     }
 
     private sealed class Slabs(Surfaces surfaces, double wavelength, bool isTabled)

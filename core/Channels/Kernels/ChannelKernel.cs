@@ -41,7 +41,7 @@ internal sealed unsafe class ChannelKernel
         _decay = Effects.Sum(effect => effect.Decay);
         _antennas = new(guides);
         _direct = new(Users * Antennas);
-        _paths = new(_antennas, mostSets: 1 + _onPaths.Sum(effect => effect.AddedPaths));
+        _paths = new(_antennas, [PathEnd.User, .. _onPaths.SelectMany(effect => effect.AddedSets)]);
         foreach (ChannelEffect effect in Effects)
         {
             effect.FirstDraw = BlockSize;
@@ -133,10 +133,10 @@ internal sealed unsafe class ChannelKernel
                 powerSlope += effect.BackFromEntry(drops, entry, ClearPower((UserLane*)drops + k, n), &slope);
             }
 
-            ListPaths(drops, k, n, needsSlopes: true);
             for (int set = 0; set < _paths.Sets; set++)
             {
-                AddSlopes(_paths[set], slope, set == 0 ? powerSlope : Lane.Zero, slopes);
+                ListPaths(drops, k, n, set, needsSlopes: true);
+                AddSlopes(_paths.Paths, slope, set == 0 ? powerSlope : Lane.Zero, slopes);
             }
         }
     }
@@ -198,44 +198,47 @@ internal sealed unsafe class ChannelKernel
     {
         for (int k = 0; k < Users; k++)
         {
-            ListPaths(drops, k, n, needsSlopes: false);
-            h[k * Waveguides + n] = SumPaths();
+            ComplexLane* entry = h + k * Waveguides + n;
+            *entry = default;
+            for (int set = 0; set < _paths.Sets; set++)
+            {
+                ListPaths(drops, k, n, set, needsSlopes: false);
+                AddPaths(entry);
+            }
         }
     }
 
     [MethodImpl(Inline)]
-    private void ListPaths(Lane* drops, int k, int n, bool needsSlopes)
+    private void ListPaths(Lane* drops, int k, int n, int set, bool needsSlopes)
     {
-        UserLane* user = (UserLane*)drops + k;
-        _paths.Clear();
         _paths.NeedsSlopes = needsSlopes;
-        _paths.AddSet(user->X, user->Y - All(_y[n]), All(_height) - user->Z);
+        _paths.Trace(set, (UserLane*)drops + k, _y[n], _height);
         foreach (PathEffect effect in _onPaths)
         {
             effect.OnPaths(drops, k, n, _paths);
         }
     }
 
-    /// <summary>Σ g·exp(−j·2π/λ·(r + n_eff·s))/r over the listed paths.</summary>
+    /// <summary>Adds Σ g·exp(−j·2π/λ·(r + n_eff·s))/r over the present set of paths.</summary>
     [MethodImpl(Hot)]
-    private ComplexLane SumPaths()
+    private void AddPaths(ComplexLane* entry)
     {
         Lane* guided = _antennas.Guided;
         Lane cyclesPerMetre = _antennas.CyclesPerMetre;
         Lane index = All(_index);
         int antennas = Antennas;
-        ComplexLane sum = default;
-        for (int set = 0; set < _paths.Sets; set++)
+        ComplexLane sum = *entry;
+        PathLane* path = _paths.Paths;
+
+        // The coarse phasor is more exact than a reflection coefficient is.
+        bool isDirect = _paths.IsDirect;
+        for (int l = 0; l < antennas; l++, path++)
         {
-            PathLane* path = _paths[set];
-            for (int l = 0; l < antennas; l++, path++)
-            {
-                Lane cycles = Fma(index, guided[l], path->Length) * cyclesPerMetre;
-                sum = sum.Plus(Phasor(cycles), path->Gain * path->PerLength);
-            }
+            Lane cycles = Fma(index, guided[l], path->Length) * cyclesPerMetre;
+            sum = sum.Plus(isDirect ? Phasor(cycles) : CoarsePhasor(cycles), path->Gain * path->PerLength);
         }
 
-        return sum;
+        *entry = sum;
     }
 
     /// <summary>

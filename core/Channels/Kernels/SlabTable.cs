@@ -26,6 +26,8 @@ internal sealed unsafe class SlabTable
     /// <summary>Added to a whole number, 2⁵² leaves it in the low bits of the double.</summary>
     private const double WholeInLowBits = 1L << 52;
 
+    private const double AlmostOne = 1 - 1e-15;
+
     /// <summary>The step of the difference that gives a marked piece's slope.</summary>
     private const double SlopeStep = 1e-7;
 
@@ -33,11 +35,10 @@ internal sealed unsafe class SlabTable
 
     private readonly Slab _slab;
     private readonly Buffer<Complex> _cubics; // [piece, power], in the place within the piece
-    private readonly int _pieces;
 
     private SlabTable(Slab slab, int pieces)
     {
-        (_slab, _pieces) = (slab, pieces);
+        (_slab, Pieces) = (slab, pieces);
 
         // A cosine of exactly 1 has a piece of its own.
         _cubics = new(4 * (pieces + 1));
@@ -47,6 +48,11 @@ internal sealed unsafe class SlabTable
             Marked += Fit(piece) ? 0 : 1;
         }
     }
+
+    /// <summary>Whether this processor can run <see cref="Multiply"/>.</summary>
+    public static bool IsVectorised => Avx.IsSupported;
+
+    public int Pieces { get; }
 
     private int Marked { get; }
 
@@ -60,9 +66,9 @@ internal sealed unsafe class SlabTable
         return Cache.GetOrAdd(slab, static slab =>
         {
             SlabTable table = new(slab, FewestPieces);
-            while (table.Marked > MostMarked * table._pieces && table._pieces < MostPieces)
+            while (table.Marked > MostMarked * table.Pieces && table.Pieces < MostPieces)
             {
-                table = new(slab, 2 * table._pieces);
+                table = new(slab, 2 * table.Pieces);
             }
 
             return table;
@@ -72,46 +78,50 @@ internal sealed unsafe class SlabTable
     /// <summary>One with no pieces, for where there would be too many tables.</summary>
     public static SlabTable Exact(Slab slab) => new(slab, pieces: 0);
 
+    /// <summary>Finds the piece of a cosine. An absent user's NaN goes to the last one.</summary>
+    [MethodImpl(Inline)]
+    public static void Locate(Lane cosine, Lane pieces, Place* place)
+    {
+        Lane scaled = Min(cosine, All(AlmostOne)) * pieces;
+        Lane piece = Vector512.Floor(scaled);
+        Lane within = scaled - piece;
+        place->Offset = Fma(piece, All(BytesPerPiece), All(WholeInLowBits));
+        place->Within = within;
+        place->Square = within * within;
+    }
+
     /// <summary>
-    /// The coefficient at each cosine, or NaN in a marked piece and on a processor with no AVX. It says whether there
-    /// is no NaN.
+    /// Multiplies each path's gain by the coefficient at its place, a number of times. It stops at a path with a lane in
+    /// a marked piece, and returns how many it has done.
     /// </summary>
     [MethodImpl(Hot)]
-    public bool TryFill(Lane* cosines, int count, ComplexLane* values)
+    public int Multiply(PathLane* paths, Place* places, int count, int times)
     {
-        if (!Avx.IsSupported)
-        {
-            new Span<ComplexLane>(values, count).Fill(new(All(double.NaN), All(double.NaN)));
-            return false;
-        }
-
-        // Two passes, so that the loads of the second need not wait for their addresses. Until then, each value's
-        // memory holds the offsets of its pieces, and the places within them.
-        Lane pieces = All(_pieces);
-        for (int i = 0; i < count; i++)
-        {
-            Lane cosine = cosines[i] & Same(cosines[i], cosines[i]); // an absent user's NaN goes to the first piece
-            Lane place = Min(cosine, Lane.One) * pieces;
-            Lane piece = Vector512.Floor(place);
-            values[i].Re = Fma(piece, All(BytesPerPiece), All(WholeInLowBits));
-            values[i].Im = place - piece;
-        }
-
         byte* cubics = (byte*)_cubics.Pointer;
-        Vector256<double> total = Vector256<double>.Zero;
-        for (Vector256<double>* value = (Vector256<double>*)values; value < values + count; value += 4)
+        for (int l = 0; l < count; l++, paths++, places++)
         {
-            total += Evaluate(cubics, re: value, im: value + 2);
-            total += Evaluate(cubics, re: value + 1, im: value + 3);
+            Evaluate(cubics, places, 0, out Vector256<double> lowerRe, out Vector256<double> lowerIm);
+            Evaluate(cubics, places, Width / 2, out Vector256<double> upperRe, out Vector256<double> upperIm);
+            if (!Avx.TestZ(Avx.CompareUnordered(lowerRe, upperRe), Vector256<double>.AllBitsSet))
+            {
+                return l;
+            }
+
+            ComplexLane coefficient = new(Vector512.Create(lowerRe, upperRe), Vector512.Create(lowerIm, upperIm));
+            paths->Gain *= coefficient;
+            for (int bounce = 1; bounce < times; bounce++)
+            {
+                paths->Gain *= coefficient;
+            }
         }
 
-        return !double.IsNaN(Vector256.Sum(total));
+        return count;
     }
 
     /// <summary>The coefficient at one cosine, with its slope.</summary>
     public (Complex Value, Complex Slope) WithSlope(double cosine)
     {
-        double place = Math.Clamp(cosine, 0, 1) * _pieces;
+        double place = Math.Clamp(cosine, 0, 1) * Pieces;
         Complex* cubic = _cubics.Pointer + 4 * (int)place;
         if (double.IsNaN(cubic->Real))
         {
@@ -122,51 +132,52 @@ internal sealed unsafe class SlabTable
         double t = place - (int)place;
         return (
             cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3])),
-            (cubic[1] + t * (2 * cubic[2] + 3 * t * cubic[3])) * _pieces
+            (cubic[1] + t * (2 * cubic[2] + 3 * t * cubic[3])) * Pieces
         );
     }
 
-    /// <summary>Four cubics, each as (c₀ + t²·c₂) + t·(c₁ + t²·c₃). It returns their real parts.</summary>
+    /// <summary>The cubics of four lanes, each as (c₀ + t²·c₂) + t·(c₁ + t²·c₃).</summary>
     [MethodImpl(Inline)]
-    private static Vector256<double> Evaluate(byte* cubics, Vector256<double>* re, Vector256<double>* im)
+    private static void Evaluate(
+        byte* cubics,
+        Place* place,
+        int lane,
+        out Vector256<double> re,
+        out Vector256<double> im
+    )
     {
         const byte LowerHalves = 0x20;
         const byte UpperHalves = 0x31;
-        Vector256<double> first = Brackets(cubics, re, im, 0);
-        Vector256<double> second = Brackets(cubics, re, im, 1);
-        Vector256<double> third = Brackets(cubics, re, im, 2);
-        Vector256<double> fourth = Brackets(cubics, re, im, 3);
+        Vector256<double> first = Brackets(cubics, place, lane);
+        Vector256<double> second = Brackets(cubics, place, lane + 1);
+        Vector256<double> third = Brackets(cubics, place, lane + 2);
+        Vector256<double> fourth = Brackets(cubics, place, lane + 3);
 
         // A transpose, from one cubic in each vector to one part of a bracket in each.
         Vector256<double> earlyRe = Avx.UnpackLow(first, second);
         Vector256<double> earlyIm = Avx.UnpackHigh(first, second);
         Vector256<double> lateRe = Avx.UnpackLow(third, fourth);
         Vector256<double> lateIm = Avx.UnpackHigh(third, fourth);
-        Vector256<double> t = *im;
-        *im = Vector256.MultiplyAddEstimate(
-            Avx.Permute2x128(earlyIm, lateIm, UpperHalves),
-            t,
-            Avx.Permute2x128(earlyIm, lateIm, LowerHalves)
-        );
-        return *re = Vector256.MultiplyAddEstimate(
+        Vector256<double> t = Vector256.Load((double*)&place->Within + lane);
+        re = Vector256.MultiplyAddEstimate(
             Avx.Permute2x128(earlyRe, lateRe, UpperHalves),
             t,
             Avx.Permute2x128(earlyRe, lateRe, LowerHalves)
+        );
+        im = Vector256.MultiplyAddEstimate(
+            Avx.Permute2x128(earlyIm, lateIm, UpperHalves),
+            t,
+            Avx.Permute2x128(earlyIm, lateIm, LowerHalves)
         );
     }
 
     /// <summary>Both brackets of one lane's cubic, each as (re, im).</summary>
     [MethodImpl(Inline)]
-    private static Vector256<double> Brackets(
-        byte* cubics,
-        Vector256<double>* offsets,
-        Vector256<double>* places,
-        int lane
-    )
+    private static Vector256<double> Brackets(byte* cubics, Place* place, int lane)
     {
-        Vector256<double>* cubic = (Vector256<double>*)(cubics + ((uint*)offsets)[2 * lane]);
-        Vector256<double> t = Vector256.Create(((double*)places)[lane]);
-        return Vector256.MultiplyAddEstimate(cubic[1], t * t, cubic[0]);
+        Vector256<double>* cubic = (Vector256<double>*)(cubics + ((uint*)&place->Offset)[2 * lane]);
+        Vector256<double> square = Vector256.Create(((double*)&place->Square)[lane]);
+        return Vector256.MultiplyAddEstimate(cubic[1], square, cubic[0]);
     }
 
     /// <summary>
@@ -174,7 +185,7 @@ internal sealed unsafe class SlabTable
     /// </summary>
     private bool Fit(int piece)
     {
-        Complex Exactly(double t) => _slab.Reflection((piece + t) / _pieces);
+        Complex Exactly(double t) => _slab.Reflection((piece + t) / Pieces);
         (Complex y0, Complex y1, Complex y2, Complex y3) = (Exactly(0), Exactly(1.0 / 3), Exactly(2.0 / 3), Exactly(1));
         (Complex first, Complex second, Complex third) = (y1 - y0, y2 - 2 * y1 + y0, y3 - 3 * y2 + 3 * y1 - y0);
         Complex[] cubic = [y0, 3 * (first - second / 2 + third / 3), 4.5 * (second - third), 4.5 * third];
@@ -186,5 +197,18 @@ internal sealed unsafe class SlabTable
         }
 
         return fits;
+    }
+
+    /// <summary>Where a cosine lies in the table.</summary>
+    public struct Place
+    {
+        /// <summary>Its piece's first byte, in the low bits.</summary>
+        public Lane Offset;
+
+        /// <summary>t, from 0 to 1 within the piece.</summary>
+        public Lane Within;
+
+        /// <summary>t².</summary>
+        public Lane Square;
     }
 }
