@@ -15,9 +15,16 @@ from numpy_room import ConcreteHall
 
 DROPS = 2000
 
+# Small batches stay in the cache, and large ones spare Python's overhead. Each job gets the size that suits it.
+BATCH_SIZES = (20, 200, 2000)
 
-def microseconds_per_drop(job: Callable[[], object]) -> float:
-    return min(timeit.repeat(job, number=1, repeat=5)) / DROPS * 1e6
+
+def microseconds_per_drop(job: Callable[[slice], object]) -> float:
+    def seconds(size: int) -> float:
+        batches = [slice(first, first + size) for first in range(0, DROPS, size)]
+        return min(timeit.repeat(lambda: [job(batch) for batch in batches], number=1, repeat=5))
+
+    return min(map(seconds, BATCH_SIZES)) / DROPS * 1e6
 
 
 def main() -> None:
@@ -25,10 +32,10 @@ def main() -> None:
     layout, users = hall.even_layout(), hall.draw_users(DROPS)
     h = hall.channel(layout, users) * hall.snr**0.5
     start = rzf(h)
-    channel_time = microseconds_per_drop(lambda: hall.channel(layout, users))
-    wmmse_time = microseconds_per_drop(lambda: wmmse(h, start))
-    room = ConcreteHall.shipped()
-    walls_time = microseconds_per_drop(lambda: room.channel(layout, users))
+    channel_time = microseconds_per_drop(lambda batch: hall.channel(layout, users[batch]))
+    wmmse_time = microseconds_per_drop(lambda batch: wmmse(h[batch], start[batch]))
+    concrete_hall = ConcreteHall.shipped()
+    walls_time = microseconds_per_drop(lambda batch: concrete_hall.channel(layout, users[batch]))
     print(json.dumps({"channel": channel_time, "walls": walls_time, "wmmse": wmmse_time, "blas": blas()}))
 
 

@@ -39,11 +39,11 @@ class ConcreteHall:
 
     def slab(self, cosine: Reals, is_wall: bool) -> Complexes:
         """The reflection coefficient. A vertical field is TE to a wall, and TM to the floor and the ceiling."""
-        inside = np.sqrt(self.permittivity - (1 - cosine**2))
+        inside = np.sqrt(cosine**2 + (self.permittivity - 1))
         outside = cosine if is_wall else cosine * self.permittivity
         interface = (outside - inside) / (outside + inside)
-        echo = np.exp(-2j * inside * (2 * np.pi * THICKNESS / self.hall.wavelength))
-        return np.asarray((interface - interface * echo) / (1 - interface * interface * echo))
+        echo = interface * np.exp(inside * (-4j * np.pi * THICKNESS / self.hall.wavelength))
+        return np.asarray((interface - echo) / (1 - interface * echo))
 
     def channel(self, layout: Reals, users: Reals) -> Complexes:
         """H [drop, user, waveguide] for a layout [waveguide, antenna] and users [drop, user, (x, y)]."""
@@ -59,11 +59,15 @@ class ConcreteHall:
 
     def path(self, legs: tuple[Reals, Reals, Reals], bounces: tuple[int, int, int]) -> Complexes:
         """From each antenna to one image of each user, which lies this far along, across and down."""
-        distance = np.sqrt(legs[0] ** 2 + legs[1] ** 2 + legs[2] ** 2)
-        gain = np.exp(-2j * np.pi * distance / self.hall.wavelength) / distance
+        distance = np.sqrt(legs[0] ** 2 + (legs[1] ** 2 + legs[2] ** 2))
+        per_distance = 1 / distance
+        cycles = distance / self.hall.wavelength
+        gain = np.exp(-2j * np.pi * (cycles - np.rint(cycles))) * per_distance  # exp is quicker on small angles
         for axis, count in enumerate(bounces):
             if count > 0:
-                gain *= self.slab(np.abs(legs[axis]) / distance, is_wall=axis < 2) ** count
+                reflection = self.slab(np.abs(legs[axis]) * per_distance, is_wall=axis < 2)
+                for _ in range(count):
+                    gain *= reflection
         if self.pattern_exponent is not None:
             downwards = np.maximum(legs[2] / distance, 0)
             gain *= np.sqrt(2 * (self.pattern_exponent + 1) * downwards**self.pattern_exponent)
