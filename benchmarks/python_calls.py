@@ -9,7 +9,7 @@ from numpy_model import Hall, rzf, wmmse
 import passml
 
 DROPS = 100_000
-ROOM = {"area": {"length": 20, "width": 10}, "waveguides": {"count": 4, "antennas": 8}, "users": {"count": 4}}
+HALL = {"area": {"length": 20, "width": 10}, "waveguides": {"count": 4, "antennas": 8}, "users": {"count": 4}}
 
 
 def microseconds(job: Callable[[], object], calls: int = 1) -> float:
@@ -17,14 +17,14 @@ def microseconds(job: Callable[[], object], calls: int = 1) -> float:
 
 
 def main() -> None:
-    users = passml.drops(ROOM, DROPS)
-    h = passml.channel(ROOM, users)
-    few = slice(baseline.DROPS)
+    users = passml.drops(HALL, DROPS)
+    h = passml.channel(HALL, users)
     hall = Hall.shipped("hall-k4")
-    normalised = h[few] * hall.snr**0.5
-    numpy_channel = baseline.microseconds_per_drop(lambda: hall.channel(hall.even_layout(), users[few]))
-    numpy_wmmse = baseline.microseconds_per_drop(lambda: wmmse(normalised, rzf(normalised)))
-    scenario = passml.Scenario(ROOM)
+    layout = hall.even_layout()
+    normalised = h[: baseline.DROPS] * hall.snr**0.5
+    numpy_channel = baseline.microseconds_per_drop(lambda batch: hall.channel(layout, users[batch]))
+    numpy_wmmse = baseline.microseconds_per_drop(lambda batch: wmmse(normalised[batch], rzf(normalised[batch])))
+    scenario = passml.Scenario(HALL)
     calls: list[tuple[str, float, Callable[[slice], object]]] = [
         ("channel", numpy_channel, lambda drops: passml.channel(scenario, users[drops], threads=1)),
         ("select", numpy_wmmse, lambda drops: passml.precode(h[drops], method="select", threads=1)),
