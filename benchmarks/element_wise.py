@@ -19,6 +19,7 @@ import numpy as np
 TOOL = ["dotnet", str(ROOT / "cli" / "bin" / "Release" / "net10.0" / "passml.dll")]
 DROPS = 20
 REPEATS = 20  # of the drops, since PassML is too quick to time on so few
+TURNS = 3  # the two searches take turns, and each keeps its best time
 SWEEPS = 5
 POINTS_PER_WAVELENGTH = 16
 
@@ -79,10 +80,13 @@ def main() -> None:
         hall = Hall.shipped(name)
         users = hall.draw_users(DROPS)
         aimed, _ = place(name, users, "aimed")
-        began = time.process_time()
-        usual = np.array([element_wise(hall, drop, start) for drop, start in zip(users, aimed)])
-        usual_seconds = (time.process_time() - began) / DROPS
-        searched, seconds = place(name, users, "search")
+        usual_seconds, seconds = np.inf, np.inf
+        for _ in range(TURNS):
+            began = time.process_time()
+            usual = np.array([element_wise(hall, drop, start) for drop, start in zip(users, aimed)])
+            usual_seconds = min(usual_seconds, (time.process_time() - began) / DROPS)
+            searched, latest_seconds = place(name, users, "search")
+            seconds = min(seconds, latest_seconds)
         rates = " | ".join(f"{mean_rate(hall, layouts, users):.2f}" for layouts in (aimed, usual, searched))
         times = f"{1000 * usual_seconds:.0f} | {1000 * seconds:.2f} | {usual_seconds / seconds:.0f}"
         print(f"| {name} | {rates} | {times} |")
