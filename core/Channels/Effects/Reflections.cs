@@ -20,6 +20,7 @@ internal sealed unsafe class Reflections : PathEffect
     private readonly Slabs[] _byLane = new Slabs[Width];
     private readonly Buffer<SlabTable.Place> _places; // [antenna]
     private readonly int _antennas;
+    private readonly bool _isCeilingLikeFloor;
     private bool _isOneFrequency;
 
     private Reflections(Scenario scenario)
@@ -29,6 +30,7 @@ internal sealed unsafe class Reflections : PathEffect
         _bySubcarrier = new Slabs?[scenario.Subcarriers];
         _antennas = scenario.Waveguides.Antennas;
         _places = new(_antennas);
+        _isCeilingLikeFloor = _surfaces.Ceiling == _surfaces.Floor;
     }
 
     private enum Surface
@@ -74,8 +76,15 @@ internal sealed unsafe class Reflections : PathEffect
         Lane down = list.Down;
         Bounce(list.Paths, Surface.Walls, Math.Abs(image.X), leg: null, list.NeedsSlopes);
         Bounce(list.Paths, Surface.Walls, Math.Abs(image.Y), &sideways, list.NeedsSlopes);
-        Bounce(list.Paths, Surface.Floor, image.FloorBounces, &down, list.NeedsSlopes);
-        Bounce(list.Paths, Surface.Ceiling, image.CeilingBounces, &down, list.NeedsSlopes);
+        if (_isCeilingLikeFloor)
+        {
+            Bounce(list.Paths, Surface.Floor, Math.Abs(image.Z), &down, list.NeedsSlopes);
+        }
+        else
+        {
+            Bounce(list.Paths, Surface.Floor, image.FloorBounces, &down, list.NeedsSlopes);
+            Bounce(list.Paths, Surface.Ceiling, image.CeilingBounces, &down, list.NeedsSlopes);
+        }
     }
 
     /// <param name="set">The paths to one image.</param>
@@ -92,11 +101,6 @@ internal sealed unsafe class Reflections : PathEffect
         }
     }
 
-    /// <summary>The cosine of a path's angle from a surface's normal.</summary>
-    [MethodImpl(Inline)]
-    private static Lane Cosine(PathLane* path, Lane* leg) =>
-        Vector512.Abs(*(leg is null ? &path->Along : leg)) * path->PerLength;
-
     [MethodImpl(Hot)]
     private void Reflect(PathLane* set, Surface surface, int times, Lane* leg, bool needsSlopes)
     {
@@ -105,11 +109,9 @@ internal sealed unsafe class Reflections : PathEffect
         SlabTable.Place* places = _places;
         bool isTabled = SlabTable.IsVectorised && _isOneFrequency && !needsSlopes;
 
-        // The places take a pass of their own, so that the table's loads need not wait for their addresses.
-        Lane pieces = All(table.Pieces);
-        for (int l = 0; isTabled && l < antennas; l++)
+        if (isTabled)
         {
-            SlabTable.Locate(Cosine(set + l, leg), pieces, places + l);
+            table.Locate(set, leg, antennas, places);
         }
 
         for (int l = 0; l < antennas; l++)
@@ -126,7 +128,7 @@ internal sealed unsafe class Reflections : PathEffect
     [MethodImpl(Hot)]
     private void ReflectLaneByLane(PathLane* path, Surface surface, int times, Lane* leg)
     {
-        Lane cosine = Cosine(path, leg);
+        Lane cosine = Vector512.Abs(leg is null ? path->Along : *leg) * path->PerLength;
         ComplexLane value = default;
         ComplexLane slope = default;
         for (int lane = 0; lane < Width; lane++)

@@ -35,10 +35,11 @@ internal sealed unsafe class SlabTable
 
     private readonly Slab _slab;
     private readonly Buffer<Complex> _cubics; // [piece, power], in the place within the piece
+    private readonly int _pieces;
 
     private SlabTable(Slab slab, int pieces)
     {
-        (_slab, Pieces) = (slab, pieces);
+        (_slab, _pieces) = (slab, pieces);
 
         // A cosine of exactly 1 has a piece of its own.
         _cubics = new(4 * (pieces + 1));
@@ -52,8 +53,6 @@ internal sealed unsafe class SlabTable
     /// <summary>Whether this processor can run <see cref="Multiply"/>.</summary>
     public static bool IsVectorised => Avx.IsSupported;
 
-    public int Pieces { get; }
-
     private int Marked { get; }
 
     public static SlabTable Of(Slab slab)
@@ -66,9 +65,9 @@ internal sealed unsafe class SlabTable
         return Cache.GetOrAdd(slab, static slab =>
         {
             SlabTable table = new(slab, FewestPieces);
-            while (table.Marked > MostMarked * table.Pieces && table.Pieces < MostPieces)
+            while (table.Marked > MostMarked * table._pieces && table._pieces < MostPieces)
             {
-                table = new(slab, 2 * table.Pieces);
+                table = new(slab, 2 * table._pieces);
             }
 
             return table;
@@ -78,16 +77,35 @@ internal sealed unsafe class SlabTable
     /// <summary>One with no pieces, for where there would be too many tables.</summary>
     public static SlabTable Exact(Slab slab) => new(slab, pieces: 0);
 
-    /// <summary>Finds the piece of a cosine. An absent user's NaN goes to the last one.</summary>
-    [MethodImpl(Inline)]
-    public static void Locate(Lane cosine, Lane pieces, Place* place)
+    /// <summary>
+    /// Finds each path's place, in a pass of its own so that the table's loads need not wait for their addresses. An
+    /// absent user's NaN goes to the last piece.
+    /// </summary>
+    /// <param name="paths">One set.</param>
+    /// <param name="leg">Their run along the slab's normal, or null for each one's own run along x.</param>
+    /// <param name="count">How many they are.</param>
+    /// <param name="places">The result.</param>
+    [MethodImpl(Hot)]
+    public void Locate(PathLane* paths, Lane* leg, int count, Place* places)
     {
-        Lane scaled = Min(cosine, All(AlmostOne)) * pieces;
-        Lane piece = Vector512.Floor(scaled);
-        Lane within = scaled - piece;
-        place->Offset = Fma(piece, All(BytesPerPiece), All(WholeInLowBits));
-        place->Within = within;
-        place->Square = within * within;
+        Lane last = All(_pieces * AlmostOne);
+        Place* end = places + count;
+        if (leg is null)
+        {
+            Lane pieces = All(_pieces);
+            for (; places < end; places++, paths++)
+            {
+                places->Set(Min(Vector512.Abs(paths->Along) * pieces * paths->PerLength, last));
+            }
+        }
+        else
+        {
+            Lane run = Vector512.Abs(*leg) * _pieces;
+            for (; places < end; places++, paths++)
+            {
+                places->Set(Min(run * paths->PerLength, last));
+            }
+        }
     }
 
     /// <summary>
@@ -121,7 +139,7 @@ internal sealed unsafe class SlabTable
     /// <summary>The coefficient at one cosine, with its slope.</summary>
     public (Complex Value, Complex Slope) WithSlope(double cosine)
     {
-        double place = Math.Clamp(cosine, 0, 1) * Pieces;
+        double place = Math.Clamp(cosine, 0, 1) * _pieces;
         Complex* cubic = _cubics.Pointer + 4 * (int)place;
         if (double.IsNaN(cubic->Real))
         {
@@ -132,7 +150,7 @@ internal sealed unsafe class SlabTable
         double t = place - (int)place;
         return (
             cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3])),
-            (cubic[1] + t * (2 * cubic[2] + 3 * t * cubic[3])) * Pieces
+            (cubic[1] + t * (2 * cubic[2] + 3 * t * cubic[3])) * _pieces
         );
     }
 
@@ -185,7 +203,7 @@ internal sealed unsafe class SlabTable
     /// </summary>
     private bool Fit(int piece)
     {
-        Complex Exactly(double t) => _slab.Reflection((piece + t) / Pieces);
+        Complex Exactly(double t) => _slab.Reflection((piece + t) / _pieces);
         (Complex y0, Complex y1, Complex y2, Complex y3) = (Exactly(0), Exactly(1.0 / 3), Exactly(2.0 / 3), Exactly(1));
         (Complex first, Complex second, Complex third) = (y1 - y0, y2 - 2 * y1 + y0, y3 - 3 * y2 + 3 * y1 - y0);
         Complex[] cubic = [y0, 3 * (first - second / 2 + third / 3), 4.5 * (second - third), 4.5 * third];
@@ -210,5 +228,16 @@ internal sealed unsafe class SlabTable
 
         /// <summary>t².</summary>
         public Lane Square;
+
+        /// <param name="inPieces">The cosine times the number of pieces.</param>
+        [MethodImpl(Inline)]
+        public void Set(Lane inPieces)
+        {
+            Lane piece = Vector512.Floor(inPieces);
+            Lane within = inPieces - piece;
+            Offset = Fma(piece, All(BytesPerPiece), All(WholeInLowBits));
+            Within = within;
+            Square = within * within;
+        }
     }
 }
