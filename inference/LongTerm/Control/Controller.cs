@@ -86,7 +86,7 @@ public abstract class Controller
             );
         }
 
-        // Reflections hardly change where antennas should stand, and would make a decision fifty times as dear.
+        // Reflections hardly change where antennas should stand, and would make a decision forty times as dear.
         scenario = scenario with { Surfaces = null, Pilots = null };
         return kind switch
         {
