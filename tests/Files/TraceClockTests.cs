@@ -11,6 +11,9 @@ public class TraceClockTests : InFolder
     [InlineData("time", "s")]
     [InlineData("t_ms", "ms")]
     [InlineData("t", "ms")]
+    [InlineData("time", "Excel days")]
+    [InlineData("t", "datenum")]
+    [InlineData("time (h)", "hours")]
     [InlineData("timestamp", "unix ms")]
     [InlineData("timestamp", "unix ns")]
     [InlineData("timestamp", "yyyy-MM-ddTHH:mm:ss.fffzzz")]
@@ -29,6 +32,9 @@ public class TraceClockTests : InFolder
             {
                 "s" => $"{ms / 1000.0}",
                 "ms" => $"{ms}",
+                "hours" => $"{ms / 3_600_000m}",
+                "Excel days" => $"{47_514 + ms / 86_400_000m}",
+                "datenum" => $"{741_474 + ms / 86_400_000m}",
                 "unix ms" => $"{start.ToUnixTimeMilliseconds() + ms}",
                 "unix ns" => $"{start.ToUnixTimeMilliseconds() + ms}000000",
                 _ => start.AddMilliseconds(ms).ToString(format, CultureInfo.InvariantCulture),
@@ -53,9 +59,10 @@ public class TraceClockTests : InFolder
         Assert.Contains("resampled to steps of 0.25 s", run.Errors);
         UserBatch users = UserBatch.Load(In("run/users.npy"));
         Assert.Equal(24, users.Drops);
+        double metres = format is "Excel days" or "datenum" ? 1e-4 : 1e-9; // 15 digits of such a day leave 0.1 ms
         Assert.All(Enumerable.Range(3, 69), i =>
         {
-            Assert.Equal(1 + i / 3 * 0.25, users.Values[i].X, 1e-9);
+            Assert.Equal(1 + i / 3 * 0.25, users.Values[i].X, metres);
             Assert.Equal(1 + i % 3, users.Values[i].Y);
         });
     }

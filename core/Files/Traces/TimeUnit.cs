@@ -13,6 +13,9 @@ internal sealed record TimeUnit(string Name, decimal Seconds, string[] Spellings
 
     public static TimeUnit Millisecond { get; } = new("milliseconds", 1e-3m, ["ms", "msec", "millis", "millisecond"]);
 
+    /// <summary>Excel's dates and MATLAB's datenum count in these.</summary>
+    private static TimeUnit Day { get; } = new("days", 86_400, ["d", "day"]);
+
     private static TimeUnit[] All { get; } =
     [
         new("nanoseconds", 1e-9m, ["ns", "nsec", "nanos"]),
@@ -20,6 +23,8 @@ internal sealed record TimeUnit(string Name, decimal Seconds, string[] Spellings
         Millisecond,
         Second,
         new("minutes", 60, ["min", "mins", "minute"]),
+        new("hours", 3600, ["h", "hr", "hour"]),
+        Day,
     ];
 
     public static TimeUnit? Parse(string? text) =>
@@ -33,7 +38,8 @@ internal sealed record TimeUnit(string Name, decimal Seconds, string[] Spellings
 
     /// <summary>
     /// The unit of times that rise by this much from one row of a person to the next. It is the second, unless people
-    /// would then be logged seldom and hardly move, while a smaller unit has them walk.
+    /// would then be logged seldom and hardly move, while a smaller unit has them walk. It is the day if they would
+    /// outrun any vehicle.
     /// </summary>
     /// <param name="interval">The usual rise.</param>
     /// <param name="metres">The usual move in that time.</param>
@@ -41,8 +47,14 @@ internal sealed record TimeUnit(string Name, decimal Seconds, string[] Spellings
     {
         const double UsualInterval = 5; // seconds, like the next
         const double RareInterval = 20;
-        const double SlowestWalk = 0.02; // m/s, like the next
+        const double SlowestWalk = 0.02; // m/s, like the next two
         const double FastestWalk = 3;
+        const double FastestVehicle = 300;
+        if (metres / interval > FastestVehicle && interval * (double)Day.Seconds < RareInterval)
+        {
+            return Day;
+        }
+
         bool IsPlausible(TimeUnit unit)
         {
             double seconds = interval * (double)unit.Seconds;
