@@ -14,7 +14,7 @@ public sealed record Modem(double GapDb, double MaxRate)
 
     internal static Modem Read(JsonTree json) =>
         json.IsObject
-            ? new(json.Allow(ScenarioReader.Keys["modem"]).Need("gapDb").Number, json.Need("maxRate").Number)
+            ? new(json.AllowKeysOf("modem").Need("gapDb").Number, json.Need("maxRate").Number)
             : json.Blame(() => Names.Pick(json.Text, [Nr256Qam], _ => NrName));
 
     internal JsonNode ToJson() => this == Nr256Qam ? NrName : Json.Object(("gapDb", GapDb), ("maxRate", MaxRate));

@@ -5,95 +5,6 @@ internal static class ScenarioReader
 {
     public const int Version = 1;
 
-    /// <summary>The keys of each object, by its path. The JSON Schema is tested against them.</summary>
-    public static IReadOnlyDictionary<string, string[]> Keys { get; } =
-        new Dictionary<string, string[]>
-        {
-            [""] =
-            [
-                "$schema",
-                "version",
-                "name",
-                "description",
-                "area",
-                "frequencyGHz",
-                "powerDbm",
-                "noiseDbm",
-                "bandwidthMHz",
-                "noiseFigureDb",
-                "subcarriers",
-                "rateTarget",
-                "rateTargetMbps",
-                "pathGain",
-                "waveguides",
-                "users",
-                "obstacles",
-                "ricianFactorDb",
-                "csiError",
-                "objective",
-                "sinrTargetDb",
-                "access",
-                "powerShares",
-                "direction",
-                "lineOfSight",
-                "motion",
-                "surfaces",
-                "modem",
-                "pilots",
-            ],
-            ["surfaces"] = ["height", "walls", "floor", "ceiling", "thickness", "reflections"],
-            ["material"] = ["permittivity", "conductivity"],
-            ["modem"] = ["gapDb", "maxRate"],
-            ["pilots"] = ["period", "delay", "powerDbm", "duration"],
-            ["pattern"] = ["cosine"],
-            ["lineOfSight"] = ["decay", "exponent"],
-            ["segments"] = ["count", "mode"],
-            ["motion"] = ["step", "period", "motorSpeed", "positioningError", "sway"],
-            ["area"] = ["length", "width"],
-            ["waveguides"] =
-            [
-                "count",
-                "antennas",
-                "height",
-                "effectiveIndex",
-                "minSpacing",
-                "y",
-                "lossDbPerMetre",
-                "positionError",
-                "grid",
-                "mountingPoints",
-                "keepOut",
-                "feed",
-                "segments",
-                "switched",
-                "radiatedShare",
-                "pattern",
-            ],
-            ["users"] =
-            [
-                "count",
-                "distribution",
-                "x",
-                "y",
-                "centres",
-                "spread",
-                "side",
-                "speed",
-                "pause",
-                "file",
-                "axes",
-                "columns",
-                "unit",
-                "offset",
-                "varying",
-                "height",
-                "weights",
-                "avoidObstacles",
-            ],
-            ["keepOut"] = ["x", "waveguides"],
-            ["obstacles"] = ["shape", "name", "height", "lossDb", "x", "y", "centre", "radius"],
-        };
-
     private enum Shape
     {
         Box,
@@ -106,16 +17,16 @@ internal static class ScenarioReader
     public static Scenario Read(JsonTree root, UsersReader users)
     {
         root.RequireVersion(Version);
-        root.Allow(Keys[""]);
-        JsonTree area = root.Need("area").Allow(Keys["area"]);
+        root.AllowKeysOf("");
+        JsonTree area = root.Need("area").AllowKeysOf("area");
         Scenario scenario = new()
         {
             Name = root["name"]?.Text,
             Description = root["description"]?.Text,
             Area = new(area.Need("length").Number, area.Need("width").Number),
             PathGain = root["pathGain"]?.Choice<PathGain>() ?? default,
-            Waveguides = ReadWaveguides(root.Need("waveguides").Allow(Keys["waveguides"])),
-            Users = users.Read(root.Need("users").Allow(Keys["users"])),
+            Waveguides = ReadWaveguides(root.Need("waveguides").AllowKeysOf("waveguides")),
+            Users = users.Read(root.Need("users").AllowKeysOf("users")),
             Obstacles = root["obstacles"]?.List(ReadObstacle) ?? [],
             RicianFactorDb = root["ricianFactorDb"]?.Number,
             CsiError = root["csiError"]?.Number ?? 0,
@@ -124,16 +35,16 @@ internal static class ScenarioReader
             Access = root["access"]?.Choice<Access>() ?? default,
             PowerShares = root["powerShares"]?.Numbers,
             Direction = root["direction"]?.Choice<Direction>() ?? default,
-            LineOfSight = root["lineOfSight"]?.Allow(Keys["lineOfSight"]) is { } sight
+            LineOfSight = root["lineOfSight"]?.AllowKeysOf("lineOfSight") is { } sight
                 ? new(sight.Need("decay").Number, sight["exponent"]?.Number ?? 1)
                 : null,
             RateTarget = root["rateTarget"]?.Number,
             RateTargetMbps = root["rateTargetMbps"]?.Number,
-            Motion = root["motion"] is { } motion ? ReadMotion(motion.Allow(Keys["motion"])) : null,
+            Motion = root["motion"] is { } motion ? ReadMotion(motion.AllowKeysOf("motion")) : null,
             Objective = root["objective"]?.Choice<Objective>() ?? default,
-            Surfaces = root["surfaces"] is { } surfaces ? Surfaces.Read(surfaces.Allow(Keys["surfaces"])) : null,
+            Surfaces = root["surfaces"] is { } surfaces ? Surfaces.Read(surfaces.AllowKeysOf("surfaces")) : null,
             Modem = root["modem"] is { } modem ? Modem.Read(modem) : null,
-            Pilots = root["pilots"] is { } pilots ? Pilots.Read(pilots.Allow(Keys["pilots"])) : null,
+            Pilots = root["pilots"] is { } pilots ? Pilots.Read(pilots.AllowKeysOf("pilots")) : null,
         };
         scenario = scenario with
         {
@@ -197,23 +108,23 @@ internal static class ScenarioReader
                 : [points.Numbers],
             KeepOut = json["keepOut"]?.List(ReadKeepOut) ?? [],
             Feed = json["feed"] is { IsList: false } feed ? [feed.Number] : json["feed"]?.Numbers,
-            Segments = json["segments"]?.Allow(Keys["segments"]) is { } cuts
+            Segments = json["segments"]?.AllowKeysOf("segments") is { } cuts
                 ? new(cuts.Need("count").Integer, cuts["mode"]?.Choice<SegmentMode>() ?? default)
                 : null,
             Switched = json["switched"]?.Flag ?? false,
             RadiatedShare = json["radiatedShare"]?.Number,
-            CosinePattern = json["pattern"]?.Allow(Keys["pattern"]).Need("cosine").Number,
+            CosinePattern = json["pattern"]?.AllowKeysOf("pattern").Need("cosine").Number,
         };
     }
 
     private static KeepOut ReadKeepOut(JsonTree json) =>
         json.IsObject
-            ? new(json.Allow(Keys["keepOut"]).Need("x").AsRange(), json["waveguides"]?.List(n => n.Integer))
+            ? new(json.AllowKeysOf("keepOut").Need("x").AsRange(), json["waveguides"]?.List(n => n.Integer))
             : new(json.AsRange());
 
     private static Obstacle ReadObstacle(JsonTree json)
     {
-        Shape shape = json.Allow(Keys["obstacles"]).Need("shape").Choice<Shape>();
+        Shape shape = json.AllowKeysOf("obstacles").Need("shape").Choice<Shape>();
         json.Forbid(shape != Shape.Box, "belongs to a box", "x", "y");
         json.Forbid(shape != Shape.Cylinder, "belongs to a cylinder", "centre", "radius");
         string? name = json["name"]?.Text;

@@ -115,7 +115,7 @@ public sealed record Material(double Permittivity, double Conductivity)
         {
             null => null,
             { IsObject: true } => new(
-                json.Allow(ScenarioReader.Keys["material"]).Need("permittivity").Number,
+                json.AllowKeysOf("material").Need("permittivity").Number,
                 json.Need("conductivity").Number
             ),
             _ => json.Blame(() => Named(json.Text)),

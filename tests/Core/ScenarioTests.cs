@@ -16,6 +16,8 @@ public class ScenarioTests : InFolder
     [Theory]
     [InlineData("\"antennas\": 3", "\"antenas\": 3", "line 3, waveguides.antenas", "did you mean 'antennas'")]
     [InlineData("\"area\"", "\"power\": 1, \"area\"", "line 2, power", "did you mean 'powerDbm'")]
+    [InlineData("\"area\"", "\"weights\": [1, 2], \"area\"", "line 2, weights", "it belongs in 'users'")]
+    [InlineData("\"antennas\"", "\"csiError\": 0, \"antennas\"", "line 3, waveguides.csiError", "at the top level")]
     [InlineData(", \"width\": 10", "", "line 2, area", "'width' is missing")]
     [InlineData("20", "\"20\"", "area.length", "must be a number")]
     [InlineData("20", "NaN", "line 2, column", "not valid JSON")]
@@ -109,7 +111,7 @@ public class ScenarioTests : InFolder
     public void The_schema_has_the_keys_that_the_reader_has()
     {
         JsonNode schema = JsonNode.Parse(File.ReadAllText(Repo("datasets/scenario.schema.json")));
-        Assert.All(ScenarioReader.Keys, part =>
+        Assert.All(ScenarioKeys.ByObject, part =>
             Assert.Equal(
                 part.Value.Order(),
                 (part.Key == "" ? schema : schema["definitions"][part.Key])["properties"]

@@ -66,13 +66,16 @@ internal sealed class JsonTree(object? value, string? file, int line, string pat
     public T Choice<T>()
         where T : struct, Enum => Blame(() => Names.Parse<T>(Text));
 
-    public JsonTree Allow(params string[] keys)
+    public JsonTree Allow(params string[] keys) => Allow(keys, key => Names.Hint(key, keys));
+
+    /// <summary>Refuses any other key, with a hint on what was meant.</summary>
+    public JsonTree Allow(string[] keys, Func<string, string> hint)
     {
         foreach ((string key, JsonTree member) in Fields)
         {
             if (!keys.Contains(key, StringComparer.OrdinalIgnoreCase))
             {
-                throw member.Error($"unknown key {InputException.Quote(key)}; {Names.Hint(key, keys)}");
+                throw member.Error($"unknown key {InputException.Quote(key)}; {hint(key)}");
             }
         }
 
