@@ -103,8 +103,8 @@ internal static class Simd
     }
 
     /// <summary>
-    /// <see cref="Phasor"/> to 2e-12, in three quarters of the operations. The polynomials are Chebyshev interpolants of
-    /// −√2·sin(πf)/f and √2·cos(πf) in f², for the fraction |f| ≤ ½ of a cycle.
+    /// <see cref="Phasor"/> to 2e-12, in three quarters of the operations. The polynomials are Chebyshev interpolants
+    /// of −√2·sin(πf)/f and √2·cos(πf) in f², for the fraction |f| ≤ ½ of a cycle.
     /// </summary>
     [MethodImpl(Inline)]
     public static ComplexLane CoarsePhasor(Lane cycles)

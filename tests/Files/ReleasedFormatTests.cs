@@ -150,7 +150,7 @@ public class ReleasedFormatTests : InFolder
     [TorchFact]
     public void A_version_2_checkpoint_resumes_and_a_run_s_record_has_every_key_of_version_1()
     {
-        File.Copy(Radio("checkpoint.json"), In("checkpoint.json"));
+        File.Copy(Repo("tests/Data/formats/checkpoint-v2/checkpoint.json"), In("checkpoint.json"));
         Assert.Equal(
             11,
             PassmlTrain("train", Radio("scenario.json"), "--out", Folder, "--resume", "--steps", "11", "--json")[
@@ -160,6 +160,16 @@ public class ReleasedFormatTests : InFolder
         IEnumerable<string> Keys(string file) =>
             JsonNode.Parse(File.ReadAllText(file)).AsObject().Select(member => member.Key);
         Assert.Empty(Keys(Radio("run.json")).Except(Keys(In("run.json"))));
+    }
+
+    [Fact]
+    public void A_predictor_s_checkpoint_exports_the_weights_of_its_run()
+    {
+        PassmlTrain("export", "--checkpoint", Radio("checkpoint.json"), "--out", In("predictor.onnx")).Succeeded();
+        Assert.Equal(
+            PredictorModel.Load(Radio("predictor.onnx")).Checksum,
+            PredictorModel.Load(In("predictor.onnx")).Checksum
+        );
     }
 
     private static string Radio(string name) => Repo($"tests/Data/formats/radio-v1/{name}");

@@ -31,9 +31,12 @@ internal sealed record TrainingTarget(Scenario? Scenario, IReadOnlyList<Training
                 KdlModel.NeedsScheduler(sample.Users, sample.Waveguides, sample.Weights is not null)
             );
 
-    /// <summary>Identifies it, so that a resumed run can tell that it is unchanged.</summary>
+    /// <summary>
+    /// Identifies it, so that a resumed run can tell that it is unchanged. A scenario stands for the moments that are
+    /// simulated from it, whose last digits depend on the processor.
+    /// </summary>
     public string Checksum =>
-        Hash.Of(Scenario?.Fingerprint() + Moments?.Checksum + string.Concat(Data.Select(data => data.Checksum)));
+        Hash.Of((Scenario?.Fingerprint() ?? Moments?.Checksum) + string.Concat(Data.Select(data => data.Checksum)));
 
     private IEnumerable<ChannelSample> Samples => Data.SelectMany(data => data.FirstRows);
 }

@@ -109,8 +109,8 @@ internal sealed unsafe class SlabTable
     }
 
     /// <summary>
-    /// Multiplies each path's gain by the coefficient at its place, a number of times. It stops at a path with a lane in
-    /// a marked piece, and returns how many it has done.
+    /// Multiplies each path's gain by the coefficient at its place, a number of times. It stops at a path with a lane
+    /// in a marked piece, and returns how many it has done.
     /// </summary>
     [MethodImpl(Hot)]
     public int Multiply(PathLane* paths, Place* places, int count, int times)
