@@ -100,7 +100,7 @@ public class PresenceTests : InFolder
     [TorchFact]
     public void The_pipeline_and_the_plan_run_on_a_trace_of_people_who_come_and_go()
     {
-        Passersby(1500, 5).Save(In("trace.csv"));
+        Passersby(15_000, 5).Save(In("trace.csv"));
         string scenarioFile = Write("room.json", Lobby);
         var rows = PassmlTrain(
             "pipeline",

@@ -63,7 +63,7 @@ public class TraceClockTests : InFolder
         Assert.All(Enumerable.Range(3, 69), i =>
         {
             Assert.Equal(1 + i / 3 * 0.25, users.Values[i].X, metres);
-            Assert.Equal(1 + i % 3, users.Values[i].Y);
+            Assert.Equal(1 + i % 3, users.Values[i].Y, 1e-12);
         });
     }
 
