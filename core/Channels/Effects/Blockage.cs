@@ -12,18 +12,19 @@ namespace PassML.Core.Internals;
 internal sealed unsafe class Blockage(Scenario scenario) : PathEffect
 {
     /// <summary>Keeps 1/d finite for a ray that runs along an axis.</summary>
-    private const double LeastRun = 1e-30;
+    public const double LeastRun = 1e-30;
 
     private readonly int _antennas = scenario.Waveguides.Antennas;
     private readonly double _height = scenario.Waveguides.Height;
     private readonly Buffer<Lane> _perX = new(scenario.Waveguides.Antennas);
-    private readonly (Obstacle Shape, double Amplitude)[] _obstacles =
-    [
-        .. scenario.Obstacles.Select(obstacle => (obstacle, Math.Pow(10, -obstacle.LossDb / 20))),
-    ];
+    private readonly (Obstacle Shape, double Amplitude)[] _obstacles = AmplitudesOf(scenario);
 
     public static EffectKind Kind { get; } =
         new("obstacles", scenario => scenario.Obstacles.Count > 0, scenario => new Blockage(scenario));
+
+    /// <summary>Each obstacle, with the share of a ray's amplitude that passes through it.</summary>
+    public static (Obstacle Shape, double Amplitude)[] AmplitudesOf(Scenario scenario) =>
+        [.. scenario.Obstacles.Select(obstacle => (obstacle, Math.Pow(10, -obstacle.LossDb / 20)))];
 
     [MethodImpl(Hot)]
     public override void OnPaths(Lane* drops, int k, int n, PathList list)

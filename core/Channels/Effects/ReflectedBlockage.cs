@@ -11,17 +11,11 @@ namespace PassML.Core.Internals;
 /// </summary>
 internal sealed unsafe class ReflectedBlockage(Scenario scenario) : PathEffect
 {
-    /// <summary>Keeps 1/d finite for a ray that runs along an axis.</summary>
-    private const double LeastRun = 1e-30;
-
     /// <summary>In t: an entry this near to a bounce is at the bounce.</summary>
     private const double Rounding = 1e-9;
 
     private readonly double[] _size = [scenario.Area.Length, scenario.Area.Width, scenario.Surfaces!.Height];
-    private readonly (Obstacle Shape, double Amplitude)[] _obstacles =
-    [
-        .. scenario.Obstacles.Select(obstacle => (obstacle, Math.Pow(10, -obstacle.LossDb / 20))),
-    ];
+    private readonly (Obstacle Shape, double Amplitude)[] _obstacles = Blockage.AmplitudesOf(scenario);
 
     public static EffectKind Kind { get; } =
         new(
@@ -69,7 +63,7 @@ internal sealed unsafe class ReflectedBlockage(Scenario scenario) : PathEffect
     private static Ray Folded(Lane start, Lane run, int order, double size)
     {
         (double offset, double sign) = Image.Mirror(order, size);
-        run = Pick(Above(Vector512.Abs(run), All(LeastRun)), run * sign, All(LeastRun));
+        run = Pick(Above(Vector512.Abs(run), All(Blockage.LeastRun)), run * sign, All(Blockage.LeastRun));
         return new((start - All(offset)) * sign, run, Lane.One / run);
     }
 
