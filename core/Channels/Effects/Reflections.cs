@@ -15,7 +15,6 @@ internal sealed unsafe class Reflections : PathEffect
 
     private readonly Scenario _scenario;
     private readonly Surfaces _surfaces;
-
     private readonly Slabs?[] _bySubcarrier;
     private readonly Slabs[] _byLane = new Slabs[Width];
     private readonly Buffer<SlabTable.Place> _places; // [antenna]
@@ -26,7 +25,6 @@ internal sealed unsafe class Reflections : PathEffect
     private Reflections(Scenario scenario)
     {
         (_scenario, _surfaces) = (scenario, scenario.Surfaces!);
-
         _bySubcarrier = new Slabs?[scenario.Subcarriers];
         _antennas = scenario.Waveguides.Antennas;
         _places = new(_antennas);
@@ -105,22 +103,25 @@ internal sealed unsafe class Reflections : PathEffect
     private void Reflect(PathLane* set, Surface surface, int times, Lane* leg, bool needsSlopes)
     {
         int antennas = _antennas;
-        SlabTable table = _byLane[0].Tables[(int)surface]!;
-        SlabTable.Place* places = _places;
-        bool isTabled = SlabTable.IsVectorised && _isOneFrequency && !needsSlopes;
-
-        if (isTabled)
+        if (!SlabTable.IsVectorised || !_isOneFrequency || needsSlopes)
         {
-            table.Locate(set, leg, antennas, places);
-        }
-
-        for (int l = 0; l < antennas; l++)
-        {
-            l += isTabled ? table.Multiply(set + l, places + l, antennas - l, times) : 0;
-            if (l < antennas)
+            for (int l = 0; l < antennas; l++)
             {
                 ReflectLaneByLane(set + l, surface, times, leg);
             }
+
+            return;
+        }
+
+        SlabTable table = _byLane[0].Tables[(int)surface]!;
+        SlabTable.Place* places = _places;
+        table.Locate(set, leg, antennas, places);
+        int done = table.Multiply(set, places, antennas, times);
+        while (done < antennas)
+        {
+            ReflectLaneByLane(set + done, surface, times, leg); // the path at which the table stopped
+            done++;
+            done += table.Multiply(set + done, places + done, antennas - done, times);
         }
     }
 

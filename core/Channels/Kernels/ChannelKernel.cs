@@ -136,7 +136,7 @@ internal sealed unsafe class ChannelKernel
             for (int set = 0; set < _paths.Sets; set++)
             {
                 ListPaths(drops, k, n, set, needsSlopes: true);
-                AddSlopes(_paths.Paths, slope, set == 0 ? powerSlope : Lane.Zero, slopes);
+                AddSlopes(_paths.Paths, slope, _paths.IsDirect ? powerSlope : Lane.Zero, slopes);
             }
         }
     }
