@@ -69,12 +69,7 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
             Powers = new double[Entries];
 
             int first = 0;
-            foreach (
-                IGrouping<Scenario, PilotExample> group in examples.GroupBy<PilotExample, Scenario>(
-                    example => example.Scenario,
-                    ReferenceEqualityComparer.Instance
-                )
-            )
+            foreach (IGrouping<Scenario, PilotExample> group in PilotExample.ByScenario(examples))
             {
                 PilotSeries series = new(group.Key);
                 PredictorFeatures features = new(series);

@@ -38,12 +38,7 @@ internal sealed class PredictorValidation(
     {
         List<double> rates = [];
         List<double> objectives = [];
-        foreach (
-            IGrouping<Scenario, PilotExample> group in _examples.GroupBy<PilotExample, Scenario>(
-                example => example.Scenario,
-                ReferenceEqualityComparer.Instance
-            )
-        )
+        foreach (IGrouping<Scenario, PilotExample> group in PilotExample.ByScenario(_examples))
         {
             using RecordedMoments served = new(group.Key, predictor, threads);
             served.Serve([.. group]);

@@ -96,6 +96,10 @@ internal sealed record PilotMoment(int Rounds, Complex[] Pilots, double[] Ahead,
 /// <param name="Truth">The true H, [instant, user, waveguide].</param>
 internal sealed record PilotExample(Scenario Scenario, PilotMoment Moment, Complex[] Truth)
 {
+    /// <summary>Those that share one instance of a scenario, in order of first appearance.</summary>
+    public static IEnumerable<IGrouping<Scenario, PilotExample>> ByScenario(IEnumerable<PilotExample> examples) =>
+        examples.GroupBy<PilotExample, Scenario>(example => example.Scenario, ReferenceEqualityComparer.Instance);
+
     /// <summary>Their true channels, a drop for each. Nobody is present in one that is null or has no truth.</summary>
     public static ChannelBatch TrueChannels(Scenario scenario, IReadOnlyList<PilotExample?> examples, int instants)
     {
