@@ -59,6 +59,9 @@ internal sealed class Track
     public static Track[] All(Scenario scenario) =>
         [.. Enumerable.Range(0, scenario.Waveguides.Count).Select(n => new Track(scenario, n))];
 
+    /// <summary>Whether antennas may stand anywhere on every waveguide, and so may also travel along them.</summary>
+    public static bool AreAllWhole(Scenario scenario) => Array.TrueForAll(All(scenario), track => track.IsWhole);
+
     /// <summary>Puts a row in order, with any antennas that are off at its end.</summary>
     public static void Order(Span<double> row)
     {

@@ -50,12 +50,11 @@ internal sealed class SimulationBaselines
         Exact = stages.Run("exact", MeasureExact);
 
         Motion own = scenario.Motion!;
-        bool canMove = Track.All(scenario).All(track => track.IsWhole);
         Motion[] periods = [.. PeriodsInSteps.Select(count => own with { Period = Math.Round(count * own.Step, 9) })];
-        Motion[] motions = canMove
+        Motion[] motions = Track.AreAllWhole(scenario)
             ? [.. periods.Concat(Speeds.Select(speed => own with { MotorSpeed = speed })).Append(own).Distinct()]
             : [];
-        HardwarePoint[] points = stages.Run("hardware", watch => Measure(motions, watch));
+        (HardwarePoint[] points, LayoutBatch? following) = stages.Run("hardware", watch => Measure(motions, watch));
         ByPeriod =
         [
             .. points.Where(point => point.Motion.MotorSpeed == own.MotorSpeed).OrderBy(point => point.Motion.Period),
@@ -66,13 +65,7 @@ internal sealed class SimulationBaselines
         ];
         if (scenario.Pilots is not null)
         {
-            Pilots = stages.Run("pilots", watch => new PilotStudy(
-                simulation,
-                _first,
-                canMove ? Follow(scenario, watch) : null,
-                held,
-                watch
-            ));
+            Pilots = stages.Run("pilots", watch => new PilotStudy(simulation, _first, following, held, watch));
         }
     }
 
@@ -156,18 +149,26 @@ internal sealed class SimulationBaselines
         return Record(ideal, some, placement.Place(ideal.Scenario, some, watch)).Result.MeanObjective;
     }
 
-    private HardwarePoint[] Measure(Motion[] motions, Watch watch)
+    /// <summary>A point for each motion, and the layouts on the scenario's own if that is among them.</summary>
+    private (HardwarePoint[] Points, LayoutBatch? OwnLayouts) Measure(Motion[] motions, Watch watch)
     {
+        LayoutBatch? ownLayouts = null;
         HardwarePoint[] points = new HardwarePoint[motions.Length];
         int done = 0;
         new Workers<object>(_simulation.Options.Threads, () => new()).For(motions.Length, (_, i) =>
         {
             Scenario scenario = _simulation.Scenario with { Motion = motions[i] };
             Simulation other = _simulation with { Scenario = scenario, Options = Lighter with { Threads = 1 } };
-            RateSeries series = Record(other, _first, Follow(scenario, watch));
+            LayoutBatch layouts = Follow(scenario, watch);
+            if (motions[i] == _simulation.Scenario.Motion)
+            {
+                ownLayouts = layouts;
+            }
+
+            RateSeries series = Record(other, _first, layouts);
             points[i] = new(motions[i], series.Result.MeanObjective, series.ObjectiveSpans.Interval95);
             watch.Reached((double)Interlocked.Increment(ref done) / motions.Length);
         });
-        return points;
+        return (points, ownLayouts);
     }
 }

@@ -54,7 +54,7 @@ internal sealed class StandalonePlacer
             $"is {scenario.Waveguides.Count}, and --waveguides asks for {waveguides}"
         );
         ScenarioRules.Require(
-            Array.TrueForAll(Track.All(scenario), track => track.IsWhole),
+            Track.AreAllWhole(scenario),
             "waveguides",
             $"a standalone placer needs antennas that may stand anywhere, "
                 + $"so no grid, mounting points, keep-outs or segments"

@@ -77,7 +77,7 @@ public abstract class Controller
             "waveguides.switched",
             $"these antennas switch at once and never travel; use place --per-drop"
         );
-        if (kind != ControllerKind.Static && !Track.All(scenario).All(track => track.IsWhole))
+        if (kind != ControllerKind.Static && !Track.AreAllWhole(scenario))
         {
             throw new InputException(
                 "antennas in transit pass through places that a grid, mounting points, keep-outs or segments forbid; "
