@@ -59,7 +59,12 @@ internal static class FeatureGains
                     Precoder.For(link).Solve(new ChannelModel(real).Estimate(channels), link),
                     real.NoiseDbm
                 );
-                return [.. rates.Chunk(real.Users.Count).Select(drop => real.Link.Score(drop))];
+                return
+                [
+                    .. rates
+                        .Chunk(real.Users.Count)
+                        .Select(drop => real.Link.Rule.Score(drop, [.. real.Link.Weights ?? []], real.Link)),
+                ];
             }
 
             double[] ignoring = Scores(naive[assumed], real.Link);

@@ -4,7 +4,7 @@ namespace PassML.Native;
 internal static class PrecodingCalls
 {
     private static readonly Pool<Setting, Solver> Solvers = new();
-    private static readonly Pool<(int Users, int Waveguides, double NoiseDbm), RateMeter> Meters = new();
+    private static readonly Pool<(int Users, int Waveguides, double NoiseDbm), Scorer> Scorers = new();
 
     public static void Solve(Method method, ArrayView h, ArrayView? weights, ArrayView w, CallOptions run)
     {
@@ -49,23 +49,18 @@ internal static class PrecodingCalls
         Bounds.Dbm.Check(noiseDbm, "noiseDbm");
         w.Require(h.Drops, waveguides, users, "drop, waveguide, user");
         rates.Require(h.Drops, users, 1, "drop, user, 1");
-        Meters.Use(
+        Scorers.Use(
             (users, waveguides, noiseDbm),
-            () => new(users, waveguides, new(0, noiseDbm)),
-            meter =>
+            () => new(users, waveguides, new(0, noiseDbm), threads: 1),
+            scorer =>
             {
                 foreach ((long first, int drops) in h.Chunks(Batch.ChunkDrops(users, waveguides), run))
                 {
                     h.RequireFinite(first, drops);
                     w.RequireFinite(first, drops);
                     ChannelBatch channels = new(drops, users, waveguides, h.Memory(first, drops));
-                    meter.Measure(
-                        channels,
-                        new(drops, waveguides, users, w.Memory(first, drops)),
-                        0,
-                        drops,
-                        rates.Span(first, drops)
-                    );
+                    BeamformerBatch beamformers = new(drops, waveguides, users, w.Memory(first, drops));
+                    scorer.Measure(channels, beamformers, rates.Memory(first, drops));
                 }
             }
         );
@@ -135,15 +130,12 @@ internal static class PrecodingCalls
                 "target",
                 $"{precoder} {(hasTarget ? "needs one" : "takes none")}"
             );
-            return precoder == Precoder.MinPower
-                    ? link with
-                    {
-                        Objective = Objective.MinPower,
-                        SinrTargetDb = given.Target,
-                    }
-                : precoder == Precoder.Admission ? link with { Objective = Objective.Outage, RateTarget = given.Target }
-                : precoder == Precoder.MaxMin ? link with { Objective = Objective.MaxMin }
-                : link;
+            return link with
+            {
+                Objective = precoder.Pursues ?? default,
+                SinrTargetDb = precoder == Precoder.MinPower ? given.Target : null,
+                RateTarget = precoder == Precoder.Admission ? given.Target : null,
+            };
         }
     }
 }

@@ -88,15 +88,14 @@ internal sealed class ScenarioHandle(Scenario scenario)
         RequireUsers(users);
         rates.Require(users.Drops, Users, 1, "drop, user, 1");
         Precoder precoder = method is null ? Precoder.For(scenario.Link) : Methods.Named(method);
-        using RatePipeline pipeline = new(scenario, run.Threads);
-        MethodRun served = pipeline.Add(precoder);
         UseModel(run, model =>
         {
-            pipeline.ChannelSource = model;
+            using RatePipeline pipeline = new(scenario, run.Threads, model);
+            MethodRun served = pipeline.Add(precoder);
             foreach ((long first, UserBatch batch, IAntennaPositions antennas) in Read(users, layouts, run))
             {
                 pipeline.Serve(batch, antennas, _ => run.Check());
-                served.Rates.Span.CopyTo(rates.Span(first, batch.Drops));
+                served.Rates.ToPublicForm().Span.CopyTo(rates.Span(first, batch.Drops));
             }
         });
     }
@@ -155,7 +154,7 @@ internal sealed class ScenarioHandle(Scenario scenario)
             }
 
             int user = i - i % users.Columns;
-            if (!(scenario.Users.Varying && double.IsNaN(values[user]) && double.IsNaN(values[user + 1])))
+            if (!(double.IsNaN(values[user + 1]) && scenario.Users.Allows(new(values[user], values[user + 1]))))
             {
                 throw users.Error(
                     $"{values[i]} is not a position in metres; where NaN marks someone absent, set users.varying",

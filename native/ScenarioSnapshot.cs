@@ -31,7 +31,7 @@ internal static class ScenarioSnapshot
         return Json.Object(
                 ("format", Format),
                 ("version", Version),
-                ("scenario", ScenarioWriter.Write(keys)),
+                ("scenario", ScenarioKeys.Write(keys)),
                 ("trace", drops)
             )
             .ToJsonString();

@@ -28,7 +28,15 @@ internal static class RadioScenarios
     public static PilotExample[] Moments(Scenario scenario, int count) =>
         [.. SimulatedRun.Windows(scenario, count, seed: 4, threads: 0, default)];
 
-    public static Complex[] Beamformers(Scenario scenario, Predictor predictor, PilotMoment moment)
+    public static MethodRun Served(Predictor predictor, PilotExample[] examples)
+    {
+        using RatePipeline pipeline = new(examples[0].Scenario, threads: 0);
+        MethodRun run = pipeline.Add(new PilotStation(examples[0].Scenario, predictor, threads: 0));
+        pipeline.Serve(PilotExample.Observe(examples));
+        return run;
+    }
+
+    public static Complex[] Beamformers(Scenario scenario, Predictor predictor, PilotHistory moment)
     {
         using PilotPrecoder precoder = new(scenario, predictor);
         Complex[] w = new Complex[moment.Ahead.Length * scenario.Users.Count * scenario.Waveguides.Count];
@@ -40,7 +48,7 @@ internal static class RadioScenarios
     public static double Rate(PilotExample example, ReadOnlySpan<Complex> beamformers)
     {
         (int users, int waveguides) = (example.Scenario.Users.Count, example.Scenario.Waveguides.Count);
-        ChannelBatch h = new(example.Moment.Ahead.Length, users, waveguides);
+        ChannelBatch h = new(example.History.Ahead.Length, users, waveguides);
         BeamformerBatch w = new(h.Drops, waveguides, users);
         example.Truth.CopyTo(h.Values);
         beamformers.CopyTo(w.Values);

@@ -44,7 +44,7 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
             ("device", run.Options.Device),
             ("from", run.From ?? (run.Options.FromPretrained ? TrainingRun.Pretrained : null)),
             ("fromChecksum", result.Checkpoint.From),
-            ("scenario", run.Scenario is null ? null : ScenarioWriter.Write(run.Scenario)),
+            ("scenario", run.Scenario is null ? null : ScenarioKeys.Write(run.Scenario)),
             ("scenarioChecksum", run.Scenario?.Fingerprint() is { } fingerprint ? Hash.Of(fingerprint) : null),
             ("data", Json.List(run.Files.Select(file => file.ToJson()))),
             ("weightsChecksum", Trained.Checksum),

@@ -12,6 +12,9 @@ public sealed class ChannelBatch : Batch
     internal ChannelBatch(int drops, int users, int waveguides, Memory<double>? data)
         : base(drops, 2 * users * waveguides, data) => (Users, Waveguides) = (users, waveguides);
 
+    internal ChannelBatch(BatchAxes axes, int users, int waveguides, Memory<double>? data = null)
+        : this(axes.Rows, users, waveguides, data) => (Subcarriers, Instants) = (axes.Subcarriers, axes.Instants);
+
     /// <summary>K.</summary>
     public int Users { get; }
 
@@ -24,10 +27,7 @@ public sealed class ChannelBatch : Batch
     /// </summary>
     public int Subcarriers { get; internal set; } = 1;
 
-    internal int Instants { get; init; } = 1;
-
-    /// <summary>Of a forecast: the variance of each entry's error, [row, user, waveguide].</summary>
-    internal double[]? Variances { get; init; }
+    private int Instants { get; } = 1;
 
     internal override BatchAxes Axes => new(Rows / (Subcarriers * Instants), Subcarriers, Instants: Instants);
 

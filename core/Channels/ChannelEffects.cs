@@ -73,5 +73,5 @@ internal static class ChannelEffects
 
     /// <summary>Whether a drop's rates depend on random draws, in its channel or in its estimate.</summary>
     public static bool HasRandomDraws(this Scenario scenario) =>
-        scenario.CsiError > 0 || scenario.HasEffect(EffectTraits.Random);
+        !scenario.CsiModel.IsExact || scenario.HasEffect(EffectTraits.Random);
 }

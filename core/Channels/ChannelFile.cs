@@ -29,13 +29,15 @@ public sealed record ChannelFile(string Path)
     {
         using TableReader reader = Open();
         double[] values = reader.ReadAll();
-        ChannelBatch channels = new((int)reader.Count * reader.Extra, reader.Shape[^2], reader.Shape[^1], values)
-        {
-            Subcarriers = reader.Extra,
-        };
+        ChannelBatch channels = BatchOf(reader, (int)reader.Count, values);
+
         Finish(channels, reader.File);
         return channels;
     }
+
+    /// <summary>A batch for this many drops of an open table.</summary>
+    internal static ChannelBatch BatchOf(TableReader table, int drops, Memory<double>? values = null) =>
+        new(new BatchAxes(drops, table.Extra), table.Shape[^2], table.Shape[^1], values);
 
     internal TableReader Open(int? drops = null) =>
         TableReader.Open(
@@ -53,10 +55,8 @@ public sealed record ChannelFile(string Path)
     /// <summary>The drops of an open table in chunks, each of which overwrites the one before.</summary>
     internal IEnumerable<ChannelBatch> Chunks(TableReader reader)
     {
-        (int subcarriers, int users, int waveguides) = (reader.Extra, reader.Shape[^2], reader.Shape[^1]);
-        int drops = (int)Math.Min(reader.Count, Batch.ChunkDrops(users, waveguides, subcarriers));
-        ChannelBatch batch = new(drops * subcarriers, users, waveguides) { Subcarriers = subcarriers };
-        return Batch.Stream(batch, reader.Count, (chunk, first) =>
+        int drops = (int)Math.Min(reader.Count, Batch.ChunkDrops(reader.Shape[^2], reader.Shape[^1], reader.Extra));
+        return Batch.Stream(BatchOf(reader, drops), reader.Count, (chunk, first) =>
         {
             reader.Read(chunk.Memory.Span);
             chunk.Origin = new(0, first);

@@ -62,9 +62,13 @@ public sealed unsafe class ChannelModel : IChannelSource
     /// What the transmitter knows of the channels: the MMSE estimate ĥ = (1 − ε)·h + √(ε(1 − ε)·‖h‖²/N)·z for each
     /// user, with z standard complex Gaussian and ε the scenario's CSI error. With perfect CSI it is the same batch.
     /// </summary>
-    public ChannelBatch Estimate(ChannelBatch channels) => new EstimatedCsi(_scenario.CsiError).Known(channels);
+    public ChannelBatch Estimate(ChannelBatch channels) => _scenario.CsiModel.Estimate(channels);
 
-    ChannelBatch IChannelSource.Channels(UserBatch users, IAntennaPositions antennas)
+    Observation IChannelSource.Observe(UserBatch users, IAntennaPositions antennas) =>
+        _scenario.CsiModel.Observe(NextChunk(users, antennas));
+
+    /// <summary>These users' channels, with a mask where people come and go. The next call overwrites them.</summary>
+    internal ChannelBatch NextChunk(UserBatch users, IAntennaPositions antennas)
     {
         _chunk = CreateBatch(users, _chunk);
         Fill(users, antennas, _chunk);
@@ -107,11 +111,10 @@ public sealed unsafe class ChannelModel : IChannelSource
     /// </summary>
     internal ChannelBatch CreateBatch(UserBatch users, ChannelBatch? kept = null)
     {
-        int rows = users.Drops * _subcarriers;
+        BatchAxes axes = new(users.Drops, _subcarriers);
         ChannelBatch channels =
-            kept?.TryResize(rows) == true
-                ? kept
-                : new(rows, users.Users, _scenario.Waveguides.Count) { Subcarriers = _subcarriers };
+            kept?.TryResize(axes.Rows) == true ? kept : new(axes, users.Users, _scenario.Waveguides.Count);
+
         channels.Origin = users.RandomOrigin;
         return channels;
     }
@@ -154,10 +157,7 @@ public sealed unsafe class ChannelModel : IChannelSource
                 }
             }
         });
-        if (_scenario.Users.Varying)
-        {
-            Presence.Of(users).ApplyTo(channels);
-        }
+        _scenario.PresenceOf(users)?.ApplyTo(channels);
     }
 
     private sealed class Worker

@@ -1,22 +1,22 @@
 namespace PassML.Core;
 
 /// <summary>
-/// A dataset's own channels and estimates, as the first two stages of a pipeline that is given its users in order.
+/// A dataset's own channels and estimates, as the first stage of a pipeline that is given its users in order.
 /// </summary>
-internal sealed class StoredChannels : IChannelSource, ICsiSource, IDisposable
+internal sealed class StoredChannels : IChannelSource, IDisposable
 {
     private readonly TableReader _channels;
     private readonly TableReader? _estimates;
-    private readonly bool _isVarying;
+    private readonly Scenario _scenario;
 
     /// <summary>Opens the tables, which must have this many drops.</summary>
     public StoredChannels(StoredDataset dataset, Scenario scenario, long drops)
     {
-        _isVarying = scenario.Users.Varying;
+        _scenario = scenario;
         _channels = dataset.Channels("channels").Open((int)drops);
         try
         {
-            _estimates = scenario.CsiError > 0 ? dataset.Channels("estimates").Open((int)drops) : null;
+            _estimates = scenario.CsiModel.IsExact ? null : dataset.Channels("estimates").Open((int)drops);
         }
         catch
         {
@@ -25,11 +25,13 @@ internal sealed class StoredChannels : IChannelSource, ICsiSource, IDisposable
         }
     }
 
-    public ChannelBatch Channels(UserBatch users, IAntennaPositions antennas) =>
-        Next(_channels, users, _isVarying ? Presence.Of(users) : null);
+    public ChannelBatch NextChunk(UserBatch users, IAntennaPositions antennas) => Next(_channels, users);
 
-    public ChannelBatch Known(ChannelBatch channels) =>
-        _estimates is null ? channels : Next(_estimates, channels, channels.Presence);
+    public Observation Observe(UserBatch users, IAntennaPositions antennas)
+    {
+        ChannelBatch truth = Next(_channels, users);
+        return new(truth, new ChannelEstimate(_estimates is null ? truth : Next(_estimates, users)));
+    }
 
     public void Dispose()
     {
@@ -37,14 +39,12 @@ internal sealed class StoredChannels : IChannelSource, ICsiSource, IDisposable
         _estimates?.Dispose();
     }
 
-    private static ChannelBatch Next(TableReader table, Batch drops, Presence? presence)
+    private ChannelBatch Next(TableReader table, UserBatch users)
     {
-        ChannelBatch channels = new(drops.Axes.Drops * table.Extra, table.Shape[^2], table.Shape[^1])
-        {
-            Subcarriers = table.Extra,
-            Origin = drops.Origin,
-            Presence = presence,
-        };
+        ChannelBatch channels = ChannelFile.BatchOf(table, users.Drops);
+        channels.Origin = users.Origin;
+        channels.Presence = _scenario.PresenceOf(users);
+
         table.Read(channels.Memory.Span);
         return channels;
     }

@@ -129,7 +129,7 @@ internal sealed class StoredDataset
     /// </summary>
     public string? ChannelDifference(Scenario other)
     {
-        (JsonObject ours, JsonObject theirs) = (ScenarioWriter.Write(Scenario), ScenarioWriter.Write(other));
+        (JsonObject ours, JsonObject theirs) = (ScenarioKeys.Write(Scenario), ScenarioKeys.Write(other));
         if (Array.Find(ChannelKeys, key => !JsonNode.DeepEquals(ours[key], theirs[key])) is { } differing)
         {
             return differing;

@@ -15,7 +15,8 @@ public sealed class Evaluation
     private const double BinsPerBit = 500;
     private readonly long[] _histogram = new long[64 * (int)BinsPerBit];
     private readonly Link _link;
-    private readonly int _users;
+    private readonly ObjectiveRule _rule;
+    private readonly double[] _weights;
     private RunningMean _sum;
     private RunningMean _objective;
     private double _minimumTotal;
@@ -28,7 +29,7 @@ public sealed class Evaluation
     private double _totalWatts;
     private long _belowTarget;
 
-    internal Evaluation(int users, Link link) => (_users, _link) = (users, link);
+    internal Evaluation(Link link) => (_link, _rule, _weights) = (link, link.Rule, [.. link.Weights ?? []]);
 
     /// <summary>The number of drops.</summary>
     public long Drops => _sum.Count;
@@ -75,14 +76,13 @@ public sealed class Evaluation
     /// <summary>
     /// For <see cref="Objective.MinPower"/>: the share of drops that cannot meet their targets within the power limit.
     /// </summary>
-    public double? InfeasibleShare =>
-        _link.Objective == Core.Objective.MinPower ? 1 - (double)_powerDbm.Count / Drops : null;
+    public double? InfeasibleShare => _link.SinrTargetDb is null ? null : 1 - (double)_powerDbm.Count / Drops;
 
     /// <summary>The time spent in the precoder alone.</summary>
     public double SolveSeconds { get; internal set; }
 
     internal static IEnumerable<string> OptionalKeys =>
-        new Evaluation(1, new(0, 0)).OptionalFigures().Select(figure => figure.Key);
+        new Evaluation(new(0, 0)).OptionalFigures().Select(figure => figure.Key);
 
     /// <summary>Half the width of the 95 % interval of <see cref="MeanSumRate"/>.</summary>
     internal double Interval95 => _sum.Interval95;
@@ -94,6 +94,9 @@ public sealed class Evaluation
 
     internal string ObjectiveText => _objective.Text("F2");
 
+    /// <summary><see cref="MeanUsers"/>, where it is worth reporting.</summary>
+    internal double? MeanPresent => _link.Varying ? MeanUsers : null;
+
     internal RunningMean SumRate => _sum;
 
     internal RunningMean PowerDbm => _powerDbm;
@@ -102,6 +105,8 @@ public sealed class Evaluation
 
     /// <summary>The objective of each drop, where it is kept for paired comparisons.</summary>
     internal List<double>? Objectives { get; init; }
+
+    private double? GeometricMeanRate => _rule is FairRule ? MeanObjective : null;
 
     /// <summary>The user rate that this share of all users falls below, to 0.002 bit/s/Hz.</summary>
     /// <param name="share">From 0 to 1: 0.05 gives the 5th percentile.</param>
@@ -123,25 +128,71 @@ public sealed class Evaluation
         RunningMean.Of(Objectives!.Zip(other.Objectives!, (own, theirs) => own - theirs));
 
     /// <summary>
-    /// Takes in rates [drop, user], and gives each drop's objective. Drops are added in order, so the result does not
-    /// depend on the threads.
+    /// Takes in a chunk, and adds the figures of each drop that has someone in it to a list. Drops are added in order,
+    /// so the result does not depend on the threads.
     /// </summary>
     [MethodImpl(Internals.Simd.Hot)]
-    internal void Add(ReadOnlySpan<double> rates, Span<double> objectives, BeamformerBatch? leastPower = null)
+    internal void Add(UserRates rates, BeamformerBatch? beamformers, List<DropScore> scores)
     {
-        for (int drop = 0; drop * _users < rates.Length; drop++)
+        Span<double> ratesOfPresent = stackalloc double[rates.Users];
+        Span<double> weightsOfPresent = stackalloc double[_weights.Length];
+        int drops = rates.Drops;
+        for (int drop = 0; drop < drops; drop++)
         {
-            objectives[drop] = AddDrop(
-                rates.Slice(drop * _users, _users),
-                leastPower is null ? [] : leastPower[drop],
-                _link
-            );
+            scoped ReadOnlySpan<double> own = rates[drop];
+            scoped ReadOnlySpan<double> weights = _weights;
+            if (rates.Presence is { } presence)
+            {
+                own = presence.Select(drop, own, ratesOfPresent);
+                weights = presence.Select(drop, weights, weightsOfPresent);
+            }
+            if (!own.IsEmpty)
+            {
+                ReadOnlySpan<Complex> leastPower = _link.SinrTargetDb is null ? [] : beamformers![drop];
+                (double sumRate, double objective) = AddDrop(own, weights, leastPower);
+                scores.Add(new(drop, sumRate, objective));
+            }
         }
     }
 
-    /// <summary>Takes in one drop of any number of users, with weights of its own if it has any.</summary>
-    internal void AddWeighted(ReadOnlySpan<double> rates, double[]? weights) =>
-        AddDrop(rates, leastPower: [], weights is null ? _link : _link with { Weights = weights });
+    /// <summary>Takes in one drop, in which all of these users are present.</summary>
+    [MethodImpl(Internals.Simd.Inline)]
+    internal (double SumRate, double Objective) AddDrop(
+        ReadOnlySpan<double> rates,
+        ReadOnlySpan<double> weights,
+        ReadOnlySpan<Complex> leastPower = default
+    )
+    {
+        double target = _link.LeastRateAtTarget;
+        int below = 0;
+        double sum = 0;
+        double squares = 0;
+        double least = double.MaxValue;
+        foreach (double rate in rates)
+        {
+            below += rate < target ? 1 : 0;
+            sum += rate;
+            squares += rate * rate;
+            least = Math.Min(least, rate);
+            _unserved += rate < ServedRate ? 1 : 0;
+            _histogram[Math.Clamp((int)(rate * BinsPerBit + 0.5), 0, _histogram.Length - 1)]++;
+        }
+        if (_link.RateTarget is not null)
+        {
+            _belowTarget += below;
+            _outage.Add((double)below / rates.Length);
+        }
+
+        double objective = leastPower.IsEmpty ? _rule.Score(rates, weights, _link) : AddPower(least, leastPower);
+        _present += rates.Length;
+        _sum.Add(sum);
+        _objective.Add(objective);
+        Objectives?.Add(objective);
+        _minimumTotal += least;
+        _jainTotal += squares > 0 ? sum * sum / (rates.Length * squares) : 1;
+        _dropsWithUnserved += least < ServedRate ? 1 : 0;
+        return (sum, objective);
+    }
 
     /// <summary>
     /// Takes in a drop's power if everyone has the SINR target, and returns its margin under the limit.
@@ -160,53 +211,6 @@ public sealed class Evaluation
         _totalWatts += watts;
         _powerDbm.Add(dbm);
         return _link.PowerDbm - dbm;
-    }
-
-    [MethodImpl(Internals.Simd.Inline)]
-    private double AddDrop(ReadOnlySpan<double> rates, ReadOnlySpan<Complex> leastPower, Link link)
-    {
-        double target = _link.LeastRateAtTarget;
-        int below = 0;
-        int present = 0;
-        double sum = 0;
-        double squares = 0;
-        double least = double.MaxValue;
-        foreach (double rate in rates)
-        {
-            if (double.IsNaN(rate))
-            {
-                continue;
-            }
-
-            present++;
-            below += rate < target ? 1 : 0;
-            sum += rate;
-            squares += rate * rate;
-            least = Math.Min(least, rate);
-            _unserved += rate < ServedRate ? 1 : 0;
-            _histogram[Math.Clamp((int)(rate * BinsPerBit + 0.5), 0, _histogram.Length - 1)]++;
-        }
-
-        if (present == 0)
-        {
-            return double.NaN;
-        }
-
-        if (_link.RateTarget is not null)
-        {
-            _belowTarget += below;
-            _outage.Add((double)below / present);
-        }
-
-        double objective = leastPower.IsEmpty ? link.Score(rates) : AddPower(least, leastPower);
-        _present += present;
-        _sum.Add(sum);
-        _objective.Add(objective);
-        Objectives?.Add(objective);
-        _minimumTotal += least;
-        _jainTotal += squares > 0 ? sum * sum / (present * squares) : 1;
-        _dropsWithUnserved += least < ServedRate ? 1 : 0;
-        return objective;
     }
 
     /// <summary>The figures under the names that JSON and CSV output use.</summary>
@@ -230,11 +234,8 @@ public sealed class Evaluation
     /// <summary>Those that only some links have, with null for the rest.</summary>
     internal (string Key, double? Value)[] OptionalFigures() =>
         [
-            ("geometricMeanRate", _link.Objective == Core.Objective.ProportionalFair ? MeanObjective : null),
-            (
-                "geometricMeanRateMbps",
-                _link.Objective == Core.Objective.ProportionalFair ? MeanObjective * _link.BandwidthMHz : null
-            ),
+            ("geometricMeanRate", GeometricMeanRate),
+            ("geometricMeanRateMbps", GeometricMeanRate * _link.BandwidthMHz),
             ("meanSumRateMbps", MeanSumRateMbps),
             ("meanUserRateMbps", MeanSumRateMbps / MeanUsers),
             ("userRate5thPercentileMbps", _link.BandwidthMHz is { } band ? UserRateQuantile(0.05) * band : null),

@@ -53,7 +53,7 @@ public sealed record LayoutsFile(string Path) : MovingLayouts
     internal override IEnumerable<(UserBatch Users, LayoutBatch Layouts)> Follow(Scenario scenario, DropStream drops)
     {
         using TableReader table = Open(scenario, null);
-        UserFile savedFile = new($"{Path}:users", new() { Varying = scenario.Users.Varying });
+        UserFile savedFile = new UserFile($"{Path}:users", new()).For(scenario);
         using TableReader? saved = OpenSavedUsers(savedFile, scenario, table.Count);
         using IEnumerator<UserBatch>? savedDrops = saved is null ? null : savedFile.Chunks(saved, 1, 0).GetEnumerator();
         Track[] tracks = Track.All(scenario);

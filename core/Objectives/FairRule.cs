@@ -11,23 +11,19 @@ internal sealed unsafe class FairRule : ObjectiveRule
 
     public override string Name => "geometric-mean rate";
 
-    public override bool TakesCsiError => false;
-
     public override Precoder FastPrecoder => Precoder.ProportionalFair;
 
     /// <summary>The real schedule has many slots for each one of the search's fixed turns.</summary>
     public override double EvaluationCost => 20;
 
-    public override double Score(ReadOnlySpan<double> rates, Link link)
+    public override double Score(ReadOnlySpan<double> rates, ReadOnlySpan<double> weights, Link link)
     {
-        (double logarithms, int present) = (0, 0);
+        double logarithms = 0;
         foreach (double rate in rates)
         {
-            logarithms += double.IsNaN(rate) ? 0 : Math.Log(rate);
-            present += double.IsNaN(rate) ? 0 : 1;
+            logarithms += Math.Log(rate);
         }
-
-        return Math.Exp(logarithms / present);
+        return Math.Exp(logarithms / rates.Length);
     }
 
     /// <summary>The geometric mean g has the slope g/(K·rate) for each rate.</summary>
@@ -52,5 +48,5 @@ internal sealed unsafe class FairRule : ObjectiveRule
 
     public override double Cost(double users, double waveguides) => 3 * users * waveguides * waveguides;
 
-    public override RateKernel CreateKernel(Problem problem) => new TurnsRate(problem);
+    public override RateKernel CreateKernel(Problem problem) => new RoundRobinRate(problem);
 }

@@ -17,12 +17,12 @@ internal sealed unsafe class MaxMinRule : ObjectiveRule
         users * users * (users * Math.Max(1, users - waveguides) + waveguides) * 30;
 
     [MethodImpl(Simd.Hot)]
-    public override double Score(ReadOnlySpan<double> rates, Link link)
+    public override double Score(ReadOnlySpan<double> rates, ReadOnlySpan<double> weights, Link link)
     {
         double least = double.MaxValue;
         foreach (double rate in rates)
         {
-            least = double.MinNumber(least, rate);
+            least = Math.Min(least, rate);
         }
 
         return least;

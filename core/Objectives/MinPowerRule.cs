@@ -13,11 +13,7 @@ internal sealed unsafe class MinPowerRule : ObjectiveRule
 
     public override string Unit => "dB";
 
-    public override bool TakesCsiError => false;
-
-    public override bool TakesSubcarriers => false;
-
-    public override bool FollowsFixedBeams => false;
+    public override bool HasTargets => true;
 
     public override Precoder FastPrecoder => Precoder.MinPower;
 
@@ -25,7 +21,7 @@ internal sealed unsafe class MinPowerRule : ObjectiveRule
         new("meanPowerDbm", "powerStandardError", "mean least power (dBm)");
 
     /// <summary>The rates say nothing of it. <see cref="Evaluation"/> takes it from the beamformers.</summary>
-    public override double Score(ReadOnlySpan<double> rates, Link link) => 0;
+    public override double Score(ReadOnlySpan<double> rates, ReadOnlySpan<double> weights, Link link) => 0;
 
     public override Lane OnLanes(Problem problem, Lane* rates, Lane* slopes) =>
         throw new NotSupportedException("No scheme has a least power.");

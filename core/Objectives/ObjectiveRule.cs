@@ -17,15 +17,13 @@ internal abstract unsafe class ObjectiveRule
     public virtual PlottedFigure Plotted(Link link) =>
         new("meanObjective", "objectiveStandardError", $"mean {link.ObjectiveName} ({Unit})");
 
-    /// <summary>Whether it has a target that each subcarrier would have to meet alone.</summary>
-    public virtual bool TakesSubcarriers => true;
-
-    /// <summary>Whether its slope is that of the rates with the beamformers held fixed.</summary>
-    public virtual bool FollowsFixedBeams => true;
+    /// <summary>
+    /// Whether each user has a target. That needs an exact channel and one narrow band, and the objective's slope is
+    /// then not that of the rates with the beamformers held fixed.
+    /// </summary>
+    public virtual bool HasTargets => false;
 
     public virtual bool TakesWeights => false;
-
-    public virtual bool TakesCsiError => true;
 
     /// <summary>The fast precoder that maximises it.</summary>
     public abstract Precoder FastPrecoder { get; }
@@ -47,8 +45,8 @@ internal abstract unsafe class ObjectiveRule
     /// <summary>The strongest precoder that is practical for this many users: what layouts are reported with.</summary>
     public virtual Precoder StrongestPrecoder(int users) => FastPrecoder;
 
-    /// <summary>The objective of one drop, from its users' rates; NaN stands for a user who is absent.</summary>
-    public abstract double Score(ReadOnlySpan<double> rates, Link link);
+    /// <summary>The objective of one drop, from the rates and any weights of the users who are present.</summary>
+    public abstract double Score(ReadOnlySpan<double> rates, ReadOnlySpan<double> weights, Link link);
 
     /// <summary>
     /// The same for a search under a <see cref="Scheme"/>, on lanes and smooth, with its slope for each rate.

@@ -15,27 +15,22 @@ internal sealed unsafe class OutageRule : ObjectiveRule
 
     public override string Unit => "%";
 
-    public override bool TakesCsiError => false;
-
-    public override bool TakesSubcarriers => false;
-
-    public override bool FollowsFixedBeams => false;
+    public override bool HasTargets => true;
 
     public override Precoder FastPrecoder => Precoder.Admission;
 
     public override PlottedFigure Plotted(Link link) =>
         new("outageShare", "outageStandardError", "share of users in outage");
 
-    public override double Score(ReadOnlySpan<double> rates, Link link)
+    public override double Score(ReadOnlySpan<double> rates, ReadOnlySpan<double> weights, Link link)
     {
-        (int reached, int present) = (0, 0);
+        int reached = 0;
         foreach (double rate in rates)
         {
             reached += rate >= link.LeastRateAtTarget ? 1 : 0;
-            present += double.IsNaN(rate) ? 0 : 1;
         }
 
-        return 100.0 * reached / present;
+        return 100.0 * reached / rates.Length;
     }
 
     /// <summary>The step is x/√(x² + width²), a width below the target so that a rate held just at it counts.</summary>

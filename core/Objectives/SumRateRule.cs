@@ -19,7 +19,16 @@ internal sealed unsafe class SumRateRule : ObjectiveRule
 
     public override Precoder StrongestPrecoder(int users) => users <= MostUsersForBest ? Precoder.Best : FastPrecoder;
 
-    public override double Score(ReadOnlySpan<double> rates, Link link) => Sum(rates, link.Weights);
+    [MethodImpl(Simd.Hot)]
+    public override double Score(ReadOnlySpan<double> rates, ReadOnlySpan<double> weights, Link link)
+    {
+        double sum = 0;
+        for (int k = 0; k < rates.Length; k++)
+        {
+            sum += rates[k] * (weights.IsEmpty ? 1 : weights[k]);
+        }
+        return sum;
+    }
 
     [MethodImpl(Simd.Hot)]
     public override Lane OnLanes(Problem problem, Lane* rates, Lane* slopes)
@@ -29,18 +38,6 @@ internal sealed unsafe class SumRateRule : ObjectiveRule
         {
             slopes[k] = problem.Weights.Pointer[k];
             sum += slopes[k] * rates[k];
-        }
-
-        return sum;
-    }
-
-    [MethodImpl(Simd.Hot)]
-    public static double Sum(ReadOnlySpan<double> rates, IReadOnlyList<double>? weights = null)
-    {
-        double sum = 0;
-        for (int k = 0; k < rates.Length; k++)
-        {
-            sum += double.IsNaN(rates[k]) ? 0 : rates[k] * (weights?[k] ?? 1);
         }
 
         return sum;

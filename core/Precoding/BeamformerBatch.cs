@@ -25,9 +25,9 @@ public sealed class BeamformerBatch : Batch
     public int Users { get; }
 
     /// <summary>As in the <see cref="ChannelBatch"/> that they were made for.</summary>
-    internal int Subcarriers { get; init; } = 1;
+    private int RowsPerDrop { get; init; } = 1;
 
-    internal override BatchAxes Axes => new(Rows / Subcarriers, Subcarriers);
+    internal override BatchAxes Axes => new(Rows / RowsPerDrop, RowsPerDrop);
 
     /// <summary>Every entry, [drop, waveguide, user].</summary>
     public Span<Complex> Values => All<Complex>();
@@ -49,9 +49,20 @@ public sealed class BeamformerBatch : Batch
     public void Save(string path) =>
         TableWriter.Write(path, new(TableKind.Beamformers, Rows, [Waveguides, Users], [Memory]));
 
-    /// <summary>Zeros, with a beam for each user of each row of these channels.</summary>
-    internal static BeamformerBatch For(ChannelBatch channels) =>
-        new(channels.Rows, channels.Waveguides, channels.Users) { Subcarriers = channels.Subcarriers };
+    /// <summary>Room for a beam for each user of each row: the batch that is kept, if it is large enough.</summary>
+    internal static BeamformerBatch For(ChannelBatch channels, BeamformerBatch? kept = null)
+    {
+        if (kept?.TryResize(channels.Rows) == true)
+        {
+            return kept;
+        }
+        BeamformerBatch zeros = new(channels.Rows, channels.Waveguides, channels.Users)
+        {
+            RowsPerDrop = channels.Axes.RowsPerDrop,
+        };
+        zeros.Values.Clear(); // touching the pages now keeps the cost of mapping them out of a solver's time
+        return zeros;
+    }
 
     /// <summary>Why one drop's beamformers cannot be sent with this many watts, or null if they can.</summary>
     internal static string? Fault(ReadOnlySpan<Complex> beamformers, double watts) =>

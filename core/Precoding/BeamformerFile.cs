@@ -7,34 +7,32 @@ public sealed record BeamformerFile(string Path)
     /// <summary>An array's axis order, if it is not "drop,waveguide,user".</summary>
     public string? Axes { get; init; }
 
-    /// <summary>The transmitter that sends them, for this many drops of a scenario.</summary>
-    internal ITransmitter Open(Scenario scenario, long drops, int threads)
+    /// <summary>The base station that sends them, for this many drops of a scenario.</summary>
+    internal IBaseStation Open(Scenario scenario, long drops)
     {
-        Table shape = Table.OverBand(
-            TableKind.Beamformers,
-            drops,
-            scenario.Subcarriers,
-            [scenario.Waveguides.Count, scenario.Users.Count],
-            []
-        );
+        Table shape = scenario.TableOf(TableKind.Beamformers, drops, []);
+
         TableRequest request = new(shape.Kind)
         {
             Axes = Axes,
             Expected = [(int)drops, .. shape.Shape],
             ExpectedBy = "the scenario and its users have",
         };
-        return new StoredBeams(TableReader.Open(Path, request), scenario, threads);
+        return new StoredBeams(TableReader.Open(Path, request), scenario.Link);
     }
 
-    private sealed class StoredBeams(TableReader reader, Scenario scenario, int threads)
-        : BeamTransmitter(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link, threads)
+    private sealed class StoredBeams(TableReader reader, Link link) : IBaseStation
     {
-        public override void Dispose() => reader.Dispose();
+        public string Name => "beamformers";
+
+        public void Dispose() => reader.Dispose();
 
         /// <exception cref="InputException">A drop is over the power limit.</exception>
-        protected override void Precode(ChannelBatch known, BeamformerBatch beamformers, Action<int>? solved)
+        public Decision Decide(Csi csi, Action<int>? solved)
         {
-            Link link = scenario.Link;
+            ChannelBatch known = ((ChannelEstimate)csi).Channels;
+            BeamformerBatch beamformers = BeamformerBatch.For(known);
+
             reader.Read(beamformers.Memory.Span);
             for (int row = 0; row < beamformers.Rows; row++)
             {
@@ -50,6 +48,7 @@ public sealed record BeamformerFile(string Path)
             }
 
             solved?.Invoke(beamformers.Rows);
+            return new BeamDecision(beamformers);
         }
     }
 }

@@ -61,6 +61,9 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>How many subcarriers a user's rate is the mean over. Each is served on its own.</summary>
     internal int Subcarriers { get; init; } = 1;
 
+    /// <summary>What the precoder knows of the channel.</summary>
+    internal CsiModel CsiModel => new(CsiError);
+
     /// <summary>The step from a user's SINR to its rate.</summary>
     internal RateModel RateModel => Modem is null ? ShannonRate.Instance : new ModemRate(Modem);
 
@@ -95,8 +98,11 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
 
     internal string ObjectiveName => Weights is null ? Rule.Name : $"weighted {Rule.Name}";
 
-    /// <summary>The objective of one drop, from its users' rates; NaN stands for a user who is absent.</summary>
-    internal double Score(ReadOnlySpan<double> rates) => Rule.Score(rates, this);
+    /// <summary>"the max-min objective", or null for the sum rate, which is all that most methods pursue.</summary>
+    internal string? OtherObjective => Objective == Objective.SumRate ? null : $"the {Names.Of(Objective)} objective";
+
+    /// <summary>Who is present in channels of the public form, or null where nobody comes or goes.</summary>
+    internal Presence? PresenceIn(ChannelBatch channels) => Varying ? Presence.Of(channels) : null;
 
     /// <summary>The key at fault and the cause, if its settings do not go together.</summary>
     internal (string Key, string Cause)? Refusal()
@@ -108,11 +114,15 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
         (bool Fails, string Key, string Cause)[] rules =
         [
             (
-                Subcarriers > 1 && !Rule.TakesSubcarriers,
+                Subcarriers > 1 && Rule.HasTargets,
                 "subcarriers",
                 $"{objective} has one target for the whole band, and no method to share it out"
             ),
-            (CsiError > 0 && !Rule.TakesCsiError, "csiError", $"{objective} is for exact channels"),
+            (
+                CsiError > 0 && (Rule.HasTargets || Rule.FastPrecoder is Scheme),
+                "csiError",
+                $"{objective} is for exact channels"
+            ),
             (CsiError > 0 && Scheme is not null, "csiError", $"the rates of {scheme} are for exact channels"),
             (minPower && SinrTargetDb is null, "sinrTargetDb", $"{objective} needs it"),
             (

@@ -132,6 +132,9 @@ public abstract class Precoder
     /// </summary>
     internal virtual bool Optimises => true;
 
+    /// <summary>The one objective that it is made for, if there is one.</summary>
+    internal virtual Objective? Pursues => null;
+
     /// <summary>Whether what it chooses is also the right choice for a modem's rate.</summary>
     internal bool PursuesModem { get; private init; }
 
@@ -181,6 +184,10 @@ public abstract class Precoder
     /// <summary>The fast precoder that maximises this link's objective.</summary>
     public static Precoder For(Link link) => link.Scheme ?? link.Rule.FastPrecoder;
 
+    /// <exception cref="InputException">The precoder does not support this problem.</exception>
+    internal virtual IBaseStation CreateStation(int users, int waveguides, Link link, int threads) =>
+        new PrecoderStation(Name, CreateSolver(users, waveguides, link, threads));
+
     internal void RequireBeamformers()
     {
         if (NoBeamformers is { } cause)
@@ -207,7 +214,7 @@ public abstract class Precoder
 
         if (!Optimises && !link.IsPlainSumRate)
         {
-            string ignored = link.Weights is null ? $"the {Names.Of(link.Objective)} objective" : "weights";
+            string ignored = link.OtherObjective ?? "weights";
             Notices.Raise(
                 $"{Name} is a fixed rule: it does not support {ignored}, and is only scored by the {link.ObjectiveName}"
             );
@@ -242,7 +249,7 @@ public abstract class Precoder
     internal virtual int TileDrops(int users, int waveguides, Link link) => Tile.Drops(users, waveguides);
 
     private static string? ForExactChannels(Link link) =>
-        link.CsiError > 0 ? "its rates are for exact channels, so it does not support a CSI error" : null;
+        link.CsiModel.IsExact ? null : "its rates are for exact channels, so it does not support a CSI error";
 
     private static Scheme Uplink(string name, Func<Problem, SchemeKernel> create) =>
         new(name, "it is a receiver", ForExactChannels, create)
@@ -253,6 +260,8 @@ public abstract class Precoder
     private sealed class Targeted(string name, Objective objective, Func<Problem, PrecoderKernel> create)
         : Precoder(name)
     {
+        internal override Objective? Pursues => objective;
+
         internal override string? Refusal(int users, Link link) =>
             link.Objective == objective ? null : $"it needs \"objective\": \"{Names.Of(objective)}\", with its target";
 
@@ -264,12 +273,13 @@ public abstract class Precoder
     {
         internal override bool Optimises => objective is not null;
 
+        internal override Objective? Pursues => objective;
+
         internal override string? Refusal(int users, Link link)
         {
-            if (objective == Objective.SumRate && link.Objective != Objective.SumRate)
+            if (objective == Objective.SumRate && link.OtherObjective is { } other)
             {
-                return $"it maximises the sum rate and does not support the {Names.Of(link.Objective)} objective; "
-                    + $"use {For(link)}";
+                return $"it maximises the sum rate and does not support {other}; use {For(link)}";
             }
 
             return objective == Objective.MaxMin && link.Weights is not null

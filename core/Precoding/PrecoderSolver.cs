@@ -89,7 +89,7 @@ public sealed class PrecoderSolver : IDisposable
 
         using SingleThreadGuard.Scope scope = _guard.Enter();
         _weighted.Value.Solve(channels, weights, beamformers, solved);
-        CheckForeign(beamformers.Values, channels.FirstRow, channels.Subcarriers);
+        CheckForeign(beamformers.Values, channels.FirstRow, channels.Axes.RowsPerDrop);
     }
 
     /// <summary>The same for one drop, on the calling thread.</summary>
@@ -123,7 +123,7 @@ public sealed class PrecoderSolver : IDisposable
         RequireShapes(channels, beamformers);
         using SingleThreadGuard.Scope scope = _guard.Enter();
         _solver.Solve(channels, beamformers, solved);
-        CheckForeign(beamformers.Values, channels.FirstRow, channels.Subcarriers);
+        CheckForeign(beamformers.Values, channels.FirstRow, channels.Axes.RowsPerDrop);
     }
 
     internal void WarmUp(long drops) => _solver.WarmUp(drops);

@@ -18,14 +18,9 @@ public static class Metrics
     private static double[] Measure(ChannelBatch channels, BeamformerBatch beamformers, double noiseDbm, bool asRates)
     {
         double[] result = new double[channels.Rows * channels.Users];
-        new RateMeter(channels.Users, channels.Waveguides, new(0, noiseDbm)).Measure(
-            channels,
-            beamformers,
-            0,
-            channels.Rows,
-            result,
-            asRates
-        );
+        Scorer scorer = new(channels.Users, channels.Waveguides, new(0, noiseDbm), threads: 1);
+        scorer.Measure(channels, beamformers, result, asRates);
+
         return result;
     }
 }

@@ -4,7 +4,7 @@ using PassML.Core.Internals;
 
 namespace PassML.Core;
 
-/// <summary>One thread's scratch memory for <see cref="Metrics"/>.</summary>
+/// <summary>One thread's scratch memory for a <see cref="Scorer"/>.</summary>
 internal sealed unsafe class RateMeter(int users, int waveguides, Link link)
 {
     private readonly ReceivedSignals _signals = new(users, waveguides, link.RateModel);
@@ -48,7 +48,9 @@ internal sealed unsafe class RateMeter(int users, int waveguides, Link link)
                 _signals.Measure(_h, _w);
                 for (int k = 0; k < users; k++)
                 {
-                    _values.Pointer[k] = asRates ? _signals.Rate(k) : _signals.Sinr(k);
+                    // The lanes' logarithm makes a number of anything, so an SINR that is not finite is passed on as NaN.
+                    Lane sinr = _signals.Sinr(k);
+                    _values.Pointer[k] = asRates ? _signals.Rate(k) + sinr * 0.0 : sinr;
                 }
 
                 Tile.Store(_values, drops, users, target);

@@ -25,13 +25,12 @@ public sealed record Band(double WidthMHz)
 
     internal void Check(Scenario scenario)
     {
-        ScenarioRules.Within(WidthMHz, 1e-6, 1e7, "bandwidthMHz");
         ScenarioRules.Require(
             WidthMHz <= 1000 * scenario.FrequencyGHz,
             "bandwidthMHz",
             $"{WidthMHz} MHz is wider than the carrier of {scenario.FrequencyGHz} GHz is high"
         );
-        ScenarioRules.Within(NoiseFigureDb ?? 0, 0, 100, "noiseFigureDb");
+
         long entries = (long)scenario.Users.Count * scenario.Waveguides.Count;
         ScenarioRules.Within(
             Subcarriers,

@@ -10,8 +10,6 @@ public sealed record LineOfSight(double Decay, double Exponent = 1)
 {
     internal void Check(Scenario scenario)
     {
-        ScenarioRules.Within(Decay, 0, 1000, "lineOfSight.decay");
-        ScenarioRules.Within(Exponent, 0, 10, "lineOfSight.exponent");
         long paths = (long)scenario.Users.Count * scenario.Waveguides.Count * scenario.Waveguides.Antennas;
         ScenarioRules.Require(
             paths <= Limits.RandomPaths,

@@ -6,9 +6,6 @@ namespace PassML.Core;
 /// <param name="MotorSpeed">An antenna's top speed, in m/s.</param>
 public sealed record Motion(double Step, double Period, double MotorSpeed)
 {
-    private const double ShortestStep = 1e-6;
-    private const double LongestPeriod = 1e7;
-
     /// <summary>A period that is a whole number of steps but for rounding counts as one.</summary>
     private const double Rounding = 1e-9;
 
@@ -30,8 +27,6 @@ public sealed record Motion(double Step, double Period, double MotorSpeed)
 
     internal void Check()
     {
-        ScenarioRules.Within(Step, ShortestStep, LongestPeriod, "motion.step");
-        ScenarioRules.Within(Period, ShortestStep, LongestPeriod, "motion.period");
         ScenarioRules.Require(
             Period >= Step,
             "motion.period",
@@ -42,9 +37,7 @@ public sealed record Motion(double Step, double Period, double MotorSpeed)
             "motion.period",
             $"is over the limit of {Limits.StepsPerPeriod} steps"
         );
-        ScenarioRules.Within(MotorSpeed, 1e-6, Limits.Metres, "motion.motorSpeed");
         Bounds.Spread.Check(PositioningError, "motion.positioningError");
-        ScenarioRules.Within(Sway, 0, 1, "motion.sway");
     }
 
     private long PeriodsBy(long step) => (long)(step * Step / Period + Rounding);

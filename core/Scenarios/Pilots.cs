@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace PassML.Core;
 
 /// <summary>
@@ -15,24 +13,8 @@ public sealed record Pilots(double Period, double Delay, double PowerDbm)
 
     internal double DataShare => 1 - Duration / Period;
 
-    internal static Pilots Read(JsonTree json) =>
-        new(json.Need("period").Number, json.Need("delay").Number, json.Need("powerDbm").Number)
-        {
-            Duration = json["duration"]?.Number ?? 0,
-        };
-
-    internal JsonObject ToJson() =>
-        Json.Object(
-            ("period", Period),
-            ("delay", Delay),
-            ("powerDbm", PowerDbm),
-            ("duration", Duration > 0 ? Duration : null)
-        );
-
     internal void Check(Scenario scenario)
     {
-        ScenarioRules.Within(Period, 1e-6, 10, "pilots.period");
-        ScenarioRules.Within(Delay, 0, 10, "pilots.delay");
         Bounds.Dbm.Check(PowerDbm, "pilots.powerDbm");
         ScenarioRules.Require(
             Duration >= 0 && Duration < Period,
@@ -41,7 +23,7 @@ public sealed record Pilots(double Period, double Delay, double PowerDbm)
         );
         (bool Fails, string Cause)[] rules =
         [
-            (scenario.CsiError > 0, "are where the channel's error comes from, so leave out csiError"),
+            (!scenario.CsiModel.IsExact, "are where the channel's error comes from, so leave out csiError"),
             (
                 scenario.RicianFactorDb is not null,
                 "need a channel that changes as people move, and Rician scattering has no such model; use surfaces"
@@ -49,7 +31,7 @@ public sealed record Pilots(double Period, double Delay, double PowerDbm)
             (scenario.Subcarriers > 1, "are for one narrow band, so leave out the subcarriers"),
             (scenario.Waveguides.Switched, "are for antennas that slide, and these are switched"),
             (
-                scenario.Link is not { Scheme: null, Objective: Objective.SumRate },
+                scenario.Link is not { Scheme: null, OtherObjective: null },
                 "are for the sum rate of downlink beams, with or without weights"
             ),
         ];

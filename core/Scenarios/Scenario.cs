@@ -121,6 +121,8 @@ public sealed record Scenario
 
     internal int Subcarriers => Band?.Subcarriers ?? 1;
 
+    internal CsiModel CsiModel => new(CsiError);
+
     /// <summary>Reads and checks a scenario file.</summary>
     /// <exception cref="InputException">The file cannot be read, or describes something impossible.</exception>
     public static Scenario Load(string path) => ScenarioReader.Read(JsonTree.Load(path), Path.GetDirectoryName(path));
@@ -140,7 +142,7 @@ public sealed record Scenario
     public static Scenario Parse(string json) => ScenarioReader.Read(JsonTree.Parse(json, null), folder: null);
 
     /// <summary>The scenario as a file that <see cref="Load(string)"/> reads.</summary>
-    public string ToJson() => Json.Format(ScenarioWriter.Write(this));
+    public string ToJson() => Json.Format(ScenarioKeys.Write(this));
 
     /// <summary>Checks that the scenario is possible, and returns it.</summary>
     /// <exception cref="InputException">It is not; the place is the JSON key at fault.</exception>
@@ -173,6 +175,19 @@ public sealed record Scenario
             Users = new() { Count = count, Height = Users.Height },
             PowerShares = count == Users.Count ? PowerShares : null,
         };
+
+    /// <summary>What the rows of this many drops' channels stand for.</summary>
+    internal BatchAxes AxesOf(int drops) => new(drops, Subcarriers);
+
+    /// <summary>Its channels or its beamformers, as a table to write.</summary>
+    internal Table TableOf(TableKind kind, long drops, IEnumerable<ReadOnlyMemory<double>> chunks)
+    {
+        int[] shape = [.. kind.Axes[1..].Select(axis => axis == "user" ? Users.Count : Waveguides.Count)];
+        return Table.OverBand(kind, drops, Subcarriers, shape, chunks);
+    }
+
+    /// <summary>Who is present in these drops, or null where nobody comes or goes.</summary>
+    internal Presence? PresenceOf(UserBatch drops) => Users.Varying ? Presence.Of(drops) : null;
 
     /// <summary>The room for those who are present in a drop. Where nobody comes or goes, it is this one.</summary>
     internal Scenario WithPresent(int count) => Users.Varying ? WithUsers(count) : this;

@@ -7,10 +7,8 @@ internal static class ScenarioRules
 {
     public static void Check(Scenario scenario)
     {
-        Within(scenario.Area.Length, 1e-6, Limits.Metres, "area.length");
-        Within(scenario.Area.Width, 1e-6, Limits.Metres, "area.width");
-        Within(scenario.FrequencyGHz, 0.01, 10_000, "frequencyGHz");
-        Within(scenario.RicianFactorDb ?? 0, -100, 100, "ricianFactorDb");
+        ScenarioKeys.CheckRanges(scenario);
+
         CheckWaveguides(scenario);
         CheckUsers(scenario);
         scenario.Band?.Check(scenario);
@@ -65,14 +63,7 @@ internal static class ScenarioRules
     {
         (Waveguides guides, Area area) = (scenario.Waveguides, scenario.Area);
         Bounds.Waveguides.Check(guides.Count, "waveguides.count");
-        Within(guides.Antennas, 1, Limits.Antennas, "waveguides.antennas");
-        Within(guides.Height, 1e-3, Limits.Metres, "waveguides.height");
-        Within(guides.EffectiveIndex, 1, 100, "waveguides.effectiveIndex");
-        Within(scenario.MinSpacing, 0, Limits.Metres, "waveguides.minSpacing");
-        Within(guides.LossDbPerMetre, 0, 1000, "waveguides.lossDbPerMetre");
         Within(guides.PositionError, 0, Math.Min(1, area.Length), "waveguides.positionError");
-        Within(guides.Grid ?? area.Length, 1e-6, Limits.Metres, "waveguides.grid");
-        Within(guides.RadiatedShare ?? 1, 1e-6, 1, "waveguides.radiatedShare");
         Within(guides.CosinePattern ?? 0, 0, 100, "waveguides.pattern.cosine");
         guides.Segments?.Check(scenario);
         if (guides.Feed is { } feeds)

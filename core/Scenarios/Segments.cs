@@ -22,7 +22,7 @@ public sealed record Segments(int Count, SegmentMode Mode = SegmentMode.Select)
     {
         const string Key = "waveguides.segments";
         Waveguides guides = scenario.Waveguides;
-        ScenarioRules.Within(Count, 1, Limits.Antennas, $"{Key}.count");
+
         ScenarioRules.Require(guides.Feed is null, Key, $"each has its own feed, so leave out waveguides.feed");
         ScenarioRules.Require(
             guides is { Grid: null, MountingPoints: null, KeepOut: [] },

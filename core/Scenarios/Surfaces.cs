@@ -10,9 +10,6 @@ namespace PassML.Core;
 /// <param name="Height">Of the ceiling, in metres.</param>
 public sealed record Surfaces(double Height)
 {
-    /// <summary>Six bounces make 377 paths from each antenna.</summary>
-    private const int MostReflections = 6;
-
     /// <summary>All four walls.</summary>
     public Material? Walls { get; init; }
 
@@ -30,32 +27,8 @@ public sealed record Surfaces(double Height)
 
     private (string Key, Material? Material)[] Materials => [("walls", Walls), ("floor", Floor), ("ceiling", Ceiling)];
 
-    internal static Surfaces Read(JsonTree json)
-    {
-        Surfaces usual = new(json.Need("height").Number);
-        return usual with
-        {
-            Walls = Material.Read(json["walls"]),
-            Floor = Material.Read(json["floor"]),
-            Ceiling = Material.Read(json["ceiling"]),
-            Thickness = json["thickness"]?.Number ?? usual.Thickness,
-            Reflections = json["reflections"]?.Integer ?? usual.Reflections,
-        };
-    }
-
-    internal JsonObject ToJson() =>
-        Json.Object([
-            ("height", Height),
-            .. Materials.Select(surface => (surface.Key, surface.Material?.ToJson())),
-            ("thickness", Thickness),
-            ("reflections", Reflections),
-        ]);
-
     internal void Check(Scenario scenario)
     {
-        ScenarioRules.Within(Height, 1e-3, Limits.Metres, "surfaces.height");
-        ScenarioRules.Within(Thickness, 1e-6, 100, "surfaces.thickness");
-        ScenarioRules.Within(Reflections, 0, MostReflections, "surfaces.reflections");
         ScenarioRules.Require(
             scenario.Waveguides.Height <= Height,
             "waveguides.height",
@@ -110,16 +83,10 @@ public sealed record Material(double Permittivity, double Conductivity)
     /// <exception cref="InputException">There is none of this name.</exception>
     public static Material Named(string name) => Names.Pick(name, Standard, material => material.Name!);
 
-    internal static Material? Read(JsonTree? json) =>
-        json switch
-        {
-            null => null,
-            { IsObject: true } => new(
-                json.AllowKeysOf("material").Need("permittivity").Number,
-                json.Need("conductivity").Number
-            ),
-            _ => json.Blame(() => Named(json.Text)),
-        };
+    internal static Material Read(JsonTree json) =>
+        json.IsObject
+            ? new(json.AllowKeysOf("material").Need("permittivity").Number, json.Need("conductivity").Number)
+            : json.Blame(() => Named(json.Text));
 
     internal JsonNode ToJson() =>
         Standard.Contains(this) ? Name! : Json.Object(("permittivity", Permittivity), ("conductivity", Conductivity));

@@ -24,4 +24,8 @@ public sealed record Users
 
     /// <summary>Whether users stay out of the obstacles that are taller than they are.</summary>
     public bool AvoidObstacles { get; init; }
+
+    /// <summary>Whether this is a place or, where people come and go, an absence.</summary>
+    internal bool Allows(Position user) =>
+        (double.IsFinite(user.X) && double.IsFinite(user.Y)) || (Varying && user.IsAbsent());
 }

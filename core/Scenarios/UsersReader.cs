@@ -1,12 +1,23 @@
+using System.Text.Json.Nodes;
+
 namespace PassML.Core;
 
-/// <summary>The "users" of a scenario file → <see cref="Users"/>, with its trace if it has one.</summary>
+/// <summary>The "users" of a scenario file ↔ <see cref="Users"/>, with its trace if it has one.</summary>
 /// <param name="folder">What a trace's path is relative to.</param>
 /// <param name="stated">How the users' file is written, as stated outside the scenario.</param>
 /// <param name="usersFile">The file that this describes, if it is not the scenario's trace.</param>
 internal sealed class UsersReader(string? folder, UserFormat stated, string? usersFile)
 {
-    private static readonly string[] TraceKeys = ["file", "axes", "columns", "unit", "offset"];
+    /// <summary>The keys that belong to some distributions only.</summary>
+    private static readonly (Distribution[] Of, string[] Keys)[] OwnKeys =
+    [
+        ([Distribution.Uniform], ["x", "y"]),
+        ([Distribution.Hotspots, Distribution.Squares], ["centres"]),
+        ([Distribution.Hotspots], ["spread"]),
+        ([Distribution.Squares], ["side"]),
+        ([Distribution.Walk], ["speed", "pause"]),
+        ([Distribution.Trace], ["file", "axes", "columns", "unit", "offset"]),
+    ];
 
     private enum Distribution
     {
@@ -17,19 +28,26 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
         Squares,
     }
 
+    public static string[] Keys =>
+        [
+            "count",
+            "distribution",
+            .. OwnKeys.SelectMany(own => own.Keys),
+            "varying",
+            "height",
+            "weights",
+            "avoidObstacles",
+        ];
+
     public Users Read(JsonTree json)
     {
         Distribution kind = json["distribution"]?.Choice<Distribution>() ?? default;
-        json.Forbid(kind != Distribution.Uniform, "belongs to \"distribution\": \"uniform\"", "x", "y");
-        json.Forbid(
-            kind is not (Distribution.Hotspots or Distribution.Squares),
-            "belongs to \"distribution\": \"hotspots\" or \"squares\"",
-            "centres"
-        );
-        json.Forbid(kind != Distribution.Hotspots, "belongs to \"distribution\": \"hotspots\"", "spread");
-        json.Forbid(kind != Distribution.Squares, "belongs to \"distribution\": \"squares\"", "side");
-        json.Forbid(kind != Distribution.Walk, "belongs to \"distribution\": \"walk\"", "speed", "pause");
-        json.Forbid(kind != Distribution.Trace, "belongs to \"distribution\": \"trace\"", TraceKeys);
+        foreach ((Distribution[] owners, string[] keys) in OwnKeys)
+        {
+            string names = string.Join(" or ", owners.Select(owner => $"\"{Names.Of(owner)}\""));
+            json.Forbid(!owners.Contains(kind), $"belongs to \"distribution\": {names}", keys);
+        }
+
         if (kind != Distribution.Trace && usersFile is null && stated with { Axes = null } != new UserFormat())
         {
             throw json.Error(
@@ -72,6 +90,55 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
             Varying = varying,
         };
     }
+
+    public static JsonObject Write(Users users)
+    {
+        (string, JsonNode?)[] distribution = users.Distribution switch
+        {
+            HotspotUsers hotspots =>
+            [
+                ("distribution", "hotspots"),
+                ("centres", Json.List(hotspots.Centres.Select(Shapes.Write))),
+                ("spread", hotspots.Spread),
+            ],
+            TraceUsers trace =>
+            [
+                ("distribution", "trace"),
+                ("file", trace.File),
+                ("axes", trace.Axes),
+                .. Write(trace.Format),
+            ],
+            SquareUsers squares =>
+            [
+                ("distribution", "squares"),
+                ("centres", Json.List(squares.Centres.Select(Shapes.Write))),
+                ("side", squares.Side),
+            ],
+            WalkUsers walk => [("distribution", "walk"), ("speed", walk.Speed), ("pause", walk.Pause)],
+            UniformUsers uniform =>
+            [
+                ("distribution", "uniform"),
+                ("x", Shapes.Write(uniform.X)),
+                ("y", Shapes.Write(uniform.Y)),
+            ],
+            var own => [("distribution", own.ToString())], // no file can describe it, and reading this back says so
+        };
+        return Json.Object([
+            ("count", users.Count),
+            .. distribution,
+            ("varying", users.Varying ? true : null),
+            ("height", ScenarioKeys.IfOn(users.Height)),
+            ("weights", Json.Numbers(users.Weights)),
+            ("avoidObstacles", users.AvoidObstacles ? true : null),
+        ]);
+    }
+
+    private static (string, JsonNode?)[] Write(UserFormat format) =>
+        [
+            ("columns", format.Columns),
+            ("unit", format.Unit is { } unit ? Names.Of(unit) : null),
+            ("offset", format.Offset is { } offset ? Shapes.Write(offset) : null),
+        ];
 
     private static WalkUsers ReadWalk(JsonTree json, WalkUsers usual) =>
         new(json["speed"]?.Number ?? usual.Speed, json["pause"]?.Number ?? usual.Pause);

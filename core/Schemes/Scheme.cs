@@ -28,5 +28,11 @@ internal sealed class Scheme(
 
     internal override PrecoderKernel CreateKernel(Problem problem) => throw new NotSupportedException(NoBeamformers);
 
+    internal override IBaseStation CreateStation(int users, int waveguides, Link link, int threads)
+    {
+        Check(users, waveguides, link);
+        return new SchemeStation(this);
+    }
+
     internal SchemeKernel CreateRates(Problem problem) => create(problem);
 }

@@ -58,8 +58,11 @@ internal sealed record DropStream(long Count, IEnumerable<UserBatch> Chunks)
     }
 
     /// <summary>The channels of each chunk, in their public form. Each overwrites the one before.</summary>
-    public IEnumerable<ChannelBatch> Channels(Scenario scenario, ILayouts layouts, IChannelSource source) =>
-        layouts.For(scenario, this).Select(chunk => source.Channels(chunk.Users, chunk.Antennas).ToPublicForm());
+    public IEnumerable<ChannelBatch> Channels(
+        Scenario scenario,
+        ILayouts layouts,
+        Func<UserBatch, IAntennaPositions, ChannelBatch> channels
+    ) => layouts.For(scenario, this).Select(chunk => channels(chunk.Users, chunk.Antennas).ToPublicForm());
 
     /// <summary>
     /// The drops as a table to write. The first chunk is read now, since only it shows whether there are heights.

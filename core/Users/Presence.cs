@@ -164,12 +164,36 @@ internal sealed class Presence(int drops, int users)
         }
     }
 
-    /// <summary>Sets the rates [drop, user] of absent users to NaN, which no statistic counts.</summary>
-    public void MarkAbsent(Span<double> rates)
+    /// <summary>Gives absent users this value in [drop, user].</summary>
+    public void FillAbsent(Span<double> values, double value)
     {
         for (int i = 0; i < _mask.Length; i++)
         {
-            rates[i] = _mask[i] ? rates[i] : double.NaN;
+            values[i] = _mask[i] ? values[i] : value;
+        }
+    }
+
+    /// <summary>Of one drop's values [user], those of the users who are present, copied to the scratch memory.</summary>
+    public Span<double> Select(int drop, ReadOnlySpan<double> values, Span<double> scratch)
+    {
+        int count = 0;
+        for (int k = 0; k < values.Length; k++)
+        {
+            scratch[count] = values[k];
+            count += _mask[drop * users + k] ? 1 : 0;
+        }
+        return scratch[..count];
+    }
+
+    /// <summary>Puts values [row, user who is present] in their own places of [row, user].</summary>
+    public static void Scatter<T>(ReadOnlySpan<bool> isPresent, ReadOnlySpan<T> compact, Span<T> values)
+    {
+        for (int i = 0, next = 0; i < values.Length; i++)
+        {
+            if (isPresent[i % isPresent.Length])
+            {
+                values[i] = compact[next++];
+            }
         }
     }
 

@@ -125,8 +125,7 @@ public sealed class UserBatch : Batch
         RequireBelow(scenario.Waveguides.Height);
         foreach (Position user in Values)
         {
-            bool isPlace = double.IsFinite(user.X) && double.IsFinite(user.Y);
-            if (!isPlace && !(user.IsAbsent() && scenario.Users.Varying))
+            if (!scenario.Users.Allows(user))
             {
                 throw new InputException(
                     "a position is not a finite number; where people come and go, set users.varying",

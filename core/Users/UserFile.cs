@@ -35,6 +35,9 @@ public sealed record UserFile(string Path, UserFormat Format)
         return batch;
     }
 
+    /// <summary>The same file, in which people come and go if they do in this scenario.</summary>
+    internal UserFile For(Scenario scenario) => this with { Format = Format with { Varying = scenario.Users.Varying } };
+
     internal UserBatch ReadAll(TableReader reader)
     {
         double[] places = reader.ReadAll();

@@ -112,7 +112,7 @@ public static class PassExtensions
         IEnumerable<PilotExampleRow> Rows()
         {
             using PilotFile file = new(path, scenario);
-            foreach ((_, PilotMoment moment, var truth) in file.Moments())
+            foreach ((_, PilotHistory moment, var truth) in file.Moments())
             {
                 yield return new()
                 {

@@ -4,7 +4,7 @@ using System.Text;
 namespace PassML.Inference;
 
 /// <summary>
-/// Takes the ONNX files out of a <see cref="SavedPipeline"/>. It does without ML.NET, which neither the tool passml
+/// Takes the ONNX files out of a <see cref="SavedChain"/>. It does without ML.NET, which neither the tool passml
 /// nor the bindings carry. The lookup table is in ML.NET's IDV format, version 1.1.1.6.
 /// </summary>
 internal static class ModelArchive

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Globalization;
 using System.Runtime.InteropServices;
 using Google.Protobuf;
@@ -28,6 +29,8 @@ internal sealed class OnnxFile : SessionPool
     public const int IrVersion = 8;
 
     public const int Opset = 17;
+
+    private readonly ConcurrentDictionary<string, DenseLayer> _layers = [];
 
     public OnnxFile(byte[] bytes, string name, params string[] kinds)
         : base(bytes, name)
@@ -79,6 +82,14 @@ internal sealed class OnnxFile : SessionPool
 
     public ModelProto Model { get; }
 
+    /// <summary>Of its Transformer.</summary>
+    public (int Width, int Heads, int Layers) NetworkSize =>
+        Array.ConvertAll((this[ShapeKey] ?? "").Split(','), text => int.TryParse(text, out int size) ? size : 0)
+            is [> 0 and var width, > 0 and var heads, > 0 and var layers]
+        && width % heads == 0
+            ? (width, heads, layers)
+            : throw WrongSize();
+
     public string? this[string key] => Metadata(Model, key);
 
     public static string? Metadata(ModelProto model, string key) =>
@@ -121,4 +132,17 @@ internal sealed class OnnxFile : SessionPool
             ),
             var singles => MemoryMarshal.Cast<byte, float>(singles.RawData.Span).ToArray(),
         };
+
+    /// <summary>A layer of its Transformer, which must have this size.</summary>
+    public DenseLayer Layer(string name, int inputs, int outputs, bool hasBias)
+    {
+        float[] Sized(string matrix, int length) =>
+            Weights(matrix) is { } values && values.Length == length ? values : throw WrongSize();
+        return _layers.GetOrAdd(name, _ =>
+            new(Sized(name, inputs * outputs), hasBias ? Sized($"{name}.bias", outputs) : [], outputs)
+        );
+    }
+
+    public InputException WrongSize() =>
+        new("is corrupt: the network's size does not match its weights", Name, $"metadata {ShapeKey}");
 }

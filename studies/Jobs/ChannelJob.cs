@@ -26,21 +26,16 @@ public sealed record ChannelJob(Scenario Scenario, Layout Layout, DropChoice Dro
             (int users, int waveguides) = (Scenario.Users.Count, Scenario.Waveguides.Count);
             Moving?.RequireDrops(Scenario, drops.Count);
             using StoredChannels? stored = choice.Dataset is null ? null : new(choice.Dataset, Scenario, drops.Count);
-            IChannelSource source = stored ?? (IChannelSource)new ChannelModel(Scenario, Threads);
+
             IEnumerable<ChannelBatch> channels = drops
-                .Channels(Scenario, Moving ?? (ILayouts)Layout, source)
+                .Channels(
+                    Scenario,
+                    Moving ?? (ILayouts)Layout,
+                    stored is null ? new ChannelModel(Scenario, Threads).NextChunk : stored.NextChunk
+                )
                 .Watched(drops.Count, watch)
                 .Select(InConvention);
-            TableWriter.Write(
-                Path,
-                Table.OverBand(
-                    TableKind.Channels,
-                    drops.Count,
-                    Scenario.Subcarriers,
-                    [users, waveguides],
-                    channels.Chunks()
-                )
-            );
+            TableWriter.Write(Path, Scenario.TableOf(TableKind.Channels, drops.Count, channels.Chunks()));
             return new Summary(
                 Json.Object(
                     ("drops", drops.Count),

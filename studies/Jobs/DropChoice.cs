@@ -30,7 +30,7 @@ public sealed record DropChoice
             return OfScenario(scenario, work);
         }
 
-        UserFile file = File with { Format = File.Format with { Varying = scenario.Users.Varying } };
+        UserFile file = File.For(scenario);
         using TableReader reader = file.Open(scenario.Users.Count);
         return work(DropStream.Read(scenario, file, reader, Seed), Reading(reader.File, reader.Count, scenario));
     }

@@ -8,9 +8,6 @@ namespace PassML.Studies;
 /// <param name="Precoders">The precoders. Each is compared with the first method.</param>
 public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyList<Precoder> Precoders)
 {
-    /// <summary>What results call the beamformers of a file.</summary>
-    private const string GivenName = "beamformers";
-
     /// <summary>The users.</summary>
     public DropChoice Drops { get; init; } = new();
 
@@ -71,15 +68,11 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
         Moving?.RequireDrops(Scenario, drops.Count);
         ILayouts layouts = Moving ?? (ILayouts)Layout;
         using StoredChannels? stored = dataset is null ? null : new(dataset, Scenario, drops.Count);
-        using RatePipeline pipeline = new(Scenario, Threads);
-        if (stored is not null)
-        {
-            (pipeline.ChannelSource, pipeline.CsiSource) = (stored, stored);
-        }
+        using RatePipeline pipeline = new(Scenario, Threads, stored);
 
         if (Beamformers is not null)
         {
-            pipeline.Add(GivenName, Beamformers.Open(Scenario, drops.Count, Threads));
+            pipeline.Add(Beamformers.Open(Scenario, drops.Count));
         }
 
         Precoders.ToList().ForEach(precoder => pipeline.Add(precoder));
@@ -88,7 +81,13 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
             return pipeline.Run(drops, layouts, watch);
         }
 
-        Table rates = new(TableKind.Rates, drops.Count, [Scenario.Users.Count], pipeline.Rates(drops, layouts, watch));
+        IEnumerable<UserRates> chunks = pipeline.Rates(drops, layouts, watch);
+        Table rates = new(
+            TableKind.Rates,
+            drops.Count,
+            [Scenario.Users.Count],
+            chunks.Select(chunk => chunk.ToPublicForm())
+        );
         TableWriter.Write(RatesPath, rates);
         return pipeline.Results;
     }
@@ -109,7 +108,7 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
         bool several = results.Count > 1;
         JsonObject json = Json.Object([
             .. RateSummary.Figures(first, result),
-            .. RateSummary.Sizes(Scenario.Users.Count, Scenario.Waveguides.Count, Scenario.Link, result),
+            .. RateSummary.Sizes(Scenario.Users.Count, Scenario.Waveguides.Count, result),
             ("results", several ? Json.List(results.Select(Row)) : null),
             ("rates", RatesPath),
             ("dataset", channels.Dataset?.File),

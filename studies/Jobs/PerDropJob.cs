@@ -134,9 +134,8 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
                 }
 
                 _pipeline.Serve(PositionNoise.Of(copies, _spread, RandomStream.UserSamples, _scenario.Area), held);
-                double[][] rates = [.. _run.Rates.ToArray().Chunk(users.Users)];
-                _sumRate.Add(rates.Average(sample => SumRateRule.Sum(sample)));
-                _objective.Add(_run.Objectives.ToArray().Average());
+                _sumRate.Add(_run.Scores.Average(sample => sample.SumRate));
+                _objective.Add(_run.Scores.Average(sample => sample.Objective));
             }
         }
 

@@ -24,11 +24,8 @@ public sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link 
         using TableReader reader = Channels.Open();
         (int users, int waveguides) = (reader.Shape[^2], reader.Shape[^1]);
 
-        // The channels are all that is known here, so they are not estimated again.
-        using RatePipeline pipeline = new(users, waveguides, Link with { Subcarriers = reader.Extra }, Threads)
-        {
-            CsiSource = new EstimatedCsi(error: 0),
-        };
+        using RatePipeline pipeline = new(users, waveguides, Link with { Subcarriers = reader.Extra }, Threads);
+
         MethodRun run = InputException.Blame(reader.File, () => pipeline.Add(Precoder));
         IEnumerable<BeamformerBatch> beamformers = Solve(reader, pipeline, run, watch);
         if (Path is null)
@@ -50,7 +47,7 @@ public sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link 
         }
 
         Evaluation result = run.Result;
-        if (result.UnservedShare == 1 && Link.Objective != Objective.MinPower)
+        if (result.UnservedShare == 1 && result.InfeasibleShare is null)
         {
             Notices.Raise(
                 $"{reader.File}: nobody is served at {Link.PowerDbm} dBm of power and {Link.NoiseDbm} dBm of noise; "
@@ -67,7 +64,7 @@ public sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link 
         return new(
             Json.Object([
                 .. RateSummary.Figures(Precoder.Name, result),
-                .. RateSummary.Sizes(users, waveguides, Link, result),
+                .. RateSummary.Sizes(users, waveguides, result),
                 ("file", Path),
             ]),
             string.Join(Environment.NewLine, lines)
@@ -80,9 +77,10 @@ public sealed record PrecodingJob(ChannelFile Channels, Precoder Precoder, Link 
         BeamformerBatch Serve(ChannelBatch channels)
         {
             channels.Presence = null; // that of the chunk before
-            channels.Presence = Link.Varying ? Presence.Of(channels) : null;
-            pipeline.Serve(channels, solved);
-            return run.Transmitter.Beamformers!;
+            channels.Presence = Link.PresenceIn(channels);
+            // The channels are all that is known here, so they are not estimated again.
+            pipeline.Serve(Observation.Exact(channels), solved);
+            return run.Beamformers!;
         }
 
         foreach (ChannelBatch channels in Channels.Chunks(reader))

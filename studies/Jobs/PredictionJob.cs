@@ -32,13 +32,13 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
             );
         }
 
-        using RecordedMoments served = new(Scenario, Predictor, Threads);
+        using RatePipeline pipeline = new(Scenario, Threads);
+        MethodRun run = pipeline.Add(new PilotStation(Scenario, Predictor, Threads));
         Action<int> solved = watch.Counter(file.Count);
         BeamformerBatch Serve(PilotExample[] moments)
         {
-            served.Serve(moments);
-            solved(moments.Length);
-            return served.Run.Transmitter.Beamformers!;
+            pipeline.Serve(PilotExample.Observe(moments), solved);
+            return run.Beamformers!;
         }
 
         IEnumerable<BeamformerBatch> beamformers = file.Moments()
@@ -47,7 +47,7 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
         int[] shape = [file.Instants, Scenario.Waveguides.Count, Scenario.Users.Count];
         TableWriter.Write(Path, new(TableKind.Beamformers.With("instant"), file.Count, shape, beamformers.Chunks()));
 
-        Evaluation? result = served.Run.Result.Drops > 0 ? served.Run.Result : null;
+        Evaluation? result = run.Result.Drops > 0 ? run.Result : null;
         string rate = result is null
             ? ""
             : FormattableString.Invariant(

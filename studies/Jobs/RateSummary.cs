@@ -9,8 +9,8 @@ internal static class RateSummary
         [("method", method), .. result.Figures(), ("solveSeconds", result.SolveSeconds)];
 
     /// <summary>The sizes of the problem. Where people come and go, "users" is the most at once.</summary>
-    public static (string Key, JsonNode? Value)[] Sizes(int users, int waveguides, Link link, Evaluation result) =>
-        [("users", users), ("waveguides", waveguides), ("meanUsers", link.Varying ? result.MeanUsers : null)];
+    public static (string Key, JsonNode? Value)[] Sizes(int users, int waveguides, Evaluation result) =>
+        [("users", users), ("waveguides", waveguides), ("meanUsers", result.MeanPresent)];
 
     /// <summary>The titles over <see cref="Cells"/>.</summary>
     public static IEnumerable<string> Titles(Link link, string gain)
@@ -66,7 +66,7 @@ internal static class RateSummary
         string drops = Names.Counted(result.Drops, "drop");
         yield return $"{method}: mean sum rate {result.SumRate.Text("F3")} bit/s/Hz{interval} over {drops}{time}";
 
-        string present = link.Varying ? $"{result.MeanUsers:F1} present on average, " : "";
+        string present = result.MeanPresent is { } mean ? $"{mean:F1} present on average, " : "";
         string unserved =
             $"{result.UnservedShare:P1} unserved (someone in {result.DropsWithUnservedShare:P1} of drops)";
         string weakest = $"5th-percentile rate {result.UserRateQuantile(0.05):F2} bit/s/Hz";

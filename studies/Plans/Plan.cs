@@ -73,7 +73,7 @@ public sealed class Plan
             ("layout", Layout.ToJson()),
             ("interrupted", Ours.Deployment.Placement.Interrupted),
             ("warnings", Json.Texts(Options.Warnings)),
-            ("scenario", ScenarioWriter.Write(Scenario)),
+            ("scenario", ScenarioKeys.Write(Scenario)),
             ("seed", Options.Search.Seed),
             ("effort", Options.Search.Effort),
             ("passmlVersion", Product.Version),
@@ -159,7 +159,7 @@ public sealed class Plan
                 "Paper's SSCA",
                 scenario.Link.IsPapers ? paper : paper with { Precoder = Precoder.For(scenario.Link) }
             );
-            if (scenario.Link is { Scheme: null, Rule.FollowsFixedBeams: true })
+            if (scenario.Link is { Scheme: null, Rule.HasTargets: false })
             {
                 yield return ("SSCA-THP", Design.Parse("ssca-thp"));
             }

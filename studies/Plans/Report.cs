@@ -52,8 +52,8 @@ internal static class Report
     {
         int count = scenario.Users.Count;
         string floor = $"{scenario.Area.Length} × {scenario.Area.Width} m";
-        string users = scenario.Users.Varying
-            ? $"up to {count} users who come and go ({result.MeanUsers:F1} on average in the drops below)"
+        string users = result.MeanPresent is { } mean
+            ? $"up to {count} users who come and go ({mean:F1} on average in the drops below)"
             : Names.Counted(count, "user");
         string hardware =
             $"{Names.Counted(scenario.Waveguides.Count, "waveguide")} of "

@@ -119,7 +119,7 @@ internal sealed class Animation(Scenario scenario)
     {
         const double OutOfSight = -100;
         Position[] places = [.. _frames.Select(frame => frame.Users[k])];
-        string mode = scenario.Users.Varying ? "discrete" : "linear";
+        string mode = places.Any(place => place.IsAbsent()) ? "discrete" : "linear";
         string x = Animate("cx", places.Select(place => place.IsAbsent() ? OutOfSight : X(place.X)), mode);
         string y = Animate("cy", places.Select(place => place.IsAbsent() ? OutOfSight : Y(place.Y)), mode);
         svg.AppendLine(Text($"""<circle r="8" fill="{Panel.Colour(1).ToHex()}" stroke="#fff">{x}{y}</circle>"""));

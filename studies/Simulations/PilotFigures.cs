@@ -69,14 +69,14 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
     private Plot[] OneEntry()
     {
         Pilots pilots = _scenario.Pilots!;
-        const int Past = (PilotMoment.MostRounds - 1) * InstantsPerPeriod;
+        const int Past = (PilotHistory.MostRounds - 1) * InstantsPerPeriod;
         int future = (int)
-            Math.Ceiling(InstantsPerPeriod * Math.Min(1 + pilots.Delay / pilots.Period, PilotMoment.MostRounds));
+            Math.Ceiling(InstantsPerPeriod * Math.Min(1 + pilots.Delay / pilots.Period, PilotHistory.MostRounds));
         double[] ahead =
         [
             .. Enumerable.Range(-Past, Past + future + 1).Select(i => i * pilots.Period / InstantsPerPeriod),
         ];
-        (PilotMoment moment, Complex[] truth) = MiddleWindow(ahead);
+        (PilotHistory moment, Complex[] truth) = MiddleWindow(ahead);
         (Complex[] forecast, double[] variances) = (new Complex[truth.Length], new double[truth.Length]);
         using (ChannelForecaster forecaster = new(_scenario, simulation.Predicting!))
         {
@@ -137,7 +137,7 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
     }
 
     /// <summary>At the middle one of the steps with someone present, whatever the forecast is like there.</summary>
-    private (PilotMoment Moment, Complex[] Truth) MiddleWindow(double[] ahead)
+    private (PilotHistory Moment, Complex[] Truth) MiddleWindow(double[] ahead)
     {
         UserBatch users = study.Trajectory.Users;
         int[] occupied =
@@ -150,6 +150,6 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
             occupied[occupied.Length / 2],
             rng
         );
-        return (window.Moment, window.Truth);
+        return (window.History, window.Truth);
     }
 }

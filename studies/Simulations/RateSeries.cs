@@ -33,14 +33,8 @@ internal sealed class RateSeries : IDisposable
     public RateSeries(Scenario scenario, Predictor predictor, long steps, int windows, int threads)
     {
         _steps = steps;
-        SoundedChannels sounded = new(scenario, stride: Math.Max(1, steps / windows), threads);
-        (_pipeline, _run) = new PredictedCsi(
-            scenario,
-            predictor,
-            step => sounded.Windows[step]?.Moment,
-            threads
-        ).InPipeline();
-        _pipeline.ChannelSource = sounded;
+        _pipeline = new(scenario, threads, new SoundedChannels(scenario, Math.Max(1, steps / windows), threads));
+        _run = _pipeline.Add(new PilotStation(scenario, predictor, threads));
     }
 
     public Evaluation Result => _run.Result;
@@ -87,16 +81,13 @@ internal sealed class RateSeries : IDisposable
     public void Add(UserBatch users, IAntennaPositions antennas)
     {
         _pipeline.Serve(users, antennas);
-        for (int step = 0; step < _run.Objectives.Length; step++, _done++)
+        foreach ((int drop, double sumRate, double objective) in _run.Scores)
         {
-            ReadOnlySpan<double> rates = _run.Rates.Span.Slice(step * users.Users, users.Users);
-            if (rates.ContainsAnyExcept(double.NaN))
-            {
-                double objective = _run.Objectives[step];
-                _sumRates[_done * Spans / _steps].Add(SumRateRule.Sum(rates));
-                _objectives[_done * Spans / _steps].Add(objective);
-                _curve[_done * CurvePoints / _steps].Add(objective);
-            }
+            long step = _done + drop;
+            _sumRates[step * Spans / _steps].Add(sumRate);
+            _objectives[step * Spans / _steps].Add(objective);
+            _curve[step * CurvePoints / _steps].Add(objective);
         }
+        _done += users.Drops;
     }
 }

@@ -91,7 +91,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         Inference.Controller.MotionOf(Scenario);
         if (Predictor is not null)
         {
-            PilotMoment.PilotsOf(Scenario);
+            PilotHistory.PilotsOf(Scenario);
         }
 
         ScenarioRules.Require(
@@ -204,7 +204,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             ("precoder", PrecoderName),
             ("predictor", Predicting?.Name),
             .. series.Figures(),
-            ("meanUsers", Scenario.Users.Varying ? series.Result.MeanUsers : null),
+            ("meanUsers", series.Result.MeanPresent),
             ("steps", steps),
             ("seconds", steps * Scenario.Motion!.Step),
             ("metresTravelled", loop.MetresTravelled),

@@ -35,7 +35,7 @@ public sealed class Sweep
     private readonly JsonTree _root;
     private readonly string _folder;
     private readonly SweepOptions _options;
-    private readonly Dictionary<(bool Varying, int Count), UserBatch> _users = [];
+    private readonly Dictionary<(UserFile File, int Count), UserBatch> _users = [];
 
     private Sweep(JsonTree root, string? folder, SweepOptions options)
     {
@@ -274,8 +274,8 @@ public sealed class Sweep
             return null;
         }
 
-        UserFile file = new(path, new() { Varying = scenario.Users.Varying });
-        (bool, int) reading = (scenario.Users.Varying, scenario.Users.Count);
+        UserFile file = new UserFile(path, new()).For(scenario);
+        (UserFile, int) reading = (file, scenario.Users.Count);
         UserBatch users = _users[reading] = _users.GetValueOrDefault(reading) ?? file.Read(scenario.Users.Count);
         UserBounds.Check(scenario, users, TableReader.Split(path).File, file.Format);
         return users;

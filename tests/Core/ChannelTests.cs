@@ -165,8 +165,8 @@ public class ChannelTests
     [Fact]
     public void An_evaluation_summarises_the_rates()
     {
-        Evaluation result = new(2, Unit with { Weights = [2, 1] });
-        result.Add([4, 0, 3, 3], new double[2]);
+        Evaluation result = new(Unit with { Weights = [2, 1] });
+        result.Add(new((double[])[4, 0, 3, 3], 2, null), null, []);
         Assert.Equal(
             (5, 1, 8.5, 1.5),
             (result.MeanSumRate, result.StandardError, result.MeanObjective, result.MeanMinRate)

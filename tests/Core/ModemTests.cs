@@ -27,10 +27,10 @@ public class ModemTests
 
         using RatePipeline pipeline = new(scenario, threads: 1);
         MethodRun run = pipeline.Add(Precoder.Select);
-        pipeline.Serve(channels);
+        pipeline.Serve(Observation.Exact(channels));
         Assert.InRange(run.Result.MeanSumRate, 0.995 * baseline, Math.Min(1.1 * baseline, users * Nr.MaxRate));
         Assert.All(Enumerable.Range(0, Drops), drop =>
-            Assert.InRange(Power(run.Transmitter.Beamformers[drop]), 0, scenario.Link.PowerWatts * (1 + 1e-9))
+            Assert.InRange(Power(run.Beamformers[drop]), 0, scenario.Link.PowerWatts * (1 + 1e-9))
         );
     }
 

@@ -80,7 +80,7 @@ public unsafe class PlugInTests
             };
             using RatePipeline pipeline = new(1, 1, link, threads: 1);
             MethodRun run = pipeline.Add(method);
-            pipeline.Serve(channels);
+            pipeline.Serve(Observation.Exact(channels));
             Assert.True(Math.Abs(expected - run.Result.MeanSumRate) < 1e-9, method.Name);
         }
     }

@@ -183,7 +183,7 @@ public class PrecoderTests
             Metrics
                 .Rates(channels, Methods.Named(name).Solve(channels, link), 30)
                 .Chunk(4)
-                .Average(rates => weighted.Score(rates));
+                .Average(rates => weighted.Rule.Score(rates, [.. weighted.Weights], weighted));
         Assert.True(Score(weighted) > 1.1 * Score(Unit));
     }
 

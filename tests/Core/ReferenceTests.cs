@@ -55,9 +55,9 @@ public class ReferenceTests
                 [
                     .. Enumerable
                         .Range(0, Drops)
-                        .Select(drop => PlainRates(scenario, layout, users, drop, method, run.Transmitter.Beamformers)),
+                        .Select(drop => PlainRates(scenario, layout, users, drop, method, run.Beamformers)),
                 ];
-                double[] rates = [.. run.Rates.ToArray().Where(rate => !double.IsNaN(rate))];
+                double[] rates = [.. run.Rates.ToPublicForm().ToArray().Where(rate => !double.IsNaN(rate))];
                 Assert.Equal(plain.SelectMany(drop => drop), rates, (a, b) => Math.Abs(a - b) < 1e-6);
                 Assert.Equal(plain.Average(drop => drop.Sum()), run.Result.MeanSumRate, 1e-6);
                 Assert.Equal(plain.Average(drop => drop.Min()), run.Result.MeanMinRate, 1e-6);

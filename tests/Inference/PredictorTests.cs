@@ -17,12 +17,7 @@ public class PredictorTests
     {
         Scenario scenario = Sounded(users, waveguides);
         PilotExample[] examples = Moments(scenario, 200);
-        double Mean(Predictor predictor)
-        {
-            using RecordedMoments served = new(scenario, predictor, threads: 0);
-            served.Serve(examples);
-            return served.Run.Result.MeanSumRate;
-        }
+        double Mean(Predictor predictor) => Served(predictor, examples).Result.MeanSumRate;
 
         Assert.InRange(Mean(Predictor.Learned) / Mean(Predictor.Prony), 1.03, 2);
         Assert.InRange(Mean(Predictor.Prony) / Mean(Predictor.Hold), 1.03, 2);
@@ -36,7 +31,7 @@ public class PredictorTests
         const int Antennas = 12;
         using PilotPrecoder precoder = new(Hall, Predictor.Named(name));
         Complex[] w = new Complex[PilotSounder.Instants * Entries];
-        foreach (PilotMoment moment in Examples[20..23].Select(example => example.Moment))
+        foreach (PilotHistory moment in Examples[20..23].Select(example => example.History))
         {
             for (int round = 0; round < moment.Rounds; round++)
             {
@@ -70,12 +65,12 @@ public class PredictorTests
         Assert.All(Examples[30..40], example =>
         {
             Complex Turn(int row) => Complex.FromPolarCoordinates(1, row * row);
-            PilotMoment turned = example.Moment with
+            PilotHistory turned = example.History with
             {
-                Pilots = [.. example.Moment.Pilots.Select((pilot, i) => pilot * Turn(i / 3))],
+                Pilots = [.. example.History.Pilots.Select((pilot, i) => pilot * Turn(i / 3))],
             };
             Assert.Equal(
-                Rate(example, Beamformers(Hall, Predictor.Named(name), example.Moment)),
+                Rate(example, Beamformers(Hall, Predictor.Named(name), example.History)),
                 Rate(example, Beamformers(Hall with { Surfaces = null }, Predictor.Named(name), turned)),
                 1e-3
             );
@@ -84,16 +79,11 @@ public class PredictorTests
     [Fact]
     public void The_true_channel_does_not_reach_a_predictor()
     {
-        double[] Served(IEnumerable<PilotExample> examples)
-        {
-            using RecordedMoments served = new(Hall, Predictor.Learned, threads: 1);
-            served.Serve([.. examples]);
-            return served.Run.Transmitter.Beamformers.Data;
-        }
+        double[] Beams(IEnumerable<PilotExample> examples) => Served(Predictor.Learned, [.. examples]).Beamformers.Data;
 
         PilotExample[] some = Examples[..20];
-        Assert.Equal(Served(some), Served(some.Select(example => example with { Truth = Examples[99].Truth })));
-        Assert.Equal(Served(some), Served(some.Select(example => example with { Truth = [] })));
+        Assert.Equal(Beams(some), Beams(some.Select(example => example with { Truth = Examples[99].Truth })));
+        Assert.Equal(Beams(some), Beams(some.Select(example => example with { Truth = [] })));
     }
 
     [Fact]
@@ -115,8 +105,8 @@ public class PredictorTests
         PilotExample before = Window();
         users.Values[(29 * 3)..].Fill(new(1, 1));
         PilotExample after = Window();
-        Assert.Equal(before.Moment.Pilots, after.Moment.Pilots);
-        Assert.Equal(before.Moment.Users, after.Moment.Users);
+        Assert.Equal(before.History.Pilots, after.History.Pilots);
+        Assert.Equal(before.History.Users, after.History.Users);
         Assert.NotEqual(before.Truth, after.Truth);
     }
 
@@ -136,14 +126,14 @@ public class PredictorTests
         AssertClose(Parts(h), Parts(windows[0].Truth.AsSpan(0, 3)), 1e-9);
 
         // What is left beside the channel's direction is the noise of two of the three waveguides.
-        Complex[][] rounds = [.. windows.SelectMany(window => window.Moment.Pilots.Chunk(3))];
+        Complex[][] rounds = [.. windows.SelectMany(window => window.History.Pilots.Chunk(3))];
         Complex Along(Complex[] round) =>
             round.Zip(h).Aggregate(Complex.Zero, (sum, pair) => sum + pair.First * Complex.Conjugate(pair.Second))
             / Math.Sqrt(Power(h));
         double noise = rounds.Average(round => Power(round) - Power([Along(round)])) / 2;
         Assert.Equal(1, noise / Math.Pow(10, (scenario.NoiseDbm - scenario.Pilots.PowerDbm) / 10), 0.05);
         Assert.InRange(rounds.Average(round => Math.Cos(Along(round).Phase)), -0.05, 0.05);
-        Assert.Equal(0.1, Math.Sqrt(windows.Average(window => Math.Pow(window.Moment.Users[0].X - 3, 2))), 0.015);
+        Assert.Equal(0.1, Math.Sqrt(windows.Average(window => Math.Pow(window.History.Users[0].X - 3, 2))), 0.015);
     }
 
     [Fact]
@@ -153,7 +143,7 @@ public class PredictorTests
         List<double> ratios = [];
         foreach (PilotExample example in Examples)
         {
-            precoder.Solve(example.Moment, new Complex[example.Truth.Length]);
+            precoder.Solve(example.History, new Complex[example.Truth.Length]);
             foreach ((int row, Complex[] truth) in example.Truth.Chunk(3).Index())
             {
                 Complex[] forecast = precoder.Forecast.Slice(3 * row, 3).ToArray();
@@ -172,8 +162,8 @@ public class PredictorTests
     [MemberData(nameof(Predictors))]
     public void Someone_absent_gets_no_power(string name)
     {
-        PilotMoment moment = Examples[50].Moment;
-        PilotMoment fewer = moment with
+        PilotHistory moment = Examples[50].History;
+        PilotHistory fewer = moment with
         {
             Pilots = [.. moment.Pilots.Select((pilot, i) => i / 3 % 3 == 1 ? 0 : pilot)],
             Users = [moment.Users[0], Position.Absent, moment.Users[2]],

@@ -68,7 +68,7 @@ public class RadioTests : InFolder
         Outcome outcome = Passml("predict", scenarioFile, data, "--out", In("w.npy"), "--json");
 
         PilotExample[] moments = Moments(Hall, 12);
-        Complex[][] expected = [.. moments.Select(example => Beamformers(Hall, Predictor.Learned, example.Moment))];
+        Complex[][] expected = [.. moments.Select(example => Beamformers(Hall, Predictor.Learned, example.History))];
         Assert.Equal(
             moments.Zip(expected).Average(pair => Rate(pair.First, pair.Second)),
             outcome["meanSumRate"],

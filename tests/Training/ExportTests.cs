@@ -21,9 +21,9 @@ public class ExportTests
     {
         using DisposeScope scope = torch.NewDisposeScope();
         ChannelBatch channels = Rayleigh(11, users, waveguides, snrDb);
-        var kernel = new ExampleLanes(new(channels, channels, csiError)).Features();
+        var kernel = new KdlBatch(new(channels, channels, new(csiError))).Features();
         ComplexTensor h = TorchTensor.From(channels);
-        var graph = KdlFeatureGraph.Compute(h, Kdl.Leakage(h, h.Re.Constant(csiError)));
+        var graph = KdlFeatureGraph.Compute(h, KktGraph.Leakage(h, h.Re.Constant(csiError)));
         AssertClose(
             [.. TorchTensor.Values(graph.Tokens), .. TorchTensor.Values(graph.Pairs)],
             [.. TorchTensor.Values(kernel.Tokens), .. TorchTensor.Values(kernel.Pairs)],
@@ -51,7 +51,7 @@ public class ExportTests
         Weights weights = new Parameters(trained.Network, sameTokens: true).On(
             torch.tensor(trained.Values).to_type(torch.float64)
         );
-        Tensor rate = Kdl.SumRate(h, Kdl.Precode(trained.Network, weights, known, h.Re.Constant(csiError)));
+        Tensor rate = KktGraph.SumRate(h, Kdl.Precode(trained.Network, weights, known, h.Re.Constant(csiError)));
         TorchTensor.Of(rate).sum().backward();
         static double[] Slopes(ComplexTensor leaf) =>
             TorchTensor.Values(

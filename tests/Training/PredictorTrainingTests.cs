@@ -15,7 +15,7 @@ public class PredictorTrainingTests : InFolder
     [InlineData(2, 5)]
     public void The_standalone_file_gives_the_library_s_rates(int users, int waveguides)
     {
-        const int Rounds = PilotMoment.MostRounds;
+        const int Rounds = PilotHistory.MostRounds;
         Scenario scenario = Sounded(users, waveguides);
         PassmlTrain(
                 "export",
@@ -35,19 +35,19 @@ public class PredictorTrainingTests : InFolder
                 .Select(example =>
                     example with
                     {
-                        Moment = example.Moment with
+                        History = example.History with
                         {
-                            Ahead = example.Moment.Ahead[..1],
-                            Layouts = example.Moment.Layouts[..((Rounds + 1) * waveguides * 4)],
+                            Ahead = example.History.Ahead[..1],
+                            Layouts = example.History.Layouts[..((Rounds + 1) * waveguides * 4)],
                         },
                         Truth = example.Truth[..entries],
                     }
                 ),
         ];
 
-        OrtValue Input(Func<PilotMoment, IEnumerable<double>> values, params long[] shape) =>
+        OrtValue Input(Func<PilotHistory, IEnumerable<double>> values, params long[] shape) =>
             OrtValue.CreateTensorValueFromMemory<double>(
-                [.. examples.SelectMany(example => values(example.Moment))],
+                [.. examples.SelectMany(example => values(example.History))],
                 [examples.Length, .. shape]
             );
         using InferenceSession session = new(In("p.onnx"));
@@ -69,7 +69,7 @@ public class PredictorTrainingTests : InFolder
             .Select(parts => new Complex(parts[0], parts[1]))
             .Chunk(entries);
         AssertClose(
-            examples.Select(example => Rate(example, Beamformers(scenario, Predictor.Learned, example.Moment))),
+            examples.Select(example => Rate(example, Beamformers(scenario, Predictor.Learned, example.History))),
             examples.Zip(beamformers, (example, w) => Rate(example, w)),
             1e-3
         );
@@ -123,10 +123,10 @@ public class PredictorTrainingTests : InFolder
             examples.Select(example => new PilotExampleRow
             {
                 Scenario = Hall.ToJson(),
-                Pilots = Parts(example.Moment.Pilots),
-                Ahead = example.Moment.Ahead,
-                Layouts = example.Moment.Layouts,
-                Positions = [.. example.Moment.Users.SelectMany(user => new[] { user.X, user.Y })],
+                Pilots = Parts(example.History.Pilots),
+                Ahead = example.History.Ahead,
+                Layouts = example.History.Layouts,
+                Positions = [.. example.History.Users.SelectMany(user => new[] { user.X, user.Y })],
                 Truth = Parts(example.Truth),
             })
         );
@@ -135,7 +135,7 @@ public class PredictorTrainingTests : InFolder
         IDataView output = ml.Pass().Load(In("model.zip")).Transform(rows);
         Predictor trained = Predictor.With(PredictorModel.Load(In("model.zip")));
         Assert.Equal(
-            Parts(Beamformers(Hall, trained, examples[^1].Moment)),
+            Parts(Beamformers(Hall, trained, examples[^1].History)),
             ml.Data.CreateEnumerable<ForecastRow>(output, false).Last().Beamformers
         );
     }

@@ -76,7 +76,7 @@ public class SchedulerTests : InFolder
             return Metrics
                 .Rates(moved, new KdlPrecoder().Solve(moved, link), 30)
                 .Chunk(7)
-                .Sum(rates => link.Score(rates));
+                .Sum(rates => link.Rule.Score(rates, [.. link.Weights ?? []], link));
         }
 
         ExportedGradient slopes = ExportedGradient.Compute(new(), channels, channels, link);

@@ -194,7 +194,7 @@ public class TrainerTests : InFolder
     public void No_tensor_is_left_on_the_host(string network)
     {
         TrainingSettings settings = NetworkKind.All.Single(kind => kind.Name == network).Defaults with { Batch = 16 };
-        ILearner learner = settings.Kind.Learner(settings, TrainingTarget.General);
+        Learner learner = settings.Kind.Learner(settings, TrainingTarget.General);
         MetaDevice device = new();
         using Trainer trainer = new(
             learner,
@@ -203,7 +203,7 @@ public class TrainerTests : InFolder
             device,
             threads: 1
         );
-        Assert.NotNull(trainer.Advance());
+        Assert.NotNull(learner.Step(trainer));
         Assert.Equal(1, trainer.State.Step);
         Assert.True(device.Fetches > 3);
     }
@@ -227,16 +227,16 @@ public class TrainerTests : InFolder
         const int Drops = 11;
         using DisposeScope scope = torch.NewDisposeScope();
         ChannelBatch channels = Rayleigh(Drops, users, waveguides, snrDb);
-        ChannelBatch known = new EstimatedCsi(csiError).Known(channels);
+        ChannelBatch known = new CsiModel(csiError).Estimate(channels);
         double[] shares = [.. Enumerable.Range(0, users * 2 * Drops).Select(i => (1.0 + i * 7 % 5) / 20)];
         TorchTensor leaf = new(TorchTensor.From(shares, users, 2, Drops).Value.requires_grad_());
-        Tensor rate = Kdl.SumRate(
+        Tensor rate = KktGraph.SumRate(
             TorchTensor.From(channels),
-            Kdl.Kkt(TorchTensor.From(known), leaf.Part(1, 0, 1), leaf.Part(1, 1, 1))
+            KktGraph.Beamformers(TorchTensor.From(known), leaf.Part(1, 0, 1), leaf.Part(1, 1, 1))
         );
         TorchTensor.Of(rate).sum().backward();
 
-        (double[] rates, Tensor slopes) = new ExampleLanes(new(channels, known, csiError)).RateAndSlopes(shares);
+        (double[] rates, Tensor slopes) = new KdlBatch(new(channels, known, new(csiError))).RateAndSlopes(shares);
         AssertClose(TorchTensor.Values(rate), rates, 1e-9);
         AssertClose(TorchTensor.Values(new TorchTensor(leaf.Value.grad)), TorchTensor.Values(slopes), 1e-7);
     }

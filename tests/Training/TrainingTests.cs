@@ -53,10 +53,10 @@ public class TrainingTests : InFolder
             new() { Optimiser = kind == 0 ? OptimiserKind.Muon : OptimiserKind.Adam, LearningRate = 0.004 }
         );
         FixedScenario scenario = new(IdealHall(), settings);
-        ILearner learner =
+        Learner learner =
             kind == 0
                 ? new KdlLearner(settings, (step, _) => scenario.Training(step).Example)
-                : new CoordinateLearner((Learner)kind, scenario, settings);
+                : new CoordinateLearner((PaperLearner)kind, scenario, settings);
         using Trainer trainer = new(
             learner,
             settings,
@@ -65,10 +65,10 @@ public class TrainingTests : InFolder
             threads: 1
         );
         double untrained = learner is CoordinateLearner fresh ? trainer.Measure(fresh.Validate) : 0;
-        trainer.Advance();
+        learner.Step(trainer);
         long live = DisposeScopeManager.Statistics.ThreadTotalLiveCount;
         float[] before = trainer.State.Values;
-        Enumerable.Range(1, settings.Steps - 2).ToList().ForEach(_ => trainer.Advance());
+        Enumerable.Range(1, settings.Steps - 2).ToList().ForEach(_ => learner.Step(trainer));
 
         if (learner is CoordinateLearner own)
         {
@@ -80,7 +80,7 @@ public class TrainingTests : InFolder
             KdlModel model = ((TrainedKdl)settings.Trained(trainer.State.Values)).ToModel();
             Assert.Equal(
                 scenario.Training(trainer.Step).Example.MeanSumRate(new KdlPrecoder(model)),
-                trainer.Advance().Value.Rate,
+                learner.Step(trainer).Value.Rate,
                 1e-4
             );
         }

@@ -3,13 +3,13 @@ namespace PassML.Trainers;
 /// <summary>One step's channels, at unit power and noise.</summary>
 /// <param name="Channels">The true channels.</param>
 /// <param name="Known">What the precoder sees of them.</param>
-/// <param name="CsiError">The normalised MSE of that.</param>
-internal sealed record Example(ChannelBatch Channels, ChannelBatch Known, double CsiError)
+/// <param name="CsiModel">How well.</param>
+internal sealed record Example(ChannelBatch Channels, ChannelBatch Known, CsiModel CsiModel)
 {
     /// <summary>Each drop's weights, if the run's own scenario or data has any.</summary>
     public double[][]? Weights { get; init; }
 
-    public Link Link => new(30, 30) { CsiError = CsiError };
+    public Link Link => new(30, 30) { CsiError = CsiModel.Error };
 
     public double MeanSumRate(Precoder precoder) =>
         Metrics.SumRates(Channels, precoder.Solve(Known, Link, threads: 1), Link.NoiseDbm).Average();
@@ -49,15 +49,15 @@ internal sealed class Examples(TrainingSettings settings, TrainingTarget target,
         }
 
         // Half the time, the error is a room's own.
-        double error =
-            !settings.CsiAware ? 0
-            : drawn.CsiError > 0 && rng.Chance(0.5) ? drawn.CsiError
-            : _curriculum.AnyCsiError(ref rng);
+        CsiModel csi =
+            !settings.CsiAware ? default
+            : !drawn.CsiModel.IsExact && rng.Chance(0.5) ? drawn.CsiModel
+            : new(_curriculum.AnyCsiError(ref rng));
         channels.Origin = new(rng.Bits(), 0);
-        return drawn with { Known = new EstimatedCsi(error).Known(channels), CsiError = error };
+        return drawn with { Known = csi.Estimate(channels), CsiModel = csi };
     }
 
-    private static Example Exact(ChannelBatch channels) => new(channels, channels, 0);
+    private static Example Exact(ChannelBatch channels) => new(channels, channels, default);
 
     /// <summary>Half of a room's own drops stay within 10 dB of its power.</summary>
     private static void ScaleToAnySnr(Span<double> h, int users, bool isOwn, ref Rng rng)
@@ -139,7 +139,7 @@ internal sealed class Examples(TrainingSettings settings, TrainingTarget target,
             {
                 Weights = [.. Enumerable.Repeat(link.Weights.ToArray(), Drops)],
             };
-        return example with { CsiError = link.CsiError };
+        return example with { CsiModel = link.CsiModel };
     }
 
     private ChannelBatch InScenario(Scenario scenario, long number, ref Rng rng)

@@ -25,8 +25,8 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
         int waveguides = rng.Chance(0.85) ? 2 + rng.Below(4) : 1 + rng.Below((int)PredictorModel.Waveguides.High);
         rng = part == 0 ? rng : new(rng.Bits(), part);
         int rounds = rng.Chance(0.9)
-            ? PilotMoment.MostRounds
-            : PredictorInputs.FewestRounds + rng.Below(PilotMoment.MostRounds - PredictorInputs.FewestRounds);
+            ? PilotHistory.MostRounds
+            : PredictorInputs.FewestRounds + rng.Below(PilotHistory.MostRounds - PredictorInputs.FewestRounds);
         PilotExample[] examples = new PilotExample[Moments];
         PilotSounder? sounder = null;
         for (int i = 0; i < examples.Length; i++)
@@ -202,7 +202,7 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
 }
 
 /// <summary>One scenario's moments, in three parts that share no stretch of time.</summary>
-internal sealed record OwnMoments(PilotExample[] Training, PilotExample[] Validation, PilotExample[] Evaluation)
+internal sealed record PilotSplit(PilotExample[] Training, PilotExample[] Validation, PilotExample[] Evaluation)
 {
     /// <summary>This many take about 100 MB at K = N = 4.</summary>
     public const int Most = 1 << 13;
@@ -214,7 +214,7 @@ internal sealed record OwnMoments(PilotExample[] Training, PilotExample[] Valida
 
     /// <param name="moments">In their order.</param>
     /// <param name="validation">Moments to validate on, in place of some of those.</param>
-    public static OwnMoments Of(PilotExample[] moments, PilotExample[]? validation = null)
+    public static PilotSplit Of(PilotExample[] moments, PilotExample[]? validation = null)
     {
         ScenarioRules.Require(
             moments.Length >= Runs && validation is not [],
@@ -222,7 +222,7 @@ internal sealed record OwnMoments(PilotExample[] Training, PilotExample[] Valida
             $"has {moments.Length} moments with someone in them, and needs {Runs}"
         );
         ScenarioRules.Require(
-            moments[0].Moment.Rounds >= PredictorInputs.FewestRounds,
+            moments[0].History.Rounds >= PredictorInputs.FewestRounds,
             "pilots",
             $"the network needs at least {PredictorInputs.FewestRounds} rounds"
         );

@@ -86,7 +86,7 @@ internal sealed class TrainingData
     public static IEnumerable<ChannelSample> Samples(IDataView view, Random? shuffle)
     {
         using DataViewRowCursor cursor = view.GetRowCursor(
-            SampleReader.Columns(view.Schema, ChannelColumns.Drop, ChannelColumns.HeldBack),
+            SampleReader.Columns(view.Schema, [ChannelColumns.HeldBack, .. ChannelColumns.OfBand]),
             shuffle
         );
         SampleReader reader = new(cursor);
@@ -134,13 +134,13 @@ internal sealed class TrainingData
             weights?[drop] = sample.Weights!;
         }
 
-        return new(channels, channels, first.CsiError) { Weights = weights };
+        return new(channels, channels, first.Link.CsiModel) { Weights = weights };
     }
 
     private static double[] TruthOf(ChannelSample sample) => sample.Truth ?? sample.Known;
 
     private static (int, int, bool, bool) ShapeOf(ChannelSample sample) =>
-        (sample.Users, sample.Waveguides, sample.Weights is not null, sample.CsiError > 0);
+        (sample.Users, sample.Waveguides, sample.Weights is not null, sample.Link.CsiModel.IsExact);
 
     private static string ChecksumOf(IEnumerable<ChannelSample> samples)
     {
@@ -152,7 +152,7 @@ internal sealed class TrainingData
                     .. TruthOf(sample),
                     .. sample.Weights ?? [],
                     sample.Link.Gain,
-                    sample.CsiError,
+                    sample.Link.CsiModel.Error,
                 ])
             );
         }
@@ -166,10 +166,10 @@ internal sealed class TrainingData
     /// </summary>
     private ChannelSample WithEstimate(ChannelSample sample, int row)
     {
-        if (sample is { CsiError: > 0, Truth: null })
+        if (sample is { Link.CsiModel.IsExact: false, Truth: null })
         {
             ChannelBatch truth = new(1, sample.Users, sample.Waveguides, sample.Known) { Origin = new(_key, row) };
-            (sample.Truth, sample.Known) = (sample.Known, new EstimatedCsi(sample.CsiError).Known(truth).Data);
+            (sample.Truth, sample.Known) = (sample.Known, sample.Link.CsiModel.Estimate(truth).Data);
         }
 
         return sample;

@@ -15,11 +15,12 @@ internal sealed record TrainingTarget(Scenario? Scenario, IReadOnlyList<Training
     public UserBatch? ValidationUsers { get; init; }
 
     /// <summary>For a predictor: the moments of its scenario or its data.</summary>
-    public OwnMoments? Moments { get; init; }
+    public PilotSplit? Moments { get; init; }
 
     public bool IsGeneral => Scenario is null && Data.Count == 0 && Moments is null;
 
-    public bool HasCsiError => Scenario?.CsiError > 0 || Samples.Any(sample => sample.CsiError > 0);
+    public bool HasExactCsi =>
+        (Scenario?.CsiModel.IsExact ?? true) && Samples.All(sample => sample.Link.CsiModel.IsExact);
 
     public bool HasWeights => Scenario?.Users.Weights is not null || Samples.Any(sample => sample.Weights is not null);
 

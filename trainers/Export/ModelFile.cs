@@ -41,30 +41,17 @@ internal static class ModelFile
     /// <summary>Takes the weights back out.</summary>
     public static TrainedWeights Read(OnnxFile file, NetworkKind kind)
     {
-        InputException Corrupt() =>
-            new(
-                "is corrupt: the network's size does not match its weights",
-                file.Name,
-                $"metadata {OnnxFile.ShapeKey}"
-            );
-        int Size(string text) =>
-            int.TryParse(text, CultureInfo.InvariantCulture, out int size)
-            && size > 0
-            && size <= TrainingSettings.WidthBound.High
-                ? size
-                : throw Corrupt();
-        float[] Matrix(string name) => file.Weights(name) ?? throw Corrupt();
-
-        int[] shape = [.. (file[OnnxFile.ShapeKey] ?? "").Split(',').Select(Size)];
+        (int width, int heads, int layers) = file.NetworkSize;
         Transformer network =
-            shape is [var width, var heads, var layers] && width % heads == 0
+            Math.Max(width, layers) <= TrainingSettings.WidthBound.High
                 ? kind.Create(width, heads, layers)
-                : throw Corrupt();
+                : throw file.WrongSize();
+
         Parameters parameters = new(network, sameTokens: true);
-        float[] values = [.. parameters.Names.SelectMany(Matrix)];
+        float[] values = [.. parameters.Names.SelectMany(name => file.Weights(name) ?? throw file.WrongSize())];
         TrainedWeights trained = kind.Trained(network, values, csiAware: file[OnnxFile.CsiKey] == "true");
         return values.Length == parameters.Count && trained.Checksum == file[OnnxFile.WeightsKey]
             ? trained
-            : throw Corrupt();
+            : throw file.WrongSize();
     }
 }

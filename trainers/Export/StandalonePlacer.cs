@@ -62,7 +62,7 @@ internal sealed class StandalonePlacer
         PlacerModel.WarnOfLimits(scenario, spread: 0);
         if (
             !scenario.Link.IsPapers
-            || scenario.CsiError > 0
+            || !scenario.CsiModel.IsExact
             || scenario.Effects(without: EffectTraits.KnownToPlacer).Length > 0
         )
         {

@@ -21,7 +21,7 @@ internal sealed class StandalonePredictor(Scenario scenario)
 
     public static byte[] Export(TrainedPredictor predictor, Scenario scenario)
     {
-        PilotMoment.PilotsOf(scenario);
+        PilotHistory.PilotsOf(scenario);
         int most = Math.Min(MostUsers, scenario.Waveguides.Count + RobustKernel.MostSpare);
         ScenarioRules.Require(
             scenario.Users.Count <= most,
@@ -64,7 +64,7 @@ internal sealed class StandalonePredictor(Scenario scenario)
             ByAge(part.Remove(0)) * scenario.Link.Gain
         );
         ComplexTensor series = Aligned(pilots * motorPhases.Map(ByAge).Conjugate);
-        SpectrumGraph spectrum = new(series.Map(part => part.Regroup()), Waveguides, PilotMoment.NoiseOf(scenario));
+        SpectrumGraph spectrum = new(series.Map(part => part.Regroup()), Waveguides, PilotHistory.NoiseOf(scenario));
 
         Tensor lengths = (antennas.Part(0, Antennas - 1, 1) - antennas.Part(0, 0, 1)).Remove(0);
         Tensor tokens = Tokens(

@@ -19,7 +19,7 @@ internal sealed record TrainedScheduler(Transformer Network, float[] Values, boo
     protected override Tensor Rate(OnnxGraph graph, ComplexTensor channel, ComplexTensor estimate, Tensor csiError)
     {
         Tensor weights = graph.Input(ExportedGradient.WeightsInput, "users", 1, "batch");
-        return Kdl.SumRate(channel, Scheduler.Serve(Pass(graph), new(estimate, weights, csiError)), weights);
+        return KktGraph.SumRate(channel, Scheduler.Serve(Pass(graph), new(estimate, weights, csiError)), weights);
     }
 
     public override ComplexTensor Precode(

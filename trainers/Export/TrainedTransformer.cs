@@ -12,7 +12,7 @@ internal sealed record TrainedTransformer(Transformer Network, float[] Values, b
         OnnxGraph graph = new(doubles: false);
         Tensor tokens = graph.Input(KdlKernel.Inputs[0], "users", Network.Features, "batch");
         Tensor pairs = graph.Input(KdlKernel.Inputs[1], "users", "users", Network.PairFeatures, "batch");
-        Decision decision = Kdl.Decide(Network.Forward(On(graph), tokens, tokens, pairs));
+        KdlOutputs decision = Kdl.Decide(Network.Forward(On(graph), tokens, tokens, pairs));
         foreach (
             (string name, Tensor output) in KdlKernel.Outputs.Zip([decision.Lambda, decision.Rho, decision.Caution])
         )
@@ -24,7 +24,7 @@ internal sealed record TrainedTransformer(Transformer Network, float[] Values, b
     }
 
     protected override Tensor Rate(OnnxGraph graph, ComplexTensor channel, ComplexTensor estimate, Tensor csiError) =>
-        Kdl.SumRate(channel, Kdl.Precode(Network, On(graph), estimate, csiError));
+        KktGraph.SumRate(channel, Kdl.Precode(Network, On(graph), estimate, csiError));
 
     public override ComplexTensor Precode(
         OnnxGraph graph,

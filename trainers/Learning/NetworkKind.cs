@@ -39,7 +39,7 @@ internal abstract class NetworkKind
     /// <summary>The built-in network of this kind.</summary>
     public abstract TrainedWeights Pretrained(bool csiAware);
 
-    public abstract ILearner Learner(TrainingSettings settings, TrainingTarget target);
+    public abstract Learner Learner(TrainingSettings settings, TrainingTarget target);
 
     /// <summary>
     /// Drops that training never sees: the target's own or, for a general target, those of generated rooms.
@@ -78,7 +78,7 @@ internal abstract class NetworkKind
         public override TrainedWeights Pretrained(bool csiAware) =>
             TrainedKdl.From(csiAware ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained);
 
-        public override ILearner Learner(TrainingSettings settings, TrainingTarget target) =>
+        public override Learner Learner(TrainingSettings settings, TrainingTarget target) =>
             new KdlLearner(settings, new Examples(settings, target, DropPurpose.Training).Draw);
 
         public override Validation Unseen(
@@ -116,7 +116,7 @@ internal abstract class NetworkKind
 
         public override TrainedWeights Pretrained(bool csiAware) => TrainedKdl.From(KdlModel.PretrainedScheduler);
 
-        public override ILearner Learner(TrainingSettings settings, TrainingTarget target) =>
+        public override Learner Learner(TrainingSettings settings, TrainingTarget target) =>
             new SchedulerLearner(settings, new Examples(settings, target, DropPurpose.Training).Draw);
     }
 
@@ -145,7 +145,7 @@ internal abstract class NetworkKind
 
         public override TrainedWeights Pretrained(bool csiAware) => TrainedPredictor.From(PredictorModel.Pretrained);
 
-        public override ILearner Learner(TrainingSettings settings, TrainingTarget target)
+        public override Learner Learner(TrainingSettings settings, TrainingTarget target)
         {
             ScenarioRules.Require(
                 !settings.CsiAware,
@@ -186,10 +186,10 @@ internal abstract class NetworkKind
 
         public override TrainedWeights Pretrained(bool csiAware) => TrainedPlacer.From(PlacerModel.Pretrained);
 
-        public override ILearner Learner(TrainingSettings settings, TrainingTarget target)
+        public override Learner Learner(TrainingSettings settings, TrainingTarget target)
         {
             ScenarioRules.Require(
-                !settings.CsiAware || target.Scenario?.CsiError > 0,
+                !settings.CsiAware || !target.HasExactCsi,
                 "--csi-aware",
                 $"is for the kdl network; the placer takes csiError from its scenario"
             );

@@ -4,7 +4,8 @@ namespace PassML.Trainers;
 /// Trains the placer with no labels, on the negative expected rate of its own layouts. The channel kernels give that
 /// rate's slope for each antenna, in double precision, and TorchSharp carries it back through the network.
 /// </summary>
-internal sealed class PlacerLearner(TrainingSettings settings, Scenario? favoured) : ILearner
+internal sealed class PlacerLearner(TrainingSettings settings, Scenario? favoured)
+    : Learner<(PlacerQuery[] Queries, Rng Samples), PlacerInputs, Groups>(settings.Network())
 {
     /// <summary>
     /// Samples of the users for each query, in blocks of eight. Many queries with few samples learn the fastest.
@@ -14,16 +15,26 @@ internal sealed class PlacerLearner(TrainingSettings settings, Scenario? favoure
     private readonly PlacerExamples _training = new(settings, favoured, DropPurpose.Training);
     private readonly ulong _samples = Rng.Key(settings.Seed, DropPurpose.Training, RandomStream.UserSamples);
 
-    public Transformer Network { get; } = settings.Network();
+    protected override (PlacerQuery[], Rng) Examples(int step, int part) =>
+        (_training.Draw(step, part), new(_samples, (long)step * settings.Parts + part));
 
-    public Parameters Parameters { get; } = new(settings.Network(), sameTokens: true);
+    protected override PlacerInputs Features((PlacerQuery[] Queries, Rng Samples) examples) => new(examples.Queries);
 
-    public (Tensor Loss, double Rate) Step(TorchNetwork network, int step, int part)
+    protected override Groups Forward(TorchNetwork network, PlacerInputs inputs)
     {
-        PlacerQuery[] queries = _training.Draw(step, part);
-        PlacerInputs inputs = new(queries);
         Tensor[] tensors = [.. inputs.All.Select(input => TorchTensor.From(input.Values, input.Shape))];
-        Groups groups = Placer.Place((tokens, pairs) => network.Forward(tokens, pairs), tensors);
+        return Placer.Place((tokens, pairs) => network.Forward(tokens, pairs), tensors);
+    }
+
+    protected override (Tensor, double) Loss(
+        (PlacerQuery[] Queries, Rng Samples) examples,
+        PlacerInputs inputs,
+        Groups groups,
+        double progress
+    )
+    {
+        (PlacerQuery[] queries, Rng samples) = examples;
+
         (float[] middle, float[] offsets) = (TorchTensor.Floats(groups.Middle), TorchTensor.Floats(groups.Offsets));
         double[][] layouts = [.. Enumerable.Range(0, inputs.Batch).Select(b => inputs.Layout(b, middle, offsets))];
         (int antennas, int batch) = (inputs.Antennas, inputs.Batch);
@@ -31,10 +42,7 @@ internal sealed class PlacerLearner(TrainingSettings settings, Scenario? favoure
         double[] ofOffsets = new double[inputs.Count * antennas * batch];
         double[] slopes = new double[layouts[0].Length];
         double rate = 0;
-        foreach (
-            (int b, ExpectedRate expected) in ExpectedRates(queries, new(_samples, (long)step * settings.Parts + part))
-                .Index()
-        )
+        foreach ((int b, ExpectedRate expected) in ExpectedRates(queries, samples).Index())
         {
             rate += expected.Slopes(layouts[b], slopes) / batch;
             for (int i = 0; i < slopes.Length; i++)

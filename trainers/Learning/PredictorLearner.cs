@@ -8,7 +8,8 @@ namespace PassML.Trainers;
 /// is Student's: a rate falls with the logarithm of an error, so a rare large one must not count as a Gaussian
 /// would have it.
 /// </summary>
-internal sealed unsafe class PredictorLearner(TrainingSettings settings, TrainingTarget target) : ILearner
+internal sealed unsafe class PredictorLearner(TrainingSettings settings, TrainingTarget target)
+    : Learner<PilotExample[], PredictorLearner.Batch, (ComplexTensor Mean, Tensor Variance)>(settings.Network())
 {
     /// <summary>Half the degrees of freedom.</summary>
     private const double Tails = 3;
@@ -18,25 +19,27 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
 
     private readonly PilotExamples _examples = new(settings, target, DropPurpose.Training);
 
-    public Transformer Network { get; } = settings.Network();
+    protected override PilotExample[] Examples(int step, int part) => _examples.Draw(step, part);
 
-    public Parameters Parameters { get; } = new(settings.Network(), sameTokens: true);
+    protected override Batch Features(PilotExample[] examples) => new(examples);
 
-    public (Tensor Loss, double Rate) Step(TorchNetwork network, int step, int part)
+    protected override (ComplexTensor, Tensor) Forward(TorchNetwork network, Batch batch)
     {
-        PilotExample[] examples = _examples.Draw(step, part);
-        Batch batch = new(examples);
         Tensor tokens = TorchTensor.From(batch.Tokens, batch.Users, batch.Waveguides, PerEntry).Swap(0, 1).Swap(1, 2);
         Tensor filter = WienerNetwork.ByEntry(
             TorchTensor.ToDouble(WienerNetwork.Filter(network.Forward(tokens), tokens))
         );
-        (ComplexTensor mean, Tensor variance) = WienerNetwork.Forecast(
-            filter,
-            batch.Complexes(batch.Series),
-            batch.Rounds,
-            batch.Reals(batch.Periods)
-        );
+        return WienerNetwork.Forecast(filter, batch.Complexes(batch.Series), batch.Rounds, batch.Reals(batch.Periods));
+    }
 
+    protected override (Tensor, double) Loss(
+        PilotExample[] examples,
+        Batch batch,
+        (ComplexTensor Mean, Tensor Variance) outputs,
+        double progress
+    )
+    {
+        (ComplexTensor mean, Tensor variance) = outputs;
         Tensor power = batch.Reals(batch.Powers);
 
         // [instant, N, B].
@@ -53,15 +56,15 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
     /// <summary>
     /// Moments with the same N, rounds and instants. The users of all follow each other along the batch.
     /// </summary>
-    private sealed class Batch
+    internal sealed class Batch
     {
         private readonly int _instants;
 
         public Batch(PilotExample[] examples)
         {
             Waveguides = examples[0].Scenario.Waveguides.Count;
-            Users = examples.Sum(example => example.Moment.Users.Length);
-            (Rounds, _instants) = (Math.Min(Ages, examples[0].Moment.Rounds), examples[0].Moment.Ahead.Length);
+            Users = examples.Sum(example => example.History.Users.Length);
+            (Rounds, _instants) = (Math.Min(Ages, examples[0].History.Rounds), examples[0].History.Ahead.Length);
             Tokens = new float[Entries * PerEntry];
             Series = new Complex[Rounds * Entries];
             Truth = new Complex[_instants * Entries];
@@ -114,7 +117,7 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
                 TorchTensor.Values(forecast.Im),
                 TorchTensor.Values(variances)
             );
-            int users = first.Moment.Users.Length;
+            int users = first.History.Users.Length;
             int[] places =
             [
                 .. from instant in Enumerable.Range(0, _instants)
@@ -123,7 +126,7 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
                 select instant * Entries + n * Users + k,
             ];
             PilotSeries series = new(first.Scenario);
-            series.Load(first.Moment);
+            series.Load(first.History);
             Complex[] phases = MotorPhases(series);
             Complex[] known = [.. places.Select((place, i) => new Complex(re[place], im[place]) * phases[i])];
 
@@ -158,7 +161,7 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
 
         private void Add(PilotExample example, PilotSeries series, PredictorFeatures features, int firstUser)
         {
-            series.Load(example.Moment);
+            series.Load(example.History);
             fixed (float* tokens = Tokens)
             {
                 features.Compute(tokens + firstUser * Waveguides * PerEntry);
@@ -180,7 +183,7 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
                     int own = instant * series.Entries + entry;
                     Truth[instant * Entries + place] = example.Truth[own] * gain * Complex.Conjugate(phases[own]);
                     Periods[instant * Entries + place] =
-                        example.Moment.Ahead[instant] / example.Scenario.Pilots!.Period;
+                        example.History.Ahead[instant] / example.Scenario.Pilots!.Period;
                 }
             }
 

@@ -44,7 +44,7 @@ internal sealed unsafe class Rollout
         {
             Problem problem = new(_users, known.Waveguides, link with { Weights = new double[_users] });
             Tile.Load(weights.AsSpan(block * Width * _users, Width * _users), _users, problem.Weights);
-            if (link.CsiError > 0)
+            if (!link.CsiModel.IsExact)
             {
                 // With leakage, a second user can lose where several gain.
                 CrowdSelector selector = new(problem);

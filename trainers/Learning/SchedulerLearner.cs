@@ -9,7 +9,8 @@ namespace PassML.Trainers;
 /// </summary>
 /// <param name="settings">The run.</param>
 /// <param name="training">Each part of the batch of each step.</param>
-internal sealed class SchedulerLearner(TrainingSettings settings, Func<long, int, Example> training) : ILearner
+internal sealed class SchedulerLearner(TrainingSettings settings, Func<long, int, Example> training)
+    : Learner<SchedulerLearner.Tasks, (SchedulerLearner.Tasks, Rollout), SchedulerLearner.Schedules>(settings.Network())
 {
     /// <summary>Times that each drop is scheduled.</summary>
     private const int Tries = 4;
@@ -40,24 +41,32 @@ internal sealed class SchedulerLearner(TrainingSettings settings, Func<long, int
     /// <summary>Keeps the division by a drop's rate finite.</summary>
     private const double LeastScale = 1e-6;
 
-    public Transformer Network { get; } = settings.Network();
-
-    public Parameters Parameters { get; } = new(settings.Network(), sameTokens: true);
-
-    public (Tensor Loss, double Rate) Step(TorchNetwork network, int step, int part)
+    protected override Tasks Examples(int step, int part)
     {
-        Rng rng = new(
-            Rng.Key(settings.Seed, DropPurpose.Training, RandomStream.SchedulerTries),
-            (long)step * settings.Parts + part
-        );
+        ulong key = Rng.Key(settings.Seed, DropPurpose.Training, RandomStream.SchedulerTries);
+        Rng rng = new(key, (long)step * settings.Parts + part);
         Example example = Repeated(training(step, part));
         double[] priorities = example.Weights is { } own
             ? [.. own.SelectMany(drop => drop.Select(weight => weight / drop.Max()))]
             : AnyWeights(example.Channels, ref rng);
-        Rollout rollout = new(example.Known, priorities, example.Link);
-        (Tensor taken, Tensor greedy, Tensor entropy) = Explore(network, rollout, example, rng);
+        return new(example, priorities, rng);
+    }
 
-        Tensor rate = Serve(network, example, priorities, rollout);
+    /// <summary>Each pass has features of its own, which follow from the choices before it.</summary>
+    protected override (Tasks, Rollout) Features(Tasks tasks) =>
+        (tasks, new(tasks.Example.Known, tasks.Priorities, tasks.Example.Link));
+
+    protected override Schedules Forward(TorchNetwork network, (Tasks, Rollout) features)
+    {
+        ((Example example, double[] priorities, Rng rng), Rollout rollout) = features;
+        (Tensor taken, Tensor greedy, Tensor entropy) = Explore(network, rollout, example, rng);
+        return new(Serve(network, example, priorities, rollout), taken, greedy, entropy);
+    }
+
+    protected override (Tensor, double) Loss(Tasks tasks, (Tasks, Rollout) features, Schedules outputs, double progress)
+    {
+        (Tensor rate, Tensor taken, Tensor greedy, Tensor entropy) = outputs;
+
         double[] rates = TorchTensor.Values(rate);
         double[] means =
         [
@@ -65,8 +74,8 @@ internal sealed class SchedulerLearner(TrainingSettings settings, Func<long, int
         ];
         Tensor relative = rate / TorchTensor.From(means, 1, 1, means.Length);
         Tensor advantage = TorchTensor.From(rates.Chunk(Tries).SelectMany(Standardised).ToArray(), 1, 1, rates.Length);
-        double left = 1 - (double)step / settings.Steps;
-        double trust = example.CsiError > 0 ? NoisyTeacherWeight : TeacherWeight * Math.Pow(left, 8);
+        double left = 1 - progress;
+        double trust = tasks.Example.CsiModel.IsExact ? TeacherWeight * Math.Pow(left, 8) : NoisyTeacherWeight;
         Tensor guidance = greedy * trust + entropy * (EntropyWeight * left);
         return (-(relative + advantage * taken * AdvantageWeight + guidance), rates.Average());
     }
@@ -171,7 +180,7 @@ internal sealed class SchedulerLearner(TrainingSettings settings, Func<long, int
         for (int pass = 0; pass < rollout.Passes; pass++)
         {
             // Under a CSI error, the second pass decides between one user and many.
-            bool learned = rng.Chance(PassesLearned / rollout.Passes) || (pass == 1 && example.CsiError > 0);
+            bool learned = rng.Chance(PassesLearned / rollout.Passes) || (pass == 1 && !example.CsiModel.IsExact);
             using DisposeScope? unlearned = learned ? null : torch.NewDisposeScope();
             Tensor? logits = null;
             SchedulerPass turn = rollout.Advance(pass, tokens => Noisy(logits = Logits(network, tokens, shape)));
@@ -207,9 +216,17 @@ internal sealed class SchedulerLearner(TrainingSettings settings, Func<long, int
         Tensor byUser = TorchTensor.From(priorities, example.Channels.Rows, 1, example.Channels.Users).Swap(0, 2);
         Tensor assignment = rollout.Assignment();
         Crowd Scheduled(ChannelBatch channels) =>
-            new Crowd(TorchTensor.From(channels), byUser, byUser.Constant(example.CsiError)).Scheduled(assignment);
+            new Crowd(TorchTensor.From(channels), byUser, byUser.Constant(example.CsiModel.Error)).Scheduled(
+                assignment
+            );
         Crowd known = Scheduled(example.Known);
-        Crowd truth = example.CsiError > 0 ? Scheduled(example.Channels) : known;
-        return Kdl.SumRate(truth.H, Scheduler.Serve(Outputs, known), known.Weights);
+        Crowd truth = example.CsiModel.IsExact ? known : Scheduled(example.Channels);
+        return KktGraph.SumRate(truth.H, Scheduler.Serve(Outputs, known), known.Weights);
     }
+
+    /// <summary>Drops to schedule, their weights [drop, user], and the draws of the random choices.</summary>
+    internal sealed record Tasks(Example Example, double[] Priorities, Rng Rng);
+
+    /// <summary>Each [1, 1, B]: the weighted sum rate, and what <see cref="Explore"/> returns.</summary>
+    internal sealed record Schedules(Tensor Rate, Tensor Taken, Tensor Greedy, Tensor Entropy);
 }

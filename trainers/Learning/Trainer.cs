@@ -3,27 +3,12 @@ using TorchSharp;
 namespace PassML.Trainers;
 
 /// <summary>
-/// Something to train: a network, and its loss on each numbered batch. Several threads call it at once.
-/// </summary>
-internal interface ILearner
-{
-    Transformer Network { get; }
-
-    Parameters Parameters { get; }
-
-    /// <summary>
-    /// The loss on one part of a step's batch, a tensor whose mean is minimised, and that part's mean sum rate.
-    /// </summary>
-    (Tensor Loss, double Rate) Step(TorchNetwork network, int step, int part);
-}
-
-/// <summary>
-/// Takes steps, with a short warm-up, a decay and a clipped gradient. A batch is cut into parts whose number
+/// Makes the updates, with a short warm-up, a decay and a clipped gradient. A batch is cut into parts whose number
 /// depends only on its size, and their gradients are summed in order. So a seed gives one model at any number of
 /// threads.
 /// </summary>
 internal sealed class Trainer(
-    ILearner learner,
+    Learner learner,
     TrainingSettings settings,
     OptimiserState state,
     TorchDevice device,
@@ -39,6 +24,8 @@ internal sealed class Trainer(
 
     public int Step => _optimiser.Step;
 
+    public double Progress => (double)Step / settings.Steps;
+
     public OptimiserState State => _optimiser.State;
 
     /// <summary>Rises to the peak, then falls as a cosine to a hundredth of it.</summary>
@@ -52,18 +39,29 @@ internal sealed class Trainer(
         }
     }
 
-    /// <summary>
-    /// Takes one step, and returns its batch's mean loss and sum rate. If the gradient is not finite, it takes none and
-    /// returns null.
-    /// </summary>
-    public (double Loss, double Rate)? Advance()
+    /// <summary>The gradient of the loss on each part of a batch.</summary>
+    public Gradient[] Differentiate(Func<TorchNetwork, int, (Tensor Loss, double Rate)> lossOfPart)
     {
-        PartResult[] parts = new PartResult[settings.Parts];
-        _workers.For(parts.Length, (_, part) => parts[part] = Differentiate(part));
+        Gradient[] parts = new Gradient[settings.Parts];
+        _workers.For(parts.Length, (_, part) =>
+        {
+            TorchRuntime.KeepToOneThread();
+            using DisposeScope scope = torch.NewDisposeScope();
+            torch.Tensor weights = _optimiser.Values.detach().requires_grad_();
+            (Tensor loss, double rate) = lossOfPart(new(learner.Network, learner.Parameters.On(weights), device), part);
+            torch.Tensor mean = TorchTensor.Of(loss).mean();
+            mean.backward();
+            parts[part] = new(weights.grad!.detach().DetachFromDisposeScope(), mean.ToDouble(), rate);
+        });
+        return parts;
+    }
 
+    /// <summary>Returns the mean loss and sum rate, or null with no update if the gradient is not finite.</summary>
+    public (double Loss, double Rate)? Update(Gradient[] parts)
+    {
         using DisposeScope scope = torch.NewDisposeScope();
-        Array.ForEach(parts, part => scope.Attach(part.Gradient));
-        torch.Tensor sum = parts.Select(part => part.Gradient).Aggregate(TorchCalls.Add);
+        Array.ForEach(parts, part => scope.Attach(part.Values));
+        torch.Tensor sum = parts.Select(part => part.Values).Aggregate(TorchCalls.Add);
         double norm = device.Read((sum * sum).sum().sqrt().view(1))[0] / parts.Length;
         if (!double.IsFinite(norm))
         {
@@ -86,20 +84,5 @@ internal sealed class Trainer(
 
     public void Dispose() => _optimiser.Dispose();
 
-    private PartResult Differentiate(int part)
-    {
-        TorchRuntime.KeepToOneThread();
-        using DisposeScope scope = torch.NewDisposeScope();
-        torch.Tensor weights = _optimiser.Values.detach().requires_grad_();
-        (Tensor loss, double rate) = learner.Step(
-            new(learner.Network, learner.Parameters.On(weights), device),
-            Step,
-            part
-        );
-        torch.Tensor mean = TorchTensor.Of(loss).mean();
-        mean.backward();
-        return new(weights.grad!.detach().DetachFromDisposeScope(), mean.ToDouble(), rate);
-    }
-
-    private sealed record PartResult(torch.Tensor Gradient, double Loss, double Rate);
+    internal sealed record Gradient(torch.Tensor Values, double Loss, double Rate);
 }

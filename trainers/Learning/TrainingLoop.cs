@@ -29,13 +29,14 @@ internal sealed class TrainingLoop
     {
         NetworkKind kind = Settings.Kind;
         Validation validation = kind.Unseen(Settings, _target, DropPurpose.Validation, _options.Threads);
-        using Trainer trainer = new(kind.Learner(Settings, _target), Settings, _saved.State, device, _options.Threads);
+        Learner learner = kind.Learner(Settings, _target);
+        using Trainer trainer = new(learner, Settings, _saved.State, device, _options.Threads);
         if (_saved is { From: not null, Best: null } or { Best: null, Log.Count: > 0 })
         {
             _saved = Validated(_saved, validation).Checkpoint; // so that fine-tuning never ends worse than it began
         }
 
-        TrainingEnd end = Train(trainer, validation);
+        TrainingEnd end = Train(learner, trainer, validation);
         _saved = _saved with { State = end == TrainingEnd.Diverged ? _saved.State : trainer.State };
         if (end == TrainingEnd.Completed && (_saved.Log is not [.., var last] || last.Step != trainer.Step))
         {
@@ -53,16 +54,23 @@ internal sealed class TrainingLoop
     private static (Checkpoint Checkpoint, double Rate) Validated(Checkpoint checkpoint, Validation validation)
     {
         OptimiserState state = checkpoint.State;
-        Scores scores = validation.Measure(checkpoint.Settings.Trained(state.Values));
-        double objective = double.IsFinite(scores.Objective) ? scores.Objective : 0;
-        bool isBest = checkpoint.Best is null || objective > checkpoint.Best.Objective;
+        Scores scores;
+        try
+        {
+            scores = validation.Measure(checkpoint.Settings.Trained(state.Values));
+        }
+        catch (NotFiniteNumberException)
+        {
+            scores = new([0], [0]); // weights that are about to diverge
+        }
+        bool isBest = checkpoint.Best is null || scores.Objective > checkpoint.Best.Objective;
         return (
-            isBest ? checkpoint with { Best = new(state.Step, objective, state.Values) } : checkpoint,
-            double.IsFinite(scores.Rate) ? scores.Rate : 0
+            isBest ? checkpoint with { Best = new(state.Step, scores.Objective, state.Values) } : checkpoint,
+            scores.Rate
         );
     }
 
-    private TrainingEnd Train(Trainer trainer, Validation validation)
+    private TrainingEnd Train(Learner learner, Trainer trainer, Validation validation)
     {
         RunningMean losses = default;
         RunningMean rates = default;
@@ -73,7 +81,7 @@ internal sealed class TrainingLoop
                 return IsOutOfPatience ? TrainingEnd.OutOfPatience : TrainingEnd.Cancelled;
             }
 
-            if (trainer.Advance() is not var (loss, rate))
+            if (learner.Step(trainer) is not var (loss, rate))
             {
                 return _saved.Best is not null
                     ? TrainingEnd.Diverged

@@ -33,12 +33,12 @@ internal sealed class TrainingStart
             ?? _resumed?.Settings.Kind
             ?? from?.Kind
             ?? (target.NeedsScheduler ? NetworkKind.Scheduler : NetworkKind.Kdl);
-        bool csiAware = _options.CsiAware ?? target.HasCsiError;
+        bool csiAware = _options.CsiAware ?? !target.HasExactCsi;
         from ??= _options.FromPretrained ? kind.Pretrained(csiAware) : null;
         TrainingSettings usual = _resumed?.Settings
             ?? Defaults(kind, from) with
             {
-                CsiAware = target.HasCsiError || from?.CsiAware == true,
+                CsiAware = !target.HasExactCsi || from?.CsiAware == true,
             };
         TrainingSettings settings = _options.Over(usual with { Kind = kind, Seed = Seed }).Check();
         if (from is not null && from.Network != settings.Network())

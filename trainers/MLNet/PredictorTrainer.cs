@@ -22,20 +22,20 @@ public sealed class PredictorTrainer : NetworkTrainer<PredictorModel>
             Options.Threads,
             Options.Cancel
         );
-        return new(scenario, []) { Moments = OwnMoments.Of([.. windows.Where(HasAnyone).Take(OwnMoments.Most)]) };
+        return new(scenario, []) { Moments = PilotSplit.Of([.. windows.Where(HasAnyone).Take(PilotSplit.Most)]) };
     }
 
     internal override TrainingTarget TargetOf(IDataView training, IDataView? validation, long seed)
     {
-        PilotExampleRow[] rows = Thinned<PilotExampleRow>(training, OwnMoments.Most);
+        PilotExampleRow[] rows = Thinned<PilotExampleRow>(training, PilotSplit.Most);
         PilotExampleRow[]? validated = validation is null
             ? null
-            : Thinned<PilotExampleRow>(validation, OwnMoments.Most / 8);
+            : Thinned<PilotExampleRow>(validation, PilotSplit.Most / 8);
         Scenario scenario = ScenarioOf(rows.Concat(validated ?? []).Select(row => row.Scenario));
-        PilotMoment.PilotsOf(scenario);
+        PilotHistory.PilotsOf(scenario);
         PilotExample Example(PilotExampleRow row)
         {
-            PilotMoment moment = row.ToMoment(scenario);
+            PilotHistory moment = row.ToHistory(scenario);
             bool hasTruth =
                 row.Truth.Length == row.Pilots.Length / moment.Rounds * row.Ahead.Length
                 && Array.TrueForAll(row.Truth, double.IsFinite);
@@ -50,7 +50,7 @@ public sealed class PredictorTrainer : NetworkTrainer<PredictorModel>
 
         return new(null, [])
         {
-            Moments = OwnMoments.Of(
+            Moments = PilotSplit.Of(
                 [.. rows.Select(Example).Where(HasAnyone)],
                 validated?.Select(Example).Where(HasAnyone).ToArray()
             ),
@@ -67,5 +67,5 @@ public sealed class PredictorTrainer : NetworkTrainer<PredictorModel>
     private protected override IDataView NoRows() => Context.Data.LoadFromEnumerable<PilotRow>([]);
 
     private static bool HasAnyone(PilotExample example) =>
-        !Array.TrueForAll(example.Moment.Users, user => user.IsAbsent());
+        !Array.TrueForAll(example.History.Users, user => user.IsAbsent());
 }

@@ -5,31 +5,37 @@ namespace PassML.Trainers;
 /// <param name="Lambda">The duals λ: zero for the unserved, and summing to 1.</param>
 /// <param name="Rho">The powers ϱ, likewise.</param>
 /// <param name="Caution">How much of the user's CSI leakage to count as noise.</param>
-internal sealed record Decision(Tensor Gate, Tensor Lambda, Tensor Rho, Tensor Caution);
+internal sealed record KdlOutputs(Tensor Gate, Tensor Lambda, Tensor Rho, Tensor Caution);
 
 /// <summary>
-/// KKT-guided dual learning as tensor operations, at unit power and noise. Channels are [K, N, B] and beamformers [N,
-/// K, B].
+/// KKT-guided dual learning: the forward pass, from a channel to beamformers, and then its loss. It works at unit
+/// power and noise. Channels are [K, N, B] and beamformers [N, K, B].
 /// </summary>
 internal static class Kdl
 {
+    /// <summary>The weight in the loss of what other choices of users would have gained.</summary>
+    private const double RegretWeight = 2;
+
+    /// <summary>The weight of greedy removal's choice at the first step. It fades to nothing.</summary>
+    private const double TeacherWeight = 0.03;
+
     public static Transformer Network(int width, int heads, int layers) =>
         new(KdlInputs.PerUser, KdlInputs.PerPair, KdlInputs.Outputs, width, heads, layers);
 
     /// <summary>Channel → features → network → beamformers.</summary>
     public static ComplexTensor Precode(Transformer network, Weights weights, ComplexTensor h, Tensor csiError)
     {
-        h *= 1 - RedundantCollinear(h);
-        Tensor leakage = Leakage(h, csiError);
+        h *= 1 - KktGraph.RedundantCollinear(h);
+        Tensor leakage = KktGraph.Leakage(h, csiError);
         (Tensor tokens, Tensor pairs) = KdlFeatureGraph.Compute(h, leakage);
-        Decision decision = Decide(network.Forward(weights, tokens, tokens, pairs));
+        KdlOutputs decision = Decide(network.Forward(weights, tokens, tokens, pairs));
         return Reconstruct(h, leakage, decision);
     }
 
     /// <summary>
     /// Users with a positive gate are served, and always the one with the highest. λ and ϱ are softmaxes over them.
     /// </summary>
-    public static Decision Decide(Tensor outputs)
+    public static KdlOutputs Decide(Tensor outputs)
     {
         Tensor gate = outputs.Part(axis: 1, start: 0, length: 1);
         Tensor logarithms = outputs.Part(axis: 1, start: 1, length: 3).Squash(KdlInputs.LogRange) * KdlInputs.LogRange;
@@ -43,77 +49,40 @@ internal static class Kdl
     }
 
     /// <summary>Leakage that is counted as noise lowers a user's dual.</summary>
-    public static Tensor Duals(Decision decision, Tensor leakage) => decision.Lambda / (decision.Caution * leakage + 1);
+    public static Tensor Duals(KdlOutputs decision, Tensor leakage) =>
+        decision.Lambda / (decision.Caution * leakage + 1);
 
-    public static ComplexTensor Reconstruct(ComplexTensor h, Tensor leakage, Decision decision) =>
-        Kkt(h, Duals(decision, leakage), decision.Rho);
-
-    /// <summary>The columns of (I + Hᴴ diag(λ) H)⁻¹ Hᴴ, each scaled to its power.</summary>
-    public static ComplexTensor Kkt(ComplexTensor h, Tensor duals, Tensor powers)
-    {
-        ComplexTensor directions = h.Re.IsDouble ? Directions(h, duals) : DirectionsInSingle(h, duals);
-
-        // The floors keep the square root differentiable for an unserved user.
-        Tensor wanted = powers.Swap(0, 1).Floor(1e-200); // [1, K, B]
-        Tensor actual = directions.Power.Sum(0).Floor(1e-100);
-        return directions * (wanted / actual).Sqrt();
-    }
-
-    /// <summary>Σ weight_k·log2(1 + SINR_k), [1, 1, B].</summary>
-    public static Tensor SumRate(ComplexTensor h, ComplexTensor w, Tensor? weights = null)
-    {
-        Tensor received = h.Times(w).Power; // |h_k·w_j|², [k, j, B]
-        Tensor own = received.Eye();
-        Tensor signal = (received * own).Sum(1);
-        Tensor interference = (received * (1 - own)).Sum(1);
-        Tensor sinr = signal / (interference + 1);
-        Tensor nats = (sinr + 1).Log();
-        return (weights is null ? nats : nats * weights).Sum(0) * ShannonRate.BitsPerNat;
-    }
-
-    /// <summary>As <see cref="Problem.Leakage"/>: ‖h_k‖²·ε/((1 − ε)·N), [K, 1, B].</summary>
-    public static Tensor Leakage(ComplexTensor h, Tensor csiError)
-    {
-        Tensor strength = h.Power.Sum(1);
-        Tensor unknownShare = csiError / (1 - csiError);
-        Tensor waveguides = h.Re.Swap(0, 1).Eye().Sum(0).Sum(1); // N is known only when the graph runs
-        return strength * (unknownShare / waveguides);
-    }
-
-    private static ComplexTensor Directions(ComplexTensor h, Tensor duals)
-    {
-        ComplexTensor matched = h.Adjoint; // [N, K, B]
-        ComplexTensor inverse = matched.Times(h * duals).RegularisedInverse(); // [N, N, B]
-        return inverse.Times(matched);
-    }
+    public static ComplexTensor Reconstruct(ComplexTensor h, Tensor leakage, KdlOutputs decision) =>
+        KktGraph.Beamformers(h, Duals(decision, leakage), decision.Rho);
 
     /// <summary>
-    /// The same directions as Hᴴ √λ (I + √λ H Hᴴ √λ)⁻¹. With fewer users served than there are waveguides, the N × N
-    /// matrix has the SNR for its condition number, which single precision cannot bear. In this one, the unserved drop
-    /// out.
+    /// The negative sum rate, as in the paper, and two terms for the gate. That is hard, so the rate has no gradient for
+    /// it. It learns from what other choices of users would really have gained, and at first also from greedy removal.
     /// </summary>
-    private static ComplexTensor DirectionsInSingle(ComplexTensor h, Tensor duals)
+    /// <param name="decision">The network's.</param>
+    /// <param name="rate">The sum rate of its beamformers on the true channel, [1, 1, B].</param>
+    /// <param name="others">What other choices of users would have given.</param>
+    /// <param name="progress">The share of the run that is done.</param>
+    public static Tensor Loss(KdlOutputs decision, Tensor rate, Alternatives others, double progress)
     {
-        ComplexTensor scaled = h * duals.Sqrt();
-        return scaled.Adjoint.Times(scaled.Times(scaled.Adjoint).RegularisedInverse());
+        // The gates' leaning towards each other choice is pulled up by what it would have gained, and down by what it
+        // would have lost. Each drop counts relative to its own rate, or the high-SNR drops would drown the rest.
+        Tensor towardsChoice = (others.Changes * decision.Gate.Swap(0, 1)).Sum(1); // [choice, 1, B]
+        Tensor usersChanged = (others.Changes * others.Changes).Sum(1).Floor(1);
+        Tensor leaning = towardsChoice / usersChanged;
+        Tensor gain = others.Gains / others.Scale;
+        Tensor regret = CrossEntropy(leaning, yes: gain.Relu(), no: (-gain).Relu());
+
+        Tensor imitation = CrossEntropy(decision.Gate, yes: others.Teacher, no: 1 - others.Teacher);
+        double trust = TeacherWeight * Math.Pow(1 - progress, 2);
+        return regret * RegretWeight + imitation * trust - rate / others.Scale;
     }
 
-    /// <summary>
-    /// As <see cref="CollinearUsers"/>: 1 for each user who is collinear with a stronger or, of equals, an earlier one.
-    /// [K, 1, B].
-    /// </summary>
-    private static Tensor RedundantCollinear(ComplexTensor h)
+    /// <summary>With a weight for each outcome, summed over the first axis.</summary>
+    private static Tensor CrossEntropy(Tensor logit, Tensor yes, Tensor no)
     {
-        ComplexTensor fixedH = h.Map(part => part.Detach());
-        Tensor overlap = fixedH.Times(fixedH.Adjoint).Power; // |G_kj|², [k, j, B]
-        Tensor own = fixedH.Power.Sum(1);
-        Tensor other = own.Swap(0, 1);
-        Tensor otherIsEarlier = overlap.Eye().SumBefore(0);
-        Tensor otherWins = 1 - own.AtLeast(other) * (1 - other.AtLeast(own) * otherIsEarlier);
-
-        Tensor allowedResidual = -(-own * CollinearUsers.LargestResidual).Floor(-1) * other;
-        Tensor parallel = 1 - (own * other - overlap).AtLeast(allowedResidual);
-        Tensor alike = 1 - (other * (1 - KdlKernel.CollinearPowerTolerance)).AtLeast(own);
-        return (otherWins * parallel * alike).Max(1).Detach();
+        // softplus(−x) = softplus(x) − x
+        Tensor softplus = new TorchTensor(TorchCalls.Softplus(TorchTensor.Of(logit)));
+        return ((yes + no) * softplus - yes * logit).Sum(0);
     }
 }

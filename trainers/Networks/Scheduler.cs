@@ -50,7 +50,7 @@ internal static class Scheduler
         Tensor factors = (logarithms * SchedulerInputs.LogRange).Exp(); // [streams, (λ, ϱ, caution), B]
         Tensor shares = factors.Part(axis: 1, start: 0, length: 2) * scheduled.Weights;
         shares /= shares.Sum(0);
-        Decision decision = new(
+        KdlOutputs decision = new(
             Scores(outputs),
             Lambda: shares.Part(1, 0, 1),
             Rho: shares.Part(1, 1, 1),

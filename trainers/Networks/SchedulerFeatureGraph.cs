@@ -8,7 +8,7 @@ namespace PassML.Trainers;
 /// <param name="CsiError">The normalised MSE of H.</param>
 internal sealed record Crowd(ComplexTensor H, Tensor Weights, Tensor CsiError)
 {
-    public Tensor Leakage => field ??= Kdl.Leakage(H, CsiError);
+    public Tensor Leakage => field ??= KktGraph.Leakage(H, CsiError);
 
     /// <summary>‖h_k‖².</summary>
     public Tensor Strength => field ??= H.Power.Sum(1);

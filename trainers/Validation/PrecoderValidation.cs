@@ -46,7 +46,7 @@ internal sealed class PrecoderValidation(ChannelSample[] samples, string descrip
 
     private static IEnumerable<ChannelSample> InScenario(Scenario scenario, long seed, DropPurpose purpose)
     {
-        int drops = Math.Max(FewestDrops, ScenarioRows / scenario.Subcarriers);
+        int drops = Math.Max(FewestDrops, ScenarioRows / scenario.AxesOf(drops: 1).Rows);
         using ChannelsView view = new(new ScenarioDrops(scenario, Layout.Even(scenario), drops, seed, purpose));
         return [.. TrainingData.Samples(view, shuffle: null)];
     }
@@ -68,15 +68,19 @@ internal sealed class PrecoderValidation(ChannelSample[] samples, string descrip
             };
     }
 
-    /// <summary>The subcarriers and the copies of a drop are not independent, so together they are one score.</summary>
+    /// <summary>The copies of a drop are not independent, so together they are one score.</summary>
     private Scores Measure(Precoder precoder)
     {
-        using SampleServer server = new(precoder, threads);
-        server.Serve(samples);
-        IGrouping<long, ChannelSample>[] drops = [.. samples.GroupBy(sample => sample.Drop)];
+        using RowBatcher batcher = new(precoder, threads);
+        batcher.Serve(samples);
+
+        Evaluation all = new(new(0, 0));
+        var copies = RowEvaluator
+            .ByDrop(samples, rowsPerDrop: null)
+            .ToLookup(drop => drop.Source, drop => drop.AddTo(all));
         return new(
-            Array.ConvertAll(drops, drop => drop.Average(sample => sample.SumRate)),
-            Array.ConvertAll(drops, drop => drop.Average(sample => sample.Objective))
+            [.. copies.Select(drop => drop.Average(copy => copy.SumRate))],
+            [.. copies.Select(drop => drop.Average(copy => copy.Objective))]
         );
     }
 }

@@ -36,16 +36,15 @@ internal sealed class PredictorValidation(
 
     private Scores Measure(Predictor predictor)
     {
-        List<double> rates = [];
-        List<double> objectives = [];
+        List<DropScore> scores = [];
         foreach (IGrouping<Scenario, PilotExample> group in PilotExample.ByScenario(_examples))
         {
-            using RecordedMoments served = new(group.Key, predictor, threads);
-            served.Serve([.. group]);
-            objectives.AddRange(served.Run.Objectives);
-            rates.AddRange(Enumerable.Repeat(served.Run.Result.MeanSumRate, group.Count()));
+            using RatePipeline pipeline = new(group.Key, threads);
+            MethodRun run = pipeline.Add(new PilotStation(group.Key, predictor, threads));
+            pipeline.Serve(PilotExample.Observe([.. group]));
+            scores.AddRange(run.Scores);
         }
 
-        return new([.. rates], [.. objectives]);
+        return new([.. scores.Select(drop => drop.SumRate)], [.. scores.Select(drop => drop.Objective)]);
     }
 }

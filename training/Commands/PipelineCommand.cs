@@ -13,20 +13,20 @@ internal static class PipelineCommand
     private static readonly Option<long> Samples = Options.Number<long>(
         "--samples",
         "Drops in the dataset.",
-        Pipeline.UsualSamples,
-        Pipeline.SamplesBound
+        EndToEndRun.UsualSamples,
+        EndToEndRun.SamplesBound
     );
     private static readonly Option<long> Drops = Options.Number<long>(
         "--drops",
         "Unseen drops to evaluate on.",
-        Pipeline.UsualDrops,
+        EndToEndRun.UsualDrops,
         Bounds.Drops
     );
 
     private static readonly Option<double> Effort = Options.Number<double>(
         "--effort",
         "The search's work, relative to the default of 'passml place'.",
-        Pipeline.UsualEffort,
+        EndToEndRun.UsualEffort,
         Bounds.Effort
     );
 
@@ -50,13 +50,13 @@ internal static class PipelineCommand
     {
         string? source = call.Get(ScenarioFile);
         Scenario scenario = source is null ? PaperSetting.Hall(4, PathGain.Friis) : Scenario.Load(source);
-        Pipeline pipeline = new(scenario, TrainCommand.Stated(call), call.Get(Options.OutFolder))
+        EndToEndRun run = new(scenario, TrainCommand.Stated(call), call.Get(Options.OutFolder))
         {
             Samples = call.Get(Samples),
             Drops = call.Get(Drops),
             Effort = call.Get(Effort),
         };
-        call.Protect(pipeline.Outputs, scenario, source);
-        call.Report(InputException.Blame(source, () => pipeline.Run(call.Stages)));
+        call.Protect(run.Outputs, scenario, source);
+        call.Report(InputException.Blame(source, () => run.Run(call.Stages)));
     }
 }

@@ -31,7 +31,9 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
 
     /// <summary>A dataset that needs nothing of version 2 is still written as version 1.</summary>
     private int Version =>
-        Scenario.Subcarriers > 1 || Slots > 1 || Scenario.Waveguides.Switched ? StoredDataset.NewestVersion : 1;
+        TableOf(TableKind.Channels, Drops, []).Kind.ExtraAxis is not null || Slots > 1 || Scenario.Waveguides.Switched
+            ? StoredDataset.NewestVersion
+            : 1;
 
     /// <summary>What the drops are drawn from, if they are blurred copies of a trace's.</summary>
     private DropSource? Resampled => Trace is not null && !Recorded ? new(Scenario, Seed, DropPurpose.Training) : null;
@@ -45,7 +47,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
         get
         {
             TableKind[] always = [TableKind.Channels, UsersKind, Layout is null ? TableKind.Layouts : TableKind.Layout];
-            return Scenario.CsiError > 0 ? [.. always, Estimates] : always;
+            return Scenario.CsiModel.IsExact ? always : [.. always, Estimates];
         }
     }
 
@@ -103,7 +105,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
                 : new(count, source.Stream(count, first));
         IEnumerable<ChannelBatch> Channels() =>
             (Moving ?? (ILayouts?)Layout) is { } layouts
-                ? Users().Channels(Scenario, layouts, model)
+                ? Users().Channels(Scenario, layouts, model.NextChunk)
                 : varied.Channels(Users().Chunks, threads);
         IEnumerable<ReadOnlyMemory<double>> Chunks(TableKind kind) =>
             kind.Name switch
@@ -142,18 +144,11 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
 
     private static string PathOf(string path, TableKind kind) => StoredDataset.PathOf(path, kind.Name);
 
-    private int[] Shape(TableKind kind) =>
-        kind.Name switch
-        {
-            "users" => [Scenario.Users.Count],
-            "layouts" => [Scenario.Waveguides.Count, Scenario.Waveguides.Antennas],
-            _ => [Scenario.Users.Count, Scenario.Waveguides.Count],
-        };
-
     private Table TableOf(TableKind kind, long drops, IEnumerable<ReadOnlyMemory<double>> chunks) =>
-        kind == TableKind.Layouts
-            ? Table.OverSlots(drops, Slots, Shape(kind), chunks)
-            : Table.OverBand(kind, drops, kind.IsComplex ? Scenario.Subcarriers : 1, Shape(kind), chunks);
+        kind.IsComplex ? Scenario.TableOf(kind, drops, chunks)
+        : kind == TableKind.Layouts
+            ? Table.OverSlots(drops, Slots, [Scenario.Waveguides.Count, Scenario.Waveguides.Antennas], chunks)
+        : new(kind, drops, [Scenario.Users.Count], chunks);
 
     /// <summary>Identifies what a shard holds. Stored parts depend on it.</summary>
     private string Contents(Shard shard) =>
@@ -166,10 +161,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
     {
         if (kind == UsersKind)
         {
-            UserFile file = new(
-                path,
-                new() { Axes = string.Join(',', kind.ArrayAxes), Varying = Scenario.Users.Varying }
-            );
+            UserFile file = new UserFile(path, new() { Axes = string.Join(',', kind.ArrayAxes) }).For(Scenario);
             using TableReader table = file.Open(Scenario.Users.Count, (int)drops);
             foreach (UserBatch users in file.Chunks(table, Batch.ChunkDrops(Scenario), 0))
             {
@@ -219,7 +211,7 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
                 kind == TableKind.Layout ? Layout!.ToTable() : TableOf(kind, count, chunks(kind).Select(Counted))
             ),
         ];
-        JsonObject scenario = ScenarioWriter.Write(Scenario);
+        JsonObject scenario = ScenarioKeys.Write(Scenario);
         List<(string, object)> notes =
         [
             ("scenario", scenario.ToJsonString()),

@@ -10,7 +10,7 @@ namespace PassML.Training;
 internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
 {
     /// <summary>The moments are held in memory, since each table would otherwise need the whole run again.</summary>
-    private const int MostMoments = 8 * OwnMoments.Most;
+    private const int MostMoments = 8 * PilotSplit.Most;
 
     public Summary Write(string path, int threads, Watch watch)
     {
@@ -19,13 +19,13 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
             "--out",
             $"must be a .npz, .mat or .h5 file, which holds several arrays"
         );
-        PilotMoment.PilotsOf(Scenario);
+        PilotHistory.PilotsOf(Scenario);
         Controller.MotionOf(Scenario);
         long count = Moments ?? SimulatedRun.CountSteps(TraceSource.OnSteps(Scenario), null);
         ScenarioRules.Require(
             count <= MostMoments,
             "--drops",
-            $"must be at most {MostMoments} moments of pilots; training reads {OwnMoments.Most} of them"
+            $"must be at most {MostMoments} moments of pilots; training reads {PilotSplit.Most} of them"
         );
         Action<int> made = watch.Counter(count);
         List<PilotExample> examples = [];
@@ -47,22 +47,22 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
             );
 
         (int users, int waveguides) = (Scenario.Users.Count, Scenario.Waveguides.Count);
-        (int rounds, double[] ahead) = (examples[0].Moment.Rounds, examples[0].Moment.Ahead);
+        (int rounds, double[] ahead) = (examples[0].History.Rounds, examples[0].History.Ahead);
         Table[] tables =
         [
-            TableOf(PilotFile.PilotsKind, example => example.Moment.Pilots, rounds, users, waveguides),
+            TableOf(PilotFile.PilotsKind, example => example.History.Pilots, rounds, users, waveguides),
             new(PilotFile.AheadKind, ahead.Length, [], [ahead]),
             TableOf(
                 PilotFile.LayoutsKind,
-                example => example.Moment.Layouts,
+                example => example.History.Layouts,
                 rounds + ahead.Length,
                 waveguides,
                 Scenario.Waveguides.Antennas
             ),
-            TableOf(TableKind.Users, example => example.Moment.Users, users),
+            TableOf(TableKind.Users, example => example.History.Users, users),
             TableOf(PilotFile.TruthKind, example => example.Truth, ahead.Length, users, waveguides),
         ];
-        string scenario = ScenarioWriter.Write(Scenario).ToJsonString();
+        string scenario = ScenarioKeys.Write(Scenario).ToJsonString();
         TableWriter
             .Prepare(
                 path,

@@ -10,12 +10,12 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
 {
     public const string Name = "convergence";
 
-    private static readonly (Learner Kind, string Label)[] Learners =
+    private static readonly (PaperLearner Kind, string Label)[] Learners =
     [
-        (Learner.Kdl, "KDL on channel features (PassML)"),
-        (Learner.KdlCoordinates, "KDL on coordinates (the paper)"),
-        (Learner.BlackBox, "black box"),
-        (Learner.BlackBoxJoint, "black box, joint with the layout"),
+        (PaperLearner.Kdl, "KDL on channel features (PassML)"),
+        (PaperLearner.KdlCoordinates, "KDL on coordinates (the paper)"),
+        (PaperLearner.BlackBox, "black box"),
+        (PaperLearner.BlackBoxJoint, "black box, joint with the layout"),
     ];
 
     /// <summary>The paper trains with Adam.</summary>
@@ -113,7 +113,7 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
     /// <summary>
     /// A learner's rate before training and after each epoch. It is stored, so a rerun does not train again.
     /// </summary>
-    private double[] Curve(FixedScenario setting, Learner kind, Watch watch)
+    private double[] Curve(FixedScenario setting, PaperLearner kind, Watch watch)
     {
         string key = Hash.Of($"{setting.Scenario.Fingerprint()} {kind} {_settings} {epochs}");
         if (_store.Load(key) is { } stored)
@@ -121,8 +121,8 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
             return stored.Need("rates").Numbers;
         }
 
-        ILearner learner =
-            kind == Learner.Kdl
+        Learner learner =
+            kind == PaperLearner.Kdl
                 ? new KdlLearner(_settings, (step, _) => setting.Training(step).Example)
                 : new CoordinateLearner(kind, setting, _settings);
         using Trainer trainer = new(
@@ -140,7 +140,7 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
         while (trainer.Step < _settings.Steps)
         {
             watch.Reached((double)trainer.Step / _settings.Steps);
-            _ = trainer.Advance() ?? throw new ArithmeticException($"the {Names.Of(kind)} learner diverged");
+            _ = learner.Step(trainer) ?? throw new ArithmeticException($"the {Names.Of(kind)} learner diverged");
             rates.AddRange(trainer.Step % stepsPerEpoch == 0 ? [Validate()] : []);
         }
 

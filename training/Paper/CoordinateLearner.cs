@@ -3,7 +3,7 @@ using TorchSharp;
 namespace PassML.Training;
 
 /// <summary>The learners that the paper's first figure compares.</summary>
-internal enum Learner
+internal enum PaperLearner
 {
     /// <summary>This project's: on channel features, with a gate.</summary>
     Kdl,
@@ -23,55 +23,59 @@ internal enum Learner
 /// <summary>
 /// The paper's own learners, on the same Transformer: the encoder reads a token for each user and each waveguide.
 /// </summary>
-internal sealed class CoordinateLearner : ILearner
+internal sealed class CoordinateLearner(PaperLearner kind, FixedScenario room, TrainingSettings settings)
+    : Learner<(UserBatch Users, Example Example), Tensor, Tensor>(
+        Create(kind, room.Scenario, settings),
+        sameTokens: false
+    )
 {
-    private readonly Learner _kind;
-    private readonly FixedScenario _setting;
+    private readonly int _users = room.Scenario.Users.Count;
+    private readonly int _waveguides = room.Scenario.Waveguides.Count;
+    private readonly int _antennas = room.Scenario.Waveguides.Antennas;
 
-    private readonly int _users;
-    private readonly int _waveguides;
-    private readonly int _antennas;
+    public double Validate(TorchNetwork network) =>
+        room.Validation.Average(sample =>
+        {
+            using DisposeScope scope = torch.NewDisposeScope();
+            Tensor tokens = Features(sample);
+            (_, double rate) = Loss(sample, tokens, Forward(network, tokens), progress: 1);
+            return rate;
+        });
 
-    public CoordinateLearner(Learner kind, FixedScenario setting, TrainingSettings settings)
+    protected override (UserBatch, Example) Examples(int step, int part) => room.Training(step);
+
+    protected override Tensor Features((UserBatch Users, Example Example) sample) =>
+        Tokens(sample.Users, sample.Example.Channels);
+
+    protected override Tensor Forward(TorchNetwork network, Tensor tokens)
     {
-        (_kind, _setting) = (kind, setting);
-        (_users, _waveguides, _antennas) = (
-            setting.Scenario.Users.Count,
-            setting.Scenario.Waveguides.Count,
-            setting.Scenario.Waveguides.Antennas
-        );
-        int outputs = kind == Learner.KdlCoordinates ? 2 : Math.Max(2 * _waveguides, _antennas) + 1;
-        Network = new(3 + _antennas + 2 * _waveguides, 0, outputs, settings.Width, settings.Heads, settings.Layers);
-        Parameters = new(Network, sameTokens: false);
+        Tensor targets = tokens.Part(0, 0, kind == PaperLearner.BlackBoxJoint ? _users + _waveguides : _users);
+        return TorchTensor.ToDouble(network.Forward(tokens, pairs: null, targets));
     }
 
-    public Transformer Network { get; }
-
-    public Parameters Parameters { get; }
-
-    public (Tensor Loss, double Rate) Step(TorchNetwork network, int step, int part)
+    protected override (Tensor, double) Loss(
+        (UserBatch Users, Example Example) sample,
+        Tensor tokens,
+        Tensor outputs,
+        double progress
+    )
     {
-        Tensor rate = Rate(network, _setting.Training(step));
+        ComplexTensor h =
+            kind == PaperLearner.BlackBoxJoint
+                ? Channel(sample.Users, outputs.Part(0, _users, _waveguides))
+                : TorchTensor.From(sample.Example.Channels);
+        Tensor rate = KktGraph.SumRate(
+            h,
+            kind == PaperLearner.KdlCoordinates ? FromDuals(h, outputs) : Directly(outputs)
+        );
         return (-rate, TorchTensor.Values(rate).Average());
     }
 
-    public double Validate(TorchNetwork network) =>
-        _setting.Validation.Average(sample =>
-        {
-            using DisposeScope scope = torch.NewDisposeScope();
-            return TorchTensor.Values(Rate(network, sample)).Average();
-        });
-
-    private Tensor Rate(TorchNetwork network, (UserBatch Users, Example Example) sample)
+    private static Transformer Create(PaperLearner kind, Scenario scenario, TrainingSettings settings)
     {
-        Tensor tokens = Tokens(sample.Users, sample.Example.Channels);
-        bool joint = _kind == Learner.BlackBoxJoint;
-        Tensor targets = tokens.Part(0, 0, joint ? _users + _waveguides : _users);
-        Tensor outputs = TorchTensor.ToDouble(network.Forward(tokens, pairs: null, targets));
-        ComplexTensor h = joint
-            ? Channel(sample.Users, outputs.Part(0, _users, _waveguides))
-            : TorchTensor.From(sample.Example.Channels);
-        return Kdl.SumRate(h, _kind == Learner.KdlCoordinates ? FromDuals(h, outputs) : Directly(outputs));
+        (int waveguides, int antennas) = (scenario.Waveguides.Count, scenario.Waveguides.Antennas);
+        int outputs = kind == PaperLearner.KdlCoordinates ? 2 : Math.Max(2 * waveguides, antennas) + 1;
+        return new(3 + antennas + 2 * waveguides, 0, outputs, settings.Width, settings.Heads, settings.Layers);
     }
 
     /// <summary>λ and ϱ are softmaxes over the users.</summary>
@@ -79,7 +83,7 @@ internal sealed class CoordinateLearner : ILearner
     {
         Tensor odds = (outputs - outputs.Max(0).Detach()).Exp();
         Tensor shares = odds / odds.Sum(0);
-        return Kdl.Kkt(h, duals: shares.Part(1, 0, 1), powers: shares.Part(1, 1, 1));
+        return KktGraph.Beamformers(h, duals: shares.Part(1, 0, 1), powers: shares.Part(1, 1, 1));
     }
 
     /// <summary>Each user's token gives the real parts of its beam, the imaginary parts, and a level.</summary>
@@ -121,9 +125,9 @@ internal sealed class CoordinateLearner : ILearner
 
     private double[] OfUser(Position user, ChannelBatch channels, int drop, int k)
     {
-        Area area = _setting.Scenario.Area;
+        Area area = room.Scenario.Area;
         double[] place = [1, Centred(user.X, area.Length), Centred(user.Y, area.Width), .. new double[_antennas]];
-        if (_kind != Learner.BlackBox)
+        if (kind != PaperLearner.BlackBox)
         {
             return place;
         }
@@ -135,13 +139,13 @@ internal sealed class CoordinateLearner : ILearner
 
     private double[] OfWaveguide(int n)
     {
-        Area area = _setting.Scenario.Area;
+        Area area = room.Scenario.Area;
         return
         [
             -1,
             0,
-            Centred(_setting.Scenario.WaveguideY(n), area.Width),
-            .. _setting.Layout.Row(n).ToArray().Select(x => Centred(x, area.Length)),
+            Centred(room.Scenario.WaveguideY(n), area.Width),
+            .. room.Layout.Row(n).ToArray().Select(x => Centred(x, area.Length)),
         ];
     }
 
@@ -153,7 +157,7 @@ internal sealed class CoordinateLearner : ILearner
     /// </summary>
     private ComplexTensor Channel(UserBatch users, Tensor outputs)
     {
-        Scenario setting = _setting.Scenario;
+        Scenario setting = room.Scenario;
         Tensor shares = new TorchTensor(TorchTensor.Of(outputs.Part(1, 0, _antennas + 1)).softmax(1).cumsum(1)).Part(
             1,
             0,

@@ -40,6 +40,6 @@ internal sealed class FixedScenario
             part *= gain;
         }
 
-        return (users, new(channels, channels, 0));
+        return (users, new(channels, channels, default));
     }
 }

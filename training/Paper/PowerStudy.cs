@@ -76,7 +76,7 @@ internal sealed class PowerStudy(string folder, ReproductionBudget budget, long 
             ("powerDbm", Json.Numbers(PaperSetting.PowersDbm.Select(power => (double)power)))
         );
         return Json.Object(
-            ("scenario", ScenarioWriter.Write(PaperSetting.Hall(4, PathGain.Friis))),
+            ("scenario", ScenarioKeys.Write(PaperSetting.Hall(4, PathGain.Friis))),
             ("grid", grid),
             ("methods", Json.Texts([.. Curves.Select(curve => curve.Design.Name), .. Controls])),
             ("seeds", Json.List([seed])),

@@ -1,62 +1,46 @@
 namespace PassML.Core;
 
-/// <summary>One method in a <see cref="RatePipeline"/>: its transmitter, and the statistics of its rates.</summary>
-internal sealed class MethodRun(string name, ITransmitter transmitter, Evaluation result, Link link)
+/// <summary>One method in a <see cref="RatePipeline"/>: its base station, its scoring and its statistics.</summary>
+internal sealed class MethodRun(IBaseStation station, Scorer scorer, Evaluation result) : IDisposable
 {
-    private double[] _objectives = [];
-    private int _drops;
+    private readonly List<DropScore> _scores = [];
     private RunningMean _gain;
-
-    public ITransmitter Transmitter => transmitter;
 
     public Evaluation Result => result;
 
-    public Comparison Comparison => new(name, result, _gain.Mean, _gain.Interval95);
+    public Comparison Comparison => new(station.Name, result, _gain.Mean, _gain.Interval95);
 
-    /// <summary>The rates of the last chunk, [drop, user], with NaN for a user who is absent.</summary>
-    public ReadOnlyMemory<double> Rates { get; private set; }
+    /// <summary>Those of the last chunk, or null for a <see cref="Scheme"/>, which has none.</summary>
+    public BeamformerBatch? Beamformers { get; private set; }
 
-    /// <summary>The objective of each drop of the last chunk, with NaN where nobody is present.</summary>
-    public ReadOnlySpan<double> Objectives => _objectives.AsSpan(0, _drops);
+    /// <summary>Those of the last chunk.</summary>
+    public UserRates Rates { get; private set; } = new(default, 1, null);
 
-    public void Serve(ChannelBatch channels, ChannelBatch known, Action<int>? solved)
+    /// <summary>One for each drop of the last chunk in which someone is present.</summary>
+    public IReadOnlyList<DropScore> Scores => _scores;
+
+    /// <summary>Decide, score, feed back and count.</summary>
+    public void Serve(Observation observation, Action<int>? solved)
     {
-        double[] rates = transmitter.Serve(channels, known, solved);
-        AverageOverRows(rates, channels.Axes, channels.Users);
-        channels.Presence?.MarkAbsent(rates);
+        Decision decision = station.Decide(observation.Csi, solved);
+        Rates = scorer.Score(observation, decision, solved);
+        station.Hear(Rates);
 
-        _drops = channels.Axes.Drops;
-        _objectives = _objectives.Length < _drops ? new double[_drops] : _objectives;
-        Rates = rates.AsMemory(0, _drops * channels.Users);
-        result.SolveSeconds = transmitter.SolveSeconds;
-        result.Add(Rates.Span, _objectives, link.Objective == Objective.MinPower ? transmitter.Beamformers : null);
+        BeamDecision? beams = decision as BeamDecision;
+        Beamformers = beams?.Beamformers;
+        result.SolveSeconds += beams?.Seconds ?? scorer.SchemeSeconds;
+        _scores.Clear();
+        result.Add(Rates, Beamformers, _scores);
     }
 
     /// <summary>Takes in its gain over another method in each drop of the last chunk.</summary>
     public void CompareWith(MethodRun other)
     {
-        for (int drop = 0; drop < _drops; drop++)
+        for (int i = 0; i < _scores.Count; i++)
         {
-            if (!double.IsNaN(_objectives[drop]))
-            {
-                _gain.Add(_objectives[drop] - other._objectives[drop]);
-            }
+            _gain.Add(_scores[i].Objective - other._scores[i].Objective);
         }
     }
 
-    /// <summary>[row, user] → [drop, user], in place: the mean over a drop's subcarriers or instants.</summary>
-    private static void AverageOverRows(double[] rates, BatchAxes axes, int users)
-    {
-        for (int i = 0; axes.RowsPerDrop > 1 && i < axes.Drops * users; i++)
-        {
-            (int drop, int k) = Math.DivRem(i, users);
-            double sum = 0;
-            for (int row = axes.Row(drop); row < axes.Row(drop + 1); row++)
-            {
-                sum += rates[row * users + k];
-            }
-
-            rates[i] = sum / axes.RowsPerDrop;
-        }
-    }
+    public void Dispose() => station.Dispose();
 }

@@ -14,6 +14,7 @@ internal sealed unsafe class Problem
     {
         (Users, Waveguides, Link) = (users, waveguides, link);
         RateModel = link.RateModel;
+        HasLeakage = !link.CsiModel.IsExact;
         _leakage = new(users);
         Weights = new(users);
         EqualShares = new(users);
@@ -35,6 +36,9 @@ internal sealed unsafe class Problem
     /// <summary>The link's, made once: a modem's costs an allocation and a power.</summary>
     public RateModel RateModel { get; }
 
+    /// <summary>Whether part of each channel is unknown: see <see cref="Leakage"/>.</summary>
+    public bool HasLeakage { get; }
+
     public Buffer<Lane> Weights { get; }
 
     public Buffer<Lane> EqualShares { get; }
@@ -53,11 +57,10 @@ internal sealed unsafe class Problem
     [MethodImpl(Hot)]
     public Lane* Leakage(ComplexLane* estimate)
     {
-        for (int k = 0; Link.CsiError > 0 && k < Users; k++)
+        for (int k = 0; HasLeakage && k < Users; k++)
         {
             _leakage.Pointer[k] =
-                KktSolver.Power(estimate + k * Waveguides, Waveguides)
-                * (Link.CsiError / (1 - Link.CsiError) / Waveguides);
+                KktSolver.Power(estimate + k * Waveguides, Waveguides) * (Link.CsiModel.UnknownOverKnown / Waveguides);
         }
 
         return _leakage;

@@ -80,7 +80,7 @@ internal sealed unsafe class WmmseKernel(Problem problem, int iterations) : Bloc
     private void Measure(ComplexLane* h, Lane* leakage, ComplexLane* w)
     {
         _signals.Measure(h, w);
-        for (int k = 0; Problem.Link.CsiError > 0 && k < Problem.Users; k++)
+        for (int k = 0; Problem.HasLeakage && k < Problem.Users; k++)
         {
             Lane others = Max(Lane.One - KktSolver.Power(w + k * Problem.Waveguides, Problem.Waveguides), Lane.Zero);
             _signals.Disturbance.Pointer[k] += leakage[k] * others;

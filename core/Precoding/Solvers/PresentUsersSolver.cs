@@ -24,7 +24,7 @@ internal sealed class PresentUsersSolver(Precoder precoder, int users, int waveg
             SolverFor(count).Solve(presence.Gather(channels, count, rows), compact, solved);
             for (int i = 0; i < rows.Length; i++)
             {
-                Scatter(presence[axes.DropOf(rows[i])], compact[i], beamformers[rows[i]]);
+                Presence.Scatter(presence[axes.DropOf(rows[i])], compact[i], beamformers[rows[i]]);
             }
         }
     }
@@ -43,7 +43,7 @@ internal sealed class PresentUsersSolver(Precoder precoder, int users, int waveg
         {
             Presence.Gather(_isPresent, channel, _channel);
             SolverFor(count).Solve(_channel.AsSpan(0, count * waveguides), _beamformers.AsSpan(0, count * waveguides));
-            Scatter(_isPresent, _beamformers, beamformers);
+            Presence.Scatter(_isPresent, _beamformers, beamformers);
         }
     }
 
@@ -51,18 +51,5 @@ internal sealed class PresentUsersSolver(Precoder precoder, int users, int waveg
 
     public void Dispose() => Array.ForEach(_solvers, solver => solver?.Dispose());
 
-    private TileSolver SolverFor(int count) =>
-        _solvers[count] ??= new(precoder, count, waveguides, link with { Varying = false }, threads);
-
-    /// <summary>Puts the beams [waveguide, user] of those who are present in their own columns.</summary>
-    private void Scatter(ReadOnlySpan<bool> isPresent, ReadOnlySpan<Complex> compact, Span<Complex> beamformers)
-    {
-        for (int i = 0, next = 0; i < beamformers.Length; i++)
-        {
-            if (isPresent[i % users])
-            {
-                beamformers[i] = compact[next++];
-            }
-        }
-    }
+    private TileSolver SolverFor(int count) => _solvers[count] ??= new(precoder, count, waveguides, link, threads);
 }

@@ -59,7 +59,7 @@ internal sealed unsafe class CrowdSelector
     {
         Grow(h, first);
         Converge();
-        if (_crowd.Link.CsiError > 0)
+        if (_crowd.HasLeakage)
         {
             ConvergeFromAllStreams();
         }

@@ -25,7 +25,7 @@ internal sealed unsafe class UserSelector(Problem problem)
 
     /// <summary>Whether <see cref="CanGainByRemoval"/> holds for this link.</summary>
     private readonly bool _isGainBounded =
-        problem.Link is { Weights: null, CsiError: 0 } && problem.RateModel is ShannonRate;
+        problem is { Link.Weights: null, HasLeakage: false } && problem.RateModel is ShannonRate;
 
     private Lane* _leakage;
     private bool _isServedRated;
@@ -77,11 +77,11 @@ internal sealed unsafe class UserSelector(Problem problem)
             Lane better = KeepIfBetter(going, ref best);
 
             // With more users than waveguides, or leakage, a gain can lie beyond a loss: go on regardless.
-            going = count > problem.Waveguides || problem.Link.CsiError > 0 ? going : better;
+            going = count > problem.Waveguides || problem.HasLeakage ? going : better;
         }
 
         // A lone user suffers no leakage, and the last one left by removal need not be the strongest.
-        if (problem.Link.CsiError > 0)
+        if (problem.HasLeakage)
         {
             Strongest(trial);
             KeepIfBetter(Lane.AllBitsSet, ref best);
@@ -129,9 +129,7 @@ internal sealed unsafe class UserSelector(Problem problem)
         problem.Share(served, _shares);
         for (int k = 0; k < users; k++)
         {
-            scale[k] = Sqrt(
-                problem.Link.CsiError > 0 ? Problem.Dual(_shares.Pointer[k], _leakage[k]) : _shares.Pointer[k]
-            );
+            scale[k] = Sqrt(problem.HasLeakage ? Problem.Dual(_shares.Pointer[k], _leakage[k]) : _shares.Pointer[k]);
         }
 
         Hermitian.InvertRegularised(_gram, scale, users, _inverse, _column);

@@ -61,7 +61,7 @@ internal static class SimulatedRun
     )
     {
         const double Effort = 0.1;
-        PilotMoment.PilotsOf(scenario);
+        PilotHistory.PilotsOf(scenario);
         Controller.MotionOf(scenario);
         scenario = TraceSource.OnSteps(scenario);
         DropStream users = Users(scenario, CountSteps(scenario, steps), seed, DropPurpose.Training);

@@ -13,7 +13,8 @@ internal abstract class ChannelDrops
 
     public abstract long Count { get; }
 
-    public abstract int Subcarriers { get; }
+    /// <summary>Those of one drop.</summary>
+    public abstract BatchAxes Axes { get; }
 
     public abstract Link Link { get; }
 
@@ -25,7 +26,7 @@ internal abstract class ChannelDrops
     {
         string?[] unlearned =
         [
-            link.Objective == Objective.SumRate ? null : $"the {Names.Of(link.Objective)} objective",
+            link.OtherObjective,
             link.Access == Access.Sdma ? null : Names.Of(link.Access),
             link.Direction == Direction.Downlink ? null : "the uplink",
             link.Modem is null ? null : "a modem's rate",
@@ -71,7 +72,7 @@ internal sealed class ScenarioDrops(Scenario scenario, Layout layout, long drops
     /// <summary>A trace is resampled without end for training, and otherwise has only so many drops.</summary>
     public override long Count => IsResampled ? drops : Math.Min(drops, _source.Count ?? drops);
 
-    public override int Subcarriers => scenario.Subcarriers;
+    public override BatchAxes Axes { get; } = scenario.AxesOf(drops: 1);
 
     public override Link Link { get; } = scenario.Link;
 

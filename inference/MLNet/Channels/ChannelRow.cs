@@ -1,5 +1,3 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
 using Microsoft.ML.Data;
 
 namespace PassML.Inference;
@@ -38,21 +36,15 @@ public class ChannelRow
             throw new InputException(cause, place: nameof(KdlEstimator));
         }
 
-        ChannelRow Row(int drop)
+        Presence? presence = link.PresenceIn(channels);
+        ChannelRow Row(int row)
         {
-            List<double> entries = new(channels.Width);
-            for (int k = 0; k < channels.Users; k++)
-            {
-                if (!link.Varying || Presence.HasChannel(channels.Row(drop, k)))
-                {
-                    entries.AddRange(MemoryMarshal.Cast<Complex, double>(channels.Row(drop, k)));
-                }
-            }
-
+            double[] entries = ChannelSample.OfPresent(channels, row, presence);
             return new()
             {
-                Channel = [.. entries],
-                Users = entries.Count / (2 * channels.Waveguides),
+                Channel = entries,
+                Users = entries.Length / (2 * channels.Waveguides),
+
                 PowerDbm = link.PowerDbm,
                 NoiseDbm = link.NoiseDbm,
                 CsiError = link.CsiError,

@@ -1,12 +1,13 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
 namespace PassML.Inference;
 
 /// <summary>
-/// One row of a view of channels, with its beamformers and rates once a <see cref="SampleServer"/> has served it.
+/// One row of a view of channels, with its beamformers and rates once a <see cref="RowBatcher"/> has served it.
 /// </summary>
 internal sealed class ChannelSample
 {
-    private static readonly Link Unit = new(30, 30);
-
     /// <summary>H as the base station knows it, [user, waveguide, (re, im)].</summary>
     public double[] Known { get; set; } = [];
 
@@ -17,9 +18,7 @@ internal sealed class ChannelSample
 
     public int Waveguides => Known.Length / (2 * Users);
 
-    public SampleLink Link { get; set; } = SampleLink.Of(Unit);
-
-    public double CsiError => Link.CsiError;
+    public SampleLink Link { get; set; } = SampleLink.Unit;
 
     public double[]? Weights { get; set; }
 
@@ -28,6 +27,9 @@ internal sealed class ChannelSample
 
     /// <summary>A number that the subcarriers and the copies of one drop share.</summary>
     public long Drop { get; set; }
+
+    /// <summary>A number that only the subcarriers of one drop share.</summary>
+    public long DropNumber { get; set; }
 
     public int Subcarrier { get; set; }
 
@@ -40,19 +42,25 @@ internal sealed class ChannelSample
 
     public double SumRate => Rates.Sum();
 
-    public double Objective => Weights is null ? SumRate : Rates.Zip(Weights, (rate, weight) => rate * weight).Sum();
-
-    public static ChannelSample Of(ChannelRow row, double[]? weights = null) =>
-        new ChannelSample
-        {
-            Known = row.Channel,
-            Users = row.Users,
-            Link = new(row.PowerDbm, row.NoiseDbm, row.CsiError),
-            Weights = weights,
-        }.Check();
-
     /// <summary>The array if it has this length, and otherwise a new one.</summary>
     public static double[] Sized(double[]? array, int length) => array?.Length == length ? array : new double[length];
+
+    /// <summary>One row's channels of the users who are present, in the array that is kept if it fits.</summary>
+    public static double[] OfPresent(ChannelBatch channels, int row, Presence? presence, double[]? kept = null)
+    {
+        Span<bool> isPresent = presence is null ? [] : presence[channels.Axes.DropOf(row)];
+        double[] values = Sized(kept, 2 * (channels.Users - isPresent.Count(false)) * channels.Waveguides);
+        Span<Complex> entries = MemoryMarshal.Cast<double, Complex>(values.AsSpan());
+        for (int k = 0, next = 0; k < channels.Users; k++)
+        {
+            if (presence is null || isPresent[k])
+            {
+                channels.Row(row, k).CopyTo(entries[(next++ * channels.Waveguides)..]);
+            }
+        }
+
+        return values;
+    }
 
     /// <exception cref="InputException">The row cannot be served.</exception>
     public ChannelSample Check()
@@ -117,21 +125,28 @@ internal sealed record SampleLink
         Bounds.Dbm.Check(powerDbm, nameof(ChannelRow.PowerDbm));
         Bounds.Dbm.Check(noiseDbm, nameof(ChannelRow.NoiseDbm));
         Bounds.CsiError.Check(csiError, nameof(ChannelRow.CsiError));
-        (PowerDbm, NoiseDbm, CsiError) = (powerDbm, noiseDbm, csiError);
-        Link link = new(powerDbm, noiseDbm);
+        (PowerDbm, NoiseDbm, CsiModel) = (powerDbm, noiseDbm, new(csiError));
+        Link link = ToLink();
         (Gain, Watts) = (link.Gain, link.PowerWatts);
     }
+
+    /// <summary>Unit power and noise, and an exact channel.</summary>
+    public static SampleLink Unit { get; } = new(30, 30, 0);
 
     public double PowerDbm { get; }
 
     public double NoiseDbm { get; }
 
-    public double CsiError { get; }
+    public CsiModel CsiModel { get; private init; }
 
     /// <summary>√(P/σ²).</summary>
     public double Gain { get; }
 
     public double Watts { get; }
 
+    public SampleLink AtUnitPower => CsiModel.IsExact ? Unit : Unit with { CsiModel = CsiModel };
+
     public static SampleLink Of(Link link) => new(link.PowerDbm, link.NoiseDbm, link.CsiError);
+
+    public Link ToLink() => new(PowerDbm, NoiseDbm) { CsiError = CsiModel.Error };
 }

@@ -1,18 +1,7 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
 namespace PassML.Inference;
-
-/// <summary>The columns that a view of channels has besides those of <see cref="ChannelRow"/>.</summary>
-internal static class ChannelColumns
-{
-    public const string Drop = "Drop";
-    public const string HeldBack = "HeldBack";
-    public const string Subcarrier = "Subcarrier";
-    public const string TrueChannel = "TrueChannel";
-}
 
 /// <summary>
 /// A lazy view with a row for each drop, or for each subcarrier of each. Where people come and go, a row has only
@@ -35,30 +24,43 @@ internal sealed class ChannelsView : IDataView, IDisposable
     public ChannelsView(ChannelDrops drops)
     {
         Drops = drops;
+        bool isBand = drops.Axes.RowsPerDrop > 1;
         AddedColumn?[] columns =
         [
             AddedColumn.Vector(nameof(ChannelRow.Channel), sample => sample.Known),
             AddedColumn.Scalar(nameof(ChannelRow.Users), NumberDataViewType.Int32, sample => sample.Users),
             AddedColumn.Scalar(nameof(ChannelRow.PowerDbm), NumberDataViewType.Double, sample => sample.Link.PowerDbm),
             AddedColumn.Scalar(nameof(ChannelRow.NoiseDbm), NumberDataViewType.Double, sample => sample.Link.NoiseDbm),
-            AddedColumn.Scalar(nameof(ChannelRow.CsiError), NumberDataViewType.Double, sample => sample.CsiError),
+            AddedColumn.Scalar(nameof(ChannelRow.CsiError), NumberDataViewType.Double, sample =>
+                sample.Link.CsiModel.Error
+            ),
             AddedColumn.Scalar(ChannelColumns.Drop, NumberDataViewType.Int64, sample =>
-                drops.SourceOf(sample.Drop).Source
+                drops.SourceOf(sample.DropNumber).Source
             ),
             AddedColumn.Scalar(ChannelColumns.HeldBack, BooleanDataViewType.Instance, sample =>
-                drops.SourceOf(sample.Drop).IsHeldBack
+                drops.SourceOf(sample.DropNumber).IsHeldBack
             ),
-            drops.Subcarriers == 1
-                ? null
-                : AddedColumn.Scalar(ChannelColumns.Subcarrier, NumberDataViewType.Int32, sample => sample.Subcarrier),
+            isBand
+                ? AddedColumn.Scalar(ChannelColumns.Subcarrier, NumberDataViewType.Int32, sample =>
+                    sample.Subcarrier
+                ) with
+                {
+                    Annotations = ChannelColumns.Counting(drops.Axes.RowsPerDrop),
+                }
+                : null,
             drops.Link.Weights is null
                 ? null
                 : AddedColumn.Vector(nameof(WeightedChannelRow.Weights), sample => sample.Weights!),
-            drops.Link.CsiError == 0 ? null : AddedColumn.Vector(ChannelColumns.TrueChannel, sample => sample.Truth!),
+            drops.Link.CsiModel.IsExact
+                ? null
+                : AddedColumn.Vector(ChannelColumns.TrueChannel, sample => sample.Truth!),
+            isBand
+                ? AddedColumn.Scalar(ChannelColumns.DropNumber, NumberDataViewType.Int64, sample => sample.DropNumber)
+                : null,
         ];
         _columns = [.. columns.OfType<AddedColumn>()];
         DataViewSchema.Builder builder = new();
-        Array.ForEach(_columns, column => builder.AddColumn(column.Name, column.Type));
+        Array.ForEach(_columns, column => builder.AddColumn(column.Name, column.Type, column.Annotations));
         Schema = builder.ToSchema();
         drops.Remarks.ToList().ForEach(Notices.Raise);
     }
@@ -69,7 +71,7 @@ internal sealed class ChannelsView : IDataView, IDisposable
 
     public DataViewSchema Schema { get; }
 
-    public long? GetRowCount() => Drops.Link.Varying ? null : Drops.Count * Drops.Subcarriers;
+    public long? GetRowCount() => Drops.Link.Varying ? null : Drops.Count * Drops.Axes.RowsPerDrop;
 
     public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null) =>
         GetRowCursorSet(columnsNeeded, 1, rand)[0];
@@ -126,7 +128,8 @@ internal sealed class ChannelsView : IDataView, IDisposable
         public override bool IsColumnActive(DataViewSchema.Column column) => _active.Contains(column.Index);
 
         public override ValueGetter<DataViewRowId> GetIdGetter() =>
-            (ref DataViewRowId id) => id = new((ulong)(_sample.Drop * _view.Drops.Subcarriers + _sample.Subcarrier), 0);
+            (ref DataViewRowId id) =>
+                id = new((ulong)(_sample.DropNumber * _view.Drops.Axes.RowsPerDrop + _sample.Subcarrier), 0);
 
         public override ValueGetter<T> GetGetter<T>(DataViewSchema.Column column)
         {
@@ -148,39 +151,21 @@ internal sealed class ChannelsView : IDataView, IDisposable
             foreach ((long turn, long first, int count) in runs)
             {
                 (ChannelBatch truth, ChannelBatch known) = read(first, count);
+                Presence? presence = drops.Link.PresenceIn(truth);
+                int rowsPerDrop = truth.Axes.RowsPerDrop;
                 for (int row = 0; row < truth.Rows; row++)
                 {
-                    (_sample.Drop, _sample.Subcarrier) = (first + row / drops.Subcarriers, row % drops.Subcarriers);
-                    if (Fill(truth, known, row, drops.Link.Varying))
+                    (_sample.DropNumber, _sample.Subcarrier) = (first + row / rowsPerDrop, row % rowsPerDrop);
+                    _sample.Known = ChannelSample.OfPresent(known, row, presence, _sample.Known);
+                    _sample.Truth =
+                        known == truth ? null : ChannelSample.OfPresent(truth, row, presence, _sample.Truth);
+                    _sample.Users = _sample.Known.Length / (2 * truth.Waveguides);
+                    if (_sample.Users > 0)
                     {
                         yield return turn;
                     }
                 }
             }
-        }
-
-        /// <summary>Whether anyone is present.</summary>
-        private bool Fill(ChannelBatch truth, ChannelBatch known, int row, bool varying)
-        {
-            int[]? present = varying
-                ? [.. Enumerable.Range(0, truth.Users).Where(k => Presence.HasChannel(truth.Row(row, k)))]
-                : null;
-            _sample.Users = present?.Length ?? truth.Users;
-            _sample.Known = Gather(known, row, present, _sample.Known);
-            _sample.Truth = known == truth ? null : Gather(truth, row, present, _sample.Truth);
-            return _sample.Users > 0;
-        }
-
-        private double[] Gather(ChannelBatch channels, int row, int[]? present, double[]? kept)
-        {
-            double[] values = ChannelSample.Sized(kept, 2 * _sample.Users * channels.Waveguides);
-            Span<Complex> entries = MemoryMarshal.Cast<double, Complex>(values.AsSpan());
-            for (int k = 0; k < _sample.Users; k++)
-            {
-                channels.Row(row, present?[k] ?? k).CopyTo(entries[(k * channels.Waveguides)..]);
-            }
-
-            return values;
         }
     }
 }

@@ -51,7 +51,7 @@ internal sealed class FileDrops : ChannelDrops, IDisposable
             throw new InputException($"has {Users} users, and the scenario has weights for {weights.Count}", file.Path);
         }
 
-        bool hasEstimates = own?.CsiError > 0 && own.CsiError == Link.CsiError;
+        bool hasEstimates = !Link.CsiModel.IsExact && own?.CsiModel == Link.CsiModel;
         _estimates = new(() => hasEstimates ? new(stored!.Channels("estimates").Open((int)Count)) : null);
         if (link is null && own is null && (powerDbm is null || noiseDbm is null))
         {
@@ -81,7 +81,7 @@ internal sealed class FileDrops : ChannelDrops, IDisposable
 
     public override long Count => _reader.Count;
 
-    public override int Subcarriers => _reader.Extra;
+    public override BatchAxes Axes => new(1, _reader.Extra);
 
     public override Link Link { get; }
 
@@ -107,9 +107,7 @@ internal sealed class FileDrops : ChannelDrops, IDisposable
             ChannelBatch channels = Read(_channels, first, count);
             return (
                 channels,
-                _estimates.Value is { } estimates
-                    ? Read(estimates, first, count)
-                    : new EstimatedCsi(Link.CsiError).Known(channels)
+                _estimates.Value is { } estimates ? Read(estimates, first, count) : Link.CsiModel.Estimate(channels)
             );
         };
 
@@ -140,16 +138,14 @@ internal sealed class FileDrops : ChannelDrops, IDisposable
 
     private static string Describe(Link link) =>
         FormattableString.Invariant(
-            $"{link.PowerDbm} {link.NoiseDbm} {link.CsiError} {string.Join(',', link.Weights ?? [])}"
+            $"{link.PowerDbm} {link.NoiseDbm} {link.CsiModel} {string.Join(',', link.Weights ?? [])}"
         );
 
     private ChannelBatch Read(SeekableTable table, long first, int count)
     {
-        ChannelBatch channels = new(count * Subcarriers, Users, _reader.Shape[^1])
-        {
-            Subcarriers = Subcarriers,
-            Origin = new(Rng.Key(seed: 1, DropPurpose.Evaluation), first),
-        };
+        ChannelBatch channels = ChannelFile.BatchOf(_reader, count);
+        channels.Origin = new(Rng.Key(seed: 1, DropPurpose.Evaluation), first);
+
         table.Read(first, channels.Data);
         _file.Finish(channels, _reader.File);
         return channels;

@@ -28,6 +28,7 @@ internal sealed class SampleReader(DataViewRow row)
     private readonly ValueGetter<double> _noise = Getter<double>(row, nameof(ChannelRow.NoiseDbm))!;
     private readonly ValueGetter<double> _csiError = Getter<double>(row, nameof(ChannelRow.CsiError))!;
     private readonly ValueGetter<long>? _drop = Getter<long>(row, ChannelColumns.Drop);
+    private readonly ValueGetter<long>? _dropNumber = Getter<long>(row, ChannelColumns.DropNumber);
     private readonly ValueGetter<int>? _subcarrier = Getter<int>(row, ChannelColumns.Subcarrier);
     private readonly ValueGetter<bool>? _isHeldBack = Getter<bool>(row, ChannelColumns.HeldBack);
     private SampleLink? _link;
@@ -35,8 +36,6 @@ internal sealed class SampleReader(DataViewRow row)
     public bool HasDrops => _drop is not null;
 
     public bool HasHeldBack => _isHeldBack is not null;
-
-    public static bool HasWeights(DataViewSchema schema) => schema.GetColumnOrNull(Weights) is not null;
 
     /// <summary>
     /// The columns that decide a row's beamformers and rates, and those of these other names that there are.
@@ -62,11 +61,20 @@ internal sealed class SampleReader(DataViewRow row)
         return [.. names.Select(schema.GetColumnOrNull).OfType<DataViewSchema.Column>()];
     }
 
+    public static IEnumerable<ChannelSample> All(DataViewRowCursor cursor)
+    {
+        SampleReader reader = new(cursor);
+        while (cursor.MoveNext())
+        {
+            yield return reader.Read(new());
+        }
+    }
+
     /// <summary>Reads the current row into a sample, whose arrays it uses again.</summary>
     public ChannelSample Read(ChannelSample sample)
     {
         (double power, double noise, double csiError) = (Value(_power), Value(_noise), Value(_csiError));
-        if (_link is null || (_link.PowerDbm, _link.NoiseDbm, _link.CsiError) != (power, noise, csiError))
+        if (_link is null || (_link.PowerDbm, _link.NoiseDbm, _link.CsiModel.Error) != (power, noise, csiError))
         {
             _link = new(power, noise, csiError);
         }
@@ -79,6 +87,7 @@ internal sealed class SampleReader(DataViewRow row)
         sample.Weights = _weights?.Read(sample.Weights);
         sample.Beamformers = _beamformers?.Read(sample.Beamformers) ?? sample.Beamformers;
         sample.Drop = Value(_drop);
+        sample.DropNumber = _dropNumber is null ? sample.Drop : Value(_dropNumber);
         sample.Subcarrier = Value(_subcarrier);
         sample.IsHeldBack = Value(_isHeldBack);
         return sample.Check();

@@ -9,6 +9,8 @@ namespace PassML.Inference;
 /// <param name="Getter">Makes its ValueGetter, given how to find the current row.</param>
 internal sealed record AddedColumn(string Name, DataViewType Type, Func<Func<ChannelSample>, Delegate> Getter)
 {
+    public DataViewSchema.Annotations? Annotations { get; init; }
+
     public static AddedColumn Scalar<T>(string name, DataViewType type, Func<ChannelSample, T> value) =>
         new(name, type, current => new ValueGetter<T>((ref T target) => target = value(current())));
 

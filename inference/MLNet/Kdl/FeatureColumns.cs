@@ -18,14 +18,12 @@ internal sealed unsafe class FeatureColumns
     [VectorType]
     public float[] KdlPairs { get; set; } = [];
 
-    public int KdlModelKey { get; set; }
-
     public FeatureColumns Compute(ChannelSample sample)
     {
-        (int, int, double) problem = (sample.Users, sample.Waveguides, sample.CsiError);
+        (int, int, CsiModel) problem = (sample.Users, sample.Waveguides, sample.Link.CsiModel);
         if (_kept is null || _kept.Key != problem)
         {
-            _kept = new(new(sample.Users, sample.Waveguides, new(0, 0) { CsiError = sample.CsiError }));
+            _kept = new(new(sample.Users, sample.Waveguides, sample.Link.ToLink()));
         }
 
         _kept.Compute(sample);
@@ -51,7 +49,7 @@ internal sealed unsafe class FeatureColumns
         private readonly CollinearUsers _collinear = new(problem, KdlKernel.CollinearPowerTolerance);
         private readonly KdlFeatures _features = new(problem);
 
-        public (int, int, double) Key => (problem.Users, problem.Waveguides, problem.Link.CsiError);
+        public (int, int, CsiModel) Key => (problem.Users, problem.Waveguides, problem.Link.CsiModel);
 
         public Buffer<float> Tokens { get; } = new(problem.Users * KdlInputs.PerUser * Width);
 

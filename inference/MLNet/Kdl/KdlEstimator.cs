@@ -1,5 +1,4 @@
 using Microsoft.ML;
-using Microsoft.ML.Transforms;
 
 namespace PassML.Inference;
 
@@ -20,35 +19,20 @@ public sealed class KdlEstimator : IEstimator<ITransformer>
         (_context, _model) = (context, model ?? KdlModel.Pretrained);
 
     /// <summary>
-    /// Loads a transformer that <c>context.Model.Save</c> wrote. <c>context.Model.Load</c> reads the same file, but its
-    /// transformer works row by row, and reads only the columns that the saved one was fitted on.
+    /// Loads a transformer that <c>context.Model.Save</c> wrote, as <c>context.Model.Load</c> does, with a plain error
+    /// for a file that is none.
     /// </summary>
     /// <exception cref="InputException">The file is no such model.</exception>
-    public static ITransformer Load(MLContext context, string path)
-    {
-        ITransformer loaded = SavedPipeline.Load(context, path);
-        if (
-            SavedPipeline.Steps(loaded) is not [CustomMappingTransformer<ChannelRow, FeatureColumns>, _, var network, _]
-        )
-        {
-            return loaded;
-        }
-
-        bool weighted = network.GetType().GenericTypeArguments.Contains(typeof(WeightedNetworkInput));
-        return new KdlTransformer(context, KdlModel.Load(path), weighted);
-    }
+    public static ITransformer Load(MLContext context, string path) => SavedChain.Load(context, path);
 
     /// <inheritdoc/>
     public ITransformer Fit(IDataView input)
     {
         SampleReader.Columns(input.Schema);
-        return new KdlTransformer(_context, _model, SampleReader.HasWeights(input.Schema));
+        return new KdlTransformer(_context, _model);
     }
 
     /// <inheritdoc/>
-    public SchemaShape GetOutputSchema(SchemaShape inputSchema)
-    {
-        bool weighted = inputSchema.Any(column => column.Name == nameof(WeightedChannelRow.Weights));
-        return KdlMappings.Chain(_context, _model, weighted).GetOutputSchema(inputSchema);
-    }
+    public SchemaShape GetOutputSchema(SchemaShape inputSchema) =>
+        KdlMapping.Step(_context).GetOutputSchema(inputSchema);
 }

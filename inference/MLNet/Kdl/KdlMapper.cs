@@ -15,13 +15,13 @@ internal sealed class KdlMapper : IRowToRowMapper
         AddedColumn.Scalar(nameof(BeamformerRow.SumRate), NumberDataViewType.Double, sample => sample.SumRate),
     ];
 
-    private readonly KdlModel _model;
+    private readonly KdlTransformer _transformer;
     private readonly DataViewSchema.Column[] _channelColumns;
 
-    public KdlMapper(DataViewSchema input, KdlModel model)
+    public KdlMapper(DataViewSchema input, KdlTransformer transformer)
     {
-        _model = model;
-        _channelColumns = SampleReader.Columns(input);
+        _transformer = transformer;
+        _channelColumns = SampleReader.Columns(input, transformer.ModelColumns);
         InputSchema = input;
         DataViewSchema.Builder builder = new();
         builder.AddColumns(input);
@@ -36,10 +36,11 @@ internal sealed class KdlMapper : IRowToRowMapper
     public bool IsAdded(DataViewSchema.Column column) => column.Index >= InputSchema.Count;
 
     /// <summary>The network runs only for a row whose beamformers or rates are asked for.</summary>
-    public SampleServer? ServerFor(IEnumerable<DataViewSchema.Column> active, int threads) =>
-        active.Any(column => IsAdded(column) && !column.Name.StartsWith("Kdl", StringComparison.Ordinal))
-            ? SampleServer.For(_model, threads)
-            : null;
+    public bool NeedsNetwork(IEnumerable<DataViewSchema.Column> active) =>
+        active.Any(column => IsAdded(column) && !column.Name.StartsWith("Kdl", StringComparison.Ordinal));
+
+    /// <summary>The row must be on a position, since a saved chain's rows bring the network.</summary>
+    public RowBatcher BatcherAt(DataViewRow row, int threads) => RowBatcher.For(_transformer.ModelAt(row), threads);
 
     public ValueGetter<T> Getter<T>(DataViewSchema.Column column, Func<ChannelSample> current) =>
         Added[column.Index - InputSchema.Count].GetterOf<T>(current);
@@ -59,8 +60,9 @@ internal sealed class KdlMapper : IRowToRowMapper
     private sealed class Row(KdlMapper mapper, DataViewRow input, DataViewSchema.Column[] active) : DataViewRow
     {
         private readonly SampleReader? _reader = active.Any(mapper.IsAdded) ? new(input) : null;
-        private readonly SampleServer? _server = mapper.ServerFor(active, threads: 1);
+        private readonly bool _needsNetwork = mapper.NeedsNetwork(active);
         private readonly ChannelSample _sample = new();
+        private RowBatcher? _batcher;
         private long? _served;
 
         public override long Position => input.Position;
@@ -84,7 +86,7 @@ internal sealed class KdlMapper : IRowToRowMapper
 
         protected override void Dispose(bool disposing)
         {
-            _server?.Dispose();
+            _batcher?.Dispose();
             input.Dispose();
             base.Dispose(disposing);
         }
@@ -94,7 +96,8 @@ internal sealed class KdlMapper : IRowToRowMapper
             if (_served != input.Position)
             {
                 _reader!.Read(_sample);
-                _server?.Serve([_sample]);
+                _batcher ??= _needsNetwork ? mapper.BatcherAt(input, threads: 1) : null;
+                _batcher?.Serve([_sample]);
                 _served = input.Position;
             }
 

@@ -1,92 +1,64 @@
-using System.Collections.Concurrent;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Transforms;
 
 namespace PassML.Inference;
 
-/// <summary>
-/// A <see cref="KdlTransformer"/> as ML.NET saves it. Saved files name these contracts, so they are fixed.
-/// </summary>
-internal static class KdlMappings
-{
-    public static IEstimator<ITransformer> Chain(MLContext context, KdlModel model, bool weighted)
-    {
-        TransformsCatalog transforms = context.Transforms;
-        return SavedPipeline.Chain(
-            context,
-            nameof(NetworkInput.KdlModel),
-            model.GradientBytes is { } gradient ? [model.Bytes, gradient] : [model.Bytes],
-            transforms.CustomMapping(new FeatureMapping().GetMapping(), FeatureMapping.Contract),
-            weighted
-                ? transforms.CustomMapping(new WeightedNetworkMapping().GetMapping(), WeightedNetworkMapping.Contract)
-                : transforms.CustomMapping(new NetworkMapping().GetMapping(), NetworkMapping.Contract)
-        );
-    }
-}
-
-internal class NetworkInput : ChannelRow
-{
-    public ReadOnlyMemory<char> KdlModel { get; set; }
-}
-
-internal sealed class WeightedNetworkInput : NetworkInput
-{
-    [VectorType]
-    public double[] Weights { get; set; } = [];
-}
+// A KdlTransformer as ML.NET saves it. Saved files name these contracts, so they are fixed.
 
 [CustomMappingFactoryAttribute(Contract)]
-internal sealed class FeatureMapping : CustomMappingFactory<ChannelRow, FeatureColumns>
+internal sealed class KdlKeyMapping : CustomMappingFactory<NoColumns, KdlKeyMapping.Output>
 {
     public const string Contract = "PassML.KdlFeatures.1";
 
-    public override Action<ChannelRow, FeatureColumns> GetMapping() =>
-        (row, columns) => columns.Compute(ChannelSample.Of(row));
+    public override Action<NoColumns, Output> GetMapping() => (_, row) => row.KdlModelKey = 0;
+
+    internal sealed class Output
+    {
+        public int KdlModelKey { get; set; }
+    }
 }
 
+/// <summary>The network's step, which loads as the same transformer that was fitted.</summary>
 [CustomMappingFactoryAttribute(Contract)]
-internal sealed class NetworkMapping : CustomMappingFactory<NetworkInput, BeamformerRow>
+internal class KdlMapping : TransformerFactory
 {
-    public const string Contract = "PassML.KdlNetwork.1";
+    public const string ModelColumn = "KdlModel";
+    private const string Contract = "PassML.KdlNetwork.1";
 
-    public override Action<NetworkInput, BeamformerRow> GetMapping()
+    public static IEstimator<ITransformer> Chain(MLContext context, KdlModel model) =>
+        SavedChain.Of(
+            context,
+            ModelColumn,
+            model.GradientBytes is { } gradient ? [model.Bytes, gradient] : [model.Bytes],
+            context.Transforms.CustomMapping(new KdlKeyMapping().GetMapping(), KdlKeyMapping.Contract),
+            Step(context)
+        );
+
+    /// <summary>The step's name and columns. It is only ever saved, and never run.</summary>
+    public static IEstimator<ITransformer> Step(MLContext context) =>
+        context.Transforms.CustomMapping<ChannelRow, Output>((_, _) => throw new NotSupportedException(), Contract);
+
+    public override ITransformer Create() => new KdlTransformer(new(), model: null);
+
+    private sealed class Output
     {
-        RowByRow network = new();
-        return (row, result) => network.Solve(row, null, result);
+        [VectorType]
+        public float[] KdlTokens { get; set; } = [];
+
+        [VectorType]
+        public float[] KdlPairs { get; set; } = [];
+
+        [VectorType]
+        public double[] Beamformers { get; set; } = [];
+
+        [VectorType]
+        public double[] Rates { get; set; } = [];
+
+        public double SumRate { get; set; }
     }
 }
 
-[CustomMappingFactoryAttribute(Contract)]
-internal sealed class WeightedNetworkMapping : CustomMappingFactory<WeightedNetworkInput, BeamformerRow>
-{
-    public const string Contract = "PassML.KdlWeightedNetwork.1";
-
-    public override Action<WeightedNetworkInput, BeamformerRow> GetMapping()
-    {
-        RowByRow network = new();
-        return (row, result) => network.Solve(row, row.Weights, result);
-    }
-}
-
-/// <summary>
-/// One loaded chain's network. ML.NET's stateful mappings fail in a cursor that does not ask for their columns, so
-/// this keeps a server for each thread that is in it.
-/// </summary>
-internal sealed class RowByRow
-{
-    private readonly ConcurrentBag<SampleServer> _idle = [];
-    private KdlModel? _model;
-
-    public void Solve(NetworkInput row, double[]? weights, BeamformerRow result)
-    {
-        _model ??= new(Convert.FromBase64String(row.KdlModel.ToString()), SavedPipeline.InMessages, null);
-        SampleServer server = _idle.TryTake(out SampleServer? idle) ? idle : SampleServer.For(_model, threads: 1);
-        ChannelSample sample = ChannelSample.Of(row, weights);
-        server.Serve([sample]);
-        _idle.Add(server);
-        result.Beamformers = sample.Beamformers;
-        result.Rates = sample.Rates;
-        result.SumRate = sample.SumRate;
-    }
-}
+/// <summary>The name under which some files have that step.</summary>
+[CustomMappingFactoryAttribute("PassML.KdlWeightedNetwork.1")]
+internal sealed class WeightedKdlMapping : KdlMapping;

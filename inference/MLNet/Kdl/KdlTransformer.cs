@@ -8,23 +8,34 @@ namespace PassML.Inference;
 /// engine.
 /// </summary>
 /// <param name="context">ML.NET's context.</param>
-/// <param name="model">The network.</param>
-/// <param name="weighted">
-/// Whether the rows that it was fitted on have weights, which decides the chain that is saved.
-/// </param>
-internal sealed class KdlTransformer(MLContext context, KdlModel model, bool weighted) : ITransformer
+/// <param name="model">The network, or null within a <see cref="SavedChain"/>, whose rows bring it.</param>
+internal sealed class KdlTransformer(MLContext context, KdlModel? model) : ITransformer
 {
+    private KdlModel? _stored;
+
     public bool IsRowToRowMapper => true;
+
+    /// <summary>The columns that <see cref="ModelAt"/> reads.</summary>
+    public string[] ModelColumns => model is null ? [KdlMapping.ModelColumn] : [];
 
     public DataViewSchema GetOutputSchema(DataViewSchema inputSchema) => GetRowToRowMapper(inputSchema).OutputSchema;
 
-    public IRowToRowMapper GetRowToRowMapper(DataViewSchema inputSchema) => new KdlMapper(inputSchema, model);
+    public IRowToRowMapper GetRowToRowMapper(DataViewSchema inputSchema) => new KdlMapper(inputSchema, this);
 
-    public IDataView Transform(IDataView input) => new PrecodedView(input, new(input.Schema, model));
+    public IDataView Transform(IDataView input) => new PrecodedView(input, new(input.Schema, this));
 
-    public void Save(ModelSaveContext ctx) =>
-        KdlMappings
-            .Chain(context, model, weighted)
-            .Fit(context.Data.LoadFromEnumerable<WeightedChannelRow>([]))
-            .Save(ctx);
+    public void Save(ModelSaveContext ctx)
+    {
+        IEstimator<ITransformer> saved = model is null ? KdlMapping.Step(context) : KdlMapping.Chain(context, model);
+        saved.Fit(context.Data.LoadFromEnumerable<ChannelRow>([])).Save(ctx);
+    }
+
+    public KdlModel ModelAt(DataViewRow row) => model ?? (_stored ??= Read(row));
+
+    private static KdlModel Read(DataViewRow row)
+    {
+        ReadOnlyMemory<char> file = default;
+        row.GetGetter<ReadOnlyMemory<char>>(row.Schema[KdlMapping.ModelColumn])(ref file);
+        return new(SavedChain.Decode(file), SavedChain.InMessages, readGradient: null);
+    }
 }

@@ -47,11 +47,13 @@ internal sealed class PrecodedView(IDataView input, KdlMapper mapper) : IDataVie
         private readonly DataViewRowCursor _source;
         private readonly HashSet<int> _active;
         private readonly SampleReader? _reader;
-        private readonly SampleServer? _server;
+        private readonly bool _needsNetwork;
+        private readonly int _threads;
         private readonly Dictionary<int, ColumnBuffer> _passed;
         private readonly ColumnBuffer<DataViewRowId> _ids;
         private readonly ChannelSample[] _samples = new ChannelSample[MostRows];
         private readonly long[] _batches = new long[MostRows];
+        private RowBatcher? _batcher;
         private int _count;
         private int _row = -1;
         private long _position = -1;
@@ -62,7 +64,7 @@ internal sealed class PrecodedView(IDataView input, KdlMapper mapper) : IDataVie
             (_mapper, _source) = (mapper, source);
             _active = [.. active.Select(column => column.Index)];
             _reader = active.Any(mapper.IsAdded) ? new(source) : null;
-            _server = mapper.ServerFor(active, threads);
+            (_needsNetwork, _threads) = (mapper.NeedsNetwork(active), threads);
             _ids = new(source.GetIdGetter(), MostRows);
             _passed = _active
                 .Where(index => index < source.Schema.Count)
@@ -104,14 +106,14 @@ internal sealed class PrecodedView(IDataView input, KdlMapper mapper) : IDataVie
 
         protected override void Dispose(bool disposing)
         {
-            _server?.Dispose();
+            _batcher?.Dispose();
             _source.Dispose();
             base.Dispose(disposing);
         }
 
         private void ReadAhead()
         {
-            int wanted = _server is null ? 1 : Math.Clamp(4 * _count, FirstRows, MostRows);
+            int wanted = _needsNetwork ? Math.Clamp(4 * _count, FirstRows, MostRows) : 1;
             (_row, _count) = (0, 0);
             for (int numbers = 0; _count < wanted && numbers < MostNumbers; _count++)
             {
@@ -121,6 +123,7 @@ internal sealed class PrecodedView(IDataView input, KdlMapper mapper) : IDataVie
                     break;
                 }
 
+                _batcher ??= _needsNetwork ? _mapper.BatcherAt(_source, _threads) : null;
                 _batches[_count] = _source.Batch;
                 _ids.Keep(_count);
                 foreach (ColumnBuffer column in _passed.Values)
@@ -131,7 +134,7 @@ internal sealed class PrecodedView(IDataView input, KdlMapper mapper) : IDataVie
                 numbers += _reader?.Read(_samples[_count] ??= new()).Known.Length ?? 0;
             }
 
-            _server?.Serve(_samples.AsSpan(0, _count));
+            _batcher?.Serve(_samples.AsSpan(0, _count));
         }
     }
 }

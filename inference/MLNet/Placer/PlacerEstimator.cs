@@ -9,14 +9,14 @@ namespace PassML.Inference;
 /// </summary>
 public sealed class PlacerEstimator : IEstimator<ITransformer>
 {
-    private readonly IEstimator<ITransformer> _pipeline;
+    private readonly IEstimator<ITransformer> _chain;
 
     /// <summary>Creates the pipeline.</summary>
     /// <param name="context">ML.NET's context.</param>
     /// <param name="model">The network, or null for <see cref="PlacerModel.Pretrained"/>.</param>
     public PlacerEstimator(MLContext context, PlacerModel? model = null)
     {
-        _pipeline = SavedPipeline.Chain(
+        _chain = SavedChain.Of(
             context,
             nameof(PlacerMapping.Input.PlacerModel),
             [(model ?? PlacerModel.Pretrained).File.Bytes],
@@ -26,10 +26,10 @@ public sealed class PlacerEstimator : IEstimator<ITransformer>
     }
 
     /// <inheritdoc/>
-    public ITransformer Fit(IDataView input) => _pipeline.Fit(input);
+    public ITransformer Fit(IDataView input) => _chain.Fit(input);
 
     /// <inheritdoc/>
-    public SchemaShape GetOutputSchema(SchemaShape inputSchema) => _pipeline.GetOutputSchema(inputSchema);
+    public SchemaShape GetOutputSchema(SchemaShape inputSchema) => _chain.GetOutputSchema(inputSchema);
 }
 
 /// <summary>A room, and where its users are thought to be.</summary>

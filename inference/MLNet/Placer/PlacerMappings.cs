@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Microsoft.ML.Transforms;
 
 namespace PassML.Inference;
@@ -21,54 +20,31 @@ internal sealed class PlacerKeyMapping : CustomMappingFactory<UsersRow, PlacerKe
 
 /// <summary>Users → the placer's proposals → the best of them.</summary>
 [CustomMappingFactoryAttribute(Contract)]
-internal sealed class PlacerMapping : CustomMappingFactory<PlacerMapping.Input, LayoutRow>
+internal sealed class PlacerMapping : RoomMapping<PlacerMapping.Input, LayoutRow, LearnedPlacer>
 {
     public const string Contract = "PassML.Placer.1";
 
-    /// <summary>It has no state of ML.NET's, for the reason that <see cref="RowByRow"/> gives.</summary>
-    public override Action<Input, LayoutRow> GetMapping()
+    private PlacerModel? _model;
+
+    protected override string ScenarioOf(Input row) => row.Scenario;
+
+    protected override LearnedPlacer CreateWorker(Scenario scenario, Input row) =>
+        new(scenario, _model ??= new(SavedChain.Decode(row.PlacerModel), SavedChain.InMessages));
+
+    protected override void Map(Scenario scenario, LearnedPlacer placer, Input row, LayoutRow result)
     {
-        ConcurrentBag<State> idle = [];
-        return (row, result) =>
-        {
-            State state = idle.TryTake(out State? kept) ? kept : new();
-            result.Layout = state.Place(row);
-            idle.Add(state);
-        };
+        row.Check(scenario.Users.Count);
+        PlacerModel.WarnOfLimits(scenario, row.Spreads.Max());
+        PositionEstimate User(double spread, int k) =>
+            new(new(row.Positions[2 * k], row.Positions[2 * k + 1]), spread, scenario.Users.Height);
+
+        // The same for every row.
+        Rng samples = new(Rng.Key(seed: 1, DropPurpose.Search, RandomStream.PerDropPlacement), 0);
+        result.Layout = placer.Place([.. row.Spreads.Select(User)], samples);
     }
 
     internal sealed class Input : UsersRow
     {
         public ReadOnlyMemory<char> PlacerModel { get; set; }
-    }
-
-    /// <summary>What one thread keeps for as long as its rows have the same room.</summary>
-    internal sealed class State
-    {
-        private PlacerModel? _model;
-        private Kept? _kept;
-
-        public double[] Place(Input row)
-        {
-            _model ??= new(Convert.FromBase64String(row.PlacerModel.ToString()), SavedPipeline.InMessages);
-            if (_kept?.Text != row.Scenario)
-            {
-                Scenario parsed = Scenario.Parse(row.Scenario);
-                _kept = new(row.Scenario, parsed, new(parsed, _model));
-            }
-
-            (_, Scenario scenario, LearnedPlacer placer) = _kept;
-            row.Check(scenario.Users.Count);
-            PlacerModel.WarnOfLimits(scenario, row.Spreads.Max());
-
-            PositionEstimate User(double spread, int k) =>
-                new(new(row.Positions[2 * k], row.Positions[2 * k + 1]), spread, scenario.Users.Height);
-
-            // The same for every row.
-            Rng samples = new(Rng.Key(seed: 1, DropPurpose.Search, RandomStream.PerDropPlacement), 0);
-            return placer.Place([.. row.Spreads.Select(User)], samples);
-        }
-
-        private sealed record Kept(string Text, Scenario Scenario, LearnedPlacer Placer);
     }
 }

@@ -11,13 +11,13 @@ namespace PassML.Inference;
 /// </summary>
 public sealed class PredictorEstimator : IEstimator<ITransformer>
 {
-    private readonly IEstimator<ITransformer> _pipeline;
+    private readonly IEstimator<ITransformer> _chain;
 
     /// <summary>Creates the step.</summary>
     /// <param name="context">ML.NET's context.</param>
     /// <param name="model">The network, or null for <see cref="PredictorModel.Pretrained"/>.</param>
     public PredictorEstimator(MLContext context, PredictorModel? model = null) =>
-        _pipeline = SavedPipeline.Chain(
+        _chain = SavedChain.Of(
             context,
             nameof(PredictorMapping.Input.PredictorModel),
             [(model ?? PredictorModel.Pretrained).File.Bytes],
@@ -26,10 +26,10 @@ public sealed class PredictorEstimator : IEstimator<ITransformer>
         );
 
     /// <inheritdoc/>
-    public ITransformer Fit(IDataView input) => _pipeline.Fit(input);
+    public ITransformer Fit(IDataView input) => _chain.Fit(input);
 
     /// <inheritdoc/>
-    public SchemaShape GetOutputSchema(SchemaShape inputSchema) => _pipeline.GetOutputSchema(inputSchema);
+    public SchemaShape GetOutputSchema(SchemaShape inputSchema) => _chain.GetOutputSchema(inputSchema);
 }
 
 /// <summary>
@@ -56,7 +56,7 @@ public class PilotRow
     [VectorType]
     public double[] Positions { get; set; } = [];
 
-    internal PilotMoment ToMoment(Scenario scenario)
+    internal PilotHistory ToHistory(Scenario scenario)
     {
         (int users, int waveguides) = (scenario.Users.Count, scenario.Waveguides.Count);
         (int rounds, int spare) = Math.DivRem(Pilots.Length, 2 * users * waveguides);
@@ -76,7 +76,7 @@ public class PilotRow
             nameof(Positions),
             $"must be an x and a y for each of the {users} users"
         );
-        PilotMoment moment = new(
+        PilotHistory moment = new(
             rounds,
             MemoryMarshal.Cast<double, Complex>(Pilots.AsSpan()).ToArray(),
             Ahead,

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML.Transforms;
@@ -23,40 +22,28 @@ internal sealed class PredictorKeyMapping : CustomMappingFactory<PilotRow, Predi
 
 /// <summary>Pilots → forecast → beamformers.</summary>
 [CustomMappingFactoryAttribute(Contract)]
-internal sealed class PredictorMapping : CustomMappingFactory<PredictorMapping.Input, ForecastRow>
+internal sealed class PredictorMapping : RoomMapping<PredictorMapping.Input, ForecastRow, PilotPrecoder>
 {
     public const string Contract = "PassML.Predictor.1";
 
-    public override Action<Input, ForecastRow> GetMapping()
-    {
-        ConcurrentBag<Radio> idle = [];
-        Predictor? predictor = null;
-        return (row, result) =>
-        {
-            predictor ??= Predictor.With(
-                new(Convert.FromBase64String(row.PredictorModel.ToString()), SavedPipeline.InMessages)
-            );
-            if (!idle.TryTake(out Radio? radio) || radio.Text != row.Scenario)
-            {
-                radio?.Precoder.Dispose();
-                Scenario scenario = Scenario.Parse(row.Scenario);
-                radio = new(row.Scenario, scenario, new(scenario, predictor));
-            }
+    private PredictorModel? _model;
 
-            PilotMoment moment = row.ToMoment(radio.Scenario);
-            result.Beamformers = new double[row.Pilots.Length / moment.Rounds * row.Ahead.Length];
-            radio.Precoder.Solve(moment, MemoryMarshal.Cast<double, Complex>(result.Beamformers.AsSpan()));
-            result.Forecast = MemoryMarshal.Cast<Complex, double>(radio.Precoder.Forecast).ToArray();
-            result.Variances = radio.Precoder.Variances.ToArray();
-            idle.Add(radio);
-        };
+    protected override string ScenarioOf(Input row) => row.Scenario;
+
+    protected override PilotPrecoder CreateWorker(Scenario scenario, Input row) =>
+        new(scenario, Predictor.With(_model ??= new(SavedChain.Decode(row.PredictorModel), SavedChain.InMessages)));
+
+    protected override void Map(Scenario scenario, PilotPrecoder precoder, Input row, ForecastRow result)
+    {
+        PilotHistory history = row.ToHistory(scenario);
+        result.Beamformers = new double[row.Pilots.Length / history.Rounds * row.Ahead.Length];
+        precoder.Solve(history, MemoryMarshal.Cast<double, Complex>(result.Beamformers.AsSpan()));
+        result.Forecast = MemoryMarshal.Cast<Complex, double>(precoder.Forecast).ToArray();
+        result.Variances = precoder.Variances.ToArray();
     }
 
     internal sealed class Input : PilotRow
     {
         public ReadOnlyMemory<char> PredictorModel { get; set; }
     }
-
-    /// <summary>What one thread keeps for as long as its rows have the same scenario.</summary>
-    private sealed record Radio(string Text, Scenario Scenario, PilotPrecoder Precoder);
 }

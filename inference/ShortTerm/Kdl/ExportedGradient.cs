@@ -111,7 +111,7 @@ internal sealed record ExportedGradient(double[] SumRates, ChannelBatch Direct, 
             ToTensor(channels, drops, gain, h => h.Imaginary),
             ToTensor(known, drops, gain, h => h.Real),
             ToTensor(known, drops, gain, h => h.Imaginary),
-            OrtValue.CreateTensorValueFromMemory([link.CsiError], [1, 1, 1]),
+            OrtValue.CreateTensorValueFromMemory([link.CsiModel.Error], [1, 1, 1]),
             .. weights is null ? Array.Empty<OrtValue>() : [ToTensor(weights, channels.Users, drops)],
         ];
         InferenceSession session = file.Rent();

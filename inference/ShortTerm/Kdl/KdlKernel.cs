@@ -59,16 +59,12 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     public override void SolveOne(ComplexLane* h, ComplexLane* w)
     {
         Describe(h, 1);
-        _oneDrop ??= new(_model.ForOneDrop, Problem.Users);
+        _oneDrop ??= new(_model.Forward, Problem.Users);
         _oneDrop.Run(_tokens, _pairs, _outputs);
         Reconstruct(h, w, 1);
     }
 
-    public void Dispose()
-    {
-        _session.Dispose();
-        _oneDrop?.Dispose();
-    }
+    public void Dispose() => _session.Dispose();
 
     [MethodImpl(Hot)]
     private void Describe(ComplexLane* h, int blocks)

@@ -17,7 +17,6 @@ public sealed class KdlModel
     private readonly OnnxFile? _file;
     private readonly Func<byte[]?>? _readGradient;
     private readonly Lazy<OnnxFile> _gradient;
-    private readonly Lazy<OneDropGraph> _forOneDrop;
 
     /// <param name="bytes">The ONNX file.</param>
     /// <param name="name">Its path, for messages.</param>
@@ -40,7 +39,6 @@ public sealed class KdlModel
             _readGradient = readGradient;
         }
 
-        _forOneDrop = new(() => new(Forward));
         _gradient = new(ReadGradient);
     }
 
@@ -89,8 +87,6 @@ public sealed class KdlModel
             "is another program's network, so PassML can run it but not train or export it",
             Name
         );
-
-    internal OneDropGraph ForOneDrop => _forOneDrop.Value;
 
     internal OnnxFile Gradient => _gradient.Value;
 

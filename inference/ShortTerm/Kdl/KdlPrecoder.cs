@@ -26,10 +26,9 @@ public sealed class KdlPrecoder(KdlModel? model = null) : Precoder(MethodName)
 
     internal override string? Refusal(int users, Link link)
     {
-        if (link.Objective != Objective.SumRate)
+        if (link.OtherObjective is { } other)
         {
-            return $"it is trained for the sum rate and does not support the {Names.Of(link.Objective)} objective; "
-                + $"use {For(link)}";
+            return $"it is trained for the sum rate and does not support {other}; use {For(link)}";
         }
 
         if (model?.Standalone is { } standalone)

@@ -1,32 +1,18 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using Microsoft.ML.OnnxRuntime;
 
 namespace PassML.Inference;
 
-/// <summary>One thread's run of a <see cref="OneDropGraph"/>.</summary>
-internal sealed unsafe class OneDropNetwork : IDisposable
+/// <summary>One thread's run of a KDL Transformer on a single drop.</summary>
+internal sealed unsafe class OneDropNetwork(OnnxFile file, int users)
 {
-    private readonly OneDropGraph _graph;
-    private readonly int _users;
-    private readonly BoundSession _session;
-    private readonly OrtIoBinding _binding;
-    private readonly Buffer<float> _tokens;
-    private readonly Buffer<float> _pairs;
-    private readonly Buffer<float> _outputs;
-
-    public OneDropNetwork(OneDropGraph graph, int users)
-    {
-        (_graph, _users) = (graph, users);
-        _tokens = new(users * KdlInputs.PerUser);
-        _pairs = new(users * users * graph.Padded);
-        _outputs = new(users * KdlInputs.Outputs);
-        _session = new(graph.Sessions);
-        _binding = _session.CreateBinding();
-        _binding.BindInput(OneDropGraph.Tokens, _session.View(_tokens, users, KdlInputs.PerUser));
-        _binding.BindInput(OneDropGraph.Pairs, _session.View(_pairs, users, users, graph.Padded));
-        _binding.BindOutput(OneDropGraph.Outputs, _session.View(_outputs, users, KdlInputs.Outputs));
-    }
+    private readonly TransformerKernel _network = TransformerKernel.WithAttention(
+        file,
+        users,
+        KdlInputs.PerUser,
+        KdlInputs.PerPair,
+        KdlInputs.Outputs
+    );
 
     /// <summary>Does what the whole graph does for a block whose lanes are all one drop.</summary>
     /// <param name="tokens">[user, feature, lane].</param>
@@ -35,22 +21,23 @@ internal sealed unsafe class OneDropNetwork : IDisposable
     [MethodImpl(Simd.Hot)]
     public void Run(float* tokens, float* pairs, float* decision)
     {
-        for (int i = 0; i < _tokens.Length; i++)
-        {
-            _tokens.Pointer[i] = tokens[i * Simd.Width];
-        }
-
-        for (int i = 0; i < _users * _users * KdlInputs.PerPair; i++)
-        {
-            (int pair, int feature) = Math.DivRem(i, KdlInputs.PerPair);
-            _pairs.Pointer[pair * _graph.Padded + _graph.Width + feature] = pairs[i * Simd.Width];
-        }
-
-        _session.Run(_binding);
+        TakeFirstLane(tokens, KdlInputs.PerUser, _network.Tokens);
+        TakeFirstLane(pairs, KdlInputs.PerPair, _network.Pairs!);
+        _network.Run();
         Decide(decision);
     }
 
-    public void Dispose() => _session.Dispose();
+    [MethodImpl(Simd.Hot)]
+    private static void TakeFirstLane(float* lanes, int features, TokenRows rows)
+    {
+        for (int row = 0; row < rows.Count; row++)
+        {
+            for (int feature = 0; feature < features; feature++, lanes += Simd.Width)
+            {
+                rows[row][feature] = *lanes;
+            }
+        }
+    }
 
     /// <summary>
     /// Users with a positive gate are served, and always the one with the highest. λ and ϱ are softmaxes over them.
@@ -60,27 +47,25 @@ internal sealed unsafe class OneDropNetwork : IDisposable
     {
         const int Caution = 3;
         const float Range = (float)KdlInputs.LogRange;
-        float* outputs = _outputs;
+        TokenRows outputs = _network.Outputs;
         float threshold = float.MinValue;
-        for (int k = 0; k < _users; k++)
+        for (int k = 0; k < users; k++)
         {
-            threshold = Math.Max(threshold, Math.Min(0, outputs[k * KdlInputs.Outputs]));
+            threshold = Math.Max(threshold, Math.Min(0, outputs[k][0]));
         }
 
         for (int output = 1; output < KdlInputs.Outputs; output++)
         {
             float total = 0;
-            for (float* user = outputs; user < outputs + _outputs.Length; user += KdlInputs.Outputs)
+            for (float* user = outputs[0]; user < outputs[users]; user += outputs.Stride)
             {
                 float logarithm = Range * user[output] / MathF.Sqrt(user[output] * user[output] + Range * Range);
                 total += user[output] = output == Caution || user[0] >= threshold ? MathF.Exp(logarithm) : 0;
             }
 
-            for (int k = 0; k < _users; k++, decision += Simd.Width)
+            for (int k = 0; k < users; k++, decision += Simd.Width)
             {
-                Vector256
-                    .Create(outputs[k * KdlInputs.Outputs + output] / (output == Caution ? 1 : total))
-                    .Store(decision);
+                Vector256.Create(outputs[k][output] / (output == Caution ? 1 : total)).Store(decision);
             }
         }
     }

@@ -7,7 +7,7 @@ namespace PassML.Inference;
 /// <summary>
 /// One thread's way from a moment's pilots to the channel at its instants, up to a common phase for each user.
 /// </summary>
-internal sealed unsafe class ChannelForecaster : IDisposable
+internal sealed unsafe class ChannelForecaster
 {
     private readonly PilotSeries _series;
     private readonly PredictorKernel _kernel;
@@ -32,7 +32,7 @@ internal sealed unsafe class ChannelForecaster : IDisposable
 
     /// <summary>Both results are [instant, user, waveguide], and are not normalised by the noise.</summary>
     [MethodImpl(Hot)]
-    public void Forecast(PilotMoment moment, Span<Complex> forecast, Span<double> variances)
+    public void Forecast(PilotHistory moment, Span<Complex> forecast, Span<double> variances)
     {
         _series.Load(moment);
         PredictorKernel kernel = moment.Rounds >= _fewestRounds ? _kernel : _hold;
@@ -55,11 +55,5 @@ internal sealed unsafe class ChannelForecaster : IDisposable
         }
 
         GC.KeepAlive(this);
-    }
-
-    public void Dispose()
-    {
-        _kernel.Dispose();
-        _hold.Dispose();
     }
 }

@@ -18,7 +18,7 @@ internal sealed class PilotFile : IDisposable
 
     public PilotFile(string path, Scenario scenario)
     {
-        PilotMoment.PilotsOf(scenario);
+        PilotHistory.PilotsOf(scenario);
         (_path, _scenario) = (path, scenario);
         (_ahead, bool hasTruth) = ReadAhead(path);
         (int users, int waveguides) = (scenario.Users.Count, scenario.Waveguides.Count);
@@ -90,7 +90,7 @@ internal sealed class PilotFile : IDisposable
                 return MemoryMarshal.Cast<double, T>(values.AsSpan()).ToArray();
             }
 
-            PilotMoment moment = new(Rounds, Read<Complex>(0), _ahead, Read<double>(1), Read<Position>(2));
+            PilotHistory moment = new(Rounds, Read<Complex>(0), _ahead, Read<double>(1), Read<Position>(2));
             try
             {
                 moment.Check(_scenario, gain);

@@ -12,15 +12,12 @@ public sealed class PilotPrecoder : IDisposable
     private readonly double _gain;
     private readonly int _entries;
     private readonly int _antennas; // on all waveguides
-    private readonly ChannelForecaster _forecaster;
-    private readonly RobustSolver _solver;
+    private readonly PilotStation _station;
     private readonly SingleThreadGuard _guard = new(nameof(PilotPrecoder));
     private Complex[] _pilots;
     private Complex[] _sparePilots;
     private double[] _layouts = [];
     private int _rounds;
-    private Complex[] _forecast = [];
-    private double[] _variances = [];
 
     /// <summary>
     /// Creates one for a scenario that has <see cref="Scenario.Pilots"/>. It does not look at the scenario's surfaces,
@@ -31,26 +28,27 @@ public sealed class PilotPrecoder : IDisposable
     /// <exception cref="InputException">The scenario has no pilots.</exception>
     public PilotPrecoder(Scenario scenario, Predictor? predictor = null)
     {
-        PilotMoment.PilotsOf(scenario);
+        PilotHistory.PilotsOf(scenario);
         predictor ??= Predictor.Learned;
         predictor.WarnOfLimits(scenario);
         _scenario = scenario;
         _gain = scenario.Link.Gain;
         _entries = scenario.Users.Count * scenario.Waveguides.Count;
         _antennas = scenario.Waveguides.Count * scenario.Waveguides.Antennas;
-        _forecaster = new(scenario, predictor);
-        _solver = new(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link);
-        _pilots = new Complex[PilotMoment.MostRounds * _entries];
+        _station = new(scenario, predictor, threads: 1);
+        _station.Prepare();
+
+        _pilots = new Complex[PilotHistory.MostRounds * _entries];
         _sparePilots = new Complex[_pilots.Length];
     }
 
     /// <summary>
     /// The channel that the last beamformers were made for, [instant, user, waveguide], up to a phase for each user.
     /// </summary>
-    public ReadOnlySpan<Complex> Forecast => _forecast;
+    public ReadOnlySpan<Complex> Forecast => _station.Forecast is { } forecast ? forecast.Values : [];
 
     /// <summary>The variance of each of its entries' errors.</summary>
-    public ReadOnlySpan<double> Variances => _variances;
+    public ReadOnlySpan<double> Variances => _station.Variances;
 
     /// <summary>
     /// Takes the next round, which is one pilot period after the one before. A round that is refused is not remembered.
@@ -77,13 +75,14 @@ public sealed class PilotPrecoder : IDisposable
         ArgumentOutOfRangeException.ThrowIfNotEqual(layouts.Length, (1 + ahead.Length) * _antennas);
         ArgumentOutOfRangeException.ThrowIfNotEqual(users.Length, _scenario.Users.Count);
         ArgumentOutOfRangeException.ThrowIfNotEqual(beamformers.Length, ahead.Length * _entries);
+        ArgumentOutOfRangeException.ThrowIfZero(ahead.Length);
         using SingleThreadGuard.Scope scope = _guard.Enter();
 
-        int kept = Math.Min(_rounds, PilotMoment.MostRounds - 1);
+        int kept = Math.Min(_rounds, PilotHistory.MostRounds - 1);
         _pilots.AsSpan((_rounds - kept) * _entries, kept * _entries).CopyTo(_sparePilots);
         pilots.CopyTo(_sparePilots.AsSpan(kept * _entries));
         double[] allLayouts = [.. _layouts.AsSpan((_rounds - kept) * _antennas, kept * _antennas), .. layouts];
-        PilotMoment moment = new PilotMoment(kept + 1, _sparePilots, [.. ahead], allLayouts, [.. users]).Check(
+        PilotHistory moment = new PilotHistory(kept + 1, _sparePilots, [.. ahead], allLayouts, [.. users]).Check(
             _scenario,
             _gain
         );
@@ -96,18 +95,12 @@ public sealed class PilotPrecoder : IDisposable
     public void Reset() => _rounds = 0;
 
     /// <inheritdoc/>
-    public void Dispose() => _forecaster.Dispose();
+    public void Dispose() => _station.Dispose();
 
     /// <summary>For a moment that stands alone, and has been checked.</summary>
-    internal void Solve(PilotMoment moment, Span<Complex> beamformers)
+    internal void Solve(PilotHistory moment, Span<Complex> beamformers)
     {
-        if (_forecast.Length != beamformers.Length)
-        {
-            _forecast = new Complex[beamformers.Length];
-            _variances = new double[beamformers.Length];
-        }
-
-        _forecaster.Forecast(moment, _forecast, _variances);
-        _solver.Solve(_forecast, _variances, beamformers);
+        Decision decision = _station.Decide(new PilotCsi([moment], moment.Ahead.Length), solved: null);
+        ((BeamDecision)decision).Beamformers.Values.CopyTo(beamformers);
     }
 }

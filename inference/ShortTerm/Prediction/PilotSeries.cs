@@ -11,7 +11,7 @@ namespace PassML.Inference;
 /// </summary>
 internal sealed unsafe class PilotSeries
 {
-    public const int Ages = PilotMoment.MostRounds;
+    public const int Ages = PilotHistory.MostRounds;
 
     private readonly Scenario _scenario;
     private readonly double _gain;
@@ -20,14 +20,14 @@ internal sealed unsafe class PilotSeries
     private readonly Buffer<Lane> _feeds;
     private readonly Buffer<Lane> _middles;
     private readonly double[] _powers;
-    private PilotMoment _moment = null!;
+    private PilotHistory _moment = null!;
 
     public PilotSeries(Scenario scenario)
     {
         _scenario = scenario;
         _gain = scenario.Link.Gain;
         (Users, Waveguides) = (scenario.Users.Count, scenario.Waveguides.Count);
-        Noise = PilotMoment.NoiseOf(scenario);
+        Noise = PilotHistory.NoiseOf(scenario);
         Values = new(Blocks * Ages);
         _userX = new(Blocks);
         _across = new(Blocks);
@@ -68,7 +68,7 @@ internal sealed unsafe class PilotSeries
     }
 
     [MethodImpl(Hot)]
-    public void Load(PilotMoment moment)
+    public void Load(PilotHistory moment)
     {
         _moment = moment;
         Rounds = Math.Min(Ages, moment.Rounds);

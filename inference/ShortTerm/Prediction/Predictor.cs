@@ -61,7 +61,7 @@ public sealed class Predictor
 }
 
 /// <summary>One thread's instance of a predictor.</summary>
-internal abstract unsafe class PredictorKernel : IDisposable
+internal abstract unsafe class PredictorKernel
 {
     /// <summary>Learns from the series that was last loaded.</summary>
     public abstract void Fit();
@@ -70,6 +70,4 @@ internal abstract unsafe class PredictorKernel : IDisposable
     /// Each entry's forecast this many periods after the last round, and the variance of its error, both [block].
     /// </summary>
     public abstract void Forecast(double periods, ComplexLane* mean, Lane* variance);
-
-    public virtual void Dispose() { }
 }

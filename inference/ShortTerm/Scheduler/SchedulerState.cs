@@ -198,7 +198,7 @@ internal sealed unsafe class SchedulerState
         token[(int)SchedulerFeature.Interference] = Log(Fma(share, strength, Lane.One)) - rate;
         token[(int)SchedulerFeature.Share] = share;
         token[(int)SchedulerFeature.RelativeShare] = Log(Max(share * served, All(SchedulerInputs.Least)));
-        token[(int)SchedulerFeature.Leakage] = _crowd.Link.CsiError > 0 ? Log(Lane.One + leakage) : Lane.Zero;
+        token[(int)SchedulerFeature.Leakage] = _crowd.HasLeakage ? Log(Lane.One + leakage) : Lane.Zero;
         token[(int)SchedulerFeature.Load] = served / _crowd.Waveguides;
     }
 }

@@ -12,9 +12,7 @@ internal sealed unsafe class DropPool
 
     public DropPool(Scenario scenario, UserBatch drops)
     {
-        IEnumerable<(UserBatch Users, int[] Drops)> lots = scenario.Users.Varying
-            ? Presence.Split(drops)
-            : [(drops, [.. Enumerable.Range(0, drops.Drops)])];
+        IEnumerable<(UserBatch Users, int[] Drops)> lots = Presence.Split(drops);
         List<(Block Block, int LastDrop)> blocks = [];
         foreach ((UserBatch users, int[] numbers) in lots)
         {

@@ -143,7 +143,7 @@ internal sealed unsafe class LayoutComparer
 
     /// <summary>The transmitter's estimate holds 1 − ε of the channel's power, and the rest leaks.</summary>
     private LayoutObjective CreateObjective(int users) =>
-        new(_space.Scenario.WithUsers(users), _space.Scenario.Link, knownShare: 1 - _space.Scenario.CsiError);
+        new(_space.Scenario.WithUsers(users), _space.Scenario.Link, knownShare: _space.Scenario.CsiModel.KnownShare);
 
     [MethodImpl(Inline)]
     private ReadOnlySpan<int> ChangedWaveguides(double[] candidate)

@@ -7,7 +7,7 @@ namespace PassML.Inference;
 internal sealed class SearchRun
 {
     /// <summary>Progress counts the legs, and the polish as one more.</summary>
-    private const int Stages = SearchBudget.Legs + 1;
+    private const int Parts = SearchBudget.Legs + 1;
 
     private const int Finalists = 2;
     private const int FewestRankingBlocks = 4;
@@ -134,7 +134,7 @@ internal sealed class SearchRun
             }
 
             peers = [.. _population, .. peers.Skip(_population.Count)];
-            Record((leg + 1.0) / Stages, _space.ToLayout(_population[0]));
+            Record((leg + 1.0) / Parts, _space.ToLayout(_population[0]));
             yield return _budget.HistoryBlocks;
             bool endsRound = (leg + 1) % SearchBudget.LegsPerRound == 0;
             if (endsRound)
@@ -157,7 +157,7 @@ internal sealed class SearchRun
         int count = _population.Count;
         long work = _budget.Climb(count);
         int parts = (int)Math.Max(1, Math.Ceiling((double)work / _pieceBlocks));
-        Watch watch = _watch.Stage(leg, Stages);
+        Watch watch = _watch.Stage(leg, Parts);
         Action<int> done = watch.Counter(parts * count);
         return Enumerable
             .Range(0, parts)
@@ -210,7 +210,7 @@ internal sealed class SearchRun
             Start = start,
             Iterations = _budget.PolishIterations(_options.Polish.Iterations),
         };
-        Watch watch = _watch.Stage(SearchBudget.Legs, Stages);
+        Watch watch = _watch.Stage(SearchBudget.Legs, Parts);
         return Ssca.Run(_scenario, options, step => watch.Reached(step.Progress)).Layout;
     }
 

@@ -15,7 +15,7 @@ internal interface IGradient : IDisposable
     /// </summary>
     static IGradient For(Scenario scenario, Precoder precoder, GradientSource? source, int threads) =>
         scenario.Users.Varying ? new PresentUsersGradient(scenario, precoder, source, threads)
-        : precoder is Scheme || !scenario.Link.Rule.FollowsFixedBeams ? new SchemeGradient(scenario, precoder, source)
+        : precoder is Scheme || scenario.Link.Rule.HasTargets ? new SchemeGradient(scenario, precoder, source)
         : new LayoutGradient(scenario, precoder, source, threads);
 
     BatchGradient At(Layout layout, UserBatch users);

@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace PassML.Inference;
 
 /// <summary>The gradient for drops with one number of users, from whichever <see cref="GradientSource"/>.</summary>
@@ -79,7 +77,7 @@ internal sealed class LayoutGradient : IGradient
         ChannelBatch channels = model.Compute(layout, users);
         ChannelBatch known = model.Estimate(channels);
         var slopes = ExportedGradient.Compute((KdlPrecoder)_precoder, channels, known, _scenario.Link, _threads);
-        BackFromEstimate(channels, known, slopes.Through);
+        _scenario.CsiModel.BackFromEstimate(channels, known, slopes.Through);
         return new(
             slopes.SumRates.Average(),
             _chain.ToPositions(layout, users, slopes.Direct),
@@ -100,30 +98,6 @@ internal sealed class LayoutGradient : IGradient
         return (Moved(step) - Moved(-step)) / (2 * step);
     }
 
-    /// <summary>Carries a slope back through ĥ = (1 − ε)·h + noise, whose size is proportional to ‖h‖.</summary>
-    private void BackFromEstimate(ChannelBatch channels, ChannelBatch known, ChannelBatch slopes)
-    {
-        double kept = 1 - _scenario.CsiError;
-        for (int row = 0; kept < 1 && row < slopes.Values.Length; row += slopes.Waveguides)
-        {
-            Span<Complex> h = channels.Values.Slice(row, slopes.Waveguides);
-            Span<Complex> estimate = known.Values[row..];
-            Span<Complex> slope = slopes.Values[row..];
-            double alongNoise = 0;
-            double power = Simd.Tiny;
-            for (int n = 0; n < h.Length; n++)
-            {
-                alongNoise += (Complex.Conjugate(slope[n]) * (estimate[n] - kept * h[n])).Real;
-                power += (Complex.Conjugate(h[n]) * h[n]).Real;
-            }
-
-            for (int n = 0; n < h.Length; n++)
-            {
-                slope[n] = kept * slope[n] + alongNoise / power * h[n];
-            }
-        }
-    }
-
     private sealed record Served(ChannelBatch Channels, BeamformerBatch Beamformers, double Objective);
 
     /// <summary>One thread's way from a layout to the mean objective: the short-term problem.</summary>
@@ -131,12 +105,14 @@ internal sealed class LayoutGradient : IGradient
     {
         private readonly RatePipeline _pipeline;
         private readonly MethodRun _run;
+        private readonly CsiModel _csi;
 
         public ShortTermSolver(Scenario scenario, Precoder precoder)
         {
             Model = ChannelModel.Sampling(scenario, threads: 1);
             _pipeline = new(scenario, threads: 1);
             _run = _pipeline.Add(precoder);
+            _csi = scenario.CsiModel;
         }
 
         public ChannelModel Model { get; }
@@ -145,8 +121,8 @@ internal sealed class LayoutGradient : IGradient
         public Served Serve(Layout layout, UserBatch users)
         {
             ChannelBatch channels = Model.Compute(layout, users);
-            _pipeline.Serve(channels);
-            return new(channels, _run.Transmitter.Beamformers!, _run.Objectives.ToArray().Average());
+            _pipeline.Serve(_csi.Observe(channels));
+            return new(channels, _run.Beamformers!, _run.Scores.Average(drop => drop.Objective));
         }
 
         public void Dispose() => _pipeline.Dispose();

@@ -76,12 +76,12 @@ public sealed class PlacerModel
             ("waveguides.grid", guides.Grid is not null),
             ("waveguides.mountingPoints", guides.MountingPoints is not null),
             ("waveguides.keepOut", guides.KeepOut.Count > 0),
-            ("csiError", scenario.CsiError > 0),
+            ("csiError", !scenario.CsiModel.IsExact),
             ("modem", scenario.Modem is not null),
             ("access", scenario.Access != Access.Sdma),
             ("direction", scenario.Direction != Direction.Downlink),
             ("users.weights", scenario.Users.Weights is not null),
-            ("objective", scenario.Objective != Objective.SumRate),
+            ("objective", scenario.Link.OtherObjective is not null),
         ];
         IEnumerable<string> keys =
         [

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Microsoft.ML.OnnxRuntime;
 using static PassML.Core.Internals.Simd;
 using static PassML.Inference.PredictorInputs;
 
@@ -10,10 +9,8 @@ internal sealed unsafe class LearnedKernel : PredictorKernel
 {
     private readonly PilotSeries _series;
     private readonly PredictorFeatures _features;
-    private readonly BoundSession _session;
-    private readonly OrtIoBinding _binding;
-    private readonly Buffer<float> _tokens;
-    private readonly Buffer<float> _outputs;
+    private readonly TransformerKernel _network;
+
     private readonly Buffer<Lane> _filters; // the outputs and then the filters, [block, output]
     private readonly Buffer<ComplexLane> _amplitudes; // p_g·a_gᴴ z, [block, bin]
     private readonly Buffer<ComplexLane> _covariance = new(Ages * Ages);
@@ -23,24 +20,19 @@ internal sealed unsafe class LearnedKernel : PredictorKernel
     {
         _series = series;
         _features = new(series);
-        _tokens = new(series.Entries * PerEntry);
-        _outputs = new(series.Entries * Outputs);
+        _network = model.CreateKernel(series.Users, series.Waveguides);
         _filters = new(series.Blocks * Outputs);
         _amplitudes = new(series.Blocks * Bins);
-        _session = new(model.SessionsFor(series.Waveguides));
-        _binding = _session.CreateBinding();
-        _binding.BindInput(Input, _session.View(_tokens, series.Entries, PerEntry));
-        _binding.BindOutput(Output, _session.View(_outputs, series.Entries, Outputs));
     }
 
     [MethodImpl(Hot)]
     public override void Fit()
     {
-        _features.Compute(_tokens);
-        _session.Run(_binding);
+        _features.Compute(_network.Tokens[0], _network.Tokens.Stride);
+        _network.Run();
         for (int lane = 0; lane < _series.Blocks * Width; lane++)
         {
-            float* source = _outputs.Pointer + Math.Min(lane, _series.Entries - 1) * Outputs;
+            float* source = _network.Outputs[Math.Min(lane, _series.Entries - 1)];
             double* target = (double*)(_filters.Pointer + lane / Width * Outputs) + lane % Width;
             for (int output = 0; output < Outputs; output++)
             {
@@ -82,12 +74,6 @@ internal sealed unsafe class LearnedKernel : PredictorKernel
             mean[block] = upwards.PlusConj(downwards, wholeCycle) * Sqrt(power);
             variance[block] = Min(growth, All(LargestVariance)) * power;
         }
-    }
-
-    public override void Dispose()
-    {
-        _session.Dispose();
-        base.Dispose();
     }
 
     [MethodImpl(Hot)]

@@ -15,9 +15,9 @@ internal sealed unsafe class PredictorFeatures(PilotSeries series)
 
     public SpectrumEstimator Estimator { get; } = new(series);
 
-    /// <summary>Writes tokens [user, waveguide, feature].</summary>
+    /// <summary>Writes tokens [user, waveguide, feature], this many numbers apart.</summary>
     [MethodImpl(Hot)]
-    public void Compute(float* tokens)
+    public void Compute(float* tokens, int stride = PerEntry)
     {
         Estimator.Fit();
         for (int age = 0; age < series.Rounds; age++)
@@ -31,7 +31,7 @@ internal sealed unsafe class PredictorFeatures(PilotSeries series)
             for (int entry = block * Width; entry < Math.Min(series.Entries, (block + 1) * Width); entry++)
             {
                 double* source = (double*)_token.Pointer + entry % Width;
-                float* target = tokens + entry * PerEntry;
+                float* target = tokens + entry * stride;
                 for (int feature = 0; feature < PerEntry; feature++)
                 {
                     target[feature] = (float)source[feature * Width];

@@ -38,7 +38,7 @@ internal enum EntryFeature
 internal static class PredictorInputs
 {
     public const int Bins = 48;
-    public const int Ages = PilotMoment.MostRounds;
+    public const int Ages = PilotHistory.MostRounds;
     public const int FewestRounds = 4;
 
     // A token: p as levels; log(1 + |z_d|²/R⁻¹[d, d]), how much each round surprises the others; how far the group then

@@ -1,5 +1,3 @@
-using System.Collections.Concurrent;
-
 namespace PassML.Inference;
 
 /// <summary>
@@ -10,8 +8,6 @@ public sealed class PredictorModel
     private static readonly Lazy<PredictorModel> BuiltIn = new(() =>
         new(OnnxFile.Embedded("predictor.onnx"), "predictor.onnx")
     );
-
-    private readonly ConcurrentDictionary<int, OneRoundGraph> _byWaveguides = [];
 
     internal PredictorModel(byte[] bytes, string name) => File = new(bytes, name, OnnxFile.Predictor);
 
@@ -44,15 +40,21 @@ public sealed class PredictorModel
     public static PredictorModel Load(string path)
     {
         PredictorModel model = new(ModelArchive.ReadModel(path), path);
-        model.SessionsFor(waveguides: 1); // refuses weights of the wrong size
+        model.CreateKernel(users: 1, waveguides: 1); // refuses weights of the wrong size
         return model;
     }
 
     /// <summary>Writes the ONNX file.</summary>
     public void Save(string path) => OutputFile.Of(path, File.Bytes).Save();
 
-    internal SessionPool SessionsFor(int waveguides) =>
-        _byWaveguides.GetOrAdd(waveguides, count => new(File, count)).Sessions;
+    internal TransformerKernel CreateKernel(int users, int waveguides) =>
+        TransformerKernel.WithPooling(
+            File,
+            users * waveguides,
+            waveguides,
+            PredictorInputs.PerEntry,
+            PredictorInputs.Outputs
+        );
 
     internal static void WarnOfLimits(Scenario scenario)
     {

@@ -6,8 +6,7 @@ using static PassML.Inference.PredictorInputs;
 namespace PassML.Inference;
 
 /// <summary>
-/// The network's outputs → the Wiener filter, on lanes: step 2 of <see cref="PredictorInputs"/>. As part of the graph,
-/// its forty small operators would take as long as the network.
+/// The network's outputs → the Wiener filter, on lanes: step 2 of <see cref="PredictorInputs"/>.
 /// </summary>
 internal static unsafe class WienerFilter
 {

@@ -62,8 +62,8 @@ internal sealed unsafe class PilotSounder
     {
         _scenario = scenario;
         _motion = Controller.MotionOf(scenario);
-        _pilots = PilotMoment.PilotsOf(scenario);
-        _noise = Math.Sqrt(PilotMoment.NoiseOf(scenario) / 2) / scenario.Link.Gain;
+        _pilots = PilotHistory.PilotsOf(scenario);
+        _noise = Math.Sqrt(PilotHistory.NoiseOf(scenario) / 2) / scenario.Link.Gain;
         _kernel = new(scenario, scale: 1);
         _drop = new(_kernel, blocks: 1);
         _antennas = new(scenario.Waveguides.Antennas);
@@ -71,7 +71,7 @@ internal sealed unsafe class PilotSounder
         Ahead = [.. Enumerable.Range(0, Instants).Select(i => _pilots.Delay + _pilots.Period * (i + 0.5) / Instants)];
     }
 
-    public int Rounds { get; init; } = PilotMoment.MostRounds;
+    public int Rounds { get; init; } = PilotHistory.MostRounds;
 
     /// <summary>In seconds after the last round.</summary>
     public double[] Ahead { get; init; }
@@ -79,7 +79,7 @@ internal sealed unsafe class PilotSounder
     /// <summary>The steps that a window can reach back over.</summary>
     public static int StepsSpanned(Scenario scenario)
     {
-        double seconds = PilotMoment.MostRounds * scenario.Pilots!.Period + scenario.Pilots.Delay;
+        double seconds = PilotHistory.MostRounds * scenario.Pilots!.Period + scenario.Pilots.Delay;
         double steps = Math.Ceiling(seconds / scenario.Motion!.Step);
         ScenarioRules.Require(
             steps <= Limits.StepsPerPeriod,

@@ -14,12 +14,10 @@ internal sealed class SoundedChannels(Scenario scenario, long stride, int thread
     private Trajectory? _past;
     private long _steps;
 
-    /// <summary>The window of each step of the last chunk, where it has one.</summary>
-    public PilotExample?[] Windows { get; private set; } = [];
+    public Observation Observe(UserBatch users, IAntennaPositions antennas) =>
+        PilotExample.Observe(scenario, Sound(users, antennas), PilotSounder.Instants);
 
-    public ChannelBatch Channels(UserBatch users, IAntennaPositions antennas) =>
-        PilotExample.TrueChannels(scenario, Sound(users, antennas), PilotSounder.Instants);
-
+    /// <summary>The window of each step, where it has one.</summary>
     public PilotExample?[] Sound(UserBatch users, IAntennaPositions antennas)
     {
         Trajectory trajectory = _past = Continued(users, Trajectory.LayoutsOf(antennas, users.Drops));
@@ -36,7 +34,7 @@ internal sealed class SoundedChannels(Scenario scenario, long stride, int thread
             windows[step] = isSounded ? sounder.Sound(trajectory, before + step, new(key, number)) : null;
         });
         _steps += users.Drops;
-        return Windows = windows;
+        return windows;
     }
 
     /// <summary>The new steps, after as many earlier ones as a window can need.</summary>

@@ -1,43 +1,6 @@
-using System.Diagnostics;
 using System.Numerics;
-using PassML.Core.Internals;
 
-namespace PassML.Core;
-
-/// <summary>
-/// Serves with the <see cref="RobustKernel"/>'s beamformers for a forecast, in the share of the time that pilots
-/// leave.
-/// </summary>
-internal sealed class RobustTransmitter(int users, int waveguides, Link link, double dataShare, int threads)
-    : BeamTransmitter(users, waveguides, link, threads)
-{
-    private readonly Workers<RobustSolver> _solvers = new(threads, () => new(users, waveguides, link));
-
-    public override double[] Serve(ChannelBatch channels, ChannelBatch known, Action<int>? solved)
-    {
-        double[] rates = base.Serve(channels, known, solved);
-        foreach (ref double rate in rates.AsSpan())
-        {
-            rate *= dataShare;
-        }
-
-        return rates;
-    }
-
-    public override void Dispose() { }
-
-    protected override void Precode(ChannelBatch known, BeamformerBatch beamformers, Action<int>? solved)
-    {
-        long start = Stopwatch.GetTimestamp();
-        int entries = known.Users * known.Waveguides;
-        _solvers.For(Simd.Blocks(known.Rows), (solver, block) =>
-        {
-            Range rows = (block * Simd.Width * entries)..(Math.Min(known.Rows, (block + 1) * Simd.Width) * entries);
-            solver.Solve(known.Values[rows], known.Variances.AsSpan(rows), beamformers.Values[rows]);
-        });
-        SolveSeconds += Stopwatch.GetElapsedTime(start).TotalSeconds;
-    }
-}
+namespace PassML.Core.Internals;
 
 /// <summary>One thread's <see cref="RobustKernel"/>, with the way onto its lanes and back.</summary>
 internal sealed unsafe class RobustSolver(int users, int waveguides, Link link)

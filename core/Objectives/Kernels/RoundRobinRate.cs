@@ -7,7 +7,7 @@ namespace PassML.Core.Internals;
 /// A quick and smooth lower bound on the fair geometric mean, for layout searches. Users take turns in fixed groups, in
 /// the order of their numbers, and each group has time in proportion to its size.
 /// </summary>
-internal sealed unsafe class TurnsRate : RateKernel
+internal sealed unsafe class RoundRobinRate : RateKernel
 {
     private readonly Problem _problem;
     private readonly (int First, int Size, UserSelector Judge)[] _groups;
@@ -15,7 +15,7 @@ internal sealed unsafe class TurnsRate : RateKernel
     private readonly Buffer<Lane> _rates;
     private readonly Buffer<Lane> _weights;
 
-    public TurnsRate(Problem problem)
+    public RoundRobinRate(Problem problem)
     {
         // A scheduler picks users who suit each other. A group that is not picked fares alike with one user fewer.
         (int users, int waveguides) = (problem.Users, problem.Waveguides);

@@ -1,4 +1,4 @@
-namespace PassML.Native;
+namespace PassML.Core;
 
 /// <summary>
 /// Scratch objects that are costly to make, kept between calls. Each serves one call at a time, and the oldest are let

@@ -10,7 +10,7 @@ namespace PassML.Training;
 /// <param name="Scenario">The room.</param>
 /// <param name="Training">What is stated of the training. Its seed and threads are the whole pipeline's.</param>
 /// <param name="Folder">Where the files go.</param>
-internal sealed record Pipeline(Scenario Scenario, TrainerOptions Training, string Folder)
+internal sealed record EndToEndRun(Scenario Scenario, TrainerOptions Training, string Folder)
 {
     public const long UsualSamples = 50_000;
     public const long UsualDrops = 50_000;
@@ -74,7 +74,7 @@ internal sealed record Pipeline(Scenario Scenario, TrainerOptions Training, stri
     public Summary Run(Stages stages)
     {
         ScenarioRules.Require(
-            Scenario is { Link: { Scheme: null, Rule.FollowsFixedBeams: true }, Waveguides.Switched: false },
+            Scenario is { Link: { Scheme: null, Rule.HasTargets: false }, Waveguides.Switched: false },
             "scenario",
             $"the networks are for the rates of downlink beams from antennas that slide; use plan or sweep for this one"
         );

@@ -15,7 +15,7 @@ namespace PassML.Inference;
 /// The antennas at each round and then at each instant, [round + instant, waveguide, antenna].
 /// </param>
 /// <param name="Users">Their noisy positions at the last round.</param>
-internal sealed record PilotMoment(int Rounds, Complex[] Pilots, double[] Ahead, double[] Layouts, Position[] Users)
+internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead, double[] Layouts, Position[] Users)
 {
     /// <summary>Predictors read at most this many of the last rounds.</summary>
     public const int MostRounds = 16;
@@ -34,7 +34,7 @@ internal sealed record PilotMoment(int Rounds, Complex[] Pilots, double[] Ahead,
     /// <param name="scenario">The room.</param>
     /// <param name="gain">Its link's.</param>
     /// <exception cref="InputException">A value cannot be used.</exception>
-    public PilotMoment Check(Scenario scenario, double gain)
+    public PilotHistory Check(Scenario scenario, double gain)
     {
         int waveguides = scenario.Waveguides.Count;
         int entries = Users.Length * waveguides;
@@ -87,37 +87,5 @@ internal sealed record PilotMoment(int Rounds, Complex[] Pilots, double[] Ahead,
         }
 
         return this;
-    }
-}
-
-/// <summary>A moment with what then really happens, for scoring and for training.</summary>
-/// <param name="Scenario">The room.</param>
-/// <param name="Moment">What the base station knows.</param>
-/// <param name="Truth">The true H, [instant, user, waveguide].</param>
-internal sealed record PilotExample(Scenario Scenario, PilotMoment Moment, Complex[] Truth)
-{
-    /// <summary>Those that share one instance of a scenario, in order of first appearance.</summary>
-    public static IEnumerable<IGrouping<Scenario, PilotExample>> ByScenario(IEnumerable<PilotExample> examples) =>
-        examples.GroupBy<PilotExample, Scenario>(example => example.Scenario, ReferenceEqualityComparer.Instance);
-
-    /// <summary>Their true channels, a drop for each. Nobody is present in one that is null or has no truth.</summary>
-    public static ChannelBatch TrueChannels(Scenario scenario, IReadOnlyList<PilotExample?> examples, int instants)
-    {
-        int users = scenario.Users.Count;
-        ChannelBatch channels = new(examples.Count * instants, users, scenario.Waveguides.Count)
-        {
-            Instants = instants,
-            Presence = new(examples.Count, users),
-        };
-        foreach ((int drop, PilotExample? example) in examples.Index())
-        {
-            example?.Truth.CopyTo(channels.Values[(drop * example.Truth.Length)..]);
-            for (int k = 0; k < users; k++)
-            {
-                channels.Presence[drop][k] = example is { Truth.Length: > 0 } && !example.Moment.Users[k].IsAbsent();
-            }
-        }
-
-        return channels;
     }
 }

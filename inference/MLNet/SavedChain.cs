@@ -7,7 +7,7 @@ namespace PassML.Inference;
 /// whole. So a saved chain gives each row a key, looks up the ONNX file by it, runs the network and drops both
 /// columns. <see cref="ModelArchive"/> takes the file back out.
 /// </summary>
-internal static class SavedPipeline
+internal static class SavedChain
 {
     public const string InMessages = "the pipeline's model";
 
@@ -16,7 +16,7 @@ internal static class SavedPipeline
     /// <param name="files">The ONNX file, and any that belong with it.</param>
     /// <param name="key">Adds the column with "Key" after that name, holding 0.</param>
     /// <param name="network">Runs the network.</param>
-    public static IEstimator<ITransformer> Chain(
+    public static IEstimator<ITransformer> Of(
         MLContext context,
         string column,
         byte[][] files,
@@ -38,7 +38,7 @@ internal static class SavedPipeline
         using Stream file = InputFile.Open(path, Limits.ModelBytes);
         try
         {
-            context.ComponentCatalog.RegisterAssembly(typeof(SavedPipeline).Assembly);
+            context.ComponentCatalog.RegisterAssembly(typeof(SavedChain).Assembly);
             return context.Model.Load(file, out _);
         }
         catch (Exception error) when (error is not OutOfMemoryException)
@@ -50,6 +50,8 @@ internal static class SavedPipeline
         }
     }
 
-    public static ITransformer[] Steps(ITransformer transformer) =>
-        transformer is IEnumerable<ITransformer> chain ? [.. chain.SelectMany(Steps)] : [transformer];
+    public static byte[] Decode(ReadOnlyMemory<char> file) => Convert.FromBase64String(file.ToString());
 }
+
+/// <summary>The input of a mapping that reads nothing.</summary>
+internal sealed class NoColumns;

@@ -1,0 +1,40 @@
+using System.Numerics;
+
+namespace PassML.Inference;
+
+/// <summary>A moment with what then really happens, for scoring and for training.</summary>
+/// <param name="Scenario">The room.</param>
+/// <param name="History">What the base station knows.</param>
+/// <param name="Truth">The true H, [instant, user, waveguide].</param>
+internal sealed record PilotExample(Scenario Scenario, PilotHistory History, Complex[] Truth)
+{
+    /// <summary>Those that share one instance of a scenario, in order of first appearance.</summary>
+    public static IEnumerable<IGrouping<Scenario, PilotExample>> ByScenario(IEnumerable<PilotExample> examples) =>
+        examples.GroupBy<PilotExample, Scenario>(example => example.Scenario, ReferenceEqualityComparer.Instance);
+
+    /// <summary>A drop for each. Nobody is present in one that is null or has no truth.</summary>
+    public static Observation Observe(Scenario scenario, IReadOnlyList<PilotExample?> examples, int instants)
+    {
+        int users = scenario.Users.Count;
+        ChannelBatch channels = new(new BatchAxes(examples.Count, Instants: instants), users, scenario.Waveguides.Count)
+        {
+            Presence = new(examples.Count, users),
+        };
+
+        foreach ((int drop, PilotExample? example) in examples.Index())
+        {
+            example?.Truth.CopyTo(channels.Values[(drop * example.Truth.Length)..]);
+            for (int k = 0; k < users; k++)
+            {
+                channels.Presence[drop][k] = example is { Truth.Length: > 0 } && !example.History.Users[k].IsAbsent();
+            }
+        }
+
+        PilotCsi csi = new([.. examples.Select(example => example?.History)], instants);
+        return new(channels, csi) { DataShare = scenario.Pilots!.DataShare };
+    }
+
+    /// <summary>The same for examples of one scenario and one number of instants.</summary>
+    public static Observation Observe(IReadOnlyList<PilotExample> examples) =>
+        Observe(examples[0].Scenario, examples, examples[0].History.Ahead.Length);
+}
