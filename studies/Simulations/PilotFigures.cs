@@ -78,10 +78,7 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
         ];
         (PilotHistory moment, Complex[] truth) = MiddleWindow(ahead);
         (Complex[] forecast, double[] variances) = (new Complex[truth.Length], new double[truth.Length]);
-        using (ChannelForecaster forecaster = new(_scenario, simulation.Predicting!))
-        {
-            forecaster.Forecast(moment, forecast, variances);
-        }
+        new ChannelForecaster(_scenario, simulation.Predicting!).Forecast(moment, forecast, variances);
 
         int waveguides = _scenario.Waveguides.Count;
         int entries = _scenario.Users.Count * waveguides;
