@@ -172,4 +172,44 @@ public class PredictorTests
         Assert.Equal(0, Power([.. w.Where((_, i) => i % 3 == 1)]));
         Assert.Equal(PilotSounder.Instants * Hall.Link.PowerWatts, Power(w), 1e-9);
     }
+
+    [Fact]
+    public void Prony_continues_pure_tones()
+    {
+        // The first waveguide is the strongest and stands still, so it is the reference for each round's phase.
+        Scenario scenario = Sounded(users: 1) with { Pilots = Hall.Pilots with { PowerDbm = 90 } };
+        static Complex Tone(double size, double cycles) => Complex.FromPolarCoordinates(1e-4 * size, 2 * Math.PI * cycles);
+        static Complex[] Channel(double t) => [Tone(3, 0), Tone(1, 0.11 * t + 0.3), Tone(1, -0.23 * t) + Tone(0.5, 0.31 * t)];
+        double[] layout = Layout.Even(scenario).Positions.ToArray();
+        using PilotPrecoder precoder = new(scenario, Predictor.Prony);
+
+        for (int round = 0; round < 16; round++)
+        {
+            Complex turn = Complex.FromPolarCoordinates(1, round * round);
+            Complex[] pilots = [.. Channel(round).Select(h => h * turn)];
+            precoder.Step(pilots, [.. layout, .. layout], [new(3, 2)], [1.5 * scenario.Pilots.Period], new Complex[3]);
+        }
+
+        Complex reference = precoder.Forecast[0] / precoder.Forecast[0].Magnitude;
+        AssertClose(Parts(Channel(16.5)), Parts([.. precoder.Forecast.ToArray().Select(h => h / reference)]), 0.005);
+    }
+
+    [Theory]
+    [InlineData(1, 3)]
+    [InlineData(4, 4)]
+    [InlineData(5, 3)]
+    public void The_robust_kernel_equals_its_plain_form(int users, int waveguides)
+    {
+        ChannelBatch h = Rayleigh(20, users, waveguides, snrDb: 20);
+        double[] variances = [.. Rayleigh(20, users, waveguides, 5, seed: 2).Values.ToArray().Select(z => Power([z]))];
+        BeamformerBatch w = BeamformerBatch.For(h);
+
+        new RobustSolver(users, waveguides, Unit).Solve(h.Values, variances, w.Values);
+
+        foreach ((int drop, double[] own) in variances.Chunk(users * waveguides).Index())
+        {
+            var v = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfRowMajor(users, waveguides, own);
+            AssertClose(Parts(RobustReference.Solve(MatrixOf(h, drop), v).ToRowMajorArray()), Parts(w[drop]), 1e-9);
+        }
+    }
 }

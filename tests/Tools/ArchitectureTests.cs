@@ -68,16 +68,55 @@ public class ArchitectureTests
         AssertNoneMention("training/Commands", [.. hidden.Select(type => type.Name.Split('`')[0])]);
     }
 
+    [Fact]
+    public void Only_the_scorer_turns_a_true_channel_into_a_reported_rate()
+    {
+        Assert.Equal(["Scorer"], CallGraph.UsersOf(typeof(RateMeter)));
+        Assert.Equal(["Scorer"], CallGraph.UsersOf(typeof(SchemeSolver)));
+
+        // Metrics and the C call for rates are the scorer alone, for a caller's own channels and beamformers.
+        Assert.Equal(["MethodRun", "Metrics", "PrecodingCalls"], CallGraph.UsersOf(typeof(Scorer), "Score", "Measure"));
+        Assert.Empty(CallGraph.UsersOf(typeof(Metrics)));
+        Assert.Equal(["MethodRun", "RowsOfDrop"], CallGraph.UsersOf(typeof(Evaluation), "Add", "AddDrop"));
+
+        // Any other rate is what a precoder expects of its estimate, what a search climbs, or a training loss.
+        string[] kernels = ["core/Rates", "core/Precoding", "core/Schemes", "core/Objectives"];
+        string[] exceptions = ["inference/LongTerm", "trainers/Learning"];
+        string allowed = string.Concat(kernels.Concat(exceptions).SelectMany(SourcesIn).Select(File.ReadAllText));
+        Assert.All(
+            CallGraph.UsersOf(typeof(ReceivedSignals)).Concat(CallGraph.UsersOf(typeof(RateModel), "Rate")),
+            name => Assert.Matches($@"(class|record|struct) {name.Split('`')[0]}\b", allowed)
+        );
+    }
+
+    [Fact]
+    public void A_base_station_cannot_reach_the_true_channel()
+    {
+        // Kernels and solvers are listed too, since they are handed over as delegates.
+        HashSet<string> reached = CallGraph.ReachedFrom(
+            typeof(IBaseStation), typeof(ISolver), typeof(PrecoderKernel), typeof(PredictorKernel)
+        );
+        Type[] truth =
+        [
+            typeof(Observation), typeof(IChannelSource), typeof(ChannelModel), typeof(ChannelKernel),
+            typeof(PilotSounder), typeof(PilotExample), typeof(Scorer), typeof(RatePipeline),
+        ];
+
+        Assert.Contains(nameof(KktSolver), reached);
+        Assert.Empty(truth.Select(type => type.Name).Intersect(reached));
+        Assert.Contains(nameof(ChannelKernel), CallGraph.ReachedFrom(typeof(IChannelSource)));
+    }
+
+    private static IEnumerable<string> SourcesIn(string folder) =>
+        Directory
+            .GetFiles(Repo(folder), "*.cs", SearchOption.AllDirectories)
+            .Where(path => !path.Replace('\\', '/').Contains("/obj/"));
+
     /// <summary>Names in comments and in text are not uses, nor are members of the options or the call.</summary>
     private static void AssertNoneMention(string folder, params string[] names)
     {
-        string[] files =
-        [
-            .. Directory
-                .GetFiles(Repo(folder), "*.cs", SearchOption.AllDirectories)
-                .Where(path => !path.Replace('\\', '/').Contains("/obj/")),
-        ];
-        Assert.NotEmpty(files);
+        string[] files = [.. SourcesIn(folder)];
+Assert.NotEmpty(files);
         Assert.All(files, path =>
         {
             string code = Regex.Replace(File.ReadAllText(path), """//.*|"(?:[^"\\\n]|\\.)*" """.TrimEnd(), "");
