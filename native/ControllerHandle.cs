@@ -1,3 +1,5 @@
+using PassML.Inference.LongTerm.Control;
+
 namespace PassML.Native;
 
 /// <summary>

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using PassML.Inference.Onnx;
 
 namespace PassML.Native;
 
@@ -13,7 +14,7 @@ internal static unsafe class Exports
     [UnmanagedCallersOnly(EntryPoint = "engine_start")]
     public static void Start(byte* folder, long lastHandle)
     {
-        OnnxRuntimeLibrary.Folder = Marshal.PtrToStringUTF8((nint)folder);
+        OnnxRuntimeLibrary.Folder = Optional(folder);
         Handles.StartAfter(lastHandle);
     }
 
@@ -25,9 +26,7 @@ internal static unsafe class Exports
     {
         // The warnings of the call that made the scenario must stay, so this has no outcome of its own.
         nint text = 0;
-        CallResult.Attempt(() =>
-            text = Marshal.StringToCoTaskMemUTF8(ScenarioSnapshot.Write(Handles.Get<ScenarioHandle>(scenario).Scenario))
-        );
+        CallResult.Attempt(() => text = Marshal.StringToCoTaskMemUTF8(ScenarioSnapshot.Write(Room(scenario).Scenario)));
         return (byte*)text;
     }
 
@@ -60,14 +59,14 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "engine_scenario_room")]
     public static Status Describe(long scenario, NativeScenario* held) =>
-        CallResult.Of(() => *Given(held, "room") = Handles.Get<ScenarioHandle>(scenario).Describe());
+        CallResult.Of(() => *Given(held, "room") = Room(scenario).Describe());
 
     [UnmanagedCallersOnly(EntryPoint = "engine_release")]
     public static Status Release(long handle) => CallResult.Of(() => Handles.Remove(handle));
 
     [UnmanagedCallersOnly(EntryPoint = "engine_drops")]
     public static Status Drops(long scenario, NativeArray* users, NativeRun* run) =>
-        CallResult.Of(() => Handles.Get<ScenarioHandle>(scenario).Draw(ArrayView.Real(users, "users"), new(run)));
+        CallResult.Of(() => Room(scenario).Draw(ArrayView.Real(users, "users"), new(run)));
 
     [UnmanagedCallersOnly(EntryPoint = "engine_channel")]
     public static Status Channel(
@@ -78,8 +77,7 @@ internal static unsafe class Exports
         NativeRun* run
     ) =>
         CallResult.Of(() =>
-            Handles
-                .Get<ScenarioHandle>(scenario)
+            Room(scenario)
                 .Channel(
                     ArrayView.Real(users, "users"),
                     ArrayView.Optional(layouts, "layout"),
@@ -100,11 +98,7 @@ internal static unsafe class Exports
     ) =>
         CallResult.Of(() =>
         {
-            PrecodingCalls.Method precoder = new(
-                Text(method, "method"),
-                Marshal.PtrToStringUTF8((nint)model),
-                *Given(link, "link")
-            );
+            PrecodingCalls.Method precoder = new(Text(method, "method"), Optional(model), *Given(link, "link"));
             PrecodingCalls.Solve(
                 precoder,
                 ArrayView.Complex(h, "h"),
@@ -136,10 +130,9 @@ internal static unsafe class Exports
         NativeRun* run
     ) =>
         CallResult.Of(() =>
-            Handles
-                .Get<ScenarioHandle>(scenario)
+            Room(scenario)
                 .Evaluate(
-                    Marshal.PtrToStringUTF8((nint)method),
+                    Optional(method),
                     ArrayView.Real(users, "users"),
                     ArrayView.Optional(layouts, "layout"),
                     ArrayView.Real(rates, "rates"),
@@ -151,7 +144,7 @@ internal static unsafe class Exports
     public static Status Place(long scenario, byte* method, double effort, NativeArray* layout, NativeRun* run) =>
         CallResult.Of(() =>
             PlacementCalls.Once(
-                Handles.Get<ScenarioHandle>(scenario),
+                Room(scenario),
                 Text(method, "method"),
                 effort,
                 ArrayView.Real(layout, "layout"),
@@ -177,7 +170,7 @@ internal static unsafe class Exports
                 Spread = spread,
             };
             PlacementCalls.Each(
-                Handles.Get<ScenarioHandle>(scenario),
+                Room(scenario),
                 placement,
                 ArrayView.Real(users, "users"),
                 ArrayView.Real(layouts, "layouts"),
@@ -189,12 +182,7 @@ internal static unsafe class Exports
     public static Status CreateController(long scenario, byte* kind, double effort, long* controller, NativeRun* run) =>
         CallResult.Of(() =>
             Handles.Add(controller, () =>
-                new ControllerHandle(
-                    Handles.Get<ScenarioHandle>(scenario),
-                    Names.Parse<ControllerKind>(Text(kind, "kind")),
-                    effort,
-                    new(run)
-                )
+                new ControllerHandle(Room(scenario), Names.Parse<ControllerKind>(Text(kind, "kind")), effort, new(run))
             )
         );
 
@@ -229,11 +217,8 @@ internal static unsafe class Exports
     public static Status CreateRadio(long scenario, byte* predictor, byte* model, long* radio) =>
         CallResult.Of(() =>
         {
-            Predictor chosen = PilotHandle.PredictorOf(
-                Marshal.PtrToStringUTF8((nint)predictor),
-                Marshal.PtrToStringUTF8((nint)model)
-            );
-            Handles.Add(radio, () => new PilotHandle(Handles.Get<ScenarioHandle>(scenario), chosen));
+            Predictor chosen = PilotHandle.PredictorOf(Optional(predictor), Optional(model));
+            Handles.Add(radio, () => new PilotHandle(Room(scenario), chosen));
         });
 
     [UnmanagedCallersOnly(EntryPoint = "engine_radio_step")]
@@ -259,6 +244,10 @@ internal static unsafe class Exports
 
     public static T* Given<T>(T* pointer, string name)
         where T : unmanaged => pointer is null ? throw new InputException("is a null pointer", place: name) : pointer;
+
+    private static ScenarioHandle Room(long scenario) => Handles.Get<ScenarioHandle>(scenario);
+
+    private static string? Optional(byte* text) => Marshal.PtrToStringUTF8((nint)text);
 
     private static string Text(byte* text, string name) => Marshal.PtrToStringUTF8((nint)Given(text, name))!;
 }

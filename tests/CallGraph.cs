@@ -7,8 +7,14 @@ internal static class CallGraph
 {
     private static readonly string[] Assemblies =
     [
-        "PassML.Core", "PassML.Inference", "PassML.Trainers", "PassML.Studies", "PassML.Terminal", "PassML.Native",
-        "passml", "passml-train",
+        "PassML.Core",
+        "PassML.Inference",
+        "PassML.Trainers",
+        "PassML.Studies",
+        "PassML.Terminal",
+        "PassML.Native",
+        "passml",
+        "passml-train",
     ];
 
     private static readonly Dictionary<string, TypeDefinition> Types = Assemblies
@@ -16,23 +22,33 @@ internal static class CallGraph
         .Where(type => type.FullName.StartsWith("PassML", StringComparison.Ordinal))
         .ToDictionary(type => type.FullName);
 
-    /// <summary>The outermost types with a method that uses one of these members of a type, or any if none is named.</summary>
+    /// <summary>
+    /// The outermost types with a method that uses one of these members of a type, or any if none is named.
+    /// </summary>
     public static string[] UsersOf(Type used, params string[] members) =>
         [
             .. Types
-                .Values.Where(type => type.Methods.SelectMany(Uses).Any(member =>
-                    Find(member.DeclaringType)?.FullName == used.FullName
-                    && (members.Length == 0 || members.Contains(member.Name))))
+                .Values.Where(type =>
+                    type.Methods.SelectMany(Uses)
+                        .Any(member =>
+                            Find(member.DeclaringType)?.FullName == used.FullName
+                            && (members.Length == 0 || members.Contains(member.Name))
+                        )
+                )
                 .Select(Outermost)
                 .Where(name => name != used.Name)
                 .Distinct()
                 .Order(StringComparer.Ordinal),
         ];
 
-    /// <summary>The types whose members can be reached from any implementation of these, through any override.</summary>
+    /// <summary>
+    /// The types whose members can be reached from any implementation of these, through any override.
+    /// </summary>
     public static HashSet<string> ReachedFrom(params Type[] roots)
     {
-        Stack<MethodDefinition> open = new(roots.SelectMany(root => Derived(root.FullName)).SelectMany(type => type.Methods));
+        Stack<MethodDefinition> open = new(
+            roots.SelectMany(root => Derived(root.FullName)).SelectMany(type => type.Methods)
+        );
         HashSet<MethodDefinition> seen = [.. open];
         HashSet<string> reached = [];
         while (open.TryPop(out MethodDefinition method))
@@ -50,7 +66,9 @@ internal static class CallGraph
                 bool isIterator = type.Name.StartsWith('<') && type.HasInterfaces;
                 IEnumerable<MethodDefinition> targets = Derived(type.FullName)
                     .SelectMany(other => other.Methods)
-                    .Where(other => isIterator || (other.Name == member.Name && (other.DeclaringType == type || other.IsVirtual)));
+                    .Where(other =>
+                        isIterator || (other.Name == member.Name && (other.DeclaringType == type || other.IsVirtual))
+                    );
                 targets.Where(seen.Add).ToList().ForEach(open.Push);
             }
         }

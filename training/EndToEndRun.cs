@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PassML.Inference.MLNet.Channels;
 using PassML.Studies;
 
 namespace PassML.Training;
@@ -132,7 +133,7 @@ internal sealed record EndToEndRun(Scenario Scenario, TrainerOptions Training, s
         TrainingRun[] runs = [KdlRun([data]), PlacerRun];
         TrainingReport[] reports = new TrainingReport[runs.Length];
         WeightedProgress progress = new([1, 1], watch);
-        new Workers<object>(Threads, () => new()).For(runs.Length, (_, i) =>
+        Workers.For(Threads, runs.Length, i =>
         {
             reports[i] = runs[i].Train(progress.Of(i));
             _ = reports[i].Summary; // measured here, while the other network may still train

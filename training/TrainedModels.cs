@@ -1,3 +1,4 @@
+using PassML.Inference.Onnx;
 using PassML.Studies;
 
 namespace PassML.Training;
@@ -13,6 +14,9 @@ internal static class TrainedModels
             OnnxFile.Predictor => TrainedPredictor.From(PredictorModel.Load(path)),
             _ => TrainedKdl.From(KdlModel.Load(path)),
         };
+
+    public static TrainedWeights Pretrained(NetworkKind kind, bool csiAware) =>
+        ModelFile.Read(kind.Pretrained(csiAware), kind);
 
     public static Summary Save(TrainedWeights trained, string path) => Write(trained, trained.Files(path));
 

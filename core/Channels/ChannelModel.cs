@@ -7,7 +7,7 @@ namespace PassML.Core;
 /// The channel from each waveguide to each user, with whatever effects the scenario turns on:
 /// H[k,n] = Σ_l a/√L · 10^(−loss·x/20) · exp(−j·2π/λ·(r + n_eff·x)) / r. Use one instance from one thread at a time.
 /// </summary>
-// ChannelReference has the equation of each effect, and ChannelKernel computes them for eight drops at once.
+// tests/Reference has the equation of each effect, and ChannelKernel computes them for eight drops at once.
 public sealed unsafe class ChannelModel : IChannelSource
 {
     private readonly Scenario _scenario;

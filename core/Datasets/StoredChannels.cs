@@ -25,7 +25,7 @@ internal sealed class StoredChannels : IChannelSource, IDisposable
         }
     }
 
-    public ChannelBatch NextChunk(UserBatch users, IAntennaPositions antennas) => Next(_channels, users);
+    public ChannelBatch NextChunk(UserBatch users) => Next(_channels, users);
 
     public Observation Observe(UserBatch users, IAntennaPositions antennas)
     {

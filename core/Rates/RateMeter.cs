@@ -48,7 +48,8 @@ internal sealed unsafe class RateMeter(int users, int waveguides, Link link)
                 _signals.Measure(_h, _w);
                 for (int k = 0; k < users; k++)
                 {
-                    // The lanes' logarithm makes a number of anything, so an SINR that is not finite is passed on as NaN.
+                    // The lanes' logarithm makes a number of anything, so an SINR that is not finite is passed on as
+                    // NaN.
                     Lane sinr = _signals.Sinr(k);
                     _values.Pointer[k] = asRates ? _signals.Rate(k) + sinr * 0.0 : sinr;
                 }

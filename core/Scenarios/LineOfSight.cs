@@ -8,11 +8,11 @@ namespace PassML.Core;
 /// <param name="Exponent">Usually 1, or 2 in dense clutter.</param>
 public sealed record LineOfSight(double Decay, double Exponent = 1)
 {
-    internal void Check(Scenario scenario)
+    internal static void Check(Scenario scenario)
     {
         long paths = (long)scenario.Users.Count * scenario.Waveguides.Count * scenario.Waveguides.Antennas;
         ScenarioRules.Require(
-            paths <= Limits.RandomPaths,
+            scenario.LineOfSight is null || paths <= Limits.RandomPaths,
             "lineOfSight",
             $"a drop has {paths} paths, over the limit of {Limits.RandomPaths}"
         );

@@ -13,7 +13,7 @@ internal static class ScenarioRules
         CheckUsers(scenario);
         scenario.Band?.Check(scenario);
         CheckRateTarget(scenario);
-        scenario.LineOfSight?.Check(scenario);
+        LineOfSight.Check(scenario);
 
         scenario.Motion?.Check();
         scenario.Surfaces?.Check(scenario);

@@ -31,9 +31,6 @@ internal struct ComplexLane(Lane re, Lane im)
         new(Fma(a.Re, b.Re, -(a.Im * b.Im)), Fma(a.Re, b.Im, a.Im * b.Re));
 
     [MethodImpl(Inline)]
-    public static ComplexLane operator /(ComplexLane a, Lane by) => new(a.Re / by, a.Im / by);
-
-    [MethodImpl(Inline)]
     public static ComplexLane Choose(Lane mask, ComplexLane yes, ComplexLane no) =>
         new(Pick(mask, yes.Re, no.Re), Pick(mask, yes.Im, no.Im));
 

@@ -108,6 +108,10 @@ internal sealed class Loop(int count, int threads)
 
 internal static class Workers
 {
+    /// <summary>A loop whose threads keep nothing.</summary>
+    public static void For(int threads, int count, Action<int> body) =>
+        new Workers<object>(threads, () => new()).For(count, (_, item) => body(item));
+
     /// <summary>A thread count as callers give it, where 0 means every core.</summary>
     public static int Count(int threads) =>
         threads switch

@@ -173,7 +173,9 @@ internal sealed class Presence(int drops, int users)
         }
     }
 
-    /// <summary>Of one drop's values [user], those of the users who are present, copied to the scratch memory.</summary>
+    /// <summary>
+    /// Of one drop's values [user], those of the users who are present, copied to the scratch memory.
+    /// </summary>
     public Span<double> Select(int drop, ReadOnlySpan<double> values, Span<double> scratch)
     {
         int count = 0;

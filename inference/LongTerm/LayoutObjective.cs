@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm;
 
 /// <summary>
 /// The long-term problem on one block of drops, for one thread: layout → channel → the objective that a good

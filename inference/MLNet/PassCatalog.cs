@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using Microsoft.ML;
+using PassML.Inference.MLNet.Channels;
 
 namespace PassML.Inference;
 

@@ -1,5 +1,7 @@
 using System.Runtime.InteropServices;
 using Microsoft.ML;
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference;
 

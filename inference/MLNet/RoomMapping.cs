@@ -1,6 +1,6 @@
 using Microsoft.ML.Transforms;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet;
 
 /// <summary>
 /// A saved step whose rows each name their room. ML.NET's stateful mappings fail in a cursor that does not ask for

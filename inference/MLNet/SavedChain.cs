@@ -1,6 +1,7 @@
 using Microsoft.ML;
+using PassML.Inference.Onnx;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet;
 
 /// <summary>
 /// How a network is kept in ML.NET's model file. ML.NET saves a custom mapping by name only, but a lookup table

@@ -5,7 +5,7 @@ using System.Runtime.InteropServices;
 using Microsoft.ML;
 using Microsoft.ML.Transforms;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet;
 
 /// <summary>
 /// Lets <c>Model.Load</c> return a transformer of ours. A custom mapping that ML.NET loads in its public way goes row

@@ -1,7 +1,7 @@
 using Microsoft.ML.OnnxRuntime;
 using Microsoft.ML.OnnxRuntime.Tensors;
 
-namespace PassML.Inference;
+namespace PassML.Inference.Onnx;
 
 /// <summary>A session of an ONNX graph for one thread, which reads and writes memory that the caller keeps.</summary>
 internal sealed unsafe class BoundSession(SessionPool pool) : IDisposable

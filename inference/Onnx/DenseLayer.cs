@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
-namespace PassML.Inference;
+namespace PassML.Inference.Onnx;
 
 /// <summary>y = W x + b for a few tokens, in single precision. Threads may share it.</summary>
 internal sealed unsafe class DenseLayer

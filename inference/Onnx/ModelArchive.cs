@@ -1,7 +1,8 @@
 using System.IO.Compression;
 using System.Text;
+using PassML.Inference.MLNet;
 
-namespace PassML.Inference;
+namespace PassML.Inference.Onnx;
 
 /// <summary>
 /// Takes the ONNX files out of a <see cref="SavedChain"/>. It does without ML.NET, which neither the tool passml

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 using Google.Protobuf;
 using Onnx;
 
-namespace PassML.Inference;
+namespace PassML.Inference.Onnx;
 
 /// <summary>One of PassML's ONNX files, checked before ONNX Runtime sees it, with a pool of sessions on it.</summary>
 internal sealed class OnnxFile : SessionPool

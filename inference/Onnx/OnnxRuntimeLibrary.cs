@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Microsoft.ML.OnnxRuntime;
 
-namespace PassML.Inference;
+namespace PassML.Inference.Onnx;
 
 /// <summary>
 /// Loads the ONNX Runtime that came with PassML. Left to itself, the system would take another from

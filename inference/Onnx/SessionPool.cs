@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using Microsoft.ML.OnnxRuntime;
 
-namespace PassML.Inference;
+namespace PassML.Inference.Onnx;
 
 /// <summary>
 /// Sessions on one graph, each for one thread at a time. Threads that shared one would queue for its memory arena.

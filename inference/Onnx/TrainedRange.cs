@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.Onnx;
 
 /// <summary>Remarks on a scenario that is beyond what a network has seen.</summary>
 internal static class TrainedRange

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
-namespace PassML.Inference;
+namespace PassML.Inference.Onnx;
 
 /// <summary>
 /// One thread's run of a Transformer's weights on one drop or one pilot round, where each of ONNX Runtime's operators

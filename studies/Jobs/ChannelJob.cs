@@ -31,7 +31,9 @@ public sealed record ChannelJob(Scenario Scenario, Layout Layout, DropChoice Dro
                 .Channels(
                     Scenario,
                     Moving ?? (ILayouts)Layout,
-                    stored is null ? new ChannelModel(Scenario, Threads).NextChunk : stored.NextChunk
+                    stored is null
+                        ? new ChannelModel(Scenario, Threads).NextChunk
+                        : (users, _) => stored.NextChunk(users)
                 )
                 .Watched(drops.Count, watch)
                 .Select(InConvention);

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using PassML.Inference.LongTerm.PerDrop;
 
 namespace PassML.Studies;
 

@@ -1,3 +1,6 @@
+using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
+
 namespace PassML.Studies;
 
 /// <summary>

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Studies;
 

@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Studies;
 

@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using PassML.Inference.LongTerm.Control;
+using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Studies;
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PassML.Inference.LongTerm.Control;
 
 namespace PassML.Studies;
 
@@ -155,7 +156,7 @@ internal sealed class SimulationBaselines
         LayoutBatch? ownLayouts = null;
         HardwarePoint[] points = new HardwarePoint[motions.Length];
         int done = 0;
-        new Workers<object>(_simulation.Options.Threads, () => new()).For(motions.Length, (_, i) =>
+        Workers.For(_simulation.Options.Threads, motions.Length, i =>
         {
             Scenario scenario = _simulation.Scenario with { Motion = motions[i] };
             Simulation other = _simulation with { Scenario = scenario, Options = Lighter with { Threads = 1 } };

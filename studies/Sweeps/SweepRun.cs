@@ -34,7 +34,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
         int threads = Workers.Count(Threads);
         int sideBySide = Math.Clamp(pending.Length, 1, threads);
         WeightedProgress progress = new([.. pending.Select(Weight)], watch);
-        new Workers<object>(sideBySide, () => new()).For(pending.Length, (_, i) =>
+        Workers.For(sideBySide, pending.Length, i =>
         {
             _store.Save(pending[i].Key, Compute(pending[i], threads / sideBySide, progress.Of(i)));
             progress.Of(i).Progress?.Invoke(1);

@@ -178,8 +178,10 @@ public class PredictorTests
     {
         // The first waveguide is the strongest and stands still, so it is the reference for each round's phase.
         Scenario scenario = Sounded(users: 1) with { Pilots = Hall.Pilots with { PowerDbm = 90 } };
-        static Complex Tone(double size, double cycles) => Complex.FromPolarCoordinates(1e-4 * size, 2 * Math.PI * cycles);
-        static Complex[] Channel(double t) => [Tone(3, 0), Tone(1, 0.11 * t + 0.3), Tone(1, -0.23 * t) + Tone(0.5, 0.31 * t)];
+        static Complex Tone(double size, double cycles) =>
+            Complex.FromPolarCoordinates(1e-4 * size, 2 * Math.PI * cycles);
+        static Complex[] Channel(double t) =>
+            [Tone(3, 0), Tone(1, 0.11 * t + 0.3), Tone(1, -0.23 * t) + Tone(0.5, 0.31 * t)];
         double[] layout = Layout.Even(scenario).Positions.ToArray();
         using PilotPrecoder precoder = new(scenario, Predictor.Prony);
 

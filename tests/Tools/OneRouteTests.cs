@@ -14,8 +14,7 @@ public class OneRouteTests : InFolder
     private const double NetworkTolerance = 1e-4;
 
     [Fact]
-    public void The_command_the_library_and_the_c_call_agree() =>
-        Assert.All(RandomScenarios.Any(60), scenario =>
+    public void The_command_the_library_and_the_c_call_agree() => Assert.All(RandomScenarios.Any(60), scenario =>
         {
             Precoder precoder = Precoder.For(scenario.Link);
             Evaluation library = Evaluator.Evaluate(scenario, Layout.Even(scenario), precoder, Drops);
@@ -30,8 +29,16 @@ public class OneRouteTests : InFolder
         Scenario[] scenarios =
         [
             .. RandomScenarios.Any(60).Where(scenario => !ChannelDrops.Unlearned(scenario.Link).Any()).Take(10),
-            IdealHall(3, 2) with { CsiError = 0.05, Band = new(400) { Subcarriers = 4 } },
-            IdealHall(3, 2) with { CsiError = 0.05, Users = new() { Count = 3, Weights = [1, 2, 5] } },
+            IdealHall(3, 2) with
+            {
+                CsiError = 0.05,
+                Band = new(400) { Subcarriers = 4 },
+            },
+            IdealHall(3, 2) with
+            {
+                CsiError = 0.05,
+                Users = new() { Count = 3, Weights = [1, 2, 5] },
+            },
         ];
         Assert.All(scenarios, scenario =>
         {
@@ -76,8 +83,8 @@ public class OneRouteTests : InFolder
     /// <summary>The network alone and in a chain, each as fitted and as loaded in both ways.</summary>
     private IEnumerable<ITransformer> Transformers(MLContext context, KdlModel model, IDataView rows)
     {
-        IEstimator<ITransformer> alone = context.Pass().Transforms.Kdl(model);
-        IEstimator<ITransformer> chained = context.Transforms.CopyColumns("Copy", "Users").Append(alone);
+        var alone = context.Pass().Transforms.Kdl(model);
+        var chained = context.Transforms.CopyColumns("Copy", "Users").Append(alone);
         foreach (ITransformer fitted in new[] { alone.Fit(rows), chained.Fit(rows) })
         {
             context.Model.Save(fitted, rows.Schema, In("model.zip"));
@@ -106,7 +113,13 @@ public class OneRouteTests : InFolder
         int users = scenario.Users.Count;
         double* places = stackalloc double[Drops * users * 2];
         double* rates = stackalloc double[Drops * users];
-        NativeArray drops = new() { Data = places, Drops = Drops, Rows = users, Columns = 2 };
+        NativeArray drops = new()
+        {
+            Data = places,
+            Drops = Drops,
+            Rows = users,
+            Columns = 2,
+        };
         NativeArray result = drops with { Data = rates, Columns = 1 };
         long handle;
         fixed (byte* json = Encoding.UTF8.GetBytes(scenario.ToJson() + '\0'))

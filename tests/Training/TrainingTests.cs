@@ -79,7 +79,7 @@ public class TrainingTests : InFolder
             // KDL starts at RZF, which is nearly the best here. Its figure must be what the exported network gets.
             KdlModel model = ((TrainedKdl)settings.Trained(trainer.State.Values)).ToModel();
             Assert.Equal(
-                scenario.Training(trainer.Step).Example.MeanSumRate(new KdlPrecoder(model)),
+                SumRates(new KdlPrecoder(model), scenario.Training(trainer.Step).Example.Channels, Unit).Average(),
                 learner.Step(trainer).Value.Rate,
                 1e-4
             );

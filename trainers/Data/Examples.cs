@@ -10,9 +10,6 @@ internal sealed record Example(ChannelBatch Channels, ChannelBatch Known, CsiMod
     public double[][]? Weights { get; init; }
 
     public Link Link => new(30, 30) { CsiError = CsiModel.Error };
-
-    public double MeanSumRate(Precoder precoder) =>
-        Metrics.SumRates(Channels, precoder.Solve(Known, Link, threads: 1), Link.NoiseDbm).Average();
 }
 
 /// <summary>

@@ -1,3 +1,8 @@
+using PassML.Inference.LongTerm.PerDrop;
+using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Learned;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
+
 namespace PassML.Trainers;
 
 /// <summary>

@@ -1,3 +1,5 @@
+using PassML.Inference.MLNet.Channels;
+
 namespace PassML.Trainers;
 
 /// <summary>What a run is to be good at: a scenario, views of channels, or neither.</summary>

@@ -1,3 +1,5 @@
+using PassML.Inference.LongTerm.PerDrop;
+
 namespace PassML.Trainers;
 
 /// <summary>

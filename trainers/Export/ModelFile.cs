@@ -1,6 +1,6 @@
-using System.Globalization;
 using Google.Protobuf;
 using Onnx;
+using PassML.Inference.Onnx;
 
 namespace PassML.Trainers;
 
@@ -49,7 +49,7 @@ internal static class ModelFile
 
         Parameters parameters = new(network, sameTokens: true);
         float[] values = [.. parameters.Names.SelectMany(name => file.Weights(name) ?? throw file.WrongSize())];
-        TrainedWeights trained = kind.Trained(network, values, csiAware: file[OnnxFile.CsiKey] == "true");
+        TrainedWeights trained = kind.Trained(network, values, file[OnnxFile.CsiKey] == "true");
         return values.Length == parameters.Count && trained.Checksum == file[OnnxFile.WeightsKey]
             ? trained
             : throw file.WrongSize();

@@ -1,4 +1,6 @@
-using static PassML.Inference.StandaloneModel;
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Standalone;
+using static PassML.Inference.ShortTerm.Standalone.StandaloneModel;
 
 namespace PassML.Trainers;
 

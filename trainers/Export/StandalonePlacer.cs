@@ -1,3 +1,8 @@
+using PassML.Inference.LongTerm.PerDrop;
+using PassML.Inference.LongTerm.PerDrop.Placer;
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Kdl;
+
 namespace PassML.Trainers;
 
 /// <summary>

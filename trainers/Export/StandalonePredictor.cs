@@ -1,4 +1,7 @@
-using static PassML.Inference.PredictorInputs;
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Learned;
+using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
 namespace PassML.Trainers;
 

@@ -1,3 +1,6 @@
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Kdl;
+
 namespace PassML.Trainers;
 
 /// <summary>A KDL network with its weights, and the ONNX files that are made from it.</summary>

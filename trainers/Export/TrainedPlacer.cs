@@ -1,3 +1,6 @@
+using PassML.Inference.LongTerm.PerDrop.Placer;
+using PassML.Inference.Onnx;
+
 namespace PassML.Trainers;
 
 /// <summary>A placer with its weights, and the ONNX file that is made from it.</summary>

@@ -1,3 +1,6 @@
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Prediction.Learned;
+
 namespace PassML.Trainers;
 
 /// <summary>A predictor's network with its weights, and the ONNX file that is made from it.</summary>

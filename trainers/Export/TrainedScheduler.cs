@@ -1,3 +1,7 @@
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Kdl;
+using PassML.Inference.ShortTerm.Scheduler;
+
 namespace PassML.Trainers;
 
 /// <summary>The graphs of a scheduler.</summary>

@@ -1,3 +1,6 @@
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Kdl;
+
 namespace PassML.Trainers;
 
 /// <summary>The graphs of a KDL Transformer.</summary>

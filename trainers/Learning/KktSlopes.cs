@@ -5,8 +5,8 @@ namespace PassML.Trainers;
 
 /// <summary>
 /// The sum rate of the KKT beamformers and its slopes in their duals q and powers p, in closed form. It stands in
-/// for autograd through <see cref="KktGraph.Beamformers"/> and <see cref="KktGraph.SumRate"/>, which would be half of a step's
-/// operators.
+/// for autograd through <see cref="KktGraph.Beamformers"/> and <see cref="KktGraph.SumRate"/>, which would be half of a
+/// step's operators.
 /// </summary>
 // With R = Ĥ W on the estimate and T = H W on the true channel:
 //

@@ -14,7 +14,9 @@ internal abstract class Learner(Transformer network, bool sameTokens)
     public abstract (double Loss, double Rate)? Step(Trainer trainer);
 }
 
-/// <summary>The one training step, which each network fills in. Several threads each take a part of its batch.</summary>
+/// <summary>
+/// The one training step, which each network fills in. Several threads each take a part of its batch.
+/// </summary>
 internal abstract class Learner<TExamples, TFeatures, TOutputs>(Transformer network, bool sameTokens = true)
     : Learner(network, sameTokens)
 {

@@ -1,133 +1,72 @@
+using PassML.Inference.Onnx;
+
 namespace PassML.Trainers;
 
-/// <summary>All that differs between the networks that can be trained.</summary>
-internal abstract class NetworkKind
+/// <summary>All that differs between the networks that can be trained, a row for each.</summary>
+/// <param name="name">As --network has it.</param>
+/// <param name="baseline">The method that the log compares it with.</param>
+internal sealed class NetworkKind(string name, string baseline)
 {
-    public static NetworkKind Kdl { get; } = new KdlKind();
+    public static NetworkKind Kdl { get; } =
+        new("kdl", baseline: "select")
+        {
+            CheckpointFormat = "passml-checkpoint",
+            Create = Trainers.Kdl.Network,
+            Trained = (network, values, csiAware) => new TrainedTransformer(network, values, csiAware),
+            Pretrained = csiAware => (csiAware ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained).Forward,
+            Learner = (settings, target) =>
+                new KdlLearner(settings, new Examples(settings, target, DropPurpose.Training).Draw),
+            Unseen = PrecoderValidation.Of,
+        };
 
-    public static NetworkKind Scheduler { get; } = new SchedulerKind();
-
-    public static NetworkKind Placer { get; } = new PlacerKind();
-
-    public static NetworkKind Predictor { get; } = new PredictorKind();
-
-    public static IReadOnlyList<NetworkKind> All { get; } = [Kdl, Scheduler, Placer, Predictor];
-
-    public abstract string Name { get; }
-
-    /// <summary>The model's file in a run's folder.</summary>
-    public virtual string FileName => $"{Name}.onnx";
-
-    /// <summary>The method that the log compares it with.</summary>
-    public abstract string Baseline { get; }
-
-    public virtual string CheckpointFormat => $"passml-{Name}-checkpoint";
-
-    public virtual bool TakesWeights => false;
-
-    public virtual Curriculum Curriculum => Curriculum.FewUsers;
-
-    public virtual TrainingSettings Defaults => new() { Kind = this };
-
-    /// <summary>The files that a model at this path consists of.</summary>
-    public virtual string[] Paths(string model) => [model];
-
-    public abstract Transformer Create(int width, int heads, int layers);
-
-    public abstract TrainedWeights Trained(Transformer network, float[] values, bool csiAware);
-
-    /// <summary>The built-in network of this kind.</summary>
-    public abstract TrainedWeights Pretrained(bool csiAware);
-
-    public abstract Learner Learner(TrainingSettings settings, TrainingTarget target);
-
-    /// <summary>
-    /// Drops that training never sees: the target's own or, for a general target, those of generated rooms.
-    /// </summary>
-    /// <param name="settings">The run.</param>
-    /// <param name="target">What it is for.</param>
-    /// <param name="purpose">Validation chooses the best weights, and Evaluation reports on them.</param>
-    /// <param name="threads">0 for every core.</param>
-    public abstract Validation Unseen(
-        TrainingSettings settings,
-        TrainingTarget target,
-        DropPurpose purpose,
-        int threads
-    );
-
-    public override string ToString() => Name;
-
-    private class KdlKind : NetworkKind
-    {
-        public override string Name => "kdl";
-
-        public override string FileName => "kdl.onnx";
-
-        public override string Baseline => "select";
-
-        public override string CheckpointFormat => "passml-checkpoint";
-
-        public override string[] Paths(string model) => [model, KdlModel.GradientPath(model)];
-
-        public override Transformer Create(int width, int heads, int layers) =>
-            Trainers.Kdl.Network(width, heads, layers);
-
-        public override TrainedWeights Trained(Transformer network, float[] values, bool csiAware) =>
-            new TrainedTransformer(network, values, csiAware);
-
-        public override TrainedWeights Pretrained(bool csiAware) =>
-            TrainedKdl.From(csiAware ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained);
-
-        public override Learner Learner(TrainingSettings settings, TrainingTarget target) =>
-            new KdlLearner(settings, new Examples(settings, target, DropPurpose.Training).Draw);
-
-        public override Validation Unseen(
-            TrainingSettings settings,
-            TrainingTarget target,
-            DropPurpose purpose,
-            int threads
-        ) => PrecoderValidation.Of(settings, target, purpose, threads);
-    }
-
-    private sealed class SchedulerKind : KdlKind
-    {
-        public override string Name => "scheduler";
-
-        public override string CheckpointFormat => "passml-scheduler-checkpoint";
-
-        public override bool TakesWeights => true;
-
-        public override Curriculum Curriculum => Curriculum.Crowds;
-
-        public override TrainingSettings Defaults =>
-            base.Defaults with
+    public static NetworkKind Scheduler { get; } =
+        new("scheduler", baseline: "select")
+        {
+            FileName = Kdl.FileName,
+            TakesWeights = true,
+            Curriculum = Curriculum.Crowds,
+            Usual = new()
             {
                 Steps = 2000,
                 Batch = 96,
                 Width = 16,
                 Heads = 2,
-            };
+            },
+            Create = Trainers.Scheduler.Network,
+            Trained = (network, values, csiAware) => new TrainedScheduler(network, values, csiAware),
+            Pretrained = _ => KdlModel.PretrainedScheduler.Forward,
+            Learner = (settings, target) =>
+                new SchedulerLearner(settings, new Examples(settings, target, DropPurpose.Training).Draw),
+            Unseen = PrecoderValidation.Of,
+        };
 
-        public override Transformer Create(int width, int heads, int layers) =>
-            Trainers.Scheduler.Network(width, heads, layers);
+    public static NetworkKind Placer { get; } =
+        new("placer", baseline: "aimed")
+        {
+            Usual = new()
+            {
+                Steps = 2000,
+                Batch = 48,
+                LearningRate = 0.002,
+                Width = 48,
+            },
+            Create = Trainers.Placer.Network,
+            Trained = (network, values, _) => new TrainedPlacer(network, values),
+            Pretrained = _ => PlacerModel.Pretrained.File,
+            Learner = (settings, target) =>
+                !settings.CsiAware || !target.HasExactCsi
+                    ? new PlacerLearner(settings, target.Scenario)
+                    : throw NotCsiAware("the placer takes csiError from its scenario"),
+            Unseen = (settings, target, purpose, threads) =>
+                target.Scenario is null
+                    ? new GeneralPlacerValidation(settings, purpose)
+                    : new PlacerValidation(settings, target, purpose, threads),
+        };
 
-        public override TrainedWeights Trained(Transformer network, float[] values, bool csiAware) =>
-            new TrainedScheduler(network, values, csiAware);
-
-        public override TrainedWeights Pretrained(bool csiAware) => TrainedKdl.From(KdlModel.PretrainedScheduler);
-
-        public override Learner Learner(TrainingSettings settings, TrainingTarget target) =>
-            new SchedulerLearner(settings, new Examples(settings, target, DropPurpose.Training).Draw);
-    }
-
-    private sealed class PredictorKind : NetworkKind
-    {
-        public override string Name => "predictor";
-
-        public override string Baseline => "prony";
-
-        public override TrainingSettings Defaults =>
-            base.Defaults with
+    public static NetworkKind Predictor { get; } =
+        new("predictor", baseline: "prony")
+        {
+            Usual = new()
             {
                 Steps = 2000,
                 Batch = 24,
@@ -135,75 +74,59 @@ internal abstract class NetworkKind
                 Width = 48,
                 Heads = 4,
                 Layers = 2,
-            };
+            },
+            Create = WienerNetwork.Network,
+            Trained = (network, values, _) => new TrainedPredictor(network, values),
+            Pretrained = _ => PredictorModel.Pretrained.File,
+            Learner = (settings, target) =>
+                settings.CsiAware
+                    ? throw NotCsiAware("a predictor's errors come from its pilots")
+                    : new PredictorLearner(settings, target),
+            Unseen = (settings, target, purpose, threads) =>
+                new PredictorValidation(settings, target, purpose, threads),
+        };
 
-        public override Transformer Create(int width, int heads, int layers) =>
-            WienerNetwork.Network(width, heads, layers);
+    public static IReadOnlyList<NetworkKind> All { get; } = [Kdl, Scheduler, Placer, Predictor];
 
-        public override TrainedWeights Trained(Transformer network, float[] values, bool csiAware) =>
-            new TrainedPredictor(network, values);
+    public string Name => name;
 
-        public override TrainedWeights Pretrained(bool csiAware) => TrainedPredictor.From(PredictorModel.Pretrained);
+    public string Baseline => baseline;
 
-        public override Learner Learner(TrainingSettings settings, TrainingTarget target)
-        {
-            ScenarioRules.Require(
-                !settings.CsiAware,
-                "--csi-aware",
-                $"is for the kdl network; a predictor's errors come from its pilots"
-            );
-            return new PredictorLearner(settings, target);
-        }
+    /// <summary>The model's file in a run's folder.</summary>
+    public string FileName { get; private init; } = $"{name}.onnx";
 
-        public override Validation Unseen(
-            TrainingSettings settings,
-            TrainingTarget target,
-            DropPurpose purpose,
-            int threads
-        ) => new PredictorValidation(settings, target, purpose, threads);
-    }
+    public string CheckpointFormat { get; private init; } = $"passml-{name}-checkpoint";
 
-    private sealed class PlacerKind : NetworkKind
-    {
-        public override string Name => "placer";
+    public bool TakesWeights { get; private init; }
 
-        public override string Baseline => "aimed";
+    public Curriculum Curriculum { get; private init; } = Curriculum.FewUsers;
 
-        public override TrainingSettings Defaults =>
-            base.Defaults with
-            {
-                Steps = 2000,
-                Batch = 48,
-                LearningRate = 0.002,
-                Width = 48,
-            };
+    public TrainingSettings Defaults => Usual with { Kind = this };
 
-        public override Transformer Create(int width, int heads, int layers) =>
-            Trainers.Placer.Network(width, heads, layers);
+    /// <summary>The network of a width, a number of heads and a number of layers.</summary>
+    public required Func<int, int, int, Transformer> Create { get; init; }
 
-        public override TrainedWeights Trained(Transformer network, float[] values, bool csiAware) =>
-            new TrainedPlacer(network, values);
+    /// <summary>That network with its weights, and whether they allow for a CSI error.</summary>
+    public required Func<Transformer, float[], bool, TrainedWeights> Trained { get; init; }
 
-        public override TrainedWeights Pretrained(bool csiAware) => TrainedPlacer.From(PlacerModel.Pretrained);
+    /// <summary>The built-in network of this kind, for estimates or for exact channels.</summary>
+    public required Func<bool, OnnxFile> Pretrained { get; init; }
 
-        public override Learner Learner(TrainingSettings settings, TrainingTarget target)
-        {
-            ScenarioRules.Require(
-                !settings.CsiAware || !target.HasExactCsi,
-                "--csi-aware",
-                $"is for the kdl network; the placer takes csiError from its scenario"
-            );
-            return new PlacerLearner(settings, target.Scenario);
-        }
+    public required Func<TrainingSettings, TrainingTarget, Learner> Learner { get; init; }
 
-        public override Validation Unseen(
-            TrainingSettings settings,
-            TrainingTarget target,
-            DropPurpose purpose,
-            int threads
-        ) =>
-            target.Scenario is null
-                ? new GeneralPlacerValidation(settings, purpose)
-                : new PlacerValidation(settings, target, purpose, threads);
-    }
+    /// <summary>
+    /// Drops that training never sees, on a number of threads. Those for Validation choose the best weights, and those
+    /// for Evaluation report on them.
+    /// </summary>
+    public required Func<TrainingSettings, TrainingTarget, DropPurpose, int, Validation> Unseen { get; init; }
+
+    private TrainingSettings Usual { get; init; } = new();
+
+    /// <summary>The files that a model at this path consists of.</summary>
+    public string[] Paths(string model) => FileName == Kdl.FileName ? [model, KdlModel.GradientPath(model)] : [model];
+
+    public override string ToString() => Name;
+
+    private static InputException NotCsiAware(string cause) =>
+        new($"is for the kdl network; {cause}", place: "--csi-aware");
 }

@@ -1,3 +1,6 @@
+using PassML.Inference.LongTerm.PerDrop;
+using PassML.Inference.LongTerm.PerDrop.Placer;
+
 namespace PassML.Trainers;
 
 /// <summary>

@@ -1,5 +1,8 @@
 using System.Numerics;
-using static PassML.Inference.PredictorInputs;
+using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Learned;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
+using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
 namespace PassML.Trainers;
 

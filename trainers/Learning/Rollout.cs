@@ -1,4 +1,6 @@
 using System.Numerics;
+using PassML.Inference.ShortTerm.Kdl;
+using PassML.Inference.ShortTerm.Scheduler;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Trainers;

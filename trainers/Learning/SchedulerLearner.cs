@@ -1,3 +1,4 @@
+using PassML.Inference.ShortTerm.Scheduler;
 using TorchSharp;
 
 namespace PassML.Trainers;

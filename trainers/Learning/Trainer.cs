@@ -20,7 +20,6 @@ internal sealed class Trainer(
     private const double LargestGradientNorm = 1;
 
     private readonly Optimiser _optimiser = new(settings.Optimiser, learner.Parameters, state, device);
-    private readonly Workers<object> _workers = new(threads, () => new());
 
     public int Step => _optimiser.Step;
 
@@ -43,7 +42,7 @@ internal sealed class Trainer(
     public Gradient[] Differentiate(Func<TorchNetwork, int, (Tensor Loss, double Rate)> lossOfPart)
     {
         Gradient[] parts = new Gradient[settings.Parts];
-        _workers.For(parts.Length, (_, part) =>
+        Workers.For(threads, parts.Length, part =>
         {
             TorchRuntime.KeepToOneThread();
             using DisposeScope scope = torch.NewDisposeScope();

@@ -34,7 +34,7 @@ internal sealed class TrainingStart
             ?? from?.Kind
             ?? (target.NeedsScheduler ? NetworkKind.Scheduler : NetworkKind.Kdl);
         bool csiAware = _options.CsiAware ?? !target.HasExactCsi;
-        from ??= _options.FromPretrained ? kind.Pretrained(csiAware) : null;
+        from ??= _options.FromPretrained ? ModelFile.Read(kind.Pretrained(csiAware), kind) : null;
         TrainingSettings usual = _resumed?.Settings
             ?? Defaults(kind, from) with
             {

@@ -1,3 +1,5 @@
+using PassML.Inference.ShortTerm.Kdl;
+
 namespace PassML.Trainers;
 
 /// <summary>What the network decides for each user, all [K, 1, B].</summary>
@@ -56,8 +58,9 @@ internal static class Kdl
         KktGraph.Beamformers(h, Duals(decision, leakage), decision.Rho);
 
     /// <summary>
-    /// The negative sum rate, as in the paper, and two terms for the gate. That is hard, so the rate has no gradient for
-    /// it. It learns from what other choices of users would really have gained, and at first also from greedy removal.
+    /// The negative sum rate, as in the paper, and two terms for the gate. That is hard, so the rate has no gradient
+    /// for it. It learns from what other choices of users would really have gained, and at first also from greedy
+    /// removal.
     /// </summary>
     /// <param name="decision">The network's.</param>
     /// <param name="rate">The sum rate of its beamformers on the true channel, [1, 1, B].</param>

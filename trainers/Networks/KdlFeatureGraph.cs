@@ -1,4 +1,5 @@
-using static PassML.Inference.KdlInputs;
+using PassML.Inference.ShortTerm.Kdl;
+using static PassML.Inference.ShortTerm.Kdl.KdlInputs;
 
 namespace PassML.Trainers;
 

@@ -1,3 +1,5 @@
+using PassML.Inference.ShortTerm.Kdl;
+
 namespace PassML.Trainers;
 
 /// <summary>

@@ -1,3 +1,4 @@
+using PassML.Inference.ShortTerm.Kdl;
 using TorchSharp;
 
 namespace PassML.Trainers;

@@ -1,3 +1,5 @@
+using PassML.Inference.LongTerm.PerDrop.Placer;
+
 namespace PassML.Trainers;
 
 /// <summary>Where a group of antennas stands, in metres.</summary>

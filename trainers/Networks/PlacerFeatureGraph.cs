@@ -1,3 +1,5 @@
+using PassML.Inference.LongTerm.PerDrop.Placer;
+
 namespace PassML.Trainers;
 
 /// <summary>Each token's user and waveguide, [T, 1, B], in metres.</summary>

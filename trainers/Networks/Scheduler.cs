@@ -1,3 +1,5 @@
+using PassML.Inference.ShortTerm.Scheduler;
+
 namespace PassML.Trainers;
 
 /// <summary>

@@ -1,4 +1,5 @@
-using static PassML.Inference.SchedulerInputs;
+using PassML.Inference.ShortTerm.Scheduler;
+using static PassML.Inference.ShortTerm.Scheduler.SchedulerInputs;
 
 namespace PassML.Trainers;
 

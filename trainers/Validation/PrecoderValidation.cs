@@ -1,3 +1,5 @@
+using PassML.Inference.MLNet.Channels;
+
 namespace PassML.Trainers;
 
 /// <summary>Rows of channels on which a network's beamformers are measured, at the rows' own power.</summary>

@@ -97,7 +97,7 @@ internal static class ExportCommand
         TrainedWeights trained =
             checkpoint is not null ? Checkpoint.Load(checkpoint).Trained
             : call.Get(Options.Model) is { } model ? TrainedModels.Load(model)
-            : (stated ?? NetworkKind.Kdl).Pretrained(call.Get(CsiAware));
+            : TrainedModels.Pretrained(stated ?? NetworkKind.Kdl, call.Get(CsiAware));
         bool isOther = checkpoint is null ? trained.Kind.FileName != stated?.FileName : trained.Kind != stated;
         call.Refuse(
             isOther,

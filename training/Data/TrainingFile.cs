@@ -3,6 +3,8 @@ using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Training;
 

@@ -25,7 +25,10 @@ internal sealed class FixedScenario
 
     public (UserBatch Users, Example Example) Training(long step) => Draw(DropPurpose.Training, step);
 
-    public double RateOf(Precoder precoder) => Validation.Average(sample => sample.Example.MeanSumRate(precoder));
+    public double RateOf(Precoder precoder) =>
+        Evaluator
+            .Evaluate(Scenario, Layout, precoder, ValidationBatches * _settings.Batch, _settings.Seed, threads: 1)
+            .MeanSumRate;
 
     private (UserBatch, Example) Draw(DropPurpose purpose, long number)
     {

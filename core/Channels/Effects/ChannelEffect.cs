@@ -2,8 +2,8 @@ namespace PassML.Core.Internals;
 
 /// <summary>
 /// One thread's instance of a departure from the ideal channel. It acts on a waveguide's antennas, on the paths
-/// from them to a user, or on a finished entry of H. <see cref="ChannelEffects"/> lists them all, and <see
-/// cref="ChannelReference"/> has each as an equation.
+/// from them to a user, or on a finished entry of H. <see cref="ChannelEffects"/> lists them all, and
+/// tests/Reference has each as an equation.
 /// </summary>
 internal abstract unsafe class ChannelEffect
 {

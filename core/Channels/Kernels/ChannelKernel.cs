@@ -5,7 +5,7 @@ namespace PassML.Core.Internals;
 
 /// <summary>
 /// One thread's <see cref="ChannelModel"/>: sums the paths from each waveguide to each user for a block of drops,
-/// and differentiates the sum. <see cref="ChannelReference"/> is its plain form.
+/// and differentiates the sum. tests/Reference is its plain form.
 /// </summary>
 internal sealed unsafe class ChannelKernel
 {

@@ -74,7 +74,7 @@ internal sealed unsafe class ZfKernel(Problem problem) : BlockKernel(problem)
     private void SolveBySvd(ComplexLane* h, ComplexLane* w, int lane)
     {
         int waveguides = Problem.Waveguides;
-        Matrix<Complex> inverse = PrecoderReference.PseudoInverse(
+        Matrix<Complex> inverse = PseudoInverse.Of(
             Matrix<Complex>.Build.Dense(Problem.Users, waveguides, (k, n) =>
                 new Complex(h[k * waveguides + n].Re[lane], h[k * waveguides + n].Im[lane])
             )

@@ -1,4 +1,6 @@
-namespace PassML.Inference;
+using PassML.Inference.LongTerm.PerDrop;
+
+namespace PassML.Inference.LongTerm.Control;
 
 /// <summary>Holds the layout that the search finds for the scenario's own users.</summary>
 internal sealed class StaticController : Controller

@@ -1,6 +1,7 @@
 using System.Diagnostics;
+using PassML.Inference.LongTerm.PerDrop;
 
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Control;
 
 /// <summary>
 /// A controller and its motors, run over the steps of a room. What it sees at a step moves the antennas from the next

@@ -1,3 +1,5 @@
+using PassML.Inference.LongTerm.Control;
+
 namespace PassML.Inference;
 
 /// <summary>The built-in controllers.</summary>

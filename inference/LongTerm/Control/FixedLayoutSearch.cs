@@ -1,6 +1,7 @@
 using MathNet.Numerics.Statistics;
+using PassML.Inference.LongTerm.Fixed.Search;
 
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Control;
 
 /// <summary>
 /// The best fixed layout that the room and the past suggest. It begins with the search's layout for users anywhere.

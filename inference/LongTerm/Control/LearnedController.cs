@@ -1,4 +1,6 @@
-namespace PassML.Inference;
+using PassML.Inference.LongTerm.PerDrop;
+
+namespace PassML.Inference.LongTerm.Control;
 
 /// <summary>
 /// Follows the users where that pays, and otherwise holds a fixed layout. A shadow set of antennas always follows them.

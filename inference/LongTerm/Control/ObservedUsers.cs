@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Control;
 
 /// <summary>Users as they were at one of some past steps, picked at random.</summary>
 /// <param name="Steps">The past; someone is present in each.</param>

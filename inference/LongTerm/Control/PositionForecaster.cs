@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using PassML.Inference.LongTerm.PerDrop;
 
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Control;
 
 /// <summary>Where those who are present will be, some seconds from now.</summary>
 internal sealed record Forecast(double Seconds, PositionEstimate[] Users);

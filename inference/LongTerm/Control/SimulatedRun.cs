@@ -1,4 +1,7 @@
-namespace PassML.Inference;
+using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
+
+namespace PassML.Inference.LongTerm.Control;
 
 /// <summary>
 /// What a run over time consists of, for whatever needs one: a simulation, a sweep, or a predictor's data.

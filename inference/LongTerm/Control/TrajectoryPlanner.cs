@@ -1,4 +1,7 @@
-namespace PassML.Inference;
+using PassML.Inference.LongTerm.PerDrop;
+using PassML.Inference.LongTerm.PerDrop.Placer;
+
+namespace PassML.Inference.LongTerm.Control;
 
 /// <summary>Where a waveguide's antennas are as a group.</summary>
 /// <param name="Middle">Its x.</param>

@@ -13,7 +13,10 @@ public abstract class PlacementMethod(string name)
     public static PlacementMethod Ssca { get; } = new BuiltIn("ssca", RunSsca);
 
     /// <summary>SSCA on the rate of RZF.</summary>
-    public static PlacementMethod SscaThp { get; } = new BuiltIn("ssca-thp", RunSscaThp);
+    public static PlacementMethod SscaThp { get; } =
+        new BuiltIn("ssca-thp", (scenario, options, stepped, watch) =>
+            RunSsca(scenario, options with { Polish = options.Polish with { Precoder = Precoder.Rzf } }, stepped, watch)
+        );
 
     /// <summary>The even layout.</summary>
     public static PlacementMethod Even { get; } =
@@ -70,27 +73,19 @@ public abstract class PlacementMethod(string name)
         Watch watch
     )
     {
-        void Report(PlacementStep step)
-        {
-            stepped?.Invoke(step);
-            watch.Progress?.Invoke(step.Progress);
-        }
-
         SscaOptions settings = options.Polish with
         {
             Start = options.Start,
             Seed = options.Seed,
             Threads = options.Threads,
         };
-        return Inference.Ssca.Run(scenario, settings, Report, watch.Cancel);
+        return Inference.Ssca.Run(
+            scenario,
+            settings,
+            stepped + (step => watch.Progress?.Invoke(step.Progress)),
+            watch.Cancel
+        );
     }
-
-    private static Placement RunSscaThp(
-        Scenario scenario,
-        SearchOptions options,
-        Action<PlacementStep>? stepped,
-        Watch watch
-    ) => RunSsca(scenario, options with { Polish = options.Polish with { Precoder = Precoder.Rzf } }, stepped, watch);
 
     private sealed class BuiltIn(
         string name,

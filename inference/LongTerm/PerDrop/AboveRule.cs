@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.PerDrop;
 
 /// <summary>
 /// The antennas are dealt out to the users in turn, and each is at its user's x, with no regard to phase.

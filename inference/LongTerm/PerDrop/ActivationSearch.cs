@@ -1,8 +1,9 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PassML.Inference.LongTerm.Fixed.Search;
 
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.PerDrop;
 
 /// <summary>
 /// Places for one drop where each waveguide has a list of settings: switched antennas, or one antenna on few points.

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.PerDrop;
 
 /// <summary>
 /// Settings of one waveguide with the column of H that each gives, eight to a block. Spare lanes repeat the last.

@@ -1,4 +1,6 @@
-namespace PassML.Inference;
+using PassML.Inference.LongTerm.Fixed.Search;
+
+namespace PassML.Inference.LongTerm.PerDrop;
 
 /// <summary>
 /// The closed-form rule: each waveguide has one group above its user, in phase there. It takes no account of spread.

@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.PerDrop;
 
 /// <summary>
 /// Ways to give each waveguide a user to aim at, as the user of each waveguide. As many users as possible get one, so

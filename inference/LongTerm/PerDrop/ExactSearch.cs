@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.PerDrop;
 
 /// <summary>
 /// Places the antennas for users whose positions are known exactly. From the aimed rule, each antenna in turn is

@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.PerDrop;
 
 /// <summary>The assignment problem, by shortest augmenting paths (the Hungarian method), in O(rows²·columns).</summary>
 internal static class Matching

@@ -1,3 +1,6 @@
+using PassML.Inference.LongTerm.PerDrop;
+using PassML.Inference.LongTerm.PerDrop.Placer;
+
 namespace PassML.Inference;
 
 /// <summary>The ways to place the antennas for one drop.</summary>

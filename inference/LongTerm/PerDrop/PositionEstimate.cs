@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.PerDrop;
 
 /// <summary>Where a user is thought to be: Gaussian around a place, and within the room.</summary>
 /// <param name="Centre">The place.</param>

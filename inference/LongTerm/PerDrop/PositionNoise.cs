@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.PerDrop;
 
 /// <summary>Users moved by Gaussian noise.</summary>
 internal static class PositionNoise

@@ -1,4 +1,6 @@
-namespace PassML.Inference;
+using PassML.Inference.LongTerm.PerDrop.Placer;
+
+namespace PassML.Inference.LongTerm.PerDrop;
 
 /// <summary>
 /// Places the antennas for the expected objective, where users' positions are spread or the channel is random. It is a

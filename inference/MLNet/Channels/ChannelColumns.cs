@@ -1,7 +1,7 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Channels;
 
 /// <summary>The columns that a view of channels has besides those of <see cref="ChannelRow"/>.</summary>
 internal static class ChannelColumns

@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Channels;
 
 /// <summary>
 /// The channels of numbered drops, which can be had in any order: what stands behind a <see cref="ChannelsView"/>.

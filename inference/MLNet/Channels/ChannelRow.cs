@@ -1,4 +1,5 @@
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
 
 namespace PassML.Inference;
 

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Channels;
 
 /// <summary>
 /// One row of a view of channels, with its beamformers and rates once a <see cref="RowBatcher"/> has served it.

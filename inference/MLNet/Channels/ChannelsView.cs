@@ -1,7 +1,8 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Columns;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Channels;
 
 /// <summary>
 /// A lazy view with a row for each drop, or for each subcarrier of each. Where people come and go, a row has only

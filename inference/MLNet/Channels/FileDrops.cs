@@ -2,7 +2,7 @@ using System.Globalization;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Channels;
 
 /// <summary>The channels of a dataset or of a bare table, read from the file as they are asked for.</summary>
 internal sealed class FileDrops : ChannelDrops, IDisposable

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Channels;
 
 /// <summary>
 /// Takes rows of any sizes and links through the <see cref="RatePipeline"/>, with a batch for those that are alike.

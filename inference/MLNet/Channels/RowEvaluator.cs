@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Channels;
 
 /// <summary>The statistics of rows that have beamformers, in any order.</summary>
 internal static class RowEvaluator

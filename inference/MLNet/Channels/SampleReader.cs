@@ -1,7 +1,7 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Channels;
 
 /// <summary>Reads the rows of any view that has the columns of a <see cref="ChannelRow"/>.</summary>
 internal sealed class SampleReader(DataViewRow row)

@@ -1,7 +1,8 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Columns;
 
 /// <summary>A column whose value follows from a row's <see cref="ChannelSample"/>.</summary>
 /// <param name="Name">Its name.</param>

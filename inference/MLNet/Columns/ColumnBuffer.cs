@@ -1,7 +1,7 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Columns;
 
 /// <summary>One column's values in the rows that a cursor has read ahead.</summary>
 internal abstract class ColumnBuffer

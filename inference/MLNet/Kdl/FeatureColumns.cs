@@ -1,8 +1,10 @@
 using System.Numerics;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.ShortTerm.Kdl;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Kdl;
 
 /// <summary>What the KDL Transformer sees of a row's channel. <see cref="KdlInputs"/> has the formulas.</summary>
 internal sealed unsafe class FeatureColumns

@@ -1,4 +1,7 @@
 using Microsoft.ML;
+using PassML.Inference.MLNet;
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.MLNet.Kdl;
 
 namespace PassML.Inference;
 

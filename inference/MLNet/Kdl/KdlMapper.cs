@@ -1,7 +1,9 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.MLNet.Columns;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Kdl;
 
 /// <summary>The columns that a <see cref="KdlTransformer"/> adds, and how one row gets them.</summary>
 internal sealed class KdlMapper : IRowToRowMapper

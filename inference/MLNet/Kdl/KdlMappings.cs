@@ -2,7 +2,7 @@ using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Transforms;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Kdl;
 
 // A KdlTransformer as ML.NET saves it. Saved files name these contracts, so they are fixed.
 

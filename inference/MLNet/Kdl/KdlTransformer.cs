@@ -1,7 +1,7 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Kdl;
 
 /// <summary>
 /// Adds beamformers and rates to rows of channels: in batches through a cursor, and one by one in a prediction

@@ -1,7 +1,9 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.MLNet.Columns;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Kdl;
 
 /// <summary>
 /// Rows with their beamformers. ML.NET's cursors go row by row, so this one reads ahead and solves a batch.

@@ -1,5 +1,7 @@
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet;
+using PassML.Inference.MLNet.Placer;
 
 namespace PassML.Inference;
 

@@ -1,6 +1,8 @@
 using Microsoft.ML.Transforms;
+using PassML.Inference.LongTerm.PerDrop;
+using PassML.Inference.LongTerm.PerDrop.Placer;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Placer;
 
 /// <summary>
 /// Gives each row the key of the pipeline's model. Saved pipelines name these contracts, so they are fixed.

@@ -2,6 +2,9 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet;
+using PassML.Inference.MLNet.Prediction;
+using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference;
 

@@ -1,8 +1,9 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML.Transforms;
+using PassML.Inference.ShortTerm.Prediction;
 
-namespace PassML.Inference;
+namespace PassML.Inference.MLNet.Prediction;
 
 /// <summary>
 /// Gives each row the key of the pipeline's model. Saved pipelines name these contracts, so they are fixed.

@@ -1,7 +1,9 @@
 using System.Numerics;
 using Microsoft.ML.OnnxRuntime;
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Scheduler;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Kdl;
 
 /// <summary>
 /// The sum rate of the KDL precoder and its slopes ∂/∂Re H + j·∂/∂Im H, from the exported backward graph.

@@ -1,9 +1,9 @@
 using System.Runtime.CompilerServices;
 using static PassML.Core.Internals.Simd;
-using static PassML.Inference.KdlInputs;
-using static PassML.Inference.Token;
+using static PassML.Inference.ShortTerm.Kdl.KdlInputs;
+using static PassML.Inference.ShortTerm.Kdl.Token;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Kdl;
 
 /// <summary>The network's inputs for a block of drops. <see cref="KdlInputs"/> has their formulas.</summary>
 internal sealed unsafe class KdlFeatures(Problem problem)

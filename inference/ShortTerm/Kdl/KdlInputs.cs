@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Kdl;
 
 // What the network sees of a channel, in the order of its inputs. Nothing here changes when users are relabelled or the
 // waveguides are mixed by a unitary. Logarithms are natural, and everything follows from two matrices:

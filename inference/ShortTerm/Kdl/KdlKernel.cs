@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
 using Microsoft.ML.OnnxRuntime;
+using PassML.Inference.Onnx;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Kdl;
 
 /// <summary>
 /// Features → network → KKT reconstruction, for a tile of drops. The batch is the last axis of every tensor, so lanes

@@ -1,4 +1,6 @@
 using Onnx;
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Standalone;
 
 namespace PassML.Inference;
 

@@ -1,3 +1,7 @@
+using PassML.Inference.ShortTerm.Kdl;
+using PassML.Inference.ShortTerm.Scheduler;
+using PassML.Inference.ShortTerm.Standalone;
+
 namespace PassML.Inference;
 
 /// <summary>

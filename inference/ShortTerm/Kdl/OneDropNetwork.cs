@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PassML.Inference.Onnx;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Kdl;
 
 /// <summary>One thread's run of a KDL Transformer on a single drop.</summary>
 internal sealed unsafe class OneDropNetwork(OnnxFile file, int users)

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Kdl;
 
 /// <summary>One user's features on lanes, on their way into a network's single-precision input.</summary>
 internal sealed unsafe class Token(Scaling[] scalings)

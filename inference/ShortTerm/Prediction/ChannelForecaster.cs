@@ -1,8 +1,9 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using PassML.Inference.ShortTerm.Prediction.Classical;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction;
 
 /// <summary>
 /// One thread's way from a moment's pilots to the channel at its instants, up to a common phase for each user.

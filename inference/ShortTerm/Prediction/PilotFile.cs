@@ -1,7 +1,8 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction;
 
 /// <summary>
 /// A file of moments: the arrays pilots, ahead, layouts and users, and perhaps the truth. It streams.

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction;
 
 /// <summary>
 /// All that the base station knows when it makes beamformers from pilots. A predictor is given nothing else. An

@@ -1,4 +1,5 @@
 using System.Numerics;
+using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference;
 

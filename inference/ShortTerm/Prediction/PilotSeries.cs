@@ -1,8 +1,9 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using PassML.Inference.LongTerm.PerDrop;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction;
 
 /// <summary>
 /// A moment's pilots as one series for each entry of H, at unit power and noise. What the motors alone do to an

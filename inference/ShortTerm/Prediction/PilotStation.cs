@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction;
 
 /// <summary>What a base station with pilots knows of a chunk of drops.</summary>
 /// <param name="Histories">Each drop's pilots, or null for a drop that is not served.</param>

@@ -1,3 +1,7 @@
+using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Classical;
+using PassML.Inference.ShortTerm.Prediction.Learned;
+
 namespace PassML.Inference;
 
 /// <summary>
@@ -32,8 +36,6 @@ public sealed class Predictor
 
     /// <summary>With fewer rounds than this, the last one is held.</summary>
     internal int FewestRounds { get; }
-
-    internal PredictorModel? Model => _model?.Invoke();
 
     /// <summary><see cref="Learned"/>, with a network of one's own.</summary>
     public static Predictor With(PredictorModel model) => On(() => model);

@@ -1,6 +1,7 @@
 using System.Numerics;
+using PassML.Inference.Onnx;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Scheduler;
 
 /// <summary>
 /// Whom the scheduler serves in each drop, as a small problem of their own. Its exported gradient works on that.

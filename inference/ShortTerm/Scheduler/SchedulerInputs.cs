@@ -1,3 +1,5 @@
+using PassML.Inference.ShortTerm.Kdl;
+
 // What the scheduler sees. There is one data stream for each waveguide. In each pass one stream is emptied, and the
 // network scores every user who has none: the highest score gets the stream, or nobody if all are negative. The passes
 // go round the streams, so the first round adds users, and later ones swap and remove them. A last pass, on the
@@ -13,7 +15,7 @@
 //
 // SchedulerState computes them on lanes, and the training project as tensor operations; a test holds the two equal.
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Scheduler;
 
 /// <summary>The numbers for each user k. They are all zero for one who cannot take the stream.</summary>
 internal enum SchedulerFeature

@@ -1,9 +1,11 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Microsoft.ML.OnnxRuntime;
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Kdl;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Scheduler;
 
 /// <summary>
 /// The scheduler on a tile of drops: its passes choose the users, and KKT reconstruction serves them.

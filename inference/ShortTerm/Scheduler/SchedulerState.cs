@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
+using PassML.Inference.ShortTerm.Kdl;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Scheduler;
 
 /// <summary>
 /// The scheduler's passes on one block of drops, without the network. <see cref="SchedulerInputs"/> describes them.

@@ -2,9 +2,9 @@ using System.Numerics;
 using Microsoft.ML.OnnxRuntime;
 using Microsoft.ML.OnnxRuntime.Tensors;
 using static PassML.Core.Internals.Simd;
-using static PassML.Inference.StandaloneModel;
+using static PassML.Inference.ShortTerm.Standalone.StandaloneModel;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Standalone;
 
 /// <summary>
 /// Runs a <see cref="StandaloneModel"/> on a tile of drops. It is given the real channel, power and noise, since it

@@ -1,7 +1,8 @@
 using Onnx;
+using PassML.Inference.Onnx;
 using DataType = Onnx.TensorProto.Types.DataType;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Standalone;
 
 /// <summary>
 /// Anyone's network from channels to beamformers, with the inputs and outputs of the standalone export.

@@ -1,4 +1,5 @@
-using static PassML.Inference.PredictorInputs;
+using PassML.Inference.ShortTerm.Prediction.Learned;
+using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
 namespace PassML.Trainers;
 

@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Search;
 
 /// <summary>
 /// The ways to fill one waveguide's points, each as a row of a layout. A switched row has from one to L antennas on.

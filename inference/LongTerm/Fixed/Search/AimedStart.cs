@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Search;
 
 /// <summary>
 /// A layout of groups aimed at clusters of users, with the waveguides dealt out to the clusters at random or in order

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Search;
 
 /// <summary>
 /// The drops that a search works on, in blocks on lanes. Where people come and go, the drops of a block have one number

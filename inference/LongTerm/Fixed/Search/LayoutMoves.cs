@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Search;
 
 /// <summary>
 /// The random changes that a search tries. A group is a run of antennas close enough to act as one array. Sizes are

@@ -1,3 +1,5 @@
+using PassML.Inference.LongTerm.Fixed.Search;
+
 namespace PassML.Inference;
 
 /// <summary>

@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Search;
 
 /// <summary>
 /// Improves one layout for a set amount of work, by random moves and gradient runs that must each pass a paired test.

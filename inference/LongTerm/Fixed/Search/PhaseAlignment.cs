@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Search;
 
 /// <summary>
 /// The phase from one waveguide's feed to a place on the floor, (r + n_eff·(x − feed))/λ cycles by way of an antenna

@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Search;
 
 /// <summary>How a search shares out its work, which is counted in blocks of eight drops.</summary>
 internal sealed class SearchBudget

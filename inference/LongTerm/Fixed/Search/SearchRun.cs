@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Search;
 
 /// <summary>
 /// One run of the <see cref="LayoutSearch"/>: start, climb and halve, polish, choose. It comes in pieces, so that a

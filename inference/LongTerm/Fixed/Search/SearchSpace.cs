@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Search;
 
 /// <summary>What every thread of a search shares and only reads: the constraints, and a pool of drops.</summary>
 internal sealed class SearchSpace

@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Search;
 
 /// <summary>
 /// The one setting of switched antennas that is best over all drops. Where settings are few, all are ranked. The best

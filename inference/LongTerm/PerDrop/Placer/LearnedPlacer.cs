@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.PerDrop.Placer;
 
 /// <summary>
 /// One pass of the network proposes a layout for each of a few assignments, and successive halving on samples of the

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.PerDrop.Placer;
 
 /// <summary>What the placer is asked: a group on each waveguide, for the user that it is given.</summary>
 /// <param name="Scenario">The scenario.</param>

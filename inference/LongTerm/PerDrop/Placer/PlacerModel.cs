@@ -1,4 +1,6 @@
 using Microsoft.ML.OnnxRuntime;
+using PassML.Inference.LongTerm.PerDrop.Placer;
+using PassML.Inference.Onnx;
 
 namespace PassML.Inference;
 

@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.PerDrop.Placer;
 
 /// <summary>
 /// One token of the placer: a waveguide, its user, and the stretch where its group may stand. Places along the

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction.Classical;
 
 /// <summary>
 /// Prony's method: the tones' frequencies are the roots of an autoregression that is fitted forwards and backwards, and

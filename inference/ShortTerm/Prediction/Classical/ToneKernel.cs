@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction.Classical;
 
 /// <summary>Amplitude·Turnᵗ, with t in periods after the last round.</summary>
 internal struct Tone

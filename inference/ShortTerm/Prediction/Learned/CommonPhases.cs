@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using static PassML.Core.Internals.Simd;
-using static PassML.Inference.PredictorInputs;
+using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction.Learned;
 
 /// <summary>
 /// One Newton step on each round's common phase, from all of a user's waveguides; see <see

@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using static PassML.Core.Internals.Simd;
-using static PassML.Inference.PredictorInputs;
+using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction.Learned;
 
 /// <summary>
 /// Between ages and Doppler bins, on lanes. Bins g and −g share their cosines and sines, which halves the work.

@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
+using PassML.Inference.Onnx;
 using static PassML.Core.Internals.Simd;
-using static PassML.Inference.PredictorInputs;
+using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction.Learned;
 
 /// <summary>Features → network → Wiener filter: steps 2 and 3 of <see cref="PredictorInputs"/>.</summary>
 internal sealed unsafe class LearnedKernel : PredictorKernel

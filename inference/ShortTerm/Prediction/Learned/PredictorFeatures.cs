@@ -1,9 +1,9 @@
 using System.Runtime.CompilerServices;
 using static PassML.Core.Internals.Simd;
-using static PassML.Inference.PredictorInputs;
-using static PassML.Inference.Token;
+using static PassML.Inference.ShortTerm.Kdl.Token;
+using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction.Learned;
 
 /// <summary>
 /// The network's tokens for the series that was last loaded. <see cref="PredictorInputs"/> has their formulas.

@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction.Learned;
 
 // The learned predictor takes an entry's series y, by age d and scaled to unit power, as a Gaussian process with the
 // power p_g at each Doppler frequency f_g, in cycles per period:

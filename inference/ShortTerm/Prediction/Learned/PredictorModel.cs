@@ -1,3 +1,6 @@
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Prediction.Learned;
+
 namespace PassML.Inference;
 
 /// <summary>

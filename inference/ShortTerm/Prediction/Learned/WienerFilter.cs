@@ -1,9 +1,10 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PassML.Inference.ShortTerm.Kdl;
 using static PassML.Core.Internals.Simd;
-using static PassML.Inference.PredictorInputs;
+using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction.Learned;
 
 /// <summary>
 /// The network's outputs → the Wiener filter, on lanes: step 2 of <see cref="PredictorInputs"/>.

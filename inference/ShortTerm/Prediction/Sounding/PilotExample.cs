@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 
 /// <summary>A moment with what then really happens, for scoring and for training.</summary>
 /// <param name="Scenario">The room.</param>

@@ -1,7 +1,7 @@
 using System.Numerics;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 
 /// <summary>
 /// Users and antennas at consecutive steps. Both move straight from each step to the next, and stand still outside

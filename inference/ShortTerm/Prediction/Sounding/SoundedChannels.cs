@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 
 /// <summary>
 /// The first stage of a pipeline with pilots. It is given the steps of a run in order, and makes a window of every

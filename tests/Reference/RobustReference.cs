@@ -1,7 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
 using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 
-namespace PassML.Core;
+namespace PassML.Tests;
 
 /// <summary>
 /// <c>RobustKernel</c> written plainly, for a forecast Ĥ and its errors' variances v, both [user, waveguide] at unit
@@ -9,12 +9,17 @@ namespace PassML.Core;
 /// </summary>
 internal static class RobustReference
 {
-    /// <summary>Users leave one by one, always the one whose absence is best. The best set on that way is served.</summary>
+    /// <summary>
+    /// Users leave one by one, always the one whose absence is best. The best set on that way is served.
+    /// </summary>
     public static Matrix Solve(Matrix h, Matrix<double> v)
     {
         double Rate(int[] set) => ExpectedRate(h, v, Beams(h, v, set));
 
-        List<int[]> sets = [[.. Enumerable.Range(0, h.RowCount)]];
+        List<int[]> sets =
+        [
+            [.. Enumerable.Range(0, h.RowCount)],
+        ];
         while (sets[^1] is { Length: > 1 } last)
         {
             sets.Add(last.Select(leaver => last.Where(k => k != leaver).ToArray()).MaxBy(Rate)!);
@@ -23,7 +28,9 @@ internal static class RobustReference
         return Beams(h, v, sets.MaxBy(Rate)!);
     }
 
-    /// <summary>w_k ∝ (I + Σ_j λ·(ĥ_jᴴĥ_j + diag(v_j)))⁻¹ ĥ_kᴴ, where the dual λ and the power are an equal share.</summary>
+    /// <summary>
+    /// w_k ∝ (I + Σ_j λ·(ĥ_jᴴĥ_j + diag(v_j)))⁻¹ ĥ_kᴴ, where the dual λ and the power are an equal share.
+    /// </summary>
     private static Matrix Beams(Matrix h, Matrix<double> v, int[] served)
     {
         double share = 1.0 / served.Length;

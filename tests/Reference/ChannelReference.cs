@@ -1,7 +1,6 @@
-using System.Numerics;
 using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 
-namespace PassML.Core;
+namespace PassML.Tests;
 
 /// <summary>
 /// <see cref="ChannelModel"/> written plainly, with every effect, for one drop on one subcarrier: the place to read

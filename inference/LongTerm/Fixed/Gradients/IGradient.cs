@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Gradients;
 
 /// <summary>
 /// The mean objective of a batch of drops, and its slopes [waveguide, antenna] with respect to the antenna positions.

@@ -1,4 +1,6 @@
-namespace PassML.Inference;
+using PassML.Inference.ShortTerm.Kdl;
+
+namespace PassML.Inference.LongTerm.Fixed.Gradients;
 
 /// <summary>The gradient for drops with one number of users, from whichever <see cref="GradientSource"/>.</summary>
 internal sealed class LayoutGradient : IGradient

@@ -1,7 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
 using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 
-namespace PassML.Core;
+namespace PassML.Tests;
 
 /// <summary>
 /// Each user's SINR written plainly, for H [user, waveguide] at unit power and noise. <see cref="Metrics"/> and the

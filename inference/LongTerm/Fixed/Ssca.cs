@@ -1,3 +1,5 @@
+using PassML.Inference.LongTerm.Fixed.Gradients;
+
 namespace PassML.Inference;
 
 /// <summary>

@@ -1,4 +1,4 @@
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Gradients;
 
 /// <summary>
 /// Where people come and go: the gradient for each number of users, weighted by its share of the drops.

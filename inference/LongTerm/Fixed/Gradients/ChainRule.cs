@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static PassML.Core.Internals.Simd;
 
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Gradients;
 
 /// <summary>
 /// The two closed-form links of SSCA's gradient: from the objective to H, and from H to the antenna positions.

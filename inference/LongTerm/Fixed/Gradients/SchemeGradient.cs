@@ -1,6 +1,6 @@
 using System.Runtime.Intrinsics;
 
-namespace PassML.Inference;
+namespace PassML.Inference.LongTerm.Fixed.Gradients;
 
 /// <summary>
 /// The gradient where there are no beamformers to hold fixed, or holding them says nothing: that of the objective's own

@@ -1,7 +1,6 @@
-using System.Numerics;
 using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 
-namespace PassML.Core;
+namespace PassML.Tests;
 
 /// <summary>
 /// Each <see cref="Precoder"/> written plainly, one drop at a time: the place to read its equations, and what its
@@ -10,12 +9,9 @@ namespace PassML.Core;
 /// </summary>
 internal static class PrecoderReference
 {
-    /// <summary>A singular value below this share of the largest is rounding error.</summary>
-    private const double RoundingShare = 1e-14;
-
     public static Matrix Mrt(Matrix h) => WithPowers(h.ConjugateTranspose(), Shares(h, -1));
 
-    public static Matrix Zf(Matrix h) => WithPowers(PseudoInverse(h), Shares(h, -1));
+    public static Matrix Zf(Matrix h) => WithPowers(PseudoInverse.Of(h), Shares(h, -1));
 
     /// <summary>
     /// With a CSI error ε, the other beams leak ‖h_k‖²·ε/((1 − ε)·N) of their power to user k, which counts as noise.
@@ -68,27 +64,6 @@ internal static class PrecoderReference
             .Take(3)
             .Select(w => Wmmse(h, w, 20))
             .MaxBy(w => RateReference.SumRate(h, w))!;
-
-    /// <summary>By the SVD, leaving out singular values that are rounding error.</summary>
-    public static Matrix PseudoInverse(Matrix h)
-    {
-        // The SVD's own thresholds are absolute, so it gets a matrix of unit size.
-        double size = h.Enumerate().Max(z => z.Magnitude);
-        if (size < 1e-150)
-        {
-            return Matrix.Build.Dense(h.ColumnCount, h.RowCount);
-        }
-
-        var svd = (h / size).Svd();
-        Matrix inverse = Matrix.Build.Dense(h.ColumnCount, h.RowCount, (i, j) =>
-            i == j && svd.S[i].Real > RoundingShare * svd.S[0].Real ? 1 / (svd.S[i] * size) : 0
-        );
-        Matrix result = svd.VT.ConjugateTranspose() * inverse * svd.U.ConjugateTranspose();
-
-        // For a user with no channel the column is rounding error, which scaling to its power would make a beam of.
-        var strengths = (h / size).RowNorms(2);
-        return result.MapIndexed((_, k, z) => strengths[k] > RoundingShare * svd.S[0].Real ? z : 0);
-    }
 
     private static Matrix Regularised(Matrix h, double[] duals, double ridge) =>
         ridge * Matrix.Build.DenseIdentity(h.ColumnCount)
