@@ -50,10 +50,6 @@ internal static class PrecodeCommand
         Bounds.Users
     );
     private static readonly Option<int> Waveguides = Options.Number<int>("--waveguides", "N.", null, Bounds.Waveguides);
-    private static readonly Option<bool> Conjugate = Options.Flag(
-        "--conjugate",
-        "The file holds h for which a user receives hᴴw, in place of h·w."
-    );
     private static readonly Option<string?> Out = Options.Text(
         "--out",
         "FILE",
@@ -77,8 +73,7 @@ internal static class PrecodeCommand
                 Users,
                 Waveguides,
                 Options.Axes,
-                Options.Columns,
-                Conjugate,
+                Options.Columns, Options.Conjugate,
                 Options.Varying,
                 Out,
                 Options.Seed,
@@ -96,7 +91,7 @@ internal static class PrecodeCommand
             Columns = call.Get(Options.Columns),
             Users = call.Stated(Users),
             Waveguides = call.Stated(Waveguides),
-            Conjugate = call.Get(Conjugate),
+            Conjugate = call.Get(Options.Conjugate),
         };
         Link link = LinkOf(call);
         Precoder precoder = PrecoderOption.Load(call, call.Get(Method) is { } name ? [name] : null, link)[0];

@@ -94,6 +94,20 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         return design with { Name = $"{design.Name}+{precoder}", Precoder = precoder };
     }
 
+    /// <summary>"4 elements, 4 radio chains", for a conventional array of any of these sizes.</summary>
+    internal static string ArrayOf(IEnumerable<int> sizes) =>
+        sizes.Distinct().Order().ToArray() switch
+        {
+            [var only] => $"{Names.Counted(only, "element")}, {Names.Counted(only, "radio chain")}",
+            var several => $"{several[0]} to {several[^1]} elements, as many radio chains",
+        };
+
+    /// <summary>What its base station knows of the channel in a room.</summary>
+    internal string KnowledgeIn(Scenario scenario) =>
+        Controller is not null && scenario.Pilots is not null ? "pilots"
+        : scenario.CsiModel.IsExact ? "known channel"
+        : "estimated channel";
+
     internal Design With(Predictor predictor) => this with { Name = $"{Name}+{predictor}", Predictor = predictor };
 
     /// <summary>The run over time of a design that has a controller.</summary>

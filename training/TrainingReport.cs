@@ -1,6 +1,6 @@
+using PassML.Inference.MLNet.Channels;
 using System.Globalization;
 using System.Text.Json.Nodes;
-using PassML.Inference.MLNet.Channels;
 using PassML.Studies;
 using ScottPlot;
 
@@ -86,9 +86,10 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
         Scores generalScores = general == own ? ownScores : general.Measure(Trained);
 
         // These drops took no part in choosing the weights.
-        Validation test = result.Unseen(result.Target, DropPurpose.Evaluation);
+        Scenario? walkers = run.Files is [{ HasPilots: true } file] ? file.Walkers : null;
+        Validation test = result.Unseen(result.Target with { Scenario = result.Target.Scenario ?? walkers }, DropPurpose.Evaluation);
         RunningMean gain = test.Measure(Trained).GainOver(test.Measure(weights: null));
-        bool isClear = gain.Count > 1 && Math.Abs(gain.Mean) > gain.Interval95;
+        bool isClear = !gain.IsTooShort && Math.Abs(gain.Mean) > gain.Interval95;
 
         IEnumerable<string> ofScenario =
             run is { Files: [], Scenario: { } scenario } && Kind.Baseline == NetworkKind.Kdl.Baseline
@@ -115,15 +116,15 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
             ("generalRate", generalScores.Rate),
             ($"general{baseline}Rate", general.Baseline.Rate),
             ("gainOverPretrained", gain.Mean),
-            ("gainInterval95", gain.Interval95),
+            ("gainInterval95", gain.Interval95OrNull),
+("enoughDataToSay", !gain.IsTooShort),
             ("beatsPretrained", isClear && gain.Mean > 0),
             ("remarks", Json.Texts(remarks))
         );
 
         string verdict =
-            !isClear ? "is level with"
-            : gain.Mean > 0 ? "beats"
-            : "does not beat";
+            gain.IsTooShort ? "There is too little data to say whether it beats" : !isClear ? "It is level with" : gain.Mean > 0 ? "It beats" : "It does not beat";
+        string margin = gain.Count > 1 ? FormattableString.Invariant($" ± {gain.Interval95:F3}") : "";
         string?[] sentences =
         [
             .. run.Files.Select(file => $"Read {file.Path} as {file.Reading}."),
@@ -133,7 +134,7 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
             Reaches(general, generalScores, hasObjective: false),
             string.Create(
                 CultureInfo.InvariantCulture,
-                $"It {verdict} the pretrained network: {gain.Mean:+0.000;−0.000} ± {gain.Interval95:F3} bit/s/Hz, "
+                $"{verdict} the pretrained network: {gain.Mean:+0.000;−0.000}{margin} bit/s/Hz, "
                     + $"paired on {Names.Counted(gain.Count, "further drop")}."
             ),
         ];

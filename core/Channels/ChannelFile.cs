@@ -68,13 +68,13 @@ public sealed record ChannelFile(string Path)
     {
         foreach (Complex entry in channels.Values)
         {
-            if (entry.Imaginary != 0)
+            if (entry.Imaginary is not (0 or double.NaN))
             {
                 return false;
             }
         }
 
-        return true;
+        return channels.Values.ContainsAnyExcept(Complex.Zero);
     }
 
     /// <summary>Remarks on channels that were just read, and brings them to PassML's convention.</summary>

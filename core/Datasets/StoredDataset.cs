@@ -45,6 +45,7 @@ internal sealed class StoredDataset
         }
 
         Scenario = ScenarioReader.Read(scenario.With(["users"], known), folder: null);
+        Walkers = users["distribution"]?.Text == "walk" ? ScenarioReader.Read(scenario, folder: null) : null;
     }
 
     /// <summary>The file of its channels.</summary>
@@ -52,6 +53,9 @@ internal sealed class StoredDataset
 
     /// <summary>The scenario that it was made in, without its users' distribution.</summary>
     public Scenario Scenario { get; }
+
+    /// <summary>The same with them, if they are a walk.</summary>
+    public Scenario? Walkers { get; }
 
     /// <summary>Whether that file holds every table.</summary>
     public bool IsArchive { get; private init; }
@@ -144,7 +148,7 @@ internal sealed class StoredDataset
     /// <summary>The dataset in a .npz, .mat or .h5 file of any name, or null if it holds none.</summary>
     public static StoredDataset? InArchive(string path, string table = "channels")
     {
-        using Stream stream = InputFile.Open(path, Limits.TableBytes);
+        using Stream stream = InputFile.OpenTable(path);
         using ArrayFile? file = ArrayFile.Open(stream, path);
         ArrayVariable? Named(string name) => file?.Variables.Find(variable => variable.Name == name);
         if (Named("scenario")?.Text is not { } text || Named("formatVersion") is null || Named(table) is null)

@@ -17,19 +17,25 @@ public sealed class Evaluation
     private readonly Link _link;
     private readonly ObjectiveRule _rule;
     private readonly double[] _weights;
-    private RunningMean _sum;
-    private RunningMean _objective;
+    private readonly RunningMean _sum;
+    private readonly RunningMean _objective;
     private double _minimumTotal;
     private double _jainTotal;
     private long _present;
     private long _unserved;
     private long _dropsWithUnserved;
-    private RunningMean _outage;
-    private RunningMean _powerDbm;
+    private readonly RunningMean _outage;
+    private readonly RunningMean _powerDbm;
     private double _totalWatts;
     private long _belowTarget;
 
-    internal Evaluation(Link link) => (_link, _rule, _weights) = (link, link.Rule, [.. link.Weights ?? []]);
+    /// <param name="link">What is scored.</param>
+    /// <param name="isSeries">Whether the drops are known to follow each other in time.</param>
+    internal Evaluation(Link link, bool isSeries = false)
+    {
+        (_link, _rule, _weights) = (link, link.Rule, [.. link.Weights ?? []]);
+        (_sum, _objective, _outage, _powerDbm) = (new(isSeries), new(isSeries), new(isSeries), new(isSeries));
+    }
 
     /// <summary>The number of drops.</summary>
     public long Drops => _sum.Count;
@@ -37,7 +43,7 @@ public sealed class Evaluation
     /// <summary>The mean over drops of the users' summed rates, unweighted.</summary>
     public double MeanSumRate => _sum.Mean;
 
-    /// <summary>The standard error of <see cref="MeanSumRate"/>; 0 for a single drop.</summary>
+    /// <summary>The standard error of <see cref="MeanSumRate"/>, which allows for neighbouring drops being alike; 0 for a single drop.</summary>
     public double StandardError => _sum.StandardError;
 
     /// <summary>The mean of what is maximised: see <see cref="Core.Objective"/>.</summary>
@@ -83,11 +89,6 @@ public sealed class Evaluation
 
     internal static IEnumerable<string> OptionalKeys =>
         new Evaluation(new(0, 0)).OptionalFigures().Select(figure => figure.Key);
-
-    /// <summary>Half the width of the 95 % interval of <see cref="MeanSumRate"/>.</summary>
-    internal double Interval95 => _sum.Interval95;
-
-    internal double ObjectiveInterval95 => _objective.Interval95;
 
     /// <summary>"33.79 ± 0.03".</summary>
     internal string SumRateText => _sum.Text("F2");
@@ -217,10 +218,10 @@ public sealed class Evaluation
     internal (string Key, JsonNode? Value)[] Figures() =>
         [
             ("meanSumRate", MeanSumRate),
-            ("standardError", StandardError),
+            ("standardError", _sum.StandardErrorOrNull),
             ("drops", Drops),
             ("meanObjective", MeanObjective),
-            ("objectiveStandardError", ObjectiveStandardError),
+            ("objectiveStandardError", _objective.StandardErrorOrNull),
             ("meanMinRate", MeanMinRate),
             ("unservedShare", UnservedShare),
             ("dropsWithUnservedShare", DropsWithUnservedShare),
@@ -240,11 +241,11 @@ public sealed class Evaluation
             ("meanUserRateMbps", MeanSumRateMbps / MeanUsers),
             ("userRate5thPercentileMbps", _link.BandwidthMHz is { } band ? UserRateQuantile(0.05) * band : null),
             ("meanPowerDbm", MeanPowerDbm),
-            ("powerStandardError", MeanPowerDbm is null ? null : _powerDbm.StandardError),
+            ("powerStandardError", _powerDbm.Count < 2 ? null : _powerDbm.StandardError),
             ("meanPowerWatts", MeanPowerDbm is null ? null : _totalWatts / _powerDbm.Count),
             ("infeasibleShare", InfeasibleShare),
             ("rateTargetShare", 1 - OutageShare),
             ("outageShare", OutageShare),
-            ("outageStandardError", _link.RateTarget is null ? null : _outage.StandardError),
+            ("outageStandardError", _outage.Count < 2 ? null : _outage.StandardError),
         ];
 }

@@ -1,24 +1,55 @@
 using System.Globalization;
+using System.Text.Json.Nodes;
 using MathNet.Numerics.Distributions;
 
 namespace PassML.Core;
 
-/// <summary>A mean and its uncertainty, by Welford's update.</summary>
-internal struct RunningMean
+/// <summary>
+/// A mean and its uncertainty, in bounded memory. Values whose neighbours are alike get the wider error of a
+/// <see cref="BatchSeries"/>.
+/// </summary>
+/// <param name="isSeries">Whether they are known to follow each other in time. Otherwise that is tested.</param>
+internal sealed class RunningMean(bool isSeries = false)
 {
+    private readonly BatchSeries _batches = new();
     private double _squares;
 
     public long Count { get; private set; }
 
     public double Mean { get; private set; }
 
-    public readonly double StandardError => Count > 1 ? Math.Sqrt(_squares / (Count - 1) / Count) : 0;
+    /// <summary>0 for a single value, which has none.</summary>
+    public double StandardError => Error.Size;
 
     /// <summary>Half the width of the 95 % interval of the mean.</summary>
-    public readonly double Interval95 => HalfWidth95(StandardError, Count);
+    public double Interval95 => HalfWidth95(Error.Size, Error.DegreesOfFreedom + 1);
+
+    /// <summary>Whether the values are too few, or too much alike, for that interval to be trusted.</summary>
+    public bool IsTooShort => _batches.IsTooShort;
+
+    /// <summary>For JSON, with null for a single value.</summary>
+    public JsonNode StandardErrorOrNull => Count > 1 ? StandardError : Json.Null();
+
+    public JsonNode Interval95OrNull => Count > 1 ? Interval95 : Json.Null();
 
     /// <summary>"+1.25 ± 0.03", for a mean of differences.</summary>
-    public readonly string Signed => SignedText(Mean, Count > 1 ? Interval95 : null);
+    public string Signed => SignedText(Mean, Count > 1 ? Interval95 : null);
+
+    private (double Size, long DegreesOfFreedom) Error
+    {
+        get
+        {
+            if (Count < 2)
+            {
+                return (0, 0);
+            }
+
+            double variance = _squares / (Count - 1);
+            (double longRunVariance, long degreesOfFreedom) =
+                variance > 0 && (isSeries || _batches.AreAlike(variance)) ? _batches.LongRunVariance() : (variance, Count - 1);
+            return (Math.Sqrt(longRunVariance / Count), degreesOfFreedom);
+        }
+    }
 
     public static string SignedText(double mean, double? interval)
     {
@@ -26,12 +57,6 @@ internal struct RunningMean
         string size = Math.Abs(mean).ToString("F2", CultureInfo.InvariantCulture);
         return interval is null ? sign + size : FormattableString.Invariant($"{sign}{size} ± {interval:F2}");
     }
-
-    /// <summary>"33.79 ± 0.03". A single value has no interval, so it gets none.</summary>
-    public readonly string Text(string format) => Mean.ToString(format, CultureInfo.InvariantCulture) + Margin(format);
-
-    private readonly string Margin(string format) =>
-        Count < 2 ? "" : $" ± {Interval95.ToString(format, CultureInfo.InvariantCulture)}";
 
     public static double HalfWidth95(double standardError, long count)
     {
@@ -42,13 +67,12 @@ internal struct RunningMean
             return 0;
         }
 
-        return standardError
-            * (count > ManyValues ? Normal.InvCDF(0, 1, 0.975) : StudentT.InvCDF(0, 1, count - 1, 0.975));
+        return standardError * (count > ManyValues ? Normal.InvCDF(0, 1, 0.975) : StudentT.InvCDF(0, 1, count - 1, 0.975));
     }
 
-    public static RunningMean Of(IEnumerable<double> values)
+    public static RunningMean Of(IEnumerable<double> values, bool isSeries = false)
     {
-        RunningMean mean = default;
+        RunningMean mean = new(isSeries);
         foreach (double value in values)
         {
             mean.Add(value);
@@ -57,10 +81,19 @@ internal struct RunningMean
         return mean;
     }
 
+    /// <summary>"33.79 ± 0.03". A single value has no interval, so it gets none.</summary>
+    public string Text(string format)
+    {
+        string margin = Count < 2 ? "" : $" ± {Interval95.ToString(format, CultureInfo.InvariantCulture)}";
+        return Mean.ToString(format, CultureInfo.InvariantCulture) + margin;
+    }
+
+    /// <summary>Welford's update.</summary>
     public void Add(double value)
     {
         double step = value - Mean;
         Mean += step / ++Count;
         _squares += step * (value - Mean);
+        _batches.Add(value);
     }
 }

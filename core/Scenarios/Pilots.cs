@@ -8,10 +8,15 @@ namespace PassML.Core;
 /// <param name="PowerDbm">Each user's.</param>
 public sealed record Pilots(double Period, double Delay, double PowerDbm)
 {
+    internal const int Instants = 4;
+
     /// <summary>The part of each period that is lost to data.</summary>
     public double Duration { get; init; }
 
     internal double DataShare => 1 - Duration / Period;
+
+    /// <summary>Four instants, in seconds after a round, spread evenly over the period in which it is the newest usable one.</summary>
+    internal double[] Ahead => [.. Enumerable.Range(0, Instants).Select(i => Delay + Period * (i + 0.5) / Instants)];
 
     internal void Check(Scenario scenario)
     {

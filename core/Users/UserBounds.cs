@@ -9,13 +9,13 @@ internal sealed class UserBounds(Scenario scenario, string file, UserFormat form
     /// <summary>Positions that all lie within this many metres are of no room.</summary>
     private const double TinySpan = 0.01;
 
-    /// <summary>Users this far outside, in metres, are on the wall.</summary>
-    private const double Slack = 1e-3;
-
     private readonly Area _area = scenario.Area;
     private readonly HeightChecks _heights = new(scenario.Waveguides.Height, file, columns);
     private Interval _x = Interval.Empty;
     private Interval _y = Interval.Empty;
+
+    /// <summary>Users this far outside, in metres, are on the wall.</summary>
+    public double Slack { get; init; } = 1e-3;
 
     public static string NotBelow(double z, double waveguides) =>
         FormattableString.Invariant(

@@ -1,7 +1,8 @@
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.ShortTerm.Prediction.Recorded;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 using System.Runtime.InteropServices;
 using Microsoft.ML;
-using PassML.Inference.MLNet.Channels;
-using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference;
 
@@ -99,32 +100,22 @@ public static class PassExtensions
     /// <param name="path">The file.</param>
     /// <param name="scenario">Its room, or null for the one that passml-train wrote it with.</param>
     /// <exception cref="InputException">The file cannot be used.</exception>
-    public static IDataView LoadPilots(this DataOperationsCatalog catalog, string path, Scenario? scenario = null)
+    public static IDataView LoadPilots(this DataOperationsCatalog catalog, string path, Scenario? scenario = null) =>
+        PilotRows(catalog, path, scenario, new());
+
+    internal static IDataView PilotRows(DataOperationsCatalog catalog, string path, Scenario? scenario, PilotFormat format)
     {
         scenario ??= PilotFile.ScenarioIn(path)
-            ?? throw new InputException(
-                "is not a dataset of pilots with a scenario of its own, so one must be given",
-                path
-            );
-        new PilotFile(path, scenario).Dispose();
+            ?? throw new InputException("is not a dataset of pilots with a scenario of its own, so one must be given", path);
+        new PilotFile(path, scenario, format).Dispose();
         string text = TextOf(scenario);
-        static double[] Numbers<T>(T[] values)
-            where T : struct => MemoryMarshal.Cast<T, double>(values.AsSpan()).ToArray();
 
         IEnumerable<PilotExampleRow> Rows()
         {
-            using PilotFile file = new(path, scenario);
-            foreach ((_, PilotHistory moment, var truth) in file.Moments())
+            using PilotFile file = new(path, scenario, format);
+            foreach (PilotExample example in file.Moments())
             {
-                yield return new()
-                {
-                    Scenario = text,
-                    Pilots = Numbers(moment.Pilots),
-                    Ahead = moment.Ahead,
-                    Layouts = moment.Layouts,
-                    Positions = Numbers(moment.Users),
-                    Truth = Numbers(truth),
-                };
+                yield return PilotExampleRow.Of(example, text);
             }
         }
 

@@ -101,7 +101,7 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
             Json.Object([
                 .. RateSummary.Figures(row.Method, row.Result),
                 ("gainOverFirst", row.Gain),
-                ("gainInterval95", row.GainInterval95),
+                ("gainInterval95", row.Result.Drops > 1 ? row.GainInterval95 : Json.Null()),
             ]);
 
         (string first, Evaluation result, _, _) = results[0];

@@ -1,6 +1,6 @@
+using PassML.Inference.LongTerm.PerDrop;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using PassML.Inference.LongTerm.PerDrop;
 
 namespace PassML.Studies;
 
@@ -72,8 +72,8 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
             ("file", Path),
         ]);
         json["drops"] = drops;
-        json["standardError"] = meter.SumRate.StandardError;
-        json["objectiveStandardError"] = meter.Objective.StandardError;
+        json["standardError"] = meter.SumRate.Count > 1 ? meter.SumRate.StandardError : null;
+        json["objectiveStandardError"] = meter.Objective.Count > 1 ? meter.Objective.StandardError : null;
 
         string expected =
             Placement.Spread > 0 ? $", for users spread by {Placement.Spread} m around those places," : "";
@@ -92,8 +92,8 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
         private readonly double _spread;
         private readonly RatePipeline _pipeline;
         private readonly MethodRun _run;
-        private RunningMean _sumRate;
-        private RunningMean _objective;
+        private readonly RunningMean _sumRate = new();
+        private readonly RunningMean _objective = new();
 
         public Meter(Scenario scenario, PerDropPlacement placement)
         {

@@ -1,4 +1,5 @@
 using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Recorded;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Studies;
@@ -8,7 +9,7 @@ namespace PassML.Studies;
 /// </summary>
 /// <param name="Scenario">The room, with its <see cref="Scenario.Pilots"/>.</param>
 /// <param name="Pilots">
-/// A file with the arrays pilots, ahead, layouts and users. With truth too, rates are reported.
+/// A file of pilots, perhaps with the arrays ahead, layouts and users. With truth too, rates are reported.
 /// </param>
 /// <param name="Path">The table to write, [moment, instant, waveguide, user].</param>
 public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path)
@@ -18,6 +19,9 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
     /// <summary>What forecasts the channel.</summary>
     public Predictor Predictor { get; init; } = Predictor.Learned;
 
+    /// <summary>How the file is written.</summary>
+    public PilotFormat Format { get; init; } = new();
+
     /// <summary>0 for every core.</summary>
     public int Threads { get; init; }
 
@@ -25,7 +29,7 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
     public Summary Run(Watch watch)
     {
         TableWriter.Extension(Path);
-        using PilotFile file = new(Pilots, Scenario);
+        using PilotFile file = new(Pilots, Scenario, Format);
         Predictor.WarnOfLimits(Scenario);
         if (file.Rounds < Predictor.FewestRounds)
         {
@@ -35,7 +39,7 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
             );
         }
 
-        using RatePipeline pipeline = new(Scenario, Threads);
+        using RatePipeline pipeline = new(Scenario, Threads) { IsSeries = true };
         MethodRun run = pipeline.Add(new PilotStation(Scenario, Predictor, Threads));
         Action<int> solved = watch.Counter(file.Count);
         BeamformerBatch Serve(PilotExample[] moments)
@@ -54,7 +58,7 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
         string rate = result is null
             ? ""
             : FormattableString.Invariant(
-                $" On the file's true channels the mean sum rate is {result.MeanSumRate:F2} bit/s/Hz."
+                $" On the file's true channels the mean sum rate is {result.SumRateText} bit/s/Hz."
             );
         return new(
             Json.Object([
@@ -62,6 +66,7 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
                 ("moments", file.Count),
                 ("rounds", file.Rounds),
                 ("instants", file.Instants),
+("lostRounds", file.LostRounds),
                 .. result?.Figures() ?? [],
                 ("file", Path),
             ]),

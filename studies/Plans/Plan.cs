@@ -88,12 +88,18 @@ public sealed class Plan
     /// <summary>Places the baselines' antennas, and measures everything.</summary>
     internal static Plan Compare(Deployment ours, PlanOptions options, Watch watch)
     {
-        List<Entry> entries = [new("PassML search", ours), .. Deploy(ours.Scenario, options, watch.Stage(0, 2))];
+        List<Entry> entries = [new("PassML search", ours), .. Notices.Quietly(() => Deploy(ours.Scenario, options, watch.Stage(0, 2)).ToList())];
         entries.InsertRange(entries.Count - options.Rivals.Count, Ceiling(ours, options));
         List<Measured> measured =
         [
             .. entries.Select(
-                (entry, i) => Measure(entry.Deployment, options, watch.Stage(1, 2).Stage(i, entries.Count))
+                (entry, i) =>
+                {
+                    Measured Run() => Measure(entry.Deployment, options, watch.Stage(1, 2).Stage(i, entries.Count));
+
+                    bool isAsked = i == 0 || i >= entries.Count - options.Rivals.Count;
+                    return isAsked ? Run() : Notices.Quietly(Run);
+                }
             ),
         ];
         Evaluation even = measured[1].Result;
@@ -168,7 +174,7 @@ public sealed class Plan
         if (options.Baselines)
         {
             // The array gets the search's precoder, so that only the antennas differ.
-            yield return ("Conventional array", Design.Parse("mimo") with { Precoder = null });
+            yield return ($"Conventional array ({Design.ArrayOf([scenario.Waveguides.Count])})", Design.Parse("mimo") with { Precoder = null });
         }
     }
 

@@ -135,7 +135,7 @@ internal sealed class PlanFigures(Plan plan)
             Evaluation[] results = [.. row.UnderError, row.Result];
             Array.Sort(millimetres, results);
             double[] means = [.. results.Select(result => result.MeanObjective)];
-            double[] intervals = [.. results.Select(result => result.ObjectiveInterval95)];
+            double[] intervals = [.. results.Select(result => result.Objective.Interval95)];
             plot.Curve(series, row.Title, millimetres, means, intervals).LinePattern = Pattern(row);
         }
 

@@ -50,9 +50,9 @@ public sealed class PlanRow
             ("method", Deployment.Design.Name),
             ("precoder", Deployment.Precoder.Name),
             .. Result.Figures(),
-            ("interval95", Result.Interval95),
+            ("interval95", Result.SumRate.Interval95OrNull),
             ("gainOverEven", GainOverEven),
-            ("gainInterval95", GainInterval95),
+            ("gainInterval95", Gain.Interval95OrNull),
             .. Plan.ErrorsMm.Select(FigureUnderError),
         ];
 

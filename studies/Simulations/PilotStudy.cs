@@ -1,5 +1,5 @@
-using System.Text.Json.Nodes;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
@@ -55,7 +55,7 @@ internal sealed class PilotStudy
                 predictor,
                 period,
                 series.Result.MeanObjective,
-                series.ObjectiveSpans.Interval95
+                series.Result.Objective.Interval95
             );
         }
 
@@ -68,7 +68,7 @@ internal sealed class PilotStudy
         ];
         Ceilings = antennas.ToDictionary(
             positions => positions is LayoutBatch,
-            positions => SimulationBaselines.Record(simulation.Ideal, users, positions).Result.MeanObjective
+            positions => SimulationBaselines.Record(simulation, users, positions, withCeiling: true).Ceiling!.MeanObjective
         );
         Trajectory = new(users, Trajectory.LayoutsOf(antennas[0], users.Drops));
     }

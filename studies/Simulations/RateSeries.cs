@@ -1,95 +1,79 @@
-using System.Text.Json.Nodes;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using System.Text.Json.Nodes;
+using PassML.Core;
+using PassML.Inference;
 
 namespace PassML.Studies;
 
-/// <summary>Precodes and scores a room step by step, and keeps what a report needs, in bounded memory.</summary>
+/// <summary>Serves and scores a room step by step, and keeps what a report needs, in bounded memory.</summary>
 internal sealed class RateSeries : IDisposable
 {
-    /// <summary>
-    /// The run is cut into this many spans, whose means are taken as independent: the method of batch means.
-    /// </summary>
-    private const int Spans = 20;
-
     private const int CurvePoints = 300;
 
     private readonly long _steps;
+    private readonly IChannelSource _source;
     private readonly RatePipeline _pipeline;
     private readonly MethodRun _run;
-    private readonly RunningMean[] _sumRates = new RunningMean[Spans];
-    private readonly RunningMean[] _objectives = new RunningMean[Spans];
-    private readonly RunningMean[] _curve = new RunningMean[CurvePoints];
+    private readonly RatePipeline? _ideal;
+    private readonly (double Sum, long Count)[] _curve = new (double, long)[CurvePoints];
     private long _done;
 
-    public RateSeries(Scenario scenario, Precoder precoder, long steps, int threads)
+    /// <param name="simulation">The room and its base station.</param>
+    /// <param name="steps">The length of the run.</param>
+    /// <param name="stride">With pilots: steps with someone present from one window to the next.</param>
+    /// <param name="withCeiling">With pilots: whether to score a known channel too, on the same true channels.</param>
+    public RateSeries(Simulation simulation, long steps, long stride, bool withCeiling)
     {
+        (Scenario scenario, int threads) = (simulation.Scenario, simulation.Options.Threads);
         _steps = steps;
-        _pipeline = new(scenario, threads);
-        _run = _pipeline.Add(precoder);
-    }
+        _pipeline = new(scenario, threads) { IsSeries = true };
+        if (simulation.Predicting is not { } predictor)
+        {
+            _source = new ChannelModel(scenario, threads);
+            _run = _pipeline.Add(simulation.Serving);
+            return;
+        }
 
-    /// <summary>
-    /// For a radio that knows only its pilots. It is measured on about this many windows, spread over the run.
-    /// </summary>
-    public RateSeries(Scenario scenario, Predictor predictor, long steps, int windows, int threads)
-    {
-        _steps = steps;
-        _pipeline = new(scenario, threads, new SoundedChannels(scenario, Math.Max(1, steps / windows), threads));
+        _source = new SoundedChannels(scenario, stride, threads);
         _run = _pipeline.Add(new PilotStation(scenario, predictor, threads));
+        _ideal = withCeiling ? new(scenario with { Pilots = null }, threads) { IsSeries = true } : null;
+        Ceiling = _ideal?.Add(simulation.Serving).Result;
     }
 
     public Evaluation Result => _run.Result;
 
-    /// <summary>The sum rate's mean in each span that has anyone in it.</summary>
-    public RunningMean SumRateSpans => OverSpans(_sumRates);
-
-    public RunningMean ObjectiveSpans => OverSpans(_objectives);
-
-    /// <summary>"52.1 ± 0.6".</summary>
-    public string ObjectiveText =>
-        FormattableString.Invariant(
-            $"{Result.MeanObjective:F2}{(ObjectiveSpans.Count > 1 ? $" ± {ObjectiveSpans.Interval95:F2}" : "")}"
-        );
+    /// <summary>What a base station gets that knows the channel exactly, at once and for free.</summary>
+    public Evaluation? Ceiling { get; }
 
     /// <summary>The objective over time, as means over short runs of steps.</summary>
     public IEnumerable<(double Step, double Objective)> Curve =>
-        _curve
-            .Index()
-            .Where(point => point.Item.Count > 0)
-            .Select(point => ((point.Index + 0.5) * _steps / CurvePoints, point.Item.Mean));
+        from point in _curve.Index()
+        where point.Item.Count > 0
+        select ((point.Index + 0.5) * _steps / CurvePoints, point.Item.Sum / point.Item.Count);
 
-    /// <summary>
-    /// The result's figures. Neighbouring steps are alike, so the errors are those of the spans' means.
-    /// </summary>
-    public IEnumerable<(string, JsonNode?)> Figures() =>
-        Result
-            .Figures()
-            .Select(figure =>
-                figure.Item1 switch
-                {
-                    "standardError" => (figure.Item1, SumRateSpans.StandardError),
-                    "objectiveStandardError" => (figure.Item1, ObjectiveSpans.StandardError),
-                    _ => figure,
-                }
-            )
-            .Append(("interval95", SumRateSpans.Interval95));
+    public IEnumerable<(string, JsonNode?)> Figures() => [.. Result.Figures(), ("interval95", Result.SumRate.Interval95OrNull)];
 
-    public void Dispose() => _pipeline.Dispose();
-
-    private static RunningMean OverSpans(RunningMean[] spans) =>
-        RunningMean.Of(spans.Where(span => span.Count > 0).Select(span => span.Mean));
-
-    public void Add(UserBatch users, IAntennaPositions antennas)
+    public void Dispose()
     {
-        _pipeline.Serve(users, antennas);
-        foreach ((int drop, double sumRate, double objective) in _run.Scores)
+        _pipeline.Dispose();
+        _ideal?.Dispose();
+    }
+
+    /// <summary>Takes in the next steps, and returns the objective at each that was measured, by its place in the run.</summary>
+    public (long Step, double Objective)[] Add(UserBatch users, IAntennaPositions antennas)
+    {
+        Observation observation = _source.Observe(users, antennas);
+        _pipeline.Serve(observation);
+        _ideal?.Serve(Observation.Exact(observation.Truth));
+        (long Step, double Objective)[] scores = [.. _run.Scores.Select(score => (_done + score.Drop, score.Objective))];
+        foreach ((long step, double objective) in scores)
         {
-            long step = _done + drop;
-            _sumRates[step * Spans / _steps].Add(sumRate);
-            _objectives[step * Spans / _steps].Add(objective);
-            _curve[step * CurvePoints / _steps].Add(objective);
+            ref (double Sum, long Count) point = ref _curve[step * CurvePoints / _steps];
+            point = (point.Sum + objective, point.Count + 1);
         }
+
         _done += users.Drops;
+        return scores;
     }
 }

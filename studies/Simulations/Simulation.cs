@@ -1,6 +1,6 @@
-using System.Text.Json.Nodes;
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
+using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
@@ -15,6 +15,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     public const long UsualSteps = SimulatedRun.UsualSteps;
 
     private const int Version = 1;
+    private const double BaselinesShareOfEffort = 0.1;
 
     /// <summary>
     /// With pilots, a run's rates are measured on about this many windows, or on one for each step if it has fewer.
@@ -58,6 +59,9 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     /// <summary>What makes the beamformers.</summary>
     internal string PrecoderName => Predicting is null ? Serving.Name : "robust";
 
+    /// <summary>For the fixed layout, and for the searches within the report's other runs.</summary>
+    internal ControllerOptions Lighter => Options with { Effort = Math.Max(Bounds.Effort.Low, BaselinesShareOfEffort * Options.Effort) };
+
     private IEnumerable<string> ReportFiles => SimulationReport.FileNames.Select(In);
 
     /// <summary>Does the job. Its files replace an earlier run's together, at the end.</summary>
@@ -79,10 +83,8 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         return series;
     }
 
-    internal RateSeries NewSeries(long steps, int windows = RunWindows) =>
-        Predicting is { } predictor
-            ? new(Scenario, predictor, steps, windows, Options.Threads)
-            : new(Scenario, Serving, steps, Options.Threads);
+    private RateSeries NewSeries(long steps, bool withCeiling = false) =>
+        new(this, steps, Math.Max(1, SimulatedRun.CountOccupied(Scenario, steps) / RunWindows), withCeiling);
 
     private static void RequireSomeone(RateSeries series, long steps) =>
         ScenarioRules.Require(series.Result.Drops > 0, "steps", $"nobody is present in the first {steps} steps");
@@ -109,17 +111,16 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     private Summary RunOnSteps(Stages stages)
     {
         long steps = SimulatedRun.CountSteps(Scenario, Steps);
-        using RateSeries series = NewSeries(steps);
-        using RateSeries? known = Predicting is null ? null : Ideal.NewSeries(steps);
+        using RateSeries series = NewSeries(steps, withCeiling: true);
         Controller controller = stages.Run("prepare", watch => Create(Controller, Scenario, Options, watch));
         ControlLoop loop = new(Scenario, controller);
-        Animation animation = new(Scenario);
+        using SimulationReport? report = WithReport ? new(this, NewSeries(steps), FixedLayout(controller, stages), loop) : null;
+
         LayoutBatch Advance(UserBatch users, Watch watch)
         {
             LayoutBatch layouts = loop.Run(users, watch.Cancel);
-            series.Add(users, layouts);
-            known?.Add(users, layouts);
-            animation.Add(users, layouts);
+            (long, double)[] scores = series.Add(users, layouts);
+            report?.Add(users, layouts, scores);
             return layouts;
         }
 
@@ -127,45 +128,23 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         stages.Do("simulate", watch => outputs.Add(Tables(steps, Advance, watch)));
         RequireSomeone(series, steps);
 
-        JsonObject json = Figures(steps, loop, series);
-        string text = Describe(steps, loop, series);
-        if (known is not null)
+        Summary summary = new(Figures(steps, loop, series), Describe(steps, loop, series));
+        OutputFile[] pages = [];
+        if (report is not null)
         {
-            json["knownChannelMeanObjective"] = known.Result.MeanObjective;
-            text +=
-                $" That is from pilots, with the {Predicting} predictor; "
-                + $"a known channel would give {known.ObjectiveText}.";
+            (summary, pages) = report.Finish(summary, series, stages);
         }
 
-        if (WithReport)
-        {
-            SimulationBaselines baselines = new(
-                this,
-                steps,
-                Controller == ControllerKind.Static ? controller.Start : null,
-                stages
-            );
-            OutputFile[] report = [.. new SimulationReport(this, series, baselines, animation, text).Files()];
-            outputs.Add(report);
-            ReportFiles.Except(report.Select(file => file.Path)).ToList().ForEach(outputs.Remove);
-            json["staticMeanObjective"] = baselines.Fixed.Result.MeanObjective;
-            json["hardware"] = baselines.ToJson();
-            if (baselines.Pilots is { } pilots)
-            {
-                json["pilots"] = pilots.ToJson();
-            }
-
-            text += $" A fixed layout gives {baselines.Fixed.ObjectiveText}. Wrote {In("report.html")}.";
-        }
-        else
-        {
-            ReportFiles.ToList().ForEach(outputs.Remove);
-        }
-
-        outputs.Add(Json.File(In("results.json"), json));
+        outputs.Add([.. pages, Json.File(In("results.json"), summary.Json)]);
+        ReportFiles.Except(pages.Select(file => file.Path)).ToList().ForEach(outputs.Remove);
         outputs.Commit();
-        return new(json, text);
+        return summary;
     }
+
+    private Layout FixedLayout(Controller controller, Stages stages) =>
+        Controller == ControllerKind.Static
+            ? controller.Start
+            : stages.Run("fixed layout", watch => Notices.Quietly(() => Create(ControllerKind.Static, Scenario, Lighter, watch).Start));
 
     internal static Controller Create(ControllerKind kind, Scenario scenario, ControllerOptions options, Watch watch)
     {
@@ -210,11 +189,13 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             ("steps", steps),
             ("seconds", steps * Scenario.Motion!.Step),
             ("metresTravelled", loop.MetresTravelled),
-            ("decisions", loop.Decisions),
+            ("gatherSeconds", (loop.GatheredAt ?? 0) * Scenario.Motion.Step),
+("decisions", loop.Decisions),
             ("decisionSeconds", loop.DecidingSeconds / loop.Decisions),
             ("longestDecisionSeconds", loop.LongestDecisionSeconds),
             ("seed", Options.Seed),
             ("passmlVersion", Product.Version),
+("knownChannelMeanObjective", series.Ceiling?.MeanObjective),
         ]);
 
     private string Describe(long steps, ControlLoop loop, RateSeries series)
@@ -222,8 +203,9 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         double seconds = steps * Scenario.Motion!.Step;
         double speed = loop.MetresTravelled / (Scenario.Waveguides.Count * Scenario.Waveguides.Antennas) / seconds;
         string decisionMilliseconds = Names.Roughly(1000 * loop.DecidingSeconds / loop.Decisions);
-        string figure = $"{Scenario.Link.ObjectiveName} of {series.ObjectiveText} {Scenario.Link.Rule.Unit}";
+        string figure = $"{Scenario.Link.ObjectiveName} of {series.Result.ObjectiveText} {Scenario.Link.Rule.Unit}";
         return $"Over {seconds:0.###} s the {Names.Of(Controller)} controller gives a mean {figure}. "
-            + $"An antenna moves at {speed:G2} m/s on average, and a decision takes {decisionMilliseconds} ms.";
+            + $"An antenna moves at {speed:G2} m/s on average, and a decision takes {decisionMilliseconds} ms."
+            + (series.Ceiling is { } known ? $" That is from pilots, with the {Predicting} predictor; a known channel would give {known.ObjectiveText}." : "");
     }
 }

@@ -1,5 +1,6 @@
-using System.Text.Json.Nodes;
 using PassML.Inference.LongTerm.Control;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
+using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
@@ -7,21 +8,15 @@ namespace PassML.Studies;
 internal sealed record HardwarePoint(Motion Motion, double Objective, double Interval95);
 
 /// <summary>
-/// What a simulation is set against: the fixed layout, exact placement at each step, and other periods and motors.
+/// What a simulation is set against: exact placement at each step, and other periods and motors.
 /// </summary>
 internal sealed class SimulationBaselines
 {
-    /// <summary>The runs on other hardware cover at most this many of the first steps.</summary>
-    private const int MostSteps = 1500;
-
-    /// <summary>Exact placement is measured on at most this many of those.</summary>
+    /// <summary>Exact placement is measured on at most this many steps.</summary>
     private const int ExactSteps = 100;
 
-    /// <summary>With pilots, each of them is measured on about this many windows.</summary>
+    /// <summary>With pilots, each run is measured on about this many windows.</summary>
     public const int Windows = 300;
-
-    /// <summary>Of the run's effort: for the fixed layout, and for the searches within the other runs.</summary>
-    private const double ShareOfEffort = 0.1;
 
     private static readonly double[] PeriodsInSteps = [2, 5, 10, 30, 100];
     private static readonly double[] Speeds = [0.003, 0.02, 0.1, 0.5, 2, 10];
@@ -29,24 +24,18 @@ internal sealed class SimulationBaselines
     private readonly Simulation _simulation;
     private readonly UserBatch _first;
 
-    /// <param name="simulation">The run.</param>
-    /// <param name="steps">Its length.</param>
-    /// <param name="held">The best fixed layout, if the run has found it already.</param>
-    /// <param name="stages">Shows the progress.</param>
-    public SimulationBaselines(Simulation simulation, long steps, Layout? held, Stages stages)
-    {
-        _simulation = simulation;
-        Scenario scenario = simulation.Scenario;
-        _first = simulation.Users(Math.Min(steps, MostSteps)).Chunks.First();
-        held ??= stages.Run("fixed layout", watch =>
-            Simulation.Create(ControllerKind.Static, scenario, Lighter, watch).Start
-        );
-        using RateSeries whole = Fixed = simulation.NewSeries(steps);
-        foreach (UserBatch users in simulation.Users(steps).Chunks)
-        {
-            whole.Add(users, held);
-        }
+    /// <summary>Those of the learned controller on the scenario's own motors, once they are known.</summary>
+    private LayoutBatch? _ownLayouts;
 
+    /// <param name="simulation">The run.</param>
+    /// <param name="run">Some of its steps, from when its antennas have gathered.</param>
+    /// <param name="held">The fixed layout.</param>
+    /// <param name="stages">Shows the progress.</param>
+    public SimulationBaselines(Simulation simulation, Trajectory run, Layout held, Stages stages)
+    {
+        (_simulation, _first) = (simulation, run.Users);
+        _ownLayouts = simulation.Controller == ControllerKind.Learned ? run.Layouts : null;
+        Scenario scenario = simulation.Scenario;
         FixedOnFirst = Record(simulation, _first, held).Result.MeanObjective;
         Exact = stages.Run("exact", MeasureExact);
 
@@ -55,7 +44,7 @@ internal sealed class SimulationBaselines
         Motion[] motions = Track.AreAllWhole(scenario)
             ? [.. periods.Concat(Speeds.Select(speed => own with { MotorSpeed = speed })).Append(own).Distinct()]
             : [];
-        (HardwarePoint[] points, LayoutBatch? following) = stages.Run("hardware", watch => Measure(motions, watch));
+        HardwarePoint[] points = stages.Run("hardware", watch => Measure(motions, watch));
         ByPeriod =
         [
             .. points.Where(point => point.Motion.MotorSpeed == own.MotorSpeed).OrderBy(point => point.Motion.Period),
@@ -66,12 +55,9 @@ internal sealed class SimulationBaselines
         ];
         if (scenario.Pilots is not null)
         {
-            Pilots = stages.Run("pilots", watch => new PilotStudy(simulation, _first, following, held, watch));
+            Pilots = stages.Run("pilots", watch => new PilotStudy(simulation, _first, _ownLayouts, held, watch));
         }
     }
-
-    /// <summary>The fixed layout over the whole run.</summary>
-    public RateSeries Fixed { get; }
 
     /// <summary>The steps that all the other figures are on.</summary>
     public int FirstSteps => _first.Drops;
@@ -86,12 +72,6 @@ internal sealed class SimulationBaselines
 
     /// <summary>Null if the channel is known.</summary>
     public PilotStudy? Pilots { get; }
-
-    private ControllerOptions Lighter =>
-        _simulation.Options with
-        {
-            Effort = Math.Max(Bounds.Effort.Low, ShareOfEffort * _simulation.Options.Effort),
-        };
 
     public JsonObject ToJson() =>
         Json.Object(
@@ -109,9 +89,9 @@ internal sealed class SimulationBaselines
             ("interval95", point.Interval95)
         );
 
-    public static RateSeries Record(Simulation simulation, UserBatch users, IAntennaPositions antennas)
+    public static RateSeries Record(Simulation simulation, UserBatch users, IAntennaPositions antennas, bool withCeiling = false)
     {
-        using RateSeries series = simulation.NewSeries(users.Drops, Windows);
+        using RateSeries series = new(simulation, users.Drops, Math.Max(1, SimulatedRun.CountOccupied(users) / Windows), withCeiling);
         series.Add(users, antennas);
         return series;
     }
@@ -122,7 +102,7 @@ internal sealed class SimulationBaselines
         Controller controller = Simulation.Create(
             ControllerKind.Learned,
             scenario,
-            Lighter with
+            _simulation.Lighter with
             {
                 Threads = 1,
             },
@@ -150,26 +130,20 @@ internal sealed class SimulationBaselines
         return Record(ideal, some, placement.Place(ideal.Scenario, some, watch)).Result.MeanObjective;
     }
 
-    /// <summary>A point for each motion, and the layouts on the scenario's own if that is among them.</summary>
-    private (HardwarePoint[] Points, LayoutBatch? OwnLayouts) Measure(Motion[] motions, Watch watch)
-    {
-        LayoutBatch? ownLayouts = null;
+    private HardwarePoint[] Measure(Motion[] motions, Watch watch) {
         HardwarePoint[] points = new HardwarePoint[motions.Length];
         int done = 0;
         Workers.For(_simulation.Options.Threads, motions.Length, i =>
         {
             Scenario scenario = _simulation.Scenario with { Motion = motions[i] };
-            Simulation other = _simulation with { Scenario = scenario, Options = Lighter with { Threads = 1 } };
-            LayoutBatch layouts = Follow(scenario, watch);
-            if (motions[i] == _simulation.Scenario.Motion)
-            {
-                ownLayouts = layouts;
-            }
+            Simulation other = _simulation with { Scenario = scenario, Options = _simulation.Lighter with { Threads = 1 } };
+            bool isOwn = motions[i] == _simulation.Scenario.Motion;
+LayoutBatch layouts = isOwn ? _ownLayouts ??= Follow(scenario, watch) : Follow(scenario, watch);
 
             RateSeries series = Record(other, _first, layouts);
-            points[i] = new(motions[i], series.Result.MeanObjective, series.ObjectiveSpans.Interval95);
+            points[i] = new(motions[i], series.Result.MeanObjective, series.Result.Objective.Interval95);
             watch.Reached((double)Interlocked.Increment(ref done) / motions.Length);
         });
-        return (points, ownLayouts);
+        return points;
     }
 }

@@ -1,22 +1,30 @@
+using PassML.Inference.LongTerm.Control;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 using ScottPlot;
 using ScottPlot.TickGenerators;
 
 namespace PassML.Studies;
 
-/// <summary>The figures of a simulation, and what goes into the slots of simulation.html.</summary>
-internal sealed class SimulationReport(
-    Simulation simulation,
-    RateSeries series,
-    SimulationBaselines baselines,
-    Animation animation,
-    string lead
-)
+/// <summary>
+/// Follows a simulation with the fixed layout beside it, and then draws its figures and fills the slots of simulation.html.
+/// </summary>
+/// <param name="simulation">The run.</param>
+/// <param name="standing">Measures the fixed layout.</param>
+/// <param name="held">That layout.</param>
+/// <param name="loop">The run's controller and motors.</param>
+internal sealed class SimulationReport(Simulation simulation, RateSeries standing, Core.Layout held, ControlLoop loop) : IDisposable
 {
+    /// <summary>The runs on other hardware cover at most this many steps.</summary>
+    private const int MostSteps = 1500;
+
     // In pixels.
     private const int Wide = 960;
     private const int ChartHeight = 380;
 
     private readonly Scenario _scenario = simulation.Scenario;
+    private readonly Animation _animation = new(simulation.Scenario);
+    private readonly MotorVerdict _verdict = new(simulation.Scenario);
+    private Trajectory? _start;
 
     public static IEnumerable<string> FileNames =>
         [
@@ -28,18 +36,49 @@ internal sealed class SimulationReport(
 
     private string Axis => $"{_scenario.Link.ObjectiveName} ({_scenario.Link.Rule.Unit})";
 
-    public IEnumerable<OutputFile> Files()
+    public void Add(UserBatch users, LayoutBatch layouts, (long, double)[] scores)
+    {
+        _animation.Add(users, layouts);
+        _verdict.Add(scores, standing.Add(users, held), loop.GatheredAt);
+        _start = _start?.Users.Drops >= 2 * MostSteps ? _start : Trajectory.Join(_start, new(users, layouts));
+    }
+
+    /// <summary>Runs the baselines, and returns the summary with them in it, and the report's files.</summary>
+    public (Summary, OutputFile[]) Finish(Summary run, RateSeries series, Stages stages)
+    {
+        int steps = _start!.Users.Drops;
+        int first = (int)Math.Min(loop.GatheredAt ?? 0, steps / 2);
+        Trajectory gathered = _start.Part(first, Math.Min(MostSteps, steps - first));
+        gathered = SimulatedRun.CountOccupied(gathered.Users) > 1 ? gathered : _start;
+        SimulationBaselines baselines = Notices.Quietly(() => new SimulationBaselines(simulation, gathered, held, stages));
+
+        bool moves = simulation.Controller != ControllerKind.Static;
+        run.Json["staticMeanObjective"] = standing.Result.MeanObjective;
+        run.Json["motors"] = moves ? _verdict.ToJson() : null;
+        run.Json["hardware"] = baselines.ToJson();
+        if (baselines.Pilots is { } pilots)
+        {
+            run.Json["pilots"] = pilots.ToJson();
+        }
+
+        string lead = moves ? $"{_verdict.Describe(loop.GatheredAt)} {run.Text}" : run.Text;
+        return (run with { Text = $"{lead} Wrote {simulation.In("report.html")}." }, Files(series, baselines, lead));
+    }
+
+    public void Dispose() => standing.Dispose();
+
+    private OutputFile[] Files(RateSeries series, SimulationBaselines baselines, string lead)
     {
         Motion motion = _scenario.Motion!;
-        Plot byPeriod = Hardware($"With motors of {motion.MotorSpeed} m/s", "period (s)", baselines.ByPeriod, other =>
+        Plot byPeriod = Hardware(baselines, $"With motors of {motion.MotorSpeed} m/s", "period (s)", baselines.ByPeriod, other =>
             other.Period
         );
-        Plot bySpeed = Hardware($"With a period of {motion.Period} s", "motor speed (m/s)", baselines.BySpeed, other =>
+        Plot bySpeed = Hardware(baselines, $"With a period of {motion.Period} s", "motor speed (m/s)", baselines.BySpeed, other =>
             other.MotorSpeed
         );
         Figure[] figures =
         [
-            Figure.Draw("rate", [OverTime()], 1, Wide, ChartHeight),
+            Figure.Draw("rate", [OverTime(series)], 1, Wide, ChartHeight),
             Figure.Draw("hardware", [byPeriod, bySpeed], 2, Wide / 2, ChartHeight),
             .. baselines.Pilots is { } study ? new PilotFigures(simulation, study, Axis).Draw(Wide, ChartHeight) : [],
         ];
@@ -47,10 +86,10 @@ internal sealed class SimulationReport(
         Page page = new("simulation.html");
         page.Text("title", _scenario.Name ?? "Antennas over time");
         page.Text("room", Report.Describe(_scenario, series.Result));
-        page.Text("lead", $"{lead} A fixed layout gives {baselines.Fixed.ObjectiveText} {_scenario.Link.Rule.Unit}.");
+        page.Text("lead", lead);
         page.Warnings("warnings", simulation.Warnings);
-        page.Animation("animation", animation);
-        page.Text("animationSeconds", $"{animation.Seconds:0.###}");
+        page.Animation("animation", _animation);
+        page.Text("animationSeconds", $"{_animation.Seconds:0.###}");
         page.Text("firstSeconds", $"{baselines.FirstSteps * motion.Step:0.###}");
         page.Text("positioning", motion.PositioningError);
         page.Text("scenario", _scenario.ToJson());
@@ -68,7 +107,7 @@ internal sealed class SimulationReport(
         ];
     }
 
-    private Plot OverTime()
+    private Plot OverTime(RateSeries series)
     {
         Plot plot = Panel.Create("The rate over time", "time (s)", Axis);
         void Draw(int series, string label, RateSeries run) =>
@@ -78,13 +117,13 @@ internal sealed class SimulationReport(
                 [.. run.Curve.Select(point => point.Step * _scenario.Motion!.Step)],
                 [.. run.Curve.Select(point => point.Objective)]
             );
-        Draw(1, "fixed layout", baselines.Fixed);
+        Draw(1, "fixed layout", standing);
         Draw(0, $"{Names.Of(simulation.Controller)} controller", series);
         return plot;
     }
 
     /// <summary>On a logarithmic axis, between the two levels that no hardware changes.</summary>
-    private Plot Hardware(string title, string label, HardwarePoint[] points, Func<Motion, double> setting)
+    private Plot Hardware(SimulationBaselines baselines, string title, string label, HardwarePoint[] points, Func<Motion, double> setting)
     {
         Plot plot = Panel.Create(title, label, Axis);
         double[] settings =

@@ -6,7 +6,7 @@ internal static class SweepCautions
     public static IEnumerable<string> Of(IReadOnlyList<SweepRow> rows)
     {
         SweepRow[] done = [.. rows.Where(row => row.IsDone)];
-        return [.. OtherVersions(done), .. ChangesAlongCurves(done), .. UnlikeRivals(done)];
+        return [.. OtherVersions(done), .. ChangesAlongCurves(done), .. UnlikeRivals(done), .. UnlikeKnowledge(done)];
     }
 
     private static IEnumerable<string> OtherVersions(SweepRow[] rows) =>
@@ -36,6 +36,16 @@ internal static class SweepCautions
             }
         }
     }
+
+    private static IEnumerable<string> UnlikeKnowledge(SweepRow[] rows) =>
+        rows.GroupBy(row => row.Point.Cell)
+            .Select(cell => cell.DistinctBy(row => row.Knowledge).ToArray())
+            .Where(unlike => unlike.Length > 1)
+            .Take(1)
+            .Select(unlike =>
+                $"'{unlike[0].Method}' has the knowledge '{unlike[0].Knowledge}' and '{unlike[1].Method}' has "
+                + $"'{unlike[1].Knowledge}', so their gap is not the antennas' alone; only the simulate methods use the pilots"
+            );
 
     /// <summary>Rivals that differ in both antennas and precoder, unless both name their precoders.</summary>
     private static IEnumerable<string> UnlikeRivals(SweepRow[] rows)

@@ -28,6 +28,12 @@ public sealed class SweepRow
     /// <summary>The precoder that the point was measured with, once it is done.</summary>
     public string? Precoder => Result?["precoder"]?.Text;
 
+    /// <summary>What the base station knew: "known channel", "estimated channel" or "pilots".</summary>
+    public string? Knowledge => Scenario is null ? null : Point.Design.KnowledgeIn(Scenario);
+
+    /// <summary>The antennas that radiate: one for each radio chain in a conventional array.</summary>
+    internal int? Elements => Scenario?.Waveguides.Count * (Point.Design.Placement is null ? 1 : Scenario?.Waveguides.Antennas);
+
     internal SweepPoint Point { get; }
 
     internal JsonTree? Result { get; }

@@ -186,7 +186,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
         [
             ("precoder", deployed.Precoder.Name),
             .. rates.Figures(),
-            ("interval95", rates.Interval95),
+            ("interval95", rates.SumRate.Interval95OrNull),
             ("layout", point.Design.PerDrop is null ? deployed.Placement.Layout.ToJson() : null),
         ];
     }

@@ -20,7 +20,7 @@ internal static class SweepTable
 
     public static IEnumerable<IEnumerable<object?>> Cells(Sweep sweep, IReadOnlyList<SweepRow> rows)
     {
-        // These come last, and only if some point has them, so that the other columns keep their places.
+        // These come late, and only if some point has them, so that the other columns keep their places.
         string[] optional = [.. Evaluation.OptionalKeys.Where(key => rows.Any(row => row.Result?[key] is not null))];
         yield return
         [
@@ -33,8 +33,7 @@ internal static class SweepTable
             "error",
             "point",
             "passmlVersion",
-            .. optional,
-        ];
+            .. optional, "knowledge", "elements", "radioChains", ];
         foreach (SweepRow row in rows)
         {
             SweepPoint point = row.Point;
@@ -54,7 +53,7 @@ internal static class SweepTable
                 row.Error,
                 file,
                 row.Version,
-                .. optional.Select(figure => (object?)row.Result?[figure]?.Number),
+                .. optional.Select(figure => (object?)row.Result?[figure]?.Number), row.Knowledge, row.Elements, row.Scenario?.Waveguides.Count,
             ];
         }
     }

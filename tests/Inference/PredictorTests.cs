@@ -30,7 +30,7 @@ public class PredictorTests
         const int Entries = 9;
         const int Antennas = 12;
         using PilotPrecoder precoder = new(Hall, Predictor.Named(name));
-        Complex[] w = new Complex[PilotSounder.Instants * Entries];
+        Complex[] w = new Complex[Pilots.Instants * Entries];
         foreach (PilotHistory moment in Examples[20..23].Select(example => example.History))
         {
             for (int round = 0; round < moment.Rounds; round++)
@@ -170,7 +170,7 @@ public class PredictorTests
         };
         Complex[] w = Beamformers(Hall, Predictor.Named(name), fewer);
         Assert.Equal(0, Power([.. w.Where((_, i) => i % 3 == 1)]));
-        Assert.Equal(PilotSounder.Instants * Hall.Link.PowerWatts, Power(w), 1e-9);
+        Assert.Equal(Pilots.Instants * Hall.Link.PowerWatts, Power(w), 1e-9);
     }
 
     [Fact]

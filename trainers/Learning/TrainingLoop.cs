@@ -40,7 +40,7 @@ internal sealed class TrainingLoop
         _saved = _saved with { State = end == TrainingEnd.Diverged ? _saved.State : trainer.State };
         if (end == TrainingEnd.Completed && (_saved.Log is not [.., var last] || last.Step != trainer.Step))
         {
-            Log(trainer, validation, default, default); // it was stopped, and then resumed to just that step
+            Log(trainer, validation, new(), new()); // it was stopped, and then resumed to just that step
         }
 
         Save();
@@ -72,8 +72,7 @@ internal sealed class TrainingLoop
 
     private TrainingEnd Train(Learner learner, Trainer trainer, Validation validation)
     {
-        RunningMean losses = default;
-        RunningMean rates = default;
+        (RunningMean losses, RunningMean rates) = (new(), new());
         while (trainer.Step < Settings.Steps)
         {
             if (_options.Cancel.IsCancellationRequested || IsOutOfPatience)
@@ -97,7 +96,7 @@ internal sealed class TrainingLoop
             {
                 Log(trainer, validation, losses, rates);
                 Save();
-                losses = rates = default;
+                (losses, rates) = (new(), new());
             }
 
             _options.Progress?.Invoke(new(trainer.Step, Settings.Steps, _saved.Log, isLogged));

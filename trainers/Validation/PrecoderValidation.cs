@@ -79,7 +79,9 @@ internal sealed class PrecoderValidation(ChannelSample[] samples, string descrip
         Evaluation all = new(new(0, 0));
         var copies = RowEvaluator
             .ByDrop(samples, rowsPerDrop: null)
-            .ToLookup(drop => drop.Source, drop => drop.AddTo(all));
+            .ToLookup(drop => drop.Source, drop => drop.AddTo(all))
+.OrderBy(drop => drop.Key) // so that neighbours in a recording are seen to be alike
+.ToList();
         return new(
             [.. copies.Select(drop => drop.Average(copy => copy.SumRate))],
             [.. copies.Select(drop => drop.Average(copy => copy.Objective))]

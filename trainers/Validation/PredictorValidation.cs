@@ -1,3 +1,4 @@
+using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
 
@@ -16,16 +17,12 @@ internal sealed class PredictorValidation(
     private const int GeneralBatches = 40;
     private const int GeneralMoments = 12;
 
-    private readonly PilotExample[] _examples = target.Moments is { } own
-        ? (purpose == DropPurpose.Validation ? own.Validation : own.Evaluation)
-        :
-        [
-            .. Enumerable
-                .Range(0, GeneralBatches)
-                .SelectMany(number =>
-                    new PilotExamples(settings, target, purpose) { Moments = GeneralMoments }.Draw(number)
-                ),
-        ];
+    /// <summary>Fresh walks: this many, each with this share of as many steps as there are moments to train on.</summary>
+    private const int Walks = 8;
+    private const double ShareOfTraining = 0.1;
+    private const int FewestSteps = 20;
+
+    private readonly PilotExample[] _examples = Draw(settings, target, purpose, threads);
 
     public override string Description =>
         target.IsGeneral
@@ -48,6 +45,33 @@ internal sealed class PredictorValidation(
             scores.AddRange(run.Scores);
         }
 
-        return new([.. scores.Select(drop => drop.SumRate)], [.. scores.Select(drop => drop.Objective)]);
+        return new([.. scores.Select(drop => drop.SumRate)], [.. scores.Select(drop => drop.Objective)]) { IsSeries = !target.IsGeneral };
+    }
+
+    /// <summary>
+    /// What was held back of a walk lies between the stretches that were trained on. So where the room can make new walks,
+    /// the last word is theirs.
+    /// </summary>
+    private static PilotExample[] Draw(TrainingSettings settings, TrainingTarget target, DropPurpose purpose, int threads)
+    {
+        if (target.Moments is not { } own)
+        {
+            PilotExamples rooms = new(settings, target, purpose) { Moments = GeneralMoments };
+            return [.. Enumerable.Range(0, GeneralBatches).SelectMany(number => rooms.Draw(number))];
+        }
+
+        if (purpose == DropPurpose.Validation || target.Scenario is not { Users.Distribution: WalkUsers } room)
+        {
+            return purpose == DropPurpose.Validation ? own.Validation : own.Evaluation;
+        }
+
+        long steps = Math.Max(FewestSteps, (long)(ShareOfTraining * own.Training.Length));
+        return
+        [
+            .. from walk in Enumerable.Range(0, Walks)
+            let seed = (long)Rng.Key(Rng.Key(settings.Seed, purpose), walk)
+            from window in SimulatedRun.Windows(room, steps, seed, threads, default)
+            select window,
+        ];
     }
 }

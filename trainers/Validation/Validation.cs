@@ -9,8 +9,11 @@ internal sealed record Scores(double[] Rates, double[] Objectives)
 
     public double Objective => Objectives.Average();
 
+    /// <summary>Whether the drops follow each other in time.</summary>
+    public bool IsSeries { get; init; }
+
     public RunningMean GainOver(Scores other) =>
-        RunningMean.Of(Objectives.Zip(other.Objectives, (own, theirs) => own - theirs));
+        RunningMean.Of(Objectives.Zip(other.Objectives, (own, theirs) => own - theirs), IsSeries);
 }
 
 /// <summary>

@@ -165,12 +165,12 @@ internal static class TrainCommand
     {
         Scenario? scenario = call.Get(ScenarioFile) is { } path ? Scenario.Load(path) : null;
         string[] data = call.Get(Data) ?? [];
-        call.Axes().RequireAllFor("channels");
         call.Refuse(data is [], $"is for {Data.Name}; a scenario has its own", Power, Noise);
+        call.Refuse(data is [], $"is for {Data.Name}", Options.Axes);
 
         TrainingFile Open(string file) =>
             TrainingFile.Open(
-                new(file) { Axes = call.Axes().For("channels") },
+                file, call.Axes(),
                 scenario,
                 call.Stated(Power),
                 call.Stated(Noise)

@@ -1,7 +1,7 @@
-using System.Runtime.InteropServices;
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using System.Runtime.InteropServices;
 using PassML.Studies;
 
 namespace PassML.Training;
@@ -38,11 +38,13 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
             made(1);
         }
 
+        ScenarioRules.Require(examples.Count > 0, "--drops", $"nobody is present in the first {count} steps");
+
         Table TableOf<T>(TableKind kind, Func<PilotExample, T[]> values, params int[] shape)
             where T : struct =>
             new(
                 kind,
-                count,
+                examples.Count,
                 shape,
                 examples.Select(example => new ReadOnlyMemory<double>([
                     .. MemoryMarshal.Cast<T, double>(values(example).AsSpan()),
@@ -53,17 +55,17 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
         (int rounds, double[] ahead) = (examples[0].History.Rounds, examples[0].History.Ahead);
         Table[] tables =
         [
-            TableOf(PilotFile.PilotsKind, example => example.History.Pilots, rounds, users, waveguides),
-            new(PilotFile.AheadKind, ahead.Length, [], [ahead]),
+            TableOf(TableKind.Pilots, example => example.History.Pilots, rounds, users, waveguides),
+            new(TableKind.Ahead, ahead.Length, [], [ahead]),
             TableOf(
-                PilotFile.LayoutsKind,
+                TableKind.MomentLayouts,
                 example => example.History.Layouts,
                 rounds + ahead.Length,
                 waveguides,
                 Scenario.Waveguides.Antennas
             ),
             TableOf(TableKind.Users, example => example.History.Users, users),
-            TableOf(PilotFile.TruthKind, example => example.Truth, ahead.Length, users, waveguides),
+            TableOf(TableKind.Truth, example => example.Truth, ahead.Length, users, waveguides),
         ];
         string scenario = ScenarioKeys.Write(Scenario).ToJsonString();
         TableWriter
@@ -78,12 +80,12 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
         return new(
             Json.Object(
                 ("file", path),
-                ("moments", count),
+                ("moments", examples.Count),
                 ("rounds", rounds),
                 ("instants", ahead.Length),
                 ("seed", Seed)
             ),
-            $"Wrote {path}: {Names.Counted(count, "moment")} of {rounds} pilot rounds, "
+            $"Wrote {path}: {Names.Counted(examples.Count, "moment")} of {rounds} pilot rounds, "
                 + $"each with the true channel at {ahead.Length} instants."
         );
     }

@@ -1,10 +1,10 @@
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.ShortTerm.Prediction.Recorded;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using Microsoft.ML;
 using Microsoft.ML.Data;
-using PassML.Inference.MLNet.Channels;
-using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Training;
 
@@ -30,28 +30,29 @@ internal sealed class TrainingFile(ChannelFile file, IDataView view, string? sta
 
     public string Reading => _drops?.Reading ?? "moments of pilots";
 
+    /// <summary>The scenario that a file of pilots was simulated in, if its users are a walk.</summary>
+    public Scenario? Walkers => StoredDataset.InArchive(TableReader.Split(Path).File, TableKind.Pilots.Name)?.Walkers;
+
     public IEnumerable<string> Remarks => _drops?.Remarks ?? [];
 
-    /// <param name="file">The table.</param>
+    /// <param name="path">The table.</param>
+    /// <param name="axes">Of its arrays.</param>
     /// <param name="scenario">Its link takes the place of a dataset's own.</param>
     /// <param name="powerDbm">In place of either's.</param>
     /// <param name="noiseDbm">Likewise.</param>
-    public static TrainingFile Open(ChannelFile file, Scenario? scenario, double? powerDbm, double? noiseDbm)
+    public static TrainingFile Open(string path, StatedAxes axes, Scenario? scenario, double? powerDbm, double? noiseDbm)
     {
-        if (!PilotFile.IsOne(file.Path))
+        if (!PilotFile.IsOne(path))
         {
-            return new(
-                file,
-                new ChannelsView(new FileDrops(file, FileDrops.DatasetOf(file), scenario?.Link, powerDbm, noiseDbm))
-            );
+            axes.RequireAllFor("channels");
+            ChannelFile file = new(path) { Axes = axes.For("channels") };
+            return new(file, new ChannelsView(new FileDrops(file, FileDrops.DatasetOf(file), scenario?.Link, powerDbm, noiseDbm)));
         }
 
-        return (powerDbm ?? noiseDbm) is null && file.Axes is null
-            ? new(file, new MLContext().Data.LoadPilots(file.Path, scenario))
-            : throw new InputException(
-                "holds pilots, whose axes are fixed and whose powers are their scenario's",
-                file.Path
-            );
+        axes.RequireAllFor("pilots", "truth", "layouts", "layout", "users");
+        return (powerDbm ?? noiseDbm) is null
+            ? new(new(path) { Axes = axes.For("pilots") }, PassExtensions.PilotRows(new MLContext().Data, path, scenario, new() { Axes = axes }))
+            : throw new InputException("holds pilots, whose powers are their scenario's", path);
     }
 
     /// <summary>What a run's record says of it.</summary>

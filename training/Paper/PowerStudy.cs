@@ -15,7 +15,7 @@ internal sealed class PowerStudy(string folder, ReproductionBudget budget, long 
         new(Design.Parse("search"), "PassML search"),
         new(Design.Parse("two-timescale"), "two-timescale (KDL + SSCA)"),
         new(Design.Parse("ssca-thp"), "SSCA-THP"),
-        new(Design.Parse("mimo"), "conventional MIMO (WMMSE)"),
+        new(Design.Parse("mimo"), "conventional MIMO (WMMSE; K elements, K radio chains)"),
     ];
 
     /// <summary>Not drawn, but in the sweep's own table: they show where each difference comes from.</summary>

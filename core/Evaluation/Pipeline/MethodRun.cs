@@ -1,14 +1,17 @@
 namespace PassML.Core;
 
 /// <summary>One method in a <see cref="RatePipeline"/>: its base station, its scoring and its statistics.</summary>
-internal sealed class MethodRun(IBaseStation station, Scorer scorer, Evaluation result) : IDisposable
+internal sealed class MethodRun(IBaseStation station, Scorer scorer, Evaluation result, RunningMean gain) : IDisposable
 {
     private readonly List<DropScore> _scores = [];
-    private RunningMean _gain;
+    
 
     public Evaluation Result => result;
 
-    public Comparison Comparison => new(station.Name, result, _gain.Mean, _gain.Interval95);
+    /// <summary>Its objective less that of its pipeline's first method, drop by drop.</summary>
+    public RunningMean Gain => gain;
+
+    public Comparison Comparison => new(station.Name, result, gain.Mean, gain.Interval95);
 
     /// <summary>Those of the last chunk, or null for a <see cref="Scheme"/>, which has none.</summary>
     public BeamformerBatch? Beamformers { get; private set; }
@@ -38,7 +41,7 @@ internal sealed class MethodRun(IBaseStation station, Scorer scorer, Evaluation 
     {
         for (int i = 0; i < _scores.Count; i++)
         {
-            _gain.Add(_scores[i].Objective - other._scores[i].Objective);
+            gain.Add(_scores[i].Objective - other._scores[i].Objective);
         }
     }
 

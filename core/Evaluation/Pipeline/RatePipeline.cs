@@ -21,6 +21,9 @@ internal sealed class RatePipeline(int users, int waveguides, Link link, int thr
     /// <summary>Whether each result keeps the objective of every drop.</summary>
     public bool KeepDrops { get; init; }
 
+    /// <summary>Whether the drops are known to follow each other in time, so that neighbours are alike.</summary>
+    public bool IsSeries { get; init; }
+
     /// <summary>Each method's figures, with its gain over the first.</summary>
     public IReadOnlyList<Comparison> Results => [.. _methods.Select(method => method.Comparison)];
 
@@ -39,8 +42,8 @@ internal sealed class RatePipeline(int users, int waveguides, Link link, int thr
 
     public MethodRun Add(IBaseStation station)
     {
-        Evaluation result = new(link) { Objectives = KeepDrops ? [] : null };
-        _methods.Add(new(station, new(users, waveguides, link, threads), result));
+        Evaluation result = new(link, IsSeries) { Objectives = KeepDrops ? [] : null };
+        _methods.Add(new(station, new(users, waveguides, link, threads), result, new(IsSeries)));
         return _methods[^1];
     }
 

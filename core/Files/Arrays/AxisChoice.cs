@@ -29,7 +29,10 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
         users > waveguides || (drops > 1 && drops < waveguides);
 
     /// <exception cref="InputException">No order fits, or several do and nothing tells them apart.</exception>
-    public string[] Choose() => request.Axes is { } stated ? Check(stated) : Guess();
+    public string[] Choose() =>
+        request.Axes is { } stated ? Check(stated)
+        : request.PrefersStandardAxes && _shape.Length == _standard.Length && orders.Misfit(_standard, _shape) is null ? _standard
+        : Guess();
 
     private string[] Check(string stated)
     {
@@ -87,7 +90,7 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
         bool borneOut = IsPromised || IsSettled || DropsLead(order) || variable.IsStack || oneDrop;
         if (fitting.Count > 1 && !(isStandard && borneOut))
         {
-            string sizes = _kind.IsComplex && !IsSettled ? ", or give --users K --waveguides N" : "";
+            string sizes = _kind.IsComplex && request.ExpectedLength("user") is null ? ", or give --users K --waveguides N" : "";
             throw Error($"the axis order is ambiguous; state it with {Suggest(fitting)}{sizes}");
         }
 

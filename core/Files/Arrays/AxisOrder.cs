@@ -107,7 +107,8 @@ internal sealed class AxisOrder(TableRequest request, bool dropsTrailingOnes)
             "reim" or "re/im" or "ri" or "complex" or "part" or "parts" or "2" when kind.IsComplex => Parts,
             "xyz" or "coordinate" or "coordinates" or "coord" or "2" or "3" => Coordinates,
             "antenna" or "antennas" when kind.IsComplex => "waveguide",
-            "frame" or "frames" or "time" or "batch" or "sample" or "samples" => "drop",
+            "time" when kind.Axes.Contains("round") => "round",
+            "frame" or "frames" or "time" or "batch" or "sample" or "samples" or "moment" or "moments" => "drop",
             _ => axis.TrimEnd('s'),
         };
 

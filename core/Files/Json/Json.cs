@@ -20,8 +20,13 @@ internal static partial class Json
         new(
             members
                 .Where(member => member.Value is not null)
-                .Select(member => KeyValuePair.Create(member.Key, member.Value))
+                .Select(member => KeyValuePair.Create(member.Key, IsNull(member.Value) ? null : member.Value))
         );
+
+    /// <summary>The value of a member that is written as null, and not left out.</summary>
+    public static JsonNode Null() => JsonValue.Create('\0');
+
+    public static bool IsNull(JsonNode? node) => node is JsonValue value && value.TryGetValue(out char mark) && mark == '\0';
 
     public static JsonArray List(IEnumerable<JsonNode?> items) => [.. items];
 

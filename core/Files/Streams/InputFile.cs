@@ -35,6 +35,8 @@ internal static class InputFile
         return stream;
     }
 
+    public static Stream OpenTable(string path) => Open(path, Limits.TableBytes);
+
     public static byte[] ReadAll(string path, int limit)
     {
         using FileStream stream = Open(path, limit);

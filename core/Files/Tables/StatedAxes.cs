@@ -10,11 +10,10 @@ public sealed class StatedAxes(IReadOnlyList<string> orders)
         TableKind.Layout,
         TableKind.Layouts,
         TableKind.Channels,
-        TableKind.Beamformers,
-    ];
+        TableKind.Beamformers, TableKind.Pilots, TableKind.Truth, ];
 
     /// <summary>The order for a table, if one is stated.</summary>
-    /// <param name="table">"users", "layout", "layouts", "channels" or "beamformers".</param>
+    /// <param name="table">"users", "layout", "layouts", "channels", "beamformers", "pilots" or "truth".</param>
     public string? For(string table) => orders.FirstOrDefault(order => Suits(Kind(table), order));
 
     /// <summary>Checks that each order is for one of these tables.</summary>
@@ -30,11 +29,14 @@ public sealed class StatedAxes(IReadOnlyList<string> orders)
 
     private static bool Suits(TableKind kind, string order)
     {
-        string? extra =
-            kind == TableKind.Layouts ? TableKind.Slot
-            : kind.IsComplex ? TableKind.Subcarrier
-            : null;
-        return AxisOrder.Suits(extra is null ? kind : kind.With(extra), order);
+        TableKind[] forms =
+            kind == TableKind.Layouts ? [kind.With(TableKind.Slot), TableKind.MomentLayouts]
+            : kind.IsComplex ? [kind.With(TableKind.Subcarrier)]
+            : [kind];
+
+        // An order with no instants is that of the pilots.
+        bool mayBeOwn = kind != TableKind.Truth || order.Contains("instant", StringComparison.OrdinalIgnoreCase);
+        return mayBeOwn && forms.Any(form => AxisOrder.Suits(form, order));
     }
 
     private static TableKind Kind(string table) => Names.Pick(table, Kinds, kind => kind.Name);

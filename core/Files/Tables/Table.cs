@@ -35,6 +35,16 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
     public static TableKind Beamformers { get; } =
         new("beamformers", ["drop", "waveguide", "user"], ["drop", "user", "waveguide"], ["re", "im"]);
 
+    public static TableKind Pilots { get; } = Channels.With("round") with { Name = "pilots" };
+
+    /// <summary>The true channels that follow each moment of pilots.</summary>
+    public static TableKind Truth { get; } = Channels.With("instant") with { Name = "truth" };
+
+    /// <summary>The antennas at each round and instant of a moment.</summary>
+    public static TableKind MomentLayouts { get; } = Layouts.With("step");
+
+    public static TableKind Ahead { get; } = new("ahead", ["instant"], ["instant"], ["seconds"]);
+
     public static TableKind Rates { get; } = new("rates", ["drop", "user"], ["drop", "user"], ["rate"]);
 
     /// <summary>The axis after the drop in a table that <see cref="With"/> made.</summary>

@@ -38,7 +38,7 @@ internal abstract class TableReader(string file, TableRequest request) : IDispos
     public static TableReader Open(string path, TableRequest request)
     {
         (string file, string? name) = Split(path);
-        Stream stream = InputFile.Open(file, Limits.TableBytes);
+        Stream stream = InputFile.OpenTable(file);
         TableReader? reader = null;
         try
         {

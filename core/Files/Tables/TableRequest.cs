@@ -15,8 +15,11 @@ internal sealed record TableRequest(TableKind Kind)
     /// <summary>Whether people come and go.</summary>
     public bool Varying { get; init; }
 
-    /// <summary>Whether NaN may mark a switched antenna that is off.</summary>
+    /// <summary>Whether NaN may stand in it: for a switched antenna that is off, a lost pilot or an absent user.</summary>
     public bool MayBeOff { get; init; }
+
+    /// <summary>Whether the standard order is taken without a remark wherever it fits.</summary>
+    public bool PrefersStandardAxes { get; init; }
 
     /// <summary>The length that each index axis must have, where one is known.</summary>
     public int?[] Expected { get; init; } = [];

@@ -1,5 +1,5 @@
-using MathNet.Numerics.Statistics;
 using PassML.Inference.LongTerm.Fixed.Search;
+using MathNet.Numerics.Statistics;
 
 namespace PassML.Inference.LongTerm.Control;
 

@@ -17,7 +17,7 @@ public enum GradientSource
 public sealed record SscaOptions
 {
     /// <summary>
-    /// The short-term precoder. Null is KDL or, for an objective that KDL does not support, the fast precoder that
+    /// The short-term precoder. Null is KDL or, for an objective or a modem that KDL does not pursue, the fast precoder that
     /// does. RZF gives SSCA-THP.
     /// </summary>
     public Precoder? Precoder { get; init; }
@@ -53,7 +53,7 @@ public sealed record SscaOptions
     internal Precoder PrecoderFor(Scenario scenario) =>
         Precoder
         ?? (
-            scenario.Link.IsPapers || Gradient == GradientSource.Exported
+            scenario.Link is { IsPapers: true, Modem: null } || Gradient == GradientSource.Exported
                 ? new KdlPrecoder()
                 : Precoder.For(scenario.Link)
         );

@@ -1,10 +1,12 @@
+using PassML.Inference.LongTerm.Control;
+using PassML.Inference.MLNet;
+using PassML.Inference.MLNet.Prediction;
+using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML;
 using Microsoft.ML.Data;
-using PassML.Inference.MLNet;
-using PassML.Inference.MLNet.Prediction;
-using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference;
 
@@ -55,7 +57,7 @@ public class PilotRow
     [VectorType]
     public double[] Layouts { get; set; } = [];
 
-    /// <summary>Where the users are thought to be at the last round, [user, (x, y)].</summary>
+    /// <summary>Where the users are thought to be at the last round, [user, (x, y)] or [user, (x, y, z)].</summary>
     [VectorType]
     public double[] Positions { get; set; } = [];
 
@@ -75,17 +77,16 @@ public class PilotRow
             $"must have a layout for each round and each instant"
         );
         ScenarioRules.Require(
-            Positions.Length == 2 * users,
+            Positions.Length == 2 * users || Positions.Length == 3 * users,
             nameof(Positions),
-            $"must be an x and a y for each of the {users} users"
+            $"must be an x, a y and perhaps a z for each of the {users} users"
         );
-        PilotHistory moment = new(
-            rounds,
+        double[][] places = [.. Positions.Chunk(Positions.Length / users)];
+ PilotHistory moment = new( rounds,
             MemoryMarshal.Cast<double, Complex>(Pilots.AsSpan()).ToArray(),
             Ahead,
             Layouts,
-            MemoryMarshal.Cast<double, Position>(Positions.AsSpan()).ToArray()
-        );
+            [.. places.Select(place => new Position(place[0], place[1]))] ) { Heights = [.. places.Select(place => place.ElementAtOrDefault(2))] };
         return moment.Check(scenario, scenario.Link.Gain);
     }
 }
@@ -96,6 +97,24 @@ public class PilotExampleRow : PilotRow
     /// <summary>The true H, [instant, user, waveguide].</summary>
     [VectorType]
     public double[] Truth { get; set; } = [];
+
+    internal static PilotExampleRow Of(PilotExample example, string scenario)
+    {
+        static double[] Parts(Complex[] values) => MemoryMarshal.Cast<Complex, double>(values.AsSpan()).ToArray();
+
+        PilotHistory moment = example.History;
+        double[] Place(Position user, int k) => moment.Heights is { } z ? [user.X, user.Y, z[k]] : [user.X, user.Y];
+
+        return new()
+        {
+            Scenario = scenario,
+            Pilots = Parts(moment.Pilots),
+            Ahead = moment.Ahead,
+            Layouts = moment.Layouts,
+            Positions = [.. moment.Users.SelectMany(Place)],
+            Truth = Parts(example.Truth),
+        };
+    }
 }
 
 /// <summary>What a predictor adds to each row.</summary>

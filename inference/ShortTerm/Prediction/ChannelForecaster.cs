@@ -1,6 +1,7 @@
+using PassML.Inference.LongTerm.Control;
+using PassML.Inference.ShortTerm.Prediction.Classical;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using PassML.Inference.ShortTerm.Prediction.Classical;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction;
@@ -10,6 +11,9 @@ namespace PassML.Inference.ShortTerm.Prediction;
 /// </summary>
 internal sealed unsafe class ChannelForecaster
 {
+    /// <summary>The least error, as a share of its power, of a forecast from too few rounds to check it by.</summary>
+    private const double DoubtOfBarelyHeard = 0.5;
+
     private readonly PilotSeries _series;
     private readonly PredictorKernel _kernel;
     private readonly HoldKernel _hold;
@@ -40,18 +44,28 @@ internal sealed unsafe class ChannelForecaster
         kernel.Fit();
         for (int instant = 0, i = 0; instant < moment.Ahead.Length; instant++)
         {
-            kernel.Forecast(moment.Ahead[instant] / _period, _mean, _variance);
             Lane* middles = _series.MiddlesAt(1 + instant);
             for (int block = 0; block < _series.Blocks; block++)
             {
-                _mean.Pointer[block] *= _series.MotorPhase(block, middles[block]) * All(_perGain);
+                Lane periods = _series.Lags.Pointer[block] + All(moment.Ahead[instant] / _period);
+                (ComplexLane mean, Lane variance) = kernel.Forecast(block, periods);
+
+                // A fit that has broken down, as Prony's can, says nothing of its entry.
+                Lane isSound = Above(All(double.MaxValue), mean.Power + variance);
+                mean *= _series.MotorPhase(block, middles[block]) * All(_perGain);
+                _mean.Pointer[block] = ComplexLane.Choose(isSound, mean, default);
+                _variance.Pointer[block] = Pick(isSound, variance, _series.Values.Pointer[block * PilotSeries.Ages].Power);
             }
 
-            for (int entry = 0; entry < _series.Entries; entry++, i++)
+for (int entry = 0; entry < _series.Entries; entry++, i++)
             {
                 double* mean = (double*)(_mean.Pointer + entry / Width) + entry % Width;
                 forecast[i] = new(mean[0], mean[Width]);
                 variances[i] = ((double*)_variance.Pointer)[entry] * _perGain * _perGain;
+                if (_series.IsBarelyHeard[entry / _series.Waveguides])
+                {
+                    variances[i] = Math.Max(variances[i], DoubtOfBarelyHeard * BeamformerBatch.PowerOf([forecast[i]]));
+                }
             }
         }
 

@@ -8,7 +8,7 @@ namespace PassML.Inference.ShortTerm.Prediction;
 /// </summary>
 /// <param name="Rounds">How many pilot rounds there are, oldest first and a period apart.</param>
 /// <param name="Pilots">
-/// The measured H, [round, user, waveguide], not normalised by the noise; zeros for someone absent.
+/// The measured H, [round, user, waveguide], not normalised by the noise; zeros in a round that was not heard.
 /// </param>
 /// <param name="Ahead">The instants to serve, in seconds after the last round.</param>
 /// <param name="Layouts">
@@ -19,6 +19,9 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
 {
     /// <summary>Predictors read at most this many of the last rounds.</summary>
     public const int MostRounds = 16;
+
+    /// <summary>Each user's, where they are stated. A height of 0 is the scenario's.</summary>
+    public double[]? Heights { get; init; }
 
     public static Pilots PilotsOf(Scenario scenario) =>
         scenario.Validate().Pilots
@@ -31,6 +34,18 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
     public static double NoiseOf(Scenario scenario) =>
         Math.Pow(10, (scenario.PowerDbm - scenario.Pilots!.PowerDbm) / 10);
 
+    public double HeightOf(int k, Scenario scenario) => Heights?[k] is { } z && double.IsNormal(z) ? z : scenario.Users.Height;
+
+    public bool IsHeard(int round, int k, int waveguides) => Presence.HasChannel(Row(round, k, waveguides));
+
+    /// <summary>The rounds that were not heard, over the users who were heard at all.</summary>
+    public int CountLost(int waveguides) =>
+        Enumerable
+            .Range(0, Users.Length)
+            .Select(k => Enumerable.Range(0, Rounds).Count(round => !IsHeard(round, k, waveguides)))
+            .Sum(lost => lost < Rounds ? lost : 0);
+
+    /// <summary>Checks every value, and puts zeros in each user's round that has a NaN.</summary>
     /// <param name="scenario">The room.</param>
     /// <param name="gain">Its link's.</param>
     /// <exception cref="InputException">A value cannot be used.</exception>
@@ -40,8 +55,13 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
         int entries = Users.Length * waveguides;
         for (int i = 0; i < Rounds * entries; i++)
         {
+            if (Complex.IsNaN(Pilots[i]))
+            {
+                Pilots.AsSpan(i - i % waveguides, waveguides).Clear();
+            }
+
             Complex pilot = Pilots[i] * gain;
-            if (TileSolver.Fault(pilot.Real * pilot.Real + pilot.Imaginary * pilot.Imaginary) is { } fault)
+            if (TileSolver.Fault(Complex.IsFinite(pilot) ? BeamformerBatch.PowerOf([pilot]) : double.MaxValue) is { } fault)
             {
                 throw new InputException(
                     fault,
@@ -60,8 +80,7 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
 
         for (int k = 0; k < Users.Length; k++)
         {
-            bool isHeard = Presence.HasChannel(Pilots.AsSpan((Rounds - 1) * entries + k * waveguides, waveguides));
-            if (isHeard && !double.IsFinite(Users[k].X + Users[k].Y))
+            if (IsHeard(Rounds - 1, k, waveguides) && !double.IsFinite(Users[k].X + Users[k].Y))
             {
                 throw new InputException(
                     "has pilots but no finite position; someone who is absent has pilots of zero",
@@ -88,4 +107,6 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
 
         return this;
     }
+
+    private Span<Complex> Row(int round, int k, int waveguides) => Pilots.AsSpan((round * Users.Length + k) * waveguides, waveguides);
 }

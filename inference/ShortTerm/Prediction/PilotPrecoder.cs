@@ -1,5 +1,6 @@
-using System.Numerics;
+using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
+using System.Numerics;
 
 namespace PassML.Inference;
 
@@ -55,12 +56,12 @@ public sealed class PilotPrecoder : IDisposable
     /// Takes the next round, which is one pilot period after the one before. A round that is refused is not remembered.
     /// </summary>
     /// <param name="pilots">
-    /// The measured H, [user, waveguide], not normalised by the noise; zeros for someone absent.
+    /// The measured H, [user, waveguide], not normalised by the noise; zeros or NaN for someone who was not heard.
     /// </param>
     /// <param name="layouts">
     /// The antennas at this round and then at each instant, [1 + instant, waveguide, antenna].
     /// </param>
-    /// <param name="users">Where the users are thought to be.</param>
+    /// <param name="users">Where the users are thought to be, or <see cref="Position.Absent"/>.</param>
     /// <param name="ahead">The instants to serve, in seconds after this round.</param>
     /// <param name="beamformers">Receives W, [instant, waveguide, user], in √watt.</param>
     /// <exception cref="InputException">A value is not finite, or is out of range.</exception>
@@ -92,7 +93,7 @@ public sealed class PilotPrecoder : IDisposable
         Solve(moment, beamformers);
     }
 
-    /// <summary>Forgets the rounds so far, as it must after a gap in them.</summary>
+    /// <summary>Forgets the rounds so far. A round that was lost needs only a step with zeros.</summary>
     public void Reset() => _rounds = 0;
 
     /// <inheritdoc/>

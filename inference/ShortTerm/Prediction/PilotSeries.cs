@@ -1,6 +1,6 @@
+using PassML.Inference.LongTerm.PerDrop;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using PassML.Inference.LongTerm.PerDrop;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction;
@@ -21,6 +21,7 @@ internal sealed unsafe class PilotSeries
     private readonly Buffer<Lane> _feeds;
     private readonly Buffer<Lane> _middles;
     private readonly double[] _powers;
+    private LostRoundFiller? _filler;
     private PilotHistory _moment = null!;
 
     public PilotSeries(Scenario scenario)
@@ -34,6 +35,9 @@ internal sealed unsafe class PilotSeries
         _across = new(Blocks);
         _feeds = new(Blocks);
         _middles = new(Blocks);
+        Lags = new(Blocks);
+Lost = new(Blocks * Ages);
+        IsBarelyHeard = new bool[Users];
         _powers = new double[Waveguides];
         _across.Span.Fill(Lane.One);
         for (int entry = 0; entry < Entries; entry++)
@@ -60,6 +64,18 @@ internal sealed unsafe class PilotSeries
     /// <summary>[block, age].</summary>
     public Buffer<ComplexLane> Values { get; }
 
+    /// <summary>The periods from each entry's newest heard round, which has the age 0, to the last round. [block].</summary>
+    public Buffer<Lane> Lags { get; }
+
+    /// <summary>Whether any round was not heard, and has its most likely value in its place.</summary>
+    public bool HasGaps { get; private set; }
+
+    /// <summary>If so, a mask of those rounds, [block, age].</summary>
+    public Buffer<Lane> Lost { get; }
+
+    /// <summary>For each user, whether so many rounds were lost that the newest one stands for all.</summary>
+    public bool[] IsBarelyHeard { get; }
+
     public Complex this[int entry, int age]
     {
         [MethodImpl(Inline)]
@@ -76,7 +92,7 @@ internal sealed unsafe class PilotSeries
         for (int entry = 0; entry < Entries; entry++)
         {
             Position user = moment.Users[entry / Waveguides];
-            PositionEstimate told = new(user.IsAbsent() ? default : user, 0, _scenario.Users.Height);
+            PositionEstimate told = new(double.IsFinite(user.X + user.Y) ? user : default, 0, moment.HeightOf(entry / Waveguides, _scenario));
             ((double*)_userX.Pointer)[entry] = told.Centre.X;
             ((double*)_across.Pointer)[entry] = told.Across(_scenario, entry % Waveguides);
         }
@@ -96,9 +112,20 @@ internal sealed unsafe class PilotSeries
             }
         }
 
+        HasGaps = false;
         for (int k = 0; k < Users; k++)
         {
+            HasGaps |= StartAtNewestHeard(k);
             Align(k);
+        }
+
+        for (int block = 0; HasGaps && block < Blocks; block++)
+        {
+            for (int i = block * Ages; i < block * Ages + Rounds; i++)
+            {
+                Lost.Pointer[i] = Same(Values.Pointer[i].Power, Lane.Zero);
+            }
+            (_filler ??= new()).Fill(Values.Pointer + block * Ages, Rounds, Noise);
         }
     }
 
@@ -181,5 +208,34 @@ internal sealed unsafe class PilotSeries
                 this[first + n, age] *= turn;
             }
         }
+    }
+
+    /// <summary>Moves a user's series up past its newest lost rounds, and returns whether it has gaps left to fill.</summary>
+    private bool StartAtNewestHeard(int k)
+    {
+        const int FewestToFill = 4;
+        int lag = 0;
+        int heard = 0;
+        for (int age = Rounds - 1; age >= 0 && !_moment.Users[k].IsAbsent(); age--)
+        {
+            if (_moment.IsHeard(_moment.Rounds - 1 - age, k, Waveguides))
+            {
+                lag = age;
+                heard++;
+            }
+        }
+
+        IsBarelyHeard[k] = heard < Math.Min(Rounds, FewestToFill);
+        for (int entry = k * Waveguides; entry < (k + 1) * Waveguides; entry++)
+        {
+            ((double*)Lags.Pointer)[entry] = lag;
+            Complex newest = heard == 0 ? 0 : this[entry, lag];
+            for (int age = 0; age < Rounds && heard < Rounds; age++)
+            {
+                this[entry, age] = IsBarelyHeard[k] ? newest : age + lag < Rounds ? this[entry, age + lag] : 0;
+            }
+        }
+
+        return heard < Rounds && !IsBarelyHeard[k];
     }
 }

@@ -1,3 +1,4 @@
+using PassML.Inference.LongTerm.Control;
 using System.Diagnostics;
 
 namespace PassML.Inference.ShortTerm.Prediction;

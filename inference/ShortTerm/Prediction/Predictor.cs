@@ -1,3 +1,4 @@
+using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Classical;
 using PassML.Inference.ShortTerm.Prediction.Learned;
@@ -63,13 +64,13 @@ public sealed class Predictor
 }
 
 /// <summary>One thread's instance of a predictor.</summary>
-internal abstract unsafe class PredictorKernel
+internal abstract class PredictorKernel
 {
     /// <summary>Learns from the series that was last loaded.</summary>
     public abstract void Fit();
 
     /// <summary>
-    /// Each entry's forecast this many periods after the last round, and the variance of its error, both [block].
+    /// A block's forecast this many periods after its age 0, and the variance of its error.
     /// </summary>
-    public abstract void Forecast(double periods, ComplexLane* mean, Lane* variance);
+    public abstract (ComplexLane Mean, Lane Variance) Forecast(int block, Lane periods);
 }

@@ -1,5 +1,5 @@
-using Onnx;
 using PassML.Inference.Onnx;
+using Onnx;
 using DataType = Onnx.TensorProto.Types.DataType;
 
 namespace PassML.Inference.ShortTerm.Standalone;

@@ -29,7 +29,7 @@ public static class LayoutSearch
 
         SscaOptions polish = options.Polish with { Seed = options.Seed, Threads = options.Threads };
         // A run of no iterations checks the polish's settings before the long part.
-        Ssca.Run(scenario.Validate(), polish with { Iterations = 0 }, null, watch.Cancel);
+        Notices.Quietly(() => Ssca.Run(scenario.Validate(), polish with { Iterations = 0 }, null, watch.Cancel));
         WarnOfShortTrace(scenario);
         return new SearchRun(scenario, options with { Polish = polish }, stepped, watch).Run();
     }

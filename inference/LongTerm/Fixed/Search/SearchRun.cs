@@ -211,7 +211,7 @@ internal sealed class SearchRun
             Iterations = _budget.PolishIterations(_options.Polish.Iterations),
         };
         Watch watch = _watch.Stage(SearchBudget.Legs, Parts);
-        return Ssca.Run(_scenario, options, step => watch.Reached(step.Progress)).Layout;
+        return Notices.Quietly(() => Ssca.Run(_scenario, options, step => watch.Reached(step.Progress)).Layout);
     }
 
     private Layout BestOnUnseenDrops(Layout[] layouts)

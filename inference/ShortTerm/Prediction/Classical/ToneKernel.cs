@@ -1,3 +1,4 @@
+using PassML.Inference.LongTerm.Control;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static PassML.Core.Internals.Simd;
@@ -52,24 +53,20 @@ internal abstract unsafe class ToneKernel(PilotSeries series, int mostTones) : P
     }
 
     [MethodImpl(Hot)]
-    public override void Forecast(double periods, ComplexLane* mean, Lane* variance)
+    public override (ComplexLane Mean, Lane Variance) Forecast(int block, Lane periods)
     {
-        for (int block = 0; block < series.Blocks; block++)
+        Tone* tones = _tones.Pointer + block * mostTones;
+        ComplexLane sum = default;
+        for (Tone* tone = tones; tone < tones + _count; tone++)
         {
-            Tone* tones = _tones.Pointer + block * mostTones;
-            ComplexLane sum = default;
-            for (Tone* tone = tones; tone < tones + _count; tone++)
-            {
-                // Half a turn in each period could go either way round, so it is taken as the mean of both.
-                ComplexLane turned = Phasor(tone->Cycles * -periods);
-                turned.Im &= Above(All(0.5 - HalfTurnTolerance), Vector512.Abs(tone->Cycles));
-                sum = sum.Plus(tone->Amplitude, turned);
-            }
-
-            Lane isHeard = Above(sum.Power, Lane.Zero);
-            mean[block] = sum;
-            variance[block] = Fma(_missed.Pointer[block], All(periods * periods), All(series.Noise)) & isHeard;
+            // Half a turn in each period could go either way round, so it is taken as the mean of both.
+            ComplexLane turned = Phasor(tone->Cycles * -periods);
+            turned.Im &= Above(All(0.5 - HalfTurnTolerance), Vector512.Abs(tone->Cycles));
+            sum = sum.Plus(tone->Amplitude, turned);
         }
+
+        Lane isHeard = Above(sum.Power, Lane.Zero);
+        return (sum, Fma(_missed.Pointer[block], periods * periods, All(series.Noise)) & isHeard);
     }
 
     /// <summary>Writes the amplitudes and turns that fit y [age], and returns how many there are.</summary>

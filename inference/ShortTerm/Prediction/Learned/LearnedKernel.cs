@@ -1,5 +1,6 @@
-using System.Runtime.CompilerServices;
+using PassML.Inference.LongTerm.Control;
 using PassML.Inference.Onnx;
+using System.Runtime.CompilerServices;
 using static PassML.Core.Internals.Simd;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
@@ -49,32 +50,28 @@ internal sealed unsafe class LearnedKernel : PredictorKernel
     }
 
     [MethodImpl(Hot)]
-    public override void Forecast(double periods, ComplexLane* mean, Lane* variance)
+    public override (ComplexLane Mean, Lane Variance) Forecast(int block, Lane periods)
     {
         // Each bin's tone is the one before, turned once more. An alias is a whole cycle per period further.
-        ComplexLane step = Phasor(All(-periods / Bins));
-        ComplexLane wholeCycle = Phasor(All(-periods));
-        for (int block = 0; block < _series.Blocks; block++)
+        ComplexLane step = Phasor(-periods / Bins);
+        ComplexLane wholeCycle = Phasor(-periods);
+        Lane* filter = _filters.Pointer + block * Outputs;
+        ComplexLane* amplitudes = _amplitudes.Pointer + block * Bins;
+        ComplexLane upwards = default; // the tones at g/bins
+        ComplexLane downwards = default; // those at g/bins − 1
+        ComplexLane turn = new(Lane.One, Lane.Zero);
+        for (int g = 0; g < Bins; g++, turn *= step)
         {
-            Lane* filter = _filters.Pointer + block * Outputs;
-            ComplexLane* amplitudes = _amplitudes.Pointer + block * Bins;
-            ComplexLane upwards = default; // the tones at g/bins
-            ComplexLane downwards = default; // those at g/bins − 1
-            ComplexLane turn = new(Lane.One, Lane.Zero);
-            for (int g = 0; g < Bins; g++, turn *= step)
-            {
-                Lane downShare = g < Bins / 2 ? filter[FirstAlias + g] : Lane.One - filter[FirstAlias + g];
-                ComplexLane tone = amplitudes[g] * turn;
-                upwards = upwards.Plus(tone, Lane.One - downShare);
-                downwards = downwards.Plus(tone, downShare);
-            }
-
-            Lane power = _features.Estimator.Power.Pointer[block];
-            Lane* terms = filter + FirstVariance;
-            Lane growth = Fma(Fma(terms[2], All(periods * periods), terms[1]), All(periods * periods), terms[0]);
-            mean[block] = upwards.PlusConj(downwards, wholeCycle) * Sqrt(power);
-            variance[block] = Min(growth, All(LargestVariance)) * power;
+            Lane downShare = g < Bins / 2 ? filter[FirstAlias + g] : Lane.One - filter[FirstAlias + g];
+            ComplexLane tone = amplitudes[g] * turn;
+            upwards = upwards.Plus(tone, Lane.One - downShare);
+            downwards = downwards.Plus(tone, downShare);
         }
+
+        Lane power = _features.Estimator.Power.Pointer[block];
+        Lane* terms = filter + FirstVariance;
+        Lane growth = Fma(Fma(terms[2], periods * periods, terms[1]), periods * periods, terms[0]);
+        return (upwards.PlusConj(downwards, wholeCycle) * Sqrt(power), Min(growth, All(LargestVariance)) * power);
     }
 
     [MethodImpl(Hot)]
@@ -90,7 +87,8 @@ internal sealed unsafe class LearnedKernel : PredictorKernel
                 _covariance.Pointer[i * rounds + j] = _column.Pointer[i - j];
             }
 
-            _covariance.Pointer[i * rounds + i].Re += filter[FirstNoise + i];
+            Lane isLost = _series.HasGaps ? _series.Lost.Pointer[block * Ages + i] : Lane.Zero;
+            _covariance.Pointer[i * rounds + i].Re += Pick(isLost, All(LostRoundFiller.NoiseOfLost), filter[FirstNoise + i]);
         }
 
         _series.Values.Span.Slice(block * Ages, rounds).CopyTo(_column.Span);

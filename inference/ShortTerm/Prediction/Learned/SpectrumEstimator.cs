@@ -38,8 +38,23 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     public Lane SurpriseOf(int block, int age) =>
         _whitened.Pointer[block * Ages + age].Power / _inverses.Pointer[block * Square + age * series.Rounds + age].Re;
 
-    [MethodImpl(Hot)]
     public void Fit()
+    {
+        // A first fit only finds the lost rounds, so that they leave no mark on the spectrum that the network is shown.
+        if (series.HasGaps)
+        {
+            Iterate();
+            for (int block = 0; block < series.Blocks; block++)
+            {
+                KktSolver.Scale(series.Values.Pointer + block * Ages, series.Rounds, Sqrt(Power.Pointer[block]));
+            }
+        }
+
+        Iterate();
+    }
+
+    [MethodImpl(Hot)]
+    private void Iterate()
     {
         for (int block = 0; block < series.Blocks; block++)
         {
@@ -58,6 +73,11 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
             _phases.TakeOut();
             for (int block = 0; block < series.Blocks; block++)
             {
+                if (series.HasGaps)
+                {
+                    FillAgain(block);
+                }
+
                 Refine(block);
             }
         }
@@ -159,6 +179,25 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
         for (int g = 0; g < Bins; g++)
         {
             spectrum[g] = Ratio(_bins.Pointer[g].Power * (0.25 * rounds / Bins), spectrum[g] * spectrum[g]);
+        }
+    }
+
+    /// <summary>Gives each lost round its mean given the others, y_d − z_d/R⁻¹[d, d], by the newest spectrum.</summary>
+    [MethodImpl(Hot)]
+    private void FillAgain(int block)
+    {
+        int rounds = series.Rounds;
+        ComplexLane* y = series.Values.Pointer + block * Ages;
+        ComplexLane* inverse = _inverses.Pointer + block * Square;
+        for (int d = 0; d < rounds; d++)
+        {
+            ComplexLane z = default;
+            for (int e = 0; e < rounds; e++)
+            {
+                z = z.Plus(Hermitian.At(inverse, rounds, d, e), y[e]);
+            }
+
+            y[d] = y[d].Plus(z, (All(-1) / inverse[d * rounds + d].Re) & series.Lost.Pointer[block * Ages + d]);
         }
     }
 }

@@ -12,6 +12,25 @@ internal sealed record PilotExample(Scenario Scenario, PilotHistory History, Com
     public static IEnumerable<IGrouping<Scenario, PilotExample>> ByScenario(IEnumerable<PilotExample> examples) =>
         examples.GroupBy<PilotExample, Scenario>(example => example.Scenario, ReferenceEqualityComparer.Instance);
 
+    /// <summary>Checks the truth of those who are present, and puts zeros in that of the others.</summary>
+    /// <exception cref="InputException">A value cannot be used.</exception>
+    public PilotExample CheckTruth()
+    {
+        (int users, int waveguides) = (Scenario.Users.Count, Scenario.Waveguides.Count);
+        double gain = Scenario.Link.Gain;
+        for (int i = 0; i < Truth.Length; i++)
+        {
+            int k = i / waveguides % users;
+            Truth[i] = History.Users[k].IsAbsent() ? 0 : Truth[i];
+            if (TileSolver.Fault(BeamformerBatch.PowerOf([Truth[i] * gain])) is { } fault)
+            {
+                throw new InputException(fault, place: $"truth, instant {i / (users * waveguides)}, user {k}");
+            }
+        }
+
+        return this;
+    }
+
     /// <summary>A drop for each. Nobody is present in one that is null or has no truth.</summary>
     public static Observation Observe(Scenario scenario, IReadOnlyList<PilotExample?> examples, int instants)
     {

@@ -4,49 +4,11 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 
 /// <summary>
-/// Users and antennas at consecutive steps. Both move straight from each step to the next, and stand still outside
-/// them.
-/// </summary>
-/// <param name="Users">[step, user].</param>
-/// <param name="Layouts">One for each step.</param>
-internal sealed record Trajectory(UserBatch Users, LayoutBatch Layouts)
-{
-    /// <summary>The two steps around a time that is counted in steps, and the share of the way between them.</summary>
-    public (int From, int To, double Share) Around(double time)
-    {
-        double within = Math.Clamp(time, 0, Users.Drops - 1);
-        return ((int)within, (int)Math.Ceiling(within), within - (int)within);
-    }
-
-    public static LayoutBatch LayoutsOf(IAntennaPositions antennas, int steps)
-    {
-        if (antennas is not Layout layout)
-        {
-            return (LayoutBatch)antennas;
-        }
-
-        LayoutBatch repeated = new(steps, layout.Waveguides, layout.Antennas);
-        for (int step = 0; step < steps; step++)
-        {
-            layout.Positions.CopyTo(repeated[step]);
-        }
-
-        return repeated;
-    }
-}
-
-/// <summary>
 /// One thread's simulation of pilots: what the base station measures over a window of a trajectory, and the true
 /// channel after it. Whatever is random about the channel holds for the whole window.
 /// </summary>
 internal sealed unsafe class PilotSounder
 {
-    /// <summary>
-    /// Rates are measured at this many instants, spread evenly over the period in which a round is the newest usable
-    /// one.
-    /// </summary>
-    public const int Instants = 4;
-
     private const double SwayHertz = 2;
 
     private readonly Scenario _scenario;
@@ -68,7 +30,7 @@ internal sealed unsafe class PilotSounder
         _drop = new(_kernel, blocks: 1);
         _antennas = new(scenario.Waveguides.Antennas);
         _h = new(scenario.Users.Count * scenario.Waveguides.Count);
-        Ahead = [.. Enumerable.Range(0, Instants).Select(i => _pilots.Delay + _pilots.Period * (i + 0.5) / Instants)];
+        Ahead = _pilots.Ahead;
     }
 
     public int Rounds { get; init; } = PilotHistory.MostRounds;

@@ -1,0 +1,77 @@
+using System.Text.Json.Nodes;
+using PassML.Core;
+
+namespace PassML.Studies;
+
+/// <summary>
+/// Whether motors pay: a controller against the fixed layout, step by step. The time that its antennas take to gather
+/// from the even layout is spent once, so it is kept apart.
+/// </summary>
+internal sealed class MotorVerdict(Scenario scenario)
+{
+    private Stretch _current = new();
+    private Stretch? _gathering;
+
+    /// <summary>Null where the run cannot tell.</summary>
+    private bool? Pays => _current.Gain.Count > 1 && Math.Abs(_current.Gain.Mean) > _current.Gain.Interval95 && !IsGathering ? _current.Gain.Mean > 0 : null;
+
+    private bool IsGathering { get; set; }
+
+    /// <param name="own">The controller's objective at some steps.</param>
+    /// <param name="held">The fixed layout's at the same steps.</param>
+    /// <param name="gatheredAt">The step at which the antennas have gathered, once they have set off.</param>
+    public void Add((long Step, double Objective)[] own, (long Step, double Objective)[] held, long? gatheredAt)
+    {
+        foreach (((long step, double moving), (_, double standing)) in own.Zip(held))
+        {
+            IsGathering = step < gatheredAt;
+            if (_gathering is null && step >= gatheredAt)
+            {
+                (_gathering, _current) = (_current, new());
+            }
+
+            _current.Moving.Add(moving);
+            _current.Fixed.Add(standing);
+            _current.Gain.Add(moving - standing);
+        }
+    }
+
+    public JsonObject ToJson() =>
+        Json.Object(
+            ("pay", Pays ?? Json.Null()),
+            ("meanObjective", _current.Moving.Mean),
+            ("staticMeanObjective", _current.Fixed.Mean),
+            ("gain", _current.Gain.Mean),
+            ("gainInterval95", _current.Gain.Interval95OrNull),
+            ("gatheringMeanObjective", _gathering is { Moving.Count: > 0 } ? _gathering.Moving.Mean : null)
+        );
+
+    public string Describe(long? gatheredAt)
+    {
+        string seconds = FormattableString.Invariant($"{gatheredAt * scenario.Motion!.Step:0.#} s");
+        if (IsGathering)
+        {
+            return $"The antennas need {seconds} to gather, so this run is too short to say whether motors pay.";
+        }
+
+        string answer = Pays switch
+        {
+            true => "Motors pay here",
+            false => "Motors do not pay here",
+            null => "Motors make no clear difference here",
+        };
+        FormattableString figures = $"{_current.Moving.Mean:F2} against {_current.Fixed.Mean:F2} {scenario.Link.Rule.Unit} for a fixed layout, or {_current.Gain.Signed}";
+        return _gathering is { Moving.Count: > 0 }
+            ? FormattableString.Invariant($"{answer}: once the antennas have gathered, they give {figures}. Gathering takes the first {seconds}, in which they give {_gathering.Moving.Mean:F2}.")
+            : FormattableString.Invariant($"{answer}: the controller gives {figures}.");
+    }
+
+    private sealed class Stretch
+    {
+        public RunningMean Moving { get; } = new();
+
+        public RunningMean Fixed { get; } = new();
+
+        public RunningMean Gain { get; } = new(isSeries: true);
+    }
+}
