@@ -6,7 +6,8 @@ internal static class PredictCommand
 {
     private static readonly Argument<string> Pilots = new("PILOTS")
     {
-        Description = "A table of pilots, perhaps with the arrays ahead, layouts and users. FILE:NAME picks its variable.",
+        Description =
+            "A table of pilots, perhaps with the arrays ahead, layouts and users. FILE:NAME picks its variable.",
     };
 
     public static Verb Verb =>
@@ -18,7 +19,13 @@ internal static class PredictCommand
                 Options.Scenario,
                 Pilots,
                 PredictorOption.Name,
-                Options.Model, Options.Axes, Options.Unit, Options.Offset, Options.Conjugate, Options.Layout, Options.Snap,
+                Options.Model,
+                Options.Axes,
+                Options.Unit,
+                Options.Offset,
+                Options.Conjugate,
+                Options.Layout,
+                Options.Snap,
                 Options.OutFile,
                 Options.Seed,
                 Options.Threads,
@@ -28,13 +35,19 @@ internal static class PredictCommand
     private static void Run(Call call)
     {
         call.Axes().RequireAllFor("pilots", "truth", "layouts", "layout", "users");
- Scenario scenario = Scenario.Load(call.Get(Options.Scenario));
+        Scenario scenario = Scenario.Load(call.Get(Options.Scenario));
         call.Protect([call.Get(Options.OutFile)], scenario, call.Get(Options.Scenario), call.Get(Pilots));
         PredictionJob job = new(scenario, call.Get(Pilots), call.Get(Options.OutFile))
         {
             Predictor = PredictorOption.Load(call),
-            Format = new() { Axes = call.Axes(), Users = call.UserFormat(), Conjugate = call.Get(Options.Conjugate), Layout = call.LoadLayout(scenario) },
-Threads = call.Threads,
+            Format = new()
+            {
+                Axes = call.Axes(),
+                Users = call.UserFormat(),
+                Conjugate = call.Get(Options.Conjugate),
+                Layout = call.LoadLayout(scenario),
+            },
+            Threads = call.Threads,
         };
         call.Report(InputException.Blame(call.Get(Options.Scenario), () => call.Stages.Run("predict", job.Run)));
     }

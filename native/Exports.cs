@@ -1,5 +1,5 @@
-using PassML.Inference.Onnx;
 using System.Runtime.InteropServices;
+using PassML.Inference.Onnx;
 
 namespace PassML.Native;
 

@@ -87,3 +87,31 @@ sample() {
 } >app/Program.cs
 dotnet run --project app
 [ -s extended/plan/report.html ] && echo "The samples of one's own methods build and run."
+
+# Packed here, published for elsewhere: the build names what is missing, and works once that is added.
+for case in trainer:win-x64 loader:osx-x64; do
+  app=${case%:*} rid=${case#*:}
+  advice=$(dotnet publish "$app" -r "$rid" 2>&1 | grep -o -m1 '<PackageReference [^>]*/>' || true)
+  sed -i "s|</Project>|<ItemGroup>${advice:?}</ItemGroup></Project>|" "$app/$app.csproj"
+  dotnet publish "$app" -r "$rid" -v quiet -o "$rid"
+  ls "$rid"/*onnxruntime.d*
+done
+ls win-x64/c10.dll
+
+# That project now has ONNX Runtime 1.20, in which every kind of exported file must load as it is.
+dotnet run --project loader
+training/passml-train export --out kdl.onnx
+training/passml-train export --network placer --out placer.onnx
+training/passml-train export --network predictor --out predictor.onnx
+training/passml-train export --network predictor --standalone --scenario "$repo/datasets/scenarios/hall-radio.json" \
+  --out radio.onnx
+cat >loader/Program.cs <<'CS'
+using Microsoft.ML.OnnxRuntime;
+
+foreach (string path in Directory.GetFiles(".", "*.onnx"))
+{
+    using InferenceSession session = new(path);
+    Console.WriteLine($"ONNX Runtime {OrtEnv.Instance().GetVersionString()} loads {path}.");
+}
+CS
+dotnet run --project loader

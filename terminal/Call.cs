@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using System.Security.Cryptography;
+using System.Text;
 using PassML.Studies;
 using Spectre.Console;
 
@@ -18,6 +20,7 @@ public sealed class Call(ParseResult parsed, TextWriter output, TextWriter error
 
     private readonly HashSet<string> _warned = [];
     private readonly ConcurrentQueue<string> _warnings = [];
+    private readonly Stack<OutputLock> _locks = [];
     private readonly ProgressDisplay _display = new(errors, cancel);
 
     /// <summary>Runs the stages of the work, and shows their progress.</summary>
@@ -121,6 +124,34 @@ public sealed class Call(ParseResult parsed, TextWriter output, TextWriter error
         }
 
         output.WriteLine(summary.Text);
+    }
+
+    /// <summary>Holds a run's folder or, if it has none, each of its files, until the command ends.</summary>
+    internal void Lock(IEnumerable<string> outputs)
+    {
+        static string Tag(string text) =>
+            $".{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)))[..12]}";
+
+        if (Has(Options.OutFolder))
+        {
+            // The shards of a sweep share their folder by design.
+            string folder = Get(Options.OutFolder);
+            _locks.Push(new(folder, Get(Sharding.Part) is { } shard ? Tag(shard) : "", folder));
+            return;
+        }
+
+        foreach (string file in outputs.Take(1))
+        {
+            _locks.Push(new(Path.GetDirectoryName(Path.GetFullPath(file))!, Tag(Path.GetFileName(file)), file));
+        }
+    }
+
+    internal void Unlock()
+    {
+        while (_locks.TryPop(out OutputLock? held))
+        {
+            held.Dispose();
+        }
     }
 
     private void Print(IReadOnlyList<IReadOnlyList<string>> rows)

@@ -64,7 +64,8 @@ public static class Loading
     public static StatedAxes Axes(this Call call) => new(call.Get(Options.Axes) ?? []);
 
     /// <summary>
-    /// Refuses, before the work, outputs that cannot be written or that would replace one of the run's inputs.
+    /// Refuses, before the work, outputs that cannot be written, that another run is writing, or that would replace one
+    /// of the run's inputs.
     /// </summary>
     public static void Protect(
         this Call call,
@@ -81,5 +82,7 @@ public static class Loading
         {
             Outputs.Check(output, all);
         }
+
+        call.Lock(outputs.OfType<string>());
     }
 }

@@ -43,7 +43,8 @@ public static class Options
     /// <summary>How the table of --users, or else the scenario's trace, is written.</summary>
     public static Option[] UserFormat => [Columns, Unit, Offset, Varying];
 
-    public static Option<bool> Conjugate { get; } = Flag("--conjugate", "The file holds h for which a user receives hᴴw, in place of h·w.");
+    public static Option<bool> Conjugate { get; } =
+        Flag("--conjugate", "The file holds h for which a user receives hᴴw, in place of h·w.");
 
     public static Option<string?> Model { get; } =
         Text(

@@ -90,6 +90,7 @@ public sealed class Tool(string name, string description, params Verb[] verbs)
         finally
         {
             Notices.Raised -= call.Warn;
+            call.Unlock();
         }
     }
 

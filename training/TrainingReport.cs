@@ -1,6 +1,6 @@
-using PassML.Inference.MLNet.Channels;
 using System.Globalization;
 using System.Text.Json.Nodes;
+using PassML.Inference.MLNet.Channels;
 using PassML.Studies;
 using ScottPlot;
 
@@ -87,7 +87,13 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
 
         // These drops took no part in choosing the weights.
         Scenario? walkers = run.Files is [{ HasPilots: true } file] ? file.Walkers : null;
-        Validation test = result.Unseen(result.Target with { Scenario = result.Target.Scenario ?? walkers }, DropPurpose.Evaluation);
+        Validation test = result.Unseen(
+            result.Target with
+            {
+                Scenario = result.Target.Scenario ?? walkers,
+            },
+            DropPurpose.Evaluation
+        );
         RunningMean gain = test.Measure(Trained).GainOver(test.Measure(weights: null));
         bool isClear = !gain.IsTooShort && Math.Abs(gain.Mean) > gain.Interval95;
 
@@ -117,13 +123,16 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
             ($"general{baseline}Rate", general.Baseline.Rate),
             ("gainOverPretrained", gain.Mean),
             ("gainInterval95", gain.Interval95OrNull),
-("enoughDataToSay", !gain.IsTooShort),
+            ("enoughDataToSay", !gain.IsTooShort),
             ("beatsPretrained", isClear && gain.Mean > 0),
             ("remarks", Json.Texts(remarks))
         );
 
         string verdict =
-            gain.IsTooShort ? "There is too little data to say whether it beats" : !isClear ? "It is level with" : gain.Mean > 0 ? "It beats" : "It does not beat";
+            gain.IsTooShort ? "There is too little data to say whether it beats"
+            : !isClear ? "It is level with"
+            : gain.Mean > 0 ? "It beats"
+            : "It does not beat";
         string margin = gain.Count > 1 ? FormattableString.Invariant($" ± {gain.Interval95:F3}") : "";
         string?[] sentences =
         [

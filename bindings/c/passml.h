@@ -136,7 +136,7 @@ int passml_radio_create(passml_handle scenario, const char *predictor, const cha
 
 /* Takes the next round of complex pilots [1][user][waveguide], and fills complex w [instant][waveguide][user]. The
  * layouts [1 + instant][waveguide][antenna] are at this round and then at each instant, users [1][user][2] are as they
- * were last measured, and ahead [1][1][instant] is in seconds after this round. After a gap, create another radio. */
+ * were last measured, and ahead [1][1][instant] is in seconds after this round. A lost round is zeros or NaN. */
 int passml_radio_step(passml_handle radio, const passml_array *pilots, const passml_array *layouts,
                       const passml_array *users, const passml_array *ahead, const passml_array *w);
 

@@ -11,7 +11,9 @@ internal sealed class BatchSeries
     private const int FewestCosines = 3;
     private const int MostCosines = 24;
 
-    /// <summary>A cosine counts if half its period is this many correlation times, where the spectrum is still flat.</summary>
+    /// <summary>
+    /// A cosine counts if half its period is this many correlation times, where the spectrum is still flat.
+    /// </summary>
     private const double TimesPerCosine = 4;
 
     private readonly List<double> _sums = [];
@@ -40,7 +42,9 @@ internal sealed class BatchSeries
         }
     }
 
-    /// <summary>Whether neighbours are plainly alike. Independent values pass for that about once in a thousand times.</summary>
+    /// <summary>
+    /// Whether neighbours are plainly alike. Independent values pass for that about once in a thousand times.
+    /// </summary>
     /// <param name="variance">Of single values.</param>
     public bool AreAlike(double variance)
     {
@@ -68,11 +72,19 @@ internal sealed class BatchSeries
 
     private static int UsableCosines(double[] means)
     {
-        double correlationTime = 1 + 2 * Enumerable.Range(1, means.Length - 1).Select(lag => Correlation(means, lag)).TakeWhile(correlation => correlation > 0).Sum();
+        double correlationTime =
+            1
+            + 2
+                * Enumerable
+                    .Range(1, means.Length - 1)
+                    .Select(lag => Correlation(means, lag))
+                    .TakeWhile(correlation => correlation > 0)
+                    .Sum();
         return (int)(means.Length / (TimesPerCosine * correlationTime));
     }
 
-    private static double Covariance(double[] means, int lag) => means.Skip(lag).Zip(means, (later, earlier) => later * earlier).Sum() / means.Length;
+    private static double Covariance(double[] means, int lag) =>
+        means.Skip(lag).Zip(means, (later, earlier) => later * earlier).Sum() / means.Length;
 
     private static double Correlation(double[] means, int lag) => Covariance(means, lag) / Covariance(means, 0);
 

@@ -43,7 +43,10 @@ public sealed class Evaluation
     /// <summary>The mean over drops of the users' summed rates, unweighted.</summary>
     public double MeanSumRate => _sum.Mean;
 
-    /// <summary>The standard error of <see cref="MeanSumRate"/>, which allows for neighbouring drops being alike; 0 for a single drop.</summary>
+    /// <summary>
+    /// The standard error of <see cref="MeanSumRate"/>, which allows for neighbouring drops being alike; 0 for a single
+    /// drop.
+    /// </summary>
     public double StandardError => _sum.StandardError;
 
     /// <summary>The mean of what is maximised: see <see cref="Core.Objective"/>.</summary>

@@ -46,7 +46,9 @@ internal sealed class RunningMean(bool isSeries = false)
 
             double variance = _squares / (Count - 1);
             (double longRunVariance, long degreesOfFreedom) =
-                variance > 0 && (isSeries || _batches.AreAlike(variance)) ? _batches.LongRunVariance() : (variance, Count - 1);
+                variance > 0 && (isSeries || _batches.AreAlike(variance))
+                    ? _batches.LongRunVariance()
+                    : (variance, Count - 1);
             return (Math.Sqrt(longRunVariance / Count), degreesOfFreedom);
         }
     }
@@ -67,7 +69,8 @@ internal sealed class RunningMean(bool isSeries = false)
             return 0;
         }
 
-        return standardError * (count > ManyValues ? Normal.InvCDF(0, 1, 0.975) : StudentT.InvCDF(0, 1, count - 1, 0.975));
+        return standardError
+            * (count > ManyValues ? Normal.InvCDF(0, 1, 0.975) : StudentT.InvCDF(0, 1, count - 1, 0.975));
     }
 
     public static RunningMean Of(IEnumerable<double> values, bool isSeries = false)

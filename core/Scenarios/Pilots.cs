@@ -15,7 +15,9 @@ public sealed record Pilots(double Period, double Delay, double PowerDbm)
 
     internal double DataShare => 1 - Duration / Period;
 
-    /// <summary>Four instants, in seconds after a round, spread evenly over the period in which it is the newest usable one.</summary>
+    /// <summary>
+    /// Four instants, in seconds after a round, spread evenly over the period in which it is the newest usable one.
+    /// </summary>
     internal double[] Ahead => [.. Enumerable.Range(0, Instants).Select(i => Delay + Period * (i + 0.5) / Instants)];
 
     internal void Check(Scenario scenario)

@@ -63,13 +63,13 @@ public sealed record Material(double Permittivity, double Conductivity)
     /// <summary>The materials of ITU-R P.2040, whose conductivity is c·f^d with f in GHz.</summary>
     public static IReadOnlyList<Material> Standard { get; } =
     [
-        Itu("concrete", 5.24, 0.0462, 0.7822),
-        Itu("brick", 3.91, 0.0238, 0.16, highestGHz: 40),
-        Itu("plasterboard", 2.73, 0.0085, 0.9395),
-        Itu("wood", 1.99, 0.0047, 1.0718),
-        Itu("glass", 6.31, 0.0036, 1.3394),
-        Itu("ceiling-board", 1.48, 0.0011, 1.0750),
-        Itu("metal", 1, 1e7, 0),
+        Itu("concrete", new Fit(new(1, 100), 5.24, 0.0462, 0.7822)),
+        Itu("brick", new Fit(new(1, 40), 3.91, 0.0238, 0.16)),
+        Itu("plasterboard", new Fit(new(1, 100), 2.73, 0.0085, 0.9395)),
+        Itu("wood", new Fit(new(0.001, 100), 1.99, 0.0047, 1.0718)),
+        Itu("glass", new(new(0.1, 100), 6.31, 0.0036, 1.3394), new(new(220, 450), 5.79, 0.0004, 1.658)),
+        Itu("ceiling-board", new(new(1, 100), 1.48, 0.0011, 1.0750), new(new(220, 450), 1.52, 0.0029, 1.029)),
+        Itu("metal", new Fit(new(1, 100), 1, 1e7, 0)),
     ];
 
     /// <summary>Null for one's own.</summary>
@@ -78,6 +78,9 @@ public sealed record Material(double Permittivity, double Conductivity)
     private double Exponent { get; init; }
 
     private Bound HoldsGHz { get; init; } = new(0, double.MaxValue);
+
+    /// <summary>Its other constants, in a second and higher range.</summary>
+    private Fit? Higher { get; init; }
 
     /// <summary>One of <see cref="Standard"/>.</summary>
     /// <exception cref="InputException">There is none of this name.</exception>
@@ -92,35 +95,43 @@ public sealed record Material(double Permittivity, double Conductivity)
         Standard.Contains(this) ? Name! : Json.Object(("permittivity", Permittivity), ("conductivity", Conductivity));
 
     /// <summary>η = ε − j·σ/(2π·f·ε₀).</summary>
-    internal Complex At(double hertz) =>
-        new(Permittivity, -Conductivity * Math.Pow(hertz / 1e9, Exponent) / (2 * Math.PI * hertz * VacuumPermittivity));
+    internal Complex At(double hertz)
+    {
+        double gigahertz = hertz / 1e9;
+        Fit fit = FitAt(gigahertz);
+        return new(
+            fit.Permittivity,
+            -fit.Conductivity * Math.Pow(gigahertz, fit.Exponent) / (2 * Math.PI * hertz * VacuumPermittivity)
+        );
+    }
 
-    internal bool HoldsAt(double frequencyGHz) => frequencyGHz >= HoldsGHz.Low && frequencyGHz <= HoldsGHz.High;
+    internal bool HoldsAt(double frequencyGHz) =>
+        FitAt(frequencyGHz).GHz is var (low, high) && frequencyGHz >= low && frequencyGHz <= high;
 
     internal void Check(double lowestGHz, double highestGHz, string key)
     {
         ScenarioRules.Within(Permittivity, 1, 1e6, $"{key}.permittivity");
         ScenarioRules.Within(Conductivity, 0, 1e9, $"{key}.conductivity");
+        string higher = Higher is null ? "" : $" and from {Higher.GHz.Low} to {Higher.GHz.High}";
         ScenarioRules.Require(
-            HoldsAt(lowestGHz) && HoldsAt(highestGHz),
+            HoldsAt(lowestGHz) && HoldsAt(highestGHz) && FitAt(lowestGHz) == FitAt(highestGHz),
             key,
-            $"ITU-R P.2040 gives {Name} from {HoldsGHz.Low} to {HoldsGHz.High} GHz, and not at "
-                + $"{(lowestGHz < HoldsGHz.Low ? lowestGHz : highestGHz):G6}; "
-                + $"state your own permittivity and conductivity"
+            $"ITU-R P.2040 gives {Name} from {HoldsGHz.Low} to {HoldsGHz.High}{higher} GHz, and not at "
+                + $"{(HoldsAt(lowestGHz) ? highestGHz : lowestGHz):G6}; state your own permittivity and conductivity"
         );
     }
 
-    private static Material Itu(
-        string name,
-        double permittivity,
-        double conductivity,
-        double exponent,
-        double highestGHz = 100
-    ) =>
-        new(permittivity, conductivity)
+    private static Material Itu(string name, Fit usual, Fit? higher = null) =>
+        new(usual.Permittivity, usual.Conductivity)
         {
             Name = name,
-            Exponent = exponent,
-            HoldsGHz = new(1, highestGHz),
+            Exponent = usual.Exponent,
+            HoldsGHz = usual.GHz,
+            Higher = higher,
         };
+
+    private Fit FitAt(double gigahertz) =>
+        gigahertz > HoldsGHz.High && Higher is not null ? Higher : new(HoldsGHz, Permittivity, Conductivity, Exponent);
+
+    private sealed record Fit(Bound GHz, double Permittivity, double Conductivity, double Exponent);
 }

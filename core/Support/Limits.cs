@@ -23,6 +23,16 @@ internal static class Limits
     public const int Obstacles = 10_000;
     public const long Drops = 1_000_000_000;
     public const int StepsPerPeriod = 1_000_000;
+
+    /// <summary>Users times waveguides in a standalone file, whose algebra is unrolled: about 35 MB.</summary>
+    public const int StandaloneEntries = 4096;
+
+    /// <summary>People's positions in a trace that is resampled. Each takes 40 bytes.</summary>
+    public const int TraceSamples = 50_000_000;
+
+    /// <summary>Steps from one of a trace's fixes to the next. Between them a person only goes straight.</summary>
+    public const int StepsPerFix = 10_000;
+
     public const int Threads = 1024;
     public const int JsonBytes = 16 << 20;
     public const int JsonDepth = 32;

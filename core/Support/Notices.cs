@@ -20,7 +20,9 @@ public static class Notices
         }
     }
 
-    /// <summary>Runs methods that nobody asked for, such as baselines, without the remarks that would name them.</summary>
+    /// <summary>
+    /// Runs methods that nobody asked for, such as baselines, without the remarks that would name them.
+    /// </summary>
     internal static T Quietly<T>(Func<T> work)
     {
         bool wasQuiet = IsQuiet.Value;

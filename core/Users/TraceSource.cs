@@ -61,7 +61,7 @@ internal sealed record TraceSource(UserFile File, ColumnList? Columns, TraceCloc
         PositionTable table = new(
             file,
             request,
-            tracks.Resample(step),
+            tracks.Resample(step, file, "make motion.step longer"),
             (tracks.CountSteps(step), tracks.People),
             drop => drop * step
         )

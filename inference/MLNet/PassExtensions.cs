@@ -1,8 +1,7 @@
+using Microsoft.ML;
 using PassML.Inference.MLNet.Channels;
 using PassML.Inference.ShortTerm.Prediction.Recorded;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using System.Runtime.InteropServices;
-using Microsoft.ML;
 
 namespace PassML.Inference;
 
@@ -103,10 +102,18 @@ public static class PassExtensions
     public static IDataView LoadPilots(this DataOperationsCatalog catalog, string path, Scenario? scenario = null) =>
         PilotRows(catalog, path, scenario, new());
 
-    internal static IDataView PilotRows(DataOperationsCatalog catalog, string path, Scenario? scenario, PilotFormat format)
+    internal static IDataView PilotRows(
+        DataOperationsCatalog catalog,
+        string path,
+        Scenario? scenario,
+        PilotFormat format
+    )
     {
         scenario ??= PilotFile.ScenarioIn(path)
-            ?? throw new InputException("is not a dataset of pilots with a scenario of its own, so one must be given", path);
+            ?? throw new InputException(
+                "is not a dataset of pilots with a scenario of its own, so one must be given",
+                path
+            );
         new PilotFile(path, scenario, format).Dispose();
         string text = TextOf(scenario);
 

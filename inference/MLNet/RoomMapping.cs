@@ -1,3 +1,5 @@
+using Microsoft.ML;
+using Microsoft.ML.Data;
 using Microsoft.ML.Transforms;
 
 namespace PassML.Inference.MLNet;
@@ -6,16 +8,23 @@ namespace PassML.Inference.MLNet;
 /// A saved step whose rows each name their room. ML.NET's stateful mappings fail in a cursor that does not ask for
 /// their columns, so this keeps a worker for each room and thread by itself.
 /// </summary>
-internal abstract class RoomMapping<TRow, TResult, TWorker> : CustomMappingFactory<TRow, TResult>
+internal abstract class RoomMapping<TRow, TResult, TWorker>(string contract)
+    : TransformerFactory,
+        IEstimator<ITransformer>
     where TRow : class, new()
     where TResult : class, new()
     where TWorker : class
 {
     private readonly Pool<string, Room> _rooms = new();
 
-    public sealed override Action<TRow, TResult> GetMapping() =>
-        (row, result) =>
-            _rooms.Use(ScenarioOf(row), () => Open(row), room => Map(room.Scenario, room.Worker, row, result));
+    private CustomMappingEstimator<TRow, TResult> Mapping =>
+        new MLContext().Transforms.CustomMapping<TRow, TResult>(Map, contract);
+
+    public sealed override ITransformer Create() => Fit(new MLContext().Data.LoadFromEnumerable<TRow>([]));
+
+    public ITransformer Fit(IDataView input) => new Step(Mapping.Fit(input));
+
+    public SchemaShape GetOutputSchema(SchemaShape inputSchema) => Mapping.GetOutputSchema(inputSchema);
 
     /// <summary>The text of the row's scenario.</summary>
     protected abstract string ScenarioOf(TRow row);
@@ -23,6 +32,9 @@ internal abstract class RoomMapping<TRow, TResult, TWorker> : CustomMappingFacto
     protected abstract TWorker CreateWorker(Scenario scenario, TRow row);
 
     protected abstract void Map(Scenario scenario, TWorker worker, TRow row, TResult result);
+
+    private void Map(TRow row, TResult result) =>
+        _rooms.Use(ScenarioOf(row), () => Open(row), room => Map(room.Scenario, room.Worker, row, result));
 
     private Room Open(TRow row)
     {
@@ -33,5 +45,23 @@ internal abstract class RoomMapping<TRow, TResult, TWorker> : CustomMappingFacto
     private sealed record Room(Scenario Scenario, TWorker Worker) : IDisposable
     {
         public void Dispose() => (Worker as IDisposable)?.Dispose();
+    }
+
+    /// <summary>The mapping as it is, but for its refusal to be converted.</summary>
+    private sealed class Step(ITransformer mapping) : ITransformer
+    {
+        public bool IsRowToRowMapper => true;
+
+        public DataViewSchema GetOutputSchema(DataViewSchema inputSchema) => mapping.GetOutputSchema(inputSchema);
+
+        public IRowToRowMapper GetRowToRowMapper(DataViewSchema inputSchema) => mapping.GetRowToRowMapper(inputSchema);
+
+        public void Save(ModelSaveContext ctx) => mapping.Save(ctx);
+
+        public IDataView Transform(IDataView input)
+        {
+            OnnxConversion.Refuse();
+            return mapping.Transform(input);
+        }
     }
 }

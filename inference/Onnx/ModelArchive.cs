@@ -1,6 +1,6 @@
-using PassML.Inference.MLNet;
 using System.IO.Compression;
 using System.Text;
+using PassML.Inference.MLNet;
 
 namespace PassML.Inference.Onnx;
 

@@ -37,7 +37,7 @@ internal class SessionPool(byte[] bytes, string name)
             };
             if (OrtEnv.Instance().GetVersionString().StartsWith("1.20.", StringComparison.Ordinal))
             {
-                // The release for Intel Macs gives two nodes of this rewrite one name, and then refuses the graph.
+                // In a graph whose nodes have no names, this rewrite gives two the same one, and the graph is refused.
                 options.AddSessionConfigEntry("optimization.disable_specified_optimizers", "GatherSliceToSplitFusion");
             }
 
@@ -50,7 +50,7 @@ internal class SessionPool(byte[] bytes, string name)
         }
         catch (OnnxRuntimeException error)
         {
-            throw new InputException($"ONNX Runtime cannot load it: {error.Message.Split('\n')[0]}", name);
+            throw new InputException($"ONNX Runtime cannot load it: {RuntimeErrors.Explain(error)}", name);
         }
     }
 

@@ -66,7 +66,7 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
                 ("moments", file.Count),
                 ("rounds", file.Rounds),
                 ("instants", file.Instants),
-("lostRounds", file.LostRounds),
+                ("lostRounds", file.LostRounds),
                 .. result?.Figures() ?? [],
                 ("file", Path),
             ]),

@@ -88,7 +88,11 @@ public sealed class Plan
     /// <summary>Places the baselines' antennas, and measures everything.</summary>
     internal static Plan Compare(Deployment ours, PlanOptions options, Watch watch)
     {
-        List<Entry> entries = [new("PassML search", ours), .. Notices.Quietly(() => Deploy(ours.Scenario, options, watch.Stage(0, 2)).ToList())];
+        List<Entry> entries =
+        [
+            new("PassML search", ours),
+            .. Notices.Quietly(() => Deploy(ours.Scenario, options, watch.Stage(0, 2)).ToList()),
+        ];
         entries.InsertRange(entries.Count - options.Rivals.Count, Ceiling(ours, options));
         List<Measured> measured =
         [
@@ -174,7 +178,13 @@ public sealed class Plan
         if (options.Baselines)
         {
             // The array gets the search's precoder, so that only the antennas differ.
-            yield return ($"Conventional array ({Design.ArrayOf([scenario.Waveguides.Count])})", Design.Parse("mimo") with { Precoder = null });
+            yield return (
+                $"Conventional array ({Design.ArrayOf([scenario.Waveguides.Count])})",
+                Design.Parse("mimo") with
+                {
+                    Precoder = null,
+                }
+            );
         }
     }
 

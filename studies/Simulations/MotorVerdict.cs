@@ -1,5 +1,5 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
-using PassML.Core;
 
 namespace PassML.Studies;
 
@@ -13,7 +13,10 @@ internal sealed class MotorVerdict(Scenario scenario)
     private Stretch? _gathering;
 
     /// <summary>Null where the run cannot tell.</summary>
-    private bool? Pays => _current.Gain.Count > 1 && Math.Abs(_current.Gain.Mean) > _current.Gain.Interval95 && !IsGathering ? _current.Gain.Mean > 0 : null;
+    private bool? Pays =>
+        _current.Gain.Count > 1 && Math.Abs(_current.Gain.Mean) > _current.Gain.Interval95 && !IsGathering
+            ? _current.Gain.Mean > 0
+            : null;
 
     private bool IsGathering { get; set; }
 
@@ -60,9 +63,17 @@ internal sealed class MotorVerdict(Scenario scenario)
             false => "Motors do not pay here",
             null => "Motors make no clear difference here",
         };
-        FormattableString figures = $"{_current.Moving.Mean:F2} against {_current.Fixed.Mean:F2} {scenario.Link.Rule.Unit} for a fixed layout, or {_current.Gain.Signed}";
+        string figures = string.Create(
+            CultureInfo.InvariantCulture,
+            $"{_current.Moving.Mean:F2} against {_current.Fixed.Mean:F2} "
+                + $"{scenario.Link.Rule.Unit} for a fixed layout, or {_current.Gain.Signed}"
+        );
         return _gathering is { Moving.Count: > 0 }
-            ? FormattableString.Invariant($"{answer}: once the antennas have gathered, they give {figures}. Gathering takes the first {seconds}, in which they give {_gathering.Moving.Mean:F2}.")
+            ? string.Create(
+                CultureInfo.InvariantCulture,
+                $"{answer}: once the antennas have gathered, they give {figures}. "
+                    + $"Gathering takes the first {seconds}, in which they give {_gathering.Moving.Mean:F2}."
+            )
             : FormattableString.Invariant($"{answer}: the controller gives {figures}.");
     }
 

@@ -1,6 +1,6 @@
+using System.Numerics;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using System.Numerics;
 using ScottPlot;
 using ScottPlot.TickGenerators;
 

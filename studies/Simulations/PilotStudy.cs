@@ -1,5 +1,5 @@
-using PassML.Inference.ShortTerm.Prediction.Sounding;
 using System.Text.Json.Nodes;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Studies;
 
@@ -68,7 +68,8 @@ internal sealed class PilotStudy
         ];
         Ceilings = antennas.ToDictionary(
             positions => positions is LayoutBatch,
-            positions => SimulationBaselines.Record(simulation, users, positions, withCeiling: true).Ceiling!.MeanObjective
+            positions =>
+                SimulationBaselines.Record(simulation, users, positions, withCeiling: true).Ceiling!.MeanObjective
         );
         Trajectory = new(users, Trajectory.LayoutsOf(antennas[0], users.Drops));
     }

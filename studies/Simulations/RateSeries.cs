@@ -1,8 +1,6 @@
+using System.Text.Json.Nodes;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using System.Text.Json.Nodes;
-using PassML.Core;
-using PassML.Inference;
 
 namespace PassML.Studies;
 
@@ -52,7 +50,8 @@ internal sealed class RateSeries : IDisposable
         where point.Item.Count > 0
         select ((point.Index + 0.5) * _steps / CurvePoints, point.Item.Sum / point.Item.Count);
 
-    public IEnumerable<(string, JsonNode?)> Figures() => [.. Result.Figures(), ("interval95", Result.SumRate.Interval95OrNull)];
+    public IEnumerable<(string, JsonNode?)> Figures() =>
+        [.. Result.Figures(), ("interval95", Result.SumRate.Interval95OrNull)];
 
     public void Dispose()
     {
@@ -60,13 +59,18 @@ internal sealed class RateSeries : IDisposable
         _ideal?.Dispose();
     }
 
-    /// <summary>Takes in the next steps, and returns the objective at each that was measured, by its place in the run.</summary>
+    /// <summary>
+    /// Takes in the next steps, and returns the objective at each that was measured, by its place in the run.
+    /// </summary>
     public (long Step, double Objective)[] Add(UserBatch users, IAntennaPositions antennas)
     {
         Observation observation = _source.Observe(users, antennas);
         _pipeline.Serve(observation);
         _ideal?.Serve(Observation.Exact(observation.Truth));
-        (long Step, double Objective)[] scores = [.. _run.Scores.Select(score => (_done + score.Drop, score.Objective))];
+        (long Step, double Objective)[] scores =
+        [
+            .. _run.Scores.Select(score => (_done + score.Drop, score.Objective)),
+        ];
         foreach ((long step, double objective) in scores)
         {
             ref (double Sum, long Count) point = ref _curve[step * CurvePoints / _steps];

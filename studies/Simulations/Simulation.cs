@@ -1,6 +1,6 @@
+using System.Text.Json.Nodes;
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
-using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
@@ -60,7 +60,11 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     internal string PrecoderName => Predicting is null ? Serving.Name : "robust";
 
     /// <summary>For the fixed layout, and for the searches within the report's other runs.</summary>
-    internal ControllerOptions Lighter => Options with { Effort = Math.Max(Bounds.Effort.Low, BaselinesShareOfEffort * Options.Effort) };
+    internal ControllerOptions Lighter =>
+        Options with
+        {
+            Effort = Math.Max(Bounds.Effort.Low, BaselinesShareOfEffort * Options.Effort),
+        };
 
     private IEnumerable<string> ReportFiles => SimulationReport.FileNames.Select(In);
 
@@ -114,7 +118,9 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         using RateSeries series = NewSeries(steps, withCeiling: true);
         Controller controller = stages.Run("prepare", watch => Create(Controller, Scenario, Options, watch));
         ControlLoop loop = new(Scenario, controller);
-        using SimulationReport? report = WithReport ? new(this, NewSeries(steps), FixedLayout(controller, stages), loop) : null;
+        using SimulationReport? report = WithReport
+            ? new(this, NewSeries(steps), FixedLayout(controller, stages), loop)
+            : null;
 
         LayoutBatch Advance(UserBatch users, Watch watch)
         {
@@ -144,7 +150,9 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     private Layout FixedLayout(Controller controller, Stages stages) =>
         Controller == ControllerKind.Static
             ? controller.Start
-            : stages.Run("fixed layout", watch => Notices.Quietly(() => Create(ControllerKind.Static, Scenario, Lighter, watch).Start));
+            : stages.Run("fixed layout", watch =>
+                Notices.Quietly(() => Create(ControllerKind.Static, Scenario, Lighter, watch).Start)
+            );
 
     internal static Controller Create(ControllerKind kind, Scenario scenario, ControllerOptions options, Watch watch)
     {
@@ -190,12 +198,12 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             ("seconds", steps * Scenario.Motion!.Step),
             ("metresTravelled", loop.MetresTravelled),
             ("gatherSeconds", (loop.GatheredAt ?? 0) * Scenario.Motion.Step),
-("decisions", loop.Decisions),
+            ("decisions", loop.Decisions),
             ("decisionSeconds", loop.DecidingSeconds / loop.Decisions),
             ("longestDecisionSeconds", loop.LongestDecisionSeconds),
             ("seed", Options.Seed),
             ("passmlVersion", Product.Version),
-("knownChannelMeanObjective", series.Ceiling?.MeanObjective),
+            ("knownChannelMeanObjective", series.Ceiling?.MeanObjective),
         ]);
 
     private string Describe(long steps, ControlLoop loop, RateSeries series)
@@ -206,6 +214,11 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         string figure = $"{Scenario.Link.ObjectiveName} of {series.Result.ObjectiveText} {Scenario.Link.Rule.Unit}";
         return $"Over {seconds:0.###} s the {Names.Of(Controller)} controller gives a mean {figure}. "
             + $"An antenna moves at {speed:G2} m/s on average, and a decision takes {decisionMilliseconds} ms."
-            + (series.Ceiling is { } known ? $" That is from pilots, with the {Predicting} predictor; a known channel would give {known.ObjectiveText}." : "");
+            + (
+                series.Ceiling is { } known
+                    ? $" That is from pilots, with the {Predicting} predictor; "
+                        + $"a known channel would give {known.ObjectiveText}."
+                    : ""
+            );
     }
 }

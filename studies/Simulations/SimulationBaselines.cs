@@ -1,6 +1,6 @@
+using System.Text.Json.Nodes;
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
@@ -89,9 +89,19 @@ internal sealed class SimulationBaselines
             ("interval95", point.Interval95)
         );
 
-    public static RateSeries Record(Simulation simulation, UserBatch users, IAntennaPositions antennas, bool withCeiling = false)
+    public static RateSeries Record(
+        Simulation simulation,
+        UserBatch users,
+        IAntennaPositions antennas,
+        bool withCeiling = false
+    )
     {
-        using RateSeries series = new(simulation, users.Drops, Math.Max(1, SimulatedRun.CountOccupied(users) / Windows), withCeiling);
+        using RateSeries series = new(
+            simulation,
+            users.Drops,
+            Math.Max(1, SimulatedRun.CountOccupied(users) / Windows),
+            withCeiling
+        );
         series.Add(users, antennas);
         return series;
     }
@@ -130,15 +140,20 @@ internal sealed class SimulationBaselines
         return Record(ideal, some, placement.Place(ideal.Scenario, some, watch)).Result.MeanObjective;
     }
 
-    private HardwarePoint[] Measure(Motion[] motions, Watch watch) {
+    private HardwarePoint[] Measure(Motion[] motions, Watch watch)
+    {
         HardwarePoint[] points = new HardwarePoint[motions.Length];
         int done = 0;
         Workers.For(_simulation.Options.Threads, motions.Length, i =>
         {
             Scenario scenario = _simulation.Scenario with { Motion = motions[i] };
-            Simulation other = _simulation with { Scenario = scenario, Options = _simulation.Lighter with { Threads = 1 } };
+            Simulation other = _simulation with
+            {
+                Scenario = scenario,
+                Options = _simulation.Lighter with { Threads = 1 },
+            };
             bool isOwn = motions[i] == _simulation.Scenario.Motion;
-LayoutBatch layouts = isOwn ? _ownLayouts ??= Follow(scenario, watch) : Follow(scenario, watch);
+            LayoutBatch layouts = isOwn ? _ownLayouts ??= Follow(scenario, watch) : Follow(scenario, watch);
 
             RateSeries series = Record(other, _first, layouts);
             points[i] = new(motions[i], series.Result.MeanObjective, series.Result.Objective.Interval95);

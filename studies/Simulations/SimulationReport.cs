@@ -6,13 +6,15 @@ using ScottPlot.TickGenerators;
 namespace PassML.Studies;
 
 /// <summary>
-/// Follows a simulation with the fixed layout beside it, and then draws its figures and fills the slots of simulation.html.
+/// Follows a simulation with the fixed layout beside it, and then draws its figures and fills the slots of
+/// simulation.html.
 /// </summary>
 /// <param name="simulation">The run.</param>
 /// <param name="standing">Measures the fixed layout.</param>
 /// <param name="held">That layout.</param>
 /// <param name="loop">The run's controller and motors.</param>
-internal sealed class SimulationReport(Simulation simulation, RateSeries standing, Core.Layout held, ControlLoop loop) : IDisposable
+internal sealed class SimulationReport(Simulation simulation, RateSeries standing, Core.Layout held, ControlLoop loop)
+    : IDisposable
 {
     /// <summary>The runs on other hardware cover at most this many steps.</summary>
     private const int MostSteps = 1500;
@@ -50,7 +52,9 @@ internal sealed class SimulationReport(Simulation simulation, RateSeries standin
         int first = (int)Math.Min(loop.GatheredAt ?? 0, steps / 2);
         Trajectory gathered = _start.Part(first, Math.Min(MostSteps, steps - first));
         gathered = SimulatedRun.CountOccupied(gathered.Users) > 1 ? gathered : _start;
-        SimulationBaselines baselines = Notices.Quietly(() => new SimulationBaselines(simulation, gathered, held, stages));
+        SimulationBaselines baselines = Notices.Quietly(() =>
+            new SimulationBaselines(simulation, gathered, held, stages)
+        );
 
         bool moves = simulation.Controller != ControllerKind.Static;
         run.Json["staticMeanObjective"] = standing.Result.MeanObjective;
@@ -70,11 +74,19 @@ internal sealed class SimulationReport(Simulation simulation, RateSeries standin
     private OutputFile[] Files(RateSeries series, SimulationBaselines baselines, string lead)
     {
         Motion motion = _scenario.Motion!;
-        Plot byPeriod = Hardware(baselines, $"With motors of {motion.MotorSpeed} m/s", "period (s)", baselines.ByPeriod, other =>
-            other.Period
+        Plot byPeriod = Hardware(
+            baselines,
+            $"With motors of {motion.MotorSpeed} m/s",
+            "period (s)",
+            baselines.ByPeriod,
+            other => other.Period
         );
-        Plot bySpeed = Hardware(baselines, $"With a period of {motion.Period} s", "motor speed (m/s)", baselines.BySpeed, other =>
-            other.MotorSpeed
+        Plot bySpeed = Hardware(
+            baselines,
+            $"With a period of {motion.Period} s",
+            "motor speed (m/s)",
+            baselines.BySpeed,
+            other => other.MotorSpeed
         );
         Figure[] figures =
         [
@@ -123,7 +135,13 @@ internal sealed class SimulationReport(Simulation simulation, RateSeries standin
     }
 
     /// <summary>On a logarithmic axis, between the two levels that no hardware changes.</summary>
-    private Plot Hardware(SimulationBaselines baselines, string title, string label, HardwarePoint[] points, Func<Motion, double> setting)
+    private Plot Hardware(
+        SimulationBaselines baselines,
+        string title,
+        string label,
+        HardwarePoint[] points,
+        Func<Motion, double> setting
+    )
     {
         Plot plot = Panel.Create(title, label, Axis);
         double[] settings =

@@ -44,7 +44,8 @@ internal static class SweepCautions
             .Take(1)
             .Select(unlike =>
                 $"'{unlike[0].Method}' has the knowledge '{unlike[0].Knowledge}' and '{unlike[1].Method}' has "
-                + $"'{unlike[1].Knowledge}', so their gap is not the antennas' alone; only the simulate methods use the pilots"
+                + $"'{unlike[1].Knowledge}', so their gap is not the antennas' alone; "
+                + $"only the simulate methods use the pilots"
             );
 
     /// <summary>Rivals that differ in both antennas and precoder, unless both name their precoders.</summary>

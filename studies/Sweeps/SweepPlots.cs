@@ -139,16 +139,24 @@ internal static class SweepPlots
     private static Mark OverSeeds(IGrouping<double, SweepRow> seeds, PlottedFigure figure)
     {
         RunningMean mean = RunningMean.Of(seeds.Select(row => row[figure.Key]));
-        double fromDrops = Math.Sqrt(seeds.Sum(row => Math.Pow(row.Result![figure.ErrorKey]?.Number ?? 0, 2))) / mean.Count;
+        double fromDrops =
+            Math.Sqrt(seeds.Sum(row => Math.Pow(row.Result![figure.ErrorKey]?.Number ?? 0, 2))) / mean.Count;
         long drops = (long)seeds.Sum(row => row["drops"]);
 
         // A run over time has few degrees of freedom, and so a wider interval than its drops would give.
-        double widening = seeds.Max(row => row.Result!["interval95"]?.Number / row.Result["standardError"]?.Number) ?? 0;
+        double widening = seeds.Max(row => row.Result!["interval95"]?.Number / row.Result["standardError"]?.Number)
+            ?? 0;
         double interval = RunningMean.HalfWidth95(Math.Max(mean.StandardError, fromDrops), drops);
-        return new(seeds.Key, mean.Mean, double.IsFinite(widening) ? Math.Max(interval, widening * fromDrops) : interval);
+        return new(
+            seeds.Key,
+            mean.Mean,
+            double.IsFinite(widening) ? Math.Max(interval, widening * fromDrops) : interval
+        );
     }
 
-    /// <summary>"even (best; known channel)": a method with its precoders, unless its name says them, and what it knew.</summary>
+    /// <summary>
+    /// "even (best; known channel)": a method with its precoders, unless its name says them, and what it knew.
+    /// </summary>
     private static string LabelOf(Design design, SweepRow[] rows)
     {
         SweepRow[] own = Array.FindAll(rows, row => row.Point.Design == design);

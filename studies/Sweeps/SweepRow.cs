@@ -32,7 +32,8 @@ public sealed class SweepRow
     public string? Knowledge => Scenario is null ? null : Point.Design.KnowledgeIn(Scenario);
 
     /// <summary>The antennas that radiate: one for each radio chain in a conventional array.</summary>
-    internal int? Elements => Scenario?.Waveguides.Count * (Point.Design.Placement is null ? 1 : Scenario?.Waveguides.Antennas);
+    internal int? Elements =>
+        Scenario?.Waveguides.Count * (Point.Design.Placement is null ? 1 : Scenario?.Waveguides.Antennas);
 
     internal SweepPoint Point { get; }
 

@@ -33,7 +33,11 @@ internal static class SweepTable
             "error",
             "point",
             "passmlVersion",
-            .. optional, "knowledge", "elements", "radioChains", ];
+            .. optional,
+            "knowledge",
+            "elements",
+            "radioChains",
+        ];
         foreach (SweepRow row in rows)
         {
             SweepPoint point = row.Point;
@@ -53,7 +57,10 @@ internal static class SweepTable
                 row.Error,
                 file,
                 row.Version,
-                .. optional.Select(figure => (object?)row.Result?[figure]?.Number), row.Knowledge, row.Elements, row.Scenario?.Waveguides.Count,
+                .. optional.Select(figure => (object?)row.Result?[figure]?.Number),
+                row.Knowledge,
+                row.Elements,
+                row.Scenario?.Waveguides.Count,
             ];
         }
     }

@@ -22,6 +22,29 @@ public class ForeignModelTests : InFolder
         );
     }
 
+    [Theory]
+    [InlineData("n08", "depends on its batch")]
+    [InlineData("n08b", "depends on its batch")]
+    [InlineData("n09", "fails on larger batches")]
+    [InlineData("n10", "")]
+    public void What_its_exporter_baked_in_does_not_change_its_rate(string name, string said)
+    {
+        Outcome outcome = Passml(
+            "precode",
+            Repo("tests/Data/pytorch/h.npz"),
+            "--power-dbm",
+            "20",
+            "--noise-dbm",
+            "-90",
+            "--model",
+            File(name),
+            "--json"
+        );
+
+        Assert.Equal(4.3183, outcome["meanSumRate"], 1e-4);
+        Assert.Contains(said, outcome.Errors);
+    }
+
     [Fact]
     public void SSCA_takes_the_analytic_gradient_for_it()
     {

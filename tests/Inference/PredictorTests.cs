@@ -45,7 +45,7 @@ public class PredictorTests
                 AssertRefused(
                     () =>
                         precoder.Step(
-                            [.. Enumerable.Repeat(Complex.NaN, Entries)],
+                            [.. Enumerable.Repeat(Complex.Infinity, Entries)],
                             layouts,
                             moment.Users,
                             moment.Ahead,

@@ -1,6 +1,6 @@
-using PassML.Inference.Onnx;
 using Google.Protobuf;
 using Onnx;
+using PassML.Inference.Onnx;
 
 namespace PassML.Trainers;
 
@@ -9,6 +9,13 @@ namespace PassML.Trainers;
 /// </summary>
 internal static class ModelFile
 {
+    public static void RequireUnrollable(int users, int waveguides) =>
+        ScenarioRules.Require(
+            users * waveguides <= Limits.StandaloneEntries,
+            "--standalone",
+            $"{users} users × {waveguides} waveguides is over the limit of {Limits.StandaloneEntries} for one file"
+        );
+
     public static byte[] Serialise(OnnxGraph graph, string kind, TrainedWeights trained)
     {
         (Transformer network, _, bool csiAware) = trained;

@@ -26,6 +26,8 @@ internal static class StandaloneKdl
         Precision precision = Precision.Double
     )
     {
+        ModelFile.RequireUnrollable(Math.Min(users, waveguides), waveguides);
+
         // Outside, the batch is the first axis. Inside, it is the last.
         OnnxGraph graph = new(doubles: precision == Precision.Double);
         Tensor PerDrop(string name) => graph.Input(name, "batch").Insert(0).Insert(0);

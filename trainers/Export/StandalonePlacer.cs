@@ -64,6 +64,7 @@ internal sealed class StandalonePlacer
             $"a standalone placer needs antennas that may stand anywhere, "
                 + $"so no grid, mounting points, keep-outs or segments"
         );
+        ModelFile.RequireUnrollable(users ?? scenario.Users.Count, scenario.Waveguides.Count);
         PlacerModel.WarnOfLimits(scenario, spread: 0);
         if (
             !scenario.Link.IsPapers

@@ -1,7 +1,7 @@
+using System.Numerics;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Learned;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using System.Numerics;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
 namespace PassML.Trainers;
@@ -186,7 +186,8 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
                     int own = instant * series.Entries + entry;
                     Truth[instant * Entries + place] = example.Truth[own] * gain * Complex.Conjugate(phases[own]);
                     Periods[instant * Entries + place] =
-                        example.History.Ahead[instant] / example.Scenario.Pilots!.Period + ((double*)series.Lags.Pointer)[entry];
+                        example.History.Ahead[instant] / example.Scenario.Pilots!.Period
+                        + ((double*)series.Lags.Pointer)[entry];
                 }
             }
 

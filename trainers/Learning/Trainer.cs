@@ -19,6 +19,7 @@ internal sealed class Trainer(
     private const double WarmUpShare = 0.1;
     private const double LargestGradientNorm = 1;
 
+    private readonly TorchThreads _threads = new(Math.Min(Workers.Count(threads), settings.Parts));
     private readonly Optimiser _optimiser = new(settings.Optimiser, learner.Parameters, state, device);
 
     public int Step => _optimiser.Step;
@@ -42,9 +43,8 @@ internal sealed class Trainer(
     public Gradient[] Differentiate(Func<TorchNetwork, int, (Tensor Loss, double Rate)> lossOfPart)
     {
         Gradient[] parts = new Gradient[settings.Parts];
-        Workers.For(threads, parts.Length, part =>
+        _threads.For(parts.Length, part =>
         {
-            TorchRuntime.KeepToOneThread();
             using DisposeScope scope = torch.NewDisposeScope();
             torch.Tensor weights = _optimiser.Values.detach().requires_grad_();
             (Tensor loss, double rate) = lossOfPart(new(learner.Network, learner.Parameters.On(weights), device), part);
@@ -81,7 +81,11 @@ internal sealed class Trainer(
         return figure(new(learner.Network, learner.Parameters.On(_optimiser.Values), device));
     }
 
-    public void Dispose() => _optimiser.Dispose();
+    public void Dispose()
+    {
+        _optimiser.Dispose();
+        _threads.Dispose();
+    }
 
     internal sealed record Gradient(torch.Tensor Values, double Loss, double Rate);
 }

@@ -9,12 +9,13 @@ internal sealed class TrainingLoop
     private readonly TrainingTarget _target;
     private readonly List<string> _remarks = [];
     private Checkpoint _saved;
+    private bool _ownsCheckpoint;
 
     /// <param name="options">What the caller has stated.</param>
     /// <param name="start">The settings and the first weights, or a checkpoint to go on from.</param>
     /// <param name="target">What to be good at.</param>
     public TrainingLoop(TrainerOptions options, Checkpoint start, TrainingTarget target) =>
-        (_options, _saved, _target) = (options, start, target);
+        (_options, _saved, _target, _ownsCheckpoint) = (options, start, target, options.Resume);
 
     private TrainingSettings Settings => _saved.Settings;
 
@@ -114,12 +115,26 @@ internal sealed class TrainingLoop
         };
     }
 
+    /// <summary>An earlier run's checkpoint stays where it is until this run has one to put in its place.</summary>
     private void Save()
     {
-        if (_options.CheckpointPath is { } path)
+        if (_options.CheckpointPath is not { } path)
+        {
+            return;
+        }
+
+        if (_ownsCheckpoint || !File.Exists(path))
         {
             _saved.File(path).Save();
         }
+        else
+        {
+            string kept = Path.ChangeExtension(path, ".previous.json");
+            OutputSet.Write(OutputFile.Of(kept, File.ReadAllBytes(path)), _saved.File(path));
+            Notices.Raise($"training started anew, and the earlier checkpoint is now {kept}; --resume continues a run");
+        }
+
+        _ownsCheckpoint = true;
     }
 
     private void Remark(TrainingEnd end, int step, BestWeights best)

@@ -56,7 +56,13 @@ internal sealed class TrainingStart
             return Resumed(_resumed, settings, target.Checksum, from);
         }
 
-        MakeWay();
+        if (_options.Resume)
+        {
+            Notices.Raise(
+                $"{_options.CheckpointPath}: there is no checkpoint yet, so training starts from the beginning"
+            );
+        }
+
         float[] values = from?.Values ?? new Parameters(settings.Network(), sameTokens: true).Initial(Seed);
         return new(settings, target.Checksum, OptimiserState.At(values), []) { From = from?.Checksum };
     }
@@ -72,25 +78,6 @@ internal sealed class TrainingStart
                 Heads = from.Network.Heads,
                 Layers = from.Network.Layers,
             };
-
-    private void MakeWay()
-    {
-        if (_options.CheckpointPath is not { } path)
-        {
-            return;
-        }
-
-        if (_options.Resume)
-        {
-            Notices.Raise($"{path}: there is no checkpoint yet, so training starts from the beginning");
-        }
-        else if (File.Exists(path))
-        {
-            string kept = Path.ChangeExtension(path, ".previous.json");
-            File.Move(path, kept, overwrite: true);
-            Notices.Raise($"training starts anew, and the earlier checkpoint is now {kept}; --resume continues a run");
-        }
-    }
 
     private Checkpoint Resumed(Checkpoint saved, TrainingSettings settings, string data, TrainedWeights? from)
     {

@@ -1,9 +1,9 @@
-using PassML.Inference.LongTerm.Control;
-using PassML.Inference.ShortTerm.Prediction;
-using PassML.Inference.ShortTerm.Prediction.Sounding;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML;
+using PassML.Inference.LongTerm.Control;
+using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Trainers;
 

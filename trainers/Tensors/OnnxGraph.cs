@@ -46,6 +46,7 @@ internal sealed class OnnxGraph(bool doubles)
         _root.Node.Add(
             new NodeProto
             {
+                Name = $"output_{name}",
                 OpType = "Identity",
                 Input = { ((OnnxTensor)tensor).Name },
                 Output = { name },
@@ -225,12 +226,16 @@ internal sealed class OnnxGraph(bool doubles)
         };
     }
 
+    /// <summary>
+    /// ONNX Runtime 1.20 names what it fuses after the nodes that it replaces, so each needs a name of its own.
+    /// </summary>
     private string[] Node(string operation, string[] inputs, int outputs, AttributeProto[] attributes)
     {
         string[] names = [.. Enumerable.Range(0, outputs).Select(_ => $"t{_count++}")];
         (_bodies.TryPeek(out GraphProto? body) ? body : _root).Node.Add(
             new NodeProto
             {
+                Name = $"n{names[0][1..]}",
                 OpType = operation,
                 Input = { inputs },
                 Output = { names },

@@ -4,7 +4,7 @@ using TorchSharp;
 
 namespace PassML.Trainers;
 
-/// <summary>Loads libtorch, or says why it cannot, and sets it up for many small tensors.</summary>
+/// <summary>Loads libtorch, or says why it cannot.</summary>
 internal static partial class TorchRuntime
 {
     private const int TrimThreshold = -1;
@@ -13,9 +13,6 @@ internal static partial class TorchRuntime
     private static readonly Lock Loading = new();
     private static bool _isLoaded;
     private static string? _ownFolder;
-
-    [ThreadStatic]
-    private static bool _isThreadSet;
 
     /// <summary>Whether libtorch exists for the platform that this was built for.</summary>
     public static bool IsShipped { get; } =
@@ -49,21 +46,6 @@ internal static partial class TorchRuntime
                 throw new InputException("this process has already loaded another libtorch", libTorch);
             }
         }
-
-        KeepToOneThread();
-    }
-
-    /// <summary>
-    /// The tensors are too small to share among threads, and one thread sums in one order. libtorch keeps this setting
-    /// for each thread that calls it.
-    /// </summary>
-    public static void KeepToOneThread()
-    {
-        if (!_isThreadSet)
-        {
-            torch.set_num_threads(1);
-            _isThreadSet = true;
-        }
     }
 
     private static void Load(string? folder)
@@ -83,7 +65,7 @@ internal static partial class TorchRuntime
 
         try
         {
-            KeepToOneThread();
+            _ = torch.get_num_threads();
         }
         catch (Exception error)
             when (error is TypeInitializationException or DllNotFoundException or NotSupportedException)

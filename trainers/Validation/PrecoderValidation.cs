@@ -80,8 +80,8 @@ internal sealed class PrecoderValidation(ChannelSample[] samples, string descrip
         var copies = RowEvaluator
             .ByDrop(samples, rowsPerDrop: null)
             .ToLookup(drop => drop.Source, drop => drop.AddTo(all))
-.OrderBy(drop => drop.Key) // so that neighbours in a recording are seen to be alike
-.ToList();
+            .OrderBy(drop => drop.Key) // so that neighbours in a recording are seen to be alike
+            .ToList();
         return new(
             [.. copies.Select(drop => drop.Average(copy => copy.SumRate))],
             [.. copies.Select(drop => drop.Average(copy => copy.Objective))]

@@ -17,7 +17,9 @@ internal sealed class PredictorValidation(
     private const int GeneralBatches = 40;
     private const int GeneralMoments = 12;
 
-    /// <summary>Fresh walks: this many, each with this share of as many steps as there are moments to train on.</summary>
+    /// <summary>
+    /// Fresh walks: this many, each with this share of as many steps as there are moments to train on.
+    /// </summary>
     private const int Walks = 8;
     private const double ShareOfTraining = 0.1;
     private const int FewestSteps = 20;
@@ -45,14 +47,22 @@ internal sealed class PredictorValidation(
             scores.AddRange(run.Scores);
         }
 
-        return new([.. scores.Select(drop => drop.SumRate)], [.. scores.Select(drop => drop.Objective)]) { IsSeries = !target.IsGeneral };
+        return new([.. scores.Select(drop => drop.SumRate)], [.. scores.Select(drop => drop.Objective)])
+        {
+            IsSeries = !target.IsGeneral,
+        };
     }
 
     /// <summary>
-    /// What was held back of a walk lies between the stretches that were trained on. So where the room can make new walks,
-    /// the last word is theirs.
+    /// What was held back of a walk lies between the stretches that were trained on. So where the room can make new
+    /// walks, the last word is theirs.
     /// </summary>
-    private static PilotExample[] Draw(TrainingSettings settings, TrainingTarget target, DropPurpose purpose, int threads)
+    private static PilotExample[] Draw(
+        TrainingSettings settings,
+        TrainingTarget target,
+        DropPurpose purpose,
+        int threads
+    )
     {
         if (target.Moments is not { } own)
         {

@@ -169,12 +169,7 @@ internal static class TrainCommand
         call.Refuse(data is [], $"is for {Data.Name}", Options.Axes);
 
         TrainingFile Open(string file) =>
-            TrainingFile.Open(
-                file, call.Axes(),
-                scenario,
-                call.Stated(Power),
-                call.Stated(Noise)
-            );
+            TrainingFile.Open(file, call.Axes(), scenario, call.Stated(Power), call.Stated(Noise));
         TrainerOptions options = Stated(call);
         TrainingRun run = new(call.Get(Options.OutFolder), options)
         {

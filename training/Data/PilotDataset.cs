@@ -1,7 +1,7 @@
+using System.Runtime.InteropServices;
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using System.Runtime.InteropServices;
 using PassML.Studies;
 
 namespace PassML.Training;

@@ -1,10 +1,10 @@
-using PassML.Inference.MLNet.Channels;
-using PassML.Inference.ShortTerm.Prediction.Recorded;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.ShortTerm.Prediction.Recorded;
 
 namespace PassML.Training;
 
@@ -40,18 +40,30 @@ internal sealed class TrainingFile(ChannelFile file, IDataView view, string? sta
     /// <param name="scenario">Its link takes the place of a dataset's own.</param>
     /// <param name="powerDbm">In place of either's.</param>
     /// <param name="noiseDbm">Likewise.</param>
-    public static TrainingFile Open(string path, StatedAxes axes, Scenario? scenario, double? powerDbm, double? noiseDbm)
+    public static TrainingFile Open(
+        string path,
+        StatedAxes axes,
+        Scenario? scenario,
+        double? powerDbm,
+        double? noiseDbm
+    )
     {
         if (!PilotFile.IsOne(path))
         {
             axes.RequireAllFor("channels");
             ChannelFile file = new(path) { Axes = axes.For("channels") };
-            return new(file, new ChannelsView(new FileDrops(file, FileDrops.DatasetOf(file), scenario?.Link, powerDbm, noiseDbm)));
+            return new(
+                file,
+                new ChannelsView(new FileDrops(file, FileDrops.DatasetOf(file), scenario?.Link, powerDbm, noiseDbm))
+            );
         }
 
         axes.RequireAllFor("pilots", "truth", "layouts", "layout", "users");
         return (powerDbm ?? noiseDbm) is null
-            ? new(new(path) { Axes = axes.For("pilots") }, PassExtensions.PilotRows(new MLContext().Data, path, scenario, new() { Axes = axes }))
+            ? new(
+                new(path) { Axes = axes.For("pilots") },
+                PassExtensions.PilotRows(new MLContext().Data, path, scenario, new() { Axes = axes })
+            )
             : throw new InputException("holds pilots, whose powers are their scenario's", path);
     }
 

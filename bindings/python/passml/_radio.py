@@ -36,7 +36,7 @@ class Radio(Held):
         """Takes the next round, and returns W [instant, waveguide, user] in √watt.
 
         Args:
-            pilots: the measured H [user, waveguide], not normalised by the noise; zeros for someone absent.
+            pilots: the measured H [user, waveguide], not normalised by the noise; zeros or NaN for one not heard.
             layouts: the antennas at this round and then at each instant, [1 + instant, waveguide, antenna].
             users: where they are thought to be, [user, xy].
             ahead: the instants to serve, in seconds after this round.

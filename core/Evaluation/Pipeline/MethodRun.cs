@@ -4,7 +4,6 @@ namespace PassML.Core;
 internal sealed class MethodRun(IBaseStation station, Scorer scorer, Evaluation result, RunningMean gain) : IDisposable
 {
     private readonly List<DropScore> _scores = [];
-    
 
     public Evaluation Result => result;
 

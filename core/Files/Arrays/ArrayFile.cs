@@ -30,6 +30,7 @@ internal abstract class ArrayFile(Stream stream, string path) : IDisposable
     /// <summary>Lists the file's variables, or returns null if it is not an array file.</summary>
     public static ArrayFile? Open(Stream stream, string path)
     {
+        OtherFormats.Refuse(stream, path);
         ReadOnlySpan<byte> head = InputFile.Head(stream, 16);
         string extension = Extension(path);
         ArrayFile? file = null;

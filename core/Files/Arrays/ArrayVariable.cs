@@ -5,8 +5,9 @@ namespace PassML.Core;
 /// <param name="Shape">Its axis lengths.</param>
 internal sealed record ArrayVariable(string? Name, long[] Shape)
 {
-    /// <summary>
-    /// For an array of numbers: finds, and if need be inflates, its real part and any imaginary part.
+    public const string PandasFrame = "a frame from pandas";
+
+    /// <summary>For an array of numbers: finds, and if need be inflates, its real part and any imaginary part.
     /// </summary>
     public Func<Plane[]>? Open { get; init; }
 

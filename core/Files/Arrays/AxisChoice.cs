@@ -31,7 +31,8 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
     /// <exception cref="InputException">No order fits, or several do and nothing tells them apart.</exception>
     public string[] Choose() =>
         request.Axes is { } stated ? Check(stated)
-        : request.PrefersStandardAxes && _shape.Length == _standard.Length && orders.Misfit(_standard, _shape) is null ? _standard
+        : request.PrefersStandardAxes && _shape.Length == _standard.Length && orders.Misfit(_standard, _shape) is null
+            ? _standard
         : Guess();
 
     private string[] Check(string stated)
@@ -90,7 +91,8 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
         bool borneOut = IsPromised || IsSettled || DropsLead(order) || variable.IsStack || oneDrop;
         if (fitting.Count > 1 && !(isStandard && borneOut))
         {
-            string sizes = _kind.IsComplex && request.ExpectedLength("user") is null ? ", or give --users K --waveguides N" : "";
+            string sizes =
+                _kind.IsComplex && request.ExpectedLength("user") is null ? ", or give --users K --waveguides N" : "";
             throw Error($"the axis order is ambiguous; state it with {Suggest(fitting)}{sizes}");
         }
 
@@ -185,7 +187,8 @@ internal sealed class AxisChoice(ArrayFile file, ArrayVariable variable, TableRe
         return fitting.Count == 0
             ? ""
             : $"; if one axis is the {request.OptionalAxis}, use "
-                + $"{new AxisChoice(file, variable, wider, widerOrders).Suggest(fitting)} or another order of these";
+                + $"{new AxisChoice(file, variable, wider, widerOrders).Suggest(fitting)} or another order of these"
+                + (_kind.IsComplex ? $", and if it is time, the same with {TableKind.Time} in its place" : "");
     }
 
     /// <summary>Nobody stores drops between users and waveguides, and few have more users than waveguides.</summary>

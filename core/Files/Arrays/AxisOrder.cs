@@ -108,6 +108,7 @@ internal sealed class AxisOrder(TableRequest request, bool dropsTrailingOnes)
             "xyz" or "coordinate" or "coordinates" or "coord" or "2" or "3" => Coordinates,
             "antenna" or "antennas" when kind.IsComplex => "waveguide",
             "time" when kind.Axes.Contains("round") => "round",
+            "time" when kind.Axes.Contains(TableKind.Time) => TableKind.Time,
             "frame" or "frames" or "time" or "batch" or "sample" or "samples" or "moment" or "moments" => "drop",
             _ => axis.TrimEnd('s'),
         };

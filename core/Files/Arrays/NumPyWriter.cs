@@ -50,8 +50,9 @@ internal static class NumPyWriter
     private static void WriteHeader(Stream stream, string type, long[] shape, bool signed)
     {
         // The format pads the header with spaces so that the data starts on a multiple of 64.
+        string tuple = shape is [var only] ? $"{only}," : string.Join(", ", shape);
         string ending = signed ? NumPyFile.SignedEnding : ", }";
-        string header = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({string.Join(", ", shape)}){ending}";
+        string header = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({tuple}){ending}";
         header = header.PadRight((header.Length + 11 + 63) / 64 * 64 - 11) + "\n";
         stream.Write([
             .. NumPyFile.Magic,

@@ -33,6 +33,19 @@ internal sealed partial class VariablePicker(ArrayFile file, TableKind kind, Axi
                 : throw new InputException($"holds one array with no name, so leave out ':{name}'", file.Path);
         }
 
+        bool IsMeant(ArrayVariable frame) =>
+            name is null
+                ? file.Variables.TrueForAll(other => other.Open is null)
+                : $"{name.TrimStart('/')}/".StartsWith($"{frame.Name}/", StringComparison.Ordinal);
+
+        if (
+            file.Variables.Find(variable => variable.Nature == ArrayVariable.PandasFrame && IsMeant(variable)) is
+            { } frame
+        )
+        {
+            throw OtherFormats.PandasFrame(file.Path, frame.Name!);
+        }
+
         string wanted = name ?? kind.Name;
         ArrayVariable? named = Named(file.Variables, wanted);
         if (named is { Elements: null })

@@ -53,6 +53,7 @@ internal sealed class ColumnList(CsvHeader header, string[] columns)
             header.Stated?.ElementAtOrDefault(field)
             ?? (
                 field == header.DateField ? CsvHeader.Date
+                : field == header.FractionField ? (header.PartsOfSecond == 1e9m ? "nanosec" : "usec")
                 : field == header.RecordingField ? CsvHeader.Recording
                 : columns.ElementAtOrDefault(Array.IndexOf(header.Fields, field)) ?? Skipped
             );

@@ -73,6 +73,17 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
     public TimeUnit? TimeUnit =>
         TimeUnit.Parse(UnitText) ?? TimeUnit.Parse(TimeName().Match(Bare).Groups["unit"].Value);
 
+    /// <summary>
+    /// How many of it make a second, if it is the part of a ROS or POSIX stamp under the whole seconds.
+    /// </summary>
+    public decimal? PartsOfSecond =>
+        Bare switch
+        {
+            "nanosec" or "nsec" or "nsecs" or "nanosecs" or "tvnsec" => 1e9m,
+            "usec" or "usecs" or "microsec" or "tvusec" => 1e6m,
+            _ => null,
+        };
+
     public bool IsDate => Bare is "date" or "day";
 
     /// <summary>Whether it may number the recordings of a file that holds several.</summary>
@@ -112,7 +123,8 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
             "datetime",
         ];
 
-    private string Bare => string.Concat(Stem.Where(char.IsLetterOrDigit));
+    /// <summary>Its letters and digits, without the messages that ROS has a position or a stamp within.</summary>
+    private string Bare => string.Concat(RosPath().Replace(Stem, "").Where(char.IsLetterOrDigit));
 
     /// <summary>A field of a row of units, without its quotes and brackets.</summary>
     public static string UnitIn(string field) =>
@@ -160,6 +172,8 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
                     "est",
                     "pos",
                     "position",
+                    "translation",
+                    "point",
                     "loc",
                     "location",
                     "coord",
@@ -183,9 +197,19 @@ internal sealed partial record ColumnName(string Text, string Stem, string? Unit
             ^(?: (?:unix|epoch|utc|local|system|elapsed|relative|rel|sim|log)?
                  (?:datetime|timestamps?|time|stamp|epoch|ts|t)
                  (?<unit>s|secs?|seconds|ms|millis|milliseconds|us|ns)?(?:utc)?
-               | (?<unit>secs?|seconds|ms|millis|milliseconds) | date | utc | clock )$
+               | (?:tv)?(?<unit>secs?|seconds|ms|millis|milliseconds) | date | utc | clock )$
             """,
         RegexOptions.IgnorePatternWhitespace
     )]
     private static partial Regex TimeName();
+
+    [GeneratedRegex(
+        """
+            ^.*[./_](?=(position|translation|point)[./_][xyz]$)
+            | ^(.*[./_])?stamp[./_](?=\w*secs?$)
+            | ^.*header[./_](?=stamp$)
+            """,
+        RegexOptions.IgnorePatternWhitespace
+    )]
+    private static partial Regex RosPath();
 }

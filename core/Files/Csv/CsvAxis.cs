@@ -28,6 +28,9 @@ internal sealed class CsvAxis(string name, int field, long limit, bool countsRow
     /// <summary>The field of the day that goes before each label, if those are clock times.</summary>
     public int DateField { get; init; } = CsvHeader.Missing;
 
+    /// <summary>The field that adds parts of a second to each label, and how many of them make one.</summary>
+    public (int Field, decimal PerSecond)? Fraction { get; init; }
+
     /// <summary>The labels in index order, if all are numbers. Dates and clock times are in seconds.</summary>
     public decimal[]? Values { get; private set; }
 
@@ -190,6 +193,18 @@ internal sealed class CsvAxis(string name, int field, long limit, bool countsRow
         if (field == CsvHeader.Missing)
         {
             return Order(_numbers, countsRows ? rows.Line : 0);
+        }
+
+        if (Fraction is var (fractionField, perSecond))
+        {
+            double parts = rows.Number(fractionField, name);
+            double whole = rows.Number(field, name);
+            return parts >= 0 && parts < (double)perSecond && double.IsInteger(whole) && Math.Abs(whole) < LargestWhole
+                ? Order(
+                    _names,
+                    ((decimal)(long)whole + (decimal)parts / perSecond).ToString("F9", CultureInfo.InvariantCulture)
+                )
+                : throw rows.Error("the time is not whole seconds and a part of one", name);
         }
 
         ReadOnlySpan<byte> text = rows.Field(field);

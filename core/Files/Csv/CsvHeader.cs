@@ -22,6 +22,12 @@ internal sealed record CsvHeader(TextLine Line, char Separator, int Width, int[]
     /// <summary>The field with the day of each clock time.</summary>
     public int DateField { get; init; } = Missing;
 
+    /// <summary>The field with the part of each time that is under its whole seconds.</summary>
+    public int FractionField { get; init; } = Missing;
+
+    public decimal PartsOfSecond =>
+        (Stated is null ? Names![FractionField] : ColumnName.Parse(Stated[FractionField])).PartsOfSecond!.Value;
+
     /// <summary>The field that tells several recordings in one file apart.</summary>
     public int RecordingField { get; init; } = Missing;
 
@@ -42,7 +48,7 @@ internal sealed record CsvHeader(TextLine Line, char Separator, int Width, int[]
         bool isUnits =
             Names is not null
             && units.ElementAtOrDefault(x) is { } unit
-            && ColumnName.IsLength(unit)
+            && (ColumnName.IsLength(unit) || (unit.Trim('-', ':') == "" && unit != "" && !line!.Text.Any(char.IsDigit)))
             && !units.Any(text => double.TryParse(text, out _));
         ColumnName Joined(ColumnName name, int field) =>
             units.ElementAtOrDefault(field) is [var first, ..] text && char.IsLetter(first)

@@ -217,6 +217,11 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
         return header with
         {
             DateField = (hasTime ? list.FindUnread(name => name.IsDate) : null) ?? CsvHeader.Missing,
+            FractionField = (
+                header.NameOf(0)?.TimeUnit == TimeUnit.Second
+                    ? list.FindUnread(name => name.PartsOfSecond is not null)
+                    : null
+            ) ?? CsvHeader.Missing,
             RecordingField = (hasDrop ? list.FindUnread(name => name.IsRecording) : null) ?? CsvHeader.Missing,
         };
     }
@@ -260,6 +265,15 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
         if (nearest is null && _lines.Any(line => line.Text.Contains('\0')))
         {
             return new($"this is not a text table; a {_kind.Name} table needs the columns {Usual}", path, "line 1");
+        }
+
+        if (Array.Find(_lines, line => line.Text.Length > Limits.CsvLineBytes) is { } overlong)
+        {
+            return new(
+                $"a row is over the limit of {Limits.CsvLineBytes >> 20} MiB; save the table as .npy or .mat",
+                path,
+                overlong.Place
+            );
         }
 
         bool startsWithNames = _lines is [var top, ..] && top.Text.Count(char.IsLetter) > top.Text.Count(char.IsDigit);

@@ -168,6 +168,10 @@ internal sealed class CsvTableReader : TableReader, IPositionSamples
         return new(name, _header.Fields[index], limit, countsRows)
         {
             DateField = index == 0 ? _header.DateField : CsvHeader.Missing,
+            Fraction =
+                index == 0 && _header.FractionField != CsvHeader.Missing
+                    ? (_header.FractionField, _header.PartsOfSecond)
+                    : null,
         };
     }
 

@@ -50,7 +50,9 @@ internal static class CsvTableWriter
     public static void WriteFigures(Stream stream, (string Key, JsonNode? Value)[][] rows)
     {
         static object? Cell(JsonNode? value) =>
-            Json.IsNull(value) ? null : value?.GetValueKind() == JsonValueKind.String ? value.GetValue<string>() : value;
+            Json.IsNull(value) ? null
+            : value?.GetValueKind() == JsonValueKind.String ? value.GetValue<string>()
+            : value;
         string[] header = [.. rows.SelectMany(row => row.Select(figure => figure.Key)).Distinct()];
         IEnumerable<object?> Cells((string Key, JsonNode? Value)[] row) =>
             header.Select(key => Cell(Array.Find(row, figure => figure.Key == key).Value));

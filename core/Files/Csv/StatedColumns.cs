@@ -25,6 +25,7 @@ internal sealed class StatedColumns(TextLine[] lines, string path, TableRequest 
                 {
                     Stated = _words,
                     DateField = HasSeparateDate ? Array.IndexOf(_words, CsvHeader.Date) : CsvHeader.Missing,
+                    FractionField = Array.FindIndex(_words, IsFraction),
                     RecordingField = Array.IndexOf(_words, CsvHeader.Recording),
                 };
                 if (
@@ -58,6 +59,8 @@ internal sealed class StatedColumns(TextLine[] lines, string path, TableRequest 
     /// <summary>Whether "date" goes with a column of clock times. Alone, it is the drop.</summary>
     private bool HasSeparateDate =>
         _words.Any(word => word != CsvHeader.Date && ColumnName.Parse(word).Rank("drop") is not null);
+
+    private static bool IsFraction(string word) => ColumnName.Parse(word).PartsOfSecond is not null;
 
     /// <summary>With no names to go by, commas come last: between other separators they are decimal commas.</summary>
     private static string SeparatorsOf(TextLine line) => line.Text.Contains("\t\t") ? ";| \t," : ";\t|, ";
@@ -108,7 +111,7 @@ internal sealed class StatedColumns(TextLine[] lines, string path, TableRequest 
         {
             bool isNoAxis =
                 request.Kind.HasCoordinates
-                && (word == CsvHeader.Recording || (word == CsvHeader.Date && HasSeparateDate));
+                && (word == CsvHeader.Recording || IsFraction(word) || (word == CsvHeader.Date && HasSeparateDate));
             if (word != ColumnList.Skipped && !isNoAxis)
             {
                 int column = ColumnOf(word);

@@ -14,12 +14,26 @@ internal sealed record TextLine(int Number, int Start, string Text)
 
     public bool HasContent => !IsComment && Text.Any(char.IsLetterOrDigit);
 
-    /// <summary>The lines of the first 64 KiB that hold more than separators.</summary>
+    /// <summary>
+    /// The first lines that hold more than separators: those of 64 KiB, or more where lines are long.
+    /// </summary>
     public static TextLine[] Head(Stream file)
     {
+        const int FewestLines = 4;
         using Stream text = TextFile.Narrow(file);
         byte[] buffer = new byte[HeadBytes];
-        ReadOnlySpan<byte> head = buffer.AsSpan(0, text.ReadAtLeast(buffer, HeadBytes, throwOnEndOfStream: false));
+        int read = text.ReadAtLeast(buffer, HeadBytes, throwOnEndOfStream: false);
+        while (
+            read == buffer.Length
+            && read < FewestLines * Limits.CsvLineBytes
+            && buffer.AsSpan().CountAny("\r\n"u8) < 2 * FewestLines
+        )
+        {
+            Array.Resize(ref buffer, 2 * read);
+            read += text.ReadAtLeast(buffer.AsSpan(read), read, throwOnEndOfStream: false);
+        }
+
+        ReadOnlySpan<byte> head = buffer.AsSpan(0, read);
         List<TextLine> lines = [];
         for (int start = 0, number = 1; start < head.Length; number++)
         {

@@ -107,11 +107,18 @@ internal static class Workbook
     private static bool WriteSheet(IExcelDataReader book, Stream text, string path)
     {
         using StreamWriter writer = new(text, leaveOpen: true) { NewLine = "\n" };
-        while (book.Read())
+        // A cell that is merged over several rows has its value only in the first.
+        ILookup<int, CellRange> merged = (book.MergeCells ?? []).ToLookup(range => range.FromRow);
+        (string Text, int LastRow)[] above = [.. Enumerable.Repeat(("", -1), book.FieldCount)];
+        for (int row = 0; book.Read(); row++)
         {
-            writer.WriteLine(
-                TextFile.TabSeparated(Enumerable.Range(0, book.FieldCount).Select(i => Cell(book.GetValue(i))))
-            );
+            string[] cells = [.. above.Select((cell, i) => row <= cell.LastRow ? cell.Text : Cell(book.GetValue(i)))];
+            foreach (CellRange range in merged[row].Where(range => range.FromColumn < cells.Length))
+            {
+                above[range.FromColumn] = (cells[range.FromColumn], range.ToRow);
+            }
+
+            writer.WriteLine(TextFile.TabSeparated(cells));
             Scratch.RequireWithinLimit(text.Position, path, null);
         }
 

@@ -99,6 +99,10 @@ internal sealed class Hdf5File(Stream stream, string path) : ArrayFile(stream, p
             {
                 Variables.Add(new(prefix + child.Name, []) { Nature = "a link to another file, or to nothing" });
             }
+            else if (child.AttributeExists("pandas_type"))
+            {
+                Variables.Add(new(prefix + child.Name, []) { Nature = ArrayVariable.PandasFrame });
+            }
             else if (child is IH5Group inner && depth < MaxDepth)
             {
                 ListGroup(inner, $"{prefix}{child.Name}/", depth + 1);

@@ -26,7 +26,8 @@ internal static partial class Json
     /// <summary>The value of a member that is written as null, and not left out.</summary>
     public static JsonNode Null() => JsonValue.Create('\0');
 
-    public static bool IsNull(JsonNode? node) => node is JsonValue value && value.TryGetValue(out char mark) && mark == '\0';
+    public static bool IsNull(JsonNode? node) =>
+        node is JsonValue value && value.TryGetValue(out char mark) && mark == '\0';
 
     public static JsonArray List(IEnumerable<JsonNode?> items) => [.. items];
 

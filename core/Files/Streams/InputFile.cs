@@ -35,7 +35,20 @@ internal static class InputFile
         return stream;
     }
 
-    public static Stream OpenTable(string path) => Open(path, Limits.TableBytes);
+    /// <summary>The same for a table, which may be packed with gzip.</summary>
+    public static Stream OpenTable(string path)
+    {
+        FileStream file = Open(path, Limits.TableBytes);
+        if (!Gzip.IsOne(file))
+        {
+            return file;
+        }
+
+        using (file)
+        {
+            return Gzip.Unpack(file, path);
+        }
+    }
 
     public static byte[] ReadAll(string path, int limit)
     {

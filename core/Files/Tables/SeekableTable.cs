@@ -16,7 +16,7 @@ internal sealed class SeekableTable(TableReader reader) : IDisposable
     {
         lock (_reading)
         {
-            if (reader is ArrayTableReader)
+            if (reader is ArrayTableReader or TimeAxisReader)
             {
                 reader.ReadAt(first, values);
                 return;

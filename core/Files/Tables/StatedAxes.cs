@@ -10,7 +10,10 @@ public sealed class StatedAxes(IReadOnlyList<string> orders)
         TableKind.Layout,
         TableKind.Layouts,
         TableKind.Channels,
-        TableKind.Beamformers, TableKind.Pilots, TableKind.Truth, ];
+        TableKind.Beamformers,
+        TableKind.Pilots,
+        TableKind.Truth,
+    ];
 
     /// <summary>The order for a table, if one is stated.</summary>
     /// <param name="table">"users", "layout", "layouts", "channels", "beamformers", "pilots" or "truth".</param>
@@ -31,7 +34,7 @@ public sealed class StatedAxes(IReadOnlyList<string> orders)
     {
         TableKind[] forms =
             kind == TableKind.Layouts ? [kind.With(TableKind.Slot), TableKind.MomentLayouts]
-            : kind.IsComplex ? [kind.With(TableKind.Subcarrier)]
+            : kind.IsComplex ? [kind.With(TableKind.Subcarrier), kind.With(TableKind.Subcarrier).With(TableKind.Time)]
             : [kind];
 
         // An order with no instants is that of the pilots.

@@ -13,6 +13,9 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
     /// <summary>The extra axis of channels and beamformers in a band.</summary>
     public const string Subcarrier = "subcarrier";
 
+    /// <summary>An axis that others' channels may have after the drop.</summary>
+    public const string Time = "time";
+
     /// <summary>The extra axis of layouts that change from one user's slot to the next.</summary>
     public const string Slot = "slot";
 

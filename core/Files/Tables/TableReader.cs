@@ -161,14 +161,16 @@ internal abstract class TableReader(string file, TableRequest request) : IDispos
         bool hasFour =
             file.IsOurs && file.Variables.Exists(array => array.Shape.Length == 4 && (array.Name ?? wanted) == wanted);
         TableRequest asArray = request.For(request.Axes ?? (hasFour ? request.OptionalAxis : null));
+        TableRequest stored = asArray.OverTime() ?? asArray;
         try
         {
-            ArrayVariable variable = new VariablePicker(file, asArray.Kind, new(asArray, file.DropsTrailingOnes)).Pick(
+            ArrayVariable variable = new VariablePicker(file, stored.Kind, new(stored, file.DropsTrailingOnes)).Pick(
                 name
             );
             if (variable.Records is not { } records)
             {
-                return new ArrayTableReader(file, variable, asArray);
+                ArrayTableReader table = new(file, variable, stored);
+                return stored == asArray ? table : new TimeAxisReader(table, asArray);
             }
 
             using (file)

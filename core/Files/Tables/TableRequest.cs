@@ -15,7 +15,9 @@ internal sealed record TableRequest(TableKind Kind)
     /// <summary>Whether people come and go.</summary>
     public bool Varying { get; init; }
 
-    /// <summary>Whether NaN may stand in it: for a switched antenna that is off, a lost pilot or an absent user.</summary>
+    /// <summary>
+    /// Whether NaN may stand in it: for a switched antenna that is off, a lost pilot or an absent user.
+    /// </summary>
     public bool MayBeOff { get; init; }
 
     /// <summary>Whether the standard order is taken without a remark wherever it fits.</summary>
@@ -42,7 +44,21 @@ internal sealed record TableRequest(TableKind Kind)
             : this;
 
     /// <summary>
-    /// The length that an index axis must have in the file. People who come and go may be any number.
+    /// The request with a time axis too, if its stated axes have that beside the drop; otherwise null.
+    /// </summary>
+    public TableRequest? OverTime() =>
+        Kind.IsComplex
+        && Axes is not null
+        && AxisOrder.Parse(Kind, Axes).Count(axis => axis == "drop") == 2
+        && AxisOrder.Suits(Kind.With(TableKind.Time), Axes)
+            ? this with
+            {
+                Kind = Kind.With(TableKind.Time),
+                Expected = [null, null, .. Expected.Skip(1)],
+            }
+            : null;
+
+    /// <summary>The length that an index axis must have in the file. People who come and go may be any number.
     /// </summary>
     public int? ExpectedLength(string axis) =>
         Varying && axis == "user" ? null : Expected.ElementAtOrDefault(Array.IndexOf(Kind.Axes, axis));

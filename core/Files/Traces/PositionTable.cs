@@ -5,9 +5,6 @@ namespace PassML.Core;
 /// <summary>A table of users in memory, made from a trace's tracks.</summary>
 internal sealed class PositionTable : TableReader, IPositionSamples
 {
-    /// <summary>Each takes 40 bytes.</summary>
-    private const int MostSamples = 50_000_000;
-
     private readonly PositionSample[] _samples;
     private readonly Func<long, double> _secondsOf;
     private int _next;
@@ -26,16 +23,7 @@ internal sealed class PositionTable : TableReader, IPositionSamples
     )
         : base(file, request)
     {
-        _samples = [.. samples.Take(MostSamples + 1).OrderBy(sample => sample.Drop)];
-        if (_samples.Length > MostSamples || shape.Drops > Limits.CsvDrops)
-        {
-            throw new InputException(
-                $"resampled, it is over the limit of {MostSamples} rows or steps; "
-                    + $"check the unit of its times, or cut it",
-                file
-            );
-        }
-
+        _samples = [.. samples.OrderBy(sample => sample.Drop)];
         (Count, Shape, _secondsOf) = (shape.Drops, [shape.People], secondsOf);
     }
 

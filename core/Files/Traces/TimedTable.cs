@@ -57,7 +57,7 @@ internal sealed class TimedTable(CsvTableReader table, TimeColumn times)
     private PositionTable Resampled(TraceClock clock)
     {
         double step = clock.Trace.Interval;
-        PositionSample[] samples = [.. clock.Trace.Resample(step)];
+        PositionSample[] samples = [.. clock.Trace.Resample(step, table.File, "check the unit of its times")];
         long[] occupied = [.. samples.Select(sample => sample.Drop).Distinct().Order()];
         IEnumerable<PositionSample> renumbered = samples.Select(sample =>
             sample with

@@ -71,7 +71,28 @@ internal sealed class TimedTrace
     /// <summary>
     /// Everyone who is present at each step, person by person. They move straight from one fix to the next.
     /// </summary>
-    public IEnumerable<PositionSample> Resample(double step)
+    /// <exception cref="InputException">That would be too many.</exception>
+    public IEnumerable<PositionSample> Resample(double step, string file, string cure)
+    {
+        double presentSeconds =
+            _tracks.Sum(track => IntervalOf(track) + Intervals(track).Sum()) - LongGaps().Sum(gap => gap.Length);
+        double size = Math.Max(presentSeconds / step, CountSteps(step));
+        FormattableString? fault = null;
+        if (size > Limits.TraceSamples)
+        {
+            fault = $"it has {size:G3} steps or positions, over the limit of {Limits.TraceSamples}";
+        }
+        else if (Interval / step > Limits.StepsPerFix)
+        {
+            fault = $"it has {Interval / step:G3} steps for each of its rows, over the limit of {Limits.StepsPerFix}";
+        }
+
+        return fault is null
+            ? Resample(step)
+            : throw new InputException(FormattableString.Invariant($"at steps of {step:G3} s {fault}; {cure}"), file);
+    }
+
+    private IEnumerable<PositionSample> Resample(double step)
     {
         long steps = CountSteps(step);
         foreach ((int person, Fix[] track) in _tracks.Index())

@@ -1,5 +1,5 @@
-using PassML.Inference.LongTerm.PerDrop;
 using System.Diagnostics;
+using PassML.Inference.LongTerm.PerDrop;
 
 namespace PassML.Inference.LongTerm.Control;
 
@@ -26,7 +26,9 @@ internal sealed class ControlLoop(Scenario scenario, Controller controller)
 
     public double LongestDecisionSeconds { get; private set; }
 
-    /// <summary>The step by which the antennas can have reached the first course that moves them; null before that.</summary>
+    /// <summary>
+    /// The step by which the antennas can have reached the first course that moves them; null before that.
+    /// </summary>
     public long? GatheredAt { get; private set; }
 
     /// <summary>By all the antennas together.</summary>
@@ -72,8 +74,11 @@ internal sealed class ControlLoop(Scenario scenario, Controller controller)
         _course = controller.Decide(seen, antennas);
         _deciding.Stop();
         LongestDecisionSeconds = Math.Max(LongestDecisionSeconds, DecidingSeconds - before);
-        double furthest = _antennas.Zip(_course.Waypoints[^1].Layout.Positions.ToArray(), (from, to) => Math.Abs(to - from)).Max();
-        GatheredAt ??= furthest > 0 ? _step + 1 + (long)Math.Ceiling(furthest / (_motion.MotorSpeed * _motion.Step)) : null;
+        double furthest = _antennas
+            .Zip(_course.Waypoints[^1].Layout.Positions.ToArray(), (from, to) => Math.Abs(to - from))
+            .Max();
+        GatheredAt ??=
+            furthest > 0 ? _step + 1 + (long)Math.Ceiling(furthest / (_motion.MotorSpeed * _motion.Step)) : null;
         Decisions++;
         _sinceDecision = 0;
     }

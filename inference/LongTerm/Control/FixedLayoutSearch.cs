@@ -1,5 +1,5 @@
-using PassML.Inference.LongTerm.Fixed.Search;
 using MathNet.Numerics.Statistics;
+using PassML.Inference.LongTerm.Fixed.Search;
 
 namespace PassML.Inference.LongTerm.Control;
 

@@ -40,7 +40,8 @@ internal static class SimulatedRun
     public static long CountOccupied(Scenario scenario, long steps) =>
         scenario.Users.Distribution is TraceUsers trace ? CountOccupied(trace.Drops.Part(0, (int)steps)) : steps;
 
-    public static long CountOccupied(UserBatch steps) => Enumerable.Range(0, steps.Drops).Count(step => steps.CountPresent(step) > 0);
+    public static long CountOccupied(UserBatch steps) =>
+        Enumerable.Range(0, steps.Drops).Count(step => steps.CountPresent(step) > 0);
 
     /// <summary>
     /// The users at the first steps. Where they are neither a trace nor a walk, each step is a new drop.

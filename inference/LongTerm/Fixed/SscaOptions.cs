@@ -17,8 +17,8 @@ public enum GradientSource
 public sealed record SscaOptions
 {
     /// <summary>
-    /// The short-term precoder. Null is KDL or, for an objective or a modem that KDL does not pursue, the fast precoder that
-    /// does. RZF gives SSCA-THP.
+    /// The short-term precoder. Null is KDL or, for an objective or a modem that KDL does not pursue, the fast precoder
+    /// that does. RZF gives SSCA-THP.
     /// </summary>
     public Precoder? Precoder { get; init; }
 

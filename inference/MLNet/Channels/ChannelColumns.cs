@@ -12,30 +12,30 @@ internal static class ChannelColumns
     public const string Subcarrier = "Subcarrier";
     public const string TrueChannel = "TrueChannel";
 
-    /// <summary>The annotation of <see cref="Subcarrier"/> that says how many there are.</summary>
+    /// <summary>The annotation that says how many subcarriers there are, or how many users a channel has.</summary>
     private const string Count = "Count";
 
     /// <summary>Those that tell which rows are one drop.</summary>
     public static string[] OfBand => [Drop, DropNumber, Subcarrier];
 
-    public static DataViewSchema.Annotations Counting(int subcarriers)
+    public static DataViewSchema.Annotations Counting(int count)
     {
         DataViewSchema.Annotations.Builder annotations = new();
-        annotations.AddPrimitiveValue(Count, NumberDataViewType.Int32, subcarriers);
+        annotations.AddPrimitiveValue(Count, NumberDataViewType.Int32, count);
         return annotations.ToAnnotations();
     }
 
     /// <summary>Null for rows of a band that no longer say how wide it is, as after a text file.</summary>
-    public static int? RowsPerDrop(DataViewSchema schema)
+    public static int? RowsPerDrop(DataViewSchema schema) =>
+        schema.GetColumnOrNull(Subcarrier) is { } column ? CountOf(column) : 1;
+
+    public static int? CountOf(DataViewSchema.Column column)
     {
-        if (schema.GetColumnOrNull(Subcarrier) is not { } column)
-        {
-            return 1;
-        }
         if (column.Annotations.Schema.GetColumnOrNull(Count) is null)
         {
             return null;
         }
+
         int count = 0;
         column.Annotations.GetValue(Count, ref count);
         return count;

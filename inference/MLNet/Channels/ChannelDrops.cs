@@ -16,6 +16,8 @@ internal abstract class ChannelDrops
     /// <summary>Those of one drop.</summary>
     public abstract BatchAxes Axes { get; }
 
+    public abstract (int Users, int Waveguides) Size { get; }
+
     public abstract Link Link { get; }
 
     /// <summary>Sentences on what was assumed, or is left out of the rows.</summary>
@@ -73,6 +75,8 @@ internal sealed class ScenarioDrops(Scenario scenario, Layout layout, long drops
     public override long Count => IsResampled ? drops : Math.Min(drops, _source.Count ?? drops);
 
     public override BatchAxes Axes { get; } = scenario.AxesOf(drops: 1);
+
+    public override (int, int) Size => (scenario.Users.Count, scenario.Waveguides.Count);
 
     public override Link Link { get; } = scenario.Link;
 

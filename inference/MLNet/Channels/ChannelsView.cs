@@ -1,6 +1,6 @@
-using PassML.Inference.MLNet.Columns;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Columns;
 
 namespace PassML.Inference.MLNet.Channels;
 
@@ -25,10 +25,15 @@ internal sealed class ChannelsView : IDataView, IDisposable
     public ChannelsView(ChannelDrops drops)
     {
         Drops = drops;
+        int users = drops.Link.Varying ? 0 : drops.Size.Users;
+        int numbers = 2 * users * drops.Size.Waveguides;
         bool isBand = drops.Axes.RowsPerDrop > 1;
         AddedColumn?[] columns =
         [
-            AddedColumn.Vector(nameof(ChannelRow.Channel), sample => sample.Known),
+            AddedColumn.Vector(nameof(ChannelRow.Channel), sample => sample.Known, numbers) with
+            {
+                Annotations = users > 0 ? ChannelColumns.Counting(users) : null,
+            },
             AddedColumn.Scalar(nameof(ChannelRow.Users), NumberDataViewType.Int32, sample => sample.Users),
             AddedColumn.Scalar(nameof(ChannelRow.PowerDbm), NumberDataViewType.Double, sample => sample.Link.PowerDbm),
             AddedColumn.Scalar(nameof(ChannelRow.NoiseDbm), NumberDataViewType.Double, sample => sample.Link.NoiseDbm),
@@ -51,15 +56,21 @@ internal sealed class ChannelsView : IDataView, IDisposable
                 : null,
             drops.Link.Weights is null
                 ? null
-                : AddedColumn.Vector(nameof(WeightedChannelRow.Weights), sample => sample.Weights!),
+                : AddedColumn.Vector(nameof(WeightedChannelRow.Weights), sample => sample.Weights!, users),
             drops.Link.CsiModel.IsExact
                 ? null
-                : AddedColumn.Vector(ChannelColumns.TrueChannel, sample => sample.Truth!),
+                : AddedColumn.Vector(ChannelColumns.TrueChannel, sample => sample.Truth!, numbers),
             isBand
                 ? AddedColumn.Scalar(ChannelColumns.DropNumber, NumberDataViewType.Int64, sample => sample.DropNumber)
                 : null,
         ];
-        _columns = [.. columns.OfType<AddedColumn>()];
+        // In a text file, only the last column may have no fixed length.
+        _columns =
+        [
+            .. columns
+                .OfType<AddedColumn>()
+                .OrderBy(column => column.Type is VectorDataViewType { IsKnownSize: false }),
+        ];
         DataViewSchema.Builder builder = new();
         Array.ForEach(_columns, column => builder.AddColumn(column.Name, column.Type, column.Annotations));
         Schema = builder.ToSchema();

@@ -83,6 +83,8 @@ internal sealed class FileDrops : ChannelDrops, IDisposable
 
     public override BatchAxes Axes => new(1, _reader.Extra);
 
+    public override (int, int) Size => (Users, _reader.Shape[^1]);
+
     public override Link Link { get; }
 
     public override IEnumerable<string> Remarks => base.Remarks.Concat(_remarks);

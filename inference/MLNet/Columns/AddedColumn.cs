@@ -1,6 +1,6 @@
-using PassML.Inference.MLNet.Channels;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
 
 namespace PassML.Inference.MLNet.Columns;
 
@@ -15,11 +15,12 @@ internal sealed record AddedColumn(string Name, DataViewType Type, Func<Func<Cha
     public static AddedColumn Scalar<T>(string name, DataViewType type, Func<ChannelSample, T> value) =>
         new(name, type, current => new ValueGetter<T>((ref T target) => target = value(current())));
 
-    /// <summary>Of floats or doubles, with a length that may change from row to row.</summary>
-    public static AddedColumn Vector<T>(string name, Func<ChannelSample, T[]> values)
+    /// <summary>Of floats or doubles. A length of 0 is one that may change from row to row.</summary>
+    public static AddedColumn Vector<T>(string name, Func<ChannelSample, T[]> values, int length)
     {
         VectorDataViewType type = new(
-            typeof(T) == typeof(float) ? NumberDataViewType.Single : NumberDataViewType.Double
+            typeof(T) == typeof(float) ? NumberDataViewType.Single : NumberDataViewType.Double,
+            length
         );
         return new(name, type, current => new ValueGetter<VBuffer<T>>(
             (ref VBuffer<T> target) => Copy(values(current()), ref target)

@@ -1,22 +1,15 @@
-using PassML.Inference.MLNet.Channels;
-using PassML.Inference.MLNet.Columns;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.MLNet.Columns;
+using PassML.Inference.ShortTerm.Kdl;
 
 namespace PassML.Inference.MLNet.Kdl;
 
 /// <summary>The columns that a <see cref="KdlTransformer"/> adds, and how one row gets them.</summary>
 internal sealed class KdlMapper : IRowToRowMapper
 {
-    private static readonly AddedColumn[] Added =
-    [
-        AddedColumn.Vector(nameof(FeatureColumns.KdlTokens), sample => new FeatureColumns().Compute(sample).KdlTokens),
-        AddedColumn.Vector(nameof(FeatureColumns.KdlPairs), sample => new FeatureColumns().Compute(sample).KdlPairs),
-        AddedColumn.Vector(nameof(BeamformerRow.Beamformers), sample => sample.Beamformers),
-        AddedColumn.Vector(nameof(BeamformerRow.Rates), sample => sample.Rates),
-        AddedColumn.Scalar(nameof(BeamformerRow.SumRate), NumberDataViewType.Double, sample => sample.SumRate),
-    ];
-
+    private readonly AddedColumn[] _added;
     private readonly KdlTransformer _transformer;
     private readonly DataViewSchema.Column[] _channelColumns;
 
@@ -25,9 +18,33 @@ internal sealed class KdlMapper : IRowToRowMapper
         _transformer = transformer;
         _channelColumns = SampleReader.Columns(input, transformer.ModelColumns);
         InputSchema = input;
+
+        // Each length is 0 where the rows' own may change.
+        DataViewSchema.Column channel = input[nameof(ChannelRow.Channel)];
+        int users = ChannelColumns.CountOf(channel) ?? 0;
+        _added =
+        [
+            AddedColumn.Vector(
+                nameof(FeatureColumns.KdlTokens),
+                sample => new FeatureColumns().Compute(sample).KdlTokens,
+                users * KdlInputs.PerUser
+            ),
+            AddedColumn.Vector(
+                nameof(FeatureColumns.KdlPairs),
+                sample => new FeatureColumns().Compute(sample).KdlPairs,
+                users * users * KdlInputs.PerPair
+            ),
+            AddedColumn.Vector(
+                nameof(BeamformerRow.Beamformers),
+                sample => sample.Beamformers,
+                ((VectorDataViewType)channel.Type).Size
+            ),
+            AddedColumn.Vector(nameof(BeamformerRow.Rates), sample => sample.Rates, users),
+            AddedColumn.Scalar(nameof(BeamformerRow.SumRate), NumberDataViewType.Double, sample => sample.SumRate),
+        ];
         DataViewSchema.Builder builder = new();
         builder.AddColumns(input);
-        Array.ForEach(Added, column => builder.AddColumn(column.Name, column.Type));
+        Array.ForEach(_added, column => builder.AddColumn(column.Name, column.Type));
         OutputSchema = builder.ToSchema();
     }
 
@@ -45,7 +62,7 @@ internal sealed class KdlMapper : IRowToRowMapper
     public RowBatcher BatcherAt(DataViewRow row, int threads) => RowBatcher.For(_transformer.ModelAt(row), threads);
 
     public ValueGetter<T> Getter<T>(DataViewSchema.Column column, Func<ChannelSample> current) =>
-        Added[column.Index - InputSchema.Count].GetterOf<T>(current);
+        _added[column.Index - InputSchema.Count].GetterOf<T>(current);
 
     public IEnumerable<DataViewSchema.Column> GetDependencies(IEnumerable<DataViewSchema.Column> dependingColumns)
     {

@@ -22,7 +22,11 @@ internal sealed class KdlTransformer(MLContext context, KdlModel? model) : ITran
 
     public IRowToRowMapper GetRowToRowMapper(DataViewSchema inputSchema) => new KdlMapper(inputSchema, this);
 
-    public IDataView Transform(IDataView input) => new PrecodedView(input, new(input.Schema, this));
+    public IDataView Transform(IDataView input)
+    {
+        OnnxConversion.Refuse();
+        return new PrecodedView(input, new(input.Schema, this));
+    }
 
     public void Save(ModelSaveContext ctx)
     {

@@ -1,7 +1,7 @@
-using PassML.Inference.MLNet;
-using PassML.Inference.MLNet.Placer;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet;
+using PassML.Inference.MLNet.Placer;
 
 namespace PassML.Inference;
 
@@ -23,7 +23,7 @@ public sealed class PlacerEstimator : IEstimator<ITransformer>
             nameof(PlacerMapping.Input.PlacerModel),
             [(model ?? PlacerModel.Pretrained).File.Bytes],
             context.Transforms.CustomMapping(new PlacerKeyMapping().GetMapping(), PlacerKeyMapping.Contract),
-            context.Transforms.CustomMapping(new PlacerMapping().GetMapping(), PlacerMapping.Contract)
+            new PlacerMapping()
         );
     }
 

@@ -1,6 +1,6 @@
+using Microsoft.ML.Transforms;
 using PassML.Inference.LongTerm.PerDrop;
 using PassML.Inference.LongTerm.PerDrop.Placer;
-using Microsoft.ML.Transforms;
 
 namespace PassML.Inference.MLNet.Placer;
 
@@ -22,7 +22,7 @@ internal sealed class PlacerKeyMapping : CustomMappingFactory<UsersRow, PlacerKe
 
 /// <summary>Users → the placer's proposals → the best of them.</summary>
 [CustomMappingFactoryAttribute(Contract)]
-internal sealed class PlacerMapping : RoomMapping<PlacerMapping.Input, LayoutRow, LearnedPlacer>
+internal sealed class PlacerMapping() : RoomMapping<PlacerMapping.Input, LayoutRow, LearnedPlacer>(Contract)
 {
     public const string Contract = "PassML.Placer.1";
 

@@ -1,12 +1,11 @@
-using PassML.Inference.LongTerm.Control;
-using PassML.Inference.MLNet;
-using PassML.Inference.MLNet.Prediction;
-using PassML.Inference.ShortTerm.Prediction;
-using PassML.Inference.ShortTerm.Prediction.Sounding;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet;
+using PassML.Inference.MLNet.Prediction;
+using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Inference;
 
@@ -27,7 +26,7 @@ public sealed class PredictorEstimator : IEstimator<ITransformer>
             nameof(PredictorMapping.Input.PredictorModel),
             [(model ?? PredictorModel.Pretrained).File.Bytes],
             context.Transforms.CustomMapping(new PredictorKeyMapping().GetMapping(), PredictorKeyMapping.Contract),
-            context.Transforms.CustomMapping(new PredictorMapping().GetMapping(), PredictorMapping.Contract)
+            new PredictorMapping()
         );
 
     /// <inheritdoc/>
@@ -82,11 +81,16 @@ public class PilotRow
             $"must be an x, a y and perhaps a z for each of the {users} users"
         );
         double[][] places = [.. Positions.Chunk(Positions.Length / users)];
- PilotHistory moment = new( rounds,
+        PilotHistory moment = new(
+            rounds,
             MemoryMarshal.Cast<double, Complex>(Pilots.AsSpan()).ToArray(),
             Ahead,
             Layouts,
-            [.. places.Select(place => new Position(place[0], place[1]))] ) { Heights = [.. places.Select(place => place.ElementAtOrDefault(2))] };
+            [.. places.Select(place => new Position(place[0], place[1]))]
+        )
+        {
+            Heights = [.. places.Select(place => place.ElementAtOrDefault(2))],
+        };
         return moment.Check(scenario, scenario.Link.Gain);
     }
 }

@@ -1,7 +1,7 @@
-using PassML.Inference.ShortTerm.Prediction;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML.Transforms;
+using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference.MLNet.Prediction;
 
@@ -23,7 +23,7 @@ internal sealed class PredictorKeyMapping : CustomMappingFactory<PilotRow, Predi
 
 /// <summary>Pilots → forecast → beamformers.</summary>
 [CustomMappingFactoryAttribute(Contract)]
-internal sealed class PredictorMapping : RoomMapping<PredictorMapping.Input, ForecastRow, PilotPrecoder>
+internal sealed class PredictorMapping() : RoomMapping<PredictorMapping.Input, ForecastRow, PilotPrecoder>(Contract)
 {
     public const string Contract = "PassML.Predictor.1";
 

@@ -1,6 +1,6 @@
+using Onnx;
 using PassML.Inference.Onnx;
 using PassML.Inference.ShortTerm.Standalone;
-using Onnx;
 
 namespace PassML.Inference;
 
@@ -33,7 +33,7 @@ public sealed class KdlModel
         {
             _file = kind is null ? null : new(bytes, name, OnnxFile.Standalone);
             string? folder = Path.GetDirectoryName(Path.GetFullPath(name));
-            Standalone = new(new(bytes, name) { WeightsFolder = folder }, model.Graph);
+            Standalone = new(new(bytes, name) { WeightsFolder = folder }, model.Graph) { IsOurs = kind is not null };
         }
         else
         {

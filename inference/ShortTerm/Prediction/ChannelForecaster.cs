@@ -1,7 +1,6 @@
-using PassML.Inference.LongTerm.Control;
-using PassML.Inference.ShortTerm.Prediction.Classical;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using PassML.Inference.ShortTerm.Prediction.Classical;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction;
@@ -54,10 +53,14 @@ internal sealed unsafe class ChannelForecaster
                 Lane isSound = Above(All(double.MaxValue), mean.Power + variance);
                 mean *= _series.MotorPhase(block, middles[block]) * All(_perGain);
                 _mean.Pointer[block] = ComplexLane.Choose(isSound, mean, default);
-                _variance.Pointer[block] = Pick(isSound, variance, _series.Values.Pointer[block * PilotSeries.Ages].Power);
+                _variance.Pointer[block] = Pick(
+                    isSound,
+                    variance,
+                    _series.Values.Pointer[block * PilotSeries.Ages].Power
+                );
             }
 
-for (int entry = 0; entry < _series.Entries; entry++, i++)
+            for (int entry = 0; entry < _series.Entries; entry++, i++)
             {
                 double* mean = (double*)(_mean.Pointer + entry / Width) + entry % Width;
                 forecast[i] = new(mean[0], mean[Width]);

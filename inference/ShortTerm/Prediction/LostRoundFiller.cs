@@ -1,5 +1,5 @@
-using PassML.Inference.ShortTerm.Prediction.Learned;
 using System.Runtime.CompilerServices;
+using PassML.Inference.ShortTerm.Prediction.Learned;
 using static PassML.Core.Internals.Simd;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
@@ -54,7 +54,10 @@ internal sealed unsafe class LostRoundFiller
             ComplexLane likeliest = default;
             for (int e = 0; e < rounds; e++)
             {
-                likeliest = likeliest.Plus(d >= e ? _lags.Pointer[d - e] : _lags.Pointer[e - d].Conjugate, _solved.Pointer[e]);
+                likeliest = likeliest.Plus(
+                    d >= e ? _lags.Pointer[d - e] : _lags.Pointer[e - d].Conjugate,
+                    _solved.Pointer[e]
+                );
             }
 
             y[d] = ComplexLane.Choose(Above(y[d].Power, Lane.Zero), y[d], likeliest);

@@ -9,7 +9,9 @@ public sealed record PilotFormat
     /// <summary>The unit and the offset of its users' positions.</summary>
     public UserFormat Users { get; init; } = new();
 
-    /// <summary>Whether it holds h for which a user receives hᴴw, as <see cref="ChannelFile.Conjugate"/> has it.</summary>
+    /// <summary>
+    /// Whether it holds h for which a user receives hᴴw, as <see cref="ChannelFile.Conjugate"/> has it.
+    /// </summary>
     public bool Conjugate { get; init; }
 
     /// <summary>Where the antennas stand, if the file does not say. Null is the even layout.</summary>

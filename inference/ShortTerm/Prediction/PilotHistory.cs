@@ -34,7 +34,8 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
     public static double NoiseOf(Scenario scenario) =>
         Math.Pow(10, (scenario.PowerDbm - scenario.Pilots!.PowerDbm) / 10);
 
-    public double HeightOf(int k, Scenario scenario) => Heights?[k] is { } z && double.IsNormal(z) ? z : scenario.Users.Height;
+    public double HeightOf(int k, Scenario scenario) =>
+        Heights?[k] is { } z && double.IsNormal(z) ? z : scenario.Users.Height;
 
     public bool IsHeard(int round, int k, int waveguides) => Presence.HasChannel(Row(round, k, waveguides));
 
@@ -61,7 +62,10 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
             }
 
             Complex pilot = Pilots[i] * gain;
-            if (TileSolver.Fault(Complex.IsFinite(pilot) ? BeamformerBatch.PowerOf([pilot]) : double.MaxValue) is { } fault)
+            if (
+                TileSolver.Fault(Complex.IsFinite(pilot) ? BeamformerBatch.PowerOf([pilot]) : double.MaxValue) is
+                { } fault
+            )
             {
                 throw new InputException(
                     fault,
@@ -108,5 +112,6 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
         return this;
     }
 
-    private Span<Complex> Row(int round, int k, int waveguides) => Pilots.AsSpan((round * Users.Length + k) * waveguides, waveguides);
+    private Span<Complex> Row(int round, int k, int waveguides) =>
+        Pilots.AsSpan((round * Users.Length + k) * waveguides, waveguides);
 }

@@ -1,6 +1,5 @@
-using PassML.Inference.LongTerm.Control;
-using PassML.Inference.ShortTerm.Prediction;
 using System.Numerics;
+using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference;
 

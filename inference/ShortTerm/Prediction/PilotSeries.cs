@@ -1,6 +1,6 @@
-using PassML.Inference.LongTerm.PerDrop;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using PassML.Inference.LongTerm.PerDrop;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction;
@@ -36,7 +36,7 @@ internal sealed unsafe class PilotSeries
         _feeds = new(Blocks);
         _middles = new(Blocks);
         Lags = new(Blocks);
-Lost = new(Blocks * Ages);
+        Lost = new(Blocks * Ages);
         IsBarelyHeard = new bool[Users];
         _powers = new double[Waveguides];
         _across.Span.Fill(Lane.One);
@@ -64,7 +64,9 @@ Lost = new(Blocks * Ages);
     /// <summary>[block, age].</summary>
     public Buffer<ComplexLane> Values { get; }
 
-    /// <summary>The periods from each entry's newest heard round, which has the age 0, to the last round. [block].</summary>
+    /// <summary>
+    /// The periods from each entry's newest heard round, which has the age 0, to the last round. [block].
+    /// </summary>
     public Buffer<Lane> Lags { get; }
 
     /// <summary>Whether any round was not heard, and has its most likely value in its place.</summary>
@@ -92,7 +94,11 @@ Lost = new(Blocks * Ages);
         for (int entry = 0; entry < Entries; entry++)
         {
             Position user = moment.Users[entry / Waveguides];
-            PositionEstimate told = new(double.IsFinite(user.X + user.Y) ? user : default, 0, moment.HeightOf(entry / Waveguides, _scenario));
+            PositionEstimate told = new(
+                double.IsFinite(user.X + user.Y) ? user : default,
+                0,
+                moment.HeightOf(entry / Waveguides, _scenario)
+            );
             ((double*)_userX.Pointer)[entry] = told.Centre.X;
             ((double*)_across.Pointer)[entry] = told.Across(_scenario, entry % Waveguides);
         }
@@ -210,7 +216,9 @@ Lost = new(Blocks * Ages);
         }
     }
 
-    /// <summary>Moves a user's series up past its newest lost rounds, and returns whether it has gaps left to fill.</summary>
+    /// <summary>
+    /// Moves a user's series up past its newest lost rounds, and returns whether it has gaps left to fill.
+    /// </summary>
     private bool StartAtNewestHeard(int k)
     {
         const int FewestToFill = 4;
@@ -232,7 +240,10 @@ Lost = new(Blocks * Ages);
             Complex newest = heard == 0 ? 0 : this[entry, lag];
             for (int age = 0; age < Rounds && heard < Rounds; age++)
             {
-                this[entry, age] = IsBarelyHeard[k] ? newest : age + lag < Rounds ? this[entry, age + lag] : 0;
+                this[entry, age] =
+                    IsBarelyHeard[k] ? newest
+                    : age + lag < Rounds ? this[entry, age + lag]
+                    : 0;
             }
         }
 

@@ -1,4 +1,3 @@
-using PassML.Inference.LongTerm.Control;
 using System.Diagnostics;
 
 namespace PassML.Inference.ShortTerm.Prediction;

@@ -1,4 +1,3 @@
-using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Classical;
 using PassML.Inference.ShortTerm.Prediction.Learned;

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Microsoft.ML.OnnxRuntime;
 using Microsoft.ML.OnnxRuntime.Tensors;
+using PassML.Inference.Onnx;
 using static PassML.Core.Internals.Simd;
 using static PassML.Inference.ShortTerm.Standalone.StandaloneModel;
 
@@ -19,6 +20,8 @@ internal sealed unsafe class StandaloneKernel(Problem problem, StandaloneModel m
     private readonly InferenceSession _session = model.Sessions.Rent();
     private readonly RunOptions _options = new();
     private readonly int _paddedUsers = model.Users ?? problem.Users;
+    private Batching? _batching;
+    private bool _isProbing;
 
     public override void Solve(ComplexLane* h, ComplexLane* w, int blocks) => SolveDrops(h, w, blocks * Width);
 
@@ -40,7 +43,7 @@ internal sealed unsafe class StandaloneKernel(Problem problem, StandaloneModel m
         }
 
         Complex[] beams = new Complex[drops * entries]; // [drop, user, waveguide], as the lanes have them
-        int batch = model.Batch ?? drops;
+        int batch = (_batching ??= Probe()).Size ?? drops;
         for (int first = 0; first < drops; first += batch)
         {
             Run(channels, beams, [.. Enumerable.Range(first, batch).Select(drop => Math.Min(drop, drops - 1))]);
@@ -49,6 +52,40 @@ internal sealed unsafe class StandaloneKernel(Problem problem, StandaloneModel m
         fixed (Complex* source = beams)
         {
             Tile.Load(source, drops, entries, 1 / Math.Sqrt(Problem.Link.PowerWatts), w);
+        }
+    }
+
+    /// <summary>
+    /// Once for each file and size, but its remarks are repeated, since any run may be a caller's first.
+    /// </summary>
+    private Batching Probe()
+    {
+        if (model.IsOurs)
+        {
+            return new(model.Batch, Remark: null);
+        }
+
+        _isProbing = true;
+        try
+        {
+            Batching found = model
+                .Probed.GetOrAdd((Problem.Users, Problem.Waveguides), _ =>
+                    new(new BatchProbe(Problem, model, Run).Find)
+                )
+                .Value;
+            string?[] remarks =
+            [
+                found.Remark,
+                model.Takes(PowerDbm)
+                    ? null
+                    : $"it has no input {PowerDbm}, so it sends the same power whatever is asked",
+            ];
+            remarks.OfType<string>().ToList().ForEach(remark => Notices.Raise($"{model.Sessions.Name}: {remark}"));
+            return found;
+        }
+        finally
+        {
+            _isProbing = false;
         }
     }
 
@@ -71,7 +108,8 @@ internal sealed unsafe class StandaloneKernel(Problem problem, StandaloneModel m
         catch (OnnxRuntimeException error)
         {
             throw new InputException(
-                $"ONNX Runtime cannot run it: {error.Message.ReplaceLineEndings(" ")}",
+                $"it fails on channels of [{drops.Length}, {_paddedUsers}, "
+                    + $"{Problem.Waveguides}]: {RuntimeErrors.Explain(error)}",
                 model.Sessions.Name
             );
         }
@@ -109,8 +147,10 @@ internal sealed unsafe class StandaloneKernel(Problem problem, StandaloneModel m
 
     private double WeightOf(int drop, int k)
     {
-        Problem.TurnTo(drop / Width);
-        return k < Problem.Users ? Problem.Weights.Pointer[k][drop % Width] : 0;
+        Problem.TurnTo(_isProbing ? 0 : drop / Width);
+        return k >= Problem.Users ? 0
+            : _isProbing ? 1
+            : Problem.Weights.Pointer[k][drop % Width];
     }
 
     private double[] Read(OrtValue output, int batch)

@@ -1,5 +1,6 @@
-using PassML.Inference.Onnx;
+using System.Collections.Concurrent;
 using Onnx;
+using PassML.Inference.Onnx;
 using DataType = Onnx.TensorProto.Types.DataType;
 
 namespace PassML.Inference.ShortTerm.Standalone;
@@ -20,7 +21,7 @@ internal sealed class StandaloneModel
 
     private const string Signature =
         $"the inputs {ChannelRe} and {ChannelIm} [batch, K, N], "
-        + $"{PowerDbm} and {NoiseDbm} [batch], perhaps {CsiError} [batch] "
+        + $"perhaps {PowerDbm} and {NoiseDbm} [batch], {CsiError} [batch] "
         + $"and {Weights} [batch, K], and the outputs {BeamformersRe} and "
         + $"{BeamformersIm} [batch, N, K], each of floats or doubles";
 
@@ -46,7 +47,7 @@ internal sealed class StandaloneModel
 
         int?[] channel = ShapeOf(_inputs, ChannelRe, rank: 3);
         (Batch, Users, Waveguides) = (channel[0], channel[1], channel[2]);
-        foreach (string name in _inputs.Keys.Union([ChannelIm, PowerDbm, NoiseDbm]))
+        foreach (string name in _inputs.Keys)
         {
             int?[] expected = name switch
             {
@@ -63,6 +64,12 @@ internal sealed class StandaloneModel
     }
 
     public SessionPool Sessions { get; }
+
+    /// <summary>Whether PassML exported it, so that it needs no probing.</summary>
+    public bool IsOurs { get; init; }
+
+    /// <summary>What <see cref="BatchProbe"/> has found for each number of users and of waveguides.</summary>
+    public ConcurrentDictionary<(int, int), Lazy<Batching>> Probed { get; } = [];
 
     /// <summary>The one batch size that it takes, or null for any.</summary>
     public int? Batch { get; }

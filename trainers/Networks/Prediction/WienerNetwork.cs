@@ -1,4 +1,3 @@
-using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction.Learned;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 

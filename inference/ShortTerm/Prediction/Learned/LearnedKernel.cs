@@ -1,6 +1,5 @@
-using PassML.Inference.LongTerm.Control;
-using PassML.Inference.Onnx;
 using System.Runtime.CompilerServices;
+using PassML.Inference.Onnx;
 using static PassML.Core.Internals.Simd;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
@@ -88,7 +87,11 @@ internal sealed unsafe class LearnedKernel : PredictorKernel
             }
 
             Lane isLost = _series.HasGaps ? _series.Lost.Pointer[block * Ages + i] : Lane.Zero;
-            _covariance.Pointer[i * rounds + i].Re += Pick(isLost, All(LostRoundFiller.NoiseOfLost), filter[FirstNoise + i]);
+            _covariance.Pointer[i * rounds + i].Re += Pick(
+                isLost,
+                All(LostRoundFiller.NoiseOfLost),
+                filter[FirstNoise + i]
+            );
         }
 
         _series.Values.Span.Slice(block * Ages, rounds).CopyTo(_column.Span);

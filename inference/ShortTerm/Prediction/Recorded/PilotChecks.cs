@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 
 namespace PassML.Inference.ShortTerm.Prediction.Recorded;
@@ -11,8 +12,16 @@ internal sealed class PilotChecks(Scenario scenario, string file, UserFormat for
     /// <summary>The keys on which the pilots' timing and phases depend.</summary>
     private static readonly string[] RadioKeys =
     [
-        "pilots.period", "frequencyGHz", "subcarriers", "area.width", "waveguides.antennas", "waveguides.height",
-        "waveguides.effectiveIndex", "waveguides.y", "waveguides.feed", "users.height",
+        "pilots.period",
+        "frequencyGHz",
+        "subcarriers",
+        "area.width",
+        "waveguides.antennas",
+        "waveguides.height",
+        "waveguides.effectiveIndex",
+        "waveguides.y",
+        "waveguides.feed",
+        "users.height",
     ];
 
     private readonly UserBounds _users = new(scenario, file, format, columns: null) { Slack = Slack };
@@ -33,18 +42,30 @@ internal sealed class PilotChecks(Scenario scenario, string file, UserFormat for
         (JsonNode ours, JsonNode theirs) = (ScenarioKeys.Write(stored), ScenarioKeys.Write(given));
         foreach (string key in RadioKeys)
         {
-            string Value(JsonNode? keys) => key.Split('.').Aggregate(keys, (node, step) => node?[step])?.ToJsonString() ?? "none";
+            string Value(JsonNode? keys) =>
+                key.Split('.').Aggregate(keys, (node, step) => node?[step])?.ToJsonString() ?? "none";
 
             if (Value(ours) != Value(theirs))
             {
-                throw new InputException($"it was made with {Value(ours)}, and the scenario has {Value(theirs)}; use the scenario that is stored in it", file, key);
+                throw new InputException(
+                    $"it was made with {Value(ours)}, and the scenario has {Value(theirs)}; "
+                        + $"use the scenario that is stored in it",
+                    file,
+                    key
+                );
             }
         }
 
         double offDb = given.NoiseDbm - given.Pilots!.PowerDbm - (stored.NoiseDbm - stored.Pilots.PowerDbm);
         if (Math.Abs(offDb) > 0.01)
         {
-            Notices.Raise(FormattableString.Invariant($"{file}: by its noise and pilots.powerDbm, the scenario takes the pilots' noise to be {offDb:+0.##;−0.##} dB from what they were made with"));
+            Notices.Raise(
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"{file}: by its noise and pilots.powerDbm, the scenario takes the "
+                        + $"pilots' noise to be {offDb:+0.##;−0.##} dB from what they were made with"
+                )
+            );
         }
     }
 
@@ -66,14 +87,26 @@ internal sealed class PilotChecks(Scenario scenario, string file, UserFormat for
         _users.Report();
         if (_antennas.From < -Slack || _antennas.To > scenario.Area.Length + Slack)
         {
-            Notices.Raise(FormattableString.Invariant($"{file}: its antennas are from {_antennas.From:G4} to {_antennas.To:G4}, in a room of {scenario.Area.Length} m; layouts must be in metres from the waveguides' start"));
+            Notices.Raise(
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"{file}: its antennas are from {_antennas.From:G4} to {_antennas.To:G4}, "
+                        + $"in a room of {scenario.Area.Length} m; layouts must be in metres from the waveguides' start"
+                )
+            );
         }
 
         double snrDb = 10 * Math.Log10(_power / _heard) + scenario.Pilots!.PowerDbm - scenario.NoiseDbm;
         if (!(snrDb >= LeastSnrDb))
         {
-            string level = _heard == 0 ? "all zero or NaN" : FormattableString.Invariant($"at {snrDb:+0;−0} dB against the scenario's noise");
-            Notices.Raise($"{file}: the pilots are {level}, so they say next to nothing; they must be H itself, not scaled by a power");
+            string level =
+                _heard == 0
+                    ? "all zero or NaN"
+                    : FormattableString.Invariant($"at {snrDb:+0;−0} dB against the scenario's noise");
+            Notices.Raise(
+                $"{file}: the pilots are {level}, so they say next to nothing; "
+                    + $"they must be H itself, not scaled by a power"
+            );
         }
 
         if (_lost > 0)

@@ -1,6 +1,6 @@
-using PassML.Inference.ShortTerm.Prediction.Sounding;
 using System.Numerics;
 using System.Runtime.InteropServices;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Inference.ShortTerm.Prediction.Recorded;
 
@@ -68,7 +68,12 @@ internal sealed class PilotFile : IDisposable
         using ArrayFile? arrays = stream is null ? null : ArrayFile.Open(stream, file);
         bool Has(TableKind kind) => arrays?.Variables.Exists(variable => variable.Name == kind.Name) == true;
 
-        return Has(TableKind.Ahead) || (Has(TableKind.Pilots) && (name ?? TableKind.Pilots.Name) == TableKind.Pilots.Name && !Has(TableKind.Channels));
+        return Has(TableKind.Ahead)
+            || (
+                Has(TableKind.Pilots)
+                && (name ?? TableKind.Pilots.Name) == TableKind.Pilots.Name
+                && !Has(TableKind.Channels)
+            );
     }
 
     /// <summary>Every moment, checked. Its truth is empty if the file has none.</summary>
@@ -84,7 +89,11 @@ internal sealed class PilotFile : IDisposable
             }
             catch (InputException error) when (error.File is null)
             {
-                throw new InputException(error.Cause, _file, error.Place == TableKind.Ahead.Name ? error.Place : $"moment {number}, {error.Place}");
+                throw new InputException(
+                    error.Cause,
+                    _file,
+                    error.Place == TableKind.Ahead.Name ? error.Place : $"moment {number}, {error.Place}"
+                );
             }
 
             yield return example;
@@ -126,12 +135,22 @@ internal sealed class PilotFile : IDisposable
     {
         double[] values = Next(table);
         int entries = _scenario.Users.Count * _scenario.Waveguides.Count;
-        ChannelBatch rows = new(values.Length / (2 * entries), _scenario.Users.Count, _scenario.Waveguides.Count, values) { Origin = new(0, number) };
+        ChannelBatch rows = new(
+            values.Length / (2 * entries),
+            _scenario.Users.Count,
+            _scenario.Waveguides.Count,
+            values
+        )
+        {
+            Origin = new(0, number),
+        };
         new ChannelFile(_file) { Conjugate = _format.Conjugate }.Finish(rows, $"{_file}:{table.Kind.Name}");
         return MemoryMarshal.Cast<double, Complex>(values.AsSpan()).ToArray();
     }
 
-    /// <summary>Lists the file's variables, and returns its instants: a list in any shape, as MATLAB has no other.</summary>
+    /// <summary>
+    /// Lists the file's variables, and returns its instants: a list in any shape, as MATLAB has no other.
+    /// </summary>
     private double[] ReadContents()
     {
         using Stream stream = InputFile.OpenTable(_file);
@@ -139,7 +158,9 @@ internal sealed class PilotFile : IDisposable
         arrays?.Variables.ForEach(variable => _variables[variable.Name ?? ""] = variable);
         if (_variables.GetValueOrDefault(TableKind.Ahead.Name) is not { } ahead)
         {
-            Notices.Raise($"{_file}: it has no 'ahead', so {Pilots.Instants} instants are spread over the period after the delay");
+            Notices.Raise(
+                $"{_file}: it has no 'ahead', so {Pilots.Instants} instants are spread over the period after the delay"
+            );
             return _scenario.Pilots!.Ahead;
         }
 
@@ -165,7 +186,10 @@ internal sealed class PilotFile : IDisposable
         {
             if (_format.Layout is null)
             {
-                Notices.Raise($"{_file}: it has no 'layouts', so the antennas are taken to stand still, in the even layout; --layout states another");
+                Notices.Raise(
+                    $"{_file}: it has no 'layouts', so the antennas are taken to stand still, "
+                        + $"in the even layout; --layout states another"
+                );
             }
 
             double[] standing = AtEveryStep((_format.Layout ?? Layout.Even(_scenario)).Positions.ToArray());
@@ -192,8 +216,11 @@ internal sealed class PilotFile : IDisposable
 
         TableReader moving = Open(path, TableKind.MomentLayouts, (int)Count, null, waveguides, antennas);
         string? fault =
-            moving.Shape[0] != steps ? $"has {moving.Shape[0]} layouts for each moment, and needs one for each of {Rounds} rounds and {Instants} instants"
-            : _users is null ? "antennas that move need the array 'users' too, since their phase depends on where the users are"
+            moving.Shape[0] != steps
+                ? $"has {moving.Shape[0]} layouts for each moment, "
+                    + $"and needs one for each of {Rounds} rounds and {Instants} instants"
+            : _users is null
+                ? "antennas that move need the array 'users' too, since their phase depends on where the users are"
             : null;
         return fault is null ? () => Next(moving) : throw new InputException(fault, _file, stored.Name);
     }

@@ -35,7 +35,9 @@ internal sealed class SoundedChannels(Scenario scenario, long stride, int thread
         }
 
         PilotExample?[] windows = new PilotExample?[users.Drops];
-        _sounders.For(sounded.Count, (sounder, i) => windows[sounded[i]] = sounder.Sound(trajectory, before + sounded[i], new(key, _steps + sounded[i])));
+        _sounders.For(sounded.Count, (sounder, i) =>
+            windows[sounded[i]] = sounder.Sound(trajectory, before + sounded[i], new(key, _steps + sounded[i]))
+        );
         _steps += users.Drops;
         return windows;
     }

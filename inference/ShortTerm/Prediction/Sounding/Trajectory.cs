@@ -1,7 +1,8 @@
 namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 
 /// <summary>
-/// Users and antennas at consecutive steps. Both move straight from each step to the next, and stand still outside them.
+/// Users and antennas at consecutive steps. Both move straight from each step to the next, and stand still outside
+/// them.
 /// </summary>
 /// <param name="Users">[step, user].</param>
 /// <param name="Layouts">One for each step.</param>
@@ -49,11 +50,14 @@ internal sealed record Trajectory(UserBatch Users, LayoutBatch Layouts)
         return ((int)within, (int)Math.Ceiling(within), within - (int)within);
     }
 
-    private Trajectory Blank(int steps) => new(new(steps, Users.Users) { Origin = Users.Origin }, new(steps, Layouts.Waveguides, Layouts.Antennas));
+    private Trajectory Blank(int steps) =>
+        new(new(steps, Users.Users) { Origin = Users.Origin }, new(steps, Layouts.Waveguides, Layouts.Antennas));
 
     private void CopyTo(int first, int steps, Trajectory target, int at)
     {
         Users.CopyUsers(first * Users.Users, steps * Users.Users, target.Users, at * Users.Users);
-        Layouts.Memory.Span.Slice(first * Layouts.Width, steps * Layouts.Width).CopyTo(target.Layouts.Memory.Span[(at * Layouts.Width)..]);
+        Layouts
+            .Memory.Span.Slice(first * Layouts.Width, steps * Layouts.Width)
+            .CopyTo(target.Layouts.Memory.Span[(at * Layouts.Width)..]);
     }
 }

@@ -1,4 +1,4 @@
-namespace PassML.Studies;
+namespace PassML.Core;
 
 internal static class Shell
 {

@@ -1,0 +1,88 @@
+using System.Text;
+
+namespace PassML.Core;
+
+/// <summary>Formats that people bring and that are not read, each with one line that converts it.</summary>
+internal static class OtherFormats
+{
+    private const string PandasToCsv = ".to_csv(sys.argv[2])";
+
+    /// <summary>Metres east and north of the track's south-western corner.</summary>
+    private const string Gpx =
+        "import sys,math,xml.etree.ElementTree as e; "
+        + "p=[(q.findtext('{*}time') or i,float(q.get('lon')),float(q.get('lat'))) "
+        + "for i,q in enumerate(e.parse(sys.argv[1]).iterfind('.//{*}trkpt'))]; "
+        + "w,s=min(q[1] for q in p),min(q[2] for q in p); "
+        + "print('time,x,y',*['%s,%f,%f'%(t,111320*math.cos(math.radians(s))*(x-w),111320*(y-s)) for t,x,y in p],"
+        + "sep=chr(10),file=open(sys.argv[2],'w'))";
+
+    /// <summary>Follows each node's setdest commands in steps of 0.1 s, until the last one has arrived.</summary>
+    private const string Ns2 =
+        """{gsub(/"/,"")} $3=="X_"{x[$1]=$4} $3=="Y_"{y[$1]=$4} """
+        + """$5=="setdest"{t=int($3*10+.5); c[t,$4]=$6" "$7" "$8; if(t>T)T=t} """
+        + """END{print "time,user,x,y"; for(t=0;t<=T||m;t++){m=0; for(n in x){print t/10","n","x[n]","y[n]; """
+        + """if((t,n) in c)g[n]=c[t,n]; split(g[n],p," "); d=sqrt((p[1]-x[n])^2+(p[2]-y[n])^2); """
+        + """if(p[3]>0&&d>1e-9){f=p[3]/10/d; if(f>1)f=1; x[n]+=f*(p[1]-x[n]); y[n]+=f*(p[2]-y[n]); m=1}}}}""";
+
+    private const string Torch =
+        "import sys,numpy,torch; d=torch.load(sys.argv[1],map_location='cpu',weights_only=True); "
+        + "d=d if isinstance(d,dict) else {'channels':d}; "
+        + "numpy.savez(sys.argv[2],**{k:v.detach().resolve_conj().numpy() for k,v in d.items() if torch.is_tensor(v)})";
+
+    /// <summary>Refuses a file that its first bytes show to be of such a format.</summary>
+    public static void Refuse(Stream file, string path)
+    {
+        string head = Encoding.Latin1.GetString(InputFile.Head(file, 4096));
+        bool Starts(string magic) => head.StartsWith(magic, StringComparison.Ordinal);
+        bool Has(string text) => head.Contains(text, StringComparison.Ordinal);
+        string Unpacked(string program) =>
+            $"{program} -dc {Argument(path)} > "
+            + $"{Argument(Path.ChangeExtension(path, null) is var bare && bare != path ? bare : $"{path}.plain")}";
+
+        (string Format, string Line)? known =
+            (Starts("PK\u0003\u0004") && Has("/data.pkl")) || Starts("\u0080\u0002\u008A\u000Al")
+                ? ("from torch.save", Python(Torch, path, ".npz"))
+            : Starts("PAR1") ? ("Parquet", Pandas("read_parquet", path))
+            : Starts("ARROW1") ? ("Feather", Pandas("read_feather", path))
+            : head is ['\u0080', >= '\u0002' and <= '\u0005', ..]
+                ? ("a Python pickle (load only one that you trust)", Pandas("read_pickle", path))
+            : Starts("BZh") ? ("packed with bzip2", Unpacked("bzip2"))
+            : Starts("\u00FD7zXZ") ? ("packed with xz", Unpacked("xz"))
+            : Starts("(\u00B5/\u00FD") ? ("packed with zstd", Unpacked("zstd"))
+            : Starts("#ROSBAG")
+                ? ("a ROS bag", $"rostopic echo -p -b {Argument(path)} TOPIC > {Converted(path, ".csv")}")
+            : Has("<gpx") ? ("GPX, in degrees", Python(Gpx, path, ".csv"))
+            : Has(") set X_ ") || Has(") setdest ")
+                ? ("a script of ns-2 movements", $"awk '{Ns2}' {Argument(path)} > {Converted(path, ".csv")}")
+            : null;
+        if (known is var (format, line))
+        {
+            throw Refusal(path, format, line);
+        }
+    }
+
+    /// <summary>
+    /// pandas keeps a frame's columns in blocks, apart from their names, so no array of it is the table.
+    /// </summary>
+    public static InputException PandasFrame(string path, string key) =>
+        Refusal(
+            path,
+            "a frame from pandas' to_hdf",
+            $"{Python($"import sys,pandas; pandas.read_hdf(sys.argv[1],sys.argv[3]){PandasToCsv}", path, ".csv")} "
+                + $"{Shell.Quote(key)}"
+        );
+
+    private static InputException Refusal(string path, string format, string line) =>
+        new($"is {format}, which is not read; convert it with: {line}", path);
+
+    private static string Pandas(string read, string path) =>
+        Python($"import sys,pandas; pandas.{read}(sys.argv[1]){PandasToCsv}", path, ".csv");
+
+    private static string Python(string code, string path, string extension) =>
+        $"python3 -c \"{code}\" {Argument(path)} {Converted(path, extension)}";
+
+    private static string Converted(string path, string extension) => Argument($"{path}{extension}");
+
+    /// <summary>A name that starts with a dash would be taken for an option.</summary>
+    private static string Argument(string path) => Shell.Quote(path.StartsWith('-') ? $"./{path}" : path);
+}
