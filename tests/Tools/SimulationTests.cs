@@ -115,7 +115,8 @@ public class SimulationTests : InFolder
             "--json"
         );
         Assert.Equal((double)run["meanSumRate"], again["meanSumRate"], 1e-9);
-        Assert.True((double)run["standardError"] > 1.5 * again["standardError"]);
+        // The stored steps are found to be alike, so both commands give the wider error of a series.
+        Assert.Equal((double)run["standardError"], again["standardError"], 1e-9);
         Assert.Equal(15, (int)run["decisions"]);
         Assert.True((double)run["hardware"]["exact"] > (double)run["meanSumRate"]);
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class Radio(Held):
-    """A base station that knows only its pilots. It remembers the last 16 rounds, so after a gap make another.
+    """A base station that knows only its pilots. It remembers the last 16 rounds. Zeros or NaN mark a lost one.
 
     Args:
         scenario: one with "pilots".
