@@ -167,8 +167,8 @@ public class ReleasedFormatTests : InFolder
     {
         PassmlTrain("export", "--checkpoint", Radio("checkpoint.json"), "--out", In("predictor.onnx")).Succeeded();
         Assert.Equal(
-            PredictorModel.Load(Radio("predictor.onnx")).Checksum,
-            PredictorModel.Load(In("predictor.onnx")).Checksum
+            TrainedPredictor.From(PredictorModel.Load(Radio("predictor.onnx"))).Values,
+            TrainedPredictor.From(PredictorModel.Load(In("predictor.onnx"))).Values
         );
     }
 

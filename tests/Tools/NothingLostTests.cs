@@ -61,7 +61,7 @@ public class NothingLostTests : InFolder
         PassmlTrain(export).AssertBadInput("limit of 4096");
 
         string cases = Repo("tests/Data/cases/radio");
-        Write("sit.csv", File.ReadAllText($"{cases}/sit.csv"));
+        Write("sit.csv", File.ReadAllText($"{cases}/sit.csv").Replace("frame,", "time,"));
         string room = Write(
             "sit.json",
             Regex.Replace(File.ReadAllText($"{cases}/sit.json"), "(\"step\": ?)0.1", "${1}1e-6")
