@@ -21,6 +21,12 @@ internal static class PlaceCommand
         "SSCA's gradient. The default is exported for KDL up to 12 users and waveguides, else analytic.",
         Names.All<GradientSource>()
     );
+    private static readonly Option<string?> Start = Options.Choice(
+        "--start",
+        "Where SSCA begins with no --layout. The default is groups; the paper's is even.",
+        Names.All<SscaStart>()
+    );
+
     private static readonly Option<int> Iterations = Options.Number<int>(
         "--iterations",
         "SSCA's iterations.",
@@ -35,7 +41,7 @@ internal static class PlaceCommand
     );
     private static readonly Option<double> Tau = Options.Number<double>(
         "--tau",
-        "The curvature of SSCA's surrogate. The default is (2π·n_eff/λ)².",
+        "The curvature of SSCA's surrogate. The default is (2π·n_eff/λ)², or a fifth of that from groups.",
         null,
         Bounds.Tau
     );
@@ -61,7 +67,8 @@ internal static class PlaceCommand
                 PerDropOptions.Spread,
                 PerDropOptions.Placer,
                 Options.Effort,
-                Gradient,
+Start,
+Gradient,
                 Iterations,
                 BatchSize,
                 Tau,
@@ -94,7 +101,8 @@ internal static class PlaceCommand
         call.Refuse(
             true,
             $"is for one fixed layout, not for {PerDrop.Name}",
-            Gradient,
+Start,
+Gradient,
             Iterations,
             BatchSize,
             Tau,
@@ -123,6 +131,8 @@ internal static class PlaceCommand
     {
         PlacementMethod method = PlacementMethod.All.FirstOrDefault(known => known.Name == name)
             ?? throw new InputException($"{name} needs {PerDrop.Name}", place: Method.Name);
+        call.RequireAtMostOne(Start, Options.Layout);
+        call.Refuse(method != PlacementMethod.Ssca && method != PlacementMethod.SscaThp, "is for ssca and ssca-thp", Start);
         SearchOptions options = new()
         {
             Effort = call.Get(Options.Effort),
@@ -133,7 +143,8 @@ internal static class PlaceCommand
             {
                 Precoder = call.LoadModel() is { } model ? new KdlPrecoder(model) : null,
                 Gradient = call.Get(Gradient) is { } source ? Names.Parse<GradientSource>(source) : null,
-                Iterations = call.Get(Iterations),
+                StartFrom = call.Get(Start) is { } start ? Names.Parse<SscaStart>(start) : default,
+Iterations = call.Get(Iterations),
                 BatchSize = call.Get(BatchSize),
                 Tau = call.Stated(Tau),
             },

@@ -10,6 +10,12 @@ internal static class PredictCommand
             "A table of pilots, perhaps with the arrays ahead, layouts and users. FILE:NAME picks its variable.",
     };
 
+    private static readonly Option<string?> Method = Options.Choice(
+        "--method",
+        "What serves the forecasts, in place of the scenario's default.",
+        [.. LinkScheduler.All.Select(scheduler => scheduler.Name)]
+    );
+
     public static Verb Verb =>
         new(
             "predict",
@@ -19,6 +25,7 @@ internal static class PredictCommand
                 Options.Scenario,
                 Pilots,
                 PredictorOption.Name,
+Method,
                 Options.Model,
                 Options.Axes,
                 Options.Unit,
@@ -40,7 +47,8 @@ internal static class PredictCommand
         PredictionJob job = new(scenario, call.Get(Pilots), call.Get(Options.OutFile))
         {
             Predictor = PredictorOption.Load(call),
-            Format = new()
+            Scheduler = PredictorOption.LoadScheduler(call, call.Get(Method)),
+Format = new()
             {
                 Axes = call.Axes(),
                 Users = call.UserFormat(),

@@ -14,15 +14,29 @@ internal static class PredictorOption
 
     public static Predictor? Stated(Call call) => call.Get(Name) is { } name ? Predictor.Named(name) : null;
 
-    /// <summary>For a scenario with pilots, where --model is the learned predictor's network.</summary>
+    /// <summary>For a scenario with pilots, where --model is the learned predictor's network, unless it is a link's.</summary>
     public static Predictor Load(Call call)
     {
         Predictor predictor = Stated(call) ?? Predictor.Learned;
-        call.Refuse(
-            predictor != Predictor.Learned,
-            $"is for the learned predictor, and {predictor} has no network",
-            Options.Model
-        );
-        return call.Get(Options.Model) is { } path ? Predictor.With(PredictorModel.Load(path)) : predictor;
+        if (call.Get(Options.Model) is not { } path || LinkModel.IsIn(path))
+        {
+            return predictor;
+        }
+
+        call.Refuse(predictor != Predictor.Learned, $"is for the learned predictor, and {predictor} has no network", Options.Model);
+        return Predictor.With(PredictorModel.Load(path));
+    }
+
+    /// <summary>The scheduler that a method and --model choose, or null if they choose none.</summary>
+    public static LinkScheduler? LoadScheduler(Call call, string? method)
+    {
+        LinkScheduler? named = LinkScheduler.All.FirstOrDefault(scheduler => scheduler.Name == method);
+        if (call.Get(Options.Model) is not { } path || !LinkModel.IsIn(path))
+        {
+            return named;
+        }
+
+        call.Refuse(method is not null && named != LinkScheduler.Kdl, $"is for kdl, and {method} has no network", Options.Model);
+        return LinkScheduler.With(LinkModel.Load(path));
     }
 }

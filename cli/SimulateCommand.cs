@@ -17,8 +17,8 @@ internal static class SimulateCommand
     );
     private static readonly Option<string?> Method = Options.Choice(
         "--method",
-        $"The precoder. {PrecoderOption.Default}",
-        Methods.Measurable
+        $"The precoder. {PrecoderOption.Default} With pilots: greedy or kdl.",
+        [.. Methods.Measurable, LinkScheduler.Greedy.Name]
     );
     private static readonly Option<bool> NoReport = Options.Flag(
         "--no-report",
@@ -34,7 +34,9 @@ internal static class SimulateCommand
                 Options.Scenario,
                 Options.OutFolder,
                 Controller,
-                Steps,
+Options.Layout,
+Options.Snap,
+Steps,
                 NoReport,
                 PerDropOptions.Placer,
                 Method,
@@ -51,6 +53,10 @@ internal static class SimulateCommand
     private static void Run(Call call)
     {
         Scenario scenario = call.LoadScenario();
+        call.RequireAtMostOne(Controller, Options.Layout);
+        string? method = call.Get(Method);
+        bool schedules = scenario.Pilots is not null || method == LinkScheduler.Greedy.Name;
+        LinkScheduler? scheduler = schedules ? PredictorOption.LoadScheduler(call, method) : null;
         Simulation simulation = new(scenario, call.Get(Options.OutFolder))
         {
             Controller = call.Get(Controller) is { } name ? Names.Parse<ControllerKind>(name) : default,
@@ -61,16 +67,16 @@ internal static class SimulateCommand
                 Seed = call.Seed,
                 Threads = call.Threads,
             },
-            Precoder =
-                scenario.Pilots is null || call.Has(Method)
-                    ? PrecoderOption.Load(call, call.Get(Method) is { } method ? [method] : null, scenario.Link)[0]
-                    : null,
+            Layout = call.LoadLayout(scenario),
+            Precoder = !schedules ? PrecoderOption.Load(call, method is null ? null : [method], scenario.Link)[0]
+                : scheduler is null && method is not null ? Methods.Named(method) : null,
+            Scheduler = scheduler,
             Predictor = scenario.Pilots is null ? PredictorOption.Stated(call) : PredictorOption.Load(call),
             Steps = call.Stated(Steps),
             WithReport = !call.Get(NoReport),
             Warnings = call.Warnings,
         };
-        call.Protect(simulation.Outputs, scenario, call.Get(Options.Scenario));
+        call.Protect(simulation.Outputs, scenario, call.Get(Options.Scenario), call.Get(Options.Layout));
         call.Report(InputException.Blame(call.Get(Options.Scenario), () => simulation.Run(call.Stages)));
     }
 }

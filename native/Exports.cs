@@ -1,5 +1,5 @@
-using System.Runtime.InteropServices;
 using PassML.Inference.Onnx;
+using System.Runtime.InteropServices;
 
 namespace PassML.Native;
 

@@ -1,3 +1,5 @@
+using PassML.Inference.LongTerm.Fixed.Radio;
+
 namespace PassML.Studies;
 
 /// <summary>A whole way to serve a room: how its antennas are placed, and how it precodes.</summary>
@@ -23,6 +25,7 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         new("even", PlacementMethod.Even, null),
         new("two-timescale", PlacementMethod.Ssca, Kdl),
         new("ssca", PlacementMethod.Ssca, Kdl),
+new("two-timescale-even", PlacementMethod.SscaFromEven, Kdl),
         new("ssca-thp", PlacementMethod.SscaThp, Precoder.Rzf),
         new("mimo", null, Precoder.Wmmse),
         new("mimo-edge", null, Precoder.Wmmse) { AtEdge = true },
@@ -63,7 +66,7 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
     /// <summary>Whether the effort can change its layout. SSCA has only its iterations.</summary>
     internal bool UsesEffort =>
         Controller is not null
-        || (Optimises && Placement != PlacementMethod.Ssca && Placement != PlacementMethod.SscaThp);
+        || (Optimises && Placement != PlacementMethod.Ssca && Placement != PlacementMethod.SscaFromEven && Placement != PlacementMethod.SscaThp);
 
     internal bool UsesModel => Optimises || Precoder == Kdl;
 
@@ -186,6 +189,9 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
 /// <summary>A design applied to a room, ready to be evaluated.</summary>
 internal sealed record Deployment(Design Design, Scenario Scenario, Placement Placement, Precoder Precoder)
 {
+    /// <summary>What a plan says serves it.</summary>
+    public string PrecoderName => Rehearsal.ReportsDelivered(Scenario) ? LinkScheduler.DefaultFor(Scenario).Name : Precoder.Name;
+
     /// <summary>On the unseen drops of this seed, which are the same for every design.</summary>
     public Evaluation Evaluate(long drops, long seed, int threads, Watch watch, bool keepDrops = false) =>
         Evaluate(DropStream.Unseen(Scenario, drops, seed), seed, threads, watch, keepDrops);

@@ -8,15 +8,16 @@ internal static class TrainedModels
 {
     /// <summary>The weights of any network that PassML exported, or that ML.NET saved.</summary>
     public static TrainedWeights Load(string path) =>
-        OnnxFile.Metadata(OnnxFile.Parse(ModelArchive.ReadModel(path), path), OnnxFile.KindKey) switch
+        ModelArchive.KindOf(path) switch
         {
             OnnxFile.Placer => TrainedPlacer.From(PlacerModel.Load(path)),
-            OnnxFile.Predictor => TrainedPredictor.From(PredictorModel.Load(path)),
+            OnnxFile.LinkNetwork => TrainedLink.From(LinkModel.Load(path)),
+OnnxFile.Predictor => TrainedPredictor.From(PredictorModel.Load(path)),
             _ => TrainedKdl.From(KdlModel.Load(path)),
         };
 
-    public static TrainedWeights Pretrained(NetworkKind kind, bool csiAware) =>
-        ModelFile.Read(kind.Pretrained(csiAware), kind);
+    public static TrainedWeights Pretrained(NetworkKind kind, Variant variant) =>
+        ModelFile.Read(kind.Pretrained(variant), kind);
 
     public static Summary Save(TrainedWeights trained, string path) => Write(trained, trained.Files(path));
 

@@ -1,6 +1,6 @@
+using PassML.Inference.MLNet.Channels;
 using System.Globalization;
 using System.Text.Json.Nodes;
-using PassML.Inference.MLNet.Channels;
 using PassML.Studies;
 using ScottPlot;
 

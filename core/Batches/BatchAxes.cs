@@ -1,7 +1,7 @@
 namespace PassML.Core;
 
 /// <summary>
-/// What the rows of a <see cref="Batch"/> stand for: [drop, subcarrier, slot, instant], in that order.
+/// What the rows of a <see cref="Batch"/> stand for: [drop, instant, subcarrier, slot], in that order.
 /// </summary>
 /// <param name="Drops">Placements of the users.</param>
 /// <param name="Subcarriers">Frequencies at which each drop has a channel.</param>
@@ -14,7 +14,7 @@ internal readonly record struct BatchAxes(int Drops, int Subcarriers = 1, int Sl
     public int Rows => Drops * RowsPerDrop;
 
     public int Row(int drop, int subcarrier = 0, int slot = 0) =>
-        ((drop * Subcarriers + subcarrier) * Slots + slot) * Instants;
+        (drop * Instants * Subcarriers + subcarrier) * Slots + slot;
 
     public int DropOf(int row) => row / RowsPerDrop;
 }

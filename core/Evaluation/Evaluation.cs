@@ -28,6 +28,8 @@ public sealed class Evaluation
     private readonly RunningMean _powerDbm;
     private double _totalWatts;
     private long _belowTarget;
+    private (long Sent, long Lost) _blocks;
+    private double _geometricTotal;
 
     /// <param name="link">What is scored.</param>
     /// <param name="isSeries">Whether the drops are known to follow each other in time.</param>
@@ -87,6 +89,9 @@ public sealed class Evaluation
     /// </summary>
     public double? InfeasibleShare => _link.SinrTargetDb is null ? null : 1 - (double)_powerDbm.Count / Drops;
 
+    /// <summary>With <see cref="LinkAdaptation"/>: the share of the blocks sent that were lost. Otherwise null.</summary>
+    public double? BlockErrorRate => _blocks.Sent > 0 ? (double)_blocks.Lost / _blocks.Sent : null;
+
     /// <summary>The time spent in the precoder alone.</summary>
     public double SolveSeconds { get; internal set; }
 
@@ -110,7 +115,8 @@ public sealed class Evaluation
     /// <summary>The objective of each drop, where it is kept for paired comparisons.</summary>
     internal List<double>? Objectives { get; init; }
 
-    private double? GeometricMeanRate => _rule is FairRule ? MeanObjective : null;
+    private double? GeometricMeanRate =>
+        _rule is FairRule ? MeanObjective : BlockErrorRate is null ? null : _geometricTotal / Drops;
 
     /// <summary>The user rate that this share of all users falls below, to 0.002 bit/s/Hz.</summary>
     /// <param name="share">From 0 to 1: 0.05 gives the 5th percentile.</param>
@@ -140,6 +146,7 @@ public sealed class Evaluation
     {
         Span<double> ratesOfPresent = stackalloc double[rates.Users];
         Span<double> weightsOfPresent = stackalloc double[_weights.Length];
+        _blocks = (_blocks.Sent + rates.Blocks.Sent, _blocks.Lost + rates.Blocks.Lost);
         int drops = rates.Drops;
         for (int drop = 0; drop < drops; drop++)
         {
@@ -155,6 +162,7 @@ public sealed class Evaluation
                 ReadOnlySpan<Complex> leastPower = _link.SinrTargetDb is null ? [] : beamformers![drop];
                 (double sumRate, double objective) = AddDrop(own, weights, leastPower);
                 scores.Add(new(drop, sumRate, objective));
+_geometricTotal += _blocks.Sent > 0 ? FairRule.Instance.Score(own, [], _link) : 0;
             }
         }
     }
@@ -250,5 +258,6 @@ public sealed class Evaluation
             ("rateTargetShare", 1 - OutageShare),
             ("outageShare", OutageShare),
             ("outageStandardError", _outage.Count < 2 ? null : _outage.StandardError),
+("blockErrorRate", BlockErrorRate),
         ];
 }

@@ -11,6 +11,8 @@ internal sealed unsafe class FairRule : ObjectiveRule
 
     public override string Name => "geometric-mean rate";
 
+    public override double Fairness => 1;
+
     public override Precoder FastPrecoder => Precoder.ProportionalFair;
 
     /// <summary>The real schedule has many slots for each one of the search's fixed turns.</summary>

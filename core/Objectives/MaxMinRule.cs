@@ -12,6 +12,9 @@ internal sealed unsafe class MaxMinRule : ObjectiveRule
 
     public override Precoder FastPrecoder => Precoder.MaxMin;
 
+    /// <summary>Max-min is the limit of a large α. Beyond this one, users would only be served alone.</summary>
+    public override double Fairness => 8;
+
     /// <summary>It iterates, where the sum rate has a closed form.</summary>
     public override double Cost(double users, double waveguides) =>
         users * users * (users * Math.Max(1, users - waveguides) + waveguides) * 30;

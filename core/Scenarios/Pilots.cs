@@ -35,11 +35,12 @@ public sealed record Pilots(double Period, double Delay, double PowerDbm)
                 scenario.RicianFactorDb is not null,
                 "need a channel that changes as people move, and Rician scattering has no such model; use surfaces"
             ),
-            (scenario.Subcarriers > 1, "are for one narrow band, so leave out the subcarriers"),
+            
             (scenario.Waveguides.Switched, "are for antennas that slide, and these are switched"),
+            (scenario.Link.Scheme is not null, "are for downlink beams, so leave out access and direction"),
             (
-                scenario.Link is not { Scheme: null, OtherObjective: null },
-                "are for the sum rate of downlink beams, with or without weights"
+                scenario.Link.Rule.HasTargets,
+                $"cannot promise each user a target, as {scenario.Link.OtherObjective} does; use max-min"
             ),
         ];
         Array.ForEach(rules, rule => ScenarioRules.Require(!rule.Fails, "pilots", $"{rule.Cause}"));

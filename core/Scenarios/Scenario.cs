@@ -91,6 +91,9 @@ public sealed record Scenario
     /// <summary>How a simulation's base station measures its channel, or null if it simply knows it.</summary>
     public Pilots? Pilots { get; init; }
 
+    /// <summary>How that base station chooses rates, or null if each user gets what its true SINR allows.</summary>
+    public LinkAdaptation? LinkAdaptation { get; init; }
+
     /// <summary>The free-space wavelength λ.</summary>
     public double Wavelength => LightSpeed / (FrequencyGHz * 1e9);
 
@@ -122,6 +125,12 @@ public sealed record Scenario
     internal int Subcarriers => Band?.Subcarriers ?? 1;
 
     internal CsiModel CsiModel => new(CsiError);
+
+    /// <summary>The same room with its channel known exactly, at once and for free.</summary>
+    internal Scenario WithKnownChannel => this with { Pilots = null, LinkAdaptation = null };
+
+    /// <summary>Whether a base station with pilots decides by what happened in earlier rounds.</summary>
+    internal bool HasFeedback => LinkAdaptation is not null || Link.Rule.Fairness > 0;
 
     /// <summary>Reads and checks a scenario file.</summary>
     /// <exception cref="InputException">The file cannot be read, or describes something impossible.</exception>
@@ -185,6 +194,9 @@ public sealed record Scenario
         int[] shape = [.. kind.Axes[1..].Select(axis => axis == "user" ? Users.Count : Waveguides.Count)];
         return Table.OverBand(kind, drops, Subcarriers, shape, chunks);
     }
+
+    /// <summary>The length of its band's axis in a table, if that has one.</summary>
+    internal int[] BandAxis => Subcarriers > 1 ? [Subcarriers] : [];
 
     /// <summary>Who is present in these drops, or null where nobody comes or goes.</summary>
     internal Presence? PresenceOf(UserBatch drops) => Users.Varying ? Presence.Of(drops) : null;

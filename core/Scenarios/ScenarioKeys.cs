@@ -18,7 +18,7 @@ internal static class ScenarioKeys
     private static readonly Bound Length = new(1e-6, Metres);
 
     /// <summary>The objects in which a key is often put by mistake. The top level has no name.</summary>
-    private static readonly string[] MainObjects = ["", "waveguides", "users", "motion", "surfaces", "pilots"];
+    private static readonly string[] MainObjects = ["", "waveguides", "users", "motion", "surfaces", "pilots", "linkAdaptation"];
 
     private static readonly KeyTable<Area> Area = new(
         "area",
@@ -143,6 +143,13 @@ internal static class ScenarioKeys
         ]
     );
 
+    private static readonly KeyTable<LinkAdaptation> Adaptation = new(
+        "linkAdaptation",
+        new(),
+        [],
+        [new("blockErrorRate", (a, v) => new(v.Number), a => a.BlockErrorRate, new(0.001, 0.5))]
+    );
+
     /// <summary>The top level. Its users may need a file, so <see cref="UsersReader"/> reads them.</summary>
     public static KeyTable<Scenario> Root { get; } =
         new(
@@ -211,6 +218,7 @@ internal static class ScenarioKeys
                 new("surfaces", (s, v) => s with { Surfaces = Surfaces.Read(v) }, s => Surfaces.Write(s.Surfaces)),
                 new("modem", (s, v) => s with { Modem = Modem.Read(v) }, s => s.Modem?.ToJson()),
                 new("pilots", (s, v) => s with { Pilots = Pilots.Read(v) }, s => Pilots.Write(s.Pilots)),
+new("linkAdaptation", (s, v) => s with { LinkAdaptation = Adaptation.Read(v) }, s => Adaptation.Write(s.LinkAdaptation)),
             ]
         );
 
@@ -225,6 +233,7 @@ internal static class ScenarioKeys
             Motion.Names,
             Surfaces.Names,
             Pilots.Names,
+Adaptation.Names,
         ])
         {
             ["users"] = UsersReader.Keys,
@@ -248,6 +257,7 @@ internal static class ScenarioKeys
         Motion.Check(scenario.Motion, "motion.");
         Surfaces.Check(scenario.Surfaces, "surfaces.");
         Pilots.Check(scenario.Pilots, "pilots.");
+Adaptation.Check(scenario.LinkAdaptation, "linkAdaptation.");
     }
 
     /// <summary>Refuses a key that this object does not have, and says if another one has it.</summary>

@@ -50,6 +50,9 @@ internal sealed class TracePart
     public static int SourceOf(long seed, long number, int count) =>
         new Rng(Rng.Key(seed, DropPurpose.Training), number).Below(count);
 
+    /// <summary>The place in the trace of one of its drops, at random.</summary>
+    public int AnyRecorded(ref Rng rng) => _drops[rng.Below(Count)];
+
     /// <summary>Writes the drop with this number into a drop of the batch.</summary>
     public void Draw(long number, ref Rng rng, UserBatch batch, int drop)
     {

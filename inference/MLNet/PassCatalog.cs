@@ -1,6 +1,6 @@
+using PassML.Inference.MLNet.Channels;
 using System.Diagnostics.CodeAnalysis;
 using Microsoft.ML;
-using PassML.Inference.MLNet.Channels;
 
 namespace PassML.Inference;
 

@@ -1,5 +1,5 @@
-using Microsoft.ML;
 using PassML.Inference.Onnx;
+using Microsoft.ML;
 
 namespace PassML.Inference.MLNet;
 

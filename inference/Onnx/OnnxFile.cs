@@ -20,6 +20,7 @@ internal sealed class OnnxFile : SessionPool
     public const string Gradient = "kdl-gradient";
     public const string Standalone = "kdl-standalone";
     public const string Scheduler = "kdl-scheduler";
+    public const string LinkNetwork = "kdl-link";
     public const string Placer = "placer";
     public const string StandalonePlacer = "placer-standalone";
     public const string Predictor = "predictor";

@@ -1,3 +1,4 @@
+using PassML.Inference.LongTerm.Fixed.Radio;
 using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
@@ -15,6 +16,8 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
     /// <summary>Unseen drops to report the result on.</summary>
     public long Drops { get; init; } = DropChoice.UsualDrops;
 
+    private bool IsDelivered => Rehearsal.ReportsDelivered(Scenario);
+
     /// <summary>Does the job.</summary>
     public Summary Run(Stages stages)
     {
@@ -31,26 +34,28 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
             timeout.Finish(() => Measure([placed.Layout, even], watch with { Cancel = default }))
         );
         string wrote = $"Wrote {(placed.Interrupted ? "the best layout so far to " : "")}{Path}.";
-        Precoder precoder = Precoder.For(Scenario.Link);
+        string precoder = IsDelivered ? LinkScheduler.DefaultFor(Scenario).Name : Precoder.For(Scenario.Link).Name;
         (string, JsonNode?)[] figures = [];
-        if (results is [var ours, var baseline])
+        if (results is [var ours, var baseline, .. var delivered])
         {
             figures =
             [
                 .. ours.Figures(),
                 ("evenMeanSumRate", baseline.MeanSumRate),
                 ("evenMeanObjective", baseline.MeanObjective),
+("delivered", delivered is [var real, var evenReal] ? Json.Object([.. real.Figures(), ("evenMeanObjective", evenReal.MeanObjective)]) : null),
             ];
             wrote +=
-                $" With {precoder} on {DropSource.Describe(Scenario, ours.Drops)}"
+                $" With {precoder} on {(IsDelivered ? $"{ours.Drops} unseen bursts of pilots" : DropSource.Describe(Scenario, ours.Drops))}"
                 + $" its mean {Scenario.Link.ObjectiveName} is {ours.ObjectiveText} {Scenario.Link.Rule.Unit};"
                 + $" the even layout's is {baseline.MeanObjective:F2}.{RateSummary.OnTargets(Scenario.Link, ours)}";
+            wrote += delivered is [] ? "" : $" That is with a known channel. {RateSummary.OnRadio(Scenario.Link, delivered[0], delivered[1])}";
         }
 
         return new(
             Json.Object([
                 ("method", Method.Name),
-                ("precoder", precoder.Name),
+                ("precoder", precoder),
                 .. figures,
                 ("interrupted", placed.Interrupted),
                 ("file", Path),
@@ -59,18 +64,15 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
         );
     }
 
-    private Evaluation[] Measure(Layout[] layouts, Watch watch) =>
-        [
-            .. layouts.Select(
-                (layout, i) =>
-                    Evaluator.Run(
-                        Scenario,
-                        layout,
-                        Precoder.For(Scenario.Link),
-                        DropStream.Unseen(Scenario, Drops, Options.Seed),
-                        Options.Threads,
-                        watch.Stage(i, layouts.Length)
-                    )
-            ),
-        ];
+    /// <summary>Each layout's figures and, where those are for a known channel, then what each delivers.</summary>
+    private Evaluation[] Measure(Layout[] layouts, Watch watch)
+    {
+        Evaluation Known(Layout layout, Watch stage) =>
+            Evaluator.Run(Rehearsal.Suits(Scenario) ? Scenario.WithKnownChannel : Scenario, layout, Precoder.For(Scenario.Link), DropStream.Unseen(Scenario, Drops, Options.Seed), Options.Threads, stage);
+        Evaluation Delivered(Layout layout, Watch stage) => Rehearsal.Report(Scenario, layout, Drops, Options, stage);
+
+        Func<Layout, Watch, Evaluation>[] measures = IsDelivered ? [Delivered] : Rehearsal.Suits(Scenario) ? [Known, Delivered] : [Known];
+        int count = measures.Length * layouts.Length;
+        return [.. Enumerable.Range(0, count).Select(i => measures[i / layouts.Length](layouts[i % layouts.Length], watch.Stage(i, count)))];
+    }
 }

@@ -11,13 +11,16 @@ namespace PassML.Studies;
 /// <param name="Pilots">
 /// A file of pilots, perhaps with the arrays ahead, layouts and users. With truth too, rates are reported.
 /// </param>
-/// <param name="Path">The table to write, [moment, instant, waveguide, user].</param>
+/// <param name="Path">The beamformers to write, [moment, instant, waveguide, user]. A file that holds several arrays also gets the forecasts, their variances and any rates of blocks.</param>
 public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path)
 {
-    private const int InstantsAtOnce = 4096;
+    private const int RowsAtOnce = 4096;
 
     /// <summary>What forecasts the channel.</summary>
     public Predictor Predictor { get; init; } = Predictor.Learned;
+
+    /// <summary>What serves the forecasts, or null for the scenario's default.</summary>
+    public LinkScheduler? Scheduler { get; init; }
 
     /// <summary>How the file is written.</summary>
     public PilotFormat Format { get; init; } = new();
@@ -40,19 +43,14 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
         }
 
         using RatePipeline pipeline = new(Scenario, Threads) { IsSeries = true };
-        MethodRun run = pipeline.Add(new PilotStation(Scenario, Predictor, Threads));
-        Action<int> solved = watch.Counter(file.Count);
-        BeamformerBatch Serve(PilotExample[] moments)
-        {
-            pipeline.Serve(PilotExample.Observe(moments), solved);
-            return run.Beamformers!;
-        }
+        PilotStation station = new(Scenario, Predictor, Threads, Scheduler);
+        MethodRun run = pipeline.Add(station);
+        Write(file, pipeline, run, station, watch);
 
-        IEnumerable<BeamformerBatch> beamformers = file.Moments()
-            .Chunk(Math.Max(1, InstantsAtOnce / file.Instants))
-            .Select(Serve);
-        int[] shape = [file.Instants, Scenario.Waveguides.Count, Scenario.Users.Count];
-        TableWriter.Write(Path, new(TableKind.Beamformers.With("instant"), file.Count, shape, beamformers.Chunks()));
+        if (Scenario.HasFeedback && run.Result.Drops > 0)
+        {
+            Notices.Raise("each moment stands alone, so turns and margins have no time to settle; simulate gives what a running link delivers");
+        }
 
         Evaluation? result = run.Result.Drops > 0 ? run.Result : null;
         string rate = result is null
@@ -63,7 +61,8 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
         return new(
             Json.Object([
                 ("predictor", Predictor.Name),
-                ("moments", file.Count),
+                ("precoder", station.Name),
+("moments", file.Count),
                 ("rounds", file.Rounds),
                 ("instants", file.Instants),
                 ("lostRounds", file.LostRounds),
@@ -74,5 +73,38 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
                 + $"{Names.Counted(file.Instants, "instant")}, by the {Predictor} "
                 + $"predictor from {Names.Counted(file.Rounds, "round")}.{rate}"
         );
+    }
+
+    /// <summary>The moments are served as their beamformers are written.</summary>
+    private void Write(PilotFile file, RatePipeline pipeline, MethodRun run, PilotStation station, Watch watch)
+    {
+        (int users, int waveguides, int subcarriers) = (Scenario.Users.Count, Scenario.Waveguides.Count, Scenario.Subcarriers);
+        int[] rows = [file.Instants, .. Scenario.BandAxis];
+        using SpooledTable forecasts = new(TableKind.Forecasts.OnBand(subcarriers), file.Count, [.. rows, users, waveguides]);
+        using SpooledTable variances = new(TableKind.Variances.OnBand(subcarriers), file.Count, [.. rows, users, waveguides]);
+        using SpooledTable rates = new(TableKind.Rates.With("instant") with { Name = "blockRates" }, file.Count, [file.Instants, users]);
+
+        bool holdsMany = TableWriter.HoldsMany(Path);
+        Action<int> solved = watch.Counter(file.Count);
+        BeamformerBatch Serve(PilotExample[] moments)
+        {
+            pipeline.Serve(PilotExample.Observe(moments), solved);
+            if (holdsMany)
+            {
+                forecasts.Add(station.Forecast!.Channels.Memory.Span);
+                variances.Add(station.Forecast.Variances);
+                rates.Add(run.BlockRates);
+            }
+
+            return run.Beamformers!;
+        }
+
+        IEnumerable<BeamformerBatch> served = file.Moments().Chunk(Math.Max(1, RowsAtOnce / (file.Instants * subcarriers))).Select(Serve);
+        Table beamformers = new(TableKind.Beamformers.With("instant").OnBand(subcarriers), file.Count, [.. rows, waveguides, users], served.Chunks());
+        Table[] tables =
+            !holdsMany ? [beamformers]
+            : Scenario.LinkAdaptation is null ? [beamformers, forecasts.Table, variances.Table]
+            : [beamformers, forecasts.Table, variances.Table, rates.Table];
+        TableWriter.Prepare(Path, tables).Save();
     }
 }

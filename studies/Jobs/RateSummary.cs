@@ -105,4 +105,8 @@ internal static class RateSummary
             : $"mean least power of {result.PowerDbm.Text("F3")} dBm, "
                 + $"without the {infeasible:P2} of drops that cannot reach {target}";
     }
+
+    /// <summary>What a layout and the even one deliver from pilots.</summary>
+    public static string OnRadio(Link link, Evaluation ours, Evaluation even) =>
+        $"From pilots, the layout delivers a mean {link.ObjectiveName} of {ours.ObjectiveText} {link.Rule.Unit}, and the even one {even.ObjectiveText}.";
 }

@@ -1,3 +1,4 @@
+using PassML.Inference.LongTerm.Fixed.Radio;
 using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
@@ -10,6 +11,9 @@ public sealed class Plan
     private const string TableName = "results.csv";
     private const string ResultsName = "results.json";
     private const int FormatVersion = 1;
+
+    /// <summary>A window of pilots costs far more than a drop, so there are fewer.</summary>
+    private const int DropsPerWindow = 4;
 
     /// <summary>However small the effort, SSCA gets this many iterations.</summary>
     private const int FewestIterations = 10;
@@ -82,6 +86,11 @@ public sealed class Plan
     internal static Deployment Search(Scenario scenario, PlanOptions options, Watch watch)
     {
         Bounds.KeptDrops.Check(options.Drops, "drops");
+        ScenarioRules.Require(
+            options.Rivals is [] || !Rehearsal.ReportsDelivered(scenario) || options.Rivals.All(rival => rival is { Precoder: null, PerDrop: null }),
+            "pilots",
+            $"serve every row by the link's own scheduler, so a rival can bring a placement but no precoder"
+        );
         return Design.Parse("search").Deploy(scenario, options.Search, options.Model, watch);
     }
 
@@ -108,7 +117,7 @@ public sealed class Plan
         ];
         Evaluation even = measured[1].Result;
         PlanRow Row(Entry entry, Measured own) =>
-            new(entry.Title, entry.Deployment, own.Result, own.Result.GainOver(even), own.UnderError);
+            new(entry.Title, entry.Deployment, own.Result, own.Result.GainOver(even), own.UnderError) { Delivered = own.Delivered };
         return new(options, [.. entries.Zip(measured, Row)]);
     }
 
@@ -122,10 +131,11 @@ public sealed class Plan
         foreach (PlanRow row in Rows)
         {
             string gain = row == Even ? "" : row.Gain.Signed;
-            table.Add([row.Title, row.Deployment.Precoder.Name, .. RateSummary.Cells(Scenario.Link, row.Result, gain)]);
+            table.Add([row.Title, row.Deployment.PrecoderName, .. RateSummary.Cells(Scenario.Link, row.Result, gain)]);
         }
 
-        return table;
+        string Delivered(int line) => line == 0 ? "Delivered from pilots" : Rows[line - 1].Delivered?.ObjectiveText ?? "";
+        return Ours.Delivered is null ? table : [.. table.Select((cells, line) => (string[])[.. cells, Delivered(line)])];
     }
 
     /// <summary>Every file, with all that is slow already done.</summary>
@@ -154,9 +164,16 @@ public sealed class Plan
         SearchOptions settings = BaselineSettings(options.Search);
         foreach ((int i, (string title, Design design)) in designs.Index())
         {
-            yield return new(title, design.Deploy(scenario, settings, options.Model, watch.Stage(i, designs.Length)));
+            // The paper's methods know neither turns nor blocks, so they place for its own problem in this room.
+            bool isPapers = Rehearsal.ReportsDelivered(scenario) && design.Optimises && !options.Rivals.Contains(design);
+            Scenario room = isPapers ? AsInPaper(scenario) : scenario;
+            Deployment deployed = (isPapers ? Design.Parse(design.Name) : design).Deploy(room, settings, options.Model, watch.Stage(i, designs.Length));
+            yield return new(title, isPapers ? deployed with { Scenario = scenario } : deployed);
         }
     }
+
+    private static Scenario AsInPaper(Scenario scenario) =>
+        scenario.WithKnownChannel with { Objective = Objective.SumRate, Modem = null, Surfaces = null, Band = scenario.Band is { } band ? band with { Subcarriers = 1 } : null };
 
     private static IEnumerable<(string Title, Design Design)> Baselines(Scenario scenario, PlanOptions options)
     {
@@ -191,7 +208,7 @@ public sealed class Plan
     /// <summary>The sum capacity on our layout, where it bounds the objective.</summary>
     private static IEnumerable<Entry> Ceiling(Deployment ours, PlanOptions options)
     {
-        if (options.Baselines && Precoder.Capacity.Objection(ours.Scenario.Users.Count, ours.Scenario.Link) is null)
+        if (options.Baselines && !Rehearsal.ReportsDelivered(ours.Scenario) && Precoder.Capacity.Objection(ours.Scenario.Users.Count, ours.Scenario.Link) is null)
         {
             Design design = Design.Parse($"search+{Precoder.Capacity}") with { Name = Precoder.Capacity.Name };
             Placement placement = ours.Placement with { History = [] };
@@ -212,8 +229,11 @@ public sealed class Plan
     {
         IReadOnlyList<double> errors =
             deployment.Design.Placement is null || deployment.Precoder == Precoder.Capacity ? [] : ErrorsMm;
+        Evaluation Delivered(Deployment measured, long drops, Watch stage) =>
+            Rehearsal.Report(measured.Scenario, measured.Placement.Layout, drops / DropsPerWindow, options.Search, stage);
+        bool isDelivered = Rehearsal.ReportsDelivered(deployment.Scenario);
         Evaluation Evaluate(Deployment measured, int stage) =>
-            measured.Evaluate(
+            isDelivered ? Delivered(measured, stage == 0 ? options.Drops : options.Drops / errors.Count, watch.Stage(stage, errors.Count + 1)) : measured.Evaluate(
                 options.Drops,
                 options.Search.Seed,
                 options.Search.Threads,
@@ -233,10 +253,11 @@ public sealed class Plan
             );
         }
 
-        return new(Evaluate(deployment, 0), [.. errors.Select(UnderError)]);
+        bool hasRadio = !isDelivered && Rehearsal.Suits(deployment.Scenario) && deployment.Precoder != Precoder.Capacity && deployment.Design.PerDrop is null;
+        return new(Evaluate(deployment, 0), [.. errors.Select(UnderError)], hasRadio ? Delivered(deployment, options.Drops, watch with { Progress = null }) : null);
     }
 
     private sealed record Entry(string Title, Deployment Deployment);
 
-    private sealed record Measured(Evaluation Result, Evaluation[] UnderError);
+    private sealed record Measured(Evaluation Result, Evaluation[] UnderError, Evaluation? Delivered);
 }

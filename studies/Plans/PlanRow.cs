@@ -1,3 +1,4 @@
+using PassML.Inference.LongTerm.Fixed.Radio;
 using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
@@ -41,6 +42,9 @@ public sealed class PlanRow
     /// </summary>
     public IReadOnlyList<Evaluation> UnderError { get; }
 
+    /// <summary>What its antennas deliver from pilots, where <see cref="Result"/> is for a known channel. With fair turns or link adaptation that is delivered itself, and this is null.</summary>
+    public Evaluation? Delivered { get; internal init; }
+
     internal Deployment Deployment { get; }
 
     internal RunningMean Gain { get; }
@@ -48,14 +52,20 @@ public sealed class PlanRow
     internal (string Key, JsonNode? Value)[] Figures() =>
         [
             ("method", Deployment.Design.Name),
-            ("precoder", Deployment.Precoder.Name),
+            ("precoder", Deployment.PrecoderName),
             .. Result.Figures(),
             ("interval95", Result.SumRate.Interval95OrNull),
             ("gainOverEven", GainOverEven),
             ("gainInterval95", Gain.Interval95OrNull),
             .. Plan.ErrorsMm.Select(FigureUnderError),
+.. DeliveredFigures(),
         ];
 
     private (string Key, JsonNode? Value) FigureUnderError(double mm, int index) =>
         (FormattableString.Invariant($"meanSumRateAt{mm}mm"), UnderError.ElementAtOrDefault(index)?.MeanSumRate);
+
+    private (string Key, JsonNode? Value)[] DeliveredFigures() =>
+        Rehearsal.Suits(Deployment.Scenario) && !Rehearsal.ReportsDelivered(Deployment.Scenario)
+            ? [("deliveredMeanObjective", Delivered?.MeanObjective), ("deliveredInterval95", Delivered?.Objective.Interval95OrNull)]
+            : [];
 }

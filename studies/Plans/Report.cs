@@ -1,3 +1,5 @@
+using PassML.Inference.LongTerm.Fixed.Radio;
+
 namespace PassML.Studies;
 
 /// <summary>What goes into the slots of report.html.</summary>
@@ -25,6 +27,7 @@ internal static class Report
         page.Text("objective", scenario.Link.ObjectiveName);
         page.Text("unit", scenario.Link.Rule.Unit);
         page.Text("targets", RateSummary.OnTargets(scenario.Link, ours));
+        page.Text("delivered", plan.Ours.Delivered is { } real ? $"{RateSummary.OnRadio(scenario.Link, real, plan.Even.Delivered!)} It was placed for that, and the other figures take the channel as known. " : Rehearsal.ReportsDelivered(scenario) ? "These rates are delivered from pilots, and a drop is a burst of rounds. " : "");
         page.Text("ours", ours.ObjectiveText);
         page.Text("even", $"{even.MeanObjective:F2}");
         page.Text("gain", gained ? $": {ours.MeanObjective / even.MeanObjective - 1:P1} more" : "");
@@ -103,7 +106,7 @@ internal static class Report
         if (
             scenario.Objective is not (Objective.SumRate or Objective.MaxMin)
             || scenario.Objective == fairer
-            || scenario.Link.Scheme is not null
+            || scenario.Link.Scheme is not null || Rehearsal.ReportsDelivered(scenario)
         )
         {
             return "";

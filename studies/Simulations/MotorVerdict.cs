@@ -12,8 +12,12 @@ internal sealed class MotorVerdict(Scenario scenario)
     private Stretch _current = new();
     private Stretch? _gathering;
 
+    /// <summary>Whether the controller found in its rehearsal that following gives less, and never moved.</summary>
+    public bool ChoseToStand { get; init; }
+
     /// <summary>Null where the run cannot tell.</summary>
     private bool? Pays =>
+ChoseToStand ? false :
         _current.Gain.Count > 1 && Math.Abs(_current.Gain.Mean) > _current.Gain.Interval95 && !IsGathering
             ? _current.Gain.Mean > 0
             : null;
@@ -51,6 +55,11 @@ internal sealed class MotorVerdict(Scenario scenario)
 
     public string Describe(long? gatheredAt)
     {
+        if (ChoseToStand)
+        {
+            return "Motors do not pay here: in a rehearsal on this link, following gave less than a fixed layout.";
+        }
+
         string seconds = FormattableString.Invariant($"{gatheredAt * scenario.Motion!.Step:0.#} s");
         if (IsGathering)
         {

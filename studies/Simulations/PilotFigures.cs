@@ -1,6 +1,6 @@
-using System.Numerics;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using System.Numerics;
 using ScottPlot;
 using ScottPlot.TickGenerators;
 
@@ -83,7 +83,7 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
         new ChannelForecaster(_scenario, simulation.Predicting!).Forecast(moment, forecast, variances);
 
         int waveguides = _scenario.Waveguides.Count;
-        int entries = _scenario.Users.Count * waveguides;
+        int entries = _scenario.Subcarriers * _scenario.Users.Count * waveguides; // only the first subcarrier is drawn
         int user = Math.Max(0, Array.FindIndex(moment.Users, position => !position.IsAbsent()));
         double MeanMagnitude(int entry) => truth.Where((_, i) => i % entries == entry).Average(Complex.Abs);
         int[] byStrength = [.. Enumerable.Range(user * waveguides, waveguides).OrderByDescending(MeanMagnitude)];
@@ -144,11 +144,7 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
             .. Enumerable.Range(0, users.Drops).Where(step => users.CountPresent(step) > 0).DefaultIfEmpty(),
         ];
         Rng rng = new(Rng.Key(users.Origin.Key, RandomStream.Pilots), 0);
-        PilotExample window = new PilotSounder(_scenario) { Ahead = ahead }.Sound(
-            study.Trajectory,
-            occupied[occupied.Length / 2],
-            rng
-        );
+        PilotExample window = new PilotSounder(_scenario) { Ahead = ahead }.Sound(study.Trajectory, occupied[occupied.Length / 2], rng).Window(0);
         return (window.History, window.Truth);
     }
 }

@@ -1,5 +1,5 @@
-using System.Text.Json.Nodes;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 

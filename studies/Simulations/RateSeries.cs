@@ -1,6 +1,6 @@
-using System.Text.Json.Nodes;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
@@ -10,34 +10,49 @@ internal sealed class RateSeries : IDisposable
     private const int CurvePoints = 300;
 
     private readonly long _steps;
-    private readonly IChannelSource _source;
+    private readonly ChannelModel? _known;
+    private readonly SoundedChannels? _sounded;
     private readonly RatePipeline _pipeline;
     private readonly MethodRun _run;
     private readonly RatePipeline? _ideal;
     private readonly (double Sum, long Count)[] _curve = new (double, long)[CurvePoints];
+    private readonly double[] _userTotals;
     private long _done;
 
     /// <param name="simulation">The room and its base station.</param>
     /// <param name="steps">The length of the run.</param>
-    /// <param name="stride">With pilots: steps with someone present from one window to the next.</param>
+    /// <param name="occupied">How many of them have someone in them.</param>
+    /// <param name="work">With pilots: about how many windows to measure it on, or as many bursts as are worth that.</param>
     /// <param name="withCeiling">With pilots: whether to score a known channel too, on the same true channels.</param>
-    public RateSeries(Simulation simulation, long steps, long stride, bool withCeiling)
+    public RateSeries(Simulation simulation, long steps, long occupied, int work, bool withCeiling = false)
     {
         (Scenario scenario, int threads) = (simulation.Scenario, simulation.Options.Threads);
         _steps = steps;
+        _userTotals = new double[scenario.Users.Count];
         _pipeline = new(scenario, threads) { IsSeries = true };
         if (simulation.Predicting is not { } predictor)
         {
-            _source = new ChannelModel(scenario, threads);
+            _known = new(scenario, threads);
             _run = _pipeline.Add(simulation.Serving);
+            PrecoderName = simulation.Serving.Name;
             return;
         }
 
-        _source = new SoundedChannels(scenario, stride, threads);
-        _run = _pipeline.Add(new PilotStation(scenario, predictor, threads));
-        _ideal = withCeiling ? new(scenario with { Pilots = null }, threads) { IsSeries = true } : null;
-        Ceiling = _ideal?.Add(simulation.Serving).Result;
+        int bursts = SoundedChannels.BurstsFor(scenario, work);
+_sounded = new(scenario, Math.Max(1, occupied / bursts), SoundedChannels.RoundsFor(scenario), threads);
+        _run = _pipeline.Add(new PilotStation(scenario, predictor, threads, simulation.Scheduling));
+        PrecoderName = _run.Comparison.Method;
+
+        Scenario known = scenario.WithKnownChannel;
+        _ideal = withCeiling ? new(known, threads) { IsSeries = true } : null;
+        Ceiling = (scenario.HasFeedback ? _ideal?.Add(new SchedulingStation(known, threads)) : _ideal?.Add(Precoder.For(known.Link)))?.Result;
     }
+
+    /// <summary>What makes the beamformers.</summary>
+    public string PrecoderName { get; }
+
+    /// <summary>Each user's mean rate, where nobody comes or goes.</summary>
+    public double[]? UserMeans => Result.MeanPresent is not null ? null : [.. _userTotals.Select(total => total / Result.Drops)];
 
     public Evaluation Result => _run.Result;
 
@@ -64,13 +79,28 @@ internal sealed class RateSeries : IDisposable
     /// </summary>
     public (long Step, double Objective)[] Add(UserBatch users, IAntennaPositions antennas)
     {
-        Observation observation = _source.Observe(users, antennas);
-        _pipeline.Serve(observation);
-        _ideal?.Serve(Observation.Exact(observation.Truth));
-        (long Step, double Objective)[] scores =
-        [
-            .. _run.Scores.Select(score => (_done + score.Drop, score.Objective)),
-        ];
+        List<(long Step, double Objective)> scores = [];
+        void Serve(Bursts bursts, Func<int, int> stepOf)
+        {
+            _pipeline.Serve(bursts);
+            _ideal?.Serve(bursts.Known);
+            scores.AddRange(_run.Scores.Select(score => (_done + stepOf(score.Drop), score.Objective)));
+            for (int i = 0; i < _run.Rates.Values.Length; i++)
+            {
+                _userTotals[i % _userTotals.Length] += _run.Rates.Values.Span[i];
+            }
+        }
+
+        if (_known is IChannelSource source)
+        {
+            Serve(Bursts.Of(source.Observe(users, antennas)), drop => drop);
+        }
+
+        foreach ((int[] steps, SoundedBurst[] bursts) in _sounded?.Sound(users, antennas) ?? [])
+        {
+            Serve(SoundedBurst.Observe(bursts), drop => steps[drop]);
+        }
+
         foreach ((long step, double objective) in scores)
         {
             ref (double Sum, long Count) point = ref _curve[step * CurvePoints / _steps];
@@ -78,6 +108,6 @@ internal sealed class RateSeries : IDisposable
         }
 
         _done += users.Drops;
-        return scores;
+        return [.. scores];
     }
 }

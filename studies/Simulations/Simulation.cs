@@ -1,6 +1,6 @@
-using System.Text.Json.Nodes;
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
+using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
@@ -34,6 +34,12 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     /// <summary>For a scenario with <see cref="Scenario.Pilots"/>. Null is <see cref="Predictor.Learned"/>.</summary>
     public Predictor? Predictor { get; init; }
 
+    /// <summary>For a scenario with pilots: what serves the forecasts. Null is the scenario's default.</summary>
+    public LinkScheduler? Scheduler { get; init; }
+
+    /// <summary>A layout of one's own to hold throughout, in place of a controller.</summary>
+    public Layout? Layout { get; init; }
+
     /// <summary>Null is a whole trace, or <see cref="UsualSteps"/>.</summary>
     public long? Steps { get; init; }
 
@@ -54,12 +60,12 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     internal Predictor? Predicting => Scenario.Pilots is null ? null : Predictor ?? Predictor.Learned;
 
     /// <summary>The same run with the channel known exactly, at once and for free.</summary>
-    internal Simulation Ideal => this with { Scenario = Scenario with { Pilots = null }, Predictor = null };
+    internal Simulation Ideal => this with { Scenario = Scenario.WithKnownChannel, Predictor = null, Scheduler = null, Precoder = Predicting is null ? Precoder : null };
 
-    /// <summary>What makes the beamformers.</summary>
-    internal string PrecoderName => Predicting is null ? Serving.Name : "robust";
+    /// <summary>With pilots, KDL is the link network.</summary>
+    internal LinkScheduler? Scheduling => Scheduler ?? (Precoder is KdlPrecoder ? LinkScheduler.Kdl : null);
 
-    /// <summary>For the fixed layout, and for the searches within the report's other runs.</summary>
+    /// <summary>For a known channel's fixed layout, and for the searches within the report's other runs.</summary>
     internal ControllerOptions Lighter =>
         Options with
         {
@@ -77,7 +83,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         Simulation run = Checked();
         long steps = SimulatedRun.CountSteps(run.Scenario, Steps);
         using RateSeries series = run.NewSeries(steps);
-        ControlLoop loop = new(run.Scenario, Create(Controller, run.Scenario, Options, watch));
+        ControlLoop loop = new(run.Scenario, run.CreateController(watch));
         foreach (UserBatch users in run.Users(steps).Pieces(SimulatedRun.StepsAtOnce).Watched(steps, watch))
         {
             series.Add(users, loop.Run(users, watch.Cancel));
@@ -88,7 +94,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     }
 
     private RateSeries NewSeries(long steps, bool withCeiling = false) =>
-        new(this, steps, Math.Max(1, SimulatedRun.CountOccupied(Scenario, steps) / RunWindows), withCeiling);
+        new(this, steps, SimulatedRun.CountOccupied(Scenario, steps), RunWindows, withCeiling);
 
     private static void RequireSomeone(RateSeries series, long steps) =>
         ScenarioRules.Require(series.Result.Drops > 0, "steps", $"nobody is present in the first {steps} steps");
@@ -97,30 +103,34 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     private Simulation Checked()
     {
         Inference.Controller.MotionOf(Scenario);
-        if (Predictor is not null)
+        if (Predictor is not null || Scheduler is not null)
         {
             PilotHistory.PilotsOf(Scenario);
         }
 
         ScenarioRules.Require(
-            Predicting is null || Precoder is null,
+            Predicting is null || Precoder is null or KdlPrecoder { HasOwnModel: false },
             "pilots",
             $"cannot go with the precoder {Precoder}, which takes its channel as exact; "
-                + $"with pilots the beamformers allow for the forecast's errors"
+                + $"with pilots the methods are greedy and kdl, which allow for the forecast's errors"
         );
         Predicting?.WarnOfLimits(Scenario);
-        return this with { Scenario = TraceSource.OnSteps(Scenario) };
+        ScenarioRules.Require(Layout is null || Controller is default(ControllerKind) or ControllerKind.Static, "layout", $"is held, so it cannot go with the {Names.Of(Controller)} controller");
+        if (Scenario.Pilots is { Duration: 0 })
+        {
+            Notices.Raise("pilots.duration is 0, so pilots take no time from the data, and sounding more often is free");
+        }
+
+        return this with { Scenario = TraceSource.OnSteps(Scenario), Controller = Layout is null ? Controller : ControllerKind.Static };
     }
 
     private Summary RunOnSteps(Stages stages)
     {
         long steps = SimulatedRun.CountSteps(Scenario, Steps);
         using RateSeries series = NewSeries(steps, withCeiling: true);
-        Controller controller = stages.Run("prepare", watch => Create(Controller, Scenario, Options, watch));
+        Controller controller = stages.Run("prepare", watch => CreateController(watch));
         ControlLoop loop = new(Scenario, controller);
-        using SimulationReport? report = WithReport
-            ? new(this, NewSeries(steps), FixedLayout(controller, stages), loop)
-            : null;
+        using SimulationReport? report = WithReport ? NewReport(controller, loop, steps, stages) : null;
 
         LayoutBatch Advance(UserBatch users, Watch watch)
         {
@@ -147,12 +157,21 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         return summary;
     }
 
-    private Layout FixedLayout(Controller controller, Stages stages) =>
-        Controller == ControllerKind.Static
-            ? controller.Start
-            : stages.Run("fixed layout", watch =>
-                Notices.Quietly(() => Create(ControllerKind.Static, Scenario, Lighter, watch).Start)
-            );
+    private Controller CreateController(Watch watch) =>
+        Layout is { } own ? Inference.Controller.Holding(Scenario, own) : Create(Controller, Scenario, Options, watch);
+
+    private SimulationReport NewReport(Controller controller, ControlLoop loop, long steps, Stages stages)
+    {
+        RivalStudy? rivals = Predicting is null ? null : new(this, steps, RunWindows);
+        if (controller is StaticController)
+        {
+            return new(this, standing: null, controller.Start, loop, rivals);
+        }
+
+        ControllerOptions search = Predicting is null ? Lighter : Options;
+        Layout held = stages.Run("fixed layout", watch => Notices.Quietly(() => Create(ControllerKind.Static, Scenario, search, watch).Start));
+        return new(this, NewSeries(steps), held, loop, rivals);
+    }
 
     internal static Controller Create(ControllerKind kind, Scenario scenario, ControllerOptions options, Watch watch)
     {
@@ -190,10 +209,12 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             ("format", "passml-simulation"),
             ("version", Version),
             ("controller", Names.Of(Controller)),
-            ("precoder", PrecoderName),
+            ("precoder", series.PrecoderName),
             ("predictor", Predicting?.Name),
             .. series.Figures(),
             ("meanUsers", series.Result.MeanPresent),
+("userMeanRates", Json.Numbers(series.UserMeans)),
+("userMeanRatesMbps", Scenario.Band is { } band ? Json.Numbers(series.UserMeans?.Select(rate => rate * band.WidthMHz).ToArray()) : null),
             ("steps", steps),
             ("seconds", steps * Scenario.Motion!.Step),
             ("metresTravelled", loop.MetresTravelled),
@@ -213,12 +234,27 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         string decisionMilliseconds = Names.Roughly(1000 * loop.DecidingSeconds / loop.Decisions);
         string figure = $"{Scenario.Link.ObjectiveName} of {series.Result.ObjectiveText} {Scenario.Link.Rule.Unit}";
         return $"Over {seconds:0.###} s the {Names.Of(Controller)} controller gives a mean {figure}. "
-            + $"An antenna moves at {speed:G2} m/s on average, and a decision takes {decisionMilliseconds} ms."
+            + Delivery(series)
+            + (speed > 0 ? $"An antenna moves at {speed:G2} m/s on average, and a decision takes {decisionMilliseconds} ms." : "The antennas stand still.")
             + (
                 series.Ceiling is { } known
-                    ? $" That is from pilots, with the {Predicting} predictor; "
+                    ? $" The rates are from pilots, with the {Predicting} predictor; "
                         + $"a known channel would give {known.ObjectiveText}."
                     : ""
             );
+    }
+
+    /// <summary>What each person gets, where the scenario has a radio and a bandwidth.</summary>
+    private string Delivery(RateSeries series)
+    {
+        string lost = series.Result.BlockErrorRate is { } share ? $"{100 * share:F1} % of the blocks are lost. " : "";
+        if (Predicting is null || Scenario.Band is not { WidthMHz: var width })
+        {
+            return lost;
+        }
+
+        string means = series.UserMeans is { } each ? $" The users' means are {string.Join(", ", each.Select(rate => Names.Roughly(rate * width)))}." : "";
+        double fifth = series.Result.UserRateQuantile(0.05);
+        return $"That is {Names.Roughly(series.Result.MeanObjective * width)} Mbit/s, and the 5th percentile of a user's rate is {Names.Roughly(fifth * width)}.{means} {lost}";
     }
 }

@@ -1,6 +1,6 @@
-using System.Text.Json.Nodes;
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
@@ -15,7 +15,7 @@ internal sealed class SimulationBaselines
     /// <summary>Exact placement is measured on at most this many steps.</summary>
     private const int ExactSteps = 100;
 
-    /// <summary>With pilots, each run is measured on about this many windows.</summary>
+    /// <summary>With pilots, each run is measured on about this many windows, or on bursts that are worth half of that.</summary>
     public const int Windows = 300;
 
     private static readonly double[] PeriodsInSteps = [2, 5, 10, 30, 100];
@@ -29,15 +29,16 @@ internal sealed class SimulationBaselines
 
     /// <param name="simulation">The run.</param>
     /// <param name="run">Some of its steps, from when its antennas have gathered.</param>
+    /// <param name="follows">Whether the learned controller moved them.</param>
     /// <param name="held">The fixed layout.</param>
     /// <param name="stages">Shows the progress.</param>
-    public SimulationBaselines(Simulation simulation, Trajectory run, Layout held, Stages stages)
+    public SimulationBaselines(Simulation simulation, Trajectory run, bool follows, Layout held, Stages stages)
     {
         (_simulation, _first) = (simulation, run.Users);
-        _ownLayouts = simulation.Controller == ControllerKind.Learned ? run.Layouts : null;
+        _ownLayouts = follows ? run.Layouts : null;
         Scenario scenario = simulation.Scenario;
         FixedOnFirst = Record(simulation, _first, held).Result.MeanObjective;
-        Exact = stages.Run("exact", MeasureExact);
+        Exact = scenario.Pilots is not null && scenario.HasFeedback ? null : stages.Run("exact", MeasureExact);
 
         Motion own = scenario.Motion!;
         Motion[] periods = [.. PeriodsInSteps.Select(count => own with { Period = Math.Round(count * own.Step, 9) })];
@@ -64,7 +65,8 @@ internal sealed class SimulationBaselines
 
     public double FixedOnFirst { get; }
 
-    public double Exact { get; }
+    /// <summary>Null where a rate is that of a burst, which has no one placement.</summary>
+    public double? Exact { get; }
 
     public HardwarePoint[] ByPeriod { get; }
 
@@ -99,7 +101,8 @@ internal sealed class SimulationBaselines
         using RateSeries series = new(
             simulation,
             users.Drops,
-            Math.Max(1, SimulatedRun.CountOccupied(users) / Windows),
+            SimulatedRun.CountOccupied(users),
+simulation.Scenario.HasFeedback ? Windows / 2 : Windows,
             withCeiling
         );
         series.Add(users, antennas);
@@ -109,15 +112,11 @@ internal sealed class SimulationBaselines
     /// <summary>The learned controller's layouts over the first steps.</summary>
     private LayoutBatch Follow(Scenario scenario, Watch watch)
     {
-        Controller controller = Simulation.Create(
-            ControllerKind.Learned,
-            scenario,
-            _simulation.Lighter with
-            {
-                Threads = 1,
-            },
-            watch
-        );
+        // With pilots the learned controller may choose to stand, and the question here is what following would give.
+        ControllerOptions options = _simulation.Lighter with { Threads = 1 };
+        Controller controller = scenario.Pilots is null
+            ? Simulation.Create(ControllerKind.Learned, scenario, options, watch)
+            : LearnedController.Following(scenario, options);
         return new ControlLoop(scenario, controller) { StartsOnCourse = true }.Run(_first, watch.Cancel);
     }
 

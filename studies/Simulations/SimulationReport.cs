@@ -10,10 +10,11 @@ namespace PassML.Studies;
 /// simulation.html.
 /// </summary>
 /// <param name="simulation">The run.</param>
-/// <param name="standing">Measures the fixed layout.</param>
+/// <param name="standing">Measures the fixed layout, or is null if that is the run's own.</param>
 /// <param name="held">That layout.</param>
 /// <param name="loop">The run's controller and motors.</param>
-internal sealed class SimulationReport(Simulation simulation, RateSeries standing, Core.Layout held, ControlLoop loop)
+/// <param name="rivals">Null if the channel is known.</param>
+internal sealed class SimulationReport(Simulation simulation, RateSeries? standing, Core.Layout held, ControlLoop loop, RivalStudy? rivals)
     : IDisposable
 {
     /// <summary>The runs on other hardware cover at most this many steps.</summary>
@@ -25,7 +26,7 @@ internal sealed class SimulationReport(Simulation simulation, RateSeries standin
 
     private readonly Scenario _scenario = simulation.Scenario;
     private readonly Animation _animation = new(simulation.Scenario);
-    private readonly MotorVerdict _verdict = new(simulation.Scenario);
+    private readonly MotorVerdict _verdict = new(simulation.Scenario) { ChoseToStand = standing is null };
     private Trajectory? _start;
 
     public static IEnumerable<string> FileNames =>
@@ -41,7 +42,8 @@ internal sealed class SimulationReport(Simulation simulation, RateSeries standin
     public void Add(UserBatch users, LayoutBatch layouts, (long, double)[] scores)
     {
         _animation.Add(users, layouts);
-        _verdict.Add(scores, standing.Add(users, held), loop.GatheredAt);
+        _verdict.Add(scores, standing?.Add(users, held) ?? scores, loop.GatheredAt);
+rivals?.Add(users);
         _start = _start?.Users.Drops >= 2 * MostSteps ? _start : Trajectory.Join(_start, new(users, layouts));
     }
 
@@ -53,23 +55,29 @@ internal sealed class SimulationReport(Simulation simulation, RateSeries standin
         Trajectory gathered = _start.Part(first, Math.Min(MostSteps, steps - first));
         gathered = SimulatedRun.CountOccupied(gathered.Users) > 1 ? gathered : _start;
         SimulationBaselines baselines = Notices.Quietly(() =>
-            new SimulationBaselines(simulation, gathered, held, stages)
+            new SimulationBaselines(simulation, gathered, follows: simulation.Controller == ControllerKind.Learned && standing is not null, held, stages)
         );
 
         bool moves = simulation.Controller != ControllerKind.Static;
-        run.Json["staticMeanObjective"] = standing.Result.MeanObjective;
+        run.Json["staticMeanObjective"] = (standing ?? series).Result.MeanObjective;
         run.Json["motors"] = moves ? _verdict.ToJson() : null;
         run.Json["hardware"] = baselines.ToJson();
         if (baselines.Pilots is { } pilots)
         {
             run.Json["pilots"] = pilots.ToJson();
+run.Json["rivals"] = rivals!.ToJson();
         }
 
         string lead = moves ? $"{_verdict.Describe(loop.GatheredAt)} {run.Text}" : run.Text;
-        return (run with { Text = $"{lead} Wrote {simulation.In("report.html")}." }, Files(series, baselines, lead));
+        string text = $"{rivals?.Verdict(series.Result)} {lead} Wrote {simulation.In("report.html")}.".TrimStart();
+        return (run with { Text = text, Table = rivals?.Table(series.Result) }, Files(series, baselines, lead));
     }
 
-    public void Dispose() => standing.Dispose();
+    public void Dispose()
+{
+standing?.Dispose();
+rivals?.Dispose();
+}
 
     private OutputFile[] Files(RateSeries series, SimulationBaselines baselines, string lead)
     {
@@ -99,6 +107,19 @@ internal sealed class SimulationReport(Simulation simulation, RateSeries standin
         page.Text("title", _scenario.Name ?? "Antennas over time");
         page.Text("room", Report.Describe(_scenario, series.Result));
         page.Text("lead", lead);
+        if (rivals is null)
+        {
+            page.Text("rivals", "");
+        }
+        else
+        {
+            page.Section("rivals", "rivals.html");
+            page.Text("verdict", rivals.Verdict(series.Result));
+            page.Table("rivalTable", rivals.Table(series.Result));
+            page.Text("mostDigital", PlainAntennas.MostDigital);
+        }
+
+        page.Text("adaptation", _scenario.LinkAdaptation is null ? "Each user's rate adapts at once to its true SINR" : "A block decodes by its mean SINR and is never sent again, acknowledgements are never lost");
         page.Warnings("warnings", simulation.Warnings);
         page.Animation("animation", _animation);
         page.Text("animationSeconds", $"{_animation.Seconds:0.###}");
@@ -106,7 +127,7 @@ internal sealed class SimulationReport(Simulation simulation, RateSeries standin
         page.Text("positioning", motion.PositioningError);
         page.Text("scenario", _scenario.ToJson());
         page.Text("controller", Names.Of(simulation.Controller));
-        page.Text("precoder", simulation.PrecoderName);
+        page.Text("precoder", series.PrecoderName);
         page.Section("knowledge", baselines.Pilots is null ? "known-channel.html" : "pilots.html");
         page.Text("effort", simulation.Options.Effort);
         page.Text("seed", simulation.Options.Seed);
@@ -129,7 +150,11 @@ internal sealed class SimulationReport(Simulation simulation, RateSeries standin
                 [.. run.Curve.Select(point => point.Step * _scenario.Motion!.Step)],
                 [.. run.Curve.Select(point => point.Objective)]
             );
-        Draw(1, "fixed layout", standing);
+        if (standing is not null)
+        {
+            Draw(1, "fixed layout", standing);
+        }
+
         Draw(0, $"{Names.Of(simulation.Controller)} controller", series);
         return plot;
     }
@@ -150,17 +175,21 @@ internal sealed class SimulationReport(Simulation simulation, RateSeries standin
         ];
         double[] x = [.. settings.Select(Math.Log10)];
         double[] ends = [x[0] - 0.1, x[^1] + 0.1];
+        if (baselines.Exact is { } exact)
+        {
         plot.Curve(
             2,
             baselines.Pilots is null ? "exact placement at every step" : "exact placement and a known channel",
             ends,
-            [baselines.Exact, baselines.Exact]
+            [exact, exact]
         ).LinePattern = LinePattern.Dashed;
+        }
+
         if (points.Length > 0)
         {
             plot.Curve(
                 0,
-                "learned controller",
+                baselines.Pilots is null ? "learned controller" : "antennas that follow",
                 x,
                 [.. points.Select(point => point.Objective)],
                 [.. points.Select(point => point.Interval95)]

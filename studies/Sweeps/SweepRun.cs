@@ -161,7 +161,8 @@ public sealed class SweepRun(Sweep sweep, string folder)
             Threads = threads,
         };
         Simulation simulation = point.Design.Simulate(point.Cell.Scenario!, options, sweep.Steps, sweep.Model);
-        return [("precoder", simulation.PrecoderName), .. simulation.Measure(watch).Figures()];
+        RateSeries series = simulation.Measure(watch);
+        return [("precoder", series.PrecoderName), .. series.Figures()];
     }
 
     private (string, JsonNode?)[] Evaluate(SweepPoint point, int threads, Watch watch)
@@ -175,13 +176,16 @@ public sealed class SweepRun(Sweep sweep, string folder)
             Polish = new() { Iterations = sweep.Iterations },
         };
         double placing = point.Design.PerDrop is null ? 1 - 1 / Weight(point) : 0;
+        
+        // Its rates are those of a known channel, so that is what its antennas are placed for.
+        Scenario scenario = point.Cell.Scenario!;
         Deployment deployed = point.Design.Deploy(
-            point.Cell.Scenario!,
+            scenario.WithKnownChannel,
             options,
             sweep.Model,
             watch.Between(0, placing)
         );
-        Evaluation rates = deployed.Evaluate(sweep.DropsOf(point), point.Seed, threads, watch.Between(placing, 1));
+        Evaluation rates = (deployed with { Scenario = deployed.Scenario with { Pilots = scenario.Pilots } }).Evaluate(sweep.DropsOf(point), point.Seed, threads, watch.Between(placing, 1));
         return
         [
             ("precoder", deployed.Precoder.Name),

@@ -19,10 +19,12 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
     private static readonly double[] CarriersGHz = [6, 15, 26, 39, 60, 100];
     private static readonly double[] Thicknesses = [0.015, 0.12];
 
+    private static readonly int[] BandSizes = [3, 6, 8, 8];
+
     /// <summary>Moments in each draw.</summary>
     public int Moments { get; init; } = settings.PartSize;
 
-    /// <summary>One part of a batch, whose moments have the same N and rounds.</summary>
+    /// <summary>One part of a batch, whose moments have the same N, rounds and subcarriers, and for a link the same K.</summary>
     public PilotExample[] Draw(long number, int part = 0)
     {
         Rng rng = new(Rng.Key(settings.Seed, purpose, RandomStream.PilotExamples), number);
@@ -32,6 +34,10 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
         int rounds = rng.Chance(0.9)
             ? PilotHistory.MostRounds
             : PredictorInputs.FewestRounds + rng.Below(PilotHistory.MostRounds - PredictorInputs.FewestRounds);
+        bool isLink = settings.Kind == NetworkKind.Link;
+        int subcarriers = settings.Wideband || (isLink && rng.Chance(0.85)) ? BandSizes[rng.Below(BandSizes.Length)] : 1;
+        int? crowd = isLink ? 1 + rng.Below(waveguides) + rng.Below(2 * waveguides) : null;
+
         PilotExample[] examples = new PilotExample[Moments];
         PilotSounder? sounder = null;
         for (int i = 0; i < examples.Length; i++)
@@ -42,14 +48,32 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
                 continue;
             }
 
-            Scenario scenario = i % MomentsPerRoom == 0 ? AnyScenario(waveguides, ref rng) : examples[i - 1].Scenario;
+            Scenario scenario = i % MomentsPerRoom == 0 ? OnLink(AnyScenario(waveguides, ref rng), subcarriers, crowd, ref rng) : examples[i - 1].Scenario;
             sounder = i % MomentsPerRoom == 0 ? new(scenario) { Rounds = rounds } : sounder!;
             Trajectory trajectory = AnyTrajectory(scenario, ref rng);
-            examples[i] = sounder.Sound(trajectory, trajectory.Users.Drops - 1, new(rng.Bits(), 0));
+            examples[i] = sounder.Sound(trajectory, trajectory.Users.Drops - 1, new(rng.Bits(), 0)).Window(0);
         }
 
         return examples;
     }
+
+    /// <summary>The room on a band and, with a crowd, under link adaptation.</summary>
+    private static Scenario OnLink(Scenario room, int subcarriers, int? crowd, ref Rng rng)
+    {
+        // Some materials are known only up to the carrier, so the band lies below it.
+        const double WidestMHz = 400;
+        if (subcarriers > 1)
+        {
+            Band band = new(rng.LogUniform(20, WidestMHz)) { Subcarriers = subcarriers };
+            room = room with { Band = band, FrequencyGHz = room.FrequencyGHz - WidestMHz / 2000 };
+        }
+
+        return crowd is not { } count ? room : WithBlocks(room) with { Users = room.Users with { Count = count } };
+    }
+
+    /// <summary>The room as a link network sees it.</summary>
+    public static Scenario WithBlocks(Scenario room) =>
+        room with { Modem = Modem.Nr256Qam, LinkAdaptation = room.LinkAdaptation ?? new() };
 
     private static Scenario AnyScenario(int waveguides, ref Rng rng)
     {
@@ -165,11 +189,12 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
     {
         (Waveguides guides, Motion motion) = (scenario.Waveguides, scenario.Motion!);
         LayoutBatch layouts = new(users.Drops, guides.Count, guides.Antennas);
-        bool isFixed = rng.Chance(0.2);
+        bool isFixed = rng.Chance(scenario.Subcarriers > 1 || scenario.LinkAdaptation is not null ? 0.7 : 0.2); // crowds are not followed
         int[] assignment = new Assignments(scenario, PositionEstimate.Of(scenario, users, 0, spread: 0)).Nearest();
         for (int n = 0; n < guides.Count; n++)
         {
             int k = assignment[n];
+ double chirp = isFixed && scenario.Subcarriers > 1 ? 0.03 * rng.Normal() : 0; // which widens a beam
             double stand = users[0][k].X + (isFixed ? 4 : 1.5) * rng.Normal();
             double misaim = (isFixed ? 2 : 0.3) * rng.Normal();
             double travel = 0;
@@ -196,8 +221,8 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
                     / Math.Min(2, guides.EffectiveIndex + along / Math.Sqrt(along * along + user.Across(scenario, n)));
                 for (int l = 0; l < guides.Antennas; l++)
                 {
-                    layouts[step][n * guides.Antennas + l] =
-                        Math.Clamp(stand, 0.2, scenario.Area.Length - 0.2) + (l - (guides.Antennas - 1) / 2.0) * gap;
+                    double offset = l - (guides.Antennas - 1) / 2.0;
+                    layouts[step][n * guides.Antennas + l] = Math.Clamp(stand, 0.2, scenario.Area.Length - 0.2) + offset * (1 + chirp * offset) * gap;
                 }
             }
         }
@@ -237,6 +262,9 @@ internal sealed record PilotSplit(PilotExample[] Training, PilotExample[] Valida
             ? new(InRuns(run => run is not (3 or 7)), InRuns(run => run == 3), InRuns(run => run == 7))
             : new(moments, validation, validation);
     }
+
+    /// <summary>On a band, as many as take twice that memory.</summary>
+    public static int MostIn(Scenario scenario) => Math.Clamp(2 * Most / scenario.Subcarriers, 4 * Runs, Most);
 
     public string Checksum =>
         Hash.Of(

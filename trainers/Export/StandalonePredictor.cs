@@ -37,6 +37,8 @@ internal sealed class StandalonePredictor(Scenario scenario)
             $"a standalone predictor pursues the plain sum rate"
         );
         ScenarioRules.Require(scenario.Modem is null, "modem", $"a standalone predictor pursues the plain sum rate");
+        ScenarioRules.Require(!scenario.HasFeedback, "objective", $"a standalone predictor pursues the plain sum rate");
+        ScenarioRules.Require(scenario.Subcarriers == 1, "subcarriers", $"a standalone predictor is for one narrow band");
         PredictorModel.WarnOfLimits(scenario);
         return new StandalonePredictor(scenario).Build(predictor);
     }
@@ -79,11 +81,12 @@ internal sealed class StandalonePredictor(Scenario scenario)
         Tensor filter = WienerNetwork.ByEntry(predictor.Filter(_graph, WienerNetwork.ByWaveguide(tokens, Waveguides)));
         (ComplexTensor mean, Tensor variance) = WienerNetwork.Forecast(
             filter,
-            spectrum.Series,
-            Ages,
+            spectrum.Series.Map(part => part.Insert(0)),
+Ages,
             ForEachEntry(periods, spectrum)
         );
 
+        (mean, variance) = (mean.Map(part => part.Remove(1)), variance.Remove(1));
         Tensor ByUser(Tensor values) => values.Remove(0).Swap(0, 1);
         ComplexTensor forecast =
             (mean * spectrum.Power.Sqrt()).Map(Apart) * motorPhases.Map(part => part.Part(0, Ages, 1));

@@ -13,7 +13,7 @@ internal sealed class NetworkKind(string name, string baseline)
             CheckpointFormat = "passml-checkpoint",
             Create = Trainers.Kdl.Network,
             Trained = (network, values, csiAware) => new TrainedTransformer(network, values, csiAware),
-            Pretrained = csiAware => (csiAware ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained).Forward,
+            Pretrained = variant => (variant.CsiAware ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained).Forward,
             Learner = (settings, target) =>
                 new KdlLearner(settings, new Examples(settings, target, DropPurpose.Training).Draw),
             Unseen = PrecoderValidation.Of,
@@ -64,7 +64,7 @@ internal sealed class NetworkKind(string name, string baseline)
         };
 
     public static NetworkKind Predictor { get; } =
-        new("predictor", baseline: "prony")
+        new("predictor", baseline: "wiener")
         {
             Usual = new()
             {
@@ -77,7 +77,7 @@ internal sealed class NetworkKind(string name, string baseline)
             },
             Create = WienerNetwork.Network,
             Trained = (network, values, _) => new TrainedPredictor(network, values),
-            Pretrained = _ => PredictorModel.Pretrained.File,
+            Pretrained = variant => (variant.Wideband ? PredictorModel.PretrainedForBands : PredictorModel.Pretrained).File,
             Learner = (settings, target) =>
                 settings.CsiAware
                     ? throw NotCsiAware("a predictor's errors come from its pilots")
@@ -86,7 +86,20 @@ internal sealed class NetworkKind(string name, string baseline)
                 new PredictorValidation(settings, target, purpose, threads),
         };
 
-    public static IReadOnlyList<NetworkKind> All { get; } = [Kdl, Scheduler, Placer, Predictor];
+    public static NetworkKind Link { get; } =
+        new("link", baseline: "greedy")
+        {
+            FileName = LinkModel.FileName,
+            Usual = new() { Steps = 2000, Batch = 24, LearningRate = 0.006, Width = 32, Heads = 4, Layers = 1 },
+            Create = LinkNetwork.Network,
+            Trained = (network, values, _) => new TrainedLink(network, values),
+            Pretrained = _ => LinkModel.Pretrained.File,
+            Learner = (settings, target) =>
+                settings.CsiAware ? throw NotCsiAware("a link's errors come from its pilots") : new LinkLearner(settings, target),
+            Unseen = (settings, target, purpose, threads) => new LinkValidation(settings, target, purpose, threads),
+        };
+
+    public static IReadOnlyList<NetworkKind> All { get; } = [Kdl, Scheduler, Placer, Predictor, Link];
 
     public string Name => name;
 
@@ -109,8 +122,8 @@ internal sealed class NetworkKind(string name, string baseline)
     /// <summary>That network with its weights, and whether they allow for a CSI error.</summary>
     public required Func<Transformer, float[], bool, TrainedWeights> Trained { get; init; }
 
-    /// <summary>The built-in network of this kind, for estimates or for exact channels.</summary>
-    public required Func<bool, OnnxFile> Pretrained { get; init; }
+    /// <summary>A built-in network of this kind.</summary>
+    public required Func<Variant, OnnxFile> Pretrained { get; init; }
 
     public required Func<TrainingSettings, TrainingTarget, Learner> Learner { get; init; }
 
@@ -130,3 +143,8 @@ internal sealed class NetworkKind(string name, string baseline)
     private static InputException NotCsiAware(string cause) =>
         new($"is for the kdl network; {cause}", place: "--csi-aware");
 }
+
+/// <summary>Which of a kind's built-in networks is meant.</summary>
+/// <param name="CsiAware">The one for estimates, and not for exact channels.</param>
+/// <param name="Wideband">The one for several subcarriers.</param>
+internal readonly record struct Variant(bool CsiAware, bool Wideband = false);

@@ -1,7 +1,7 @@
-using System.Numerics;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Learned;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using System.Numerics;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
 namespace PassML.Trainers;
@@ -32,7 +32,8 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
         Tensor filter = WienerNetwork.ByEntry(
             TorchTensor.ToDouble(WienerNetwork.Filter(network.Forward(tokens), tokens))
         );
-        return WienerNetwork.Forecast(filter, batch.Complexes(batch.Series), batch.Rounds, batch.Reals(batch.Periods));
+        ComplexTensor series = batch.Complexes(batch.Series, batch.Rounds);
+        return WienerNetwork.Forecast(filter, series, batch.Rounds, batch.Reals(batch.Periods));
     }
 
     protected override (Tensor, double) Loss(
@@ -43,21 +44,23 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
     )
     {
         (ComplexTensor mean, Tensor variance) = outputs;
-        Tensor power = batch.Reals(batch.Powers);
+        Tensor power = batch.Reals(batch.Powers).Insert(0);
 
-        // [instant, N, B].
-        ComplexTensor forecast = (mean * power.Sqrt()).Map(values => values.Regroup(batch.Waveguides));
-        ComplexTensor truth = batch.Complexes(batch.Truth).Map(values => values.Regroup(batch.Waveguides));
-        ComplexTensor overlap = (forecast * truth.Conjugate).Map(terms => terms.Sum(1));
+        // [instant, subcarrier, N, B].
+        Tensor ByWaveguide(Tensor values, int subcarriers) => values.Regroup(subcarriers, batch.Waveguides);
+        ComplexTensor forecast = (mean * power.Sqrt()).Map(values => ByWaveguide(values, batch.Subcarriers));
+        ComplexTensor truth = batch.Complexes(batch.Truth, batch.Subcarriers).Map(values => ByWaveguide(values, batch.Subcarriers));
+        ComplexTensor overlap = (forecast * truth.Conjugate).Map(terms => terms.Sum(1).Sum(2));
         ComplexTensor aligned = truth * (overlap * (1 / (overlap.Power + Simd.Tiny).Sqrt()));
-        Tensor expected = (variance * power).Regroup(batch.Waveguides) + HarmlessError;
+
+        Tensor expected = ByWaveguide(variance * power, subcarriers: 1) + HarmlessError;
         Tensor missed = (forecast - aligned).Power + HarmlessError;
         Tensor loss = expected.Log() + (missed / (expected * Tails) + 1).Log() * (Tails + 1);
         return (loss, batch.RateOfFirst(examples[0], forecast, expected));
     }
 
     /// <summary>
-    /// Moments with the same N, rounds and instants. The users of all follow each other along the batch.
+    /// Moments with the same N, subcarriers, rounds and instants. The users of all follow each other along the batch.
     /// </summary>
     internal sealed class Batch
     {
@@ -68,9 +71,10 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
             Waveguides = examples[0].Scenario.Waveguides.Count;
             Users = examples.Sum(example => example.History.Users.Length);
             (Rounds, _instants) = (Math.Min(Ages, examples[0].History.Rounds), examples[0].History.Ahead.Length);
-            Tokens = new float[Entries * PerEntry];
-            Series = new Complex[Rounds * Entries];
-            Truth = new Complex[_instants * Entries];
+            Subcarriers = examples[0].Scenario.Subcarriers;
+Tokens = new float[Entries * PerEntry];
+            Series = new Complex[Subcarriers * Rounds * Entries];
+            Truth = new Complex[_instants * Subcarriers * Entries];
             Periods = new double[_instants * Entries];
             Powers = new double[Entries];
 
@@ -78,10 +82,10 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
             foreach (IGrouping<Scenario, PilotExample> group in PilotExample.ByScenario(examples))
             {
                 PilotSeries series = new(group.Key);
-                PredictorFeatures features = new(series);
+                SpectrumEstimator estimator = new(series);
                 foreach (PilotExample example in group)
                 {
-                    Add(example, series, features, first);
+                    Add(example, series, estimator, first);
                     first += series.Users;
                 }
             }
@@ -93,7 +97,9 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
 
         public int Rounds { get; }
 
-        /// <summary>[user, waveguide, feature]. All others are [row, waveguide, user].</summary>
+        public int Subcarriers { get; }
+
+        /// <summary>[user, waveguide, feature]. All others are [row, waveguide, user], with a row for each subcarrier and age, or each instant and subcarrier.</summary>
         public float[] Tokens { get; }
 
         public Complex[] Series { get; }
@@ -109,10 +115,14 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
 
         public TorchTensor Reals(double[] values) => TorchTensor.From(values, values.Length / Entries, Entries);
 
-        public ComplexTensor Complexes(Complex[] values) =>
-            new(Reals(Array.ConvertAll(values, z => z.Real)), Reals(Array.ConvertAll(values, z => z.Imaginary)));
+        /// <summary>[outer row, inner row, entry].</summary>
+        public ComplexTensor Complexes(Complex[] values, int inner)
+        {
+            TorchTensor Part(Converter<Complex, double> part) => TorchTensor.From(Array.ConvertAll(values, part), values.Length / (inner * Entries), inner, Entries);
+            return new(Part(z => z.Real), Part(z => z.Imaginary));
+        }
 
-        /// <summary>The sum rate of the first moment, for the log.</summary>
+        /// <summary>The sum rate of the first moment on its first subcarrier, for the log.</summary>
         public double RateOfFirst(PilotExample first, ComplexTensor forecast, Tensor variances)
         {
             (double[] re, double[] im, double[] expected) = (
@@ -126,7 +136,7 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
                 .. from instant in Enumerable.Range(0, _instants)
                 from k in Enumerable.Range(0, users)
                 from n in Enumerable.Range(0, Waveguides)
-                select instant * Entries + n * Users + k,
+                select instant * Subcarriers * Entries + n * Users + k,
             ];
             PilotSeries series = new(first.Scenario);
             series.Load(first.History);
@@ -138,7 +148,7 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
             BeamformerBatch beamformers = BeamformerBatch.For(truth);
             new RobustSolver(users, Waveguides, new(30, 30)).Solve(
                 known,
-                Array.ConvertAll(places, place => expected[place]),
+                Array.ConvertAll(places, place => expected[place / (Subcarriers * Entries) * Entries + place % Entries]),
                 beamformers.Values
             );
             return Metrics.SumRates(truth, beamformers, noiseDbm: 30).Average();
@@ -162,10 +172,12 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
             return phases;
         }
 
-        private void Add(PilotExample example, PilotSeries series, PredictorFeatures features, int firstUser)
+        private void Add(PilotExample example, PilotSeries series, SpectrumEstimator estimator, int firstUser)
         {
             series.Load(example.History);
-            fixed (float* tokens = Tokens)
+            estimator.Fit();
+PredictorFeatures features = new(series, estimator);
+fixed (float* tokens = Tokens)
             {
                 features.Compute(tokens + firstUser * Waveguides * PerEntry);
             }
@@ -175,16 +187,20 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
             for (int entry = 0; entry < series.Entries; entry++)
             {
                 int place = entry % Waveguides * Users + firstUser + entry / Waveguides;
-                Powers[place] = ((double*)features.Estimator.Power.Pointer)[entry];
-                for (int age = 0; age < Rounds; age++)
+                Powers[place] = ((double*)estimator.Power.Pointer)[entry];
+                for (int row = 0; row < Subcarriers * Rounds; row++)
                 {
-                    Series[age * Entries + place] = series[entry, age];
+                    Series[row * Entries + place] = series[entry, row / Rounds, row % Rounds];
+                }
+
+                for (int row = 0; row < _instants * Subcarriers; row++)
+                {
+                    Complex motorPhase = phases[row / Subcarriers * series.Entries + entry];
+                    Truth[row * Entries + place] = example.Truth[row * series.Entries + entry] * gain * Complex.Conjugate(motorPhase);
                 }
 
                 for (int instant = 0; instant < _instants; instant++)
                 {
-                    int own = instant * series.Entries + entry;
-                    Truth[instant * Entries + place] = example.Truth[own] * gain * Complex.Conjugate(phases[own]);
                     Periods[instant * Entries + place] =
                         example.History.Ahead[instant] / example.Scenario.Pilots!.Period
                         + ((double*)series.Lags.Pointer)[entry];

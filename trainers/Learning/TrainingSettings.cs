@@ -51,6 +51,9 @@ internal sealed record TrainingSettings
 
     public bool CsiAware { get; init; }
 
+    /// <summary>For a predictor: whether its generated rooms have several subcarriers.</summary>
+    public bool Wideband { get; init; }
+
     public long Seed { get; init; } = 1;
 
     public static TrainingSettings Read(JsonTree json, NetworkKind kind)
@@ -67,7 +70,8 @@ internal sealed record TrainingSettings
             Layers = json.Need("layers").Integer,
             GeneralShare = json.Need("generalShare").Number,
             CsiAware = json.Need("csiAware").Flag,
-            Seed = json.Need("seed").Long,
+            Wideband = json["wideband"]?.Flag ?? false,
+Seed = json.Need("seed").Long,
         };
         return json.Locate(settings.Check);
     }
@@ -83,6 +87,7 @@ internal sealed record TrainingSettings
             ("layers", Layers),
             ("generalShare", GeneralShare),
             ("csiAware", CsiAware),
+("wideband", Wideband ? true : null),
             ("seed", Seed)
         );
 
@@ -99,6 +104,7 @@ internal sealed record TrainingSettings
         HeadsBound.Check(Heads, "heads");
         LayersBound.Check(Layers, "layers");
         new Bound(0, 1).Check(GeneralShare, "generalShare");
+        ScenarioRules.Require(!Wideband || Kind == NetworkKind.Predictor, "wideband", $"is for the predictor");
         ScenarioRules.Require(Width % Heads == 0, "width", $"{Width} is not a multiple of the {Heads} heads");
         return this;
     }

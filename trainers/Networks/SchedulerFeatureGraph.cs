@@ -1,3 +1,4 @@
+using PassML.Inference.ShortTerm.Kdl;
 using PassML.Inference.ShortTerm.Scheduler;
 using static PassML.Inference.ShortTerm.Scheduler.SchedulerInputs;
 

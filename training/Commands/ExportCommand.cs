@@ -41,6 +41,8 @@ internal static class ExportCommand
         "Export the pretrained model for imperfect CSI."
     );
 
+    private static readonly Option<bool> Wideband = Options.Flag("--wideband", "Export the pretrained predictor for a band.");
+
     private static readonly Option<string?> PrecisionName = Options.Choice(
         "--precision",
         "With --standalone: of every number in the file. The default is double.",
@@ -72,7 +74,8 @@ internal static class ExportCommand
             Waveguides,
             Weighted,
             CsiAware,
-            PrecisionName,
+Wideband,
+PrecisionName,
             ScenarioFile
         );
 
@@ -80,7 +83,7 @@ internal static class ExportCommand
     {
         bool standalone = call.Get(Standalone);
         call.Refuse(!standalone, $"needs {Standalone.Name}", Users, Waveguides, Weighted, PrecisionName, ScenarioFile);
-        call.RequireAtMostOne(From, Options.Model, CsiAware);
+        call.RequireAtMostOne(From, Options.Model, CsiAware, Wideband);
         string path = call.Get(Out);
         string? checkpoint =
             call.Get(From) is { } from && Directory.Exists(from)
@@ -97,7 +100,7 @@ internal static class ExportCommand
         TrainedWeights trained =
             checkpoint is not null ? Checkpoint.Load(checkpoint).Trained
             : call.Get(Options.Model) is { } model ? TrainedModels.Load(model)
-            : TrainedModels.Pretrained(stated ?? NetworkKind.Kdl, call.Get(CsiAware));
+            : TrainedModels.Pretrained(stated ?? NetworkKind.Kdl, new(call.Get(CsiAware), call.Get(Wideband)));
         bool isOther = checkpoint is null ? trained.Kind.FileName != stated?.FileName : trained.Kind != stated;
         call.Refuse(
             isOther,
@@ -105,6 +108,8 @@ internal static class ExportCommand
             Network
         );
         call.Refuse(trained is not TrainedKdl, "is for the kdl network", Weighted, CsiAware);
+        call.Refuse(trained is not TrainedPredictor, "is for the predictor", Wideband);
+        call.Refuse(trained is TrainedLink, "is not for the link network, which follows a scheduler that no graph holds", Standalone);
         call.Refuse(trained is TrainedKdl, "is for the placer and the predictor", ScenarioFile);
         call.Report(
             standalone

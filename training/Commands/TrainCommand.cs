@@ -89,6 +89,8 @@ internal static class TrainCommand
         "Train on imperfect estimates. A scenario or a dataset with a csiError implies it."
     );
 
+    private static readonly Option<bool> Wideband = Options.Flag("--wideband", "Train the predictor on bands. A scenario or a dataset with subcarriers implies it.");
+
     private static readonly Option<string?> From = Options.Text(
         "--from",
         "MODEL",
@@ -130,7 +132,8 @@ internal static class TrainCommand
             Device,
             LibTorch,
             CsiAware,
-            Batch,
+Wideband,
+Batch,
             Rate,
             Width,
             Heads,
@@ -152,7 +155,8 @@ internal static class TrainCommand
             Layers = call.Stated(Layers),
             GeneralShare = call.Stated(General),
             CsiAware = call.Get(CsiAware) ? true : null,
-            Seed = call.Stated(Options.Seed),
+            Wideband = call.Get(Wideband) ? true : null,
+Seed = call.Stated(Options.Seed),
             FromPretrained = call.Get(From) == TrainingRun.Pretrained,
             Patience = call.Stated(Patience),
             Threads = call.Threads,

@@ -1,7 +1,7 @@
-using System.Runtime.InteropServices;
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using System.Runtime.InteropServices;
 using PassML.Studies;
 
 namespace PassML.Training;
@@ -26,9 +26,9 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
         Controller.MotionOf(Scenario);
         long count = Moments ?? SimulatedRun.CountSteps(TraceSource.OnSteps(Scenario), null);
         ScenarioRules.Require(
-            count <= MostMoments,
+            count <= MostMoments / Scenario.Subcarriers,
             "--drops",
-            $"must be at most {MostMoments} moments of pilots; training reads {PilotSplit.Most} of them"
+            $"must be at most {MostMoments / Scenario.Subcarriers} moments of pilots, which is more than training reads"
         );
         Action<int> made = watch.Counter(count);
         List<PilotExample> examples = [];
@@ -53,9 +53,10 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
 
         (int users, int waveguides) = (Scenario.Users.Count, Scenario.Waveguides.Count);
         (int rounds, double[] ahead) = (examples[0].History.Rounds, examples[0].History.Ahead);
+        int[] channel = [.. Scenario.BandAxis, users, waveguides];
         Table[] tables =
         [
-            TableOf(TableKind.Pilots, example => example.History.Pilots, rounds, users, waveguides),
+            TableOf(TableKind.Pilots.OnBand(Scenario.Subcarriers), example => example.History.Pilots, [rounds, .. channel]),
             new(TableKind.Ahead, ahead.Length, [], [ahead]),
             TableOf(
                 TableKind.MomentLayouts,
@@ -65,7 +66,7 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
                 Scenario.Waveguides.Antennas
             ),
             TableOf(TableKind.Users, example => example.History.Users, users),
-            TableOf(TableKind.Truth, example => example.Truth, ahead.Length, users, waveguides),
+            TableOf(TableKind.Truth.OnBand(Scenario.Subcarriers), example => example.Truth, [ahead.Length, .. channel]),
         ];
         string scenario = ScenarioKeys.Write(Scenario).ToJsonString();
         TableWriter

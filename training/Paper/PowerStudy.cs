@@ -13,9 +13,10 @@ internal sealed class PowerStudy(string folder, ReproductionBudget budget, long 
     private static readonly SweepPlots.Series[] Curves =
     [
         new(Design.Parse("search"), "PassML search"),
-        new(Design.Parse("two-timescale"), "two-timescale (KDL + SSCA)"),
+        new(Design.Parse("two-timescale"), "two-timescale (KDL + SSCA), from groups"),
         new(Design.Parse("ssca-thp"), "SSCA-THP"),
         new(Design.Parse("mimo"), "conventional MIMO (WMMSE; K elements, K radio chains)"),
+new(Design.Parse("two-timescale-even"), "two-timescale, from the even layout"),
     ];
 
     /// <summary>Not drawn, but in the sweep's own table: they show where each difference comes from.</summary>

@@ -13,8 +13,11 @@ internal interface IBaseStation : IDisposable
     /// <param name="solved">Is told how many more rows are done, from any thread.</param>
     Decision Decide(Csi csi, Action<int>? solved);
 
-    /// <summary>The one way back from scoring: what each user got from the last decision.</summary>
-    void Hear(UserRates rates) { }
+    /// <summary>The one way back from scoring: what each user got from the last decision, [drop, instant, user].</summary>
+    void Hear(ReadOnlySpan<double> delivered) { }
+
+    /// <summary>Says that the next drops do not follow the last ones in time.</summary>
+    void Restart() { }
 }
 
 /// <summary>Channel state information: all that a base station knows of a chunk of drops.</summary>
@@ -31,7 +34,11 @@ internal abstract record Decision;
 /// <summary>Beamformers, in which a user who is not served has zeros.</summary>
 /// <param name="Beamformers">W.</param>
 /// <param name="Seconds">The time that making them took.</param>
-internal sealed record BeamDecision(BeamformerBatch Beamformers, double Seconds = 0) : Decision;
+internal sealed record BeamDecision(BeamformerBatch Beamformers, double Seconds = 0) : Decision
+{
+    /// <summary>The rate at which each block is sent, [drop, instant, user], where that is chosen beforehand.</summary>
+    public double[]? BlockRates { get; init; }
+}
 
 /// <summary>A scheme, which has no one set of beamformers. Its rates are those of an exact channel.</summary>
 internal sealed record SchemeDecision(Scheme Scheme) : Decision;

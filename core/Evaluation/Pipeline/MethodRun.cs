@@ -15,22 +15,26 @@ internal sealed class MethodRun(IBaseStation station, Scorer scorer, Evaluation 
     /// <summary>Those of the last chunk, or null for a <see cref="Scheme"/>, which has none.</summary>
     public BeamformerBatch? Beamformers { get; private set; }
 
+    /// <summary>The rates at which its blocks were sent, [drop, instant, user], where those are chosen beforehand.</summary>
+    public double[]? BlockRates { get; private set; }
+
     /// <summary>Those of the last chunk.</summary>
     public UserRates Rates { get; private set; } = new(default, 1, null);
 
     /// <summary>One for each drop of the last chunk in which someone is present.</summary>
     public IReadOnlyList<DropScore> Scores => _scores;
 
-    /// <summary>Decide, score, feed back and count.</summary>
-    public void Serve(Observation observation, Action<int>? solved)
+    /// <summary>Serves each round, and counts the mean of those that follow the settling.</summary>
+    public void Serve(Bursts bursts, Action<int>? solved)
     {
-        Decision decision = station.Decide(observation.Csi, solved);
-        Rates = scorer.Score(observation, decision, solved);
-        station.Hear(Rates);
+        station.Restart();
+        RoundMeans means = new(bursts.Rounds - bursts.Settling);
+        for (int round = 0; round < bursts.Rounds; round++)
+        {
+            UserRates rates = Serve(bursts.Round(round), solved);
+            Rates = round < bursts.Settling ? Rates : means.With(rates);
+        }
 
-        BeamDecision? beams = decision as BeamDecision;
-        Beamformers = beams?.Beamformers;
-        result.SolveSeconds += beams?.Seconds ?? scorer.SchemeSeconds;
         _scores.Clear();
         result.Add(Rates, Beamformers, _scores);
     }
@@ -45,4 +49,41 @@ internal sealed class MethodRun(IBaseStation station, Scorer scorer, Evaluation 
     }
 
     public void Dispose() => station.Dispose();
+
+    /// <summary>Decide, score and feed back.</summary>
+    private UserRates Serve(Observation observation, Action<int>? solved)
+    {
+        Decision decision = station.Decide(observation.Csi, solved);
+        UserRates rates = scorer.Score(observation, decision, solved);
+        station.Hear(rates.ByInstant.Span);
+
+        BeamDecision? beams = decision as BeamDecision;
+        (Beamformers, BlockRates) = (beams?.Beamformers, beams?.BlockRates);
+        result.SolveSeconds += beams?.Seconds ?? scorer.SchemeSeconds;
+        return rates;
+    }
+
+    /// <summary>The mean rates of this many rounds, once all have been added.</summary>
+    private sealed class RoundMeans(int rounds)
+    {
+        private double[]? _means;
+        private (long Sent, long Lost) _blocks;
+
+        public UserRates With(UserRates round)
+        {
+            if (rounds == 1)
+            {
+                return round;
+            }
+
+            _means ??= new double[round.Values.Length];
+            for (int i = 0; i < _means.Length; i++)
+            {
+                _means[i] += round.Values.Span[i] / rounds;
+            }
+
+            _blocks = (_blocks.Sent + round.Blocks.Sent, _blocks.Lost + round.Blocks.Lost);
+            return round with { Values = _means, Blocks = _blocks };
+        }
+    }
 }

@@ -20,3 +20,20 @@ internal sealed record Observation(ChannelBatch Truth, Csi Csi)
     /// <summary>Channels that the base station is told as they are.</summary>
     public static Observation Exact(ChannelBatch channels) => new(channels, new ChannelEstimate(channels));
 }
+
+/// <summary>
+/// Drops that each last for several rounds of pilots, so that a base station can act on what it hears. A user's rate in
+/// such a drop, a burst, is its mean over the rounds.
+/// </summary>
+/// <param name="Rounds">How many.</param>
+/// <param name="Round">Makes one by its number. Each has the same drops.</param>
+internal sealed record Bursts(int Rounds, Func<int, Observation> Round)
+{
+    /// <summary>The first quarter is served but not counted, since turns and margins must settle.</summary>
+    public int Settling => Rounds / 4;
+
+    /// <summary>The same true channels, for a base station that is told them as they are.</summary>
+    public Bursts Known => this with { Round = number => Observation.Exact(Round(number).Truth) };
+
+    public static Bursts Of(Observation observation) => new(1, _ => observation);
+}

@@ -34,7 +34,7 @@ internal sealed class RatePipeline(int users, int waveguides, Link link, int thr
         {
             Notices.Raise(
                 "these rates are for a channel that is known exactly; "
-                    + "pilots count in simulate, in predict, and in a sweep's simulate methods"
+                    + "pilots count in simulate, in predict, in what place and plan call delivered, and in a sweep's simulate methods"
             );
         }
         return Add(precoder.CreateStation(users, waveguides, link, threads));
@@ -55,10 +55,13 @@ internal sealed class RatePipeline(int users, int waveguides, Link link, int thr
     }
 
     /// <summary>The same from the second stage on.</summary>
-    public void Serve(Observation observation, Action<int>? solved = null)
+    public void Serve(Observation observation, Action<int>? solved = null) => Serve(Bursts.Of(observation), solved);
+
+    /// <summary>The same for drops that last for several rounds.</summary>
+    public void Serve(Bursts bursts, Action<int>? solved = null)
     {
         ArgumentOutOfRangeException.ThrowIfZero(_methods.Count, "precoders");
-        _methods.ForEach(method => method.Serve(observation, solved));
+        _methods.ForEach(method => method.Serve(bursts, solved));
         foreach (MethodRun rival in _methods.Skip(1))
         {
             rival.CompareWith(_methods[0]);

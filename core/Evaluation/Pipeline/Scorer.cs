@@ -12,6 +12,7 @@ internal sealed class Scorer(int users, int waveguides, Link link, int threads)
     private const int TileRows = 512;
 
     private readonly Workers<RateMeter> _meters = new(threads, () => new(users, waveguides, link));
+    private readonly Workers<RateMeter> _decoders = new(threads, () => new(users, waveguides, link with { Modem = NrTable.Decoder }));
     private readonly Dictionary<(Scheme, int Users), SchemeSolver> _schemeSolvers = [];
     private double[] _rates = [];
 
@@ -39,35 +40,67 @@ internal sealed class Scorer(int users, int waveguides, Link link, int threads)
     public UserRates Score(Observation observation, Decision decision, Action<int>? solved)
     {
         ChannelBatch truth = observation.Truth;
+        BatchAxes axes = truth.Axes;
         _rates = _rates.Length < truth.Rows * users ? new double[truth.Rows * users] : _rates;
+        double[]? sent = (decision as BeamDecision)?.BlockRates;
         if (decision is BeamDecision beams)
         {
-            Measure(truth, beams.Beamformers, _rates);
+            Measure(sent is null ? _meters : _decoders, truth, beams.Beamformers, _rates, asRates: true);
         }
         else
         {
             Measure(truth, ((SchemeDecision)decision).Scheme, solved);
         }
 
-        BatchAxes axes = truth.Axes;
-        int perDrop = axes.RowsPerDrop * users;
-        for (int drop = 0; axes.RowsPerDrop > 1 && drop < axes.Drops; drop++)
-        {
-            MeanOverRows(_rates.AsSpan(drop * perDrop, perDrop), _rates.AsSpan(drop * users, users));
-        }
+        // Over the band first, and then over time.
+        Memory<double> byInstant = MeanOfEach(_rates, axes.Drops * axes.Instants, axes.RowsPerDrop / axes.Instants);
+        (long Sent, long Lost) blocks = sent is null ? default : Decode(sent, byInstant.Span);
+        byInstant = axes.Instants > 1 || observation.DataShare < 1 ? byInstant.ToArray() : byInstant;
+        Memory<double> rates = MeanOfEach(_rates, axes.Drops, axes.Instants);
 
-        Memory<double> rates = _rates.AsMemory(0, axes.Drops * users);
         truth.Presence?.FillAbsent(rates.Span, 0);
         foreach (ref double rate in rates.Span)
         {
             rate = double.IsFinite(rate) ? rate * observation.DataShare : throw NotANumber(rates.Span, truth);
         }
-        return new(rates, users, truth.Presence);
+        return new(rates, users, truth.Presence) { ByInstant = byInstant, Blocks = blocks };
     }
 
     /// <summary>Writes each user's rate, or else its SINR, to [row, user].</summary>
     public void Measure(ChannelBatch truth, BeamformerBatch beamformers, Memory<double> result, bool asRates = true) =>
-        _meters.For((truth.Rows + TileRows - 1) / TileRows, (meter, tile) =>
+        Measure(_meters, truth, beamformers, result, asRates);
+
+    /// <summary>Turns what each block could have carried into what it delivers: all of its rate, or nothing.</summary>
+    private static (long Sent, long Lost) Decode(ReadOnlySpan<double> sent, Span<double> carried)
+    {
+        (long Sent, long Lost) blocks = default;
+        for (int i = 0; i < carried.Length; i++)
+        {
+            bool isLost = sent[i] > carried[i];
+            blocks.Sent += sent[i] > 0 ? 1 : 0;
+            blocks.Lost += isLost ? 1 : 0;
+            if (double.IsFinite(carried[i]))
+            {
+                carried[i] = isLost ? 0 : sent[i];
+            }
+        }
+
+        return blocks;
+    }
+
+    /// <summary>[group, row, user] → [group, user], in place.</summary>
+    private Memory<double> MeanOfEach(double[] rates, int groups, int rows)
+    {
+        for (int group = 0; rows > 1 && group < groups; group++)
+        {
+            MeanOverRows(rates.AsSpan(group * rows * users, rows * users), rates.AsSpan(group * users, users));
+        }
+
+        return rates.AsMemory(0, groups * users);
+    }
+
+    private static void Measure(Workers<RateMeter> meters, ChannelBatch truth, BeamformerBatch beamformers, Memory<double> result, bool asRates) =>
+        meters.For((truth.Rows + TileRows - 1) / TileRows, (meter, tile) =>
         {
             int first = tile * TileRows;
             meter.Measure(truth, beamformers, first, Math.Min(truth.Rows, first + TileRows), result.Span, asRates);

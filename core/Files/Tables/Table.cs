@@ -46,6 +46,11 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
     /// <summary>The antennas at each round and instant of a moment.</summary>
     public static TableKind MomentLayouts { get; } = Layouts.With("step");
 
+    public static TableKind Forecasts { get; } = Truth with { Name = "forecasts" };
+
+    /// <summary>Of the forecasts' errors.</summary>
+    public static TableKind Variances { get; } = Truth with { Name = "variances", ValueColumns = ["variance"] };
+
     public static TableKind Ahead { get; } = new("ahead", ["instant"], ["instant"], ["seconds"]);
 
     public static TableKind Rates { get; } = new("rates", ["drop", "user"], ["drop", "user"], ["rate"]);
@@ -81,6 +86,12 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
             IndexColumns = [IndexColumns[0], axis, .. IndexColumns[1..]],
             ExtraAxis = axis,
         };
+
+    /// <summary>A table of rounds or instants on a band: with a subcarrier axis after those, if there are several.</summary>
+    public TableKind OnBand(int subcarriers) =>
+        subcarriers == 1
+            ? this
+            : this with { Axes = [.. Axes[..2], Subcarrier, .. Axes[2..]], IndexColumns = [.. IndexColumns[..2], Subcarrier, .. IndexColumns[2..]] };
 
     /// <summary>Doubles in a record.</summary>
     public int Width(int[] shape) => shape.Aggregate(ValueColumns.Length, (a, b) => a * b);

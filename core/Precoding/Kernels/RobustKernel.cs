@@ -4,9 +4,8 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>
-/// The KKT beamformers for a forecast Ĥ whose entries have the error variances v, which count as interference: w_k
-/// ∝ (I + Σ_j λ_j·(ĥ_jᴴĥ_j + diag(v_j)))⁻¹ ĥ_kᴴ. Users are removed one by one, and the set with the highest
-/// expected rate is served.
+/// <see cref="RobustBeams"/> for the sum rate. Users are removed one by one, and the set with the highest expected rate
+/// is served.
 /// </summary>
 internal sealed unsafe class RobustKernel(Problem problem)
 {
@@ -15,14 +14,9 @@ internal sealed unsafe class RobustKernel(Problem problem)
 
     private readonly int _users = problem.Users;
     private readonly int _waveguides = problem.Waveguides;
-    private readonly KktSolver _kkt = new(problem.Users, problem.Waveguides);
-    private readonly ReceivedSignals _signals = new(problem);
-    private readonly Buffer<ComplexLane> _whitened = new(problem.Entries);
-    private readonly Buffer<ComplexLane> _beams = new(problem.Entries);
-    private readonly Buffer<Lane> _served = new(problem.Users);
+    private readonly RobustBeams _beams = new(problem.Users, problem.Waveguides, problem.RateModel);
+private readonly Buffer<Lane> _served = new(problem.Users);
     private readonly Buffer<Lane> _shares = new(problem.Users);
-    private readonly Buffer<Lane> _scales = new(problem.Waveguides);
-    private readonly Buffer<Lane> _loads = new(problem.Waveguides); // the power on each waveguide
     private Lane _best;
 
     /// <summary>All three arrays are [user, waveguide].</summary>
@@ -46,7 +40,7 @@ internal sealed unsafe class RobustKernel(Problem problem)
                 }
 
                 _served.Pointer[k] = Lane.Zero;
-                Lane score = isCrowded ? -problem.Weights.Pointer[k] * _signals.Rate(k) : Try(h, variances, w);
+                Lane score = isCrowded ? -problem.Weights.Pointer[k] * _beams.Expected.Rate(k) : Try(h, variances, w);
                 _served.Pointer[k] = isServed;
                 Lane isHigher = Above(score, highest) & isServed;
                 (leaver, highest) = (Pick(isHigher, All(k), leaver), Pick(isHigher, score, highest));
@@ -71,67 +65,16 @@ internal sealed unsafe class RobustKernel(Problem problem)
     private Lane Try(ComplexLane* h, Lane* variances, ComplexLane* w)
     {
         problem.Share(_served, _shares);
-        Aim(h, variances);
-        _signals.Measure(h, _beams);
-        for (int n = 0; n < _waveguides; n++)
-        {
-            Lane load = Lane.Zero;
-            for (int k = 0; k < _users; k++)
-            {
-                load += _beams.Pointer[k * _waveguides + n].Power;
-            }
+        _beams.Solve(h, variances, duals: _shares, powers: _shares);
 
-            _loads.Pointer[n] = load;
+        // The rate follows the true SINR here, so what a user's own beam brings through its errors is signal too.
+        for (int k = 0; k < _users; k++)
+        {
+            _beams.Expected.Signal.Pointer[k] += _beams.OwnErrors.Pointer[k];
         }
 
-        for (int k = 0, i = 0; k < _users; k++)
-        {
-            for (int n = 0; n < _waveguides; n++, i++)
-            {
-                Lane own = _beams.Pointer[i].Power;
-                _signals.Signal.Pointer[k] += variances[i] * own;
-                _signals.Disturbance.Pointer[k] += variances[i] * Max(_loads.Pointer[n] - own, Lane.Zero);
-            }
-        }
-
-        Lane rate = _signals.SumRate(problem.Weights);
-        BestKernel.KeepBetter(rate, _beams.Span, ref _best, w);
+        Lane rate = _beams.Expected.SumRate(problem.Weights);
+        BestKernel.KeepBetter(rate, _beams.W.Span, ref _best, w);
         return rate;
-    }
-
-    /// <summary>
-    /// The errors raise the noise on each waveguide. Scaling that back to 1 leaves the usual KKT form.
-    /// </summary>
-    [MethodImpl(Hot)]
-    private void Aim(ComplexLane* h, Lane* variances)
-    {
-        for (int n = 0; n < _waveguides; n++)
-        {
-            Lane noise = Lane.One;
-            for (int k = 0; k < _users; k++)
-            {
-                noise = Fma(_shares.Pointer[k], variances[k * _waveguides + n], noise);
-            }
-
-            _scales.Pointer[n] = Lane.One / Sqrt(noise);
-        }
-
-        Scale(h, _whitened);
-        KktSolver.Matched(_whitened, problem.Entries, _beams);
-        _kkt.ApplyInverse(_whitened, _shares, Lane.One, _beams);
-        Scale(_beams, _beams);
-        _kkt.SetPowers(_beams, _shares);
-    }
-
-    [MethodImpl(Inline)]
-    private void Scale(ComplexLane* source, ComplexLane* target)
-    {
-        for (int k = 0, i = 0; k < _users; k++)
-        {
-            for (int n = 0; n < _waveguides; n++, i++)
-            {
-                target[i] = source[i] * _scales.Pointer[n];
-            }
-        }
     }
 }

@@ -12,6 +12,21 @@ internal sealed unsafe class RobustSolver(int users, int waveguides, Link link)
     private readonly double _gain = link.Gain;
     private readonly double _amplitude = Math.Sqrt(link.PowerWatts);
 
+    /// <summary>Puts up to a block of rows on lanes, at unit power and noise.</summary>
+    public static void Load(ReadOnlySpan<Complex> forecast, ReadOnlySpan<double> variances, double gain, Buffer<ComplexLane> h, Buffer<Lane> errors)
+    {
+        fixed (Complex* source = forecast)
+        {
+            Tile.Load(source, forecast.Length / h.Length, h.Length, gain, h);
+        }
+
+        Tile.Load(variances, h.Length, errors);
+        foreach (ref Lane variance in errors.Span)
+        {
+            variance *= gain * gain;
+        }
+    }
+
     /// <param name="forecast">[row, user, waveguide], not normalised by the noise.</param>
     /// <param name="variances">Of its errors.</param>
     /// <param name="beamformers">Receives [row, waveguide, user], in √watt.</param>
@@ -21,19 +36,10 @@ internal sealed unsafe class RobustSolver(int users, int waveguides, Link link)
         for (int first = 0; first < forecast.Length; first += Simd.Width * entries)
         {
             int length = Math.Min(Simd.Width * entries, forecast.Length - first);
-            Tile.Load(variances.Slice(first, length), entries, _variances);
-            for (int i = 0; i < entries; i++)
+            Load(forecast.Slice(first, length), variances.Slice(first, length), _gain, _h, _variances);
+            _kernel.Solve(_h, _variances, _w);
+            fixed (Complex* w = beamformers.Slice(first, length))
             {
-                _variances.Pointer[i] *= _gain * _gain;
-            }
-
-            fixed (
-                Complex* h = forecast[first..],
-                    w = beamformers.Slice(first, length)
-            )
-            {
-                Tile.Load(h, length / entries, entries, _gain, _h);
-                _kernel.Solve(_h, _variances, _w);
                 Tile.Store(_w, length / entries, users, waveguides, transpose: true, _amplitude, w);
             }
         }

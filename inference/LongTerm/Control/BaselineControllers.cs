@@ -5,6 +5,9 @@ namespace PassML.Inference.LongTerm.Control;
 /// <summary>Holds the layout that the search finds for the scenario's own users.</summary>
 internal sealed class StaticController : Controller
 {
+    public StaticController(Scenario scenario, Layout layout)
+        : base(scenario) => Start = layout;
+
     public StaticController(Scenario scenario, ControllerOptions options)
         : base(scenario)
     {
@@ -74,7 +77,8 @@ internal sealed class SscaController(Scenario scenario, ControllerOptions option
             BatchSize = Math.Min(_settings.BatchSize, 2 * seen.Drops),
             Seed = options.Seed + _decisions++,
         };
-        Scenario block = Room with { Users = Room.Users with { Distribution = samples } };
+        // The paper has no walls, and their slopes would make a decision forty times as dear.
+        Scenario block = Room with { Surfaces = null, Users = Room.Users with { Distribution = samples } };
         return Course.To(Ssca.Run(block, settings, null, options.Cancel).Layout);
     }
 }

@@ -1,5 +1,5 @@
-using System.Diagnostics;
 using PassML.Inference.LongTerm.PerDrop;
+using System.Diagnostics;
 
 namespace PassML.Inference.LongTerm.Control;
 

@@ -1,4 +1,5 @@
 using PassML.Inference.LongTerm.Control;
+using PassML.Inference.LongTerm.Fixed.Radio;
 
 namespace PassML.Inference;
 
@@ -6,7 +7,7 @@ namespace PassML.Inference;
 public enum ControllerKind
 {
     /// <summary>
-    /// Follows the users with the learned placer where that pays, and otherwise settles on a fixed layout.
+    /// Follows the users with the learned placer where that pays, and otherwise settles on a fixed layout. With pilots it chooses beforehand, by rehearsing both on the real link.
     /// </summary>
     Learned,
 
@@ -16,7 +17,7 @@ public enum ControllerKind
     /// <summary>The paper's Algorithm 2 on the samples of each period.</summary>
     Ssca,
 
-    /// <summary>Holds the best fixed layout. It alone knows the users' distribution.</summary>
+    /// <summary>Holds the best fixed layout. It knows the users' distribution.</summary>
     Static,
 }
 
@@ -51,7 +52,7 @@ public abstract class Controller
         Motion = MotionOf(scenario);
 
         // Whatever the scenario knows of its users, a controller has to learn.
-        Room = scenario with
+        Room = scenario.WithKnownChannel with
         {
             Users = scenario.Users with { Distribution = new UniformUsers(), AvoidObstacles = false },
         };
@@ -61,24 +62,19 @@ public abstract class Controller
     /// <summary>Where the antennas are before the first decision.</summary>
     public Layout Start { get; protected init; }
 
-    /// <summary>The scenario, without its users' distribution.</summary>
+    /// <summary>The scenario, without its users' distribution or its pilots.</summary>
     protected Scenario Room { get; }
 
     /// <summary>The step, the period, the motors and the positioning.</summary>
     protected Motion Motion { get; }
 
-    /// <summary>A built-in controller. A static one searches for its layout now.</summary>
+    /// <summary>A built-in controller. A static one searches for its layout now, and so does a learned one with pilots.</summary>
     /// <exception cref="InputException">The scenario has no motion, or one that cannot be followed.</exception>
     public static Controller Create(ControllerKind kind, Scenario scenario, ControllerOptions? options = null)
     {
         options ??= new();
-        MotionOf(scenario);
+        RequireSliding(scenario);
         Bounds.Effort.Check(options.Effort, "effort");
-        ScenarioRules.Require(
-            !scenario.Waveguides.Switched,
-            "waveguides.switched",
-            $"these antennas switch at once and never travel; use place --per-drop"
-        );
         if (kind != ControllerKind.Static && !Track.AreAllWhole(scenario))
         {
             throw new InputException(
@@ -88,15 +84,23 @@ public abstract class Controller
             );
         }
 
-        // Reflections hardly change where antennas should stand, and would make a decision forty times as dear.
-        scenario = scenario with { Surfaces = null, Pilots = null };
         return kind switch
         {
+            ControllerKind.Learned when Rehearsal.Suits(scenario) => Commissioning.Create(scenario, options),
             ControllerKind.Learned => new LearnedController(scenario, options),
             ControllerKind.Aimed => new AimedController(scenario),
             ControllerKind.Ssca => new SscaController(scenario, options),
             _ => new StaticController(scenario, options),
         };
+    }
+
+    /// <summary>A controller that holds one layout.</summary>
+    /// <exception cref="InputException">The scenario has no motion, or the layout is not for it.</exception>
+    public static Controller Holding(Scenario scenario, Layout layout)
+    {
+        RequireSliding(scenario);
+        layout.RequireFits(scenario);
+        return new StaticController(scenario, layout);
     }
 
     /// <summary>Decides where the antennas go until the next call.</summary>
@@ -123,4 +127,10 @@ public abstract class Controller
 
     private protected Layout ToLayout(ReadOnlySpan<double> positions) =>
         new(Room.Waveguides.Count, Room.Waveguides.Antennas, positions);
+
+    private static void RequireSliding(Scenario scenario)
+    {
+        MotionOf(scenario);
+        ScenarioRules.Require(!scenario.Waveguides.Switched, "waveguides.switched", $"these antennas switch at once and never travel; use place --per-drop");
+    }
 }

@@ -1,5 +1,5 @@
-using MathNet.Numerics.Statistics;
 using PassML.Inference.LongTerm.Fixed.Search;
+using MathNet.Numerics.Statistics;
 
 namespace PassML.Inference.LongTerm.Control;
 
@@ -180,6 +180,7 @@ internal sealed class FixedLayoutSearch(Scenario scenario, ControllerOptions opt
                 Threads = options.Threads,
             },
         };
-        return new(past, search, null, new(null, options.Cancel), pieceCost: _workPerDecision / 2);
+        // Walls hardly change where it climbs, and are forty times as dear. They count where layouts are compared.
+        return new(past with { Surfaces = null }, search, null, new(null, options.Cancel), pieceCost: _workPerDecision / 2);
     }
 }

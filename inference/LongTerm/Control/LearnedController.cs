@@ -46,13 +46,20 @@ internal sealed class LearnedController : Controller
     public LearnedController(Scenario scenario, ControllerOptions options)
         : base(scenario)
     {
-        PlacerModel.WarnOfLimits(Room, spread: 0);
+        // A group is aimed along the line of sight. The walls count where following is scored against standing.
+        Scenario open = Room with { Surfaces = null };
+        PlacerModel.WarnOfLimits(open, spread: 0);
         _forecaster = new(Room, Motion);
-        _planner = new(Room, Motion, options.Model ?? PlacerModel.Pretrained);
+        _planner = new(open, Motion, options.Model ?? PlacerModel.Pretrained);
         _fixed = new(Room, options);
         _shadow = Start.Positions.ToArray();
         _rng = new(Rng.Key(options.Seed, DropPurpose.Search, RandomStream.Controller), 0);
     }
+
+    private bool AlwaysFollows { get; init; }
+
+    /// <summary>One that never settles on a fixed layout.</summary>
+    public static LearnedController Following(Scenario scenario, ControllerOptions options) => new(scenario, options) { AlwaysFollows = true };
 
     protected override Course Choose(UserBatch seen, Layout antennas)
     {
@@ -60,7 +67,10 @@ internal sealed class LearnedController : Controller
         {
             _forecaster.Observe(seen, step);
             _shadowCourse?.Steer(_shadow, (step + 1) * Motion.Step, Motion.MotorSpeed * Motion.Step);
-            ScoreStep();
+            if (!AlwaysFollows)
+            {
+                ScoreStep();
+            }
         }
 
         Forecast[] ahead = _forecaster.Ahead();
@@ -70,7 +80,11 @@ internal sealed class LearnedController : Controller
             return Course.To(_isFollowing ? antennas : _fixed.Layout);
         }
 
-        ChooseWhetherToFollow(ahead[^1].Users.Average(user => user.Spread));
+        if (!AlwaysFollows)
+        {
+            ChooseWhetherToFollow(ahead[^1].Users.Average(user => user.Spread));
+        }
+
         PlanShadow(ahead, antennas);
         return _isFollowing ? _shadowCourse! : Course.To(_fixed.Layout);
     }

@@ -1,5 +1,5 @@
-using System.Runtime.CompilerServices;
 using PassML.Inference.LongTerm.PerDrop;
+using System.Runtime.CompilerServices;
 
 namespace PassML.Inference.LongTerm.Control;
 

@@ -90,10 +90,11 @@ internal static class SimulatedRun
                 }
             )
         );
-        SoundedChannels sounded = new(scenario, stride: 1, threads);
+        SoundedChannels sounded = new(scenario, stride: 1, rounds: 1, threads);
         return users
             .Pieces(StepsAtOnce)
             .SelectMany(piece => sounded.Sound(piece, loop.Run(piece, cancel)))
-            .OfType<PilotExample>();
+            .SelectMany(some => some.Bursts)
+.Select(burst => burst.Window(0));
     }
 }

@@ -13,6 +13,16 @@ public enum GradientSource
     Analytic,
 }
 
+/// <summary>Where SSCA begins if it is given no layout.</summary>
+public enum SscaStart
+{
+    /// <summary>The best of many layouts whose groups are aimed at where users are.</summary>
+    Groups,
+
+    /// <summary>The even layout, as in the paper.</summary>
+    Even,
+}
+
 /// <summary>Settings of <see cref="Ssca"/>.</summary>
 public sealed record SscaOptions
 {
@@ -27,8 +37,11 @@ public sealed record SscaOptions
     /// </summary>
     public GradientSource? Gradient { get; init; }
 
-    /// <summary>The first iterate; null for the even layout.</summary>
+    /// <summary>The first iterate; null for that of <see cref="StartFrom"/>.</summary>
     public Layout? Start { get; init; }
+
+    /// <summary>Where it begins with no <see cref="Start"/>.</summary>
+    public SscaStart StartFrom { get; init; }
 
     /// <summary>The number of iterations.</summary>
     public int Iterations { get; init; } = 300;
@@ -37,7 +50,7 @@ public sealed record SscaOptions
     public int BatchSize { get; init; } = 100;
 
     /// <summary>
-    /// The surrogate's curvature τ, in bit/s/Hz per m². Null is (2π·n_eff/λ)², the scale of the rate's own curvature.
+    /// The surrogate's curvature τ, in bit/s/Hz per m². Null is (2π·n_eff/λ)², the scale of the rate's own curvature, or a fifth of that from groups.
     /// </summary>
     public double? Tau { get; init; }
 
@@ -47,8 +60,10 @@ public sealed record SscaOptions
     /// <summary>0 for every core. The result is the same for any number.</summary>
     public int Threads { get; init; }
 
+    internal bool StartsFromGroups => Start is null && StartFrom == SscaStart.Groups;
+
     internal double TauFor(Scenario scenario) =>
-        Tau ?? Math.Pow(2 * Math.PI * scenario.Waveguides.EffectiveIndex / scenario.Wavelength, 2);
+        Tau ?? Math.Pow(2 * Math.PI * scenario.Waveguides.EffectiveIndex / scenario.Wavelength, 2) * (StartsFromGroups ? 0.2 : 1);
 
     internal Precoder PrecoderFor(Scenario scenario) =>
         Precoder

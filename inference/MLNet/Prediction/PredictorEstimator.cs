@@ -1,11 +1,12 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
-using Microsoft.ML;
-using Microsoft.ML.Data;
+using PassML.Inference.LongTerm.Control;
 using PassML.Inference.MLNet;
 using PassML.Inference.MLNet.Prediction;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Microsoft.ML;
+using Microsoft.ML.Data;
 
 namespace PassML.Inference;
 
@@ -37,7 +38,7 @@ public sealed class PredictorEstimator : IEstimator<ITransformer>
 }
 
 /// <summary>
-/// One moment of a radio with pilots. A complex number is its real part and then its imaginary part.
+/// One moment of a radio with pilots. A complex number is its real part and then its imaginary part. On a band, channels and beamformers have a subcarrier axis before their last two.
 /// </summary>
 public class PilotRow
 {
@@ -63,11 +64,11 @@ public class PilotRow
     internal PilotHistory ToHistory(Scenario scenario)
     {
         (int users, int waveguides) = (scenario.Users.Count, scenario.Waveguides.Count);
-        (int rounds, int spare) = Math.DivRem(Pilots.Length, 2 * users * waveguides);
+        (int rounds, int spare) = Math.DivRem(Pilots.Length, 2 * scenario.Subcarriers * users * waveguides);
         ScenarioRules.Require(
             rounds > 0 && spare == 0,
             nameof(Pilots),
-            $"must be whole rounds of 2 × {users} users × {waveguides} waveguides"
+            $"must be whole rounds of 2 × {(scenario.Subcarriers > 1 ? $"{scenario.Subcarriers} subcarriers × " : "")}{users} users × {waveguides} waveguides"
         );
         ScenarioRules.Require(Ahead.Length > 0, nameof(Ahead), $"needs at least one instant");
         ScenarioRules.Require(
@@ -89,7 +90,8 @@ public class PilotRow
             [.. places.Select(place => new Position(place[0], place[1]))]
         )
         {
-            Heights = [.. places.Select(place => place.ElementAtOrDefault(2))],
+            Subcarriers = scenario.Subcarriers,
+Heights = [.. places.Select(place => place.ElementAtOrDefault(2))],
         };
         return moment.Check(scenario, scenario.Link.Gain);
     }

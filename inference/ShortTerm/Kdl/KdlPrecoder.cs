@@ -18,6 +18,8 @@ public sealed class KdlPrecoder(KdlModel? model = null) : Precoder(MethodName)
     /// <summary>Whether a Transformer among more users than waveguides gets a remark.</summary>
     internal bool WarnsOfCrowds { get; init; } = true;
 
+    internal bool HasOwnModel => model is not null;
+
     internal bool HasGradient => model?.HasGradient ?? true;
 
     internal KdlModel ModelFor(int users, int waveguides, Link link)

@@ -1,6 +1,7 @@
+using PassML.Inference.LongTerm.Control;
+using PassML.Inference.ShortTerm.Prediction.Classical;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using PassML.Inference.ShortTerm.Prediction.Classical;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction;
@@ -19,8 +20,8 @@ internal sealed unsafe class ChannelForecaster
     private readonly int _fewestRounds;
     private readonly double _period;
     private readonly double _perGain;
-    private readonly Buffer<ComplexLane> _mean;
-    private readonly Buffer<Lane> _variance;
+    private readonly Buffer<ComplexLane> _means;
+    private readonly Buffer<Lane> _variances;
 
     public ChannelForecaster(Scenario scenario, Predictor predictor)
     {
@@ -30,48 +31,56 @@ internal sealed unsafe class ChannelForecaster
         _fewestRounds = predictor.FewestRounds;
         _period = scenario.Pilots!.Period;
         _perGain = 1 / scenario.Link.Gain;
-        _mean = new(_series.Blocks);
-        _variance = new(_series.Blocks);
+        _means = new(_series.Subcarriers);
+        _variances = new(_series.Subcarriers);
     }
 
-    /// <summary>Both results are [instant, user, waveguide], and are not normalised by the noise.</summary>
+    /// <summary>Both results are [instant, subcarrier, user, waveguide], and are not normalised by the noise.</summary>
     [MethodImpl(Hot)]
     public void Forecast(PilotHistory moment, Span<Complex> forecast, Span<double> variances)
     {
         _series.Load(moment);
         PredictorKernel kernel = moment.Rounds >= _fewestRounds ? _kernel : _hold;
         kernel.Fit();
-        for (int instant = 0, i = 0; instant < moment.Ahead.Length; instant++)
+        int perInstant = _series.Subcarriers * _series.Entries;
+        for (int instant = 0; instant < moment.Ahead.Length; instant++)
         {
             Lane* middles = _series.MiddlesAt(1 + instant);
             for (int block = 0; block < _series.Blocks; block++)
             {
                 Lane periods = _series.Lags.Pointer[block] + All(moment.Ahead[instant] / _period);
-                (ComplexLane mean, Lane variance) = kernel.Forecast(block, periods);
-
-                // A fit that has broken down, as Prony's can, says nothing of its entry.
-                Lane isSound = Above(All(double.MaxValue), mean.Power + variance);
-                mean *= _series.MotorPhase(block, middles[block]) * All(_perGain);
-                _mean.Pointer[block] = ComplexLane.Choose(isSound, mean, default);
-                _variance.Pointer[block] = Pick(
-                    isSound,
-                    variance,
-                    _series.Values.Pointer[block * PilotSeries.Ages].Power
-                );
-            }
-
-            for (int entry = 0; entry < _series.Entries; entry++, i++)
-            {
-                double* mean = (double*)(_mean.Pointer + entry / Width) + entry % Width;
-                forecast[i] = new(mean[0], mean[Width]);
-                variances[i] = ((double*)_variance.Pointer)[entry] * _perGain * _perGain;
-                if (_series.IsBarelyHeard[entry / _series.Waveguides])
-                {
-                    variances[i] = Math.Max(variances[i], DoubtOfBarelyHeard * BeamformerBatch.PowerOf([forecast[i]]));
-                }
+                kernel.Forecast(block, periods, _means, _variances);
+                ComplexLane motorPhase = _series.MotorPhase(block, middles[block]);
+                Store(block, motorPhase, forecast[(instant * perInstant)..], variances[(instant * perInstant)..]);
             }
         }
 
         GC.KeepAlive(this);
+    }
+
+    /// <summary>Puts the motors' phase and the units back in a block's forecast, and writes it to its entries.</summary>
+    [MethodImpl(Hot)]
+    private void Store(int block, ComplexLane motorPhase, Span<Complex> forecast, Span<double> variances)
+    {
+        int lanes = Math.Min(Width, _series.Entries - block * Width);
+        for (int subcarrier = 0; subcarrier < _series.Subcarriers; subcarrier++)
+        {
+            // A fit that has broken down, as Prony's can, says nothing of its entry.
+            Lane isSound = Above(All(double.MaxValue), _means.Pointer[subcarrier].Power + _variances.Pointer[subcarrier]);
+            ComplexLane mean = ComplexLane.Choose(isSound, _means.Pointer[subcarrier] * motorPhase * All(_perGain), default);
+            Lane variance = Pick(isSound, _variances.Pointer[subcarrier], _series.Of(block, subcarrier)->Power) * (_perGain * _perGain);
+            Lane doubt = mean.Power * DoubtOfBarelyHeard;
+
+            for (int lane = 0, entry = block * Width; lane < lanes; lane++, entry++)
+            {
+                int i = subcarrier * _series.Entries + entry;
+                forecast[i] = new(((double*)&mean)[lane], ((double*)&mean)[Width + lane]);
+                variances[i] = ((double*)&variance)[lane];
+                if (_series.IsBarelyHeard[entry / _series.Waveguides])
+                {
+                    variances[i] = Math.Max(variances[i], ((double*)&doubt)[lane]);
+                }
+            }
+        }
     }
 }

@@ -8,7 +8,7 @@ namespace PassML.Inference.ShortTerm.Prediction;
 /// </summary>
 /// <param name="Rounds">How many pilot rounds there are, oldest first and a period apart.</param>
 /// <param name="Pilots">
-/// The measured H, [round, user, waveguide], not normalised by the noise; zeros in a round that was not heard.
+/// The measured H, [round, subcarrier, user, waveguide], not normalised by the noise; zeros in a round that was not heard.
 /// </param>
 /// <param name="Ahead">The instants to serve, in seconds after the last round.</param>
 /// <param name="Layouts">
@@ -19,6 +19,8 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
 {
     /// <summary>Predictors read at most this many of the last rounds.</summary>
     public const int MostRounds = 16;
+
+    public int Subcarriers { get; init; } = 1;
 
     /// <summary>Each user's, where they are stated. A height of 0 is the scenario's.</summary>
     public double[]? Heights { get; init; }
@@ -37,7 +39,16 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
     public double HeightOf(int k, Scenario scenario) =>
         Heights?[k] is { } z && double.IsNormal(z) ? z : scenario.Users.Height;
 
-    public bool IsHeard(int round, int k, int waveguides) => Presence.HasChannel(Row(round, k, waveguides));
+    public bool IsHeard(int round, int k, int waveguides)
+    {
+        bool isHeard = false;
+        for (int subcarrier = 0; subcarrier < Subcarriers && !isHeard; subcarrier++)
+        {
+            isHeard = Presence.HasChannel(Row(round, subcarrier, k, waveguides));
+        }
+
+        return isHeard;
+    }
 
     /// <summary>The rounds that were not heard, over the users who were heard at all.</summary>
     public int CountLost(int waveguides) =>
@@ -54,11 +65,12 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
     {
         int waveguides = scenario.Waveguides.Count;
         int entries = Users.Length * waveguides;
-        for (int i = 0; i < Rounds * entries; i++)
+        int perRound = Subcarriers * entries;
+        for (int i = 0; i < Rounds * perRound; i++)
         {
-            if (Complex.IsNaN(Pilots[i]))
+            for (int subcarrier = Complex.IsNaN(Pilots[i]) ? 0 : Subcarriers; subcarrier < Subcarriers; subcarrier++)
             {
-                Pilots.AsSpan(i - i % waveguides, waveguides).Clear();
+                Row(i / perRound, subcarrier, i % entries / waveguides, waveguides).Clear();
             }
 
             Complex pilot = Pilots[i] * gain;
@@ -69,7 +81,7 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
             {
                 throw new InputException(
                     fault,
-                    place: $"pilots, round {i / entries}, user {i % entries / waveguides}, waveguide {i % waveguides}"
+                    place: $"pilots, round {i / perRound}, user {i % entries / waveguides}, waveguide {i % waveguides}"
                 );
             }
         }
@@ -112,6 +124,6 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
         return this;
     }
 
-    private Span<Complex> Row(int round, int k, int waveguides) =>
-        Pilots.AsSpan((round * Users.Length + k) * waveguides, waveguides);
+    private Span<Complex> Row(int round, int subcarrier, int k, int waveguides) =>
+        Pilots.AsSpan(((round * Subcarriers + subcarrier) * Users.Length + k) * waveguides, waveguides);
 }

@@ -1,14 +1,13 @@
+using PassML.Inference.LongTerm.PerDrop;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using PassML.Inference.LongTerm.PerDrop;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction;
 
 /// <summary>
-/// A moment's pilots as one series for each entry of H, at unit power and noise. What the motors alone do to an
-/// entry's phase is taken out, and so is each round's unknown common phase, by making the user's strongest
-/// waveguide real. Entry k·N + n is on a lane of its own, and a round's age counts back from 0 for the last.
+/// A moment's pilots as one series for each entry of H and each subcarrier, at unit power and noise. What the motors alone do to an
+/// entry's phase is taken out, and so is each round's unknown common phase, by keeping that of the user's strongest waveguide still. Entry k·N + n is on a lane of its own, and a round's age counts back from 0 for the last.
 /// </summary>
 internal sealed unsafe class PilotSeries
 {
@@ -16,6 +15,7 @@ internal sealed unsafe class PilotSeries
 
     private readonly Scenario _scenario;
     private readonly double _gain;
+    private readonly Buffer<ComplexLane> _values; // [block, subcarrier, age]
     private readonly Buffer<Lane> _userX;
     private readonly Buffer<Lane> _across; // squared, from the user to the waveguide
     private readonly Buffer<Lane> _feeds;
@@ -29,8 +29,9 @@ internal sealed unsafe class PilotSeries
         _scenario = scenario;
         _gain = scenario.Link.Gain;
         (Users, Waveguides) = (scenario.Users.Count, scenario.Waveguides.Count);
-        Noise = PilotHistory.NoiseOf(scenario);
-        Values = new(Blocks * Ages);
+        Subcarriers = scenario.Subcarriers;
+Noise = PilotHistory.NoiseOf(scenario);
+        _values = new(Blocks * Subcarriers * Ages);
         _userX = new(Blocks);
         _across = new(Blocks);
         _feeds = new(Blocks);
@@ -50,6 +51,8 @@ internal sealed unsafe class PilotSeries
 
     public int Waveguides { get; }
 
+    public int Subcarriers { get; }
+
     public int Entries => Users * Waveguides;
 
     public int Blocks => Simd.Blocks(Entries);
@@ -60,9 +63,6 @@ internal sealed unsafe class PilotSeries
 
     /// <summary>The variance of a pilot's noise.</summary>
     public double Noise { get; }
-
-    /// <summary>[block, age].</summary>
-    public Buffer<ComplexLane> Values { get; }
 
     /// <summary>
     /// The periods from each entry's newest heard round, which has the age 0, to the last round. [block].
@@ -78,13 +78,39 @@ internal sealed unsafe class PilotSeries
     /// <summary>For each user, whether so many rounds were lost that the newest one stands for all.</summary>
     public bool[] IsBarelyHeard { get; }
 
-    public Complex this[int entry, int age]
+    public Complex this[int entry, int subcarrier, int age]
     {
         [MethodImpl(Inline)]
-        get => new(Cell(entry, age)[0], Cell(entry, age)[Width]);
+        get
+        {
+            double* cell = Cell(entry, subcarrier, age);
+            return new(cell[0], cell[Width]);
+        }
         [MethodImpl(Inline)]
-        set => (Cell(entry, age)[0], Cell(entry, age)[Width]) = (value.Real, value.Imaginary);
+        set
+        {
+            double* cell = Cell(entry, subcarrier, age);
+            (cell[0], cell[Width]) = (value.Real, value.Imaginary);
+        }
     }
+
+    /// <summary>A block's series on one subcarrier, [age].</summary>
+    [MethodImpl(Inline)]
+    public ComplexLane* Of(int block, int subcarrier) => _values.Pointer + (block * Subcarriers + subcarrier) * Ages;
+
+    /// <summary>Multiplies one round of a block, on every subcarrier.</summary>
+    [MethodImpl(Hot)]
+    public void Turn(int block, int age, ComplexLane factor)
+    {
+        for (int subcarrier = 0; subcarrier < Subcarriers; subcarrier++)
+        {
+            Of(block, subcarrier)[age] *= factor;
+        }
+    }
+
+    /// <summary>Multiplies all of a block.</summary>
+    [MethodImpl(Hot)]
+    public void Scale(int block, Lane factor) => KktSolver.Scale(Of(block, 0), Subcarriers * Ages, factor);
 
     [MethodImpl(Hot)]
     public void Load(PilotHistory moment)
@@ -105,16 +131,19 @@ internal sealed unsafe class PilotSeries
 
         for (int age = 0; age < Rounds; age++)
         {
-            int round = moment.Rounds - 1 - age;
-            for (int entry = 0; entry < Entries; entry++)
+            int source = (moment.Rounds - 1 - age) * Subcarriers * Entries;
+            for (int subcarrier = 0; subcarrier < Subcarriers; subcarrier++)
             {
-                this[entry, age] = moment.Pilots[round * Entries + entry] * _gain;
+                for (int entry = 0; entry < Entries; entry++)
+                {
+                    this[entry, subcarrier, age] = moment.Pilots[source++] * _gain;
+                }
             }
 
             Lane* middles = MiddlesAt(-age);
             for (int block = 0; block < Blocks; block++)
             {
-                Values.Pointer[block * Ages + age] *= MotorPhase(block, middles[block]).Conjugate;
+                Turn(block, age, MotorPhase(block, middles[block]).Conjugate);
             }
         }
 
@@ -127,11 +156,7 @@ internal sealed unsafe class PilotSeries
 
         for (int block = 0; HasGaps && block < Blocks; block++)
         {
-            for (int i = block * Ages; i < block * Ages + Rounds; i++)
-            {
-                Lost.Pointer[i] = Same(Values.Pointer[i].Power, Lane.Zero);
-            }
-            (_filler ??= new()).Fill(Values.Pointer + block * Ages, Rounds, Noise);
+            FillGaps(block);
         }
     }
 
@@ -186,20 +211,39 @@ internal sealed unsafe class PilotSeries
     }
 
     [MethodImpl(Inline)]
-    private double* Cell(int entry, int age) => (double*)(Values.Pointer + entry / Width * Ages + age) + entry % Width;
+    private double* Cell(int entry, int subcarrier, int age) => (double*)(Of(entry / Width, subcarrier) + age) + entry % Width;
+
+    private void FillGaps(int block)
+    {
+        Span<Lane> lost = Lost.Span.Slice(block * Ages, Rounds);
+        lost.Fill(Lane.AllBitsSet);
+        for (int subcarrier = 0; subcarrier < Subcarriers; subcarrier++)
+        {
+            for (int age = 0; age < Rounds; age++)
+            {
+                lost[age] &= Same(Of(block, subcarrier)[age].Power, Lane.Zero);
+            }
+
+            (_filler ??= new()).Fill(Of(block, subcarrier), Rounds, Noise);
+        }
+    }
 
     [MethodImpl(Hot)]
     private void Align(int k)
     {
         static double PowerOf(Complex z) => z.Real * z.Real + z.Imaginary * z.Imaginary;
+
         int first = k * Waveguides;
         int strongest = 0;
         for (int n = 0; n < Waveguides; n++)
         {
             _powers[n] = 0;
-            for (int age = 0; age < Rounds; age++)
+            for (int subcarrier = 0; subcarrier < Subcarriers; subcarrier++)
             {
-                _powers[n] += PowerOf(this[first + n, age]);
+                for (int age = 0; age < Rounds; age++)
+                {
+                    _powers[n] += PowerOf(this[first + n, subcarrier, age]);
+                }
             }
 
             strongest = _powers[n] > _powers[strongest] ? n : strongest;
@@ -207,11 +251,20 @@ internal sealed unsafe class PilotSeries
 
         for (int age = 0; age < Rounds; age++)
         {
-            Complex reference = this[first + strongest, age];
-            Complex turn = Complex.Conjugate(reference) * (1 / Math.Sqrt(PowerOf(reference) + Tiny));
-            for (int n = 0; n < Waveguides; n++)
+            // One subcarrier is made real. Several are brought as near to the newest round as one phase can.
+            Complex reference = Subcarriers == 1 ? this[first + strongest, 0, age] : 0;
+            for (int subcarrier = 0; Subcarriers > 1 && subcarrier < Subcarriers; subcarrier++)
             {
-                this[first + n, age] *= turn;
+                reference += this[first + strongest, subcarrier, age] * Complex.Conjugate(this[first + strongest, subcarrier, 0]);
+            }
+
+            Complex turn = Complex.Conjugate(reference) * (1 / Math.Sqrt(PowerOf(reference) + Tiny));
+            for (int subcarrier = 0; subcarrier < Subcarriers; subcarrier++)
+            {
+                for (int n = 0; n < Waveguides; n++)
+                {
+                    this[first + n, subcarrier, age] *= turn;
+                }
             }
         }
     }
@@ -237,13 +290,16 @@ internal sealed unsafe class PilotSeries
         for (int entry = k * Waveguides; entry < (k + 1) * Waveguides; entry++)
         {
             ((double*)Lags.Pointer)[entry] = lag;
-            Complex newest = heard == 0 ? 0 : this[entry, lag];
-            for (int age = 0; age < Rounds && heard < Rounds; age++)
+            for (int subcarrier = 0; subcarrier < Subcarriers && heard < Rounds; subcarrier++)
             {
-                this[entry, age] =
-                    IsBarelyHeard[k] ? newest
-                    : age + lag < Rounds ? this[entry, age + lag]
-                    : 0;
+                Complex newest = heard == 0 ? 0 : this[entry, subcarrier, lag];
+                for (int age = 0; age < Rounds; age++)
+                {
+                    this[entry, subcarrier, age] =
+                        IsBarelyHeard[k] ? newest
+                        : age + lag < Rounds ? this[entry, subcarrier, age + lag]
+                        : 0;
+                }
             }
         }
 

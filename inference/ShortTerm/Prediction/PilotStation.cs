@@ -1,75 +1,60 @@
-using System.Diagnostics;
+using PassML.Inference.LongTerm.Control;
 
 namespace PassML.Inference.ShortTerm.Prediction;
 
 /// <summary>What a base station with pilots knows of a chunk of drops.</summary>
-/// <param name="Histories">Each drop's pilots, or null for a drop that is not served.</param>
+/// <param name="Histories">Each drop's pilots.</param>
 /// <param name="Instants">How many instants each is served at.</param>
-internal sealed record PilotCsi(IReadOnlyList<PilotHistory?> Histories, int Instants) : Csi;
+internal sealed record PilotCsi(IReadOnlyList<PilotHistory> Histories, int Instants) : Csi;
 
-/// <summary>
-/// A base station that knows only its pilots: pilots → forecast → beamformers that allow for the forecast's errors.
-/// </summary>
-internal sealed class PilotStation(Scenario scenario, Predictor predictor, int threads) : IBaseStation
+/// <summary>A base station that knows only its pilots: pilots → forecast → a station that serves forecasts.</summary>
+/// <param name="scenario">The room.</param>
+/// <param name="predictor">Makes the forecasts.</param>
+/// <param name="threads">0 for every core.</param>
+/// <param name="scheduler">Null for the scenario's default.</param>
+internal sealed class PilotStation(Scenario scenario, Predictor predictor, int threads, LinkScheduler? scheduler = null) : IBaseStation
 {
-    private readonly int _users = scenario.Users.Count;
-    private readonly int _waveguides = scenario.Waveguides.Count;
     private readonly Workers<ChannelForecaster> _forecasters = new(threads, () => new(scenario, predictor));
-    private readonly Workers<RobustSolver> _solvers = new(threads, () =>
-        new(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link)
-    );
-    private BeamformerBatch? _beamformers;
+    private readonly IBaseStation _station = LinkScheduler.CreateStation(scheduler, scenario, threads);
 
-    public string Name => predictor.Name;
+    public string Name => _station.Name;
 
-    /// <summary>That of the last chunk, up to a phase for each user.</summary>
-    public ChannelBatch? Forecast { get; private set; }
-
-    /// <summary>The variance of each of its entries' errors.</summary>
-    public double[] Variances { get; private set; } = [];
+    /// <summary>That of the last chunk.</summary>
+    public ChannelForecast? Forecast { get; private set; }
 
     /// <summary>Loads what the calling thread will need, so that the first decision is not the one to fail.</summary>
-    public void Prepare() => _ = (_forecasters.First, _solvers.First);
+    public void Prepare() => _ = _forecasters.First;
 
     public Decision Decide(Csi csi, Action<int>? solved)
     {
-        ChannelBatch forecast = Predict((PilotCsi)csi);
-        BeamformerBatch beamformers = _beamformers = BeamformerBatch.For(forecast, _beamformers);
-
-        long start = Stopwatch.GetTimestamp();
-        int entries = _users * _waveguides;
-        _solvers.For(Simd.Blocks(forecast.Rows), (solver, block) =>
-        {
-            int firstRow = block * Simd.Width;
-            Range own = (firstRow * entries)..(Math.Min(forecast.Rows, firstRow + Simd.Width) * entries);
-            solver.Solve(forecast.Values[own], Variances.AsSpan(own), beamformers.Values[own]);
-        });
-        solved?.Invoke(forecast.Axes.Drops);
-        return new BeamDecision(beamformers, Stopwatch.GetElapsedTime(start).TotalSeconds);
+        ChannelForecast forecast = Predict((PilotCsi)csi);
+        Decision decision = _station.Decide(forecast, solved: null);
+        solved?.Invoke(forecast.Channels.Axes.Drops);
+        return decision;
     }
 
-    public void Dispose() { }
+    public void Hear(ReadOnlySpan<double> delivered) => _station.Hear(delivered);
 
-    private ChannelBatch Predict(PilotCsi csi)
+    public void Restart() => _station.Restart();
+
+    public void Dispose() => _station.Dispose();
+
+    /// <summary>The first stage alone. The next call overwrites it.</summary>
+    public ChannelForecast Predict(PilotCsi csi)
     {
-        BatchAxes axes = new(csi.Histories.Count, Instants: csi.Instants);
-        if (Forecast?.Axes != axes)
+        BatchAxes axes = new(csi.Histories.Count, scenario.Subcarriers, Instants: csi.Instants);
+        if (Forecast?.Channels.Axes != axes)
         {
-            Forecast = new(axes, _users, _waveguides);
-            Variances = new double[Forecast.Values.Length];
+            ChannelBatch zeros = new(axes, scenario.Users.Count, scenario.Waveguides.Count);
+            Forecast = new(zeros, new double[zeros.Values.Length]);
         }
 
-        int perDrop = axes.RowsPerDrop * _users * _waveguides;
+        (ChannelBatch channels, double[] variances) = Forecast;
+        int perDrop = variances.Length / axes.Drops;
         _forecasters.For(axes.Drops, (forecaster, drop) =>
         {
             Range own = (drop * perDrop)..((drop + 1) * perDrop);
-            if (csi.Histories[drop] is { } history)
-            {
-                forecaster.Forecast(history, Forecast.Values[own], Variances.AsSpan(own));
-                return;
-            }
-            Forecast.Values[own].Clear();
-            Variances.AsSpan(own).Clear();
+            forecaster.Forecast(csi.Histories[drop], channels.Values[own], variances.AsSpan(own));
         });
         return Forecast;
     }

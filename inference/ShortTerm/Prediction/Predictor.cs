@@ -1,3 +1,4 @@
+using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Classical;
 using PassML.Inference.ShortTerm.Prediction.Learned;
@@ -9,15 +10,15 @@ namespace PassML.Inference;
 /// </summary>
 public sealed class Predictor
 {
-    private readonly Func<PredictorModel>? _model;
+    private readonly bool _hasNetwork;
     private readonly Func<PilotSeries, PredictorKernel> _create;
 
     private Predictor(
         string name,
         int fewestRounds,
         Func<PilotSeries, PredictorKernel> create,
-        Func<PredictorModel>? model = null
-    ) => (Name, FewestRounds, _create, _model) = (name, fewestRounds, create, model);
+        bool hasNetwork = false
+    ) => (Name, FewestRounds, _create, _hasNetwork) = (name, fewestRounds, create, hasNetwork);
 
     /// <summary>The last round, turned by what the motors do to its phase.</summary>
     public static Predictor Hold { get; } = new("hold", 1, series => new HoldKernel(series));
@@ -25,11 +26,14 @@ public sealed class Predictor
     /// <summary>A few tones for each entry of H, by Prony's method.</summary>
     public static Predictor Prony { get; } = new("prony", PronyKernel.FewestRounds, series => new PronyKernel(series));
 
-    /// <summary>A Wiener filter, for a Doppler spectrum that the pretrained network shapes.</summary>
-    public static Predictor Learned { get; } = On(() => PredictorModel.Pretrained);
+    /// <summary>A Wiener filter, for a Doppler spectrum that is estimated from all subcarriers. It needs no training.</summary>
+    public static Predictor Wiener { get; } = new("wiener", PredictorInputs.FewestRounds, series => new WienerKernel(series));
 
-    /// <summary>All three, the default first.</summary>
-    public static IReadOnlyList<Predictor> All { get; } = [Learned, Prony, Hold];
+    /// <summary>The same filter, for a spectrum that a pretrained network shapes.</summary>
+    public static Predictor Learned { get; } = On(PredictorModel.PretrainedFor);
+
+    /// <summary>All of them, the default first.</summary>
+    public static IReadOnlyList<Predictor> All { get; } = [Learned, Prony, Hold, Wiener];
 
     /// <summary>The name that the command line uses.</summary>
     public string Name { get; }
@@ -38,7 +42,7 @@ public sealed class Predictor
     internal int FewestRounds { get; }
 
     /// <summary><see cref="Learned"/>, with a network of one's own.</summary>
-    public static Predictor With(PredictorModel model) => On(() => model);
+    public static Predictor With(PredictorModel model) => On(_ => model);
 
     /// <summary>The predictor with this name, in any letter case.</summary>
     /// <exception cref="InputException">There is none.</exception>
@@ -52,14 +56,14 @@ public sealed class Predictor
     /// <summary>Says, through <see cref="Notices"/>, what about a scenario its network was not trained for.</summary>
     internal void WarnOfLimits(Scenario scenario)
     {
-        if (_model is not null)
+        if (_hasNetwork)
         {
             PredictorModel.WarnOfLimits(scenario);
         }
     }
 
-    private static Predictor On(Func<PredictorModel> model) =>
-        new("learned", PredictorInputs.FewestRounds, series => new LearnedKernel(series, model()), model);
+    private static Predictor On(Func<int, PredictorModel> modelFor) =>
+        new("learned", PredictorInputs.FewestRounds, series => new LearnedKernel(series, modelFor(series.Subcarriers)), hasNetwork: true);
 }
 
 /// <summary>One thread's instance of a predictor.</summary>
@@ -68,8 +72,6 @@ internal abstract class PredictorKernel
     /// <summary>Learns from the series that was last loaded.</summary>
     public abstract void Fit();
 
-    /// <summary>
-    /// A block's forecast this many periods after its age 0, and the variance of its error.
-    /// </summary>
-    public abstract (ComplexLane Mean, Lane Variance) Forecast(int block, Lane periods);
+    /// <summary>A block's forecast this many periods after its age 0, and its error's variance, [subcarrier].</summary>
+    public abstract unsafe void Forecast(int block, Lane periods, ComplexLane* means, Lane* variances);
 }

@@ -1,5 +1,5 @@
-using System.Numerics;
 using PassML.Inference.Onnx;
+using System.Numerics;
 
 namespace PassML.Inference.ShortTerm.Scheduler;
 

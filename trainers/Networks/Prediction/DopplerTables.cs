@@ -19,6 +19,13 @@ internal sealed class DopplerTables(Tensor like, int rounds)
         return new(x.Re.Transform(cos) - x.Im.Transform(sin), x.Im.Transform(cos) + x.Re.Transform(sin));
     }
 
+    /// <summary>Σ_g q_g·a_g, [..., bin, entry] → [..., age, entry].</summary>
+    public ComplexTensor Correlate(ComplexTensor q)
+    {
+        (Tensor cos, Tensor sin) = Turns("ages", rounds, age => age).Map(table => table.Swap(0, 1));
+        return new(q.Re.Transform(cos) + q.Im.Transform(sin), q.Im.Transform(cos) - q.Re.Transform(sin));
+    }
+
     /// <summary>a_gᴴ M a_g, [age, age, entry] → [bin, entry].</summary>
     public Tensor QuadraticForm(ComplexTensor matrix)
     {

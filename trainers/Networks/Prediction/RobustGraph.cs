@@ -8,6 +8,18 @@ namespace PassML.Trainers;
 /// <param name="users">K.</param>
 internal sealed class RobustGraph(ComplexTensor h, Tensor variances, int users)
 {
+    /// <summary><see cref="RobustBeams"/>: W [N, K, B], for duals and powers [K, 1, B].</summary>
+    public static ComplexTensor Beams(ComplexTensor h, Tensor variances, Tensor duals, Tensor powers)
+    {
+        Tensor scales = 1 / ((duals * variances).Sum(0) + 1).Sqrt(); // [1, N, B]
+        ComplexTensor whitened = h * scales;
+        ComplexTensor directions = whitened.Adjoint.Times(whitened * duals).RegularisedInverse().Times(whitened.Adjoint) * scales.Swap(0, 1);
+        return directions * (powers.Swap(0, 1) / (directions.Power.Sum(0) + Simd.Tiny)).Sqrt();
+    }
+
+    /// <summary>The power that each beam brings each user through its errors, [user, beam, B].</summary>
+    public static Tensor Leaked(Tensor variances, ComplexTensor beams) => (variances.Insert(2) * beams.Power.Insert(0)).Sum(1).Remove(1);
+
     /// <summary>W [N, K, B] of the best set that is met as users are removed one by one.</summary>
     public ComplexTensor Beamformers()
     {
@@ -38,14 +50,10 @@ internal sealed class RobustGraph(ComplexTensor h, Tensor variances, int users)
     private (ComplexTensor Beams, Tensor Rate) Try(Tensor served)
     {
         Tensor shares = served / served.Sum(0);
-        Tensor scales = 1 / ((shares * variances).Sum(0) + 1).Sqrt(); // [1, N, B]
-        ComplexTensor whitened = h * scales;
-        ComplexTensor directions =
-            whitened.Adjoint.Times(whitened * shares).RegularisedInverse().Times(whitened.Adjoint) * scales.Swap(0, 1);
-        ComplexTensor beams = directions * (shares.Swap(0, 1) / (directions.Power.Sum(0) + Simd.Tiny)).Sqrt();
+        ComplexTensor beams = Beams(h, variances, duals: shares, powers: shares);
 
         // [K, K, B].
-        Tensor received = h.Times(beams).Power + (variances.Insert(2) * beams.Power.Insert(0)).Sum(1).Remove(1);
+        Tensor received = h.Times(beams).Power + Leaked(variances, beams);
         Tensor signal = (received * received.Eye()).Sum(1);
         Tensor disturbance = (received * (1 - received.Eye())).Sum(1) + 1;
         return (beams, (signal / disturbance + 1).Log().Sum(0));

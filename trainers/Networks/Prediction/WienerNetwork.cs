@@ -1,3 +1,4 @@
+using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction.Learned;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
@@ -38,9 +39,9 @@ internal static class WienerNetwork
         return Tensor.Concatenate(axis: 1, spectrum, odds / (odds + 1), roundNoise, variance);
     }
 
-    /// <summary>The forecast and its variance, both [instant, entry], for entries along the last axis.</summary>
+    /// <summary>The forecast [instant, subcarrier, entry] and its variance [instant, 1, entry], for entries along the last axis.</summary>
     /// <param name="filter">[outputs, entry].</param>
-    /// <param name="series">y, [age, entry].</param>
+    /// <param name="series">y, [subcarrier, age, entry].</param>
     /// <param name="rounds">Its length.</param>
     /// <param name="periods">How far ahead, [instant, entry].</param>
     public static (ComplexTensor Mean, Tensor Variance) Forecast(
@@ -53,20 +54,22 @@ internal static class WienerNetwork
         DopplerTables grid = new(filter, rounds);
         Tensor spectrum = filter.Part(0, 0, Bins);
         ComplexTensor inverse = grid.InverseCovariance(spectrum, filter.Part(0, FirstNoise, rounds).Insert(1));
-        ComplexTensor amplitudes = (grid.Transform(DopplerTables.Apply(inverse, series)) * spectrum).Map(part =>
-            part.Insert(0)
-        );
-
         Tensor ahead = periods.Insert(1); // [instant, 1, entry]
         Tensor aliased = filter.Part(0, FirstAlias, Bins).Insert(0);
         ComplexTensor tones =
             ComplexTensor.Turn(ahead * filter.Table("frequencies", Frequency, 1, Bins, 1)) * (1 - aliased)
             + ComplexTensor.Turn(ahead * filter.Table("aliases", Alias, 1, Bins, 1)) * aliased;
 
+        ComplexTensor cross = grid.Correlate(tones.Conjugate * spectrum.Insert(0)); // c, [instant, age, entry]
+        ComplexTensor taps = SumOverAges(inverse.Map(part => part.Insert(0)) * cross.Map(part => part.Insert(1)));
+        ComplexTensor mean = SumOverAges(taps.Conjugate.Map(part => part.Insert(1)) * series.Map(part => part.Insert(0)));
+
         Tensor Term(int power) => filter.Part(0, FirstVariance + power, 1);
         Tensor squared = periods * periods;
         Tensor variance = ((Term(2) * squared + Term(1)) * squared + Term(0)).Cap(LargestVariance);
-        return ((amplitudes * tones).Map(part => part.Sum(1).Remove(1)), variance);
+        return (mean, variance.Insert(1));
+
+        static ComplexTensor SumOverAges(ComplexTensor terms) => terms.Map(part => part.Sum(2).Remove(2));
     }
 
     /// <summary>[N, values, B] → [values, N·B].</summary>

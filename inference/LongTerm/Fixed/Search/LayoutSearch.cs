@@ -1,3 +1,4 @@
+using PassML.Inference.LongTerm.Fixed.Radio;
 using PassML.Inference.LongTerm.Fixed.Search;
 
 namespace PassML.Inference;
@@ -9,7 +10,7 @@ namespace PassML.Inference;
 /// </summary>
 public static class LayoutSearch
 {
-    /// <summary>Finds a layout for the scenario's objective. On cancellation it returns the best so far.</summary>
+    /// <summary>Finds a layout for the scenario's objective. With pilots and users who can be followed over time, that is what its radio delivers. On cancellation it returns the best so far.</summary>
     /// <exception cref="InputException">A setting is impossible.</exception>
     public static Placement Run(
         Scenario scenario,
@@ -29,9 +30,10 @@ public static class LayoutSearch
 
         SscaOptions polish = options.Polish with { Seed = options.Seed, Threads = options.Threads };
         // A run of no iterations checks the polish's settings before the long part.
-        Notices.Quietly(() => Ssca.Run(scenario.Validate(), polish with { Iterations = 0 }, null, watch.Cancel));
+        Notices.Quietly(() => Ssca.Run(scenario.Validate(), polish with { Iterations = 0, StartFrom = SscaStart.Even }, null, watch.Cancel));
         WarnOfShortTrace(scenario);
-        return new SearchRun(scenario, options with { Polish = polish }, stepped, watch).Run();
+        options = options with { Polish = polish };
+        return Rehearsal.Suits(scenario) ? new RadioSearch(scenario, options, stepped, watch).Run() : new SearchRun(scenario, options, stepped, watch).Run();
     }
 
     private static void WarnOfShortTrace(Scenario scenario)

@@ -31,8 +31,10 @@ internal sealed class SearchBudget
     /// <summary>What a block costs, against one of 4 users, 4 waveguides and 8 antennas.</summary>
     public double BlockCost { get; }
 
-    /// <summary>
-    /// Layouts in the first round. More work goes half to more layouts and half to longer climbs; even, for two
+    /// <summary>All of it.</summary>
+    public double Work => _work;
+
+    /// <summary>Layouts in the first round. More work goes half to more layouts and half to longer climbs; even, for two
     /// threads.
     /// </summary>
     public int Population => 2 * (int)Math.Clamp(36 * Math.Sqrt(_work / StandardWork), 2, 256);

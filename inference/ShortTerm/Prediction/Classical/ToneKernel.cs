@@ -1,3 +1,4 @@
+using PassML.Inference.LongTerm.Control;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static PassML.Core.Internals.Simd;
@@ -26,8 +27,8 @@ internal abstract unsafe class ToneKernel(PilotSeries series, int mostTones) : P
 
     private const double HalfTurnTolerance = 1e-6;
 
-    private readonly Buffer<Tone> _tones = new(series.Blocks * mostTones);
-    private readonly Buffer<Lane> _missed = new(series.Blocks);
+    private readonly Buffer<Tone> _tones = new(series.Blocks * series.Subcarriers * mostTones);
+    private readonly Buffer<Lane> _missed = new(series.Blocks * series.Subcarriers);
     private int _count;
 
     protected double Noise => series.Noise;
@@ -35,11 +36,11 @@ internal abstract unsafe class ToneKernel(PilotSeries series, int mostTones) : P
     [MethodImpl(Hot)]
     public override void Fit()
     {
-        for (int block = 0; block < series.Blocks; block++)
+        for (int i = 0; i < _missed.Length; i++)
         {
-            ComplexLane* y = series.Values.Pointer + block * PilotSeries.Ages;
-            Tone* tones = _tones.Pointer + block * mostTones;
-            _missed.Pointer[block] = MeanMiss(y, tones);
+            ComplexLane* y = series.Of(i / series.Subcarriers, i % series.Subcarriers);
+            Tone* tones = _tones.Pointer + i * mostTones;
+            _missed.Pointer[i] = MeanMiss(y, tones);
             _count = FindTones(y, series.Rounds, tones);
             for (Tone* tone = tones; tone < tones + _count; tone++)
             {
@@ -52,20 +53,25 @@ internal abstract unsafe class ToneKernel(PilotSeries series, int mostTones) : P
     }
 
     [MethodImpl(Hot)]
-    public override (ComplexLane Mean, Lane Variance) Forecast(int block, Lane periods)
+    public override void Forecast(int block, Lane periods, ComplexLane* means, Lane* variances)
     {
-        Tone* tones = _tones.Pointer + block * mostTones;
-        ComplexLane sum = default;
-        for (Tone* tone = tones; tone < tones + _count; tone++)
+        for (int subcarrier = 0; subcarrier < series.Subcarriers; subcarrier++)
         {
-            // Half a turn in each period could go either way round, so it is taken as the mean of both.
-            ComplexLane turned = Phasor(tone->Cycles * -periods);
-            turned.Im &= Above(All(0.5 - HalfTurnTolerance), Vector512.Abs(tone->Cycles));
-            sum = sum.Plus(tone->Amplitude, turned);
-        }
+            int own = block * series.Subcarriers + subcarrier;
+            Tone* tones = _tones.Pointer + own * mostTones;
+            ComplexLane sum = default;
+            for (Tone* tone = tones; tone < tones + _count; tone++)
+            {
+                // Half a turn in each period could go either way round, so it is taken as the mean of both.
+                ComplexLane turned = Phasor(tone->Cycles * -periods);
+                turned.Im &= Above(All(0.5 - HalfTurnTolerance), Vector512.Abs(tone->Cycles));
+                sum = sum.Plus(tone->Amplitude, turned);
+            }
 
-        Lane isHeard = Above(sum.Power, Lane.Zero);
-        return (sum, Fma(_missed.Pointer[block], periods * periods, All(series.Noise)) & isHeard);
+            Lane isHeard = Above(sum.Power, Lane.Zero);
+            means[subcarrier] = sum;
+            variances[subcarrier] = Fma(_missed.Pointer[own], periods * periods, All(series.Noise)) & isHeard;
+        }
     }
 
     /// <summary>Writes the amplitudes and turns that fit y [age], and returns how many there are.</summary>

@@ -5,7 +5,7 @@ using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 namespace PassML.Inference.ShortTerm.Prediction.Learned;
 
 /// <summary>
-/// One Newton step on each round's common phase, from all of a user's waveguides; see <see
+/// One Newton step on each round's common phase, from all of a user's waveguides and subcarriers; see <see
 /// cref="PredictorInputs"/>. Its sums have a user on each lane.
 /// </summary>
 internal sealed unsafe class CommonPhases(PilotSeries series)
@@ -26,31 +26,43 @@ internal sealed unsafe class CommonPhases(PilotSeries series)
     public void Add(int block, ComplexLane* inverse)
     {
         int rounds = series.Rounds;
-        ComplexLane* y = series.Values.Pointer + block * Ages;
+        ComplexLane* y = series.Of(block, 0);
+ComplexLane* end = y + series.Subcarriers * Ages;
         Lane* curvature = _ofEntries;
         Lane* slopes = curvature + Triangle;
         for (int i = 0; i < rounds; i++, inverse += rounds)
         {
-            ComplexLane own = y[i].Conjugate;
             Lane slope = Lane.Zero;
             for (int j = 0; j < i; j++)
             {
-                ComplexLane q = own * inverse[j] * y[j];
+                ComplexLane product = default;
+                for (ComplexLane* own = y; own < end; own += Ages)
+                {
+                    product = product.PlusConj(own[j], own[i]);
+                }
+
+                ComplexLane q = product * inverse[j];
                 *curvature++ = q.Re;
                 slope += q.Im;
                 slopes[j] -= q.Im;
             }
 
-            *curvature++ = own.Power * inverse[i].Re;
+            Lane power = Lane.Zero;
+            for (ComplexLane* own = y; own < end; own += Ages)
+            {
+                power += own[i].Power;
+            }
+
+            *curvature++ = power * inverse[i].Re;
             slopes[i] = slope;
         }
 
-        int end = (Triangle + rounds) * Width;
+        int length = (Triangle + rounds) * Width;
         for (int entry = block * Width; entry < Math.Min(series.Entries, (block + 1) * Width); entry++)
         {
             double* source = (double*)_ofEntries.Pointer + entry % Width;
             double* target = SumsOf(entry / series.Waveguides);
-            for (nint i = 0; i < end; i += Width)
+            for (nint i = 0; i < length; i += Width)
             {
                 target[i] += source[i];
             }
@@ -80,7 +92,7 @@ internal sealed unsafe class CommonPhases(PilotSeries series)
 
             for (int age = 0; age < series.Rounds; age++)
             {
-                series.Values.Pointer[block * Ages + age] *= Phasor(_cycles.Pointer[age] * (Overshoot / (2 * Math.PI)));
+                series.Turn(block, age, Phasor(_cycles.Pointer[age] * (Overshoot / (2 * Math.PI))));
             }
         }
     }

@@ -6,20 +6,20 @@ using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 namespace PassML.Inference.ShortTerm.Prediction.Learned;
 
 /// <summary>
-/// The network's tokens for the series that was last loaded. <see cref="PredictorInputs"/> has their formulas.
+/// The network's tokens for the series that was last fitted. <see cref="PredictorInputs"/> has their formulas.
 /// </summary>
-internal sealed unsafe class PredictorFeatures(PilotSeries series)
+internal sealed unsafe class PredictorFeatures(PilotSeries series, SpectrumEstimator estimator)
 {
     private readonly Buffer<Lane> _token = new(PerEntry);
     private readonly Buffer<Lane> _middles = new(Ages * series.Blocks); // [age, block]
 
-    public SpectrumEstimator Estimator { get; } = new(series);
+    
 
     /// <summary>Writes tokens [user, waveguide, feature], this many numbers apart.</summary>
     [MethodImpl(Hot)]
     public void Compute(float* tokens, int stride = PerEntry)
     {
-        Estimator.Fit();
+        
         for (int age = 0; age < series.Rounds; age++)
         {
             new Span<Lane>(series.MiddlesAt(-age), series.Blocks).CopyTo(_middles.Span[(age * series.Blocks)..]);
@@ -51,14 +51,14 @@ internal sealed unsafe class PredictorFeatures(PilotSeries series)
         _token.Span.Clear();
         for (int g = 0; g < Bins; g++)
         {
-            token[g] = Level(Estimator.Spectra.Pointer[block * Bins + g]);
+            token[g] = Level(estimator.Spectra.Pointer[block * Bins + g]);
         }
 
         Lane middle = _middles.Pointer[block];
         Lane speed = (middle - _middles.Pointer[series.Blocks + block]) / wavelength;
         for (int age = 0; age < series.Rounds; age++)
         {
-            token[FirstSurprise + age] = Log(Lane.One + Estimator.SurpriseOf(block, age)) * SurpriseFactor;
+            token[FirstSurprise + age] = Log(Lane.One + estimator.SurpriseOf(block, age)) * SurpriseFactor;
             token[FirstBend + age] = Squash(
                 (_middles.Pointer[age * series.Blocks + block] - middle) / wavelength + speed * age,
                 BendWidth
@@ -68,9 +68,9 @@ internal sealed unsafe class PredictorFeatures(PilotSeries series)
         Lane* scalars = token + FirstScalar;
         Lane cosine = series.Cosine(block, middle);
         (Lane strongest, Lane stretch) = OfUsersAndGroups(block);
-        scalars[(int)EntryFeature.Noise] = Level(Estimator.Noise.Pointer[block]);
-        scalars[(int)EntryFeature.Error] = Level(Estimator.ErrorOf(block));
-        scalars[(int)EntryFeature.Strength] = Level(Estimator.Power.Pointer[block] / strongest);
+        scalars[(int)EntryFeature.Noise] = Level(estimator.Noise.Pointer[block]);
+        scalars[(int)EntryFeature.Error] = Level(estimator.ErrorOf(block));
+        scalars[(int)EntryFeature.Strength] = Level(estimator.Power.Pointer[block] / strongest);
         scalars[(int)EntryFeature.Speed] = Squash(speed, SpeedWidth);
         scalars[(int)EntryFeature.Cosine] = cosine;
         scalars[(int)EntryFeature.ForwardEcho] = Squash(speed * (Lane.One - cosine), SpeedWidth);
@@ -90,7 +90,7 @@ internal sealed unsafe class PredictorFeatures(PilotSeries series)
             (int k, int n) = Math.DivRem(Math.Min(block * Width + lane, series.Entries - 1), series.Waveguides);
             foreach (
                 double power in new Span<double>(
-                    (double*)Estimator.Power.Pointer + k * series.Waveguides,
+                    (double*)estimator.Power.Pointer + k * series.Waveguides,
                     series.Waveguides
                 )
             )

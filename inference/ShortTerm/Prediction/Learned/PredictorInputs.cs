@@ -11,6 +11,8 @@ namespace PassML.Inference.ShortTerm.Prediction.Learned;
 //      p_g = |a_gᴴ z|² / (a_gᴴ R⁻¹ a_g)² · rounds/bins
 //    The first is a Newton step on the likelihood of each round's common phase, from all waveguides at once. The second
 //    is the iterative adaptive approach (Yardibi, Li, Stoica, Xue and Baggeroer, 2010).
+//    On a band, an entry's subcarriers share p: Q is their sum, and |a_gᴴ z|² their mean. They are enough to climb p's
+//    likelihood, by p_g ← p_g·|a_gᴴ z|² / (a_gᴴ R⁻¹ a_g).
 // 2. The network reshapes p, says how far to trust each round, which share of each bin is an alias, and how the error
 //    grows.
 // 3. The forecast s periods ahead is the Wiener filter's: Σ_g p_g·(a_gᴴ z)·exp(j·2π·f_g·s), with an alias at f_g ∓ 1.

@@ -12,10 +12,15 @@ public sealed class PredictorModel
         new(OnnxFile.Embedded("predictor.onnx"), "predictor.onnx")
     );
 
+    private static readonly Lazy<PredictorModel> BuiltInForBands = new(() => new(OnnxFile.Embedded("predictor-band.onnx"), "predictor-band.onnx"));
+
     internal PredictorModel(byte[] bytes, string name) => File = new(bytes, name, OnnxFile.Predictor);
 
-    /// <summary>The built-in model, for rooms of every size.</summary>
+    /// <summary>The built-in model, for one narrow band in rooms of every size.</summary>
     public static PredictorModel Pretrained => BuiltIn.Value;
+
+    /// <summary>The built-in model for a band of several subcarriers.</summary>
+    public static PredictorModel PretrainedForBands => BuiltInForBands.Value;
 
     /// <summary>Identifies the network and its weights.</summary>
     public string Checksum => File[OnnxFile.ChecksumKey]!;
@@ -49,6 +54,8 @@ public sealed class PredictorModel
 
     /// <summary>Writes the ONNX file.</summary>
     public void Save(string path) => OutputFile.Of(path, File.Bytes).Save();
+
+    internal static PredictorModel PretrainedFor(int subcarriers) => subcarriers > 1 ? PretrainedForBands : Pretrained;
 
     internal TransformerKernel CreateKernel(int users, int waveguides) =>
         TransformerKernel.WithPooling(

@@ -18,7 +18,9 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     private readonly Buffer<ComplexLane> _inverses = new(series.Blocks * Square);
     private readonly Buffer<ComplexLane> _lags = new(Ages);
     private readonly Buffer<ComplexLane> _filter = new(Ages);
-    private readonly Buffer<ComplexLane> _whitened = new(series.Blocks * Ages); // z
+    private readonly Buffer<ComplexLane> _whitened = new(series.Blocks * series.Subcarriers * Ages); // z
+    private readonly Buffer<Lane> _heard = new(Bins); // the mean over subcarriers of |a_gᴴ x|²
+ private readonly Buffer<Lane> _responses = new(Bins);
     private readonly Buffer<ComplexLane> _bins = new(Bins);
 
     /// <summary>Each entry's mean power before it was scaled, [block].</summary>
@@ -34,9 +36,17 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     public Lane ErrorOf(int block) => Lane.One / _inverses.Pointer[block * Square].Re;
 
     /// <summary>How far a round is from what the others say of it, in variances.</summary>
-    [MethodImpl(Inline)]
-    public Lane SurpriseOf(int block, int age) =>
-        _whitened.Pointer[block * Ages + age].Power / _inverses.Pointer[block * Square + age * series.Rounds + age].Re;
+    [MethodImpl(Hot)]
+    public Lane SurpriseOf(int block, int age)
+    {
+        Lane power = Lane.Zero;
+        for (int subcarrier = 0; subcarrier < series.Subcarriers; subcarrier++)
+        {
+            power += Whitened(block, subcarrier)[age].Power;
+        }
+
+        return power / (_inverses.Pointer[block * Square + age * series.Rounds + age].Re * series.Subcarriers);
+    }
 
     public void Fit()
     {
@@ -46,7 +56,7 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
             Iterate();
             for (int block = 0; block < series.Blocks; block++)
             {
-                KktSolver.Scale(series.Values.Pointer + block * Ages, series.Rounds, Sqrt(Power.Pointer[block]));
+                series.Scale(block, Sqrt(Power.Pointer[block]));
             }
         }
 
@@ -73,9 +83,9 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
             _phases.TakeOut();
             for (int block = 0; block < series.Blocks; block++)
             {
-                if (series.HasGaps)
+                for (int subcarrier = 0; series.HasGaps && subcarrier < series.Subcarriers; subcarrier++)
                 {
-                    FillAgain(block);
+                    FillAgain(block, series.Of(block, subcarrier));
                 }
 
                 Refine(block);
@@ -86,21 +96,50 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     [MethodImpl(Hot)]
     private void Start(int block)
     {
-        int rounds = series.Rounds;
-        ComplexLane* y = series.Values.Pointer + block * Ages;
-        Lane power = Max(KktSolver.Power(y, rounds) / rounds, All(LeastPower * series.Noise));
-        Power.Pointer[block] = power;
-        Noise.Pointer[block] = Max(All(series.Noise) / power, All(LeastNoise));
-        KktSolver.Scale(y, rounds, Lane.One / Sqrt(power));
-        for (int d = 0; d < rounds; d++)
+        (int rounds, int subcarriers) = (series.Rounds, series.Subcarriers);
+        Lane total = Lane.Zero;
+        for (int subcarrier = 0; subcarrier < subcarriers; subcarrier++)
         {
-            _lags.Pointer[d] = y[d] * All(Window(d, rounds));
+            total += KktSolver.Power(series.Of(block, subcarrier), rounds);
         }
 
-        DopplerGrid.Transform(_lags, rounds, _bins);
+        Lane power = Max(total / (rounds * subcarriers), All(LeastPower * series.Noise));
+        Power.Pointer[block] = power;
+        Noise.Pointer[block] = Max(All(series.Noise) / power, All(LeastNoise));
+        series.Scale(block, Lane.One / Sqrt(power));
+
+        for (int d = 0; d < rounds; d++)
+        {
+            Lane window = All(Window(d, rounds));
+            for (int subcarrier = 0; subcarrier < subcarriers; subcarrier++)
+            {
+                Whitened(block, subcarrier)[d] = series.Of(block, subcarrier)[d] * window;
+            }
+        }
+
+        Listen(block);
         for (int g = 0; g < Bins; g++)
         {
-            Spectra.Pointer[block * Bins + g] = _bins.Pointer[g].Power * ((double)rounds / Bins);
+            Spectra.Pointer[block * Bins + g] = _heard.Pointer[g] * ((double)rounds / Bins);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private ComplexLane* Whitened(int block, int subcarrier) => _whitened.Pointer + (block * series.Subcarriers + subcarrier) * Ages;
+
+    /// <summary>The mean over the subcarriers of |a_gᴴ z|².</summary>
+    [MethodImpl(Hot)]
+    private void Listen(int block)
+    {
+        Lane share = All(1.0 / series.Subcarriers);
+        _heard.Span.Clear();
+        for (int subcarrier = 0; subcarrier < series.Subcarriers; subcarrier++)
+        {
+            DopplerGrid.Transform(Whitened(block, subcarrier), series.Rounds, _bins);
+            for (int g = 0; g < Bins; g++)
+            {
+                _heard.Pointer[g] = Fma(_bins.Pointer[g].Power, share, _heard.Pointer[g]);
+            }
         }
     }
 
@@ -153,41 +192,63 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     private void Refine(int block)
     {
         int rounds = series.Rounds;
-        ComplexLane* y = series.Values.Pointer + block * Ages;
-        ComplexLane* z = _whitened.Pointer + block * Ages;
-        ComplexLane* diagonals = _lags; // the sum of each diagonal of R⁻¹, with half of the main one
-        ComplexLane* row = _inverses.Pointer + block * Square;
+        ComplexLane* inverse = _inverses.Pointer + block * Square;
+        for (int subcarrier = 0; subcarrier < series.Subcarriers; subcarrier++)
+        {
+            Whiten(inverse, series.Of(block, subcarrier), Whitened(block, subcarrier));
+        }
+
+        // The sum of each diagonal of R⁻¹, with half of the main one, gives half of a_gᴴ R⁻¹ a_g.
+        ComplexLane* diagonals = _lags;
         _lags.Span.Clear();
+        for (int i = 0; i < rounds; i++)
+        {
+            diagonals[0].Re = Fma(inverse[i * rounds + i].Re, All(0.5), diagonals[0].Re);
+            for (int j = 0; j < i; j++)
+            {
+                diagonals[i - j].Re += inverse[i * rounds + j].Re;
+                diagonals[i - j].Im += inverse[i * rounds + j].Im;
+            }
+        }
+
+        DopplerGrid.RealTransform(diagonals, rounds, _responses);
+        Listen(block);
+
+        Lane* spectrum = Spectra.Pointer + block * Bins;
+        for (int g = 0; g < Bins; g++)
+        {
+            Lane response = _responses.Pointer[g] * 2;
+            spectrum[g] = series.Subcarriers > 1
+                ? spectrum[g] * Ratio(_heard.Pointer[g], response)
+                : Ratio(_heard.Pointer[g] * ((double)rounds / Bins), response * response);
+        }
+    }
+
+    /// <summary>z = R⁻¹ y, from the lower triangle of R⁻¹.</summary>
+    [MethodImpl(Hot)]
+    private void Whiten(ComplexLane* row, ComplexLane* y, ComplexLane* z)
+    {
+        int rounds = series.Rounds;
         for (int i = 0; i < rounds; i++, row += rounds)
         {
-            ComplexLane sum = y[i] * row[i].Re;
-            diagonals[0].Re = Fma(row[i].Re, All(0.5), diagonals[0].Re);
+            ComplexLane own = y[i];
+            ComplexLane sum = own * row[i].Re;
             for (int j = 0; j < i; j++)
             {
                 sum = sum.Plus(row[j], y[j]);
-                z[j] = z[j].PlusConj(y[i], row[j]);
-                diagonals[i - j].Re += row[j].Re;
-                diagonals[i - j].Im += row[j].Im;
+                z[j] = z[j].PlusConj(own, row[j]);
             }
 
             z[i] = sum;
-        }
-
-        Lane* spectrum = Spectra.Pointer + block * Bins;
-        DopplerGrid.Transform(z, rounds, _bins);
-        DopplerGrid.RealTransform(diagonals, rounds, spectrum); // half of a_gᴴ R⁻¹ a_g
-        for (int g = 0; g < Bins; g++)
-        {
-            spectrum[g] = Ratio(_bins.Pointer[g].Power * (0.25 * rounds / Bins), spectrum[g] * spectrum[g]);
         }
     }
 
     /// <summary>Gives each lost round its mean given the others, y_d − z_d/R⁻¹[d, d], by the newest spectrum.</summary>
     [MethodImpl(Hot)]
-    private void FillAgain(int block)
+    private void FillAgain(int block, ComplexLane* y)
     {
         int rounds = series.Rounds;
-        ComplexLane* y = series.Values.Pointer + block * Ages;
+        
         ComplexLane* inverse = _inverses.Pointer + block * Square;
         for (int d = 0; d < rounds; d++)
         {

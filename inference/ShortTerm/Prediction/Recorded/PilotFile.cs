@@ -1,6 +1,6 @@
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 using System.Numerics;
 using System.Runtime.InteropServices;
-using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Inference.ShortTerm.Prediction.Recorded;
 
@@ -34,9 +34,9 @@ internal sealed class PilotFile : IDisposable
         (int users, int waveguides) = (scenario.Users.Count, scenario.Waveguides.Count);
         try
         {
-            _pilots = Open(path, TableKind.Pilots, null, null, users, waveguides);
             PilotChecks.RequireSameRadio(ScenarioIn(_file), scenario, _file);
-            _truth = OpenIfThere(TableKind.Truth, (int)Count, Instants, users, waveguides);
+_pilots = Open(path, TableKind.Pilots.OnBand(scenario.Subcarriers), [null, null, .. scenario.BandAxis, users, waveguides]);
+                        _truth = OpenIfThere(TableKind.Truth.OnBand(scenario.Subcarriers), [(int)Count, Instants, .. scenario.BandAxis, users, waveguides]);
             _users = OpenIfThere(TableKind.UsersWithHeights, (int)Count, users);
             _nextLayouts = OpenLayouts();
         }
@@ -125,7 +125,8 @@ internal sealed class PilotFile : IDisposable
 
         PilotHistory moment = new(Rounds, NextChannels(_pilots, number), _ahead, _nextLayouts(), users.Values.ToArray())
         {
-            Heights = users.HasHeights ? users.Heights.ToArray() : null,
+            Subcarriers = _scenario.Subcarriers,
+Heights = users.HasHeights ? users.Heights.ToArray() : null,
         };
         checks.Add(moment.Check(_scenario, _scenario.Link.Gain), users);
         return new PilotExample(_scenario, moment, _truth is null ? [] : NextChannels(_truth, number)).CheckTruth();

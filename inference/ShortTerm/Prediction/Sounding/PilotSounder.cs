@@ -26,22 +26,26 @@ internal sealed unsafe class PilotSounder
         _motion = Controller.MotionOf(scenario);
         _pilots = PilotHistory.PilotsOf(scenario);
         _noise = Math.Sqrt(PilotHistory.NoiseOf(scenario) / 2) / scenario.Link.Gain;
-        _kernel = new(scenario, scale: 1);
+        _kernel = new(scenario with { Band = null }, scale: 1);
         _drop = new(_kernel, blocks: 1);
         _antennas = new(scenario.Waveguides.Antennas);
-        _h = new(scenario.Users.Count * scenario.Waveguides.Count);
+        _h = new(scenario.Subcarriers * scenario.Users.Count * scenario.Waveguides.Count);
         Ahead = _pilots.Ahead;
     }
 
+    /// <summary>Those in a window.</summary>
     public int Rounds { get; init; } = PilotHistory.MostRounds;
+
+    /// <summary>How many consecutive rounds a burst serves, each with its window.</summary>
+    public int Served { get; init; } = 1;
 
     /// <summary>In seconds after the last round.</summary>
     public double[] Ahead { get; init; }
 
-    /// <summary>The steps that a window can reach back over.</summary>
-    public static int StepsSpanned(Scenario scenario)
+    /// <summary>The steps that a burst of this many served rounds can reach back over.</summary>
+    public static int StepsSpanned(Scenario scenario, int served = 1)
     {
-        double seconds = PilotHistory.MostRounds * scenario.Pilots!.Period + scenario.Pilots.Delay;
+        double seconds = (PilotHistory.MostRounds + served - 1) * scenario.Pilots!.Period + scenario.Pilots.Delay;
         double steps = Math.Ceiling(seconds / scenario.Motion!.Step);
         ScenarioRules.Require(
             steps <= Limits.StepsPerPeriod,
@@ -52,30 +56,34 @@ internal sealed unsafe class PilotSounder
     }
 
     /// <summary>
-    /// A window whose last instant is at a random time within the step before this one. Only those who are present
+    /// A burst whose last instant is at a random time within the step before this one. Only those who are present
     /// throughout are in it.
     /// </summary>
-    public PilotExample Sound(Trajectory trajectory, int step, Rng rng)
+    public SoundedBurst Sound(Trajectory trajectory, int step, Rng rng)
     {
+        // Times count from the last round, in seconds and then in steps.
+        int sounded = Rounds + Served - 1;
+        double[] rounds = [.. Enumerable.Range(1 - sounded, sounded).Select(round => round * _pilots.Period)];
+        IEnumerable<double> instants = rounds[^Served..].SelectMany(round => Ahead.Select(seconds => round + seconds));
         double lastRound = step - rng.Uniform() - Ahead[^1] / _motion.Step;
-        IEnumerable<double> offsets = Enumerable
-            .Range(1 - Rounds, Rounds)
-            .Select(round => round * _pilots.Period)
-            .Concat(Ahead);
-        double[] times = [.. offsets.Select(seconds => lastRound + seconds / _motion.Step)];
+        double[] times = [.. rounds.Concat(instants).Select(seconds => lastRound + seconds / _motion.Step)];
+
         UserBatch users = UsersAt(trajectory, times, ref rng);
         double[] layouts = LayoutsAt(trajectory, times);
         Complex[] channels = Channels(users, layouts, new(rng.Bits(), 0));
 
-        Position[] told = users[Rounds - 1].ToArray();
-        foreach (ref Position user in told.AsSpan())
+        Position[][] told = [.. Enumerable.Range(Rounds - 1, Served).Select(round => users[round].ToArray())];
+        foreach (Position[] places in told)
         {
-            (double x, double y) = rng.NormalPair();
-            user = new(user.X + _motion.PositioningError * x, user.Y + _motion.PositioningError * y);
+            foreach (ref Position user in places.AsSpan())
+            {
+                (double x, double y) = rng.NormalPair();
+                user = new(user.X + _motion.PositioningError * x, user.Y + _motion.PositioningError * y);
+            }
         }
 
-        Complex[] pilots = Measured(channels[..(Rounds * _h.Length)], told, ref rng);
-        return new(_scenario, new(Rounds, pilots, Ahead, layouts, told), channels[pilots.Length..]);
+        Complex[] pilots = Measured(channels[..(sounded * _h.Length)], told[0], ref rng);
+        return new(_scenario, Rounds, Ahead, pilots, channels[pilots.Length..], layouts, told);
     }
 
     private static double[] LayoutsAt(Trajectory trajectory, double[] times)
@@ -149,26 +157,27 @@ internal sealed unsafe class PilotSounder
                     ((double*)_antennas.Pointer)[i] = layouts[(time * waveguides + n) * antennas + i / Width];
                 }
 
-                _kernel.Column(_drop[0], n, _antennas, _h);
+                if (_scenario.Band is { Subcarriers: > 1 } band)
+                {
+                    _kernel.Column(_drop[0], n, _antennas, band, _h);
+                }
+                else
+                {
+                    _kernel.Column(_drop[0], n, _antennas, _h);
+                }
             }
 
             fixed (Complex* target = channels.AsSpan(first * _h.Length))
             {
-                Tile.Store(
-                    _h,
-                    Math.Min(Width, users.Drops - first),
-                    users.Users,
-                    waveguides,
-                    transpose: false,
-                    1,
-                    target
-                );
+                int times = Math.Min(Width, users.Drops - first);
+                Tile.Store(_h, times, _h.Length / waveguides, waveguides, transpose: false, 1, target);
             }
         }
 
-        for (int row = 0; row < users.Drops * users.Users; row++)
+        // Someone who is absent is so at every time.
+        for (int row = 0; row * waveguides < channels.Length; row++)
         {
-            if (users.Values[row].IsAbsent())
+            if (users.Values[row % users.Users].IsAbsent())
             {
                 channels.AsSpan(row * waveguides, waveguides).Clear();
             }
@@ -181,16 +190,18 @@ internal sealed unsafe class PilotSounder
     private Complex[] Measured(Complex[] channels, Position[] users, ref Rng rng)
     {
         int waveguides = _kernel.Waveguides;
-        for (int row = 0; row * waveguides < channels.Length; row++)
+        int entries = users.Length * waveguides;
+        for (int row = 0; row < channels.Length / _h.Length * users.Length; row++)
         {
-            Complex turn = Complex.FromPolarCoordinates(
-                users[row % users.Length].IsAbsent() ? 0 : 1,
-                2 * Math.PI * rng.Uniform()
-            );
-            foreach (ref Complex entry in channels.AsSpan(row * waveguides, waveguides))
+            (int round, int k) = Math.DivRem(row, users.Length);
+            Complex turn = Complex.FromPolarCoordinates(users[k].IsAbsent() ? 0 : 1, 2 * Math.PI * rng.Uniform());
+            for (int first = round * _h.Length + k * waveguides; first < (round + 1) * _h.Length; first += entries)
             {
-                (double re, double im) = rng.NormalPair();
-                entry = (entry + _noise * new Complex(re, im)) * turn;
+                foreach (ref Complex entry in channels.AsSpan(first, waveguides))
+                {
+                    (double re, double im) = rng.NormalPair();
+                    entry = (entry + _noise * new Complex(re, im)) * turn;
+                }
             }
         }
 

@@ -5,9 +5,9 @@ using PassML.Inference.ShortTerm.Prediction.Sounding;
 namespace PassML.Trainers;
 
 /// <summary>
-/// Moments on which a predictor's beamformers are measured, through the same pipeline as predict.
+/// Moments on which a network of the radio is measured, through the same pipeline as predict.
 /// </summary>
-internal sealed class PredictorValidation(
+internal abstract class PilotValidation(
     TrainingSettings settings,
     TrainingTarget target,
     DropPurpose purpose,
@@ -31,18 +31,20 @@ internal sealed class PredictorValidation(
             ? "unseen moments in generated rooms of every size"
             : $"{Names.Counted(_examples.Length, "moment")} that were held back";
 
-    public override Scores Measure(TrainedWeights? weights) =>
-        Measure(weights is TrainedPredictor trained ? Predictor.With(trained.ToModel()) : Predictor.Learned);
-
-    protected override Scores MeasureBaseline() => Measure(Predictor.Prony);
-
-    private Scores Measure(Predictor predictor)
+    /// <param name="predictor">Makes the forecasts.</param>
+    /// <param name="scheduler">
+    /// Serves them in blocks. With null they are served for their sum rate, since one moment has no time for turns.
+    /// </param>
+    /// <param name="adaptation">For blocks. Its error rate sets their margin.</param>
+    protected Scores Measure(Predictor predictor, LinkScheduler? scheduler, LinkAdaptation? adaptation = null)
     {
         List<DropScore> scores = [];
         foreach (IGrouping<Scenario, PilotExample> group in PilotExample.ByScenario(_examples))
         {
-            using RatePipeline pipeline = new(group.Key, threads);
-            MethodRun run = pipeline.Add(new PilotStation(group.Key, predictor, threads));
+            Scenario room = group.Key with { Objective = Objective.SumRate, LinkAdaptation = adaptation };
+            room = scheduler is null ? room : PilotExamples.WithBlocks(room);
+            using RatePipeline pipeline = new(room, threads);
+            MethodRun run = pipeline.Add(new PilotStation(room, predictor, threads, scheduler));
             pipeline.Serve(PilotExample.Observe([.. group]));
             scores.AddRange(run.Scores);
         }
@@ -83,5 +85,28 @@ internal sealed class PredictorValidation(
             from window in SimulatedRun.Windows(room, steps, seed, threads, default)
             select window,
         ];
+    }
+}
+
+internal sealed class PredictorValidation(TrainingSettings settings, TrainingTarget target, DropPurpose purpose, int threads) : PilotValidation(settings, target, purpose, threads)
+{
+    public override Scores Measure(TrainedWeights? weights) =>
+        Measure(weights is TrainedPredictor trained ? Predictor.With(trained.ToModel()) : Predictor.Learned, scheduler: null);
+
+    protected override Scores MeasureBaseline() => Measure(Predictor.Wiener, scheduler: null);
+}
+
+internal sealed class LinkValidation(TrainingSettings settings, TrainingTarget target, DropPurpose purpose, int threads) : PilotValidation(settings, target, purpose, threads)
+{
+    public override Scores Measure(TrainedWeights? weights) =>
+        AtBestMargin(weights is TrainedLink trained ? LinkScheduler.With(trained.ToModel()) : LinkScheduler.Kdl);
+
+    protected override Scores MeasureBaseline() => AtBestMargin(LinkScheduler.Greedy);
+
+    /// <summary>A running link finds its own margin, so no method is credited for the one that it starts with.</summary>
+    private Scores AtBestMargin(LinkScheduler scheduler)
+    {
+        double[] errorRates = [0.1, 0.03, 0.005];
+        return errorRates.Select(rate => Measure(Predictor.Learned, scheduler, new(rate))).MaxBy(scores => scores.Objective)!;
     }
 }

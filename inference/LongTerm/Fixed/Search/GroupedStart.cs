@@ -1,0 +1,81 @@
+namespace PassML.Inference.LongTerm.Fixed.Search;
+
+/// <summary>
+/// SSCA's first iterate. SSCA moves an antenna by millimetres, so the start decides where the groups stand. Layouts of
+/// aimed groups are drawn and halved by their rate, and then each waveguide in turn is offered new groups.
+/// </summary>
+internal sealed class GroupedStart
+{
+    /// <summary>Of the search's effort, for each of SSCA's iterations. At the usual 300 that is a fiftieth of a search.</summary>
+    private const double EffortPerIteration = 6e-5;
+
+    private const int PoolDrops = 1 << 14;
+    private const int Sweeps = 4;
+
+    /// <summary>Blocks of drops that each candidate is first measured on. Each halving doubles that.</summary>
+    private const int FirstBlocks = 8;
+
+    private readonly SearchSpace _space;
+    private readonly Workers<LayoutComparer> _comparers;
+    private readonly CancellationToken _cancel;
+    private Rng _rng;
+
+    private GroupedStart(Scenario scenario, SscaOptions options, CancellationToken cancel)
+    {
+        _space = new(scenario, options.Seed, PoolDrops);
+        _comparers = new(options.Threads, () => new(_space));
+        _rng = new(Rng.Key(options.Seed, DropPurpose.Search, RandomStream.LayoutSearch), 0);
+        _cancel = cancel;
+    }
+
+    /// <summary>It is the even layout where no groups are better.</summary>
+    public static Layout Find(Scenario scenario, SscaOptions options, CancellationToken cancel) =>
+        new GroupedStart(scenario, options, cancel).Find(EffortPerIteration * options.Iterations);
+
+    private Layout Find(double effort)
+    {
+        // A contest of n candidates has log₂ n rounds, each of n × FirstBlocks blocks.
+        const int UsualRounds = 8;
+        double perContest = new SearchBudget(_space, effort).Work / (Sweeps * (_space.Waveguides + 1));
+        int candidates = (int)Math.Max(4, perContest / (UsualRounds * FirstBlocks));
+
+        double[] best = Layout.Even(_space.Scenario).Positions.ToArray();
+        best = Contest([best, .. Enumerable.Range(0, Sweeps * candidates).Select(_ => Draw())]);
+        for (int turn = 0; turn < Sweeps * _space.Waveguides && !_cancel.IsCancellationRequested; turn++)
+        {
+            int n = turn % _space.Waveguides;
+            best = Contest([best, .. Enumerable.Range(0, candidates).Select(_ => WithNewRow(best, n))]);
+        }
+
+        return _space.ToLayout(best);
+    }
+
+    private double[] Draw() => AimedStart.Draw(_space, new(_rng.Bits(), 0));
+
+    private double[] WithNewRow(double[] layout, int n)
+    {
+        double[] changed = [.. layout];
+        _space.Row(Draw(), n).CopyTo(_space.Row(changed, n));
+        return changed;
+    }
+
+    /// <summary>Successive halving. The first is the one to beat, so it stays to the last round.</summary>
+    private double[] Contest(double[][] layouts)
+    {
+        for (int blocks = FirstBlocks; !_cancel.IsCancellationRequested; blocks = Math.Min(2 * blocks, _space.Pool.Count))
+        {
+            int firstBlock = _rng.Below(_space.Pool.Count);
+            double[] means = new double[layouts.Length];
+            _comparers.For(layouts.Length, (comparer, i) => means[i] = comparer.Mean(layouts[i], firstBlock, blocks));
+            if (layouts.Length == 2)
+            {
+                return means[1] > means[0] ? layouts[1] : layouts[0];
+            }
+
+            IEnumerable<int> ranked = Enumerable.Range(1, layouts.Length - 1).OrderByDescending(i => means[i]);
+            layouts = [layouts[0], .. ranked.Take(layouts.Length / 2).Select(i => layouts[i])];
+        }
+
+        return layouts[0];
+    }
+}

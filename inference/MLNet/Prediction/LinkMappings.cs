@@ -1,0 +1,47 @@
+using PassML.Inference.ShortTerm.Prediction;
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Microsoft.ML.Transforms;
+
+namespace PassML.Inference.MLNet.Prediction;
+
+/// <summary>Gives each row the key of the pipeline's model. Saved pipelines name these contracts, so they are fixed.</summary>
+[CustomMappingFactoryAttribute(Contract)]
+internal sealed class LinkKeyMapping : CustomMappingFactory<PilotRow, LinkKeyMapping.Output>
+{
+    public const string Contract = "PassML.LinkKey.1";
+
+    public override Action<PilotRow, Output> GetMapping() => (_, row) => row.LinkModelKey = 0;
+
+    internal sealed class Output
+    {
+        public int LinkModelKey { get; set; }
+    }
+}
+
+/// <summary>Pilots → forecast → beamformers and each block's rate.</summary>
+[CustomMappingFactoryAttribute(Contract)]
+internal sealed class LinkMapping() : RoomMapping<LinkMapping.Input, BlockRow, PilotPrecoder>(Contract)
+{
+    public const string Contract = "PassML.Link.1";
+
+    private LinkModel? _model;
+
+    protected override string ScenarioOf(Input row) => row.Scenario;
+
+    protected override PilotPrecoder CreateWorker(Scenario scenario, Input row) =>
+        new(scenario, predictor: null, LinkScheduler.With(_model ??= new(SavedChain.Decode(row.LinkModel), SavedChain.InMessages)));
+
+    protected override void Map(Scenario scenario, PilotPrecoder precoder, Input row, BlockRow result)
+    {
+        PilotHistory history = row.ToHistory(scenario);
+        result.Beamformers = new double[row.Pilots.Length / history.Rounds * row.Ahead.Length];
+        precoder.Solve(history, MemoryMarshal.Cast<double, Complex>(result.Beamformers.AsSpan()));
+        result.BlockRates = precoder.Rates.ToArray();
+    }
+
+    internal sealed class Input : PilotRow
+    {
+        public ReadOnlyMemory<char> LinkModel { get; set; }
+    }
+}
