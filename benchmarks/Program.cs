@@ -9,7 +9,8 @@ switch (args)
         break;
     case ["latency"]:
         Latency.Run();
-        RadioLatency.Run();
+        RadioLatency.Run("hall-radio");
+        RadioLatency.Run("hall-5g");
         break;
     case ["cursor"]:
         CursorSpeed.Run();
@@ -38,13 +39,16 @@ switch (args)
     case ["radio", .. var path]:
         RadioQuality.Run(path is [var predictor] ? PredictorModel.Load(predictor) : PredictorModel.Pretrained);
         break;
+    case ["link"]:
+        LinkQuality.Run();
+        break;
     case ["features"]:
         FeatureGains.Run();
         break;
     default:
         Console.Error.WriteLine(
             "Usage: speed [BASELINE.json] | latency | cursor | scaling | "
-                + "features | (model|csi|crowd|placer|radio) [FILE]"
+                + "features | link | (model|csi|crowd|placer|radio) [FILE]"
         );
         return 2;
 }

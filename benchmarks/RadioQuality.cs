@@ -4,22 +4,35 @@ using PassML.Studies;
 namespace PassML.Benchmarks;
 
 /// <summary>
-/// Each predictor's mean sum rate on one run of a room, with antennas that follow the users and with fixed ones.
+/// Each predictor's mean sum rate on one run of a room, with the default controller and with a fixed layout.
 /// </summary>
 internal static class RadioQuality
 {
     public static void Run(PredictorModel model)
     {
         string folder = Directory.CreateTempSubdirectory().FullName;
-        MarkdownTable.Row("room", "antennas", "known channel", "hold", "prony", "learned", "learned over prony");
+        MarkdownTable.Row(
+            "room",
+            "antennas",
+            "known channel",
+            "hold",
+            "prony",
+            "wiener",
+            "learned",
+            "learned over wiener"
+        );
         foreach ((string name, Scenario scenario) in Cases())
         {
             foreach (ControllerKind kind in (ControllerKind[])[ControllerKind.Learned, ControllerKind.Static])
             {
+                Layout? held =
+                    kind == ControllerKind.Static ? LayoutSearch.Run(scenario, new() { Effort = 0.1 }).Layout : null;
                 JsonObject Figures(Predictor predictor) =>
                     new Simulation(scenario, folder)
                     {
                         Controller = kind,
+                        Layout = held,
+                        Steps = 1500,
                         Options = new() { Effort = 0.1 },
                         Predictor = predictor,
                         WithReport = false,
@@ -27,16 +40,22 @@ internal static class RadioQuality
                         .Run(new Stages(CancellationToken.None))
                         .Json;
 
-                JsonObject[] runs = [Figures(Predictor.Hold), Figures(Predictor.Prony), Figures(Predictor.With(model))];
+                JsonObject[] runs =
+                [
+                    Figures(Predictor.Hold),
+                    Figures(Predictor.Prony),
+                    Figures(Predictor.Wiener),
+                    Figures(Predictor.With(model)),
+                ];
                 double[] rates = [.. runs.Select(run => (double)run["meanSumRate"]!)];
                 double known = (double)runs[0]["knownChannelMeanObjective"]!;
-                string antennas = kind == ControllerKind.Static ? "fixed" : "following";
+                string antennas = kind == ControllerKind.Static ? "fixed" : "default";
                 MarkdownTable.Row([
                     name,
                     antennas,
                     $"{known:F1}",
                     .. rates.Select(rate => $"{rate:F1}"),
-                    $"{rates[2] / rates[1] - 1:+0 %;−0 %}",
+                    $"{rates[3] / rates[2] - 1:+0 %;−0 %}",
                 ]);
             }
         }
@@ -48,9 +67,6 @@ internal static class RadioQuality
     {
         Scenario hall = Scenarios.Shipped("hall-radio");
         yield return ("hall-radio", hall);
-        yield return ("with no walls", hall with { Surfaces = null });
-        yield return ("with a cosine² pattern", hall with { Waveguides = hall.Waveguides with { CosinePattern = 2 } });
-        yield return ("with 256QAM", hall with { Modem = Modem.Nr256Qam });
 
         Scenario Other(Area area, string walls, int users, int waveguides) =>
             hall with

@@ -67,8 +67,8 @@ internal static class PlaceCommand
                 PerDropOptions.Spread,
                 PerDropOptions.Placer,
                 Options.Effort,
-Start,
-Gradient,
+                Start,
+                Gradient,
                 Iterations,
                 BatchSize,
                 Tau,
@@ -101,8 +101,8 @@ Gradient,
         call.Refuse(
             true,
             $"is for one fixed layout, not for {PerDrop.Name}",
-Start,
-Gradient,
+            Start,
+            Gradient,
             Iterations,
             BatchSize,
             Tau,
@@ -132,7 +132,11 @@ Gradient,
         PlacementMethod method = PlacementMethod.All.FirstOrDefault(known => known.Name == name)
             ?? throw new InputException($"{name} needs {PerDrop.Name}", place: Method.Name);
         call.RequireAtMostOne(Start, Options.Layout);
-        call.Refuse(method != PlacementMethod.Ssca && method != PlacementMethod.SscaThp, "is for ssca and ssca-thp", Start);
+        call.Refuse(
+            method != PlacementMethod.Ssca && method != PlacementMethod.SscaThp,
+            "is for ssca and ssca-thp",
+            Start
+        );
         SearchOptions options = new()
         {
             Effort = call.Get(Options.Effort),
@@ -144,7 +148,7 @@ Gradient,
                 Precoder = call.LoadModel() is { } model ? new KdlPrecoder(model) : null,
                 Gradient = call.Get(Gradient) is { } source ? Names.Parse<GradientSource>(source) : null,
                 StartFrom = call.Get(Start) is { } start ? Names.Parse<SscaStart>(start) : default,
-Iterations = call.Get(Iterations),
+                Iterations = call.Get(Iterations),
                 BatchSize = call.Get(BatchSize),
                 Tau = call.Stated(Tau),
             },

@@ -25,7 +25,7 @@ internal static class PredictCommand
                 Options.Scenario,
                 Pilots,
                 PredictorOption.Name,
-Method,
+                Method,
                 Options.Model,
                 Options.Axes,
                 Options.Unit,
@@ -48,7 +48,7 @@ Method,
         {
             Predictor = PredictorOption.Load(call),
             Scheduler = PredictorOption.LoadScheduler(call, call.Get(Method)),
-Format = new()
+            Format = new()
             {
                 Axes = call.Axes(),
                 Users = call.UserFormat(),

@@ -14,7 +14,9 @@ internal static class PredictorOption
 
     public static Predictor? Stated(Call call) => call.Get(Name) is { } name ? Predictor.Named(name) : null;
 
-    /// <summary>For a scenario with pilots, where --model is the learned predictor's network, unless it is a link's.</summary>
+    /// <summary>
+    /// For a scenario with pilots, where --model is the learned predictor's network, unless it is a link's.
+    /// </summary>
     public static Predictor Load(Call call)
     {
         Predictor predictor = Stated(call) ?? Predictor.Learned;
@@ -23,7 +25,11 @@ internal static class PredictorOption
             return predictor;
         }
 
-        call.Refuse(predictor != Predictor.Learned, $"is for the learned predictor, and {predictor} has no network", Options.Model);
+        call.Refuse(
+            predictor != Predictor.Learned,
+            $"is for the learned predictor, and {predictor} has no network",
+            Options.Model
+        );
         return Predictor.With(PredictorModel.Load(path));
     }
 
@@ -36,7 +42,11 @@ internal static class PredictorOption
             return named;
         }
 
-        call.Refuse(method is not null && named != LinkScheduler.Kdl, $"is for kdl, and {method} has no network", Options.Model);
+        call.Refuse(
+            method is not null && named != LinkScheduler.Kdl,
+            $"is for kdl, and {method} has no network",
+            Options.Model
+        );
         return LinkScheduler.With(LinkModel.Load(path));
     }
 }

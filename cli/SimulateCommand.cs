@@ -34,9 +34,9 @@ internal static class SimulateCommand
                 Options.Scenario,
                 Options.OutFolder,
                 Controller,
-Options.Layout,
-Options.Snap,
-Steps,
+                Options.Layout,
+                Options.Snap,
+                Steps,
                 NoReport,
                 PerDropOptions.Placer,
                 Method,
@@ -68,8 +68,10 @@ Steps,
                 Threads = call.Threads,
             },
             Layout = call.LoadLayout(scenario),
-            Precoder = !schedules ? PrecoderOption.Load(call, method is null ? null : [method], scenario.Link)[0]
-                : scheduler is null && method is not null ? Methods.Named(method) : null,
+            Precoder =
+                !schedules ? PrecoderOption.Load(call, method is null ? null : [method], scenario.Link)[0]
+                : scheduler is null && method is not null ? Methods.Named(method)
+                : null,
             Scheduler = scheduler,
             Predictor = scenario.Pilots is null ? PredictorOption.Stated(call) : PredictorOption.Load(call),
             Steps = call.Stated(Steps),

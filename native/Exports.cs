@@ -1,5 +1,5 @@
-using PassML.Inference.Onnx;
 using System.Runtime.InteropServices;
+using PassML.Inference.Onnx;
 
 namespace PassML.Native;
 
@@ -241,6 +241,14 @@ internal static unsafe class Exports
                     ArrayView.Complex(w, "w")
                 )
         );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_radio_rates")]
+    public static Status GetBlockRates(long radio, NativeArray* rates) =>
+        CallResult.Of(() => Handles.Get<PilotHandle>(radio).GetRates(ArrayView.Real(rates, "rates")));
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_radio_acknowledge")]
+    public static Status Acknowledge(long radio, NativeArray* arrived) =>
+        CallResult.Of(() => Handles.Get<PilotHandle>(radio).Acknowledge(ArrayView.Real(arrived, "arrived")));
 
     public static T* Given<T>(T* pointer, string name)
         where T : unmanaged => pointer is null ? throw new InputException("is a null pointer", place: name) : pointer;

@@ -29,20 +29,46 @@ internal sealed class PilotHandle(ScenarioHandle held, Predictor predictor) : ID
         int count = held.Scenario.Users.Count;
         int instants = ahead.Columns;
         ahead.Require(1, 1, instants, "1, 1, instant");
-        pilots.Require(1, count, held.Waveguides, "1, user, waveguide");
+        int subcarriers = held.Scenario.Subcarriers;
+        pilots.Require(
+            subcarriers,
+            count,
+            held.Waveguides,
+            subcarriers > 1 ? "subcarrier, user, waveguide" : "1, user, waveguide"
+        );
         layouts.Require(1 + instants, held.Waveguides, held.Antennas, "1 + instant, waveguide, antenna");
         users.Require(1, count, 2, "1, user, xy");
-        beamformers.Require(instants, held.Waveguides, count, "instant, waveguide, user");
+        beamformers.Require(
+            instants * subcarriers,
+            held.Waveguides,
+            count,
+            $"instant{(subcarriers > 1 ? " × subcarrier" : "")}, waveguide, user"
+        );
 
         using Lock.Scope turn = _turn.EnterScope();
         ScenarioRules.Require(!_isReleased, "handle", $"was released");
         _precoder.Step(
-            MemoryMarshal.Cast<double, Complex>(pilots.Span(0, 1)),
+            MemoryMarshal.Cast<double, Complex>(pilots.Span(0, subcarriers)),
             layouts.Span(0, 1 + instants),
             MemoryMarshal.Cast<double, Position>(users.Span(0, 1)),
             ahead.Span(0, 1),
-            MemoryMarshal.Cast<double, Complex>(beamformers.Span(0, instants))
+            MemoryMarshal.Cast<double, Complex>(beamformers.Span(0, instants * subcarriers))
         );
+    }
+
+    public void GetRates(ArrayView rates)
+    {
+        using Lock.Scope turn = _turn.EnterScope();
+        RequireBlocks(rates);
+        _precoder.Rates.CopyTo(rates.Span(0, 1));
+    }
+
+    public void Acknowledge(ArrayView arrived)
+    {
+        using Lock.Scope turn = _turn.EnterScope();
+        RequireBlocks(arrived);
+        arrived.RequireFinite(0, 1);
+        _precoder.Acknowledge([.. arrived.Span(0, 1).ToArray().Select(flag => flag != 0)]);
     }
 
     public void Dispose()
@@ -50,5 +76,18 @@ internal sealed class PilotHandle(ScenarioHandle held, Predictor predictor) : ID
         using Lock.Scope turn = _turn.EnterScope();
         _isReleased = true;
         _precoder.Dispose();
+    }
+
+    private void RequireBlocks(ArrayView blocks)
+    {
+        int users = held.Scenario.Users.Count;
+        ScenarioRules.Require(!_isReleased, "handle", $"was released");
+        ScenarioRules.Require(
+            held.Scenario.LinkAdaptation is not null,
+            "linkAdaptation",
+            $"is needed for blocks to have rates"
+        );
+        ScenarioRules.Require(!_precoder.Rates.IsEmpty, blocks.Name, $"there are no blocks before the first step");
+        blocks.Require(1, _precoder.Rates.Length / users, users, "1, instant, user");
     }
 }

@@ -25,7 +25,7 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         new("even", PlacementMethod.Even, null),
         new("two-timescale", PlacementMethod.Ssca, Kdl),
         new("ssca", PlacementMethod.Ssca, Kdl),
-new("two-timescale-even", PlacementMethod.SscaFromEven, Kdl),
+        new("two-timescale-even", PlacementMethod.SscaFromEven, Kdl),
         new("ssca-thp", PlacementMethod.SscaThp, Precoder.Rzf),
         new("mimo", null, Precoder.Wmmse),
         new("mimo-edge", null, Precoder.Wmmse) { AtEdge = true },
@@ -66,7 +66,12 @@ new("two-timescale-even", PlacementMethod.SscaFromEven, Kdl),
     /// <summary>Whether the effort can change its layout. SSCA has only its iterations.</summary>
     internal bool UsesEffort =>
         Controller is not null
-        || (Optimises && Placement != PlacementMethod.Ssca && Placement != PlacementMethod.SscaFromEven && Placement != PlacementMethod.SscaThp);
+        || (
+            Optimises
+            && Placement != PlacementMethod.Ssca
+            && Placement != PlacementMethod.SscaFromEven
+            && Placement != PlacementMethod.SscaThp
+        );
 
     internal bool UsesModel => Optimises || Precoder == Kdl;
 
@@ -190,7 +195,7 @@ new("two-timescale-even", PlacementMethod.SscaFromEven, Kdl),
 internal sealed record Deployment(Design Design, Scenario Scenario, Placement Placement, Precoder Precoder)
 {
     /// <summary>What a plan says serves it.</summary>
-    public string PrecoderName => Rehearsal.ReportsDelivered(Scenario) ? LinkScheduler.DefaultFor(Scenario).Name : Precoder.Name;
+    public string PrecoderName => Rehearsal.ReportsDelivered(Scenario) ? LinkScheduler.Greedy.Name : Precoder.Name;
 
     /// <summary>On the unseen drops of this seed, which are the same for every design.</summary>
     public Evaluation Evaluate(long drops, long seed, int threads, Watch watch, bool keepDrops = false) =>

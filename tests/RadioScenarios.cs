@@ -25,6 +25,16 @@ internal static class RadioScenarios
             Pilots = new(Period: 0.002, Delay: 0.0002, PowerDbm: 17),
         };
 
+    /// <summary>More users than waveguides, on a band, with fair turns and blocks.</summary>
+    public static Scenario Linked() =>
+        Sounded(users: 3, waveguides: 2) with
+        {
+            Band = new(100) { Subcarriers = 4 },
+            Modem = Modem.Nr256Qam,
+            Objective = Objective.ProportionalFair,
+            LinkAdaptation = new(),
+        };
+
     public static PilotExample[] Moments(Scenario scenario, int count) =>
         [.. SimulatedRun.Windows(scenario, count, seed: 4, threads: 0, default)];
 

@@ -1,5 +1,5 @@
-using PassML.Inference.MLNet.Channels;
 using System.Text.Json.Nodes;
+using PassML.Inference.MLNet.Channels;
 using PassML.Studies;
 
 namespace PassML.Training;

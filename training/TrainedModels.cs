@@ -12,7 +12,7 @@ internal static class TrainedModels
         {
             OnnxFile.Placer => TrainedPlacer.From(PlacerModel.Load(path)),
             OnnxFile.LinkNetwork => TrainedLink.From(LinkModel.Load(path)),
-OnnxFile.Predictor => TrainedPredictor.From(PredictorModel.Load(path)),
+            OnnxFile.Predictor => TrainedPredictor.From(PredictorModel.Load(path)),
             _ => TrainedKdl.From(KdlModel.Load(path)),
         };
 

@@ -1,6 +1,6 @@
-using PassML.Inference.MLNet.Channels;
 using System.Globalization;
 using System.Text.Json.Nodes;
+using PassML.Inference.MLNet.Channels;
 using PassML.Studies;
 using ScottPlot;
 
@@ -119,6 +119,7 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
             ($"validation{baseline}Rate", own.Baseline.Rate),
             ("validationObjective", hasObjective ? ownScores.Objective : null),
             ($"validation{baseline}Objective", hasObjective ? own.Baseline.Objective : null),
+            ("validationWienerRate", own.Rival?.Scores.Rate),
             ("generalRate", generalScores.Rate),
             ($"general{baseline}Rate", general.Baseline.Rate),
             ("gainOverPretrained", gain.Mean),
@@ -152,9 +153,10 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
 
     private string Reaches(Validation validation, Scores scores, bool hasObjective)
     {
+        (string name, Scores rival) = validation.Rival ?? (Kind.Baseline, validation.Baseline);
         string share = hasObjective
-            ? $"and {scores.Objective / validation.Baseline.Objective:P2} of {Kind.Baseline}'s objective"
-            : $"{scores.Rate / validation.Baseline.Rate:P2} of {Kind.Baseline}'s rate";
+            ? $"and {scores.Objective / rival.Objective:P2} of {name}'s objective"
+            : $"{scores.Rate / rival.Rate:P2} of {name}'s rate";
         return $"On {validation.Description} it reaches {scores.Rate:F2} bit/s/Hz, {share}.";
     }
 }

@@ -69,11 +69,16 @@ internal sealed record TrainingRun(string Folder, TrainerOptions Options)
 
         if (
             Files.Count > 0
-            && (kind == NetworkKind.Predictor || kind == NetworkKind.Link ? Files is not [{ HasPilots: true }] : Files.Any(file => file.HasPilots))
+            && (
+                kind == NetworkKind.Predictor || kind == NetworkKind.Link
+                    ? Files is not [{ HasPilots: true }]
+                    : Files.Any(file => file.HasPilots)
+            )
         )
         {
             throw new InputException(
-                "the predictor and the link network, and no other, learn from one file of pilots, as dataset --pilots writes it",
+                "the predictor and the link network, and no other, "
+                    + "learn from one file of pilots, as dataset --pilots writes it",
                 Files[0].Path
             );
         }
@@ -136,6 +141,6 @@ internal sealed record TrainingRun(string Folder, TrainerOptions Options)
         return kind == NetworkKind.Placer ? With(stated => new PlacerTrainer(context, stated), PlacerModel.Load)
             : kind == NetworkKind.Predictor ? With(stated => new PredictorTrainer(context, stated), PredictorModel.Load)
             : kind == NetworkKind.Link ? With(stated => new LinkTrainer(context, stated), LinkModel.Load)
-: With(stated => new KdlTrainer(context, stated, Kind), KdlModel.Load);
+            : With(stated => new KdlTrainer(context, stated, Kind), KdlModel.Load);
     }
 }

@@ -343,3 +343,9 @@ int passml_radio_step(passml_handle radio, const passml_array *pilots, const pas
                       const passml_array *users, const passml_array *ahead, const passml_array *w) {
     CALL(radio_step, radio, pilots, layouts, users, ahead, w);
 }
+
+int passml_radio_rates(passml_handle radio, const passml_array *rates) { CALL(radio_rates, radio, rates); }
+
+int passml_radio_acknowledge(passml_handle radio, const passml_array *arrived) {
+    CALL(radio_acknowledge, radio, arrived);
+}

@@ -130,15 +130,22 @@ int passml_controller_follow(passml_handle controller, const passml_array *users
 int passml_controller_decide(passml_handle controller, const passml_array *seen, const passml_array *antennas,
                              const passml_array *path, const passml_run *run);
 
-/* A radio that knows only its pilots, for a scenario that has "pilots". The predictor is learned, prony or hold, and
- * the model is the path of a learned one's network. Null stands for learned, and for the pretrained network. */
+/* A radio that knows only its pilots, for a scenario that has "pilots". The predictor is learned, wiener, prony or
+ * hold, and the model is the path of a learned one's network. Null stands for learned, and for the pretrained one. */
 int passml_radio_create(passml_handle scenario, const char *predictor, const char *model, passml_handle *radio);
 
 /* Takes the next round of complex pilots [1][user][waveguide], and fills complex w [instant][waveguide][user]. The
  * layouts [1 + instant][waveguide][antenna] are at this round and then at each instant, users [1][user][2] are as they
- * were last measured, and ahead [1][1][instant] is in seconds after this round. A lost round is zeros or NaN. */
+ * were last measured, and ahead [1][1][instant] is in seconds after this round. A lost round is zeros or NaN.
+ * On a band, pilots are [subcarrier][user][waveguide] and w is [instant × subcarrier][waveguide][user]. */
 int passml_radio_step(passml_handle radio, const passml_array *pilots, const passml_array *layouts,
                       const passml_array *users, const passml_array *ahead, const passml_array *w);
+
+/* With "linkAdaptation": fills the rate to send each of the last step's blocks at, [1][instant][user], in bit/s/Hz. */
+int passml_radio_rates(passml_handle radio, const passml_array *rates);
+
+/* Says which of those blocks arrived, [1][instant][user], by 1 or 0. Call it once, before the next step. */
+int passml_radio_acknowledge(passml_handle radio, const passml_array *arrived);
 
 #ifdef __cplusplus
 }

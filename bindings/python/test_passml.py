@@ -88,6 +88,20 @@ class AgainstTheCommandLine(unittest.TestCase):
         self.assertRaisesRegex(ValueError, "ahead", radio.step, pilots[0], layouts[:3], users[0], 1000 * ahead)
         self.assertRaisesRegex(ValueError, "pilots", passml.Radio, HALL)
 
+    def test_a_radio_on_a_band_lowers_its_rates_when_blocks_are_lost(self):
+        scenario = shipped("hall-5g")
+        users, layout = passml.drops(scenario, 1)[0], passml.place(scenario, method="even")
+        pilots, sums = passml.channel(scenario, users, layout), []
+        for arrived in True, False:
+            radio = passml.Radio(scenario, "wiener")
+            for _ in range(8):
+                w = radio.step(pilots, [layout] * 3, users, [0.001, 0.002])
+                radio.acknowledge(np.full((2, 8), arrived))
+            sums.append(radio.rates().sum())
+        self.assertEqual((2, 8, 4, 8), w.shape)
+        self.assertLess(sums[1], 0.9 * sums[0])
+        self.assertRaisesRegex(ValueError, "once", radio.acknowledge, np.ones((2, 8)))
+
     def test_channels_and_every_precoder(self):
         for name in "warehouse", "crowd":
             np.save("users.npy", passml.drops(shipped(name), 300))

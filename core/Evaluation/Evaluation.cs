@@ -89,7 +89,9 @@ public sealed class Evaluation
     /// </summary>
     public double? InfeasibleShare => _link.SinrTargetDb is null ? null : 1 - (double)_powerDbm.Count / Drops;
 
-    /// <summary>With <see cref="LinkAdaptation"/>: the share of the blocks sent that were lost. Otherwise null.</summary>
+    /// <summary>
+    /// With <see cref="LinkAdaptation"/>: the share of the blocks sent that were lost. Otherwise null.
+    /// </summary>
     public double? BlockErrorRate => _blocks.Sent > 0 ? (double)_blocks.Lost / _blocks.Sent : null;
 
     /// <summary>The time spent in the precoder alone.</summary>
@@ -116,7 +118,9 @@ public sealed class Evaluation
     internal List<double>? Objectives { get; init; }
 
     private double? GeometricMeanRate =>
-        _rule is FairRule ? MeanObjective : BlockErrorRate is null ? null : _geometricTotal / Drops;
+        _rule is FairRule ? MeanObjective
+        : BlockErrorRate is null ? null
+        : _geometricTotal / Drops;
 
     /// <summary>The user rate that this share of all users falls below, to 0.002 bit/s/Hz.</summary>
     /// <param name="share">From 0 to 1: 0.05 gives the 5th percentile.</param>
@@ -162,7 +166,7 @@ public sealed class Evaluation
                 ReadOnlySpan<Complex> leastPower = _link.SinrTargetDb is null ? [] : beamformers![drop];
                 (double sumRate, double objective) = AddDrop(own, weights, leastPower);
                 scores.Add(new(drop, sumRate, objective));
-_geometricTotal += _blocks.Sent > 0 ? FairRule.Instance.Score(own, [], _link) : 0;
+                _geometricTotal += _blocks.Sent > 0 ? FairRule.Instance.Score(own, [], _link) : 0;
             }
         }
     }
@@ -258,6 +262,6 @@ _geometricTotal += _blocks.Sent > 0 ? FairRule.Instance.Score(own, [], _link) : 
             ("rateTargetShare", 1 - OutageShare),
             ("outageShare", OutageShare),
             ("outageStandardError", _outage.Count < 2 ? null : _outage.StandardError),
-("blockErrorRate", BlockErrorRate),
+            ("blockErrorRate", BlockErrorRate),
         ];
 }

@@ -25,7 +25,9 @@ internal abstract unsafe class ObjectiveRule
 
     public virtual bool TakesWeights => false;
 
-    /// <summary>α of a scheduler that pursues it over time, by weighing each user by its mean rate to the power −α.</summary>
+    /// <summary>
+    /// α of a scheduler that pursues it over time, by weighing each user by its mean rate to the power −α.
+    /// </summary>
     public virtual double Fairness => 0;
 
     /// <summary>The fast precoder that maximises it.</summary>

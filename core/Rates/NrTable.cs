@@ -16,7 +16,9 @@ internal static class NrTable
         .. Of(bits: 8, 682.5, 711, 754, 797, 841, 885, 916.5, 948),
     ];
 
-    /// <summary>What a subcarrier carries of a block. A block decodes if its rate is at most the mean of that.</summary>
+    /// <summary>
+    /// What a subcarrier carries of a block. A block decodes if its rate is at most the mean of that.
+    /// </summary>
     public static Modem Decoder { get; } = Modem.Nr256Qam with { MaxRate = MostBits };
 
     /// <summary>The highest rate that is no more than this one.</summary>
@@ -26,5 +28,6 @@ internal static class NrTable
         return Efficiencies[place >= 0 ? place : Math.Max(0, ~place - 1)];
     }
 
-    private static IEnumerable<double> Of(int bits, params double[] codeRates) => codeRates.Select(rate => bits * rate / 1024);
+    private static IEnumerable<double> Of(int bits, params double[] codeRates) =>
+        codeRates.Select(rate => bits * rate / 1024);
 }

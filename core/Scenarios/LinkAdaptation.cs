@@ -11,7 +11,11 @@ public sealed record LinkAdaptation(double BlockErrorRate = 0.1)
         const string Key = "linkAdaptation";
         if (scenario.LinkAdaptation is not null)
         {
-            ScenarioRules.Require(scenario.Pilots is not null, Key, $"needs pilots, since it chooses rates from a forecast");
+            ScenarioRules.Require(
+                scenario.Pilots is not null,
+                Key,
+                $"needs pilots, since it chooses rates from a forecast"
+            );
             ScenarioRules.Require(
                 scenario.Modem == Modem.Nr256Qam,
                 Key,

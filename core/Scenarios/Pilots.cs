@@ -35,7 +35,6 @@ public sealed record Pilots(double Period, double Delay, double PowerDbm)
                 scenario.RicianFactorDb is not null,
                 "need a channel that changes as people move, and Rician scattering has no such model; use surfaces"
             ),
-            
             (scenario.Waveguides.Switched, "are for antennas that slide, and these are switched"),
             (scenario.Link.Scheme is not null, "are for downlink beams, so leave out access and direction"),
             (

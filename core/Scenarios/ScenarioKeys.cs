@@ -18,7 +18,16 @@ internal static class ScenarioKeys
     private static readonly Bound Length = new(1e-6, Metres);
 
     /// <summary>The objects in which a key is often put by mistake. The top level has no name.</summary>
-    private static readonly string[] MainObjects = ["", "waveguides", "users", "motion", "surfaces", "pilots", "linkAdaptation"];
+    private static readonly string[] MainObjects =
+    [
+        "",
+        "waveguides",
+        "users",
+        "motion",
+        "surfaces",
+        "pilots",
+        "linkAdaptation",
+    ];
 
     private static readonly KeyTable<Area> Area = new(
         "area",
@@ -218,7 +227,11 @@ internal static class ScenarioKeys
                 new("surfaces", (s, v) => s with { Surfaces = Surfaces.Read(v) }, s => Surfaces.Write(s.Surfaces)),
                 new("modem", (s, v) => s with { Modem = Modem.Read(v) }, s => s.Modem?.ToJson()),
                 new("pilots", (s, v) => s with { Pilots = Pilots.Read(v) }, s => Pilots.Write(s.Pilots)),
-new("linkAdaptation", (s, v) => s with { LinkAdaptation = Adaptation.Read(v) }, s => Adaptation.Write(s.LinkAdaptation)),
+                new(
+                    "linkAdaptation",
+                    (s, v) => s with { LinkAdaptation = Adaptation.Read(v) },
+                    s => Adaptation.Write(s.LinkAdaptation)
+                ),
             ]
         );
 
@@ -233,7 +246,7 @@ new("linkAdaptation", (s, v) => s with { LinkAdaptation = Adaptation.Read(v) }, 
             Motion.Names,
             Surfaces.Names,
             Pilots.Names,
-Adaptation.Names,
+            Adaptation.Names,
         ])
         {
             ["users"] = UsersReader.Keys,
@@ -257,7 +270,7 @@ Adaptation.Names,
         Motion.Check(scenario.Motion, "motion.");
         Surfaces.Check(scenario.Surfaces, "surfaces.");
         Pilots.Check(scenario.Pilots, "pilots.");
-Adaptation.Check(scenario.LinkAdaptation, "linkAdaptation.");
+        Adaptation.Check(scenario.LinkAdaptation, "linkAdaptation.");
     }
 
     /// <summary>Refuses a key that this object does not have, and says if another one has it.</summary>

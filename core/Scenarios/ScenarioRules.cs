@@ -19,7 +19,7 @@ internal static class ScenarioRules
         scenario.Surfaces?.Check(scenario);
         scenario.Link.Check(scenario.Users.Count);
         scenario.Pilots?.Check(scenario);
-LinkAdaptation.Check(scenario);
+        LinkAdaptation.Check(scenario);
         Require(
             scenario.Access != Access.Noma || scenario.Waveguides.Count == 1,
             "access",

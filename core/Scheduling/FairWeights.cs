@@ -1,6 +1,8 @@
 namespace PassML.Core.Internals;
 
-/// <summary>Each user's mean rate of late, and the weight that gives it its turn: mean^(−α), times any stated one.</summary>
+/// <summary>
+/// Each user's mean rate of late, and the weight that gives it its turn: mean^(−α), times any stated one.
+/// </summary>
 internal sealed class FairWeights(int users, Link link)
 {
     /// <summary>The means forget over this many instants.</summary>

@@ -10,7 +10,8 @@ namespace PassML.Core.Internals;
 internal sealed unsafe class GreedyScheduler
 {
     /// <summary>
-    /// Users are chosen as if their SINRs were 4 dB lower. That leaves room for errors, and tells partners apart who would all reach the modem's top.
+    /// Users are chosen as if their SINRs were 4 dB lower. That leaves room for errors, and tells partners apart who
+    /// would all reach the modem's top.
     /// </summary>
     private const double Caution = 2.5;
 

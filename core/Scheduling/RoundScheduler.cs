@@ -24,7 +24,13 @@ internal sealed unsafe class RoundScheduler(int users, int waveguides, Link link
     /// <param name="state">That of its users.</param>
     /// <param name="beamformers">Receives [instant, subcarrier, waveguide, user], in √watt.</param>
     /// <param name="rates">Receives [instant, user]: each block's rate or, with no margins, what is expected.</param>
-    public void Decide(ReadOnlySpan<Complex> forecast, ReadOnlySpan<double> variances, LinkState state, Span<Complex> beamformers, Span<double> rates)
+    public void Decide(
+        ReadOnlySpan<Complex> forecast,
+        ReadOnlySpan<double> variances,
+        LinkState state,
+        Span<Complex> beamformers,
+        Span<double> rates
+    )
     {
         int entries = users * waveguides;
         state.BeginRound();
@@ -82,7 +88,9 @@ internal sealed unsafe class RoundScheduler(int users, int waveguides, Link link
         }
     }
 
-    /// <summary>Writes these subcarriers' beams to their users' columns, and adds their share to each block's rate.</summary>
+    /// <summary>
+    /// Writes these subcarriers' beams to their users' columns, and adds their share to each block's rate.
+    /// </summary>
     [MethodImpl(Hot)]
     private void Store(int subcarriers, Span<Complex> beamformers, Span<double> blocks)
     {

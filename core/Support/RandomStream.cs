@@ -27,6 +27,6 @@ internal enum RandomStream
     Controller = -55,
     Pilots = -56,
     PilotExamples = -57,
-FairWeights = -58,
-Rehearsal = -59,
+    FairWeights = -58,
+    Rehearsal = -59,
 }

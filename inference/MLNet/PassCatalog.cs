@@ -1,6 +1,6 @@
-using PassML.Inference.MLNet.Channels;
 using System.Diagnostics.CodeAnalysis;
 using Microsoft.ML;
+using PassML.Inference.MLNet.Channels;
 
 namespace PassML.Inference;
 
@@ -51,6 +51,9 @@ public sealed class PassTransforms
 
     /// <summary>Pilots → a forecast and beamformers, by this network or the pretrained one.</summary>
     public PredictorEstimator Predictor(PredictorModel? model = null) => new(_context, model);
+
+    /// <summary>Pilots → beamformers and each block's rate, by a link network or the pretrained one.</summary>
+    public LinkEstimator Link(LinkModel? model = null) => new(_context, model);
 
     /// <summary>Users → a layout, by this network or the pretrained one.</summary>
     public PlacerEstimator Placer(PlacerModel? model = null) => new(_context, model);

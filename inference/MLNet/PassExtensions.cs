@@ -1,7 +1,7 @@
+using Microsoft.ML;
 using PassML.Inference.MLNet.Channels;
 using PassML.Inference.ShortTerm.Prediction.Recorded;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using Microsoft.ML;
 
 namespace PassML.Inference;
 

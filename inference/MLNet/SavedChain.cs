@@ -1,5 +1,5 @@
-using PassML.Inference.Onnx;
 using Microsoft.ML;
+using PassML.Inference.Onnx;
 
 namespace PassML.Inference.MLNet;
 

@@ -1,6 +1,6 @@
-using PassML.Inference.MLNet;
 using System.IO.Compression;
 using System.Text;
+using PassML.Inference.MLNet;
 
 namespace PassML.Inference.Onnx;
 
@@ -25,7 +25,8 @@ internal static class ModelArchive
     }
 
     /// <summary>The kind of PassML network that a file holds, or null for another program's.</summary>
-    public static string? KindOf(string path) => OnnxFile.Metadata(OnnxFile.Parse(ReadModel(path), path), OnnxFile.KindKey);
+    public static string? KindOf(string path) =>
+        OnnxFile.Metadata(OnnxFile.Parse(ReadModel(path), path), OnnxFile.KindKey);
 
     /// <summary>The network, and its gradient if that was saved with it.</summary>
     public static byte[][] Files(byte[] bytes, string path)

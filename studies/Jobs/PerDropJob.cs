@@ -1,6 +1,6 @@
-using PassML.Inference.LongTerm.PerDrop;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using PassML.Inference.LongTerm.PerDrop;
 
 namespace PassML.Studies;
 

@@ -1,5 +1,5 @@
-using PassML.Inference.LongTerm.Fixed.Radio;
 using System.Text.Json.Nodes;
+using PassML.Inference.LongTerm.Fixed.Radio;
 
 namespace PassML.Studies;
 
@@ -34,7 +34,7 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
             timeout.Finish(() => Measure([placed.Layout, even], watch with { Cancel = default }))
         );
         string wrote = $"Wrote {(placed.Interrupted ? "the best layout so far to " : "")}{Path}.";
-        string precoder = IsDelivered ? LinkScheduler.DefaultFor(Scenario).Name : Precoder.For(Scenario.Link).Name;
+        string precoder = IsDelivered ? LinkScheduler.Greedy.Name : Precoder.For(Scenario.Link).Name;
         (string, JsonNode?)[] figures = [];
         if (results is [var ours, var baseline, .. var delivered])
         {
@@ -43,13 +43,24 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
                 .. ours.Figures(),
                 ("evenMeanSumRate", baseline.MeanSumRate),
                 ("evenMeanObjective", baseline.MeanObjective),
-("delivered", delivered is [var real, var evenReal] ? Json.Object([.. real.Figures(), ("evenMeanObjective", evenReal.MeanObjective)]) : null),
+                (
+                    "delivered",
+                    delivered is [var real, var evenReal]
+                        ? Json.Object([.. real.Figures(), ("evenMeanObjective", evenReal.MeanObjective)])
+                        : null
+                ),
             ];
+            string drops = IsDelivered
+                ? $"{ours.Drops} unseen bursts of pilots"
+                : DropSource.Describe(Scenario, ours.Drops);
             wrote +=
-                $" With {precoder} on {(IsDelivered ? $"{ours.Drops} unseen bursts of pilots" : DropSource.Describe(Scenario, ours.Drops))}"
+                $" With {precoder} on "
+                + $"{drops}"
                 + $" its mean {Scenario.Link.ObjectiveName} is {ours.ObjectiveText} {Scenario.Link.Rule.Unit};"
                 + $" the even layout's is {baseline.MeanObjective:F2}.{RateSummary.OnTargets(Scenario.Link, ours)}";
-            wrote += delivered is [] ? "" : $" That is with a known channel. {RateSummary.OnRadio(Scenario.Link, delivered[0], delivered[1])}";
+            wrote += delivered is []
+                ? ""
+                : $" That is with a known channel. {RateSummary.OnRadio(Scenario.Link, delivered[0], delivered[1])}";
         }
 
         return new(
@@ -68,11 +79,26 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
     private Evaluation[] Measure(Layout[] layouts, Watch watch)
     {
         Evaluation Known(Layout layout, Watch stage) =>
-            Evaluator.Run(Rehearsal.Suits(Scenario) ? Scenario.WithKnownChannel : Scenario, layout, Precoder.For(Scenario.Link), DropStream.Unseen(Scenario, Drops, Options.Seed), Options.Threads, stage);
+            Evaluator.Run(
+                Rehearsal.Suits(Scenario) ? Scenario.WithKnownChannel : Scenario,
+                layout,
+                Precoder.For(Scenario.Link),
+                DropStream.Unseen(Scenario, Drops, Options.Seed),
+                Options.Threads,
+                stage
+            );
         Evaluation Delivered(Layout layout, Watch stage) => Rehearsal.Report(Scenario, layout, Drops, Options, stage);
 
-        Func<Layout, Watch, Evaluation>[] measures = IsDelivered ? [Delivered] : Rehearsal.Suits(Scenario) ? [Known, Delivered] : [Known];
+        Func<Layout, Watch, Evaluation>[] measures =
+            IsDelivered ? [Delivered]
+            : Rehearsal.Suits(Scenario) ? [Known, Delivered]
+            : [Known];
         int count = measures.Length * layouts.Length;
-        return [.. Enumerable.Range(0, count).Select(i => measures[i / layouts.Length](layouts[i % layouts.Length], watch.Stage(i, count)))];
+        return
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(i => measures[i / layouts.Length](layouts[i % layouts.Length], watch.Stage(i, count))),
+        ];
     }
 }

@@ -11,7 +11,10 @@ namespace PassML.Studies;
 /// <param name="Pilots">
 /// A file of pilots, perhaps with the arrays ahead, layouts and users. With truth too, rates are reported.
 /// </param>
-/// <param name="Path">The beamformers to write, [moment, instant, waveguide, user]. A file that holds several arrays also gets the forecasts, their variances and any rates of blocks.</param>
+/// <param name="Path">
+/// The beamformers to write, [moment, instant, waveguide, user]. A file that holds several arrays also gets the
+/// forecasts, their variances and any rates of blocks.
+/// </param>
 public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path)
 {
     private const int RowsAtOnce = 4096;
@@ -49,7 +52,10 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
 
         if (Scenario.HasFeedback && run.Result.Drops > 0)
         {
-            Notices.Raise("each moment stands alone, so turns and margins have no time to settle; simulate gives what a running link delivers");
+            Notices.Raise(
+                "each moment stands alone, so turns and margins have no time to settle; "
+                    + "simulate gives what a running link delivers"
+            );
         }
 
         Evaluation? result = run.Result.Drops > 0 ? run.Result : null;
@@ -62,7 +68,7 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
             Json.Object([
                 ("predictor", Predictor.Name),
                 ("precoder", station.Name),
-("moments", file.Count),
+                ("moments", file.Count),
                 ("rounds", file.Rounds),
                 ("instants", file.Instants),
                 ("lostRounds", file.LostRounds),
@@ -78,11 +84,30 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
     /// <summary>The moments are served as their beamformers are written.</summary>
     private void Write(PilotFile file, RatePipeline pipeline, MethodRun run, PilotStation station, Watch watch)
     {
-        (int users, int waveguides, int subcarriers) = (Scenario.Users.Count, Scenario.Waveguides.Count, Scenario.Subcarriers);
+        (int users, int waveguides, int subcarriers) = (
+            Scenario.Users.Count,
+            Scenario.Waveguides.Count,
+            Scenario.Subcarriers
+        );
         int[] rows = [file.Instants, .. Scenario.BandAxis];
-        using SpooledTable forecasts = new(TableKind.Forecasts.OnBand(subcarriers), file.Count, [.. rows, users, waveguides]);
-        using SpooledTable variances = new(TableKind.Variances.OnBand(subcarriers), file.Count, [.. rows, users, waveguides]);
-        using SpooledTable rates = new(TableKind.Rates.With("instant") with { Name = "blockRates" }, file.Count, [file.Instants, users]);
+        using SpooledTable forecasts = new(
+            TableKind.Forecasts.OnBand(subcarriers),
+            file.Count,
+            [.. rows, users, waveguides]
+        );
+        using SpooledTable variances = new(
+            TableKind.Variances.OnBand(subcarriers),
+            file.Count,
+            [.. rows, users, waveguides]
+        );
+        using SpooledTable rates = new(
+            TableKind.Rates.With("instant") with
+            {
+                Name = "blockRates",
+            },
+            file.Count,
+            [file.Instants, users]
+        );
 
         bool holdsMany = TableWriter.HoldsMany(Path);
         Action<int> solved = watch.Counter(file.Count);
@@ -99,8 +124,15 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
             return run.Beamformers!;
         }
 
-        IEnumerable<BeamformerBatch> served = file.Moments().Chunk(Math.Max(1, RowsAtOnce / (file.Instants * subcarriers))).Select(Serve);
-        Table beamformers = new(TableKind.Beamformers.With("instant").OnBand(subcarriers), file.Count, [.. rows, waveguides, users], served.Chunks());
+        IEnumerable<BeamformerBatch> served = file.Moments()
+            .Chunk(Math.Max(1, RowsAtOnce / (file.Instants * subcarriers)))
+            .Select(Serve);
+        Table beamformers = new(
+            TableKind.Beamformers.With("instant").OnBand(subcarriers),
+            file.Count,
+            [.. rows, waveguides, users],
+            served.Chunks()
+        );
         Table[] tables =
             !holdsMany ? [beamformers]
             : Scenario.LinkAdaptation is null ? [beamformers, forecasts.Table, variances.Table]

@@ -108,5 +108,6 @@ internal static class RateSummary
 
     /// <summary>What a layout and the even one deliver from pilots.</summary>
     public static string OnRadio(Link link, Evaluation ours, Evaluation even) =>
-        $"From pilots, the layout delivers a mean {link.ObjectiveName} of {ours.ObjectiveText} {link.Rule.Unit}, and the even one {even.ObjectiveText}.";
+        $"From pilots, the layout delivers a mean {link.ObjectiveName} of "
+        + $"{ours.ObjectiveText} {link.Rule.Unit}, and the even one {even.ObjectiveText}.";
 }

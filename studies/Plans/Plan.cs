@@ -1,5 +1,5 @@
-using PassML.Inference.LongTerm.Fixed.Radio;
 using System.Text.Json.Nodes;
+using PassML.Inference.LongTerm.Fixed.Radio;
 
 namespace PassML.Studies;
 
@@ -87,7 +87,9 @@ public sealed class Plan
     {
         Bounds.KeptDrops.Check(options.Drops, "drops");
         ScenarioRules.Require(
-            options.Rivals is [] || !Rehearsal.ReportsDelivered(scenario) || options.Rivals.All(rival => rival is { Precoder: null, PerDrop: null }),
+            options.Rivals is []
+                || !Rehearsal.ReportsDelivered(scenario)
+                || options.Rivals.All(rival => rival is { Precoder: null, PerDrop: null }),
             "pilots",
             $"serve every row by the link's own scheduler, so a rival can bring a placement but no precoder"
         );
@@ -117,7 +119,10 @@ public sealed class Plan
         ];
         Evaluation even = measured[1].Result;
         PlanRow Row(Entry entry, Measured own) =>
-            new(entry.Title, entry.Deployment, own.Result, own.Result.GainOver(even), own.UnderError) { Delivered = own.Delivered };
+            new(entry.Title, entry.Deployment, own.Result, own.Result.GainOver(even), own.UnderError)
+            {
+                Delivered = own.Delivered,
+            };
         return new(options, [.. entries.Zip(measured, Row)]);
     }
 
@@ -134,8 +139,11 @@ public sealed class Plan
             table.Add([row.Title, row.Deployment.PrecoderName, .. RateSummary.Cells(Scenario.Link, row.Result, gain)]);
         }
 
-        string Delivered(int line) => line == 0 ? "Delivered from pilots" : Rows[line - 1].Delivered?.ObjectiveText ?? "";
-        return Ours.Delivered is null ? table : [.. table.Select((cells, line) => (string[])[.. cells, Delivered(line)])];
+        string Delivered(int line) =>
+            line == 0 ? "Delivered from pilots" : Rows[line - 1].Delivered?.ObjectiveText ?? "";
+        return Ours.Delivered is null
+            ? table
+            : [.. table.Select((cells, line) => (string[])[.. cells, Delivered(line)])];
     }
 
     /// <summary>Every file, with all that is slow already done.</summary>
@@ -165,15 +173,27 @@ public sealed class Plan
         foreach ((int i, (string title, Design design)) in designs.Index())
         {
             // The paper's methods know neither turns nor blocks, so they place for its own problem in this room.
-            bool isPapers = Rehearsal.ReportsDelivered(scenario) && design.Optimises && !options.Rivals.Contains(design);
+            bool isPapers =
+                Rehearsal.ReportsDelivered(scenario) && design.Optimises && !options.Rivals.Contains(design);
             Scenario room = isPapers ? AsInPaper(scenario) : scenario;
-            Deployment deployed = (isPapers ? Design.Parse(design.Name) : design).Deploy(room, settings, options.Model, watch.Stage(i, designs.Length));
+            Deployment deployed = (isPapers ? Design.Parse(design.Name) : design).Deploy(
+                room,
+                settings,
+                options.Model,
+                watch.Stage(i, designs.Length)
+            );
             yield return new(title, isPapers ? deployed with { Scenario = scenario } : deployed);
         }
     }
 
     private static Scenario AsInPaper(Scenario scenario) =>
-        scenario.WithKnownChannel with { Objective = Objective.SumRate, Modem = null, Surfaces = null, Band = scenario.Band is { } band ? band with { Subcarriers = 1 } : null };
+        scenario.WithKnownChannel with
+        {
+            Objective = Objective.SumRate,
+            Modem = null,
+            Surfaces = null,
+            Band = scenario.Band is { } band ? band with { Subcarriers = 1 } : null,
+        };
 
     private static IEnumerable<(string Title, Design Design)> Baselines(Scenario scenario, PlanOptions options)
     {
@@ -208,7 +228,11 @@ public sealed class Plan
     /// <summary>The sum capacity on our layout, where it bounds the objective.</summary>
     private static IEnumerable<Entry> Ceiling(Deployment ours, PlanOptions options)
     {
-        if (options.Baselines && !Rehearsal.ReportsDelivered(ours.Scenario) && Precoder.Capacity.Objection(ours.Scenario.Users.Count, ours.Scenario.Link) is null)
+        if (
+            options.Baselines
+            && !Rehearsal.ReportsDelivered(ours.Scenario)
+            && Precoder.Capacity.Objection(ours.Scenario.Users.Count, ours.Scenario.Link) is null
+        )
         {
             Design design = Design.Parse($"search+{Precoder.Capacity}") with { Name = Precoder.Capacity.Name };
             Placement placement = ours.Placement with { History = [] };
@@ -230,16 +254,28 @@ public sealed class Plan
         IReadOnlyList<double> errors =
             deployment.Design.Placement is null || deployment.Precoder == Precoder.Capacity ? [] : ErrorsMm;
         Evaluation Delivered(Deployment measured, long drops, Watch stage) =>
-            Rehearsal.Report(measured.Scenario, measured.Placement.Layout, drops / DropsPerWindow, options.Search, stage);
+            Rehearsal.Report(
+                measured.Scenario,
+                measured.Placement.Layout,
+                drops / DropsPerWindow,
+                options.Search,
+                stage
+            );
         bool isDelivered = Rehearsal.ReportsDelivered(deployment.Scenario);
         Evaluation Evaluate(Deployment measured, int stage) =>
-            isDelivered ? Delivered(measured, stage == 0 ? options.Drops : options.Drops / errors.Count, watch.Stage(stage, errors.Count + 1)) : measured.Evaluate(
-                options.Drops,
-                options.Search.Seed,
-                options.Search.Threads,
-                watch.Stage(stage, errors.Count + 1),
-                keepDrops: stage == 0
-            );
+            isDelivered
+                ? Delivered(
+                    measured,
+                    stage == 0 ? options.Drops : options.Drops / errors.Count,
+                    watch.Stage(stage, errors.Count + 1)
+                )
+                : measured.Evaluate(
+                    options.Drops,
+                    options.Search.Seed,
+                    options.Search.Threads,
+                    watch.Stage(stage, errors.Count + 1),
+                    keepDrops: stage == 0
+                );
 
         Evaluation UnderError(double mm, int index)
         {
@@ -253,8 +289,16 @@ public sealed class Plan
             );
         }
 
-        bool hasRadio = !isDelivered && Rehearsal.Suits(deployment.Scenario) && deployment.Precoder != Precoder.Capacity && deployment.Design.PerDrop is null;
-        return new(Evaluate(deployment, 0), [.. errors.Select(UnderError)], hasRadio ? Delivered(deployment, options.Drops, watch with { Progress = null }) : null);
+        bool hasRadio =
+            !isDelivered
+            && Rehearsal.Suits(deployment.Scenario)
+            && deployment.Precoder != Precoder.Capacity
+            && deployment.Design.PerDrop is null;
+        return new(
+            Evaluate(deployment, 0),
+            [.. errors.Select(UnderError)],
+            hasRadio ? Delivered(deployment, options.Drops, watch with { Progress = null }) : null
+        );
     }
 
     private sealed record Entry(string Title, Deployment Deployment);

@@ -1,5 +1,5 @@
-using PassML.Inference.LongTerm.Fixed.Radio;
 using System.Text.Json.Nodes;
+using PassML.Inference.LongTerm.Fixed.Radio;
 
 namespace PassML.Studies;
 
@@ -42,7 +42,10 @@ public sealed class PlanRow
     /// </summary>
     public IReadOnlyList<Evaluation> UnderError { get; }
 
-    /// <summary>What its antennas deliver from pilots, where <see cref="Result"/> is for a known channel. With fair turns or link adaptation that is delivered itself, and this is null.</summary>
+    /// <summary>
+    /// What its antennas deliver from pilots, where <see cref="Result"/> is for a known channel. With fair turns or
+    /// link adaptation that is delivered itself, and this is null.
+    /// </summary>
     public Evaluation? Delivered { get; internal init; }
 
     internal Deployment Deployment { get; }
@@ -58,7 +61,7 @@ public sealed class PlanRow
             ("gainOverEven", GainOverEven),
             ("gainInterval95", Gain.Interval95OrNull),
             .. Plan.ErrorsMm.Select(FigureUnderError),
-.. DeliveredFigures(),
+            .. DeliveredFigures(),
         ];
 
     private (string Key, JsonNode? Value) FigureUnderError(double mm, int index) =>
@@ -66,6 +69,10 @@ public sealed class PlanRow
 
     private (string Key, JsonNode? Value)[] DeliveredFigures() =>
         Rehearsal.Suits(Deployment.Scenario) && !Rehearsal.ReportsDelivered(Deployment.Scenario)
-            ? [("deliveredMeanObjective", Delivered?.MeanObjective), ("deliveredInterval95", Delivered?.Objective.Interval95OrNull)]
+            ?
+            [
+                ("deliveredMeanObjective", Delivered?.MeanObjective),
+                ("deliveredInterval95", Delivered?.Objective.Interval95OrNull),
+            ]
             : [];
 }

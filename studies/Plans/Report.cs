@@ -27,7 +27,15 @@ internal static class Report
         page.Text("objective", scenario.Link.ObjectiveName);
         page.Text("unit", scenario.Link.Rule.Unit);
         page.Text("targets", RateSummary.OnTargets(scenario.Link, ours));
-        page.Text("delivered", plan.Ours.Delivered is { } real ? $"{RateSummary.OnRadio(scenario.Link, real, plan.Even.Delivered!)} It was placed for that, and the other figures take the channel as known. " : Rehearsal.ReportsDelivered(scenario) ? "These rates are delivered from pilots, and a drop is a burst of rounds. " : "");
+        page.Text(
+            "delivered",
+            plan.Ours.Delivered is { } real
+                    ? $"{RateSummary.OnRadio(scenario.Link, real, plan.Even.Delivered!)} It was placed for that, "
+                        + $"and the other figures take the channel as known. "
+                : Rehearsal.ReportsDelivered(scenario)
+                    ? "These rates are delivered from pilots, and a drop is a burst of rounds. "
+                : ""
+        );
         page.Text("ours", ours.ObjectiveText);
         page.Text("even", $"{even.MeanObjective:F2}");
         page.Text("gain", gained ? $": {ours.MeanObjective / even.MeanObjective - 1:P1} more" : "");
@@ -106,7 +114,8 @@ internal static class Report
         if (
             scenario.Objective is not (Objective.SumRate or Objective.MaxMin)
             || scenario.Objective == fairer
-            || scenario.Link.Scheme is not null || Rehearsal.ReportsDelivered(scenario)
+            || scenario.Link.Scheme is not null
+            || Rehearsal.ReportsDelivered(scenario)
         )
         {
             return "";

@@ -17,10 +17,10 @@ internal sealed class MotorVerdict(Scenario scenario)
 
     /// <summary>Null where the run cannot tell.</summary>
     private bool? Pays =>
-ChoseToStand ? false :
-        _current.Gain.Count > 1 && Math.Abs(_current.Gain.Mean) > _current.Gain.Interval95 && !IsGathering
+        ChoseToStand ? false
+        : _current.Gain.Count > 1 && Math.Abs(_current.Gain.Mean) > _current.Gain.Interval95 && !IsGathering
             ? _current.Gain.Mean > 0
-            : null;
+        : null;
 
     private bool IsGathering { get; set; }
 

@@ -1,6 +1,6 @@
+using System.Numerics;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using System.Numerics;
 using ScottPlot;
 using ScottPlot.TickGenerators;
 
@@ -144,7 +144,9 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
             .. Enumerable.Range(0, users.Drops).Where(step => users.CountPresent(step) > 0).DefaultIfEmpty(),
         ];
         Rng rng = new(Rng.Key(users.Origin.Key, RandomStream.Pilots), 0);
-        PilotExample window = new PilotSounder(_scenario) { Ahead = ahead }.Sound(study.Trajectory, occupied[occupied.Length / 2], rng).Window(0);
+        PilotExample window = new PilotSounder(_scenario) { Ahead = ahead }
+            .Sound(study.Trajectory, occupied[occupied.Length / 2], rng)
+            .Window(0);
         return (window.History, window.Truth);
     }
 }

@@ -1,5 +1,5 @@
-using PassML.Inference.ShortTerm.Prediction.Sounding;
 using System.Text.Json.Nodes;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Studies;
 
@@ -31,10 +31,8 @@ internal sealed class PilotStudy
         [
             .. Predictor.All.Select(usual => usual.Name == simulation.Predicting!.Name ? simulation.Predicting : usual),
         ];
-        double[] periods =
-        [
-            .. PeriodFactors.Select(factor => factor * own.Period).Where(period => period > own.Duration),
-        ];
+        double[] factors = simulation.Scenario.HasFeedback ? PeriodFactors[1..^1] : PeriodFactors; // bursts are dear
+        double[] periods = [.. factors.Select(factor => factor * own.Period).Where(period => period > own.Duration)];
         IAntennaPositions[] antennas = following is null ? [held] : [following, held];
         Action<int> measured = watch.Counter(antennas.Length * periods.Length * predictors.Length);
         PilotPoint Measure(IAntennaPositions positions, double period, Predictor predictor)

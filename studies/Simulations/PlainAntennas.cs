@@ -1,6 +1,8 @@
 namespace PassML.Studies;
 
-/// <summary>What a buyer could install in place of PASS, at the waveguides' height and with the same power and pattern.</summary>
+/// <summary>
+/// What a buyer could install in place of PASS, at the waveguides' height and with the same power and pattern.
+/// </summary>
 /// <param name="Key">Its name in JSON.</param>
 /// <param name="Title">Its name for people.</param>
 /// <param name="Scenario">The room, with a radio chain for each element.</param>
@@ -17,10 +19,19 @@ internal sealed record PlainAntennas(string Key, string Title, Scenario Scenario
         yield return Grid("array", "An array at the centre", room, columns: 1, rows: chains, half, half);
 
         // Each head has a cell of the floor. The cells are as near to square as their number allows.
-        double Oblong(int rows) => Math.Round(Math.Abs(Math.Log(room.Area.Length / (chains / rows) / (room.Area.Width / rows))), 9);
+        double Oblong(int rows) =>
+            Math.Round(Math.Abs(Math.Log(room.Area.Length / (chains / rows) / (room.Area.Width / rows))), 9);
         int across = Enumerable.Range(1, chains).Reverse().Where(rows => chains % rows == 0).MinBy(Oblong);
         int along = chains / across;
-        yield return Grid("radio-heads", "Radio heads on the ceiling", room, along, across, room.Area.Length / along, room.Area.Width / across);
+        yield return Grid(
+            "radio-heads",
+            "Radio heads on the ceiling",
+            room,
+            along,
+            across,
+            room.Area.Length / along,
+            room.Area.Width / across
+        );
 
         if (antennas > 1 && chains * antennas <= MostDigital)
         {
@@ -29,12 +40,34 @@ internal sealed record PlainAntennas(string Key, string Title, Scenario Scenario
     }
 
     /// <summary>Elements in columns along x and rows along y, around the room's centre.</summary>
-    private static PlainAntennas Grid(string key, string title, Scenario room, int columns, int rows, double pitchX, double pitchY)
+    private static PlainAntennas Grid(
+        string key,
+        string title,
+        Scenario room,
+        int columns,
+        int rows,
+        double pitchX,
+        double pitchY
+    )
     {
         int count = columns * rows;
-        double[] x = [.. Enumerable.Range(0, count).Select(i => room.Area.Length / 2 + (i / rows - (columns - 1) / 2.0) * pitchX)];
-        double[] y = [.. Enumerable.Range(0, count).Select(i => room.Area.Width / 2 + (i % rows - (rows - 1) / 2.0) * pitchY)];
+        double[] x =
+        [
+            .. Enumerable.Range(0, count).Select(i => room.Area.Length / 2 + (i / rows - (columns - 1) / 2.0) * pitchX),
+        ];
+        double[] y =
+        [
+            .. Enumerable.Range(0, count).Select(i => room.Area.Width / 2 + (i % rows - (rows - 1) / 2.0) * pitchY),
+        ];
         Scenario plain = room.ConventionalArray().Scenario;
-        return new(key, title, plain with { Waveguides = plain.Waveguides with { Count = count, Y = y } }, new(count, 1, x));
+        return new(
+            key,
+            title,
+            plain with
+            {
+                Waveguides = plain.Waveguides with { Count = count, Y = y },
+            },
+            new(count, 1, x)
+        );
     }
 }

@@ -1,6 +1,6 @@
+using System.Text.Json.Nodes;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
@@ -22,7 +22,9 @@ internal sealed class RateSeries : IDisposable
     /// <param name="simulation">The room and its base station.</param>
     /// <param name="steps">The length of the run.</param>
     /// <param name="occupied">How many of them have someone in them.</param>
-    /// <param name="work">With pilots: about how many windows to measure it on, or as many bursts as are worth that.</param>
+    /// <param name="work">
+    /// With pilots: about how many windows to measure it on, or as many bursts as are worth that.
+    /// </param>
     /// <param name="withCeiling">With pilots: whether to score a known channel too, on the same true channels.</param>
     public RateSeries(Simulation simulation, long steps, long occupied, int work, bool withCeiling = false)
     {
@@ -39,20 +41,25 @@ internal sealed class RateSeries : IDisposable
         }
 
         int bursts = SoundedChannels.BurstsFor(scenario, work);
-_sounded = new(scenario, Math.Max(1, occupied / bursts), SoundedChannels.RoundsFor(scenario), threads);
+        _sounded = new(scenario, Math.Max(1, occupied / bursts), SoundedChannels.RoundsFor(scenario), threads);
         _run = _pipeline.Add(new PilotStation(scenario, predictor, threads, simulation.Scheduling));
         PrecoderName = _run.Comparison.Method;
 
         Scenario known = scenario.WithKnownChannel;
         _ideal = withCeiling ? new(known, threads) { IsSeries = true } : null;
-        Ceiling = (scenario.HasFeedback ? _ideal?.Add(new SchedulingStation(known, threads)) : _ideal?.Add(Precoder.For(known.Link)))?.Result;
+        Ceiling = (
+            scenario.HasFeedback
+                ? _ideal?.Add(new SchedulingStation(known, threads))
+                : _ideal?.Add(Precoder.For(known.Link))
+        )?.Result;
     }
 
     /// <summary>What makes the beamformers.</summary>
     public string PrecoderName { get; }
 
     /// <summary>Each user's mean rate, where nobody comes or goes.</summary>
-    public double[]? UserMeans => Result.MeanPresent is not null ? null : [.. _userTotals.Select(total => total / Result.Drops)];
+    public double[]? UserMeans =>
+        Result.MeanPresent is not null ? null : [.. _userTotals.Select(total => total / Result.Drops)];
 
     public Evaluation Result => _run.Result;
 

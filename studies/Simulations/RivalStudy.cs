@@ -1,6 +1,6 @@
-using PassML.Inference.LongTerm.Control;
 using System.Globalization;
 using System.Text.Json.Nodes;
+using PassML.Inference.LongTerm.Control;
 
 namespace PassML.Studies;
 
@@ -12,7 +12,9 @@ internal sealed class RivalStudy : IDisposable
 
     /// <param name="simulation">The run, which has pilots.</param>
     /// <param name="steps">Its length.</param>
-    /// <param name="windows">Those that it is measured on. A rival gets half as many, and fewer if it is larger.</param>
+    /// <param name="windows">
+    /// Those that it is measured on. A rival gets half as many, and fewer if it is larger.
+    /// </param>
     public RivalStudy(Simulation simulation, long steps, int windows)
     {
         _scenario = simulation.Scenario;
@@ -20,7 +22,15 @@ internal sealed class RivalStudy : IDisposable
         RateSeries Series(PlainAntennas rival)
         {
             double size = (double)rival.Scenario.Waveguides.Count / _scenario.Waveguides.Count;
-            return new(simulation with { Scenario = rival.Scenario }, steps, occupied, (int)(windows / (2 * Math.Pow(size, 2.0 / 3))));
+            return new(
+                simulation with
+                {
+                    Scenario = rival.Scenario,
+                },
+                steps,
+                occupied,
+                (int)(windows / (2 * Math.Pow(size, 2.0 / 3)))
+            );
         }
 
         _rivals = [.. PlainAntennas.For(_scenario).Select(rival => (rival, Series(rival)))];
@@ -31,7 +41,16 @@ internal sealed class RivalStudy : IDisposable
     public void Dispose() => Array.ForEach(_rivals, rival => rival.Series.Dispose());
 
     public JsonArray ToJson() =>
-        Json.List(Measured().Select(rival => Json.Object([("name", rival.Antennas.Key), ("radioChains", Chains(rival.Antennas)), .. rival.Series.Figures()])));
+        Json.List(
+            Measured()
+                .Select(rival =>
+                    Json.Object([
+                        ("name", rival.Antennas.Key),
+                        ("radioChains", Chains(rival.Antennas)),
+                        .. rival.Series.Figures(),
+                    ])
+                )
+        );
 
     /// <summary>The table as people read it, header first.</summary>
     public List<string[]> Table(Evaluation pass)
@@ -39,30 +58,44 @@ internal sealed class RivalStudy : IDisposable
         Link link = _scenario.Link;
         string unit = link.BandwidthMHz is null ? link.Rule.Unit : "Mbit/s";
         string[] Row(string title, int elements, int chains, Evaluation result) =>
-        [
-            title,
-            $"{elements}",
-            $"{chains}",
-            Text(result.MeanObjective, result.Objective.Interval95),
-            Text(result.MeanSumRate),
-            Text(result.UserRateQuantile(0.05)),
-            result.BlockErrorRate?.ToString("P1", CultureInfo.InvariantCulture) ?? "",
-        ];
+            [
+                title,
+                $"{elements}",
+                $"{chains}",
+                Text(result.MeanObjective, result.Objective.Interval95),
+                Text(result.MeanSumRate),
+                Text(result.UserRateQuantile(0.05)),
+                result.BlockErrorRate?.ToString("P1", CultureInfo.InvariantCulture) ?? "",
+            ];
 
         Waveguides guides = _scenario.Waveguides;
         List<string[]> table =
         [
-            ["antennas", "elements", "radio chains", $"{link.ObjectiveName} ({unit})", "sum rate", "5th percentile", "blocks lost"],
+            [
+                "antennas",
+                "elements",
+                "radio chains",
+                $"{link.ObjectiveName} ({unit})",
+                "sum rate",
+                "5th percentile",
+                "blocks lost",
+            ],
             Row("PASS", guides.Count * guides.Antennas, guides.Count, pass),
-            .. Measured().Select(rival => Row(rival.Antennas.Title, Chains(rival.Antennas), Chains(rival.Antennas), rival.Series.Result)),
+            .. Measured()
+                .Select(rival =>
+                    Row(rival.Antennas.Title, Chains(rival.Antennas), Chains(rival.Antennas), rival.Series.Result)
+                ),
         ];
         return _scenario.LinkAdaptation is null ? [.. table.Select(row => row[..^1])] : table;
     }
 
-    /// <summary>The answer against the best rival with as many radio chains, and then against the digital array.</summary>
+    /// <summary>
+    /// The answer against the best rival with as many radio chains, and then against the digital array.
+    /// </summary>
     public string Verdict(Evaluation pass)
     {
-        ILookup<bool, (PlainAntennas Antennas, RateSeries Series)> byChains = Measured().ToLookup(rival => Chains(rival.Antennas) == _scenario.Waveguides.Count);
+        ILookup<bool, (PlainAntennas Antennas, RateSeries Series)> byChains = Measured()
+            .ToLookup(rival => Chains(rival.Antennas) == _scenario.Waveguides.Count);
         if (!byChains[true].Any())
         {
             return "This run is too short to say whether PASS is worth it.";
@@ -70,14 +103,26 @@ internal sealed class RivalStudy : IDisposable
 
         (PlainAntennas best, RateSeries series) = byChains[true].MaxBy(rival => rival.Series.Result.MeanObjective);
         int lead = Lead(pass, series.Result);
-        string answer = lead > 0 ? "PASS is worth it here" : lead < 0 ? "PASS is not worth it here" : "PASS makes no clear difference here";
+        string answer =
+            lead > 0 ? "PASS is worth it here"
+            : lead < 0 ? "PASS is not worth it here"
+            : "PASS makes no clear difference here";
         string unit = _scenario.Band is null ? _scenario.Link.Rule.Unit : "Mbit/s";
-        string verdict = $"{answer}: it delivers {Text(pass.MeanObjective)} {unit}, against {Text(series.Result.MeanObjective)} for {best.Title.ToLowerInvariant()}, the best rival with as many radio chains.";
+        string verdict =
+            $"{answer}: it delivers {Text(pass.MeanObjective)} {unit}, against {Text(series.Result.MeanObjective)} "
+            + $"for {best.Title.ToLowerInvariant()}, the best rival with as many radio chains.";
 
         foreach ((PlainAntennas digital, RateSeries other) in byChains[false])
         {
-            string outcome = Lead(pass, other.Result) switch { > 0 => "loses to it", < 0 => "beats it", _ => "is level with it" };
-            verdict += $" A digital array with {Chains(digital)} radio chains {outcome}, at {Text(other.Result.MeanObjective)}.";
+            string outcome = Lead(pass, other.Result) switch
+            {
+                > 0 => "loses to it",
+                < 0 => "beats it",
+                _ => "is level with it",
+            };
+            verdict +=
+                $" A digital array with {Chains(digital)} radio chains {outcome}, "
+                + $"at {Text(other.Result.MeanObjective)}.";
         }
 
         return verdict;
@@ -94,13 +139,15 @@ internal sealed class RivalStudy : IDisposable
     }
 
     /// <summary>Those with enough samples for an interval.</summary>
-    private IEnumerable<(PlainAntennas Antennas, RateSeries Series)> Measured() => _rivals.Where(rival => rival.Series.Result.Drops > 1);
+    private IEnumerable<(PlainAntennas Antennas, RateSeries Series)> Measured() =>
+        _rivals.Where(rival => rival.Series.Result.Drops > 1);
 
     /// <summary>In Mbit/s, where there is a bandwidth.</summary>
     private string Text(double rate, double? interval = null)
     {
         double scale = _scenario.Band?.WidthMHz ?? 1;
-        string Number(double value) => (value * scale).ToString(scale >= 50 ? "F0" : "F2", CultureInfo.InvariantCulture);
+        string Number(double value) =>
+            (value * scale).ToString(scale >= 50 ? "F0" : "F2", CultureInfo.InvariantCulture);
         return interval is { } half ? $"{Number(rate)} ± {Number(half)}" : Number(rate);
     }
 }

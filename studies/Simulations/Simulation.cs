@@ -1,6 +1,6 @@
+using System.Text.Json.Nodes;
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
-using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
@@ -60,7 +60,14 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     internal Predictor? Predicting => Scenario.Pilots is null ? null : Predictor ?? Predictor.Learned;
 
     /// <summary>The same run with the channel known exactly, at once and for free.</summary>
-    internal Simulation Ideal => this with { Scenario = Scenario.WithKnownChannel, Predictor = null, Scheduler = null, Precoder = Predicting is null ? Precoder : null };
+    internal Simulation Ideal =>
+        this with
+        {
+            Scenario = Scenario.WithKnownChannel,
+            Predictor = null,
+            Scheduler = null,
+            Precoder = Predicting is null ? Precoder : null,
+        };
 
     /// <summary>With pilots, KDL is the link network.</summary>
     internal LinkScheduler? Scheduling => Scheduler ?? (Precoder is KdlPrecoder ? LinkScheduler.Kdl : null);
@@ -115,13 +122,16 @@ public sealed record Simulation(Scenario Scenario, string Folder)
                 + $"with pilots the methods are greedy and kdl, which allow for the forecast's errors"
         );
         Predicting?.WarnOfLimits(Scenario);
-        ScenarioRules.Require(Layout is null || Controller is default(ControllerKind) or ControllerKind.Static, "layout", $"is held, so it cannot go with the {Names.Of(Controller)} controller");
-        if (Scenario.Pilots is { Duration: 0 })
+        ScenarioRules.Require(
+            Layout is null || Controller is default(ControllerKind) or ControllerKind.Static,
+            "layout",
+            $"is held, so it cannot go with the {Names.Of(Controller)} controller"
+        );
+        return this with
         {
-            Notices.Raise("pilots.duration is 0, so pilots take no time from the data, and sounding more often is free");
-        }
-
-        return this with { Scenario = TraceSource.OnSteps(Scenario), Controller = Layout is null ? Controller : ControllerKind.Static };
+            Scenario = TraceSource.OnSteps(Scenario),
+            Controller = Layout is null ? Controller : ControllerKind.Static,
+        };
     }
 
     private Summary RunOnSteps(Stages stages)
@@ -157,8 +167,19 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         return summary;
     }
 
-    private Controller CreateController(Watch watch) =>
-        Layout is { } own ? Inference.Controller.Holding(Scenario, own) : Create(Controller, Scenario, Options, watch);
+    private Controller CreateController(Watch watch)
+    {
+        if (Scenario.Pilots is { Duration: 0 })
+        {
+            Notices.Raise(
+                "pilots.duration is 0, so pilots take no time from the data, and sounding more often is free"
+            );
+        }
+
+        return Layout is { } own
+            ? Inference.Controller.Holding(Scenario, own)
+            : Create(Controller, Scenario, Options, watch);
+    }
 
     private SimulationReport NewReport(Controller controller, ControlLoop loop, long steps, Stages stages)
     {
@@ -169,7 +190,9 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         }
 
         ControllerOptions search = Predicting is null ? Lighter : Options;
-        Layout held = stages.Run("fixed layout", watch => Notices.Quietly(() => Create(ControllerKind.Static, Scenario, search, watch).Start));
+        Layout held = stages.Run("fixed layout", watch =>
+            Notices.Quietly(() => Create(ControllerKind.Static, Scenario, search, watch).Start)
+        );
         return new(this, NewSeries(steps), held, loop, rivals);
     }
 
@@ -213,8 +236,13 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             ("predictor", Predicting?.Name),
             .. series.Figures(),
             ("meanUsers", series.Result.MeanPresent),
-("userMeanRates", Json.Numbers(series.UserMeans)),
-("userMeanRatesMbps", Scenario.Band is { } band ? Json.Numbers(series.UserMeans?.Select(rate => rate * band.WidthMHz).ToArray()) : null),
+            ("userMeanRates", Json.Numbers(series.UserMeans)),
+            (
+                "userMeanRatesMbps",
+                Scenario.Band is { } band
+                    ? Json.Numbers(series.UserMeans?.Select(rate => rate * band.WidthMHz).ToArray())
+                    : null
+            ),
             ("steps", steps),
             ("seconds", steps * Scenario.Motion!.Step),
             ("metresTravelled", loop.MetresTravelled),
@@ -235,7 +263,11 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         string figure = $"{Scenario.Link.ObjectiveName} of {series.Result.ObjectiveText} {Scenario.Link.Rule.Unit}";
         return $"Over {seconds:0.###} s the {Names.Of(Controller)} controller gives a mean {figure}. "
             + Delivery(series)
-            + (speed > 0 ? $"An antenna moves at {speed:G2} m/s on average, and a decision takes {decisionMilliseconds} ms." : "The antennas stand still.")
+            + (
+                speed > 0
+                    ? $"An antenna moves at {speed:G2} m/s on average, and a decision takes {decisionMilliseconds} ms."
+                    : "The antennas stand still."
+            )
             + (
                 series.Ceiling is { } known
                     ? $" The rates are from pilots, with the {Predicting} predictor; "
@@ -253,8 +285,11 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             return lost;
         }
 
-        string means = series.UserMeans is { } each ? $" The users' means are {string.Join(", ", each.Select(rate => Names.Roughly(rate * width)))}." : "";
+        string means = series.UserMeans is { } each
+            ? $" The users' means are {string.Join(", ", each.Select(rate => Names.Roughly(rate * width)))}."
+            : "";
         double fifth = series.Result.UserRateQuantile(0.05);
-        return $"That is {Names.Roughly(series.Result.MeanObjective * width)} Mbit/s, and the 5th percentile of a user's rate is {Names.Roughly(fifth * width)}.{means} {lost}";
+        return $"That is {Names.Roughly(series.Result.MeanObjective * width)} Mbit/s, "
+            + $"and the 5th percentile of a user's rate is {Names.Roughly(fifth * width)}.{means} {lost}";
     }
 }

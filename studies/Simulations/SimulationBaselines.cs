@@ -1,6 +1,6 @@
+using System.Text.Json.Nodes;
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
 
@@ -15,7 +15,9 @@ internal sealed class SimulationBaselines
     /// <summary>Exact placement is measured on at most this many steps.</summary>
     private const int ExactSteps = 100;
 
-    /// <summary>With pilots, each run is measured on about this many windows, or on bursts that are worth half of that.</summary>
+    /// <summary>
+    /// With pilots, each run is measured on about this many windows, or on bursts that are worth half of that.
+    /// </summary>
     public const int Windows = 300;
 
     private static readonly double[] PeriodsInSteps = [2, 5, 10, 30, 100];
@@ -102,7 +104,7 @@ internal sealed class SimulationBaselines
             simulation,
             users.Drops,
             SimulatedRun.CountOccupied(users),
-simulation.Scenario.HasFeedback ? Windows / 2 : Windows,
+            simulation.Scenario.HasFeedback ? Windows / 2 : Windows,
             withCeiling
         );
         series.Add(users, antennas);

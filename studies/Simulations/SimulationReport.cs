@@ -14,10 +14,15 @@ namespace PassML.Studies;
 /// <param name="held">That layout.</param>
 /// <param name="loop">The run's controller and motors.</param>
 /// <param name="rivals">Null if the channel is known.</param>
-internal sealed class SimulationReport(Simulation simulation, RateSeries? standing, Core.Layout held, ControlLoop loop, RivalStudy? rivals)
-    : IDisposable
+internal sealed class SimulationReport(
+    Simulation simulation,
+    RateSeries? standing,
+    Core.Layout held,
+    ControlLoop loop,
+    RivalStudy? rivals
+) : IDisposable
 {
-    /// <summary>The runs on other hardware cover at most this many steps.</summary>
+    /// <summary>The runs on other hardware cover at most this many steps, or a third of that in bursts.</summary>
     private const int MostSteps = 1500;
 
     // In pixels.
@@ -43,7 +48,7 @@ internal sealed class SimulationReport(Simulation simulation, RateSeries? standi
     {
         _animation.Add(users, layouts);
         _verdict.Add(scores, standing?.Add(users, held) ?? scores, loop.GatheredAt);
-rivals?.Add(users);
+        rivals?.Add(users);
         _start = _start?.Users.Drops >= 2 * MostSteps ? _start : Trajectory.Join(_start, new(users, layouts));
     }
 
@@ -52,10 +57,19 @@ rivals?.Add(users);
     {
         int steps = _start!.Users.Drops;
         int first = (int)Math.Min(loop.GatheredAt ?? 0, steps / 2);
-        Trajectory gathered = _start.Part(first, Math.Min(MostSteps, steps - first));
+        Trajectory gathered = _start.Part(
+            first,
+            Math.Min(_scenario.HasFeedback ? MostSteps / 3 : MostSteps, steps - first)
+        );
         gathered = SimulatedRun.CountOccupied(gathered.Users) > 1 ? gathered : _start;
         SimulationBaselines baselines = Notices.Quietly(() =>
-            new SimulationBaselines(simulation, gathered, follows: simulation.Controller == ControllerKind.Learned && standing is not null, held, stages)
+            new SimulationBaselines(
+                simulation,
+                gathered,
+                follows: simulation.Controller == ControllerKind.Learned && standing is not null,
+                held,
+                stages
+            )
         );
 
         bool moves = simulation.Controller != ControllerKind.Static;
@@ -65,7 +79,7 @@ rivals?.Add(users);
         if (baselines.Pilots is { } pilots)
         {
             run.Json["pilots"] = pilots.ToJson();
-run.Json["rivals"] = rivals!.ToJson();
+            run.Json["rivals"] = rivals!.ToJson();
         }
 
         string lead = moves ? $"{_verdict.Describe(loop.GatheredAt)} {run.Text}" : run.Text;
@@ -74,10 +88,10 @@ run.Json["rivals"] = rivals!.ToJson();
     }
 
     public void Dispose()
-{
-standing?.Dispose();
-rivals?.Dispose();
-}
+    {
+        standing?.Dispose();
+        rivals?.Dispose();
+    }
 
     private OutputFile[] Files(RateSeries series, SimulationBaselines baselines, string lead)
     {
@@ -119,7 +133,12 @@ rivals?.Dispose();
             page.Text("mostDigital", PlainAntennas.MostDigital);
         }
 
-        page.Text("adaptation", _scenario.LinkAdaptation is null ? "Each user's rate adapts at once to its true SINR" : "A block decodes by its mean SINR and is never sent again, acknowledgements are never lost");
+        page.Text(
+            "adaptation",
+            _scenario.LinkAdaptation is null
+                ? "Each user's rate adapts at once to its true SINR"
+                : "A block decodes by its mean SINR and is never sent again, acknowledgements are never lost"
+        );
         page.Warnings("warnings", simulation.Warnings);
         page.Animation("animation", _animation);
         page.Text("animationSeconds", $"{_animation.Seconds:0.###}");
@@ -177,12 +196,12 @@ rivals?.Dispose();
         double[] ends = [x[0] - 0.1, x[^1] + 0.1];
         if (baselines.Exact is { } exact)
         {
-        plot.Curve(
-            2,
-            baselines.Pilots is null ? "exact placement at every step" : "exact placement and a known channel",
-            ends,
-            [exact, exact]
-        ).LinePattern = LinePattern.Dashed;
+            plot.Curve(
+                2,
+                baselines.Pilots is null ? "exact placement at every step" : "exact placement and a known channel",
+                ends,
+                [exact, exact]
+            ).LinePattern = LinePattern.Dashed;
         }
 
         if (points.Length > 0)

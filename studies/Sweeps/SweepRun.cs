@@ -176,7 +176,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
             Polish = new() { Iterations = sweep.Iterations },
         };
         double placing = point.Design.PerDrop is null ? 1 - 1 / Weight(point) : 0;
-        
+
         // Its rates are those of a known channel, so that is what its antennas are placed for.
         Scenario scenario = point.Cell.Scenario!;
         Deployment deployed = point.Design.Deploy(
@@ -185,7 +185,12 @@ public sealed class SweepRun(Sweep sweep, string folder)
             sweep.Model,
             watch.Between(0, placing)
         );
-        Evaluation rates = (deployed with { Scenario = deployed.Scenario with { Pilots = scenario.Pilots } }).Evaluate(sweep.DropsOf(point), point.Seed, threads, watch.Between(placing, 1));
+        Evaluation rates = (deployed with { Scenario = deployed.Scenario with { Pilots = scenario.Pilots } }).Evaluate(
+            sweep.DropsOf(point),
+            point.Seed,
+            threads,
+            watch.Between(placing, 1)
+        );
         return
         [
             ("precoder", deployed.Precoder.Name),

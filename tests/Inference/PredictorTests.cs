@@ -97,11 +97,9 @@ public class PredictorTests
         };
         UserBatch users = SimulatedRun.Users(scenario, 41, seed: 1).Chunks.Single();
         PilotExample Window() =>
-            new PilotSounder(scenario).Sound(
-                new(users, Trajectory.LayoutsOf(Layout.Even(scenario), 41)),
-                40,
-                new(1, 1)
-            );
+            new PilotSounder(scenario)
+                .Sound(new(users, Trajectory.LayoutsOf(Layout.Even(scenario), 41)), 40, new(1, 1))
+                .Window(0);
         PilotExample before = Window();
         users.Values[(29 * 3)..].Fill(new(1, 1));
         PilotExample after = Window();
@@ -121,7 +119,9 @@ public class PredictorTests
         [
             .. Enumerable
                 .Range(0, 200)
-                .Select(i => sounder.Sound(new(users, Trajectory.LayoutsOf(Layout.Even(scenario), 2)), 1, new(1, i))),
+                .Select(i =>
+                    sounder.Sound(new(users, Trajectory.LayoutsOf(Layout.Even(scenario), 2)), 1, new(1, i)).Window(0)
+                ),
         ];
         AssertClose(Parts(h), Parts(windows[0].Truth.AsSpan(0, 3)), 1e-9);
 

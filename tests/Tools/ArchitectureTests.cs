@@ -80,7 +80,15 @@ public class ArchitectureTests
         Assert.Equal(["MethodRun", "RowsOfDrop"], CallGraph.UsersOf(typeof(Evaluation), "Add", "AddDrop"));
 
         // Any other rate is what a precoder expects of its estimate, what a search climbs, or a training loss.
-        string[] kernels = ["core/Rates", "core/Precoding", "core/Schemes", "core/Objectives", "core/Evaluation"];
+        string[] kernels =
+        [
+            "core/Rates",
+            "core/Precoding",
+            "core/Schemes",
+            "core/Scheduling",
+            "core/Objectives",
+            "core/Evaluation",
+        ];
         string[] exceptions = ["inference/LongTerm", "trainers/Learning"];
         string allowed = string.Concat(kernels.Concat(exceptions).SelectMany(SourcesIn).Select(File.ReadAllText));
         Assert.All(

@@ -40,12 +40,18 @@ public class IntervalTests : InFolder
         Scenario scenario = Sounded(2, 2) with { Surfaces = null };
         Evaluation Walk(int seed)
         {
-            using RatePipeline pipeline = new(scenario, threads: 0, new SoundedChannels(scenario, 1, 0))
+            using RatePipeline pipeline = new(scenario, threads: 0) { IsSeries = true };
+            MethodRun run = pipeline.Add(new PilotStation(scenario, Predictor.Hold, 0));
+            SoundedChannels sounded = new(scenario, stride: 1, rounds: 1, threads: 0);
+            foreach (UserBatch users in SimulatedRun.Users(scenario, 1000, seed).Pieces(1000))
             {
-                IsSeries = true,
-            };
-            pipeline.Add(new PilotStation(scenario, Predictor.Hold, 0));
-            return pipeline.Run(SimulatedRun.Users(scenario, 1000, seed), Layout.Even(scenario), default)[0].Result;
+                sounded
+                    .Sound(users, Layout.Even(scenario))
+                    .ToList()
+                    .ForEach(some => pipeline.Serve(SoundedBurst.Observe(some.Bursts)));
+            }
+
+            return run.Result;
         }
 
         Evaluation[] walks = [.. Enumerable.Range(1, 24).Select(Walk)];

@@ -103,7 +103,7 @@ public class RadioTests : InFolder
                 point => (double)point["meanObjective"]
             )
             .ToArray();
-        Assert.Equal(6, curves.Length);
+        Assert.Equal(8, curves.Length);
         Assert.All(curves, curve =>
         {
             double ceiling = (double)run["pilots"][curve.Key.Item1 == "following" ? "knownFollowing" : "knownFixed"];

@@ -15,7 +15,7 @@ public class ReproductionTests : InFolder
 
         Assert.StartsWith("pathGain,users,powerDbm,method,meanSumRate", File.ReadLines(In("power.csv")).First());
         Dictionary<string, double> power = Rates("power.csv");
-        Assert.Equal(2 * 2 * 5 * 4, power.Count);
+        Assert.Equal(2 * 2 * 5 * 5, power.Count);
         (Scenario array, Layout layout) = (
             PaperSetting.Hall(6, PathGain.Paper) with
             {
@@ -23,7 +23,7 @@ public class ReproductionTests : InFolder
             }
         ).ConventionalArray();
         Assert.Equal(Evaluator.Evaluate(array, layout, Precoder.Wmmse, 64).MeanSumRate, power["paper,6,16,mimo"], 1e-9);
-        Assert.True(power["friis,4,20,search"] > power["friis,4,20,ssca-thp"]);
+        Assert.True(power["friis,4,20,search"] > power["friis,4,20,two-timescale-even"]);
 
         Dictionary<string, double> convergence = Rates("convergence.csv");
         Assert.Equal(2 * 2 * 7 * 2, convergence.Count);

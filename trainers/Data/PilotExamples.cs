@@ -24,7 +24,9 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
     /// <summary>Moments in each draw.</summary>
     public int Moments { get; init; } = settings.PartSize;
 
-    /// <summary>One part of a batch, whose moments have the same N, rounds and subcarriers, and for a link the same K.</summary>
+    /// <summary>
+    /// One part of a batch, whose moments have the same N, rounds and subcarriers, and for a link the same K.
+    /// </summary>
     public PilotExample[] Draw(long number, int part = 0)
     {
         Rng rng = new(Rng.Key(settings.Seed, purpose, RandomStream.PilotExamples), number);
@@ -35,7 +37,8 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
             ? PilotHistory.MostRounds
             : PredictorInputs.FewestRounds + rng.Below(PilotHistory.MostRounds - PredictorInputs.FewestRounds);
         bool isLink = settings.Kind == NetworkKind.Link;
-        int subcarriers = settings.Wideband || (isLink && rng.Chance(0.85)) ? BandSizes[rng.Below(BandSizes.Length)] : 1;
+        int subcarriers =
+            settings.Wideband || (isLink && rng.Chance(0.85)) ? BandSizes[rng.Below(BandSizes.Length)] : 1;
         int? crowd = isLink ? 1 + rng.Below(waveguides) + rng.Below(2 * waveguides) : null;
 
         PilotExample[] examples = new PilotExample[Moments];
@@ -48,7 +51,10 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
                 continue;
             }
 
-            Scenario scenario = i % MomentsPerRoom == 0 ? OnLink(AnyScenario(waveguides, ref rng), subcarriers, crowd, ref rng) : examples[i - 1].Scenario;
+            Scenario scenario =
+                i % MomentsPerRoom == 0
+                    ? OnLink(AnyScenario(waveguides, ref rng), subcarriers, crowd, ref rng)
+                    : examples[i - 1].Scenario;
             sounder = i % MomentsPerRoom == 0 ? new(scenario) { Rounds = rounds } : sounder!;
             Trajectory trajectory = AnyTrajectory(scenario, ref rng);
             examples[i] = sounder.Sound(trajectory, trajectory.Users.Drops - 1, new(rng.Bits(), 0)).Window(0);
@@ -73,7 +79,11 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
 
     /// <summary>The room as a link network sees it.</summary>
     public static Scenario WithBlocks(Scenario room) =>
-        room with { Modem = Modem.Nr256Qam, LinkAdaptation = room.LinkAdaptation ?? new() };
+        room with
+        {
+            Modem = Modem.Nr256Qam,
+            LinkAdaptation = room.LinkAdaptation ?? new(),
+        };
 
     private static Scenario AnyScenario(int waveguides, ref Rng rng)
     {
@@ -189,12 +199,13 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
     {
         (Waveguides guides, Motion motion) = (scenario.Waveguides, scenario.Motion!);
         LayoutBatch layouts = new(users.Drops, guides.Count, guides.Antennas);
-        bool isFixed = rng.Chance(scenario.Subcarriers > 1 || scenario.LinkAdaptation is not null ? 0.7 : 0.2); // crowds are not followed
+        // A band mostly serves a crowd, which is not followed.
+        bool isFixed = rng.Chance(scenario.Subcarriers > 1 || scenario.LinkAdaptation is not null ? 0.7 : 0.2);
         int[] assignment = new Assignments(scenario, PositionEstimate.Of(scenario, users, 0, spread: 0)).Nearest();
         for (int n = 0; n < guides.Count; n++)
         {
             int k = assignment[n];
- double chirp = isFixed && scenario.Subcarriers > 1 ? 0.03 * rng.Normal() : 0; // which widens a beam
+            double chirp = isFixed && scenario.Subcarriers > 1 ? 0.03 * rng.Normal() : 0; // which widens a beam
             double stand = users[0][k].X + (isFixed ? 4 : 1.5) * rng.Normal();
             double misaim = (isFixed ? 2 : 0.3) * rng.Normal();
             double travel = 0;
@@ -222,7 +233,8 @@ internal sealed class PilotExamples(TrainingSettings settings, TrainingTarget ta
                 for (int l = 0; l < guides.Antennas; l++)
                 {
                     double offset = l - (guides.Antennas - 1) / 2.0;
-                    layouts[step][n * guides.Antennas + l] = Math.Clamp(stand, 0.2, scenario.Area.Length - 0.2) + offset * (1 + chirp * offset) * gap;
+                    layouts[step][n * guides.Antennas + l] =
+                        Math.Clamp(stand, 0.2, scenario.Area.Length - 0.2) + offset * (1 + chirp * offset) * gap;
                 }
             }
         }

@@ -1,7 +1,7 @@
-using PassML.Inference.MLNet.Channels;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using Microsoft.ML;
+using PassML.Inference.MLNet.Channels;
 
 namespace PassML.Trainers;
 

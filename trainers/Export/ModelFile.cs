@@ -1,6 +1,6 @@
-using PassML.Inference.Onnx;
 using Google.Protobuf;
 using Onnx;
+using PassML.Inference.Onnx;
 
 namespace PassML.Trainers;
 

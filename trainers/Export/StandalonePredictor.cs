@@ -38,7 +38,11 @@ internal sealed class StandalonePredictor(Scenario scenario)
         );
         ScenarioRules.Require(scenario.Modem is null, "modem", $"a standalone predictor pursues the plain sum rate");
         ScenarioRules.Require(!scenario.HasFeedback, "objective", $"a standalone predictor pursues the plain sum rate");
-        ScenarioRules.Require(scenario.Subcarriers == 1, "subcarriers", $"a standalone predictor is for one narrow band");
+        ScenarioRules.Require(
+            scenario.Subcarriers == 1,
+            "subcarriers",
+            $"a standalone predictor is for one narrow band"
+        );
         PredictorModel.WarnOfLimits(scenario);
         return new StandalonePredictor(scenario).Build(predictor);
     }
@@ -82,7 +86,7 @@ internal sealed class StandalonePredictor(Scenario scenario)
         (ComplexTensor mean, Tensor variance) = WienerNetwork.Forecast(
             filter,
             spectrum.Series.Map(part => part.Insert(0)),
-Ages,
+            Ages,
             ForEachEntry(periods, spectrum)
         );
 

@@ -4,7 +4,8 @@ using PassML.Inference.ShortTerm.LinkScheduling;
 namespace PassML.Trainers;
 
 /// <summary>A link network with its weights, and the ONNX file that is made from it.</summary>
-internal sealed record TrainedLink(Transformer Network, float[] Values) : TrainedWeights(Network, Values, CsiAware: false)
+internal sealed record TrainedLink(Transformer Network, float[] Values)
+    : TrainedWeights(Network, Values, CsiAware: false)
 {
     public override NetworkKind Kind => NetworkKind.Link;
 

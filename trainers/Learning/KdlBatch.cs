@@ -1,6 +1,6 @@
-using PassML.Inference.ShortTerm.Kdl;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using PassML.Inference.ShortTerm.Kdl;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Trainers;

@@ -1,7 +1,7 @@
+using System.Numerics;
 using PassML.Inference.ShortTerm.LinkScheduling;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using System.Numerics;
 using static PassML.Inference.ShortTerm.LinkScheduling.LinkInputs;
 
 namespace PassML.Trainers;
@@ -10,18 +10,29 @@ namespace PassML.Trainers;
 /// Trains the link network on the weighted rate that its blocks deliver. The forecasts are the pretrained predictor's,
 /// and the weights are drawn as fair turns would spread them.
 /// </summary>
-internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarget target) : Learner<(PilotExample[] Moments, Rng Rng), LinkLearner.Batch, Tensor>(settings.Network())
+internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarget target)
+    : Learner<(PilotExample[] Moments, Rng Rng), LinkLearner.Batch, Tensor>(settings.Network())
 {
     private readonly PilotExamples _examples = new(settings, target, DropPurpose.Training);
 
     protected override (PilotExample[], Rng) Examples(int step, int part) =>
-        (_examples.Draw(step, part), new(Rng.Key(Rng.Key(settings.Seed, DropPurpose.Training, RandomStream.FairWeights), part), step));
+        (
+            _examples.Draw(step, part),
+            new(Rng.Key(Rng.Key(settings.Seed, DropPurpose.Training, RandomStream.FairWeights), part), step)
+        );
 
-    protected override Batch Features((PilotExample[] Moments, Rng Rng) examples) => new(examples.Moments, examples.Rng);
+    protected override Batch Features((PilotExample[] Moments, Rng Rng) examples) =>
+        new(examples.Moments, examples.Rng);
 
-    protected override Tensor Forward(TorchNetwork network, Batch batch) => TorchTensor.ToDouble(network.Forward(batch.Tokens));
+    protected override Tensor Forward(TorchNetwork network, Batch batch) =>
+        TorchTensor.ToDouble(network.Forward(batch.Tokens));
 
-    protected override (Tensor, double) Loss((PilotExample[] Moments, Rng Rng) examples, Batch batch, Tensor outputs, double progress)
+    protected override (Tensor, double) Loss(
+        (PilotExample[] Moments, Rng Rng) examples,
+        Batch batch,
+        Tensor outputs,
+        double progress
+    )
     {
         (Tensor sent, Tensor carried) = LinkNetwork.Blocks(outputs, batch.Streams);
         double errorRate = (examples.Moments[0].Scenario.LinkAdaptation ?? new()).BlockErrorRate;
@@ -32,7 +43,9 @@ internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarg
     /// <summary>The greedy scheduler's streams for moments of one size. Arrays have the batch last.</summary>
     internal sealed class Batch
     {
-        /// <summary>The most by which the weights' logarithms deviate. Half the moments have under half of that.</summary>
+        /// <summary>
+        /// The most by which the weights' logarithms deviate. Half the moments have under half of that.
+        /// </summary>
         private const double WeightSpread = 0.7;
 
         private readonly int _users;
@@ -80,7 +93,14 @@ internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarg
         public Tensor Weights => TorchTensor.From(_weights, _users, 1, _instants);
 
         public StreamTensors Streams =>
-            new(Complexes(_forecast), Entries(_variances), Complexes(_truth), TorchTensor.From(_shares, _streams, 1, Size), TorchTensor.From(_owners, _users, _streams, Size), _subcarriers);
+            new(
+                Complexes(_forecast),
+                Entries(_variances),
+                Complexes(_truth),
+                TorchTensor.From(_shares, _streams, 1, Size),
+                TorchTensor.From(_owners, _users, _streams, Size),
+                _subcarriers
+            );
 
         private int Size => _subcarriers * _instants;
 
@@ -151,12 +171,17 @@ internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarg
                 _shares[stream * Size + place] = streams.Powers.Span[stream][lane];
                 for (int feature = 0; feature < LinkInputs.Features; feature++)
                 {
-                    _tokens[(stream * LinkInputs.Features + feature) * Size + place] = tokens[i * LinkInputs.Features + feature];
+                    _tokens[(stream * LinkInputs.Features + feature) * Size + place] = tokens[
+                        i * LinkInputs.Features + feature
+                    ];
                 }
 
                 for (int n = 0, entry = stream * _waveguides; n < _waveguides; n++, entry++)
                 {
-                    _forecast[entry * Size + place] = new(streams.Forecast.Span[entry].Re[lane], streams.Forecast.Span[entry].Im[lane]);
+                    _forecast[entry * Size + place] = new(
+                        streams.Forecast.Span[entry].Re[lane],
+                        streams.Forecast.Span[entry].Im[lane]
+                    );
                     _variances[entry * Size + place] = streams.Variances.Span[entry][lane];
                     _truth[entry * Size + place] = truth[(lane * _users + k) * _waveguides + n] * gain;
                 }

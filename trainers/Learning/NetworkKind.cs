@@ -13,7 +13,8 @@ internal sealed class NetworkKind(string name, string baseline)
             CheckpointFormat = "passml-checkpoint",
             Create = Trainers.Kdl.Network,
             Trained = (network, values, csiAware) => new TrainedTransformer(network, values, csiAware),
-            Pretrained = variant => (variant.CsiAware ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained).Forward,
+            Pretrained = variant =>
+                (variant.CsiAware ? KdlModel.PretrainedForImperfectCsi : KdlModel.Pretrained).Forward,
             Learner = (settings, target) =>
                 new KdlLearner(settings, new Examples(settings, target, DropPurpose.Training).Draw),
             Unseen = PrecoderValidation.Of,
@@ -64,7 +65,7 @@ internal sealed class NetworkKind(string name, string baseline)
         };
 
     public static NetworkKind Predictor { get; } =
-        new("predictor", baseline: "wiener")
+        new("predictor", baseline: "prony")
         {
             Usual = new()
             {
@@ -77,7 +78,8 @@ internal sealed class NetworkKind(string name, string baseline)
             },
             Create = WienerNetwork.Network,
             Trained = (network, values, _) => new TrainedPredictor(network, values),
-            Pretrained = variant => (variant.Wideband ? PredictorModel.PretrainedForBands : PredictorModel.Pretrained).File,
+            Pretrained = variant =>
+                (variant.Wideband ? PredictorModel.PretrainedForBands : PredictorModel.Pretrained).File,
             Learner = (settings, target) =>
                 settings.CsiAware
                     ? throw NotCsiAware("a predictor's errors come from its pilots")
@@ -90,12 +92,22 @@ internal sealed class NetworkKind(string name, string baseline)
         new("link", baseline: "greedy")
         {
             FileName = LinkModel.FileName,
-            Usual = new() { Steps = 2000, Batch = 24, LearningRate = 0.006, Width = 32, Heads = 4, Layers = 1 },
+            Usual = new()
+            {
+                Steps = 2000,
+                Batch = 24,
+                LearningRate = 0.006,
+                Width = 32,
+                Heads = 4,
+                Layers = 1,
+            },
             Create = LinkNetwork.Network,
             Trained = (network, values, _) => new TrainedLink(network, values),
             Pretrained = _ => LinkModel.Pretrained.File,
             Learner = (settings, target) =>
-                settings.CsiAware ? throw NotCsiAware("a link's errors come from its pilots") : new LinkLearner(settings, target),
+                settings.CsiAware
+                    ? throw NotCsiAware("a link's errors come from its pilots")
+                    : new LinkLearner(settings, target),
             Unseen = (settings, target, purpose, threads) => new LinkValidation(settings, target, purpose, threads),
         };
 

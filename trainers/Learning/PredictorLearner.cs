@@ -1,7 +1,7 @@
+using System.Numerics;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Learned;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using System.Numerics;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
 namespace PassML.Trainers;
@@ -49,7 +49,9 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
         // [instant, subcarrier, N, B].
         Tensor ByWaveguide(Tensor values, int subcarriers) => values.Regroup(subcarriers, batch.Waveguides);
         ComplexTensor forecast = (mean * power.Sqrt()).Map(values => ByWaveguide(values, batch.Subcarriers));
-        ComplexTensor truth = batch.Complexes(batch.Truth, batch.Subcarriers).Map(values => ByWaveguide(values, batch.Subcarriers));
+        ComplexTensor truth = batch
+            .Complexes(batch.Truth, batch.Subcarriers)
+            .Map(values => ByWaveguide(values, batch.Subcarriers));
         ComplexTensor overlap = (forecast * truth.Conjugate).Map(terms => terms.Sum(1).Sum(2));
         ComplexTensor aligned = truth * (overlap * (1 / (overlap.Power + Simd.Tiny).Sqrt()));
 
@@ -72,7 +74,7 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
             Users = examples.Sum(example => example.History.Users.Length);
             (Rounds, _instants) = (Math.Min(Ages, examples[0].History.Rounds), examples[0].History.Ahead.Length);
             Subcarriers = examples[0].Scenario.Subcarriers;
-Tokens = new float[Entries * PerEntry];
+            Tokens = new float[Entries * PerEntry];
             Series = new Complex[Subcarriers * Rounds * Entries];
             Truth = new Complex[_instants * Subcarriers * Entries];
             Periods = new double[_instants * Entries];
@@ -99,7 +101,10 @@ Tokens = new float[Entries * PerEntry];
 
         public int Subcarriers { get; }
 
-        /// <summary>[user, waveguide, feature]. All others are [row, waveguide, user], with a row for each subcarrier and age, or each instant and subcarrier.</summary>
+        /// <summary>
+        /// [user, waveguide, feature]. All others are [row, waveguide, user], with a row for each subcarrier and age,
+        /// or each instant and subcarrier.
+        /// </summary>
         public float[] Tokens { get; }
 
         public Complex[] Series { get; }
@@ -118,7 +123,8 @@ Tokens = new float[Entries * PerEntry];
         /// <summary>[outer row, inner row, entry].</summary>
         public ComplexTensor Complexes(Complex[] values, int inner)
         {
-            TorchTensor Part(Converter<Complex, double> part) => TorchTensor.From(Array.ConvertAll(values, part), values.Length / (inner * Entries), inner, Entries);
+            TorchTensor Part(Converter<Complex, double> part) =>
+                TorchTensor.From(Array.ConvertAll(values, part), values.Length / (inner * Entries), inner, Entries);
             return new(Part(z => z.Real), Part(z => z.Imaginary));
         }
 
@@ -148,7 +154,9 @@ Tokens = new float[Entries * PerEntry];
             BeamformerBatch beamformers = BeamformerBatch.For(truth);
             new RobustSolver(users, Waveguides, new(30, 30)).Solve(
                 known,
-                Array.ConvertAll(places, place => expected[place / (Subcarriers * Entries) * Entries + place % Entries]),
+                Array.ConvertAll(places, place =>
+                    expected[place / (Subcarriers * Entries) * Entries + place % Entries]
+                ),
                 beamformers.Values
             );
             return Metrics.SumRates(truth, beamformers, noiseDbm: 30).Average();
@@ -176,8 +184,8 @@ Tokens = new float[Entries * PerEntry];
         {
             series.Load(example.History);
             estimator.Fit();
-PredictorFeatures features = new(series, estimator);
-fixed (float* tokens = Tokens)
+            PredictorFeatures features = new(series, estimator);
+            fixed (float* tokens = Tokens)
             {
                 features.Compute(tokens + firstUser * Waveguides * PerEntry);
             }
@@ -196,7 +204,8 @@ fixed (float* tokens = Tokens)
                 for (int row = 0; row < _instants * Subcarriers; row++)
                 {
                     Complex motorPhase = phases[row / Subcarriers * series.Entries + entry];
-                    Truth[row * Entries + place] = example.Truth[row * series.Entries + entry] * gain * Complex.Conjugate(motorPhase);
+                    Truth[row * Entries + place] =
+                        example.Truth[row * series.Entries + entry] * gain * Complex.Conjugate(motorPhase);
                 }
 
                 for (int instant = 0; instant < _instants; instant++)

@@ -1,6 +1,6 @@
+using System.Numerics;
 using PassML.Inference.ShortTerm.Kdl;
 using PassML.Inference.ShortTerm.Scheduler;
-using System.Numerics;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Trainers;

@@ -71,7 +71,7 @@ internal sealed record TrainingSettings
             GeneralShare = json.Need("generalShare").Number,
             CsiAware = json.Need("csiAware").Flag,
             Wideband = json["wideband"]?.Flag ?? false,
-Seed = json.Need("seed").Long,
+            Seed = json.Need("seed").Long,
         };
         return json.Locate(settings.Check);
     }
@@ -87,7 +87,7 @@ Seed = json.Need("seed").Long,
             ("layers", Layers),
             ("generalShare", GeneralShare),
             ("csiAware", CsiAware),
-("wideband", Wideband ? true : null),
+            ("wideband", Wideband ? true : null),
             ("seed", Seed)
         );
 

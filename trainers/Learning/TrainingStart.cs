@@ -34,13 +34,14 @@ internal sealed class TrainingStart
             ?? from?.Kind
             ?? (target.NeedsScheduler ? NetworkKind.Scheduler : NetworkKind.Kdl);
         bool csiAware = _options.CsiAware ?? !target.HasExactCsi;
-        bool wideband = _options.Wideband ?? (kind == NetworkKind.Predictor && target.Moments?.Training[0].Scenario.Subcarriers > 1);
+        bool wideband = _options.Wideband
+            ?? (kind == NetworkKind.Predictor && target.Moments?.Training[0].Scenario.Subcarriers > 1);
         from ??= _options.FromPretrained ? ModelFile.Read(kind.Pretrained(new(csiAware, wideband)), kind) : null;
         TrainingSettings usual = _resumed?.Settings
             ?? Defaults(kind, from) with
             {
                 CsiAware = !target.HasExactCsi || from?.CsiAware == true,
-Wideband = wideband,
+                Wideband = wideband,
             };
         TrainingSettings settings = _options.Over(usual with { Kind = kind, Seed = Seed }).Check();
         if (from is not null && from.Network != settings.Network())

@@ -1,5 +1,3 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
 using Microsoft.ML;
 
 namespace PassML.Trainers;
@@ -14,6 +12,5 @@ public sealed class LinkTrainer : PilotTrainer<LinkModel>
 
     private protected override LinkModel ModelOf(TrainedWeights weights) => ((TrainedLink)weights).ToModel();
 
-    private protected override IEstimator<ITransformer> Applying(LinkModel? model) =>
-        new LinkEstimator(Context, model);
+    private protected override IEstimator<ITransformer> Applying(LinkModel? model) => new LinkEstimator(Context, model);
 }

@@ -1,15 +1,15 @@
-using PassML.Inference.LongTerm.Control;
-using PassML.Inference.ShortTerm.Prediction;
-using PassML.Inference.ShortTerm.Prediction.Sounding;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML;
+using PassML.Inference.LongTerm.Control;
+using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Trainers;
 
 /// <summary>
-/// Trains a network on rows of <see cref="PilotExampleRow"/> in one scenario. Of many rows, it keeps 8,192 or fewer, evenly
-/// spaced, and on a band fewer in proportion.
+/// Trains a network on rows of <see cref="PilotExampleRow"/> in one scenario. Of many rows, it keeps 8,192 or fewer,
+/// evenly spaced, and on a band fewer in proportion.
 /// </summary>
 public abstract class PilotTrainer<TModel> : NetworkTrainer<TModel>
     where TModel : class
@@ -26,17 +26,21 @@ public abstract class PilotTrainer<TModel> : NetworkTrainer<TModel>
             Options.Threads,
             Options.Cancel
         );
-        return new(scenario, []) { Moments = PilotSplit.Of([.. windows.Where(HasAnyone).Take(PilotSplit.MostIn(scenario))]) };
+        return new(scenario, [])
+        {
+            Moments = PilotSplit.Of([.. windows.Where(HasAnyone).Take(PilotSplit.MostIn(scenario))]),
+        };
     }
 
     internal override TrainingTarget TargetOf(IDataView training, IDataView? validation, long seed)
     {
-        string? room = Context.Data.CreateEnumerable<PilotRow>(training, reuseRowObject: false).FirstOrDefault()?.Scenario;
+        string? room = Context
+            .Data.CreateEnumerable<PilotRow>(training, reuseRowObject: false)
+            .FirstOrDefault()
+            ?.Scenario;
         int most = room is null ? PilotSplit.Most : PilotSplit.MostIn(Scenario.Parse(room));
         PilotExampleRow[] rows = Thinned<PilotExampleRow>(training, most);
-        PilotExampleRow[]? validated = validation is null
-            ? null
-            : Thinned<PilotExampleRow>(validation, most / 8);
+        PilotExampleRow[]? validated = validation is null ? null : Thinned<PilotExampleRow>(validation, most / 8);
         Scenario scenario = ScenarioOf(rows.Concat(validated ?? []).Select(row => row.Scenario));
         PilotHistory.PilotsOf(scenario);
         PilotExample Example(PilotExampleRow row)

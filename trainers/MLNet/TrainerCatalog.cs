@@ -20,8 +20,12 @@ public static class TrainerCatalog
         TrainerOptions<PredictorModel>? options = null
     ) => new(catalog.Context, options);
 
-    /// <summary>Learns duals, powers and margins for what blocks deliver, from rows of <see cref="PilotExampleRow"/> in one room.</summary>
-    public static LinkTrainer Link(this PassTrainers catalog, TrainerOptions<LinkModel>? options = null) => new(catalog.Context, options);
+    /// <summary>
+    /// Learns duals, powers and margins for what blocks deliver, from rows of <see cref="PilotExampleRow"/> in one
+    /// room.
+    /// </summary>
+    public static LinkTrainer Link(this PassTrainers catalog, TrainerOptions<LinkModel>? options = null) =>
+        new(catalog.Context, options);
 
     /// <summary>Learns where antennas go from rows of <see cref="UsersRow"/> in one room.</summary>
     public static PlacerTrainer Placer(this PassTrainers catalog, TrainerOptions<PlacerModel>? options = null) =>

@@ -31,7 +31,9 @@ public record TrainerOptions
     /// <summary>Whether KDL learns on imperfect estimates. Rows or a scenario with a CSI error imply it.</summary>
     public bool? CsiAware { get; set; }
 
-    /// <summary>Whether a predictor is for a band of several subcarriers. Rows or a scenario with such a band imply it.</summary>
+    /// <summary>
+    /// Whether a predictor is for a band of several subcarriers. Rows or a scenario with such a band imply it.
+    /// </summary>
     public bool? Wideband { get; set; }
 
     /// <summary>Picks the first weights and the examples. The default follows from the MLContext's seed.</summary>
@@ -79,7 +81,7 @@ public record TrainerOptions
             Layers = Layers ?? usual.Layers,
             GeneralShare = GeneralShare ?? usual.GeneralShare,
             CsiAware = CsiAware ?? usual.CsiAware,
-Wideband = Wideband ?? usual.Wideband,
+            Wideband = Wideband ?? usual.Wideband,
         };
 }
 

@@ -1,17 +1,25 @@
-using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.LinkScheduling;
 using static PassML.Inference.ShortTerm.LinkScheduling.LinkInputs;
 
 namespace PassML.Trainers;
 
-/// <summary>The streams that a greedy scheduler chose, with a subcarrier of an instant at each place of the batch.</summary>
+/// <summary>
+/// The streams that a greedy scheduler chose, with a subcarrier of an instant at each place of the batch.
+/// </summary>
 /// <param name="Forecast">[stream, N, B], at unit power and noise.</param>
 /// <param name="Variances">Of its errors.</param>
 /// <param name="Truth">The true channels of the same users.</param>
 /// <param name="Shares">The scheduler's duals and powers, [stream, 1, B].</param>
 /// <param name="Owners">1 where a stream is a user's, [K, stream, B].</param>
 /// <param name="Subcarriers">The batch runs through each subcarrier's instants in turn.</param>
-internal sealed record StreamTensors(ComplexTensor Forecast, Tensor Variances, ComplexTensor Truth, Tensor Shares, Tensor Owners, int Subcarriers);
+internal sealed record StreamTensors(
+    ComplexTensor Forecast,
+    Tensor Variances,
+    ComplexTensor Truth,
+    Tensor Shares,
+    Tensor Owners,
+    int Subcarriers
+);
 
 /// <summary>KDL under uncertainty, from the network's outputs to what its blocks deliver.</summary>
 internal static class LinkNetwork
@@ -22,9 +30,12 @@ internal static class LinkNetwork
     /// <summary>An unused stream's channel and power, which keep the gradient of its beam finite.</summary>
     public const double Trace = 1e-12;
 
-    public static Transformer Network(int width, int heads, int layers) => new PoolingTransformer(Features, Outputs, width, heads, layers);
+    public static Transformer Network(int width, int heads, int layers) =>
+        new PoolingTransformer(Features, Outputs, width, heads, layers);
 
-    /// <summary>Each user's rate at each instant, [K, 1, B / subcarriers]: what is sent, and what could have been carried.</summary>
+    /// <summary>
+    /// Each user's rate at each instant, [K, 1, B / subcarriers]: what is sent, and what could have been carried.
+    /// </summary>
     /// <param name="outputs">[stream, output, B].</param>
     /// <param name="streams">What they are for.</param>
     public static (Tensor Sent, Tensor Carried) Blocks(Tensor outputs, StreamTensors streams)
@@ -47,7 +58,8 @@ internal static class LinkNetwork
     /// What a block is worth on a link that holds its error rate ε. It is highest where the rate that is sent is the
     /// ε-quantile of what is carried, which is where the margins will settle, and it then rises with what is delivered.
     /// </summary>
-    public static Tensor Worth(Tensor sent, Tensor carried, double errorRate) => sent - (sent - carried).Relu() * (1 / errorRate);
+    public static Tensor Worth(Tensor sent, Tensor carried, double errorRate) =>
+        sent - (sent - carried).Relu() * (1 / errorRate);
 
     private static Tensor Sinr(ComplexTensor h, ComplexTensor beams, Tensor noise)
     {

@@ -1,4 +1,3 @@
-using PassML.Inference.ShortTerm.Kdl;
 using PassML.Inference.ShortTerm.Scheduler;
 using static PassML.Inference.ShortTerm.Scheduler.SchedulerInputs;
 

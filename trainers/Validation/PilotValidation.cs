@@ -88,25 +88,41 @@ internal abstract class PilotValidation(
     }
 }
 
-internal sealed class PredictorValidation(TrainingSettings settings, TrainingTarget target, DropPurpose purpose, int threads) : PilotValidation(settings, target, purpose, threads)
+internal sealed class PredictorValidation(
+    TrainingSettings settings,
+    TrainingTarget target,
+    DropPurpose purpose,
+    int threads
+) : PilotValidation(settings, target, purpose, threads)
 {
     public override Scores Measure(TrainedWeights? weights) =>
-        Measure(weights is TrainedPredictor trained ? Predictor.With(trained.ToModel()) : Predictor.Learned, scheduler: null);
+        Measure(
+            weights is TrainedPredictor trained ? Predictor.With(trained.ToModel()) : Predictor.Learned,
+            scheduler: null
+        );
 
-    protected override Scores MeasureBaseline() => Measure(Predictor.Wiener, scheduler: null);
+    public override (string Name, Scores Scores)? Rival =>
+        field ??= (Predictor.Wiener.Name, Measure(Predictor.Wiener, scheduler: null));
+
+    protected override Scores MeasureBaseline() => Measure(Predictor.Prony, scheduler: null);
 }
 
-internal sealed class LinkValidation(TrainingSettings settings, TrainingTarget target, DropPurpose purpose, int threads) : PilotValidation(settings, target, purpose, threads)
+internal sealed class LinkValidation(TrainingSettings settings, TrainingTarget target, DropPurpose purpose, int threads)
+    : PilotValidation(settings, target, purpose, threads)
 {
     public override Scores Measure(TrainedWeights? weights) =>
         AtBestMargin(weights is TrainedLink trained ? LinkScheduler.With(trained.ToModel()) : LinkScheduler.Kdl);
 
     protected override Scores MeasureBaseline() => AtBestMargin(LinkScheduler.Greedy);
 
-    /// <summary>A running link finds its own margin, so no method is credited for the one that it starts with.</summary>
+    /// <summary>
+    /// A running link finds its own margin, so no method is credited for the one that it starts with.
+    /// </summary>
     private Scores AtBestMargin(LinkScheduler scheduler)
     {
         double[] errorRates = [0.1, 0.03, 0.005];
-        return errorRates.Select(rate => Measure(Predictor.Learned, scheduler, new(rate))).MaxBy(scores => scores.Objective)!;
+        return errorRates
+            .Select(rate => Measure(Predictor.Learned, scheduler, new(rate)))
+            .MaxBy(scores => scores.Objective)!;
     }
 }

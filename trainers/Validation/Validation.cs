@@ -27,6 +27,9 @@ internal abstract class Validation
     /// <summary>The method that needs no network.</summary>
     public Scores Baseline => field ??= MeasureBaseline();
 
+    /// <summary>The strongest method with no network, where that is not the baseline of the log.</summary>
+    public virtual (string Name, Scores Scores)? Rival => null;
+
     /// <summary>With null, it measures the built-in network that would serve these drops.</summary>
     public abstract Scores Measure(TrainedWeights? weights);
 

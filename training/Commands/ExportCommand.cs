@@ -41,7 +41,10 @@ internal static class ExportCommand
         "Export the pretrained model for imperfect CSI."
     );
 
-    private static readonly Option<bool> Wideband = Options.Flag("--wideband", "Export the pretrained predictor for a band.");
+    private static readonly Option<bool> Wideband = Options.Flag(
+        "--wideband",
+        "Export the pretrained predictor for a band."
+    );
 
     private static readonly Option<string?> PrecisionName = Options.Choice(
         "--precision",
@@ -74,8 +77,8 @@ internal static class ExportCommand
             Waveguides,
             Weighted,
             CsiAware,
-Wideband,
-PrecisionName,
+            Wideband,
+            PrecisionName,
             ScenarioFile
         );
 
@@ -109,7 +112,11 @@ PrecisionName,
         );
         call.Refuse(trained is not TrainedKdl, "is for the kdl network", Weighted, CsiAware);
         call.Refuse(trained is not TrainedPredictor, "is for the predictor", Wideband);
-        call.Refuse(trained is TrainedLink, "is not for the link network, which follows a scheduler that no graph holds", Standalone);
+        call.Refuse(
+            trained is TrainedLink,
+            "is not for the link network, which follows a scheduler that no graph holds",
+            Standalone
+        );
         call.Refuse(trained is TrainedKdl, "is for the placer and the predictor", ScenarioFile);
         call.Report(
             standalone

@@ -89,7 +89,10 @@ internal static class TrainCommand
         "Train on imperfect estimates. A scenario or a dataset with a csiError implies it."
     );
 
-    private static readonly Option<bool> Wideband = Options.Flag("--wideband", "Train the predictor on bands. A scenario or a dataset with subcarriers implies it.");
+    private static readonly Option<bool> Wideband = Options.Flag(
+        "--wideband",
+        "Train the predictor on bands. A scenario or a dataset with subcarriers implies it."
+    );
 
     private static readonly Option<string?> From = Options.Text(
         "--from",
@@ -132,8 +135,8 @@ internal static class TrainCommand
             Device,
             LibTorch,
             CsiAware,
-Wideband,
-Batch,
+            Wideband,
+            Batch,
             Rate,
             Width,
             Heads,
@@ -156,7 +159,7 @@ Batch,
             GeneralShare = call.Stated(General),
             CsiAware = call.Get(CsiAware) ? true : null,
             Wideband = call.Get(Wideband) ? true : null,
-Seed = call.Stated(Options.Seed),
+            Seed = call.Stated(Options.Seed),
             FromPretrained = call.Get(From) == TrainingRun.Pretrained,
             Patience = call.Stated(Patience),
             Threads = call.Threads,

@@ -1,7 +1,7 @@
+using System.Runtime.InteropServices;
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using System.Runtime.InteropServices;
 using PassML.Studies;
 
 namespace PassML.Training;
@@ -56,7 +56,11 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
         int[] channel = [.. Scenario.BandAxis, users, waveguides];
         Table[] tables =
         [
-            TableOf(TableKind.Pilots.OnBand(Scenario.Subcarriers), example => example.History.Pilots, [rounds, .. channel]),
+            TableOf(
+                TableKind.Pilots.OnBand(Scenario.Subcarriers),
+                example => example.History.Pilots,
+                [rounds, .. channel]
+            ),
             new(TableKind.Ahead, ahead.Length, [], [ahead]),
             TableOf(
                 TableKind.MomentLayouts,

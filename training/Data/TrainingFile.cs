@@ -1,10 +1,10 @@
-using PassML.Inference.MLNet.Channels;
-using PassML.Inference.ShortTerm.Prediction.Recorded;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.ShortTerm.Prediction.Recorded;
 
 namespace PassML.Training;
 

@@ -16,7 +16,7 @@ internal sealed class PowerStudy(string folder, ReproductionBudget budget, long 
         new(Design.Parse("two-timescale"), "two-timescale (KDL + SSCA), from groups"),
         new(Design.Parse("ssca-thp"), "SSCA-THP"),
         new(Design.Parse("mimo"), "conventional MIMO (WMMSE; K elements, K radio chains)"),
-new(Design.Parse("two-timescale-even"), "two-timescale, from the even layout"),
+        new(Design.Parse("two-timescale-even"), "two-timescale, from the even layout"),
     ];
 
     /// <summary>Not drawn, but in the sweep's own table: they show where each difference comes from.</summary>

@@ -20,7 +20,7 @@ class Radio(Held):
 
     Args:
         scenario: one with "pilots".
-        predictor: learned, prony or hold.
+        predictor: learned, wiener, prony or hold.
         model: the path of a network from passml-train, in place of the learned predictor's own.
     """
 
@@ -29,11 +29,14 @@ class Radio(Held):
     ) -> None:
         super().__init__()
         self._scenario = scenario_of(scenario)
+        self._instants = 1
         path = None if model is None else text(os.fspath(model), "model")
         call(library.passml_radio_create, self._scenario._handle, text(predictor, "predictor"), path, self._handle)
 
     def step(self, pilots: ArrayLike, layouts: ArrayLike, users: ArrayLike, ahead: ArrayLike) -> NDArray[np.complex128]:
         """Takes the next round, and returns W [instant, waveguide, user] in √watt.
+
+        On a band, pilots and W have a subcarrier axis before their last two.
 
         Args:
             pilots: the measured H [user, waveguide], not normalised by the noise; zeros or NaN for one not heard.
@@ -48,9 +51,21 @@ class Radio(Held):
             reals(users, "users", "1, user, xy"),
             instants,
         )
-        w = np.empty((instants.size, self._scenario.waveguides, self._scenario.users), np.complex128)
+        band = [self._scenario.subcarriers] if self._scenario.subcarriers > 1 else []
+        w = np.empty((instants.size, *band, self._scenario.waveguides, self._scenario.users), np.complex128)
         call(library.passml_radio_step, self._handle, *map(view, given), view(w))
+        self._instants = instants.size
         return w
+
+    def rates(self) -> NDArray[np.float64]:
+        """With "linkAdaptation": the rate to send each of the last step's blocks at, [instant, user], in bit/s/Hz."""
+        rates = np.empty((self._instants, self._scenario.users))
+        call(library.passml_radio_rates, self._handle, view(rates))
+        return rates
+
+    def acknowledge(self, arrived: ArrayLike) -> None:
+        """Says which of those blocks arrived, [instant, user]. Call it once, before the next step."""
+        call(library.passml_radio_acknowledge, self._handle, view(reals(arrived, "arrived", "1, instant, user")))
 
     def __reduce__(self) -> str:
         raise TypeError("a Radio lives in the library, and cannot be copied or pickled")

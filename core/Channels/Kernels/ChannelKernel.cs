@@ -42,7 +42,7 @@ internal sealed unsafe class ChannelKernel
         _decay = Effects.Sum(effect => effect.Decay);
         _antennas = new(guides);
         _direct = new(Users * Antennas);
-_terms = new(2 * Antennas);
+        _terms = new(2 * Antennas);
         _paths = new(_antennas, [PathEnd.User, .. _onPaths.SelectMany(effect => effect.AddedSets)]);
         foreach (ChannelEffect effect in Effects)
         {
@@ -270,7 +270,9 @@ _terms = new(2 * Antennas);
         *entry = sum;
     }
 
-    /// <summary>The same on each subcarrier, whose entries are this far apart. A path turns alike from each to the next.</summary>
+    /// <summary>
+    /// The same on each subcarrier, whose entries are this far apart. A path turns alike from each to the next.
+    /// </summary>
     [MethodImpl(Hot)]
     private void AddPaths(Band band, ComplexLane* entry, int stride)
     {

@@ -46,7 +46,9 @@ internal sealed class SchedulingStation(Scenario scenario, int threads, Func<ISt
 {
     private readonly int _users = scenario.Users.Count;
     private readonly Link _link = scenario.Link;
-    private readonly Workers<RoundScheduler> _schedulers = new(threads, () => new(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link, tuner?.Invoke()));
+    private readonly Workers<RoundScheduler> _schedulers = new(threads, () =>
+        new(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link, tuner?.Invoke())
+    );
     private LinkState[] _states = [];
     private int _rounds;
     private double? _usualMarginDb;
@@ -56,7 +58,8 @@ internal sealed class SchedulingStation(Scenario scenario, int threads, Func<ISt
     public string Name => tuner is null ? "greedy" : "kdl";
 
     /// <summary>
-    /// A real link's margins have long settled. So new bursts start with those on which the last ones ended, on average.
+    /// A real link's margins have long settled. So new bursts start with those on which the last ones ended, on
+    /// average.
     /// </summary>
     public void Restart()
     {
@@ -83,7 +86,13 @@ internal sealed class SchedulingStation(Scenario scenario, int threads, Func<ISt
         {
             Range own = (drop * perDrop)..((drop + 1) * perDrop);
             Span<double> rates = _rates.AsSpan(drop * blocks, blocks);
-            scheduler.Decide(forecast.Values[own], variances.AsSpan(own), _states[drop], beamformers.Values[own], rates);
+            scheduler.Decide(
+                forecast.Values[own],
+                variances.AsSpan(own),
+                _states[drop],
+                beamformers.Values[own],
+                rates
+            );
         });
         return new BeamDecision(beamformers, Stopwatch.GetElapsedTime(start).TotalSeconds)
         {

@@ -13,7 +13,9 @@ internal interface IBaseStation : IDisposable
     /// <param name="solved">Is told how many more rows are done, from any thread.</param>
     Decision Decide(Csi csi, Action<int>? solved);
 
-    /// <summary>The one way back from scoring: what each user got from the last decision, [drop, instant, user].</summary>
+    /// <summary>
+    /// The one way back from scoring: what each user got from the last decision, [drop, instant, user].
+    /// </summary>
     void Hear(ReadOnlySpan<double> delivered) { }
 
     /// <summary>Says that the next drops do not follow the last ones in time.</summary>

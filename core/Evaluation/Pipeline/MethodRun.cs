@@ -15,7 +15,9 @@ internal sealed class MethodRun(IBaseStation station, Scorer scorer, Evaluation 
     /// <summary>Those of the last chunk, or null for a <see cref="Scheme"/>, which has none.</summary>
     public BeamformerBatch? Beamformers { get; private set; }
 
-    /// <summary>The rates at which its blocks were sent, [drop, instant, user], where those are chosen beforehand.</summary>
+    /// <summary>
+    /// The rates at which its blocks were sent, [drop, instant, user], where those are chosen beforehand.
+    /// </summary>
     public double[]? BlockRates { get; private set; }
 
     /// <summary>Those of the last chunk.</summary>

@@ -34,7 +34,8 @@ internal sealed class RatePipeline(int users, int waveguides, Link link, int thr
         {
             Notices.Raise(
                 "these rates are for a channel that is known exactly; "
-                    + "pilots count in simulate, in predict, in what place and plan call delivered, and in a sweep's simulate methods"
+                    + "pilots count in simulate, in predict, "
+                    + "in what place and plan call delivered, and in a sweep's simulate methods"
             );
         }
         return Add(precoder.CreateStation(users, waveguides, link, threads));

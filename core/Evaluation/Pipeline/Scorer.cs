@@ -12,7 +12,9 @@ internal sealed class Scorer(int users, int waveguides, Link link, int threads)
     private const int TileRows = 512;
 
     private readonly Workers<RateMeter> _meters = new(threads, () => new(users, waveguides, link));
-    private readonly Workers<RateMeter> _decoders = new(threads, () => new(users, waveguides, link with { Modem = NrTable.Decoder }));
+    private readonly Workers<RateMeter> _decoders = new(threads, () =>
+        new(users, waveguides, link with { Modem = NrTable.Decoder })
+    );
     private readonly Dictionary<(Scheme, int Users), SchemeSolver> _schemeSolvers = [];
     private double[] _rates = [];
 
@@ -99,8 +101,13 @@ internal sealed class Scorer(int users, int waveguides, Link link, int threads)
         return rates.AsMemory(0, groups * users);
     }
 
-    private static void Measure(Workers<RateMeter> meters, ChannelBatch truth, BeamformerBatch beamformers, Memory<double> result, bool asRates) =>
-        meters.For((truth.Rows + TileRows - 1) / TileRows, (meter, tile) =>
+    private static void Measure(
+        Workers<RateMeter> meters,
+        ChannelBatch truth,
+        BeamformerBatch beamformers,
+        Memory<double> result,
+        bool asRates
+    ) => meters.For((truth.Rows + TileRows - 1) / TileRows, (meter, tile) =>
         {
             int first = tile * TileRows;
             meter.Measure(truth, beamformers, first, Math.Min(truth.Rows, first + TileRows), result.Span, asRates);

@@ -87,11 +87,17 @@ internal sealed record TableKind(string Name, string[] Axes, string[] IndexColum
             ExtraAxis = axis,
         };
 
-    /// <summary>A table of rounds or instants on a band: with a subcarrier axis after those, if there are several.</summary>
+    /// <summary>
+    /// A table of rounds or instants on a band: with a subcarrier axis after those, if there are several.
+    /// </summary>
     public TableKind OnBand(int subcarriers) =>
         subcarriers == 1
             ? this
-            : this with { Axes = [.. Axes[..2], Subcarrier, .. Axes[2..]], IndexColumns = [.. IndexColumns[..2], Subcarrier, .. IndexColumns[2..]] };
+            : this with
+            {
+                Axes = [.. Axes[..2], Subcarrier, .. Axes[2..]],
+                IndexColumns = [.. IndexColumns[..2], Subcarrier, .. IndexColumns[2..]],
+            };
 
     /// <summary>Doubles in a record.</summary>
     public int Width(int[] shape) => shape.Aggregate(ValueColumns.Length, (a, b) => a * b);

@@ -16,7 +16,9 @@ internal sealed unsafe class RobustBeams(int users, int waveguides, RateModel mo
 
     public Buffer<ComplexLane> W { get; } = new(users * waveguides);
 
-    /// <summary>What each user is expected to receive. Its disturbance has what others' beams leak through its errors.</summary>
+    /// <summary>
+    /// What each user is expected to receive. Its disturbance has what others' beams leak through its errors.
+    /// </summary>
     public ReceivedSignals Expected { get; } = new(users, waveguides, model);
 
     /// <summary>The power that each user's own beam brings through its errors.</summary>

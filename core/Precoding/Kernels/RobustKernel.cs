@@ -15,7 +15,7 @@ internal sealed unsafe class RobustKernel(Problem problem)
     private readonly int _users = problem.Users;
     private readonly int _waveguides = problem.Waveguides;
     private readonly RobustBeams _beams = new(problem.Users, problem.Waveguides, problem.RateModel);
-private readonly Buffer<Lane> _served = new(problem.Users);
+    private readonly Buffer<Lane> _served = new(problem.Users);
     private readonly Buffer<Lane> _shares = new(problem.Users);
     private Lane _best;
 

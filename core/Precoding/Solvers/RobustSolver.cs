@@ -13,7 +13,13 @@ internal sealed unsafe class RobustSolver(int users, int waveguides, Link link)
     private readonly double _amplitude = Math.Sqrt(link.PowerWatts);
 
     /// <summary>Puts up to a block of rows on lanes, at unit power and noise.</summary>
-    public static void Load(ReadOnlySpan<Complex> forecast, ReadOnlySpan<double> variances, double gain, Buffer<ComplexLane> h, Buffer<Lane> errors)
+    public static void Load(
+        ReadOnlySpan<Complex> forecast,
+        ReadOnlySpan<double> variances,
+        double gain,
+        Buffer<ComplexLane> h,
+        Buffer<Lane> errors
+    )
     {
         fixed (Complex* source = forecast)
         {

@@ -1,5 +1,5 @@
-using PassML.Inference.LongTerm.PerDrop;
 using System.Diagnostics;
+using PassML.Inference.LongTerm.PerDrop;
 
 namespace PassML.Inference.LongTerm.Control;
 

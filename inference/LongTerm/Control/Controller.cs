@@ -7,7 +7,8 @@ namespace PassML.Inference;
 public enum ControllerKind
 {
     /// <summary>
-    /// Follows the users with the learned placer where that pays, and otherwise settles on a fixed layout. With pilots it chooses beforehand, by rehearsing both on the real link.
+    /// Follows the users with the learned placer where that pays, and otherwise settles on a fixed layout. With pilots
+    /// it chooses beforehand, by rehearsing both on the real link.
     /// </summary>
     Learned,
 
@@ -68,7 +69,9 @@ public abstract class Controller
     /// <summary>The step, the period, the motors and the positioning.</summary>
     protected Motion Motion { get; }
 
-    /// <summary>A built-in controller. A static one searches for its layout now, and so does a learned one with pilots.</summary>
+    /// <summary>
+    /// A built-in controller. A static one searches for its layout now, and so does a learned one with pilots.
+    /// </summary>
     /// <exception cref="InputException">The scenario has no motion, or one that cannot be followed.</exception>
     public static Controller Create(ControllerKind kind, Scenario scenario, ControllerOptions? options = null)
     {
@@ -131,6 +134,10 @@ public abstract class Controller
     private static void RequireSliding(Scenario scenario)
     {
         MotionOf(scenario);
-        ScenarioRules.Require(!scenario.Waveguides.Switched, "waveguides.switched", $"these antennas switch at once and never travel; use place --per-drop");
+        ScenarioRules.Require(
+            !scenario.Waveguides.Switched,
+            "waveguides.switched",
+            $"these antennas switch at once and never travel; use place --per-drop"
+        );
     }
 }

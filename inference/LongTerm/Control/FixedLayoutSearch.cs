@@ -1,5 +1,5 @@
-using PassML.Inference.LongTerm.Fixed.Search;
 using MathNet.Numerics.Statistics;
+using PassML.Inference.LongTerm.Fixed.Search;
 
 namespace PassML.Inference.LongTerm.Control;
 
@@ -181,6 +181,15 @@ internal sealed class FixedLayoutSearch(Scenario scenario, ControllerOptions opt
             },
         };
         // Walls hardly change where it climbs, and are forty times as dear. They count where layouts are compared.
-        return new(past with { Surfaces = null }, search, null, new(null, options.Cancel), pieceCost: _workPerDecision / 2);
+        return new(
+            past with
+            {
+                Surfaces = null,
+            },
+            search,
+            null,
+            new(null, options.Cancel),
+            pieceCost: _workPerDecision / 2
+        );
     }
 }

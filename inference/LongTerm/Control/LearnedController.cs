@@ -59,7 +59,8 @@ internal sealed class LearnedController : Controller
     private bool AlwaysFollows { get; init; }
 
     /// <summary>One that never settles on a fixed layout.</summary>
-    public static LearnedController Following(Scenario scenario, ControllerOptions options) => new(scenario, options) { AlwaysFollows = true };
+    public static LearnedController Following(Scenario scenario, ControllerOptions options) =>
+        new(scenario, options) { AlwaysFollows = true };
 
     protected override Course Choose(UserBatch seen, Layout antennas)
     {

@@ -1,5 +1,5 @@
-using PassML.Inference.LongTerm.PerDrop;
 using System.Runtime.CompilerServices;
+using PassML.Inference.LongTerm.PerDrop;
 
 namespace PassML.Inference.LongTerm.Control;
 

@@ -95,6 +95,6 @@ internal static class SimulatedRun
             .Pieces(StepsAtOnce)
             .SelectMany(piece => sounded.Sound(piece, loop.Run(piece, cancel)))
             .SelectMany(some => some.Bursts)
-.Select(burst => burst.Window(0));
+            .Select(burst => burst.Window(0));
     }
 }

@@ -15,7 +15,16 @@ public abstract class PlacementMethod(string name)
     /// <summary>The same from the even layout, as the paper runs it.</summary>
     internal static PlacementMethod SscaFromEven { get; } =
         new BuiltIn("ssca-even", (scenario, options, stepped, watch) =>
-            RunSsca(scenario, options with { Polish = options.Polish with { StartFrom = SscaStart.Even } }, stepped, watch));
+            RunSsca(
+                scenario,
+                options with
+                {
+                    Polish = options.Polish with { StartFrom = SscaStart.Even },
+                },
+                stepped,
+                watch
+            )
+        );
 
     /// <summary>SSCA on the rate of RZF.</summary>
     public static PlacementMethod SscaThp { get; } =

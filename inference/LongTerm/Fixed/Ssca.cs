@@ -31,7 +31,9 @@ public static class Ssca
         List<PlacementStep> history = [];
 
         // On a grid or between keep-outs the iterate X moves freely, and the layout is the feasible one nearest to it.
-        Layout layout = options.StartsFromGroups ? GroupedStart.Find(scenario, options, cancel) : options.Start?.Project(scenario) ?? Layout.Even(scenario);
+        Layout layout = options.StartsFromGroups
+            ? GroupedStart.Find(scenario, options, cancel)
+            : options.Start?.Project(scenario) ?? Layout.Even(scenario);
         double[] x = layout.Positions.ToArray();
         Surrogate surrogate = new(x.Length, options.TauFor(scenario));
         for (int t = 0; t < options.Iterations && !cancel.IsCancellationRequested; t++)

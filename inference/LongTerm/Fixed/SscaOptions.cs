@@ -50,7 +50,8 @@ public sealed record SscaOptions
     public int BatchSize { get; init; } = 100;
 
     /// <summary>
-    /// The surrogate's curvature τ, in bit/s/Hz per m². Null is (2π·n_eff/λ)², the scale of the rate's own curvature, or a fifth of that from groups.
+    /// The surrogate's curvature τ, in bit/s/Hz per m². Null is (2π·n_eff/λ)², the scale of the rate's own curvature,
+    /// or a fifth of that from groups.
     /// </summary>
     public double? Tau { get; init; }
 
@@ -63,7 +64,9 @@ public sealed record SscaOptions
     internal bool StartsFromGroups => Start is null && StartFrom == SscaStart.Groups;
 
     internal double TauFor(Scenario scenario) =>
-        Tau ?? Math.Pow(2 * Math.PI * scenario.Waveguides.EffectiveIndex / scenario.Wavelength, 2) * (StartsFromGroups ? 0.2 : 1);
+        Tau
+        ?? Math.Pow(2 * Math.PI * scenario.Waveguides.EffectiveIndex / scenario.Wavelength, 2)
+            * (StartsFromGroups ? 0.2 : 1);
 
     internal Precoder PrecoderFor(Scenario scenario) =>
         Precoder

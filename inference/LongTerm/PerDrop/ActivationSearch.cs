@@ -1,7 +1,7 @@
-using PassML.Inference.LongTerm.Fixed.Search;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PassML.Inference.LongTerm.Fixed.Search;
 
 namespace PassML.Inference.LongTerm.PerDrop;
 

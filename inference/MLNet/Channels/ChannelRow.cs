@@ -1,5 +1,5 @@
-using PassML.Inference.MLNet.Channels;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
 
 namespace PassML.Inference;
 

@@ -1,6 +1,6 @@
-using PassML.Inference.MLNet.Columns;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Columns;
 
 namespace PassML.Inference.MLNet.Channels;
 

@@ -1,6 +1,6 @@
-using PassML.Inference.MLNet.Channels;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
 
 namespace PassML.Inference.MLNet.Columns;
 

@@ -1,7 +1,7 @@
-using PassML.Inference.MLNet.Channels;
-using PassML.Inference.ShortTerm.Kdl;
 using System.Numerics;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.ShortTerm.Kdl;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.MLNet.Kdl;

@@ -1,7 +1,7 @@
+using Microsoft.ML;
 using PassML.Inference.MLNet;
 using PassML.Inference.MLNet.Channels;
 using PassML.Inference.MLNet.Kdl;
-using Microsoft.ML;
 
 namespace PassML.Inference;
 

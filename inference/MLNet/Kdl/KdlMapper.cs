@@ -1,8 +1,8 @@
+using Microsoft.ML;
+using Microsoft.ML.Data;
 using PassML.Inference.MLNet.Channels;
 using PassML.Inference.MLNet.Columns;
 using PassML.Inference.ShortTerm.Kdl;
-using Microsoft.ML;
-using Microsoft.ML.Data;
 
 namespace PassML.Inference.MLNet.Kdl;
 

@@ -1,7 +1,7 @@
-using PassML.Inference.MLNet.Channels;
-using PassML.Inference.MLNet.Columns;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet.Channels;
+using PassML.Inference.MLNet.Columns;
 
 namespace PassML.Inference.MLNet.Kdl;
 

@@ -1,7 +1,7 @@
-using PassML.Inference.MLNet;
-using PassML.Inference.MLNet.Placer;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet;
+using PassML.Inference.MLNet.Placer;
 
 namespace PassML.Inference;
 

@@ -1,6 +1,6 @@
+using Microsoft.ML.Transforms;
 using PassML.Inference.LongTerm.PerDrop;
 using PassML.Inference.LongTerm.PerDrop.Placer;
-using Microsoft.ML.Transforms;
 
 namespace PassML.Inference.MLNet.Placer;
 

@@ -1,8 +1,7 @@
-using PassML.Inference.MLNet;
-using PassML.Inference.MLNet.Prediction;
 using Microsoft.ML;
 using Microsoft.ML.Data;
-using Microsoft.ML.Transforms;
+using PassML.Inference.MLNet;
+using PassML.Inference.MLNet.Prediction;
 
 namespace PassML.Inference;
 

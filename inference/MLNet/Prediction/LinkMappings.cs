@@ -1,11 +1,13 @@
-using PassML.Inference.ShortTerm.Prediction;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML.Transforms;
+using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference.MLNet.Prediction;
 
-/// <summary>Gives each row the key of the pipeline's model. Saved pipelines name these contracts, so they are fixed.</summary>
+/// <summary>
+/// Gives each row the key of the pipeline's model. Saved pipelines name these contracts, so they are fixed.
+/// </summary>
 [CustomMappingFactoryAttribute(Contract)]
 internal sealed class LinkKeyMapping : CustomMappingFactory<PilotRow, LinkKeyMapping.Output>
 {
@@ -30,7 +32,11 @@ internal sealed class LinkMapping() : RoomMapping<LinkMapping.Input, BlockRow, P
     protected override string ScenarioOf(Input row) => row.Scenario;
 
     protected override PilotPrecoder CreateWorker(Scenario scenario, Input row) =>
-        new(scenario, predictor: null, LinkScheduler.With(_model ??= new(SavedChain.Decode(row.LinkModel), SavedChain.InMessages)));
+        PilotPrecoder.With(
+            scenario,
+            predictor: null,
+            LinkScheduler.With(_model ??= new(SavedChain.Decode(row.LinkModel), SavedChain.InMessages))
+        );
 
     protected override void Map(Scenario scenario, PilotPrecoder precoder, Input row, BlockRow result)
     {

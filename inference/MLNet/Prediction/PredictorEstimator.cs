@@ -1,12 +1,11 @@
-using PassML.Inference.LongTerm.Control;
-using PassML.Inference.MLNet;
-using PassML.Inference.MLNet.Prediction;
-using PassML.Inference.ShortTerm.Prediction;
-using PassML.Inference.ShortTerm.Prediction.Sounding;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML;
 using Microsoft.ML.Data;
+using PassML.Inference.MLNet;
+using PassML.Inference.MLNet.Prediction;
+using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Inference;
 
@@ -38,7 +37,8 @@ public sealed class PredictorEstimator : IEstimator<ITransformer>
 }
 
 /// <summary>
-/// One moment of a radio with pilots. A complex number is its real part and then its imaginary part. On a band, channels and beamformers have a subcarrier axis before their last two.
+/// One moment of a radio with pilots. A complex number is its real part and then its imaginary part. On a band,
+/// channels and beamformers have a subcarrier axis before their last two.
 /// </summary>
 public class PilotRow
 {
@@ -68,7 +68,9 @@ public class PilotRow
         ScenarioRules.Require(
             rounds > 0 && spare == 0,
             nameof(Pilots),
-            $"must be whole rounds of 2 × {(scenario.Subcarriers > 1 ? $"{scenario.Subcarriers} subcarriers × " : "")}{users} users × {waveguides} waveguides"
+            $"must be whole rounds of 2 × "
+                + $"{(scenario.Subcarriers > 1 ? $"{scenario.Subcarriers} subcarriers × " : "")}{users} "
+                + $"users × {waveguides} waveguides"
         );
         ScenarioRules.Require(Ahead.Length > 0, nameof(Ahead), $"needs at least one instant");
         ScenarioRules.Require(
@@ -91,7 +93,7 @@ public class PilotRow
         )
         {
             Subcarriers = scenario.Subcarriers,
-Heights = [.. places.Select(place => place.ElementAtOrDefault(2))],
+            Heights = [.. places.Select(place => place.ElementAtOrDefault(2))],
         };
         return moment.Check(scenario, scenario.Link.Gain);
     }

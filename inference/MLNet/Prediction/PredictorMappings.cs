@@ -1,7 +1,7 @@
-using PassML.Inference.ShortTerm.Prediction;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML.Transforms;
+using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference.MLNet.Prediction;
 

@@ -1,7 +1,7 @@
-using PassML.Inference.Onnx;
-using PassML.Inference.ShortTerm.Scheduler;
 using System.Numerics;
 using Microsoft.ML.OnnxRuntime;
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Scheduler;
 
 namespace PassML.Inference.ShortTerm.Kdl;
 

@@ -1,6 +1,6 @@
-using PassML.Inference.Onnx;
 using System.Runtime.CompilerServices;
 using Microsoft.ML.OnnxRuntime;
+using PassML.Inference.Onnx;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Kdl;

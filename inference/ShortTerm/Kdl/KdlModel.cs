@@ -1,6 +1,6 @@
+using Onnx;
 using PassML.Inference.Onnx;
 using PassML.Inference.ShortTerm.Standalone;
-using Onnx;
 
 namespace PassML.Inference;
 

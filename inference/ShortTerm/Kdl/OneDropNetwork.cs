@@ -1,6 +1,6 @@
-using PassML.Inference.Onnx;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PassML.Inference.Onnx;
 
 namespace PassML.Inference.ShortTerm.Kdl;
 

@@ -90,13 +90,15 @@ internal static unsafe class LinkInputs
             token[(int)StreamFeature.Disturbance] = Level(disturbance);
             token[(int)StreamFeature.OwnErrorShare] = ownError / disturbance;
             token[(int)StreamFeature.NoiseShare] = Lane.One / disturbance;
-            token[(int)StreamFeature.Weight] = Level(Ratio(streams.Weights.Pointer[stream] * used, weights)) * LevelWidth;
+            token[(int)StreamFeature.Weight] =
+                Level(Ratio(streams.Weights.Pointer[stream] * used, weights)) * LevelWidth;
             token[(int)StreamFeature.Power] = power;
             token[(int)StreamFeature.Efficiency] = Level(Ratio(signal, power * strength));
             token[(int)StreamFeature.Uncertainty] = Level(Ratio(errors, strength)) + Lane.One;
             token[(int)StreamFeature.Evenness] = Ratio(squares, errors * errors);
             token[(int)StreamFeature.Rate] = Min(sinr / TopLevel, Lane.One);
-            token[(int)StreamFeature.Diversity] = Lane.One / Sqrt(Max(BlockWidth(streams, stream, subcarriers), Lane.One));
+            token[(int)StreamFeature.Diversity] =
+                Lane.One / Sqrt(Max(BlockWidth(streams, stream, subcarriers), Lane.One));
 
             for (int feature = 0; feature < Features; feature++)
             {
@@ -122,7 +124,9 @@ internal static unsafe class LinkInputs
         {
             for (int lane = 0; lane < lanes; lane++)
             {
-                count += Lane.One & Same(streams.Users.Pointer[stream], All(((double*)(streams.Users.Pointer + other))[lane]));
+                count +=
+                    Lane.One
+                    & Same(streams.Users.Pointer[stream], All(((double*)(streams.Users.Pointer + other))[lane]));
             }
         }
 

@@ -1,7 +1,7 @@
-using PassML.Inference.Onnx;
-using PassML.Inference.ShortTerm.Kdl;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Kdl;
 using static PassML.Core.Internals.Simd;
 using static PassML.Inference.ShortTerm.LinkScheduling.LinkInputs;
 
@@ -11,7 +11,9 @@ namespace PassML.Inference.ShortTerm.LinkScheduling;
 internal sealed unsafe class LinkKernel(Scenario scenario, LinkModel model) : IStreamTuner
 {
     private readonly int _subcarriers = scenario.Subcarriers;
-    private readonly TransformerKernel _network = model.CreateKernel(Streams.CountFor(scenario.Users.Count, scenario.Waveguides.Count));
+    private readonly TransformerKernel _network = model.CreateKernel(
+        Streams.CountFor(scenario.Users.Count, scenario.Waveguides.Count)
+    );
 
     [MethodImpl(Hot)]
     public void Tune(Streams streams, RobustBeams beams)

@@ -3,7 +3,9 @@ using PassML.Inference.ShortTerm.LinkScheduling;
 
 namespace PassML.Inference;
 
-/// <summary>The network of KDL under uncertainty. One model serves any number of users and waveguides. It is thread-safe.</summary>
+/// <summary>
+/// The network of KDL under uncertainty. One model serves any number of users and waveguides. It is thread-safe.
+/// </summary>
 public sealed class LinkModel
 {
     internal const string FileName = "kdl-link.onnx";

@@ -9,7 +9,9 @@ public sealed class LinkScheduler
 
     private LinkScheduler(string name, Func<LinkModel>? model) => (Name, _model) = (name, model);
 
-    /// <summary>The classical one: on each subcarrier, users are added while the weighted expected rate rises.</summary>
+    /// <summary>
+    /// The classical one: on each subcarrier, users are added while the weighted expected rate rises.
+    /// </summary>
     public static LinkScheduler Greedy { get; } = new("greedy", model: null);
 
     /// <summary>The pretrained network, which sets the duals, the powers and the margins of those users.</summary>
@@ -31,8 +33,6 @@ public sealed class LinkScheduler
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    internal static LinkScheduler DefaultFor(Scenario scenario) => Greedy;
-
     /// <summary>The station that serves a scenario's forecasts.</summary>
     /// <param name="stated">Null for the scenario's default.</param>
     /// <param name="scenario">The room.</param>
@@ -45,7 +45,7 @@ public sealed class LinkScheduler
             return new RobustStation(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link, threads);
         }
 
-        Func<LinkModel>? model = (stated ?? DefaultFor(scenario))._model;
+        Func<LinkModel>? model = (stated ?? Greedy)._model;
         ScenarioRules.Require(
             model is null || scenario.LinkAdaptation is not null,
             "linkAdaptation",

@@ -1,7 +1,6 @@
-using PassML.Inference.LongTerm.Control;
-using PassML.Inference.ShortTerm.Prediction.Classical;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using PassML.Inference.ShortTerm.Prediction.Classical;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction;
@@ -58,7 +57,9 @@ internal sealed unsafe class ChannelForecaster
         GC.KeepAlive(this);
     }
 
-    /// <summary>Puts the motors' phase and the units back in a block's forecast, and writes it to its entries.</summary>
+    /// <summary>
+    /// Puts the motors' phase and the units back in a block's forecast, and writes it to its entries.
+    /// </summary>
     [MethodImpl(Hot)]
     private void Store(int block, ComplexLane motorPhase, Span<Complex> forecast, Span<double> variances)
     {
@@ -66,9 +67,18 @@ internal sealed unsafe class ChannelForecaster
         for (int subcarrier = 0; subcarrier < _series.Subcarriers; subcarrier++)
         {
             // A fit that has broken down, as Prony's can, says nothing of its entry.
-            Lane isSound = Above(All(double.MaxValue), _means.Pointer[subcarrier].Power + _variances.Pointer[subcarrier]);
-            ComplexLane mean = ComplexLane.Choose(isSound, _means.Pointer[subcarrier] * motorPhase * All(_perGain), default);
-            Lane variance = Pick(isSound, _variances.Pointer[subcarrier], _series.Of(block, subcarrier)->Power) * (_perGain * _perGain);
+            Lane isSound = Above(
+                All(double.MaxValue),
+                _means.Pointer[subcarrier].Power + _variances.Pointer[subcarrier]
+            );
+            ComplexLane mean = ComplexLane.Choose(
+                isSound,
+                _means.Pointer[subcarrier] * motorPhase * All(_perGain),
+                default
+            );
+            Lane variance =
+                Pick(isSound, _variances.Pointer[subcarrier], _series.Of(block, subcarrier)->Power)
+                * (_perGain * _perGain);
             Lane doubt = mean.Power * DoubtOfBarelyHeard;
 
             for (int lane = 0, entry = block * Width; lane < lanes; lane++, entry++)

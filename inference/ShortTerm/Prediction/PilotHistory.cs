@@ -8,7 +8,8 @@ namespace PassML.Inference.ShortTerm.Prediction;
 /// </summary>
 /// <param name="Rounds">How many pilot rounds there are, oldest first and a period apart.</param>
 /// <param name="Pilots">
-/// The measured H, [round, subcarrier, user, waveguide], not normalised by the noise; zeros in a round that was not heard.
+/// The measured H, [round, subcarrier, user, waveguide], not normalised by the noise; zeros in a round that was not
+/// heard.
 /// </param>
 /// <param name="Ahead">The instants to serve, in seconds after the last round.</param>
 /// <param name="Layouts">

@@ -1,12 +1,12 @@
-using PassML.Inference.LongTerm.Control;
-using PassML.Inference.ShortTerm.Prediction;
 using System.Numerics;
+using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference;
 
 /// <summary>
 /// The short timescale of a real radio: one pilot round in, and beamformers out. It remembers the last 16 rounds,
-/// and holds the last one until it has enough to predict from. On a band, each array of channels or beamformers has a subcarrier axis before its last two. It refuses a second thread while one is using it.
+/// and holds the last one until it has enough to predict from. On a band, each array of channels or beamformers has a
+/// subcarrier axis before its last two. It refuses a second thread while one is using it.
 /// </summary>
 public sealed class PilotPrecoder : IDisposable
 {
@@ -33,9 +33,7 @@ public sealed class PilotPrecoder : IDisposable
     public PilotPrecoder(Scenario scenario, Predictor? predictor = null)
         : this(scenario, predictor, scheduler: null) { }
 
-    /// <summary>The same with a stated scheduler, or with null for the scenario's default.</summary>
-    /// <exception cref="InputException">The scenario has no pilots, or does not suit the scheduler.</exception>
-    public PilotPrecoder(Scenario scenario, Predictor? predictor, LinkScheduler? scheduler)
+    private PilotPrecoder(Scenario scenario, Predictor? predictor, LinkScheduler? scheduler)
     {
         PilotHistory.PilotsOf(scenario);
         predictor ??= Predictor.Learned;
@@ -60,8 +58,8 @@ public sealed class PilotPrecoder : IDisposable
     public ReadOnlySpan<double> Variances => _station.Forecast?.Variances;
 
     /// <summary>
-    /// With <see cref="Scenario.LinkAdaptation"/>: the rate to send each of the last step's blocks at, [instant, user], in
-    /// bit/s/Hz. It is 0 for a user who is not served.
+    /// With <see cref="Scenario.LinkAdaptation"/>: the rate to send each of the last step's blocks at, [instant, user],
+    /// in bit/s/Hz. It is 0 for a user who is not served.
     /// </summary>
     public ReadOnlySpan<double> Rates => _rates;
 
@@ -97,26 +95,34 @@ public sealed class PilotPrecoder : IDisposable
         _pilots.AsSpan((_rounds - kept) * _entries, kept * _entries).CopyTo(_sparePilots);
         pilots.CopyTo(_sparePilots.AsSpan(kept * _entries));
         double[] allLayouts = [.. _layouts.AsSpan((_rounds - kept) * _antennas, kept * _antennas), .. layouts];
-        PilotHistory moment = new PilotHistory(kept + 1, _sparePilots, [.. ahead], allLayouts, [.. users]) { Subcarriers = _scenario.Subcarriers }.Check(
-            _scenario,
-            _gain
-        );
+        PilotHistory moment = new PilotHistory(kept + 1, _sparePilots, [.. ahead], allLayouts, [.. users])
+        {
+            Subcarriers = _scenario.Subcarriers,
+        }.Check(_scenario, _gain);
         (_pilots, _sparePilots) = (_sparePilots, _pilots);
         (_layouts, _rounds) = (allLayouts, moment.Rounds);
         Decide(moment, beamformers);
     }
 
     /// <summary>
-    /// Says which of the last step's blocks arrived. The margins follow that; a step that is not acknowledged leaves them
-    /// as they are.
+    /// Says which of the last step's blocks arrived. The margins follow that; a step that is not acknowledged leaves
+    /// them as they are.
     /// </summary>
     /// <param name="arrived">[instant, user]. Where no block was sent, it does not matter.</param>
     /// <exception cref="InputException">No blocks are waiting to be acknowledged.</exception>
     public void Acknowledge(ReadOnlySpan<bool> arrived)
     {
         using SingleThreadGuard.Scope scope = _guard.Enter();
-        ScenarioRules.Require(_scenario.LinkAdaptation is not null, "linkAdaptation", $"is needed for blocks to be acknowledged");
-        ScenarioRules.Require(_awaitsAcknowledgements, "arrived", $"each step's blocks are acknowledged once, before the next step");
+        ScenarioRules.Require(
+            _scenario.LinkAdaptation is not null,
+            "linkAdaptation",
+            $"is needed for blocks to be acknowledged"
+        );
+        ScenarioRules.Require(
+            _awaitsAcknowledgements,
+            "arrived",
+            $"each step's blocks are acknowledged once, before the next step"
+        );
         ArgumentOutOfRangeException.ThrowIfNotEqual(arrived.Length, _rates.Length);
 
         double[] delivered = new double[_rates.Length];
@@ -128,6 +134,11 @@ public sealed class PilotPrecoder : IDisposable
         _station.Hear(delivered);
         _awaitsAcknowledgements = false;
     }
+
+    /// <summary>Creates one with a stated scheduler.</summary>
+    /// <exception cref="InputException">The scenario has no pilots, or does not suit the scheduler.</exception>
+    public static PilotPrecoder With(Scenario scenario, Predictor? predictor, LinkScheduler? scheduler) =>
+        new(scenario, predictor, scheduler);
 
     /// <summary>Forgets the rounds so far. A round that was lost needs only a step with zeros.</summary>
     public void Reset()
@@ -148,7 +159,8 @@ public sealed class PilotPrecoder : IDisposable
 
     private void Decide(PilotHistory moment, Span<Complex> beamformers)
     {
-        BeamDecision decision = (BeamDecision)_station.Decide(new PilotCsi([moment], moment.Ahead.Length), solved: null);
+        BeamDecision decision = (BeamDecision)
+            _station.Decide(new PilotCsi([moment], moment.Ahead.Length), solved: null);
         decision.Beamformers.Values.CopyTo(beamformers);
         _rates = decision.BlockRates ?? [];
         _awaitsAcknowledgements = true;

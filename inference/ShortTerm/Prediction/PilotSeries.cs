@@ -1,13 +1,15 @@
-using PassML.Inference.LongTerm.PerDrop;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using PassML.Inference.LongTerm.PerDrop;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction;
 
 /// <summary>
-/// A moment's pilots as one series for each entry of H and each subcarrier, at unit power and noise. What the motors alone do to an
-/// entry's phase is taken out, and so is each round's unknown common phase, by keeping that of the user's strongest waveguide still. Entry k·N + n is on a lane of its own, and a round's age counts back from 0 for the last.
+/// A moment's pilots as one series for each entry of H and each subcarrier, at unit power and noise. What the motors
+/// alone do to an entry's phase is taken out, and so is each round's unknown common phase, by keeping that of the
+/// user's strongest waveguide still. Entry k·N + n is on a lane of its own, and a round's age counts back from 0 for
+/// the last.
 /// </summary>
 internal sealed unsafe class PilotSeries
 {
@@ -30,7 +32,7 @@ internal sealed unsafe class PilotSeries
         _gain = scenario.Link.Gain;
         (Users, Waveguides) = (scenario.Users.Count, scenario.Waveguides.Count);
         Subcarriers = scenario.Subcarriers;
-Noise = PilotHistory.NoiseOf(scenario);
+        Noise = PilotHistory.NoiseOf(scenario);
         _values = new(Blocks * Subcarriers * Ages);
         _userX = new(Blocks);
         _across = new(Blocks);
@@ -211,7 +213,8 @@ Noise = PilotHistory.NoiseOf(scenario);
     }
 
     [MethodImpl(Inline)]
-    private double* Cell(int entry, int subcarrier, int age) => (double*)(Of(entry / Width, subcarrier) + age) + entry % Width;
+    private double* Cell(int entry, int subcarrier, int age) =>
+        (double*)(Of(entry / Width, subcarrier) + age) + entry % Width;
 
     private void FillGaps(int block)
     {
@@ -255,7 +258,9 @@ Noise = PilotHistory.NoiseOf(scenario);
             Complex reference = Subcarriers == 1 ? this[first + strongest, 0, age] : 0;
             for (int subcarrier = 0; Subcarriers > 1 && subcarrier < Subcarriers; subcarrier++)
             {
-                reference += this[first + strongest, subcarrier, age] * Complex.Conjugate(this[first + strongest, subcarrier, 0]);
+                reference +=
+                    this[first + strongest, subcarrier, age]
+                    * Complex.Conjugate(this[first + strongest, subcarrier, 0]);
             }
 
             Complex turn = Complex.Conjugate(reference) * (1 / Math.Sqrt(PowerOf(reference) + Tiny));

@@ -1,5 +1,3 @@
-using PassML.Inference.LongTerm.Control;
-
 namespace PassML.Inference.ShortTerm.Prediction;
 
 /// <summary>What a base station with pilots knows of a chunk of drops.</summary>
@@ -12,7 +10,8 @@ internal sealed record PilotCsi(IReadOnlyList<PilotHistory> Histories, int Insta
 /// <param name="predictor">Makes the forecasts.</param>
 /// <param name="threads">0 for every core.</param>
 /// <param name="scheduler">Null for the scenario's default.</param>
-internal sealed class PilotStation(Scenario scenario, Predictor predictor, int threads, LinkScheduler? scheduler = null) : IBaseStation
+internal sealed class PilotStation(Scenario scenario, Predictor predictor, int threads, LinkScheduler? scheduler = null)
+    : IBaseStation
 {
     private readonly Workers<ChannelForecaster> _forecasters = new(threads, () => new(scenario, predictor));
     private readonly IBaseStation _station = LinkScheduler.CreateStation(scheduler, scenario, threads);

@@ -1,4 +1,3 @@
-using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Classical;
 using PassML.Inference.ShortTerm.Prediction.Learned;
@@ -26,8 +25,11 @@ public sealed class Predictor
     /// <summary>A few tones for each entry of H, by Prony's method.</summary>
     public static Predictor Prony { get; } = new("prony", PronyKernel.FewestRounds, series => new PronyKernel(series));
 
-    /// <summary>A Wiener filter, for a Doppler spectrum that is estimated from all subcarriers. It needs no training.</summary>
-    public static Predictor Wiener { get; } = new("wiener", PredictorInputs.FewestRounds, series => new WienerKernel(series));
+    /// <summary>
+    /// A Wiener filter, for a Doppler spectrum that is estimated from all subcarriers. It needs no training.
+    /// </summary>
+    public static Predictor Wiener { get; } =
+        new("wiener", PredictorInputs.FewestRounds, series => new WienerKernel(series));
 
     /// <summary>The same filter, for a spectrum that a pretrained network shapes.</summary>
     public static Predictor Learned { get; } = On(PredictorModel.PretrainedFor);
@@ -63,7 +65,12 @@ public sealed class Predictor
     }
 
     private static Predictor On(Func<int, PredictorModel> modelFor) =>
-        new("learned", PredictorInputs.FewestRounds, series => new LearnedKernel(series, modelFor(series.Subcarriers)), hasNetwork: true);
+        new(
+            "learned",
+            PredictorInputs.FewestRounds,
+            series => new LearnedKernel(series, modelFor(series.Subcarriers)),
+            hasNetwork: true
+        );
 }
 
 /// <summary>One thread's instance of a predictor.</summary>

@@ -1,5 +1,5 @@
-using PassML.Inference.Onnx;
 using System.Numerics;
+using PassML.Inference.Onnx;
 
 namespace PassML.Inference.ShortTerm.Scheduler;
 

@@ -1,8 +1,8 @@
-using PassML.Inference.Onnx;
-using PassML.Inference.ShortTerm.Kdl;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Microsoft.ML.OnnxRuntime;
+using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.Kdl;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Scheduler;

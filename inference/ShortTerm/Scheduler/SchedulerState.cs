@@ -1,5 +1,5 @@
-using PassML.Inference.ShortTerm.Kdl;
 using System.Runtime.CompilerServices;
+using PassML.Inference.ShortTerm.Kdl;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Scheduler;

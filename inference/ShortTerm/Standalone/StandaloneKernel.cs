@@ -1,7 +1,7 @@
-using PassML.Inference.Onnx;
 using System.Numerics;
 using Microsoft.ML.OnnxRuntime;
 using Microsoft.ML.OnnxRuntime.Tensors;
+using PassML.Inference.Onnx;
 using static PassML.Core.Internals.Simd;
 using static PassML.Inference.ShortTerm.Standalone.StandaloneModel;
 

@@ -1,6 +1,6 @@
-using PassML.Inference.Onnx;
 using System.Collections.Concurrent;
 using Onnx;
+using PassML.Inference.Onnx;
 using DataType = Onnx.TensorProto.Types.DataType;
 
 namespace PassML.Inference.ShortTerm.Standalone;

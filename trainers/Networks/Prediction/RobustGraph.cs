@@ -13,12 +13,14 @@ internal sealed class RobustGraph(ComplexTensor h, Tensor variances, int users)
     {
         Tensor scales = 1 / ((duals * variances).Sum(0) + 1).Sqrt(); // [1, N, B]
         ComplexTensor whitened = h * scales;
-        ComplexTensor directions = whitened.Adjoint.Times(whitened * duals).RegularisedInverse().Times(whitened.Adjoint) * scales.Swap(0, 1);
+        ComplexTensor directions =
+            whitened.Adjoint.Times(whitened * duals).RegularisedInverse().Times(whitened.Adjoint) * scales.Swap(0, 1);
         return directions * (powers.Swap(0, 1) / (directions.Power.Sum(0) + Simd.Tiny)).Sqrt();
     }
 
     /// <summary>The power that each beam brings each user through its errors, [user, beam, B].</summary>
-    public static Tensor Leaked(Tensor variances, ComplexTensor beams) => (variances.Insert(2) * beams.Power.Insert(0)).Sum(1).Remove(1);
+    public static Tensor Leaked(Tensor variances, ComplexTensor beams) =>
+        (variances.Insert(2) * beams.Power.Insert(0)).Sum(1).Remove(1);
 
     /// <summary>W [N, K, B] of the best set that is met as users are removed one by one.</summary>
     public ComplexTensor Beamformers()

@@ -1,4 +1,3 @@
-using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction.Learned;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 
@@ -39,7 +38,9 @@ internal static class WienerNetwork
         return Tensor.Concatenate(axis: 1, spectrum, odds / (odds + 1), roundNoise, variance);
     }
 
-    /// <summary>The forecast [instant, subcarrier, entry] and its variance [instant, 1, entry], for entries along the last axis.</summary>
+    /// <summary>
+    /// The forecast [instant, subcarrier, entry] and its variance [instant, 1, entry], for entries along the last axis.
+    /// </summary>
     /// <param name="filter">[outputs, entry].</param>
     /// <param name="series">y, [subcarrier, age, entry].</param>
     /// <param name="rounds">Its length.</param>
@@ -62,7 +63,9 @@ internal static class WienerNetwork
 
         ComplexTensor cross = grid.Correlate(tones.Conjugate * spectrum.Insert(0)); // c, [instant, age, entry]
         ComplexTensor taps = SumOverAges(inverse.Map(part => part.Insert(0)) * cross.Map(part => part.Insert(1)));
-        ComplexTensor mean = SumOverAges(taps.Conjugate.Map(part => part.Insert(1)) * series.Map(part => part.Insert(0)));
+        ComplexTensor mean = SumOverAges(
+            taps.Conjugate.Map(part => part.Insert(1)) * series.Map(part => part.Insert(0))
+        );
 
         Tensor Term(int power) => filter.Part(0, FirstVariance + power, 1);
         Tensor squared = periods * periods;

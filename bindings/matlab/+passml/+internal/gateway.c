@@ -185,8 +185,22 @@ static int step(mxArray **out, inputs in, const passml_run *run) {
     (void)run;
     const passml_array *pilots = view(in[1], COMPLEX);
     const passml_array *ahead = view(in[4], REAL);
-    const passml_array *w = create(out, ahead->columns, pilots->columns, pilots->rows, COMPLEX);
+    const passml_array *w = create(out, ahead->columns * pilots->drops, pilots->columns, pilots->rows, COMPLEX);
     return passml_radio_step(handle(in[0]), pilots, view(in[2], REAL), view(in[3], REAL), ahead, w);
+}
+
+/* radio, and an array of the blocks' shape */
+static int block_rates(mxArray **out, inputs in, const passml_run *run) {
+    (void)run;
+    const passml_array *blocks = view(in[1], REAL);
+    return passml_radio_rates(handle(in[0]), create(out, 1, blocks->rows, blocks->columns, REAL));
+}
+
+/* radio, arrived */
+static int acknowledge(mxArray **out, inputs in, const passml_run *run) {
+    (void)out;
+    (void)run;
+    return passml_radio_acknowledge(handle(in[0]), view(in[1], REAL));
 }
 
 static const struct {
@@ -194,9 +208,19 @@ static const struct {
     int inputs;
     int (*run)(mxArray **out, inputs in, const passml_run *run);
 } calls[] = {
-    {"open", 2, open_scenario}, {"release", 1, release}, {"drops", 2, drops},       {"channel", 3, channel},
-    {"precode", 8, precode},    {"rates", 3, rates},     {"evaluate", 4, evaluate}, {"place", 5, place},
-    {"follow", 4, follow},      {"radio", 3, radio},     {"step", 5, step},
+    {"open", 2, open_scenario},
+    {"release", 1, release},
+    {"drops", 2, drops},
+    {"channel", 3, channel},
+    {"precode", 8, precode},
+    {"rates", 3, rates},
+    {"evaluate", 4, evaluate},
+    {"place", 5, place},
+    {"follow", 4, follow},
+    {"radio", 3, radio},
+    {"step", 5, step},
+    {"block_rates", 2, block_rates},
+    {"acknowledge", 2, acknowledge},
 };
 
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {

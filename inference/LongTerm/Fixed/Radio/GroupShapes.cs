@@ -1,14 +1,17 @@
 namespace PassML.Inference.LongTerm.Fixed.Radio;
 
 /// <summary>
-/// Layouts with one compact group on each waveguide. Every further group would add Doppler tones to each entry of H, and
-/// so errors to its forecast. A group has three coordinates, each from 0 to 1: its place, its aim and its beam's width.
+/// Layouts with one compact group on each waveguide. Every further group would add Doppler tones to each entry of H,
+/// and so errors to its forecast. A group has three coordinates, each from 0 to 1: its place, its aim and its beam's
+/// width.
 /// </summary>
 internal sealed class GroupShapes(Scenario scenario)
 {
     public const int PerGroup = 3;
 
-    /// <summary>An aim is the cosine of an angle from the waveguide. A little past ±1 it narrows a beam along it.</summary>
+    /// <summary>
+    /// An aim is the cosine of an angle from the waveguide. A little past ±1 it narrows a beam along it.
+    /// </summary>
     private const double FurthestAim = 1.15;
 
     /// <summary>The most by which the aim changes from a group's first gap to its last.</summary>
@@ -43,7 +46,8 @@ internal sealed class GroupShapes(Scenario scenario)
         for (int l = 1; l < group.Length; l++)
         {
             double cosine = aim + sweep * ((l - 0.5) / (group.Length - 1) - 0.5);
-            double cycle = scenario.Wavelength / Math.Max(LeastCyclesPerWavelength, scenario.Waveguides.EffectiveIndex + cosine);
+            double cycle =
+                scenario.Wavelength / Math.Max(LeastCyclesPerWavelength, scenario.Waveguides.EffectiveIndex + cosine);
             group[l] = group[l - 1] + cycle * Math.Max(1, Math.Ceiling(scenario.MinSpacing / cycle));
         }
 

@@ -1,13 +1,15 @@
 namespace PassML.Inference.LongTerm.Fixed.Radio;
 
 /// <summary>
-/// The layout search for a radio with pilots. Groups of random shapes are ranked by a <see cref="StandIn"/>, and the best
-/// few climb it. The real link then chooses among them and the layout for a known channel, on other walks.
+/// The layout search for a radio with pilots. Groups of random shapes are ranked by a <see cref="StandIn"/>, and the
+/// best few climb it. The real link then chooses among them and the layout for a known channel, on other walks.
 /// </summary>
 internal sealed class RadioSearch
 {
-    /// <summary>Windows at effort 1, in a room that is no dearer than the standard one.</summary>
-    private const double StandardWork = 12_000;
+    /// <summary>
+    /// Windows at effort 1 in the standard room. In others, the time goes as the square root of their cost.
+    /// </summary>
+    private const double StandardWork = 10_000;
 
     /// <summary>That room: 8 users × 4 waveguides, each with 8 antennas × 25 paths and 8 subcarriers.</summary>
     private const double StandardCost = 8 * 4 * (8 * 25 + 8 * PathsPerSubcarrier);
@@ -15,8 +17,8 @@ internal sealed class RadioSearch
     /// <summary>Predicting and serving a subcarrier costs as much as tracing this many paths.</summary>
     private const double PathsPerSubcarrier = 25;
 
-    /// <summary>Of the ordinary search, for the finalist that takes the channel as known.</summary>
-    private const double KnownChannelEffort = 0.02;
+    /// <summary>Below this share of that cost, a window's own overhead is what counts.</summary>
+    private const double CheapestShare = 0.25;
 
     private readonly Scenario _scenario;
     private readonly SearchOptions _options;
@@ -39,8 +41,9 @@ internal sealed class RadioSearch
         _rng = new(Rng.Key(options.Seed, DropPurpose.Search, RandomStream.LayoutSearch), 0);
 
         double paths = scenario.Waveguides.Antennas * (1 + Image.All(scenario).Length);
-        double cost = scenario.Users.Count * scenario.Waveguides.Count * (paths + scenario.Subcarriers * PathsPerSubcarrier);
-        _work = StandardWork * options.Effort / Math.Sqrt(Math.Max(1, cost / StandardCost));
+        double cost =
+            scenario.Users.Count * scenario.Waveguides.Count * (paths + scenario.Subcarriers * PathsPerSubcarrier);
+        _work = StandardWork * options.Effort / Math.Sqrt(Math.Max(CheapestShare, cost / StandardCost));
     }
 
     public Placement Run()
@@ -51,7 +54,11 @@ internal sealed class RadioSearch
             // Shares of the work: 20 % rank starts, 30 % go to three short climbs, and 44 % to the best one's long one.
             double[][] starts = [.. Enumerable.Range(0, (int)Math.Max(4, _work / 100)).Select(_ => AnyShape())];
             double[][] leaders = Best(Best(starts, keep: starts.Length / 8 + 3, share: 0.11), keep: 3, share: 0.09);
-            double[] leader = Best([.. leaders.Select(shape => Climb(shape, share: 0.1, boldness: 1))], keep: 1, share: 0.04)[0];
+            double[] leader = Best(
+                [.. leaders.Select(shape => Climb(shape, share: 0.1, boldness: 1))],
+                keep: 1,
+                share: 0.04
+            )[0];
             double[] winner = Best([Climb(leader, share: 0.44, boldness: 0.6), leader], keep: 1, share: 0.02)[0];
             return new(Choose([_shapes.At(winner), ForKnownChannel(start)]), _history, Interrupted: false);
         }
@@ -59,14 +66,25 @@ internal sealed class RadioSearch
         {
             return new(_history.LastOrDefault()?.Layout ?? start, _history, Interrupted: true);
         }
+        finally
+        {
+            _standIns.DisposeStates();
+        }
     }
 
-    /// <summary>What suits one waveguide mostly suits the others, so in most starts all groups have one aim and width.</summary>
+    /// <summary>
+    /// What suits one waveguide mostly suits the others, so in most starts all groups have one aim and width.
+    /// </summary>
     private double[] AnyShape()
     {
         double[] shape = [.. Enumerable.Range(0, _shapes.Dimensions).Select(_ => _rng.Uniform())];
         bool areAlike = _rng.Chance(0.75);
-        return [.. shape.Select((own, i) => areAlike && i % GroupShapes.PerGroup > 0 ? shape[i % GroupShapes.PerGroup] : own)];
+        return
+        [
+            .. shape.Select(
+                (own, i) => areAlike && i % GroupShapes.PerGroup > 0 ? shape[i % GroupShapes.PerGroup] : own
+            ),
+        ];
     }
 
     /// <summary>The best of some shapes on common stretches, in order.</summary>
@@ -76,23 +94,26 @@ internal sealed class RadioSearch
         double[] means = Measure(shapes, _ => _nextStretch, count);
         _nextStretch += count;
 
-        double[][] ranked = [.. shapes.Index().OrderByDescending(shape => means[shape.Index]).Select(shape => shape.Item)];
+        double[][] ranked =
+        [
+            .. shapes.Index().OrderByDescending(shape => means[shape.Index]).Select(shape => shape.Item),
+        ];
         _history.Add(new(Math.Min(1, _spent / _work), means.Max(), _shapes.At(ranked[0])));
         _stepped?.Invoke(_history[^1]);
         return ranked[..Math.Min(keep, ranked.Length)];
     }
 
     /// <summary>
-    /// Simultaneous perturbation (Spall, 1992): each pair of opposite changes to all coordinates, on stretches of its own,
-    /// gives a slope. Steps and changes shrink as the climb goes on.
+    /// Simultaneous perturbation (Spall, 1992): each pair of opposite changes to all coordinates, on stretches of its
+    /// own, gives a slope. Steps and changes shrink as the climb goes on.
     /// </summary>
     private double[] Climb(double[] start, double share, double boldness)
     {
         const int Pairs = 8;
         const int StretchesPerPair = 2;
-        
-// As shares of each coordinate's range.
-const double Change = 0.08;
+
+        // As shares of each coordinate's range.
+        const double Change = 0.08;
         const double Step = 0.03;
 
         double[] shape = [.. start];
@@ -101,10 +122,18 @@ const double Change = 0.08;
         {
             double left = 1 - (double)t / iterations;
             double change = boldness * Change * (1 + left) / 2;
-            double[][] signs = [.. Enumerable.Range(0, Pairs).Select(_ => shape.Select(_ => _rng.Chance(0.5) ? 1.0 : -1.0).ToArray())];
-            double[] Moved(int trial) => [.. shape.Zip(signs[trial / 2], (x, sign) => x + (trial % 2 == 0 ? change : -change) * sign)];
+            double[][] signs =
+            [
+                .. Enumerable.Range(0, Pairs).Select(_ => shape.Select(_ => _rng.Chance(0.5) ? 1.0 : -1.0).ToArray()),
+            ];
+            double[] Moved(int trial) =>
+                [.. shape.Zip(signs[trial / 2], (x, sign) => x + (trial % 2 == 0 ? change : -change) * sign)];
 
-            double[] means = Measure([.. Enumerable.Range(0, 2 * Pairs).Select(Moved)], trial => _nextStretch + trial / 2 * StretchesPerPair, StretchesPerPair);
+            double[] means = Measure(
+                [.. Enumerable.Range(0, 2 * Pairs).Select(Moved)],
+                trial => _nextStretch + trial / 2 * StretchesPerPair,
+                StretchesPerPair
+            );
             _nextStretch += Pairs * StretchesPerPair;
 
             // Scaled by their own size, the differences give steps that do not depend on the rates' scale.
@@ -128,7 +157,11 @@ const double Change = 0.08;
         _standIns.For(totals.Length, (standIn, i) =>
         {
             _watch.Cancel.ThrowIfCancellationRequested();
-            totals[i] = standIn.Mean(_shapes.At(shapes[i / Parts]), firstStretch(i / Parts) + i % Parts * (count / Parts), count / Parts);
+            totals[i] = standIn.Mean(
+                _shapes.At(shapes[i / Parts]),
+                firstStretch(i / Parts) + i % Parts * (count / Parts),
+                count / Parts
+            );
         });
 
         _spent += shapes.Length * count;
@@ -136,22 +169,46 @@ const double Change = 0.08;
         return [.. totals.Chunk(Parts).Select(parts => parts.Average())];
     }
 
-    /// <summary>It wins where people sit still, so that their channel is as good as known. Walls would make it far dearer.</summary>
+    /// <summary>
+    /// It wins where people sit still, so that their channel is as good as known. Walls would make it far dearer.
+    /// </summary>
     private Layout ForKnownChannel(Layout start)
     {
-        SearchOptions light = _options with { Start = start, Polish = _options.Polish with { Iterations = 0 }, Effort = Math.Max(Bounds.Effort.Low, KnownChannelEffort * _options.Effort) };
-        return Notices.Quietly(() => LayoutSearch.Run(_scenario.WithKnownChannel with { Surfaces = null }, light, null, _watch.Between(0.85, 0.92))).Layout;
+        double share = _scenario.HasFeedback ? 0.02 : 0.3; // with turns, it is dear and seldom wins
+        SearchOptions light = _options with
+        {
+            Start = start,
+            Polish = _options.Polish with { Iterations = 0 },
+            Effort = Math.Max(Bounds.Effort.Low, share * _options.Effort),
+        };
+        return Notices
+            .Quietly(() =>
+                LayoutSearch.Run(
+                    _scenario.WithKnownChannel with
+                    {
+                        Surfaces = null,
+                    },
+                    light,
+                    null,
+                    _watch.Between(0.85, 0.92)
+                )
+            )
+            .Layout;
     }
 
     private Layout Choose(Layout[] finalists)
     {
-        const double ShareOfWork = 0.02;
+        int windows = (int)(_scenario.HasFeedback ? 0.02 * _work : 0.15 * _work);
         finalists = _options.Start is { } installed ? [.. finalists, installed.Project(_scenario)] : finalists;
         Rehearsal unseen = new(_scenario, _options.Seed, DropPurpose.Selection);
         Watch watch = _watch.Between(0.92, 1);
         return finalists
             .Index()
-            .MaxBy(finalist => unseen.Deliver(finalist.Item, (int)(ShareOfWork * _work), _options.Threads, watch.Stage(finalist.Index, finalists.Length)).MeanObjective)
+            .MaxBy(finalist =>
+                unseen
+                    .Deliver(finalist.Item, windows, _options.Threads, watch.Stage(finalist.Index, finalists.Length))
+                    .MeanObjective
+            )
             .Item;
     }
 }

@@ -28,10 +28,14 @@ internal sealed class Rehearsal
         scenario is { Pilots: not null, Motion: not null }
         && (scenario.Users.Distribution is WalkUsers or TraceUsers || DropSource.HasFixedUsers(scenario));
 
-    /// <summary>Whether its figures are what blocks deliver wherever a layout is reported, and not a known channel's.</summary>
+    /// <summary>
+    /// Whether its figures are what blocks deliver wherever a layout is reported, and not a known channel's.
+    /// </summary>
     public static bool ReportsDelivered(Scenario scenario) => scenario.HasFeedback && Suits(scenario);
 
-    /// <summary>What a layout delivers on stretches that no search has seen, where this many drops are asked for.</summary>
+    /// <summary>
+    /// What a layout delivers on stretches that no search has seen, where this many drops are asked for.
+    /// </summary>
     public static Evaluation Report(Scenario scenario, Layout layout, long drops, SearchOptions options, Watch watch)
     {
         const int MostWindows = 2000;

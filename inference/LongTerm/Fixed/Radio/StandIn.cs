@@ -7,7 +7,7 @@ namespace PassML.Inference.LongTerm.Fixed.Radio;
 /// One thread's quick and smooth stand-in for what a layout delivers. It has the real walls, pilots, predictor and
 /// scheduler, but one window serves for a whole burst, and each user gets the rate of its true SINR.
 /// </summary>
-internal sealed class StandIn
+internal sealed class StandIn : IDisposable
 {
     /// <summary>With fair turns, a window is served this often, so that each user gets some.</summary>
     private const int Turns = 3;
@@ -26,7 +26,13 @@ internal sealed class StandIn
         _sounder = new(scenario);
         _forecasts = new(scenario, Predictor.Learned, threads: 1);
         _pipeline = new(scenario, threads: 1);
-        _run = _pipeline.Add(LinkScheduler.CreateStation(rehearsal.Scenario.HasFeedback ? LinkScheduler.Greedy : null, scenario, threads: 1));
+        _run = _pipeline.Add(
+            LinkScheduler.CreateStation(
+                rehearsal.Scenario.HasFeedback ? LinkScheduler.Greedy : null,
+                scenario,
+                threads: 1
+            )
+        );
         _rounds = scenario.HasFeedback ? Turns : 1;
     }
 
@@ -43,5 +49,11 @@ internal sealed class StandIn
         }
 
         return total / count;
+    }
+
+    public void Dispose()
+    {
+        _forecasts.Dispose();
+        _pipeline.Dispose();
     }
 }

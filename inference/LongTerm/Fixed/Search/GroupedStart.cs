@@ -6,7 +6,9 @@ namespace PassML.Inference.LongTerm.Fixed.Search;
 /// </summary>
 internal sealed class GroupedStart
 {
-    /// <summary>Of the search's effort, for each of SSCA's iterations. At the usual 300 that is a fiftieth of a search.</summary>
+    /// <summary>
+    /// Of the search's effort, for each of SSCA's iterations. At the usual 300 that is a fiftieth of a search.
+    /// </summary>
     private const double EffortPerIteration = 6e-5;
 
     private const int PoolDrops = 1 << 14;
@@ -62,7 +64,11 @@ internal sealed class GroupedStart
     /// <summary>Successive halving. The first is the one to beat, so it stays to the last round.</summary>
     private double[] Contest(double[][] layouts)
     {
-        for (int blocks = FirstBlocks; !_cancel.IsCancellationRequested; blocks = Math.Min(2 * blocks, _space.Pool.Count))
+        for (
+            int blocks = FirstBlocks;
+            !_cancel.IsCancellationRequested;
+            blocks = Math.Min(2 * blocks, _space.Pool.Count)
+        )
         {
             int firstBlock = _rng.Below(_space.Pool.Count);
             double[] means = new double[layouts.Length];

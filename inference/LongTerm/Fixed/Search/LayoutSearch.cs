@@ -10,7 +10,10 @@ namespace PassML.Inference;
 /// </summary>
 public static class LayoutSearch
 {
-    /// <summary>Finds a layout for the scenario's objective. With pilots and users who can be followed over time, that is what its radio delivers. On cancellation it returns the best so far.</summary>
+    /// <summary>
+    /// Finds a layout for the scenario's objective. With pilots and users who can be followed over time, that is what
+    /// its radio delivers. On cancellation it returns the best so far.
+    /// </summary>
     /// <exception cref="InputException">A setting is impossible.</exception>
     public static Placement Run(
         Scenario scenario,
@@ -30,10 +33,23 @@ public static class LayoutSearch
 
         SscaOptions polish = options.Polish with { Seed = options.Seed, Threads = options.Threads };
         // A run of no iterations checks the polish's settings before the long part.
-        Notices.Quietly(() => Ssca.Run(scenario.Validate(), polish with { Iterations = 0, StartFrom = SscaStart.Even }, null, watch.Cancel));
+        Notices.Quietly(() =>
+            Ssca.Run(
+                scenario.Validate(),
+                polish with
+                {
+                    Iterations = 0,
+                    StartFrom = SscaStart.Even,
+                },
+                null,
+                watch.Cancel
+            )
+        );
         WarnOfShortTrace(scenario);
         options = options with { Polish = polish };
-        return Rehearsal.Suits(scenario) ? new RadioSearch(scenario, options, stepped, watch).Run() : new SearchRun(scenario, options, stepped, watch).Run();
+        return Rehearsal.Suits(scenario)
+            ? new RadioSearch(scenario, options, stepped, watch).Run()
+            : new SearchRun(scenario, options, stepped, watch).Run();
     }
 
     private static void WarnOfShortTrace(Scenario scenario)

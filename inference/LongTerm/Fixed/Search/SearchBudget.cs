@@ -34,8 +34,8 @@ internal sealed class SearchBudget
     /// <summary>All of it.</summary>
     public double Work => _work;
 
-    /// <summary>Layouts in the first round. More work goes half to more layouts and half to longer climbs; even, for two
-    /// threads.
+    /// <summary>Layouts in the first round. More work goes half to more layouts and half to longer climbs; even, for
+    /// two threads.
     /// </summary>
     public int Population => 2 * (int)Math.Clamp(36 * Math.Sqrt(_work / StandardWork), 2, 256);
 

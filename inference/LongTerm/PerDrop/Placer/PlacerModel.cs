@@ -1,6 +1,6 @@
+using Microsoft.ML.OnnxRuntime;
 using PassML.Inference.LongTerm.PerDrop.Placer;
 using PassML.Inference.Onnx;
-using Microsoft.ML.OnnxRuntime;
 
 namespace PassML.Inference;
 

@@ -1,4 +1,3 @@
-using PassML.Inference.LongTerm.Control;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static PassML.Core.Internals.Simd;

@@ -1,5 +1,5 @@
-using PassML.Inference.Onnx;
 using System.Runtime.CompilerServices;
+using PassML.Inference.Onnx;
 using static PassML.Core.Internals.Simd;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 

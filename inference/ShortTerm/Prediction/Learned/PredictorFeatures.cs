@@ -13,13 +13,10 @@ internal sealed unsafe class PredictorFeatures(PilotSeries series, SpectrumEstim
     private readonly Buffer<Lane> _token = new(PerEntry);
     private readonly Buffer<Lane> _middles = new(Ages * series.Blocks); // [age, block]
 
-    
-
     /// <summary>Writes tokens [user, waveguide, feature], this many numbers apart.</summary>
     [MethodImpl(Hot)]
     public void Compute(float* tokens, int stride = PerEntry)
     {
-        
         for (int age = 0; age < series.Rounds; age++)
         {
             new Span<Lane>(series.MiddlesAt(-age), series.Blocks).CopyTo(_middles.Span[(age * series.Blocks)..]);

@@ -12,7 +12,9 @@ public sealed class PredictorModel
         new(OnnxFile.Embedded("predictor.onnx"), "predictor.onnx")
     );
 
-    private static readonly Lazy<PredictorModel> BuiltInForBands = new(() => new(OnnxFile.Embedded("predictor-band.onnx"), "predictor-band.onnx"));
+    private static readonly Lazy<PredictorModel> BuiltInForBands = new(() =>
+        new(OnnxFile.Embedded("predictor-band.onnx"), "predictor-band.onnx")
+    );
 
     internal PredictorModel(byte[] bytes, string name) => File = new(bytes, name, OnnxFile.Predictor);
 

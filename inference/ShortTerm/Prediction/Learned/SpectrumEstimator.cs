@@ -20,7 +20,7 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     private readonly Buffer<ComplexLane> _filter = new(Ages);
     private readonly Buffer<ComplexLane> _whitened = new(series.Blocks * series.Subcarriers * Ages); // z
     private readonly Buffer<Lane> _heard = new(Bins); // the mean over subcarriers of |a_gᴴ x|²
- private readonly Buffer<Lane> _responses = new(Bins);
+    private readonly Buffer<Lane> _responses = new(Bins);
     private readonly Buffer<ComplexLane> _bins = new(Bins);
 
     /// <summary>Each entry's mean power before it was scaled, [block].</summary>
@@ -125,7 +125,8 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     }
 
     [MethodImpl(Inline)]
-    private ComplexLane* Whitened(int block, int subcarrier) => _whitened.Pointer + (block * series.Subcarriers + subcarrier) * Ages;
+    private ComplexLane* Whitened(int block, int subcarrier) =>
+        _whitened.Pointer + (block * series.Subcarriers + subcarrier) * Ages;
 
     /// <summary>The mean over the subcarriers of |a_gᴴ z|².</summary>
     [MethodImpl(Hot)]
@@ -218,9 +219,10 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
         for (int g = 0; g < Bins; g++)
         {
             Lane response = _responses.Pointer[g] * 2;
-            spectrum[g] = series.Subcarriers > 1
-                ? spectrum[g] * Ratio(_heard.Pointer[g], response)
-                : Ratio(_heard.Pointer[g] * ((double)rounds / Bins), response * response);
+            spectrum[g] =
+                series.Subcarriers > 1
+                    ? spectrum[g] * Ratio(_heard.Pointer[g], response)
+                    : Ratio(_heard.Pointer[g] * ((double)rounds / Bins), response * response);
         }
     }
 
@@ -248,7 +250,7 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     private void FillAgain(int block, ComplexLane* y)
     {
         int rounds = series.Rounds;
-        
+
         ComplexLane* inverse = _inverses.Pointer + block * Square;
         for (int d = 0; d < rounds; d++)
         {

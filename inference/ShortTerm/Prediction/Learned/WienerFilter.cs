@@ -1,6 +1,6 @@
-using PassML.Inference.ShortTerm.Kdl;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PassML.Inference.ShortTerm.Kdl;
 using static PassML.Core.Internals.Simd;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 

@@ -1,4 +1,3 @@
-using PassML.Inference.LongTerm.Control;
 using System.Runtime.CompilerServices;
 using static PassML.Core.Internals.Simd;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
@@ -6,8 +5,8 @@ using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 namespace PassML.Inference.ShortTerm.Prediction.Learned;
 
 /// <summary>
-/// A Wiener filter for each entry's estimated spectrum: steps 1 and 3 of <see cref="PredictorInputs"/>. All of an entry's
-/// subcarriers share the filter.
+/// A Wiener filter for each entry's estimated spectrum: steps 1 and 3 of <see cref="PredictorInputs"/>. All of an
+/// entry's subcarriers share the filter.
 /// </summary>
 internal unsafe class WienerKernel(PilotSeries series) : PredictorKernel
 {
@@ -85,7 +84,8 @@ internal unsafe class WienerKernel(PilotSeries series) : PredictorKernel
             unexplained -= (_cross.Pointer[d].Conjugate * _taps.Pointer[d]).Re;
         }
 
-        // That takes the spectrum as known. It was fitted to these very pilots, and the fewer they are the more it errs.
+        // That takes the spectrum as known. It was fitted to these very pilots, and the fewer they are the more it
+        // errs.
         const double ExcessOfOneSubcarrier = 3;
         return Max(unexplained, Lane.Zero) * (1 + ExcessOfOneSubcarrier / Math.Sqrt(series.Subcarriers));
     }

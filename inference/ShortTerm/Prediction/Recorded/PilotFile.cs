@@ -1,6 +1,6 @@
-using PassML.Inference.ShortTerm.Prediction.Sounding;
 using System.Numerics;
 using System.Runtime.InteropServices;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Inference.ShortTerm.Prediction.Recorded;
 
@@ -35,8 +35,15 @@ internal sealed class PilotFile : IDisposable
         try
         {
             PilotChecks.RequireSameRadio(ScenarioIn(_file), scenario, _file);
-_pilots = Open(path, TableKind.Pilots.OnBand(scenario.Subcarriers), [null, null, .. scenario.BandAxis, users, waveguides]);
-                        _truth = OpenIfThere(TableKind.Truth.OnBand(scenario.Subcarriers), [(int)Count, Instants, .. scenario.BandAxis, users, waveguides]);
+            _pilots = Open(
+                path,
+                TableKind.Pilots.OnBand(scenario.Subcarriers),
+                [null, null, .. scenario.BandAxis, users, waveguides]
+            );
+            _truth = OpenIfThere(
+                TableKind.Truth.OnBand(scenario.Subcarriers),
+                [(int)Count, Instants, .. scenario.BandAxis, users, waveguides]
+            );
             _users = OpenIfThere(TableKind.UsersWithHeights, (int)Count, users);
             _nextLayouts = OpenLayouts();
         }
@@ -126,7 +133,7 @@ _pilots = Open(path, TableKind.Pilots.OnBand(scenario.Subcarriers), [null, null,
         PilotHistory moment = new(Rounds, NextChannels(_pilots, number), _ahead, _nextLayouts(), users.Values.ToArray())
         {
             Subcarriers = _scenario.Subcarriers,
-Heights = users.HasHeights ? users.Heights.ToArray() : null,
+            Heights = users.HasHeights ? users.Heights.ToArray() : null,
         };
         checks.Add(moment.Check(_scenario, _scenario.Link.Gain), users);
         return new PilotExample(_scenario, moment, _truth is null ? [] : NextChannels(_truth, number)).CheckTruth();

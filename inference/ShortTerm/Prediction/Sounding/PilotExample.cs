@@ -24,7 +24,10 @@ internal sealed record PilotExample(Scenario Scenario, PilotHistory History, Com
             Truth[i] = History.Users[k].IsAbsent() ? 0 : Truth[i];
             if (TileSolver.Fault(BeamformerBatch.PowerOf([Truth[i] * gain])) is { } fault)
             {
-                throw new InputException(fault, place: $"truth, instant {i / (Scenario.Subcarriers * users * waveguides)}, user {k}");
+                throw new InputException(
+                    fault,
+                    place: $"truth, instant {i / (Scenario.Subcarriers * users * waveguides)}, user {k}"
+                );
             }
         }
 

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 
-/// <summary>Consecutive rounds of pilots, of which the last few are each served, with what then really happens.</summary>
+/// <summary>
+/// Consecutive rounds of pilots, of which the last few are each served, with what then really happens.
+/// </summary>
 /// <param name="Scenario">The room.</param>
 /// <param name="Remembered">The rounds in each one's history.</param>
 /// <param name="Ahead">The instants after each, in seconds.</param>
@@ -10,7 +12,15 @@ namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 /// <param name="Truth">The true H, [served round, instant, subcarrier, user, waveguide].</param>
 /// <param name="Layouts">The antennas at each round, and then at each instant of each served round.</param>
 /// <param name="Told">The users' noisy positions, [served round][user].</param>
-internal sealed record SoundedBurst(Scenario Scenario, int Remembered, double[] Ahead, Complex[] Pilots, Complex[] Truth, double[] Layouts, Position[][] Told)
+internal sealed record SoundedBurst(
+    Scenario Scenario,
+    int Remembered,
+    double[] Ahead,
+    Complex[] Pilots,
+    Complex[] Truth,
+    double[] Layouts,
+    Position[][] Told
+)
 {
     /// <summary>Those that are served.</summary>
     public int Rounds => Told.Length;
@@ -31,7 +41,10 @@ internal sealed record SoundedBurst(Scenario Scenario, int Remembered, double[] 
             .. Layouts.AsSpan((sounded + round * Ahead.Length) * antennas, Ahead.Length * antennas),
         ];
         Complex[] pilots = Pilots.AsSpan(round * entries, Remembered * entries).ToArray();
-        PilotHistory history = new(Remembered, pilots, Ahead, layouts, Told[round]) { Subcarriers = Scenario.Subcarriers };
+        PilotHistory history = new(Remembered, pilots, Ahead, layouts, Told[round])
+        {
+            Subcarriers = Scenario.Subcarriers,
+        };
         return new(Scenario, history, Truth.AsSpan(round * Ahead.Length * entries, Ahead.Length * entries).ToArray());
     }
 }

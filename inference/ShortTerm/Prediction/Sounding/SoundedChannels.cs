@@ -31,7 +31,8 @@ internal sealed class SoundedChannels(Scenario scenario, long stride, int rounds
         return Math.Max(2, scenario.HasFeedback ? windows / WindowsPerBurst : windows);
     }
 
-    public static int BurstsAtOnce(Scenario scenario, int rounds) => Math.Max(1, RoundsAtOnce / Math.Max(rounds, scenario.Subcarriers));
+    public static int BurstsAtOnce(Scenario scenario, int rounds) =>
+        Math.Max(1, RoundsAtOnce / Math.Max(rounds, scenario.Subcarriers));
 
     /// <summary>The bursts of the next steps, a few at a time, with the step of each among these.</summary>
     public IEnumerable<(int[] Steps, SoundedBurst[] Bursts)> Sound(UserBatch users, IAntennaPositions antennas)
@@ -55,7 +56,9 @@ internal sealed class SoundedChannels(Scenario scenario, long stride, int rounds
         (int[], SoundedBurst[]) SoundAt(int[] steps)
         {
             SoundedBurst[] bursts = new SoundedBurst[steps.Length];
-            _sounders.For(steps.Length, (sounder, i) => bursts[i] = sounder.Sound(trajectory, before + steps[i], new(key, first + steps[i])));
+            _sounders.For(steps.Length, (sounder, i) =>
+                bursts[i] = sounder.Sound(trajectory, before + steps[i], new(key, first + steps[i]))
+            );
             return (steps, bursts);
         }
 
