@@ -4,29 +4,77 @@ namespace PassML.Cli;
 
 internal static class PredictCommand
 {
-    private static readonly Argument<string> Pilots = new("PILOTS")
+    private static readonly Argument<string> Source = new("RECORDING|SCENARIO")
     {
+        Description = "Channels over time, or the scenario of the pilots that follow.",
+    };
+
+    private static readonly Argument<string?> Pilots = new("PILOTS")
+    {
+        Arity = ArgumentArity.ZeroOrOne,
         Description =
             "A table of pilots, perhaps with the arrays ahead, layouts and users. FILE:NAME picks its variable.",
     };
 
+    private static readonly Option<string[]?> Predictors = Options.Choices(
+        "--predictor",
+        "What forecasts the channel. The first is written, "
+            + "and the others are compared with it. The default is learned.",
+        [.. Predictor.All.Select(predictor => predictor.Name)]
+    );
+
+    private static readonly Option<string[]> Models = new("--model")
+    {
+        HelpName = "[NAME=]FILE",
+        Description =
+            "A trained network or an ONNX forecaster. "
+            + "With no name it takes the place of learned; give NAME=FILE for each one to compare.",
+    };
+
     private static readonly Option<string?> Method = Options.Choice(
         "--method",
-        "What serves the forecasts, in place of the scenario's default.",
+        "With pilots: what serves the forecasts.",
         [.. LinkScheduler.All.Select(scheduler => scheduler.Name)]
+    );
+
+    private static readonly Option<string?> Forecasts = Options.Text(
+        "--forecasts",
+        "FILE",
+        "Forecasts from elsewhere, to score beside the predictors."
+    );
+
+    private static readonly Option<int> Ahead = Options.Number<int>(
+        "--ahead",
+        "With a recording: how many rows ahead to forecast.",
+        1,
+        RecordingJob.AheadBound
+    );
+
+    private static readonly Option<bool> Coherent = Options.Flag(
+        "--coherent",
+        "With a recording: its rows keep their phase, so forecast that too."
+    );
+
+    private static readonly Option<bool> Column = Options.Flag(
+        "--column-width",
+        "With a recording: draw the figure for a paper's column."
     );
 
     public static Verb Verb =>
         new(
             "predict",
-            "Compute beamformers from recorded pilots, for the channel that is forecast from them.",
+            "Forecast a recording of channels, or compute beamformers from recorded pilots.",
             Run,
             [
-                Options.Scenario,
+                Source,
                 Pilots,
-                PredictorOption.Name,
+                Predictors,
+                Models,
+                Forecasts,
+                Ahead,
+                Coherent,
+                Column,
                 Method,
-                Options.Model,
                 Options.Axes,
                 Options.Unit,
                 Options.Offset,
@@ -41,13 +89,80 @@ internal static class PredictCommand
 
     private static void Run(Call call)
     {
-        call.Axes().RequireAllFor("pilots", "truth", "layouts", "layout", "users");
-        Scenario scenario = Scenario.Load(call.Get(Options.Scenario));
-        call.Protect([call.Get(Options.OutFile)], scenario, call.Get(Options.Scenario), call.Get(Pilots));
-        PredictionJob job = new(scenario, call.Get(Pilots), call.Get(Options.OutFile))
+        (string? Name, string Path)[] models = [.. (call.Get(Models) ?? []).Select(NameAndPath)];
+        string?[] inputs =
+        [
+            call.Get(Source),
+            call.Get(Pilots),
+            call.Get(Forecasts),
+            .. models.Select(model => model.Path),
+        ];
+        Summary Predict() =>
+            call.Get(Pilots) is { } pilots
+                ? FromPilots(call, pilots, models, inputs)
+                : FromRecording(call, models, inputs);
+        call.Report(InputException.Blame(call.Get(Source), Predict));
+    }
+
+    private static Summary FromRecording(Call call, (string? Name, string Path)[] models, string?[] inputs)
+    {
+        if (call.Get(Source).EndsWith(".json", StringComparison.OrdinalIgnoreCase))
         {
-            Predictor = PredictorOption.Load(call),
-            Scheduler = PredictorOption.LoadScheduler(call, call.Get(Method)),
+            throw new InputException(
+                "a scenario needs a file of pilots after it; a recording of channels stands alone",
+                call.Get(Source)
+            );
+        }
+
+        call.Refuse(
+            true,
+            "is for a scenario's pilots, not for a recording",
+            Method,
+            Options.Unit,
+            Options.Offset,
+            Options.Layout,
+            Options.Snap
+        );
+        call.Axes().RequireAllFor("channels");
+        ChannelFile file = new(call.Get(Source))
+        {
+            Axes = call.Axes().For("channels"),
+            Conjugate = call.Get(Options.Conjugate),
+        };
+        RecordingJob job = new(file, call.Get(Options.OutFile))
+        {
+            Ahead = call.Get(Ahead),
+            IsCoherent = call.Get(Coherent),
+            Forecasts = call.Get(Forecasts),
+            IsForColumn = call.Get(Column),
+        };
+        job = job with { Predictors = Chosen(call, models, usual: job.Predictors) };
+        call.Protect(job.Outputs, null, inputs);
+        return call.Stages.Run("predict", job.Run);
+    }
+
+    private static Summary FromPilots(Call call, string pilots, (string? Name, string Path)[] models, string?[] inputs)
+    {
+        call.Refuse(true, "is for a recording, which has no scenario before it", Ahead, Coherent, Column);
+        call.Axes().RequireAllFor("pilots", "truth", "layouts", "layout", "users");
+        Scenario scenario = Scenario.Load(call.Get(Source));
+        call.Protect([call.Get(Options.OutFile)], scenario, inputs);
+
+        string? link = models
+            .Where(model => model.Name is null)
+            .Select(model => model.Path)
+            .FirstOrDefault(LinkModel.IsIn);
+        Predictor[] predictors = Chosen(
+            call,
+            [.. models.Where(model => model.Path != link)],
+            usual: [Predictor.Learned]
+        );
+        PredictionJob job = new(scenario, pilots, call.Get(Options.OutFile))
+        {
+            Predictor = predictors[0],
+            Rivals = predictors[1..],
+            Forecasts = call.Get(Forecasts),
+            Scheduler = PredictorOption.LoadScheduler(call.Get(Method), link),
             Format = new()
             {
                 Axes = call.Axes(),
@@ -57,6 +172,34 @@ internal static class PredictCommand
             },
             Threads = call.Threads,
         };
-        call.Report(InputException.Blame(call.Get(Options.Scenario), () => call.Stages.Run("predict", job.Run)));
+        return call.Stages.Run("predict", job.Run);
+    }
+
+    /// <summary>A file whose own name has an equals sign is taken as it is.</summary>
+    private static (string? Name, string Path) NameAndPath(string text) =>
+        !File.Exists(text) && text.Split('=', 2) is [{ Length: > 0 } name, var path] ? (name, path) : (null, text);
+
+    private static Predictor[] Chosen(Call call, (string? Name, string Path)[] models, IReadOnlyList<Predictor> usual)
+    {
+        Predictor[] chosen =
+        [
+            .. call.Get(Predictors) is [_, ..] names ? names.Distinct().Select(Predictor.Named) : usual,
+        ];
+        string[] unnamed = [.. models.Where(model => model.Name is null).Select(model => model.Path)];
+        call.Refuse(unnamed.Length > 1, "several need names, as NAME=FILE", Models);
+        call.Refuse(
+            unnamed is [_] && !chosen.Contains(Predictor.Learned),
+            $"is for the learned predictor, and {chosen[0]} has no network",
+            Models
+        );
+        return
+        [
+            .. chosen.Select(predictor =>
+                predictor == Predictor.Learned && unnamed is [var path] ? Predictor.Load(path) : predictor
+            ),
+            .. models
+                .Where(model => model.Name is not null)
+                .Select(model => Predictor.Load(model.Path).Called(model.Name!)),
+        ];
     }
 }

@@ -14,9 +14,7 @@ internal static class PredictorOption
 
     public static Predictor? Stated(Call call) => call.Get(Name) is { } name ? Predictor.Named(name) : null;
 
-    /// <summary>
-    /// For a scenario with pilots, where --model is the learned predictor's network, unless it is a link's.
-    /// </summary>
+    /// <summary>For a scenario with pilots, where --model is the predictor, unless it is a link network.</summary>
     public static Predictor Load(Call call)
     {
         Predictor predictor = Stated(call) ?? Predictor.Learned;
@@ -30,23 +28,20 @@ internal static class PredictorOption
             $"is for the learned predictor, and {predictor} has no network",
             Options.Model
         );
-        return Predictor.With(PredictorModel.Load(path));
+        return Predictor.Load(path);
     }
 
-    /// <summary>The scheduler that a method and --model choose, or null if they choose none.</summary>
-    public static LinkScheduler? LoadScheduler(Call call, string? method)
+    /// <summary>The scheduler that a method and any model choose, or null if they choose none.</summary>
+    public static LinkScheduler? LoadScheduler(string? method, string? model)
     {
         LinkScheduler? named = LinkScheduler.All.FirstOrDefault(scheduler => scheduler.Name == method);
-        if (call.Get(Options.Model) is not { } path || !LinkModel.IsIn(path))
+        if (model is null || !LinkModel.IsIn(model))
         {
             return named;
         }
 
-        call.Refuse(
-            method is not null && named != LinkScheduler.Kdl,
-            $"is for kdl, and {method} has no network",
-            Options.Model
-        );
-        return LinkScheduler.With(LinkModel.Load(path));
+        return method is null || named == LinkScheduler.Kdl
+            ? LinkScheduler.With(LinkModel.Load(model))
+            : throw new InputException($"is for kdl, and {method} has no network", place: Options.Model.Name);
     }
 }

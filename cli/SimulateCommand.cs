@@ -56,7 +56,7 @@ internal static class SimulateCommand
         call.RequireAtMostOne(Controller, Options.Layout);
         string? method = call.Get(Method);
         bool schedules = scenario.Pilots is not null || method == LinkScheduler.Greedy.Name;
-        LinkScheduler? scheduler = schedules ? PredictorOption.LoadScheduler(call, method) : null;
+        LinkScheduler? scheduler = schedules ? PredictorOption.LoadScheduler(method, call.Get(Options.Model)) : null;
         Simulation simulation = new(scenario, call.Get(Options.OutFolder))
         {
             Controller = call.Get(Controller) is { } name ? Names.Parse<ControllerKind>(name) : default,

@@ -250,6 +250,33 @@ internal static unsafe class Exports
     public static Status Acknowledge(long radio, NativeArray* arrived) =>
         CallResult.Of(() => Handles.Get<PilotHandle>(radio).Acknowledge(ArrayView.Real(arrived, "arrived")));
 
+    [UnmanagedCallersOnly(EntryPoint = "engine_forecast")]
+    public static Status Forecast(
+        NativeArray* channels,
+        long subcarriers,
+        NativeArray* times,
+        int ahead,
+        int coherent,
+        byte* predictor,
+        byte* model,
+        NativeArray* forecasts,
+        NativeArray* variances,
+        NativeRun* run
+    ) =>
+        CallResult.Of(() =>
+            ForecastCall.Run(
+                ArrayView.Complex(channels, "channels"),
+                subcarriers,
+                ArrayView.Optional(times, "times"),
+                ahead,
+                coherent != 0,
+                PilotHandle.PredictorOf(Optional(predictor), Optional(model)),
+                ArrayView.Complex(forecasts, "forecasts"),
+                ArrayView.Real(variances, "variances"),
+                new(run)
+            )
+        );
+
     public static T* Given<T>(T* pointer, string name)
         where T : unmanaged => pointer is null ? throw new InputException("is a null pointer", place: name) : pointer;
 

@@ -21,7 +21,7 @@ internal sealed class PilotHandle(ScenarioHandle held, Predictor predictor) : ID
             "model",
             $"is for the learned predictor, and {predictor} has no network"
         );
-        return model is null ? predictor : Predictor.With(PredictorModel.Load(model));
+        return model is null ? predictor : Predictor.Load(model);
     }
 
     public void Step(ArrayView pilots, ArrayView layouts, ArrayView users, ArrayView ahead, ArrayView beamformers)

@@ -24,12 +24,15 @@ internal static class TrainedModels
     public static Summary SaveStandalone(TrainedWeights trained, string path, byte[] graph) =>
         Write(trained, OutputFile.Of(path, graph));
 
-    private static Summary Write(TrainedWeights trained, params OutputFile[] files)
+    public static Summary SaveForecaster(string path, bool isCoherent) =>
+        Write(trained: null, OutputFile.Of(path, ForecasterGraph.Export(isCoherent)));
+
+    private static Summary Write(TrainedWeights? trained, params OutputFile[] files)
     {
         OutputSet.Write(files);
         string[] paths = [.. files.Select(file => file.Path)];
         return new(
-            Json.Object(("files", Json.Texts(paths)), ("weights", trained.Values.Length)),
+            Json.Object(("files", Json.Texts(paths)), ("weights", trained?.Values.Length ?? 0)),
             $"Wrote {string.Join(" and ", paths)}."
         );
     }

@@ -57,7 +57,11 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
         IReadOnlyList<TrainingLogRow> log = result.Checkpoint.Log;
         double[] Column(Func<TrainingLogRow, double> value) => [.. log.Select(value)];
         double[] steps = Column(row => row.Step);
-        Plot rates = Panel.Create("Validation", "step", $"mean sum rate ({Panel.RateUnit})");
+        Plot rates = Panel.Create(
+            "Validation",
+            "step",
+            result.Validation.IsRecording ? "−NMSE (dB)" : $"mean sum rate ({Panel.RateUnit})"
+        );
         rates.Curve(0, Kind.Name, steps, Column(row => row.ValidationRate)).MarkerStyle = new(
             MarkerShape.FilledCircle,
             6,
@@ -94,7 +98,10 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
             },
             DropPurpose.Evaluation
         );
-        RunningMean gain = test.Measure(Trained).GainOver(test.Measure(weights: null));
+        Scores tested = test.Measure(Trained);
+        RunningMean gain = tested.GainOver(test.Measure(weights: null));
+        RunningMean? overRival = test.Rival is var (_, rival) ? tested.GainOver(rival) : null;
+        string unit = own.IsRecording ? "dB" : Panel.RateUnit;
         bool isClear = !gain.IsTooShort && Math.Abs(gain.Mean) > gain.Interval95;
 
         IEnumerable<string> ofScenario =
@@ -124,6 +131,9 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
             ($"general{baseline}Rate", general.Baseline.Rate),
             ("gainOverPretrained", gain.Mean),
             ("gainInterval95", gain.Interval95OrNull),
+            ("gainOverWiener", overRival?.Mean),
+            ("gainOverWienerInterval95", overRival?.Interval95OrNull),
+            ("unit", unit),
             ("enoughDataToSay", !gain.IsTooShort),
             ("beatsPretrained", isClear && gain.Mean > 0),
             ("remarks", Json.Texts(remarks))
@@ -144,9 +154,12 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
             Reaches(general, generalScores, hasObjective: false),
             string.Create(
                 CultureInfo.InvariantCulture,
-                $"{verdict} the pretrained network: {gain.Mean:+0.000;−0.000}{margin} bit/s/Hz, "
+                $"{verdict} the pretrained network: {gain.Mean:+0.000;−0.000}{margin} {unit}, "
                     + $"paired on {Names.Counted(gain.Count, "further drop")}."
             ),
+            overRival is null ? null
+            : overRival.IsTooShort ? "There is too little data to say what it gains over wiener."
+            : $"Over wiener on the same windows it gains {overRival.Signed} {unit}.",
         ];
         return new(json, string.Join(Environment.NewLine, sentences.OfType<string>()));
     }
@@ -154,6 +167,11 @@ internal sealed class TrainingReport(TrainingRun run, TrainingResult result)
     private string Reaches(Validation validation, Scores scores, bool hasObjective)
     {
         (string name, Scores rival) = validation.Rival ?? (Kind.Baseline, validation.Baseline);
+        if (validation.IsRecording)
+        {
+            return $"On {validation.Description} its NMSE is {-scores.Rate:F2} dB, and {name}'s is {-rival.Rate:F2}.";
+        }
+
         string share = hasObjective
             ? $"and {scores.Objective / rival.Objective:P2} of {name}'s objective"
             : $"{scores.Rate / rival.Rate:P2} of {name}'s rate";

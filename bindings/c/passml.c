@@ -349,3 +349,9 @@ int passml_radio_rates(passml_handle radio, const passml_array *rates) { CALL(ra
 int passml_radio_acknowledge(passml_handle radio, const passml_array *arrived) {
     CALL(radio_acknowledge, radio, arrived);
 }
+
+int passml_forecast(const passml_array *channels, int64_t subcarriers, const passml_array *times, int ahead,
+                    int coherent, const char *predictor, const char *model, const passml_array *forecasts,
+                    const passml_array *variances, const passml_run *run) {
+    RUN(forecast, channels, subcarriers, times, ahead, coherent, predictor, model, forecasts, variances);
+}

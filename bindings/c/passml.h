@@ -147,6 +147,13 @@ int passml_radio_rates(passml_handle radio, const passml_array *rates);
 /* Says which of those blocks arrived, [1][instant][user], by 1 or 0. Call it once, before the next step. */
 int passml_radio_acknowledge(passml_handle radio, const passml_array *arrived);
 
+/* Forecasts a recording of complex channels [time × subcarrier][user][antenna], each row from those at least `ahead`
+ * before it. It fills complex forecasts and real variances of that shape. The times [time][1][1] may be null, and so
+ * may the predictor and the model, as for a radio. `coherent` says that rows keep their phase. */
+int passml_forecast(const passml_array *channels, int64_t subcarriers, const passml_array *times, int ahead,
+                    int coherent, const char *predictor, const char *model, const passml_array *forecasts,
+                    const passml_array *variances, const passml_run *run);
+
 #ifdef __cplusplus
 }
 #endif

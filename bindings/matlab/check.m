@@ -63,6 +63,11 @@ w = step(passml.channel(scenario, [1, 2; 15, 8], squeeze(layouts(1, :, :))), lay
 assert(size(w), [1, 3, 2]);
 assert(sum(abs(w(:)) .^ 2), 0.1, 1e-9);
 
+turning = exp(2i * pi * (0:79)' .* reshape([0.05, -0.02, 0.08, 0.01], 1, 2, 2));
+[forecasts, variances] = passml.forecast(turning, 2, 'Coherent', true, 'Times', 0:79);
+assert(size(variances), [80, 2, 2]);
+assert(forecasts(end, :, :), turning(end, :, :), 0.05);
+
 refused(@() passml.precode(one * NaN), 'not a number');
 refused(@() passml.precode({1}), 'array of numbers');
 refused(@() passml.precode(one, 20, -90, 'mine'), 'not one of');

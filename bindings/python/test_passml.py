@@ -102,6 +102,16 @@ class AgainstTheCommandLine(unittest.TestCase):
         self.assertLess(sums[1], 0.9 * sums[0])
         self.assertRaisesRegex(ValueError, "once", radio.acknowledge, np.ones((2, 8)))
 
+    def test_a_recording_is_forecast_as_predict_forecasts_it(self):
+        times = np.delete(np.arange(90.0), [20, 50, 51])
+        tones = np.random.default_rng(1).uniform(-0.1, 0.1, (2, 2, 3))
+        h = np.exp(2j * np.pi * times[:, None, None, None] * tones)
+        np.savez("recording.npz", channels=h, times=times)
+        forecasts, variances = passml.forecast(h, 2, times=times)
+        self.assert_close(self.written("predict", "recording.npz", "--ahead", 2), forecasts)
+        self.assertEqual(h.shape, variances.shape)
+        self.assertRaisesRegex(ValueError, "too short", passml.forecast, h[:30])
+
     def test_channels_and_every_precoder(self):
         for name in "warehouse", "crowd":
             np.save("users.npy", passml.drops(shipped(name), 300))

@@ -2,6 +2,7 @@ using Microsoft.ML;
 using PassML.Inference.MLNet.Channels;
 using PassML.Inference.ShortTerm.Prediction.Recorded;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using PassML.Inference.ShortTerm.Recordings;
 
 namespace PassML.Inference;
 
@@ -101,6 +102,26 @@ public static class PassExtensions
     /// <exception cref="InputException">The file cannot be used.</exception>
     public static IDataView LoadPilots(this DataOperationsCatalog catalog, string path, Scenario? scenario = null) =>
         PilotRows(catalog, path, scenario, new());
+
+    /// <summary>
+    /// A lazy view of a plain recording as rows of <see cref="PilotExampleRow"/>, to train a predictor on. Each has 16
+    /// rows of it, and the two noisy rows that follow in place of a truth, all in units of the estimated noise.
+    /// </summary>
+    /// <param name="catalog">ML.NET's data operations.</param>
+    /// <param name="file">Channels over time.</param>
+    /// <exception cref="InputException">The file is not a usable recording.</exception>
+    public static IDataView LoadRecording(this DataOperationsCatalog catalog, ChannelFile file)
+    {
+        Recording recording = RecordingFile.Open(file);
+        string text = InputException.Blame(file.Path, () =>
+        {
+            recording.RequireEnough(ahead: 1);
+            return RecordedRoom.Of(recording.Shape).Validate().ToJson();
+        });
+        return catalog.LoadFromEnumerable(
+            RecordingRun.Moments(recording).Select(moment => PilotExampleRow.Of(moment, text))
+        );
+    }
 
     internal static IDataView PilotRows(
         DataOperationsCatalog catalog,

@@ -24,6 +24,7 @@ internal sealed class OnnxFile : SessionPool
     public const string Placer = "placer";
     public const string StandalonePlacer = "placer-standalone";
     public const string Predictor = "predictor";
+    public const string Forecaster = "forecaster";
     public const string StandalonePredictor = "predictor-standalone";
 
     /// <summary>The oldest version of the container that has the opset, so that old runtimes load it.</summary>

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Recorded;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
@@ -21,6 +22,12 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
 
     /// <summary>What forecasts the channel.</summary>
     public Predictor Predictor { get; init; } = Predictor.Learned;
+
+    /// <summary>Further predictors, which are scored on the same pilots and compared with that one.</summary>
+    public IReadOnlyList<Predictor> Rivals { get; init; } = [];
+
+    /// <summary>A file of forecasts from elsewhere, and perhaps their variances, to score beside those.</summary>
+    public string? Forecasts { get; init; }
 
     /// <summary>What serves the forecasts, or null for the scenario's default.</summary>
     public LinkScheduler? Scheduler { get; init; }
@@ -48,6 +55,7 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
         using RatePipeline pipeline = new(Scenario, Threads) { IsSeries = true };
         PilotStation station = new(Scenario, Predictor, Threads, Scheduler);
         MethodRun run = pipeline.Add(station);
+        string[] names = AddRivals(pipeline, file);
         Write(file, pipeline, run, station, watch);
 
         if (Scenario.HasFeedback && run.Result.Drops > 0)
@@ -73,12 +81,23 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
                 ("instants", file.Instants),
                 ("lostRounds", file.LostRounds),
                 .. result?.Figures() ?? [],
+                ("predictors", names.Length > 1 ? Json.List(names.Zip(pipeline.Results, ToJson)) : null),
                 ("file", Path),
             ]),
             $"Wrote {Path}: beamformers for {Names.Counted(file.Count, "moment")} × "
                 + $"{Names.Counted(file.Instants, "instant")}, by the {Predictor} "
                 + $"predictor from {Names.Counted(file.Rounds, "round")}.{rate}"
-        );
+        )
+        {
+            Table =
+                names.Length > 1
+                    ?
+                    [
+                        ["predictor", Scenario.Link.ObjectiveName, $"against {Predictor}"],
+                        .. names.Zip(pipeline.Results, Cells),
+                    ]
+                    : null,
+        };
     }
 
     /// <summary>The moments are served as their beamformers are written.</summary>
@@ -110,7 +129,7 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
         );
 
         bool holdsMany = TableWriter.HoldsMany(Path);
-        Action<int> solved = watch.Counter(file.Count);
+        Action<int> solved = watch.Counter(file.Count * (1 + Rivals.Count));
         BeamformerBatch Serve(PilotExample[] moments)
         {
             pipeline.Serve(PilotExample.Observe(moments), solved);
@@ -138,5 +157,45 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
             : Scenario.LinkAdaptation is null ? [beamformers, forecasts.Table, variances.Table]
             : [beamformers, forecasts.Table, variances.Table, rates.Table];
         TableWriter.Prepare(Path, tables).Save();
+    }
+
+    private static JsonObject ToJson(string name, Comparison own) =>
+        Json.Object([
+            ("predictor", name),
+            .. own.Result.Figures(),
+            ("gain", own.Gain),
+            ("gainInterval95", own.GainInterval95),
+        ]);
+
+    private string[] Cells(string name, Comparison own) =>
+        [
+            name,
+            own.Result.ObjectiveText,
+            name == Predictor.Name ? "" : RunningMean.SignedText(own.Gain, own.GainInterval95),
+        ];
+
+    /// <summary>Returns the names of all that the pipeline then runs.</summary>
+    private string[] AddRivals(RatePipeline pipeline, PilotFile file)
+    {
+        if (!file.HasTruth && (Rivals.Count > 0 || Forecasts is not null))
+        {
+            throw new InputException("it has no 'truth', so predictors cannot be compared on it", Pilots);
+        }
+
+        Rivals.ToList().ForEach(rival => pipeline.Add(new PilotStation(Scenario, rival, Threads, Scheduler)));
+        List<string> names = [Predictor.Name, .. Rivals.Select(rival => rival.Name)];
+        if (Forecasts is not null)
+        {
+            GivenForecasts given = new(
+                Forecasts,
+                file,
+                Scenario,
+                LinkScheduler.CreateStation(Scheduler, Scenario, Threads)
+            );
+            pipeline.Add(given);
+            names.Add(given.Name);
+        }
+
+        return [.. names];
     }
 }

@@ -163,6 +163,13 @@ public class ReleasedFormatTests : InFolder
     }
 
     [Fact]
+    public void A_version_1_link_network_and_its_checkpoint_have_the_same_weights() =>
+        Assert.Equal(
+            TrainedLink.From(LinkModel.Load(Repo("tests/Data/formats/link-v1/kdl-link.onnx"))).Values,
+            Checkpoint.Load(Repo("tests/Data/formats/link-v1/checkpoint.json")).Trained.Values
+        );
+
+    [Fact]
     public void A_predictor_s_checkpoint_exports_the_weights_of_its_run()
     {
         PassmlTrain("export", "--checkpoint", Radio("checkpoint.json"), "--out", In("predictor.onnx")).Succeeded();

@@ -2,6 +2,7 @@ using PassML.Inference.LongTerm.PerDrop;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Learned;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using PassML.Inference.ShortTerm.Recordings;
 
 namespace PassML.Trainers;
 
@@ -268,6 +269,11 @@ internal sealed record PilotSplit(PilotExample[] Training, PilotExample[] Valida
             "pilots",
             $"the network needs at least {PredictorInputs.FewestRounds} rounds"
         );
+        if (validation is null && RecordedRoom.IsOne(moments[0].Scenario))
+        {
+            return InOrder(moments);
+        }
+
         PilotExample[] InRuns(Func<long, bool> wanted) =>
             [.. moments.Where((_, i) => wanted((long)i * Runs / moments.Length % 10))];
         return validation is null
@@ -275,8 +281,29 @@ internal sealed record PilotSplit(PilotExample[] Training, PilotExample[] Valida
             : new(moments, validation, validation);
     }
 
-    /// <summary>On a band, as many as take twice that memory.</summary>
-    public static int MostIn(Scenario scenario) => Math.Clamp(2 * Most / scenario.Subcarriers, 4 * Runs, Most);
+    /// <summary>
+    /// A recording is validated on a later stretch, and tested on the last, each after a gap of a whole moment.
+    /// </summary>
+    private static PilotSplit InOrder(PilotExample[] moments)
+    {
+        int gap = moments[0].History.Rounds + moments[0].History.Ahead.Length;
+        int held = Math.Max(2, (moments.Length - 2 * gap) / 6);
+        int trained = moments.Length - 2 * (gap + held);
+        ScenarioRules.Require(
+            trained >= held,
+            "data",
+            $"the recording has {moments.Length} moments, too few to hold later ones back"
+        );
+        return new(moments[..trained], moments[(trained + gap)..^(gap + held)], moments[^held..]);
+    }
+
+    /// <summary>On a band, or with over 64 entries, fewer in proportion.</summary>
+    public static int MostIn(Scenario scenario) =>
+        Math.Clamp(
+            2 * Most / (scenario.Subcarriers * Math.Max(1, scenario.Users.Count * scenario.Waveguides.Count / 64)),
+            8 * Runs,
+            Most
+        );
 
     public string Checksum =>
         Hash.Of(

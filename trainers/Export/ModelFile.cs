@@ -9,6 +9,10 @@ namespace PassML.Trainers;
 /// </summary>
 internal static class ModelFile
 {
+    private const string RecipeKey = "passml.recipe";
+    private const string SeedKey = "passml.seed";
+    private const string DataKey = "passml.data";
+
     public static void RequireUnrollable(int users, int waveguides) =>
         ScenarioRules.Require(
             users * waveguides <= Limits.StandaloneEntries,
@@ -16,17 +20,14 @@ internal static class ModelFile
             $"{users} users × {waveguides} waveguides is over the limit of {Limits.StandaloneEntries} for one file"
         );
 
-    public static byte[] Serialise(OnnxGraph graph, string kind, TrainedWeights trained)
+    public static byte[] Serialise(OnnxGraph graph, string kind, TrainedWeights? trained)
     {
-        (Transformer network, _, bool csiAware) = trained;
         GraphProto finished = graph.Finish(kind);
         (string Key, string Value)[] metadata =
         [
             (OnnxFile.KindKey, kind),
             (OnnxFile.ChecksumKey, Hash.Of(finished.ToByteArray())),
-            (OnnxFile.WeightsKey, trained.Checksum),
-            (OnnxFile.CsiKey, csiAware ? "true" : "false"),
-            (OnnxFile.ShapeKey, $"{network.Width},{network.Heads},{network.Layers}"),
+            .. trained is null ? [] : Describe(trained),
             // Last, so that a truncated file is never taken for a whole one.
             (OnnxFile.VersionKey, $"{OnnxFile.FormatVersion}"),
         ];
@@ -56,9 +57,24 @@ internal static class ModelFile
 
         Parameters parameters = new(network, sameTokens: true);
         float[] values = [.. parameters.Names.SelectMany(name => file.Weights(name) ?? throw file.WrongSize())];
-        TrainedWeights trained = kind.Trained(network, values, file[OnnxFile.CsiKey] == "true");
+        TrainedWeights trained = kind.Trained(network, values, file[OnnxFile.CsiKey] == "true") with
+        {
+            Origin = (file[RecipeKey], file[SeedKey], file[DataKey]) is ({ } recipe, { } seed, { } data)
+                ? new(recipe, seed, data)
+                : null,
+        };
         return values.Length == parameters.Count && trained.Checksum == file[OnnxFile.WeightsKey]
             ? trained
             : throw file.WrongSize();
     }
+
+    private static (string Key, string Value)[] Describe(TrainedWeights trained) =>
+        [
+            (OnnxFile.WeightsKey, trained.Checksum),
+            (OnnxFile.CsiKey, trained.CsiAware ? "true" : "false"),
+            (OnnxFile.ShapeKey, $"{trained.Network.Width},{trained.Network.Heads},{trained.Network.Layers}"),
+            .. trained.Origin is var (recipe, seed, data)
+                ? [(RecipeKey, recipe), (SeedKey, seed), (DataKey, data)]
+                : Array.Empty<(string, string)>(),
+        ];
 }

@@ -14,6 +14,9 @@ internal abstract record TrainedWeights(Transformer Network, float[] Values, boo
 {
     public abstract NetworkKind Kind { get; }
 
+    /// <summary>How they were trained, where that is known.</summary>
+    public ModelOrigin? Origin { get; init; }
+
     /// <summary>The number of heads is part of it, since the matrices do not show it.</summary>
     public string Checksum => Hash.Of([.. MemoryMarshal.AsBytes(Values.AsSpan()), (byte)Network.Heads]);
 
@@ -22,3 +25,11 @@ internal abstract record TrainedWeights(Transformer Network, float[] Values, boo
 
     public Weights On(OnnxGraph graph) => new Parameters(Network, sameTokens: true).On(graph, Values);
 }
+
+/// <summary>What a model's file says of its training.</summary>
+/// <param name="Recipe">The network and every setting, as JSON, or the command that has them.</param>
+/// <param name="Seed">The run's.</param>
+/// <param name="Data">
+/// "generated rooms", or the checksum of a scenario or of data, as the run's checkpoint has it.
+/// </param>
+internal sealed record ModelOrigin(string Recipe, string Seed, string Data);

@@ -29,7 +29,15 @@ internal sealed record Checkpoint(
     public string? From { get; init; }
 
     /// <summary>The network to export: the best, or the last if none has been validated.</summary>
-    public TrainedWeights Trained => Settings.Trained(Best?.Values ?? State.Values);
+    public TrainedWeights Trained => Settings.Trained(Best?.Values ?? State.Values) with { Origin = Origin };
+
+    private ModelOrigin Origin =>
+        new(
+            Json.Object(("network", Settings.Kind.Name), ("settings", Settings.ToJson()), ("fromWeights", From))
+                .ToJsonString(),
+            FormattableString.Invariant($"{Settings.Seed}"),
+            Data == TrainingTarget.General.Checksum ? "generated rooms" : Data
+        );
 
     public static Checkpoint Load(string path)
     {

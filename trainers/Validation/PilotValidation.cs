@@ -1,6 +1,7 @@
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using PassML.Inference.ShortTerm.Recordings;
 
 namespace PassML.Trainers;
 
@@ -26,6 +27,8 @@ internal abstract class PilotValidation(
 
     private readonly PilotExample[] _examples = Draw(settings, target, purpose, threads);
 
+    public override bool IsRecording => RecordedRoom.IsOne(_examples[0].Scenario);
+
     public override string Description =>
         target.IsGeneral
             ? "unseen moments in generated rooms of every size"
@@ -38,6 +41,11 @@ internal abstract class PilotValidation(
     /// <param name="adaptation">For blocks. Its error rate sets their margin.</param>
     protected Scores Measure(Predictor predictor, LinkScheduler? scheduler, LinkAdaptation? adaptation = null)
     {
+        if (IsRecording)
+        {
+            return ForecastGains(predictor);
+        }
+
         List<DropScore> scores = [];
         foreach (IGrouping<Scenario, PilotExample> group in PilotExample.ByScenario(_examples))
         {
@@ -53,6 +61,35 @@ internal abstract class PilotValidation(
         {
             IsSeries = !target.IsGeneral,
         };
+    }
+
+    /// <summary>A recording has no link, so each moment is scored by −NMSE in dB against its later rows.</summary>
+    private Scores ForecastGains(Predictor predictor)
+    {
+        Scenario room = _examples[0].Scenario;
+        RowShape shape = new(room.Subcarriers, room.Users.Count, room.Waveguides.Count);
+        using PilotStation station = new(room, predictor, threads);
+        ChannelBatch forecasts = station.Predict((PilotCsi)PilotExample.Observe(_examples).Csi).Channels;
+        double Gain(PilotExample example, int moment)
+        {
+            double error = Simd.Tiny;
+            for (int first = 0; first < example.Truth.Length; first += shape.Length)
+            {
+                for (int k = 0; k < shape.Users; k++)
+                {
+                    error += shape.ErrorOf(
+                        k,
+                        forecasts.Values[(moment * example.Truth.Length + first)..],
+                        example.Truth.AsSpan(first)
+                    );
+                }
+            }
+
+            return 10 * Math.Log10(BeamformerBatch.PowerOf(example.Truth) / error);
+        }
+
+        double[] gains = [.. _examples.Select(Gain)];
+        return new(gains, gains) { IsSeries = true };
     }
 
     /// <summary>

@@ -24,6 +24,9 @@ internal abstract class Validation
     /// <summary>What the drops are.</summary>
     public abstract string Description { get; }
 
+    /// <summary>Whether they are a recording's, whose scores are −NMSE in dB, and not rates.</summary>
+    public virtual bool IsRecording => false;
+
     /// <summary>The method that needs no network.</summary>
     public Scores Baseline => field ??= MeasureBaseline();
 

@@ -46,6 +46,16 @@ internal static class ExportCommand
         "Export the pretrained predictor for a band."
     );
 
+    private static readonly Option<bool> Forecaster = Options.Flag(
+        "--forecaster",
+        "Write the wiener predictor for recordings, as one small file whose memory is an input and an output."
+    );
+
+    private static readonly Option<bool> Coherent = Options.Flag(
+        "--coherent",
+        "With --forecaster: for rows that keep their phase."
+    );
+
     private static readonly Option<string?> PrecisionName = Options.Choice(
         "--precision",
         "With --standalone: of every number in the file. The default is double.",
@@ -78,12 +88,39 @@ internal static class ExportCommand
             Weighted,
             CsiAware,
             Wideband,
+            Forecaster,
+            Coherent,
             PrecisionName,
             ScenarioFile
         );
 
     private static void Run(Call call)
     {
+        call.Refuse(!call.Get(Forecaster), $"needs {Forecaster.Name}", Coherent);
+        if (call.Get(Forecaster))
+        {
+            const string Cause =
+                "is not for the forecaster, which has no network and serves every size in single precision";
+            call.Refuse(
+                true,
+                Cause,
+                Network,
+                From,
+                Options.Model,
+                Standalone,
+                Users,
+                Waveguides,
+                Weighted,
+                CsiAware,
+                Wideband,
+                PrecisionName,
+                ScenarioFile
+            );
+            call.Protect([call.Get(Out)], null);
+            call.Report(TrainedModels.SaveForecaster(call.Get(Out), call.Get(Coherent)));
+            return;
+        }
+
         bool standalone = call.Get(Standalone);
         call.Refuse(!standalone, $"needs {Standalone.Name}", Users, Waveguides, Weighted, PrecisionName, ScenarioFile);
         call.RequireAtMostOne(From, Options.Model, CsiAware, Wideband);

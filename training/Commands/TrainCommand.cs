@@ -32,7 +32,8 @@ internal static class TrainCommand
     private static readonly Option<string[]> Data = new("--data", "--dataset")
     {
         HelpName = "FILE",
-        Description = "A dataset or channels table to train on. May be given more than once.",
+        Description =
+            "A dataset or channels table to train on or, for the predictor, a recording. May be given more than once.",
     };
     private static readonly Option<double> Power = Options.Number<double>(
         "--power-dbm",
@@ -175,8 +176,22 @@ internal static class TrainCommand
         call.Refuse(data is [], $"is for {Data.Name}; a scenario has its own", Power, Noise);
         call.Refuse(data is [], $"is for {Data.Name}", Options.Axes);
 
-        TrainingFile Open(string file) =>
-            TrainingFile.Open(file, call.Axes(), scenario, call.Stated(Power), call.Stated(Noise));
+        TrainingFile Open(string file)
+        {
+            if (call.Get(Network) != NetworkKind.Predictor.Name || TrainingFile.HoldsPilots(file))
+            {
+                return TrainingFile.Open(file, call.Axes(), scenario, call.Stated(Power), call.Stated(Noise));
+            }
+
+            call.Refuse(true, "is not for a recording, whose noise is estimated", Power, Noise);
+            return scenario is null
+                ? TrainingFile.OpenRecording(file, call.Axes())
+                : throw new InputException(
+                    "holds channels and no pilots, so it is a recording, which needs no scenario",
+                    file
+                );
+        }
+
         TrainerOptions options = Stated(call);
         TrainingRun run = new(call.Get(Options.OutFolder), options)
         {

@@ -28,10 +28,14 @@ internal sealed class TrainingFile(ChannelFile file, IDataView view, string? sta
 
     public bool HasPilots => _drops is null;
 
-    public string Reading => _drops?.Reading ?? "moments of pilots";
+    public string Reading =>
+        _drops?.Reading ?? (IsRecording ? "a recording, whose later rows stand for the truth" : "moments of pilots");
+
+    private bool IsRecording { get; init; }
 
     /// <summary>The scenario that a file of pilots was simulated in, if its users are a walk.</summary>
-    public Scenario? Walkers => StoredDataset.InArchive(TableReader.Split(Path).File, TableKind.Pilots.Name)?.Walkers;
+    public Scenario? Walkers =>
+        IsRecording ? null : StoredDataset.InArchive(TableReader.Split(Path).File, TableKind.Pilots.Name)?.Walkers;
 
     public IEnumerable<string> Remarks => _drops?.Remarks ?? [];
 
@@ -66,6 +70,16 @@ internal sealed class TrainingFile(ChannelFile file, IDataView view, string? sta
             )
             : throw new InputException("holds pilots, whose powers are their scenario's", path);
     }
+
+    /// <summary>Channels over time, for the predictor.</summary>
+    public static TrainingFile OpenRecording(string path, StatedAxes axes)
+    {
+        axes.RequireAllFor("channels");
+        ChannelFile file = new(path) { Axes = axes.For("channels") };
+        return new(file, new MLContext().Data.LoadRecording(file)) { IsRecording = true };
+    }
+
+    public static bool HoldsPilots(string path) => PilotFile.IsOne(path);
 
     /// <summary>What a run's record says of it.</summary>
     public JsonObject ToJson() =>

@@ -6,6 +6,7 @@ Bad input raises ValueError, and doubtful input gives a `PassMLWarning`.
 """
 
 from ._control import Controller
+from ._forecast import forecast
 from ._native import PassMLWarning, engine
 from ._precoding import precode, rates
 from ._radio import Radio
@@ -22,6 +23,7 @@ __all__ = [
     "drops",
     "engine",
     "evaluate",
+    "forecast",
     "place",
     "precode",
     "rates",

@@ -63,6 +63,9 @@ internal sealed unsafe class PilotSeries
 
     public int Rounds { get; private set; }
 
+    /// <summary>The instants to forecast, in periods after the last round.</summary>
+    public IEnumerable<double> PeriodsAhead => _moment.Ahead.Select(seconds => seconds / _scenario.Pilots!.Period);
+
     /// <summary>The variance of a pilot's noise.</summary>
     public double Noise { get; }
 

@@ -1,6 +1,9 @@
+using System.Numerics;
+using PassML.Inference.Onnx;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Classical;
 using PassML.Inference.ShortTerm.Prediction.Learned;
+using PassML.Inference.ShortTerm.Recordings;
 
 namespace PassML.Inference;
 
@@ -9,27 +12,35 @@ namespace PassML.Inference;
 /// </summary>
 public sealed class Predictor
 {
-    private readonly bool _hasNetwork;
-    private readonly Func<PilotSeries, PredictorKernel> _create;
-
-    private Predictor(
-        string name,
-        int fewestRounds,
-        Func<PilotSeries, PredictorKernel> create,
-        bool hasNetwork = false
-    ) => (Name, FewestRounds, _create, _hasNetwork) = (name, fewestRounds, create, hasNetwork);
+    private Predictor(string name) => Name = name;
 
     /// <summary>The last round, turned by what the motors do to its phase.</summary>
-    public static Predictor Hold { get; } = new("hold", 1, series => new HoldKernel(series));
+    public static Predictor Hold { get; } =
+        new("hold")
+        {
+            Kernel = (series, _) => new HoldKernel(series),
+            Forecaster = (shape, _) => new HoldForecaster(shape),
+        };
 
     /// <summary>A few tones for each entry of H, by Prony's method.</summary>
-    public static Predictor Prony { get; } = new("prony", PronyKernel.FewestRounds, series => new PronyKernel(series));
+    public static Predictor Prony { get; } =
+        new("prony")
+        {
+            FewestRounds = PronyKernel.FewestRounds,
+            Kernel = (series, _) => new PronyKernel(series),
+            Forecaster = (shape, own) => new PlainWindowForecaster(shape, own),
+        };
 
     /// <summary>
     /// A Wiener filter, for a Doppler spectrum that is estimated from all subcarriers. It needs no training.
     /// </summary>
     public static Predictor Wiener { get; } =
-        new("wiener", PredictorInputs.FewestRounds, series => new WienerKernel(series));
+        new("wiener")
+        {
+            FewestRounds = PredictorInputs.FewestRounds,
+            Kernel = (series, _) => new WienerKernel(series),
+            Forecaster = (shape, _) => new WienerForecaster(shape),
+        };
 
     /// <summary>The same filter, for a spectrum that a pretrained network shapes.</summary>
     public static Predictor Learned { get; } = On(PredictorModel.PretrainedFor);
@@ -41,36 +52,92 @@ public sealed class Predictor
     public string Name { get; }
 
     /// <summary>With fewer rounds than this, the last one is held.</summary>
-    internal int FewestRounds { get; }
+    internal int FewestRounds { get; private init; } = 1;
+
+    private bool HasNetwork { get; init; }
+
+    /// <summary>Its form for a window of the radio's pilots.</summary>
+    private Func<PilotSeries, Predictor, PredictorKernel> Kernel { get; init; } =
+        (series, own) => new OwnKernel(series, own);
+
+    /// <summary>Its form for a recording.</summary>
+    private Func<RowShape, Predictor, IForecaster>? Forecaster { get; init; }
 
     /// <summary><see cref="Learned"/>, with a network of one's own.</summary>
     public static Predictor With(PredictorModel model) => On(_ => model);
+
+    /// <summary>A predictor of one's own.</summary>
+    /// <param name="name">What results call it.</param>
+    /// <param name="create">
+    /// Makes one with nothing remembered: for each recording or window, and from any thread.
+    /// </param>
+    public static Predictor Own(string name, Func<RowShape, IForecaster> create) =>
+        new(name) { Forecaster = (shape, _) => create(shape) };
+
+    /// <summary>A network that passml-train wrote, or any ONNX file with a forecaster's signature.</summary>
+    /// <exception cref="InputException">The file holds neither.</exception>
+    public static Predictor Load(string path)
+    {
+        if (ModelArchive.KindOf(path) is not (null or OnnxFile.Forecaster))
+        {
+            return With(PredictorModel.Load(path));
+        }
+
+        SessionPool sessions = new(ModelArchive.ReadModel(path), path)
+        {
+            WeightsFolder = Path.GetDirectoryName(Path.GetFullPath(path)),
+        };
+        return Own(Path.GetFileNameWithoutExtension(path), shape => new OnnxForecaster(sessions, shape));
+    }
 
     /// <summary>The predictor with this name, in any letter case.</summary>
     /// <exception cref="InputException">There is none.</exception>
     public static Predictor Named(string name) => Names.Pick(name, All, predictor => predictor.Name);
 
+    /// <summary>The same predictor, under another name in results.</summary>
+    public Predictor Called(string name) =>
+        new(name)
+        {
+            FewestRounds = FewestRounds,
+            HasNetwork = HasNetwork,
+            Kernel = Kernel,
+            Forecaster = Forecaster,
+        };
+
+    /// <summary>Its forecaster for a recording, to be given one row after another.</summary>
+    /// <exception cref="InputException">It does not suit such rows.</exception>
+    public IForecaster Start(RowShape shape) => Forecaster!(shape, this);
+
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    internal PredictorKernel CreateKernel(PilotSeries series) => _create(series);
+    internal PredictorKernel CreateKernel(PilotSeries series) => Kernel(series, this);
 
     /// <summary>Says, through <see cref="Notices"/>, what about a scenario its network was not trained for.</summary>
     internal void WarnOfLimits(Scenario scenario)
     {
-        if (_hasNetwork)
+        if (HasNetwork && !RecordedRoom.IsOne(scenario))
         {
             PredictorModel.WarnOfLimits(scenario);
         }
     }
 
-    private static Predictor On(Func<int, PredictorModel> modelFor) =>
-        new(
-            "learned",
-            PredictorInputs.FewestRounds,
-            series => new LearnedKernel(series, modelFor(series.Subcarriers)),
-            hasNetwork: true
+    internal void RequireUsable(Complex[] forecasts, double[] variances) =>
+        ScenarioRules.Require(
+            Array.TrueForAll(forecasts, Complex.IsFinite)
+                && Array.TrueForAll(variances, variance => variance is >= 0 and <= double.MaxValue),
+            $"predictor {Name}",
+            $"it gave a forecast that is not finite, or a variance that is negative or not finite"
         );
+
+    private static Predictor On(Func<int, PredictorModel> modelFor) =>
+        new("learned")
+        {
+            FewestRounds = PredictorInputs.FewestRounds,
+            HasNetwork = true,
+            Kernel = (series, _) => new LearnedKernel(series, modelFor(series.Subcarriers)),
+            Forecaster = (shape, own) => new BlendedForecaster(shape, own),
+        };
 }
 
 /// <summary>One thread's instance of a predictor.</summary>

@@ -203,6 +203,21 @@ static int acknowledge(mxArray **out, inputs in, const passml_run *run) {
     return passml_radio_acknowledge(handle(in[0]), view(in[1], REAL));
 }
 
+/* channels, times, [subcarriers, ahead, coherent], predictor, model → forecasts, variances */
+static int forecast(mxArray **out, inputs in, const passml_run *run) {
+    const passml_array *h = view(in[0], COMPLEX);
+    const passml_array *times = optional(in[1]);
+    const double *settings = view(in[2], REAL)->data;
+    mxArray *parts[2];
+    const passml_array *forecasts = create(&parts[0], h->drops, h->rows, h->columns, COMPLEX);
+    const passml_array *variances = create(&parts[1], h->drops, h->rows, h->columns, REAL);
+    *out = mxCreateCellMatrix(1, 2);
+    mxSetCell(*out, 0, parts[0]);
+    mxSetCell(*out, 1, parts[1]);
+    return passml_forecast(h, (int64_t)settings[0], times, (int)settings[1], settings[2] != 0, text(in[3]), text(in[4]),
+                           forecasts, variances, run);
+}
+
 static const struct {
     const char *name;
     int inputs;
@@ -221,6 +236,7 @@ static const struct {
     {"step", 5, step},
     {"block_rates", 2, block_rates},
     {"acknowledge", 2, acknowledge},
+    {"forecast", 5, forecast},
 };
 
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {

@@ -58,6 +58,8 @@ internal sealed class PilotFile : IDisposable
 
     public int Rounds => _pilots.Shape[0];
 
+    public bool HasTruth => _truth is not null;
+
     public int Instants => _ahead.Length;
 
     /// <summary>The users' rounds that were not heard, once every moment has been read.</summary>

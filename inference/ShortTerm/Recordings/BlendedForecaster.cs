@@ -1,0 +1,139 @@
+using System.Numerics;
+
+namespace PassML.Inference.ShortTerm.Recordings;
+
+/// <summary>
+/// The learned predictor on a recording. The long-memory Wiener filter suits steady statistics, the network's short
+/// window suits tones that come and go, and holding suits a channel that stands still. Each counts by how it has done
+/// of late.
+/// </summary>
+internal sealed class BlendedForecaster : IForecaster
+{
+    private const int Experts = 3;
+
+    /// <summary>A weight falls as this power of the error: one that is 0.5 dB worse counts a quarter.</summary>
+    private const double Sharpness = 12;
+
+    /// <summary>Errors are remembered over this many rows.</summary>
+    private const double Memory = 100;
+
+    /// <summary>A row's noise is no error of its forecast, but at least this share of a miss is taken to be.</summary>
+    private const double LeastShareOfMiss = 0.1;
+
+    private readonly RowShape _shape;
+    private readonly WienerForecaster _wiener;
+    private readonly WindowForecaster _network;
+    private readonly HoldForecaster _hold;
+    private readonly List<Pending> _pending = [];
+    private readonly List<Record> _records = []; // one for each of the times ahead
+    private long _rows;
+
+    public BlendedForecaster(RowShape shape, Predictor network)
+    {
+        _shape = shape;
+        _wiener = new(shape);
+        _network = new(shape, network, _wiener);
+        _hold = new(shape);
+    }
+
+    public void Advance(
+        ReadOnlySpan<Complex> row,
+        ReadOnlySpan<double> ahead,
+        Span<Complex> forecasts,
+        Span<double> variances
+    )
+    {
+        foreach (Pending due in _pending.Where(pending => pending.Row == _rows))
+        {
+            Score(due, row);
+        }
+
+        _pending.RemoveAll(pending => pending.Row == _rows);
+
+        int length = forecasts.Length;
+        Complex[][] experts = [.. Enumerable.Range(0, Experts).Select(_ => new Complex[length])];
+        double[] unused = new double[length];
+        _wiener.Advance(row, ahead, experts[0], variances);
+        _network.Advance(row, ahead, experts[1], unused);
+        _hold.Advance(row, ahead, experts[2], unused);
+
+        for (int instant = 0; instant < ahead.Length; instant++)
+        {
+            Range own = (instant * _shape.Length)..((instant + 1) * _shape.Length);
+            Complex[][] proposals = [.. experts.Select(expert => expert[own])];
+            _records.AddRange(instant < _records.Count ? [] : [new Record(_shape.Users)]);
+            Blend(proposals, _records[instant], forecasts[own], variances[own]);
+
+            long target = _rows + (long)Math.Clamp(Math.Round(ahead[instant]), 1, Memory);
+            _pending.Add(new(target, _records[instant], [.. proposals, forecasts[own].ToArray()]));
+        }
+
+        _rows++;
+    }
+
+    /// <summary>Turns each proposal to the Wiener filter's phase, and writes their weighted mean.</summary>
+    private void Blend(Complex[][] proposals, Record record, Span<Complex> forecast, Span<double> variances)
+    {
+        double[] usual =
+        [
+            .. Enumerable.Range(0, Experts).Select(expert => record.Errors.Average(user => user[expert])),
+        ];
+        for (int k = 0; k < _shape.Users; k++)
+        {
+            // A user's own record is noisy, so everyone's counts as much.
+            double[] errors = [.. usual.Select((all, expert) => all + record.Errors[k][expert] + Simd.Tiny)];
+            double[] weights = [.. errors.Select(error => Math.Pow(errors.Min() / error, Sharpness))];
+            for (int expert = 0; expert < Experts; expert++)
+            {
+                // Where rows keep their phase, only the network has lost it.
+                Complex overlap =
+                    _shape.IsCoherent && expert != 1 ? 1 : _shape.Overlap(k, proposals[0], proposals[expert]);
+                Complex turn = overlap == 0 ? 1 : overlap / overlap.Magnitude;
+                double share = weights[expert] / weights.Sum();
+                for (int entry = 0; entry < _shape.PerUser; entry++)
+                {
+                    int i = _shape.IndexOf(k, entry);
+                    proposals[expert][i] *= turn;
+                    forecast[i] = (expert == 0 ? 0 : forecast[i]) + proposals[expert][i] * share;
+                }
+            }
+
+            double missed = record.Errors[k][Experts] * _wiener.NoiseOf(k) / _wiener.NoiseShare;
+            for (int entry = 0; record.Counts[k] > 0 && entry < _shape.PerUser; entry++)
+            {
+                variances[_shape.IndexOf(k, entry)] = Math.Max(missed - _wiener.NoiseOf(k), LeastShareOfMiss * missed);
+            }
+        }
+    }
+
+    private void Score(Pending due, ReadOnlySpan<Complex> row)
+    {
+        for (int k = 0; k < _shape.Users; k++)
+        {
+            double usualPower = _wiener.NoiseOf(k) / _wiener.NoiseShare * _shape.PerUser;
+            if (usualPower == 0 || _shape.PowerOf(k, row) == 0)
+            {
+                continue;
+            }
+
+            // The first rows say little of a filter that is still learning, so they are soon forgotten.
+            double step = 1 / Math.Min(1 + due.Record.Counts[k]++ / SpectrumTracker.RowsPerMemory, Memory);
+            double[] errors = due.Record.Errors[k];
+            for (int expert = 0; expert <= Experts; expert++)
+            {
+                errors[expert] += (_shape.ErrorOf(k, due.Forecasts[expert], row) / usualPower - errors[expert]) * step;
+            }
+        }
+    }
+
+    /// <summary>The experts' forecasts of a later row, and then their blend.</summary>
+    private sealed record Pending(long Row, Record Record, Complex[][] Forecasts);
+
+    /// <summary>The recent errors of the experts and of their blend, [user][expert], over each user's power.</summary>
+    private sealed class Record(int users)
+    {
+        public double[][] Errors { get; } = [.. Enumerable.Range(0, users).Select(_ => new double[Experts + 1])];
+
+        public long[] Counts { get; } = new long[users];
+    }
+}

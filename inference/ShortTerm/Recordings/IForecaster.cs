@@ -1,0 +1,66 @@
+using System.Numerics;
+
+namespace PassML.Inference;
+
+/// <summary>The sizes of the rows that a forecaster is given, each of which is [subcarrier, user, antenna].</summary>
+/// <param name="Subcarriers">1 in a narrow band.</param>
+/// <param name="Users">K.</param>
+/// <param name="Antennas">The base station's radio chains, which in PASS are its waveguides.</param>
+public sealed record RowShape(int Subcarriers, int Users, int Antennas)
+{
+    /// <summary>Whether rows keep their phase. Otherwise each is turned by an unknown phase for each user.</summary>
+    public bool IsCoherent { get; init; }
+
+    /// <summary>The complex numbers in a row.</summary>
+    public int Length => Subcarriers * Users * Antennas;
+
+    /// <summary>One user's entries in a row.</summary>
+    internal int PerUser => Subcarriers * Antennas;
+
+    /// <summary>The place in a row of one of a user's entries.</summary>
+    internal int IndexOf(int k, int entry) => (entry / Antennas * Users + k) * Antennas + entry % Antennas;
+
+    /// <summary>Σ a·conj(b) over a user's entries.</summary>
+    internal Complex Overlap(int k, ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b)
+    {
+        Complex sum = 0;
+        for (int entry = 0; entry < PerUser; entry++)
+        {
+            int i = IndexOf(k, entry);
+            sum += a[i] * Complex.Conjugate(b[i]);
+        }
+
+        return sum;
+    }
+
+    internal double PowerOf(int k, ReadOnlySpan<Complex> row) => Overlap(k, row, row).Real;
+
+    /// <summary>A user's ‖row − forecast‖², at the best common phase unless rows are coherent.</summary>
+    internal double ErrorOf(int k, ReadOnlySpan<Complex> forecast, ReadOnlySpan<Complex> row)
+    {
+        Complex overlap = Overlap(k, forecast, row);
+        return Math.Max(
+            0,
+            PowerOf(k, forecast) + PowerOf(k, row) - 2 * (IsCoherent ? overlap.Real : overlap.Magnitude)
+        );
+    }
+}
+
+/// <summary>
+/// A channel predictor, given one row after another at even intervals. <see cref="Predictor.Own"/> puts one of your own
+/// wherever PassML's run. One that is <see cref="IDisposable"/> is disposed of after its last row.
+/// </summary>
+public interface IForecaster
+{
+    /// <summary>Takes the next row, and forecasts from the rows so far.</summary>
+    /// <param name="row">The measured channel, with zeros for a user who was not heard.</param>
+    /// <param name="ahead">The times to forecast, in intervals after this row. There may be none.</param>
+    /// <param name="forecasts">Receives a row for each of those.</param>
+    /// <param name="variances">Receives their errors' variances. They start as zeros, which claim no error.</param>
+    void Advance(
+        ReadOnlySpan<Complex> row,
+        ReadOnlySpan<double> ahead,
+        Span<Complex> forecasts,
+        Span<double> variances
+    );
+}

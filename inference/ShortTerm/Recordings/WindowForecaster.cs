@@ -1,0 +1,100 @@
+using System.Numerics;
+using PassML.Inference.ShortTerm.Prediction;
+
+namespace PassML.Inference.ShortTerm.Recordings;
+
+/// <summary>
+/// A predictor of the radio on a recording: it is given the last 16 rows, as pilots of antennas that stand still.
+/// </summary>
+/// <param name="shape">The rows'.</param>
+/// <param name="predictor">The radio's.</param>
+/// <param name="noise">What has been learned of the noise. It must be given each row first.</param>
+internal sealed class WindowForecaster(RowShape shape, Predictor predictor, WienerForecaster noise)
+{
+    private readonly ChannelForecaster _forecaster = new(RecordedRoom.Of(shape), predictor);
+    private readonly Queue<Complex[]> _rows = [];
+
+    public void Advance(
+        ReadOnlySpan<Complex> row,
+        ReadOnlySpan<double> ahead,
+        Span<Complex> forecasts,
+        Span<double> variances
+    )
+    {
+        _rows.Enqueue(row.ToArray());
+        if (_rows.Count > PilotHistory.MostRounds)
+        {
+            _rows.Dequeue();
+        }
+
+        if (ahead.IsEmpty)
+        {
+            return;
+        }
+
+        double[] deviations = [.. Enumerable.Range(0, shape.Users).Select(k => Math.Sqrt(noise.NoiseOf(k)))];
+        _forecaster.Forecast(RecordedRoom.History(shape, _rows, deviations, ahead), forecasts, variances);
+        for (int i = 0; i < forecasts.Length; i++)
+        {
+            double deviation = deviations[i / shape.Antennas % shape.Users];
+            forecasts[i] *= deviation;
+            variances[i] *= deviation * deviation;
+        }
+    }
+}
+
+/// <summary>Such a predictor alone, with a <see cref="WienerForecaster"/> beside it only to learn the noise.</summary>
+internal sealed class PlainWindowForecaster : IForecaster
+{
+    private readonly WienerForecaster _noise;
+    private readonly WindowForecaster _window;
+
+    public PlainWindowForecaster(RowShape shape, Predictor predictor)
+    {
+        ScenarioRules.Require(!shape.IsCoherent, "coherent", $"{predictor} forecasts only up to a phase for each user");
+        _noise = new(shape);
+        _window = new(shape, predictor, _noise);
+    }
+
+    public void Advance(
+        ReadOnlySpan<Complex> row,
+        ReadOnlySpan<double> ahead,
+        Span<Complex> forecasts,
+        Span<double> variances
+    )
+    {
+        _noise.Advance(row, [], [], []);
+        _window.Advance(row, ahead, forecasts, variances);
+    }
+}
+
+/// <summary>Each user's last row that was heard. Its error is taken to grow as it did over the row before.</summary>
+internal sealed class HoldForecaster(RowShape shape) : IForecaster
+{
+    private readonly Complex[] _held = new Complex[shape.Length];
+    private readonly double[] _change = new double[shape.Users];
+
+    public void Advance(
+        ReadOnlySpan<Complex> row,
+        ReadOnlySpan<double> ahead,
+        Span<Complex> forecasts,
+        Span<double> variances
+    )
+    {
+        for (int k = 0; k < shape.Users; k++)
+        {
+            bool isHeard = shape.PowerOf(k, row) > 0;
+            _change[k] = isHeard ? shape.ErrorOf(k, _held, row) / shape.PerUser : _change[k];
+            for (int entry = 0; isHeard && entry < shape.PerUser; entry++)
+            {
+                _held[shape.IndexOf(k, entry)] = row[shape.IndexOf(k, entry)];
+            }
+        }
+
+        for (int i = 0; i < forecasts.Length; i++)
+        {
+            forecasts[i] = _held[i % shape.Length];
+            variances[i] = _change[i / shape.Antennas % shape.Users] * ahead[i / shape.Length];
+        }
+    }
+}
