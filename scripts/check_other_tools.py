@@ -30,7 +30,7 @@ ROOM: dict[str, object] = {
     "users": {"count": 2, "distribution": "walk"},
     "motion": {"step": 0.1, "period": 1, "motorSpeed": 2},
 }
-ROOMS = {
+ROOMS: dict[str, dict[str, object]] = {
     "plain": ROOM,
     "band": {**ROOM, "bandwidthMHz": 100, "subcarriers": 3, "csiError": 0.1},
     "slots": {**ROOM, "access": "tdma"},
