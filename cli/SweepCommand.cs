@@ -19,16 +19,35 @@ internal static class SweepCommand
             "Run a grid of scenarios, methods and seeds into DIR/results.csv and plots. "
                 + "A rerun does only what is missing.",
             Run,
-            [File, Options.OutFolder, Refresh, PredictorOption.Name, .. Sharding.All, Options.Seed, Options.Threads]
+            [
+                File,
+                Options.OutFolder,
+                Refresh,
+                PredictorOption.Name,
+                Options.Model,
+                .. Sharding.All,
+                Options.Seed,
+                Options.Threads,
+            ]
         );
 
     private static void Run(Call call)
     {
         Shard shard = call.Shard();
         string folder = call.Get(Options.OutFolder);
+        string? model = call.Get(Options.Model);
+        call.Refuse(
+            model is not null && LinkModel.IsIn(model),
+            "is a link network, and a sweep takes only a predictor here",
+            Options.Model
+        );
         Sweep sweep = Sweep.Load(
             call.Get(File),
-            new() { Seed = call.Stated(Options.Seed), Predictor = PredictorOption.Stated(call) }
+            new()
+            {
+                Seed = call.Stated(Options.Seed),
+                Predictor = model is null ? PredictorOption.Stated(call) : PredictorOption.Load(call),
+            }
         );
         SweepRun run = new(sweep, folder) { Refresh = call.Get(Refresh), Threads = call.Threads };
         call.Protect([run.ResultsPath], null, sweep.Inputs);

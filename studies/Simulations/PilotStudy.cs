@@ -29,7 +29,9 @@ internal sealed class PilotStudy
         Pilots own = simulation.Scenario.Pilots!;
         Predictor[] predictors =
         [
-            .. Predictor.All.Select(usual => usual.Name == simulation.Predicting!.Name ? simulation.Predicting : usual),
+            .. Predictor
+                .All.Select(usual => usual.Name == simulation.Predicting!.Name ? simulation.Predicting : usual)
+                .Union([simulation.Predicting!]),
         ];
         double[] factors = simulation.Scenario.HasFeedback ? PeriodFactors[1..^1] : PeriodFactors; // bursts are dear
         double[] periods = [.. factors.Select(factor => factor * own.Period).Where(period => period > own.Duration)];

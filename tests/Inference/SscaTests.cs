@@ -77,6 +77,16 @@ public class SscaTests
     }
 
     [Fact]
+    public void From_groups_it_nears_the_search_and_from_the_even_layout_it_does_not()
+    {
+        Scenario scenario = Scenario.Load(Repo("datasets/scenarios/desks.json"));
+        double Rate(Placement placed) => Evaluator.Evaluate(scenario, placed.Layout, Precoder.Select, 2000).MeanSumRate;
+        double searched = Rate(LayoutSearch.Run(scenario, new() { Effort = 0.03 }));
+        Assert.True(Rate(Ssca.Run(scenario, new() { Iterations = 50 })) > 0.95 * searched);
+        Assert.True(Rate(Ssca.Run(scenario, new() { Iterations = 50, StartFrom = SscaStart.Even })) < 0.8 * searched);
+    }
+
+    [Fact]
     public void The_analytic_gradient_is_the_whole_gradient_of_an_optimal_precoder()
     {
         // A long wavelength makes the slopes of the loss and the scattered power count beside that of the phase.

@@ -86,6 +86,7 @@ public class ArchitectureTests
             "core/Precoding",
             "core/Schemes",
             "core/Scheduling",
+            "inference/ShortTerm/LinkScheduling",
             "core/Objectives",
             "core/Evaluation",
         ];

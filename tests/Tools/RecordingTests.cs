@@ -215,6 +215,23 @@ public class RecordingTests : InFolder
         Assert.NotEqual(0, (double)run.Json["predictors"][1]["gain"], 1e-3);
     }
 
+    [Fact]
+    public void A_sweep_runs_a_forecaster_s_file_and_computes_again_when_that_changes()
+    {
+        string sweep = Write(
+            "sweep.json",
+            $$"""{"scenario": {{Sounded(2, 2).ToJson()}}, "methods": ["simulate-aimed"], "steps": 2}"""
+        );
+        double Ran(bool isCoherent)
+        {
+            File.WriteAllBytes(In("mine.onnx"), ForecasterGraph.Export(isCoherent));
+            return Passml("sweep", sweep, "--model", In("mine.onnx"), "--out", In("o"), "--json")["ran"];
+        }
+
+        Assert.Equal([1, 0, 1], new[] { false, false, true }.Select(Ran));
+        Assert.Contains("simulate-aimed+mine", File.ReadAllText(In("o/results.csv")));
+    }
+
     [TorchFact]
     public void The_manual_s_example_runs()
     {

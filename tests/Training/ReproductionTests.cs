@@ -23,7 +23,7 @@ public class ReproductionTests : InFolder
             }
         ).ConventionalArray();
         Assert.Equal(Evaluator.Evaluate(array, layout, Precoder.Wmmse, 64).MeanSumRate, power["paper,6,16,mimo"], 1e-9);
-        Assert.True(power["friis,4,20,search"] > power["friis,4,20,two-timescale-even"]);
+        Assert.True(power["friis,4,20,search"] > power["friis,4,20,mimo"]);
 
         Dictionary<string, double> convergence = Rates("convergence.csv");
         Assert.Equal(2 * 2 * 7 * 2, convergence.Count);

@@ -54,6 +54,11 @@ public sealed class Predictor
     /// <summary>With fewer rounds than this, the last one is held.</summary>
     internal int FewestRounds { get; private init; } = 1;
 
+    /// <summary>
+    /// Differs whenever the weights or the code of one's own do; nothing for those that are built in.
+    /// </summary>
+    internal string Fingerprint { get; private init; } = "";
+
     private bool HasNetwork { get; init; }
 
     /// <summary>Its form for a window of the radio's pilots.</summary>
@@ -64,7 +69,7 @@ public sealed class Predictor
     private Func<RowShape, Predictor, IForecaster>? Forecaster { get; init; }
 
     /// <summary><see cref="Learned"/>, with a network of one's own.</summary>
-    public static Predictor With(PredictorModel model) => On(_ => model);
+    public static Predictor With(PredictorModel model) => On(_ => model, model.Checksum);
 
     /// <summary>A predictor of one's own.</summary>
     /// <param name="name">What results call it.</param>
@@ -72,7 +77,7 @@ public sealed class Predictor
     /// Makes one with nothing remembered: for each recording or window, and from any thread.
     /// </param>
     public static Predictor Own(string name, Func<RowShape, IForecaster> create) =>
-        new(name) { Forecaster = (shape, _) => create(shape) };
+        new(name) { Forecaster = (shape, _) => create(shape), Fingerprint = $"{create.Method.Module.ModuleVersionId}" };
 
     /// <summary>A network that passml-train wrote, or any ONNX file with a forecaster's signature.</summary>
     /// <exception cref="InputException">The file holds neither.</exception>
@@ -87,7 +92,11 @@ public sealed class Predictor
         {
             WeightsFolder = Path.GetDirectoryName(Path.GetFullPath(path)),
         };
-        return Own(Path.GetFileNameWithoutExtension(path), shape => new OnnxForecaster(sessions, shape));
+        return new(Path.GetFileNameWithoutExtension(path))
+        {
+            Forecaster = (shape, _) => new OnnxForecaster(sessions, shape),
+            Fingerprint = Hash.Of(sessions.Bytes),
+        };
     }
 
     /// <summary>The predictor with this name, in any letter case.</summary>
@@ -99,6 +108,7 @@ public sealed class Predictor
         new(name)
         {
             FewestRounds = FewestRounds,
+            Fingerprint = Fingerprint,
             HasNetwork = HasNetwork,
             Kernel = Kernel,
             Forecaster = Forecaster,
@@ -130,10 +140,11 @@ public sealed class Predictor
             $"it gave a forecast that is not finite, or a variance that is negative or not finite"
         );
 
-    private static Predictor On(Func<int, PredictorModel> modelFor) =>
+    private static Predictor On(Func<int, PredictorModel> modelFor, string fingerprint = "") =>
         new("learned")
         {
             FewestRounds = PredictorInputs.FewestRounds,
+            Fingerprint = fingerprint,
             HasNetwork = true,
             Kernel = (series, _) => new LearnedKernel(series, modelFor(series.Subcarriers)),
             Forecaster = (shape, own) => new BlendedForecaster(shape, own),
