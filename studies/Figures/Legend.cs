@@ -58,12 +58,15 @@ internal sealed class Legend : IDisposable
 
     public void Dispose() => _font.Dispose();
 
-    /// <summary>A line, a marker or a patch, whichever the series has.</summary>
+    /// <summary>
+    /// A line and a marker, as the series has them, so that it can be told in grey too; or else a patch.
+    /// </summary>
     private static void PaintSymbol(SKCanvas canvas, Key key)
     {
         (LegendItem item, float x, float y) = key;
         using SKPaint paint = new() { IsAntialias = true };
-        if (item.LineWidth > 0 && item.LineColor.A > 0)
+        bool hasLine = item.LineWidth > 0 && item.LineColor.A > 0;
+        if (hasLine)
         {
             using SKPathEffect? dashes =
                 item.LinePattern.Name == LinePattern.Solid.Name ? null : SKPathEffect.CreateDash([6, 4], 0);
@@ -73,13 +76,14 @@ internal sealed class Legend : IDisposable
             paint.IsStroke = true;
             canvas.DrawLine(x, y, x + SymbolWidth, y, paint);
         }
-        else if (item.MarkerSize > 0 && item.MarkerShape != MarkerShape.None)
+
+        if (item.MarkerSize > 0 && item.MarkerShape != MarkerShape.None)
         {
             MarkerStyle marker = new(item.MarkerShape, MarkerSize, item.MarkerFillColor);
             using Paint markerPaint = ScottPlot.Paint.NewDisposablePaint();
-            Drawing.DrawMarker(canvas, markerPaint, new(x + 20, y), marker);
+            Drawing.DrawMarker(canvas, markerPaint, new(x + (hasLine ? SymbolWidth / 2 : 20), y), marker);
         }
-        else
+        else if (!hasLine)
         {
             paint.Color = item.FillColor.ToSKColor();
             canvas.DrawRect(x + 8, y - 6, 20, 12, paint);
