@@ -151,7 +151,11 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         }
 
         // A refusal comes before the long part.
-        precoder.Check(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link);
+        if (!Rehearsal.ReportsDelivered(scenario))
+        {
+            precoder.Check(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link);
+        }
+
         if (Placement is null)
         {
             (Scenario array, Layout layout) = scenario.ConventionalArray(AtEdge);

@@ -85,6 +85,25 @@ public class RecordingTests : InFolder
     }
 
     [Fact]
+    public void Pure_tones_with_no_noise_are_forecast_with_their_phase()
+    {
+        Complex[][] rows =
+        [
+            .. Enumerable
+                .Range(0, 200)
+                .Select(t =>
+                    Enumerable
+                        .Range(0, 16)
+                        .Select(i => Complex.FromPolarCoordinates(1, 0.2 * (i % 4 - 1) * t))
+                        .ToArray()
+                ),
+        ];
+        Assert.Equal(rows[^1], Forecasts(rows, Predictor.Wiener, ahead: 2, isCoherent: true)[^1], (a, b) =>
+            (a - b).Magnitude < 0.05
+        );
+    }
+
+    [Fact]
     public void A_channel_that_wanders_at_random_is_forecast_as_well_as_by_holding()
     {
         Random random = new(2);

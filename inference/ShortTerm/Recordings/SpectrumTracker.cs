@@ -178,7 +178,9 @@ internal sealed class SpectrumTracker
         for (int pivot = 0; pivot < Ages; pivot++)
         {
             Span<Complex> pivotRow = Inverse.AsSpan(pivot * Ages, Ages);
-            double perPivot = 1 / pivotRow[pivot].Real;
+
+            // A pivot is real but for rounding, and to drop that would let the errors of a pure tone grow.
+            Complex perPivot = 1 / pivotRow[pivot];
             pivotRow[pivot] = 1;
             foreach (ref Complex entry in pivotRow)
             {
