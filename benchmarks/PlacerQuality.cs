@@ -7,8 +7,8 @@ namespace PassML.Benchmarks;
 /// </summary>
 internal static class PlacerQuality
 {
-    private const int Blocks = 3;
-    private const int TimedBlocks = 200;
+    private const int Periods = 3;
+    private const int TimedPeriods = 200;
     private const int Samples = 4000;
     private const double SearchEffort = 0.03;
 
@@ -74,27 +74,27 @@ internal static class PlacerQuality
     /// <summary>Times are processor time, since the search has every core and the placer one.</summary>
     private static void Measure(Scenario scenario, PerDropPlacement placer)
     {
-        UserBatch centres = new DropSource(scenario).Draw(TimedBlocks);
+        UserBatch centres = new DropSource(scenario).Draw(TimedPeriods);
         LayoutBatch aimed = new PerDropPlacement(PerDropMethod.Aimed).Place(scenario, centres);
         LayoutBatch learned = placer.Place(scenario, centres);
         long start = Stopwatch.GetTimestamp();
         placer.Place(scenario, centres);
-        TimeSpan decision = Stopwatch.GetElapsedTime(start) / TimedBlocks;
+        TimeSpan decision = Stopwatch.GetElapsedTime(start) / TimedPeriods;
 
         double[] rates = new double[3];
         TimeSpan searching = TimeSpan.Zero;
-        for (int block = 0; block < Blocks; block++)
+        for (int period = 0; period < Periods; period++)
         {
-            HotspotUsers users = new(centres[block].ToArray(), placer.Spread);
+            HotspotUsers users = new(centres[period].ToArray(), placer.Spread);
             Scenario hotspots = scenario with { Users = scenario.Users with { Distribution = users } };
             TimeSpan before = Environment.CpuUsage.TotalTime;
             Layout searched = LayoutSearch.Run(hotspots, new() { Effort = SearchEffort }).Layout;
             searching += Environment.CpuUsage.TotalTime - before;
             foreach (
-                (int i, Layout layout) in new[] { aimed.LayoutOf(block), learned.LayoutOf(block), searched }.Index()
+                (int i, Layout layout) in new[] { aimed.LayoutOf(period), learned.LayoutOf(period), searched }.Index()
             )
             {
-                rates[i] += Evaluator.Evaluate(hotspots, layout, Precoder.Select, Samples).MeanSumRate / Blocks;
+                rates[i] += Evaluator.Evaluate(hotspots, layout, Precoder.Select, Samples).MeanSumRate / Periods;
             }
         }
 
@@ -105,7 +105,7 @@ internal static class PlacerQuality
             $"{placer.Spread}",
             .. rates.Select(rate => $"{rate:F1}"),
             $"{rates[1] / rates[2]:P1}",
-            $"{searching / Blocks / decision:N0}",
+            $"{searching / Periods / decision:N0}",
         ]);
     }
 }

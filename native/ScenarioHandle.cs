@@ -7,7 +7,7 @@ internal sealed class ScenarioHandle(Scenario scenario)
 {
     private readonly Pool<int, ChannelModel> _models = new();
     private readonly Layout _even = Layout.Even(scenario);
-    private readonly Track[] _tracks = Track.All(scenario);
+    private readonly FeasibleSet[] _feasibleSets = FeasibleSet.All(scenario);
 
     /// <summary>That of the last call. One of a trace takes far longer to make than a batch takes to draw.</summary>
     private (long Seed, DropPurpose Purpose, DropSource? Source) _last;
@@ -133,12 +133,12 @@ internal sealed class ScenarioHandle(Scenario scenario)
         double[] x = layouts.Span(number, 1).ToArray();
         for (int n = 0; n < Waveguides; n++)
         {
-            Track.Order(x.AsSpan(n * Antennas, Antennas));
+            FeasibleSet.Order(x.AsSpan(n * Antennas, Antennas));
         }
 
         Layout layout = new(Waveguides, Antennas, x);
         string which = layouts.Drops == 1 ? layouts.Name : $"{layouts.Name} {number}";
-        return layout.FaultBeyondRounding(_tracks) is var (place, cause)
+        return layout.FaultBeyondRounding(_feasibleSets) is var (place, cause)
             ? throw new InputException(cause, place: $"{which}, {place}")
             : layout;
     }

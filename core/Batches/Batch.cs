@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace PassML.Core;
 
-/// <summary>The same quantity for a run of drops, in one block of memory.</summary>
+/// <summary>The same quantity for a run of drops, in one array.</summary>
 public abstract class Batch
 {
     private readonly Memory<double> _store;

@@ -120,9 +120,9 @@ public sealed unsafe class ChannelModel : IChannelSource
     }
 
     /// <summary>
-    /// Has <paramref name="block"/> fill a worker's channel for the drops from each number on, once they are loaded.
+    /// Has <paramref name="pack"/> fill a worker's channel for the drops from each number on, once they are loaded.
     /// </summary>
-    private void Compute(UserBatch users, ChannelBatch channels, Action<Worker, int> block)
+    private void Compute(UserBatch users, ChannelBatch channels, Action<Worker, int> pack)
     {
         const int TileDrops = 128;
         int waveguides = _scenario.Waveguides.Count;
@@ -144,7 +144,7 @@ public sealed unsafe class ChannelModel : IChannelSource
                 int drops = Math.Min(Simd.Width, end - first);
                 if (_subcarriers == 1)
                 {
-                    block(worker, first);
+                    pack(worker, first);
                     worker.Store(drops, channels.Values[(first * users.Users * waveguides)..]);
                     continue;
                 }
@@ -152,7 +152,7 @@ public sealed unsafe class ChannelModel : IChannelSource
                 for (int subcarrier = 0; subcarrier < _subcarriers; subcarrier++)
                 {
                     worker.Subcarrier!.Tune(worker.Drops[0], subcarrier);
-                    block(worker, first);
+                    pack(worker, first);
                     worker.StoreOnSubcarrier(drops, channels, first, subcarrier);
                 }
             }
@@ -163,7 +163,7 @@ public sealed unsafe class ChannelModel : IChannelSource
     private sealed class Worker
     {
         private readonly Buffer<Lane> _positions;
-        private Complex[]? _block;
+        private Complex[]? _pack;
         private Buffer<ComplexLane>? _inSlot;
 
         public Worker(Scenario scenario)
@@ -179,7 +179,7 @@ public sealed unsafe class ChannelModel : IChannelSource
 
         public Subcarrier? Subcarrier { get; }
 
-        public DropBlocks Drops { get; }
+        public DropPacks Drops { get; }
 
         public Buffer<ComplexLane> Channel { get; }
 
@@ -194,10 +194,10 @@ public sealed unsafe class ChannelModel : IChannelSource
         public void StoreOnSubcarrier(int drops, ChannelBatch channels, int firstDrop, int subcarrier)
         {
             BatchAxes axes = channels.Axes;
-            Store(drops, _block ??= new Complex[Simd.Width * Channel.Length]);
+            Store(drops, _pack ??= new Complex[Simd.Width * Channel.Length]);
             for (int drop = 0; drop < drops; drop++)
             {
-                _block
+                _pack
                     .AsSpan(drop * Channel.Length, Channel.Length)
                     .CopyTo(channels[axes.Row(firstDrop + drop, subcarrier)]);
             }

@@ -77,7 +77,7 @@ public sealed class Layout : ILayouts, IAntennaPositions
 
     /// <summary>Whether every antenna is in order, spaced, and at a place that the scenario allows.</summary>
     public bool IsFeasible(Scenario scenario) =>
-        Fits(scenario) && Fault(Track.All(scenario), Math.Max(1e-12, scenario.Area.Length * 4e-15)) is null;
+        Fits(scenario) && Fault(FeasibleSet.All(scenario), Math.Max(1e-12, scenario.Area.Length * 4e-15)) is null;
 
     /// <summary>
     /// The nearest feasible layout. It is exactly the nearest unless a grid, mounting points or keep-outs apply.
@@ -85,18 +85,18 @@ public sealed class Layout : ILayouts, IAntennaPositions
     public Layout Project(Scenario scenario)
     {
         RequireFits(scenario);
-        return Project(Track.All(scenario));
+        return Project(FeasibleSet.All(scenario));
     }
 
     IEnumerable<(UserBatch Users, IAntennaPositions Antennas)> ILayouts.For(Scenario scenario, DropStream drops) =>
         drops.Chunks.Select(users => (users, (IAntennaPositions)this));
 
-    internal Layout Project(Track[] tracks)
+    internal Layout Project(FeasibleSet[] feasibleSets)
     {
         Layout result = new(Waveguides, Antennas, _x);
         for (int n = 0; n < Waveguides; n++)
         {
-            tracks[n].Project(result._x.AsSpan(n * Antennas, Antennas));
+            feasibleSets[n].Project(result._x.AsSpan(n * Antennas, Antennas));
         }
 
         return result;
@@ -154,10 +154,10 @@ public sealed class Layout : ILayouts, IAntennaPositions
 
     /// <summary>Why it is not feasible, allowing for having been saved in single precision; null if it is.</summary>
     internal (string Place, string Cause)? FaultBeyondRounding(Scenario scenario) =>
-        FaultBeyondRounding(Track.All(scenario));
+        FaultBeyondRounding(FeasibleSet.All(scenario));
 
-    internal (string Place, string Cause)? FaultBeyondRounding(Track[] tracks) =>
-        Fault(tracks, tracks[0].Length * SinglePrecision);
+    internal (string Place, string Cause)? FaultBeyondRounding(FeasibleSet[] feasibleSets) =>
+        Fault(feasibleSets, feasibleSets[0].Length * SinglePrecision);
 
     internal void WarnIfInfeasible(Scenario scenario)
     {
@@ -171,37 +171,38 @@ public sealed class Layout : ILayouts, IAntennaPositions
     private bool Fits(Scenario scenario) =>
         Waveguides == scenario.Waveguides.Count && Antennas == scenario.Waveguides.Antennas;
 
-    private (string Place, string Cause)? Fault(Track[] tracks, double tolerance)
+    private (string Place, string Cause)? Fault(FeasibleSet[] feasibleSets, double tolerance)
     {
         for (int i = 0; i < _x.Length; i++)
         {
-            Track track = tracks[i / Antennas];
+            FeasibleSet feasible = feasibleSets[i / Antennas];
             double x = _x[i];
-            Interval segment = track.Feeds.RangeOf(i % Antennas, Row(i / Antennas));
+            Interval segment = feasible.Feeds.RangeOf(i % Antennas, Row(i / Antennas));
             FormattableString? cause = null;
-            if (track.IsSwitched && x is Off)
+            if (feasible.IsSwitched && x is Off)
             {
                 bool isLast = i % Antennas > 0 && !Row(i / Antennas)[(i % Antennas)..].ContainsAnyExcept(Off);
                 cause = isLast
                     ? null
                     : (FormattableString)$"at least one antenna must be on, and those that are off come last";
             }
-            else if (!(x >= -tolerance && x <= track.Length + tolerance))
+            else if (!(x >= -tolerance && x <= feasible.Length + tolerance))
             {
-                cause = $"x = {x} is off the waveguide, which runs from 0 to {track.Length} m";
+                cause = $"x = {x} is off the waveguide, which runs from 0 to {feasible.Length} m";
             }
-            else if (Math.Abs(track.Nearest(x) - x) > tolerance)
+            else if (Math.Abs(feasible.Nearest(x) - x) > tolerance)
             {
-                cause = $"the scenario allows no antenna at x = {x}; the nearest allowed place is {track.Nearest(x)}";
+                cause =
+                    $"the scenario allows no antenna at x = {x}; the nearest allowed place is {feasible.Nearest(x)}";
             }
             else if (x < segment.From - tolerance || x > segment.To + tolerance)
             {
                 cause = $"x = {x} is off its segment, where antennas may be from {segment.From} to {segment.To} m";
             }
-            else if (i % Antennas > 0 && x - _x[i - 1] < track.Step - tolerance)
+            else if (i % Antennas > 0 && x - _x[i - 1] < feasible.Step - tolerance)
             {
                 double gap = x - _x[i - 1];
-                double least = track.Spacing;
+                double least = feasible.Spacing;
                 cause = $"x = {x} is {gap:G6} m from the antenna before it, and the least spacing is {least:G6} m";
             }
 

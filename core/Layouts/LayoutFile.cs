@@ -29,7 +29,7 @@ public sealed record LayoutFile(string Path)
         double[] x = ReadPositions(scenario);
         for (int n = 0; n < waveguides; n++)
         {
-            Track.Order(x.AsSpan(n * antennas, antennas)); // the antennas of a waveguide are interchangeable
+            FeasibleSet.Order(x.AsSpan(n * antennas, antennas)); // the antennas of a waveguide are interchangeable
         }
 
         Layout layout = new(waveguides, antennas, x) { IsFromFile = true };

@@ -56,7 +56,7 @@ public sealed record LayoutsFile(string Path) : MovingLayouts
         UserFile savedFile = new UserFile($"{Path}:users", new()).For(scenario);
         using TableReader? saved = OpenSavedUsers(savedFile, scenario, table.Count);
         using IEnumerator<UserBatch>? savedDrops = saved is null ? null : savedFile.Chunks(saved, 1, 0).GetEnumerator();
-        Track[] tracks = Track.All(scenario);
+        FeasibleSet[] feasibleSets = FeasibleSet.All(scenario);
         long next = 0;
         foreach (UserBatch users in drops.Pieces(Batch.ChunkDrops(table.Shape[^2], table.Shape[^1], table.Extra)))
         {
@@ -75,7 +75,7 @@ public sealed record LayoutsFile(string Path) : MovingLayouts
             {
                 for (int slot = 0; slot < layouts.Slots; slot++)
                 {
-                    MakeFeasible(layouts, drop * layouts.Slots + slot, tracks, table.File, next);
+                    MakeFeasible(layouts, drop * layouts.Slots + slot, feasibleSets, table.File, next);
                 }
                 if (savedDrops?.MoveNext() == true && !AreSame(savedDrops.Current[0], users[drop]))
                 {
@@ -142,15 +142,15 @@ public sealed record LayoutsFile(string Path) : MovingLayouts
         }
     }
 
-    private void MakeFeasible(LayoutBatch layouts, int drop, Track[] tracks, string file, long number)
+    private void MakeFeasible(LayoutBatch layouts, int drop, FeasibleSet[] feasibleSets, string file, long number)
     {
         for (int n = 0; n < layouts.Waveguides; n++)
         {
-            Track.Order(layouts[drop].Slice(n * layouts.Antennas, layouts.Antennas));
+            FeasibleSet.Order(layouts[drop].Slice(n * layouts.Antennas, layouts.Antennas));
         }
 
         Layout layout = layouts.LayoutOf(drop);
-        if (layout.FaultBeyondRounding(tracks) is not { } fault)
+        if (layout.FaultBeyondRounding(feasibleSets) is not { } fault)
         {
             return;
         }
@@ -162,6 +162,6 @@ public sealed record LayoutsFile(string Path) : MovingLayouts
         }
 
         Notices.Raise($"{file}: snapping moved antennas to the nearest allowed places");
-        layout.Project(tracks).Positions.CopyTo(layouts[drop]);
+        layout.Project(feasibleSets).Positions.CopyTo(layouts[drop]);
     }
 }

@@ -124,28 +124,30 @@ internal static class ScenarioRules
             }
         }
 
-        Track[] tracks = Track.All(scenario);
-        foreach (Track track in guides.Switched ? tracks : [])
+        FeasibleSet[] feasibleSets = FeasibleSet.All(scenario);
+        foreach (FeasibleSet feasible in guides.Switched ? feasibleSets : [])
         {
-            CheckSwitched(track);
+            CheckSwitched(feasible);
         }
     }
 
-    private static void CheckSwitched(Track track)
+    private static void CheckSwitched(FeasibleSet feasible)
     {
         const string Key = "waveguides.switched";
-        Require(track.IsDiscrete, Key, $"needs mountingPoints or a grid, to say where the antennas are");
-        double[] points = [.. track.Points().Take(Limits.SwitchedPoints + 1)];
+        Require(feasible.IsDiscrete, Key, $"needs mountingPoints or a grid, to say where the antennas are");
+        double[] points = [.. feasible.Points().Take(Limits.SwitchedPoints + 1)];
         Require(
             points.Length <= Limits.SwitchedPoints,
             Key,
             $"a waveguide can have at most {Limits.SwitchedPoints} points"
         );
-        bool spaced = points.Zip(points.Skip(1)).All(pair => track.AtOrAfter(pair.First + track.Step) == pair.Second);
+        bool spaced = points
+            .Zip(points.Skip(1))
+            .All(pair => feasible.AtOrAfter(pair.First + feasible.Step) == pair.Second);
         Require(
             spaced,
             Key,
-            $"every point has an antenna, so they must be at least minSpacing ({track.Spacing:G4} m) apart"
+            $"every point has an antenna, so they must be at least minSpacing ({feasible.Spacing:G4} m) apart"
         );
     }
 

@@ -57,7 +57,7 @@ internal sealed unsafe class RoundScheduler(int users, int waveguides, Link link
 
             foreach (ref double rate in state.Margins is null ? [] : blocks)
             {
-                rate = NrTable.AtMost(rate);
+                rate = McsTable.AtMost(rate);
             }
 
             state.Weights.Add(blocks);

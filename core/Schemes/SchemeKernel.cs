@@ -4,7 +4,7 @@ namespace PassML.Core.Internals;
 internal abstract unsafe class SchemeKernel
 {
     /// <summary>
-    /// Each user's rate in a block of drops, for h [user, waveguide]. A user with no channel gets none.
+    /// Each user's rate in a pack of drops, for h [user, waveguide]. A user with no channel gets none.
     /// </summary>
     public abstract void Rates(ComplexLane* h, Lane* rates);
 

@@ -3,7 +3,7 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>Brings channels onto lanes, a block at a time, and runs a scheme's kernel on them.</summary>
+/// <summary>Brings channels onto lanes, a pack at a time, and runs a scheme's kernel on them.</summary>
 internal sealed unsafe class SchemeSolver(Scheme scheme, int users, int waveguides, Link link, int threads)
 {
     private readonly Workers<Worker> _workers = new(threads, () =>
@@ -14,10 +14,10 @@ internal sealed unsafe class SchemeSolver(Scheme scheme, int users, int waveguid
     public double[] Solve(ChannelBatch channels, Action<int>? solved)
     {
         double[] rates = new double[channels.Rows * users];
-        _workers.For(Blocks(channels.Rows), (worker, block) =>
+        _workers.For(Packs(channels.Rows), (worker, pack) =>
         {
             using Cancellation.Scope scope = Cancellation.Through(solved);
-            int first = block * Width;
+            int first = pack * Width;
             int drops = Math.Min(Width, channels.Rows - first);
             fixed (Complex* h = channels[first])
             {

@@ -3,7 +3,7 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>One complex number of each drop in a block.</summary>
+/// <summary>One complex number of each drop in a pack.</summary>
 [method: MethodImpl(Inline)]
 internal struct ComplexLane(Lane re, Lane im)
 {

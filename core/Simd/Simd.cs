@@ -4,7 +4,7 @@ using System.Runtime.Intrinsics;
 namespace PassML.Core.Internals;
 
 /// <summary>
-/// Arithmetic on lanes. A lane vector holds one number of each of eight drops (a block), so kernels read like
+/// Arithmetic on lanes. A lane vector holds one number of each of eight drops (a pack), so kernels read like
 /// scalar code. The width is the same on every processor; narrower ones run it in halves or quarters.
 /// </summary>
 internal static class Simd
@@ -22,7 +22,7 @@ internal static class Simd
     /// <summary>Keeps 0/0 at 0 without touching any value that matters.</summary>
     public const double Tiny = 1e-290;
 
-    public static int Blocks(int drops) => (drops + Width - 1) / Width;
+    public static int Packs(int drops) => (drops + Width - 1) / Width;
 
     [MethodImpl(Inline)]
     public static Lane All(double value) => Vector512.Create(value);

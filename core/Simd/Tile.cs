@@ -5,7 +5,7 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>
-/// A tile is the run of blocks that one thread takes at a time. These calls move drops in and out of its lanes.
+/// A tile is the run of packs that one thread takes at a time. These calls move drops in and out of its lanes.
 /// </summary>
 internal static unsafe class Tile
 {
@@ -16,11 +16,11 @@ internal static unsafe class Tile
     public static int Drops(int users, int waveguides) =>
         Width * Math.Clamp(4096 / (users * Math.Max(users, waveguides)), 1, 16);
 
-    /// <summary>[drop, entry] → [block, entry], scaled. Spare lanes repeat the last drop.</summary>
+    /// <summary>[drop, entry] → [pack, entry], scaled. Spare lanes repeat the last drop.</summary>
     [MethodImpl(Hot)]
     public static void Load(Complex* source, int drops, int entries, double scale, ComplexLane* lanes)
     {
-        for (int drop = 0; drop < Blocks(drops) * Width; drop++)
+        for (int drop = 0; drop < Packs(drops) * Width; drop++)
         {
             double* from = (double*)(source + (long)Math.Min(drop, drops - 1) * entries);
             double* to = (double*)(lanes + (drop >> 3) * entries) + (drop & 7);
@@ -37,7 +37,7 @@ internal static unsafe class Tile
     public static void Load(ReadOnlySpan<double> source, int entries, Lane* lanes)
     {
         int drops = source.Length / entries;
-        for (int drop = 0; drop < Blocks(drops) * Width; drop++)
+        for (int drop = 0; drop < Packs(drops) * Width; drop++)
         {
             for (int i = 0; i < entries; i++)
             {
@@ -49,7 +49,7 @@ internal static unsafe class Tile
     }
 
     /// <summary>
-    /// One block of [drop, row, column] → [column, row], scaled, by way of <paramref name="scratch"/>.
+    /// One pack of [drop, row, column] → [column, row], scaled, by way of <paramref name="scratch"/>.
     /// </summary>
     [MethodImpl(Hot)]
     public static void LoadTransposed(
@@ -72,7 +72,7 @@ internal static unsafe class Tile
         }
     }
 
-    /// <summary>[block, row, column] → [drop, row, column], or [drop, column, row] when transposed; scaled.</summary>
+    /// <summary>[pack, row, column] → [drop, row, column], or [drop, column, row] when transposed; scaled.</summary>
     [MethodImpl(Hot)]
     public static void Store(
         ComplexLane* lanes,

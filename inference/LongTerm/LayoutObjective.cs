@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace PassML.Inference.LongTerm;
 
 /// <summary>
-/// The long-term problem on one block of drops, for one thread: layout → channel → the objective that a good
+/// The long-term problem on one pack of drops, for one thread: layout → channel → the objective that a good
 /// precoder reaches on it, and back to a slope for each antenna. Every optimiser climbs this. Reported rates come
 /// from <see cref="RatePipeline"/> instead.
 /// </summary>

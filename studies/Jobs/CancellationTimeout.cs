@@ -3,7 +3,7 @@ using System.Diagnostics;
 namespace PassML.Studies;
 
 /// <summary>
-/// Bounds the wait after a cancellation. With hundreds of users one block of drops takes seconds and cannot be broken
+/// Bounds the wait after a cancellation. With hundreds of users one pack of drops takes seconds and cannot be broken
 /// off, so such work runs on a thread of its own, which is left behind if it is late. It must write no file.
 /// </summary>
 internal sealed class CancellationTimeout : IDisposable

@@ -159,10 +159,10 @@ internal static class Report
         [
             waveguides.Select(n => $"Waveguide {n}, y = {plan.Scenario.WaveguideY(n):0.###} m").Prepend("Antenna"),
         ];
-        Track[] tracks = Track.All(plan.Scenario);
+        FeasibleSet[] feasibleSets = FeasibleSet.All(plan.Scenario);
         string Cell(int n, double x)
         {
-            Feeds feeds = tracks[n].Feeds;
+            Feeds feeds = feasibleSets[n].Feeds;
             string feed = plan.Scenario.Waveguides.Segments is null ? "" : $" from x = {feeds.Of(x):0.###} m";
             return x is Layout.Off ? "off" : $"{1000 * (x - feeds.Of(x)):F2}{feed}";
         }

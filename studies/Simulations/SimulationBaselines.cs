@@ -44,7 +44,7 @@ internal sealed class SimulationBaselines
 
         Motion own = scenario.Motion!;
         Motion[] periods = [.. PeriodsInSteps.Select(count => own with { Period = Math.Round(count * own.Step, 9) })];
-        Motion[] motions = Track.AreAllWhole(scenario)
+        Motion[] motions = FeasibleSet.AreAllWhole(scenario)
             ? [.. periods.Concat(Speeds.Select(speed => own with { MotorSpeed = speed })).Append(own).Distinct()]
             : [];
         HardwarePoint[] points = stages.Run("hardware", watch => Measure(motions, watch));

@@ -39,7 +39,7 @@ public unsafe class PlugInTests
         };
         ChannelKernel channel = new(scenario, scenario.Link.Gain);
         RateKernel rate = RateKernel.For(new(2, 2, scenario.Link));
-        DropBlocks drops = new(channel, 1);
+        DropPacks drops = new(channel, 1);
         drops.Load(new DropSource(scenario).Draw(8), 0);
         (Buffer<ComplexLane> h, Buffer<ComplexLane> upstream, Buffer<Lane> slopes) = (new(4), new(4), new(3));
         double Value(int antenna, double moved)

@@ -88,7 +88,7 @@ public class LinkTests
     public void The_table_is_5G_NR_s() =>
         Assert.Equal(
             [0, 0.234375, 2.40625, 5.33203125, 7.40625],
-            new[] { 0.2, 0.3, 2.5, 5.4, 9 }.Select(NrTable.AtMost)
+            new[] { 0.2, 0.3, 2.5, 5.4, 9 }.Select(McsTable.AtMost)
         );
 
     [Theory]

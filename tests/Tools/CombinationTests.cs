@@ -156,7 +156,10 @@ public class CombinationTests : InFolder
             "--out",
             In("run")
         );
-        Assert.Equal(Track.All(Scenario.Load(scenarioFile)).All(track => track.IsWhole), simulated is not null);
+        Assert.Equal(
+            FeasibleSet.All(Scenario.Load(scenarioFile)).All(feasible => feasible.IsWhole),
+            simulated is not null
+        );
         if (simulated is not null)
         {
             AssertConfirmed(simulated, "--users", In("run/users.npy"), "--layout", In("run/layouts.npy"));

@@ -19,7 +19,7 @@ public class PlacerTests : InFolder
                 .Candidates(3)
                 .Select(assignment => new PlacerQuery(scenario, places, assignment)),
         ];
-        double[][] onnx = PlacerModel.Pretrained.Propose(queries, Track.All(scenario));
+        double[][] onnx = PlacerModel.Pretrained.Propose(queries, FeasibleSet.All(scenario));
 
         using DisposeScope scope = torch.NewDisposeScope();
         (Transformer network, float[] values, _) = TrainedPlacer.From(PlacerModel.Pretrained);

@@ -11,7 +11,7 @@ internal enum LayoutKind
 /// <summary>Layouts for training data: what a network will meet before, during and after placement.</summary>
 internal sealed class LayoutSampler(Scenario scenario)
 {
-    private readonly Track[] _tracks = Track.All(scenario);
+    private readonly FeasibleSet[] _feasibleSets = FeasibleSet.All(scenario);
     private readonly Layout _even = Layout.Even(scenario);
 
     public Layout Draw(LayoutKind kind, ref Rng rng)
@@ -27,7 +27,7 @@ internal sealed class LayoutSampler(Scenario scenario)
         // Where users crowd, the groups of all waveguides gather there too.
         (double middle, double reach) =
             kind == LayoutKind.Grouped && rng.Chance(0.3) ? (rng.Uniform(), rng.LogUniform(0.005, 0.2)) : (0.5, 0.5);
-        for (int n = 0; n < _tracks.Length; n++)
+        for (int n = 0; n < _feasibleSets.Length; n++)
         {
             // A gap of λ/n_eff points a group straight down; the gaps here swing it to either side.
             Span<double> row = x.AsSpan(n * _even.Antennas, _even.Antennas);
@@ -48,6 +48,6 @@ internal sealed class LayoutSampler(Scenario scenario)
             row.Sort();
         }
 
-        return new Layout(_even.Waveguides, _even.Antennas, x).Project(_tracks);
+        return new Layout(_even.Waveguides, _even.Antennas, x).Project(_feasibleSets);
     }
 }

@@ -59,7 +59,7 @@ internal sealed class StandalonePlacer
             $"is {scenario.Waveguides.Count}, and --waveguides asks for {waveguides}"
         );
         ScenarioRules.Require(
-            Track.AreAllWhole(scenario),
+            FeasibleSet.AreAllWhole(scenario),
             "waveguides",
             $"a standalone placer needs antennas that may stand anywhere, "
                 + $"so no grid, mounting points, keep-outs or segments"

@@ -124,7 +124,7 @@ internal sealed class StandalonePredictor(Scenario scenario)
     }
 
     /// <summary><see cref="PredictorFeatures"/>, [feature, entry].</summary>
-    private Tensor Tokens(SpectrumGraph spectrum, Tensor middles, Tensor cosine, Tensor stretch)
+    private Tensor Tokens(SpectrumGraph spectrum, Tensor middles, Tensor cosine, Tensor lengthening)
     {
         Tensor offsets = (middles - middles.Part(0, 0, 1)) * (1 / scenario.Wavelength);
         Tensor speed = -offsets.Part(0, 1, 1);
@@ -136,7 +136,7 @@ internal sealed class StandalonePredictor(Scenario scenario)
             cosine,
             (speed * (1 - cosine)).Squash(SpeedWidth),
             (speed * (cosine + 1)).Squash(SpeedWidth),
-            (stretch * (1 / scenario.Wavelength)).Squash(StretchWidth),
+            (lengthening * (1 / scenario.Wavelength)).Squash(LengtheningWidth),
             power * 0 + 1,
         ];
         Tensor bends = (offsets + speed * speed.Table("ages", age => age, Ages, 1, 1, 1)).Squash(BendWidth);

@@ -50,28 +50,28 @@ internal sealed unsafe class AlternativeUsers(KdlBatch batch)
         double[] gains = new double[choices * batch.Drops];
         double[] teacher = new double[users * batch.Drops];
         double[] scale = new double[batch.Drops];
-        for (int block = 0; block < Blocks(batch.Drops); block++)
+        for (int pack = 0; pack < Packs(batch.Drops); pack++)
         {
-            Lane greedyRate = _selector.Choose(batch.Known.Pointer + block * _problem.Entries);
-            batch.Put(scale, 0, block, Max(greedyRate, All(LeastScale)));
+            Lane greedyRate = _selector.Choose(batch.Known.Pointer + pack * _problem.Entries);
+            batch.Put(scale, 0, pack, Max(greedyRate, All(LeastScale)));
             for (int k = 0; k < users; k++)
             {
-                batch.Put(teacher, k, block, _selector.Served.Pointer[k] & Lane.One);
+                batch.Put(teacher, k, pack, _selector.Served.Pointer[k] & Lane.One);
             }
 
-            ServeNetworksChoice(dualsAndPowers, block);
-            DrawPlausible(block);
-            Lane ownRate = Rate(block);
+            ServeNetworksChoice(dualsAndPowers, pack);
+            DrawPlausible(pack);
+            Lane ownRate = Rate(pack);
             for (int choice = 0; choice < choices; choice++)
             {
                 ServeOtherChoice(choice);
-                batch.Put(gains, choice, block, Rate(block) - ownRate);
+                batch.Put(gains, choice, pack, Rate(pack) - ownRate);
                 for (int k = 0; k < users; k++)
                 {
                     batch.Put(
                         changes,
                         choice * users + k,
-                        block,
+                        pack,
                         (_served.Pointer[k] & Lane.One) - (_chosen.Pointer[k] & Lane.One)
                     );
                 }
@@ -88,11 +88,11 @@ internal sealed unsafe class AlternativeUsers(KdlBatch batch)
 
     /// <summary>The network serves the users whose duals are above zero.</summary>
     [MethodImpl(Hot)]
-    private void ServeNetworksChoice(double[] dualsAndPowers, int block)
+    private void ServeNetworksChoice(double[] dualsAndPowers, int pack)
     {
         for (int k = 0; k < _problem.Users; k++)
         {
-            _chosen.Pointer[k] = Above(batch.Take(dualsAndPowers, 2 * k, block), Lane.Zero);
+            _chosen.Pointer[k] = Above(batch.Take(dualsAndPowers, 2 * k, pack), Lane.Zero);
         }
 
         _chosen.Span.CopyTo(_served.Span);
@@ -127,11 +127,11 @@ internal sealed unsafe class AlternativeUsers(KdlBatch batch)
     /// variance.
     /// </summary>
     [MethodImpl(Hot)]
-    private void DrawPlausible(int block)
+    private void DrawPlausible(int pack)
     {
-        ComplexLane* known = batch.Known.Pointer + block * _problem.Entries;
+        ComplexLane* known = batch.Known.Pointer + pack * _problem.Entries;
         Lane* leakage = _problem.Leakage(known);
-        batch.Truth.Span.Slice(block * _problem.Entries, _problem.Entries).CopyTo(_plausible.Span);
+        batch.Truth.Span.Slice(pack * _problem.Entries, _problem.Entries).CopyTo(_plausible.Span);
         for (int i = _problem.Entries; i < _plausible.Length; i++)
         {
             double* error = (double*)(_plausible.Pointer + i);
@@ -150,9 +150,9 @@ internal sealed unsafe class AlternativeUsers(KdlBatch batch)
     /// The mean sum rate on those channels of RZF on the estimate, for the users in <see cref="_served"/>.
     /// </summary>
     [MethodImpl(Hot)]
-    private Lane Rate(int block)
+    private Lane Rate(int pack)
     {
-        ComplexLane* known = batch.Known.Pointer + block * _problem.Entries;
+        ComplexLane* known = batch.Known.Pointer + pack * _problem.Entries;
         _problem.Share(_served, _shares);
         _rzf.Rzf(known, _shares, _problem.Leakage(known), _w);
         Lane sum = Lane.Zero;

@@ -19,8 +19,8 @@ internal sealed unsafe class KdlBatch
         Drops = example.Channels.Rows;
         Problem = new(example.Channels.Users, example.Channels.Waveguides, example.Link);
         Key = example.Channels.Origin.Key;
-        Truth = new(Blocks(Drops) * Problem.Entries);
-        Known = new(Blocks(Drops) * Problem.Entries);
+        Truth = new(Packs(Drops) * Problem.Entries);
+        Known = new(Packs(Drops) * Problem.Entries);
         fixed (
             Complex* h = example.Channels.Values,
                 known = example.Known.Values
@@ -38,7 +38,7 @@ internal sealed unsafe class KdlBatch
     /// <summary>Of its random draws.</summary>
     public ulong Key { get; }
 
-    /// <summary>[block, user, waveguide].</summary>
+    /// <summary>[pack, user, waveguide].</summary>
     public Buffer<ComplexLane> Truth { get; }
 
     public Buffer<ComplexLane> Known { get; }
@@ -47,7 +47,7 @@ internal sealed unsafe class KdlBatch
     {
         int users = Problem.Users;
         KdlFeatures features = new(Problem);
-        int padded = Blocks(Drops) * Width;
+        int padded = Packs(Drops) * Width;
         float[] tokens = new float[users * KdlInputs.PerUser * padded];
         float[] pairs = new float[users * users * KdlInputs.PerPair * padded];
         double[] leakage = new double[users * Drops];
@@ -56,14 +56,14 @@ internal sealed unsafe class KdlBatch
                 p = pairs
         )
         {
-            for (int block = 0; block < Blocks(Drops); block++)
+            for (int pack = 0; pack < Packs(Drops); pack++)
             {
-                ComplexLane* h = Known.Pointer + block * Problem.Entries;
+                ComplexLane* h = Known.Pointer + pack * Problem.Entries;
                 Lane* leak = Problem.Leakage(h);
-                features.Compute(h, leak, t + block * Width, p + block * Width, padded);
+                features.Compute(h, leak, t + pack * Width, p + pack * Width, padded);
                 for (int k = 0; k < users; k++)
                 {
-                    Put(leakage, k, block, leak[k]);
+                    Put(leakage, k, pack, leak[k]);
                 }
             }
         }
@@ -87,20 +87,20 @@ internal sealed unsafe class KdlBatch
         Buffer<Lane> powers = new(users);
         double[] rates = new double[Drops];
         double[] slopes = new double[dualsAndPowers.Length];
-        for (int block = 0; block < Blocks(Drops); block++)
+        for (int pack = 0; pack < Packs(Drops); pack++)
         {
             for (int k = 0; k < users; k++)
             {
-                duals.Pointer[k] = Take(dualsAndPowers, 2 * k, block);
-                powers.Pointer[k] = Take(dualsAndPowers, 2 * k + 1, block);
+                duals.Pointer[k] = Take(dualsAndPowers, 2 * k, pack);
+                powers.Pointer[k] = Take(dualsAndPowers, 2 * k + 1, pack);
             }
 
-            int first = block * Problem.Entries;
-            Put(rates, 0, block, kkt.Compute(Known.Pointer + first, Truth.Pointer + first, duals, powers));
+            int first = pack * Problem.Entries;
+            Put(rates, 0, pack, kkt.Compute(Known.Pointer + first, Truth.Pointer + first, duals, powers));
             for (int k = 0; k < users; k++)
             {
-                Put(slopes, 2 * k, block, kkt.OfDuals.Pointer[k]);
-                Put(slopes, 2 * k + 1, block, kkt.OfPowers.Pointer[k]);
+                Put(slopes, 2 * k, pack, kkt.OfDuals.Pointer[k]);
+                Put(slopes, 2 * k + 1, pack, kkt.OfPowers.Pointer[k]);
             }
         }
 
@@ -109,23 +109,23 @@ internal sealed unsafe class KdlBatch
 
     /// <summary>Spare lanes repeat the last drop.</summary>
     [MethodImpl(Hot)]
-    public Lane Take(double[] source, int row, int block)
+    public Lane Take(double[] source, int row, int pack)
     {
         Lane values = default;
         for (int lane = 0; lane < Width; lane++)
         {
-            ((double*)&values)[lane] = source[row * Drops + Math.Min(Drops - 1, block * Width + lane)];
+            ((double*)&values)[lane] = source[row * Drops + Math.Min(Drops - 1, pack * Width + lane)];
         }
 
         return values;
     }
 
     [MethodImpl(Hot)]
-    public void Put(double[] target, int row, int block, Lane values)
+    public void Put(double[] target, int row, int pack, Lane values)
     {
-        for (int lane = 0; lane < Math.Min(Width, Drops - block * Width); lane++)
+        for (int lane = 0; lane < Math.Min(Width, Drops - pack * Width); lane++)
         {
-            target[row * Drops + block * Width + lane] = values[lane];
+            target[row * Drops + pack * Width + lane] = values[lane];
         }
     }
 }

@@ -11,9 +11,9 @@ internal sealed class PlacerLearner(TrainingSettings settings, Scenario? favoure
     : Learner<(PlacerQuery[] Queries, Rng Samples), PlacerInputs, Groups>(settings.Network())
 {
     /// <summary>
-    /// Samples of the users for each query, in blocks of eight. Many queries with few samples learn the fastest.
+    /// Samples of the users for each query, in packs of eight. Many queries with few samples learn the fastest.
     /// </summary>
-    private const int SampleBlocks = 3;
+    private const int SamplePacks = 3;
 
     private readonly PlacerExamples _training = new(settings, favoured, DropPurpose.Training);
     private readonly ulong _samples = Rng.Key(settings.Seed, DropPurpose.Training, RandomStream.UserSamples);
@@ -70,7 +70,7 @@ internal sealed class PlacerLearner(TrainingSettings settings, Scenario? favoure
         for (int b = 0; b < queries.Length; b++)
         {
             bool sameRoom = b > 0 && ReferenceEquals(queries[b].Scenario, queries[b - 1].Scenario);
-            expected = sameRoom ? expected! : new(queries[b].Scenario, SampleBlocks);
+            expected = sameRoom ? expected! : new(queries[b].Scenario, SamplePacks);
             expected.Sample(queries[b].Users, ref rng);
             yield return expected;
         }

@@ -171,8 +171,8 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
                 Lane* middles = series.MiddlesAt(1 + instant);
                 for (int entry = 0; entry < series.Entries; entry++)
                 {
-                    (int block, int lane) = Math.DivRem(entry, Simd.Width);
-                    ComplexLane phase = series.MotorPhase(block, middles[block]);
+                    (int pack, int lane) = Math.DivRem(entry, Simd.Width);
+                    ComplexLane phase = series.MotorPhase(pack, middles[pack]);
                     phases[instant * series.Entries + entry] = new(phase.Re[lane], phase.Im[lane]);
                 }
             }

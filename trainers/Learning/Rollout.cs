@@ -23,43 +23,43 @@ internal sealed unsafe class Rollout
     private readonly int _drops;
     private readonly Buffer<ComplexLane> _h;
     private readonly Buffer<Lane> _scores;
-    private readonly SchedulerState[] _blocks;
+    private readonly SchedulerState[] _packs;
     private readonly Lane[] _enough; // how many users the rule schedules at any cost
 
-    /// <param name="known">What the transmitter sees, in whole blocks.</param>
+    /// <param name="known">What the transmitter sees, in whole packs.</param>
     /// <param name="weights">[drop, user].</param>
     /// <param name="link">The CSI error.</param>
     public Rollout(ChannelBatch known, double[] weights, Link link)
     {
         (_users, _drops) = (known.Users, known.Rows);
         int entries = known.Users * known.Waveguides;
-        _h = new(Blocks(_drops) * entries);
+        _h = new(Packs(_drops) * entries);
         _scores = new(_users);
-        _blocks = new SchedulerState[Blocks(_drops)];
-        _enough = new Lane[Blocks(_drops)];
+        _packs = new SchedulerState[Packs(_drops)];
+        _enough = new Lane[Packs(_drops)];
         fixed (Complex* h = known.Values)
         {
             Tile.Load(h, _drops, entries, 1, _h);
         }
 
-        for (int block = 0; block < _blocks.Length; block++)
+        for (int pack = 0; pack < _packs.Length; pack++)
         {
             Problem problem = new(_users, known.Waveguides, link with { Weights = new double[_users] });
-            Tile.Load(weights.AsSpan(block * Width * _users, Width * _users), _users, problem.Weights);
+            Tile.Load(weights.AsSpan(pack * Width * _users, Width * _users), _users, problem.Weights);
             if (!link.CsiModel.IsExact)
             {
                 // With leakage, a second user can lose where several gain.
                 CrowdSelector selector = new(problem);
-                selector.Choose(_h.Pointer + block * entries);
-                _enough[block] = selector.Chosen.Occupancy().Count;
+                selector.Choose(_h.Pointer + pack * entries);
+                _enough[pack] = selector.Chosen.Occupancy().Count;
             }
 
-            _blocks[block] = new(problem);
-            _blocks[block].Begin(_h.Pointer + block * entries);
+            _packs[pack] = new(problem);
+            _packs[pack].Begin(_h.Pointer + pack * entries);
         }
     }
 
-    public int Passes => _blocks[0].Passes;
+    public int Passes => _packs[0].Passes;
 
     /// <summary>Runs one pass.</summary>
     /// <param name="pass">Its number.</param>
@@ -70,9 +70,9 @@ internal sealed unsafe class Rollout
         SchedulerPass turn = new(new float[_users * SchedulerInputs.PerUser * _drops], Choices(), Choices(), Choices());
         fixed (float* tokens = turn.Tokens)
         {
-            for (int block = 0; block < _blocks.Length; block++)
+            for (int pack = 0; pack < _packs.Length; pack++)
             {
-                _blocks[block].DescribeCandidates(pass, tokens + block * Width, _drops);
+                _packs[pack].DescribeCandidates(pass, tokens + pack * Width, _drops);
             }
         }
 
@@ -81,17 +81,17 @@ internal sealed unsafe class Rollout
                 open = turn.Open
         )
         {
-            foreach ((int block, SchedulerState state) in _blocks.Index())
+            foreach ((int pack, SchedulerState state) in _packs.Index())
             {
                 for (int k = 0; k < _users; k++)
                 {
-                    _scores.Pointer[k] = Token.LoadFloats(scores + k * _drops + block * Width);
-                    Token.StoreFloats(state.Open.Pointer[k] & Lane.One, open + k * _drops + block * Width);
+                    _scores.Pointer[k] = Token.LoadFloats(scores + k * _drops + pack * Width);
+                    Token.StoreFloats(state.Open.Pointer[k] & Lane.One, open + k * _drops + pack * Width);
                 }
 
-                Token.StoreFloats(state.MayStayEmpty & Lane.One, open + _users * _drops + block * Width);
-                Mark(turn.Greedy, block, Greedy(pass, block));
-                Mark(turn.Taken, block, state.AssignHighest(pass, _scores));
+                Token.StoreFloats(state.MayStayEmpty & Lane.One, open + _users * _drops + pack * Width);
+                Mark(turn.Greedy, pack, Greedy(pass, pack));
+                Mark(turn.Taken, pack, state.AssignHighest(pass, _scores));
             }
         }
 
@@ -101,12 +101,12 @@ internal sealed unsafe class Rollout
     /// <summary>[K, streams, B], with a 1 for each user who has a stream.</summary>
     public Tensor Assignment()
     {
-        int streams = _blocks[0].Chosen.Streams;
+        int streams = _packs[0].Chosen.Streams;
         double[] state = new double[_users * streams * _drops];
         for (int i = 0; i < streams * _drops; i++)
         {
             (int stream, int drop) = Math.DivRem(i, _drops);
-            if (_blocks[drop / Width].Chosen.Users.Pointer[stream][drop % Width] is var user and >= 0)
+            if (_packs[drop / Width].Chosen.Users.Pointer[stream][drop % Width] is var user and >= 0)
             {
                 state[(int)user * streams * _drops + i] = 1;
             }
@@ -120,12 +120,12 @@ internal sealed unsafe class Rollout
     /// of the power, but a weak user can pay with a smaller one, at which its rate is nearer to sinr than to log(1 +
     /// sinr). So it is credited with the difference, which MSE² fades out for the strong.
     /// </summary>
-    private Lane Greedy(int pass, int block)
+    private Lane Greedy(int pass, int pack)
     {
         const double Irresistible = 1e3; // nats, with weights of at most 1
         const double CreditedShare = 0.8; // a larger one would schedule users who then get no power
-        SchedulerState state = _blocks[block];
-        Lane tooFew = Above(_enough[block], state.Chosen.Occupancy().Count);
+        SchedulerState state = _packs[pack];
+        Lane tooFew = Above(_enough[pack], state.Chosen.Occupancy().Count);
         for (int k = 0; k < _users; k++)
         {
             Lane sinr = state.Sinrs.Pointer[k];
@@ -137,12 +137,12 @@ internal sealed unsafe class Rollout
         return state.AssignHighest(pass, state.Gains);
     }
 
-    private void Mark(float[] choices, int block, Lane users)
+    private void Mark(float[] choices, int pack, Lane users)
     {
         for (int lane = 0; lane < Width; lane++)
         {
             int choice = users[lane] < 0 ? _users : (int)users[lane];
-            choices[choice * _drops + block * Width + lane] = 1;
+            choices[choice * _drops + pack * Width + lane] = 1;
         }
     }
 }

@@ -92,13 +92,13 @@ internal sealed class SchedulerLearner(TrainingSettings settings, Func<long, int
         return tries.Select(rate => (rate - mean) / spread);
     }
 
-    /// <summary>The batch in whole blocks, in which each run of tries repeats its first drop.</summary>
+    /// <summary>The batch in whole packs, in which each run of tries repeats its first drop.</summary>
     private static Example Repeated(Example example)
     {
         int rows = example.Channels.Rows;
         int[] sources =
         [
-            .. Enumerable.Range(0, Simd.Blocks(rows) * Simd.Width).Select(drop => drop / Tries * Tries % rows),
+            .. Enumerable.Range(0, Simd.Packs(rows) * Simd.Width).Select(drop => drop / Tries * Tries % rows),
         ];
         ChannelBatch Repeat(ChannelBatch channels)
         {

@@ -49,7 +49,7 @@ internal static class LinkNetwork
         Tensor leaked = RobustGraph.Leaked(streams.Variances, beams).Sum(1);
         Tensor hoped = Sinr(streams.Forecast, beams, noise: leaked + 1) / Factor(StreamOutput.Margin);
         Tensor sent = OfBlocks(Rate(hoped, Modem.Nr256Qam), streams);
-        Tensor carried = OfBlocks(Rate(Sinr(streams.Truth, beams, noise: leaked * 0 + 1), NrTable.Decoder), streams);
+        Tensor carried = OfBlocks(Rate(Sinr(streams.Truth, beams, noise: leaked * 0 + 1), McsTable.Decoder), streams);
 
         return (sent, carried + Rounding);
     }

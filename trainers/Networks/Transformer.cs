@@ -24,28 +24,28 @@ internal record Transformer(int Features, int PairFeatures, int Outputs, int Wid
     /// <param name="pairs">[T, T, pair features, B], where source and target are the same tokens.</param>
     public virtual Tensor Forward(Weights weights, Tensor source, Tensor target, Tensor? pairs)
     {
-        Blocks blocks = new(this, weights, pairs);
-        Tensor memory = blocks.Dense("encoder.embed", source, Features, Width); // [S, d, B]
+        Sublayers sublayers = new(this, weights, pairs);
+        Tensor memory = sublayers.Dense("encoder.embed", source, Features, Width); // [S, d, B]
         for (int layer = 0; layer < Layers; layer++)
         {
-            memory += blocks.Attention($"encoder.{layer}.self", memory, memory);
-            memory += blocks.FeedForward($"encoder.{layer}.feed", memory);
+            memory += sublayers.Attention($"encoder.{layer}.self", memory, memory);
+            memory += sublayers.FeedForward($"encoder.{layer}.feed", memory);
         }
 
         // A token that the encoder has read starts from what the encoder made of it.
-        Tensor x = source == target ? memory : blocks.Dense("decoder.embed", target, Features, Width); // [T, d, B]
+        Tensor x = source == target ? memory : sublayers.Dense("decoder.embed", target, Features, Width); // [T, d, B]
         for (int layer = 0; layer < Layers; layer++)
         {
-            x += blocks.Attention($"decoder.{layer}.self", x, x);
-            x += blocks.Attention($"decoder.{layer}.cross", x, memory);
-            x += blocks.FeedForward($"decoder.{layer}.feed", x);
+            x += sublayers.Attention($"decoder.{layer}.self", x, x);
+            x += sublayers.Attention($"decoder.{layer}.cross", x, memory);
+            x += sublayers.FeedForward($"decoder.{layer}.feed", x);
         }
 
-        return blocks.Dense("head.out", x, Width, Outputs); // [T, outputs, B]
+        return sublayers.Dense("head.out", x, Width, Outputs); // [T, outputs, B]
     }
 
     /// <summary>The layers, on one set of weights.</summary>
-    protected sealed class Blocks(Transformer network, Weights weights, Tensor? pairs)
+    protected sealed class Sublayers(Transformer network, Weights weights, Tensor? pairs)
     {
         private readonly int _width = network.Width;
         private readonly int _heads = network.Heads;

@@ -73,7 +73,7 @@ internal sealed class GeneralPlacerValidation(TrainingSettings settings, DropPur
         Measure(queries =>
             [
                 .. queries.Select(query =>
-                    AimedRule.Place(query.Scenario, Track.All(query.Scenario), query.Users, query.Assignment)
+                    AimedRule.Place(query.Scenario, FeasibleSet.All(query.Scenario), query.Users, query.Assignment)
                 ),
             ]
         );

@@ -13,7 +13,7 @@ internal abstract unsafe class ChannelEffect
     /// <summary>Where its draws come from.</summary>
     public virtual RandomStream Stream => default;
 
-    /// <summary>Where its draws start in a block.</summary>
+    /// <summary>Where its draws start in a pack.</summary>
     public int FirstDraw { get; set; }
 
     /// <summary>−d ln(gain)/ds along the waveguide, in nepers per metre.</summary>

@@ -4,7 +4,7 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Core.Internals;
 
-/// <summary>The antennas of one waveguide in a block of drops, as the effects leave them.</summary>
+/// <summary>The antennas of one waveguide in a pack of drops, as the effects leave them.</summary>
 internal sealed unsafe class AntennaLanes
 {
     private readonly bool _isSwitched;

@@ -4,7 +4,7 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>
-/// One thread's <see cref="ChannelModel"/>: sums the paths from each waveguide to each user for a block of drops,
+/// One thread's <see cref="ChannelModel"/>: sums the paths from each waveguide to each user for a pack of drops,
 /// and differentiates the sum. tests/Reference is its plain form.
 /// </summary>
 internal sealed unsafe class ChannelKernel
@@ -46,7 +46,7 @@ internal sealed unsafe class ChannelKernel
         _paths = new(_antennas, [PathEnd.User, .. _onPaths.SelectMany(effect => effect.AddedSets)]);
         foreach (ChannelEffect effect in Effects)
         {
-            effect.FirstDraw = BlockSize;
+            effect.FirstDraw = PackSize;
             Draws += effect.Draws;
         }
     }
@@ -65,8 +65,8 @@ internal sealed unsafe class ChannelKernel
     /// <summary>Random numbers that each drop needs.</summary>
     public int Draws { get; }
 
-    /// <summary>Lanes in a block of drops.</summary>
-    public int BlockSize => UserLane.Size * Users + Draws;
+    /// <summary>Lanes in a pack of drops.</summary>
+    public int PackSize => UserLane.Size * Users + Draws;
 
     /// <summary>H, [user, waveguide], for a layout [waveguide, antenna].</summary>
     [MethodImpl(Hot)]
@@ -125,7 +125,7 @@ internal sealed unsafe class ChannelKernel
     /// <summary>
     /// Adds ∂f/∂x of each antenna of waveguide n to <paramref name="slopes"/>, given ∂f/∂Re H + j·∂f/∂Im H.
     /// </summary>
-    /// <param name="drops">The block.</param>
+    /// <param name="drops">The pack.</param>
     /// <param name="n">The waveguide.</param>
     /// <param name="positions">Its antennas.</param>
     /// <param name="upstream">[user, waveguide].</param>

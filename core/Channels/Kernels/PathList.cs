@@ -5,7 +5,7 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>
-/// One way from an antenna to a user, in each drop of a block. It adds Gain·exp(−j·2π/λ·(Length + n_eff·s))/Length
+/// One way from an antenna to a user, in each drop of a pack. It adds Gain·exp(−j·2π/λ·(Length + n_eff·s))/Length
 /// to H, where s is the signal's run in the waveguide.
 /// </summary>
 internal struct PathLane

@@ -23,7 +23,7 @@ internal sealed class RobustStation(int users, int waveguides, Link link, int th
 
         long start = Stopwatch.GetTimestamp();
         int entries = users * waveguides;
-        _solvers.For(Simd.Blocks(forecast.Rows), (solver, block) =>
+        _solvers.For(Simd.Packs(forecast.Rows), (solver, block) =>
         {
             int firstRow = block * Simd.Width;
             Range own = (firstRow * entries)..(Math.Min(forecast.Rows, firstRow + Simd.Width) * entries);

@@ -13,7 +13,7 @@ internal sealed class Scorer(int users, int waveguides, Link link, int threads)
 
     private readonly Workers<RateMeter> _meters = new(threads, () => new(users, waveguides, link));
     private readonly Workers<RateMeter> _decoders = new(threads, () =>
-        new(users, waveguides, link with { Modem = NrTable.Decoder })
+        new(users, waveguides, link with { Modem = McsTable.Decoder })
     );
     private readonly Dictionary<(Scheme, int Users), SchemeSolver> _schemeSolvers = [];
     private double[] _rates = [];

@@ -4,7 +4,7 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>
-/// The objective that a good precoder reaches on a block of channels, as cheaply as it can be had, and its slope.
+/// The objective that a good precoder reaches on a pack of channels, as cheaply as it can be had, and its slope.
 /// </summary>
 internal abstract unsafe class RateKernel
 {

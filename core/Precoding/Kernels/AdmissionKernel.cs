@@ -6,7 +6,7 @@ namespace PassML.Core.Internals;
 /// <summary>
 /// Leaves out the user who costs the most power until the rest can have the rate target, then gives them all the power.
 /// </summary>
-internal sealed unsafe class AdmissionKernel(Problem problem) : BlockKernel(problem)
+internal sealed unsafe class AdmissionKernel(Problem problem) : PackKernel(problem)
 {
     public PowerControl Control { get; } = new(problem, problem.Link.SinrAtTarget, limit: 1);
 

@@ -7,20 +7,20 @@ namespace PassML.Core.Internals;
 /// <summary>
 /// RZF on every subset of the users, then WMMSE from the best few. Where select does better still, its answer stands.
 /// </summary>
-internal sealed unsafe class BestKernel(Problem problem) : BlockKernel(problem)
+internal sealed unsafe class BestKernel(Problem problem) : PackKernel(problem)
 {
     public const int MaxUsers = 12;
     public const int Finalists = 3;
     public const int Iterations = 20;
     private readonly WmmseKernel _wmmse = new(problem, Iterations);
-    private readonly BlockKernel _select = CrowdSelectKernel.Select(problem);
+    private readonly PackKernel _select = CrowdSelectKernel.Select(problem);
     private readonly Buffer<ComplexLane> _trial = new(problem.Entries);
     private readonly Buffer<Lane> _served = new(problem.Users);
     private readonly Buffer<Lane> _shares = new(problem.Users);
     private readonly Buffer<Lane> _topRates = new(Finalists);
     private readonly Buffer<Lane> _topSubsets = new(Finalists);
 
-    public static BlockKernel Best(Problem problem) =>
+    public static PackKernel Best(Problem problem) =>
         problem.Users <= MaxUsers ? new BestKernel(problem) : new CrowdBestKernel(problem);
 
     /// <summary>Copies the trial into w in the lanes where its rate is the best so far.</summary>

@@ -4,7 +4,7 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>select for a crowd: add and swap, then RZF and water-filling on the selected users.</summary>
-internal sealed unsafe class CrowdSelectKernel : BlockKernel
+internal sealed unsafe class CrowdSelectKernel : PackKernel
 {
     /// <summary>Water-filling leaves nothing to gain unless someone who is served has an SINR below this.</summary>
     private const double LowSinr = 10;
@@ -30,7 +30,7 @@ internal sealed unsafe class CrowdSelectKernel : BlockKernel
     /// <summary>The beamformers of the selected users, [stream, waveguide].</summary>
     public Buffer<ComplexLane> Beams { get; }
 
-    public static BlockKernel Select(Problem problem) =>
+    public static PackKernel Select(Problem problem) =>
         CrowdSelector.Suits(problem) ? new CrowdSelectKernel(problem) : new SelectKernel(problem);
 
     public override void Solve(ComplexLane* h, ComplexLane* w)
@@ -71,7 +71,7 @@ internal sealed unsafe class CrowdSelectKernel : BlockKernel
 /// best for more users than can be tried in every subset: select, and again from several first users, each refined by
 /// WMMSE. At a low SNR, WMMSE on everyone can do better still.
 /// </summary>
-internal sealed unsafe class CrowdBestKernel : BlockKernel
+internal sealed unsafe class CrowdBestKernel : PackKernel
 {
     private const int Restarts = 12;
 

@@ -4,7 +4,7 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>Takes each drop off its lane for a user's own precoder, and holds that to the power limit.</summary>
-internal sealed unsafe class DropByDropKernel(Problem problem, SpanPrecoder precoder) : BlockKernel(problem)
+internal sealed unsafe class DropByDropKernel(Problem problem, SpanPrecoder precoder) : PackKernel(problem)
 {
     private readonly Complex[] _channels = new Complex[Width * problem.Entries];
     private readonly Complex[] _beamformers = new Complex[Width * problem.Entries];
@@ -22,7 +22,7 @@ internal sealed unsafe class DropByDropKernel(Problem problem, SpanPrecoder prec
         }
     }
 
-    /// <summary>Returns how many drops there were: the spare lanes of a short block repeat the last.</summary>
+    /// <summary>Returns how many drops there were: the spare lanes of a short pack repeat the last.</summary>
     private int SolveDrops()
     {
         int entries = Problem.Entries;

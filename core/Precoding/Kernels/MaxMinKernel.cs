@@ -8,7 +8,7 @@ namespace PassML.Core.Internals;
 /// uplink powers, then the uplink powers that equalise the SINRs on those beams. The common SINR rises to the optimum
 /// in a few rounds, and the downlink reaches it on the same beams.
 /// </summary>
-internal sealed unsafe class MaxMinKernel(Problem problem) : BlockKernel(problem)
+internal sealed unsafe class MaxMinKernel(Problem problem) : PackKernel(problem)
 {
     private const int MaxRounds = 50;
     private const double Tolerance = 1e-11;
@@ -19,7 +19,7 @@ internal sealed unsafe class MaxMinKernel(Problem problem) : BlockKernel(problem
     private readonly Buffer<Lane> _coupling = new(problem.Users * problem.Users);
     private readonly Buffer<Lane> _squared = new(problem.Users * problem.Users);
 
-    /// <summary>The optimal uplink powers of the last block: the multipliers of the users' SINR constraints.</summary>
+    /// <summary>The optimal uplink powers of the last pack: the multipliers of the users' SINR constraints.</summary>
     public Buffer<Lane> UplinkPowers { get; } = new(problem.Users);
 
     [MethodImpl(Hot)]

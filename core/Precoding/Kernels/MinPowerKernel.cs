@@ -4,7 +4,7 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>The least power at which everyone has the SINR target, or no power where that is impossible.</summary>
-internal sealed unsafe class MinPowerKernel : BlockKernel
+internal sealed unsafe class MinPowerKernel : PackKernel
 {
     public MinPowerKernel(Problem problem)
         : this(problem, problem.Link.HasNoPowerLimit ? double.MaxValue : 1) { }

@@ -11,7 +11,7 @@ namespace PassML.Core.Internals;
 /// </summary>
 /// <param name="problem">The sizes and the link.</param>
 /// <param name="triesAll">Whether every subset of a few users is tried too, which makes it best.</param>
-internal sealed unsafe class ModemSelectKernel(Problem problem, bool triesAll = false) : BlockKernel(problem)
+internal sealed unsafe class ModemSelectKernel(Problem problem, bool triesAll = false) : PackKernel(problem)
 {
     private const int MostRounds = 3;
 
@@ -19,7 +19,7 @@ internal sealed unsafe class ModemSelectKernel(Problem problem, bool triesAll = 
     private const int PowerRounds = 3;
     private const int Bisections = 30;
 
-    private readonly BlockKernel _shannon = CrowdSelectKernel.Select(
+    private readonly PackKernel _shannon = CrowdSelectKernel.Select(
         new(problem.Users, problem.Waveguides, problem.Link with { Modem = null })
     );
     private readonly ReceivedSignals _signals = new(problem);

@@ -8,27 +8,27 @@ internal abstract unsafe class PrecoderKernel(Problem problem)
 {
     public Problem Problem { get; } = problem;
 
-    /// <summary>Beamformers for up to a tile of blocks. Both arrays are [block, user, waveguide].</summary>
-    public abstract void Solve(ComplexLane* h, ComplexLane* w, int blocks);
+    /// <summary>Beamformers for up to a tile of packs. Both arrays are [pack, user, waveguide].</summary>
+    public abstract void Solve(ComplexLane* h, ComplexLane* w, int packs);
 
-    /// <summary>The same for one block whose lanes are all one drop, which is all that there is to solve.</summary>
+    /// <summary>The same for one pack whose lanes are all one drop, which is all that there is to solve.</summary>
     public virtual void SolveOne(ComplexLane* h, ComplexLane* w) => Solve(h, w, 1);
 }
 
-/// <summary>A precoder that takes one block at a time.</summary>
-internal abstract unsafe class BlockKernel(Problem problem) : PrecoderKernel(problem)
+/// <summary>A precoder that takes one pack at a time.</summary>
+internal abstract unsafe class PackKernel(Problem problem) : PrecoderKernel(problem)
 {
     private readonly Buffer<Lane> _duals = new(problem.Users);
 
     protected KktSolver Kkt { get; } = new(problem.Users, problem.Waveguides);
 
     [MethodImpl(Hot)]
-    public sealed override void Solve(ComplexLane* h, ComplexLane* w, int blocks)
+    public sealed override void Solve(ComplexLane* h, ComplexLane* w, int packs)
     {
-        for (int block = 0; block < blocks; block++)
+        for (int pack = 0; pack < packs; pack++)
         {
-            Problem.TurnTo(block);
-            Solve(h + block * Problem.Entries, w + block * Problem.Entries);
+            Problem.TurnTo(pack);
+            Solve(h + pack * Problem.Entries, w + pack * Problem.Entries);
         }
     }
 
@@ -47,7 +47,7 @@ internal abstract unsafe class BlockKernel(Problem problem) : PrecoderKernel(pro
     }
 }
 
-internal sealed unsafe class MrtKernel(Problem problem) : BlockKernel(problem)
+internal sealed unsafe class MrtKernel(Problem problem) : PackKernel(problem)
 {
     [MethodImpl(Hot)]
     public override void Solve(ComplexLane* h, ComplexLane* w)
@@ -57,7 +57,7 @@ internal sealed unsafe class MrtKernel(Problem problem) : BlockKernel(problem)
     }
 }
 
-internal sealed unsafe class RzfKernel(Problem problem) : BlockKernel(problem)
+internal sealed unsafe class RzfKernel(Problem problem) : PackKernel(problem)
 {
     [MethodImpl(Hot)]
     public override void Solve(ComplexLane* h, ComplexLane* w) => Rzf(h, Problem.EqualShares, Problem.Leakage(h), w);

@@ -43,12 +43,12 @@ internal sealed unsafe class Problem
 
     public Buffer<Lane> EqualShares { get; }
 
-    /// <summary>The weights [block, user] of a tile in which each drop has its own.</summary>
+    /// <summary>The weights [pack, user] of a tile in which each drop has its own.</summary>
     public Buffer<Lane>? TileWeights { get; set; }
 
-    /// <summary>Makes <see cref="Weights"/> those of one block of the tile.</summary>
+    /// <summary>Makes <see cref="Weights"/> those of one pack of the tile.</summary>
     [MethodImpl(Inline)]
-    public void TurnTo(int block) => TileWeights?.Span.Slice(block * Users, Users).CopyTo(Weights.Span);
+    public void TurnTo(int pack) => TileWeights?.Span.Slice(pack * Users, Users).CopyTo(Weights.Span);
 
     /// <summary>
     /// Per user, the variance of each entry of the unknown part of its channel: a beam of power p meant for

@@ -4,7 +4,7 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>Greedy user removal, RZF on those who remain, then water-filling where it beats the plain shares.</summary>
-internal sealed unsafe class SelectKernel(Problem problem) : BlockKernel(problem)
+internal sealed unsafe class SelectKernel(Problem problem) : PackKernel(problem)
 {
     private readonly UserSelector _selector = new(problem);
     private readonly ReceivedSignals _signals = new(problem);

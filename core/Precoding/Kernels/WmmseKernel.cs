@@ -6,7 +6,7 @@ namespace PassML.Core.Internals;
 /// <summary>
 /// WMMSE with the power limit folded into the noise term, which needs no bisection. No step lowers the objective.
 /// </summary>
-internal sealed unsafe class WmmseKernel(Problem problem, int iterations) : BlockKernel(problem)
+internal sealed unsafe class WmmseKernel(Problem problem, int iterations) : PackKernel(problem)
 {
     public const int UsualIterations = 100;
 

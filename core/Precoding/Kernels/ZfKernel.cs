@@ -8,7 +8,7 @@ namespace PassML.Core.Internals;
 /// <summary>
 /// The pseudo-inverse through the smaller Gram matrix. A drop that is nearly singular goes to the SVD instead.
 /// </summary>
-internal sealed unsafe class ZfKernel(Problem problem) : BlockKernel(problem)
+internal sealed unsafe class ZfKernel(Problem problem) : PackKernel(problem)
 {
     // A Gram matrix squares the condition number; below this share of the trace a pivot has too few digits left.
     private const double SmallestPivot = 1e-9;

@@ -12,7 +12,7 @@ internal sealed unsafe class RobustSolver(int users, int waveguides, Link link)
     private readonly double _gain = link.Gain;
     private readonly double _amplitude = Math.Sqrt(link.PowerWatts);
 
-    /// <summary>Puts up to a block of rows on lanes, at unit power and noise.</summary>
+    /// <summary>Puts up to a pack of rows on lanes, at unit power and noise.</summary>
     public static void Load(
         ReadOnlySpan<Complex> forecast,
         ReadOnlySpan<double> variances,

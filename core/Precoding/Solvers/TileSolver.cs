@@ -30,7 +30,7 @@ internal sealed unsafe class TileSolver : ISolver
         _tileDrops = precoder.TileDrops(users, waveguides, link);
         _gain = link.Gain;
         _amplitude = Math.Sqrt(link.PowerWatts);
-        int entries = Blocks(_tileDrops) * users * waveguides;
+        int entries = Packs(_tileDrops) * users * waveguides;
         _workers = new(threads, () => new(precoder.CreateKernel(new(users, waveguides, link)), entries));
     }
 
@@ -141,7 +141,7 @@ internal sealed unsafe class TileSolver : ISolver
     {
         int entries = _users * _waveguides;
         Tile.Load(h, drops, entries, _gain, worker.H);
-        for (int i = 0; i < Blocks(drops) * entries; i++)
+        for (int i = 0; i < Packs(drops) * entries; i++)
         {
             Lane unusable = ~Above(All(StrongestEntry), worker.H.Pointer[i].Power);
             if (Any(unusable))
@@ -156,7 +156,7 @@ internal sealed unsafe class TileSolver : ISolver
         }
         else
         {
-            worker.Kernel.Solve(worker.H, worker.W, Blocks(drops));
+            worker.Kernel.Solve(worker.H, worker.W, Packs(drops));
         }
         Tile.Store(worker.W, drops, _users, _waveguides, transpose: true, _amplitude, w);
         GC.KeepAlive(worker);
@@ -165,7 +165,7 @@ internal sealed unsafe class TileSolver : ISolver
     private void LoadWeights(Worker worker, ReadOnlySpan<double> weights)
     {
         Problem problem = worker.Kernel.Problem;
-        problem.TileWeights ??= new(Blocks(_tileDrops) * _users);
+        problem.TileWeights ??= new(Packs(_tileDrops) * _users);
         Tile.Load(weights, _users, problem.TileWeights);
     }
 

@@ -27,10 +27,10 @@ internal sealed class StaticController : Controller
 internal sealed class AimedController : Controller
 {
     private readonly PositionForecaster _forecaster;
-    private readonly Track[] _tracks;
+    private readonly FeasibleSet[] _feasibleSets;
 
     public AimedController(Scenario scenario)
-        : base(scenario) => (_forecaster, _tracks) = (new(Room, Motion), Track.All(Room));
+        : base(scenario) => (_forecaster, _feasibleSets) = (new(Room, Motion), FeasibleSet.All(Room));
 
     protected override Course Choose(UserBatch seen, Layout antennas)
     {
@@ -49,7 +49,7 @@ internal sealed class AimedController : Controller
         return new([
             .. ahead.Select(then => new Waypoint(
                 then.Seconds,
-                ToLayout(AimedRule.Place(Room, _tracks, then.Users, assignment))
+                ToLayout(AimedRule.Place(Room, _feasibleSets, then.Users, assignment))
             )),
         ]);
     }
@@ -78,7 +78,7 @@ internal sealed class SscaController(Scenario scenario, ControllerOptions option
             Seed = options.Seed + _decisions++,
         };
         // The paper has no walls, and their slopes would make a decision forty times as dear.
-        Scenario block = Room with { Surfaces = null, Users = Room.Users with { Distribution = samples } };
-        return Course.To(Ssca.Run(block, settings, null, options.Cancel).Layout);
+        Scenario sampled = Room with { Surfaces = null, Users = Room.Users with { Distribution = samples } };
+        return Course.To(Ssca.Run(sampled, settings, null, options.Cancel).Layout);
     }
 }

@@ -78,7 +78,7 @@ public abstract class Controller
         options ??= new();
         RequireSliding(scenario);
         Bounds.Effort.Check(options.Effort, "effort");
-        if (kind != ControllerKind.Static && !Track.AreAllWhole(scenario))
+        if (kind != ControllerKind.Static && !FeasibleSet.AreAllWhole(scenario))
         {
             throw new InputException(
                 "antennas in transit pass through places that a grid, mounting points, keep-outs or segments forbid; "

@@ -15,7 +15,7 @@ internal sealed class FixedLayoutSearch(Scenario scenario, ControllerOptions opt
     private const double EffortForPast = 0.05;
 
     /// <summary>
-    /// A decision's share of a search for each second of the period, in blocks of the standard room. That takes about a
+    /// A decision's share of a search for each second of the period, in packs of the standard room. That takes about a
     /// quarter of the period on one core. It is counted in work, so that a run does not depend on the machine.
     /// </summary>
     private const double WorkPerSecond = 80_000;

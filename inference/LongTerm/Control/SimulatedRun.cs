@@ -75,7 +75,7 @@ internal static class SimulatedRun
         Controller.MotionOf(scenario);
         scenario = TraceSource.OnSteps(scenario);
         DropStream users = Users(scenario, CountSteps(scenario, steps), seed, DropPurpose.Training);
-        ControllerKind kind = Track.AreAllWhole(scenario) ? ControllerKind.Learned : ControllerKind.Static;
+        ControllerKind kind = FeasibleSet.AreAllWhole(scenario) ? ControllerKind.Learned : ControllerKind.Static;
         ControlLoop loop = new(
             scenario,
             Controller.Create(

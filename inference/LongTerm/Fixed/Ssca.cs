@@ -27,7 +27,7 @@ public static class Ssca
             options.Threads
         );
         DropSource drops = new(scenario, options.Seed, DropPurpose.Search);
-        Track[] tracks = Track.All(scenario);
+        FeasibleSet[] feasibleSets = FeasibleSet.All(scenario);
         List<PlacementStep> history = [];
 
         // On a grid or between keep-outs the iterate X moves freely, and the layout is the feasible one nearest to it.
@@ -43,7 +43,7 @@ public static class Ssca
             surrogate.Update(gradient.At(layout, batch), Rho(t));
 
             // Step 2: X̄ᵗ, the surrogate's optimum.
-            double[] optimum = surrogate.Optimum(x, tracks);
+            double[] optimum = surrogate.Optimum(x, feasibleSets);
 
             // Step 3: Xᵗ⁺¹ = (1 − γᵗ)·Xᵗ + γᵗ·X̄ᵗ.
             double gamma = Gamma(t);
@@ -52,7 +52,7 @@ public static class Ssca
                 x[i] += gamma * (optimum[i] - x[i]);
             }
 
-            layout = new Layout(layout.Waveguides, layout.Antennas, x).Project(tracks);
+            layout = new Layout(layout.Waveguides, layout.Antennas, x).Project(feasibleSets);
             PlacementStep step = new((t + 1.0) / options.Iterations, surrogate.Value, layout);
             if ((t + 1) % Math.Max(1, options.Iterations / MostHistorySteps) == 0)
             {
@@ -95,7 +95,7 @@ public static class Ssca
         /// <summary>
         /// The surrogate is round, so its optimum within the constraints is the projection of its free optimum.
         /// </summary>
-        public double[] Optimum(double[] x, Track[] tracks)
+        public double[] Optimum(double[] x, FeasibleSet[] feasibleSets)
         {
             double[] optimum = new double[antennas];
             for (int i = 0; i < antennas; i++)
@@ -103,10 +103,10 @@ public static class Ssca
                 optimum[i] = x[i] + (_fx[i] + _fw[i]) / (2 * tau);
             }
 
-            int perWaveguide = antennas / tracks.Length;
-            for (int n = 0; n < tracks.Length; n++)
+            int perWaveguide = antennas / feasibleSets.Length;
+            for (int n = 0; n < feasibleSets.Length; n++)
             {
-                tracks[n].Relax(optimum.AsSpan(n * perWaveguide, perWaveguide));
+                feasibleSets[n].Relax(optimum.AsSpan(n * perWaveguide, perWaveguide));
             }
 
             return optimum;

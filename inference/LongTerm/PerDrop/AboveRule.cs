@@ -5,20 +5,20 @@ namespace PassML.Inference.LongTerm.PerDrop;
 /// </summary>
 internal sealed class AboveRule(Scenario scenario) : IDropPlacer
 {
-    private readonly Track[] _tracks = Track.All(scenario);
+    private readonly FeasibleSet[] _feasibleSets = FeasibleSet.All(scenario);
 
     public double[] Place(PositionEstimate[] users, Rng rng)
     {
         int antennas = scenario.Waveguides.Antennas;
         double[] layout =
         [
-            .. Enumerable.Range(0, _tracks.Length * antennas).Select(i => users[i % users.Length].Centre.X),
+            .. Enumerable.Range(0, _feasibleSets.Length * antennas).Select(i => users[i % users.Length].Centre.X),
         ];
-        for (int n = 0; n < _tracks.Length; n++)
+        for (int n = 0; n < _feasibleSets.Length; n++)
         {
             Span<double> row = layout.AsSpan(n * antennas, antennas);
             row.Sort();
-            _tracks[n].Project(row);
+            _feasibleSets[n].Project(row);
         }
 
         return layout;

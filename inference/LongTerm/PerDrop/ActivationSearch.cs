@@ -19,7 +19,7 @@ internal sealed unsafe class ActivationSearch : IDropPlacer
     /// <summary>A lone antenna with more points than this is better placed by slopes.</summary>
     private const int MostLonePoints = 1024;
 
-    // At effort 1: the combinations that are all tried, and otherwise the blocks to spend, on at least so many starts.
+    // At effort 1: the combinations that are all tried, and otherwise the packs to spend, on at least so many starts.
     private const double MostCombinations = 1 << 18;
     private const double UsualWork = 8192;
     private const double FewestStarts = 24;
@@ -33,7 +33,7 @@ internal sealed unsafe class ActivationSearch : IDropPlacer
     private readonly double _effort;
     private readonly ChannelKernel _channel;
     private readonly RateKernel _rate;
-    private readonly DropBlocks _drop;
+    private readonly DropPacks _drop;
     private readonly ActivationPatterns[] _settings;
     private readonly double[][]?[] _whole;
     private readonly ActivationTable[] _tables;
@@ -50,7 +50,10 @@ internal sealed unsafe class ActivationSearch : IDropPlacer
         _channel = new(scenario, scenario.Link.Gain, scenario.Effects(without: EffectTraits.Sampled));
         _rate = RateKernel.For(new(_channel.Users, _channel.Waveguides, scenario.Link));
         _drop = new(_channel, 1);
-        _settings = [.. Track.All(scenario).Select(track => new ActivationPatterns(track, _channel.Antennas))];
+        _settings =
+        [
+            .. FeasibleSet.All(scenario).Select(feasible => new ActivationPatterns(feasible, _channel.Antennas)),
+        ];
         _whole = [.. _settings.Select(settings => settings.Count <= MostSettings ? settings.All().ToArray() : null)];
         _tables = [.. _settings.Select((_, n) => new ActivationTable(n, _channel))];
         _h = new(_channel.Users * _channel.Waveguides);
@@ -60,7 +63,9 @@ internal sealed unsafe class ActivationSearch : IDropPlacer
         scenario.Waveguides.Switched
         || (
             scenario.Waveguides.Antennas == 1
-            && Track.All(scenario).All(track => track.IsDiscrete && !track.Points().Skip(MostLonePoints).Any())
+            && FeasibleSet
+                .All(scenario)
+                .All(feasible => feasible.IsDiscrete && !feasible.Points().Skip(MostLonePoints).Any())
         );
 
     public double[] Place(PositionEstimate[] users, Rng rng)
@@ -148,20 +153,20 @@ internal sealed unsafe class ActivationSearch : IDropPlacer
     private double TakeBest(int n, int[] settings, double value)
     {
         ActivationTable table = _tables[n];
-        for (int block = 0; block < table.Blocks; block++)
+        for (int pack = 0; pack < table.Packs; pack++)
         {
-            table.Spread(block, _h);
+            table.Spread(pack, _h);
             Lane values = _rate.Value(_h);
             for (int lane = 0; lane < Simd.Width; lane++)
             {
                 if (values[lane] > value)
                 {
-                    (value, settings[n]) = (values[lane], block * Simd.Width + lane);
+                    (value, settings[n]) = (values[lane], pack * Simd.Width + lane);
                 }
             }
         }
 
-        _work += table.Blocks;
+        _work += table.Packs;
         table.Hold(settings[n], _h);
         return value;
     }

@@ -7,26 +7,31 @@ namespace PassML.Inference.LongTerm.PerDrop;
 /// </summary>
 internal sealed class AimedRule(Scenario scenario) : IDropPlacer
 {
-    private readonly Track[] _tracks = Track.All(scenario);
+    private readonly FeasibleSet[] _feasibleSets = FeasibleSet.All(scenario);
 
     public double[] Place(PositionEstimate[] users, Rng rng) =>
-        Place(scenario, _tracks, users, new Assignments(scenario, users).Nearest());
+        Place(scenario, _feasibleSets, users, new Assignments(scenario, users).Nearest());
 
     /// <summary>[waveguide, antenna], given the user of each waveguide.</summary>
-    public static double[] Place(Scenario present, Track[] tracks, PositionEstimate[] users, int[] assignment)
+    public static double[] Place(
+        Scenario present,
+        FeasibleSet[] feasibleSets,
+        PositionEstimate[] users,
+        int[] assignment
+    )
     {
         int antennas = present.Waveguides.Antennas;
-        double[] layout = new double[tracks.Length * antennas];
-        for (int n = 0; n < tracks.Length; n++)
+        double[] layout = new double[feasibleSets.Length * antennas];
+        for (int n = 0; n < feasibleSets.Length; n++)
         {
             PositionEstimate user = users[assignment[n]];
             Span<double> group = layout.AsSpan(n * antennas, antennas);
-            new PhaseAlignment(present, tracks[n], user.Centre.X, user.Across(present, n)).Focus(
+            new PhaseAlignment(present, feasibleSets[n], user.Centre.X, user.Across(present, n)).Focus(
                 group,
                 user.Centre.X,
                 skip: 0
             );
-            tracks[n].Project(group);
+            feasibleSets[n].Project(group);
         }
 
         return layout;

@@ -37,12 +37,12 @@ internal sealed unsafe class ExactSearch : IDropPlacer
     private static readonly Lane SlideOffsets = Vector512.Create(-4.0, -3, -2, -1, 1, 2, 3, 4);
 
     private readonly Scenario _scenario;
-    private readonly Track[] _tracks;
+    private readonly FeasibleSet[] _feasibleSets;
     private readonly int _starts;
     private readonly int _rounds;
     private readonly ChannelKernel _antenna;
     private readonly RateKernel _rate;
-    private readonly DropBlocks _drop;
+    private readonly DropPacks _drop;
     private readonly PathTable[] _tables;
     private readonly Buffer<Vector256<float>> _tracing; // a table's paths, before they are rounded
     private readonly Buffer<ComplexLane> _h;
@@ -62,14 +62,14 @@ internal sealed unsafe class ExactSearch : IDropPlacer
         Scenario single = scenario with { Waveguides = scenario.Waveguides with { Antennas = 1 } };
         EffectKind[] effects = scenario.Effects(without: EffectTraits.Sampled | EffectTraits.CouplesAntennas);
         _scenario = scenario;
-        _tracks = Track.All(scenario);
-        _starts = (int)Math.Ceiling(effort * (_tracks[0].IsDiscrete ? Thoroughness : 1));
-        _rounds = _tracks[0].IsDiscrete ? Thoroughness : Math.Max(1, Thoroughness / Antennas);
+        _feasibleSets = FeasibleSet.All(scenario);
+        _starts = (int)Math.Ceiling(effort * (_feasibleSets[0].IsDiscrete ? Thoroughness : 1));
+        _rounds = _feasibleSets[0].IsDiscrete ? Thoroughness : Math.Max(1, Thoroughness / Antennas);
         _antenna = new(single, scenario.Link.Gain / Math.Sqrt(Antennas), effects);
         _rate = RateKernel.For(new(Users, Waveguides, scenario.Link));
         _drop = new(_antenna, 1);
         int places = Math.Min(PathTable.MostPlaces, MostPaths / (Users * Waveguides) / Width * Width);
-        _tables = [.. _tracks.Select(track => new PathTable(track, Users, places))];
+        _tables = [.. _feasibleSets.Select(feasible => new PathTable(feasible, Users, places))];
         _tracing = new(places / Width * 2 * Users);
         _h = new(Users * Waveguides);
         _trial = new(Users * Waveguides);
@@ -106,7 +106,7 @@ internal sealed unsafe class ExactSearch : IDropPlacer
         {
             Span<double> row = best.AsSpan(n * Antennas, Antennas);
             row.Sort();
-            _tracks[n].Project(row); // only rounding is left to mend
+            _feasibleSets[n].Project(row); // only rounding is left to mend
         }
 
         return best;
@@ -114,7 +114,7 @@ internal sealed unsafe class ExactSearch : IDropPlacer
 
     private void Start(PositionEstimate[] users, int[] assignment)
     {
-        _layout = AimedRule.Place(_scenario, _tracks, users, assignment);
+        _layout = AimedRule.Place(_scenario, _feasibleSets, users, assignment);
         _h.Span.Clear();
         for (int n = 0; n < Waveguides; n++)
         {
@@ -159,7 +159,7 @@ internal sealed unsafe class ExactSearch : IDropPlacer
             }
         }
 
-        foreach (double step in _tracks[0].IsDiscrete ? [] : SlideSteps)
+        foreach (double step in _feasibleSets[0].IsDiscrete ? [] : SlideSteps)
         {
             for (int antenna = 0; antenna < _layout.Length; antenna++)
             {
@@ -193,20 +193,20 @@ internal sealed unsafe class ExactSearch : IDropPlacer
     private void Slide(int antenna, double step)
     {
         int n = antenna / Antennas;
-        Track track = _tracks[n];
+        FeasibleSet feasible = _feasibleSets[n];
         double x = _layout[antenna];
-        (double earliest, double latest) = (0, track.Length);
+        (double earliest, double latest) = (0, feasible.Length);
         for (int other = n * Antennas; other < (n + 1) * Antennas; other++)
         {
-            earliest = _layout[other] < x ? Math.Max(earliest, _layout[other] + track.Step) : earliest;
-            latest = _layout[other] > x ? Math.Min(latest, _layout[other] - track.Step) : latest;
+            earliest = _layout[other] < x ? Math.Max(earliest, _layout[other] + feasible.Step) : earliest;
+            latest = _layout[other] > x ? Math.Min(latest, _layout[other] - feasible.Step) : latest;
         }
 
         Span<double> places = stackalloc double[Width];
         for (int lane = 0; lane < Width; lane++)
         {
             double place = x + step * SlideOffsets[lane];
-            places[lane] = place >= earliest && place <= latest && track.Nearest(place) == place ? place : x;
+            places[lane] = place >= earliest && place <= latest && feasible.Nearest(place) == place ? place : x;
         }
 
         Lift(antenna);
@@ -237,7 +237,7 @@ internal sealed unsafe class ExactSearch : IDropPlacer
         }
 
         Lane values = _rate.Value(_h);
-        Interval segment = _tracks[n].Feeds.RangeOf(antenna % Antennas, _layout.AsSpan(n * Antennas, Antennas));
+        Interval segment = _feasibleSets[n].Feeds.RangeOf(antenna % Antennas, _layout.AsSpan(n * Antennas, Antennas));
         for (int lane = 0; lane < Width; lane++)
         {
             if (

@@ -11,23 +11,23 @@ internal sealed unsafe class ExpectedRate
 {
     private readonly Scenario _scenario;
     private readonly LayoutObjective _objective;
-    private readonly DropBlocks _drops;
+    private readonly DropPacks _drops;
     private readonly UserBatch _samples;
 
     private readonly Buffer<Lane> _slopes;
 
     /// <param name="scenario">The scenario, for as many users as are present.</param>
-    /// <param name="blocks">Samples, in blocks of eight.</param>
-    public ExpectedRate(Scenario scenario, int blocks)
+    /// <param name="packs">Samples, in packs of eight.</param>
+    public ExpectedRate(Scenario scenario, int packs)
     {
         _scenario = scenario;
         _objective = new(scenario, scenario.Link);
-        _drops = new(_objective.Channel, blocks);
-        _samples = new(blocks * Simd.Width, scenario.Users.Count);
+        _drops = new(_objective.Channel, packs);
+        _samples = new(packs * Simd.Width, scenario.Users.Count);
         _slopes = new(scenario.Waveguides.Count * scenario.Waveguides.Antennas);
     }
 
-    public int Blocks => _drops.Count;
+    public int Packs => _drops.Count;
 
     /// <summary>Draws new samples, in pairs on opposite sides of each centre.</summary>
     [MethodImpl(Simd.Hot)]
@@ -50,18 +50,18 @@ internal sealed unsafe class ExpectedRate
     }
 
     /// <summary>The mean over all the samples.</summary>
-    public double Mean(ReadOnlySpan<double> layout) => Total(layout, 0, Blocks) / Blocks;
+    public double Mean(ReadOnlySpan<double> layout) => Total(layout, 0, Packs) / Packs;
 
     /// <summary>
-    /// The sum of the means of the blocks from <paramref name="first"/> to before <paramref name="end"/>.
+    /// The sum of the means of the packs from <paramref name="first"/> to before <paramref name="end"/>.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     public double Total(ReadOnlySpan<double> layout, int first, int end)
     {
         Lane total = Lane.Zero;
-        for (int block = first; block < end; block++)
+        for (int pack = first; pack < end; pack++)
         {
-            total += _objective.Value(_drops[block], layout);
+            total += _objective.Value(_drops[pack], layout);
         }
 
         return Vector512.Sum(total) / Simd.Width;
@@ -75,9 +75,9 @@ internal sealed unsafe class ExpectedRate
     {
         Lane total = Lane.Zero;
         _slopes.Span.Clear();
-        for (int block = 0; block < Blocks; block++)
+        for (int pack = 0; pack < Packs; pack++)
         {
-            total += _objective.AddSlopes(_drops[block], layout, smoothed: true, _slopes);
+            total += _objective.AddSlopes(_drops[pack], layout, smoothed: true, _slopes);
         }
 
         for (int i = 0; i < slopes.Length; i++)

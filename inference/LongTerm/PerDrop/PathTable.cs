@@ -10,16 +10,16 @@ namespace PassML.Inference.LongTerm.PerDrop;
 /// along a slope of the rate. That only proposes places, so 16 bits for each part of a path are enough, and a table
 /// then stays in the cache.
 /// </summary>
-/// <param name="track">Where antennas may sit.</param>
+/// <param name="feasible">Where antennas may sit.</param>
 /// <param name="users">K.</param>
 /// <param name="capacity">The most places; a multiple of eight, and at most <see cref="MostPlaces"/>.</param>
-internal sealed unsafe class PathTable(Track track, int users, int capacity)
+internal sealed unsafe class PathTable(FeasibleSet feasible, int users, int capacity)
 {
     /// <summary>Twice as many would gain under a thousandth of the rate.</summary>
     public const int MostPlaces = 8192;
 
-    /// <summary>A score's lowest bits hold its block's number, so that one maximum finds both.</summary>
-    private const int BlockBits = MostPlaces / Width - 1;
+    /// <summary>A score's lowest bits hold its pack's number, so that one maximum finds both.</summary>
+    private const int PackBits = MostPlaces / Width - 1;
 
     /// <summary>
     /// The sizes of the users' slopes sum to this, which keeps a score within ±<see cref="Barred"/>/2.
@@ -31,14 +31,14 @@ internal sealed unsafe class PathTable(Track track, int users, int capacity)
 
     private readonly Buffer<double> _x = new(capacity);
     private readonly Buffer<int> _antennasNear = new(capacity);
-    private readonly Buffer<int> _offsets = new(capacity); // each place's block, less Barred if it is
+    private readonly Buffer<int> _offsets = new(capacity); // each place's pack, less Barred if it is
 
-    // [block, user], re and im in turn.
+    // [pack, user], re and im in turn.
     private readonly Buffer<Vector256<short>> _paths = new(capacity / Width * users);
     private readonly Buffer<Vector256<short>> _slope = new(users);
     private readonly Buffer<Vector256<float>> _largest = new(users); // power, of each user's paths
     private readonly double[] _units = new double[users]; // the amplitude of 1 in each user's paths
-    private int _blocks;
+    private int _packs;
 
     /// <summary>
     /// Spreads the places over the whole waveguide, with a density that falls as 1/r³ away from a user.
@@ -50,16 +50,16 @@ internal sealed unsafe class PathTable(Track track, int users, int capacity)
     {
         double Cosine(double x) => (x - userX) / Math.Sqrt((x - userX) * (x - userX) + across * across);
         double first = Cosine(0);
-        double step = (Cosine(track.Length) - first) / capacity;
-        for (int block = 0; block < capacity / Width; block++)
+        double step = (Cosine(feasible.Length) - first) / capacity;
+        for (int pack = 0; pack < capacity / Width; pack++)
         {
-            Lane cosine = All(first) + (Lane.Indices + All(block * Width + 0.5)) * step;
+            Lane cosine = All(first) + (Lane.Indices + All(pack * Width + 0.5)) * step;
             Lane x = All(userX) + cosine * across / Sqrt(Max(Lane.One - cosine * cosine, All(Tiny)));
-            ((Lane*)_x.Pointer)[block] = Min(Max(x, Lane.Zero), All(track.Length));
-            Vector256.Create(block).Store(_offsets.Pointer + block * Width);
+            ((Lane*)_x.Pointer)[pack] = Min(Max(x, Lane.Zero), All(feasible.Length));
+            Vector256.Create(pack).Store(_offsets.Pointer + pack * Width);
         }
 
-        _blocks = Blocks(track.IsWhole ? capacity : KeepAllowedPlaces());
+        _packs = Packs(feasible.IsWhole ? capacity : KeepAllowedPlaces());
         _antennasNear.Span.Clear();
     }
 
@@ -68,16 +68,16 @@ internal sealed unsafe class PathTable(Track track, int users, int capacity)
     /// <param name="drop">The users, on every lane.</param>
     /// <param name="n">This waveguide.</param>
     /// <param name="h">Scratch, [user, waveguide].</param>
-    /// <param name="single">Scratch, [block, user, (re, im)].</param>
+    /// <param name="single">Scratch, [pack, user, (re, im)].</param>
     [MethodImpl(Hot)]
     public void Trace(ChannelKernel antenna, Lane* drop, int n, ComplexLane* h, Vector256<float>* single)
     {
         static Vector256<float> Narrow(Lane value) => Vector256.Narrow(value.GetLower(), value.GetUpper());
         _largest.Span.Clear();
         Vector256<float>* path = single;
-        for (int block = 0; block < _blocks; block++)
+        for (int pack = 0; pack < _packs; pack++)
         {
-            antenna.Column(drop, n, (Lane*)_x.Pointer + block, h);
+            antenna.Column(drop, n, (Lane*)_x.Pointer + pack, h);
             for (int k = 0; k < users; k++, path += 2)
             {
                 path[0] = Narrow(h[k * antenna.Waveguides + n].Re);
@@ -111,17 +111,17 @@ internal sealed unsafe class PathTable(Track track, int users, int capacity)
     {
         QuantiseSlopes(slope, stride);
         Vector256<int> best = Vector256.Create(int.MinValue);
-        Vector256<int> highBits = Vector256.Create(~BlockBits);
+        Vector256<int> highBits = Vector256.Create(~PackBits);
         Vector256<int>* offsets = (Vector256<int>*)_offsets.Pointer;
         Vector256<short>* slopes = _slope;
         Vector256<short>* paths = _paths;
-        (int count, int blocks) = (users, _blocks);
+        (int count, int packs) = (users, _packs);
 
-        // Two blocks at a time share the loads of the slopes. An odd one out is scored twice.
-        for (int block = part; block < blocks; block += 2 * parts)
+        // Two packs at a time share the loads of the slopes. An odd one out is scored twice.
+        for (int pack = part; pack < packs; pack += 2 * parts)
         {
-            int next = block + parts < blocks ? block + parts : block;
-            Vector256<short>* first = paths + block * count;
+            int next = pack + parts < packs ? pack + parts : pack;
+            Vector256<short>* first = paths + pack * count;
             Vector256<short>* second = paths + next * count;
             Vector256<int> firstScore = default;
             Vector256<int> secondScore = default;
@@ -132,14 +132,14 @@ internal sealed unsafe class PathTable(Track track, int users, int capacity)
                 secondScore += DotProducts(weight, second[k]);
             }
 
-            best = Vector256.Max(best, (firstScore & highBits) + offsets[block]);
+            best = Vector256.Max(best, (firstScore & highBits) + offsets[pack]);
             best = Vector256.Max(best, (secondScore & highBits) + offsets[next]);
         }
 
         Span<double> places = stackalloc double[Width];
         for (int lane = 0; lane < Width; lane++)
         {
-            places[lane] = best[lane] < -Barred / 2 ? otherwise : _x.Pointer[(best[lane] & BlockBits) * Width + lane];
+            places[lane] = best[lane] < -Barred / 2 ? otherwise : _x.Pointer[(best[lane] & PackBits) * Width + lane];
         }
 
         return Vector512.Create<double>(places);
@@ -166,7 +166,7 @@ internal sealed unsafe class PathTable(Track track, int users, int capacity)
         int count = 0;
         foreach (double wanted in _x.Span)
         {
-            double x = track.Nearest(wanted);
+            double x = feasible.Nearest(wanted);
             if (count == 0 || x > _x.Pointer[count - 1])
             {
                 _x.Pointer[count++] = x;
@@ -189,7 +189,7 @@ internal sealed unsafe class PathTable(Track track, int users, int capacity)
 
         _units[k] = Math.Sqrt(largest) / (short.MaxValue - 1);
         float perUnit = (float)(1 / _units[k]);
-        for (int i = k; i < _blocks * users; i += users)
+        for (int i = k; i < _packs * users; i += users)
         {
             _paths.Pointer[i] = Pack(single[2 * i] * perUnit, single[2 * i + 1] * perUnit);
         }
@@ -218,8 +218,8 @@ internal sealed unsafe class PathTable(Track track, int users, int capacity)
     private void CountNear(double x, int change)
     {
         // Points that are a whole spacing apart stay free, whatever their rounding.
-        double reach = track.Step - (track.IsDiscrete ? 1e-13 : 0);
-        Span<double> places = _x.Span[..(_blocks * Width)];
+        double reach = feasible.Step - (feasible.IsDiscrete ? 1e-13 : 0);
+        Span<double> places = _x.Span[..(_packs * Width)];
         int found = places.BinarySearch(x - reach);
         for (int i = found < 0 ? ~found : found; i < places.Length && places[i] < x + reach; i++)
         {

@@ -14,12 +14,12 @@ internal sealed class SpreadSearch(Scenario scenario, PlacerModel model, double 
     /// <summary>Of the long-term search's default. From so good a start, ten times more gains little.</summary>
     private const double UsualEffort = 0.003;
 
-    private const int SampleBlocks = 256;
+    private const int SamplePacks = 256;
 
     private readonly IDropPlacer[] _starts = scenario.Waveguides.Switched
         ? [ExactSearch.For(scenario, 1)]
         : [new LearnedPlacer(scenario, model), new AimedRule(scenario), ExactSearch.For(scenario, 1)];
-    private readonly ExpectedRate _expected = new(scenario, SampleBlocks);
+    private readonly ExpectedRate _expected = new(scenario, SamplePacks);
 
     public double[] Place(PositionEstimate[] users, Rng rng)
     {

@@ -5,7 +5,7 @@ using static PassML.Inference.ShortTerm.Kdl.Token;
 
 namespace PassML.Inference.ShortTerm.Kdl;
 
-/// <summary>The network's inputs for a block of drops. <see cref="KdlInputs"/> has their formulas.</summary>
+/// <summary>The network's inputs for a pack of drops. <see cref="KdlInputs"/> has their formulas.</summary>
 internal sealed unsafe class KdlFeatures(Problem problem)
 {
     private readonly Buffer<ComplexLane> _gram = new(problem.Users * problem.Users);
@@ -17,7 +17,7 @@ internal sealed unsafe class KdlFeatures(Problem problem)
     private readonly Token _token = new([.. Enum.GetValues<UserFeature>().Select(ScalingOf)]);
 
     /// <summary>
-    /// Writes one block into tokens [user, feature, batch] and pairs [user, user, feature, batch], from their first
+    /// Writes one pack into tokens [user, feature, batch] and pairs [user, user, feature, batch], from their first
     /// lane.
     /// </summary>
     [MethodImpl(Hot)]

@@ -27,7 +27,7 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     private readonly Buffer<float> _outputs;
     private readonly Buffer<Lane> _duals;
     private readonly Buffer<Lane> _powers;
-    private readonly OrtIoBinding?[] _bindings; // by the number of blocks
+    private readonly OrtIoBinding?[] _bindings; // by the number of packs
     private OneDropNetwork? _oneDrop;
 
     public KdlKernel(Problem problem, KdlModel model)
@@ -45,15 +45,15 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
         _outputs = new(Outputs.Length * users * drops);
         _duals = new(users);
         _powers = new(users);
-        _bindings = new OrtIoBinding?[Blocks(drops) + 1];
+        _bindings = new OrtIoBinding?[Packs(drops) + 1];
     }
 
     [MethodImpl(Hot)]
-    public override void Solve(ComplexLane* h, ComplexLane* w, int blocks)
+    public override void Solve(ComplexLane* h, ComplexLane* w, int packs)
     {
-        Describe(h, blocks);
-        _session.Run(_bindings[blocks] ??= Bind(blocks * Width));
-        Reconstruct(h, w, blocks);
+        Describe(h, packs);
+        _session.Run(_bindings[packs] ??= Bind(packs * Width));
+        Reconstruct(h, w, packs);
     }
 
     [MethodImpl(Hot)]
@@ -68,35 +68,35 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
     public void Dispose() => _session.Dispose();
 
     [MethodImpl(Hot)]
-    private void Describe(ComplexLane* h, int blocks)
+    private void Describe(ComplexLane* h, int packs)
     {
-        for (int block = 0; block < blocks; block++)
+        for (int pack = 0; pack < packs; pack++)
         {
-            ComplexLane* channel = h + block * Problem.Entries;
+            ComplexLane* channel = h + pack * Problem.Entries;
             _collinear.Silence(channel);
             _features.Compute(
                 channel,
                 Problem.Leakage(channel),
-                _tokens.Pointer + block * Width,
-                _pairs.Pointer + block * Width,
-                blocks * Width
+                _tokens.Pointer + pack * Width,
+                _pairs.Pointer + pack * Width,
+                packs * Width
             );
         }
     }
 
     [MethodImpl(Hot)]
-    private void Reconstruct(ComplexLane* h, ComplexLane* w, int blocks)
+    private void Reconstruct(ComplexLane* h, ComplexLane* w, int packs)
     {
         int users = Problem.Users;
-        int batch = blocks * Width;
-        for (int block = 0; block < blocks; block++, h += Problem.Entries, w += Problem.Entries)
+        int batch = packs * Width;
+        for (int pack = 0; pack < packs; pack++, h += Problem.Entries, w += Problem.Entries)
         {
             Lane* leakage = Problem.Leakage(h);
             Lane total = Lane.Zero;
             for (int k = 0; k < users; k++)
             {
                 // The outputs lie one after another, each [user, batch].
-                float* lambda = _outputs.Pointer + k * batch + block * Width;
+                float* lambda = _outputs.Pointer + k * batch + pack * Width;
                 float* rho = lambda + users * batch;
                 float* caution = rho + users * batch;
                 _duals.Pointer[k] = Token.LoadFloats(lambda) / Fma(Token.LoadFloats(caution), leakage[k], Lane.One);

@@ -15,7 +15,7 @@ internal sealed unsafe class OneDropNetwork(OnnxFile file, int users)
         KdlInputs.Outputs
     );
 
-    /// <summary>Does what the whole graph does for a block whose lanes are all one drop.</summary>
+    /// <summary>Does what the whole graph does for a pack whose lanes are all one drop.</summary>
     /// <param name="tokens">[user, feature, lane].</param>
     /// <param name="pairs">[user, user, feature, lane].</param>
     /// <param name="decision">Receives λ, ϱ and caution, each [user, lane].</param>

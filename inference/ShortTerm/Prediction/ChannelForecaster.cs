@@ -45,12 +45,12 @@ internal sealed unsafe class ChannelForecaster
         for (int instant = 0; instant < moment.Ahead.Length; instant++)
         {
             Lane* middles = _series.MiddlesAt(1 + instant);
-            for (int block = 0; block < _series.Blocks; block++)
+            for (int pack = 0; pack < _series.Packs; pack++)
             {
-                Lane periods = _series.Lags.Pointer[block] + All(moment.Ahead[instant] / _period);
-                kernel.Forecast(block, periods, _means, _variances);
-                ComplexLane motorPhase = _series.MotorPhase(block, middles[block]);
-                Store(block, motorPhase, forecast[(instant * perInstant)..], variances[(instant * perInstant)..]);
+                Lane periods = _series.Lags.Pointer[pack] + All(moment.Ahead[instant] / _period);
+                kernel.Forecast(pack, periods, _means, _variances);
+                ComplexLane motorPhase = _series.MotorPhase(pack, middles[pack]);
+                Store(pack, motorPhase, forecast[(instant * perInstant)..], variances[(instant * perInstant)..]);
             }
         }
 
@@ -58,12 +58,12 @@ internal sealed unsafe class ChannelForecaster
     }
 
     /// <summary>
-    /// Puts the motors' phase and the units back in a block's forecast, and writes it to its entries.
+    /// Puts the motors' phase and the units back in a pack's forecast, and writes it to its entries.
     /// </summary>
     [MethodImpl(Hot)]
-    private void Store(int block, ComplexLane motorPhase, Span<Complex> forecast, Span<double> variances)
+    private void Store(int pack, ComplexLane motorPhase, Span<Complex> forecast, Span<double> variances)
     {
-        int lanes = Math.Min(Width, _series.Entries - block * Width);
+        int lanes = Math.Min(Width, _series.Entries - pack * Width);
         for (int subcarrier = 0; subcarrier < _series.Subcarriers; subcarrier++)
         {
             // A fit that has broken down, as Prony's can, says nothing of its entry.
@@ -77,11 +77,11 @@ internal sealed unsafe class ChannelForecaster
                 default
             );
             Lane variance =
-                Pick(isSound, _variances.Pointer[subcarrier], _series.Of(block, subcarrier)->Power)
+                Pick(isSound, _variances.Pointer[subcarrier], _series.Of(pack, subcarrier)->Power)
                 * (_perGain * _perGain);
             Lane doubt = mean.Power * DoubtOfBarelyHeard;
 
-            for (int lane = 0, entry = block * Width; lane < lanes; lane++, entry++)
+            for (int lane = 0, entry = pack * Width; lane < lanes; lane++, entry++)
             {
                 int i = subcarrier * _series.Entries + entry;
                 forecast[i] = new(((double*)&mean)[lane], ((double*)&mean)[Width + lane]);

@@ -23,7 +23,7 @@ internal sealed unsafe class LostRoundFiller
     private readonly Buffer<ComplexLane> _covariance = new(Ages * Ages);
     private readonly Buffer<ComplexLane> _solved = new((1 + Ages) * Ages); // z = R⁻¹ y, and then R⁻¹
 
-    /// <param name="y">A block of series [age], with zeros where nothing was heard.</param>
+    /// <param name="y">A pack of series [age], with zeros where nothing was heard.</param>
     /// <param name="rounds">Their length.</param>
     /// <param name="noise">The variance of a pilot's noise.</param>
     [MethodImpl(Hot)]

@@ -36,9 +36,9 @@ internal sealed unsafe class OwnKernel(PilotSeries series, Predictor predictor) 
         predictor.RequireUsable(_means, _variances);
     }
 
-    public override void Forecast(int block, Lane periods, ComplexLane* means, Lane* variances)
+    public override void Forecast(int pack, Lane periods, ComplexLane* means, Lane* variances)
     {
-        for (int lane = 0, entry = block * Width; lane < Width && entry < series.Entries; lane++, entry++)
+        for (int lane = 0, entry = pack * Width; lane < Width && entry < series.Entries; lane++, entry++)
         {
             int first = Array.IndexOf(_ahead, periods[lane]) * _shape.Length + entry;
             for (int subcarrier = 0; subcarrier < series.Subcarriers; subcarrier++)

@@ -17,7 +17,7 @@ internal sealed unsafe class PilotSeries
 
     private readonly Scenario _scenario;
     private readonly double _gain;
-    private readonly Buffer<ComplexLane> _values; // [block, subcarrier, age]
+    private readonly Buffer<ComplexLane> _values; // [pack, subcarrier, age]
     private readonly Buffer<Lane> _userX;
     private readonly Buffer<Lane> _across; // squared, from the user to the waveguide
     private readonly Buffer<Lane> _feeds;
@@ -33,13 +33,13 @@ internal sealed unsafe class PilotSeries
         (Users, Waveguides) = (scenario.Users.Count, scenario.Waveguides.Count);
         Subcarriers = scenario.Subcarriers;
         Noise = PilotHistory.NoiseOf(scenario);
-        _values = new(Blocks * Subcarriers * Ages);
-        _userX = new(Blocks);
-        _across = new(Blocks);
-        _feeds = new(Blocks);
-        _middles = new(Blocks);
-        Lags = new(Blocks);
-        Lost = new(Blocks * Ages);
+        _values = new(Packs * Subcarriers * Ages);
+        _userX = new(Packs);
+        _across = new(Packs);
+        _feeds = new(Packs);
+        _middles = new(Packs);
+        Lags = new(Packs);
+        Lost = new(Packs * Ages);
         IsBarelyHeard = new bool[Users];
         _powers = new double[Waveguides];
         _across.Span.Fill(Lane.One);
@@ -57,7 +57,7 @@ internal sealed unsafe class PilotSeries
 
     public int Entries => Users * Waveguides;
 
-    public int Blocks => Simd.Blocks(Entries);
+    public int Packs => Simd.Packs(Entries);
 
     public double Wavelength => _scenario.Wavelength;
 
@@ -70,14 +70,14 @@ internal sealed unsafe class PilotSeries
     public double Noise { get; }
 
     /// <summary>
-    /// The periods from each entry's newest heard round, which has the age 0, to the last round. [block].
+    /// The periods from each entry's newest heard round, which has the age 0, to the last round. [pack].
     /// </summary>
     public Buffer<Lane> Lags { get; }
 
     /// <summary>Whether any round was not heard, and has its most likely value in its place.</summary>
     public bool HasGaps { get; private set; }
 
-    /// <summary>If so, a mask of those rounds, [block, age].</summary>
+    /// <summary>If so, a mask of those rounds, [pack, age].</summary>
     public Buffer<Lane> Lost { get; }
 
     /// <summary>For each user, whether so many rounds were lost that the newest one stands for all.</summary>
@@ -99,23 +99,23 @@ internal sealed unsafe class PilotSeries
         }
     }
 
-    /// <summary>A block's series on one subcarrier, [age].</summary>
+    /// <summary>A pack's series on one subcarrier, [age].</summary>
     [MethodImpl(Inline)]
-    public ComplexLane* Of(int block, int subcarrier) => _values.Pointer + (block * Subcarriers + subcarrier) * Ages;
+    public ComplexLane* Of(int pack, int subcarrier) => _values.Pointer + (pack * Subcarriers + subcarrier) * Ages;
 
-    /// <summary>Multiplies one round of a block, on every subcarrier.</summary>
+    /// <summary>Multiplies one round of a pack, on every subcarrier.</summary>
     [MethodImpl(Hot)]
-    public void Turn(int block, int age, ComplexLane factor)
+    public void Turn(int pack, int age, ComplexLane factor)
     {
         for (int subcarrier = 0; subcarrier < Subcarriers; subcarrier++)
         {
-            Of(block, subcarrier)[age] *= factor;
+            Of(pack, subcarrier)[age] *= factor;
         }
     }
 
-    /// <summary>Multiplies all of a block.</summary>
+    /// <summary>Multiplies all of a pack.</summary>
     [MethodImpl(Hot)]
-    public void Scale(int block, Lane factor) => KktSolver.Scale(Of(block, 0), Subcarriers * Ages, factor);
+    public void Scale(int pack, Lane factor) => KktSolver.Scale(Of(pack, 0), Subcarriers * Ages, factor);
 
     [MethodImpl(Hot)]
     public void Load(PilotHistory moment)
@@ -146,9 +146,9 @@ internal sealed unsafe class PilotSeries
             }
 
             Lane* middles = MiddlesAt(-age);
-            for (int block = 0; block < Blocks; block++)
+            for (int pack = 0; pack < Packs; pack++)
             {
-                Turn(block, age, MotorPhase(block, middles[block]).Conjugate);
+                Turn(pack, age, MotorPhase(pack, middles[pack]).Conjugate);
             }
         }
 
@@ -159,14 +159,14 @@ internal sealed unsafe class PilotSeries
             Align(k);
         }
 
-        for (int block = 0; HasGaps && block < Blocks; block++)
+        for (int pack = 0; HasGaps && pack < Packs; pack++)
         {
-            FillGaps(block);
+            FillGaps(pack);
         }
     }
 
     /// <summary>
-    /// The middle of each entry's antennas, [block]. Times up to 0 count the rounds, and those from 1 the instants.
+    /// The middle of each entry's antennas, [pack]. Times up to 0 count the rounds, and those from 1 the instants.
     /// </summary>
     [MethodImpl(Hot)]
     public Lane* MiddlesAt(int time)
@@ -197,40 +197,40 @@ internal sealed unsafe class PilotSeries
 
     /// <summary>exp(−j·2π/λ·(r + n_eff·s)) from there to where the user is said to be.</summary>
     [MethodImpl(Inline)]
-    public ComplexLane MotorPhase(int block, Lane middle)
+    public ComplexLane MotorPhase(int pack, Lane middle)
     {
-        Lane guided = Max(middle - _feeds.Pointer[block], _feeds.Pointer[block] - middle);
+        Lane guided = Max(middle - _feeds.Pointer[pack], _feeds.Pointer[pack] - middle);
         return Phasor(
-            Fma(guided, All(_scenario.Waveguides.EffectiveIndex), Distance(block, middle)) / _scenario.Wavelength
+            Fma(guided, All(_scenario.Waveguides.EffectiveIndex), Distance(pack, middle)) / _scenario.Wavelength
         );
     }
 
     /// <summary>dr/dx there.</summary>
-    public Lane Cosine(int block, Lane middle) => (middle - _userX.Pointer[block]) / Distance(block, middle);
+    public Lane Cosine(int pack, Lane middle) => (middle - _userX.Pointer[pack]) / Distance(pack, middle);
 
     [MethodImpl(Inline)]
-    private Lane Distance(int block, Lane middle)
+    private Lane Distance(int pack, Lane middle)
     {
-        Lane along = middle - _userX.Pointer[block];
-        return Sqrt(Fma(along, along, _across.Pointer[block]));
+        Lane along = middle - _userX.Pointer[pack];
+        return Sqrt(Fma(along, along, _across.Pointer[pack]));
     }
 
     [MethodImpl(Inline)]
     private double* Cell(int entry, int subcarrier, int age) =>
         (double*)(Of(entry / Width, subcarrier) + age) + entry % Width;
 
-    private void FillGaps(int block)
+    private void FillGaps(int pack)
     {
-        Span<Lane> lost = Lost.Span.Slice(block * Ages, Rounds);
+        Span<Lane> lost = Lost.Span.Slice(pack * Ages, Rounds);
         lost.Fill(Lane.AllBitsSet);
         for (int subcarrier = 0; subcarrier < Subcarriers; subcarrier++)
         {
             for (int age = 0; age < Rounds; age++)
             {
-                lost[age] &= Same(Of(block, subcarrier)[age].Power, Lane.Zero);
+                lost[age] &= Same(Of(pack, subcarrier)[age].Power, Lane.Zero);
             }
 
-            (_filler ??= new()).Fill(Of(block, subcarrier), Rounds, Noise);
+            (_filler ??= new()).Fill(Of(pack, subcarrier), Rounds, Noise);
         }
     }
 

@@ -157,6 +157,6 @@ internal abstract class PredictorKernel
     /// <summary>Learns from the series that was last loaded.</summary>
     public abstract void Fit();
 
-    /// <summary>A block's forecast this many periods after its age 0, and its error's variance, [subcarrier].</summary>
-    public abstract unsafe void Forecast(int block, Lane periods, ComplexLane* means, Lane* variances);
+    /// <summary>A pack's forecast this many periods after its age 0, and its error's variance, [subcarrier].</summary>
+    public abstract unsafe void Forecast(int pack, Lane periods, ComplexLane* means, Lane* variances);
 }

@@ -18,7 +18,7 @@ internal sealed unsafe class ScheduledUsers
         _streams = Math.Min(known.Users, known.Waveguides);
         _userOf = new int[known.Rows * _streams];
         using SchedulerKernel kernel = new(new(known.Users, known.Waveguides, link), scheduler);
-        Buffer<ComplexLane> lanes = new(Simd.Blocks(SchedulerKernel.TileDrops) * kernel.Problem.Entries);
+        Buffer<ComplexLane> lanes = new(Simd.Packs(SchedulerKernel.TileDrops) * kernel.Problem.Entries);
         for (int first = 0; first < known.Rows; first += SchedulerKernel.TileDrops)
         {
             int drops = Math.Min(SchedulerKernel.TileDrops, known.Rows - first);
@@ -27,7 +27,7 @@ internal sealed unsafe class ScheduledUsers
                 Tile.Load(h, drops, kernel.Problem.Entries, link.Gain, lanes);
             }
 
-            kernel.Choose(lanes, Simd.Blocks(drops));
+            kernel.Choose(lanes, Simd.Packs(drops));
             for (int i = 0; i < drops * _streams; i++)
             {
                 (int drop, int stream) = Math.DivRem(i, _streams);

@@ -21,7 +21,7 @@ internal sealed unsafe class SchedulerKernel : PrecoderKernel, IDisposable
     private readonly Link _link;
     private readonly BoundSession _session;
     private readonly Dictionary<(int Tokens, int Batch), OrtIoBinding> _bindings = [];
-    private readonly List<Block> _blocks = [];
+    private readonly List<Pack> _packs = [];
     private readonly Buffer<float> _tokens;
     private readonly Buffer<float> _outputs;
     private readonly Buffer<Lane> _scores;
@@ -47,50 +47,50 @@ internal sealed unsafe class SchedulerKernel : PrecoderKernel, IDisposable
     private int Streams => Math.Min(Problem.Users, Problem.Waveguides);
 
     [MethodImpl(Hot)]
-    public override void Solve(ComplexLane* h, ComplexLane* w, int blocks)
+    public override void Solve(ComplexLane* h, ComplexLane* w, int packs)
     {
-        int batch = blocks * Width;
-        Choose(h, blocks);
-        for (int block = 0; block < blocks; block++)
+        int batch = packs * Width;
+        Choose(h, packs);
+        for (int pack = 0; pack < packs; pack++)
         {
-            _blocks[block].State.DescribeScheduled(_blocks[block].Shares, _tokens.Pointer + block * Width, batch);
+            _packs[pack].State.DescribeScheduled(_packs[pack].Shares, _tokens.Pointer + pack * Width, batch);
         }
 
         Run(Streams, batch);
-        for (int block = 0; block < blocks; block++)
+        for (int pack = 0; pack < packs; pack++)
         {
-            Reconstruct(_blocks[block], _outputs.Pointer + block * Width, batch);
-            ChosenIn(block).Scatter(_beams, w + block * Problem.Entries);
+            Reconstruct(_packs[pack], _outputs.Pointer + pack * Width, batch);
+            ChosenIn(pack).Scatter(_beams, w + pack * Problem.Entries);
         }
     }
 
     /// <summary>Runs every pass but the last.</summary>
     [MethodImpl(Hot)]
-    public void Choose(ComplexLane* h, int blocks)
+    public void Choose(ComplexLane* h, int packs)
     {
-        int batch = blocks * Width;
-        Begin(h, blocks);
-        for (int pass = 0; pass < _blocks[0].State.Passes; pass++)
+        int batch = packs * Width;
+        Begin(h, packs);
+        for (int pass = 0; pass < _packs[0].State.Passes; pass++)
         {
-            for (int block = 0; block < blocks; block++)
+            for (int pack = 0; pack < packs; pack++)
             {
-                _blocks[block].State.DescribeCandidates(pass, _tokens.Pointer + block * Width, batch);
+                _packs[pack].State.DescribeCandidates(pass, _tokens.Pointer + pack * Width, batch);
             }
 
             Run(Problem.Users, batch);
-            for (int block = 0; block < blocks; block++)
+            for (int pack = 0; pack < packs; pack++)
             {
                 for (int k = 0; k < Problem.Users; k++)
                 {
-                    _scores.Pointer[k] = Read(_outputs.Pointer + block * Width, k, SchedulerOutput.Score, batch);
+                    _scores.Pointer[k] = Read(_outputs.Pointer + pack * Width, k, SchedulerOutput.Score, batch);
                 }
 
-                _blocks[block].State.AssignHighest(pass, _scores);
+                _packs[pack].State.AssignHighest(pass, _scores);
             }
         }
     }
 
-    public SelectedUsers ChosenIn(int block) => _blocks[block].State.Chosen;
+    public SelectedUsers ChosenIn(int pack) => _packs[pack].State.Chosen;
 
     public void Dispose() => _session.Dispose();
 
@@ -98,24 +98,24 @@ internal sealed unsafe class SchedulerKernel : PrecoderKernel, IDisposable
     private static Lane Read(float* outputs, int token, SchedulerOutput output, int batch) =>
         Token.LoadFloats(outputs + (token * SchedulerInputs.Outputs + (int)output) * batch);
 
-    private void Begin(ComplexLane* h, int blocks)
+    private void Begin(ComplexLane* h, int packs)
     {
-        while (_blocks.Count < blocks)
+        while (_packs.Count < packs)
         {
             Problem own = new(Problem.Users, Problem.Waveguides, _link);
-            _blocks.Add(new(own, new(own), new(Streams)));
+            _packs.Add(new(own, new(own), new(Streams)));
         }
 
-        for (int block = 0; block < blocks; block++)
+        for (int pack = 0; pack < packs; pack++)
         {
-            Problem.TurnTo(block);
-            Problem.Weights.Span.CopyTo(_blocks[block].Problem.Weights.Span);
-            _blocks[block].State.Begin(h + block * Problem.Entries);
+            Problem.TurnTo(pack);
+            Problem.Weights.Span.CopyTo(_packs[pack].Problem.Weights.Span);
+            _packs[pack].State.Begin(h + pack * Problem.Entries);
         }
     }
 
     [MethodImpl(Hot)]
-    private void Reconstruct(Block block, float* outputs, int batch)
+    private void Reconstruct(Pack pack, float* outputs, int batch)
     {
         Lane Factor(int stream, SchedulerOutput output) =>
             Vector512.Exp(
@@ -126,12 +126,11 @@ internal sealed unsafe class SchedulerKernel : PrecoderKernel, IDisposable
         for (int stream = 0; stream < Streams; stream++)
         {
             allDuals += _duals.Pointer[stream] =
-                block.Shares.Pointer[stream] * Factor(stream, SchedulerOutput.LogLambda);
-            allPowers += _powers.Pointer[stream] =
-                block.Shares.Pointer[stream] * Factor(stream, SchedulerOutput.LogRho);
+                pack.Shares.Pointer[stream] * Factor(stream, SchedulerOutput.LogLambda);
+            allPowers += _powers.Pointer[stream] = pack.Shares.Pointer[stream] * Factor(stream, SchedulerOutput.LogRho);
         }
 
-        SelectedUsers chosen = block.State.Chosen;
+        SelectedUsers chosen = pack.State.Chosen;
         Lane* leakage = chosen.Problem.Leakage(chosen.H);
         for (int stream = 0; stream < Streams; stream++)
         {
@@ -155,6 +154,6 @@ internal sealed unsafe class SchedulerKernel : PrecoderKernel, IDisposable
         _session.Run(binding);
     }
 
-    /// <summary>What one block keeps from pass to pass.</summary>
-    private sealed record Block(Problem Problem, SchedulerState State, Buffer<Lane> Shares);
+    /// <summary>What one pack keeps from pass to pass.</summary>
+    private sealed record Pack(Problem Problem, SchedulerState State, Buffer<Lane> Shares);
 }

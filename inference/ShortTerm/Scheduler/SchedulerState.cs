@@ -5,7 +5,7 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Inference.ShortTerm.Scheduler;
 
 /// <summary>
-/// The scheduler's passes on one block of drops, without the network. <see cref="SchedulerInputs"/> describes them.
+/// The scheduler's passes on one pack of drops, without the network. <see cref="SchedulerInputs"/> describes them.
 /// </summary>
 internal sealed unsafe class SchedulerState
 {

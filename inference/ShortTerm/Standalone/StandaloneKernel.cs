@@ -23,7 +23,7 @@ internal sealed unsafe class StandaloneKernel(Problem problem, StandaloneModel m
     private Batching? _batching;
     private bool _isProbing;
 
-    public override void Solve(ComplexLane* h, ComplexLane* w, int blocks) => SolveDrops(h, w, blocks * Width);
+    public override void Solve(ComplexLane* h, ComplexLane* w, int packs) => SolveDrops(h, w, packs * Width);
 
     public override void SolveOne(ComplexLane* h, ComplexLane* w) => SolveDrops(h, w, drops: 1);
 

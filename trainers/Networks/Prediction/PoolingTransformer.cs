@@ -1,7 +1,7 @@
 namespace PassML.Trainers;
 
 /// <summary>
-/// An encoder whose attention is <see cref="Transformer.Blocks.Pooling"/>, for tokens that need no features of
+/// An encoder whose attention is <see cref="Transformer.Sublayers.Pooling"/>, for tokens that need no features of
 /// pairs.
 /// </summary>
 internal sealed record PoolingTransformer(int Features, int Outputs, int Width, int Heads, int Layers)
@@ -9,14 +9,14 @@ internal sealed record PoolingTransformer(int Features, int Outputs, int Width, 
 {
     public override Tensor Forward(Weights weights, Tensor source, Tensor target, Tensor? pairs)
     {
-        Blocks blocks = new(this, weights, pairs);
-        Tensor x = blocks.Dense("encoder.embed", source, Features, Width); // [T, d, B]
+        Sublayers sublayers = new(this, weights, pairs);
+        Tensor x = sublayers.Dense("encoder.embed", source, Features, Width); // [T, d, B]
         for (int layer = 0; layer < Layers; layer++)
         {
-            x += blocks.Pooling($"encoder.{layer}.pool", x);
-            x += blocks.FeedForward($"encoder.{layer}.feed", x);
+            x += sublayers.Pooling($"encoder.{layer}.pool", x);
+            x += sublayers.FeedForward($"encoder.{layer}.feed", x);
         }
 
-        return blocks.Dense("head.out", x, Width, Outputs); // [T, outputs, B]
+        return sublayers.Dense("head.out", x, Width, Outputs); // [T, outputs, B]
     }
 }

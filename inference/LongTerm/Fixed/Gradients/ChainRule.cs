@@ -11,7 +11,7 @@ namespace PassML.Inference.LongTerm.Fixed.Gradients;
 internal sealed unsafe class ChainRule
 {
     private readonly ChannelKernel _channel;
-    private readonly DropBlocks _block;
+    private readonly DropPacks _pack;
     private readonly Problem _problem;
     private readonly ReceivedSignals _signals;
     private readonly MaxMinRate? _maxMin;
@@ -26,7 +26,7 @@ internal sealed unsafe class ChainRule
     public ChainRule(Scenario scenario, Precoder precoder)
     {
         _channel = new(scenario, 1);
-        _block = new(_channel, 1);
+        _pack = new(_channel, 1);
         _problem = new(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link);
         _signals = new(_problem);
         _maxMin = precoder == Precoder.MaxMin ? new(_problem) : null;
@@ -85,7 +85,7 @@ internal sealed unsafe class ChainRule
         {
             int drops = Math.Min(Width, users.Drops - first);
             Lane usedLanes = Above(All(drops), Lane.Indices);
-            _block.Load(users, first);
+            _pack.Load(users, first);
             fixed (Complex* slopes = upstream[first])
             {
                 Tile.Load(slopes, drops, _problem.Entries, 1.0 / users.Drops, _upstream);
@@ -94,7 +94,7 @@ internal sealed unsafe class ChainRule
             for (int n = 0; n < layout.Waveguides; n++)
             {
                 _slopes.Span.Clear();
-                _channel.Backward(_block[0], n, layout.Row(n), _upstream, _slopes);
+                _channel.Backward(_pack[0], n, layout.Row(n), _upstream, _slopes);
                 for (int l = 0; l < layout.Antennas; l++)
                 {
                     result[n * layout.Antennas + l] += Vector512.Sum(_slopes.Pointer[l] & usedLanes);

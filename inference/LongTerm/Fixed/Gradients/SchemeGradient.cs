@@ -9,7 +9,7 @@ namespace PassML.Inference.LongTerm.Fixed.Gradients;
 internal sealed unsafe class SchemeGradient : IGradient
 {
     private readonly LayoutObjective _objective;
-    private readonly DropBlocks _drops;
+    private readonly DropPacks _drops;
 
     private readonly Buffer<Lane> _slopes;
 

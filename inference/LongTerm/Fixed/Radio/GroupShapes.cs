@@ -20,16 +20,16 @@ internal sealed class GroupShapes(Scenario scenario)
     /// <summary>Keeps a gap finite where the signal in the waveguide is as fast as that in the air.</summary>
     private const double LeastCyclesPerWavelength = 0.2;
 
-    private readonly Track[] _tracks = Track.All(scenario);
+    private readonly FeasibleSet[] _feasibleSets = FeasibleSet.All(scenario);
 
-    public int Dimensions => PerGroup * _tracks.Length;
+    public int Dimensions => PerGroup * _feasibleSets.Length;
 
     /// <summary>The nearest feasible layout to the groups at these coordinates.</summary>
     public Layout At(ReadOnlySpan<double> coordinates)
     {
         int antennas = scenario.Waveguides.Antennas;
-        double[] x = new double[_tracks.Length * antennas];
-        for (int n = 0; n < _tracks.Length; n++)
+        double[] x = new double[_feasibleSets.Length * antennas];
+        for (int n = 0; n < _feasibleSets.Length; n++)
         {
             ReadOnlySpan<double> own = coordinates.Slice(n * PerGroup, PerGroup);
             double aim = FurthestAim * (2 * Math.Clamp(own[1], 0, 1) - 1);
@@ -37,7 +37,7 @@ internal sealed class GroupShapes(Scenario scenario)
             Lay(x.AsSpan(n * antennas, antennas), Math.Clamp(own[0], 0, 1), aim, sweep);
         }
 
-        return new Layout(_tracks.Length, antennas, x).Project(_tracks);
+        return new Layout(_feasibleSets.Length, antennas, x).Project(_feasibleSets);
     }
 
     /// <summary>Two antennas are in phase at the cosine u if they are a multiple of λ/(n_eff + u) apart.</summary>

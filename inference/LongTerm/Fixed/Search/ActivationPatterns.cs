@@ -3,9 +3,9 @@ namespace PassML.Inference.LongTerm.Fixed.Search;
 /// <summary>
 /// The ways to fill one waveguide's points, each as a row of a layout. A switched row has from one to L antennas on.
 /// </summary>
-internal sealed class ActivationPatterns(Track track, int antennas)
+internal sealed class ActivationPatterns(FeasibleSet feasible, int antennas)
 {
-    public double[] Points { get; } = [.. track.Points()];
+    public double[] Points { get; } = [.. feasible.Points()];
 
     /// <summary>How many there are. It can be far beyond any whole number type.</summary>
     public double Count =>

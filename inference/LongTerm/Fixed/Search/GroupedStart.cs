@@ -14,8 +14,8 @@ internal sealed class GroupedStart
     private const int PoolDrops = 1 << 14;
     private const int Sweeps = 4;
 
-    /// <summary>Blocks of drops that each candidate is first measured on. Each halving doubles that.</summary>
-    private const int FirstBlocks = 8;
+    /// <summary>Packs of drops that each candidate is first measured on. Each halving doubles that.</summary>
+    private const int FirstPacks = 8;
 
     private readonly SearchSpace _space;
     private readonly Workers<LayoutComparer> _comparers;
@@ -36,10 +36,10 @@ internal sealed class GroupedStart
 
     private Layout Find(double effort)
     {
-        // A contest of n candidates has log₂ n rounds, each of n × FirstBlocks blocks.
+        // A contest of n candidates has log₂ n rounds, each of n × FirstPacks packs.
         const int UsualRounds = 8;
         double perContest = new SearchBudget(_space, effort).Work / (Sweeps * (_space.Waveguides + 1));
-        int candidates = (int)Math.Max(4, perContest / (UsualRounds * FirstBlocks));
+        int candidates = (int)Math.Max(4, perContest / (UsualRounds * FirstPacks));
 
         double[] best = Layout.Even(_space.Scenario).Positions.ToArray();
         best = Contest([best, .. Enumerable.Range(0, Sweeps * candidates).Select(_ => Draw())]);
@@ -64,15 +64,11 @@ internal sealed class GroupedStart
     /// <summary>Successive halving. The first is the one to beat, so it stays to the last round.</summary>
     private double[] Contest(double[][] layouts)
     {
-        for (
-            int blocks = FirstBlocks;
-            !_cancel.IsCancellationRequested;
-            blocks = Math.Min(2 * blocks, _space.Pool.Count)
-        )
+        for (int packs = FirstPacks; !_cancel.IsCancellationRequested; packs = Math.Min(2 * packs, _space.Pool.Count))
         {
-            int firstBlock = _rng.Below(_space.Pool.Count);
+            int firstPack = _rng.Below(_space.Pool.Count);
             double[] means = new double[layouts.Length];
-            _comparers.For(layouts.Length, (comparer, i) => means[i] = comparer.Mean(layouts[i], firstBlock, blocks));
+            _comparers.For(layouts.Length, (comparer, i) => means[i] = comparer.Mean(layouts[i], firstPack, packs));
             if (layouts.Length == 2)
             {
                 return means[1] > means[0] ? layouts[1] : layouts[0];

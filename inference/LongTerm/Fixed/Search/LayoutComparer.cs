@@ -14,11 +14,11 @@ internal sealed unsafe class LayoutComparer
     /// <summary>The standard errors by which a candidate must lead at the end of the window.</summary>
     private const double AcceptScore = 2;
 
-    /// <summary>The lead that ends a test early, once there are enough blocks to trust the spread.</summary>
+    /// <summary>The lead that ends a test early, once there are enough packs to trust the spread.</summary>
     private const double SureScore = 4.5;
-    private const int BlocksToBeSure = 12;
+    private const int PacksToBeSure = 12;
 
-    // Costs on the search's clock, where evaluating a block counts 1.
+    // Costs on the search's clock, where evaluating a pack counts 1.
     private const int ProposalCost = 2;
     private const int GradientCost = 4;
 
@@ -34,15 +34,15 @@ internal sealed unsafe class LayoutComparer
     private readonly Buffer<Lane> _slopes;
     private readonly int[] _changed;
 
-    // The incumbent, and what is known of it on each block of the window. A block is cached if it has the current
+    // The incumbent, and what is known of it on each pack of the window. A pack is cached if it has the current
     // stamp.
     private readonly Buffer<ComplexLane> _cachedChannels;
     private readonly Buffer<Lane> _cachedValues;
     private readonly long[] _stamps;
     private double[] _incumbent = [];
     private long _stamp;
-    private int _firstBlock;
-    private int _windowBlocks;
+    private int _firstPack;
+    private int _windowPacks;
 
     public LayoutComparer(SearchSpace space)
     {
@@ -60,31 +60,31 @@ internal sealed unsafe class LayoutComparer
         _stamps = new long[capacity];
     }
 
-    /// <summary>Blocks evaluated so far: the search's clock, which runs alike on every machine.</summary>
+    /// <summary>Packs evaluated so far: the search's clock, which runs alike on every machine.</summary>
     public long Work { get; private set; }
 
     /// <summary>Makes a layout the incumbent, to be compared on a window of the pool.</summary>
-    public void Hold(double[] layout, int firstBlock, int blocks)
+    public void Hold(double[] layout, int firstPack, int packs)
     {
         _incumbent = layout;
-        _firstBlock = firstBlock;
-        _windowBlocks = Math.Min(blocks, _stamps.Length);
+        _firstPack = firstPack;
+        _windowPacks = Math.Min(packs, _stamps.Length);
         _stamp++;
     }
 
     /// <summary>The mean objective on a run of the pool.</summary>
     [MethodImpl(Hot)]
-    public double Mean(double[] layout, int firstBlock, int blocks)
+    public double Mean(double[] layout, int firstPack, int packs)
     {
         Lane sum = Lane.Zero;
-        for (int number = firstBlock; number < firstBlock + blocks; number++)
+        for (int number = firstPack; number < firstPack + packs; number++)
         {
-            DropPool.Block block = _space.Pool[number];
-            sum += ObjectiveFor(block.Users).Value(block.Drops, layout);
+            DropPool.Pack pack = _space.Pool[number];
+            sum += ObjectiveFor(pack.Users).Value(pack.Drops, layout);
             Work++;
         }
 
-        return Vector512.Sum(sum) / (blocks * Width);
+        return Vector512.Sum(sum) / (packs * Width);
     }
 
     /// <summary>Whether the candidate is better than the incumbent, beyond reasonable doubt.</summary>
@@ -96,12 +96,12 @@ internal sealed unsafe class LayoutComparer
         Lane sum = Lane.Zero;
         Lane squares = Lane.Zero;
         int nextCheck = 2;
-        for (int done = 1; done <= _windowBlocks && !changed.IsEmpty; done++)
+        for (int done = 1; done <= _windowPacks && !changed.IsEmpty; done++)
         {
             Lane gain = Gain(done - 1, candidate, changed);
             sum += gain;
             squares = Fma(gain, gain, squares);
-            if (done == nextCheck || done == _windowBlocks)
+            if (done == nextCheck || done == _windowPacks)
             {
                 if (Decide(Vector512.Sum(sum), Vector512.Sum(squares), done) is { } verdict)
                 {
@@ -121,20 +121,20 @@ internal sealed unsafe class LayoutComparer
     /// The mean slope of the objective with respect to each antenna; if smoothed, without the phase of each entry of H.
     /// </summary>
     [MethodImpl(Hot)]
-    public void Gradient(double[] layout, int firstBlock, int blocks, bool smoothed, Span<double> gradient)
+    public void Gradient(double[] layout, int firstPack, int packs, bool smoothed, Span<double> gradient)
     {
         _slopes.Span.Clear();
-        for (int number = firstBlock; number < firstBlock + blocks; number++)
+        for (int number = firstPack; number < firstPack + packs; number++)
         {
-            DropPool.Block block = _space.Pool[number];
-            ObjectiveFor(block.Users).AddSlopes(block.Drops, layout, smoothed, _slopes);
+            DropPool.Pack pack = _space.Pool[number];
+            ObjectiveFor(pack.Users).AddSlopes(pack.Drops, layout, smoothed, _slopes);
 
             Work += GradientCost;
         }
 
         for (int i = 0; i < gradient.Length; i++)
         {
-            gradient[i] = Vector512.Sum(_slopes.Pointer[i]) / (blocks * Width);
+            gradient[i] = Vector512.Sum(_slopes.Pointer[i]) / (packs * Width);
         }
     }
 
@@ -160,16 +160,16 @@ internal sealed unsafe class LayoutComparer
         return _changed.AsSpan(0, count);
     }
 
-    /// <summary>The candidate's objective less the incumbent's, on one block of the window.</summary>
+    /// <summary>The candidate's objective less the incumbent's, on one pack of the window.</summary>
     [MethodImpl(Inline)]
     private Lane Gain(int place, double[] candidate, ReadOnlySpan<int> changed)
     {
-        ref readonly DropPool.Block block = ref _space.Pool[_firstBlock + place];
+        ref readonly DropPool.Pack pack = ref _space.Pool[_firstPack + place];
         ComplexLane* cached = _cachedChannels.Pointer + place * _mostEntries;
-        LayoutObjective objective = ObjectiveFor(block.Users);
+        LayoutObjective objective = ObjectiveFor(pack.Users);
         if (_stamps[place] != _stamp)
         {
-            objective.Channel.Channel(block.Drops, _incumbent, cached);
+            objective.Channel.Channel(pack.Drops, _incumbent, cached);
             _cachedValues.Pointer[place] = objective.Rate.Value(cached);
             _stamps[place] = _stamp;
             Work++;
@@ -178,29 +178,29 @@ internal sealed unsafe class LayoutComparer
         new Span<ComplexLane>(cached, objective.H.Length).CopyTo(objective.H.Span);
         foreach (int n in changed)
         {
-            objective.Channel.Column(block.Drops, n, _space.Row(candidate, n), objective.H);
+            objective.Channel.Column(pack.Drops, n, _space.Row(candidate, n), objective.H);
         }
 
         return objective.Rate.Value(objective.H) - _cachedValues.Pointer[place];
     }
 
-    /// <summary>Whether the candidate has won or lost after this many blocks; null while the test is open.</summary>
+    /// <summary>Whether the candidate has won or lost after this many packs; null while the test is open.</summary>
     [MethodImpl(Hot)]
-    private bool? Decide(double sum, double squares, int blocks)
+    private bool? Decide(double sum, double squares, int packs)
     {
-        double drops = blocks * Width;
+        double drops = packs * Width;
         double mean = sum / drops;
         double spread = Math.Sqrt(Math.Max(0, squares / drops - mean * mean));
 
         // The tiny terms keep rounding error from winning where every drop is the same.
         double error = spread / Math.Sqrt(drops) + 1e-11;
-        double provable = AcceptScore * spread / Math.Sqrt(_windowBlocks * Width) + 1e-10;
-        if (blocks == _windowBlocks)
+        double provable = AcceptScore * spread / Math.Sqrt(_windowPacks * Width) + 1e-10;
+        if (packs == _windowPacks)
         {
             return mean > provable;
         }
 
-        if (blocks >= BlocksToBeSure && mean > SureScore * error)
+        if (packs >= PacksToBeSure && mean > SureScore * error)
         {
             return true;
         }

@@ -53,7 +53,7 @@ internal sealed class LayoutMoves(SearchSpace space, Rng rng)
         int n = _rng.Below(space.Waveguides);
         Span<double> row = space.Row(layout, n);
         Span<double> group = AnyGroup(row);
-        switch (WeightedMoves[_rng.Below(space.Tracks[n].IsDiscrete ? WeightedMoves.Length : ContinuousMoves)])
+        switch (WeightedMoves[_rng.Below(space.FeasibleSets[n].IsDiscrete ? WeightedMoves.Length : ContinuousMoves)])
         {
             case Move.Refocus:
                 Refocus(
@@ -91,7 +91,7 @@ internal sealed class LayoutMoves(SearchSpace space, Rng rng)
                 Borrow(layout, n, _rng.Chance(0.3) ? layout : peers[_rng.Below(peers.Count)]);
                 break;
             case Move.Hop:
-                Hop(space.Tracks[n], row);
+                Hop(space.FeasibleSets[n], row);
                 break;
         }
 
@@ -150,7 +150,9 @@ internal sealed class LayoutMoves(SearchSpace space, Rng rng)
     {
         Position user = space.AnyUser(ref _rng);
         Position target = _rng.Chance(0.3) ? user : space.ClusterNear(user, ref _rng);
-        double centre = _rng.Chance(0.2) ? _rng.Uniform(0, space.Tracks[n].Length) : target.X + Step(_height, 0.05, 2);
+        double centre = _rng.Chance(0.2)
+            ? _rng.Uniform(0, space.FeasibleSets[n].Length)
+            : target.X + Step(_height, 0.05, 2);
         space.AimAt(n, target).Focus(antennas, centre, Skip());
     }
 
@@ -170,7 +172,7 @@ internal sealed class LayoutMoves(SearchSpace space, Rng rng)
         PhaseAlignment before = space.AimAt(from, target);
         PhaseAlignment after = space.AimAt(to, target);
         double middle = Middle(group);
-        centre = Math.Clamp(centre, 0, space.Tracks[to].Length);
+        centre = Math.Clamp(centre, 0, space.FeasibleSets[to].Length);
         foreach (ref double x in group)
         {
             x = after.Where(after.Cycles(centre) + before.Cycles(x) - before.Cycles(middle), centre);
@@ -202,17 +204,17 @@ internal sealed class LayoutMoves(SearchSpace space, Rng rng)
         ];
         Span<double> group = AnyGroup(row);
         PhaseAlignment aim = space.AimAt(n, Target(n, group));
-        Track track = space.Tracks[n];
+        FeasibleSet feasible = space.FeasibleSets[n];
         bool atFront = _rng.Chance(0.5);
         int skip = Skip();
         if (_rng.Chance(0.15))
         {
-            moved = _rng.Uniform(0, track.Length);
+            moved = _rng.Uniform(0, feasible.Length);
         }
         else if (atFront)
         {
             double edge = group[0];
-            double cyclesBack = Math.Floor(aim.Cycles(edge - track.Step) - aim.Cycles(edge) - 1e-6) - skip;
+            double cyclesBack = Math.Floor(aim.Cycles(edge - feasible.Step) - aim.Cycles(edge) - 1e-6) - skip;
             moved = aim.Where(aim.Cycles(edge) + cyclesBack, edge);
         }
         else
@@ -251,18 +253,18 @@ internal sealed class LayoutMoves(SearchSpace space, Rng rng)
     }
 
     /// <summary>On discrete positions: moves an antenna or two by a few places, or anywhere.</summary>
-    private void Hop(Track track, Span<double> row)
+    private void Hop(FeasibleSet feasible, Span<double> row)
     {
         const double PastPlace = 1e-7;
         do
         {
             ref double x = ref row[_rng.Below(row.Length)];
             bool forward = _rng.Chance(0.5);
-            double to = _rng.Chance(0.4) ? track.Nearest(_rng.Uniform(0, track.Length)) : x;
+            double to = _rng.Chance(0.4) ? feasible.Nearest(_rng.Uniform(0, feasible.Length)) : x;
             int hops = _rng.Below(4) + (to == x ? 1 : 0);
             for (; hops > 0 && double.IsFinite(to); hops--)
             {
-                to = forward ? track.AtOrAfter(to + PastPlace) : track.AtOrBefore(to - PastPlace);
+                to = forward ? feasible.AtOrAfter(to + PastPlace) : feasible.AtOrBefore(to - PastPlace);
             }
 
             x = double.IsFinite(to) ? to : x;

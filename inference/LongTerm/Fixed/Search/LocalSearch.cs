@@ -18,13 +18,13 @@ internal sealed class LocalSearch(SearchSpace space, LayoutComparer comparer, Rn
 
     /// <param name="start">Where to start; it is not changed.</param>
     /// <param name="peers">Other layouts to borrow waveguides from.</param>
-    /// <param name="work">Blocks to evaluate.</param>
+    /// <param name="work">Packs to evaluate.</param>
     /// <param name="cancel">Ends the climb early.</param>
     public double[] Climb(double[] start, IReadOnlyList<double[]> peers, long work, CancellationToken cancel)
     {
         // The more work there is, the smaller the gains that are worth proving.
         int window = (int)Math.Clamp(6 * Math.Sqrt(work), 32, 8192);
-        int gradientBlocks = Math.Max(2, window / 40);
+        int gradientPacks = Math.Max(2, window / 40);
         long begun = comparer.Work;
         long gradientWork = 0;
         bool IsOpen(long until) => comparer.Work < Math.Min(until, begun + work) && !cancel.IsCancellationRequested;
@@ -40,9 +40,9 @@ internal sealed class LocalSearch(SearchSpace space, LayoutComparer comparer, Rn
             {
                 layout.CopyTo(candidate, 0);
                 bool gradientIsDue = gradientWork < (comparer.Work - begun) * GradientShare;
-                if (gradientIsDue && !space.Tracks[0].IsDiscrete)
+                if (gradientIsDue && !space.FeasibleSets[0].IsDiscrete)
                 {
-                    gradientWork += Ascend(candidate, gradientBlocks);
+                    gradientWork += Ascend(candidate, gradientPacks);
                 }
                 else
                 {
@@ -64,13 +64,13 @@ internal sealed class LocalSearch(SearchSpace space, LayoutComparer comparer, Rn
     /// Adam with a falling step. A group's centre changes only path loss and angles, so it moves by centimetres while
     /// the gaps within it, which set phases, move by a small part of a wavelength. It returns the work that it took.
     /// </summary>
-    private long Ascend(double[] layout, int blocks)
+    private long Ascend(double[] layout, int packs)
     {
         // Only the smoothed gradient is quiet enough to move whole groups by.
         bool smoothed = _rng.Chance(0.8);
         double gapStep = space.Scenario.Wavelength * _rng.LogUniform(0.003, 0.04);
         double centreStep = smoothed && _rng.Chance(0.7) ? space.Clearance * _rng.LogUniform(0.002, 0.03) : 0;
-        int firstBlock = _rng.Below(space.Pool.Count);
+        int firstPack = _rng.Below(space.Pool.Count);
 
         long begun = comparer.Work;
         int antennas = space.Antennas;
@@ -85,7 +85,7 @@ internal sealed class LocalSearch(SearchSpace space, LayoutComparer comparer, Rn
         Adam[] centres = new Adam[layout.Length];
         for (int step = 0; step < GradientSteps; step++)
         {
-            comparer.Gradient(layout, firstBlock + step * blocks, blocks, smoothed, slopes);
+            comparer.Gradient(layout, firstPack + step * packs, packs, smoothed, slopes);
             double decay = Math.Min(1, 2 * (1 - (double)step / GradientSteps));
             for (int i = 0; i < layout.Length; i++)
             {
@@ -95,7 +95,7 @@ internal sealed class LocalSearch(SearchSpace space, LayoutComparer comparer, Rn
 
             for (int n = 0; n < space.Waveguides; n++)
             {
-                space.Tracks[n].Project(space.Row(layout, n));
+                space.FeasibleSets[n].Project(space.Row(layout, n));
             }
         }
 

@@ -6,10 +6,10 @@ namespace PassML.Inference.LongTerm.Fixed.Search;
 /// it. Where the signal runs towards lower x, the phase's sign is turned, so that it still rises.
 /// </summary>
 /// <param name="scenario">The room.</param>
-/// <param name="track">Where on the waveguide antennas may sit.</param>
+/// <param name="feasible">Where on the waveguide antennas may sit.</param>
 /// <param name="targetX">The place, along the waveguide.</param>
 /// <param name="across">Its squared distance from the waveguide.</param>
-internal readonly struct PhaseAlignment(Scenario scenario, Track track, double targetX, double across)
+internal readonly struct PhaseAlignment(Scenario scenario, FeasibleSet feasible, double targetX, double across)
 {
     private const int NewtonSteps = 4;
 
@@ -29,14 +29,14 @@ internal readonly struct PhaseAlignment(Scenario scenario, Track track, double t
     private readonly double _wavelength = scenario.Wavelength;
 
     /// <summary>The least advance from one antenna to the next.</summary>
-    public double LeastGap => Math.Max(track.Step, Nudge * _wavelength);
+    public double LeastGap => Math.Max(feasible.Step, Nudge * _wavelength);
 
-    public double Cycles(double x) => Cycles(x, track.Feeds.Of(x), Heading(x));
+    public double Cycles(double x) => Cycles(x, feasible.Feeds.Of(x), Heading(x));
 
     /// <summary>The place near <paramref name="x"/> with this phase, by Newton's method.</summary>
     public double Where(double cycles, double x)
     {
-        (double feed, double heading) = (track.Feeds.Of(x), Heading(x));
+        (double feed, double heading) = (feasible.Feeds.Of(x), Heading(x));
         for (int step = 0; step < NewtonSteps; step++)
         {
             x += (cycles - Cycles(x, feed, heading)) / Slope(x, heading);
@@ -66,18 +66,18 @@ internal readonly struct PhaseAlignment(Scenario scenario, Track track, double t
     public void Focus(Span<double> group, double centre, int skip)
     {
         const double SpanMargin = 1.01; // the slope changes a little along the group
-        if (track.Feeds.IsAggregate && group.Length == scenario.Waveguides.Antennas)
+        if (feasible.Feeds.IsAggregate && group.Length == scenario.Waveguides.Antennas)
         {
             FocusAcrossSegments(group, centre);
             return;
         }
 
-        Interval stretch = track.Feeds.Around(centre);
+        Interval stretch = feasible.Feeds.Around(centre);
         double slope = Slope(centre, Heading(centre));
-        double cyclesPerGap = Math.Max(1, Math.Ceiling(track.Step * slope)) + skip;
+        double cyclesPerGap = Math.Max(1, Math.Ceiling(feasible.Step * slope)) + skip;
         double span = (group.Length - 1) * cyclesPerGap / slope;
         double start = Math.Min(centre - span / 2, stretch.To - span * SpanMargin);
-        group[0] = track.Nearest(Math.Max(stretch.From, start));
+        group[0] = feasible.Nearest(Math.Max(stretch.From, start));
         for (int l = 1; l < group.Length; l++)
         {
             group[l] = Next(group[l - 1] + LeastGap + skip / slope, Cycles(group[0]));
@@ -92,10 +92,10 @@ internal readonly struct PhaseAlignment(Scenario scenario, Track track, double t
     {
         double best = from;
         double bestScore = double.MinValue;
-        for (int tried = 0; tried < PlacesTried && double.IsFinite(track.AtOrAfter(from)); tried++)
+        for (int tried = 0; tried < PlacesTried && double.IsFinite(feasible.AtOrAfter(from)); tried++)
         {
             double ideal = Where(phase + Math.Ceiling(Cycles(from) - phase), from);
-            double x = Math.Max(track.Nearest(ideal), track.AtOrAfter(from));
+            double x = Math.Max(feasible.Nearest(ideal), feasible.AtOrAfter(from));
             double score = double.CosPi(2 * (Cycles(x) - phase)) - CostOfSkipping * tried;
             if (score > bestScore)
             {
@@ -119,19 +119,19 @@ internal readonly struct PhaseAlignment(Scenario scenario, Track track, double t
     /// </summary>
     private void FocusAcrossSegments(Span<double> row, double centre)
     {
-        int anchor = Math.Clamp((int)(centre / track.Length * row.Length), 0, row.Length - 1);
-        Interval own = track.Feeds.RangeOf(anchor, row);
+        int anchor = Math.Clamp((int)(centre / feasible.Length * row.Length), 0, row.Length - 1);
+        Interval own = feasible.Feeds.RangeOf(anchor, row);
         row[anchor] = Math.Clamp(centre, own.From, own.To);
         double phase = Cycles(row[anchor]);
         for (int l = anchor + 1; l < row.Length; l++)
         {
-            double from = Math.Max(row[l - 1] + LeastGap, track.Feeds.RangeOf(l, row).From);
+            double from = Math.Max(row[l - 1] + LeastGap, feasible.Feeds.RangeOf(l, row).From);
             row[l] = Where(phase + Math.Ceiling(Cycles(from) - phase), from);
         }
 
         for (int l = anchor - 1; l >= 0; l--)
         {
-            double from = Math.Min(row[l + 1] - LeastGap, track.Feeds.RangeOf(l, row).To);
+            double from = Math.Min(row[l + 1] - LeastGap, feasible.Feeds.RangeOf(l, row).To);
             row[l] = Where(phase + Math.Floor(Cycles(from) - phase), from);
         }
     }
@@ -140,7 +140,7 @@ internal readonly struct PhaseAlignment(Scenario scenario, Track track, double t
         (heading * Distance(x) + _index * (x - feed)) / _wavelength;
 
     /// <summary>−1 where the signal runs towards lower x.</summary>
-    private double Heading(double x) => Math.Max(x, track.Feeds.Extent.From) < track.Feeds.First ? -1 : 1;
+    private double Heading(double x) => Math.Max(x, feasible.Feeds.Extent.From) < feasible.Feeds.First ? -1 : 1;
 
     private double Distance(double x) => Math.Sqrt((x - targetX) * (x - targetX) + across);
 

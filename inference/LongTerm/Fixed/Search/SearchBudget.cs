@@ -1,6 +1,6 @@
 namespace PassML.Inference.LongTerm.Fixed.Search;
 
-/// <summary>How a search shares out its work, which is counted in blocks of eight drops.</summary>
+/// <summary>How a search shares out its work, which is counted in packs of eight drops.</summary>
 internal sealed class SearchBudget
 {
     /// <summary>Times that the population is halved.</summary>
@@ -22,14 +22,14 @@ internal sealed class SearchBudget
     public SearchBudget(SearchSpace space, double effort)
     {
         // Larger problems get fewer evaluations, so that the time grows as the square root of a drop's cost.
-        BlockCost = space.Pool.Average(users => RelativeCost(space.Scenario, users));
+        PackCost = space.Pool.Average(users => RelativeCost(space.Scenario, users));
         Link link = space.Scenario.Link;
         _evaluationCost = space.Scenario.Subcarriers * (link.Scheme is null ? link.Rule.EvaluationCost : 1);
-        _work = StandardWork * effort / Math.Max(1, Math.Pow(BlockCost, 0.5));
+        _work = StandardWork * effort / Math.Max(1, Math.Pow(PackCost, 0.5));
     }
 
-    /// <summary>What a block costs, against one of 4 users, 4 waveguides and 8 antennas.</summary>
-    public double BlockCost { get; }
+    /// <summary>What a pack costs, against one of 4 users, 4 waveguides and 8 antennas.</summary>
+    public double PackCost { get; }
 
     /// <summary>All of it.</summary>
     public double Work => _work;
@@ -39,7 +39,7 @@ internal sealed class SearchBudget
     /// </summary>
     public int Population => 2 * (int)Math.Clamp(36 * Math.Sqrt(_work / StandardWork), 2, 256);
 
-    /// <summary>Starts to choose the population from: one for each 10,000 blocks.</summary>
+    /// <summary>Starts to choose the population from: one for each 10,000 packs.</summary>
     public int Starts => (int)Math.Clamp(_work / 10_000, 2 * Population, 20_000);
 
     /// <summary>Ranking the starts gets a hundredth of the work.</summary>
@@ -48,8 +48,8 @@ internal sealed class SearchBudget
     /// <summary>Ranking after a leg gets a twentieth of the leg's work.</summary>
     public double RankingLeg => _work / (Legs * 20);
 
-    /// <summary>Blocks for one point of the history, which only has to draw a smooth curve.</summary>
-    public int HistoryBlocks => (int)Math.Clamp(_work / 2000, 8, 2048);
+    /// <summary>Packs for one point of the history, which only has to draw a smooth curve.</summary>
+    public int HistoryPacks => (int)Math.Clamp(_work / 2000, 8, 2048);
 
     /// <summary>Unseen drops on which finished layouts are compared.</summary>
     public long SelectionDrops => (long)Math.Max(50, Math.Clamp(_work / 400, 1000, 200_000) / _evaluationCost);

@@ -10,13 +10,13 @@ internal sealed class SearchRun
     private const int Parts = SearchBudget.Legs + 1;
 
     private const int Finalists = 2;
-    private const int FewestRankingBlocks = 4;
+    private const int FewestRankingPacks = 4;
 
     /// <summary>A pool for short pieces, which takes no longer to draw than one of them.</summary>
     private const int SmallPoolDrops = 1 << 15;
 
     /// <summary>A climb with less work than this could prove no gain.</summary>
-    private const int FewestPieceBlocks = 256;
+    private const int FewestPiecePacks = 256;
 
     private readonly Scenario _scenario;
     private readonly SearchOptions _options;
@@ -31,7 +31,7 @@ internal sealed class SearchRun
     /// <summary>The even layout and any stated start, which the result is never worse than.</summary>
     private readonly Layout[] _given;
 
-    private readonly long _pieceBlocks;
+    private readonly long _piecePacks;
     private List<double[]> _population = [];
 
     /// <param name="scenario">The room.</param>
@@ -53,8 +53,8 @@ internal sealed class SearchRun
         _watch = watch;
         _space = new(scenario, options.Seed, pieceCost is null ? SearchSpace.MostDrops : SmallPoolDrops);
         _budget = new(_space, options.Effort);
-        _pieceBlocks = pieceCost is { } cost
-            ? Math.Max(FewestPieceBlocks, (long)(cost / _budget.BlockCost))
+        _piecePacks = pieceCost is { } cost
+            ? Math.Max(FewestPiecePacks, (long)(cost / _budget.PackCost))
             : long.MaxValue;
         _streams = new(Rng.Key(options.Seed, DropPurpose.Search, RandomStream.LayoutSearch));
         _comparers = new(options.Threads, () => new(_space));
@@ -83,10 +83,10 @@ internal sealed class SearchRun
     }
 
     /// <summary>
-    /// Does the search as it is read, and gives the cost of each piece, in blocks of the standard room.
+    /// Does the search as it is read, and gives the cost of each piece, in packs of the standard room.
     /// </summary>
     public IEnumerable<double> Pieces() =>
-        Start().Concat(ClimbAndHalve()).Concat(Choose()).Select(blocks => blocks * _budget.BlockCost);
+        Start().Concat(ClimbAndHalve()).Concat(Choose()).Select(packs => packs * _budget.PackCost);
 
     /// <summary>
     /// The first population: the given layouts, and the best of many starts that are aimed at where users are.
@@ -100,10 +100,10 @@ internal sealed class SearchRun
             _population.Add(AimedStart.Draw(_space, _streams.Start(i)));
         }
 
-        yield return _budget.HistoryBlocks + _budget.Starts;
-        foreach (long blocks in Rank(_budget.RankingStarts, _streams.RankingOfStarts))
+        yield return _budget.HistoryPacks + _budget.Starts;
+        foreach (long packs in Rank(_budget.RankingStarts, _streams.RankingOfStarts))
         {
-            yield return blocks;
+            yield return packs;
         }
 
         Layout leader = _space.ToLayout(_population[0]);
@@ -118,7 +118,7 @@ internal sealed class SearchRun
             .. _population.Take(_budget.Population - _given.Length),
         ];
         HasStarted = true;
-        yield return 2 * _budget.HistoryBlocks;
+        yield return 2 * _budget.HistoryPacks;
     }
 
     /// <summary>Leaves the last survivors, the best first.</summary>
@@ -128,14 +128,14 @@ internal sealed class SearchRun
         List<double[]> peers = [.. _population];
         for (int leg = 0; leg < SearchBudget.Legs; leg++)
         {
-            foreach (long blocks in Climb(peers, leg).Concat(Rank(_budget.RankingLeg, _streams.RankingOfLeg(leg))))
+            foreach (long packs in Climb(peers, leg).Concat(Rank(_budget.RankingLeg, _streams.RankingOfLeg(leg))))
             {
-                yield return blocks;
+                yield return packs;
             }
 
             peers = [.. _population, .. peers.Skip(_population.Count)];
             Record((leg + 1.0) / Parts, _space.ToLayout(_population[0]));
-            yield return _budget.HistoryBlocks;
+            yield return _budget.HistoryPacks;
             bool endsRound = (leg + 1) % SearchBudget.LegsPerRound == 0;
             if (endsRound)
             {
@@ -156,7 +156,7 @@ internal sealed class SearchRun
     {
         int count = _population.Count;
         long work = _budget.Climb(count);
-        int parts = (int)Math.Max(1, Math.Ceiling((double)work / _pieceBlocks));
+        int parts = (int)Math.Max(1, Math.Ceiling((double)work / _piecePacks));
         Watch watch = _watch.Stage(leg, Parts);
         Action<int> done = watch.Counter(parts * count);
         return Enumerable
@@ -172,16 +172,16 @@ internal sealed class SearchRun
     /// <summary>Sorts the layouts by their mean on one common run of the pool, the best first.</summary>
     private IEnumerable<long> Rank(double work, Rng rng)
     {
-        int firstBlock = rng.Below(_space.Pool.Count);
-        int blocks = (int)Math.Clamp(work / _population.Count, FewestRankingBlocks, _space.Pool.Count);
+        int firstPack = rng.Below(_space.Pool.Count);
+        int packs = (int)Math.Clamp(work / _population.Count, FewestRankingPacks, _space.Pool.Count);
         double[] means = new double[_population.Count];
         void Measure(LayoutComparer comparer, int i)
         {
             _watch.Cancel.ThrowIfCancellationRequested();
-            means[i] = comparer.Mean(_population[i], firstBlock, blocks);
+            means[i] = comparer.Mean(_population[i], firstPack, packs);
         }
 
-        foreach (long spent in InPieces(blocks, Measure))
+        foreach (long spent in InPieces(packs, Measure))
         {
             yield return spent;
         }
@@ -193,13 +193,13 @@ internal sealed class SearchRun
     }
 
     /// <summary>Does something for each layout, as many side by side as fit in a piece.</summary>
-    private IEnumerable<long> InPieces(long blocksEach, Action<LayoutComparer, int> work)
+    private IEnumerable<long> InPieces(long packsEach, Action<LayoutComparer, int> work)
     {
-        int together = (int)Math.Clamp(_pieceBlocks / Math.Max(1, blocksEach), 1, _population.Count);
+        int together = (int)Math.Clamp(_piecePacks / Math.Max(1, packsEach), 1, _population.Count);
         foreach (int[] piece in Enumerable.Range(0, _population.Count).Chunk(together))
         {
             _comparers.For(piece.Length, (comparer, i) => work(comparer, piece[i]));
-            yield return piece.Length * blocksEach;
+            yield return piece.Length * packsEach;
         }
     }
 
@@ -243,7 +243,7 @@ internal sealed class SearchRun
     }
 
     private double MeanForHistory(Layout layout) =>
-        _comparers.First.Mean(layout.Positions.ToArray(), 0, _budget.HistoryBlocks);
+        _comparers.First.Mean(layout.Positions.ToArray(), 0, _budget.HistoryPacks);
 
     private void Record(double progress, Layout layout)
     {

@@ -17,7 +17,7 @@ internal sealed class SearchSpace
     public SearchSpace(Scenario scenario, long seed, int mostDrops = MostDrops)
     {
         Scenario = scenario;
-        Tracks = Track.All(scenario);
+        FeasibleSets = FeasibleSet.All(scenario);
         int numbersPerDrop = 2 * scenario.Users.Count + new ChannelKernel(scenario, 1).Draws;
         int drops = Math.Clamp(PoolNumbers / numbersPerDrop, FewestDrops, mostDrops) / Simd.Width * Simd.Width;
         _drops = new DropSource(scenario, seed, DropPurpose.Search).Draw(drops);
@@ -29,7 +29,7 @@ internal sealed class SearchSpace
 
     public Scenario Scenario { get; }
 
-    public Track[] Tracks { get; }
+    public FeasibleSet[] FeasibleSets { get; }
 
     public DropPool Pool { get; }
 
@@ -38,7 +38,7 @@ internal sealed class SearchSpace
     /// </summary>
     public double Clearance { get; }
 
-    public int Waveguides => Tracks.Length;
+    public int Waveguides => FeasibleSets.Length;
 
     public int Antennas => Scenario.Waveguides.Antennas;
 
@@ -51,12 +51,17 @@ internal sealed class SearchSpace
     public void Repair(double[] layout, int n)
     {
         Row(layout, n).Sort();
-        Tracks[n].Project(Row(layout, n));
+        FeasibleSets[n].Project(Row(layout, n));
     }
 
     /// <summary>The phase from waveguide n to an average user at this place.</summary>
     public PhaseAlignment AimAt(int n, Position target) =>
-        new(Scenario, Tracks[n], target.X, Math.Pow(Scenario.WaveguideY(n) - target.Y, 2) + Math.Pow(Clearance, 2));
+        new(
+            Scenario,
+            FeasibleSets[n],
+            target.X,
+            Math.Pow(Scenario.WaveguideY(n) - target.Y, 2) + Math.Pow(Clearance, 2)
+        );
 
     /// <summary>The group that holds one antenna of a waveguide.</summary>
     public Range GroupOf(ReadOnlySpan<double> row, int antenna) => Layout.GroupOf(Scenario, row, antenna);

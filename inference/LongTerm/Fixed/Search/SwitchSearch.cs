@@ -11,10 +11,10 @@ internal sealed class SwitchSearch
     private const double Climbs = 16;
     private const double WorkOfClimb = 500_000;
 
-    // In blocks of eight drops.
-    private const int RankingBlocks = 32;
-    private const int ComparisonBlocks = 512;
-    private const int FinalBlocks = 4096;
+    // In packs of eight drops.
+    private const int RankingPacks = 32;
+    private const int ComparisonPacks = 512;
+    private const int FinalPacks = 4096;
 
     private readonly SearchOptions _options;
     private readonly Watch _watch;
@@ -27,7 +27,7 @@ internal sealed class SwitchSearch
     {
         (_options, _watch) = (options, watch);
         _space = new(scenario, options.Seed);
-        _settings = [.. _space.Tracks.Select(track => new ActivationPatterns(track, _space.Antennas))];
+        _settings = [.. _space.FeasibleSets.Select(feasible => new ActivationPatterns(feasible, _space.Antennas))];
         _comparers = new(options.Threads, () => new(_space));
         _key = Rng.Key(options.Seed, DropPurpose.Search, RandomStream.LayoutSearch);
     }
@@ -45,13 +45,13 @@ internal sealed class SwitchSearch
         });
 
         bool interrupted = _watch.Cancel.IsCancellationRequested;
-        int blocks = interrupted
-            ? RankingBlocks
-            : (int)Math.Clamp(FinalBlocks * _options.Effort, ComparisonBlocks / 2, FinalBlocks);
-        (double[] best, double mean) = Rank([start.Positions.ToArray(), even.Positions.ToArray(), .. layouts], blocks)[
+        int packs = interrupted
+            ? RankingPacks
+            : (int)Math.Clamp(FinalPacks * _options.Effort, ComparisonPacks / 2, FinalPacks);
+        (double[] best, double mean) = Rank([start.Positions.ToArray(), even.Positions.ToArray(), .. layouts], packs)[
             0
         ];
-        PlacementStep first = new(0, _comparers.First.Mean(start.Positions.ToArray(), 0, blocks), start);
+        PlacementStep first = new(0, _comparers.First.Mean(start.Positions.ToArray(), 0, packs), start);
         return new(_space.ToLayout(best), [first, new(1, mean, _space.ToLayout(best))], interrupted);
     }
 
@@ -69,7 +69,7 @@ internal sealed class SwitchSearch
                 all = all.SelectMany(rows => settings.All().Select(row => (double[])[.. rows, .. row]));
             }
 
-            return Rank([.. all], RankingBlocks).Take(count).Select(ranked => ranked.Layout);
+            return Rank([.. all], RankingPacks).Take(count).Select(ranked => ranked.Layout);
         }
 
         Rng rng = new(_key, -1);
@@ -81,10 +81,10 @@ internal sealed class SwitchSearch
         ];
     }
 
-    private (double[] Layout, double Mean)[] Rank(double[][] layouts, int blocks)
+    private (double[] Layout, double Mean)[] Rank(double[][] layouts, int packs)
     {
         double[] means = new double[layouts.Length];
-        _comparers.For(layouts.Length, (comparer, i) => means[i] = comparer.Mean(layouts[i], 0, blocks));
+        _comparers.For(layouts.Length, (comparer, i) => means[i] = comparer.Mean(layouts[i], 0, packs));
         return [.. layouts.Zip(means).OrderByDescending(ranked => ranked.Second)];
     }
 
@@ -103,7 +103,7 @@ internal sealed class SwitchSearch
         {
             double[][] rows = [.. _settings[n].Neighbours(_space.Row(layout, n).ToArray())];
             rng.Shuffle(rows.AsSpan());
-            comparer.Hold(layout, rng.Below(_space.Pool.Count), ComparisonBlocks);
+            comparer.Hold(layout, rng.Below(_space.Pool.Count), ComparisonPacks);
             double[]? winner = rows.TakeWhile(_ => IsOpen()).Select(row => With(n, row)).FirstOrDefault(comparer.Beats);
             (layout, settled) = winner is null ? (layout, settled + 1) : (winner, 0);
         }

@@ -10,10 +10,10 @@ internal sealed class LearnedPlacer(Scenario scenario, PlacerModel model) : IDro
 {
     public const int Proposals = 12;
 
-    /// <summary>After each of these numbers of blocks, the worse half of the proposals is dropped.</summary>
+    /// <summary>After each of these numbers of packs, the worse half of the proposals is dropped.</summary>
     private static readonly int[] Rounds = [4, 10, 24];
 
-    private readonly Track[] _tracks = Track.All(scenario);
+    private readonly FeasibleSet[] _feasibleSets = FeasibleSet.All(scenario);
     private readonly ExpectedRate _expected = new(scenario, Rounds[^1]);
 
     public double[] Place(PositionEstimate[] users, Rng rng)
@@ -25,7 +25,7 @@ internal sealed class LearnedPlacer(Scenario scenario, PlacerModel model) : IDro
         return layouts[PickBest(layouts, new double[layouts.Length], users, ref rng)];
     }
 
-    public double[][] Propose(PlacerQuery[] queries) => model.Propose(queries, _tracks);
+    public double[][] Propose(PlacerQuery[] queries) => model.Propose(queries, _feasibleSets);
 
     /// <summary>The number of the layout with the highest expected objective, less its handicap.</summary>
     public int PickBest(double[][] layouts, double[] penalties, PositionEstimate[] users, ref Rng rng)
@@ -34,15 +34,15 @@ internal sealed class LearnedPlacer(Scenario scenario, PlacerModel model) : IDro
         int[] remaining = [.. Enumerable.Range(0, layouts.Length)];
         double[] totals = new double[layouts.Length];
         int done = 0;
-        foreach (int blocks in Rounds.TakeWhile(_ => remaining.Length > 1))
+        foreach (int packs in Rounds.TakeWhile(_ => remaining.Length > 1))
         {
             foreach (int i in remaining)
             {
-                totals[i] += _expected.Total(layouts[i], done, blocks) - penalties[i] * (blocks - done);
+                totals[i] += _expected.Total(layouts[i], done, packs) - penalties[i] * (packs - done);
             }
 
             remaining = [.. remaining.OrderByDescending(i => totals[i]).Take((remaining.Length + 1) / 2)];
-            done = blocks;
+            done = packs;
         }
 
         return remaining[0];

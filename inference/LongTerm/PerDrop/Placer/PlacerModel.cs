@@ -100,8 +100,8 @@ public sealed class PlacerModel
     }
 
     /// <summary>One pass of the network: a feasible layout [waveguide, antenna] for each query.</summary>
-    internal double[][] Propose(IReadOnlyList<PlacerQuery> queries, Track[] tracks) =>
-        Array.ConvertAll(Run(queries), layout => MadeFeasible(layout, tracks));
+    internal double[][] Propose(IReadOnlyList<PlacerQuery> queries, FeasibleSet[] feasibleSets) =>
+        Array.ConvertAll(Run(queries), layout => MadeFeasible(layout, feasibleSets));
 
     /// <summary>The layouts as the network gives them.</summary>
     internal double[][] Run(IReadOnlyList<PlacerQuery> queries)
@@ -134,19 +134,19 @@ public sealed class PlacerModel
     }
 
     /// <summary>A group that overhangs an end slides in whole, since projection alone would crush its gaps.</summary>
-    private static double[] MadeFeasible(double[] layout, Track[] tracks)
+    private static double[] MadeFeasible(double[] layout, FeasibleSet[] feasibleSets)
     {
-        int antennas = layout.Length / tracks.Length;
-        for (int n = 0; n < tracks.Length; n++)
+        int antennas = layout.Length / feasibleSets.Length;
+        for (int n = 0; n < feasibleSets.Length; n++)
         {
             Span<double> group = layout.AsSpan(n * antennas, antennas);
-            double shift = Math.Max(0, -group[0]) - Math.Max(0, group[^1] - tracks[n].Length);
+            double shift = Math.Max(0, -group[0]) - Math.Max(0, group[^1] - feasibleSets[n].Length);
             foreach (ref double x in group)
             {
                 x += shift;
             }
 
-            tracks[n].Project(group);
+            feasibleSets[n].Project(group);
         }
 
         return layout;

@@ -26,8 +26,8 @@ internal abstract unsafe class ToneKernel(PilotSeries series, int mostTones) : P
 
     private const double HalfTurnTolerance = 1e-6;
 
-    private readonly Buffer<Tone> _tones = new(series.Blocks * series.Subcarriers * mostTones);
-    private readonly Buffer<Lane> _missed = new(series.Blocks * series.Subcarriers);
+    private readonly Buffer<Tone> _tones = new(series.Packs * series.Subcarriers * mostTones);
+    private readonly Buffer<Lane> _missed = new(series.Packs * series.Subcarriers);
     private int _count;
 
     protected double Noise => series.Noise;
@@ -52,11 +52,11 @@ internal abstract unsafe class ToneKernel(PilotSeries series, int mostTones) : P
     }
 
     [MethodImpl(Hot)]
-    public override void Forecast(int block, Lane periods, ComplexLane* means, Lane* variances)
+    public override void Forecast(int pack, Lane periods, ComplexLane* means, Lane* variances)
     {
         for (int subcarrier = 0; subcarrier < series.Subcarriers; subcarrier++)
         {
-            int own = block * series.Subcarriers + subcarrier;
+            int own = pack * series.Subcarriers + subcarrier;
             Tone* tones = _tones.Pointer + own * mostTones;
             ComplexLane sum = default;
             for (Tone* tone = tones; tone < tones + _count; tone++)

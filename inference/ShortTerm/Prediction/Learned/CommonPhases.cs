@@ -14,19 +14,19 @@ internal sealed unsafe class CommonPhases(PilotSeries series)
     private const int Terms = Ages * (Ages + 3) / 2;
 
     private readonly Buffer<Lane> _ofEntries = new(Terms);
-    private readonly Buffer<Lane> _ofUsers = new(Blocks(series.Users) * Terms);
+    private readonly Buffer<Lane> _ofUsers = new(Packs(series.Users) * Terms);
     private readonly Buffer<Lane> _cycles = new(Ages);
 
     private int Triangle => series.Rounds * (series.Rounds + 1) / 2;
 
     public void Clear() => _ofUsers.Span.Clear();
 
-    /// <summary>Takes in a block of entries, given the lower triangle of their R⁻¹.</summary>
+    /// <summary>Takes in a pack of entries, given the lower triangle of their R⁻¹.</summary>
     [MethodImpl(Hot)]
-    public void Add(int block, ComplexLane* inverse)
+    public void Add(int pack, ComplexLane* inverse)
     {
         int rounds = series.Rounds;
-        ComplexLane* y = series.Of(block, 0);
+        ComplexLane* y = series.Of(pack, 0);
         ComplexLane* end = y + series.Subcarriers * Ages;
         Lane* curvature = _ofEntries;
         Lane* slopes = curvature + Triangle;
@@ -58,7 +58,7 @@ internal sealed unsafe class CommonPhases(PilotSeries series)
         }
 
         int length = (Triangle + rounds) * Width;
-        for (int entry = block * Width; entry < Math.Min(series.Entries, (block + 1) * Width); entry++)
+        for (int entry = pack * Width; entry < Math.Min(series.Entries, (pack + 1) * Width); entry++)
         {
             double* source = (double*)_ofEntries.Pointer + entry % Width;
             double* target = SumsOf(entry / series.Waveguides);
@@ -73,17 +73,17 @@ internal sealed unsafe class CommonPhases(PilotSeries series)
     [MethodImpl(Hot)]
     public void TakeOut()
     {
-        for (int block = 0; block < Blocks(series.Users); block++)
+        for (int pack = 0; pack < Packs(series.Users); pack++)
         {
-            Solve(_ofUsers.Pointer + block * Terms);
+            Solve(_ofUsers.Pointer + pack * Terms);
         }
 
-        for (int block = 0; block < series.Blocks; block++)
+        for (int pack = 0; pack < series.Packs; pack++)
         {
             for (int lane = 0; lane < Width; lane++)
             {
                 double* solution =
-                    SumsOf(Math.Min(block * Width + lane, series.Entries - 1) / series.Waveguides) + Triangle * Width;
+                    SumsOf(Math.Min(pack * Width + lane, series.Entries - 1) / series.Waveguides) + Triangle * Width;
                 for (int i = 0; i < series.Rounds * Width; i += Width)
                 {
                     ((double*)_cycles.Pointer)[i + lane] = solution[i];
@@ -92,7 +92,7 @@ internal sealed unsafe class CommonPhases(PilotSeries series)
 
             for (int age = 0; age < series.Rounds; age++)
             {
-                series.Turn(block, age, Phasor(_cycles.Pointer[age] * (Overshoot / (2 * Math.PI))));
+                series.Turn(pack, age, Phasor(_cycles.Pointer[age] * (Overshoot / (2 * Math.PI))));
             }
         }
     }

@@ -25,7 +25,7 @@ internal sealed unsafe class LearnedKernel : WienerKernel
     {
         _features.Compute(_network.Tokens[0], _network.Tokens.Stride);
         _network.Run();
-        for (int lane = 0; lane < _series.Blocks * Width; lane++)
+        for (int lane = 0; lane < _series.Packs * Width; lane++)
         {
             float* source = _network.Outputs[Math.Min(lane, _series.Entries - 1)];
             double* target = (double*)(Filters.Pointer + lane / Width * Outputs) + lane % Width;
@@ -35,9 +35,9 @@ internal sealed unsafe class LearnedKernel : WienerKernel
             }
         }
 
-        for (int block = 0; block < _series.Blocks; block++)
+        for (int pack = 0; pack < _series.Packs; pack++)
         {
-            WienerFilter.Shape(Filters.Pointer + block * Outputs, Estimator, block);
+            WienerFilter.Shape(Filters.Pointer + pack * Outputs, Estimator, pack);
         }
     }
 

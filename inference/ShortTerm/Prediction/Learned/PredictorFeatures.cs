@@ -11,7 +11,7 @@ namespace PassML.Inference.ShortTerm.Prediction.Learned;
 internal sealed unsafe class PredictorFeatures(PilotSeries series, SpectrumEstimator estimator)
 {
     private readonly Buffer<Lane> _token = new(PerEntry);
-    private readonly Buffer<Lane> _middles = new(Ages * series.Blocks); // [age, block]
+    private readonly Buffer<Lane> _middles = new(Ages * series.Packs); // [age, pack]
 
     /// <summary>Writes tokens [user, waveguide, feature], this many numbers apart.</summary>
     [MethodImpl(Hot)]
@@ -19,13 +19,13 @@ internal sealed unsafe class PredictorFeatures(PilotSeries series, SpectrumEstim
     {
         for (int age = 0; age < series.Rounds; age++)
         {
-            new Span<Lane>(series.MiddlesAt(-age), series.Blocks).CopyTo(_middles.Span[(age * series.Blocks)..]);
+            new Span<Lane>(series.MiddlesAt(-age), series.Packs).CopyTo(_middles.Span[(age * series.Packs)..]);
         }
 
-        for (int block = 0; block < series.Blocks; block++)
+        for (int pack = 0; pack < series.Packs; pack++)
         {
-            Describe(block);
-            for (int entry = block * Width; entry < Math.Min(series.Entries, (block + 1) * Width); entry++)
+            Describe(pack);
+            for (int entry = pack * Width; entry < Math.Min(series.Entries, (pack + 1) * Width); entry++)
             {
                 double* source = (double*)_token.Pointer + entry % Width;
                 float* target = tokens + entry * stride;
@@ -41,50 +41,50 @@ internal sealed unsafe class PredictorFeatures(PilotSeries series, SpectrumEstim
     private static Lane Level(Lane power) => Fma(Log(power + All(LeastPower)), All(1 / LevelWidth), All(LevelOffset));
 
     [MethodImpl(Hot)]
-    private void Describe(int block)
+    private void Describe(int pack)
     {
         double wavelength = series.Wavelength;
         Lane* token = _token;
         _token.Span.Clear();
         for (int g = 0; g < Bins; g++)
         {
-            token[g] = Level(estimator.Spectra.Pointer[block * Bins + g]);
+            token[g] = Level(estimator.Spectra.Pointer[pack * Bins + g]);
         }
 
-        Lane middle = _middles.Pointer[block];
-        Lane speed = (middle - _middles.Pointer[series.Blocks + block]) / wavelength;
+        Lane middle = _middles.Pointer[pack];
+        Lane speed = (middle - _middles.Pointer[series.Packs + pack]) / wavelength;
         for (int age = 0; age < series.Rounds; age++)
         {
-            token[FirstSurprise + age] = Log(Lane.One + estimator.SurpriseOf(block, age)) * SurpriseFactor;
+            token[FirstSurprise + age] = Log(Lane.One + estimator.SurpriseOf(pack, age)) * SurpriseFactor;
             token[FirstBend + age] = Squash(
-                (_middles.Pointer[age * series.Blocks + block] - middle) / wavelength + speed * age,
+                (_middles.Pointer[age * series.Packs + pack] - middle) / wavelength + speed * age,
                 BendWidth
             );
         }
 
         Lane* scalars = token + FirstScalar;
-        Lane cosine = series.Cosine(block, middle);
-        (Lane strongest, Lane stretch) = OfUsersAndGroups(block);
-        scalars[(int)EntryFeature.Noise] = Level(estimator.Noise.Pointer[block]);
-        scalars[(int)EntryFeature.Error] = Level(estimator.ErrorOf(block));
-        scalars[(int)EntryFeature.Strength] = Level(estimator.Power.Pointer[block] / strongest);
+        Lane cosine = series.Cosine(pack, middle);
+        (Lane strongest, Lane lengthening) = OfUsersAndGroups(pack);
+        scalars[(int)EntryFeature.Noise] = Level(estimator.Noise.Pointer[pack]);
+        scalars[(int)EntryFeature.Error] = Level(estimator.ErrorOf(pack));
+        scalars[(int)EntryFeature.Strength] = Level(estimator.Power.Pointer[pack] / strongest);
         scalars[(int)EntryFeature.Speed] = Squash(speed, SpeedWidth);
         scalars[(int)EntryFeature.Cosine] = cosine;
         scalars[(int)EntryFeature.ForwardEcho] = Squash(speed * (Lane.One - cosine), SpeedWidth);
         scalars[(int)EntryFeature.BackwardEcho] = Squash(speed * (Lane.One + cosine), SpeedWidth);
-        scalars[(int)EntryFeature.Stretch] = Squash(stretch / wavelength, StretchWidth);
+        scalars[(int)EntryFeature.Lengthening] = Squash(lengthening / wavelength, LengtheningWidth);
         scalars[(int)EntryFeature.Rounds] = All((double)series.Rounds / Ages);
     }
 
     /// <summary>For each entry: the power of its user's strongest, and how much its group has lengthened.</summary>
     [MethodImpl(Hot)]
-    private (Lane Strongest, Lane Stretch) OfUsersAndGroups(int block)
+    private (Lane Strongest, Lane Lengthening) OfUsersAndGroups(int pack)
     {
         Lane strongest = Lane.Zero;
-        Lane stretch = Lane.Zero;
+        Lane lengthening = Lane.Zero;
         for (int lane = 0; lane < Width; lane++)
         {
-            (int k, int n) = Math.DivRem(Math.Min(block * Width + lane, series.Entries - 1), series.Waveguides);
+            (int k, int n) = Math.DivRem(Math.Min(pack * Width + lane, series.Entries - 1), series.Waveguides);
             foreach (
                 double power in new Span<double>(
                     (double*)estimator.Power.Pointer + k * series.Waveguides,
@@ -97,9 +97,9 @@ internal sealed unsafe class PredictorFeatures(PilotSeries series, SpectrumEstim
 
             ReadOnlySpan<double> last = series.Antennas(0, n);
             ReadOnlySpan<double> first = series.Antennas(1 - series.Rounds, n);
-            ((double*)&stretch)[lane] = last[^1] - last[0] - (first[^1] - first[0]);
+            ((double*)&lengthening)[lane] = last[^1] - last[0] - (first[^1] - first[0]);
         }
 
-        return (strongest, stretch);
+        return (strongest, lengthening);
     }
 }

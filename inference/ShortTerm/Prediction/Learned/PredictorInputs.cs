@@ -30,7 +30,7 @@ internal enum EntryFeature
     Cosine, // dr/dx of the direct path
     ForwardEcho, // Speed·(1 − Cosine): the motor's Doppler on a path along x, less that on the direct path
     BackwardEcho, // Speed·(1 + Cosine), for a path the other way
-    Stretch, // how much its group has lengthened over the rounds, in wavelengths
+    Lengthening, // how much its group has lengthened over the rounds, in wavelengths
     Rounds, // as a share of the most
 }
 
@@ -81,7 +81,7 @@ internal static class PredictorInputs
     // A group's motion, in wavelengths, is squashed to ±1 over these widths.
     public const double SpeedWidth = 0.5;
     public const double BendWidth = 1;
-    public const double StretchWidth = 0.2;
+    public const double LengtheningWidth = 0.2;
 
     public const int Iterations = 4;
 

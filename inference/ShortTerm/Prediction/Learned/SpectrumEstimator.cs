@@ -14,38 +14,38 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
 
     private readonly CommonPhases _phases = new(series);
 
-    // R⁻¹, [block, age, age], lower triangle.
-    private readonly Buffer<ComplexLane> _inverses = new(series.Blocks * Square);
+    // R⁻¹, [pack, age, age], lower triangle.
+    private readonly Buffer<ComplexLane> _inverses = new(series.Packs * Square);
     private readonly Buffer<ComplexLane> _lags = new(Ages);
     private readonly Buffer<ComplexLane> _filter = new(Ages);
-    private readonly Buffer<ComplexLane> _whitened = new(series.Blocks * series.Subcarriers * Ages); // z
+    private readonly Buffer<ComplexLane> _whitened = new(series.Packs * series.Subcarriers * Ages); // z
     private readonly Buffer<Lane> _heard = new(Bins); // the mean over subcarriers of |a_gᴴ x|²
     private readonly Buffer<Lane> _responses = new(Bins);
     private readonly Buffer<ComplexLane> _bins = new(Bins);
 
-    /// <summary>Each entry's mean power before it was scaled, [block].</summary>
-    public Buffer<Lane> Power { get; } = new(series.Blocks);
+    /// <summary>Each entry's mean power before it was scaled, [pack].</summary>
+    public Buffer<Lane> Power { get; } = new(series.Packs);
 
-    /// <summary>The noise relative to that, [block].</summary>
-    public Buffer<Lane> Noise { get; } = new(series.Blocks);
+    /// <summary>The noise relative to that, [pack].</summary>
+    public Buffer<Lane> Noise { get; } = new(series.Packs);
 
-    /// <summary>p, [block, bin].</summary>
-    public Buffer<Lane> Spectra { get; } = new(series.Blocks * Bins);
+    /// <summary>p, [pack, bin].</summary>
+    public Buffer<Lane> Spectra { get; } = new(series.Packs * Bins);
 
     /// <summary>The error one period ahead, by the last spectrum but one.</summary>
-    public Lane ErrorOf(int block) => Lane.One / _inverses.Pointer[block * Square].Re;
+    public Lane ErrorOf(int pack) => Lane.One / _inverses.Pointer[pack * Square].Re;
 
     /// <summary>How far a round is from what the others say of it, in variances.</summary>
     [MethodImpl(Hot)]
-    public Lane SurpriseOf(int block, int age)
+    public Lane SurpriseOf(int pack, int age)
     {
         Lane power = Lane.Zero;
         for (int subcarrier = 0; subcarrier < series.Subcarriers; subcarrier++)
         {
-            power += Whitened(block, subcarrier)[age].Power;
+            power += Whitened(pack, subcarrier)[age].Power;
         }
 
-        return power / (_inverses.Pointer[block * Square + age * series.Rounds + age].Re * series.Subcarriers);
+        return power / (_inverses.Pointer[pack * Square + age * series.Rounds + age].Re * series.Subcarriers);
     }
 
     public void Fit()
@@ -54,9 +54,9 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
         if (series.HasGaps)
         {
             Iterate();
-            for (int block = 0; block < series.Blocks; block++)
+            for (int pack = 0; pack < series.Packs; pack++)
             {
-                series.Scale(block, Sqrt(Power.Pointer[block]));
+                series.Scale(pack, Sqrt(Power.Pointer[pack]));
             }
         }
 
@@ -66,77 +66,77 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     [MethodImpl(Hot)]
     private void Iterate()
     {
-        for (int block = 0; block < series.Blocks; block++)
+        for (int pack = 0; pack < series.Packs; pack++)
         {
-            Start(block);
+            Start(pack);
         }
 
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
             _phases.Clear();
-            for (int block = 0; block < series.Blocks; block++)
+            for (int pack = 0; pack < series.Packs; pack++)
             {
-                Invert(block);
-                _phases.Add(block, _inverses.Pointer + block * Square);
+                Invert(pack);
+                _phases.Add(pack, _inverses.Pointer + pack * Square);
             }
 
             _phases.TakeOut();
-            for (int block = 0; block < series.Blocks; block++)
+            for (int pack = 0; pack < series.Packs; pack++)
             {
                 for (int subcarrier = 0; series.HasGaps && subcarrier < series.Subcarriers; subcarrier++)
                 {
-                    FillAgain(block, series.Of(block, subcarrier));
+                    FillAgain(pack, series.Of(pack, subcarrier));
                 }
 
-                Refine(block);
+                Refine(pack);
             }
         }
     }
 
     [MethodImpl(Hot)]
-    private void Start(int block)
+    private void Start(int pack)
     {
         (int rounds, int subcarriers) = (series.Rounds, series.Subcarriers);
         Lane total = Lane.Zero;
         for (int subcarrier = 0; subcarrier < subcarriers; subcarrier++)
         {
-            total += KktSolver.Power(series.Of(block, subcarrier), rounds);
+            total += KktSolver.Power(series.Of(pack, subcarrier), rounds);
         }
 
         Lane power = Max(total / (rounds * subcarriers), All(LeastPower * series.Noise));
-        Power.Pointer[block] = power;
-        Noise.Pointer[block] = Max(All(series.Noise) / power, All(LeastNoise));
-        series.Scale(block, Lane.One / Sqrt(power));
+        Power.Pointer[pack] = power;
+        Noise.Pointer[pack] = Max(All(series.Noise) / power, All(LeastNoise));
+        series.Scale(pack, Lane.One / Sqrt(power));
 
         for (int d = 0; d < rounds; d++)
         {
             Lane window = All(Window(d, rounds));
             for (int subcarrier = 0; subcarrier < subcarriers; subcarrier++)
             {
-                Whitened(block, subcarrier)[d] = series.Of(block, subcarrier)[d] * window;
+                Whitened(pack, subcarrier)[d] = series.Of(pack, subcarrier)[d] * window;
             }
         }
 
-        Listen(block);
+        Listen(pack);
         for (int g = 0; g < Bins; g++)
         {
-            Spectra.Pointer[block * Bins + g] = _heard.Pointer[g] * ((double)rounds / Bins);
+            Spectra.Pointer[pack * Bins + g] = _heard.Pointer[g] * ((double)rounds / Bins);
         }
     }
 
     [MethodImpl(Inline)]
-    private ComplexLane* Whitened(int block, int subcarrier) =>
-        _whitened.Pointer + (block * series.Subcarriers + subcarrier) * Ages;
+    private ComplexLane* Whitened(int pack, int subcarrier) =>
+        _whitened.Pointer + (pack * series.Subcarriers + subcarrier) * Ages;
 
     /// <summary>The mean over the subcarriers of |a_gᴴ z|².</summary>
     [MethodImpl(Hot)]
-    private void Listen(int block)
+    private void Listen(int pack)
     {
         Lane share = All(1.0 / series.Subcarriers);
         _heard.Span.Clear();
         for (int subcarrier = 0; subcarrier < series.Subcarriers; subcarrier++)
         {
-            DopplerGrid.Transform(Whitened(block, subcarrier), series.Rounds, _bins);
+            DopplerGrid.Transform(Whitened(pack, subcarrier), series.Rounds, _bins);
             for (int g = 0; g < Bins; g++)
             {
                 _heard.Pointer[g] = Fma(_bins.Pointer[g].Power, share, _heard.Pointer[g]);
@@ -148,13 +148,13 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     /// R is Toeplitz, so Levinson's recursion gives its inverse's first column, and Trench's the rest.
     /// </summary>
     [MethodImpl(Hot)]
-    private void Invert(int block)
+    private void Invert(int pack)
     {
         int rounds = series.Rounds;
         ComplexLane* r = _lags;
         ComplexLane* a = _filter;
-        DopplerGrid.Correlate(Spectra.Pointer + block * Bins, rounds, r);
-        Lane error = r[0].Re + Noise.Pointer[block];
+        DopplerGrid.Correlate(Spectra.Pointer + pack * Bins, rounds, r);
+        Lane error = r[0].Re + Noise.Pointer[pack];
         a[0] = new(Lane.One, Lane.Zero);
         for (int m = 1; m < rounds; m++)
         {
@@ -173,12 +173,12 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
                 a[m - j] = far.PlusConj(reflection, near);
             }
 
-            error = Max(error - error * reflection.Power, Noise.Pointer[block]);
+            error = Max(error - error * reflection.Power, Noise.Pointer[pack]);
         }
 
         Lane perRoot = Lane.One / Sqrt(error);
         KktSolver.Scale(a, rounds, perRoot);
-        ComplexLane* row = _inverses.Pointer + block * Square;
+        ComplexLane* row = _inverses.Pointer + pack * Square;
         for (int i = 0; i < rounds; i++, row += rounds)
         {
             row[0] = a[i] * perRoot;
@@ -190,13 +190,13 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     }
 
     [MethodImpl(Hot)]
-    private void Refine(int block)
+    private void Refine(int pack)
     {
         int rounds = series.Rounds;
-        ComplexLane* inverse = _inverses.Pointer + block * Square;
+        ComplexLane* inverse = _inverses.Pointer + pack * Square;
         for (int subcarrier = 0; subcarrier < series.Subcarriers; subcarrier++)
         {
-            Whiten(inverse, series.Of(block, subcarrier), Whitened(block, subcarrier));
+            Whiten(inverse, series.Of(pack, subcarrier), Whitened(pack, subcarrier));
         }
 
         // The sum of each diagonal of R⁻¹, with half of the main one, gives half of a_gᴴ R⁻¹ a_g.
@@ -213,9 +213,9 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
         }
 
         DopplerGrid.RealTransform(diagonals, rounds, _responses);
-        Listen(block);
+        Listen(pack);
 
-        Lane* spectrum = Spectra.Pointer + block * Bins;
+        Lane* spectrum = Spectra.Pointer + pack * Bins;
         for (int g = 0; g < Bins; g++)
         {
             Lane response = _responses.Pointer[g] * 2;
@@ -247,11 +247,11 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
 
     /// <summary>Gives each lost round its mean given the others, y_d − z_d/R⁻¹[d, d], by the newest spectrum.</summary>
     [MethodImpl(Hot)]
-    private void FillAgain(int block, ComplexLane* y)
+    private void FillAgain(int pack, ComplexLane* y)
     {
         int rounds = series.Rounds;
 
-        ComplexLane* inverse = _inverses.Pointer + block * Square;
+        ComplexLane* inverse = _inverses.Pointer + pack * Square;
         for (int d = 0; d < rounds; d++)
         {
             ComplexLane z = default;
@@ -260,7 +260,7 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
                 z = z.Plus(Hermitian.At(inverse, rounds, d, e), y[e]);
             }
 
-            y[d] = y[d].Plus(z, (All(-1) / inverse[d * rounds + d].Re) & series.Lost.Pointer[block * Ages + d]);
+            y[d] = y[d].Plus(z, (All(-1) / inverse[d * rounds + d].Re) & series.Lost.Pointer[pack * Ages + d]);
         }
     }
 }

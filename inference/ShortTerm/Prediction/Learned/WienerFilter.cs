@@ -13,13 +13,13 @@ internal static unsafe class WienerFilter
 {
     private static readonly double[] AliasOdds = [.. Enumerable.Range(0, Bins).Select(UsualAliasOdds)];
 
-    /// <summary>Turns one block's outputs into its filter, in place.</summary>
+    /// <summary>Turns one pack's outputs into its filter, in place.</summary>
     [MethodImpl(Hot)]
-    public static void Shape(Lane* outputs, SpectrumEstimator estimator, int block)
+    public static void Shape(Lane* outputs, SpectrumEstimator estimator, int pack)
     {
-        Lane* spectrum = estimator.Spectra.Pointer + block * Bins;
-        Lane noise = estimator.Noise.Pointer[block] + All(LeastPower);
-        Lane error = estimator.ErrorOf(block) + All(LeastPower);
+        Lane* spectrum = estimator.Spectra.Pointer + pack * Bins;
+        Lane noise = estimator.Noise.Pointer[pack] + All(LeastPower);
+        Lane error = estimator.ErrorOf(pack) + All(LeastPower);
         for (int i = 0; i < Outputs; i++)
         {
             outputs[i] = Token.Squash(outputs[i], LogRange) * LogRange;

@@ -10,41 +10,41 @@ namespace PassML.Inference.ShortTerm.Prediction.Learned;
 /// </summary>
 internal unsafe class WienerKernel(PilotSeries series) : PredictorKernel
 {
-    private readonly Buffer<ComplexLane> _factors = new(series.Blocks * Ages * Ages); // of R
+    private readonly Buffer<ComplexLane> _factors = new(series.Packs * Ages * Ages); // of R
     private readonly Buffer<Lane> _turned = new(2 * Bins); // the real parts of p_g·exp(j·2π·f_g·s), and the imaginary
     private readonly Buffer<ComplexLane> _cross = new(Ages);
     private readonly Buffer<ComplexLane> _taps = new(Ages);
 
     protected SpectrumEstimator Estimator { get; } = new(series);
 
-    /// <summary>[block, output], laid out as <see cref="PredictorInputs"/> says.</summary>
-    protected Buffer<Lane> Filters { get; } = new(series.Blocks * Outputs);
+    /// <summary>[pack, output], laid out as <see cref="PredictorInputs"/> says.</summary>
+    protected Buffer<Lane> Filters { get; } = new(series.Packs * Outputs);
 
     public sealed override void Fit()
     {
         Estimator.Fit();
         Shape();
-        for (int block = 0; block < series.Blocks; block++)
+        for (int pack = 0; pack < series.Packs; pack++)
         {
-            Factor(block);
+            Factor(pack);
         }
     }
 
     /// <summary>With c the covariance of the rounds with the instant, the forecast is (R⁻¹c)ᴴ y.</summary>
     [MethodImpl(Hot)]
-    public sealed override void Forecast(int block, Lane periods, ComplexLane* means, Lane* variances)
+    public sealed override void Forecast(int pack, Lane periods, ComplexLane* means, Lane* variances)
     {
         int rounds = series.Rounds;
-        Lane* filter = Filters.Pointer + block * Outputs;
+        Lane* filter = Filters.Pointer + pack * Outputs;
         CrossCovariance(filter, periods);
         _cross.Span.CopyTo(_taps.Span);
-        Hermitian.Solve(_factors.Pointer + block * Ages * Ages, rounds, _taps, count: 1);
+        Hermitian.Solve(_factors.Pointer + pack * Ages * Ages, rounds, _taps, count: 1);
 
-        Lane power = Estimator.Power.Pointer[block];
+        Lane power = Estimator.Power.Pointer[pack];
         Lane variance = Min(Variance(filter, periods), All(LargestVariance)) * power;
         for (int subcarrier = 0; subcarrier < series.Subcarriers; subcarrier++)
         {
-            ComplexLane* y = series.Of(block, subcarrier);
+            ComplexLane* y = series.Of(pack, subcarrier);
             ComplexLane sum = default;
             for (int d = 0; d < rounds; d++)
             {
@@ -60,11 +60,11 @@ internal unsafe class WienerKernel(PilotSeries series) : PredictorKernel
     [MethodImpl(Hot)]
     protected virtual void Shape()
     {
-        for (int block = 0; block < series.Blocks; block++)
+        for (int pack = 0; pack < series.Packs; pack++)
         {
-            Span<Lane> filter = Filters.Span.Slice(block * Outputs, Outputs);
-            Estimator.Spectra.Span.Slice(block * Bins, Bins).CopyTo(filter);
-            filter.Slice(FirstNoise, Ages).Fill(Estimator.Noise.Pointer[block]);
+            Span<Lane> filter = Filters.Span.Slice(pack * Outputs, Outputs);
+            Estimator.Spectra.Span.Slice(pack * Bins, Bins).CopyTo(filter);
+            filter.Slice(FirstNoise, Ages).Fill(Estimator.Noise.Pointer[pack]);
             filter[FirstAlias + Bins / 2] = All(0.5); // half a cycle in each period could go either way round
         }
     }
@@ -91,11 +91,11 @@ internal unsafe class WienerKernel(PilotSeries series) : PredictorKernel
     }
 
     [MethodImpl(Hot)]
-    private void Factor(int block)
+    private void Factor(int pack)
     {
         int rounds = series.Rounds;
-        Lane* filter = Filters.Pointer + block * Outputs;
-        ComplexLane* covariance = _factors.Pointer + block * Ages * Ages;
+        Lane* filter = Filters.Pointer + pack * Outputs;
+        ComplexLane* covariance = _factors.Pointer + pack * Ages * Ages;
         DopplerGrid.Correlate(filter, rounds, _cross);
         for (int i = 0; i < rounds; i++)
         {
@@ -104,7 +104,7 @@ internal unsafe class WienerKernel(PilotSeries series) : PredictorKernel
                 covariance[i * rounds + j] = _cross.Pointer[i - j];
             }
 
-            Lane isLost = series.HasGaps ? series.Lost.Pointer[block * Ages + i] : Lane.Zero;
+            Lane isLost = series.HasGaps ? series.Lost.Pointer[pack * Ages + i] : Lane.Zero;
             covariance[i * rounds + i].Re += Pick(isLost, All(LostRoundFiller.NoiseOfLost), filter[FirstNoise + i]);
         }
 

@@ -16,7 +16,7 @@ internal sealed unsafe class PilotSounder
     private readonly Pilots _pilots;
     private readonly double _noise; // the deviation of each part of a pilot
     private readonly ChannelKernel _kernel;
-    private readonly DropBlocks _drop;
+    private readonly DropPacks _drop;
     private readonly Buffer<Lane> _antennas;
     private readonly Buffer<ComplexLane> _h;
 
@@ -27,7 +27,7 @@ internal sealed unsafe class PilotSounder
         _pilots = PilotHistory.PilotsOf(scenario);
         _noise = Math.Sqrt(PilotHistory.NoiseOf(scenario) / 2) / scenario.Link.Gain;
         _kernel = new(scenario with { Band = null }, scale: 1);
-        _drop = new(_kernel, blocks: 1);
+        _drop = new(_kernel, packs: 1);
         _antennas = new(scenario.Waveguides.Antennas);
         _h = new(scenario.Subcarriers * scenario.Users.Count * scenario.Waveguides.Count);
         Ahead = _pilots.Ahead;

@@ -3,7 +3,7 @@ namespace PassML.Core;
 /// <summary>
 /// Where the antennas of one waveguide may sit: ordered, spaced, and on its allowed stretches or points.
 /// </summary>
-internal sealed class Track
+internal sealed class FeasibleSet
 {
     /// <summary>Rounding slack, in metres: grid points a whole spacing apart must count as spaced.</summary>
     private const double Slack = 1e-13;
@@ -13,7 +13,7 @@ internal sealed class Track
     private readonly double _pitch;
     private readonly double _slack;
 
-    private Track(Scenario scenario, int waveguide)
+    private FeasibleSet(Scenario scenario, int waveguide)
     {
         Waveguides guides = scenario.Waveguides;
         Spacing = scenario.MinSpacing;
@@ -56,11 +56,11 @@ internal sealed class Track
     /// <summary>The least advance from one antenna to the next: two never share a mounting point.</summary>
     public double Step => IsDiscrete ? Math.Max(Spacing, 1e-8) : Spacing;
 
-    public static Track[] All(Scenario scenario) =>
-        [.. Enumerable.Range(0, scenario.Waveguides.Count).Select(n => new Track(scenario, n))];
+    public static FeasibleSet[] All(Scenario scenario) =>
+        [.. Enumerable.Range(0, scenario.Waveguides.Count).Select(n => new FeasibleSet(scenario, n))];
 
     /// <summary>Whether antennas may stand anywhere on every waveguide, and so may also travel along them.</summary>
-    public static bool AreAllWhole(Scenario scenario) => Array.TrueForAll(All(scenario), track => track.IsWhole);
+    public static bool AreAllWhole(Scenario scenario) => Array.TrueForAll(All(scenario), feasible => feasible.IsWhole);
 
     /// <summary>Puts a row in order, with any antennas that are off at its end.</summary>
     public static void Order(Span<double> row)
@@ -71,7 +71,7 @@ internal sealed class Track
         row[^off..].Fill(Layout.Off);
     }
 
-    /// <summary>The places of a discrete track.</summary>
+    /// <summary>The places of a discrete feasible set.</summary>
     public IEnumerable<double> Points()
     {
         const double PastPoint = 1e-9;

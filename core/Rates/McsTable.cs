@@ -1,7 +1,7 @@
 namespace PassML.Core.Internals;
 
 /// <summary>The rates that a block can be sent at: 3GPP TS 38.214, table 5.1.3.1-2.</summary>
-internal static class NrTable
+internal static class McsTable
 {
     /// <summary>The bits in a 256QAM symbol, which is the most that one subcarrier carries.</summary>
     private const double MostBits = 8;
