@@ -8,17 +8,12 @@ internal sealed unsafe class CallResult
 {
     private static readonly byte[] Nothing = Pinned("");
 
-    /// <summary>It flows to the threads that share a call's work, so their warnings reach the right caller.</summary>
-    private static readonly AsyncLocal<CallResult?> Listening = new();
-
     [ThreadStatic]
     private static CallResult? _own;
 
     private readonly List<string> _raised = [];
     private byte[] _error = Nothing;
     private byte[] _warnings = Nothing;
-
-    static CallResult() => Notices.Raised += notice => Listening.Value?.Hear(notice);
 
     public static CallResult OfThread => _own ??= new();
 
@@ -29,7 +24,8 @@ internal sealed unsafe class CallResult
 
     public static Status Of(Action call)
     {
-        CallResult outcome = Listening.Value = OfThread;
+        CallResult outcome = OfThread;
+        using IDisposable warnings = Notices.Listen(outcome.Keep);
         (Status status, string? message) = Attempt(call);
         outcome._error = message is null ? Nothing : Pinned(message);
         lock (outcome._raised)
@@ -67,7 +63,7 @@ internal sealed unsafe class CallResult
         return bytes;
     }
 
-    private void Hear(string notice)
+    private void Keep(string notice)
     {
         lock (_raised)
         {

@@ -74,7 +74,7 @@ public sealed class Tool(string name, string description, params Verb[] verbs)
 
     private int Execute(Verb verb, Call call, TextWriter errors)
     {
-        Notices.Raised += call.Warn;
+        using IDisposable warnings = Notices.Listen(call.Warn);
         try
         {
             verb.Run(call);
@@ -89,7 +89,6 @@ public sealed class Tool(string name, string description, params Verb[] verbs)
         }
         finally
         {
-            Notices.Raised -= call.Warn;
             call.Unlock();
         }
     }

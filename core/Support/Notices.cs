@@ -5,35 +5,35 @@ namespace PassML.Core;
 /// </summary>
 public static class Notices
 {
-    private static readonly AsyncLocal<bool> IsQuiet = new();
+    private static readonly AsyncLocal<Action<string>?> Listener = new();
 
-    /// <summary>
-    /// Raised for each remark, on the thread that read the input. The command-line tools print them as warnings.
-    /// </summary>
+    /// <summary>Raised for each remark that is made outside any <see cref="Listen"/>, on the thread that read the input.</summary>
     public static event Action<string>? Raised;
 
-    internal static void Raise(string message)
+    /// <summary>
+    /// Until the result is disposed of, the remarks of the calling code, and of the threads that share its work, go to
+    /// this listener alone. It may be called from several threads at once.
+    /// </summary>
+    public static IDisposable Listen(Action<string> listener)
     {
-        if (!IsQuiet.Value)
-        {
-            Raised?.Invoke(message);
-        }
+        Scope scope = new(Listener.Value);
+        Listener.Value = listener;
+        return scope;
     }
+
+    internal static void Raise(string message) => (Listener.Value ?? Raised)?.Invoke(message);
 
     /// <summary>
     /// Runs methods that nobody asked for, such as baselines, without the remarks that would name them.
     /// </summary>
     internal static T Quietly<T>(Func<T> work)
     {
-        bool wasQuiet = IsQuiet.Value;
-        IsQuiet.Value = true;
-        try
-        {
-            return work();
-        }
-        finally
-        {
-            IsQuiet.Value = wasQuiet;
-        }
+        using IDisposable scope = Listen(_ => { });
+        return work();
+    }
+
+    private sealed class Scope(Action<string>? outer) : IDisposable
+    {
+        public void Dispose() => Listener.Value = outer;
     }
 }
