@@ -15,5 +15,9 @@ internal static class Program
             ReproduceCommand.Verb
         );
 
-    private static int Main(string[] args) => Tool.Start(args);
+    private static int Main(string[] args)
+    {
+        Allocator.KeepFreedMemory();
+        return Tool.Start(args);
+    }
 }

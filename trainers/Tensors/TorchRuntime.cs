@@ -5,11 +5,8 @@ using TorchSharp;
 namespace PassML.Trainers;
 
 /// <summary>Loads libtorch, or says why it cannot.</summary>
-internal static partial class TorchRuntime
+internal static class TorchRuntime
 {
-    private const int TrimThreshold = -1;
-    private const int MmapThreshold = -3; // glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
-
     private static readonly Lock Loading = new();
     private static bool _isLoaded;
     private static string? _ownFolder;
@@ -72,17 +69,5 @@ internal static partial class TorchRuntime
         {
             throw new PlatformNotSupportedException($"libtorch did not load: it needs {Needs}; {Rest}");
         }
-
-        // glibc would give each step's tensors back to the kernel and fault them in again: a quarter of the time.
-        if (
-            OperatingSystem.IsLinux()
-            && !RuntimeInformation.RuntimeIdentifier.Contains("musl", StringComparison.Ordinal)
-        )
-        {
-            _ = SetMallocOption(TrimThreshold, 256 << 20) + SetMallocOption(MmapThreshold, 32 << 20);
-        }
     }
-
-    [LibraryImport("libc", EntryPoint = "mallopt")]
-    private static partial int SetMallocOption(int option, int value);
 }
