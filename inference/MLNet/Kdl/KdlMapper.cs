@@ -10,6 +10,7 @@ namespace PassML.Inference.MLNet.Kdl;
 internal sealed class KdlMapper : IRowToRowMapper
 {
     private readonly AddedColumn[] _added;
+    private readonly AddedColumn[] _networkColumns;
     private readonly KdlTransformer _transformer;
     private readonly DataViewSchema.Column[] _channelColumns;
 
@@ -22,7 +23,7 @@ internal sealed class KdlMapper : IRowToRowMapper
         // Each length is 0 where the rows' own may change.
         DataViewSchema.Column channel = input[nameof(ChannelRow.Channel)];
         int users = ChannelColumns.CountOf(channel) ?? 0;
-        _added =
+        AddedColumn[] features =
         [
             AddedColumn.Vector(
                 nameof(FeatureColumns.KdlTokens),
@@ -34,6 +35,9 @@ internal sealed class KdlMapper : IRowToRowMapper
                 sample => new FeatureColumns().Compute(sample).KdlPairs,
                 users * users * KdlInputs.PerPair
             ),
+        ];
+        _networkColumns =
+        [
             AddedColumn.Vector(
                 nameof(BeamformerRow.Beamformers),
                 sample => sample.Beamformers,
@@ -42,6 +46,7 @@ internal sealed class KdlMapper : IRowToRowMapper
             AddedColumn.Vector(nameof(BeamformerRow.Rates), sample => sample.Rates, users),
             AddedColumn.Scalar(nameof(BeamformerRow.SumRate), NumberDataViewType.Double, sample => sample.SumRate),
         ];
+        _added = [.. features, .. _networkColumns];
         DataViewSchema.Builder builder = new();
         builder.AddColumns(input);
         Array.ForEach(_added, column => builder.AddColumn(column.Name, column.Type));
@@ -56,7 +61,7 @@ internal sealed class KdlMapper : IRowToRowMapper
 
     /// <summary>The network runs only for a row whose beamformers or rates are asked for.</summary>
     public bool NeedsNetwork(IEnumerable<DataViewSchema.Column> active) =>
-        active.Any(column => IsAdded(column) && !column.Name.StartsWith("Kdl", StringComparison.Ordinal));
+        active.Any(column => IsAdded(column) && _networkColumns.Contains(_added[column.Index - InputSchema.Count]));
 
     /// <summary>The row must be on a position, since a saved chain's rows bring the network.</summary>
     public RowBatcher BatcherAt(DataViewRow row, int threads) => RowBatcher.For(_transformer.ModelAt(row), threads);
