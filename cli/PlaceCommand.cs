@@ -76,6 +76,7 @@ internal static class PlaceCommand
                 Options.Snap,
                 Options.Axes,
                 .. Options.UserFormat,
+                PredictorOption.Name,
                 Options.Model,
                 Drops,
                 Options.Seed,
@@ -107,7 +108,8 @@ internal static class PlaceCommand
             BatchSize,
             Tau,
             Options.Layout,
-            Options.Snap
+            Options.Snap,
+            PredictorOption.Name
         );
         call.Refuse(true, $"is a KDL model; give a placer with {PerDropOptions.Placer.Name}", Options.Model);
         call.Refuse(
@@ -137,15 +139,17 @@ internal static class PlaceCommand
             "is for ssca and ssca-thp",
             Start
         );
+        (BaseStation station, KdlModel? model) = PredictorOption.LoadForLayouts(call);
         SearchOptions options = new()
         {
             Effort = call.Get(Options.Effort),
             Start = call.LoadLayout(scenario),
+            BaseStation = station,
             Seed = call.Seed,
             Threads = call.Threads,
             Polish = new()
             {
-                Precoder = call.LoadModel() is { } model ? new KdlPrecoder(model) : null,
+                Precoder = model is null ? null : new KdlPrecoder(model),
                 Gradient = call.Get(Gradient) is { } source ? Names.Parse<GradientSource>(source) : null,
                 StartFrom = call.Get(Start) is { } start ? Names.Parse<SscaStart>(start) : default,
                 Iterations = call.Get(Iterations),

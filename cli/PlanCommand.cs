@@ -31,6 +31,7 @@ internal static class PlanCommand
                 Options.Snap,
                 Options.Axes,
                 .. Options.UserFormat,
+                PredictorOption.Name,
                 Options.Model,
                 Options.Seed,
                 Options.Threads,
@@ -44,17 +45,19 @@ internal static class PlanCommand
         string folder = call.Get(Options.OutFolder);
         call.Protect(Plan.Outputs(folder), scenario, source);
 
+        (BaseStation station, KdlModel? model) = PredictorOption.LoadForLayouts(call);
         PlanOptions options = new()
         {
             Search = new()
             {
                 Effort = call.Get(Options.Effort),
                 Start = call.LoadLayout(scenario),
+                BaseStation = station,
                 Seed = call.Seed,
                 Threads = call.Threads,
             },
             Drops = call.Get(Drops),
-            Model = call.LoadModel(),
+            Model = model,
             Baselines = !call.Get(NoBaselines),
             Source = source,
             Arguments = call.OptionsWithout(

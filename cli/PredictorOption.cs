@@ -31,6 +31,16 @@ internal static class PredictorOption
         return Predictor.Load(path);
     }
 
+    /// <summary>For place and plan, where --model is KDL's unless it is a predictor or a link network.</summary>
+    public static (BaseStation Station, KdlModel? Model) LoadForLayouts(Call call)
+    {
+        string? path = call.Get(Options.Model);
+        LinkModel? network = path is not null && LinkModel.IsIn(path) ? LinkModel.Load(path) : null;
+        bool isPredictor = path is not null && Predictor.IsIn(path);
+        BaseStation station = new() { Predictor = isPredictor ? Load(call) : Stated(call), LinkNetwork = network };
+        return (station, isPredictor || network is not null ? null : call.LoadModel());
+    }
+
     /// <summary>The scheduler that a method and any model choose, or null if they choose none.</summary>
     public static LinkScheduler? LoadScheduler(string? method, string? model)
     {

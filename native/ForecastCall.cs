@@ -35,7 +35,7 @@ internal static class ForecastCall
         {
             Complex[] row = Recording.WithoutLost(
                 shape,
-                MemoryMarshal.Cast<double, Complex>(channels.Span(t * subcarriers, shape.Subcarriers)).ToArray()
+                MemoryMarshal.Cast<double, Complex>(channels.Span(t * subcarriers, (int)subcarriers)).ToArray()
             );
             return Array.TrueForAll(row, Complex.IsFinite)
                 ? row
@@ -54,8 +54,8 @@ internal static class ForecastCall
             run.Check();
             MemoryMarshal
                 .Cast<Complex, double>(forecast[0].Values.AsSpan())
-                .CopyTo(forecasts.Span(t * subcarriers, shape.Subcarriers));
-            forecast[0].Variances.CopyTo(variances.Span(t * subcarriers, shape.Subcarriers));
+                .CopyTo(forecasts.Span(t * subcarriers, (int)subcarriers));
+            forecast[0].Variances.CopyTo(variances.Span(t * subcarriers, (int)subcarriers));
         }
     }
 }

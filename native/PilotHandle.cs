@@ -4,12 +4,12 @@ using System.Runtime.InteropServices;
 namespace PassML.Native;
 
 /// <summary>
-/// A <see cref="PilotPrecoder"/> that a caller holds. It remembers its rounds, so calls from several threads take
-/// turns.
+/// A <see cref="PilotPrecoder"/> that a caller holds. It remembers its rounds, so it takes calls from several threads
+/// one at a time.
 /// </summary>
 internal sealed class PilotHandle(ScenarioHandle held, Predictor predictor) : IDisposable
 {
-    private readonly Lock _turn = new();
+    private readonly Lock _lock = new();
     private readonly PilotPrecoder _precoder = new(held.Scenario, predictor);
     private bool _isReleased;
 
@@ -26,10 +26,10 @@ internal sealed class PilotHandle(ScenarioHandle held, Predictor predictor) : ID
 
     public void Step(ArrayView pilots, ArrayView layouts, ArrayView users, ArrayView ahead, ArrayView beamformers)
     {
-        int count = held.Scenario.Users.Count;
+        (int subcarriers, int count, _) = _precoder.Cell.Shape;
         int instants = ahead.Columns;
         ahead.Require(1, 1, instants, "1, 1, instant");
-        int subcarriers = held.Scenario.Subcarriers;
+
         pilots.Require(
             subcarriers,
             count,
@@ -45,7 +45,7 @@ internal sealed class PilotHandle(ScenarioHandle held, Predictor predictor) : ID
             $"instant{(subcarriers > 1 ? " × subcarrier" : "")}, waveguide, user"
         );
 
-        using Lock.Scope turn = _turn.EnterScope();
+        using Lock.Scope scope = _lock.EnterScope();
         ScenarioRules.Require(!_isReleased, "handle", $"was released");
         _precoder.Step(
             MemoryMarshal.Cast<double, Complex>(pilots.Span(0, subcarriers)),
@@ -58,14 +58,14 @@ internal sealed class PilotHandle(ScenarioHandle held, Predictor predictor) : ID
 
     public void GetRates(ArrayView rates)
     {
-        using Lock.Scope turn = _turn.EnterScope();
+        using Lock.Scope scope = _lock.EnterScope();
         RequireBlocks(rates);
         _precoder.Rates.CopyTo(rates.Span(0, 1));
     }
 
     public void Acknowledge(ArrayView arrived)
     {
-        using Lock.Scope turn = _turn.EnterScope();
+        using Lock.Scope scope = _lock.EnterScope();
         RequireBlocks(arrived);
         arrived.RequireFinite(0, 1);
         _precoder.Acknowledge([.. arrived.Span(0, 1).ToArray().Select(flag => flag != 0)]);
@@ -73,7 +73,7 @@ internal sealed class PilotHandle(ScenarioHandle held, Predictor predictor) : ID
 
     public void Dispose()
     {
-        using Lock.Scope turn = _turn.EnterScope();
+        using Lock.Scope scope = _lock.EnterScope();
         _isReleased = true;
         _precoder.Dispose();
     }

@@ -75,7 +75,7 @@ return rate > 30 ? 0 : 1;
 CS
 dotnet run --project app
 
-# The last sample of the page is the program, and the others are its types.
+# Samples 4 and 7 of the page are the program, and the others are its types.
 sample() {
   awk -v wanted="$1" \
     '/^```csharp/ { block++; inside = 1; next } /^```/ { inside = 0 } inside && block == wanted' extending.md
@@ -83,10 +83,12 @@ sample() {
 {
   printf 'using %s;\n' PassML.Core PassML.Inference PassML.Studies System.Numerics MathNet.Numerics.LinearAlgebra
   echo 'string folder = "extended";'
-  for block in 4 1 2 3; do sample "$block"; done
+  for block in 4 7 1 2 3 5 6; do sample "$block"; done
 } >app/Program.cs
 dotnet run --project app
-[ -s extended/plan/report.html ] && echo "The samples of one's own methods build and run."
+[ -s extended/plan/report.html ]
+[ -s extended/link-sweep/results.csv ]
+echo "The samples of one's own methods build and run."
 
 # Packed here, published for elsewhere: the build names what is missing, and works once that is added.
 for case in trainer:win-x64 loader:osx-x64; do

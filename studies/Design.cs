@@ -1,5 +1,3 @@
-using PassML.Inference.LongTerm.Fixed.Radio;
-
 namespace PassML.Studies;
 
 /// <summary>A whole way to serve a room: how its antennas are placed, and how it precodes.</summary>
@@ -49,14 +47,14 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
     /// <summary>Whether a conventional array is at x = 0 rather than in the middle.</summary>
     public bool AtEdge { get; init; }
 
+    /// <summary>With pilots: its base station, or null for that of the plan or the sweep.</summary>
+    public BaseStation? BaseStation { get; init; }
+
     /// <summary>If set, the antennas are placed anew for each drop.</summary>
     internal PerDropPlacement? PerDrop { get; init; }
 
     /// <summary>If set, the room is run over time, as a <see cref="Simulation"/> runs it.</summary>
     internal ControllerKind? Controller { get; init; }
-
-    /// <summary>Of such a run, if it names one.</summary>
-    internal Predictor? Predictor { get; init; }
 
     /// <summary>Whether its name says which precoder it has.</summary>
     internal bool StatesPrecoder => Name == Precoder?.Name || Name.Contains('+');
@@ -116,16 +114,21 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         : scenario.CsiModel.IsExact ? "known channel"
         : "estimated channel";
 
-    internal Design With(Predictor predictor) => this with { Name = $"{Name}+{predictor}", Predictor = predictor };
+    internal Design With(Predictor predictor) =>
+        this with
+        {
+            Name = $"{Name}+{predictor}",
+            BaseStation = new() { Predictor = predictor },
+        };
 
     /// <summary>The run over time of a design that has a controller.</summary>
     internal Simulation Simulate(Scenario scenario, ControllerOptions options, long? steps, KdlModel? model) =>
         new(scenario, Folder: "")
         {
             Controller = Controller!.Value,
-            Options = options,
+            Options = options with { BaseStation = BaseStation ?? new() },
             Precoder = Precoder == Kdl ? new KdlPrecoder(model) : Precoder,
-            Predictor = Predictor,
+
             Steps = steps,
         };
 
@@ -151,7 +154,8 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         }
 
         // A refusal comes before the long part.
-        if (!Rehearsal.ReportsDelivered(scenario))
+        options = options with { BaseStation = BaseStation ?? options.BaseStation };
+        if (!scenario.ReportsDelivered)
         {
             precoder.Check(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link);
         }
@@ -159,13 +163,13 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         if (Placement is null)
         {
             (Scenario array, Layout layout) = scenario.ConventionalArray(AtEdge);
-            return new(this, array, new(layout, [], Interrupted: false), precoder);
+            return new(this, array, new(layout, [], Interrupted: false), precoder, options);
         }
 
         Layout start = options.Start ?? Layout.Even(scenario);
         if (!Optimises)
         {
-            return new(this, scenario, new(start, [], Interrupted: false), precoder);
+            return new(this, scenario, new(start, [], Interrupted: false), precoder, options);
         }
 
         options = options with
@@ -177,7 +181,8 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
             this,
             scenario,
             timeout.Place(stepped => Placement.Place(scenario, options, stepped, watch), start),
-            precoder
+            precoder,
+            options
         );
     }
 
@@ -193,26 +198,4 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
 
         return model is not null && scenario.Link.IsPapers ? new KdlPrecoder(model) : null;
     }
-}
-
-/// <summary>A design applied to a room, ready to be evaluated.</summary>
-internal sealed record Deployment(Design Design, Scenario Scenario, Placement Placement, Precoder Precoder)
-{
-    /// <summary>What a plan says serves it.</summary>
-    public string PrecoderName => Rehearsal.ReportsDelivered(Scenario) ? LinkScheduler.Greedy.Name : Precoder.Name;
-
-    /// <summary>On the unseen drops of this seed, which are the same for every design.</summary>
-    public Evaluation Evaluate(long drops, long seed, int threads, Watch watch, bool keepDrops = false) =>
-        Evaluate(DropStream.Unseen(Scenario, drops, seed), seed, threads, watch, keepDrops);
-
-    public Evaluation Evaluate(DropStream drops, long seed, int threads, Watch watch, bool keepDrops = false) =>
-        Evaluator.Run(
-            Scenario,
-            Design.PerDrop is { } moving ? moving with { Seed = seed, Threads = threads } : (ILayouts)Placement.Layout,
-            Precoder,
-            drops,
-            threads,
-            watch,
-            keepDrops
-        );
 }

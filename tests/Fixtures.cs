@@ -1,9 +1,6 @@
 using System.Text.Json.Nodes;
 using MathNet.Numerics.LinearAlgebra;
 
-// The tools report warnings through one process-wide event, and some tests change the culture or count native tensors.
-[assembly: CollectionBehavior(DisableTestParallelization = true)]
-
 namespace PassML.Tests;
 
 internal static class Fixtures
@@ -90,17 +87,13 @@ internal static class Fixtures
     /// <summary>The remarks that the library makes while something runs.</summary>
     public static List<string> NoticesOf(Action action)
     {
-        List<string> notices = [];
-        Notices.Raised += notices.Add;
-        try
+        System.Collections.Concurrent.ConcurrentQueue<string> notices = [];
+        using (Notices.Listen(notices.Enqueue))
         {
             action();
-            return notices;
         }
-        finally
-        {
-            Notices.Raised -= notices.Add;
-        }
+
+        return [.. notices];
     }
 
     public static Outcome Passml(params string[] args) => Run(Cli.Program.Tool, args);
@@ -142,6 +135,10 @@ internal sealed record Outcome(int Code, string Output, string Errors)
         Assert.All(mentions, mention => Assert.Contains(mention, line));
     }
 }
+
+/// <summary>Tests that change what the whole process shares, and so run when no other does.</summary>
+[CollectionDefinition(nameof(Alone), DisableParallelization = true)]
+public sealed class Alone;
 
 /// <summary>A test class with a folder of its own for each test.</summary>
 public abstract class InFolder : IDisposable

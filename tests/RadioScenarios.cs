@@ -25,7 +25,7 @@ internal static class RadioScenarios
             Pilots = new(Period: 0.002, Delay: 0.0002, PowerDbm: 17),
         };
 
-    /// <summary>More users than waveguides, on a band, with fair turns and blocks.</summary>
+    /// <summary>More users than waveguides, on a band, with fair scheduling and blocks.</summary>
     public static Scenario Linked() =>
         Sounded(users: 3, waveguides: 2) with
         {
@@ -35,34 +35,49 @@ internal static class RadioScenarios
             LinkAdaptation = new(),
         };
 
+    /// <summary>A moment for each step, with antennas that follow, so that no layout is searched.</summary>
     public static PilotExample[] Moments(Scenario scenario, int count) =>
-        [.. SimulatedRun.Windows(scenario, count, seed: 4, threads: 0, default)];
+        [
+            .. SimulatedRun.Moments(
+                scenario,
+                count,
+                seed: 4,
+                threads: 0,
+                default,
+                LearnedController.Following(scenario, new())
+            ),
+        ];
 
-    public static MethodRun Served(Predictor predictor, PilotExample[] examples)
+    /// <summary>Writes those moments as passml-train dataset --pilots does, and returns the path.</summary>
+    public static string WritePilots(Scenario scenario, int count, string path)
     {
-        using RatePipeline pipeline = new(examples[0].Scenario, threads: 0);
-        MethodRun run = pipeline.Add(new PilotStation(examples[0].Scenario, predictor, threads: 0));
-        pipeline.Serve(PilotExample.Observe(examples));
+        Controller following = LearnedController.Following(scenario, new());
+        new Training.PilotDataset(scenario, count, Seed: 4) { Controller = following }.Write(path, threads: 0, default);
+        return path;
+    }
+
+    public static LinkRun Served(Predictor predictor, PilotExample[] examples)
+    {
+        LinkRun run = new(examples[0].Cell, new() { Predictor = predictor }, threads: 0);
+        run.Serve(examples);
         return run;
     }
 
     public static Complex[] Beamformers(Scenario scenario, Predictor predictor, PilotHistory moment)
     {
         using PilotPrecoder precoder = new(scenario, predictor);
-        Complex[] w = new Complex[moment.Ahead.Length * scenario.Users.Count * scenario.Waveguides.Count];
-        precoder.Solve(moment, w);
-        return w;
+        return precoder.Solve(moment).Beamformers.Values.ToArray();
     }
 
     /// <summary>The mean sum rate over a moment's instants, by the plain forms.</summary>
     public static double Rate(PilotExample example, ReadOnlySpan<Complex> beamformers)
     {
-        (int users, int waveguides) = (example.Scenario.Users.Count, example.Scenario.Waveguides.Count);
+        (int users, int waveguides) = (example.Cell.Shape.Users, example.Cell.Shape.Antennas);
         ChannelBatch h = new(example.History.Ahead.Length, users, waveguides);
         BeamformerBatch w = new(h.Drops, waveguides, users);
         example.Truth.CopyTo(h.Values);
         beamformers.CopyTo(w.Values);
-        return Metrics.SumRates(h, w, example.Scenario.NoiseDbm).Average();
+        return Metrics.SumRates(h, w, example.Cell.Link.NoiseDbm).Average();
     }
 
     public static double[] Parts(ReadOnlySpan<Complex> values) => MemoryMarshal.Cast<Complex, double>(values).ToArray();

@@ -76,6 +76,24 @@ internal static class RandomScenarios
             },
     ];
 
+    /// <summary>Those of them that can have pilots, with walkers and, in two of three, link adaptation.</summary>
+    public static IEnumerable<Scenario> WithPilots(int count) =>
+        Any(int.MaxValue)
+            .Select(
+                (scenario, i) =>
+                    scenario with
+                    {
+                        Users = scenario.Users with { Distribution = new WalkUsers() },
+                        Motion = new(Step: 0.1, Period: 1, MotorSpeed: 2) { PositioningError = 0.1, Sway = 0.01 },
+                        Pilots = new(Period: 0.001, Delay: 0.0002, PowerDbm: 10) { Duration = i % 2 * 1e-4 },
+                        Modem = i % 3 > 0 ? Modem.Nr256Qam : scenario.Modem,
+                        LinkAdaptation = i % 3 > 0 ? new() : null,
+                        Objective = i % 4 == 0 ? Objective.ProportionalFair : scenario.Objective,
+                    }
+            )
+            .Where(scenario => Record.Exception(scenario.Validate) is null)
+            .Take(count);
+
     /// <summary>The same possible scenarios in every run.</summary>
     public static IEnumerable<Scenario> Any(int count)
     {

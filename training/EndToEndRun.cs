@@ -48,7 +48,7 @@ internal sealed record EndToEndRun(Scenario Scenario, TrainerOptions Training, s
     private TrainingRun PlacerRun =>
         new(Path.Combine(Folder, "placer"), EachOnOneThread with { Steps = (EachOnOneThread.Steps + 1) / 2 })
         {
-            Kind = NetworkKind.Placer,
+            Network = NetworkKind.Placer.Name,
             Scenario = Scenario,
         };
 
@@ -118,7 +118,7 @@ internal sealed record EndToEndRun(Scenario Scenario, TrainerOptions Training, s
 
     private TrainingFile Generate(OutputSet outputs, Watch watch)
     {
-        Dataset dataset = new(Scenario, Samples, Seed, null, LayoutKind.Mixed);
+        Dataset dataset = new(Scenario, Samples, Seed, null, Names.Of(LayoutKind.Mixed));
         outputs.Add(dataset.Files(DatasetPath, Shard.Whole, Threads, watch));
         string staged = outputs.Staged(DatasetPath);
         return new(

@@ -13,8 +13,15 @@ internal sealed record TrainingRun(string Folder, TrainerOptions Options)
     /// <summary>The value of --from that names the built-in network.</summary>
     public const string Pretrained = "pretrained";
 
-    /// <summary>Null for the checkpoint's, the fine-tuned model's, or the one that suits the data.</summary>
-    public NetworkKind? Kind { get; init; }
+    public static string Predictor => NetworkKind.Predictor.Name;
+
+    /// <summary>Those of kdl.</summary>
+    public static TrainerOptions Defaults => TrainerOptions.Of(NetworkKind.Kdl.Defaults);
+
+    public static IEnumerable<string> Networks => NetworkKind.All.Select(kind => kind.Name);
+
+    /// <summary>One of those, or null for the checkpoint's, the fine-tuned model's, or the one that suits the data.</summary>
+    public string? Network { get; init; }
 
     /// <summary>The room to favour. With data, it gives only their link.</summary>
     public Scenario? Scenario { get; init; }
@@ -28,6 +35,8 @@ internal sealed record TrainingRun(string Folder, TrainerOptions Options)
 
     public string[] Outputs => [.. KindOrKdl.Paths(ModelPath), CheckpointPath, .. TrainingReport.Paths(Folder)];
 
+    private NetworkKind? Kind => NetworkKind.All.FirstOrDefault(kind => kind.Name == Network);
+
     private string CheckpointPath => Path.Combine(Folder, Checkpoint.FileName);
 
     /// <summary>
@@ -37,7 +46,7 @@ internal sealed record TrainingRun(string Folder, TrainerOptions Options)
         Kind
         ?? (
             IsResumed ? Checkpoint.Load(CheckpointPath).Settings.Kind
-            : From is not null ? TrainedModels.Load(From).Kind
+            : From is not null ? TrainedWeights.Load(From).Kind
             : Files.Any(file => file.HasPilots) ? NetworkKind.Predictor
             : NetworkKind.Kdl
         );

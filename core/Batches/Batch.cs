@@ -68,10 +68,10 @@ public abstract class Batch
         Math.Clamp((1 << 19) / (users * waveguides) & ~127, 128, 1 << 14);
 
     internal static int ChunkDrops(Scenario scenario) =>
-        ChunkDrops(scenario.Users.Count, scenario.Waveguides.Count, scenario.Subcarriers);
+        ChunkDrops(scenario.Users.Count, scenario.Waveguides.Count, scenario.AxesOf(drops: 1).Rows);
 
-    internal static int ChunkDrops(int users, int waveguides, int subcarriers) =>
-        Math.Max(Internals.Simd.Width, ChunkDrops(users, waveguides) / subcarriers);
+    internal static int ChunkDrops(int users, int waveguides, int rowsPerDrop) =>
+        Math.Max(Internals.Simd.Width, ChunkDrops(users, waveguides) / rowsPerDrop);
 
     /// <summary>
     /// Changes the number of rows, so that one batch serves every chunk of a stream. It is false if there is no room.

@@ -13,7 +13,7 @@ public sealed class ChannelBatch : Batch
         : base(drops, 2 * users * waveguides, data) => (Users, Waveguides) = (users, waveguides);
 
     internal ChannelBatch(BatchAxes axes, int users, int waveguides, Memory<double>? data = null)
-        : this(axes.Rows, users, waveguides, data) => (Subcarriers, Instants) = (axes.Subcarriers, axes.Instants);
+        : this(axes.Rows, users, waveguides, data) => Subcarriers = axes.Subcarriers;
 
     /// <summary>K.</summary>
     public int Users { get; }
@@ -27,9 +27,7 @@ public sealed class ChannelBatch : Batch
     /// </summary>
     public int Subcarriers { get; internal set; } = 1;
 
-    private int Instants { get; } = 1;
-
-    internal override BatchAxes Axes => new(Rows / (Subcarriers * Instants), Subcarriers, Instants: Instants);
+    internal override BatchAxes Axes => new(Rows / Subcarriers, Subcarriers);
 
     /// <summary>
     /// Who is present, where people come and go. It is null in a batch that a caller or a file holds.

@@ -77,7 +77,7 @@ public static class Evaluator
         bool keepDrops = false
     )
     {
-        using RatePipeline pipeline = new(scenario, threads) { KeepDrops = keepDrops };
+        using RatePipeline pipeline = new(scenario, threads) { Statistics = new(KeepsDrops: keepDrops) };
         pipeline.Add(precoder);
         return pipeline.Run(drops, layouts, watch)[0].Result;
     }

@@ -7,8 +7,8 @@ public sealed record BeamformerFile(string Path)
     /// <summary>An array's axis order, if it is not "drop,waveguide,user".</summary>
     public string? Axes { get; init; }
 
-    /// <summary>The base station that sends them, for this many drops of a scenario.</summary>
-    internal IBaseStation Open(Scenario scenario, long drops)
+    /// <summary>The method that sends them, for this many drops of a scenario.</summary>
+    internal IServingMethod Open(Scenario scenario, long drops)
     {
         Table shape = scenario.TableOf(TableKind.Beamformers, drops, []);
 
@@ -21,16 +21,16 @@ public sealed record BeamformerFile(string Path)
         return new StoredBeams(TableReader.Open(Path, request), scenario.Link);
     }
 
-    private sealed class StoredBeams(TableReader reader, Link link) : IBaseStation
+    private sealed class StoredBeams(TableReader reader, Link link) : IServingMethod
     {
         public string Name => "beamformers";
 
         public void Dispose() => reader.Dispose();
 
         /// <exception cref="InputException">A drop is over the power limit.</exception>
-        public Decision Decide(Csi csi, Action<int>? solved)
+        public Decision Decide(ChannelEstimate csi, Action<int>? solved)
         {
-            ChannelBatch known = ((ChannelEstimate)csi).Channels;
+            ChannelBatch known = csi.Channels;
             BeamformerBatch beamformers = BeamformerBatch.For(known);
 
             reader.Read(beamformers.Memory.Span);

@@ -58,6 +58,9 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>σ², in watts.</summary>
     public double NoiseWatts => Math.Pow(10, (NoiseDbm - 30) / 10);
 
+    /// <summary>P = σ² = 1 W, for channels that are already normalised.</summary>
+    internal static Link AtUnitPower { get; } = new(30, 30);
+
     /// <summary>How many subcarriers a user's rate is the mean over. Each is served on its own.</summary>
     internal int Subcarriers { get; init; } = 1;
 

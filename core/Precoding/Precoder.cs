@@ -185,8 +185,8 @@ public abstract class Precoder
     public static Precoder For(Link link) => link.Scheme ?? link.Rule.FastPrecoder;
 
     /// <exception cref="InputException">The precoder does not support this problem.</exception>
-    internal virtual IBaseStation CreateStation(int users, int waveguides, Link link, int threads) =>
-        new PrecoderStation(Name, CreateSolver(users, waveguides, link, threads));
+    internal virtual IServingMethod CreateMethod(int users, int waveguides, Link link, int threads) =>
+        new PrecoderMethod(Name, CreateSolver(users, waveguides, link, threads));
 
     internal void RequireBeamformers()
     {

@@ -132,6 +132,14 @@ public sealed record Scenario
     /// <summary>Whether a base station with pilots decides by what happened in earlier rounds.</summary>
     internal bool HasFeedback => LinkAdaptation is not null || Link.Rule.Fairness > 0;
 
+    /// <summary>Whether it has pilots, and users whose channel can be followed over time, so that its link can run.</summary>
+    internal bool HasLink =>
+        this is { Pilots: not null, Motion: not null }
+        && (Users.Distribution is WalkUsers or TraceUsers || DropSource.HasFixedUsers(this));
+
+    /// <summary>Whether a layout's figures are what the link delivers, and not those of a known channel.</summary>
+    internal bool ReportsDelivered => HasFeedback && HasLink;
+
     /// <summary>Reads and checks a scenario file.</summary>
     /// <exception cref="InputException">The file cannot be read, or describes something impossible.</exception>
     public static Scenario Load(string path) => ScenarioReader.Read(JsonTree.Load(path), Path.GetDirectoryName(path));
@@ -194,9 +202,6 @@ public sealed record Scenario
         int[] shape = [.. kind.Axes[1..].Select(axis => axis == "user" ? Users.Count : Waveguides.Count)];
         return Table.OverBand(kind, drops, Subcarriers, shape, chunks);
     }
-
-    /// <summary>The length of its band's axis in a table, if that has one.</summary>
-    internal int[] BandAxis => Subcarriers > 1 ? [Subcarriers] : [];
 
     /// <summary>Who is present in these drops, or null where nobody comes or goes.</summary>
     internal Presence? PresenceOf(UserBatch drops) => Users.Varying ? Presence.Of(drops) : null;

@@ -28,10 +28,10 @@ internal sealed class Scheme(
 
     internal override PrecoderKernel CreateKernel(Problem problem) => throw new NotSupportedException(NoBeamformers);
 
-    internal override IBaseStation CreateStation(int users, int waveguides, Link link, int threads)
+    internal override IServingMethod CreateMethod(int users, int waveguides, Link link, int threads)
     {
         Check(users, waveguides, link);
-        return new SchemeStation(this);
+        return new SchemeMethod(this);
     }
 
     internal SchemeKernel CreateRates(Problem problem) => create(problem);

@@ -28,5 +28,5 @@ internal enum RandomStream
     Pilots = -56,
     PilotExamples = -57,
     FairWeights = -58,
-    Rehearsal = -59,
+    NumberedWalks = -59,
 }

@@ -116,7 +116,7 @@ public static class PassExtensions
         string text = InputException.Blame(file.Path, () =>
         {
             recording.RequireEnough(ahead: 1);
-            return RecordedRoom.Of(recording.Shape).Validate().ToJson();
+            return CellConfig.TextOf(recording.Shape);
         });
         return catalog.LoadFromEnumerable(
             RecordingRun.Moments(recording).Select(moment => PilotExampleRow.Of(moment, text))

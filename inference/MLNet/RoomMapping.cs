@@ -15,7 +15,7 @@ internal abstract class RoomMapping<TRow, TResult, TWorker>(string contract)
     where TResult : class, new()
     where TWorker : class
 {
-    private readonly Pool<string, Room> _rooms = new();
+    private readonly Pool<string, TWorker> _workers = new();
 
     private CustomMappingEstimator<TRow, TResult> Mapping =>
         new MLContext().Transforms.CustomMapping<TRow, TResult>(Map, contract);
@@ -29,23 +29,12 @@ internal abstract class RoomMapping<TRow, TResult, TWorker>(string contract)
     /// <summary>The text of the row's scenario.</summary>
     protected abstract string ScenarioOf(TRow row);
 
-    protected abstract TWorker CreateWorker(Scenario scenario, TRow row);
+    protected abstract TWorker CreateWorker(TRow row);
 
-    protected abstract void Map(Scenario scenario, TWorker worker, TRow row, TResult result);
+    protected abstract void Map(TWorker worker, TRow row, TResult result);
 
     private void Map(TRow row, TResult result) =>
-        _rooms.Use(ScenarioOf(row), () => Open(row), room => Map(room.Scenario, room.Worker, row, result));
-
-    private Room Open(TRow row)
-    {
-        Scenario scenario = Scenario.Parse(ScenarioOf(row));
-        return new(scenario, CreateWorker(scenario, row));
-    }
-
-    private sealed record Room(Scenario Scenario, TWorker Worker) : IDisposable
-    {
-        public void Dispose() => (Worker as IDisposable)?.Dispose();
-    }
+        _workers.Use(ScenarioOf(row), () => CreateWorker(row), worker => Map(worker, row, result));
 
     /// <summary>The mapping as it is, but for its refusal to be converted.</summary>
     private sealed class Step(ITransformer mapping) : ITransformer

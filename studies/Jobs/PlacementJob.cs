@@ -16,12 +16,11 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
     /// <summary>Unseen drops to report the result on.</summary>
     public long Drops { get; init; } = DropChoice.UsualDrops;
 
-    private bool IsDelivered => Rehearsal.ReportsDelivered(Scenario);
-
     /// <summary>Does the job.</summary>
     public Summary Run(Stages stages)
     {
         TableWriter.Extension(Path);
+        WalkSource.Check(Scenario, Options.BaseStation);
         using CancellationTimeout timeout = new(stages.Cancel);
         Layout even = Layout.Even(Scenario);
         Placement placed = stages.Run(Method.Name, watch =>
@@ -30,75 +29,50 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
         placed.Layout.Save(Path);
 
         // An interrupted run still gets its figures, if they come soon enough.
-        Evaluation[]? results = stages.Run("evaluate", watch =>
-            timeout.Finish(() => Measure([placed.Layout, even], watch with { Cancel = default }))
+        Deployment ours = new(new(Method.Name, Method, null), Scenario, placed, Precoder.For(Scenario.Link), Options);
+        Deployment[] both = [ours, ours with { Placement = placed with { Layout = even } }];
+        LayoutFigures[] Measure(Watch watch) =>
+            [.. both.Select((each, i) => each.Measure(new(Drops, Moments: Drops), watch.Stage(i, both.Length)))];
+        LayoutFigures[]? results = stages.Run("evaluate", watch =>
+            timeout.Finish(() => Measure(watch with { Cancel = default }))
         );
-        string wrote = $"Wrote {(placed.Interrupted ? "the best layout so far to " : "")}{Path}.";
-        string precoder = IsDelivered ? LinkScheduler.Greedy.Name : Precoder.For(Scenario.Link).Name;
-        (string, JsonNode?)[] figures = [];
-        if (results is [var ours, var baseline, .. var delivered])
-        {
-            figures =
-            [
-                .. ours.Figures(),
-                ("evenMeanSumRate", baseline.MeanSumRate),
-                ("evenMeanObjective", baseline.MeanObjective),
-                (
-                    "delivered",
-                    delivered is [var real, var evenReal]
-                        ? Json.Object([.. real.Figures(), ("evenMeanObjective", evenReal.MeanObjective)])
-                        : null
-                ),
-            ];
-            string drops = IsDelivered
-                ? $"{ours.Drops} unseen bursts of pilots"
-                : DropSource.Describe(Scenario, ours.Drops);
-            wrote +=
-                $" With {precoder} on "
-                + $"{drops}"
-                + $" its mean {Scenario.Link.ObjectiveName} is {ours.ObjectiveText} {Scenario.Link.Rule.Unit};"
-                + $" the even layout's is {baseline.MeanObjective:F2}.{RateSummary.OnTargets(Scenario.Link, ours)}";
-            wrote += delivered is []
-                ? ""
-                : $" That is with a known channel. {RateSummary.OnRadio(Scenario.Link, delivered[0], delivered[1])}";
-        }
 
+        string wrote = $"Wrote {(placed.Interrupted ? "the best layout so far to " : "")}{Path}.";
         return new(
             Json.Object([
                 ("method", Method.Name),
-                ("precoder", precoder),
-                .. figures,
+                ("precoder", ours.PrecoderName),
+                .. results is null ? [] : Figures(results[0], results[1]),
                 ("interrupted", placed.Interrupted),
                 ("file", Path),
             ]),
-            wrote
+            results is null ? wrote : $"{wrote} With {ours.PrecoderName} on {Describe(results[0], results[1])}"
         );
     }
 
-    /// <summary>Each layout's figures and, where those are for a known channel, then what each delivers.</summary>
-    private Evaluation[] Measure(Layout[] layouts, Watch watch)
-    {
-        Evaluation Known(Layout layout, Watch stage) =>
-            Evaluator.Run(
-                Rehearsal.Suits(Scenario) ? Scenario.WithKnownChannel : Scenario,
-                layout,
-                Precoder.For(Scenario.Link),
-                DropStream.Unseen(Scenario, Drops, Options.Seed),
-                Options.Threads,
-                stage
-            );
-        Evaluation Delivered(Layout layout, Watch stage) => Rehearsal.Report(Scenario, layout, Drops, Options, stage);
-
-        Func<Layout, Watch, Evaluation>[] measures =
-            IsDelivered ? [Delivered]
-            : Rehearsal.Suits(Scenario) ? [Known, Delivered]
-            : [Known];
-        int count = measures.Length * layouts.Length;
-        return
+    private static (string, JsonNode?)[] Figures(LayoutFigures ours, LayoutFigures even) =>
         [
-            .. Enumerable
-                .Range(0, count)
-                .Select(i => measures[i / layouts.Length](layouts[i % layouts.Length], watch.Stage(i, count))),
+            .. ours.Result.Figures(),
+            ("evenMeanSumRate", even.Result.MeanSumRate),
+            ("evenMeanObjective", even.Result.MeanObjective),
+            (
+                "delivered",
+                ours.Delivered is { } real
+                    ? Json.Object([.. real.Figures(), ("evenMeanObjective", even.Delivered!.MeanObjective)])
+                    : null
+            ),
         ];
+
+    private string Describe(LayoutFigures ours, LayoutFigures even)
+    {
+        (Link link, Evaluation result) = (Scenario.Link, ours.Result);
+        string drops = Scenario.ReportsDelivered
+            ? $"{result.Drops} unseen bursts of pilots"
+            : DropSource.Describe(Scenario, result.Drops);
+        string delivered = ours.Delivered is { } real
+            ? $" That is with a known channel. {RateSummary.OnRadio(link, real, even.Delivered!)}"
+            : "";
+        return $"{drops} its mean {link.ObjectiveName} is {result.ObjectiveText} {link.Rule.Unit};"
+            + $" the even layout's is {even.Result.MeanObjective:F2}.{RateSummary.OnTargets(link, result)}{delivered}";
     }
 }

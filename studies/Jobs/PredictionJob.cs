@@ -1,5 +1,7 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
-using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.LinkLevel;
 using PassML.Inference.ShortTerm.Prediction.Recorded;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
 
@@ -18,10 +20,17 @@ namespace PassML.Studies;
 /// </param>
 public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path)
 {
+    /// <summary>Moments are served in chunks of about this many instants and subcarriers.</summary>
     private const int RowsAtOnce = 4096;
 
+    private readonly Predictor? _predictor;
+
     /// <summary>What forecasts the channel.</summary>
-    public Predictor Predictor { get; init; } = Predictor.Learned;
+    public Predictor Predictor
+    {
+        get => _predictor ?? BaseStation.Predicting;
+        init => _predictor = value;
+    }
 
     /// <summary>Further predictors, which are scored on the same pilots and compared with that one.</summary>
     public IReadOnlyList<Predictor> Rivals { get; init; } = [];
@@ -31,6 +40,9 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
 
     /// <summary>What serves the forecasts, or null for the scenario's default.</summary>
     public LinkScheduler? Scheduler { get; init; }
+
+    /// <summary>Parts of one's own.</summary>
+    public BaseStation BaseStation { get; init; } = new();
 
     /// <summary>How the file is written.</summary>
     public PilotFormat Format { get; init; } = new();
@@ -43,7 +55,7 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
     {
         TableWriter.Extension(Path);
         using PilotFile file = new(Pilots, Scenario, Format);
-        Predictor.WarnOfLimits(Scenario);
+        BaseStation station = LinkScheduler.Merge(BaseStation, _predictor, Scheduler).Check(Scenario);
         if (file.Rounds < Predictor.FewestRounds)
         {
             Notices.Raise(
@@ -52,16 +64,26 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
             );
         }
 
-        using RatePipeline pipeline = new(Scenario, Threads) { IsSeries = true };
-        PilotStation station = new(Scenario, Predictor, Threads, Scheduler);
-        MethodRun run = pipeline.Add(station);
-        string[] names = AddRivals(pipeline, file);
-        Write(file, pipeline, run, station, watch);
+        if (!file.HasTruth && (Rivals.Count > 0 || Forecasts is not null))
+        {
+            throw new InputException("it has no 'truth', so predictors cannot be compared on it", Pilots);
+        }
+
+        using GivenForecasts? given = Forecasts is null ? null : new(Forecasts, file);
+        Entry EntryOf(string name, Predictor predictor) =>
+            new(name, new(file.Cell, station with { Predictor = predictor }, Threads, new(IsSeries: true)));
+        Entry[] entries =
+        [
+            .. Rivals.Prepend(Predictor).Select(predictor => EntryOf(predictor.Name, predictor)),
+            .. given is null ? [] : (Entry[])[EntryOf("forecasts", Predictor) with { Given = given }],
+        ];
+        LinkRun run = entries[0].Run;
+        Write(file, Serve(file, entries, watch));
 
         if (Scenario.HasFeedback && run.Result.Drops > 0)
         {
             Notices.Raise(
-                "each moment stands alone, so turns and margins have no time to settle; "
+                "each moment stands alone, so fair weights and margins have no time to settle; "
                     + "simulate gives what a running link delivers"
             );
         }
@@ -72,16 +94,17 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
             : FormattableString.Invariant(
                 $" On the file's true channels the mean sum rate is {result.SumRateText} bit/s/Hz."
             );
+        string[] titles = ["predictor", Scenario.Link.ObjectiveName, $"against {Predictor}"];
         return new(
             Json.Object([
                 ("predictor", Predictor.Name),
-                ("precoder", station.Name),
+                ("precoder", run.Name),
                 ("moments", file.Count),
                 ("rounds", file.Rounds),
                 ("instants", file.Instants),
                 ("lostRounds", file.LostRounds),
                 .. result?.Figures() ?? [],
-                ("predictors", names.Length > 1 ? Json.List(names.Zip(pipeline.Results, ToJson)) : null),
+                ("predictors", entries.Length > 1 ? Json.List(entries.Select(ToJson)) : null),
                 ("file", Path),
             ]),
             $"Wrote {Path}: beamformers for {Names.Counted(file.Count, "moment")} × "
@@ -89,68 +112,57 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
                 + $"predictor from {Names.Counted(file.Rounds, "round")}.{rate}"
         )
         {
-            Table =
-                names.Length > 1
-                    ?
-                    [
-                        ["predictor", Scenario.Link.ObjectiveName, $"against {Predictor}"],
-                        .. names.Zip(pipeline.Results, Cells),
-                    ]
-                    : null,
+            Table = entries.Length > 1 ? [titles, .. entries.Select(Cells)] : null,
         };
     }
 
-    /// <summary>The moments are served as their beamformers are written.</summary>
-    private void Write(PilotFile file, RatePipeline pipeline, MethodRun run, PilotStation station, Watch watch)
+    /// <summary>The first entry's decisions. The others are served the same moments as those are read.</summary>
+    private static IEnumerable<LinkDecision> Serve(PilotFile file, Entry[] entries, Watch watch)
     {
-        (int users, int waveguides, int subcarriers) = (
-            Scenario.Users.Count,
-            Scenario.Waveguides.Count,
-            Scenario.Subcarriers
-        );
-        int[] rows = [file.Instants, .. Scenario.BandAxis];
-        using SpooledTable forecasts = new(
-            TableKind.Forecasts.OnBand(subcarriers),
-            file.Count,
-            [.. rows, users, waveguides]
-        );
-        using SpooledTable variances = new(
-            TableKind.Variances.OnBand(subcarriers),
-            file.Count,
-            [.. rows, users, waveguides]
-        );
-        using SpooledTable rates = new(
-            TableKind.Rates.With("instant") with
-            {
-                Name = "blockRates",
-            },
-            file.Count,
-            [file.Instants, users]
-        );
-
-        bool holdsMany = TableWriter.HoldsMany(Path);
-        Action<int> solved = watch.Counter(file.Count * (1 + Rivals.Count));
-        BeamformerBatch Serve(PilotExample[] moments)
+        Action<int> served = watch.Counter(file.Count * entries.Length);
+        int rows = file.Instants * file.Cell.Shape.Length / file.Cell.Shape.Entries;
+        foreach (PilotExample[] moments in file.Moments().Chunk(Math.Max(1, RowsAtOnce / rows)))
         {
-            pipeline.Serve(PilotExample.Observe(moments), solved);
-            if (holdsMany)
+            foreach (Entry entry in entries)
             {
-                forecasts.Add(station.Forecast!.Channels.Memory.Span);
-                variances.Add(station.Forecast.Variances);
-                rates.Add(run.BlockRates);
+                entry.Run.Serve(entry.Given is null ? moments : moments.Select(entry.Given.AddTo), served);
+                entry.Run.CompareWith(entries[0].Run);
             }
 
-            return run.Beamformers!;
+            foreach (LinkDecision decision in entries[0].Run.Decisions)
+            {
+                yield return decision;
+            }
+        }
+    }
+
+    private void Write(PilotFile file, IEnumerable<LinkDecision> decisions)
+    {
+        RowShape shape = file.Cell.Shape;
+        int[] axes = [file.Instants, .. shape.Axes];
+        TableKind blockRates = TableKind.Rates.With("instant") with { Name = "blockRates" };
+        using SpooledTable forecasts = new(shape.KindOf(TableKind.Forecasts), file.Count, axes);
+        using SpooledTable variances = new(shape.KindOf(TableKind.Variances), file.Count, axes);
+        using SpooledTable rates = new(blockRates, file.Count, [file.Instants, shape.Users]);
+
+        bool holdsMany = TableWriter.HoldsMany(Path);
+        BeamformerBatch Keep(LinkDecision decision)
+        {
+            if (holdsMany)
+            {
+                forecasts.Add(MemoryMarshal.Cast<Complex, double>(decision.Forecast.Channels.AsSpan()));
+                variances.Add(decision.Forecast.Variances);
+                rates.Add(decision.BlockRates);
+            }
+
+            return decision.Beamformers;
         }
 
-        IEnumerable<BeamformerBatch> served = file.Moments()
-            .Chunk(Math.Max(1, RowsAtOnce / (file.Instants * subcarriers)))
-            .Select(Serve);
         Table beamformers = new(
-            TableKind.Beamformers.With("instant").OnBand(subcarriers),
+            shape.KindOf(TableKind.Beamformers.With("instant")),
             file.Count,
-            [.. rows, waveguides, users],
-            served.Chunks()
+            [.. axes[..^2], shape.Antennas, shape.Users],
+            decisions.Select(Keep).Chunks()
         );
         Table[] tables =
             !holdsMany ? [beamformers]
@@ -159,43 +171,17 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
         TableWriter.Prepare(Path, tables).Save();
     }
 
-    private static JsonObject ToJson(string name, Comparison own) =>
+    private static JsonObject ToJson(Entry entry) =>
         Json.Object([
-            ("predictor", name),
-            .. own.Result.Figures(),
-            ("gain", own.Gain),
-            ("gainInterval95", own.GainInterval95),
+            ("predictor", entry.Name),
+            .. entry.Run.Result.Figures(),
+            ("gain", entry.Run.Gain.Mean),
+            ("gainInterval95", entry.Run.Gain.Interval95),
         ]);
 
-    private string[] Cells(string name, Comparison own) =>
-        [
-            name,
-            own.Result.ObjectiveText,
-            name == Predictor.Name ? "" : RunningMean.SignedText(own.Gain, own.GainInterval95),
-        ];
+    private static string[] Cells(Entry entry, int place) =>
+        [entry.Name, entry.Run.Result.ObjectiveText, place == 0 ? "" : entry.Run.Gain.Signed];
 
-    /// <summary>Returns the names of all that the pipeline then runs.</summary>
-    private string[] AddRivals(RatePipeline pipeline, PilotFile file)
-    {
-        if (!file.HasTruth && (Rivals.Count > 0 || Forecasts is not null))
-        {
-            throw new InputException("it has no 'truth', so predictors cannot be compared on it", Pilots);
-        }
-
-        Rivals.ToList().ForEach(rival => pipeline.Add(new PilotStation(Scenario, rival, Threads, Scheduler)));
-        List<string> names = [Predictor.Name, .. Rivals.Select(rival => rival.Name)];
-        if (Forecasts is not null)
-        {
-            GivenForecasts given = new(
-                Forecasts,
-                file,
-                Scenario,
-                LinkScheduler.CreateStation(Scheduler, Scenario, Threads)
-            );
-            pipeline.Add(given);
-            names.Add(given.Name);
-        }
-
-        return [.. names];
-    }
+    /// <summary>A predictor, or else forecasts from a file, on its way through the link.</summary>
+    private sealed record Entry(string Name, LinkRun Run, GivenForecasts? Given = null);
 }

@@ -12,8 +12,8 @@ public sealed class Plan
     private const string ResultsName = "results.json";
     private const int FormatVersion = 1;
 
-    /// <summary>A window of pilots costs far more than a drop, so there are fewer.</summary>
-    private const int DropsPerWindow = 4;
+    /// <summary>A moment of pilots costs far more than a drop, so there are fewer.</summary>
+    private const int DropsPerMoment = 4;
 
     /// <summary>However small the effort, SSCA gets this many iterations.</summary>
     private const int FewestIterations = 10;
@@ -88,11 +88,21 @@ public sealed class Plan
         Bounds.KeptDrops.Check(options.Drops, "drops");
         ScenarioRules.Require(
             options.Rivals is []
-                || !Rehearsal.ReportsDelivered(scenario)
+                || !scenario.ReportsDelivered
                 || options.Rivals.All(rival => rival is { Precoder: null, PerDrop: null }),
             "pilots",
-            $"serve every row by the link's own scheduler, so a rival can bring a placement but no precoder"
+            $"serve every row by a base station, so a rival can bring one of those, but no precoder for a known channel"
         );
+        foreach (
+            BaseStation station in options
+                .Rivals.Select(rival => rival.BaseStation)
+                .Append(options.Search.BaseStation)
+                .OfType<BaseStation>()
+        )
+        {
+            WalkSource.Check(scenario, station);
+        }
+
         return Design.Parse("search").Deploy(scenario, options.Search, options.Model, watch);
     }
 
@@ -117,12 +127,9 @@ public sealed class Plan
                 }
             ),
         ];
-        Evaluation even = measured[1].Result;
+        Evaluation even = measured[1].Figures.Result;
         PlanRow Row(Entry entry, Measured own) =>
-            new(entry.Title, entry.Deployment, own.Result, own.Result.GainOver(even), own.UnderError)
-            {
-                Delivered = own.Delivered,
-            };
+            new(entry.Title, entry.Deployment, own.Figures, own.Figures.Result.GainOver(even), own.UnderError);
         return new(options, [.. entries.Zip(measured, Row)]);
     }
 
@@ -172,9 +179,8 @@ public sealed class Plan
         SearchOptions settings = BaselineSettings(options.Search);
         foreach ((int i, (string title, Design design)) in designs.Index())
         {
-            // The paper's methods know neither turns nor blocks, so they place for its own problem in this room.
-            bool isPapers =
-                Rehearsal.ReportsDelivered(scenario) && design.Optimises && !options.Rivals.Contains(design);
+            // The paper's methods know neither fair scheduling nor blocks, so they place for its own problem in this room.
+            bool isPapers = scenario.ReportsDelivered && design.Optimises && !options.Rivals.Contains(design);
             Scenario room = isPapers ? AsInPaper(scenario) : scenario;
             Deployment deployed = (isPapers ? Design.Parse(design.Name) : design).Deploy(
                 room,
@@ -230,7 +236,7 @@ public sealed class Plan
     {
         if (
             options.Baselines
-            && !Rehearsal.ReportsDelivered(ours.Scenario)
+            && !ours.Scenario.ReportsDelivered
             && Precoder.Capacity.Objection(ours.Scenario.Users.Count, ours.Scenario.Link) is null
         )
         {
@@ -238,7 +244,12 @@ public sealed class Plan
             Placement placement = ours.Placement with { History = [] };
             yield return new(
                 "Capacity of the searched layout",
-                new(design, ours.Scenario, placement, Precoder.Capacity)
+                ours with
+                {
+                    Design = design,
+                    Placement = placement,
+                    Precoder = Precoder.Capacity,
+                }
             );
         }
     }
@@ -253,55 +264,21 @@ public sealed class Plan
     {
         IReadOnlyList<double> errors =
             deployment.Design.Placement is null || deployment.Precoder == Precoder.Capacity ? [] : ErrorsMm;
-        Evaluation Delivered(Deployment measured, long drops, Watch stage) =>
-            Rehearsal.Report(
-                measured.Scenario,
-                measured.Placement.Layout,
-                drops / DropsPerWindow,
-                options.Search,
-                stage
-            );
-        bool isDelivered = Rehearsal.ReportsDelivered(deployment.Scenario);
-        Evaluation Evaluate(Deployment measured, int stage) =>
-            isDelivered
-                ? Delivered(
-                    measured,
-                    stage == 0 ? options.Drops : options.Drops / errors.Count,
-                    watch.Stage(stage, errors.Count + 1)
-                )
-                : measured.Evaluate(
-                    options.Drops,
-                    options.Search.Seed,
-                    options.Search.Threads,
-                    watch.Stage(stage, errors.Count + 1),
-                    keepDrops: stage == 0
-                );
-
+        Measurement whole = new(options.Drops, options.Drops / DropsPerMoment) { KeepsDrops = true };
         Evaluation UnderError(double mm, int index)
         {
-            Scenario scenario = deployment.Scenario;
-            return Evaluate(
-                deployment with
-                {
-                    Scenario = scenario with { Waveguides = scenario.Waveguides with { PositionError = mm / 1000 } },
-                },
-                index + 1
-            );
+            Scenario room = deployment.Scenario;
+            room = room with { Waveguides = room.Waveguides with { PositionError = mm / 1000 } };
+            Measurement brief = new(whole.Drops, whole.Moments / errors.Count) { IsResultOnly = true };
+            return (deployment with { Scenario = room })
+                .Measure(brief, watch.Stage(index + 1, errors.Count + 1))
+                .Result;
         }
 
-        bool hasRadio =
-            !isDelivered
-            && Rehearsal.Suits(deployment.Scenario)
-            && deployment.Precoder != Precoder.Capacity
-            && deployment.Design.PerDrop is null;
-        return new(
-            Evaluate(deployment, 0),
-            [.. errors.Select(UnderError)],
-            hasRadio ? Delivered(deployment, options.Drops, watch with { Progress = null }) : null
-        );
+        return new(deployment.Measure(whole, watch.Stage(0, errors.Count + 1)), [.. errors.Select(UnderError)]);
     }
 
     private sealed record Entry(string Title, Deployment Deployment);
 
-    private sealed record Measured(Evaluation Result, Evaluation[] UnderError, Evaluation? Delivered);
+    private sealed record Measured(LayoutFigures Figures, Evaluation[] UnderError);
 }

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using PassML.Inference.LongTerm.Fixed.Radio;
 
 namespace PassML.Studies;
 
@@ -9,14 +8,14 @@ public sealed class PlanRow
     internal PlanRow(
         string title,
         Deployment deployment,
-        Evaluation result,
+        LayoutFigures figures,
         RunningMean gain,
         IReadOnlyList<Evaluation> underError
     )
     {
         Title = title;
         Deployment = deployment;
-        Result = result;
+        (Result, Delivered) = figures;
         Gain = gain;
         UnderError = underError;
     }
@@ -43,10 +42,10 @@ public sealed class PlanRow
     public IReadOnlyList<Evaluation> UnderError { get; }
 
     /// <summary>
-    /// What its antennas deliver from pilots, where <see cref="Result"/> is for a known channel. With fair turns or
+    /// What its antennas deliver from pilots, where <see cref="Result"/> is for a known channel. With fair scheduling or
     /// link adaptation that is delivered itself, and this is null.
     /// </summary>
-    public Evaluation? Delivered { get; internal init; }
+    public Evaluation? Delivered { get; }
 
     internal Deployment Deployment { get; }
 
@@ -68,7 +67,7 @@ public sealed class PlanRow
         (FormattableString.Invariant($"meanSumRateAt{mm}mm"), UnderError.ElementAtOrDefault(index)?.MeanSumRate);
 
     private (string Key, JsonNode? Value)[] DeliveredFigures() =>
-        Rehearsal.Suits(Deployment.Scenario) && !Rehearsal.ReportsDelivered(Deployment.Scenario)
+        Deployment.Scenario is { HasLink: true, ReportsDelivered: false }
             ?
             [
                 ("deliveredMeanObjective", Delivered?.MeanObjective),

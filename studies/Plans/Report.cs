@@ -1,5 +1,3 @@
-using PassML.Inference.LongTerm.Fixed.Radio;
-
 namespace PassML.Studies;
 
 /// <summary>What goes into the slots of report.html.</summary>
@@ -32,14 +30,13 @@ internal static class Report
             plan.Ours.Delivered is { } real
                     ? $"{RateSummary.OnRadio(scenario.Link, real, plan.Even.Delivered!)} It was placed for that, "
                         + $"and the other figures take the channel as known. "
-                : Rehearsal.ReportsDelivered(scenario)
-                    ? "These rates are delivered from pilots, and a drop is a burst of rounds. "
+                : scenario.ReportsDelivered ? "These rates are delivered from pilots, and a drop is a burst of rounds. "
                 : ""
         );
         page.Text("ours", ours.ObjectiveText);
         page.Text("even", $"{even.MeanObjective:F2}");
         page.Text("gain", gained ? $": {ours.MeanObjective / even.MeanObjective - 1:P1} more" : "");
-        page.Warnings("warnings", plan.Options.Warnings.Concat(Cautions(plan)));
+        page.Warnings("warnings", plan.Options.Warnings.Concat(WarningsOf(plan)));
         page.Text("wavelength", $"{1000 * scenario.Wavelength:G4}");
         page.Table("installer", InstallerTable(plan));
         page.Table("comparison", plan.Table());
@@ -81,7 +78,7 @@ internal static class Report
     }
 
     /// <summary>What a planner must know before acting on the headline.</summary>
-    private static IEnumerable<string> Cautions(Plan plan)
+    private static IEnumerable<string> WarningsOf(Plan plan)
     {
         Evaluation ours = plan.Ours.Result;
         if (plan.Ours.Deployment.Placement.Interrupted)
@@ -115,7 +112,7 @@ internal static class Report
             scenario.Objective is not (Objective.SumRate or Objective.MaxMin)
             || scenario.Objective == fairer
             || scenario.Link.Scheme is not null
-            || Rehearsal.ReportsDelivered(scenario)
+            || scenario.ReportsDelivered
         )
         {
             return "";

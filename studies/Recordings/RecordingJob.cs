@@ -55,9 +55,9 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
             Ahead
         );
 
-        int[] shape = [recording.Shape.Users, recording.Shape.Antennas];
+        (int subcarriers, int users, int antennas) = recording.Shape;
         Table Of(TableKind kind, IEnumerable<ReadOnlyMemory<double>> chunks) =>
-            Table.OverBand(kind, recording.Count, recording.Shape.Subcarriers, shape, chunks);
+            Table.OverBand(kind, recording.Count, subcarriers, [users, antennas], chunks);
         Table blank = Of(
             TableKind.Channels with
             {

@@ -9,10 +9,10 @@ namespace PassML.Studies;
 /// </summary>
 internal sealed class MotorVerdict(Scenario scenario)
 {
-    private Stretch _current = new();
-    private Stretch? _gathering;
+    private Phase _current = new();
+    private Phase? _gathering;
 
-    /// <summary>Whether the controller found in its rehearsal that following gives less, and never moved.</summary>
+    /// <summary>Whether the controller found on trial walks that following gives less, and never moved.</summary>
     public bool ChoseToStand { get; init; }
 
     /// <summary>Null where the run cannot tell.</summary>
@@ -27,7 +27,7 @@ internal sealed class MotorVerdict(Scenario scenario)
     /// <param name="own">The controller's objective at some steps.</param>
     /// <param name="held">The fixed layout's at the same steps.</param>
     /// <param name="gatheredAt">The step at which the antennas have gathered, once they have set off.</param>
-    public void Add((long Step, double Objective)[] own, (long Step, double Objective)[] held, long? gatheredAt)
+    public void Add(List<(long Step, double Objective)> own, List<(long Step, double Objective)> held, long? gatheredAt)
     {
         foreach (((long step, double moving), (_, double standing)) in own.Zip(held))
         {
@@ -57,7 +57,7 @@ internal sealed class MotorVerdict(Scenario scenario)
     {
         if (ChoseToStand)
         {
-            return "Motors do not pay here: in a rehearsal on this link, following gave less than a fixed layout.";
+            return "Motors do not pay here: in trial runs of this link, following gave less than a fixed layout.";
         }
 
         string seconds = FormattableString.Invariant($"{gatheredAt * scenario.Motion!.Step:0.#} s");
@@ -86,7 +86,7 @@ internal sealed class MotorVerdict(Scenario scenario)
             : FormattableString.Invariant($"{answer}: the controller gives {figures}.");
     }
 
-    private sealed class Stretch
+    private sealed class Phase
     {
         public RunningMean Moving { get; } = new();
 

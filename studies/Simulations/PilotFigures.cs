@@ -52,8 +52,8 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
                 series,
                 curve.Key.Name,
                 x,
-                [.. curve.Select(point => point.Objective)],
-                [.. curve.Select(point => point.Interval95)]
+                [.. curve.Select(point => point.Objective.Mean)],
+                [.. curve.Select(point => point.Objective.Interval95)]
             );
         }
 
@@ -78,12 +78,10 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
         [
             .. Enumerable.Range(-Past, Past + future + 1).Select(i => i * pilots.Period / InstantsPerPeriod),
         ];
-        (PilotHistory moment, Complex[] truth) = MiddleWindow(ahead);
-        (Complex[] forecast, double[] variances) = (new Complex[truth.Length], new double[truth.Length]);
-        new ChannelForecaster(_scenario, simulation.Predicting!).Forecast(moment, forecast, variances);
+        (CellConfig cell, PilotHistory moment, Complex[] truth) = MiddleMoment(ahead);
+        (Complex[] forecast, double[] variances) = new ChannelForecaster(cell, simulation.Predicting!).Forecast(moment);
 
-        int waveguides = _scenario.Waveguides.Count;
-        int entries = _scenario.Subcarriers * _scenario.Users.Count * waveguides; // only the first subcarrier is drawn
+        (int waveguides, int entries) = (cell.Shape.Antennas, cell.Shape.Length); // only the first subcarrier is drawn
         int user = Math.Max(0, Array.FindIndex(moment.Users, position => !position.IsAbsent()));
         double MeanMagnitude(int entry) => truth.Where((_, i) => i % entries == entry).Average(Complex.Abs);
         int[] byStrength = [.. Enumerable.Range(user * waveguides, waveguides).OrderByDescending(MeanMagnitude)];
@@ -136,7 +134,7 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
     }
 
     /// <summary>At the middle one of the steps with someone present, whatever the forecast is like there.</summary>
-    private (PilotHistory Moment, Complex[] Truth) MiddleWindow(double[] ahead)
+    private PilotExample MiddleMoment(double[] ahead)
     {
         UserBatch users = study.Trajectory.Users;
         int[] occupied =
@@ -144,9 +142,8 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
             .. Enumerable.Range(0, users.Drops).Where(step => users.CountPresent(step) > 0).DefaultIfEmpty(),
         ];
         Rng rng = new(Rng.Key(users.Origin.Key, RandomStream.Pilots), 0);
-        PilotExample window = new PilotSounder(_scenario) { Ahead = ahead }
+        return new PilotSounder(_scenario) { Ahead = ahead }
             .Sound(study.Trajectory, occupied[occupied.Length / 2], rng)
-            .Window(0);
-        return (window.History, window.Truth);
+            .Moment(0);
     }
 }

@@ -1,77 +1,59 @@
 using System.Text.Json.Nodes;
+using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Studies;
 
 /// <summary>One predictor's objective at one pilot period, with antennas that follow or that are fixed.</summary>
-internal sealed record PilotPoint(
-    bool Follows,
-    Predictor Predictor,
-    double Period,
-    double Objective,
-    double Interval95
-);
+internal sealed record PilotPoint(bool Follows, Predictor Predictor, double Period, RunningMean Objective);
 
-/// <summary>
-/// The same stretch of a run at other pilot periods, for each predictor. The predictors see the same pilots.
-/// </summary>
+/// <summary>The same steps of a run at other pilot periods, for each predictor, all on the same pilots.</summary>
 internal sealed class PilotStudy
 {
     private static readonly double[] PeriodFactors = [0.25, 0.5, 1, 2, 4];
 
-    /// <param name="simulation">The run, which has pilots.</param>
-    /// <param name="users">Its first steps.</param>
-    /// <param name="following">The layouts of antennas that follow them, or null if they cannot.</param>
-    /// <param name="held">The fixed layout.</param>
+    /// <param name="standing">The run with its fixed layout. It has pilots.</param>
+    /// <param name="following">The layouts of antennas that follow the users, or null if they cannot.</param>
+    /// <param name="users">The steps.</param>
+    /// <param name="threads">0 for every core.</param>
     /// <param name="watch">Progress and cancellation.</param>
-    public PilotStudy(Simulation simulation, UserBatch users, LayoutBatch? following, Layout held, Watch watch)
+    public PilotStudy(Variant standing, LayoutBatch? following, UserBatch users, int threads, Watch watch)
     {
-        Pilots own = simulation.Scenario.Pilots!;
-        Predictor[] predictors =
+        (Scenario scenario, Predictor own) = (standing.Scenario, standing.Station.Predicting);
+        Pilots pilots = scenario.Pilots!;
+        Predictor[] predictors = [.. Predictor.All.Select(usual => usual.Name == own.Name ? own : usual).Union([own])];
+        double[] factors = scenario.HasFeedback ? PeriodFactors[1..^1] : PeriodFactors; // bursts are costly
+        double[] periods =
         [
-            .. Predictor
-                .All.Select(usual => usual.Name == simulation.Predicting!.Name ? simulation.Predicting : usual)
-                .Union([simulation.Predicting!]),
+            .. factors.Select(factor => factor * pilots.Period).Where(period => period > pilots.Duration),
         ];
-        double[] factors = simulation.Scenario.HasFeedback ? PeriodFactors[1..^1] : PeriodFactors; // bursts are dear
-        double[] periods = [.. factors.Select(factor => factor * own.Period).Where(period => period > own.Duration)];
-        IAntennaPositions[] antennas = following is null ? [held] : [following, held];
-        Action<int> measured = watch.Counter(antennas.Length * periods.Length * predictors.Length);
-        PilotPoint Measure(IAntennaPositions positions, double period, Predictor predictor)
-        {
-            Scenario scenario = simulation.Scenario with { Pilots = own with { Period = period } };
-            RateSeries series = SimulationBaselines.Record(
-                simulation with
-                {
-                    Scenario = scenario,
-                    Predictor = predictor,
-                },
-                users,
-                positions
-            );
-            measured(1);
-            return new(
-                positions is LayoutBatch,
-                predictor,
-                period,
-                series.Result.MeanObjective,
-                series.Result.Objective.Interval95
-            );
-        }
+        Variant[] antennas = following is null ? [standing] : [standing with { Antennas = _ => following }, standing];
 
-        Points =
+        Variant[] points =
         [
-            .. from positions in antennas
+            .. from variant in antennas
             from predictor in predictors
             from period in periods
-            select Measure(positions, period, predictor),
+            select variant with
+            {
+                Scenario = scenario with { Pilots = pilots with { Period = period } },
+                Station = variant.Station with { Predictor = predictor },
+            },
         ];
-        Ceilings = antennas.ToDictionary(
-            positions => positions is LayoutBatch,
-            positions =>
-                SimulationBaselines.Record(simulation, users, positions, withCeiling: true).Ceiling!.MeanObjective
-        );
-        Trajectory = new(users, Trajectory.LayoutsOf(antennas[0], users.Drops));
+        Variant[] ceilings = [.. antennas.Select(variant => variant with { IsCeiling = true })];
+        SideBySide runs = SideBySide.Run([.. points, .. ceilings], users, threads, watch);
+
+        bool Follows(Variant variant) => variant.Antennas != standing.Antennas;
+        PilotPoint PointOf(Variant variant) =>
+            new(
+                Follows(variant),
+                variant.Station.Predicting,
+                variant.Scenario.Pilots!.Period,
+                runs[variant].Result.Objective
+            );
+        Points = [.. points.Select(PointOf)];
+        Ceilings = ceilings.ToDictionary(Follows, variant => runs[variant].Result.MeanObjective);
+        Trajectory = new(users, Trajectory.LayoutsOf(antennas[0].Antennas(users), users.Drops));
     }
 
     public PilotPoint[] Points { get; }
@@ -79,7 +61,7 @@ internal sealed class PilotStudy
     /// <summary>The objective with a known channel, by whether the antennas follow.</summary>
     public Dictionary<bool, double> Ceilings { get; }
 
-    /// <summary>The stretch, with antennas that follow if they can.</summary>
+    /// <summary>The steps, with antennas that follow if they can.</summary>
     public Trajectory Trajectory { get; }
 
     public JsonObject ToJson() =>
@@ -94,7 +76,7 @@ internal sealed class PilotStudy
             ("antennas", point.Follows ? "following" : "fixed"),
             ("predictor", point.Predictor.Name),
             ("period", point.Period),
-            ("meanObjective", point.Objective),
-            ("interval95", point.Interval95)
+            ("meanObjective", point.Objective.Mean),
+            ("interval95", point.Objective.Interval95)
         );
 }

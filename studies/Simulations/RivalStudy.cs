@@ -5,44 +5,20 @@ using PassML.Inference.LongTerm.Control;
 namespace PassML.Studies;
 
 /// <summary>Whether PASS is worth it: <see cref="PlainAntennas"/> on the same walk, through the same link.</summary>
-internal sealed class RivalStudy : IDisposable
+/// <param name="pass">The variant with pinching antennas, which has pilots.</param>
+internal sealed class RivalStudy(Variant pass)
 {
-    private readonly Scenario _scenario;
-    private readonly (PlainAntennas Antennas, RateSeries Series)[] _rivals;
+    private readonly Scenario _scenario = pass.Scenario;
+    private readonly (PlainAntennas Antennas, Variant Variant)[] _rivals =
+    [
+        .. PlainAntennas.For(pass.Scenario).Select(rival => (rival, VariantOf(rival, pass))),
+    ];
 
-    /// <param name="simulation">The run, which has pilots.</param>
-    /// <param name="steps">Its length.</param>
-    /// <param name="windows">
-    /// Those that it is measured on. A rival gets half as many, and fewer if it is larger.
-    /// </param>
-    public RivalStudy(Simulation simulation, long steps, int windows)
-    {
-        _scenario = simulation.Scenario;
-        long occupied = SimulatedRun.CountOccupied(_scenario, steps);
-        RateSeries Series(PlainAntennas rival)
-        {
-            double size = (double)rival.Scenario.Waveguides.Count / _scenario.Waveguides.Count;
-            return new(
-                simulation with
-                {
-                    Scenario = rival.Scenario,
-                },
-                steps,
-                occupied,
-                (int)(windows / (2 * Math.Pow(size, 2.0 / 3)))
-            );
-        }
+    public IEnumerable<Variant> Variants => _rivals.Select(rival => rival.Variant);
 
-        _rivals = [.. PlainAntennas.For(_scenario).Select(rival => (rival, Series(rival)))];
-    }
-
-    public void Add(UserBatch users) => Array.ForEach(_rivals, rival => rival.Series.Add(users, rival.Antennas.Layout));
-
-    public void Dispose() => Array.ForEach(_rivals, rival => rival.Series.Dispose());
-
-    public JsonArray ToJson() =>
+    public JsonArray ToJson(SideBySide runs) =>
         Json.List(
-            Measured()
+            Measured(runs)
                 .Select(rival =>
                     Json.Object([
                         ("name", rival.Antennas.Key),
@@ -53,7 +29,7 @@ internal sealed class RivalStudy : IDisposable
         );
 
     /// <summary>The table as people read it, header first.</summary>
-    public List<string[]> Table(Evaluation pass)
+    public List<string[]> Table(SideBySide runs)
     {
         Link link = _scenario.Link;
         string unit = link.BandwidthMHz is null ? link.Rule.Unit : "Mbit/s";
@@ -80,8 +56,8 @@ internal sealed class RivalStudy : IDisposable
                 "5th percentile",
                 "blocks lost",
             ],
-            Row("PASS", guides.Count * guides.Antennas, guides.Count, pass),
-            .. Measured()
+            Row("PASS", guides.Count * guides.Antennas, guides.Count, runs[pass].Result),
+            .. Measured(runs)
                 .Select(rival =>
                     Row(rival.Antennas.Title, Chains(rival.Antennas), Chains(rival.Antennas), rival.Series.Result)
                 ),
@@ -92,9 +68,10 @@ internal sealed class RivalStudy : IDisposable
     /// <summary>
     /// The answer against the best rival with as many radio chains, and then against the digital array.
     /// </summary>
-    public string Verdict(Evaluation pass)
+    public string Verdict(SideBySide runs)
     {
-        ILookup<bool, (PlainAntennas Antennas, RateSeries Series)> byChains = Measured()
+        Evaluation own = runs[pass].Result;
+        ILookup<bool, (PlainAntennas Antennas, RateSeries Series)> byChains = Measured(runs)
             .ToLookup(rival => Chains(rival.Antennas) == _scenario.Waveguides.Count);
         if (!byChains[true].Any())
         {
@@ -102,19 +79,19 @@ internal sealed class RivalStudy : IDisposable
         }
 
         (PlainAntennas best, RateSeries series) = byChains[true].MaxBy(rival => rival.Series.Result.MeanObjective);
-        int lead = Lead(pass, series.Result);
+        int lead = Lead(own, series.Result);
         string answer =
             lead > 0 ? "PASS is worth it here"
             : lead < 0 ? "PASS is not worth it here"
             : "PASS makes no clear difference here";
         string unit = _scenario.Band is null ? _scenario.Link.Rule.Unit : "Mbit/s";
         string verdict =
-            $"{answer}: it delivers {Text(pass.MeanObjective)} {unit}, against {Text(series.Result.MeanObjective)} "
+            $"{answer}: it delivers {Text(own.MeanObjective)} {unit}, against {Text(series.Result.MeanObjective)} "
             + $"for {best.Title.ToLowerInvariant()}, the best rival with as many radio chains.";
 
         foreach ((PlainAntennas digital, RateSeries other) in byChains[false])
         {
-            string outcome = Lead(pass, other.Result) switch
+            string outcome = Lead(own, other.Result) switch
             {
                 > 0 => "loses to it",
                 < 0 => "beats it",
@@ -128,6 +105,18 @@ internal sealed class RivalStudy : IDisposable
         return verdict;
     }
 
+    /// <summary>A rival is measured on half as many moments, and on fewer if its beams cost more.</summary>
+    private static Variant VariantOf(PlainAntennas rival, Variant pass)
+    {
+        double size = (double)Chains(rival) / pass.Scenario.Waveguides.Count;
+        return new(
+            rival.Scenario,
+            _ => rival.Layout,
+            pass.Station,
+            (int)(pass.Moments / (2 * Math.Pow(size, 2.0 / 3)))
+        );
+    }
+
     private static int Chains(PlainAntennas antennas) => antennas.Scenario.Waveguides.Count;
 
     /// <summary>The sign of a difference that lies outside its 95 % interval, or else 0.</summary>
@@ -138,9 +127,11 @@ internal sealed class RivalStudy : IDisposable
         return isClear ? Math.Sign(difference) : 0;
     }
 
-    /// <summary>Those with enough samples for an interval.</summary>
-    private IEnumerable<(PlainAntennas Antennas, RateSeries Series)> Measured() =>
-        _rivals.Where(rival => rival.Series.Result.Drops > 1);
+    /// <summary>The rivals with enough samples for an interval.</summary>
+    private IEnumerable<(PlainAntennas Antennas, RateSeries Series)> Measured(SideBySide runs) =>
+        _rivals
+            .Select(rival => (rival.Antennas, Series: runs[rival.Variant]))
+            .Where(rival => rival.Series.Result.Drops > 1);
 
     /// <summary>In Mbit/s, where there is a bandwidth.</summary>
     private string Text(double rate, double? interval = null)

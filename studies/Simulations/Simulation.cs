@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using PassML.Inference.LongTerm.Control;
-using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Studies;
 
@@ -18,14 +17,14 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     private const double BaselinesShareOfEffort = 0.1;
 
     /// <summary>
-    /// With pilots, a run's rates are measured on about this many windows, or on one for each step if it has fewer.
+    /// With pilots, a run's rates are measured on about this many moments, or on one for each step if it has fewer.
     /// </summary>
-    private const int RunWindows = 3000;
+    private const int RunMoments = 3000;
 
     /// <summary>What moves the antennas.</summary>
     public ControllerKind Controller { get; init; }
 
-    /// <summary>Its settings. The seed and threads are the whole run's.</summary>
+    /// <summary>Its settings. The seed, the threads and the base station are the whole run's.</summary>
     public ControllerOptions Options { get; init; } = new();
 
     /// <summary>Null for the fast precoder of the scenario's objective.</summary>
@@ -54,23 +53,8 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     /// <summary>Every file that it writes or, with no report, removes.</summary>
     public IReadOnlyList<string> Outputs => [In("layouts.npy"), In("users.npy"), In("results.json"), .. ReportFiles];
 
-    internal Precoder Serving => Precoder ?? Precoder.For(Scenario.Link);
-
     /// <summary>Null if the channel is known.</summary>
-    internal Predictor? Predicting => Scenario.Pilots is null ? null : Predictor ?? Predictor.Learned;
-
-    /// <summary>The same run with the channel known exactly, at once and for free.</summary>
-    internal Simulation Ideal =>
-        this with
-        {
-            Scenario = Scenario.WithKnownChannel,
-            Predictor = null,
-            Scheduler = null,
-            Precoder = Predicting is null ? Precoder : null,
-        };
-
-    /// <summary>With pilots, KDL is the link network.</summary>
-    internal LinkScheduler? Scheduling => Scheduler ?? (Precoder is KdlPrecoder ? LinkScheduler.Kdl : null);
+    internal Predictor? Predicting => Scenario.Pilots is null ? null : Options.BaseStation.Predicting;
 
     /// <summary>For a known channel's fixed layout, and for the searches within the report's other runs.</summary>
     internal ControllerOptions Lighter =>
@@ -89,39 +73,42 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     {
         Simulation run = Checked();
         long steps = SimulatedRun.CountSteps(run.Scenario, Steps);
-        using RateSeries series = run.NewSeries(steps);
         ControlLoop loop = new(run.Scenario, run.CreateController(watch));
+        Variant own = run.VariantWith(users => loop.Run(users, watch.Cancel));
+        using SideBySide runs = run.Begin([own], steps);
         foreach (UserBatch users in run.Users(steps).Pieces(SimulatedRun.StepsAtOnce).Watched(steps, watch))
         {
-            series.Add(users, loop.Run(users, watch.Cancel));
+            runs.Add(users);
         }
 
-        RequireSomeone(series, steps);
-        return series;
+        RequireSomeone(runs[own], steps);
+        return runs[own];
     }
 
-    private RateSeries NewSeries(long steps, bool withCeiling = false) =>
-        new(this, steps, SimulatedRun.CountOccupied(Scenario, steps), RunWindows, withCeiling);
+    /// <summary>This run's room and base station, with given antennas.</summary>
+    internal Variant VariantWith(Func<UserBatch, IAntennaPositions> antennas) =>
+        new(Scenario, antennas, Options.BaseStation, RunMoments) { Precoder = Precoder };
+
+    private SideBySide Begin(Variant[] variants, long steps) =>
+        new(variants, steps, SimulatedRun.CountOccupied(Scenario, steps), Options.Threads);
 
     private static void RequireSomeone(RateSeries series, long steps) =>
         ScenarioRules.Require(series.Result.Drops > 0, "steps", $"nobody is present in the first {steps} steps");
 
-    /// <summary>The same simulation, with its trace on the motion's steps.</summary>
+    /// <summary>The same simulation, with its trace on the motion's steps and all its parts in one base station.</summary>
     private Simulation Checked()
     {
         Inference.Controller.MotionOf(Scenario);
-        if (Predictor is not null || Scheduler is not null)
-        {
-            PilotHistory.PilotsOf(Scenario);
-        }
-
         ScenarioRules.Require(
             Predicting is null || Precoder is null or KdlPrecoder { HasOwnModel: false },
             "pilots",
             $"cannot go with the precoder {Precoder}, which takes its channel as exact; "
                 + $"with pilots the methods are greedy and kdl, which allow for the forecast's errors"
         );
-        Predicting?.WarnOfLimits(Scenario);
+        // With pilots, KDL is the link network.
+        LinkScheduler? method = Scheduler
+            ?? (Predicting is not null && Precoder is KdlPrecoder ? LinkScheduler.Kdl : null);
+        BaseStation station = LinkScheduler.Merge(Options.BaseStation, Predictor, method).Check(Scenario);
         ScenarioRules.Require(
             Layout is null || Controller is default(ControllerKind) or ControllerKind.Static,
             "layout",
@@ -131,22 +118,38 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         {
             Scenario = TraceSource.OnSteps(Scenario),
             Controller = Layout is null ? Controller : ControllerKind.Static,
+            Options = Options with { BaseStation = station },
+            Precoder = Predicting is null ? Precoder : null,
         };
     }
 
     private Summary RunOnSteps(Stages stages)
     {
         long steps = SimulatedRun.CountSteps(Scenario, Steps);
-        using RateSeries series = NewSeries(steps, withCeiling: true);
+        if (Predicting is null)
+        {
+            // A refusal comes before the long part.
+            (Precoder ?? Precoder.For(Scenario.Link)).Check(
+                Scenario.Users.Count,
+                Scenario.Waveguides.Count,
+                Scenario.Link
+            );
+        }
+
         Controller controller = stages.Run("prepare", watch => CreateController(watch));
         ControlLoop loop = new(Scenario, controller);
-        using SimulationReport? report = WithReport ? NewReport(controller, loop, steps, stages) : null;
+        LayoutBatch layouts = null!; // at the latest steps
+        Variant own = VariantWith(_ => layouts);
+        Variant? ceiling = Predicting is null ? null : own with { IsCeiling = true };
+        SimulationReport? report = WithReport ? NewReport(own, controller, loop, stages) : null;
+        using SideBySide runs = Begin([own, ceiling ?? own, .. report?.Variants ?? []], steps);
+        RateSeries series = runs[own];
 
         LayoutBatch Advance(UserBatch users, Watch watch)
         {
-            LayoutBatch layouts = loop.Run(users, watch.Cancel);
-            (long, double)[] scores = series.Add(users, layouts);
-            report?.Add(users, layouts, scores);
+            layouts = loop.Run(users, watch.Cancel);
+            runs.Add(users);
+            report?.Add(users, layouts, runs);
             return layouts;
         }
 
@@ -154,11 +157,12 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         stages.Do("simulate", watch => outputs.Add(Tables(steps, Advance, watch)));
         RequireSomeone(series, steps);
 
-        Summary summary = new(Figures(steps, loop, series), Describe(steps, loop, series));
+        Evaluation? known = ceiling is null ? null : runs[ceiling].Result;
+        Summary summary = new(Figures(steps, loop, series, known), Describe(steps, loop, series, known));
         OutputFile[] pages = [];
         if (report is not null)
         {
-            (summary, pages) = report.Finish(summary, series, stages);
+            (summary, pages) = report.Finish(summary, runs, stages);
         }
 
         outputs.Add([.. pages, Json.File(In("results.json"), summary.Json)]);
@@ -181,19 +185,18 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             : Create(Controller, Scenario, Options, watch);
     }
 
-    private SimulationReport NewReport(Controller controller, ControlLoop loop, long steps, Stages stages)
+    private SimulationReport NewReport(Variant own, Controller controller, ControlLoop loop, Stages stages)
     {
-        RivalStudy? rivals = Predicting is null ? null : new(this, steps, RunWindows);
         if (controller is StaticController)
         {
-            return new(this, standing: null, controller.Start, loop, rivals);
+            return new(this, own, standing: null, controller.Start, loop);
         }
 
         ControllerOptions search = Predicting is null ? Lighter : Options;
         Layout held = stages.Run("fixed layout", watch =>
             Notices.Quietly(() => Create(ControllerKind.Static, Scenario, search, watch).Start)
         );
-        return new(this, NewSeries(steps), held, loop, rivals);
+        return new(this, own, VariantWith(_ => held), held, loop);
     }
 
     internal static Controller Create(ControllerKind kind, Scenario scenario, ControllerOptions options, Watch watch)
@@ -227,7 +230,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         ];
     }
 
-    private JsonObject Figures(long steps, ControlLoop loop, RateSeries series) =>
+    private JsonObject Figures(long steps, ControlLoop loop, RateSeries series, Evaluation? ceiling) =>
         Json.Object([
             ("format", "passml-simulation"),
             ("version", Version),
@@ -252,10 +255,10 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             ("longestDecisionSeconds", loop.LongestDecisionSeconds),
             ("seed", Options.Seed),
             ("passmlVersion", Product.Version),
-            ("knownChannelMeanObjective", series.Ceiling?.MeanObjective),
+            ("knownChannelMeanObjective", ceiling?.MeanObjective),
         ]);
 
-    private string Describe(long steps, ControlLoop loop, RateSeries series)
+    private string Describe(long steps, ControlLoop loop, RateSeries series, Evaluation? ceiling)
     {
         double seconds = steps * Scenario.Motion!.Step;
         double speed = loop.MetresTravelled / (Scenario.Waveguides.Count * Scenario.Waveguides.Antennas) / seconds;
@@ -269,7 +272,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
                     : "The antennas stand still."
             )
             + (
-                series.Ceiling is { } known
+                ceiling is { } known
                     ? $" The rates are from pilots, with the {Predicting} predictor; "
                         + $"a known channel would give {known.ObjectiveText}."
                     : ""

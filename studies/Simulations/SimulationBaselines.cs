@@ -5,7 +5,7 @@ using PassML.Inference.ShortTerm.Prediction.Sounding;
 namespace PassML.Studies;
 
 /// <summary>The learned controller's objective on other hardware.</summary>
-internal sealed record HardwarePoint(Motion Motion, double Objective, double Interval95);
+internal sealed record HardwarePoint(Motion Motion, RunningMean Objective);
 
 /// <summary>
 /// What a simulation is set against: exact placement at each step, and other periods and motors.
@@ -16,18 +16,15 @@ internal sealed class SimulationBaselines
     private const int ExactSteps = 100;
 
     /// <summary>
-    /// With pilots, each run is measured on about this many windows, or on bursts that are worth half of that.
+    /// With pilots, each run is measured on about this many moments, or on bursts that are worth half of that.
     /// </summary>
-    public const int Windows = 300;
+    private const int Moments = 300;
 
     private static readonly double[] PeriodsInSteps = [2, 5, 10, 30, 100];
     private static readonly double[] Speeds = [0.003, 0.02, 0.1, 0.5, 2, 10];
 
     private readonly Simulation _simulation;
     private readonly UserBatch _first;
-
-    /// <summary>Those of the learned controller on the scenario's own motors, once they are known.</summary>
-    private LayoutBatch? _ownLayouts;
 
     /// <param name="simulation">The run.</param>
     /// <param name="run">Some of its steps, from when its antennas have gathered.</param>
@@ -37,9 +34,7 @@ internal sealed class SimulationBaselines
     public SimulationBaselines(Simulation simulation, Trajectory run, bool follows, Layout held, Stages stages)
     {
         (_simulation, _first) = (simulation, run.Users);
-        _ownLayouts = follows ? run.Layouts : null;
         Scenario scenario = simulation.Scenario;
-        FixedOnFirst = Record(simulation, _first, held).Result.MeanObjective;
         Exact = scenario.Pilots is not null && scenario.HasFeedback ? null : stages.Run("exact", MeasureExact);
 
         Motion own = scenario.Motion!;
@@ -47,7 +42,32 @@ internal sealed class SimulationBaselines
         Motion[] motions = FeasibleSet.AreAllWhole(scenario)
             ? [.. periods.Concat(Speeds.Select(speed => own with { MotorSpeed = speed })).Append(own).Distinct()]
             : [];
-        HardwarePoint[] points = stages.Run("hardware", watch => Measure(motions, watch));
+        Variant standing = simulation.VariantWith(_ => held) with
+        {
+            Moments = scenario.HasFeedback ? Moments / 2 : Moments,
+        };
+        LayoutBatch? ownLayouts = follows ? run.Layouts : null;
+        Variant Following(Motion motion)
+        {
+            Scenario room = scenario with { Motion = motion };
+            LayoutBatch Layouts() => Follow(room, new(null, stages.Cancel));
+            return standing with
+            {
+                Scenario = room,
+                Antennas = _ => motion == own ? ownLayouts ??= Layouts() : Layouts(),
+            };
+        }
+
+        Variant[] following = [.. motions.Select(Following)];
+        int threads = simulation.Options.Threads;
+        SideBySide runs = stages.Run("hardware", watch =>
+            SideBySide.Run([standing, .. following], _first, threads, watch)
+        );
+        FixedOnFirst = runs[standing].Result.MeanObjective;
+        HardwarePoint[] points =
+        [
+            .. following.Select(each => new HardwarePoint(each.Scenario.Motion!, runs[each].Result.Objective)),
+        ];
         ByPeriod =
         [
             .. points.Where(point => point.Motion.MotorSpeed == own.MotorSpeed).OrderBy(point => point.Motion.Period),
@@ -58,7 +78,7 @@ internal sealed class SimulationBaselines
         ];
         if (scenario.Pilots is not null)
         {
-            Pilots = stages.Run("pilots", watch => new PilotStudy(simulation, _first, _ownLayouts, held, watch));
+            Pilots = stages.Run("pilots", watch => new PilotStudy(standing, ownLayouts, _first, threads, watch));
         }
     }
 
@@ -89,27 +109,9 @@ internal sealed class SimulationBaselines
         Json.Object(
             ("period", point.Motion.Period),
             ("motorSpeed", point.Motion.MotorSpeed),
-            ("meanObjective", point.Objective),
-            ("interval95", point.Interval95)
+            ("meanObjective", point.Objective.Mean),
+            ("interval95", point.Objective.Interval95)
         );
-
-    public static RateSeries Record(
-        Simulation simulation,
-        UserBatch users,
-        IAntennaPositions antennas,
-        bool withCeiling = false
-    )
-    {
-        using RateSeries series = new(
-            simulation,
-            users.Drops,
-            SimulatedRun.CountOccupied(users),
-            simulation.Scenario.HasFeedback ? Windows / 2 : Windows,
-            withCeiling
-        );
-        series.Add(users, antennas);
-        return series;
-    }
 
     /// <summary>The learned controller's layouts over the first steps.</summary>
     private LayoutBatch Follow(Scenario scenario, Watch watch)
@@ -137,29 +139,11 @@ internal sealed class SimulationBaselines
         }
 
         PerDropPlacement placement = new() { Seed = _simulation.Options.Seed, Threads = _simulation.Options.Threads };
-        Simulation ideal = _simulation.Ideal;
-        return Record(ideal, some, placement.Place(ideal.Scenario, some, watch)).Result.MeanObjective;
-    }
-
-    private HardwarePoint[] Measure(Motion[] motions, Watch watch)
-    {
-        HardwarePoint[] points = new HardwarePoint[motions.Length];
-        int done = 0;
-        Workers.For(_simulation.Options.Threads, motions.Length, i =>
+        Scenario known = _simulation.Scenario.WithKnownChannel;
+        Variant exact = _simulation.VariantWith(users => placement.Place(known, users, watch)) with
         {
-            Scenario scenario = _simulation.Scenario with { Motion = motions[i] };
-            Simulation other = _simulation with
-            {
-                Scenario = scenario,
-                Options = _simulation.Lighter with { Threads = 1 },
-            };
-            bool isOwn = motions[i] == _simulation.Scenario.Motion;
-            LayoutBatch layouts = isOwn ? _ownLayouts ??= Follow(scenario, watch) : Follow(scenario, watch);
-
-            RateSeries series = Record(other, _first, layouts);
-            points[i] = new(motions[i], series.Result.MeanObjective, series.Result.Objective.Interval95);
-            watch.Reached((double)Interlocked.Increment(ref done) / motions.Length);
-        });
-        return points;
+            Scenario = known,
+        };
+        return SideBySide.Run([exact], some, _simulation.Options.Threads)[exact].Result.MeanObjective;
     }
 }

@@ -10,17 +10,17 @@ namespace PassML.Studies;
 /// simulation.html.
 /// </summary>
 /// <param name="simulation">The run.</param>
-/// <param name="standing">Measures the fixed layout, or is null if that is the run's own.</param>
+/// <param name="own">The run's own variant.</param>
+/// <param name="standing">The variant with the fixed layout, or null if that is the run's own.</param>
 /// <param name="held">That layout.</param>
 /// <param name="loop">The run's controller and motors.</param>
-/// <param name="rivals">Null if the channel is known.</param>
 internal sealed class SimulationReport(
     Simulation simulation,
-    RateSeries? standing,
+    Variant own,
+    Variant? standing,
     Core.Layout held,
-    ControlLoop loop,
-    RivalStudy? rivals
-) : IDisposable
+    ControlLoop loop
+)
 {
     /// <summary>The runs on other hardware cover at most this many steps, or a third of that in bursts.</summary>
     private const int MostSteps = 1500;
@@ -32,6 +32,7 @@ internal sealed class SimulationReport(
     private readonly Scenario _scenario = simulation.Scenario;
     private readonly Animation _animation = new(simulation.Scenario);
     private readonly MotorVerdict _verdict = new(simulation.Scenario) { ChoseToStand = standing is null };
+    private readonly RivalStudy? _rivals = simulation.Predicting is null ? null : new(own);
     private Trajectory? _start;
 
     public static IEnumerable<string> FileNames =>
@@ -42,18 +43,20 @@ internal sealed class SimulationReport(
             .. PilotFigures.Names.SelectMany(Figure.FileNames),
         ];
 
+    /// <summary>What must run beside the simulation, over all its steps.</summary>
+    public Variant[] Variants => [standing ?? own, .. _rivals?.Variants ?? []];
+
     private string Axis => $"{_scenario.Link.ObjectiveName} ({_scenario.Link.Rule.Unit})";
 
-    public void Add(UserBatch users, LayoutBatch layouts, (long, double)[] scores)
+    public void Add(UserBatch users, LayoutBatch layouts, SideBySide runs)
     {
         _animation.Add(users, layouts);
-        _verdict.Add(scores, standing?.Add(users, held) ?? scores, loop.GatheredAt);
-        rivals?.Add(users);
+        _verdict.Add(runs[own].Latest, runs[standing ?? own].Latest, loop.GatheredAt);
         _start = _start?.Users.Drops >= 2 * MostSteps ? _start : Trajectory.Join(_start, new(users, layouts));
     }
 
     /// <summary>Runs the baselines, and returns the summary with them in it, and the report's files.</summary>
-    public (Summary, OutputFile[]) Finish(Summary run, RateSeries series, Stages stages)
+    public (Summary, OutputFile[]) Finish(Summary run, SideBySide runs, Stages stages)
     {
         int steps = _start!.Users.Drops;
         int first = (int)Math.Min(loop.GatheredAt ?? 0, steps / 2);
@@ -73,28 +76,23 @@ internal sealed class SimulationReport(
         );
 
         bool moves = simulation.Controller != ControllerKind.Static;
-        run.Json["staticMeanObjective"] = (standing ?? series).Result.MeanObjective;
+        run.Json["staticMeanObjective"] = runs[standing ?? own].Result.MeanObjective;
         run.Json["motors"] = moves ? _verdict.ToJson() : null;
         run.Json["hardware"] = baselines.ToJson();
         if (baselines.Pilots is { } pilots)
         {
             run.Json["pilots"] = pilots.ToJson();
-            run.Json["rivals"] = rivals!.ToJson();
+            run.Json["rivals"] = _rivals!.ToJson(runs);
         }
 
         string lead = moves ? $"{_verdict.Describe(loop.GatheredAt)} {run.Text}" : run.Text;
-        string text = $"{rivals?.Verdict(series.Result)} {lead} Wrote {simulation.In("report.html")}.".TrimStart();
-        return (run with { Text = text, Table = rivals?.Table(series.Result) }, Files(series, baselines, lead));
+        string text = $"{_rivals?.Verdict(runs)} {lead} Wrote {simulation.In("report.html")}.".TrimStart();
+        return (run with { Text = text, Table = _rivals?.Table(runs) }, Files(runs, baselines, lead));
     }
 
-    public void Dispose()
+    private OutputFile[] Files(SideBySide runs, SimulationBaselines baselines, string lead)
     {
-        standing?.Dispose();
-        rivals?.Dispose();
-    }
-
-    private OutputFile[] Files(RateSeries series, SimulationBaselines baselines, string lead)
-    {
+        RateSeries series = runs[own];
         Motion motion = _scenario.Motion!;
         Plot byPeriod = Hardware(
             baselines,
@@ -112,7 +110,7 @@ internal sealed class SimulationReport(
         );
         Figure[] figures =
         [
-            Figure.Draw("rate", [OverTime(series)], 1, Wide, ChartHeight),
+            Figure.Draw("rate", [OverTime(runs)], 1, Wide, ChartHeight),
             Figure.Draw("hardware", [byPeriod, bySpeed], 2, Wide / 2, ChartHeight),
             .. baselines.Pilots is { } study ? new PilotFigures(simulation, study, Axis).Draw(Wide, ChartHeight) : [],
         ];
@@ -121,15 +119,15 @@ internal sealed class SimulationReport(
         page.Text("title", _scenario.Name ?? "Antennas over time");
         page.Text("room", Report.Describe(_scenario, series.Result));
         page.Text("lead", lead);
-        if (rivals is null)
+        if (_rivals is null)
         {
             page.Text("rivals", "");
         }
         else
         {
             page.Section("rivals", "rivals.html");
-            page.Text("verdict", rivals.Verdict(series.Result));
-            page.Table("rivalTable", rivals.Table(series.Result));
+            page.Text("verdict", _rivals.Verdict(runs));
+            page.Table("rivalTable", _rivals.Table(runs));
             page.Text("mostDigital", PlainAntennas.MostDigital);
         }
 
@@ -159,7 +157,7 @@ internal sealed class SimulationReport(
         ];
     }
 
-    private Plot OverTime(RateSeries series)
+    private Plot OverTime(SideBySide runs)
     {
         Plot plot = Panel.Create("The rate over time", "time (s)", Axis);
         void Draw(int series, string label, RateSeries run) =>
@@ -171,10 +169,10 @@ internal sealed class SimulationReport(
             );
         if (standing is not null)
         {
-            Draw(1, "fixed layout", standing);
+            Draw(1, "fixed layout", runs[standing]);
         }
 
-        Draw(0, $"{Names.Of(simulation.Controller)} controller", series);
+        Draw(0, $"{Names.Of(simulation.Controller)} controller", runs[own]);
         return plot;
     }
 
@@ -210,8 +208,8 @@ internal sealed class SimulationReport(
                 0,
                 baselines.Pilots is null ? "learned controller" : "antennas that follow",
                 x,
-                [.. points.Select(point => point.Objective)],
-                [.. points.Select(point => point.Interval95)]
+                [.. points.Select(point => point.Objective.Mean)],
+                [.. points.Select(point => point.Objective.Interval95)]
             );
         }
 

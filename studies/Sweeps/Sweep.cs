@@ -176,6 +176,11 @@ public sealed class Sweep
             "--predictor is for the simulate methods, and none is listed; add \"simulate\" or \"simulate-static\"",
             "methods"
         );
+        _root.Forbid(
+            Array.Exists(designs, design => design is { BaseStation: not null, Controller: null }),
+            "only the simulate methods use pilots, so a design with a base station must start from one of those",
+            "methods"
+        );
         string? shared = designs.CountBy(design => design.Name).FirstOrDefault(name => name.Value > 1).Key;
         return shared is null
             ? designs
@@ -291,11 +296,12 @@ public sealed class Sweep
         int iterations = design.Optimises ? Iterations : 0;
         string model = design.UsesModel ? Model?.Checksum ?? "" : "";
         string code = _options.Rivals.Contains(design)
-            ? $" {design}{Product.BuildOf(design.Placement)}{Product.BuildOf(design.Precoder)}"
+            ? $" Design {{ Name = {design.Name}, Placement = {design.Placement}, Precoder = {design.Precoder}, "
+                + $"AtEdge = {design.AtEdge} }}{Product.BuildOf(design.Placement)}{Product.BuildOf(design.Precoder)}"
             : "";
         long length = design.Controller is null ? Drops : Steps ?? 0;
         string inputs = $"{model}{code}{design.PerDrop?.Fingerprint}{cell.Users?.Checksum()}";
-        inputs += design.Predictor?.Fingerprint;
+        inputs += design.BaseStation?.Fingerprint;
         FormattableString all = $"{cell.Fingerprint} {design.Name} {seed} {length} {effort} {iterations} {inputs}";
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(FormattableString.Invariant(all))))[
             ..KeyDigits

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PassML.Inference.LongTerm.Control;
 
 namespace PassML.Studies;
 
@@ -74,7 +75,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
         foreach (
             string warning in ownFailures
                 .Select(row => $"failed: {sweep.Describe(row.Point)}: {row.Error}")
-                .Concat(SweepCautions.Of(rows))
+                .Concat(SweepWarnings.Of(rows))
         )
         {
             Notices.Raise(warning);
@@ -187,8 +188,6 @@ public sealed class SweepRun(Sweep sweep, string folder)
         );
         Evaluation rates = (deployed with { Scenario = deployed.Scenario with { Pilots = scenario.Pilots } }).Evaluate(
             sweep.DropsOf(point),
-            point.Seed,
-            threads,
             watch.Between(placing, 1)
         );
         return

@@ -2,11 +2,16 @@ using static PassML.Tests.RadioScenarios;
 
 namespace PassML.Tests;
 
-/// <summary>The base station on a band, with turns and blocks.</summary>
+/// <summary>The base station on a band, with fair scheduling and blocks.</summary>
 public class LinkTests
 {
-    private static Evaluation Deliver(Scenario scenario, int work = 500, int threads = 0) =>
-        new Rehearsal(scenario, seed: 3, DropPurpose.Evaluation).Deliver(Groups(scenario), work, threads, default);
+    private static Evaluation Deliver(Scenario scenario, int moments = 500, int threads = 0) =>
+        new WalkSource(scenario, seed: 3, DropPurpose.Evaluation).Deliver(
+            Groups(scenario),
+            new() { Threads = threads },
+            moments,
+            default
+        );
 
     private static Layout Groups(Scenario scenario) => new GroupShapes(scenario).At([0.2, 0.3, 0.6, 0.7, 0.3, 0.6]);
 
@@ -23,8 +28,9 @@ public class LinkTests
                 Distribution = new HotspotUsers([new(2, 2), new(9, 5), new(5, 1)], 0),
             },
         };
-        Complex[] truth = new Rehearsal(scenario, 1, DropPurpose.Search)
+        Complex[] truth = new WalkSource(scenario, 1, DropPurpose.Search)
             .Sound(new(scenario), Groups(scenario), 0)
+            .Moment(0)
             .Truth;
         ChannelBatch model = new ChannelModel(scenario).Compute(Groups(scenario), new DropSource(scenario).Draw(1));
 
@@ -39,20 +45,19 @@ public class LinkTests
     public void A_decision_does_not_depend_on_the_truth_and_is_scored_by_the_plain_rule(string method)
     {
         Scenario scenario = Linked();
-        PilotExample example = Window(scenario);
-        MethodRun Serve(PilotExample served)
+        PilotExample example = Moment(scenario);
+        LinkRun Serve(PilotExample served)
         {
-            using RatePipeline pipeline = new(scenario, threads: 1);
-            MethodRun run = pipeline.Add(new PilotStation(scenario, Predictor.Learned, 1, LinkScheduler.Named(method)));
-            pipeline.Serve(PilotExample.Observe([served]));
+            LinkRun run = new(served.Cell, LinkScheduler.Merge(new(), null, LinkScheduler.Named(method)), threads: 1);
+            run.Serve([served]);
             return run;
         }
 
-        MethodRun real = Serve(example);
-        MethodRun other = Serve(example with { Truth = [.. example.Truth.Reverse()] });
+        (LinkRun run, LinkRun misled) = (Serve(example), Serve(example with { Truth = [.. example.Truth.Reverse()] }));
+        (LinkDecision real, LinkDecision other) = (run.Decisions[0], misled.Decisions[0]);
         Assert.Equal(real.BlockRates, other.BlockRates);
         Assert.Equal(real.Beamformers.Values, other.Beamformers.Values);
-        Assert.True(other.Result.BlockErrorRate > 0.8);
+        Assert.True(misled.Result.BlockErrorRate > 0.8);
 
         double[] delivered = new double[3];
         for (int block = 0; block < 4 * 3; block++)
@@ -81,7 +86,7 @@ public class LinkTests
         }
 
         Assert.True(delivered.Sum() > 3);
-        Assert.Equal(delivered, real.Rates.Values.ToArray(), (a, b) => Math.Abs(a - b) < 1e-9);
+        Assert.Equal(delivered, run.Rates.Values.ToArray(), (a, b) => Math.Abs(a - b) < 1e-9);
     }
 
     [Fact]
@@ -97,7 +102,7 @@ public class LinkTests
     [InlineData(0.25)]
     public void Margins_hold_the_stated_error_rate(double stated) =>
         Assert.InRange(
-            Deliver(Linked() with { LinkAdaptation = new(stated), PowerDbm = 0 }, work: 1000).BlockErrorRate.Value
+            Deliver(Linked() with { LinkAdaptation = new(stated), PowerDbm = 0 }, moments: 1000).BlockErrorRate.Value
                 / stated,
             0.7,
             1.4
@@ -118,45 +123,47 @@ public class LinkTests
     }
 
     [Fact]
-    public void A_round_at_a_time_with_acknowledgements_delivers_what_the_pipeline_does()
+    public void A_round_at_a_time_with_acknowledgements_decides_as_the_simulated_link_does()
     {
         Scenario scenario = Linked();
-        SoundedBurst burst = new Rehearsal(scenario, 1, DropPurpose.Search).Sound(
+        Burst burst = new WalkSource(scenario, 1, DropPurpose.Search).Sound(
             new(scenario) { Served = 3, Rounds = 1 },
             Groups(scenario),
             0
         );
-        using RatePipeline pipeline = new(scenario, threads: 1);
-        MethodRun run = pipeline.Add(new PilotStation(scenario, Predictor.Hold, threads: 1));
-        using PilotPrecoder radio = new(scenario, Predictor.Hold);
-        Scorer scorer = new(3, 2, scenario.Link, threads: 1);
+        PilotExample[] rounds = [.. Enumerable.Range(0, 3).Select(burst.Moment)];
 
-        // Hold's variance needs earlier rounds, so the pipeline is given the same growing history.
+        // Hold's variance needs earlier rounds, so the simulated link is given the same growing window.
         PilotExample Grown(int round) =>
-            (
-                burst with
+            rounds[round] with
+            {
+                History = rounds[round].History with
                 {
-                    Remembered = round + 1,
-                    Pilots = burst.Pilots[..((round + 1) * 24)],
-                    Truth = burst.Window(round).Truth,
-                    Told = [burst.Told[round]],
-                }
-            ).Window(0);
-        pipeline.Serve(new Bursts(3, round => PilotExample.Observe([Grown(round)])));
+                    Pilots = [.. rounds[..(round + 1)].SelectMany(moment => moment.History.Pilots)],
+                    Layouts =
+                    [
+                        .. Enumerable.Repeat(Groups(scenario).Positions.ToArray(), round + 5).SelectMany(x => x),
+                    ],
+                },
+            };
+        LinkRun run = new(new(scenario), new() { Predictor = Predictor.Hold }, threads: 1);
+        run.Serve([new Burst(3, Grown)]);
+
+        using PilotPrecoder radio = new(scenario, Predictor.Hold);
+        LinkEnvironment air = new(new(scenario));
+        air.Begin(burst);
         for (int round = 0; round < 3; round++)
         {
-            PilotHistory now = burst.Window(round).History;
-            BeamformerBatch w = new(16, 2, 3);
-            radio.Step(now.Pilots, now.Layouts, now.Users, now.Ahead, w.Values);
-            UserRates got = scorer.Score(
-                PilotExample.Observe([Grown(round)]),
-                new BeamDecision(w) { BlockRates = radio.Rates.ToArray() },
-                null
-            );
-            radio.Acknowledge([.. got.ByInstant.ToArray().Select(rate => rate > 0)]);
+            PilotHistory now = air.Sound();
+            LinkDecision sent = new(new(scenario), new(rounds[round].Truth, []));
+            radio.Step(now.Pilots, now.Layouts, now.Users, now.Ahead, sent.Beamformers.Values);
+            radio.Rates.CopyTo(sent.BlockRates);
+            radio.Acknowledge([
+                .. air.Decode(sent).ToArray().Select(block => block.Acknowledgement == Acknowledgement.Ack),
+            ]);
         }
 
-        Assert.Equal(run.BlockRates, radio.Rates.ToArray());
+        Assert.Equal(run.Decisions[0].BlockRates, radio.Rates.ToArray());
         Assert.Contains("once", Assert.Throws<InputException>(() => radio.Acknowledge(new bool[12])).Message);
     }
 
@@ -164,7 +171,7 @@ public class LinkTests
     public void Sharing_the_spectrum_over_the_band_beats_Prony()
     {
         Scenario scenario = Linked() with { Objective = Objective.SumRate, LinkAdaptation = null, Modem = null };
-        PilotExample[] moments = [.. Enumerable.Range(0, 150).Select(number => Window(scenario, number))];
+        PilotExample[] moments = [.. Enumerable.Range(0, 150).Select(number => Moment(scenario, number))];
         double[] rates =
         [
             .. new[] { Predictor.Prony, Predictor.Wiener, Predictor.Learned }.Select(predictor =>
@@ -178,21 +185,24 @@ public class LinkTests
     public void The_searched_layout_delivers_more_than_the_one_for_a_known_channel()
     {
         Scenario scenario = Linked();
-        double Delivered(Scenario searched)
+        SearchOptions options = new()
         {
-            SearchOptions options = new()
-            {
-                Effort = searched.Pilots is null ? 0.005 : 0.2,
-                Polish = new() { Iterations = 0 },
-            };
-            return Rehearsal
-                .Report(scenario, LayoutSearch.Run(searched, options).Layout, 1000, options, default)
-                .MeanObjective;
-        }
+            Effort = 0.1,
+            Polish = new() { Iterations = 0 },
+        };
+        Evaluation Delivered(Scenario searched) =>
+            new WalkSource(scenario, 1, DropPurpose.Evaluation).Deliver(
+                LayoutSearch.Run(searched, options).Layout,
+                options,
+                moments: 1000,
+                default
+            );
 
-        Assert.True(Delivered(scenario) > 1.02 * Delivered(scenario.WithKnownChannel with { Surfaces = null }));
+        // The rival has the same effort, and pursues the same objective through the same walls.
+        (Evaluation ours, Evaluation rival) = (Delivered(scenario), Delivered(scenario.WithKnownChannel));
+        Assert.True(ours.MeanObjective > 1.02 * rival.MeanObjective, $"{ours.ObjectiveText} {rival.ObjectiveText}");
     }
 
-    private static PilotExample Window(Scenario scenario, int number = 0) =>
-        new Rehearsal(scenario, 1, DropPurpose.Search).Sound(new(scenario), Groups(scenario), number).Window(0);
+    private static PilotExample Moment(Scenario scenario, int number = 0) =>
+        new WalkSource(scenario, 1, DropPurpose.Search).Sound(new(scenario), Groups(scenario), number).Moment(0);
 }

@@ -79,7 +79,8 @@ public class PredictorTests
     [Fact]
     public void The_true_channel_does_not_reach_a_predictor()
     {
-        double[] Beams(IEnumerable<PilotExample> examples) => Served(Predictor.Learned, [.. examples]).Beamformers.Data;
+        double[] Beams(IEnumerable<PilotExample> examples) =>
+            [.. Served(Predictor.Learned, [.. examples]).Decisions.SelectMany(decision => decision.Beamformers.Data)];
 
         PilotExample[] some = Examples[..20];
         Assert.Equal(Beams(some), Beams(some.Select(example => example with { Truth = Examples[99].Truth })));
@@ -96,13 +97,13 @@ public class PredictorTests
             Pilots = Hall.Pilots with { Period = 0.001, Delay = 0.012 },
         };
         UserBatch users = SimulatedRun.Users(scenario, 41, seed: 1).Chunks.Single();
-        PilotExample Window() =>
+        PilotExample Moment() =>
             new PilotSounder(scenario)
                 .Sound(new(users, Trajectory.LayoutsOf(Layout.Even(scenario), 41)), 40, new(1, 1))
-                .Window(0);
-        PilotExample before = Window();
+                .Moment(0);
+        PilotExample before = Moment();
         users.Values[(29 * 3)..].Fill(new(1, 1));
-        PilotExample after = Window();
+        PilotExample after = Moment();
         Assert.Equal(before.History.Pilots, after.History.Pilots);
         Assert.Equal(before.History.Users, after.History.Users);
         Assert.NotEqual(before.Truth, after.Truth);
@@ -115,25 +116,25 @@ public class PredictorTests
         UserBatch users = new DropSource(scenario).Draw(2);
         Complex[] h = new ChannelModel(scenario).Compute(Layout.Even(scenario), users)[0].ToArray();
         PilotSounder sounder = new(scenario);
-        PilotExample[] windows =
+        PilotExample[] moments =
         [
             .. Enumerable
                 .Range(0, 200)
                 .Select(i =>
-                    sounder.Sound(new(users, Trajectory.LayoutsOf(Layout.Even(scenario), 2)), 1, new(1, i)).Window(0)
+                    sounder.Sound(new(users, Trajectory.LayoutsOf(Layout.Even(scenario), 2)), 1, new(1, i)).Moment(0)
                 ),
         ];
-        AssertClose(Parts(h), Parts(windows[0].Truth.AsSpan(0, 3)), 1e-9);
+        AssertClose(Parts(h), Parts(moments[0].Truth.AsSpan(0, 3)), 1e-9);
 
         // What is left beside the channel's direction is the noise of two of the three waveguides.
-        Complex[][] rounds = [.. windows.SelectMany(window => window.History.Pilots.Chunk(3))];
+        Complex[][] rounds = [.. moments.SelectMany(moment => moment.History.Pilots.Chunk(3))];
         Complex Along(Complex[] round) =>
             round.Zip(h).Aggregate(Complex.Zero, (sum, pair) => sum + pair.First * Complex.Conjugate(pair.Second))
             / Math.Sqrt(Power(h));
         double noise = rounds.Average(round => Power(round) - Power([Along(round)])) / 2;
         Assert.Equal(1, noise / Math.Pow(10, (scenario.NoiseDbm - scenario.Pilots.PowerDbm) / 10), 0.05);
         Assert.InRange(rounds.Average(round => Math.Cos(Along(round).Phase)), -0.05, 0.05);
-        Assert.Equal(0.1, Math.Sqrt(windows.Average(window => Math.Pow(window.History.Users[0].X - 3, 2))), 0.015);
+        Assert.Equal(0.1, Math.Sqrt(moments.Average(moment => Math.Pow(moment.History.Users[0].X - 3, 2))), 0.015);
     }
 
     [Fact]
@@ -143,15 +144,15 @@ public class PredictorTests
         List<double> ratios = [];
         foreach (PilotExample example in Examples)
         {
-            precoder.Solve(example.History, new Complex[example.Truth.Length]);
+            ChannelForecast made = precoder.Solve(example.History).Forecast;
             foreach ((int row, Complex[] truth) in example.Truth.Chunk(3).Index())
             {
-                Complex[] forecast = precoder.Forecast.Slice(3 * row, 3).ToArray();
+                Complex[] forecast = made.Channels[(3 * row)..(3 * row + 3)];
                 Complex overlap = truth
                     .Zip(forecast)
                     .Aggregate(Complex.Zero, (sum, pair) => sum + pair.First * Complex.Conjugate(pair.Second));
                 double error = Power(truth) + Power(forecast) - 2 * overlap.Magnitude; // at the best common phase
-                ratios.Add(error / precoder.Variances.Slice(3 * row, 3).ToArray().Sum());
+                ratios.Add(error / made.Variances[(3 * row)..(3 * row + 3)].Sum());
             }
         }
 
@@ -194,24 +195,5 @@ public class PredictorTests
 
         Complex reference = precoder.Forecast[0] / precoder.Forecast[0].Magnitude;
         AssertClose(Parts(Channel(16.5)), Parts([.. precoder.Forecast.ToArray().Select(h => h / reference)]), 0.005);
-    }
-
-    [Theory]
-    [InlineData(1, 3)]
-    [InlineData(4, 4)]
-    [InlineData(5, 3)]
-    public void The_robust_kernel_equals_its_plain_form(int users, int waveguides)
-    {
-        ChannelBatch h = Rayleigh(20, users, waveguides, snrDb: 20);
-        double[] variances = [.. Rayleigh(20, users, waveguides, 5, seed: 2).Values.ToArray().Select(z => Power([z]))];
-        BeamformerBatch w = BeamformerBatch.For(h);
-
-        new RobustSolver(users, waveguides, Unit).Solve(h.Values, variances, w.Values);
-
-        foreach ((int drop, double[] own) in variances.Chunk(users * waveguides).Index())
-        {
-            var v = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfRowMajor(users, waveguides, own);
-            AssertClose(Parts(RobustReference.Solve(MatrixOf(h, drop), v).ToRowMajorArray()), Parts(w[drop]), 1e-9);
-        }
     }
 }

@@ -4,7 +4,7 @@ using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 namespace PassML.Tests;
 
 /// <summary>
-/// <c>RobustKernel</c> written plainly, for a forecast Ĥ and its errors' variances v, both [user, waveguide] at unit
+/// <c>RemovalScheduler</c> and <c>RobustPrecoder</c> written plainly, for a forecast Ĥ and its errors' variances v, both [user, waveguide] at unit
 /// power and noise.
 /// </summary>
 internal static class RobustReference
@@ -14,7 +14,8 @@ internal static class RobustReference
     /// </summary>
     public static Matrix Solve(Matrix h, Matrix<double> v)
     {
-        double Rate(int[] set) => ExpectedRate(h, v, Beams(h, v, set));
+        double[] equal = [.. Enumerable.Repeat(1.0, h.RowCount)];
+        double Rate(int[] set) => ExpectedRate(h, v, Beams(h, v, set, equal));
 
         List<int[]> sets =
         [
@@ -25,31 +26,31 @@ internal static class RobustReference
             sets.Add(last.Select(leaver => last.Where(k => k != leaver).ToArray()).MaxBy(Rate)!);
         }
 
-        return Beams(h, v, sets.MaxBy(Rate)!);
+        return Beams(h, v, sets.MaxBy(Rate)!, equal);
     }
 
     /// <summary>
-    /// w_k ∝ (I + Σ_j λ·(ĥ_jᴴĥ_j + diag(v_j)))⁻¹ ĥ_kᴴ, where the dual λ and the power are an equal share.
+    /// w_k ∝ (I + Σ_j λ_j·(ĥ_jᴴĥ_j + diag(v_j)))⁻¹ ĥ_kᴴ, where the duals λ and the powers go as the weights.
     /// </summary>
-    private static Matrix Beams(Matrix h, Matrix<double> v, int[] served)
+    public static Matrix Beams(Matrix h, Matrix<double> v, int[] served, double[] weights)
     {
-        double share = 1.0 / served.Length;
+        double Share(int k) => weights[k] / served.Sum(j => weights[j]);
         Matrix covariance = Matrix.Build.DenseIdentity(h.ColumnCount);
         foreach (int k in served)
         {
             Matrix errors = Matrix.Build.DenseOfDiagonalVector(v.Row(k).ToComplex());
-            covariance += share * (h.Row(k).Conjugate().OuterProduct(h.Row(k)) + errors);
+            covariance += Share(k) * (h.Row(k).Conjugate().OuterProduct(h.Row(k)) + errors);
         }
 
         Matrix directions = covariance.Solve(h.ConjugateTranspose()).NormalizeColumns(2);
-        return directions.MapIndexed((_, k, z) => served.Contains(k) ? z * Math.Sqrt(share) : 0);
+        return directions.MapIndexed((_, k, z) => served.Contains(k) ? z * Math.Sqrt(Share(k)) : 0);
     }
+
+    public static Matrix<double> Powers(Matrix z) => z.Map(entry => entry.Magnitude * entry.Magnitude);
 
     /// <summary>Beam j brings user k the mean power |ĥ_k·w_j|² + Σ_n v[k, n]·|w_j[n]|².</summary>
     private static double ExpectedRate(Matrix h, Matrix<double> v, Matrix w)
     {
-        static Matrix<double> Powers(Matrix z) => z.Map(entry => entry.Magnitude * entry.Magnitude);
-
         Matrix<double> received = Powers(h * w) + v * Powers(w);
         return received.RowSums().Zip(received.Diagonal(), (all, own) => Math.Log2(1 + own / (1 + all - own))).Sum();
     }

@@ -62,7 +62,7 @@ public class ArchitectureTests
     [Fact]
     public void Commands_use_only_the_libraries_public_types()
     {
-        IEnumerable<Type> hidden = new[] { Core, Inference, Studies }
+        IEnumerable<Type> hidden = new[] { Core, Inference, Studies, typeof(KdlTrainer).Assembly }
             .SelectMany(assembly => assembly.GetTypes())
             .Where(type => type.IsNotPublic && char.IsLetter(type.Name[0]));
         AssertNoneMention("training/Commands", [.. hidden.Select(type => type.Name.Split('`')[0])]);
@@ -75,9 +75,12 @@ public class ArchitectureTests
         Assert.Equal(["Scorer"], CallGraph.UsersOf(typeof(SchemeSolver)));
 
         // Metrics and the C call for rates are the scorer alone, for a caller's own channels and beamformers.
-        Assert.Equal(["MethodRun", "Metrics", "PrecodingCalls"], CallGraph.UsersOf(typeof(Scorer), "Score", "Measure"));
-        Assert.Equal(["PredictorLearner"], CallGraph.UsersOf(typeof(Metrics))); // the rate beside its loss
-        Assert.Equal(["MethodRun", "RowsOfDrop"], CallGraph.UsersOf(typeof(Evaluation), "Add", "AddDrop"));
+        Assert.Equal(
+            ["LinkEnvironment", "MethodRun", "Metrics", "PrecodingCalls"],
+            CallGraph.UsersOf(typeof(Scorer), "Score", "Measure")
+        );
+        Assert.Empty(CallGraph.UsersOf(typeof(Metrics)));
+        Assert.Equal(["MeasuredRun", "RowsOfDrop"], CallGraph.UsersOf(typeof(Evaluation), "Add", "AddDrop"));
 
         // Any other rate is what a precoder expects of its estimate, what a search climbs, or a training loss.
         string[] kernels =
@@ -85,45 +88,142 @@ public class ArchitectureTests
             "core/Rates",
             "core/Precoding",
             "core/Schemes",
-            "core/Scheduling",
-            "inference/ShortTerm/LinkScheduling",
+            "inference/ShortTerm/LinkLevel/Parts",
+            "inference/ShortTerm/LinkLevel/Network",
             "core/Objectives",
             "core/Evaluation",
         ];
         string[] exceptions = ["inference/LongTerm", "trainers/Learning"];
-        string allowed = string.Concat(kernels.Concat(exceptions).SelectMany(SourcesIn).Select(File.ReadAllText));
-        Assert.All(
-            CallGraph.UsersOf(typeof(ReceivedSignals)).Concat(CallGraph.UsersOf(typeof(RateModel), "Rate")),
-            name => Assert.Matches($@"(class|record|struct) {name.Split('`')[0]}\b", allowed)
+        Assert.Empty(
+            CallGraph
+                .UsersOf(typeof(ReceivedSignals))
+                .Concat(CallGraph.UsersOf(typeof(RateModel), "Rate"))
+                .Except(TypesIn([.. kernels, .. exceptions]))
         );
     }
 
     [Fact]
-    public void A_base_station_cannot_reach_the_true_channel()
+    public void Only_the_loop_joins_the_sounder_the_station_and_the_scorer()
     {
-        // Kernels and solvers are listed too, since they are handed over as delegates.
+        Assert.Equal(["LinkLoop"], CallGraph.UsersOf(typeof(ILinkEnvironment)));
+        Assert.Equal(
+            ["LinkLoop"],
+            CallGraph.UsersOf(typeof(RunningStation), "Forecast", "ChooseUsers", "MakeBeams", "ChooseRates")
+        );
+        Assert.Equal(["LinkRun", "PilotPrecoder"], CallGraph.UsersOf(typeof(LinkLoop)));
+        Assert.Equal(["LinkLoop", "LinkRun", "PilotPrecoder"], CallGraph.UsersOf(typeof(RunningStation)));
+        Assert.Equal(["LinkRun"], CallGraph.UsersOf(typeof(LinkEnvironment)));
+
+        // Nor can the parts be wired up by hand. The link network's loss starts from the streams of a schedule.
+        Assert.Equal(["LinkLearner", "RunningStation"], CallGraph.UsersOf(typeof(IScheduler)));
+        Assert.Equal(["RunningStation"], CallGraph.UsersOf(typeof(ILinkPrecoder)));
+        Assert.Equal(["RunningStation"], CallGraph.UsersOf(typeof(ILinkAdaptation)));
+        Assert.Equal(["LinkLearner", "RunningStation"], CallGraph.UsersOf(typeof(InstantForecast), ".ctor"));
+    }
+
+    [Fact]
+    public void Only_those_on_a_list_see_a_true_channel()
+    {
+        string[] scoring = ["MethodRun", "LinkEnvironment"];
+        string[] ceiling = ["Burst"];
+        string[] training = ["LinkLearner", "PredictorLearner", "PilotSplit", "PilotValidation"];
+        string[] filesAndFigures = ["PilotDataset", "PilotExampleRow", "PilotFigures", "GivenForecasts"];
+        string[] readers =
+        [
+            .. CallGraph.UsersOf(typeof(PilotExample), "get_Truth", "Deconstruct"),
+            .. CallGraph.UsersOf(typeof(Observation), "get_Truth", "Deconstruct"),
+        ];
+
+        Assert.Equal(((string[])[.. scoring, .. ceiling, .. training, .. filesAndFigures]).Order(), readers.Order());
+    }
+
+    [Fact]
+    public void A_base_station_reaches_only_what_is_on_a_list()
+    {
+        // Kernels and solvers are roots too, since they are handed over as delegates.
         HashSet<string> reached = CallGraph.ReachedFrom(
-            typeof(IBaseStation),
+            typeof(RunningStation),
+            typeof(IServingMethod),
             typeof(ISolver),
             typeof(PrecoderKernel),
             typeof(PredictorKernel)
         );
-        Type[] truth =
+        string[] folders =
         [
-            typeof(Observation),
-            typeof(IChannelSource),
-            typeof(ChannelModel),
-            typeof(ChannelKernel),
-            typeof(PilotSounder),
-            typeof(PilotExample),
-            typeof(Scorer),
-            typeof(RatePipeline),
+            "core/Precoding",
+            "core/Schemes",
+            "core/Simd",
+            "core/Support",
+            "core/Files",
+            "core/Batches",
+            "core/Objectives",
+            "core/Scenarios",
+            "inference/Onnx",
+            "inference/ShortTerm/Kdl",
+            "inference/ShortTerm/Scheduler",
+            "inference/ShortTerm/Standalone",
+            "inference/ShortTerm/Recordings",
+            "inference/ShortTerm/LinkLevel/Parts",
+            "inference/ShortTerm/LinkLevel/Network",
+            "inference/ShortTerm/Prediction/Classical",
+            "inference/ShortTerm/Prediction/Learned",
+        ];
+        string[] others =
+        [
+            .. "RunningStation BaseStation CellConfig McsTable PrecoderMethod SchemeMethod".Split(' '),
+            .. "Decision BeamDecision SchemeDecision".Split(' '),
+            .. "Predictor PredictorKernel OwnKernel ChannelForecaster ChannelForecast LostRoundFiller AntennaMotion".Split(
+                ' '
+            ),
+            .. "PilotHistory PilotSeries ChannelEstimate CsiModel PositionEstimate RateModel ShannonRate ModemRate".Split(
+                ' '
+            ),
+            .. "ReceivedSignals ChannelBatch LayoutBatch UserBatch Presence RowBatcher ChannelSample SampleLink".Split(
+                ' '
+            ),
         ];
 
         Assert.Contains(nameof(KktSolver), reached);
-        Assert.Empty(truth.Select(type => type.Name).Intersect(reached));
+        string[] unlisted = [.. reached.Except(TypesIn(folders)).Except(others)];
+        Assert.True(unlisted is [], string.Join(' ', unlisted));
         Assert.Contains(nameof(ChannelKernel), CallGraph.ReachedFrom(typeof(IChannelSource)));
     }
+
+    /// <summary>They compute channels of their own, but never for the users that they are then scored on.</summary>
+    [Fact]
+    public void Controllers_and_searches_never_draw_the_users_that_they_are_scored_on()
+    {
+        // A simulation's own users are drawn here, and a controller is given only their measured positions.
+        Assert.Equal(
+            ["SimulatedRun.cs"],
+            SourcesIn("inference/LongTerm")
+                .Where(path => File.ReadAllText(path).Contains("DropPurpose.Evaluation"))
+                .Select(Path.GetFileName)
+        );
+        Assert.Equal(["ControlLoop", "ControllerHandle"], CallGraph.UsersOf(typeof(Controller), "Decide"));
+
+        // That purpose is the default of these calls, so each must state another.
+        string sources = string.Concat(SourcesIn("inference/LongTerm").Select(File.ReadAllText));
+        MatchCollection draws = Regex.Matches(
+            sources,
+            @"(new DropSource|DropSource \w+ = new|DropStream\.Unseen|SimulatedRun\.Users|Evaluator\.Evaluate)\([^;]*"
+        );
+        Assert.NotEmpty(draws);
+        Assert.All(draws, draw => Assert.Matches(@"[pP]urpose|\)\.Count", draw.Value));
+    }
+
+    /// <summary>The names of the types that are declared in some folders.</summary>
+    private static IEnumerable<string> TypesIn(string[] folders) =>
+        Regex
+            .Matches(
+                string.Concat(folders.SelectMany(SourcesIn).Select(File.ReadAllText)),
+                @"(?:class|record struct|record|struct|interface) (\w+)(<?)"
+            )
+            .SelectMany(match =>
+                match.Groups[2].Length == 0
+                    ? [match.Groups[1].Value]
+                    : new[] { $"{match.Groups[1]}`1", $"{match.Groups[1]}`2" }
+            );
 
     private static IEnumerable<string> SourcesIn(string folder) =>
         Directory

@@ -52,11 +52,45 @@ public sealed record RoundTable(double Radius) : CustomUsers
     }
 }
 
+/// <summary>Serves the next N users who are present, on every subcarrier.</summary>
+public sealed class RoundRobin(CellConfig cell) : IScheduler
+{
+    private int _next;
+
+    public void ChooseUsers(InstantForecast forecast, Schedule schedule)
+    {
+        int[] present = [.. Enumerable.Range(0, cell.Shape.Users).Where(forecast.IsPresent)];
+        for (int stream = 0; stream < Math.Min(present.Length, cell.Shape.Antennas); stream++)
+        {
+            int user = present[_next++ % present.Length];
+            for (int subcarrier = 0; subcarrier < cell.Shape.Subcarriers; subcarrier++)
+            {
+                schedule.Add(subcarrier, user);
+            }
+        }
+    }
+}
+
+/// <summary>Sends each block at the modem's rate for SINRs that are lower than expected by a fixed margin.</summary>
+public sealed class FixedMargin(CellConfig cell, double marginDb) : ILinkAdaptation
+{
+    public void ChooseRates(ReadOnlySpan<double> sinrs, Span<double> rates)
+    {
+        Modem modem = cell.Link.Modem!;
+        double backOff = Math.Pow(10, (modem.GapDb + marginDb) / 10);
+        for (int i = 0; i < sinrs.Length; i++)
+        {
+            double rate = Math.Min(Math.Log2(1 + sinrs[i] / backOff), modem.MaxRate);
+            rates[i % cell.Shape.Users] += rate / cell.Shape.Subcarriers;
+        }
+    }
+}
+
 public sealed class ExtensionSamples : InFolder
 {
     [Fact]
     public void The_page_shows_these_samples() =>
-        LibrarySamples.AssertShown("docs/extending.md", "tests/Tools/ExtensionSamples.cs", 4);
+        LibrarySamples.AssertShown("docs/extending.md", "tests/Tools/ExtensionSamples.cs", 7);
 
     [Fact]
     public void The_samples_run()
@@ -109,6 +143,67 @@ public sealed class ExtensionSamples : InFolder
             Evaluator.Evaluate(scenario, plan.Rows[^1].Layout, mine.Precoder, 200).MeanSumRate,
             points[^1]["meanSumRate"]
         );
+    }
+
+    [Fact]
+    public void The_base_station_s_samples_run()
+    {
+        string folder = Folder;
+        Scenario room = new()
+        {
+            Area = new(Length: 12, Width: 8),
+            Waveguides = new() { Count = 2, Antennas = 4 },
+            Users = new() { Count = 3, Distribution = new WalkUsers() },
+            Motion = new(Step: 0.1, Period: 1, MotorSpeed: 2),
+            Pilots = new(Period: 0.002, Delay: 0.0002, PowerDbm: 20),
+            Modem = Modem.Nr256Qam,
+            Objective = Objective.ProportionalFair,
+            LinkAdaptation = new(BlockErrorRate: 0.1),
+        };
+        BaseStation station = new()
+        {
+            Name = "round-robin",
+            Scheduler = cell => new RoundRobin(cell),
+            LinkAdaptation = cell => new FixedMargin(cell, marginDb: 2),
+        };
+
+        Simulation simulation = new(room, Path.Combine(folder, "simulation"))
+        {
+            Controller = ControllerKind.Static,
+            Options = new() { BaseStation = station, Effort = 0.01 },
+            Steps = 20,
+            WithReport = false,
+        };
+        Summary simulated = simulation.Run(new Stages(CancellationToken.None));
+
+        SearchOptions search = new() { BaseStation = station, Effort = 0.01 };
+        Design builtIn = new("built-in", PlacementMethod.Search, null) { BaseStation = new() };
+        Plan linkPlan = Plan.Run(
+            room,
+            new()
+            {
+                Search = search,
+                Drops = 400,
+                Baselines = false,
+                Rivals = [builtIn],
+            }
+        );
+
+        Design rival = Design.Parse("simulate-static") with { Name = "round-robin", BaseStation = station };
+        string json = $$"""{"scenario": {{room.ToJson()}}, "steps": 20, "effort": 0.01, """;
+        json += """ "methods": ["simulate-static"]}""";
+        SweepRun linkSweep = new(Sweep.Parse(json, new() { Rivals = [rival] }), Path.Combine(folder, "link-sweep"));
+        linkSweep.Run(Shard.Whole, default);
+
+        IReadOnlyList<SweepRow> points = linkSweep.Rows();
+        Assert.Equal("round-robin", (string)simulated.Json["precoder"]);
+        Assert.Equal((double)simulated.Json["meanObjective"], points[1]["meanObjective"]);
+        Assert.NotEqual(points[0]["meanObjective"], points[1]["meanObjective"]);
+        Assert.Equal(
+            ["round-robin", "round-robin", "greedy"],
+            linkPlan.Rows.Select(row => row.Deployment.PrecoderName)
+        );
+        Assert.InRange(linkPlan.Rows[0].Result.MeanObjective / linkPlan.Rows[^1].Result.MeanObjective, 0.5, 1.5);
     }
 
     [Fact]

@@ -40,15 +40,11 @@ public class IntervalTests : InFolder
         Scenario scenario = Sounded(2, 2) with { Surfaces = null };
         Evaluation Walk(int seed)
         {
-            using RatePipeline pipeline = new(scenario, threads: 0) { IsSeries = true };
-            MethodRun run = pipeline.Add(new PilotStation(scenario, Predictor.Hold, 0));
-            SoundedChannels sounded = new(scenario, stride: 1, rounds: 1, threads: 0);
+            LinkRun run = new(new(scenario), new() { Predictor = Predictor.Hold }, threads: 0, new(IsSeries: true));
+            RunSounder sounder = new(scenario, stride: 1, rounds: 1, threads: 0);
             foreach (UserBatch users in SimulatedRun.Users(scenario, 1000, seed).Pieces(1000))
             {
-                sounded
-                    .Sound(users, Layout.Even(scenario))
-                    .ToList()
-                    .ForEach(some => pipeline.Serve(SoundedBurst.Observe(some.Bursts)));
+                sounder.Sound(users, Layout.Even(scenario)).ToList().ForEach(some => run.Serve(some.Bursts));
             }
 
             return run.Result;
@@ -69,7 +65,7 @@ public class IntervalTests : InFolder
     }
 
     [Fact]
-    public void Windows_are_spread_over_the_time_when_someone_is_there()
+    public void Moments_are_spread_over_the_time_when_someone_is_there()
     {
         // The two visits are twenty minutes apart here, and each has 25 steps.
         Write("gap2.csv", File.ReadAllText($"{Cases}/gap2.csv").Replace("T18:00", "T10:20"));
@@ -131,10 +127,12 @@ public class IntervalTests : InFolder
     [TorchFact]
     public void A_short_file_of_pilots_is_too_little_to_say_whether_training_helped()
     {
+        string pilots = WritePilots(Scenario.Load($"{Cases}/sit.json"), 40, In("p.npz"));
+
         Outcome trained = PassmlTrain(
             "train",
             "--data",
-            Short(),
+            pilots,
             "--from",
             "pretrained",
             "--steps",
@@ -144,14 +142,6 @@ public class IntervalTests : InFolder
         );
 
         Assert.Contains("too little data to say", trained.Succeeded().Output);
-
-        string Short()
-        {
-            string room = Write("sit.json", File.ReadAllText($"{Cases}/sit.json"));
-            Write("sit.csv", File.ReadAllText($"{Cases}/sit.csv"));
-            PassmlTrain("dataset", room, "--pilots", "--drops", "40", "--out", In("p.npz")).Succeeded();
-            return In("p.npz");
-        }
     }
 
     private Outcome Simulate(string scenario, string options) =>

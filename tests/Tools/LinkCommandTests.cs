@@ -92,7 +92,7 @@ public class LinkCommandTests : InFolder
     [TorchFact]
     public void A_band_s_dataset_trains_a_link_network_that_predict_and_ML_NET_run_alike()
     {
-        PassmlTrain("dataset", Room(), "--pilots", "--drops", "20", "--out", In("pilots.npz")).Succeeded();
+        WritePilots(Linked(), 20, In("pilots.npz"));
         PassmlTrain(
                 "train",
                 "--network",

@@ -74,7 +74,7 @@ public class OneRouteTests : InFolder
         Scorer scorer = new(2, 2, Unit, threads: 1);
 
         Exception error = Assert.Throws<NotFiniteNumberException>(() =>
-            scorer.Score(Observation.Exact(channels), new BeamDecision(beamformers), null)
+            scorer.Score(channels, new BeamDecision(beamformers), null)
         );
 
         Assert.Contains("drop 2", error.Message);

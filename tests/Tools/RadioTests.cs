@@ -63,8 +63,7 @@ public class RadioTests : InFolder
     public void Predict_writes_the_beamformers_of_each_moment_of_a_dataset(string format)
     {
         string scenarioFile = Write("room.json", Hall.ToJson());
-        string data = In($"pilots.{format}");
-        PassmlTrain("dataset", scenarioFile, "--pilots", "--drops", "12", "--seed", "4", "--out", data).Succeeded();
+        string data = WritePilots(Hall, 12, In($"pilots.{format}"));
         Outcome outcome = Passml("predict", scenarioFile, data, "--out", In("w.npy"), "--json");
 
         PilotExample[] moments = Moments(Hall, 12);
@@ -79,6 +78,68 @@ public class RadioTests : InFolder
         AssertClose(parts, written.Chunk(sizeof(double)).Select(bytes => BitConverter.ToDouble(bytes)), 1e-9);
         Passml("predict", Write("other.json", Sounded(users: 2).ToJson()), data, "--out", In("w.npy"))
             .AssertBadInput("pilots", "user");
+    }
+
+    [Fact]
+    public void A_dataset_of_pilots_has_the_moments_of_the_default_controller()
+    {
+        Scenario small = Sounded(1, 1) with { Surfaces = null };
+        PassmlTrain(
+                "dataset",
+                Write("room.json", small.ToJson()),
+                "--pilots",
+                "--drops",
+                "12",
+                "--seed",
+                "4",
+                "--out",
+                In("p.npz")
+            )
+            .Succeeded();
+
+        using PilotFile file = new(In("p.npz"), small, new());
+        Assert.Equal(
+            SimulatedRun.Moments(small, 12, seed: 4, threads: 0, default).SelectMany(moment => moment.History.Pilots),
+            file.Moments().SelectMany(moment => moment.History.Pilots)
+        );
+    }
+
+    [Theory]
+    [InlineData("place", "layout.csv")]
+    [InlineData("plan", "plan")]
+    public void Place_and_plan_search_and_measure_with_the_stated_predictor(string command, string output)
+    {
+        Outcome Run(Scenario scenario, params string[] more) =>
+            Passml([
+                command,
+                Write("room.json", scenario.ToJson()),
+                "--effort",
+                "0.005",
+                "--drops",
+                "200",
+                "--out",
+                In(output),
+                "--json",
+                .. more,
+            ]);
+        double Delivered(params string[] more) => Run(Linked() with { Band = null }, more)["geometricMeanRate"];
+
+        Assert.True(Delivered("--predictor", "hold") < 0.9 * Delivered("--model", Repo("models/predictor.onnx")));
+        Run(IdealHall(), "--predictor", "hold").AssertBadInput("pilots");
+        Run(Hall with { Users = new() { Count = 3 } }, "--predictor", "hold").AssertBadInput("users who walk");
+    }
+
+    [Fact]
+    public void The_search_and_the_default_controller_run_the_stated_predictor()
+    {
+        Scenario small = Sounded(1, 1) with { Surfaces = null };
+        BaseStation broken = new() { Predictor = Predictor.Own("broken", _ => throw new InputException("it was run")) };
+
+        AssertRefused(() => LayoutSearch.Run(small, new() { BaseStation = broken }), "it was run");
+        AssertRefused(
+            () => Controller.Create(ControllerKind.Learned, small, new() { BaseStation = broken }),
+            "it was run"
+        );
     }
 
     [Fact]

@@ -49,7 +49,7 @@ public class RecordedPilotTests : InFolder
             Complex[] Lose(Complex[] row) =>
                 random.NextDouble() >= lostShare ? row
                 : random.Next(2) == 0 ? [0, 0, 0]
-                : [1, Complex.NaN, 1];
+                : [1e-6, Complex.NaN, 1e-6];
             PilotExample Lossy(PilotExample example) =>
                 example with
                 {
@@ -58,11 +58,13 @@ public class RecordedPilotTests : InFolder
                         {
                             Pilots = [.. example.History.Pilots.Chunk(3).SelectMany(Lose)],
                         }
-                    ).Check(example.Scenario, gain: 1),
+                    ).Check(example.Cell),
                 };
 
-            MethodRun run = Served(Predictor.Named(name), [.. whole.Select(Lossy)]);
-            Assert.All(run.Beamformers.Data, part => Assert.True(double.IsFinite(part)));
+            LinkRun run = Served(Predictor.Named(name), [.. whole.Select(Lossy)]);
+            Assert.All(run.Decisions.SelectMany(decision => decision.Beamformers.Data), part =>
+                Assert.True(double.IsFinite(part))
+            );
             return run.Result.MeanSumRate;
         }
 
@@ -106,7 +108,7 @@ public class RecordedPilotTests : InFolder
         string[] command =
         [
             "predict",
-            Write("room.json", example.Scenario.ToJson()),
+            Write("room.json", example.Cell.Room.ToJson()),
             In("p.npz"),
             "--out",
             In("w.npy"),

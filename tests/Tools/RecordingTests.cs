@@ -197,11 +197,8 @@ public class RecordingTests : InFolder
     {
         PilotExample[] moments = Moments(Linked() with { Objective = Objective.SumRate, LinkAdaptation = null }, 4);
         moments[1].History.Pilots.AsSpan(15 * 24, 24).Clear();
-        Complex[] Forecast(Predictor predictor)
-        {
-            using PilotStation station = new(moments[0].Scenario, predictor, threads: 0);
-            return station.Predict((PilotCsi)PilotExample.Observe(moments).Csi).Channels.Values.ToArray();
-        }
+        Complex[] Forecast(Predictor predictor) =>
+            [.. Served(predictor, moments).Decisions.SelectMany(decision => decision.Forecast.Channels)];
 
         Assert.Equal(Forecast(Predictor.Hold), Forecast(Predictor.Own("mine", _ => new LastRow(1))), (a, b) =>
             (a - b).Magnitude < 1e-12
@@ -216,7 +213,7 @@ public class RecordingTests : InFolder
     public void Forecasts_of_pilots_from_a_file_are_served_as_the_predictor_s_were()
     {
         string room = Write("room.json", Sounded().ToJson());
-        PassmlTrain("dataset", room, "--pilots", "--drops", "10", "--out", In("pilots.npz")).Succeeded();
+        WritePilots(Scenario.Load(room), 10, In("pilots.npz"));
         Passml("predict", room, In("pilots.npz"), "--predictor", "wiener", "--out", In("w.npz")).Succeeded();
         Outcome run = Passml(
             "predict",

@@ -2,6 +2,7 @@ using PassML.Studies;
 
 namespace PassML.Tests;
 
+[Collection(nameof(Alone))]
 public class SlurmTests
 {
     [Theory]

@@ -46,7 +46,7 @@ public class PlacerTests : InFolder
             Width = 12,
             LearningRate = 0.01,
         };
-        TrainingRun run = new(In("whole"), settings) { Kind = NetworkKind.Placer };
+        TrainingRun run = new(In("whole"), settings) { Network = NetworkKind.Placer.Name };
         run.Train(default);
         Checkpoint whole = Checkpoint.Load(In("whole/checkpoint.json"));
         Assert.True(whole.Log[^1].ValidationRate > 1.01 * whole.Log[^1].BaselineRate);

@@ -79,7 +79,7 @@ public class PredictorTrainingTests : InFolder
     public void Training_on_a_dataset_gains_and_is_the_same_at_any_thread_count()
     {
         string scenarioFile = Write("room.json", Hall.ToJson());
-        PassmlTrain("dataset", scenarioFile, "--pilots", "--drops", "300", "--out", In("pilots.npz")).Succeeded();
+        WritePilots(Hall, 300, In("pilots.npz"));
         Outcome Train(string folder, int steps, int threads) =>
             PassmlTrain(
                 "train",

@@ -194,7 +194,8 @@ public class TrainerTests : InFolder
     public void No_tensor_is_left_on_the_host(string network)
     {
         TrainingSettings settings = NetworkKind.All.Single(kind => kind.Name == network).Defaults with { Batch = 16 };
-        Learner learner = settings.Kind.Learner(settings, TrainingTarget.General);
+        NetworkKind squaring = settings.Kind with { Create = (_, _, _) => new Squaring(settings.Network()) };
+        Learner learner = squaring.Learner(settings with { Kind = squaring }, TrainingTarget.General);
         MetaDevice device = new();
         using Trainer trainer = new(
             learner,
@@ -239,6 +240,15 @@ public class TrainerTests : InFolder
         (double[] rates, Tensor slopes) = new KdlBatch(new(channels, known, new(csiError))).RateAndSlopes(shares);
         AssertClose(TorchTensor.Values(rate), rates, 1e-9);
         AssertClose(TorchTensor.Values(new TorchTensor(leaf.Value.grad)), TorchTensor.Values(slopes), 1e-7);
+    }
+
+    /// <summary>libtorch has no ReLU on the meta device.</summary>
+    private sealed record Squaring : Transformer
+    {
+        public Squaring(Transformer network)
+            : base(network) { }
+
+        protected override Tensor Activate(Tensor x) => x * x;
     }
 
     /// <summary>Tensors on it have shapes and no values, and libtorch refuses to mix them with the host's.</summary>

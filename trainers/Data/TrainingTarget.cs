@@ -19,6 +19,9 @@ internal sealed record TrainingTarget(Scenario? Scenario, IReadOnlyList<Training
     /// <summary>For a predictor: the moments of its scenario or its data.</summary>
     public PilotSplit? Moments { get; init; }
 
+    /// <summary>For a network of the radio: the other parts of its base station.</summary>
+    public BaseStation Station { get; init; } = new();
+
     public bool IsGeneral => Scenario is null && Data.Count == 0 && Moments is null;
 
     public bool HasExactCsi =>
@@ -39,7 +42,12 @@ internal sealed record TrainingTarget(Scenario? Scenario, IReadOnlyList<Training
     /// simulated from it, whose last digits depend on the processor.
     /// </summary>
     public string Checksum =>
-        Hash.Of((Scenario?.Fingerprint() ?? Moments?.Checksum) + string.Concat(Data.Select(data => data.Checksum)));
+        Hash.Of(
+            (Scenario?.Fingerprint() ?? Moments?.Checksum)
+                + Station.Predictor
+                + Station.Fingerprint
+                + string.Concat(Data.Select(data => data.Checksum))
+        );
 
     private IEnumerable<ChannelSample> Samples => Data.SelectMany(data => data.FirstRows);
 }

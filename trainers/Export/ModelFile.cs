@@ -51,7 +51,7 @@ internal static class ModelFile
     {
         (int width, int heads, int layers) = file.NetworkSize;
         Transformer network =
-            Math.Max(width, layers) <= TrainingSettings.WidthBound.High
+            Math.Max(width, layers) <= TrainingBounds.Width.High
                 ? kind.Create(width, heads, layers)
                 : throw file.WrongSize();
 

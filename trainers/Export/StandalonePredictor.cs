@@ -1,4 +1,5 @@
 using PassML.Inference.Onnx;
+using PassML.Inference.ShortTerm.LinkLevel.Parts;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Learned;
 using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
@@ -25,7 +26,7 @@ internal sealed class StandalonePredictor(Scenario scenario)
     public static byte[] Export(TrainedPredictor predictor, Scenario scenario)
     {
         PilotHistory.PilotsOf(scenario);
-        int most = Math.Min(MostUsers, scenario.Waveguides.Count + RobustKernel.MostSpare);
+        int most = Math.Min(MostUsers, scenario.Waveguides.Count + RemovalScheduler.MostSpare);
         ScenarioRules.Require(
             scenario.Users.Count <= most,
             "users.count",
@@ -39,7 +40,7 @@ internal sealed class StandalonePredictor(Scenario scenario)
         ScenarioRules.Require(scenario.Modem is null, "modem", $"a standalone predictor pursues the plain sum rate");
         ScenarioRules.Require(!scenario.HasFeedback, "objective", $"a standalone predictor pursues the plain sum rate");
         ScenarioRules.Require(
-            scenario.Subcarriers == 1,
+            !RowShape.Of(scenario).IsWideband,
             "subcarriers",
             $"a standalone predictor is for one narrow band"
         );
@@ -73,7 +74,11 @@ internal sealed class StandalonePredictor(Scenario scenario)
             ByAge(part.Remove(0)) * scenario.Link.Gain
         );
         ComplexTensor series = Aligned(pilots * motorPhases.Map(ByAge).Conjugate);
-        SpectrumGraph spectrum = new(series.Map(part => part.Regroup()), Waveguides, PilotHistory.NoiseOf(scenario));
+        SpectrumGraph spectrum = new(
+            series.Map(part => part.Regroup()),
+            Waveguides,
+            new CellConfig(scenario).PilotNoise
+        );
 
         Tensor lengths = (antennas.Part(0, Antennas - 1, 1) - antennas.Part(0, 0, 1)).Remove(0);
         Tensor tokens = Tokens(
@@ -111,7 +116,7 @@ internal sealed class StandalonePredictor(Scenario scenario)
     private Tensor ForEachEntry(Tensor values, SpectrumGraph spectrum) =>
         (values + Apart(spectrum.Power) * 0).Regroup();
 
-    /// <summary><see cref="PilotSeries.MotorPhase"/> and <see cref="PilotSeries.Cosine"/> at each time.</summary>
+    /// <summary><see cref="AntennaMotion.PhasesAt"/> and <see cref="AntennaMotion.Cosine"/> at each time.</summary>
     private (ComplexTensor Phases, Tensor Cosines) Geometry(Tensor middles, Tensor places)
     {
         Waveguides guides = scenario.Waveguides;

@@ -1,5 +1,5 @@
 using PassML.Inference.Onnx;
-using PassML.Inference.ShortTerm.LinkScheduling;
+using PassML.Inference.ShortTerm.LinkLevel.Network;
 
 namespace PassML.Trainers;
 

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using PassML.Inference.Onnx;
 
 namespace PassML.Trainers;
 
@@ -19,6 +20,16 @@ internal abstract record TrainedWeights(Transformer Network, float[] Values, boo
 
     /// <summary>The number of heads is part of it, since the matrices do not show it.</summary>
     public string Checksum => Hash.Of([.. MemoryMarshal.AsBytes(Values.AsSpan()), (byte)Network.Heads]);
+
+    /// <summary>The weights of any network that PassML exported, or that ML.NET saved.</summary>
+    public static TrainedWeights Load(string path) =>
+        ModelArchive.KindOf(path) switch
+        {
+            OnnxFile.Placer => TrainedPlacer.From(PlacerModel.Load(path)),
+            OnnxFile.LinkNetwork => TrainedLink.From(LinkModel.Load(path)),
+            OnnxFile.Predictor => TrainedPredictor.From(PredictorModel.Load(path)),
+            _ => TrainedKdl.From(KdlModel.Load(path)),
+        };
 
     /// <summary>The model as PassML runs it, with any file that lies beside it.</summary>
     public abstract OutputFile[] Files(string path);

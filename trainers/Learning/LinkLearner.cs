@@ -1,14 +1,15 @@
 using System.Numerics;
-using PassML.Inference.ShortTerm.LinkScheduling;
+using PassML.Inference.ShortTerm.LinkLevel.Network;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using static PassML.Inference.ShortTerm.LinkScheduling.LinkInputs;
+using static PassML.Inference.ShortTerm.LinkLevel.Network.LinkInputs;
+using Parts = PassML.Inference.ShortTerm.LinkLevel.Parts;
 
 namespace PassML.Trainers;
 
 /// <summary>
-/// Trains the link network on the weighted rate that its blocks deliver. The forecasts are the pretrained predictor's,
-/// and the weights are drawn as fair turns would spread them.
+/// Trains the link network on the weighted rate that its blocks deliver. The forecasts are the station's predictor's,
+/// and the weights are drawn as fair scheduling would spread them.
 /// </summary>
 internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarget target)
     : Learner<(PilotExample[] Moments, Rng Rng), LinkLearner.Batch, Tensor>(settings.Network())
@@ -22,7 +23,7 @@ internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarg
         );
 
     protected override Batch Features((PilotExample[] Moments, Rng Rng) examples) =>
-        new(examples.Moments, examples.Rng);
+        new(examples.Moments, target.Station, examples.Rng);
 
     protected override Tensor Forward(TorchNetwork network, Batch batch) =>
         TorchTensor.ToDouble(network.Forward(batch.Tokens));
@@ -35,12 +36,12 @@ internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarg
     )
     {
         (Tensor sent, Tensor carried) = LinkNetwork.Blocks(outputs, batch.Streams);
-        double errorRate = (examples.Moments[0].Scenario.LinkAdaptation ?? new()).BlockErrorRate;
+        double errorRate = (examples.Moments[0].Cell.LinkAdaptation ?? new()).BlockErrorRate;
         Tensor loss = -(LinkNetwork.Worth(sent, carried, errorRate) * batch.Weights).Sum(0);
         return (loss, TorchTensor.Values((sent * carried.AtLeast(sent)).Sum(0)).Average());
     }
 
-    /// <summary>The greedy scheduler's streams for moments of one size. Arrays have the batch last.</summary>
+    /// <summary>The scheduler's streams for moments of one size. Arrays have the batch last.</summary>
     internal sealed class Batch
     {
         /// <summary>
@@ -61,11 +62,10 @@ internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarg
         private readonly double[] _owners;
         private readonly double[] _weights;
 
-        public Batch(PilotExample[] moments, Rng rng)
+        public Batch(PilotExample[] moments, BaseStation station, Rng rng)
         {
-            Scenario first = moments[0].Scenario;
-            (_users, _waveguides, _subcarriers) = (first.Users.Count, first.Waveguides.Count, first.Subcarriers);
-            _streams = Core.Internals.Streams.CountFor(_users, _waveguides);
+            (_subcarriers, _users, _waveguides) = moments[0].Cell.Shape;
+            _streams = Parts.Streams.CountFor(moments[0].Cell.Shape);
             _instants = moments.Sum(moment => moment.History.Ahead.Length);
             _tokens = new float[_streams * LinkInputs.Features * Size];
             _forecast = [.. Enumerable.Repeat<Complex>(LinkNetwork.Trace, _streams * _waveguides * Size)];
@@ -76,12 +76,14 @@ internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarg
             _weights = new double[_users * _instants];
 
             int done = 0;
-            foreach (IGrouping<Scenario, PilotExample> room in PilotExample.ByScenario(moments))
+            foreach (PilotExample[] room in PilotExample.ByRoom(moments))
             {
-                ChannelForecaster forecaster = new(room.Key, Predictor.Learned);
+                CellConfig cell = new(PilotExamples.WithBlocks(room[0].Cell.Room!));
+                ChannelForecaster forecaster = new(cell, station.Predicting);
+                (IScheduler scheduler, RobustPrecoder precoder) = (station.CreateScheduler(cell), new(cell));
                 foreach (PilotExample moment in room)
                 {
-                    Add(moment, forecaster, done, ref rng);
+                    Add(moment, forecaster.Forecast(moment.History), scheduler, precoder, done, ref rng);
                     done += moment.History.Ahead.Length;
                 }
             }
@@ -109,17 +111,16 @@ internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarg
         private ComplexTensor Complexes(Complex[] values) =>
             new(Entries(Array.ConvertAll(values, z => z.Real)), Entries(Array.ConvertAll(values, z => z.Imaginary)));
 
-        private void Add(PilotExample moment, ChannelForecaster forecaster, int firstInstant, ref Rng rng)
+        private void Add(
+            PilotExample moment,
+            ChannelForecast forecast,
+            IScheduler scheduler,
+            RobustPrecoder precoder,
+            int firstInstant,
+            ref Rng rng
+        )
         {
-            Complex[] forecast = new Complex[moment.Truth.Length];
-            double[] variances = new double[forecast.Length];
-            forecaster.Forecast(moment.History, forecast, variances);
-
-            int entries = _users * _waveguides;
-            double gain = moment.Scenario.Link.Gain;
-            GreedyScheduler greedy = new(_users, _waveguides, new ModemRate(Modem.Nr256Qam));
-            (Buffer<ComplexLane> h, Buffer<Lane> errors) = (new(entries), new(entries));
-            double[] noMargins = [.. Enumerable.Repeat(1.0, _users)];
+            RowShape shape = moment.Cell.Shape;
             double spread = rng.Uniform(0, WeightSpread);
             for (int instant = 0; instant < moment.History.Ahead.Length; instant++)
             {
@@ -129,14 +130,18 @@ internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarg
                     weight = Math.Exp(spread * rng.Normal());
                 }
 
+                Range own = (instant * shape.Length)..((instant + 1) * shape.Length);
+                InstantForecast known = new(moment.Cell, forecast, own, weights);
+                Schedule schedule = new(_subcarriers, _users);
+                scheduler.ChooseUsers(known, schedule);
+
                 double hoped = 0;
                 for (int first = 0; first < _subcarriers; first += Simd.Width)
                 {
-                    int row = instant * _subcarriers + first;
-                    Range own = (row * entries)..((row + Math.Min(Simd.Width, _subcarriers - first)) * entries);
-                    RobustSolver.Load(forecast.AsSpan(own), variances.AsSpan(own), gain, h, errors);
-                    greedy.Select(h, errors, weights, noMargins);
-                    hoped += Store(greedy, moment.Truth.AsSpan(own), gain, first * _instants + firstInstant + instant);
+                    int entries = Math.Min(Simd.Width, _subcarriers - first) * shape.Entries;
+                    ReadOnlySpan<Complex> truth = moment.Truth.AsSpan(own).Slice(first * shape.Entries, entries);
+                    int place = first * _instants + firstInstant + instant;
+                    hoped += Store(precoder.StreamsOf(known, schedule, first), truth, moment.Cell.Link.Gain, place);
                 }
 
                 for (int k = 0; k < _users; k++)
@@ -144,16 +149,16 @@ internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarg
                     _weights[k * _instants + firstInstant + instant] = weights[k] / (1 + hoped / _subcarriers);
                 }
             }
-
-            GC.KeepAlive((h, errors));
         }
 
         /// <summary>Copies up to eight subcarriers' streams, and returns their summed weighted rate.</summary>
-        private double Store(GreedyScheduler greedy, ReadOnlySpan<Complex> truth, double gain, int firstPlace)
+        private double Store(Parts.Streams streams, ReadOnlySpan<Complex> truth, double gain, int firstPlace)
         {
-            Streams streams = greedy.Streams;
+            LinkKernel.RequireAtMost(_streams, streams);
+            RobustBeams beams = streams.MakeBeams(_streams);
+            RateModel modem = new ModemRate(Modem.Nr256Qam);
             float* tokens = stackalloc float[Simd.Width * _streams * LinkInputs.Features];
-            Describe(streams, greedy.Beams, _subcarriers, tokens, stride: LinkInputs.Features);
+            Describe(streams, beams, _subcarriers, tokens, stride: LinkInputs.Features);
 
             double hoped = 0;
             for (int i = 0; i < truth.Length / (_users * _waveguides) * _streams; i++)
@@ -161,12 +166,12 @@ internal sealed unsafe class LinkLearner(TrainingSettings settings, TrainingTarg
                 (int lane, int stream) = Math.DivRem(i, _streams);
                 int place = firstPlace + lane * _instants;
                 int k = (int)streams.Users.Span[stream][lane];
-                if (k == Core.Internals.Streams.Nobody)
+                if (k == Parts.Streams.Nobody)
                 {
                     continue;
                 }
 
-                hoped += streams.Weights.Span[stream][lane] * greedy.SafeRate(stream)[lane];
+                hoped += streams.Weights.Span[stream][lane] * modem.Rate(beams.GuardedSinr(stream)[lane]);
                 _owners[(k * _streams + stream) * Size + place] = 1;
                 _shares[stream * Size + place] = streams.Powers.Span[stream][lane];
                 for (int feature = 0; feature < LinkInputs.Features; feature++)

@@ -3,12 +3,12 @@ using PassML.Inference.Onnx;
 namespace PassML.Trainers;
 
 /// <summary>All that differs between the networks that can be trained, a row for each.</summary>
-/// <param name="name">As --network has it.</param>
-/// <param name="baseline">The method that the log compares it with.</param>
-internal sealed class NetworkKind(string name, string baseline)
+/// <param name="Name">As --network has it.</param>
+/// <param name="Baseline">The method that the log compares it with.</param>
+internal sealed record NetworkKind(string Name, string Baseline)
 {
     public static NetworkKind Kdl { get; } =
-        new("kdl", baseline: "select")
+        new("kdl", Baseline: "select")
         {
             CheckpointFormat = "passml-checkpoint",
             Create = Trainers.Kdl.Network,
@@ -21,7 +21,7 @@ internal sealed class NetworkKind(string name, string baseline)
         };
 
     public static NetworkKind Scheduler { get; } =
-        new("scheduler", baseline: "select")
+        new("scheduler", Baseline: "select")
         {
             FileName = Kdl.FileName,
             TakesWeights = true,
@@ -42,7 +42,7 @@ internal sealed class NetworkKind(string name, string baseline)
         };
 
     public static NetworkKind Placer { get; } =
-        new("placer", baseline: "aimed")
+        new("placer", Baseline: "aimed")
         {
             Usual = new()
             {
@@ -65,7 +65,7 @@ internal sealed class NetworkKind(string name, string baseline)
         };
 
     public static NetworkKind Predictor { get; } =
-        new("predictor", baseline: "prony")
+        new("predictor", Baseline: "prony")
         {
             Usual = new()
             {
@@ -89,7 +89,7 @@ internal sealed class NetworkKind(string name, string baseline)
         };
 
     public static NetworkKind Link { get; } =
-        new("link", baseline: "greedy")
+        new("link", Baseline: "greedy")
         {
             FileName = LinkModel.FileName,
             Usual = new()
@@ -113,14 +113,10 @@ internal sealed class NetworkKind(string name, string baseline)
 
     public static IReadOnlyList<NetworkKind> All { get; } = [Kdl, Scheduler, Placer, Predictor, Link];
 
-    public string Name => name;
-
-    public string Baseline => baseline;
-
     /// <summary>The model's file in a run's folder.</summary>
-    public string FileName { get; private init; } = $"{name}.onnx";
+    public string FileName { get; private init; } = $"{Name}.onnx";
 
-    public string CheckpointFormat { get; private init; } = $"passml-{name}-checkpoint";
+    public string CheckpointFormat { get; private init; } = $"passml-{Name}-checkpoint";
 
     public bool TakesWeights { get; private init; }
 
@@ -135,7 +131,7 @@ internal sealed class NetworkKind(string name, string baseline)
     public required Func<Transformer, float[], bool, TrainedWeights> Trained { get; init; }
 
     /// <summary>A built-in network of this kind.</summary>
-    public required Func<Variant, OnnxFile> Pretrained { get; init; }
+    public required Func<PretrainedChoice, OnnxFile> Pretrained { get; init; }
 
     public required Func<TrainingSettings, TrainingTarget, Learner> Learner { get; init; }
 
@@ -159,4 +155,4 @@ internal sealed class NetworkKind(string name, string baseline)
 /// <summary>Which of a kind's built-in networks is meant.</summary>
 /// <param name="CsiAware">The one for estimates, and not for exact channels.</param>
 /// <param name="Wideband">The one for several subcarriers.</param>
-internal readonly record struct Variant(bool CsiAware, bool Wideband = false);
+internal readonly record struct PretrainedChoice(bool CsiAware, bool Wideband = false);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using PassML.Inference.ShortTerm.LinkLevel;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Learned;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
@@ -70,10 +71,10 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
 
         public Batch(PilotExample[] examples)
         {
-            Waveguides = examples[0].Scenario.Waveguides.Count;
+            Waveguides = examples[0].Cell.Shape.Antennas;
             Users = examples.Sum(example => example.History.Users.Length);
             (Rounds, _instants) = (Math.Min(Ages, examples[0].History.Rounds), examples[0].History.Ahead.Length);
-            Subcarriers = examples[0].Scenario.Subcarriers;
+            Subcarriers = examples[0].Cell.Shape.Subcarriers;
             Tokens = new float[Entries * PerEntry];
             Series = new Complex[Subcarriers * Rounds * Entries];
             Truth = new Complex[_instants * Subcarriers * Entries];
@@ -81,9 +82,9 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
             Powers = new double[Entries];
 
             int first = 0;
-            foreach (IGrouping<Scenario, PilotExample> group in PilotExample.ByScenario(examples))
+            foreach (PilotExample[] group in PilotExample.ByRoom(examples))
             {
-                PilotSeries series = new(group.Key);
+                PilotSeries series = new(group[0].Cell);
                 SpectrumEstimator estimator = new(series);
                 foreach (PilotExample example in group)
                 {
@@ -144,22 +145,21 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
                 from n in Enumerable.Range(0, Waveguides)
                 select instant * Subcarriers * Entries + n * Users + k,
             ];
-            PilotSeries series = new(first.Scenario);
+            PilotSeries series = new(first.Cell);
             series.Load(first.History);
             Complex[] phases = MotorPhases(series);
             Complex[] known = [.. places.Select((place, i) => new Complex(re[place], im[place]) * phases[i])];
 
-            ChannelBatch truth = new(_instants, users, Waveguides);
-            places.Select((place, i) => Truth[place] * phases[i]).ToArray().CopyTo(truth.Values);
-            BeamformerBatch beamformers = BeamformerBatch.For(truth);
-            new RobustSolver(users, Waveguides, new(30, 30)).Solve(
-                known,
-                Array.ConvertAll(places, place =>
-                    expected[place / (Subcarriers * Entries) * Entries + place % Entries]
-                ),
-                beamformers.Values
-            );
-            return Metrics.SumRates(truth, beamformers, noiseDbm: 30).Average();
+            Complex[] truth = [.. places.Select((place, i) => Truth[place] * phases[i])];
+            double[] errors =
+            [
+                .. places.Select(place => expected[place / (Subcarriers * Entries) * Entries + place % Entries]),
+            ];
+
+            CellConfig narrow = new(new RowShape(1, users, Waveguides));
+            LinkRun run = new(narrow, new(), threads: 1);
+            run.Serve([new PilotExample(narrow, first.History, truth).WithForecast(new(known, errors))]);
+            return run.Result.MeanSumRate;
         }
 
         /// <summary>[instant, user, waveguide].</summary>
@@ -168,11 +168,11 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
             Complex[] phases = new Complex[_instants * series.Entries];
             for (int instant = 0; instant < _instants; instant++)
             {
-                Lane* middles = series.MiddlesAt(1 + instant);
+                ComplexLane* packs = series.MotorPhasesAt(1 + instant);
                 for (int entry = 0; entry < series.Entries; entry++)
                 {
                     (int pack, int lane) = Math.DivRem(entry, Simd.Width);
-                    ComplexLane phase = series.MotorPhase(pack, middles[pack]);
+                    ComplexLane phase = packs[pack];
                     phases[instant * series.Entries + entry] = new(phase.Re[lane], phase.Im[lane]);
                 }
             }
@@ -191,7 +191,7 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
             }
 
             Complex[] phases = MotorPhases(series);
-            double gain = example.Scenario.Link.Gain;
+            double gain = example.Cell.Link.Gain;
             for (int entry = 0; entry < series.Entries; entry++)
             {
                 int place = entry % Waveguides * Users + firstUser + entry / Waveguides;
@@ -211,8 +211,7 @@ internal sealed unsafe class PredictorLearner(TrainingSettings settings, Trainin
                 for (int instant = 0; instant < _instants; instant++)
                 {
                     Periods[instant * Entries + place] =
-                        example.History.Ahead[instant] / example.Scenario.Pilots!.Period
-                        + ((double*)series.Lags.Pointer)[entry];
+                        example.History.Ahead[instant] / example.Cell.Period + ((double*)series.Lags.Pointer)[entry];
                 }
             }
 

@@ -7,18 +7,6 @@ internal sealed record TrainingSettings
 {
     private const int LargestPart = 128;
 
-    public static Bound StepsBound { get; } = new(1, 100_000_000);
-
-    public static Bound BatchBound { get; } = new(1, 100_000);
-
-    public static Bound LearningRateBound { get; } = new(1e-9, 1);
-
-    public static Bound WidthBound { get; } = new(1, 1024);
-
-    public static Bound HeadsBound { get; } = new(1, 64);
-
-    public static Bound LayersBound { get; } = new(1, 32);
-
     public NetworkKind Kind { get; init; } = NetworkKind.Kdl;
 
     public OptimiserKind Optimiser { get; init; } = OptimiserKind.Muon;
@@ -97,12 +85,12 @@ internal sealed record TrainingSettings
 
     public TrainingSettings Check()
     {
-        StepsBound.Check(Steps, "steps");
-        BatchBound.Check(Batch, "batch");
-        LearningRateBound.Check(LearningRate, "learningRate");
-        WidthBound.Check(Width, "width");
-        HeadsBound.Check(Heads, "heads");
-        LayersBound.Check(Layers, "layers");
+        TrainingBounds.Steps.Check(Steps, "steps");
+        TrainingBounds.Batch.Check(Batch, "batch");
+        TrainingBounds.LearningRate.Check(LearningRate, "learningRate");
+        TrainingBounds.Width.Check(Width, "width");
+        TrainingBounds.Heads.Check(Heads, "heads");
+        TrainingBounds.Layers.Check(Layers, "layers");
         new Bound(0, 1).Check(GeneralShare, "generalShare");
         ScenarioRules.Require(!Wideband || Kind == NetworkKind.Predictor, "wideband", $"is for the predictor");
         ScenarioRules.Require(Width % Heads == 0, "width", $"{Width} is not a multiple of the {Heads} heads");

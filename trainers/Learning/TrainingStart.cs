@@ -33,9 +33,10 @@ internal sealed class TrainingStart
             ?? _resumed?.Settings.Kind
             ?? from?.Kind
             ?? (target.NeedsScheduler ? NetworkKind.Scheduler : NetworkKind.Kdl);
+        CheckStation(kind, target);
         bool csiAware = _options.CsiAware ?? !target.HasExactCsi;
         bool wideband = _options.Wideband
-            ?? (kind == NetworkKind.Predictor && target.Moments?.Training[0].Scenario.Subcarriers > 1);
+            ?? (kind == NetworkKind.Predictor && target.Moments?.Training[0].Cell.Shape.IsWideband == true);
         from ??= _options.FromPretrained ? ModelFile.Read(kind.Pretrained(new(csiAware, wideband)), kind) : null;
         TrainingSettings usual = _resumed?.Settings
             ?? Defaults(kind, from) with
@@ -68,6 +69,21 @@ internal sealed class TrainingStart
 
         float[] values = from?.Values ?? new Parameters(settings.Network(), sameTokens: true).Initial(Seed);
         return new(settings, target.Checksum, OptimiserState.At(values), []) { From = from?.Checksum };
+    }
+
+    private static void CheckStation(NetworkKind kind, TrainingTarget target)
+    {
+        bool isRecording = target.Moments?.Training[0].Cell is { Room: null };
+        ScenarioRules.Require(!isRecording || kind != NetworkKind.Link, "data", $"is a recording, which has no link");
+        bool isUsed =
+            kind == NetworkKind.Link ? target.Station is { Precoder: null, LinkNetwork: null }
+            : kind == NetworkKind.Predictor && !isRecording ? target.Station.Predictor is null
+            : target.Station == new BaseStation();
+        ScenarioRules.Require(
+            isUsed,
+            nameof(BaseStation),
+            $"has a part that this run of the {kind} network cannot use"
+        );
     }
 
     private static TrainingSettings Defaults(NetworkKind kind, TrainedWeights? from) =>

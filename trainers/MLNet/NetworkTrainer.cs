@@ -49,7 +49,7 @@ public abstract class NetworkTrainer<TModel> : IEstimator<TrainedNetwork<TModel>
         TorchRuntime.Configure(_options.LibTorch);
         TorchDevice device = TorchDevice.Named(_options.Device);
         TrainingStart start = new(_options, () => _contextSeed);
-        TrainingTarget target = targetAtSeed(start.Seed);
+        TrainingTarget target = targetAtSeed(start.Seed) with { Station = _options.BaseStation };
         Checkpoint first = start.For(_kind, target, _options.From is { } from ? WeightsOf(from) : null);
         TrainingResult result = new TrainingLoop(_options, first, target).Run(device);
         TModel model = ModelOf(result.Checkpoint.Trained);
@@ -78,10 +78,10 @@ public abstract class NetworkTrainer<TModel> : IEstimator<TrainedNetwork<TModel>
         return rows.Count > 0 ? [.. rows] : throw new InputException("there are no rows to train or validate on");
     }
 
-    /// <summary>The one scenario of all rows.</summary>
-    private protected static Scenario ScenarioOf(IEnumerable<string> texts) =>
+    /// <summary>The text of the one scenario of all rows.</summary>
+    private protected static string OneScenario(IEnumerable<string> texts) =>
         texts.Distinct().ToArray() is [var text]
-            ? Scenario.Parse(text)
+            ? text
             : throw new InputException(
                 "the rows are of several scenarios, and this network is trained for one; FitGeneral trains it for all",
                 place: "column Scenario"

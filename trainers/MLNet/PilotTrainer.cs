@@ -19,7 +19,7 @@ public abstract class PilotTrainer<TModel> : NetworkTrainer<TModel>
 
     internal override TrainingTarget TargetOf(Scenario scenario, long seed)
     {
-        IEnumerable<PilotExample> windows = SimulatedRun.Windows(
+        IEnumerable<PilotExample> moments = SimulatedRun.Moments(
             scenario,
             steps: null,
             seed,
@@ -28,7 +28,7 @@ public abstract class PilotTrainer<TModel> : NetworkTrainer<TModel>
         );
         return new(scenario, [])
         {
-            Moments = PilotSplit.Of([.. windows.Where(HasAnyone).Take(PilotSplit.MostIn(scenario))]),
+            Moments = PilotSplit.Of([.. moments.Where(HasAnyone).Take(PilotSplit.MostIn(RowShape.Of(scenario)))]),
         };
     }
 
@@ -38,14 +38,13 @@ public abstract class PilotTrainer<TModel> : NetworkTrainer<TModel>
             .Data.CreateEnumerable<PilotRow>(training, reuseRowObject: false)
             .FirstOrDefault()
             ?.Scenario;
-        int most = room is null ? PilotSplit.Most : PilotSplit.MostIn(Scenario.Parse(room));
+        int most = room is null ? PilotSplit.Most : PilotSplit.MostIn(CellConfig.Parse(room).Shape);
         PilotExampleRow[] rows = Thinned<PilotExampleRow>(training, most);
         PilotExampleRow[]? validated = validation is null ? null : Thinned<PilotExampleRow>(validation, most / 8);
-        Scenario scenario = ScenarioOf(rows.Concat(validated ?? []).Select(row => row.Scenario));
-        PilotHistory.PilotsOf(scenario);
+        CellConfig cell = CellConfig.Parse(OneScenario(rows.Concat(validated ?? []).Select(row => row.Scenario)));
         PilotExample Example(PilotExampleRow row)
         {
-            PilotHistory moment = row.ToHistory(scenario);
+            PilotHistory moment = row.ToHistory(cell);
             bool hasTruth =
                 row.Truth.Length == row.Pilots.Length / moment.Rounds * row.Ahead.Length
                 && Array.TrueForAll(row.Truth, double.IsFinite);
@@ -55,7 +54,7 @@ public abstract class PilotTrainer<TModel> : NetworkTrainer<TModel>
                 "pilots",
                 $"all rows must have as many rounds and instants"
             );
-            return new(scenario, moment, MemoryMarshal.Cast<double, Complex>(row.Truth.AsSpan()).ToArray());
+            return new(cell, moment, MemoryMarshal.Cast<double, Complex>(row.Truth.AsSpan()).ToArray());
         }
 
         return new(null, [])

@@ -20,7 +20,7 @@ public sealed class PlacerTrainer : NetworkTrainer<PlacerModel>
     {
         UsersRow[] rows = Thinned<UsersRow>(training, MostDrops);
         UsersRow[] validated = validation is null ? rows : Thinned<UsersRow>(validation, MostValidated);
-        Scenario scenario = ScenarioOf(rows.Concat(validated).Select(row => row.Scenario));
+        Scenario scenario = Scenario.Parse(OneScenario(rows.Concat(validated).Select(row => row.Scenario)));
         TraceUsers trace = new("the rows", Drops(rows, scenario));
         return new(scenario with { Users = scenario.Users with { Distribution = trace } }, [])
         {

@@ -36,6 +36,12 @@ public record TrainerOptions
     /// </summary>
     public bool? Wideband { get; set; }
 
+    /// <summary>
+    /// For a predictor or a link network: the other parts of the base station that it is validated in. A link network
+    /// also trains on that predictor's forecasts.
+    /// </summary>
+    public BaseStation BaseStation { get; set; } = new();
+
     /// <summary>Picks the first weights and the examples. The default follows from the MLContext's seed.</summary>
     public long? Seed { get; set; }
 
@@ -68,6 +74,17 @@ public record TrainerOptions
 
     /// <summary>Given the seed, what releases up to 0.2.0 knew this data by in their checkpoints.</summary>
     internal Func<long, string>? ReleasedChecksum { get; set; }
+
+    internal static TrainerOptions Of(TrainingSettings settings) =>
+        new()
+        {
+            Batch = settings.Batch,
+            LearningRate = settings.LearningRate,
+            Width = settings.Width,
+            Heads = settings.Heads,
+            Layers = settings.Layers,
+            GeneralShare = settings.GeneralShare,
+        };
 
     /// <summary>The settings with whatever is stated here.</summary>
     internal TrainingSettings Over(TrainingSettings usual) =>

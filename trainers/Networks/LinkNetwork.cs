@@ -1,5 +1,6 @@
-using PassML.Inference.ShortTerm.LinkScheduling;
-using static PassML.Inference.ShortTerm.LinkScheduling.LinkInputs;
+using PassML.Inference.ShortTerm.LinkLevel;
+using PassML.Inference.ShortTerm.LinkLevel.Network;
+using static PassML.Inference.ShortTerm.LinkLevel.Network.LinkInputs;
 
 namespace PassML.Trainers;
 

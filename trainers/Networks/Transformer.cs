@@ -44,6 +44,9 @@ internal record Transformer(int Features, int PairFeatures, int Outputs, int Wid
         return sublayers.Dense("head.out", x, Width, Outputs); // [T, outputs, B]
     }
 
+    /// <summary>The nonlinearity of the feed-forward layers.</summary>
+    protected virtual Tensor Activate(Tensor x) => x.Relu();
+
     /// <summary>The layers, on one set of weights.</summary>
     protected sealed class Sublayers(Transformer network, Weights weights, Tensor? pairs)
     {
@@ -55,7 +58,7 @@ internal record Transformer(int Features, int PairFeatures, int Outputs, int Wid
 
         public Tensor FeedForward(string name, Tensor x)
         {
-            Tensor hidden = Dense($"{name}.in", x, _width, 2 * _width).Relu();
+            Tensor hidden = network.Activate(Dense($"{name}.in", x, _width, 2 * _width));
             return Linear($"{name}.out", hidden, 2 * _width, _width);
         }
 

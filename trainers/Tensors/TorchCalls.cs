@@ -23,11 +23,6 @@ internal static class TorchCalls
     /// <summary>log(1 + eˣ).</summary>
     public static torch.Tensor Softplus(torch.Tensor x) => Softplus(x, SoftplusSharpness, SoftplusThreshold);
 
-    /// <summary>
-    /// libtorch's own has no kernel for the meta device, on which the tests look for tensors left behind.
-    /// </summary>
-    public static torch.Tensor Relu(torch.Tensor x) => x.device_type == DeviceType.META ? x * x : x.relu();
-
     public static torch.Tensor Floor(torch.Tensor x, double floor) => With(floor, x.clamp_min);
 
     /// <summary>x·by.</summary>

@@ -66,7 +66,7 @@ internal sealed class TorchTensor(torch.Tensor value) : Tensor
                 Unary.Sqrt => value.sqrt(),
                 Unary.Sin => value.sin(),
                 Unary.Ceil => value.ceil(),
-                _ => TorchCalls.Relu(value),
+                _ => value.relu(),
             }
         );
 

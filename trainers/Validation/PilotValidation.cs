@@ -1,12 +1,13 @@
+using System.Numerics;
 using PassML.Inference.LongTerm.Control;
+using PassML.Inference.ShortTerm.LinkLevel;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
-using PassML.Inference.ShortTerm.Recordings;
 
 namespace PassML.Trainers;
 
 /// <summary>
-/// Moments on which a network of the radio is measured, through the same pipeline as predict.
+/// Moments on which a network of the radio is measured, on the link as predict runs it.
 /// </summary>
 internal abstract class PilotValidation(
     TrainingSettings settings,
@@ -27,33 +28,32 @@ internal abstract class PilotValidation(
 
     private readonly PilotExample[] _examples = Draw(settings, target, purpose, threads);
 
-    public override bool IsRecording => RecordedRoom.IsOne(_examples[0].Scenario);
+    public override bool IsRecording => _examples[0].Cell.Room is null;
 
     public override string Description =>
         target.IsGeneral
             ? "unseen moments in generated rooms of every size"
             : $"{Names.Counted(_examples.Length, "moment")} that were held back";
 
-    /// <param name="predictor">Makes the forecasts.</param>
-    /// <param name="scheduler">
-    /// Serves them in blocks. With null they are served for their sum rate, since one moment has no time for turns.
-    /// </param>
-    /// <param name="adaptation">For blocks. Its error rate sets their margin.</param>
-    protected Scores Measure(Predictor predictor, LinkScheduler? scheduler, LinkAdaptation? adaptation = null)
+    /// <summary>The parts beside the one that is trained.</summary>
+    protected BaseStation Station => target.Station;
+
+    /// <summary>The moments are served for their sum rate, since one moment has no time for fair scheduling.</summary>
+    /// <param name="station">What serves them.</param>
+    /// <param name="adaptation">With this they are served in blocks, and its error rate sets their margin.</param>
+    protected Scores Measure(BaseStation station, LinkAdaptation? adaptation)
     {
         if (IsRecording)
         {
-            return ForecastGains(predictor);
+            return ForecastGains(station.Predicting);
         }
 
         List<DropScore> scores = [];
-        foreach (IGrouping<Scenario, PilotExample> group in PilotExample.ByScenario(_examples))
+        foreach (PilotExample[] moments in PilotExample.ByRoom(_examples))
         {
-            Scenario room = group.Key with { Objective = Objective.SumRate, LinkAdaptation = adaptation };
-            room = scheduler is null ? room : PilotExamples.WithBlocks(room);
-            using RatePipeline pipeline = new(room, threads);
-            MethodRun run = pipeline.Add(new PilotStation(room, predictor, threads, scheduler));
-            pipeline.Serve(PilotExample.Observe([.. group]));
+            Scenario room = moments[0].Cell.Room! with { Objective = Objective.SumRate, LinkAdaptation = adaptation };
+            LinkRun run = new(new(adaptation is null ? room : PilotExamples.WithBlocks(room)), station, threads);
+            run.Serve(moments);
             scores.AddRange(run.Scores);
         }
 
@@ -66,34 +66,32 @@ internal abstract class PilotValidation(
     /// <summary>A recording has no link, so each moment is scored by −NMSE in dB against its later rows.</summary>
     private Scores ForecastGains(Predictor predictor)
     {
-        Scenario room = _examples[0].Scenario;
-        RowShape shape = new(room.Subcarriers, room.Users.Count, room.Waveguides.Count);
-        using PilotStation station = new(room, predictor, threads);
-        ChannelBatch forecasts = station.Predict((PilotCsi)PilotExample.Observe(_examples).Csi).Channels;
-        double Gain(PilotExample example, int moment)
-        {
-            double error = Simd.Tiny;
-            for (int first = 0; first < example.Truth.Length; first += shape.Length)
+        RowShape shape = _examples[0].Cell.Shape;
+        double[] gains = new double[_examples.Length];
+        new Workers<ChannelForecaster>(threads, () => new(_examples[0].Cell, predictor)).For(
+            gains.Length,
+            (forecaster, i) =>
             {
-                for (int k = 0; k < shape.Users; k++)
+                (Complex[] forecast, Complex[] truth) = (
+                    forecaster.Forecast(_examples[i].History).Channels,
+                    _examples[i].Truth
+                );
+                double error = Simd.Tiny;
+                for (int first = 0; first < truth.Length; first += shape.Length)
                 {
-                    error += shape.ErrorOf(
-                        k,
-                        forecasts.Values[(moment * example.Truth.Length + first)..],
-                        example.Truth.AsSpan(first)
-                    );
+                    error += Enumerable
+                        .Range(0, shape.Users)
+                        .Sum(k => shape.ErrorOf(k, forecast.AsSpan(first), truth.AsSpan(first)));
                 }
+
+                gains[i] = 10 * Math.Log10(BeamformerBatch.PowerOf(truth) / error);
             }
-
-            return 10 * Math.Log10(BeamformerBatch.PowerOf(example.Truth) / error);
-        }
-
-        double[] gains = [.. _examples.Select(Gain)];
+        );
         return new(gains, gains) { IsSeries = true };
     }
 
     /// <summary>
-    /// What was held back of a walk lies between the stretches that were trained on. So where the room can make new
+    /// What was held back of a walk lies between the steps that were trained on. So where the room can make new
     /// walks, the last word is theirs.
     /// </summary>
     private static PilotExample[] Draw(
@@ -119,8 +117,8 @@ internal abstract class PilotValidation(
         [
             .. from walk in Enumerable.Range(0, Walks)
             let seed = (long)Rng.Key(Rng.Key(settings.Seed, purpose), walk)
-            from window in SimulatedRun.Windows(room, steps, seed, threads, default)
-            select window,
+            from moment in SimulatedRun.Moments(room, steps, seed, threads, default)
+            select moment,
         ];
     }
 }
@@ -133,33 +131,38 @@ internal sealed class PredictorValidation(
 ) : PilotValidation(settings, target, purpose, threads)
 {
     public override Scores Measure(TrainedWeights? weights) =>
+        With(weights is TrainedPredictor trained ? Predictor.With(trained.ToModel()) : Predictor.Learned);
+
+    public override (string Name, Scores Scores)? Rival => field ??= (Predictor.Wiener.Name, With(Predictor.Wiener));
+
+    protected override Scores MeasureBaseline() => With(Predictor.Prony);
+
+    private Scores With(Predictor predictor) =>
         Measure(
-            weights is TrainedPredictor trained ? Predictor.With(trained.ToModel()) : Predictor.Learned,
-            scheduler: null
+            Station with
+            {
+                Predictor = predictor,
+            },
+            Station is { LinkAdaptation: null, LinkNetwork: null } ? null : new()
         );
-
-    public override (string Name, Scores Scores)? Rival =>
-        field ??= (Predictor.Wiener.Name, Measure(Predictor.Wiener, scheduler: null));
-
-    protected override Scores MeasureBaseline() => Measure(Predictor.Prony, scheduler: null);
 }
 
 internal sealed class LinkValidation(TrainingSettings settings, TrainingTarget target, DropPurpose purpose, int threads)
     : PilotValidation(settings, target, purpose, threads)
 {
     public override Scores Measure(TrainedWeights? weights) =>
-        AtBestMargin(weights is TrainedLink trained ? LinkScheduler.With(trained.ToModel()) : LinkScheduler.Kdl);
+        AtBestMargin(weights is TrainedLink trained ? trained.ToModel() : LinkModel.Pretrained);
 
-    protected override Scores MeasureBaseline() => AtBestMargin(LinkScheduler.Greedy);
+    protected override Scores MeasureBaseline() => AtBestMargin(network: null);
 
     /// <summary>
     /// A running link finds its own margin, so no method is credited for the one that it starts with.
     /// </summary>
-    private Scores AtBestMargin(LinkScheduler scheduler)
+    private Scores AtBestMargin(LinkModel? network)
     {
         double[] errorRates = [0.1, 0.03, 0.005];
         return errorRates
-            .Select(rate => Measure(Predictor.Learned, scheduler, new(rate)))
+            .Select(rate => Measure(Station with { LinkNetwork = network }, new(rate)))
             .MaxBy(scores => scores.Objective)!;
     }
 }

@@ -19,7 +19,7 @@ internal static class DatasetCommand
     private static readonly Option<string?> Layouts = Options.Choice(
         "--layouts",
         "Vary the layout from drop to drop; mixed is best for training. The default is even.",
-        Names.All<LayoutKind>()
+        Dataset.LayoutKinds
     );
 
     private static readonly Option<bool> Pilots = Options.Flag(
@@ -84,7 +84,7 @@ internal static class DatasetCommand
             throw new InputException("there are more parts than drops", place: Sharding.Part.Name);
         }
 
-        LayoutKind kind = call.Get(Layouts) is { } name ? Names.Parse<LayoutKind>(name) : LayoutKind.Even;
+        string kind = call.Get(Layouts) ?? Dataset.LayoutKinds[0];
         (MovingLayouts? moving, Layout stated) = call.LoadAntennas(scenario);
         call.Refuse(
             moving is LayoutsFile && !call.Get(Recorded),
@@ -92,7 +92,7 @@ internal static class DatasetCommand
                 + $"use {PerDropOptions.Method.Name}, or --recorded on their trace",
             Options.Layout
         );
-        Layout? layout = kind == LayoutKind.Even && moving is null ? stated : null;
+        Layout? layout = kind == Dataset.LayoutKinds[0] && moving is null ? stated : null;
         Dataset dataset = new(scenario, drops, call.Seed, layout, kind)
         {
             Recorded = call.Get(Recorded),

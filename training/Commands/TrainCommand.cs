@@ -5,24 +5,19 @@ namespace PassML.Training;
 
 internal static class TrainCommand
 {
-    private static readonly TrainingSettings Usual = new();
+    private static readonly TrainerOptions Usual = TrainingRun.Defaults;
 
     public static Option<int> Steps { get; } =
-        Options.Number<int>(
-            "--steps",
-            "Training steps. Each network has its own default.",
-            null,
-            TrainingSettings.StepsBound
-        );
+        Options.Number<int>("--steps", "Training steps. Each network has its own default.", null, TrainingBounds.Steps);
 
     public static Option<bool> Resume { get; } =
-        Options.Flag("--resume", $"Continue from the folder's {Checkpoint.FileName}, with its settings.");
+        Options.Flag("--resume", "Continue from the folder's checkpoint, with its settings.");
 
     private static readonly Option<string?> Network = Options.Choice(
         "--network",
         "What to train. The default is kdl or, for a scenario or data with weights or K > N, the scheduler. "
             + "The manual has each one's settings.",
-        [.. NetworkKind.All.Select(kind => kind.Name)]
+        [.. TrainingRun.Networks]
     );
     private static readonly Argument<string?> ScenarioFile = new("SCENARIO")
     {
@@ -53,31 +48,31 @@ internal static class TrainCommand
         "--batch",
         "Drops in each step.",
         Usual.Batch,
-        TrainingSettings.BatchBound
+        TrainingBounds.Batch
     );
     private static readonly Option<double> Rate = Options.Number<double>(
         "--learning-rate",
         "The peak step of each weight.",
         Usual.LearningRate,
-        TrainingSettings.LearningRateBound
+        TrainingBounds.LearningRate
     );
     private static readonly Option<int> Width = Options.Number<int>(
         "--width",
         "The width of a token.",
         Usual.Width,
-        TrainingSettings.WidthBound
+        TrainingBounds.Width
     );
     private static readonly Option<int> Heads = Options.Number<int>(
         "--heads",
         "Attention heads.",
         Usual.Heads,
-        TrainingSettings.HeadsBound
+        TrainingBounds.Heads
     );
     private static readonly Option<int> Layers = Options.Number<int>(
         "--layers",
         "Layers in the encoder, and in the decoder.",
         Usual.Layers,
-        TrainingSettings.LayersBound
+        TrainingBounds.Layers
     );
     private static readonly Option<double> General = Options.Number<double>(
         "--general-share",
@@ -104,7 +99,7 @@ internal static class TrainCommand
         "--patience",
         "Stop after this many validations in a row that bring no gain.",
         null,
-        TrainingSettings.StepsBound
+        TrainingBounds.Steps
     );
     private static readonly Option<string?> Device = Options.Text(
         "--device",
@@ -178,7 +173,7 @@ internal static class TrainCommand
 
         TrainingFile Open(string file)
         {
-            if (call.Get(Network) != NetworkKind.Predictor.Name || TrainingFile.HoldsPilots(file))
+            if (call.Get(Network) != TrainingRun.Predictor || TrainingFile.HoldsPilots(file))
             {
                 return TrainingFile.Open(file, call.Axes(), scenario, call.Stated(Power), call.Stated(Noise));
             }
@@ -195,7 +190,7 @@ internal static class TrainCommand
         TrainerOptions options = Stated(call);
         TrainingRun run = new(call.Get(Options.OutFolder), options)
         {
-            Kind = NetworkKind.All.FirstOrDefault(kind => kind.Name == call.Get(Network)),
+            Network = call.Get(Network),
             Scenario = scenario,
             Files = [.. data.Select(Open)],
             From = options.FromPretrained ? null : call.Get(From),

@@ -12,8 +12,8 @@ namespace PassML.Training;
 /// <param name="Drops">How many samples.</param>
 /// <param name="Seed">Picks the users and layouts.</param>
 /// <param name="Layout">The one layout of every drop, or null if they vary.</param>
-/// <param name="Kind">How they vary.</param>
-internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout? Layout, LayoutKind Kind)
+/// <param name="Layouts">How they vary: one of <see cref="LayoutKinds"/>.</param>
+internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout? Layout, string Layouts)
 {
     private const int NumbersAtOnce = 1 << 19;
 
@@ -26,6 +26,11 @@ internal sealed record Dataset(Scenario Scenario, long Drops, long Seed, Layout?
 
     /// <summary>A layout for each drop that follows its users, in place of those of <see cref="Kind"/>.</summary>
     public MovingLayouts? Moving { get; init; }
+
+    /// <summary>The first is the even layout.</summary>
+    public static string[] LayoutKinds => [.. Names.All<LayoutKind>()];
+
+    private LayoutKind Kind => Names.Parse<LayoutKind>(Layouts);
 
     private int Slots => Moving?.SlotsIn(Scenario) ?? 1;
 

@@ -15,6 +15,9 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
     /// <summary>The moments are held in memory, since each table would otherwise need the whole run again.</summary>
     private const int MostMoments = 8 * PilotSplit.Most;
 
+    /// <summary>What moves the antennas, in place of the default controller.</summary>
+    public Controller? Controller { get; init; }
+
     public Summary Write(string path, int threads, Watch watch)
     {
         ScenarioRules.Require(
@@ -24,15 +27,16 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
         );
         PilotHistory.PilotsOf(Scenario);
         Controller.MotionOf(Scenario);
+        int most = MostMoments / Scenario.AxesOf(drops: 1).Rows;
         long count = Moments ?? SimulatedRun.CountSteps(TraceSource.OnSteps(Scenario), null);
         ScenarioRules.Require(
-            count <= MostMoments / Scenario.Subcarriers,
+            count <= most,
             "--drops",
-            $"must be at most {MostMoments / Scenario.Subcarriers} moments of pilots, which is more than training reads"
+            $"must be at most {most} moments of pilots, which is more than training reads"
         );
         Action<int> made = watch.Counter(count);
         List<PilotExample> examples = [];
-        foreach (PilotExample example in SimulatedRun.Windows(Scenario, count, Seed, threads, watch.Cancel))
+        foreach (PilotExample example in SimulatedRun.Moments(Scenario, count, Seed, threads, watch.Cancel, Controller))
         {
             examples.Add(example);
             made(1);
@@ -53,14 +57,10 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
 
         (int users, int waveguides) = (Scenario.Users.Count, Scenario.Waveguides.Count);
         (int rounds, double[] ahead) = (examples[0].History.Rounds, examples[0].History.Ahead);
-        int[] channel = [.. Scenario.BandAxis, users, waveguides];
+        RowShape round = RowShape.Of(Scenario);
         Table[] tables =
         [
-            TableOf(
-                TableKind.Pilots.OnBand(Scenario.Subcarriers),
-                example => example.History.Pilots,
-                [rounds, .. channel]
-            ),
+            TableOf(round.KindOf(TableKind.Pilots), example => example.History.Pilots, [rounds, .. round.Axes]),
             new(TableKind.Ahead, ahead.Length, [], [ahead]),
             TableOf(
                 TableKind.MomentLayouts,
@@ -70,7 +70,7 @@ internal sealed record PilotDataset(Scenario Scenario, long? Moments, long Seed)
                 Scenario.Waveguides.Antennas
             ),
             TableOf(TableKind.Users, example => example.History.Users, users),
-            TableOf(TableKind.Truth.OnBand(Scenario.Subcarriers), example => example.Truth, [ahead.Length, .. channel]),
+            TableOf(round.KindOf(TableKind.Truth), example => example.Truth, [ahead.Length, .. round.Axes]),
         ];
         string scenario = ScenarioKeys.Write(Scenario).ToJsonString();
         TableWriter

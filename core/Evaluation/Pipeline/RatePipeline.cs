@@ -1,8 +1,8 @@
 namespace PassML.Core;
 
 /// <summary>
-/// The one way from users to figures, a chunk of drops at a time: observe the channel → decide → score → statistics.
-/// Several methods may share the observation, and are then compared drop by drop.
+/// From users to figures where the channel is known or estimated, a chunk of drops at a time: observe the channel →
+/// decide → score → statistics. Several methods may share the observation, and are then compared drop by drop.
 /// </summary>
 internal sealed class RatePipeline(int users, int waveguides, Link link, int threads) : IDisposable
 {
@@ -18,11 +18,7 @@ internal sealed class RatePipeline(int users, int waveguides, Link link, int thr
         : this(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link, threads) =>
         (_scenario, _source) = (scenario, source);
 
-    /// <summary>Whether each result keeps the objective of every drop.</summary>
-    public bool KeepDrops { get; init; }
-
-    /// <summary>Whether the drops are known to follow each other in time, so that neighbours are alike.</summary>
-    public bool IsSeries { get; init; }
+    public Statistics Statistics { get; init; }
 
     /// <summary>Each method's figures, with its gain over the first.</summary>
     public IReadOnlyList<Comparison> Results => [.. _methods.Select(method => method.Comparison)];
@@ -38,13 +34,12 @@ internal sealed class RatePipeline(int users, int waveguides, Link link, int thr
                     + "in what place and plan call delivered, and in a sweep's simulate methods"
             );
         }
-        return Add(precoder.CreateStation(users, waveguides, link, threads));
+        return Add(precoder.CreateMethod(users, waveguides, link, threads));
     }
 
-    public MethodRun Add(IBaseStation station)
+    public MethodRun Add(IServingMethod method)
     {
-        Evaluation result = new(link, IsSeries) { Objectives = KeepDrops ? [] : null };
-        _methods.Add(new(station, new(users, waveguides, link, threads), result, new(IsSeries)));
+        _methods.Add(new(method, new(users, waveguides, link, threads), link, Statistics));
         return _methods[^1];
     }
 
@@ -56,13 +51,10 @@ internal sealed class RatePipeline(int users, int waveguides, Link link, int thr
     }
 
     /// <summary>The same from the second stage on.</summary>
-    public void Serve(Observation observation, Action<int>? solved = null) => Serve(Bursts.Of(observation), solved);
-
-    /// <summary>The same for drops that last for several rounds.</summary>
-    public void Serve(Bursts bursts, Action<int>? solved = null)
+    public void Serve(Observation observation, Action<int>? solved = null)
     {
         ArgumentOutOfRangeException.ThrowIfZero(_methods.Count, "precoders");
-        _methods.ForEach(method => method.Serve(bursts, solved));
+        _methods.ForEach(method => method.Serve(observation, solved));
         foreach (MethodRun rival in _methods.Skip(1))
         {
             rival.CompareWith(_methods[0]);
@@ -79,7 +71,7 @@ internal sealed class RatePipeline(int users, int waveguides, Link link, int thr
     /// <summary>The same as it is read: the first method's rates for each chunk.</summary>
     public IEnumerable<UserRates> Rates(DropStream drops, ILayouts layouts, Watch watch)
     {
-        Action<int> solved = watch.Counter(drops.Count * _scenario!.Subcarriers * _methods.Count);
+        Action<int> solved = watch.Counter(drops.Count * _scenario!.AxesOf(drops: 1).Rows * _methods.Count);
         foreach ((UserBatch chunk, IAntennaPositions antennas) in layouts.For(_scenario, drops))
         {
             Serve(chunk, antennas, solved);

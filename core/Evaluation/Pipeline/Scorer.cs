@@ -4,7 +4,7 @@ using PassML.Core.Internals;
 namespace PassML.Core;
 
 /// <summary>
-/// The third stage of a <see cref="RatePipeline"/>, and the only place where a true channel becomes a reported rate.
+/// The only place where a true channel becomes a reported rate, in a <see cref="RatePipeline"/> or on the link.
 /// </summary>
 internal sealed class Scorer(int users, int waveguides, Link link, int threads)
 {
@@ -12,9 +12,6 @@ internal sealed class Scorer(int users, int waveguides, Link link, int threads)
     private const int TileRows = 512;
 
     private readonly Workers<RateMeter> _meters = new(threads, () => new(users, waveguides, link));
-    private readonly Workers<RateMeter> _decoders = new(threads, () =>
-        new(users, waveguides, link with { Modem = McsTable.Decoder })
-    );
     private readonly Dictionary<(Scheme, int Users), SchemeSolver> _schemeSolvers = [];
     private double[] _rates = [];
 
@@ -39,59 +36,41 @@ internal sealed class Scorer(int users, int waveguides, Link link, int threads)
 
     /// <summary>What a decision gives each user on the true channels. The next call overwrites it.</summary>
     /// <exception cref="NotFiniteNumberException">The rate of someone who is present is not a number.</exception>
-    public UserRates Score(Observation observation, Decision decision, Action<int>? solved)
+    public UserRates Score(ChannelBatch truth, Decision decision, Action<int>? solved)
     {
-        ChannelBatch truth = observation.Truth;
-        BatchAxes axes = truth.Axes;
         _rates = _rates.Length < truth.Rows * users ? new double[truth.Rows * users] : _rates;
-        double[]? sent = (decision as BeamDecision)?.BlockRates;
         if (decision is BeamDecision beams)
         {
-            Measure(sent is null ? _meters : _decoders, truth, beams.Beamformers, _rates, asRates: true);
+            Measure(truth, beams.Beamformers, _rates);
         }
         else
         {
             Measure(truth, ((SchemeDecision)decision).Scheme, solved);
         }
 
-        // Over the band first, and then over time.
-        Memory<double> byInstant = MeanOfEach(_rates, axes.Drops * axes.Instants, axes.RowsPerDrop / axes.Instants);
-        (long Sent, long Lost) blocks = sent is null ? default : Decode(sent, byInstant.Span);
-        byInstant = axes.Instants > 1 || observation.DataShare < 1 ? byInstant.ToArray() : byInstant;
-        Memory<double> rates = MeanOfEach(_rates, axes.Drops, axes.Instants);
-
+        Memory<double> rates = MeanOfEach(_rates, truth.Axes.Drops, truth.Axes.RowsPerDrop, users);
         truth.Presence?.FillAbsent(rates.Span, 0);
-        foreach (ref double rate in rates.Span)
+        foreach (double rate in rates.Span)
         {
-            rate = double.IsFinite(rate) ? rate * observation.DataShare : throw NotANumber(rates.Span, truth);
+            if (!double.IsFinite(rate))
+            {
+                throw NotANumber(rates.Span, truth);
+            }
         }
-        return new(rates, users, truth.Presence) { ByInstant = byInstant, Blocks = blocks };
+
+        return new(rates, users, truth.Presence);
     }
 
     /// <summary>Writes each user's rate, or else its SINR, to [row, user].</summary>
     public void Measure(ChannelBatch truth, BeamformerBatch beamformers, Memory<double> result, bool asRates = true) =>
-        Measure(_meters, truth, beamformers, result, asRates);
-
-    /// <summary>Turns what each block could have carried into what it delivers: all of its rate, or nothing.</summary>
-    private static (long Sent, long Lost) Decode(ReadOnlySpan<double> sent, Span<double> carried)
-    {
-        (long Sent, long Lost) blocks = default;
-        for (int i = 0; i < carried.Length; i++)
+        _meters.For((truth.Rows + TileRows - 1) / TileRows, (meter, tile) =>
         {
-            bool isLost = sent[i] > carried[i];
-            blocks.Sent += sent[i] > 0 ? 1 : 0;
-            blocks.Lost += isLost ? 1 : 0;
-            if (double.IsFinite(carried[i]))
-            {
-                carried[i] = isLost ? 0 : sent[i];
-            }
-        }
-
-        return blocks;
-    }
+            int first = tile * TileRows;
+            meter.Measure(truth, beamformers, first, Math.Min(truth.Rows, first + TileRows), result.Span, asRates);
+        });
 
     /// <summary>[group, row, user] → [group, user], in place.</summary>
-    private Memory<double> MeanOfEach(double[] rates, int groups, int rows)
+    public static Memory<double> MeanOfEach(double[] rates, int groups, int rows, int users)
     {
         for (int group = 0; rows > 1 && group < groups; group++)
         {
@@ -100,18 +79,6 @@ internal sealed class Scorer(int users, int waveguides, Link link, int threads)
 
         return rates.AsMemory(0, groups * users);
     }
-
-    private static void Measure(
-        Workers<RateMeter> meters,
-        ChannelBatch truth,
-        BeamformerBatch beamformers,
-        Memory<double> result,
-        bool asRates
-    ) => meters.For((truth.Rows + TileRows - 1) / TileRows, (meter, tile) =>
-        {
-            int first = tile * TileRows;
-            meter.Measure(truth, beamformers, first, Math.Min(truth.Rows, first + TileRows), result.Span, asRates);
-        });
 
     private void Measure(ChannelBatch truth, Scheme scheme, Action<int>? solved)
     {

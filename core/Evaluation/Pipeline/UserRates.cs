@@ -6,9 +6,6 @@ namespace PassML.Core;
 /// <param name="Presence">Who is present, or null if everyone is.</param>
 internal sealed record UserRates(ReadOnlyMemory<double> Values, int Users, Presence? Presence)
 {
-    /// <summary>The same at each instant, [drop, instant, user], before the pilots' time is taken off.</summary>
-    public ReadOnlyMemory<double> ByInstant { get; init; }
-
     /// <summary>How many blocks were sent and lost, where rates are chosen beforehand.</summary>
     public (long Sent, long Lost) Blocks { get; init; }
 

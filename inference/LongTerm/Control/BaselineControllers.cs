@@ -14,6 +14,7 @@ internal sealed class StaticController : Controller
         SearchOptions search = new()
         {
             Effort = options.Effort,
+            BaseStation = options.BaseStation,
             Seed = options.Seed,
             Threads = options.Threads,
         };

@@ -1,5 +1,4 @@
 using PassML.Inference.LongTerm.Control;
-using PassML.Inference.LongTerm.Fixed.Radio;
 
 namespace PassML.Inference;
 
@@ -8,7 +7,7 @@ public enum ControllerKind
 {
     /// <summary>
     /// Follows the users with the learned placer where that pays, and otherwise settles on a fixed layout. With pilots
-    /// it chooses beforehand, by rehearsing both on the real link.
+    /// it chooses beforehand, by running the link on trial walks with each.
     /// </summary>
     Learned,
 
@@ -27,6 +26,9 @@ public sealed record ControllerOptions
 {
     /// <summary>The placer, or null for the pretrained one.</summary>
     public PlacerModel? Model { get; init; }
+
+    /// <summary>With pilots: the base station that the antennas are placed for.</summary>
+    public BaseStation BaseStation { get; init; } = new();
 
     /// <summary>The work of its searches or of SSCA, relative to the default.</summary>
     public double Effort { get; init; } = 1;
@@ -78,6 +80,7 @@ public abstract class Controller
         options ??= new();
         RequireSliding(scenario);
         Bounds.Effort.Check(options.Effort, "effort");
+        options.BaseStation.Check(scenario);
         if (kind != ControllerKind.Static && !FeasibleSet.AreAllWhole(scenario))
         {
             throw new InputException(
@@ -89,7 +92,7 @@ public abstract class Controller
 
         return kind switch
         {
-            ControllerKind.Learned when Rehearsal.Suits(scenario) => Commissioning.Create(scenario, options),
+            ControllerKind.Learned when scenario.HasLink => FollowOrStand.Create(scenario, options),
             ControllerKind.Learned => new LearnedController(scenario, options),
             ControllerKind.Aimed => new AimedController(scenario),
             ControllerKind.Ssca => new SscaController(scenario, options),

@@ -60,14 +60,15 @@ internal static class SimulatedRun
         };
 
     /// <summary>
-    /// A window of pilots for each step of a run to train on, in order. The antennas follow the users if they can.
+    /// A moment for each step of a run to train on, in order. Unless one is given, the controller is the default.
     /// </summary>
-    public static IEnumerable<PilotExample> Windows(
+    public static IEnumerable<PilotExample> Moments(
         Scenario scenario,
         long? steps,
         long seed,
         int threads,
-        CancellationToken cancel
+        CancellationToken cancel,
+        Controller? controller = null
     )
     {
         const double Effort = 0.1;
@@ -76,25 +77,19 @@ internal static class SimulatedRun
         scenario = TraceSource.OnSteps(scenario);
         DropStream users = Users(scenario, CountSteps(scenario, steps), seed, DropPurpose.Training);
         ControllerKind kind = FeasibleSet.AreAllWhole(scenario) ? ControllerKind.Learned : ControllerKind.Static;
-        ControlLoop loop = new(
-            scenario,
-            Controller.Create(
-                kind,
-                scenario,
-                new()
-                {
-                    Effort = Effort,
-                    Seed = seed,
-                    Threads = threads,
-                    Cancel = cancel,
-                }
-            )
-        );
-        SoundedChannels sounded = new(scenario, stride: 1, rounds: 1, threads);
+        ControllerOptions options = new()
+        {
+            Effort = Effort,
+            Seed = seed,
+            Threads = threads,
+            Cancel = cancel,
+        };
+        ControlLoop loop = new(scenario, controller ?? Controller.Create(kind, scenario, options));
+        RunSounder sounder = new(scenario, stride: 1, rounds: 1, threads);
         return users
             .Pieces(StepsAtOnce)
-            .SelectMany(piece => sounded.Sound(piece, loop.Run(piece, cancel)))
+            .SelectMany(piece => sounder.Sound(piece, loop.Run(piece, cancel)))
             .SelectMany(some => some.Bursts)
-            .Select(burst => burst.Window(0));
+            .Select(burst => burst.Moment(0));
     }
 }

@@ -100,7 +100,7 @@ internal sealed class RowBatcher(Precoder? precoder, int threads) : IDisposable
             _run = _pipeline.Add(
                 solver is null
                     ? new GivenBeams(Samples, shape.Link.Watts)
-                    : new PrecoderStation(precoder!.Name, solver) { WarmsUp = false }
+                    : new PrecoderMethod(precoder!.Name, solver) { WarmsUp = false }
             );
         }
 
@@ -146,13 +146,13 @@ internal sealed class RowBatcher(Precoder? precoder, int threads) : IDisposable
     }
 
     /// <summary>Sends the beamformers that the rows came with, scaled to a limit of this many watts.</summary>
-    private sealed class GivenBeams(List<ChannelSample> samples, double watts) : IBaseStation
+    private sealed class GivenBeams(List<ChannelSample> samples, double watts) : IServingMethod
     {
         public string Name => nameof(BeamformerRow.Beamformers);
 
-        public Decision Decide(Csi csi, Action<int>? solved)
+        public Decision Decide(ChannelEstimate csi, Action<int>? solved)
         {
-            BeamformerBatch beamformers = BeamformerBatch.For(((ChannelEstimate)csi).Channels);
+            BeamformerBatch beamformers = BeamformerBatch.For(csi.Channels);
             foreach ((int row, ChannelSample sample) in samples.Index())
             {
                 double[] given = sample.Beamformers;

@@ -30,11 +30,12 @@ internal sealed class PlacerMapping() : RoomMapping<PlacerMapping.Input, LayoutR
 
     protected override string ScenarioOf(Input row) => row.Scenario;
 
-    protected override LearnedPlacer CreateWorker(Scenario scenario, Input row) =>
-        new(scenario, _model ??= new(SavedChain.Decode(row.PlacerModel), SavedChain.InMessages));
+    protected override LearnedPlacer CreateWorker(Input row) =>
+        new(Scenario.Parse(row.Scenario), _model ??= new(SavedChain.Decode(row.PlacerModel), SavedChain.InMessages));
 
-    protected override void Map(Scenario scenario, LearnedPlacer placer, Input row, LayoutRow result)
+    protected override void Map(LearnedPlacer placer, Input row, LayoutRow result)
     {
+        Scenario scenario = placer.Scenario;
         row.Check(scenario.Users.Count);
         PlacerModel.WarnOfLimits(scenario, row.Spreads.Max());
         PositionEstimate User(double spread, int k) =>

@@ -7,7 +7,7 @@ namespace PassML.Inference;
 
 /// <summary>
 /// A link network that is already trained, as a step of an ML.NET pipeline: from rows of <see cref="PilotRow"/> to rows
-/// of <see cref="BlockRow"/>. Each row stands alone, so its users start level and its margins have heard nothing.
+/// of <see cref="BlockRow"/>. Each row stands alone, so its users start level and its margins have had no feedback.
 /// </summary>
 public sealed class LinkEstimator : IEstimator<ITransformer>
 {

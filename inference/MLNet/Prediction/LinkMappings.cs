@@ -1,7 +1,5 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
 using Microsoft.ML.Transforms;
-using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.LinkLevel;
 
 namespace PassML.Inference.MLNet.Prediction;
 
@@ -31,19 +29,16 @@ internal sealed class LinkMapping() : RoomMapping<LinkMapping.Input, BlockRow, P
 
     protected override string ScenarioOf(Input row) => row.Scenario;
 
-    protected override PilotPrecoder CreateWorker(Scenario scenario, Input row) =>
-        PilotPrecoder.With(
-            scenario,
-            predictor: null,
-            LinkScheduler.With(_model ??= new(SavedChain.Decode(row.LinkModel), SavedChain.InMessages))
-        );
-
-    protected override void Map(Scenario scenario, PilotPrecoder precoder, Input row, BlockRow result)
+    protected override PilotPrecoder CreateWorker(Input row)
     {
-        PilotHistory history = row.ToHistory(scenario);
-        result.Beamformers = new double[row.Pilots.Length / history.Rounds * row.Ahead.Length];
-        precoder.Solve(history, MemoryMarshal.Cast<double, Complex>(result.Beamformers.AsSpan()));
-        result.BlockRates = precoder.Rates.ToArray();
+        _model ??= new(SavedChain.Decode(row.LinkModel), SavedChain.InMessages);
+        return PilotPrecoder.With(Scenario.Parse(row.Scenario), new() { LinkNetwork = _model });
+    }
+
+    protected override void Map(PilotPrecoder precoder, Input row, BlockRow result)
+    {
+        LinkDecision decision = precoder.Solve(row.ToHistory(precoder.Cell));
+        (result.Beamformers, result.BlockRates) = (decision.Beamformers.Data, decision.BlockRates);
     }
 
     internal sealed class Input : PilotRow

@@ -42,7 +42,10 @@ public sealed class PredictorEstimator : IEstimator<ITransformer>
 /// </summary>
 public class PilotRow
 {
-    /// <summary>The text of a scenario file that has pilots.</summary>
+    /// <summary>
+    /// The text of a scenario file that has pilots. A recording has {"recording": [subcarriers, users, antennas]}, with
+    /// its times in rows and no layouts.
+    /// </summary>
     public string Scenario { get; set; } = "";
 
     /// <summary>The measured H, [round, user, waveguide], oldest first and not normalised by the noise.</summary>
@@ -61,20 +64,19 @@ public class PilotRow
     [VectorType]
     public double[] Positions { get; set; } = [];
 
-    internal PilotHistory ToHistory(Scenario scenario)
+    internal PilotHistory ToHistory(CellConfig cell)
     {
-        (int users, int waveguides) = (scenario.Users.Count, scenario.Waveguides.Count);
-        (int rounds, int spare) = Math.DivRem(Pilots.Length, 2 * scenario.Subcarriers * users * waveguides);
+        (int subcarriers, int users, int waveguides) = cell.Shape;
+        (int rounds, int spare) = Math.DivRem(Pilots.Length, 2 * cell.Shape.Length);
+        string band = cell.Shape.IsWideband ? $"{subcarriers} subcarriers × " : "";
         ScenarioRules.Require(
             rounds > 0 && spare == 0,
             nameof(Pilots),
-            $"must be whole rounds of 2 × "
-                + $"{(scenario.Subcarriers > 1 ? $"{scenario.Subcarriers} subcarriers × " : "")}{users} "
-                + $"users × {waveguides} waveguides"
+            $"must be whole rounds of 2 × {band}{users} users × {waveguides} waveguides"
         );
         ScenarioRules.Require(Ahead.Length > 0, nameof(Ahead), $"needs at least one instant");
         ScenarioRules.Require(
-            Layouts.Length == (rounds + Ahead.Length) * waveguides * scenario.Waveguides.Antennas,
+            Layouts.Length == (rounds + Ahead.Length) * waveguides * (cell.Room?.Waveguides.Antennas ?? 0),
             nameof(Layouts),
             $"must have a layout for each round and each instant"
         );
@@ -85,17 +87,16 @@ public class PilotRow
         );
         double[][] places = [.. Positions.Chunk(Positions.Length / users)];
         PilotHistory moment = new(
-            rounds,
+            cell.Shape,
             MemoryMarshal.Cast<double, Complex>(Pilots.AsSpan()).ToArray(),
             Ahead,
             Layouts,
             [.. places.Select(place => new Position(place[0], place[1]))]
         )
         {
-            Subcarriers = scenario.Subcarriers,
             Heights = [.. places.Select(place => place.ElementAtOrDefault(2))],
         };
-        return moment.Check(scenario, scenario.Link.Gain);
+        return moment.Check(cell);
     }
 }
 

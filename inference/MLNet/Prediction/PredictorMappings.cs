@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Microsoft.ML.Transforms;
-using PassML.Inference.ShortTerm.Prediction;
+using PassML.Inference.ShortTerm.LinkLevel;
 
 namespace PassML.Inference.MLNet.Prediction;
 
@@ -31,16 +31,20 @@ internal sealed class PredictorMapping() : RoomMapping<PredictorMapping.Input, F
 
     protected override string ScenarioOf(Input row) => row.Scenario;
 
-    protected override PilotPrecoder CreateWorker(Scenario scenario, Input row) =>
-        new(scenario, Predictor.With(_model ??= new(SavedChain.Decode(row.PredictorModel), SavedChain.InMessages)));
-
-    protected override void Map(Scenario scenario, PilotPrecoder precoder, Input row, ForecastRow result)
+    protected override PilotPrecoder CreateWorker(Input row)
     {
-        PilotHistory history = row.ToHistory(scenario);
-        result.Beamformers = new double[row.Pilots.Length / history.Rounds * row.Ahead.Length];
-        precoder.Solve(history, MemoryMarshal.Cast<double, Complex>(result.Beamformers.AsSpan()));
-        result.Forecast = MemoryMarshal.Cast<Complex, double>(precoder.Forecast).ToArray();
-        result.Variances = precoder.Variances.ToArray();
+        _model ??= new(SavedChain.Decode(row.PredictorModel), SavedChain.InMessages);
+        CellConfig cell = CellConfig.Parse(row.Scenario);
+        BaseStation station = new() { Predictor = Predictor.With(_model) };
+        return new(cell, cell.Room is { } room ? station.Check(room) : station);
+    }
+
+    protected override void Map(PilotPrecoder precoder, Input row, ForecastRow result)
+    {
+        LinkDecision decision = precoder.Solve(row.ToHistory(precoder.Cell));
+        result.Beamformers = decision.Beamformers.Data;
+        result.Forecast = MemoryMarshal.Cast<Complex, double>(decision.Forecast.Channels.AsSpan()).ToArray();
+        result.Variances = decision.Forecast.Variances;
     }
 
     internal sealed class Input : PilotRow

@@ -5,13 +5,18 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction;
 
+/// <summary>A forecast of H, [instant, subcarrier, user, waveguide], not normalised by the noise.</summary>
+/// <param name="Channels">Ĥ, up to a phase for each user.</param>
+/// <param name="Variances">The variance v of each entry's error.</param>
+internal sealed record ChannelForecast(Complex[] Channels, double[] Variances);
+
 /// <summary>
 /// One thread's way from a moment's pilots to the channel at its instants, up to a common phase for each user.
 /// </summary>
 internal sealed unsafe class ChannelForecaster
 {
     /// <summary>The least error, as a share of its power, of a forecast from too few rounds to check it by.</summary>
-    private const double DoubtOfBarelyHeard = 0.5;
+    private const double LeastUncheckedError = 0.5;
 
     private readonly PilotSeries _series;
     private readonly PredictorKernel _kernel;
@@ -22,39 +27,41 @@ internal sealed unsafe class ChannelForecaster
     private readonly Buffer<ComplexLane> _means;
     private readonly Buffer<Lane> _variances;
 
-    public ChannelForecaster(Scenario scenario, Predictor predictor)
+    public ChannelForecaster(CellConfig cell, Predictor predictor)
     {
-        _series = new(scenario);
+        _series = new(cell);
         _kernel = predictor.CreateKernel(_series);
         _hold = new(_series);
         _fewestRounds = predictor.FewestRounds;
-        _period = scenario.Pilots!.Period;
-        _perGain = 1 / scenario.Link.Gain;
-        _means = new(_series.Subcarriers);
-        _variances = new(_series.Subcarriers);
+        _period = cell.Period;
+        _perGain = 1 / cell.Link.Gain;
+        (int subcarriers, _, _) = cell.Shape;
+        (_means, _variances) = (new(subcarriers), new(subcarriers));
     }
 
-    /// <summary>Both results are [instant, subcarrier, user, waveguide], and are not normalised by the noise.</summary>
     [MethodImpl(Hot)]
-    public void Forecast(PilotHistory moment, Span<Complex> forecast, Span<double> variances)
+    public ChannelForecast Forecast(PilotHistory moment)
     {
         _series.Load(moment);
         PredictorKernel kernel = moment.Rounds >= _fewestRounds ? _kernel : _hold;
         kernel.Fit();
-        int perInstant = _series.Subcarriers * _series.Entries;
+
+        int length = moment.Ahead.Length * moment.Shape.Length;
+        ChannelForecast forecast = new(new Complex[length], new double[length]);
         for (int instant = 0; instant < moment.Ahead.Length; instant++)
         {
-            Lane* middles = _series.MiddlesAt(1 + instant);
+            int first = instant * moment.Shape.Length;
+            ComplexLane* motorPhases = _series.MotorPhasesAt(1 + instant);
             for (int pack = 0; pack < _series.Packs; pack++)
             {
                 Lane periods = _series.Lags.Pointer[pack] + All(moment.Ahead[instant] / _period);
                 kernel.Forecast(pack, periods, _means, _variances);
-                ComplexLane motorPhase = _series.MotorPhase(pack, middles[pack]);
-                Store(pack, motorPhase, forecast[(instant * perInstant)..], variances[(instant * perInstant)..]);
+                Store(pack, motorPhases[pack], forecast.Channels.AsSpan(first), forecast.Variances.AsSpan(first));
             }
         }
 
         GC.KeepAlive(this);
+        return forecast;
     }
 
     /// <summary>
@@ -64,31 +71,31 @@ internal sealed unsafe class ChannelForecaster
     private void Store(int pack, ComplexLane motorPhase, Span<Complex> forecast, Span<double> variances)
     {
         int lanes = Math.Min(Width, _series.Entries - pack * Width);
-        for (int subcarrier = 0; subcarrier < _series.Subcarriers; subcarrier++)
+        for (int subcarrier = 0; subcarrier < _means.Length; subcarrier++)
         {
             // A fit that has broken down, as Prony's can, says nothing of its entry.
-            Lane isSound = Above(
+            Lane isFinite = Above(
                 All(double.MaxValue),
                 _means.Pointer[subcarrier].Power + _variances.Pointer[subcarrier]
             );
             ComplexLane mean = ComplexLane.Choose(
-                isSound,
+                isFinite,
                 _means.Pointer[subcarrier] * motorPhase * All(_perGain),
                 default
             );
             Lane variance =
-                Pick(isSound, _variances.Pointer[subcarrier], _series.Of(pack, subcarrier)->Power)
+                Pick(isFinite, _variances.Pointer[subcarrier], _series.Of(pack, subcarrier)->Power)
                 * (_perGain * _perGain);
-            Lane doubt = mean.Power * DoubtOfBarelyHeard;
+            Lane leastError = mean.Power * LeastUncheckedError;
 
             for (int lane = 0, entry = pack * Width; lane < lanes; lane++, entry++)
             {
                 int i = subcarrier * _series.Entries + entry;
                 forecast[i] = new(((double*)&mean)[lane], ((double*)&mean)[Width + lane]);
                 variances[i] = ((double*)&variance)[lane];
-                if (_series.IsBarelyHeard[entry / _series.Waveguides])
+                if (_series.IsMostlyLost[entry / _series.Waveguides])
                 {
-                    variances[i] = Math.Max(variances[i], ((double*)&doubt)[lane]);
+                    variances[i] = Math.Max(variances[i], ((double*)&leastError)[lane]);
                 }
             }
         }

@@ -4,12 +4,12 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Inference.ShortTerm.Prediction;
 
 /// <summary>
-/// One's own forecaster in the radio. Each window has a new one, which is given the very series that PassML's
+/// One's own forecaster in the radio. Each moment has a new one, which is given the very series that PassML's
 /// predictors are: at unit power and noise, without the motors' phase, and with lost rounds filled.
 /// </summary>
 internal sealed unsafe class OwnKernel(PilotSeries series, Predictor predictor) : PredictorKernel
 {
-    private readonly RowShape _shape = new(series.Subcarriers, series.Users, series.Waveguides);
+    private readonly RowShape _shape = series.Shape;
     private double[] _ahead = [];
     private Complex[] _means = [];
     private double[] _variances = [];
@@ -41,7 +41,7 @@ internal sealed unsafe class OwnKernel(PilotSeries series, Predictor predictor) 
         for (int lane = 0, entry = pack * Width; lane < Width && entry < series.Entries; lane++, entry++)
         {
             int first = Array.IndexOf(_ahead, periods[lane]) * _shape.Length + entry;
-            for (int subcarrier = 0; subcarrier < series.Subcarriers; subcarrier++)
+            for (int subcarrier = 0; subcarrier * series.Entries < _shape.Length; subcarrier++)
             {
                 int i = first + subcarrier * series.Entries;
                 double* mean = (double*)(means + subcarrier) + lane;

@@ -2,29 +2,35 @@ using System.Numerics;
 
 namespace PassML.Inference.ShortTerm.Prediction;
 
-/// <summary>
-/// All that the base station knows when it makes beamformers from pilots. A predictor is given nothing else. An
-/// array may be longer than its shape.
-/// </summary>
-/// <param name="Rounds">How many pilot rounds there are, oldest first and a period apart.</param>
+/// <summary>All that the base station knows at one moment. A predictor is given nothing else.</summary>
+/// <param name="Shape">The axes of one round.</param>
 /// <param name="Pilots">
-/// The measured H, [round, subcarrier, user, waveguide], not normalised by the noise; zeros in a round that was not
-/// heard.
+/// The window of measured H, [round, subcarrier, user, waveguide], oldest first, a period apart and not normalised by
+/// the noise. A user whose pilot was lost has zeros in that round.
 /// </param>
-/// <param name="Ahead">The instants to serve, in seconds after the last round.</param>
+/// <param name="Ahead">The instants to serve, in seconds after the last round; in a recording, in rows.</param>
 /// <param name="Layouts">
-/// The antennas at each round and then at each instant, [round + instant, waveguide, antenna].
+/// The antennas at each round and then at each instant, [round + instant, waveguide, antenna]. A recording has none.
 /// </param>
-/// <param name="Users">Their noisy positions at the last round.</param>
-internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead, double[] Layouts, Position[] Users)
+/// <param name="Users">The users' noisy positions at the last round.</param>
+internal sealed record PilotHistory(
+    RowShape Shape,
+    Complex[] Pilots,
+    double[] Ahead,
+    double[] Layouts,
+    Position[] Users
+)
 {
-    /// <summary>Predictors read at most this many of the last rounds.</summary>
+    /// <summary>The longest window that a predictor reads.</summary>
     public const int MostRounds = 16;
 
-    public int Subcarriers { get; init; } = 1;
+    public int Rounds => Pilots.Length / Shape.Length;
 
-    /// <summary>Each user's, where they are stated. A height of 0 is the scenario's.</summary>
+    /// <summary>Each user's height in metres, where they are stated. A height of 0 is the scenario's.</summary>
     public double[]? Heights { get; init; }
+
+    /// <summary>A forecast from elsewhere, which takes the place of the predictor's.</summary>
+    public ChannelForecast? Given { get; init; }
 
     public static Pilots PilotsOf(Scenario scenario) =>
         scenario.Validate().Pilots
@@ -33,71 +39,58 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
             place: "pilots"
         );
 
-    /// <summary>The variance of a pilot's noise, at unit power and noise.</summary>
-    public static double NoiseOf(Scenario scenario) =>
-        Math.Pow(10, (scenario.PowerDbm - scenario.Pilots!.PowerDbm) / 10);
-
     public double HeightOf(int k, Scenario scenario) =>
         Heights?[k] is { } z && double.IsNormal(z) ? z : scenario.Users.Height;
 
-    public bool IsHeard(int round, int k, int waveguides)
+    /// <summary>Whether a user's pilot arrived in a round.</summary>
+    public bool IsReceived(int round, int k)
     {
-        bool isHeard = false;
-        for (int subcarrier = 0; subcarrier < Subcarriers && !isHeard; subcarrier++)
+        bool isReceived = false;
+        for (int entry = 0; entry < Shape.PerUser && !isReceived; entry++)
         {
-            isHeard = Presence.HasChannel(Row(round, subcarrier, k, waveguides));
+            isReceived = Pilots[round * Shape.Length + Shape.IndexOf(k, entry)] != 0;
         }
 
-        return isHeard;
+        return isReceived;
     }
 
-    /// <summary>The rounds that were not heard, over the users who were heard at all.</summary>
-    public int CountLost(int waveguides) =>
+    /// <summary>The rounds that were lost, over the users who have any that was not.</summary>
+    public int CountLost() =>
         Enumerable
             .Range(0, Users.Length)
-            .Select(k => Enumerable.Range(0, Rounds).Count(round => !IsHeard(round, k, waveguides)))
+            .Select(k => Enumerable.Range(0, Rounds).Count(round => !IsReceived(round, k)))
             .Sum(lost => lost < Rounds ? lost : 0);
 
     /// <summary>Checks every value, and puts zeros in each user's round that has a NaN.</summary>
-    /// <param name="scenario">The room.</param>
-    /// <param name="gain">Its link's.</param>
     /// <exception cref="InputException">A value cannot be used.</exception>
-    public PilotHistory Check(Scenario scenario, double gain)
+    public PilotHistory Check(CellConfig cell)
     {
-        int waveguides = scenario.Waveguides.Count;
-        int entries = Users.Length * waveguides;
-        int perRound = Subcarriers * entries;
-        for (int i = 0; i < Rounds * perRound; i++)
+        double gain = cell.Link.Gain;
+        for (int i = 0; i < Pilots.Length; i++)
         {
-            for (int subcarrier = Complex.IsNaN(Pilots[i]) ? 0 : Subcarriers; subcarrier < Subcarriers; subcarrier++)
+            if (Complex.IsNaN(Pilots[i]))
             {
-                Row(i / perRound, subcarrier, i % entries / waveguides, waveguides).Clear();
+                Shape.Clear(Shape.UserOf(i), Pilots.AsSpan(i - i % Shape.Length));
             }
 
             Complex pilot = Pilots[i] * gain;
-            if (
-                TileSolver.Fault(Complex.IsFinite(pilot) ? BeamformerBatch.PowerOf([pilot]) : double.MaxValue) is
-                { } fault
-            )
+            double power = Complex.IsFinite(pilot) ? BeamformerBatch.PowerOf([pilot]) : double.MaxValue;
+            if (TileSolver.Fault(power) is { } fault)
             {
-                throw new InputException(
-                    fault,
-                    place: $"pilots, round {i / perRound}, user {i % entries / waveguides}, waveguide {i % waveguides}"
-                );
+                string place =
+                    $"pilots, round {i / Shape.Length}, user {Shape.UserOf(i)}, waveguide {i % Shape.Antennas}";
+                throw new InputException(fault, place: place);
             }
         }
 
-        foreach (double x in Layouts.AsSpan(0, (Rounds + Ahead.Length) * waveguides * scenario.Waveguides.Antennas))
+        if (!Array.TrueForAll(Layouts, double.IsFinite))
         {
-            if (!double.IsFinite(x))
-            {
-                throw new InputException("an antenna's place is not a finite number", place: "layouts");
-            }
+            throw new InputException("an antenna's place is not a finite number", place: "layouts");
         }
 
         for (int k = 0; k < Users.Length; k++)
         {
-            if (IsHeard(Rounds - 1, k, waveguides) && !double.IsFinite(Users[k].X + Users[k].Y))
+            if (IsReceived(Rounds - 1, k) && !double.IsFinite(Users[k].X + Users[k].Y))
             {
                 throw new InputException(
                     "has pilots but no finite position; someone who is absent has pilots of zero",
@@ -108,7 +101,7 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
 
         // Further ahead than this nothing can be said, and the usual cause is a time in milliseconds.
         const double MostPeriods = 50;
-        double latest = MostPeriods * scenario.Pilots!.Period + scenario.Pilots.Delay;
+        double latest = MostPeriods * cell.Period + (cell.Room?.Pilots!.Delay ?? 0);
         foreach (double seconds in Ahead)
         {
             if (!(seconds >= 0 && seconds <= latest))
@@ -124,7 +117,4 @@ internal sealed record PilotHistory(int Rounds, Complex[] Pilots, double[] Ahead
 
         return this;
     }
-
-    private Span<Complex> Row(int round, int subcarrier, int k, int waveguides) =>
-        Pilots.AsSpan(((round * Subcarriers + subcarrier) * Users.Length + k) * waveguides, waveguides);
 }

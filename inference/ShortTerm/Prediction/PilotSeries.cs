@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using PassML.Inference.LongTerm.PerDrop;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction;
@@ -15,39 +14,29 @@ internal sealed unsafe class PilotSeries
 {
     public const int Ages = PilotHistory.MostRounds;
 
-    private readonly Scenario _scenario;
+    private readonly CellConfig _cell;
     private readonly double _gain;
     private readonly Buffer<ComplexLane> _values; // [pack, subcarrier, age]
-    private readonly Buffer<Lane> _userX;
-    private readonly Buffer<Lane> _across; // squared, from the user to the waveguide
-    private readonly Buffer<Lane> _feeds;
-    private readonly Buffer<Lane> _middles;
+    private readonly Buffer<ComplexLane> _motorPhases; // [pack]
     private readonly double[] _powers;
     private LostRoundFiller? _filler;
     private PilotHistory _moment = null!;
 
-    public PilotSeries(Scenario scenario)
+    public PilotSeries(CellConfig cell)
     {
-        _scenario = scenario;
-        _gain = scenario.Link.Gain;
-        (Users, Waveguides) = (scenario.Users.Count, scenario.Waveguides.Count);
-        Subcarriers = scenario.Subcarriers;
-        Noise = PilotHistory.NoiseOf(scenario);
+        (_cell, _gain, Noise) = (cell, cell.Link.Gain, cell.PilotNoise);
+        (Subcarriers, Users, Waveguides) = cell.Shape;
+        Motion = cell.Room is { } room ? new(room) : null;
         _values = new(Packs * Subcarriers * Ages);
-        _userX = new(Packs);
-        _across = new(Packs);
-        _feeds = new(Packs);
-        _middles = new(Packs);
+        _motorPhases = new(Packs);
+        _motorPhases.Span.Fill(new(Lane.One, Lane.Zero));
         Lags = new(Packs);
         Lost = new(Packs * Ages);
-        IsBarelyHeard = new bool[Users];
+        IsMostlyLost = new bool[Users];
         _powers = new double[Waveguides];
-        _across.Span.Fill(Lane.One);
-        for (int entry = 0; entry < Entries; entry++)
-        {
-            ((double*)_feeds.Pointer)[entry] = scenario.Waveguides.FeedOf(entry % Waveguides);
-        }
     }
+
+    public RowShape Shape => _cell.Shape;
 
     public int Users { get; }
 
@@ -59,29 +48,30 @@ internal sealed unsafe class PilotSeries
 
     public int Packs => Simd.Packs(Entries);
 
-    public double Wavelength => _scenario.Wavelength;
+    /// <summary>Null for a recording, which has no motors.</summary>
+    public AntennaMotion? Motion { get; }
 
     public int Rounds { get; private set; }
 
     /// <summary>The instants to forecast, in periods after the last round.</summary>
-    public IEnumerable<double> PeriodsAhead => _moment.Ahead.Select(seconds => seconds / _scenario.Pilots!.Period);
+    public IEnumerable<double> PeriodsAhead => _moment.Ahead.Select(seconds => seconds / _cell.Period);
 
     /// <summary>The variance of a pilot's noise.</summary>
     public double Noise { get; }
 
     /// <summary>
-    /// The periods from each entry's newest heard round, which has the age 0, to the last round. [pack].
+    /// The periods from each entry's newest received round, which has the age 0, to the last round. [pack].
     /// </summary>
     public Buffer<Lane> Lags { get; }
 
-    /// <summary>Whether any round was not heard, and has its most likely value in its place.</summary>
+    /// <summary>Whether any round was lost, and has its most likely value in its place.</summary>
     public bool HasGaps { get; private set; }
 
     /// <summary>If so, a mask of those rounds, [pack, age].</summary>
     public Buffer<Lane> Lost { get; }
 
     /// <summary>For each user, whether so many rounds were lost that the newest one stands for all.</summary>
-    public bool[] IsBarelyHeard { get; }
+    public bool[] IsMostlyLost { get; }
 
     public Complex this[int entry, int subcarrier, int age]
     {
@@ -122,18 +112,7 @@ internal sealed unsafe class PilotSeries
     {
         _moment = moment;
         Rounds = Math.Min(Ages, moment.Rounds);
-        for (int entry = 0; entry < Entries; entry++)
-        {
-            Position user = moment.Users[entry / Waveguides];
-            PositionEstimate told = new(
-                double.IsFinite(user.X + user.Y) ? user : default,
-                0,
-                moment.HeightOf(entry / Waveguides, _scenario)
-            );
-            ((double*)_userX.Pointer)[entry] = told.Centre.X;
-            ((double*)_across.Pointer)[entry] = told.Across(_scenario, entry % Waveguides);
-        }
-
+        Motion?.Load(moment);
         for (int age = 0; age < Rounds; age++)
         {
             int source = (moment.Rounds - 1 - age) * Subcarriers * Entries;
@@ -145,17 +124,17 @@ internal sealed unsafe class PilotSeries
                 }
             }
 
-            Lane* middles = MiddlesAt(-age);
+            ComplexLane* phases = MotorPhasesAt(-age);
             for (int pack = 0; pack < Packs; pack++)
             {
-                Turn(pack, age, MotorPhase(pack, middles[pack]).Conjugate);
+                Turn(pack, age, phases[pack].Conjugate);
             }
         }
 
         HasGaps = false;
         for (int k = 0; k < Users; k++)
         {
-            HasGaps |= StartAtNewestHeard(k);
+            HasGaps |= StartAtNewestReceived(k);
             Align(k);
         }
 
@@ -165,54 +144,11 @@ internal sealed unsafe class PilotSeries
         }
     }
 
-    /// <summary>
-    /// The middle of each entry's antennas, [pack]. Times up to 0 count the rounds, and those from 1 the instants.
-    /// </summary>
-    [MethodImpl(Hot)]
-    public Lane* MiddlesAt(int time)
+    /// <summary><see cref="AntennaMotion.PhasesAt"/>, [pack]. The next call overwrites them.</summary>
+    public ComplexLane* MotorPhasesAt(int time)
     {
-        for (int n = 0; n < Waveguides; n++)
-        {
-            ReadOnlySpan<double> antennas = Antennas(time, n);
-            double sum = 0;
-            foreach (double x in antennas)
-            {
-                sum += x;
-            }
-
-            for (int entry = n; entry < Entries; entry += Waveguides)
-            {
-                ((double*)_middles.Pointer)[entry] = sum / antennas.Length;
-            }
-        }
-
-        return _middles;
-    }
-
-    public ReadOnlySpan<double> Antennas(int time, int n)
-    {
-        int count = _scenario.Waveguides.Antennas;
-        return _moment.Layouts.AsSpan(((_moment.Rounds - 1 + time) * Waveguides + n) * count, count);
-    }
-
-    /// <summary>exp(−j·2π/λ·(r + n_eff·s)) from there to where the user is said to be.</summary>
-    [MethodImpl(Inline)]
-    public ComplexLane MotorPhase(int pack, Lane middle)
-    {
-        Lane guided = Max(middle - _feeds.Pointer[pack], _feeds.Pointer[pack] - middle);
-        return Phasor(
-            Fma(guided, All(_scenario.Waveguides.EffectiveIndex), Distance(pack, middle)) / _scenario.Wavelength
-        );
-    }
-
-    /// <summary>dr/dx there.</summary>
-    public Lane Cosine(int pack, Lane middle) => (middle - _userX.Pointer[pack]) / Distance(pack, middle);
-
-    [MethodImpl(Inline)]
-    private Lane Distance(int pack, Lane middle)
-    {
-        Lane along = middle - _userX.Pointer[pack];
-        return Sqrt(Fma(along, along, _across.Pointer[pack]));
+        Motion?.PhasesAt(time, _motorPhases.Span);
+        return _motorPhases;
     }
 
     [MethodImpl(Inline)]
@@ -280,37 +216,37 @@ internal sealed unsafe class PilotSeries
     /// <summary>
     /// Moves a user's series up past its newest lost rounds, and returns whether it has gaps left to fill.
     /// </summary>
-    private bool StartAtNewestHeard(int k)
+    private bool StartAtNewestReceived(int k)
     {
         const int FewestToFill = 4;
         int lag = 0;
-        int heard = 0;
+        int received = 0;
         for (int age = Rounds - 1; age >= 0 && !_moment.Users[k].IsAbsent(); age--)
         {
-            if (_moment.IsHeard(_moment.Rounds - 1 - age, k, Waveguides))
+            if (_moment.IsReceived(_moment.Rounds - 1 - age, k))
             {
                 lag = age;
-                heard++;
+                received++;
             }
         }
 
-        IsBarelyHeard[k] = heard < Math.Min(Rounds, FewestToFill);
+        IsMostlyLost[k] = received < Math.Min(Rounds, FewestToFill);
         for (int entry = k * Waveguides; entry < (k + 1) * Waveguides; entry++)
         {
             ((double*)Lags.Pointer)[entry] = lag;
-            for (int subcarrier = 0; subcarrier < Subcarriers && heard < Rounds; subcarrier++)
+            for (int subcarrier = 0; subcarrier < Subcarriers && received < Rounds; subcarrier++)
             {
-                Complex newest = heard == 0 ? 0 : this[entry, subcarrier, lag];
+                Complex newest = received == 0 ? 0 : this[entry, subcarrier, lag];
                 for (int age = 0; age < Rounds; age++)
                 {
                     this[entry, subcarrier, age] =
-                        IsBarelyHeard[k] ? newest
+                        IsMostlyLost[k] ? newest
                         : age + lag < Rounds ? this[entry, subcarrier, age + lag]
                         : 0;
                 }
             }
         }
 
-        return heard < Rounds && !IsBarelyHeard[k];
+        return received < Rounds && !IsMostlyLost[k];
     }
 }

@@ -74,7 +74,7 @@ public sealed class Predictor
     /// <summary>A predictor of one's own.</summary>
     /// <param name="name">What results call it.</param>
     /// <param name="create">
-    /// Makes one with nothing remembered: for each recording or window, and from any thread.
+    /// Makes one with nothing remembered: for each recording or moment, and from any thread.
     /// </param>
     public static Predictor Own(string name, Func<RowShape, IForecaster> create) =>
         new(name) { Forecaster = (shape, _) => create(shape), Fingerprint = $"{create.Method.Module.ModuleVersionId}" };
@@ -98,6 +98,15 @@ public sealed class Predictor
             Fingerprint = Hash.Of(sessions.Bytes),
         };
     }
+
+    /// <summary>Whether a model file is one for <see cref="Load"/>, and not another kind of network.</summary>
+    /// <exception cref="InputException">It holds no network.</exception>
+    public static bool IsIn(string path) =>
+        ModelArchive.KindOf(path) is { } kind
+            ? kind is OnnxFile.Predictor or OnnxFile.Forecaster
+            : OnnxFile
+                .Parse(ModelArchive.ReadModel(path), path)
+                .Graph.Output.Any(output => output.Name == OnnxForecaster.Forecast);
 
     /// <summary>The predictor with this name, in any letter case.</summary>
     /// <exception cref="InputException">There is none.</exception>
@@ -126,7 +135,7 @@ public sealed class Predictor
     /// <summary>Says, through <see cref="Notices"/>, what about a scenario its network was not trained for.</summary>
     internal void WarnOfLimits(Scenario scenario)
     {
-        if (HasNetwork && !RecordedRoom.IsOne(scenario))
+        if (HasNetwork)
         {
             PredictorModel.WarnOfLimits(scenario);
         }
@@ -140,13 +149,13 @@ public sealed class Predictor
             $"it gave a forecast that is not finite, or a variance that is negative or not finite"
         );
 
-    private static Predictor On(Func<int, PredictorModel> modelFor, string fingerprint = "") =>
+    private static Predictor On(Func<RowShape, PredictorModel> modelFor, string fingerprint = "") =>
         new("learned")
         {
             FewestRounds = PredictorInputs.FewestRounds,
             Fingerprint = fingerprint,
             HasNetwork = true,
-            Kernel = (series, _) => new LearnedKernel(series, modelFor(series.Subcarriers)),
+            Kernel = (series, _) => new LearnedKernel(series, modelFor(series.Shape)),
             Forecaster = (shape, own) => new BlendedForecaster(shape, own),
         };
 }

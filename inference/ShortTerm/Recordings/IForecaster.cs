@@ -14,8 +14,34 @@ public sealed record RowShape(int Subcarriers, int Users, int Antennas)
     /// <summary>The complex numbers in a row.</summary>
     public int Length => Subcarriers * Users * Antennas;
 
+    internal bool IsWideband => Subcarriers > 1;
+
+    /// <summary>The entries of H on one subcarrier.</summary>
+    internal int Entries => Users * Antennas;
+
+    /// <summary>A row's axes in a table, which has one for the band only if there are several subcarriers.</summary>
+    internal int[] Axes => IsWideband ? [Subcarriers, Users, Antennas] : [Users, Antennas];
+
     /// <summary>One user's entries in a row.</summary>
     internal int PerUser => Subcarriers * Antennas;
+
+    internal static RowShape Of(Scenario scenario) =>
+        new(scenario.Subcarriers, scenario.Users.Count, scenario.Waveguides.Count);
+
+    /// <summary>A table of such rows at each round or instant of each moment.</summary>
+    internal TableKind KindOf(TableKind narrowBand) => narrowBand.OnBand(Subcarriers);
+
+    /// <summary>The user of an entry, by its place in any number of rows.</summary>
+    internal int UserOf(int index) => index / Antennas % Users;
+
+    /// <summary>Puts zeros in a user's entries.</summary>
+    internal void Clear(int k, Span<Complex> row)
+    {
+        for (int entry = 0; entry < PerUser; entry++)
+        {
+            row[IndexOf(k, entry)] = 0;
+        }
+    }
 
     /// <summary>The place in a row of one of a user's entries.</summary>
     internal int IndexOf(int k, int entry) => (entry / Antennas * Users + k) * Antennas + entry % Antennas;

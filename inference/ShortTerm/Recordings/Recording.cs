@@ -34,10 +34,9 @@ internal sealed record Recording(RowShape Shape, long Count, IEnumerable<Complex
     {
         for (int k = 0; k < shape.Users; k++)
         {
-            bool isLost = double.IsNaN(shape.PowerOf(k, row));
-            for (int entry = 0; isLost && entry < shape.PerUser; entry++)
+            if (double.IsNaN(shape.PowerOf(k, row)))
             {
-                row[shape.IndexOf(k, entry)] = 0;
+                shape.Clear(k, row);
             }
         }
 

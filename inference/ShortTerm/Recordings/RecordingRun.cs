@@ -80,7 +80,7 @@ internal static class RecordingRun
     {
         double[] ahead = [1, 2];
         RowShape shape = recording.Shape;
-        Scenario room = RecordedRoom.Of(shape);
+        CellConfig cell = new(shape);
         WienerForecaster listener = Listen(recording);
         double[] deviations = [.. Enumerable.Range(0, shape.Users).Select(listener.NoiseOf).Select(Math.Sqrt)];
 
@@ -93,18 +93,18 @@ internal static class RecordingRun
                 // A user who was not heard in a row to be forecast is left out of the moment.
                 List<Complex[]> later = rows[^ahead.Length..];
                 bool IsKept(int k) => deviations[k] > 0 && later.TrueForAll(next => shape.PowerOf(k, next) > 0);
-                PilotHistory history = RecordedRoom.History(shape, rows[..^ahead.Length], deviations, ahead);
+                PilotHistory history = WindowForecaster.HistoryOf(shape, rows[..^ahead.Length], deviations, ahead);
                 Position[] users = [.. history.Users.Select((user, k) => IsKept(k) ? user : Position.Absent)];
                 Complex[] Kept(Complex[] values) =>
-                    [.. values.Select((value, i) => users[i / shape.Antennas % shape.Users].IsAbsent() ? 0 : value)];
+                    [.. values.Select((value, i) => users[shape.UserOf(i)].IsAbsent() ? 0 : value)];
                 yield return new(
-                    room,
+                    cell,
                     history with
                     {
                         Users = users,
                         Pilots = Kept(history.Pilots),
                     },
-                    Kept(RecordedRoom.Scaled(shape, later, deviations))
+                    Kept(WindowForecaster.InUnitsOfNoise(shape, later, deviations))
                 );
                 rows.RemoveAt(0);
             }

@@ -4,14 +4,14 @@ using PassML.Inference.ShortTerm.Prediction;
 namespace PassML.Inference.ShortTerm.Recordings;
 
 /// <summary>
-/// A predictor of the radio on a recording: it is given the last 16 rows, as pilots of antennas that stand still.
+/// A predictor of the radio on a recording: its window is the last 16 rows.
 /// </summary>
-/// <param name="shape">The rows'.</param>
-/// <param name="predictor">The radio's.</param>
+/// <param name="shape">The axes of a row.</param>
+/// <param name="predictor">One that has a form for the radio's pilots.</param>
 /// <param name="noise">What has been learned of the noise. It must be given each row first.</param>
 internal sealed class WindowForecaster(RowShape shape, Predictor predictor, WienerForecaster noise)
 {
-    private readonly ChannelForecaster _forecaster = new(RecordedRoom.Of(shape), predictor);
+    private readonly ChannelForecaster _forecaster = new(new(shape), predictor);
     private readonly Queue<Complex[]> _rows = [];
 
     public void Advance(
@@ -33,14 +33,26 @@ internal sealed class WindowForecaster(RowShape shape, Predictor predictor, Wien
         }
 
         double[] deviations = [.. Enumerable.Range(0, shape.Users).Select(k => Math.Sqrt(noise.NoiseOf(k)))];
-        _forecaster.Forecast(RecordedRoom.History(shape, _rows, deviations, ahead), forecasts, variances);
+        ChannelForecast forecast = _forecaster.Forecast(HistoryOf(shape, _rows, deviations, [.. ahead]));
         for (int i = 0; i < forecasts.Length; i++)
         {
-            double deviation = deviations[i / shape.Antennas % shape.Users];
-            forecasts[i] *= deviation;
-            variances[i] *= deviation * deviation;
+            double deviation = deviations[shape.UserOf(i)];
+            forecasts[i] = forecast.Channels[i] * deviation;
+            variances[i] = forecast.Variances[i] * deviation * deviation;
         }
     }
+
+    /// <summary>Rows, oldest first, as the radio's predictors take them. Nobody's place is known, or needed.</summary>
+    public static PilotHistory HistoryOf(
+        RowShape shape,
+        IEnumerable<Complex[]> rows,
+        double[] deviations,
+        double[] ahead
+    ) => new(shape, InUnitsOfNoise(shape, rows, deviations), ahead, Layouts: [], new Position[shape.Users]);
+
+    /// <summary>Rows, over the deviation of each user's noise.</summary>
+    public static Complex[] InUnitsOfNoise(RowShape shape, IEnumerable<Complex[]> rows, double[] deviations) =>
+        [.. rows.SelectMany(row => row).Select((entry, i) => entry == 0 ? 0 : entry / deviations[shape.UserOf(i)])];
 }
 
 /// <summary>Such a predictor alone, with a <see cref="WienerForecaster"/> beside it only to learn the noise.</summary>
@@ -94,7 +106,7 @@ internal sealed class HoldForecaster(RowShape shape) : IForecaster
         for (int i = 0; i < forecasts.Length; i++)
         {
             forecasts[i] = _held[i % shape.Length];
-            variances[i] = _change[i / shape.Antennas % shape.Users] * ahead[i / shape.Length];
+            variances[i] = _change[shape.UserOf(i)] * ahead[i / shape.Length];
         }
     }
 }

@@ -1,23 +1,23 @@
 namespace PassML.Inference.LongTerm.Fixed.Radio;
 
 /// <summary>
-/// The layout search for a radio with pilots. Groups of random shapes are ranked by a <see cref="StandIn"/>, and the
+/// The layout search for a radio with pilots. Groups of random shapes are ranked by a <see cref="SurrogateRate"/>, and the
 /// best few climb it. The real link then chooses among them and the layout for a known channel, on other walks.
 /// </summary>
 internal sealed class RadioSearch
 {
     /// <summary>
-    /// Windows at effort 1 in the standard room. In others, the time goes as the square root of their cost.
+    /// Moments at effort 1 in the standard room. In others, the time goes as the square root of their cost.
     /// </summary>
     private const double StandardWork = 10_000;
 
     /// <summary>That room: 8 users × 4 waveguides, each with 8 antennas × 25 paths and 8 subcarriers.</summary>
     private const double StandardCost = 8 * 4 * (8 * 25 + 8 * PathsPerSubcarrier);
 
-    /// <summary>Predicting and serving a subcarrier costs as much as tracing this many paths.</summary>
+    /// <summary>Predicting and serving an entry on one subcarrier costs as much as tracing this many paths.</summary>
     private const double PathsPerSubcarrier = 25;
 
-    /// <summary>Below this share of that cost, a window's own overhead is what counts.</summary>
+    /// <summary>Below this share of that cost, a moment's own overhead is what counts.</summary>
     private const double CheapestShare = 0.25;
 
     private readonly Scenario _scenario;
@@ -25,24 +25,24 @@ internal sealed class RadioSearch
     private readonly Action<PlacementStep>? _stepped;
     private readonly Watch _watch;
     private readonly GroupShapes _shapes;
-    private readonly Workers<StandIn> _standIns;
+    private readonly Workers<SurrogateRate> _surrogates;
     private readonly List<PlacementStep> _history = [];
     private readonly double _work;
     private Rng _rng;
-    private long _nextStretch;
+    private long _nextWalk;
     private double _spent;
 
     public RadioSearch(Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch)
     {
         (_scenario, _options, _stepped, _watch) = (scenario, options, stepped, watch);
-        Rehearsal rehearsal = new(scenario, options.Seed, DropPurpose.Search);
+        WalkSource walks = new(scenario, options.Seed, DropPurpose.Search);
         _shapes = new(scenario);
-        _standIns = new(options.Threads, () => new(rehearsal));
+        _surrogates = new(options.Threads, () => new(walks, options.BaseStation));
         _rng = new(Rng.Key(options.Seed, DropPurpose.Search, RandomStream.LayoutSearch), 0);
 
         double paths = scenario.Waveguides.Antennas * (1 + Image.All(scenario).Length);
-        double cost =
-            scenario.Users.Count * scenario.Waveguides.Count * (paths + scenario.Subcarriers * PathsPerSubcarrier);
+        RowShape shape = RowShape.Of(scenario);
+        double cost = shape.Entries * paths + shape.Length * PathsPerSubcarrier;
         _work = StandardWork * options.Effort / Math.Sqrt(Math.Max(CheapestShare, cost / StandardCost));
     }
 
@@ -55,20 +55,16 @@ internal sealed class RadioSearch
             double[][] starts = [.. Enumerable.Range(0, (int)Math.Max(4, _work / 100)).Select(_ => AnyShape())];
             double[][] leaders = Best(Best(starts, keep: starts.Length / 8 + 3, share: 0.11), keep: 3, share: 0.09);
             double[] leader = Best(
-                [.. leaders.Select(shape => Climb(shape, share: 0.1, boldness: 1))],
+                [.. leaders.Select(shape => Climb(shape, share: 0.1, stepScale: 1))],
                 keep: 1,
                 share: 0.04
             )[0];
-            double[] winner = Best([Climb(leader, share: 0.44, boldness: 0.6), leader], keep: 1, share: 0.02)[0];
+            double[] winner = Best([Climb(leader, share: 0.44, stepScale: 0.6), leader], keep: 1, share: 0.02)[0];
             return new(Choose([_shapes.At(winner), ForKnownChannel(start)]), _history, Interrupted: false);
         }
         catch (OperationCanceledException)
         {
             return new(_history.LastOrDefault()?.Layout ?? start, _history, Interrupted: true);
-        }
-        finally
-        {
-            _standIns.DisposeStates();
         }
     }
 
@@ -87,12 +83,12 @@ internal sealed class RadioSearch
         ];
     }
 
-    /// <summary>The best of some shapes on common stretches, in order.</summary>
+    /// <summary>The best of some shapes on common walks, in order.</summary>
     private double[][] Best(double[][] shapes, int keep, double share)
     {
         int count = (int)Math.Max(2, share * _work / shapes.Length);
-        double[] means = Measure(shapes, _ => _nextStretch, count);
-        _nextStretch += count;
+        double[] means = Measure(shapes, _ => _nextWalk, count);
+        _nextWalk += count;
 
         double[][] ranked =
         [
@@ -104,24 +100,24 @@ internal sealed class RadioSearch
     }
 
     /// <summary>
-    /// Simultaneous perturbation (Spall, 1992): each pair of opposite changes to all coordinates, on stretches of its
+    /// Simultaneous perturbation (Spall, 1992): each pair of opposite changes to all coordinates, on walks of its
     /// own, gives a slope. Steps and changes shrink as the climb goes on.
     /// </summary>
-    private double[] Climb(double[] start, double share, double boldness)
+    private double[] Climb(double[] start, double share, double stepScale)
     {
         const int Pairs = 8;
-        const int StretchesPerPair = 2;
+        const int WalksPerPair = 2;
 
         // As shares of each coordinate's range.
         const double Change = 0.08;
         const double Step = 0.03;
 
         double[] shape = [.. start];
-        int iterations = (int)(share * _work / (2 * Pairs * StretchesPerPair));
+        int iterations = (int)(share * _work / (2 * Pairs * WalksPerPair));
         for (int t = 0; t < iterations; t++)
         {
             double left = 1 - (double)t / iterations;
-            double change = boldness * Change * (1 + left) / 2;
+            double change = stepScale * Change * (1 + left) / 2;
             double[][] signs =
             [
                 .. Enumerable.Range(0, Pairs).Select(_ => shape.Select(_ => _rng.Chance(0.5) ? 1.0 : -1.0).ToArray()),
@@ -131,10 +127,10 @@ internal sealed class RadioSearch
 
             double[] means = Measure(
                 [.. Enumerable.Range(0, 2 * Pairs).Select(Moved)],
-                trial => _nextStretch + trial / 2 * StretchesPerPair,
-                StretchesPerPair
+                trial => _nextWalk + trial / 2 * WalksPerPair,
+                WalksPerPair
             );
-            _nextStretch += Pairs * StretchesPerPair;
+            _nextWalk += Pairs * WalksPerPair;
 
             // Scaled by their own size, the differences give steps that do not depend on the rates' scale.
             double[] rises = [.. means.Chunk(2).Select(pair => pair[0] - pair[1])];
@@ -142,24 +138,24 @@ internal sealed class RadioSearch
             for (int i = 0; i < shape.Length; i++)
             {
                 double slope = rises.Zip(signs, (rise, sign) => rise * sign[i]).Sum() / size;
-                shape[i] = Math.Clamp(shape[i] + boldness * Step * left * slope, 0, 1);
+                shape[i] = Math.Clamp(shape[i] + stepScale * Step * left * slope, 0, 1);
             }
         }
 
         return shape;
     }
 
-    private double[] Measure(double[][] shapes, Func<int, long> firstStretch, int count)
+    private double[] Measure(double[][] shapes, Func<int, long> firstWalk, int count)
     {
-        // A single shape's stretches are cut in two, so that two threads have equal work.
+        // A single shape's walks are cut in two, so that two threads have equal work.
         const int Parts = 2;
         double[] totals = new double[shapes.Length * Parts];
-        _standIns.For(totals.Length, (standIn, i) =>
+        _surrogates.For(totals.Length, (surrogate, i) =>
         {
             _watch.Cancel.ThrowIfCancellationRequested();
-            totals[i] = standIn.Mean(
+            totals[i] = surrogate.Mean(
                 _shapes.At(shapes[i / Parts]),
-                firstStretch(i / Parts) + i % Parts * (count / Parts),
+                firstWalk(i / Parts) + i % Parts * (count / Parts),
                 count / Parts
             );
         });
@@ -170,45 +166,31 @@ internal sealed class RadioSearch
     }
 
     /// <summary>
-    /// It wins where people sit still, so that their channel is as good as known. Walls would make it far dearer.
+    /// The layout for a known channel. It wins where people sit still, so that their channel is as good as known.
+    /// Its search leaves out the walls, which would make it far more costly.
     /// </summary>
     private Layout ForKnownChannel(Layout start)
     {
-        double share = _scenario.HasFeedback ? 0.02 : 0.3; // with turns, it is dear and seldom wins
+        double share = _scenario.HasFeedback ? 0.02 : 0.3; // with feedback, it is costly and seldom wins
         SearchOptions light = _options with
         {
             Start = start,
+            BaseStation = new(),
             Polish = _options.Polish with { Iterations = 0 },
             Effort = Math.Max(Bounds.Effort.Low, share * _options.Effort),
         };
-        return Notices
-            .Quietly(() =>
-                LayoutSearch.Run(
-                    _scenario.WithKnownChannel with
-                    {
-                        Surfaces = null,
-                    },
-                    light,
-                    null,
-                    _watch.Between(0.85, 0.92)
-                )
-            )
-            .Layout;
+        Scenario open = _scenario.WithKnownChannel with { Surfaces = null };
+        return Notices.Quietly(() => LayoutSearch.Run(open, light, null, _watch.Between(0.85, 0.92))).Layout;
     }
 
     private Layout Choose(Layout[] finalists)
     {
-        int windows = (int)(_scenario.HasFeedback ? 0.02 * _work : 0.15 * _work);
+        int moments = (int)(_scenario.HasFeedback ? 0.02 * _work : 0.15 * _work);
         finalists = _options.Start is { } installed ? [.. finalists, installed.Project(_scenario)] : finalists;
-        Rehearsal unseen = new(_scenario, _options.Seed, DropPurpose.Selection);
+        WalkSource unseen = new(_scenario, _options.Seed, DropPurpose.Selection);
         Watch watch = _watch.Between(0.92, 1);
-        return finalists
-            .Index()
-            .MaxBy(finalist =>
-                unseen
-                    .Deliver(finalist.Item, windows, _options.Threads, watch.Stage(finalist.Index, finalists.Length))
-                    .MeanObjective
-            )
-            .Item;
+        double Delivered(int i) =>
+            unseen.Deliver(finalists[i], _options, moments, watch.Stage(i, finalists.Length)).MeanObjective;
+        return finalists[Enumerable.Range(0, finalists.Length).MaxBy(Delivered)];
     }
 }

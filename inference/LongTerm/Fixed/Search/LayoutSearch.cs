@@ -25,7 +25,8 @@ public static class LayoutSearch
     internal static Placement Run(Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch)
     {
         Bounds.Effort.Check(options.Effort, "effort");
-        if (scenario.Validate().Waveguides.Switched)
+        WalkSource.Check(scenario.Validate(), options.BaseStation);
+        if (scenario.Waveguides.Switched)
         {
             WarnOfShortTrace(scenario);
             return new SwitchSearch(scenario, options, watch).Run();
@@ -47,7 +48,7 @@ public static class LayoutSearch
         );
         WarnOfShortTrace(scenario);
         options = options with { Polish = polish };
-        return Rehearsal.Suits(scenario)
+        return scenario.HasLink
             ? new RadioSearch(scenario, options, stepped, watch).Run()
             : new SearchRun(scenario, options, stepped, watch).Run();
     }

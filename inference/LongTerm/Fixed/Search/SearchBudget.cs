@@ -24,7 +24,7 @@ internal sealed class SearchBudget
         // Larger problems get fewer evaluations, so that the time grows as the square root of a drop's cost.
         PackCost = space.Pool.Average(users => RelativeCost(space.Scenario, users));
         Link link = space.Scenario.Link;
-        _evaluationCost = space.Scenario.Subcarriers * (link.Scheme is null ? link.Rule.EvaluationCost : 1);
+        _evaluationCost = space.Scenario.AxesOf(drops: 1).Rows * (link.Scheme is null ? link.Rule.EvaluationCost : 1);
         _work = StandardWork * effort / Math.Max(1, Math.Pow(PackCost, 0.5));
     }
 

@@ -17,6 +17,9 @@ public sealed record SearchOptions
     /// </summary>
     public SscaOptions Polish { get; init; } = new();
 
+    /// <summary>With pilots: the base station whose delivered rate is pursued, and reported.</summary>
+    public BaseStation BaseStation { get; init; } = new();
+
     /// <summary>Picks the drops and the moves.</summary>
     public long Seed { get; init; } = 1;
 

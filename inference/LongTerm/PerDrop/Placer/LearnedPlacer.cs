@@ -16,6 +16,8 @@ internal sealed class LearnedPlacer(Scenario scenario, PlacerModel model) : IDro
     private readonly FeasibleSet[] _feasibleSets = FeasibleSet.All(scenario);
     private readonly ExpectedRate _expected = new(scenario, Rounds[^1]);
 
+    public Scenario Scenario => scenario;
+
     public double[] Place(PositionEstimate[] users, Rng rng)
     {
         List<int[]> assignments = new Assignments(scenario, users).Candidates(Proposals);

@@ -27,7 +27,7 @@ internal sealed unsafe class CommonPhases(PilotSeries series)
     {
         int rounds = series.Rounds;
         ComplexLane* y = series.Of(pack, 0);
-        ComplexLane* end = y + series.Subcarriers * Ages;
+        ComplexLane* end = series.Of(pack + 1, 0);
         Lane* curvature = _ofEntries;
         Lane* slopes = curvature + Triangle;
         for (int i = 0; i < rounds; i++, inverse += rounds)

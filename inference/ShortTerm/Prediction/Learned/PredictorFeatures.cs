@@ -17,9 +17,9 @@ internal sealed unsafe class PredictorFeatures(PilotSeries series, SpectrumEstim
     [MethodImpl(Hot)]
     public void Compute(float* tokens, int stride = PerEntry)
     {
-        for (int age = 0; age < series.Rounds; age++)
+        for (int age = 0; series.Motion is not null && age < series.Rounds; age++)
         {
-            new Span<Lane>(series.MiddlesAt(-age), series.Packs).CopyTo(_middles.Span[(age * series.Packs)..]);
+            new Span<Lane>(series.Motion.MiddlesAt(-age), series.Packs).CopyTo(_middles.Span[(age * series.Packs)..]);
         }
 
         for (int pack = 0; pack < series.Packs; pack++)
@@ -43,7 +43,6 @@ internal sealed unsafe class PredictorFeatures(PilotSeries series, SpectrumEstim
     [MethodImpl(Hot)]
     private void Describe(int pack)
     {
-        double wavelength = series.Wavelength;
         Lane* token = _token;
         _token.Span.Clear();
         for (int g = 0; g < Bins; g++)
@@ -51,55 +50,67 @@ internal sealed unsafe class PredictorFeatures(PilotSeries series, SpectrumEstim
             token[g] = Level(estimator.Spectra.Pointer[pack * Bins + g]);
         }
 
+        for (int age = 0; age < series.Rounds; age++)
+        {
+            token[FirstSurprise + age] = Log(Lane.One + estimator.SurpriseOf(pack, age)) * SurpriseFactor;
+        }
+
+        Lane* scalars = token + FirstScalar;
+        scalars[(int)EntryFeature.Noise] = Level(estimator.Noise.Pointer[pack]);
+        scalars[(int)EntryFeature.Error] = Level(estimator.ErrorOf(pack));
+        scalars[(int)EntryFeature.Strength] = Level(estimator.Power.Pointer[pack] / StrongestOfUsers(pack));
+        scalars[(int)EntryFeature.Rounds] = All((double)series.Rounds / Ages);
+        if (series.Motion is { } motion)
+        {
+            DescribeMotion(pack, motion);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private void DescribeMotion(int pack, AntennaMotion motion)
+    {
+        double wavelength = motion.Wavelength;
         Lane middle = _middles.Pointer[pack];
         Lane speed = (middle - _middles.Pointer[series.Packs + pack]) / wavelength;
         for (int age = 0; age < series.Rounds; age++)
         {
-            token[FirstSurprise + age] = Log(Lane.One + estimator.SurpriseOf(pack, age)) * SurpriseFactor;
-            token[FirstBend + age] = Squash(
-                (_middles.Pointer[age * series.Packs + pack] - middle) / wavelength + speed * age,
-                BendWidth
-            );
+            Lane bend = (_middles.Pointer[age * series.Packs + pack] - middle) / wavelength + speed * age;
+            _token.Pointer[FirstBend + age] = Squash(bend, BendWidth);
         }
 
-        Lane* scalars = token + FirstScalar;
-        Lane cosine = series.Cosine(pack, middle);
-        (Lane strongest, Lane lengthening) = OfUsersAndGroups(pack);
-        scalars[(int)EntryFeature.Noise] = Level(estimator.Noise.Pointer[pack]);
-        scalars[(int)EntryFeature.Error] = Level(estimator.ErrorOf(pack));
-        scalars[(int)EntryFeature.Strength] = Level(estimator.Power.Pointer[pack] / strongest);
+        Lane lengthening = Lane.Zero;
+        for (int lane = 0; lane < Width; lane++)
+        {
+            int n = Math.Min(pack * Width + lane, series.Entries - 1) % series.Waveguides;
+            ReadOnlySpan<double> last = motion.Antennas(0, n);
+            ReadOnlySpan<double> first = motion.Antennas(1 - series.Rounds, n);
+            ((double*)&lengthening)[lane] = last[^1] - last[0] - (first[^1] - first[0]);
+        }
+
+        Lane* scalars = _token.Pointer + FirstScalar;
+        Lane cosine = motion.Cosine(pack, middle);
         scalars[(int)EntryFeature.Speed] = Squash(speed, SpeedWidth);
         scalars[(int)EntryFeature.Cosine] = cosine;
         scalars[(int)EntryFeature.ForwardEcho] = Squash(speed * (Lane.One - cosine), SpeedWidth);
         scalars[(int)EntryFeature.BackwardEcho] = Squash(speed * (Lane.One + cosine), SpeedWidth);
         scalars[(int)EntryFeature.Lengthening] = Squash(lengthening / wavelength, LengtheningWidth);
-        scalars[(int)EntryFeature.Rounds] = All((double)series.Rounds / Ages);
     }
 
-    /// <summary>For each entry: the power of its user's strongest, and how much its group has lengthened.</summary>
+    /// <summary>For each entry, the power of its user's strongest.</summary>
     [MethodImpl(Hot)]
-    private (Lane Strongest, Lane Lengthening) OfUsersAndGroups(int pack)
+    private Lane StrongestOfUsers(int pack)
     {
         Lane strongest = Lane.Zero;
-        Lane lengthening = Lane.Zero;
         for (int lane = 0; lane < Width; lane++)
         {
-            (int k, int n) = Math.DivRem(Math.Min(pack * Width + lane, series.Entries - 1), series.Waveguides);
-            foreach (
-                double power in new Span<double>(
-                    (double*)estimator.Power.Pointer + k * series.Waveguides,
-                    series.Waveguides
-                )
-            )
+            int k = Math.Min(pack * Width + lane, series.Entries - 1) / series.Waveguides;
+            double* powers = (double*)estimator.Power.Pointer + k * series.Waveguides;
+            for (int n = 0; n < series.Waveguides; n++)
             {
-                ((double*)&strongest)[lane] = Math.Max(((double*)&strongest)[lane], power);
+                ((double*)&strongest)[lane] = Math.Max(((double*)&strongest)[lane], powers[n]);
             }
-
-            ReadOnlySpan<double> last = series.Antennas(0, n);
-            ReadOnlySpan<double> first = series.Antennas(1 - series.Rounds, n);
-            ((double*)&lengthening)[lane] = last[^1] - last[0] - (first[^1] - first[0]);
         }
 
-        return (strongest, lengthening);
+        return strongest;
     }
 }

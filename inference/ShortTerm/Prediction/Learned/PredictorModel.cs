@@ -57,7 +57,7 @@ public sealed class PredictorModel
     /// <summary>Writes the ONNX file.</summary>
     public void Save(string path) => OutputFile.Of(path, File.Bytes).Save();
 
-    internal static PredictorModel PretrainedFor(int subcarriers) => subcarriers > 1 ? PretrainedForBands : Pretrained;
+    internal static PredictorModel PretrainedFor(RowShape shape) => shape.IsWideband ? PretrainedForBands : Pretrained;
 
     internal TransformerKernel CreateKernel(int users, int waveguides) =>
         TransformerKernel.WithPooling(

@@ -1,38 +1,25 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
+
 namespace PassML.Inference.ShortTerm.Prediction.Recorded;
 
-/// <summary>
-/// A base station whose forecasts were made elsewhere, for the moments of a file of pilots in their order.
-/// </summary>
-internal sealed class GivenForecasts : IBaseStation
+/// <summary>Forecasts that were made elsewhere, for the moments of a file of pilots in their order.</summary>
+internal sealed class GivenForecasts : IDisposable
 {
-    private readonly Scenario _scenario;
     private readonly TableReader _forecasts;
     private readonly TableReader? _variances;
-    private readonly IBaseStation _station;
 
-    /// <param name="path">
-    /// A file with forecasts [moment, instant, user, waveguide], and perhaps their variances.
-    /// </param>
+    /// <param name="path">A file with forecasts [moment, instant, user, waveguide], and perhaps their variances.</param>
     /// <param name="pilots">The moments.</param>
-    /// <param name="scenario">Their room.</param>
-    /// <param name="station">What serves them. It is disposed of with this.</param>
-    public GivenForecasts(string path, PilotFile pilots, Scenario scenario, IBaseStation station)
+    public GivenForecasts(string path, PilotFile pilots)
     {
-        (_scenario, _station) = (scenario, station);
-        int?[] expected =
-        [
-            (int)pilots.Count,
-            pilots.Instants,
-            .. scenario.BandAxis,
-            scenario.Users.Count,
-            scenario.Waveguides.Count,
-        ];
         TableReader Open(string table, TableKind kind) =>
             TableReader.Open(
                 table,
-                new(kind.OnBand(scenario.Subcarriers))
+                new(pilots.Cell.Shape.KindOf(kind))
                 {
-                    Expected = expected,
+                    Expected = [(int)pilots.Count, pilots.Instants, .. pilots.Cell.Shape.Axes],
                     ExpectedBy = "the pilots have",
                     PrefersStandardAxes = true,
                 }
@@ -50,27 +37,20 @@ internal sealed class GivenForecasts : IBaseStation
         Notices.Raise($"{_forecasts.File}: it has no 'variances', so the beamformers take its forecasts as exact");
     }
 
-    public string Name => "forecasts";
-
-    public Decision Decide(Csi csi, Action<int>? solved)
+    /// <summary>The next moment, with the file's forecast in place of a predictor's.</summary>
+    public PilotExample AddTo(PilotExample moment)
     {
-        (IReadOnlyList<PilotHistory> moments, int instants) = (PilotCsi)csi;
-        BatchAxes axes = new(moments.Count, _scenario.Subcarriers, Instants: instants);
-        ChannelBatch forecast = new(axes, _scenario.Users.Count, _scenario.Waveguides.Count);
-        double[] variances = new double[forecast.Values.Length];
-        _forecasts.Read(forecast.Memory.Span);
-        _variances?.Read(variances);
-        return Array.TrueForAll(variances, variance => variance >= 0)
-            ? _station.Decide(new ChannelForecast(forecast, variances), solved)
+        ChannelForecast forecast = new(new Complex[moment.Truth.Length], new double[moment.Truth.Length]);
+        _forecasts.Read(MemoryMarshal.Cast<Complex, double>(forecast.Channels.AsSpan()));
+        _variances?.Read(forecast.Variances);
+        return Array.TrueForAll(forecast.Variances, variance => variance >= 0)
+            ? moment.WithForecast(forecast)
             : throw new InputException("a variance is negative", _forecasts.File, TableKind.Variances.Name);
     }
-
-    public void Restart() => _station.Restart();
 
     public void Dispose()
     {
         _forecasts.Dispose();
         _variances?.Dispose();
-        _station.Dispose();
     }
 }

@@ -76,7 +76,7 @@ internal sealed class PilotChecks(Scenario scenario, string file, UserFormat for
         _power += BeamformerBatch.PowerOf(moment.Pilots);
         _heard += moment.Pilots.Count(pilot => pilot != 0);
         _rounds += moment.Rounds * moment.Users.Length;
-        _lost += moment.CountLost(scenario.Waveguides.Count);
+        _lost += moment.CountLost();
     }
 
     /// <summary>Makes its remarks, and returns how many of the users' rounds were not heard.</summary>

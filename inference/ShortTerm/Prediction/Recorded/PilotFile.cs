@@ -28,23 +28,16 @@ internal sealed class PilotFile : IDisposable
     public PilotFile(string path, Scenario scenario, PilotFormat format)
     {
         PilotHistory.PilotsOf(scenario);
-        (_scenario, _format) = (scenario, format);
+        (_scenario, Cell, _format) = (scenario, new(scenario), format);
         _file = TableReader.Split(path).File;
         _ahead = ReadContents();
-        (int users, int waveguides) = (scenario.Users.Count, scenario.Waveguides.Count);
         try
         {
             PilotChecks.RequireSameRadio(ScenarioIn(_file), scenario, _file);
-            _pilots = Open(
-                path,
-                TableKind.Pilots.OnBand(scenario.Subcarriers),
-                [null, null, .. scenario.BandAxis, users, waveguides]
-            );
-            _truth = OpenIfThere(
-                TableKind.Truth.OnBand(scenario.Subcarriers),
-                [(int)Count, Instants, .. scenario.BandAxis, users, waveguides]
-            );
-            _users = OpenIfThere(TableKind.UsersWithHeights, (int)Count, users);
+            RowShape shape = Cell.Shape;
+            _pilots = Open(path, shape.KindOf(TableKind.Pilots), [null, null, .. shape.Axes]);
+            _truth = OpenIfThere(shape.KindOf(TableKind.Truth), [(int)Count, Instants, .. shape.Axes]);
+            _users = OpenIfThere(TableKind.UsersWithHeights, (int)Count, shape.Users);
             _nextLayouts = OpenLayouts();
         }
         catch
@@ -54,6 +47,8 @@ internal sealed class PilotFile : IDisposable
         }
     }
 
+    public CellConfig Cell { get; }
+
     public long Count => _pilots.Count;
 
     public int Rounds => _pilots.Shape[0];
@@ -62,7 +57,7 @@ internal sealed class PilotFile : IDisposable
 
     public int Instants => _ahead.Length;
 
-    /// <summary>The users' rounds that were not heard, once every moment has been read.</summary>
+    /// <summary>The users' rounds that were lost, once every moment has been read.</summary>
     public long LostRounds { get; private set; }
 
     /// <summary>The scenario that passml-train wrote a file of moments with, or null for any other file.</summary>
@@ -132,25 +127,25 @@ internal sealed class PilotFile : IDisposable
             new UserFile(_file, _format.Users).Fill(users, Next(_users));
         }
 
-        PilotHistory moment = new(Rounds, NextChannels(_pilots, number), _ahead, _nextLayouts(), users.Values.ToArray())
+        PilotHistory moment = new(
+            Cell.Shape,
+            NextChannels(_pilots, number),
+            _ahead,
+            _nextLayouts(),
+            users.Values.ToArray()
+        )
         {
-            Subcarriers = _scenario.Subcarriers,
             Heights = users.HasHeights ? users.Heights.ToArray() : null,
         };
-        checks.Add(moment.Check(_scenario, _scenario.Link.Gain), users);
-        return new PilotExample(_scenario, moment, _truth is null ? [] : NextChannels(_truth, number)).CheckTruth();
+        checks.Add(moment.Check(Cell), users);
+        return new PilotExample(Cell, moment, _truth is null ? [] : NextChannels(_truth, number)).CheckTruth();
     }
 
     private Complex[] NextChannels(TableReader table, long number)
     {
         double[] values = Next(table);
-        int entries = _scenario.Users.Count * _scenario.Waveguides.Count;
-        ChannelBatch rows = new(
-            values.Length / (2 * entries),
-            _scenario.Users.Count,
-            _scenario.Waveguides.Count,
-            values
-        )
+        RowShape shape = Cell.Shape;
+        ChannelBatch rows = new(values.Length / (2 * shape.Entries), shape.Users, shape.Antennas, values)
         {
             Origin = new(0, number),
         };

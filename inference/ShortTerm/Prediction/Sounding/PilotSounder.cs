@@ -4,14 +4,15 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 
 /// <summary>
-/// One thread's simulation of pilots: what the base station measures over a window of a trajectory, and the true
-/// channel after it. Whatever is random about the channel holds for the whole window.
+/// One thread's simulation of pilots: what the base station measures in a burst of a trajectory, and the true channel
+/// at its instants. Whatever is random about the channel holds for the whole burst.
 /// </summary>
 internal sealed unsafe class PilotSounder
 {
     private const double SwayHertz = 2;
 
     private readonly Scenario _scenario;
+    private readonly CellConfig _cell;
     private readonly Motion _motion;
     private readonly Pilots _pilots;
     private readonly double _noise; // the deviation of each part of a pilot
@@ -25,21 +26,22 @@ internal sealed unsafe class PilotSounder
         _scenario = scenario;
         _motion = Controller.MotionOf(scenario);
         _pilots = PilotHistory.PilotsOf(scenario);
-        _noise = Math.Sqrt(PilotHistory.NoiseOf(scenario) / 2) / scenario.Link.Gain;
+        _cell = new(scenario);
+        _noise = Math.Sqrt(_cell.PilotNoise / 2) / scenario.Link.Gain;
         _kernel = new(scenario with { Band = null }, scale: 1);
         _drop = new(_kernel, packs: 1);
         _antennas = new(scenario.Waveguides.Antennas);
-        _h = new(scenario.Subcarriers * scenario.Users.Count * scenario.Waveguides.Count);
+        _h = new(_cell.Shape.Length);
         Ahead = _pilots.Ahead;
     }
 
-    /// <summary>Those in a window.</summary>
+    /// <summary>The rounds in the window of each moment.</summary>
     public int Rounds { get; init; } = PilotHistory.MostRounds;
 
-    /// <summary>How many consecutive rounds a burst serves, each with its window.</summary>
+    /// <summary>How many consecutive rounds a burst serves.</summary>
     public int Served { get; init; } = 1;
 
-    /// <summary>In seconds after the last round.</summary>
+    /// <summary>The instants to serve, in seconds after each round.</summary>
     public double[] Ahead { get; init; }
 
     /// <summary>The steps that a burst of this many served rounds can reach back over.</summary>
@@ -59,7 +61,7 @@ internal sealed unsafe class PilotSounder
     /// A burst whose last instant is at a random time within the step before this one. Only those who are present
     /// throughout are in it.
     /// </summary>
-    public SoundedBurst Sound(Trajectory trajectory, int step, Rng rng)
+    public Burst Sound(Trajectory trajectory, int step, Rng rng)
     {
         // Times count from the last round, in seconds and then in steps.
         int sounded = Rounds + Served - 1;
@@ -72,8 +74,8 @@ internal sealed unsafe class PilotSounder
         double[] layouts = LayoutsAt(trajectory, times);
         Complex[] channels = Channels(users, layouts, new(rng.Bits(), 0));
 
-        Position[][] told = [.. Enumerable.Range(Rounds - 1, Served).Select(round => users[round].ToArray())];
-        foreach (Position[] places in told)
+        Position[][] reported = [.. Enumerable.Range(Rounds - 1, Served).Select(round => users[round].ToArray())];
+        foreach (Position[] places in reported)
         {
             foreach (ref Position user in places.AsSpan())
             {
@@ -82,8 +84,22 @@ internal sealed unsafe class PilotSounder
             }
         }
 
-        Complex[] pilots = Measured(channels[..(sounded * _h.Length)], told[0], ref rng);
-        return new(_scenario, Rounds, Ahead, pilots, channels[pilots.Length..], layouts, told);
+        Complex[] pilots = Measured(channels[..(sounded * _h.Length)], reported[0], ref rng);
+        PilotExample Moment(int round)
+        {
+            (int entries, int antennas) = (_h.Length, trajectory.Layouts.Width);
+            int firstInstant = sounded + round * Ahead.Length;
+            double[] course =
+            [
+                .. layouts.AsSpan(round * antennas, Rounds * antennas),
+                .. layouts.AsSpan(firstInstant * antennas, Ahead.Length * antennas),
+            ];
+            Complex[] window = pilots.AsSpan(round * entries, Rounds * entries).ToArray();
+            Complex[] truth = channels.AsSpan(firstInstant * entries, Ahead.Length * entries).ToArray();
+            return new(_cell, new(_cell.Shape, window, Ahead, course, reported[round]), truth);
+        }
+
+        return new(Served, Moment);
     }
 
     private static double[] LayoutsAt(Trajectory trajectory, double[] times)
@@ -157,9 +173,9 @@ internal sealed unsafe class PilotSounder
                     ((double*)_antennas.Pointer)[i] = layouts[(time * waveguides + n) * antennas + i / Width];
                 }
 
-                if (_scenario.Band is { Subcarriers: > 1 } band)
+                if (_cell.Shape.IsWideband)
                 {
-                    _kernel.Column(_drop[0], n, _antennas, band, _h);
+                    _kernel.Column(_drop[0], n, _antennas, _scenario.Band!, _h);
                 }
                 else
                 {

@@ -1,0 +1,50 @@
+using System.Text.Json.Nodes;
+
+namespace PassML.Inference.LongTerm.Control;
+
+/// <summary>What a report needs of one variant's rates over a run of this many steps, in bounded memory.</summary>
+internal sealed class RateSeries(MeasuredRun run, long steps)
+{
+    private const int CurvePoints = 300;
+
+    private readonly (double Sum, long Count)[] _curve = new (double, long)[CurvePoints];
+    private double[]? _userTotals;
+
+    /// <summary>What makes the beamformers.</summary>
+    public string PrecoderName => run.Name;
+
+    public Evaluation Result => run.Result;
+
+    /// <summary>The objective at each of the latest steps that was measured.</summary>
+    public List<(long Step, double Objective)> Latest { get; } = [];
+
+    /// <summary>Each user's mean rate, where nobody comes or goes.</summary>
+    public double[]? UserMeans =>
+        Result.MeanPresent is null ? _userTotals?.Select(total => total / Result.Drops).ToArray() : null;
+
+    /// <summary>The objective over time, as means over short runs of steps.</summary>
+    public IEnumerable<(double Step, double Objective)> Curve =>
+        from point in _curve.Index()
+        where point.Item.Count > 0
+        select ((point.Index + 0.5) * steps / CurvePoints, point.Item.Sum / point.Item.Count);
+
+    public IEnumerable<(string, JsonNode?)> Figures() =>
+        [.. Result.Figures(), ("interval95", Result.SumRate.Interval95OrNull)];
+
+    /// <summary>Takes in the chunk that was last served, given the step of each of its drops.</summary>
+    public void TakeIn(Func<int, long> stepOf)
+    {
+        _userTotals ??= new double[run.Rates.Users];
+        for (int i = 0; i < run.Rates.Values.Length; i++)
+        {
+            _userTotals[i % _userTotals.Length] += run.Rates.Values.Span[i];
+        }
+
+        foreach (DropScore score in run.Scores)
+        {
+            Latest.Add((stepOf(score.Drop), score.Objective));
+            ref (double Sum, long Count) point = ref _curve[Latest[^1].Step * CurvePoints / steps];
+            point = (point.Sum + score.Objective, point.Count + 1);
+        }
+    }
+}

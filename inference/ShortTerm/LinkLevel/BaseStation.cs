@@ -1,0 +1,111 @@
+using PassML.Inference.ShortTerm.LinkLevel.Parts;
+using PassML.Inference.ShortTerm.Prediction;
+
+namespace PassML.Inference;
+
+/// <summary>
+/// The four parts of a base station that knows only its pilots. A part that is left out is the built-in one. Each
+/// function makes a part that remembers nothing, for each burst and from any thread.
+/// </summary>
+public sealed record BaseStation
+{
+    internal static readonly Func<CellConfig, IScheduler> Greedy = cell => new GreedyScheduler(cell);
+
+    /// <summary>Forecasts the channel. The built-in one is <see cref="Predictor.Learned"/>.</summary>
+    public Predictor? Predictor { get; init; }
+
+    /// <summary>
+    /// Chooses users. The built-in one is a <see cref="GreedyScheduler"/> or, for the sum rate with no link adaptation,
+    /// one that removes users one by one.
+    /// </summary>
+    public Func<CellConfig, IScheduler>? Scheduler { get; init; }
+
+    /// <summary>Makes beams. The built-in one is a <see cref="RobustPrecoder"/>.</summary>
+    public Func<CellConfig, ILinkPrecoder>? Precoder { get; init; }
+
+    /// <summary>
+    /// Chooses rates, in a scenario with <see cref="Scenario.LinkAdaptation"/>. The built-in one is an
+    /// <see cref="OuterLoop"/>.
+    /// </summary>
+    public Func<CellConfig, ILinkAdaptation>? LinkAdaptation { get; init; }
+
+    /// <summary>KDL's link network, to tune the built-in precoder. It needs link adaptation.</summary>
+    public LinkModel? LinkNetwork { get; init; }
+
+    /// <summary>What results call it. With none, that is robust, greedy, kdl or, with a part of one's own, own.</summary>
+    public string? Name { get; init; }
+
+    internal Predictor Predicting => Predictor ?? Predictor.Learned;
+
+    /// <summary>Differs whenever the weights or the code of a part of one's own do, and is empty with none.</summary>
+    internal string Fingerprint =>
+        Predictor?.Fingerprint
+        + LinkNetwork?.Checksum
+        + string.Concat(OwnParts.Select(create => $" {create.Method.Name} {create.Method.Module.ModuleVersionId}"));
+
+    private IEnumerable<Delegate> OwnParts =>
+        new Delegate?[] { Scheduler == Greedy ? null : Scheduler, Precoder, LinkAdaptation }.OfType<Delegate>();
+
+    internal string NameIn(CellConfig cell) =>
+        Name
+        ?? (
+            OwnParts.Any() ? "own"
+            : LinkNetwork is not null ? KdlPrecoder.MethodName
+            : Scheduler is not null || cell.HasFeedback ? "greedy"
+            : "robust"
+        );
+
+    /// <summary>Says, through <see cref="Notices"/>, what about a scenario its predictor was not trained for.</summary>
+    /// <exception cref="InputException">The scenario has no use for one of its parts.</exception>
+    internal BaseStation Check(Scenario scenario)
+    {
+        if (this == new BaseStation() && scenario.Pilots is null)
+        {
+            return this;
+        }
+
+        PilotHistory.PilotsOf(scenario);
+        ScenarioRules.Require(
+            LinkNetwork is null || scenario.LinkAdaptation is not null,
+            "linkAdaptation",
+            $"is needed for kdl with pilots, whose network is trained on what blocks deliver"
+        );
+        ScenarioRules.Require(
+            LinkAdaptation is null || scenario.LinkAdaptation is not null,
+            "linkAdaptation",
+            $"is needed for a rule that chooses rates; without it each user gets the rate of its true SINR"
+        );
+        ScenarioRules.Require(
+            LinkNetwork is null || Precoder is null,
+            nameof(LinkNetwork),
+            $"tunes the built-in precoder, so it cannot go with one's own"
+        );
+        if (OwnParts.Any() && !scenario.HasFeedback)
+        {
+            Notices.Raise(
+                "with the sum rate and no linkAdaptation each burst is one round, so a part of one's own remembers only four instants"
+            );
+        }
+
+        Predicting.WarnOfLimits(scenario);
+        return this;
+    }
+
+    /// <summary>The same station for a copy of this scenario in which each user gets the rate of its true SINR.</summary>
+    internal BaseStation WithoutLinkAdaptation(Scenario scenario) =>
+        this with
+        {
+            Scheduler = Scheduler ?? (scenario.HasFeedback ? Greedy : null),
+            LinkAdaptation = null,
+            LinkNetwork = null,
+        };
+
+    internal IScheduler CreateScheduler(CellConfig cell) =>
+        Scheduler?.Invoke(cell) ?? (cell.HasFeedback ? Greedy(cell) : new RemovalScheduler(cell));
+
+    internal ILinkPrecoder CreatePrecoder(CellConfig cell) =>
+        Precoder?.Invoke(cell) ?? new RobustPrecoder(cell, LinkNetwork);
+
+    internal ILinkAdaptation? CreateLinkAdaptation(CellConfig cell) =>
+        cell.LinkAdaptation is null ? null : LinkAdaptation?.Invoke(cell) ?? new OuterLoop(cell);
+}

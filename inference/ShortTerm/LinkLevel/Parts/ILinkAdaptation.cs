@@ -1,0 +1,49 @@
+namespace PassML.Inference;
+
+/// <summary>
+/// The part of a <see cref="BaseStation"/> that chooses each block's rate. A block is what one user is sent at one
+/// instant, across the band.
+/// </summary>
+public interface ILinkAdaptation
+{
+    /// <summary>Is called for each instant of a burst, in order.</summary>
+    /// <param name="sinrs">Those that the forecast promises, [subcarrier, user], as ratios; 0 where there is no beam.</param>
+    /// <param name="rates">
+    /// Receives each user's rate in bit/s/Hz of the whole band. It is then rounded down to one of 5G NR's table, and a
+    /// rate of 0, which each starts as, sends nothing.
+    /// </param>
+    void ChooseRates(ReadOnlySpan<double> sinrs, Span<double> rates);
+
+    /// <summary>Is told after each round what became of its blocks, [instant, user].</summary>
+    void Update(ReadOnlySpan<Feedback> feedback) { }
+
+    /// <summary>
+    /// A real link has long settled, and a burst is short. So before its burst, this is shown the instances that served
+    /// the last few, if there were any. Other threads read them too.
+    /// </summary>
+    void StartFrom(IReadOnlyList<ILinkAdaptation> earlier) { }
+}
+
+/// <summary>What became of one block.</summary>
+/// <param name="Acknowledgement">The user's answer.</param>
+/// <param name="Rate">What it delivered, in bit/s/Hz. Without link adaptation, that is the rate of the true SINR.</param>
+public readonly record struct Feedback(Acknowledgement Acknowledgement, double Rate)
+{
+    internal static Feedback OfBlock(double rate, bool arrived) =>
+        rate == 0 ? default
+        : arrived ? new(Acknowledgement.Ack, rate)
+        : new(Acknowledgement.Nack, 0);
+}
+
+/// <summary>A user's answer to a block.</summary>
+public enum Acknowledgement
+{
+    /// <summary>No block was sent, or there is no link adaptation.</summary>
+    None,
+
+    /// <summary>It arrived.</summary>
+    Ack,
+
+    /// <summary>It was lost.</summary>
+    Nack,
+}

@@ -1,0 +1,135 @@
+using System.Numerics;
+using PassML.Inference.ShortTerm.LinkLevel.Parts;
+using PassML.Inference.ShortTerm.Prediction;
+
+namespace PassML.Inference.ShortTerm.LinkLevel;
+
+/// <summary>
+/// One thread's instance of a <see cref="BaseStation"/>, with a method for each of its steps in the
+/// <see cref="LinkLoop"/>. It hands each part its inputs, and checks what comes back.
+/// </summary>
+internal sealed class RunningStation(CellConfig cell, BaseStation parts)
+{
+    private readonly int _users = cell.Shape.Users;
+    private readonly RateModel _rateModel = cell.Link.RateModel;
+    private ChannelForecaster? _forecaster;
+    private (PilotHistory? Pilots, ChannelForecast Forecast) _last;
+    private IScheduler _scheduler = null!;
+    private ILinkPrecoder _precoder = null!;
+    private FairWeights _weights = null!;
+
+    public CellConfig Cell => cell;
+
+    /// <summary>Null where rates are not chosen before sending.</summary>
+    public ILinkAdaptation? Adaptation { get; private set; }
+
+    /// <summary>Begins a burst, with parts that remember nothing.</summary>
+    /// <param name="settled">The link adaptation of the bursts before, if there were any.</param>
+    public void Restart(IReadOnlyList<ILinkAdaptation> settled)
+    {
+        _scheduler = _scheduler is IMemoryless ? _scheduler : parts.CreateScheduler(cell);
+        _precoder = _precoder is IMemoryless ? _precoder : parts.CreatePrecoder(cell);
+        _weights = new(_users, cell.Link);
+        Adaptation = parts.CreateLinkAdaptation(cell);
+        if (settled.Count > 0)
+        {
+            Adaptation?.StartFrom(settled);
+        }
+    }
+
+    /// <summary>Pilots that are served again, as in a layout search, are forecast only once.</summary>
+    public ChannelForecast Forecast(PilotHistory pilots)
+    {
+        if (!ReferenceEquals(pilots, _last.Pilots))
+        {
+            _last = (pilots, pilots.Given ?? (_forecaster ??= new(cell, parts.Predicting)).Forecast(pilots));
+        }
+
+        return _last.Forecast;
+    }
+
+    /// <summary>Each instant's weights allow for what is expected of the instants before it.</summary>
+    public IEnumerable<InstantForecast> InstantsOf(ChannelForecast forecast)
+    {
+        _weights.BeginRound(forecast.Channels.AsSpan(0, cell.Shape.Entries));
+
+        // Where no instant depends on another, all go as one, so that a narrow band fills the SIMD lanes too.
+        bool areIndependent = !cell.HasFeedback && _scheduler is IMemoryless && _precoder is IMemoryless;
+        int length = areIndependent ? forecast.Channels.Length : cell.Shape.Length;
+        for (int first = 0; first < forecast.Channels.Length; first += length)
+        {
+            yield return new(cell, forecast, first..(first + length), _weights.Current());
+        }
+    }
+
+    public Schedule ChooseUsers(InstantForecast instant)
+    {
+        Schedule schedule = new(instant.Rows, _users);
+        _scheduler.ChooseUsers(instant, schedule);
+        return schedule;
+    }
+
+    public Complex[] MakeBeams(InstantForecast instant, Schedule schedule)
+    {
+        Complex[] beams = new Complex[instant.Channels.Length];
+        _precoder.MakeBeams(instant, schedule, beams);
+
+        int entries = cell.Shape.Entries;
+        for (int row = 0; _precoder is not IMemoryless && row < instant.Rows; row++)
+        {
+            if (BeamformerBatch.Fault(beams.AsSpan(row * entries, entries), watts: 1) is { } fault)
+            {
+                throw new InputException(fault, place: $"precoder {_precoder.GetType().Name}, subcarrier {row}");
+            }
+        }
+
+        return beams;
+    }
+
+    /// <summary>Each user's block rate or, without link adaptation, none.</summary>
+    public double[] ChooseRates(InstantForecast instant, Schedule schedule, ReadOnlySpan<Complex> beams)
+    {
+        if (!cell.HasFeedback)
+        {
+            return [];
+        }
+
+        double[] sinrs = _precoder.ExpectedSinrs(instant, beams);
+        ScenarioRules.Require(
+            sinrs.Length == instant.Rows * _users,
+            "precoder",
+            $"its SINRs must be [subcarrier, user]"
+        );
+        if (Adaptation is null)
+        {
+            _weights.Expect(schedule.MeanRates(_rateModel, sinrs));
+            return [];
+        }
+
+        double[] rates = new double[_users];
+        Adaptation.ChooseRates(sinrs, rates);
+        foreach (ref double rate in rates.AsSpan())
+        {
+            rate = rate is >= 0 and <= double.MaxValue
+                ? McsTable.AtMost(rate)
+                : throw new InputException(
+                    $"it chose a rate of {rate}, and a rate must be finite and not negative",
+                    place: $"link adaptation {Adaptation.GetType().Name}"
+                );
+        }
+
+        _weights.Expect(rates);
+        return rates;
+    }
+
+    /// <summary>With no feedback, the round counts as it was expected.</summary>
+    public void FeedBack(ReadOnlySpan<Feedback> feedback)
+    {
+        if (!feedback.IsEmpty)
+        {
+            _weights.Update(feedback);
+            _scheduler.Update(feedback);
+            Adaptation?.Update(feedback);
+        }
+    }
+}

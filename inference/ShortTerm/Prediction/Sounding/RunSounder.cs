@@ -1,0 +1,48 @@
+namespace PassML.Inference.ShortTerm.Prediction.Sounding;
+
+/// <summary>
+/// Sounds a run over time. It is given the steps in order, and makes a burst of every few.
+/// </summary>
+/// <param name="scenario">The room, with its motion and pilots.</param>
+/// <param name="stride">Steps with someone present from one burst to the next.</param>
+/// <param name="rounds">How many rounds each burst serves.</param>
+/// <param name="threads">0 for every core.</param>
+internal sealed class RunSounder(Scenario scenario, long stride, int rounds, int threads)
+{
+    private readonly Workers<PilotSounder> _sounders = new(threads, () => new(scenario) { Served = rounds });
+    private readonly int _stepsKept = PilotSounder.StepsSpanned(scenario, rounds) + 1;
+    private Trajectory? _past;
+    private long _steps;
+    private long _occupied;
+
+    /// <summary>The bursts of the next steps, a few at a time, with the step of each among these.</summary>
+    public IEnumerable<(int[] Steps, Burst[] Bursts)> Sound(UserBatch users, IAntennaPositions antennas)
+    {
+        Trajectory trajectory = Trajectory.Join(_past, new(users, Trajectory.LayoutsOf(antennas, users.Drops)));
+        int kept = Math.Min(_stepsKept, trajectory.Users.Drops);
+        _past = trajectory.Part(trajectory.Users.Drops - kept, kept);
+
+        int before = trajectory.Users.Drops - users.Drops;
+        ulong key = Rng.Key(users.Origin.Key, RandomStream.Pilots);
+        List<int> sounded = [];
+        foreach (int step in Enumerable.Range(0, users.Drops).Where(step => users.CountPresent(step) > 0))
+        {
+            // The same place in every stride could fall on the same phase of each of the controller's periods.
+            Rng place = new(key, -1 - _occupied / stride);
+            sounded.AddRange(_occupied++ % stride == (long)(place.Uniform() * stride) ? [step] : []);
+        }
+
+        long first = _steps;
+        _steps += users.Drops;
+        (int[], Burst[]) SoundAt(int[] steps)
+        {
+            Burst[] bursts = new Burst[steps.Length];
+            _sounders.For(steps.Length, (sounder, i) =>
+                bursts[i] = sounder.Sound(trajectory, before + steps[i], new(key, first + steps[i]))
+            );
+            return (steps, bursts);
+        }
+
+        return sounded.Chunk(Burst.AtOnce(scenario, rounds)).Select(SoundAt);
+    }
+}

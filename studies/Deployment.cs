@@ -1,0 +1,77 @@
+using PassML.Inference.LongTerm.Fixed.Radio;
+
+namespace PassML.Studies;
+
+/// <summary>A layout's figures.</summary>
+/// <param name="Result">What the link delivers if it has feedback, and otherwise the rates of a known channel.</param>
+/// <param name="Delivered">Beside those of a known channel: what the link delivers, if the room has one.</param>
+internal sealed record LayoutFigures(Evaluation Result, Evaluation? Delivered);
+
+/// <summary>How long a layout is measured for.</summary>
+/// <param name="Drops">Where the channel is known.</param>
+/// <param name="Moments">On the link, or as many bursts as cost that.</param>
+internal sealed record Measurement(long Drops, long Moments)
+{
+    /// <summary>Whether the objective of every drop is kept, for a paired gain.</summary>
+    public bool KeepsDrops { get; init; }
+
+    /// <summary>Whether <see cref="LayoutFigures.Delivered"/> is left out.</summary>
+    public bool IsResultOnly { get; init; }
+}
+
+/// <summary>A design applied to a room, ready to be measured.</summary>
+/// <param name="Design">What was applied.</param>
+/// <param name="Scenario">The room, with the design's hardware.</param>
+/// <param name="Placement">The antennas.</param>
+/// <param name="Precoder">What serves a known channel.</param>
+/// <param name="Options">The seed of the drops, the threads, and the base station that serves pilots.</param>
+internal sealed record Deployment(
+    Design Design,
+    Scenario Scenario,
+    Placement Placement,
+    Precoder Precoder,
+    SearchOptions Options
+)
+{
+    /// <summary>More would take minutes, and this many give a rate to about 1 %.</summary>
+    private const int MostMoments = 2000;
+
+    /// <summary>What gives <see cref="LayoutFigures.Result"/>.</summary>
+    public string PrecoderName => Scenario.ReportsDelivered ? Options.BaseStation.NameIn(new(Scenario)) : Precoder.Name;
+
+    /// <summary>On the seed's unseen drops and walks, which are the same for every design.</summary>
+    public LayoutFigures Measure(Measurement length, Watch watch)
+    {
+        Evaluation Deliver(Watch stage) =>
+            new WalkSource(Scenario, Options.Seed, DropPurpose.Evaluation).Deliver(
+                Placement.Layout,
+                Options,
+                (int)Math.Min(length.Moments, MostMoments),
+                stage
+            );
+        if (Scenario.ReportsDelivered)
+        {
+            return new(Deliver(watch), Delivered: null);
+        }
+
+        bool delivers =
+            Scenario.HasLink && !length.IsResultOnly && Design.PerDrop is null && Precoder != Precoder.Capacity;
+        Deployment known = Scenario.HasLink ? this with { Scenario = Scenario.WithKnownChannel } : this;
+        DropStream drops = DropStream.Unseen(Scenario, length.Drops, Options.Seed);
+        Evaluation result = known.Evaluate(drops, watch.Stage(0, delivers ? 2 : 1), length.KeepsDrops);
+        return new(result, delivers ? Deliver(watch.Stage(1, 2)) : null);
+    }
+
+    /// <summary>The rates of a known channel, on given drops.</summary>
+    public Evaluation Evaluate(DropStream drops, Watch watch, bool keepDrops = false)
+    {
+        ILayouts layouts = Design.PerDrop is { } moving
+            ? moving with
+            {
+                Seed = Options.Seed,
+                Threads = Options.Threads,
+            }
+            : Placement.Layout;
+        return Evaluator.Run(Scenario, layouts, Precoder, drops, Options.Threads, watch, keepDrops);
+    }
+}
