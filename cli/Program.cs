@@ -2,7 +2,7 @@ namespace PassML.Cli;
 
 internal static class Program
 {
-    public static Tool Tool =>
+    public static Tool Tool { get; } =
         new(
             "passml",
             "Channels, beamformers and antenna layouts for pinching-antenna systems.",

@@ -4,6 +4,7 @@ namespace PassML.Terminal;
 
 /// <summary>
 /// A command-line tool: parses, runs one command, and turns its outcome into an exit code and at most one message.
+/// Several threads may run it at once.
 /// </summary>
 public sealed class Tool(string name, string description, params Verb[] verbs)
 {
@@ -11,6 +12,8 @@ public sealed class Tool(string name, string description, params Verb[] verbs)
     public const int Failure = 1;
     public const int BadInput = 2;
     public const int Interrupted = 130;
+
+    private readonly RootCommand _root = RootOf(description, verbs);
 
     /// <summary>Runs as the process's own program, on its console and its signals.</summary>
     public int Start(string[] args)
@@ -28,33 +31,38 @@ public sealed class Tool(string name, string description, params Verb[] verbs)
 
     public int Run(string[] args, TextWriter output, TextWriter errors, CancellationToken cancel)
     {
-        RootCommand root = new(description);
-        foreach (Verb verb in verbs)
-        {
-            root.Add(verb.Command);
-            verb.Command.SetAction(parsed => Execute(verb, new(parsed, output, errors, cancel), errors));
-        }
-
         // Without response files, a path that starts with @ stays a path.
-        ParseResult result = root.Parse(
+        ParseResult result = _root.Parse(
             args.Length == 0 ? ["--help"] : args,
             new() { ResponseFileTokenReplacer = null }
         );
         if (result.Errors.Count > 0)
         {
-            string help = result.CommandResult.Command == root ? name : $"{name} {result.CommandResult.Command.Name}";
+            string help = result.CommandResult.Command == _root ? name : $"{name} {result.CommandResult.Command.Name}";
             errors.WriteLine($"{name}: {Misuse(result)} See '{help} --help'.");
             return BadInput;
         }
 
-        return result.Invoke(
-            new()
-            {
-                Output = output,
-                Error = errors,
-                EnableDefaultExceptionHandler = false,
-            }
-        );
+        // The only actions are those of --help and --version.
+        return
+            result.Action is null
+            && Array.Find(verbs, verb => verb.Command == result.CommandResult.Command) is { } chosen
+            ? Execute(chosen, new(result, output, errors, cancel), errors)
+            : result.Invoke(
+                new()
+                {
+                    Output = output,
+                    Error = errors,
+                    EnableDefaultExceptionHandler = false,
+                }
+            );
+    }
+
+    private static RootCommand RootOf(string description, Verb[] verbs)
+    {
+        RootCommand root = new(description);
+        Array.ForEach(verbs, verb => root.Add(verb.Command));
+        return root;
     }
 
     private static string Misuse(ParseResult result)

@@ -4,7 +4,7 @@ namespace PassML.Training;
 
 internal static class Program
 {
-    public static Tool Tool =>
+    public static Tool Tool { get; } =
         new(
             "passml-train",
             "Datasets, training and export of the KDL Transformer for pinching-antenna systems.",
