@@ -43,7 +43,7 @@ internal static class AimedStart
     /// <summary>A cluster for each waveguide: those around the users of one drop.</summary>
     private static Position[] Targets(SearchSpace space, ref Rng rng)
     {
-        Position[] users = space.AnyDrop(ref rng);
+        Position[] users = space.Pool.AnyDrop(ref rng);
         rng.Shuffle(users.AsSpan());
         Position[] targets = new Position[space.Waveguides];
         for (int n = 0; n < targets.Length; n++)

@@ -164,7 +164,7 @@ internal sealed unsafe class LayoutComparer
     [MethodImpl(Inline)]
     private Lane Gain(int place, double[] candidate, ReadOnlySpan<int> changed)
     {
-        ref readonly DropPool.Pack pack = ref _space.Pool[_firstPack + place];
+        DropPool.Pack pack = _space.Pool[_firstPack + place];
         ComplexLane* cached = _cachedChannels.Pointer + place * _mostEntries;
         LayoutObjective objective = ObjectiveFor(pack.Users);
         if (_stamps[place] != _stamp)

@@ -135,7 +135,7 @@ internal sealed class LayoutMoves(SearchSpace space, Rng rng)
         double bestGain = -1;
         for (int i = 0; i < Sampled; i++)
         {
-            Position user = space.AnyUser(ref _rng);
+            Position user = space.Pool.AnyUser(ref _rng);
             double gain = space.AimAt(n, user).Coherence(group) / (_height + Math.Abs(user.X - group[0]) / 4);
             if (gain > bestGain)
             {
@@ -148,7 +148,7 @@ internal sealed class LayoutMoves(SearchSpace space, Rng rng)
 
     private void Refocus(int n, Span<double> antennas)
     {
-        Position user = space.AnyUser(ref _rng);
+        Position user = space.Pool.AnyUser(ref _rng);
         Position target = _rng.Chance(0.3) ? user : space.ClusterNear(user, ref _rng);
         double centre = _rng.Chance(0.2)
             ? _rng.Uniform(0, space.FeasibleSets[n].Length)

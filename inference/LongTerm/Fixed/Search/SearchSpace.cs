@@ -10,21 +10,14 @@ internal sealed class SearchSpace
     private const int FewestDrops = 64;
     public const int MostDrops = 1 << 18;
 
-    private readonly UserBatch _drops;
-    private readonly Position[] _everyone;
-    private readonly double _usersPerDrop;
-
     public SearchSpace(Scenario scenario, long seed, int mostDrops = MostDrops)
     {
         Scenario = scenario;
         FeasibleSets = FeasibleSet.All(scenario);
         int numbersPerDrop = 2 * scenario.Users.Count + new ChannelKernel(scenario, 1).Draws;
         int drops = Math.Clamp(PoolNumbers / numbersPerDrop, FewestDrops, mostDrops) / Simd.Width * Simd.Width;
-        _drops = new DropSource(scenario, seed, DropPurpose.Search).Draw(drops);
-        _everyone = Present(_drops.Values);
-        _usersPerDrop = (double)_everyone.Length / drops;
-        Pool = new(scenario, _drops);
-        Clearance = scenario.Waveguides.Height - _drops.MeanHeight(scenario.Users.Height);
+        Pool = new(scenario, seed, drops);
+        Clearance = scenario.Waveguides.Height - Pool.MeanHeight;
     }
 
     public Scenario Scenario { get; }
@@ -66,11 +59,6 @@ internal sealed class SearchSpace
     /// <summary>The group that holds one antenna of a waveguide.</summary>
     public Range GroupOf(ReadOnlySpan<double> row, int antenna) => Layout.GroupOf(Scenario, row, antenna);
 
-    /// <summary>A copy of the users who are present in a random drop.</summary>
-    public Position[] AnyDrop(ref Rng rng) => Present(_drops[rng.Below(_drops.Drops)]);
-
-    public Position AnyUser(ref Rng rng) => _everyone[rng.Below(_everyone.Length)];
-
     /// <summary>
     /// The middle of the cluster around a place: the mean of the nearest of a few sampled users. It needs no user
     /// labels.
@@ -82,19 +70,16 @@ internal sealed class SearchSpace
         Span<double> distances = stackalloc double[Sampled];
         for (int i = 0; i < Sampled; i++)
         {
-            users[i] = AnyUser(ref rng);
+            users[i] = Pool.AnyUser(ref rng);
             distances[i] = double.Hypot(users[i].X - place.X, users[i].Y - place.Y);
         }
 
         // One sample in K is of this user's cluster. Taking somewhat fewer keeps the neighbours' out.
         double shareOfCluster = rng.Uniform(0.4, 0.9);
-        int nearest = Math.Max(1, (int)(Sampled * shareOfCluster / _usersPerDrop));
+        int nearest = Math.Max(1, (int)(Sampled * shareOfCluster / Pool.UsersPerDrop));
         distances.Sort(users);
         return Mean(users[..nearest]);
     }
-
-    private static Position[] Present(ReadOnlySpan<Position> users) =>
-        Array.FindAll(users.ToArray(), user => !user.IsAbsent());
 
     private static Position Mean(ReadOnlySpan<Position> users)
     {
