@@ -10,6 +10,10 @@ internal static class Fixtures
 
     private static readonly string Root = FindRoot(AppContext.BaseDirectory);
 
+    /// <summary>The tests are a program that trains, as passml-train is.</summary>
+    [System.Runtime.CompilerServices.ModuleInitializer]
+    public static void TuneAllocator() => Training.Allocator.KeepFreedMemory();
+
     public static string Repo(string path) => Path.Combine(Root, path);
 
     public static string Shipped(string name) => Repo($"datasets/scenarios/{name}.json");

@@ -13,7 +13,8 @@ public sealed class Evaluation
     /// <summary>A user with less than this rate counts as unserved.</summary>
     public const double ServedRate = 0.01;
     private const double BinsPerBit = 500;
-    private readonly long[] _histogram = new long[64 * (int)BinsPerBit];
+    private const int MostBins = 64 * (int)BinsPerBit;
+    private long[] _histogram = new long[1]; // of the users' rates; it grows as they need
     private readonly Link _link;
     private readonly ObjectiveRule _rule;
     private readonly double[] _weights;
@@ -129,7 +130,11 @@ public sealed class Evaluation
         ArgumentOutOfRangeException.ThrowIfNegative(share);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(share, 1);
         int bin = 0;
-        for (long below = _histogram[0]; below < Math.Max(1, share * _present); below += _histogram[bin])
+        for (
+            long below = _histogram[0];
+            below < Math.Max(1, share * _present) && bin + 1 < _histogram.Length;
+            below += _histogram[bin]
+        )
         {
             bin++;
         }
@@ -191,7 +196,13 @@ public sealed class Evaluation
             squares += rate * rate;
             least = Math.Min(least, rate);
             _unserved += rate < ServedRate ? 1 : 0;
-            _histogram[Math.Clamp((int)(rate * BinsPerBit + 0.5), 0, _histogram.Length - 1)]++;
+            int bin = Math.Clamp((int)(rate * BinsPerBit + 0.5), 0, MostBins - 1);
+            if (bin >= _histogram.Length)
+            {
+                Array.Resize(ref _histogram, Math.Max(bin + 1, 2 * _histogram.Length));
+            }
+
+            _histogram[bin]++;
         }
         if (_link.RateTarget is not null)
         {

@@ -29,10 +29,9 @@ internal sealed class OpenFloor(Scenario scenario)
         }
     }
 
-    public bool IsOpen(Position place) => !Array.Exists(_avoided, obstacle => obstacle.Covers(place));
+    public bool IsOpen(Position place) => _avoided is [] || !IsCovered(place);
 
-    public bool IsClear(Position from, Position to) =>
-        !Array.Exists(_avoided, obstacle => obstacle.IsBetween(from, to));
+    public bool IsClear(Position from, Position to) => _avoided is [] || !IsCrossed(from, to);
 
     /// <summary>Places the users of one drop. Whoever falls in an obstacle is drawn again.</summary>
     public void Draw(ref Rng rng, Span<Position> users)
@@ -49,6 +48,11 @@ internal sealed class OpenFloor(Scenario scenario)
             }
         }
     }
+
+    private bool IsCovered(Position place) => Array.Exists(_avoided, obstacle => obstacle.Covers(place));
+
+    private bool IsCrossed(Position from, Position to) =>
+        Array.Exists(_avoided, obstacle => obstacle.IsBetween(from, to));
 
     private int FirstCovered(ReadOnlySpan<Position> users)
     {

@@ -96,12 +96,16 @@ internal sealed class Presence(int drops, int users)
             {
                 Origin = isWhole ? batch.Origin : new(Rng.Key(key, count), 0),
             };
-            IEnumerable<int> present = numbers
-                .SelectMany(drop => Enumerable.Range(drop * batch.Users, batch.Users))
-                .Where(user => !batch.Values[user].IsAbsent());
-            foreach ((int at, int user) in present.Index())
+            int at = 0;
+            foreach (int drop in numbers)
             {
-                batch.CopyUsers(user, 1, group, at);
+                for (int k = 0; k < batch.Users; k++)
+                {
+                    if (!batch[drop][k].IsAbsent())
+                    {
+                        batch.CopyUsers(drop * batch.Users + k, 1, group, at++);
+                    }
+                }
             }
 
             yield return (group, numbers);

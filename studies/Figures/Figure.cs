@@ -75,8 +75,10 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
         using SKSurface surface = SKSurface.Create(new SKImageInfo((int)(width * PngScale), (int)(height * PngScale)));
         surface.Canvas.Scale(PngScale);
         paint(surface.Canvas);
-        using SKImage image = surface.Snapshot();
-        using SKData png = image.Encode(SKEncodedImageFormat.Png, 100);
+        using SKPixmap pixels = surface.PeekPixels();
+
+        // Flat colours need no filter, and trying each on every row would be most of a figure's time.
+        using SKData png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.None, zLibLevel: 3))!;
         return png.ToArray();
     }
 }

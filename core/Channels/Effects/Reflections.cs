@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static PassML.Core.Internals.Simd;
@@ -135,9 +134,10 @@ internal sealed unsafe class Reflections : PathEffect
         for (int lane = 0; lane < Width; lane++)
         {
             SlabTable table = _byLane[_isOneFrequency ? 0 : lane].Tables[(int)surface]!;
-            (Complex at, Complex rise) = table.WithSlope(double.IsNaN(cosine[lane]) ? 0 : cosine[lane]);
-            (((double*)&value)[lane], ((double*)&value)[Width + lane]) = (at.Real, at.Imaginary);
-            (((double*)&slope)[lane], ((double*)&slope)[Width + lane]) = (rise.Real, rise.Imaginary);
+            double own = ((double*)&cosine)[lane];
+            table.WithSlope(double.IsNaN(own) ? 0 : own, out Vector128<double> at, out Vector128<double> rise);
+            (((double*)&value)[lane], ((double*)&value)[Width + lane]) = (at[0], at[1]);
+            (((double*)&slope)[lane], ((double*)&slope)[Width + lane]) = (rise[0], rise[1]);
         }
 
         Lane turn = leg is null

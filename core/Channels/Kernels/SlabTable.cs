@@ -136,22 +136,29 @@ internal sealed unsafe class SlabTable
         return count;
     }
 
-    /// <summary>The coefficient at one cosine, with its slope.</summary>
-    public (Complex Value, Complex Slope) WithSlope(double cosine)
+    /// <summary>The coefficient at one cosine, and its slope, each as (re, im).</summary>
+    [MethodImpl(Inline)]
+    public void WithSlope(double cosine, out Vector128<double> value, out Vector128<double> slope)
     {
         double place = Math.Clamp(cosine, 0, 1) * _pieces;
-        Complex* cubic = _cubics.Pointer + 4 * (int)place;
-        if (double.IsNaN(cubic->Real))
+        int piece = double.ConvertToIntegerNative<int>(place);
+        Vector128<double>* cubic = (Vector128<double>*)(_cubics.Pointer + 4 * piece);
+        if (double.IsNaN(*(double*)cubic))
         {
-            Complex value = _slab.Reflection(cosine);
-            return (value, (_slab.Reflection(cosine + SlopeStep) - value) / SlopeStep);
+            (value, slope) = InFull(cosine);
+            return;
         }
 
-        double t = place - (int)place;
-        return (
-            cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3])),
-            (cubic[1] + t * (2 * cubic[2] + 3 * t * cubic[3])) * _pieces
-        );
+        double t = place - piece;
+        value = cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3]));
+        slope = (cubic[1] + t * (2 * cubic[2] + 3 * t * cubic[3])) * _pieces;
+    }
+
+    private (Vector128<double> Value, Vector128<double> Slope) InFull(double cosine)
+    {
+        Complex value = _slab.Reflection(cosine);
+        Complex slope = (_slab.Reflection(cosine + SlopeStep) - value) / SlopeStep;
+        return (Vector128.Create(value.Real, value.Imaginary), Vector128.Create(slope.Real, slope.Imaginary));
     }
 
     /// <summary>The cubics of four lanes, each as (c₀ + t²·c₂) + t·(c₁ + t²·c₃).</summary>
