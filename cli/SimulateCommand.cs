@@ -17,8 +17,8 @@ internal static class SimulateCommand
     );
     private static readonly Option<string?> Method = Options.Choice(
         "--method",
-        $"The precoder. {PrecoderOption.Default} With pilots: greedy or kdl.",
-        [.. Methods.Measurable, LinkScheduler.Greedy.Name]
+        $"The precoder. {PrecoderOption.Default} With pilots: {string.Join(" or ", LinkScheduler.All)}.",
+        [.. Methods.Measurable.Union(LinkScheduler.All.Select(method => method.Name))]
     );
     private static readonly Option<bool> NoReport = Options.Flag(
         "--no-report",
@@ -55,7 +55,7 @@ internal static class SimulateCommand
         Scenario scenario = call.LoadScenario();
         call.RequireAtMostOne(Controller, Options.Layout);
         string? method = call.Get(Method);
-        bool schedules = scenario.Pilots is not null || method == LinkScheduler.Greedy.Name;
+        bool schedules = scenario.Pilots is not null || (method is not null && !Methods.Measurable.Contains(method));
         LinkScheduler? scheduler = schedules ? PredictorOption.LoadScheduler(method, call.Get(Options.Model)) : null;
         Simulation simulation = new(scenario, call.Get(Options.OutFolder))
         {

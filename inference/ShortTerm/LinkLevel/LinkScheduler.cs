@@ -1,28 +1,31 @@
 namespace PassML.Inference;
 
 /// <summary>
-/// The two ways to serve a forecast that the command line names. A <see cref="BaseStation"/> takes parts of one's own.
+/// A base station's way to serve a forecast, by the name that --method gives it. A <see cref="BaseStation"/> takes parts
+/// of one's own.
 /// </summary>
 public sealed class LinkScheduler
 {
-    private readonly Func<LinkModel>? _model;
+    private readonly Func<BaseStation, BaseStation> _withParts;
 
-    private LinkScheduler(string name, Func<LinkModel>? model) => (Name, _model) = (name, model);
+    private LinkScheduler(string name, Func<BaseStation, BaseStation> withParts) =>
+        (Name, _withParts) = (name, withParts);
 
     /// <summary>A <see cref="GreedyScheduler"/> and a <see cref="RobustPrecoder"/>.</summary>
-    public static LinkScheduler Greedy { get; } = new("greedy", model: null);
+    public static LinkScheduler Greedy { get; } =
+        new("greedy", station => station with { Scheduler = BaseStation.Greedy });
 
-    /// <summary>The same with the pretrained network, which sets each stream's dual, power and margin.</summary>
-    public static LinkScheduler Kdl { get; } = new(KdlPrecoder.MethodName, () => LinkModel.Pretrained);
+    /// <summary>Greedy choice, and then the pretrained network, which sets each user's dual, power and margin.</summary>
+    public static LinkScheduler Kdl { get; } = Tuned(() => LinkModel.Pretrained);
 
-    /// <summary>Both.</summary>
+    /// <summary>Every built-in choice.</summary>
     public static IReadOnlyList<LinkScheduler> All { get; } = [Greedy, Kdl];
 
     /// <summary>The name that the command line uses.</summary>
     public string Name { get; }
 
     /// <summary><see cref="Kdl"/>, with a network of one's own.</summary>
-    public static LinkScheduler With(LinkModel model) => new(Kdl.Name, () => model);
+    public static LinkScheduler With(LinkModel model) => Tuned(() => model);
 
     /// <summary>The one with this name, in any letter case.</summary>
     /// <exception cref="InputException">There is none.</exception>
@@ -43,12 +46,9 @@ public sealed class LinkScheduler
             $"{Twice}"
         );
         station = station with { Predictor = predictor ?? station.Predictor };
-        return method is null
-            ? station
-            : station with
-            {
-                Scheduler = BaseStation.Greedy,
-                LinkNetwork = method._model?.Invoke(),
-            };
+        return method?._withParts(station) ?? station;
     }
+
+    private static LinkScheduler Tuned(Func<LinkModel> model) =>
+        new(KdlPrecoder.MethodName, station => Greedy._withParts(station) with { LinkNetwork = model() });
 }

@@ -14,7 +14,7 @@ public sealed class Predictor
 {
     private Predictor(string name) => Name = name;
 
-    /// <summary>The last round, turned by what the motors do to its phase.</summary>
+    /// <summary>The last round, rotated by what the motors do to its phase.</summary>
     public static Predictor Hold { get; } =
         new("hold")
         {
@@ -24,12 +24,7 @@ public sealed class Predictor
 
     /// <summary>A few tones for each entry of H, by Prony's method.</summary>
     public static Predictor Prony { get; } =
-        new("prony")
-        {
-            FewestRounds = PronyKernel.FewestRounds,
-            Kernel = (series, _) => new PronyKernel(series),
-            Forecaster = (shape, own) => new PlainWindowForecaster(shape, own),
-        };
+        new("prony") { FewestRounds = PronyKernel.FewestRounds, Kernel = (series, _) => new PronyKernel(series) };
 
     /// <summary>
     /// A Wiener filter, for a Doppler spectrum that is estimated from all subcarriers. It needs no training.
@@ -42,10 +37,10 @@ public sealed class Predictor
             Forecaster = (shape, _) => new WienerForecaster(shape),
         };
 
-    /// <summary>The same filter, for a spectrum that a pretrained network shapes.</summary>
+    /// <summary>The Wiener filter, for a spectrum that a pretrained network shapes.</summary>
     public static Predictor Learned { get; } = On(PredictorModel.PretrainedFor);
 
-    /// <summary>All of them, the default first.</summary>
+    /// <summary>The built-in predictors, the default first.</summary>
     public static IReadOnlyList<Predictor> All { get; } = [Learned, Prony, Hold, Wiener];
 
     /// <summary>The name that the command line uses.</summary>
@@ -61,12 +56,13 @@ public sealed class Predictor
 
     private bool HasNetwork { get; init; }
 
-    /// <summary>Its form for a window of the radio's pilots.</summary>
+    /// <summary>Makes its kernel for a window of pilot rounds. The default runs its forecaster on the window.</summary>
     private Func<PilotSeries, Predictor, PredictorKernel> Kernel { get; init; } =
         (series, own) => new OwnKernel(series, own);
 
-    /// <summary>Its form for a recording.</summary>
-    private Func<RowShape, Predictor, IForecaster>? Forecaster { get; init; }
+    /// <summary>Makes its forecaster for a recording. The default runs its kernel on the last rows.</summary>
+    private Func<RowShape, Predictor, IForecaster> Forecaster { get; init; } =
+        (shape, own) => new PlainWindowForecaster(shape, own);
 
     /// <summary><see cref="Learned"/>, with a network of one's own.</summary>
     public static Predictor With(PredictorModel model) => On(_ => model, model.Checksum);
@@ -125,7 +121,7 @@ public sealed class Predictor
 
     /// <summary>Its forecaster for a recording, to be given one row after another.</summary>
     /// <exception cref="InputException">It does not suit such rows.</exception>
-    public IForecaster Start(RowShape shape) => Forecaster!(shape, this);
+    public IForecaster Start(RowShape shape) => Forecaster(shape, this);
 
     /// <inheritdoc/>
     public override string ToString() => Name;
