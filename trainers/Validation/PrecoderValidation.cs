@@ -73,8 +73,12 @@ internal sealed class PrecoderValidation(ChannelSample[] samples, string descrip
     /// <summary>The copies of a drop are not independent, so together they are one score.</summary>
     private Scores Measure(Precoder precoder)
     {
-        using RowBatcher batcher = new(precoder, threads);
-        batcher.Serve(samples);
+        // One size at a time, so that all sizes share a few sessions of ONNX Runtime, which are slow to open.
+        foreach (var alike in samples.GroupBy(sample => (sample.Users, sample.Waveguides)))
+        {
+            using RowBatcher batcher = new(precoder, threads);
+            batcher.Serve([.. alike]);
+        }
 
         Evaluation all = new(new(0, 0));
         var copies = RowEvaluator

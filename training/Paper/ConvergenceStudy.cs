@@ -29,31 +29,35 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
     };
     private readonly PointStore _store = new(folder);
 
-    public void Run(Watch watch)
+    public void Run(int threads, Watch watch)
     {
-        Scenario[] halls =
+        FixedScenario[] halls =
         [
             .. from gain in PaperSetting.Gains
             from users in PaperSetting.UserCounts
-            select PaperSetting.Hall(users, gain),
+            select new FixedScenario(PaperSetting.Hall(users, gain), _settings),
         ];
+
+        // The networks are too small to share out, so each thread trains whole learners.
+        Line[] learned = new Line[halls.Length * Learners.Length];
+        Action<int> trained = watch.Counter((long)learned.Length * _settings.Steps);
+        Workers.For(threads, learned.Length, i =>
+        {
+            (PaperLearner kind, string label) = Learners[i % Learners.Length];
+            learned[i] = new(Names.Of(kind), label, Curve(halls[i / Learners.Length], kind, trained));
+        });
+
         List<object?[]> table =
         [
             ["pathGain", "users", "method", "epoch", "meanSumRate"],
         ];
         List<Plot> panels = [];
-        foreach ((int i, Scenario hall) in halls.Index())
+        foreach ((FixedScenario setting, Line[] curves) in halls.Zip(learned.Chunk(Learners.Length)))
         {
-            FixedScenario setting = new(hall, _settings);
+            Scenario hall = setting.Scenario;
             Line rzf = Level(setting, Precoder.Rzf, "RZF");
             Line best = Level(setting, Precoder.Best, "best known");
-            Line[] lines =
-            [
-                .. Learn(setting, watch.Stage(i, halls.Length)),
-                Level(setting, Precoder.Wmmse, "WMMSE"),
-                rzf,
-                best,
-            ];
+            Line[] lines = [.. curves, Level(setting, Precoder.Wmmse, "WMMSE"), rzf, best];
             foreach (Line line in lines)
             {
                 table.AddRange(
@@ -79,16 +83,6 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
         Reproduction.Save(folder, Figure.Draw(Name, panels, columns: 2, panelWidth: 540, panelHeight: 310), table);
     }
 
-    private IEnumerable<Line> Learn(FixedScenario setting, Watch watch) =>
-        Learners.Select(
-            (learner, i) =>
-                new Line(
-                    Names.Of(learner.Kind),
-                    learner.Label,
-                    Curve(setting, learner.Kind, watch.Stage(i, Learners.Length))
-                )
-        );
-
     /// <summary>A precoder that learns nothing, as a flat line.</summary>
     private Line Level(FixedScenario setting, Precoder precoder, string label) =>
         new(precoder.Name, label, [.. Enumerable.Repeat(setting.RateOf(precoder), epochs + 1)]);
@@ -113,11 +107,12 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
     /// <summary>
     /// A learner's rate before training and after each epoch. It is stored, so a rerun does not train again.
     /// </summary>
-    private double[] Curve(FixedScenario setting, PaperLearner kind, Watch watch)
+    private double[] Curve(FixedScenario setting, PaperLearner kind, Action<int> trained)
     {
         string key = Hash.Of($"{setting.Scenario.Fingerprint()} {kind} {_settings} {epochs}");
         if (_store.Load(key) is { } stored)
         {
+            trained(_settings.Steps);
             return stored.Need("rates").Numbers;
         }
 
@@ -139,7 +134,7 @@ internal sealed class ConvergenceStudy(string folder, int epochs, int stepsPerEp
         List<double> rates = [Validate()];
         while (trainer.Step < _settings.Steps)
         {
-            watch.Reached((double)trainer.Step / _settings.Steps);
+            trained(1);
             _ = learner.Step(trainer) ?? throw new ArithmeticException($"the {Names.Of(kind)} learner diverged");
             rates.AddRange(trainer.Step % stepsPerEpoch == 0 ? [Validate()] : []);
         }

@@ -42,7 +42,7 @@ internal sealed record Reproduction(string Folder, ReproductionBudget Budget, lo
         TorchRuntime.Configure();
         ConvergenceStudy convergence = new(Folder, Budget.Epochs, Budget.StepsPerEpoch, Seed);
         PowerStudy power = new(Folder, Budget, Seed);
-        stages.Do(ConvergenceStudy.Name, convergence.Run);
+        stages.Do(ConvergenceStudy.Name, watch => convergence.Run(Threads, watch));
         stages.Do(PowerStudy.Name, watch => power.Run(Threads, watch));
         return new(
             Json.Object(("files", Json.Texts(Outputs))),
