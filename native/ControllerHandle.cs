@@ -3,7 +3,7 @@ using PassML.Inference.LongTerm.Control;
 namespace PassML.Native;
 
 /// <summary>
-/// A controller that a caller holds. It remembers what it has seen, so calls from several threads take turns.
+/// A controller that a caller holds. It remembers what it has seen, so calls from several threads run one at a time.
 /// </summary>
 [System.Diagnostics.CodeAnalysis.SuppressMessage(
     "Design",
@@ -16,7 +16,7 @@ internal sealed class ControllerHandle
 
     private readonly CancellationTokenSource _cancelled = new();
 
-    private readonly Lock _turn = new();
+    private readonly Lock _lock = new();
     private readonly ScenarioHandle _held;
     private readonly Controller _controller;
     private readonly ControlLoop _loop;
@@ -31,7 +31,7 @@ internal sealed class ControllerHandle
             Threads = run.Threads,
         };
         _held = held;
-        _controller = InTurn(run, () =>
+        _controller = Locked(run, () =>
             Controller.Create(kind, held.Scenario, options with { Cancel = _cancelled.Token })
         );
         _loop = new(held.Scenario, _controller);
@@ -44,7 +44,7 @@ internal sealed class ControllerHandle
         layouts.Require(users.Drops, _held.Waveguides, _held.Antennas, "step, waveguide, antenna");
         foreach ((long first, UserBatch batch) in _held.Read(users, StepsAtOnce, run))
         {
-            InTurn(run, () => Advance(batch)).Memory.Span.CopyTo(layouts.Span(first, batch.Drops));
+            Locked(run, () => Advance(batch)).Memory.Span.CopyTo(layouts.Span(first, batch.Drops));
         }
     }
 
@@ -57,7 +57,7 @@ internal sealed class ControllerHandle
         path.Require(path.Drops, _held.Waveguides, _held.Antennas, "step, waveguide, antenna");
         Layout now = _held.ReadLayout(antennas, 0);
         UserBatch measured = _held.Read(seen, (int)seen.Drops, run).Single().Users;
-        Course course = InTurn(run, () => _controller.Decide(measured, now));
+        Course course = Locked(run, () => _controller.Decide(measured, now));
 
         Motion motion = _held.Scenario.Motion!;
         double[] x = now.Positions.ToArray();
@@ -78,9 +78,9 @@ internal sealed class ControllerHandle
     /// <summary>
     /// A decision that is broken off leaves the controller between two states, so it is then of no more use.
     /// </summary>
-    private T InTurn<T>(CallOptions run, Func<T> work)
+    private T Locked<T>(CallOptions run, Func<T> work)
     {
-        using Lock.Scope turn = _turn.EnterScope();
+        using Lock.Scope held = _lock.EnterScope();
         ScenarioRules.Require(
             !_cancelled.IsCancellationRequested,
             "controller",

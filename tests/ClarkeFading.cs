@@ -27,8 +27,8 @@ internal sealed class ClarkeFading
                         .ToArray()
                 ),
         ];
-        Complex Turn(double cycles) => Complex.FromPolarCoordinates(1, 2 * Math.PI * cycles);
-        Complex Noise() => Turn(random.NextDouble()) * Math.Sqrt(-_noise * Math.Log(1 - random.NextDouble()));
+        Complex Phasor(double cycles) => Complex.FromPolarCoordinates(1, 2 * Math.PI * cycles);
+        Complex Noise() => Phasor(random.NextDouble()) * Math.Sqrt(-_noise * Math.Log(1 - random.NextDouble()));
 
         Truth =
         [
@@ -37,19 +37,19 @@ internal sealed class ClarkeFading
                 .Select(t =>
                     entries
                         .Select(paths =>
-                            paths.Aggregate(Complex.Zero, (sum, path) => sum + Turn(path.Tone * t + path.Phase))
+                            paths.Aggregate(Complex.Zero, (sum, path) => sum + Phasor(path.Tone * t + path.Phase))
                             / Math.Sqrt(Paths)
                         )
                         .ToArray()
                 ),
         ];
         Noisy = [.. Truth.Select(row => row.Select(entry => entry + Noise()).ToArray())];
-        Turned =
+        Rotated =
         [
             .. Noisy.Select(row =>
                 row.Chunk(4)
-                    .Select(user => (user, turn: Turn(random.NextDouble())))
-                    .SelectMany(own => own.user.Select(entry => entry * own.turn))
+                    .Select(user => (user, rotation: Phasor(random.NextDouble())))
+                    .SelectMany(own => own.user.Select(entry => entry * own.rotation))
                     .ToArray()
             ),
         ];
@@ -61,7 +61,7 @@ internal sealed class ClarkeFading
 
     public Complex[][] Noisy { get; }
 
-    public Complex[][] Turned { get; }
+    public Complex[][] Rotated { get; }
 
     /// <summary>One row ahead, by the best filter of 16 taps for one who knows the statistics and the phases.</summary>
     public Complex[][] Ideal()

@@ -15,7 +15,7 @@ internal sealed unsafe class FairRule : ObjectiveRule
 
     public override Precoder FastPrecoder => Precoder.ProportionalFair;
 
-    /// <summary>The real schedule has many slots for each one of the search's fixed turns.</summary>
+    /// <summary>The real schedule has many slots for each one of the search's fixed groups.</summary>
     public override double EvaluationCost => 20;
 
     public override double Score(ReadOnlySpan<double> rates, ReadOnlySpan<double> weights, Link link)

@@ -50,11 +50,11 @@ public abstract class Precoder
     /// <summary>The precoders that need no model.</summary>
     public static IReadOnlyList<Precoder> Classics { get; } = [Mrt, Zf, Rzf, Wmmse, Select, Best, MaxMin];
 
-    /// <summary>Users take turns over slots, so as to maximise the sum of the logarithms of their mean rates.</summary>
+    /// <summary>Users share the slots, so as to maximise the sum of the logarithms of their mean rates.</summary>
     public static Precoder ProportionalFair { get; } =
         new Scheme(
             "proportional-fair",
-            "users take turns over many slots",
+            "users share the time of many slots",
             link =>
                 link.Weights is not null
                     ? "it weighs users by their own rates, and does not support weights"

@@ -288,7 +288,7 @@ public enum Objective
     MaxMin,
 
     /// <summary>
-    /// The sum of the logarithms of the users' mean rates, as they take turns over slots. It is reported as their
+    /// The sum of the logarithms of the users' mean rates, as they share the slots. It is reported as their
     /// geometric mean.
     /// </summary>
     ProportionalFair,

@@ -19,7 +19,7 @@ internal sealed unsafe class FairKernel : SchemeKernel
     private const int BriefBalance = 4;
     private const int FinalBalance = 40;
 
-    /// <summary>A user who has had no turn weighs as if it had this share of its rate alone.</summary>
+    /// <summary>A user who has had no slot weighs as if it had this share of its rate alone.</summary>
     private const double Unserved = 1e-3;
 
     private readonly Problem _weighted;

@@ -68,9 +68,9 @@ internal sealed class Loop(int count, int threads)
 
     public void Work(int thread, Action<int> body)
     {
-        for (int turn = 0; turn < threads; turn++)
+        for (int step = 0; step < threads; step++)
         {
-            int run = (thread + turn) % threads;
+            int run = (thread + step) % threads;
             while (Take(run) is { } item)
             {
                 try

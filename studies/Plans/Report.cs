@@ -139,7 +139,7 @@ internal static class Report
             return "Their signal is too weak for another objective to help.";
         }
 
-        string aim = isCrowd ? "To let users take turns" : "To serve everyone";
+        string aim = isCrowd ? "To let users share the time" : "To serve everyone";
         string weights = scenario.Users.Weights is null ? "" : " and leave out the weights";
         return $"{aim}, set \"objective\": \"{Names.Of(fairer)}\"{weights}: "
             + $"on this layout the weakest user then gets {trial.MeanMinRate:F2} {Panel.RateUnit} on average.";

@@ -19,14 +19,14 @@ internal sealed class ForecastScore
     /// <summary>Half the width of the 95 % interval, in dB.</summary>
     public double Interval95 => InDb(_errors.Interval95);
 
-    /// <summary>The same for the difference from the first predictor, row by row.</summary>
+    /// <summary>Half the width of the interval of the paired difference from the first predictor, in dB.</summary>
     public double PairedInterval95 => InDb(_excess.Interval95);
 
     public bool IsTooShort => _errors.IsTooShort;
 
     public long Rows => _errors.Count;
 
-    /// <summary>A row's squared error, over the users who were heard in it.</summary>
+    /// <summary>A row's squared error, over the users whose entries in it were not lost.</summary>
     public static double ErrorOf(RowShape shape, Complex[] forecast, Complex[] row) =>
         Enumerable
             .Range(0, shape.Users)

@@ -6,7 +6,7 @@ namespace PassML.Studies;
 /// <summary>NMSE against the horizon, with its data beside it. Markers keep the curves apart in grey.</summary>
 internal static class NmseFigure
 {
-    /// <summary>Those beside a file of forecasts: the PNG, the SVG and the CSV.</summary>
+    /// <summary>The figure's files, beside a file of forecasts: the PNG, the SVG and the CSV.</summary>
     public static string[] Paths(string forecasts) =>
         [
             .. ((string[])["png", "svg", "csv"]).Select(extension =>

@@ -6,7 +6,7 @@ namespace PassML.Studies;
 
 /// <summary>The scores of some predictors at some horizons, on the same rows.</summary>
 /// <param name="names">The predictors, and then perhaps a file of forecasts.</param>
-/// <param name="horizons">In rows, rising.</param>
+/// <param name="horizons">How many rows ahead each forecast is, rising.</param>
 /// <param name="ahead">The one that was asked for, and the only one that such a file has.</param>
 internal sealed class NmseTable(string[] names, int[] horizons, int ahead)
 {
@@ -22,7 +22,7 @@ internal sealed class NmseTable(string[] names, int[] horizons, int ahead)
 
     public long ScoredRows => At(0).Rows;
 
-    /// <summary>The users' rows that were not heard.</summary>
+    /// <summary>The users' rows that were lost.</summary>
     public long Lost { get; private set; }
 
     /// <summary>Each predictor's scores, by horizon.</summary>
@@ -36,7 +36,7 @@ internal sealed class NmseTable(string[] names, int[] horizons, int ahead)
     public void CountLost(RowShape shape, Complex[] row) =>
         Lost += Enumerable.Range(0, shape.Users).Count(k => shape.PowerOf(k, row) == 0);
 
-    /// <param name="shape">The row's.</param>
+    /// <param name="shape">The axes of a row.</param>
     /// <param name="row">What was measured.</param>
     /// <param name="forecasts">[predictor][horizon].</param>
     /// <param name="given">The file's forecast, if there is one.</param>

@@ -85,7 +85,7 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
         if (table.ScoredRows < 2)
         {
             throw new InputException(
-                "its second half has no rows that were heard, so there is nothing to score",
+                "its second half has no rows that were received, so there is nothing to score",
                 Channels.Path
             );
         }
@@ -156,7 +156,7 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
 
     private Summary Summarise(Recording recording, NmseTable table)
     {
-        double noiseDb = 10 * Math.Log10(RecordingRun.Listen(recording).NoiseShare);
+        double noiseDb = 10 * Math.Log10(RecordingRun.EstimateNoise(recording).NoiseShare);
         long missing = recording.Times is null
             ? 0
             : recording

@@ -12,7 +12,7 @@ namespace PassML.Studies;
 /// <param name="simulation">The run.</param>
 /// <param name="own">The run's own variant.</param>
 /// <param name="standing">The variant with the fixed layout, or null if that is the run's own.</param>
-/// <param name="held">That layout.</param>
+/// <param name="held">The fixed layout.</param>
 /// <param name="loop">The run's controller and motors.</param>
 internal sealed class SimulationReport(
     Simulation simulation,

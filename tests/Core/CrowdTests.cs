@@ -89,7 +89,7 @@ public class CrowdTests : InFolder
     }
 
     [Fact]
-    public void Fair_turns_reach_the_best_sharing_of_time_among_all_groups()
+    public void Proportional_fair_scheduling_reaches_the_best_sharing_of_time_among_all_groups()
     {
         Scenario scenario = IdealHall(8, 3) with { Objective = Objective.ProportionalFair };
         ChannelBatch channels = EvenChannels(scenario, 10);

@@ -64,14 +64,14 @@ public class PredictorTests
     public void A_round_s_common_phase_and_the_room_s_walls_are_not_used(string name) =>
         Assert.All(Examples[30..40], example =>
         {
-            Complex Turn(int row) => Complex.FromPolarCoordinates(1, row * row);
-            PilotHistory turned = example.History with
+            Complex Phasor(int row) => Complex.FromPolarCoordinates(1, row * row);
+            PilotHistory rotated = example.History with
             {
-                Pilots = [.. example.History.Pilots.Select((pilot, i) => pilot * Turn(i / 3))],
+                Pilots = [.. example.History.Pilots.Select((pilot, i) => pilot * Phasor(i / 3))],
             };
             Assert.Equal(
                 Rate(example, Beamformers(Hall, Predictor.Named(name), example.History)),
-                Rate(example, Beamformers(Hall with { Surfaces = null }, Predictor.Named(name), turned)),
+                Rate(example, Beamformers(Hall with { Surfaces = null }, Predictor.Named(name), rotated)),
                 1e-3
             );
         });
@@ -188,8 +188,8 @@ public class PredictorTests
 
         for (int round = 0; round < 16; round++)
         {
-            Complex turn = Complex.FromPolarCoordinates(1, round * round);
-            Complex[] pilots = [.. Channel(round).Select(h => h * turn)];
+            Complex rotation = Complex.FromPolarCoordinates(1, round * round);
+            Complex[] pilots = [.. Channel(round).Select(h => h * rotation)];
             precoder.Step(pilots, [.. layout, .. layout], [new(3, 2)], [1.5 * scenario.Pilots.Period], new Complex[3]);
         }
 

@@ -44,7 +44,7 @@ public class RecordingTests : InFolder
     {
         ClarkeFading fading = new(doppler, snrDb);
         double ours = fading.NmseDb(
-            Forecasts(isCoherent ? fading.Noisy : fading.Turned, Predictor.Learned, 1, isCoherent),
+            Forecasts(isCoherent ? fading.Noisy : fading.Rotated, Predictor.Learned, 1, isCoherent),
             isCoherent
         );
         Assert.InRange(ours - fading.NmseDb(fading.Ideal(), isCoherent), -1, withinDb);
@@ -53,7 +53,7 @@ public class RecordingTests : InFolder
     [Fact]
     public void A_forecast_is_from_the_past_alone_and_at_any_scale()
     {
-        Complex[][] rows = Fading.Turned[..120];
+        Complex[][] rows = Fading.Rotated[..120];
         Complex[][] usual = Forecasts(rows, Predictor.Learned, ahead: 3);
         Complex[][] changed = Forecasts([.. rows[..100], .. Fading.Noisy[300..320]], Predictor.Learned, ahead: 3);
         Assert.Equal(usual[..103], changed[..103]);
@@ -72,16 +72,16 @@ public class RecordingTests : InFolder
     {
         int[] kept = [.. Enumerable.Range(0, 400).Where(t => t % 17 != 5)];
         Complex[][] marked = Forecasts(
-            [.. Fading.Turned.Select((row, t) => kept.Contains(t) ? row : new Complex[16])],
+            [.. Fading.Rotated.Select((row, t) => kept.Contains(t) ? row : new Complex[16])],
             Predictor.Wiener
         );
         Complex[][] stamped = Forecasts(
-            [.. kept.Select(t => Fading.Turned[t])],
+            [.. kept.Select(t => Fading.Rotated[t])],
             Predictor.Wiener,
             times: [.. kept.Select(t => 0.01 * t)]
         );
         Assert.Equal(marked[kept[^1]], stamped[^1], (a, b) => (a - b).Magnitude < 1e-6);
-        Assert.True(Fading.NmseDb(marked) < Fading.NmseDb(Forecasts(Fading.Turned, Predictor.Hold)) - 3);
+        Assert.True(Fading.NmseDb(marked) < Fading.NmseDb(Forecasts(Fading.Rotated, Predictor.Hold)) - 3);
     }
 
     [Fact]
@@ -130,7 +130,7 @@ public class RecordingTests : InFolder
     [Fact]
     public void The_command_finds_the_noise_and_scores_its_own_file_as_it_scored_itself()
     {
-        string recording = Save("recording.mat", Fading.Turned);
+        string recording = Save("recording.mat", Fading.Rotated);
         Outcome first = Passml(
             "predict",
             recording,
@@ -160,7 +160,7 @@ public class RecordingTests : InFolder
         );
         Assert.Equal(first["nmseDb"], (double)again.Json["predictors"][1]["nmseDb"], 1e-9);
 
-        Passml("predict", Save("short.npz", Fading.Turned[..40]), "--out", In("h.npy"))
+        Passml("predict", Save("short.npz", Fading.Rotated[..40]), "--out", In("h.npy"))
             .AssertBadInput("short.npz", "too short");
         new ChannelBatch(4, 3, 200).Save(In("turned.npy"));
         Passml("predict", In("turned.npy"), "--out", In("h.npy")).AssertBadInput("ambiguous", "--axes");
@@ -177,7 +177,7 @@ public class RecordingTests : InFolder
         // In a radio's units, with a lost row now and then.
         Complex[][] rows =
         [
-            .. (isCoherent ? Fading.Noisy : Fading.Turned).Select(
+            .. (isCoherent ? Fading.Noisy : Fading.Rotated).Select(
                 (row, t) => row.Select(entry => t % 50 == 7 ? 0 : entry * 1e-6).ToArray()
             ),
         ];
@@ -251,7 +251,7 @@ public class RecordingTests : InFolder
     [TorchFact]
     public void The_manual_s_example_runs()
     {
-        Save("recording.npz", Fading.Turned[..200]);
+        Save("recording.npz", Fading.Rotated[..200]);
         string page = File.ReadAllText(Repo("docs/recordings.md"));
         string[] lines =
         [

@@ -21,7 +21,7 @@ internal sealed class ForecasterGraph
     private readonly OnnxGraph _graph = new(doubles: false);
     private readonly GraphValue _rows;
     private readonly GraphValue _tones; // a_g, [stacked age, bin]
-    private readonly GraphValue _turnedTones; // j·a_g
+    private readonly GraphValue _rotatedTones; // j·a_g
 
     private ForecasterGraph()
     {
@@ -33,7 +33,7 @@ internal sealed class ForecasterGraph
             Stacked,
             Bins
         );
-        _turnedTones = _rows.Table(
+        _rotatedTones = _rows.Table(
             "turned tones",
             i => i / Bins < Ages ? -double.SinPi(Angle(i)) : double.CosPi(Angle(i)),
             Stacked,
@@ -57,7 +57,7 @@ internal sealed class ForecasterGraph
         GraphValue spectrum = Input("spectrum", Bins) + isFirst * _rows.Table("first spectrum", FirstPower, Bins);
         GraphValue r =
             (_tones * spectrum).Times(_tones.Permuted(1, 0))
-            + (_turnedTones * spectrum).Times(_turnedTones.Permuted(1, 0));
+            + (_rotatedTones * spectrum).Times(_rotatedTones.Permuted(1, 0));
         GraphValue identity = _rows.Table("identity", i => i / Stacked == i % Stacked ? 1 : 0, Stacked, Stacked);
         GraphValue inverse = r.Join(axis: 1, identity)
             .Reshaped(1, Stacked, -1)
@@ -67,12 +67,12 @@ internal sealed class ForecasterGraph
         GraphValue row = Input(OnnxForecaster.Row, Users, Entries, 2).Transposed; // [user, 2, entry]
         GraphValue entries = (row.Part(0, 0, 1).Part(1, 0, 1) * 0 + 1).Sum(2);
         GraphValue rowPower = (row * row).Sum(1, 2) / entries;
-        GraphValue isHeard = rowPower.IsPositive();
+        GraphValue isReceived = rowPower.IsPositive();
         GraphValue power = Input("power", Users, 1, 1);
         GraphValue isNew = 1 - power.IsPositive();
-        power += isHeard * (rowPower - power) * (isNew + (1 - isNew) / (_rows + 1).Cap(Memory));
+        power += isReceived * (rowPower - power) * (isNew + (1 - isNew) / (_rows + 1).Cap(Memory));
 
-        GraphValue y = Shifted(Input("window", Users, Stacked, Entries), row, isNew, isHeard, inverse, isCoherent);
+        GraphValue y = Shifted(Input("window", Users, Stacked, Entries), row, isNew, isReceived, inverse, isCoherent);
         GraphValue perRoot = power.IsPositive() / (power + Tiny).Apply("Sqrt");
         y = isCoherent ? y : WithoutPhases(y, perRoot, inverse);
 
@@ -81,9 +81,9 @@ internal sealed class ForecasterGraph
         Forecast(y, power, spectrum, responses, inverse);
 
         GraphValue covariance = Input("covariance", 1, Stacked, Stacked) + isFirst * r;
-        GraphValue heard = isHeard.Sum(0);
-        GraphValue learns = (_rows + (2 - Ages)).IsPositive() * heard.IsPositive();
-        GraphValue newest = Gram(y * (perRoot * isHeard)).Sum(0) / (heard.Floor(1) * entries);
+        GraphValue received = isReceived.Sum(0);
+        GraphValue learns = (_rows + (2 - Ages)).IsPositive() * received.IsPositive();
+        GraphValue newest = Gram(y * (perRoot * isReceived)).Sum(0) / (received.Floor(1) * entries);
         covariance += (newest - covariance) * learns / ((_rows + -Ages) * (1 / RowsPerMemory) + 2).Floor(1).Cap(Memory);
         GraphValue ratio = (filters * covariance.Times(filters)).Sum(1).Reshaped(Bins).Floor(0) / responses;
         spectrum *= (ratio.Apply("Sqrt") + -1) * learns.Reshaped(1) + 1;
@@ -97,13 +97,13 @@ internal sealed class ForecasterGraph
     }
 
     /// <summary>
-    /// The window with the new row at age 0: turned to its mean given the others, or that mean if it was not heard.
+    /// The window with the new row at age 0: rotated to its mean given the others, or that mean if it was lost.
     /// </summary>
     private GraphValue Shifted(
         GraphValue window,
         GraphValue row,
         GraphValue isNew,
-        GraphValue isHeard,
+        GraphValue isReceived,
         GraphValue inverse,
         bool isCoherent
     )
@@ -130,14 +130,14 @@ internal sealed class ForecasterGraph
             row = (row * cos + TimesJ(row, 1) * sin) / (cos * cos + sin * sin + Tiny).Apply("Sqrt");
         }
 
-        return past + atNewest.Times(row + mean * (1 - isHeard));
+        return past + atNewest.Times(row + mean * (1 - isReceived));
     }
 
     /// <summary>Σ y·yᴴ over the entries.</summary>
     private static GraphValue Gram(GraphValue y)
     {
-        GraphValue turned = TimesJ(y, Ages);
-        return y.Times(y.Transposed) + turned.Times(turned.Transposed);
+        GraphValue rotated = TimesJ(y, Ages);
+        return y.Times(y.Transposed) + rotated.Times(rotated.Transposed);
     }
 
     private GraphValue WithoutPhases(GraphValue y, GraphValue perRoot, GraphValue inverse)
@@ -163,7 +163,7 @@ internal sealed class ForecasterGraph
         GraphValue ahead = Input(OnnxForecaster.Ahead, "instants").Cap(FurthestAhead);
         GraphValue angles = _rows.Table("frequencies", g => -2 * Math.PI * Frequency(g), Bins, 1) * ahead;
         GraphValue cross =
-            _tones.Times(signal * angles.Apply("Cos")) + _turnedTones.Times(signal * angles.Apply("Sin"));
+            _tones.Times(signal * angles.Apply("Cos")) + _rotatedTones.Times(signal * angles.Apply("Sin"));
         GraphValue taps = inverse.Times(cross); // [1, stacked age, instant]
 
         // wᴴy, [user, instant, entry] → [instant, user, entry, 1].

@@ -217,7 +217,7 @@ internal sealed class StandalonePlacer
         Tensor gain = (antennas * (-_scenario.Waveguides.LossDbPerMetre * Math.Log(10) / 20)).Exp() * amplitude / r;
 
         // [K, N, S·B].
-        ComplexTensor h = (ComplexTensor.Turn(-cycles) * gain).Map(part => part.Sum(2).Remove(2).Regroup(Waveguides));
+        ComplexTensor h = (ComplexTensor.Phasor(-cycles) * gain).Map(part => part.Sum(2).Remove(2).Regroup(Waveguides));
         Tensor inverse = h.Times(h.Adjoint).RegularisedInverse().Re;
         Tensor mse = (inverse * inverse.Eye()).Sum(1).Floor(KdlInputs.SmallestMse).Cap(1);
         return -mse.Log().Sum(0).Regroup(Samples).Sum(1);

@@ -125,7 +125,7 @@ internal sealed class StandalonePredictor(Scenario scenario)
         Tensor sideways = middles.Table("waveguide_y", scenario.WaveguideY, 1, Waveguides, 1, 1) - places.Part(0, 1, 1);
         Tensor r = (along * along + sideways * sideways + Math.Pow(guides.Height - scenario.Users.Height, 2)).Sqrt();
         Tensor path = r + (middles - feeds).Abs() * guides.EffectiveIndex;
-        return (ComplexTensor.Turn(path * (-1 / scenario.Wavelength)), along / r);
+        return (ComplexTensor.Phasor(path * (-1 / scenario.Wavelength)), along / r);
     }
 
     /// <summary><see cref="PredictorFeatures"/>, [feature, entry].</summary>

@@ -10,7 +10,7 @@ internal sealed record TrainedScheduler(Transformer Network, float[] Values, boo
 {
     public override NetworkKind Kind => NetworkKind.Scheduler;
 
-    /// <summary>One pass: tokens → a score, and the logarithms of λ, ϱ and caution.</summary>
+    /// <summary>One pass: tokens → a score, and the logarithms of λ, ϱ and κ.</summary>
     public override byte[] Forward()
     {
         OnnxGraph graph = new(doubles: false);

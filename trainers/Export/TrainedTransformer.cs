@@ -9,7 +9,7 @@ internal sealed record TrainedTransformer(Transformer Network, float[] Values, b
 {
     public override NetworkKind Kind => NetworkKind.Kdl;
 
-    /// <summary>Features → λ, ϱ and caution.</summary>
+    /// <summary>Features → λ, ϱ and κ.</summary>
     public override byte[] Forward()
     {
         OnnxGraph graph = new(doubles: false);
@@ -17,7 +17,11 @@ internal sealed record TrainedTransformer(Transformer Network, float[] Values, b
         Tensor pairs = graph.Input(KdlKernel.Inputs[1], "users", "users", Network.PairFeatures, "batch");
         KdlOutputs decision = Kdl.Decide(Network.Forward(On(graph), tokens, tokens, pairs));
         foreach (
-            (string name, Tensor output) in KdlKernel.Outputs.Zip([decision.Lambda, decision.Rho, decision.Caution])
+            (string name, Tensor output) in KdlKernel.Outputs.Zip([
+                decision.Lambda,
+                decision.Rho,
+                decision.LeakageWeight,
+            ])
         )
         {
             graph.Output(name, output, "users", 1, "batch");

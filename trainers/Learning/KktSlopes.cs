@@ -49,9 +49,9 @@ internal sealed unsafe class KktSlopes(Problem problem)
             Lane scaled = powers[j]; // c_j·R_jj
             for (int k = 0; k < _users; k++)
             {
-                ComplexLane turning = _m.Pointer[k * _users + j]
+                ComplexLane coupling = _m.Pointer[k * _users + j]
                     .Plus(Hermitian.At(_overlaps, _users, j, k), OfPowers.Pointer[k] * -2);
-                sum += (r[j * _users + k] * turning).Re;
+                sum += (r[j * _users + k] * coupling).Re;
                 scaled = Fma(duals[k], r[k * _users + j].Power, scaled);
             }
 

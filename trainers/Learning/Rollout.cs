@@ -67,8 +67,13 @@ internal sealed unsafe class Rollout
     public SchedulerPass Advance(int pass, Func<float[], float[]> score)
     {
         float[] Choices() => new float[(_users + 1) * _drops];
-        SchedulerPass turn = new(new float[_users * SchedulerInputs.PerUser * _drops], Choices(), Choices(), Choices());
-        fixed (float* tokens = turn.Tokens)
+        SchedulerPass choices = new(
+            new float[_users * SchedulerInputs.PerUser * _drops],
+            Choices(),
+            Choices(),
+            Choices()
+        );
+        fixed (float* tokens = choices.Tokens)
         {
             for (int pack = 0; pack < _packs.Length; pack++)
             {
@@ -77,8 +82,8 @@ internal sealed unsafe class Rollout
         }
 
         fixed (
-            float* scores = score(turn.Tokens),
-                open = turn.Open
+            float* scores = score(choices.Tokens),
+                open = choices.Open
         )
         {
             foreach ((int pack, SchedulerState state) in _packs.Index())
@@ -90,12 +95,12 @@ internal sealed unsafe class Rollout
                 }
 
                 Token.StoreFloats(state.MayStayEmpty & Lane.One, open + _users * _drops + pack * Width);
-                Mark(turn.Greedy, pack, Greedy(pass, pack));
-                Mark(turn.Taken, pack, state.AssignHighest(pass, _scores));
+                Mark(choices.Greedy, pack, Greedy(pass, pack));
+                Mark(choices.Taken, pack, state.AssignHighest(pass, _scores));
             }
         }
 
-        return turn;
+        return choices;
     }
 
     /// <summary>[K, streams, B], with a 1 for each user who has a stream.</summary>

@@ -184,12 +184,12 @@ internal sealed class SchedulerLearner(TrainingSettings settings, Func<long, int
             bool learned = rng.Chance(PassesLearned / rollout.Passes) || (pass == 1 && !example.CsiModel.IsExact);
             using DisposeScope? unlearned = learned ? null : torch.NewDisposeScope();
             Tensor? logits = null;
-            SchedulerPass turn = rollout.Advance(pass, tokens => Noisy(logits = Logits(network, tokens, shape)));
+            SchedulerPass choices = rollout.Advance(pass, tokens => Noisy(logits = Logits(network, tokens, shape)));
             if (learned)
             {
-                Tensor logOdds = LogOdds(logits!, Choices(turn.Open));
-                taken += (logOdds * Choices(turn.Taken)).Sum(0);
-                greedy += (logOdds * Choices(turn.Greedy)).Sum(0);
+                Tensor logOdds = LogOdds(logits!, Choices(choices.Open));
+                taken += (logOdds * Choices(choices.Taken)).Sum(0);
+                greedy += (logOdds * Choices(choices.Greedy)).Sum(0);
                 entropy -= (logOdds * logOdds.Exp()).Sum(0);
             }
         }

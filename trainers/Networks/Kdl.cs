@@ -6,8 +6,8 @@ namespace PassML.Trainers;
 /// <param name="Gate">The logit of serving the user.</param>
 /// <param name="Lambda">The duals λ: zero for the unserved, and summing to 1.</param>
 /// <param name="Rho">The powers ϱ, likewise.</param>
-/// <param name="Caution">How much of the user's CSI leakage to count as noise.</param>
-internal sealed record KdlOutputs(Tensor Gate, Tensor Lambda, Tensor Rho, Tensor Caution);
+/// <param name="LeakageWeight">κ: how much of the user's CSI leakage to count as noise.</param>
+internal sealed record KdlOutputs(Tensor Gate, Tensor Lambda, Tensor Rho, Tensor LeakageWeight);
 
 /// <summary>
 /// KKT-guided dual learning: the forward pass, from a channel to beamformers, and then its loss. It works at unit
@@ -41,18 +41,23 @@ internal static class Kdl
     {
         Tensor gate = outputs.Part(axis: 1, start: 0, length: 1);
         Tensor logarithms = outputs.Part(axis: 1, start: 1, length: 3).Squash(KdlInputs.LogRange) * KdlInputs.LogRange;
-        Tensor positive = logarithms.Exp(); // [K, (λ, ϱ, caution), B]
+        Tensor positive = logarithms.Exp(); // [K, (λ, ϱ, κ), B]
 
         Tensor odds = positive.Part(axis: 1, start: 0, length: 2);
         Tensor threshold = -(-gate.Max(0)).Relu(); // min(0, the highest gate)
         Tensor shares = odds * gate.AtLeast(threshold);
         shares /= shares.Sum(0);
-        return new(gate, Lambda: shares.Part(1, 0, 1), Rho: shares.Part(1, 1, 1), Caution: positive.Part(1, 2, 1));
+        return new(
+            gate,
+            Lambda: shares.Part(1, 0, 1),
+            Rho: shares.Part(1, 1, 1),
+            LeakageWeight: positive.Part(1, 2, 1)
+        );
     }
 
     /// <summary>Leakage that is counted as noise lowers a user's dual.</summary>
     public static Tensor Duals(KdlOutputs decision, Tensor leakage) =>
-        decision.Lambda / (decision.Caution * leakage + 1);
+        decision.Lambda / (decision.LeakageWeight * leakage + 1);
 
     public static ComplexTensor Reconstruct(ComplexTensor h, Tensor leakage, KdlOutputs decision) =>
         KktGraph.Beamformers(h, Duals(decision, leakage), decision.Rho);

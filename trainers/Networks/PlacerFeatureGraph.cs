@@ -98,7 +98,7 @@ internal sealed class PlacerFeatureGraph
         Tensor along = _tokens.X - _tokens.X.Swap(0, 1);
         Tensor across = SquaredAcross(_tokens.WaveguideY, _tokens.Y.Swap(0, 1));
         Tensor DistanceFrom(Tensor place) => ((place + along) * (place + along) + across).Sqrt();
-        Tensor Turn(Tensor place) => (place + along) / DistanceFrom(place) - Cosine(place);
+        Tensor Steering(Tensor place) => (place + along) / DistanceFrom(place) - Cosine(place);
 
         Tensor further = _nominal + _distance * 0.5;
         Tensor aside = further - (further - _to).Relu();
@@ -110,8 +110,8 @@ internal sealed class PlacerFeatureGraph
             isOwn,
             (-apart).AtLeast(apart.Constant(0)) - isOwn,
             (along / _distance).Squash(1),
-            (Turn(_nominal) * 3).Squash(1),
-            (Turn(aside) * 3).Squash(1),
+            (Steering(_nominal) * 3).Squash(1),
+            (Steering(aside) * 3).Squash(1),
             (_distance / DistanceFrom(_nominal)).Squash(1) * 2 - 1,
             (_distance / DistanceFrom(aside)).Squash(1) * 2 - 1,
             (_distance.Swap(0, 1) / distanceBack).Squash(1) * 2 - 1,

@@ -49,14 +49,14 @@ internal static class Scheduler
         Tensor logarithms = outputs
             .Part(axis: 1, (int)SchedulerOutput.LogLambda, length: 3)
             .Squash(SchedulerInputs.LogRange);
-        Tensor factors = (logarithms * SchedulerInputs.LogRange).Exp(); // [streams, (λ, ϱ, caution), B]
+        Tensor factors = (logarithms * SchedulerInputs.LogRange).Exp(); // [streams, (λ, ϱ, κ), B]
         Tensor shares = factors.Part(axis: 1, start: 0, length: 2) * scheduled.Weights;
         shares /= shares.Sum(0);
         KdlOutputs decision = new(
             Scores(outputs),
             Lambda: shares.Part(1, 0, 1),
             Rho: shares.Part(1, 1, 1),
-            Caution: factors.Part(1, 2, 1)
+            LeakageWeight: factors.Part(1, 2, 1)
         );
         return Kdl.Reconstruct(scheduled.H, scheduled.Leakage, decision);
     }

@@ -145,7 +145,7 @@ internal readonly record struct ComplexTensor(Tensor Re, Tensor Im)
     public static ComplexTensor operator *(ComplexTensor a, Tensor scale) => new(a.Re * scale, a.Im * scale);
 
     /// <summary>exp(j·2π·cycles). Whole cycles are taken out first, which single precision needs.</summary>
-    public static ComplexTensor Turn(Tensor cycles)
+    public static ComplexTensor Phasor(Tensor cycles)
     {
         Tensor angle = (cycles - (cycles - 0.5).Apply(Unary.Ceil)) * (2 * Math.PI);
         return new(angle.Cos(), angle.Sin());

@@ -27,7 +27,7 @@ def forecast(
     """Forecasts of a recording and their errors' variances, both of its shape. It needs no scenario.
 
     Args:
-        channels: [time, user, antenna] or [time, subcarrier, user, antenna]; zeros or NaN where a user was not heard.
+        channels: [time, user, antenna] or [time, subcarrier, user, antenna]; zeros or NaN where a user's row was lost.
         ahead: row t is made from the rows up to t − ahead. The first rows are zeros.
         times: each row's time, if the rows are not evenly spaced.
         coherent: whether rows keep their phase. Otherwise a forecast is up to a phase for each user.

@@ -50,7 +50,7 @@ def precode(
         real(csi_error, "csi_error"),
         math.nan if target is None else real(target, "target"),
     )
-    w = np.empty(_turned(channels.shape), np.complex128)
+    w = np.empty(_transposed(channels.shape), np.complex128)
     call(
         library.passml_precode,
         text(method, "method"),
@@ -75,8 +75,8 @@ def rates(h: ArrayLike, w: ArrayLike, noise_dbm: float = -90) -> NDArray[np.floa
     """
     channels = complexes(h, "h", "drop, user, waveguide")
     beamformers = complexes(w, "w", "drop, waveguide, user")
-    if beamformers.shape != _turned(channels.shape):
-        raise ValueError(f"w: its shape is {beamformers.shape}, and for this h it must be {_turned(channels.shape)}")
+    if beamformers.shape != _transposed(channels.shape):
+        raise ValueError(f"w: its shape is {beamformers.shape}, and for this h it must be {_transposed(channels.shape)}")
 
     result = np.empty(channels.shape[:-1])
     noise = real(noise_dbm, "noise_dbm")
@@ -85,5 +85,5 @@ def rates(h: ArrayLike, w: ArrayLike, noise_dbm: float = -90) -> NDArray[np.floa
     return result
 
 
-def _turned(shape: tuple[int, ...]) -> tuple[int, ...]:
+def _transposed(shape: tuple[int, ...]) -> tuple[int, ...]:
     return (*shape[:-2], shape[-1], shape[-2])

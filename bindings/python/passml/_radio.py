@@ -39,7 +39,7 @@ class Radio(Held):
         On a band, pilots and W have a subcarrier axis before their last two.
 
         Args:
-            pilots: the measured H [user, waveguide], not normalised by the noise; zeros or NaN for one not heard.
+            pilots: the measured H [user, waveguide], not normalised by the noise; zeros or NaN for one that was lost.
             layouts: the antennas at this round and then at each instant, [1 + instant, waveguide, antenna].
             users: where they are thought to be, [user, xy].
             ahead: the instants to serve, in seconds after this round.

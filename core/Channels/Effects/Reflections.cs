@@ -140,10 +140,10 @@ internal sealed unsafe class Reflections : PathEffect
             (((double*)&slope)[lane], ((double*)&slope)[Width + lane]) = (rise[0], rise[1]);
         }
 
-        Lane turn = leg is null
+        Lane cosineSlope = leg is null
             ? Vector512.CopySign(Lane.One - cosine * cosine, path->Along) * path->PerLength
             : -cosine * path->Along * path->PerLength * path->PerLength;
-        path->GainSlope = path->GainSlope.Plus(slope * value.Conjugate, Ratio(turn * times, value.Power));
+        path->GainSlope = path->GainSlope.Plus(slope * value.Conjugate, Ratio(cosineSlope * times, value.Power));
         for (int bounce = 0; bounce < times; bounce++)
         {
             path->Gain *= value;

@@ -18,7 +18,7 @@ internal sealed unsafe class ChannelKernel
     private readonly AntennaLanes _antennas;
     private readonly PathList _paths;
     private readonly Buffer<DirectPath> _direct; // [user, antenna]
-    private readonly Buffer<ComplexLane> _terms; // one set of paths on a subcarrier, and then their turns to the next
+    private readonly Buffer<ComplexLane> _terms; // one set of paths on a subcarrier, and then their rotations to the next
     private readonly PathEffect[] _onPaths;
     private readonly EntryEffect[] _onEntries;
 
@@ -132,7 +132,7 @@ internal sealed unsafe class ChannelKernel
     /// <param name="slopes">[antenna].</param>
     /// <param name="channel">
     /// If given, each entry's own phase is taken as fixed, which leaves out the noisiest part of the slope: when users
-    /// are spread over many wavelengths that phase is random, and turning it gains nothing on average.
+    /// are spread over many wavelengths that phase is random, and rotating it gains nothing on average.
     /// </param>
     [MethodImpl(Hot)]
     public void Backward(
@@ -271,7 +271,7 @@ internal sealed unsafe class ChannelKernel
     }
 
     /// <summary>
-    /// The same on each subcarrier, whose entries are this far apart. A path turns alike from each to the next.
+    /// The same on each subcarrier, whose entries are this far apart. A path rotates alike from each to the next.
     /// </summary>
     [MethodImpl(Hot)]
     private void AddPaths(Band band, ComplexLane* entry, int stride)
@@ -281,14 +281,14 @@ internal sealed unsafe class ChannelKernel
         double perSubcarrier = band.WidthMHz / band.Subcarriers * CyclesPerMetreAtOneMHz;
         (int antennas, int subcarriers) = (Antennas, band.Subcarriers);
         ComplexLane* terms = _terms;
-        ComplexLane* turns = terms + antennas;
+        ComplexLane* rotations = terms + antennas;
 
         PathLane* path = _paths.Paths;
         for (int l = 0; l < antennas; l++, path++)
         {
             Lane metres = Fma(All(_index), _antennas.Guided.Pointer[l], path->Length);
             terms[l] = CoarsePhasor(metres * atFirst) * (path->Gain * path->PerLength);
-            turns[l] = CoarsePhasor(metres * perSubcarrier);
+            rotations[l] = CoarsePhasor(metres * perSubcarrier);
         }
 
         for (int subcarrier = 0; subcarrier < subcarriers; subcarrier++, entry += stride)
@@ -298,7 +298,7 @@ internal sealed unsafe class ChannelKernel
             {
                 sum.Re += terms[l].Re;
                 sum.Im += terms[l].Im;
-                terms[l] *= turns[l];
+                terms[l] *= rotations[l];
             }
 
             *entry = sum;
@@ -347,8 +347,8 @@ internal sealed unsafe class ChannelKernel
     }
 
     /// <summary>
-    /// A path t = g·exp(−jφ)/r has dt/dx = t·(fade − j·turn + its gain's own slope), where fade is from the distance
-    /// and the waveguide's loss, and turn = dφ/dx.
+    /// A path t = g·exp(−jφ)/r has dt/dx = t·(fade − j·rotation + its gain's own slope), where fade is from the distance
+    /// and the waveguide's loss, and rotation = dφ/dx.
     /// </summary>
     /// <param name="paths">One set.</param>
     /// <param name="slope">That of their entry of H.</param>
@@ -365,14 +365,14 @@ internal sealed unsafe class ChannelKernel
             Lane cosine = path->Along * inverse;
             Lane heading = _antennas.Heading(l);
             Lane fade = -Fma(cosine, inverse, heading * _decay);
-            Lane turn = (cosine + heading * _index) * (cyclesPerMetre * (2 * Math.PI));
+            Lane rotation = (cosine + heading * _index) * (cyclesPerMetre * (2 * Math.PI));
 
             Lane cycles = Fma(All(_index), _antennas.Guided.Pointer[l], path->Length) * cyclesPerMetre;
             ComplexLane weighted = Phasor(cycles) * (path->Gain * inverse) * slope.Conjugate;
             Lane clear = _antennas.Gain.Pointer[l] * inverse;
             Lane bySize = Fma(powerSlope * 2, clear * clear, weighted.Re);
             Lane byGain = Fma(weighted.Re, path->GainSlope.Re, -(weighted.Im * path->GainSlope.Im));
-            slopes[l] += Fma(bySize, fade, weighted.Im * turn) + byGain;
+            slopes[l] += Fma(bySize, fade, weighted.Im * rotation) + byGain;
         }
     }
 

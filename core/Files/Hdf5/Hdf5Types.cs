@@ -63,9 +63,7 @@ internal static class Hdf5Types
             var other => $"of the HDF5 class {other}",
         };
 
-    /// <summary>
-    /// The library keeps these to itself. Its version is pinned, and tests read files that need them.
-    /// </summary>
+    /// <summary>A private member of PureHDF. Its version is pinned, and tests read files that need each.</summary>
     private static object Hidden(object owner, params string[] path) => path.Aggregate(owner, (inner, name) =>
         {
             const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;

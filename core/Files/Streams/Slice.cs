@@ -1,6 +1,6 @@
 namespace PassML.Core;
 
-/// <summary>A read-only window on part of a seekable stream, which it does not own.</summary>
+/// <summary>A read-only view of part of a seekable stream, which it does not own.</summary>
 internal class Slice(Stream whole, long start, long length) : ReadOnlyStream
 {
     public override bool CanSeek => true;

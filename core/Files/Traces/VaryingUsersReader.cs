@@ -76,10 +76,10 @@ internal sealed class VaryingUsersReader : TableReader
     {
         int most = 0;
         long fullest = 0;
-        (int last, long turns) = (Free, 0);
+        (int last, long changes) = (Free, 0);
         foreach (List<PositionSample> present in Drops())
         {
-            turns += present[0].Person == last ? 0 : 1;
+            changes += present[0].Person == last ? 0 : 1;
             last = present[0].Person;
             if (present.Count > most)
             {
@@ -104,7 +104,7 @@ internal sealed class VaryingUsersReader : TableReader
             );
         }
 
-        if (most == 1 && People > 1 && 2 * turns > _table.Count && Clock is null)
+        if (most == 1 && People > 1 && 2 * changes > _table.Count && Clock is null)
         {
             int? timeField = Columns?.FindUnread(name => name.IsTime);
             string? asTimes = timeField is { } field

@@ -27,7 +27,7 @@ internal abstract unsafe class PackKernel(Problem problem) : PrecoderKernel(prob
     {
         for (int pack = 0; pack < packs; pack++)
         {
-            Problem.TurnTo(pack);
+            Problem.SelectPack(pack);
             Solve(h + pack * Problem.Entries, w + pack * Problem.Entries);
         }
     }

@@ -48,7 +48,7 @@ internal sealed unsafe class Problem
 
     /// <summary>Makes <see cref="Weights"/> those of one pack of the tile.</summary>
     [MethodImpl(Inline)]
-    public void TurnTo(int pack) => TileWeights?.Span.Slice(pack * Users, Users).CopyTo(Weights.Span);
+    public void SelectPack(int pack) => TileWeights?.Span.Slice(pack * Users, Users).CopyTo(Weights.Span);
 
     /// <summary>
     /// Per user, the variance of each entry of the unknown part of its channel: a beam of power p meant for

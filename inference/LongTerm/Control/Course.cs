@@ -1,7 +1,7 @@
 namespace PassML.Inference;
 
 /// <summary>Where the antennas should be at a moment.</summary>
-/// <param name="Seconds">After the decision.</param>
+/// <param name="Seconds">The time after the decision.</param>
 /// <param name="Layout">A feasible layout.</param>
 public sealed record Waypoint(double Seconds, Layout Layout);
 

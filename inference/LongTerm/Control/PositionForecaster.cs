@@ -221,7 +221,7 @@ internal sealed class PositionForecaster
         /// <summary>The strides to run on for.</summary>
         public double Lead => StrideSquares > 0 ? Math.Max(0, Products / StrideSquares) : 0;
 
-        /// <summary>That of a Gaussian with the same mean root of the miss.</summary>
+        /// <summary>The deviation of a Gaussian with the same mean root of the miss.</summary>
         public double Spread => Count > 0 ? MissRoots * MissRoots / (Count * Count * UnitMissRoot * UnitMissRoot) : 0;
 
         public double Variance => Spread * Spread;

@@ -194,8 +194,8 @@ internal sealed unsafe class ActivationSearch : IDropPlacer
             select (k, phase)
         )
         {
-            Complex turn = Complex.FromPolarCoordinates(1, 2 * Math.PI * phase / Phases);
-            double[] along = [.. settings.Points.Select((_, point) => (table.Entry(point, k) * turn).Real)];
+            Complex rotation = Complex.FromPolarCoordinates(1, 2 * Math.PI * phase / Phases);
+            double[] along = [.. settings.Points.Select((_, point) => (table.Entry(point, k) * rotation).Real)];
             double[] ranked =
             [
                 .. settings

@@ -104,10 +104,10 @@ internal sealed class ChannelsView : IDataView, IDisposable
         int cursors = (int)Math.Clamp(n, 1, runs);
         IEnumerable<(long, long, int)> Runs(int cursor)
         {
-            for (long turn = cursor; turn < runs; turn += cursors)
+            for (long number = cursor; number < runs; number += cursors)
             {
-                long first = (order?[turn] ?? turn) * length;
-                yield return (turn, first, (int)Math.Min(length, Drops.Count - first));
+                long first = (order?[number] ?? number) * length;
+                yield return (number, first, (int)Math.Min(length, Drops.Count - first));
             }
         }
 
@@ -124,7 +124,7 @@ internal sealed class ChannelsView : IDataView, IDisposable
         private readonly ChannelSample _sample;
         private long _position = -1;
 
-        public Cursor(ChannelsView view, HashSet<int> active, IEnumerable<(long Turn, long First, int Drops)> runs)
+        public Cursor(ChannelsView view, HashSet<int> active, IEnumerable<(long Number, long First, int Drops)> runs)
         {
             (_view, _active) = (view, active);
             _sample = new() { Link = SampleLink.Of(view.Drops.Link), Weights = view.Drops.Link.Weights?.ToArray() };
@@ -155,12 +155,12 @@ internal sealed class ChannelsView : IDataView, IDisposable
             return _position >= 0;
         }
 
-        /// <summary>Fills the sample with each row, and gives the turn of its run.</summary>
-        private IEnumerable<long> Rows(IEnumerable<(long Turn, long First, int Drops)> runs)
+        /// <summary>Fills the sample with each row, and gives the number of its run.</summary>
+        private IEnumerable<long> Rows(IEnumerable<(long Number, long First, int Drops)> runs)
         {
             ChannelDrops drops = _view.Drops;
             Func<long, int, (ChannelBatch, ChannelBatch)> read = drops.CreateReader();
-            foreach ((long turn, long first, int count) in runs)
+            foreach ((long number, long first, int count) in runs)
             {
                 (ChannelBatch truth, ChannelBatch known) = read(first, count);
                 Presence? presence = drops.Link.PresenceIn(truth);
@@ -174,7 +174,7 @@ internal sealed class ChannelsView : IDataView, IDisposable
                     _sample.Users = _sample.Known.Length / (2 * truth.Waveguides);
                     if (_sample.Users > 0)
                     {
-                        yield return turn;
+                        yield return number;
                     }
                 }
             }

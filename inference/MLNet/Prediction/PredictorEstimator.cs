@@ -100,7 +100,7 @@ public class PilotRow
     }
 }
 
-/// <summary>The same with what then really happens, which training needs.</summary>
+/// <summary>A moment with the true channel at its instants, which training needs.</summary>
 public class PilotExampleRow : PilotRow
 {
     /// <summary>The true H, [instant, user, waveguide].</summary>
@@ -133,7 +133,7 @@ public sealed class ForecastRow
     [VectorType]
     public double[] Forecast { get; set; } = [];
 
-    /// <summary>Of each entry's error.</summary>
+    /// <summary>The variance of each entry's error.</summary>
     [VectorType]
     public double[] Variances { get; set; } = [];
 

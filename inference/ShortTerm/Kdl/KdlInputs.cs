@@ -61,7 +61,7 @@ internal static class KdlInputs
     public const int PerUser = (int)UserFeature.GainAfterRivals + 1;
     public const int PerPair = (int)PairFeature.Harm + 1;
 
-    /// <summary>For each user: the gate, and the logarithms of λ, ϱ and caution.</summary>
+    /// <summary>For each user: the gate, and the logarithms of λ, ϱ and κ.</summary>
     public const int Outputs = 4;
 
     /// <summary>Those logarithms are kept within ± this, so that no share overflows or vanishes.</summary>

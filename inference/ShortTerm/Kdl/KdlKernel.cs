@@ -12,6 +12,8 @@ namespace PassML.Inference.ShortTerm.Kdl;
 internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
 {
     public static readonly string[] Inputs = ["tokens", "pairs"];
+
+    /// <summary>λ, ϱ and the leakage weight κ, by the names that model files give them.</summary>
     public static readonly string[] Outputs = ["lambda", "rho", "caution"];
 
     /// <summary>The network tells apart users whose powers differ by more than this share.</summary>
@@ -98,8 +100,8 @@ internal sealed unsafe class KdlKernel : PrecoderKernel, IDisposable
                 // The outputs lie one after another, each [user, batch].
                 float* lambda = _outputs.Pointer + k * batch + pack * Width;
                 float* rho = lambda + users * batch;
-                float* caution = rho + users * batch;
-                _duals.Pointer[k] = Token.LoadFloats(lambda) / Fma(Token.LoadFloats(caution), leakage[k], Lane.One);
+                float* kappa = rho + users * batch;
+                _duals.Pointer[k] = Token.LoadFloats(lambda) / Fma(Token.LoadFloats(kappa), leakage[k], Lane.One);
                 _powers.Pointer[k] = Token.LoadFloats(rho);
                 total += _powers.Pointer[k];
             }

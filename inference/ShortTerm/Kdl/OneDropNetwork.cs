@@ -18,7 +18,7 @@ internal sealed unsafe class OneDropNetwork(OnnxFile file, int users)
     /// <summary>Does what the whole graph does for a pack whose lanes are all one drop.</summary>
     /// <param name="tokens">[user, feature, lane].</param>
     /// <param name="pairs">[user, user, feature, lane].</param>
-    /// <param name="decision">Receives λ, ϱ and caution, each [user, lane].</param>
+    /// <param name="decision">Receives λ, ϱ and κ, each [user, lane].</param>
     [MethodImpl(Simd.Hot)]
     public void Run(float* tokens, float* pairs, float* decision)
     {
@@ -46,7 +46,7 @@ internal sealed unsafe class OneDropNetwork(OnnxFile file, int users)
     [MethodImpl(Simd.Hot)]
     private void Decide(float* decision)
     {
-        const int Caution = 3;
+        const int LeakageWeight = 3;
         const float Range = (float)KdlInputs.LogRange;
         TokenRows outputs = _network.Outputs;
         float threshold = float.MinValue;
@@ -61,12 +61,12 @@ internal sealed unsafe class OneDropNetwork(OnnxFile file, int users)
             for (float* user = outputs[0]; user < outputs[users]; user += outputs.Stride)
             {
                 float logarithm = Range * user[output] / MathF.Sqrt(user[output] * user[output] + Range * Range);
-                total += user[output] = output == Caution || user[0] >= threshold ? MathF.Exp(logarithm) : 0;
+                total += user[output] = output == LeakageWeight || user[0] >= threshold ? MathF.Exp(logarithm) : 0;
             }
 
             for (int k = 0; k < users; k++, decision += Simd.Width)
             {
-                Vector256.Create(outputs[k][output] / (output == Caution ? 1 : total)).Store(decision);
+                Vector256.Create(outputs[k][output] / (output == LeakageWeight ? 1 : total)).Store(decision);
             }
         }
     }

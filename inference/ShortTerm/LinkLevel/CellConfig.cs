@@ -10,14 +10,14 @@ public sealed class CellConfig
 {
     private const string RecordingKey = "recording";
 
-    /// <summary>That of a scenario.</summary>
+    /// <summary>The cell of a scenario.</summary>
     public CellConfig(Scenario scenario)
     {
         (Room, Shape) = (scenario, RowShape.Of(scenario));
         (Link, LinkAdaptation) = (scenario.Link, scenario.LinkAdaptation);
     }
 
-    /// <summary>That of a recording, whose rows are in units of their noise, and whose times are in rows.</summary>
+    /// <summary>The cell of a recording, whose rows are in units of their noise, and whose times are in rows.</summary>
     internal CellConfig(RowShape shape) => (Shape, Link) = (shape, Link.AtUnitPower);
 
     /// <summary>The subcarriers, the users and the waveguides.</summary>

@@ -56,7 +56,7 @@ public sealed class PilotPrecoder : IDisposable
     /// Takes the next round, which is one pilot period after the one before. A round that is refused is not remembered.
     /// </summary>
     /// <param name="pilots">
-    /// The measured H, [user, waveguide], not normalised by the noise; zeros or NaN for someone who was not heard.
+    /// The measured H, [user, waveguide], not normalised by the noise; zeros or NaN for someone whose pilot was lost.
     /// </param>
     /// <param name="layouts">
     /// The antennas at this round and then at each instant, [1 + instant, waveguide, antenna].

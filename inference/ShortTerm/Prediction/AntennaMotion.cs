@@ -15,7 +15,7 @@ internal sealed unsafe class AntennaMotion(Scenario room)
 
     // Each is [pack], in metres.
     private readonly Buffer<Lane> _userX = ForEntries(room);
-    private readonly Buffer<Lane> _across = ForEntries(room); // squared, from the user to the waveguide
+    private readonly Buffer<Lane> _across = ForEntries(room); // the squared distance from the user to the waveguide
     private readonly Buffer<Lane> _feeds = ForEntries(room);
     private readonly Buffer<Lane> _middles = ForEntries(room);
     private PilotHistory _moment = null!;

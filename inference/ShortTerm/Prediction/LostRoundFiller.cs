@@ -6,15 +6,15 @@ using static PassML.Inference.ShortTerm.Prediction.Learned.PredictorInputs;
 namespace PassML.Inference.ShortTerm.Prediction;
 
 /// <summary>
-/// Gives each round that was not heard its most likely value, so that every predictor has an unbroken series. The
+/// Gives each round that was lost its most likely value, so that every predictor has an unbroken series. The
 /// spectrum is that of <see cref="PredictorInputs"/>, with unbounded noise on those rounds.
 /// </summary>
 internal sealed unsafe class LostRoundFiller
 {
-    /// <summary>Relative to an entry's power: so much noise that a round says nothing.</summary>
+    /// <summary>The noise on a lost round, over its entry's power: so much that the round says nothing.</summary>
     public const double NoiseOfLost = 1e9;
 
-    /// <summary>Between two heard rounds a coarse spectrum serves as well as a fine one, and is safer.</summary>
+    /// <summary>Between two received rounds a coarse spectrum serves as well as a fine one, and is safer.</summary>
     private const double LeastRelativeNoise = 1e-4;
 
     private readonly Buffer<Lane> _spectrum = new(Bins);
@@ -23,29 +23,29 @@ internal sealed unsafe class LostRoundFiller
     private readonly Buffer<ComplexLane> _covariance = new(Ages * Ages);
     private readonly Buffer<ComplexLane> _solved = new((1 + Ages) * Ages); // z = R⁻¹ y, and then R⁻¹
 
-    /// <param name="y">A pack of series [age], with zeros where nothing was heard.</param>
-    /// <param name="rounds">Their length.</param>
+    /// <param name="y">A pack of series [age], with zeros where nothing was received.</param>
+    /// <param name="rounds">The length of each series.</param>
     /// <param name="noise">The variance of a pilot's noise.</param>
     [MethodImpl(Hot)]
     public void Fill(ComplexLane* y, int rounds, double noise)
     {
-        Lane heard = All(Tiny);
+        Lane received = All(Tiny);
         for (int d = 0; d < rounds; d++)
         {
-            heard += Lane.One & Above(y[d].Power, Lane.Zero);
+            received += Lane.One & Above(y[d].Power, Lane.Zero);
         }
 
-        Lane power = KktSolver.Power(y, rounds) / heard + All(noise);
+        Lane power = KktSolver.Power(y, rounds) / received + All(noise);
         DopplerGrid.Transform(y, rounds, _bins);
         for (int g = 0; g < Bins; g++)
         {
-            _spectrum.Pointer[g] = _bins.Pointer[g].Power / (heard * Bins);
+            _spectrum.Pointer[g] = _bins.Pointer[g].Power / (received * Bins);
         }
 
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
             Solve(y, rounds, Max(All(noise), power * LeastRelativeNoise), power * NoiseOfLost);
-            Refine(rounds, heard);
+            Refine(rounds, received);
         }
 
         Solve(y, rounds, Max(All(noise), power * LeastRelativeNoise), power * NoiseOfLost);
@@ -85,9 +85,9 @@ internal sealed unsafe class LostRoundFiller
         Hermitian.Solve(_covariance, rounds, _solved, count: 1 + rounds);
     }
 
-    /// <summary>p_g = |a_gᴴ z|² / (a_gᴴ R⁻¹ a_g)² · heard/bins.</summary>
+    /// <summary>p_g = |a_gᴴ z|² / (a_gᴴ R⁻¹ a_g)² · received/bins.</summary>
     [MethodImpl(Hot)]
-    private void Refine(int rounds, Lane heard)
+    private void Refine(int rounds, Lane received)
     {
         // The sum of each diagonal of R⁻¹, with half of the main one.
         _lags.Span.Clear();
@@ -105,7 +105,7 @@ internal sealed unsafe class LostRoundFiller
         foreach (int g in Enumerable.Range(0, Bins))
         {
             Lane response = _spectrum.Pointer[g] * 2;
-            _spectrum.Pointer[g] = Ratio(_bins.Pointer[g].Power * heard, response * response * Bins);
+            _spectrum.Pointer[g] = Ratio(_bins.Pointer[g].Power * received, response * response * Bins);
         }
     }
 }

@@ -48,7 +48,7 @@ internal sealed unsafe class PilotSeries
 
     public int Packs => Simd.Packs(Entries);
 
-    /// <summary>Null for a recording, which has no motors.</summary>
+    /// <summary>The antennas' motion; null for a recording.</summary>
     public AntennaMotion? Motion { get; }
 
     public int Rounds { get; private set; }
@@ -67,7 +67,7 @@ internal sealed unsafe class PilotSeries
     /// <summary>Whether any round was lost, and has its most likely value in its place.</summary>
     public bool HasGaps { get; private set; }
 
-    /// <summary>If so, a mask of those rounds, [pack, age].</summary>
+    /// <summary>A mask of the lost rounds, [pack, age].</summary>
     public Buffer<Lane> Lost { get; }
 
     /// <summary>For each user, whether so many rounds were lost that the newest one stands for all.</summary>
@@ -95,7 +95,7 @@ internal sealed unsafe class PilotSeries
 
     /// <summary>Multiplies one round of a pack, on every subcarrier.</summary>
     [MethodImpl(Hot)]
-    public void Turn(int pack, int age, ComplexLane factor)
+    public void Rotate(int pack, int age, ComplexLane factor)
     {
         for (int subcarrier = 0; subcarrier < Subcarriers; subcarrier++)
         {
@@ -103,7 +103,7 @@ internal sealed unsafe class PilotSeries
         }
     }
 
-    /// <summary>Multiplies all of a pack.</summary>
+    /// <summary>Multiplies every round of a pack, on every subcarrier.</summary>
     [MethodImpl(Hot)]
     public void Scale(int pack, Lane factor) => KktSolver.Scale(Of(pack, 0), Subcarriers * Ages, factor);
 
@@ -127,7 +127,7 @@ internal sealed unsafe class PilotSeries
             ComplexLane* phases = MotorPhasesAt(-age);
             for (int pack = 0; pack < Packs; pack++)
             {
-                Turn(pack, age, phases[pack].Conjugate);
+                Rotate(pack, age, phases[pack].Conjugate);
             }
         }
 
@@ -202,12 +202,12 @@ internal sealed unsafe class PilotSeries
                     * Complex.Conjugate(this[first + strongest, subcarrier, 0]);
             }
 
-            Complex turn = Complex.Conjugate(reference) * (1 / Math.Sqrt(PowerOf(reference) + Tiny));
+            Complex rotation = Complex.Conjugate(reference) * (1 / Math.Sqrt(PowerOf(reference) + Tiny));
             for (int subcarrier = 0; subcarrier < Subcarriers; subcarrier++)
             {
                 for (int n = 0; n < Waveguides; n++)
                 {
-                    this[first + n, subcarrier, age] *= turn;
+                    this[first + n, subcarrier, age] *= rotation;
                 }
             }
         }

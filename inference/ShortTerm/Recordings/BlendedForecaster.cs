@@ -4,20 +4,20 @@ namespace PassML.Inference.ShortTerm.Recordings;
 
 /// <summary>
 /// The learned predictor on a recording. The long-memory Wiener filter suits steady statistics, the network's short
-/// window suits tones that come and go, and holding suits a channel that stands still. Each counts by how it has done
-/// of late.
+/// window suits tones that come and go, and holding suits a channel that stands still. The forecast is their mean,
+/// with weights ∝ (recent squared error)^−Sharpness.
 /// </summary>
 internal sealed class BlendedForecaster : IForecaster
 {
     private const int Experts = 3;
 
-    /// <summary>A weight falls as this power of the error: one that is 0.5 dB worse counts a quarter.</summary>
+    /// <summary>With this exponent, an expert that is 0.5 dB worse counts a quarter as much.</summary>
     private const double Sharpness = 12;
 
     /// <summary>Errors are remembered over this many rows.</summary>
     private const double Memory = 100;
 
-    /// <summary>A row's noise is no error of its forecast, but at least this share of a miss is taken to be.</summary>
+    /// <summary>A variance is the recent squared error less the noise, but at least this share of the former.</summary>
     private const double LeastShareOfMiss = 0.1;
 
     private readonly RowShape _shape;
@@ -25,7 +25,7 @@ internal sealed class BlendedForecaster : IForecaster
     private readonly WindowForecaster _network;
     private readonly HoldForecaster _hold;
     private readonly List<Pending> _pending = [];
-    private readonly List<Record> _records = []; // one for each of the times ahead
+    private readonly List<RecentErrors> _recent = []; // one for each of the times ahead
     private long _rows;
 
     public BlendedForecaster(RowShape shape, Predictor network)
@@ -61,45 +61,45 @@ internal sealed class BlendedForecaster : IForecaster
         {
             Range own = (instant * _shape.Length)..((instant + 1) * _shape.Length);
             Complex[][] proposals = [.. experts.Select(expert => expert[own])];
-            _records.AddRange(instant < _records.Count ? [] : [new Record(_shape.Users)]);
-            Blend(proposals, _records[instant], forecasts[own], variances[own]);
+            _recent.AddRange(instant < _recent.Count ? [] : [new RecentErrors(_shape.Users)]);
+            Blend(proposals, _recent[instant], forecasts[own], variances[own]);
 
             long target = _rows + (long)Math.Clamp(Math.Round(ahead[instant]), 1, Memory);
-            _pending.Add(new(target, _records[instant], [.. proposals, forecasts[own].ToArray()]));
+            _pending.Add(new(target, _recent[instant], [.. proposals, forecasts[own].ToArray()]));
         }
 
         _rows++;
     }
 
-    /// <summary>Turns each proposal to the Wiener filter's phase, and writes their weighted mean.</summary>
-    private void Blend(Complex[][] proposals, Record record, Span<Complex> forecast, Span<double> variances)
+    /// <summary>Rotates each proposal to the Wiener filter's phase, and writes their weighted mean.</summary>
+    private void Blend(Complex[][] proposals, RecentErrors recent, Span<Complex> forecast, Span<double> variances)
     {
         double[] usual =
         [
-            .. Enumerable.Range(0, Experts).Select(expert => record.Errors.Average(user => user[expert])),
+            .. Enumerable.Range(0, Experts).Select(expert => recent.Errors.Average(user => user[expert])),
         ];
         for (int k = 0; k < _shape.Users; k++)
         {
-            // A user's own record is noisy, so everyone's counts as much.
-            double[] errors = [.. usual.Select((all, expert) => all + record.Errors[k][expert] + Simd.Tiny)];
+            // One user's errors are noisy, so the mean over all users is added to them.
+            double[] errors = [.. usual.Select((all, expert) => all + recent.Errors[k][expert] + Simd.Tiny)];
             double[] weights = [.. errors.Select(error => Math.Pow(errors.Min() / error, Sharpness))];
             for (int expert = 0; expert < Experts; expert++)
             {
                 // Where rows keep their phase, only the network has lost it.
                 Complex overlap =
                     _shape.IsCoherent && expert != 1 ? 1 : _shape.Overlap(k, proposals[0], proposals[expert]);
-                Complex turn = overlap == 0 ? 1 : overlap / overlap.Magnitude;
+                Complex rotation = overlap == 0 ? 1 : overlap / overlap.Magnitude;
                 double share = weights[expert] / weights.Sum();
                 for (int entry = 0; entry < _shape.PerUser; entry++)
                 {
                     int i = _shape.IndexOf(k, entry);
-                    proposals[expert][i] *= turn;
+                    proposals[expert][i] *= rotation;
                     forecast[i] = (expert == 0 ? 0 : forecast[i]) + proposals[expert][i] * share;
                 }
             }
 
-            double missed = record.Errors[k][Experts] * _wiener.NoiseOf(k) / _wiener.NoiseShare;
-            for (int entry = 0; record.Counts[k] > 0 && entry < _shape.PerUser; entry++)
+            double missed = recent.Errors[k][Experts] * _wiener.NoiseOf(k) / _wiener.NoiseShare;
+            for (int entry = 0; recent.Counts[k] > 0 && entry < _shape.PerUser; entry++)
             {
                 variances[_shape.IndexOf(k, entry)] = Math.Max(missed - _wiener.NoiseOf(k), LeastShareOfMiss * missed);
             }
@@ -117,8 +117,8 @@ internal sealed class BlendedForecaster : IForecaster
             }
 
             // The first rows say little of a filter that is still learning, so they are soon forgotten.
-            double step = 1 / Math.Min(1 + due.Record.Counts[k]++ / SpectrumTracker.RowsPerMemory, Memory);
-            double[] errors = due.Record.Errors[k];
+            double step = 1 / Math.Min(1 + due.RecentErrors.Counts[k]++ / SpectrumTracker.RowsPerMemory, Memory);
+            double[] errors = due.RecentErrors.Errors[k];
             for (int expert = 0; expert <= Experts; expert++)
             {
                 errors[expert] += (_shape.ErrorOf(k, due.Forecasts[expert], row) / usualPower - errors[expert]) * step;
@@ -127,10 +127,10 @@ internal sealed class BlendedForecaster : IForecaster
     }
 
     /// <summary>The experts' forecasts of a later row, and then their blend.</summary>
-    private sealed record Pending(long Row, Record Record, Complex[][] Forecasts);
+    private sealed record Pending(long Row, RecentErrors RecentErrors, Complex[][] Forecasts);
 
     /// <summary>The recent errors of the experts and of their blend, [user][expert], over each user's power.</summary>
-    private sealed class Record(int users)
+    private sealed class RecentErrors(int users)
     {
         public double[][] Errors { get; } = [.. Enumerable.Range(0, users).Select(_ => new double[Experts + 1])];
 

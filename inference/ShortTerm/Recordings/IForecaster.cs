@@ -8,7 +8,7 @@ namespace PassML.Inference;
 /// <param name="Antennas">The base station's radio chains, which in PASS are its waveguides.</param>
 public sealed record RowShape(int Subcarriers, int Users, int Antennas)
 {
-    /// <summary>Whether rows keep their phase. Otherwise each is turned by an unknown phase for each user.</summary>
+    /// <summary>Whether rows keep their phase. Otherwise each is rotated by an unknown phase for each user.</summary>
     public bool IsCoherent { get; init; }
 
     /// <summary>The complex numbers in a row.</summary>
@@ -79,7 +79,7 @@ public sealed record RowShape(int Subcarriers, int Users, int Antennas)
 public interface IForecaster
 {
     /// <summary>Takes the next row, and forecasts from the rows so far.</summary>
-    /// <param name="row">The measured channel, with zeros for a user who was not heard.</param>
+    /// <param name="row">The measured channel, with zeros for a user whose pilot was lost.</param>
     /// <param name="ahead">The times to forecast, in intervals after this row. There may be none.</param>
     /// <param name="forecasts">Receives a row for each of those.</param>
     /// <param name="variances">Receives their errors' variances. They start as zeros, which claim no error.</param>

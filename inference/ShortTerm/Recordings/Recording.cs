@@ -3,16 +3,16 @@ using System.Numerics;
 namespace PassML.Inference.ShortTerm.Recordings;
 
 /// <summary>Channels over time, which can be read again and again from their start.</summary>
-/// <param name="Shape">Of a row.</param>
+/// <param name="Shape">The axes of a row.</param>
 /// <param name="Count">How many rows there are.</param>
-/// <param name="Rows">Each is new, and has zeros for a user who was not heard.</param>
+/// <param name="Rows">Each is a new array, with zeros for a user whose pilot was lost.</param>
 /// <param name="Times">Each row's time, or null for even intervals.</param>
 internal sealed record Recording(RowShape Shape, long Count, IEnumerable<Complex[]> Rows, IEnumerable<double>? Times)
 {
     /// <summary>The second half is scored, and the first must be long enough to learn from.</summary>
     public const int FewestRows = 2 * SpectrumTracker.Ages;
 
-    /// <summary>The usual interval is the median of this many.</summary>
+    /// <summary>The usual interval is the median of the first this many intervals.</summary>
     private const int IntervalsSampled = 4096;
 
     public static Bound AheadBound { get; } = new(1, SpectrumTracker.FurthestAhead);
@@ -70,7 +70,7 @@ internal sealed record Recording(RowShape Shape, long Count, IEnumerable<Complex
         }
     }
 
-    /// <summary>Checks every time on the way.</summary>
+    /// <summary>The median interval. It refuses times that fall or are not finite.</summary>
     private static double UsualInterval(IEnumerable<double> times)
     {
         List<double> intervals = [];

@@ -10,13 +10,13 @@ internal static class RecordingFile
     private const string TimesName = "times";
     private const int NumbersAtOnce = 1 << 17;
 
-    /// <param name="file">Its channels. Any array named times beside them has each row's time.</param>
+    /// <param name="file">The channels. An array named times beside them has each row's time.</param>
     /// <param name="isCoherent">Whether rows keep their phase.</param>
     /// <exception cref="InputException">It is not a usable recording.</exception>
     public static Recording Open(ChannelFile file, bool isCoherent = false) =>
         Open(file, TableKind.Channels.Name, isCoherent);
 
-    /// <summary>The same for another table of that form, by its usual name.</summary>
+    /// <summary>Opens a table of that form under another name, such as forecasts.</summary>
     public static Recording Open(ChannelFile file, string name, bool isCoherent)
     {
         using TableReader table = OpenTable(file, name);

@@ -8,8 +8,8 @@ namespace PassML.Inference.ShortTerm.Recordings;
 internal sealed record RowForecast(Complex[] Values, double[] Variances);
 
 /// <summary>
-/// The one way from a recording to forecasts. A forecaster is handed a row only after its forecasts of that row are
-/// put aside, so they come from the past alone. Of later rows it learns only the times.
+/// Runs a predictor over a recording. It is given row t only after its forecasts of row t have been stored, so they
+/// come from the past alone. Of later rows it learns only the times.
 /// </summary>
 internal static class RecordingRun
 {
@@ -28,7 +28,7 @@ internal static class RecordingRun
             .. horizons.Select(rows => new Queue<RowForecast>(Enumerable.Repeat(none, rows))),
         ];
         using IEnumerator<double> clock = recording.Clock.GetEnumerator();
-        List<double> times = []; // of this row and the next ones
+        List<double> times = []; // the times of this row and the next ones
         double? last = null;
         foreach (Complex[] row in recording.Rows)
         {
@@ -62,17 +62,17 @@ internal static class RecordingRun
         }
     }
 
-    /// <summary>What the first rows show of the noise.</summary>
-    public static WienerForecaster Listen(Recording recording)
+    /// <summary>A Wiener filter after the first rows, whose spectrum's floor is the noise.</summary>
+    public static WienerForecaster EstimateNoise(Recording recording)
     {
         const int MostRows = 1000;
-        WienerForecaster listener = new(recording.Shape);
+        WienerForecaster noise = new(recording.Shape);
         foreach (Complex[] row in recording.Evenly().Take(MostRows))
         {
-            listener.Advance(row, [], [], []);
+            noise.Advance(row, [], [], []);
         }
 
-        return listener;
+        return noise;
     }
 
     /// <summary>Moments to train on, each with the two noisy rows that follow it in place of a truth.</summary>
@@ -81,8 +81,8 @@ internal static class RecordingRun
         double[] ahead = [1, 2];
         RowShape shape = recording.Shape;
         CellConfig cell = new(shape);
-        WienerForecaster listener = Listen(recording);
-        double[] deviations = [.. Enumerable.Range(0, shape.Users).Select(listener.NoiseOf).Select(Math.Sqrt)];
+        WienerForecaster noise = EstimateNoise(recording);
+        double[] deviations = [.. Enumerable.Range(0, shape.Users).Select(noise.NoiseOf).Select(Math.Sqrt)];
 
         List<Complex[]> rows = [];
         foreach (Complex[] row in recording.Evenly())
@@ -90,7 +90,7 @@ internal static class RecordingRun
             rows.Add(row);
             if (rows.Count == PilotHistory.MostRounds + ahead.Length)
             {
-                // A user who was not heard in a row to be forecast is left out of the moment.
+                // A user who was lost in a row to be forecast is left out of the moment.
                 List<Complex[]> later = rows[^ahead.Length..];
                 bool IsKept(int k) => deviations[k] > 0 && later.TrueForAll(next => shape.PowerOf(k, next) > 0);
                 PilotHistory history = WindowForecaster.HistoryOf(shape, rows[..^ahead.Length], deviations, ahead);

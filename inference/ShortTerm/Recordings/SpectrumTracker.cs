@@ -13,7 +13,7 @@ internal sealed class SpectrumTracker
     /// <summary>Rows in a window.</summary>
     public const int Ages = 32;
 
-    /// <summary>A window and the furthest forecast together span half of this, so that no lag wraps round.</summary>
+    /// <summary>Doppler bins. A window and the furthest forecast span half as many rows, so no lag wraps round.</summary>
     public const int Bins = 128;
 
     public const int FurthestAhead = Bins / 2 - Ages;
@@ -21,14 +21,14 @@ internal sealed class SpectrumTracker
     /// <summary>The running means forget over at most this many rows.</summary>
     public const double Memory = 200;
 
-    /// <summary>Early windows were turned by a poor spectrum, so the memory grows by one row in this many.</summary>
+    /// <summary>Early phases rest on a poor spectrum, so the memory grows by only one row in this many.</summary>
     public const double RowsPerMemory = 4;
 
-    /// <summary>Of each bin. It makes a floor of −40 dB, at which single precision can still invert R.</summary>
+    /// <summary>The least p_g: a floor of −40 dB, at which single precision can still invert R.</summary>
     public const double LeastPower = 1e-4 / Bins;
 
     /// <summary>exp(−j·2π·i/bins).</summary>
-    private static readonly Complex[] Turns =
+    private static readonly Complex[] Twiddles =
     [
         .. Enumerable.Range(0, Bins).Select(i => Complex.FromPolarCoordinates(1, -2 * Math.PI * i / Bins)),
     ];
@@ -51,11 +51,11 @@ internal sealed class SpectrumTracker
 
     public static double Frequency(int bin) => (bin < Bins / 2 ? bin : bin - Bins) / (double)Bins;
 
-    /// <summary>Before anything is known: a slow channel over some noise, at about unit power.</summary>
+    /// <summary>p_g before any row: a Lorentzian 0.05 cycles a row wide over a floor, at about unit power.</summary>
     public static double FirstPower(int bin) => (1 / (1 + Math.Pow(Frequency(bin) / 0.05, 2)) + 0.02) * 6 / Bins;
 
     /// <param name="covariance">The mean of y·yᴴ over the newest windows, at unit power.</param>
-    /// <param name="rows">How many rows came before.</param>
+    /// <param name="rows">How many rows came before the newest.</param>
     public void Learn(ReadOnlySpan<Complex> covariance, long rows)
     {
         double step = 1 / Math.Min(2 + (rows - Ages) / RowsPerMemory, Memory);
@@ -64,11 +64,11 @@ internal sealed class SpectrumTracker
             _covariance[i] += (covariance[i] - _covariance[i]) * step;
         }
 
-        double[] heard = new double[Bins];
-        QuadraticForms(Product(Inverse, Product(_covariance, Inverse)), heard);
+        double[] numerators = new double[Bins];
+        QuadraticForms(Product(Inverse, Product(_covariance, Inverse)), numerators);
         for (int g = 0; g < Bins; g++)
         {
-            _spectrum[g] = Math.Max(LeastPower, _spectrum[g] * Math.Sqrt(Math.Max(0, heard[g]) / _responses[g]));
+            _spectrum[g] = Math.Max(LeastPower, _spectrum[g] * Math.Sqrt(Math.Max(0, numerators[g]) / _responses[g]));
         }
 
         Invert();
@@ -89,7 +89,7 @@ internal sealed class SpectrumTracker
             unexplained += signal;
             for (int d = 0; d < Ages; d++)
             {
-                cross[d] += tone * Turns[g * d % Bins];
+                cross[d] += tone * Twiddles[g * d % Bins];
             }
         }
 
@@ -146,13 +146,13 @@ internal sealed class SpectrumTracker
 
             for (int g = 0; g < Bins; g++)
             {
-                Complex turn = Turns[g * lag % Bins];
-                forms[g] += diagonal.Real * turn.Real + diagonal.Imaginary * turn.Imaginary;
+                Complex twiddle = Twiddles[g * lag % Bins];
+                forms[g] += diagonal.Real * twiddle.Real + diagonal.Imaginary * twiddle.Imaginary;
             }
         }
     }
 
-    /// <summary>R.</summary>
+    /// <summary>Writes R[d, e] = Σ_g p_g·exp(−j·2π·f_g·(d − e)).</summary>
     private void Toeplitz(Complex[] matrix)
     {
         for (int lag = 0; lag < Ages; lag++)
@@ -160,7 +160,7 @@ internal sealed class SpectrumTracker
             Complex correlation = 0;
             for (int g = 0; g < Bins; g++)
             {
-                correlation += _spectrum[g] * Turns[g * lag % Bins];
+                correlation += _spectrum[g] * Twiddles[g * lag % Bins];
             }
 
             for (int d = lag; d < Ages; d++)

@@ -5,29 +5,29 @@ using static PassML.Inference.ShortTerm.Recordings.SpectrumTracker;
 namespace PassML.Inference.ShortTerm.Recordings;
 
 /// <summary>
-/// One user's last rows, [age, entry], each turned by the common phase that makes them likeliest together.
+/// One user's last rows, [age, entry], each rotated by the common phase that makes them likeliest together.
 /// </summary>
 internal sealed class UserWindow(int entries)
 {
-    /// <summary>The spectrum has taken in part of the phases' errors, so a plain Newton step falls short.</summary>
+    /// <summary>The factor on the Newton step, which falls short since p has absorbed part of the phase errors.</summary>
     public const double Overshoot = 1.3;
 
-    /// <summary>Added to the curvature, since a phase that all rows share is not determined.</summary>
+    /// <summary>Added to the diagonal of Re Q, since a phase that all rows share is not determined.</summary>
     public const double Ridge = 0.3;
 
     private readonly Complex[] _y = new Complex[Ages * entries];
     private readonly double[] _system = new double[Ages * (Ages + 1)];
 
-    /// <summary>The running mean of an entry's power; 0 until the user is first heard.</summary>
+    /// <summary>The running mean of an entry's power; 0 until the user is first received.</summary>
     public double Power { get; private set; }
 
-    /// <summary>Σ y·yᴴ over the entries, over that power. [age, age].</summary>
+    /// <summary>Σ y·yᴴ over the entries, divided by <see cref="Power"/>. [age, age].</summary>
     public Complex[] Gram { get; } = new Complex[Ages * Ages];
 
-    /// <summary>Takes in a row, and returns whether it was heard. One that was not gets its forecast.</summary>
+    /// <summary>Takes in a row, and returns whether it was received. A lost one is replaced by its forecast.</summary>
     /// <param name="row">[entry].</param>
     /// <param name="inverse">R⁻¹.</param>
-    /// <param name="rows">How many came before.</param>
+    /// <param name="rows">How many rows came before.</param>
     /// <param name="isCoherent">Whether the phases are left as they are.</param>
     public bool Add(ReadOnlySpan<Complex> row, Complex[] inverse, long rows, bool isCoherent)
     {
@@ -44,7 +44,7 @@ internal sealed class UserWindow(int entries)
             return false;
         }
 
-        // The newest row's mean, given the others.
+        // The newest row's mean given the others: −Σ_{d>0} R⁻¹[0, d]·y_d / R⁻¹[0, 0].
         Span<Complex> newest = _y.AsSpan(0, entries);
         Complex[] taps = [0, .. inverse[1..Ages].Select(entry => Complex.Conjugate(entry) / -inverse[0].Real)];
         Complex overlap = 0;
@@ -54,10 +54,10 @@ internal sealed class UserWindow(int entries)
             overlap += newest[entry] * Complex.Conjugate(row[entry]);
         }
 
-        Complex turn = isCoherent || overlap == 0 ? 1 : overlap / overlap.Magnitude;
+        Complex rotation = isCoherent || overlap == 0 ? 1 : overlap / overlap.Magnitude;
         for (int entry = 0; power > 0 && entry < entries; entry++)
         {
-            newest[entry] = row[entry] * turn;
+            newest[entry] = row[entry] * rotation;
         }
 
         FillGram();
@@ -135,10 +135,10 @@ internal sealed class UserWindow(int entries)
             }
         }
 
-        Span<Complex> turns = stackalloc Complex[Ages];
+        Span<Complex> rotations = stackalloc Complex[Ages];
         for (int d = 0; d < Ages; d++)
         {
-            turns[d] = Complex.FromPolarCoordinates(
+            rotations[d] = Complex.FromPolarCoordinates(
                 1,
                 Overshoot * _system[d * Columns + Ages] / _system[d * Columns + d]
             );
@@ -146,12 +146,12 @@ internal sealed class UserWindow(int entries)
 
         for (int i = 0; i < _y.Length; i++)
         {
-            _y[i] *= turns[i / entries];
+            _y[i] *= rotations[i / entries];
         }
 
         for (int i = 0; i < Gram.Length; i++)
         {
-            Gram[i] *= turns[i / Ages] * Complex.Conjugate(turns[i % Ages]);
+            Gram[i] *= rotations[i / Ages] * Complex.Conjugate(rotations[i % Ages]);
         }
     }
 }

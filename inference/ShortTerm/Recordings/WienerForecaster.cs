@@ -5,7 +5,7 @@ namespace PassML.Inference.ShortTerm.Recordings;
 
 /// <summary>
 /// A Wiener filter that keeps learning a recording's statistics: a row's phases follow from the spectrum, and the
-/// spectrum from the rows so turned. PassML.Trainers writes the same as an ONNX graph, and a test holds the two
+/// spectrum from the rows so rotated. PassML.Trainers writes the same as an ONNX graph, and a test holds the two
 /// together.
 /// </summary>
 internal sealed class WienerForecaster(RowShape shape) : IForecaster
@@ -32,7 +32,7 @@ internal sealed class WienerForecaster(RowShape shape) : IForecaster
         Span<double> variances
     )
     {
-        List<UserWindow> heard = [];
+        List<UserWindow> received = [];
         foreach ((int k, UserWindow window) in _windows.Index())
         {
             for (int entry = 0; entry < _own.Length; entry++)
@@ -42,7 +42,7 @@ internal sealed class WienerForecaster(RowShape shape) : IForecaster
 
             if (window.Add(_own, _tracker.Inverse, _rows, shape.IsCoherent))
             {
-                heard.Add(window);
+                received.Add(window);
             }
         }
 
@@ -51,9 +51,9 @@ internal sealed class WienerForecaster(RowShape shape) : IForecaster
             Forecast(ahead[instant], forecasts[(instant * shape.Length)..], variances[(instant * shape.Length)..]);
         }
 
-        if (_rows >= Ages - 1 && heard.Count > 0)
+        if (_rows >= Ages - 1 && received.Count > 0)
         {
-            Learn(heard);
+            Learn(received);
         }
 
         _rows++;
@@ -72,11 +72,11 @@ internal sealed class WienerForecaster(RowShape shape) : IForecaster
         }
     }
 
-    private void Learn(List<UserWindow> heard)
+    private void Learn(List<UserWindow> received)
     {
-        double share = 1.0 / (heard.Count * shape.PerUser);
+        double share = 1.0 / (received.Count * shape.PerUser);
         Array.Clear(_covariance);
-        foreach (UserWindow window in heard)
+        foreach (UserWindow window in received)
         {
             for (int i = 0; i < _covariance.Length; i++)
             {

@@ -4,11 +4,11 @@ using PassML.Inference.ShortTerm.Prediction;
 namespace PassML.Inference.ShortTerm.Recordings;
 
 /// <summary>
-/// A predictor of the radio on a recording: its window is the last 16 rows.
+/// Runs a predictor for pilot rounds on a recording, with the last 16 rows as its window.
 /// </summary>
 /// <param name="shape">The axes of a row.</param>
-/// <param name="predictor">One that has a form for the radio's pilots.</param>
-/// <param name="noise">What has been learned of the noise. It must be given each row first.</param>
+/// <param name="predictor">A predictor that has a kernel for pilot rounds.</param>
+/// <param name="noise">Estimates each user's noise. It must be given each row first.</param>
 internal sealed class WindowForecaster(RowShape shape, Predictor predictor, WienerForecaster noise)
 {
     private readonly ChannelForecaster _forecaster = new(new(shape), predictor);
@@ -55,7 +55,7 @@ internal sealed class WindowForecaster(RowShape shape, Predictor predictor, Wien
         [.. rows.SelectMany(row => row).Select((entry, i) => entry == 0 ? 0 : entry / deviations[shape.UserOf(i)])];
 }
 
-/// <summary>Such a predictor alone, with a <see cref="WienerForecaster"/> beside it only to learn the noise.</summary>
+/// <summary>A <see cref="WindowForecaster"/> with a Wiener filter of its own to estimate the noise.</summary>
 internal sealed class PlainWindowForecaster : IForecaster
 {
     private readonly WienerForecaster _noise;
@@ -80,7 +80,7 @@ internal sealed class PlainWindowForecaster : IForecaster
     }
 }
 
-/// <summary>Each user's last row that was heard. Its error is taken to grow as it did over the row before.</summary>
+/// <summary>Each user's last received row. The variance s rows ahead is s times its last squared change.</summary>
 internal sealed class HoldForecaster(RowShape shape) : IForecaster
 {
     private readonly Complex[] _held = new Complex[shape.Length];
@@ -95,9 +95,9 @@ internal sealed class HoldForecaster(RowShape shape) : IForecaster
     {
         for (int k = 0; k < shape.Users; k++)
         {
-            bool isHeard = shape.PowerOf(k, row) > 0;
-            _change[k] = isHeard ? shape.ErrorOf(k, _held, row) / shape.PerUser : _change[k];
-            for (int entry = 0; isHeard && entry < shape.PerUser; entry++)
+            bool isReceived = shape.PowerOf(k, row) > 0;
+            _change[k] = isReceived ? shape.ErrorOf(k, _held, row) / shape.PerUser : _change[k];
+            for (int entry = 0; isReceived && entry < shape.PerUser; entry++)
             {
                 _held[shape.IndexOf(k, entry)] = row[shape.IndexOf(k, entry)];
             }

@@ -47,18 +47,18 @@ internal enum SchedulerOutput
     Score,
     LogLambda, // relative to the user's share, like the next
     LogRho,
-    LogCaution,
+    LogLeakageWeight,
 }
 
 internal static class SchedulerInputs
 {
     public const int PerUser = (int)SchedulerFeature.Prospect + 1;
-    public const int Outputs = (int)SchedulerOutput.LogCaution + 1;
+    public const int Outputs = (int)SchedulerOutput.LogLeakageWeight + 1;
 
     /// <summary>Times that the passes go round the streams.</summary>
     public const int Rounds = 3;
 
-    /// <summary>The logarithms of λ, ϱ and caution are kept within ± this.</summary>
+    /// <summary>The logarithms of λ, ϱ and κ are kept within ± this.</summary>
     public const double LogRange = 4;
 
     /// <summary>Keeps logarithms and ratios finite for a user with no weight or no channel.</summary>

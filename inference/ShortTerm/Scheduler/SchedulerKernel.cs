@@ -108,7 +108,7 @@ internal sealed unsafe class SchedulerKernel : PrecoderKernel, IDisposable
 
         for (int pack = 0; pack < packs; pack++)
         {
-            Problem.TurnTo(pack);
+            Problem.SelectPack(pack);
             Problem.Weights.Span.CopyTo(_packs[pack].Problem.Weights.Span);
             _packs[pack].State.Begin(h + pack * Problem.Entries);
         }
@@ -134,7 +134,7 @@ internal sealed unsafe class SchedulerKernel : PrecoderKernel, IDisposable
         Lane* leakage = chosen.Problem.Leakage(chosen.H);
         for (int stream = 0; stream < Streams; stream++)
         {
-            Lane noise = Fma(Factor(stream, SchedulerOutput.LogCaution), leakage[stream], Lane.One);
+            Lane noise = Fma(Factor(stream, SchedulerOutput.LogLeakageWeight), leakage[stream], Lane.One);
             _duals.Pointer[stream] = Ratio(_duals.Pointer[stream], allDuals * noise);
             _powers.Pointer[stream] = Ratio(_powers.Pointer[stream], allPowers);
         }

@@ -147,7 +147,7 @@ internal sealed unsafe class StandaloneKernel(Problem problem, StandaloneModel m
 
     private double WeightOf(int drop, int k)
     {
-        Problem.TurnTo(_isProbing ? 0 : drop / Width);
+        Problem.SelectPack(_isProbing ? 0 : drop / Width);
         return k >= Problem.Users ? 0
             : _isProbing ? 1
             : Problem.Weights.Pointer[k][drop % Width];

@@ -15,14 +15,14 @@ internal sealed class DopplerTables(Tensor like, int rounds)
     /// <summary>a_gᴴ x, [age, entry] → [bin, entry].</summary>
     public ComplexTensor Transform(ComplexTensor x)
     {
-        (Tensor cos, Tensor sin) = Turns("ages", rounds, age => age);
+        (Tensor cos, Tensor sin) = Twiddles("ages", rounds, age => age);
         return new(x.Re.Transform(cos) - x.Im.Transform(sin), x.Im.Transform(cos) + x.Re.Transform(sin));
     }
 
     /// <summary>Σ_g q_g·a_g, [..., bin, entry] → [..., age, entry].</summary>
     public ComplexTensor Correlate(ComplexTensor q)
     {
-        (Tensor cos, Tensor sin) = Turns("ages", rounds, age => age).Map(table => table.Swap(0, 1));
+        (Tensor cos, Tensor sin) = Twiddles("ages", rounds, age => age).Map(table => table.Swap(0, 1));
         return new(q.Re.Transform(cos) + q.Im.Transform(sin), q.Im.Transform(cos) - q.Re.Transform(sin));
     }
 
@@ -44,10 +44,10 @@ internal sealed class DopplerTables(Tensor like, int rounds)
     }
 
     /// <summary>For each pair of ages, by their difference.</summary>
-    private ComplexTensor Lags() => Turns("lags", rounds * rounds, pair => pair / rounds - pair % rounds);
+    private ComplexTensor Lags() => Twiddles("lags", rounds * rounds, pair => pair / rounds - pair % rounds);
 
     /// <summary>exp(j·2π·f_g·lag), [bin, column].</summary>
-    private ComplexTensor Turns(string name, int columns, Func<int, int> lag) =>
+    private ComplexTensor Twiddles(string name, int columns, Func<int, int> lag) =>
         new(
             like.Table(
                 $"cos of {rounds} {name}",

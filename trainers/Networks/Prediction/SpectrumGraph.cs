@@ -22,7 +22,7 @@ internal sealed class SpectrumGraph
         Power = (series.Power.Sum(0) * (1.0 / Ages)).Floor(LeastPower * noise);
         Noise = (noise / Power).Floor(LeastNoise);
         Series = series * (1 / Power.Sqrt());
-        Spectrum = grid.Transform(Series * Power.Table("window", age => Window(age, Ages), Ages, 1)).Power * PerBin;
+        Spectrum = grid.Transform(Series * Power.Table("window", age => Taper(age, Ages), Ages, 1)).Power * PerBin;
 
         ComplexTensor inverse = default;
         ComplexTensor whitened = default;
@@ -61,7 +61,7 @@ internal sealed class SpectrumGraph
         ComplexTensor q = terms.Map(part => part.Regroup(Ages, _waveguides).Sum(2).Remove(2));
         Tensor perCurvature = new ComplexTensor(q.Re, q.Re * 0).RegularisedInverse().Re;
         Tensor theta = -(perCurvature * q.Im.Sum(1).Swap(0, 1)).Sum(1); // [age, 1, user]
-        ComplexTensor turn = ComplexTensor.Turn(theta * (Overshoot / (2 * Math.PI)));
-        return (y.Map(part => part.Regroup(_waveguides)) * turn).Map(part => part.Regroup());
+        ComplexTensor rotation = ComplexTensor.Phasor(theta * (Overshoot / (2 * Math.PI)));
+        return (y.Map(part => part.Regroup(_waveguides)) * rotation).Map(part => part.Regroup());
     }
 }

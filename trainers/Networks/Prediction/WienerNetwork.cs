@@ -58,8 +58,8 @@ internal static class WienerNetwork
         Tensor ahead = periods.Insert(1); // [instant, 1, entry]
         Tensor aliased = filter.Part(0, FirstAlias, Bins).Insert(0);
         ComplexTensor tones =
-            ComplexTensor.Turn(ahead * filter.Table("frequencies", Frequency, 1, Bins, 1)) * (1 - aliased)
-            + ComplexTensor.Turn(ahead * filter.Table("aliases", Alias, 1, Bins, 1)) * aliased;
+            ComplexTensor.Phasor(ahead * filter.Table("frequencies", Frequency, 1, Bins, 1)) * (1 - aliased)
+            + ComplexTensor.Phasor(ahead * filter.Table("aliases", Alias, 1, Bins, 1)) * aliased;
 
         ComplexTensor cross = grid.Correlate(tones.Conjugate * spectrum.Insert(0)); // c, [instant, age, entry]
         ComplexTensor taps = SumOverAges(inverse.Map(part => part.Insert(0)) * cross.Map(part => part.Insert(1)));

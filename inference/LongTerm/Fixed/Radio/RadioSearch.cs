@@ -11,7 +11,7 @@ internal sealed class RadioSearch
     /// </summary>
     private const double StandardWork = 10_000;
 
-    /// <summary>That room: 8 users × 4 waveguides, each with 8 antennas × 25 paths and 8 subcarriers.</summary>
+    /// <summary>The size of hall-5g: 8 users × 4 waveguides, each with 8 antennas × 25 paths and 8 subcarriers.</summary>
     private const double StandardCost = 8 * 4 * (8 * 25 + 8 * PathsPerSubcarrier);
 
     /// <summary>Predicting and serving an entry on one subcarrier costs as much as tracing this many paths.</summary>

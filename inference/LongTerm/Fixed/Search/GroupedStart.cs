@@ -43,9 +43,9 @@ internal sealed class GroupedStart
 
         double[] best = Layout.Even(_space.Scenario).Positions.ToArray();
         best = Contest([best, .. Enumerable.Range(0, Sweeps * candidates).Select(_ => Draw())]);
-        for (int turn = 0; turn < Sweeps * _space.Waveguides && !_cancel.IsCancellationRequested; turn++)
+        for (int step = 0; step < Sweeps * _space.Waveguides && !_cancel.IsCancellationRequested; step++)
         {
-            int n = turn % _space.Waveguides;
+            int n = step % _space.Waveguides;
             best = Contest([best, .. Enumerable.Range(0, candidates).Select(_ => WithNewRow(best, n))]);
         }
 

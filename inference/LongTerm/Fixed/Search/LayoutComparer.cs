@@ -11,7 +11,7 @@ namespace PassML.Inference.LongTerm.Fixed.Search;
 /// </summary>
 internal sealed unsafe class LayoutComparer
 {
-    /// <summary>The standard errors by which a candidate must lead at the end of the window.</summary>
+    /// <summary>The standard errors by which a candidate must lead at the end of the sample.</summary>
     private const double AcceptScore = 2;
 
     /// <summary>The lead that ends a test early, once there are enough packs to trust the spread.</summary>
@@ -34,7 +34,7 @@ internal sealed unsafe class LayoutComparer
     private readonly Buffer<Lane> _slopes;
     private readonly int[] _changed;
 
-    // The incumbent, and what is known of it on each pack of the window. A pack is cached if it has the current
+    // The incumbent, and what is known of it on each pack of the sample. A pack is cached if it has the current
     // stamp.
     private readonly Buffer<ComplexLane> _cachedChannels;
     private readonly Buffer<Lane> _cachedValues;
@@ -42,7 +42,7 @@ internal sealed unsafe class LayoutComparer
     private double[] _incumbent = [];
     private long _stamp;
     private int _firstPack;
-    private int _windowPacks;
+    private int _samplePacks;
 
     public LayoutComparer(SearchSpace space)
     {
@@ -63,12 +63,12 @@ internal sealed unsafe class LayoutComparer
     /// <summary>Packs evaluated so far: the search's clock, which runs alike on every machine.</summary>
     public long Work { get; private set; }
 
-    /// <summary>Makes a layout the incumbent, to be compared on a window of the pool.</summary>
+    /// <summary>Makes a layout the incumbent, to be compared on a sample of the pool.</summary>
     public void Hold(double[] layout, int firstPack, int packs)
     {
         _incumbent = layout;
         _firstPack = firstPack;
-        _windowPacks = Math.Min(packs, _stamps.Length);
+        _samplePacks = Math.Min(packs, _stamps.Length);
         _stamp++;
     }
 
@@ -96,12 +96,12 @@ internal sealed unsafe class LayoutComparer
         Lane sum = Lane.Zero;
         Lane squares = Lane.Zero;
         int nextCheck = 2;
-        for (int done = 1; done <= _windowPacks && !changed.IsEmpty; done++)
+        for (int done = 1; done <= _samplePacks && !changed.IsEmpty; done++)
         {
             Lane gain = Gain(done - 1, candidate, changed);
             sum += gain;
             squares = Fma(gain, gain, squares);
-            if (done == nextCheck || done == _windowPacks)
+            if (done == nextCheck || done == _samplePacks)
             {
                 if (Decide(Vector512.Sum(sum), Vector512.Sum(squares), done) is { } verdict)
                 {
@@ -160,7 +160,7 @@ internal sealed unsafe class LayoutComparer
         return _changed.AsSpan(0, count);
     }
 
-    /// <summary>The candidate's objective less the incumbent's, on one pack of the window.</summary>
+    /// <summary>The candidate's objective less the incumbent's, on one pack of the sample.</summary>
     [MethodImpl(Inline)]
     private Lane Gain(int place, double[] candidate, ReadOnlySpan<int> changed)
     {
@@ -194,8 +194,8 @@ internal sealed unsafe class LayoutComparer
 
         // The tiny terms keep rounding error from winning where every drop is the same.
         double error = spread / Math.Sqrt(drops) + 1e-11;
-        double provable = AcceptScore * spread / Math.Sqrt(_windowPacks * Width) + 1e-10;
-        if (packs == _windowPacks)
+        double provable = AcceptScore * spread / Math.Sqrt(_samplePacks * Width) + 1e-10;
+        if (packs == _samplePacks)
         {
             return mean > provable;
         }
@@ -205,7 +205,7 @@ internal sealed unsafe class LayoutComparer
             return true;
         }
 
-        // It has lost once it is a standard error short of the gain that the whole window could prove.
+        // It has lost once it is a standard error short of the gain that the whole sample could prove.
         return mean + error < provable ? false : null;
     }
 }

@@ -9,9 +9,9 @@ internal sealed class LocalSearch(SearchSpace space, LayoutComparer comparer, Rn
     private const int GradientSteps = 60;
 
     /// <summary>
-    /// A window is left after this many windows' worth of work with no winner, so that no luck of it is fitted.
+    /// A sample is left after this many samples' worth of work with no winner, so that no luck of it is fitted.
     /// </summary>
-    private const long WindowsUntilStale = 30;
+    private const long SamplesUntilStale = 30;
 
     private readonly LayoutMoves _moves = new(space, new(rng.Bits(), 0));
     private Rng _rng = rng;
@@ -23,8 +23,8 @@ internal sealed class LocalSearch(SearchSpace space, LayoutComparer comparer, Rn
     public double[] Climb(double[] start, IReadOnlyList<double[]> peers, long work, CancellationToken cancel)
     {
         // The more work there is, the smaller the gains that are worth proving.
-        int window = (int)Math.Clamp(6 * Math.Sqrt(work), 32, 8192);
-        int gradientPacks = Math.Max(2, window / 40);
+        int sample = (int)Math.Clamp(6 * Math.Sqrt(work), 32, 8192);
+        int gradientPacks = Math.Max(2, sample / 40);
         long begun = comparer.Work;
         long gradientWork = 0;
         bool IsOpen(long until) => comparer.Work < Math.Min(until, begun + work) && !cancel.IsCancellationRequested;
@@ -33,9 +33,9 @@ internal sealed class LocalSearch(SearchSpace space, LayoutComparer comparer, Rn
         double[] candidate = new double[layout.Length];
         while (IsOpen(long.MaxValue))
         {
-            // Each winner is replaced on fresh drops, so that luck on one window does not add up.
-            comparer.Hold(layout, _rng.Below(space.Pool.Count), window);
-            long stale = comparer.Work + WindowsUntilStale * window;
+            // Each winner is replaced on fresh drops, so that luck on one sample does not add up.
+            comparer.Hold(layout, _rng.Below(space.Pool.Count), sample);
+            long stale = comparer.Work + SamplesUntilStale * sample;
             while (IsOpen(stale))
             {
                 layout.CopyTo(candidate, 0);

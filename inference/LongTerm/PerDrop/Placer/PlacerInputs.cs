@@ -214,7 +214,7 @@ internal sealed class PlacerInputs
         double sideways = own.User.Centre.Y - other.User.Centre.Y;
         double across = other.User.Across(scenario, own.Waveguide);
         double DistanceFrom(double place) => Math.Sqrt((place + along) * (place + along) + across);
-        double Turn(double place) => (place + along) / DistanceFrom(place) - own.Cosine(place); // in cos θ
+        double Steering(double place) => (place + along) / DistanceFrom(place) - own.Cosine(place); // in cos θ
 
         double aside = Math.Min(own.To, own.Nominal + own.Distance / 2);
         double apart = Math.Sqrt(along * along + sideways * sideways);
@@ -224,8 +224,8 @@ internal sealed class PlacerInputs
             i == j ? 1 : 0,
             i != j && apart == 0 ? 1 : 0,
             Squash(along / own.Distance),
-            Squash(3 * Turn(own.Nominal)),
-            Squash(3 * Turn(aside)),
+            Squash(3 * Steering(own.Nominal)),
+            Squash(3 * Steering(aside)),
             Squash(own.Distance / DistanceFrom(own.Nominal)) * 2 - 1,
             Squash(own.Distance / DistanceFrom(aside)) * 2 - 1,
             Squash(other.Distance / distanceBack) * 2 - 1,

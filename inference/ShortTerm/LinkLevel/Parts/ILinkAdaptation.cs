@@ -7,7 +7,7 @@ namespace PassML.Inference;
 public interface ILinkAdaptation
 {
     /// <summary>Is called for each instant of a burst, in order.</summary>
-    /// <param name="sinrs">Those that the forecast promises, [subcarrier, user], as ratios; 0 where there is no beam.</param>
+    /// <param name="sinrs">The SINRs that Ĥ promises, [subcarrier, user], as ratios; 0 where there is no beam.</param>
     /// <param name="rates">
     /// Receives each user's rate in bit/s/Hz of the whole band. It is then rounded down to one of 5G NR's table, and a
     /// rate of 0, which each starts as, sends nothing.
@@ -41,9 +41,9 @@ public enum Acknowledgement
     /// <summary>No block was sent, or there is no link adaptation.</summary>
     None,
 
-    /// <summary>It arrived.</summary>
+    /// <summary>The block arrived.</summary>
     Ack,
 
-    /// <summary>It was lost.</summary>
+    /// <summary>The block was lost.</summary>
     Nack,
 }

@@ -18,13 +18,13 @@ internal sealed unsafe class Streams(int count, int waveguides, RateModel model)
     /// <summary>Each stream's user, or <see cref="Nobody"/>.</summary>
     public Buffer<Lane> Users { get; } = new(count);
 
-    /// <summary>That user's ĥ.</summary>
+    /// <summary>The forecast ĥ of a stream's user.</summary>
     public Buffer<ComplexLane> Forecast { get; } = new(count * waveguides);
 
     /// <summary>The variances v of ĥ's errors.</summary>
     public Buffer<Lane> Variances { get; } = new(count * waveguides);
 
-    /// <summary>That user's weight in the objective.</summary>
+    /// <summary>The weight of a stream's user in the objective.</summary>
     public Buffer<Lane> Weights { get; } = new(count);
 
     /// <summary>The dual variables λ of the KKT beamformers.</summary>

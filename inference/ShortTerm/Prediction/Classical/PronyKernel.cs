@@ -44,7 +44,7 @@ internal sealed unsafe class PronyKernel(PilotSeries series) : ToneKernel(series
         return count;
     }
 
-    /// <summary>Leaves the weights, oldest first, as the solution.</summary>
+    /// <summary>Solves for the autoregression's weights, oldest first.</summary>
     [MethodImpl(Hot)]
     private void FitAutoregression(ComplexLane* y, int rounds, int order)
     {
@@ -75,7 +75,7 @@ internal sealed unsafe class PronyKernel(PilotSeries series) : ToneKernel(series
         // Any start will do that is not symmetric about the real axis.
         for (int i = 0; i < order; i++)
         {
-            tones[i].Turn = Phasor(All(-0.064 - (double)i / order)) * All(0.9);
+            tones[i].Pole = Phasor(All(-0.064 - (double)i / order)) * All(0.9);
         }
 
         Lane moved = Lane.One;
@@ -84,24 +84,24 @@ internal sealed unsafe class PronyKernel(PilotSeries series) : ToneKernel(series
             moved = Lane.Zero;
             for (int i = 0; i < order; i++)
             {
-                ComplexLane root = tones[i].Turn;
+                ComplexLane root = tones[i].Pole;
                 ComplexLane value = new(Lane.One, Lane.Zero);
                 ComplexLane apart = value;
                 for (int j = order - 1; j >= 0; j--)
                 {
                     value = (_solution.Pointer[j] * All(-1)).Plus(value, root);
-                    apart = j == i ? apart : apart * root.Plus(tones[j].Turn, All(-1));
+                    apart = j == i ? apart : apart * root.Plus(tones[j].Pole, All(-1));
                 }
 
                 ComplexLane step = value * apart.Conjugate * Ratio(Lane.One, apart.Power);
-                tones[i].Turn = root.Plus(step, All(-1));
+                tones[i].Pole = root.Plus(step, All(-1));
                 moved += step.Power;
             }
         }
 
         for (int i = 0; i < order; i++)
         {
-            tones[i].Turn *= Ratio(Lane.One, Sqrt(tones[i].Turn.Power));
+            tones[i].Pole *= Ratio(Lane.One, Sqrt(tones[i].Pole.Power));
         }
     }
 
@@ -111,14 +111,14 @@ internal sealed unsafe class PronyKernel(PilotSeries series) : ToneKernel(series
         ClearEquations();
         _row.Span.Fill(new(Lane.One, Lane.Zero));
 
-        // Going back a round turns each tone by its angle, and lowers the trust.
+        // Going back a round rotates each tone back by its angle, and scales the equation by 1/Recency.
         double trust = 1;
         for (int age = 0; age < 2 * order; age++, trust /= Recency)
         {
             AddEquation(order, y[age] * All(trust));
             for (int i = 0; i < order; i++)
             {
-                _row.Pointer[i] *= tones[i].Turn.Conjugate * All(1 / Recency);
+                _row.Pointer[i] *= tones[i].Pole.Conjugate * All(1 / Recency);
             }
         }
 

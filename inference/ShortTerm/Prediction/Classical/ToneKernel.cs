@@ -4,27 +4,27 @@ using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction.Classical;
 
-/// <summary>Amplitude·Turnᵗ, with t in periods after the last round.</summary>
+/// <summary>One tone: Amplitude·Poleᵗ, with t in periods after the last round.</summary>
 internal struct Tone
 {
     public ComplexLane Amplitude;
 
-    /// <summary>Of size 1.</summary>
-    public ComplexLane Turn;
+    /// <summary>The rotation in one period, of size 1.</summary>
+    public ComplexLane Pole;
 
-    /// <summary>The angle of that in cycles, from −½ to ½.</summary>
+    /// <summary>The pole's angle in cycles, from −½ to ½.</summary>
     public Lane Cycles;
 }
 
 /// <summary>
-/// A predictor that fits tones to each entry's series. Its uncertainty is what the same rule missed on the last few
+/// A predictor that fits tones to each entry's series. Its uncertainty is its own squared error on the last few
 /// rounds, and grows as the square of the time ahead.
 /// </summary>
 internal abstract unsafe class ToneKernel(PilotSeries series, int mostTones) : PredictorKernel
 {
     protected const int Backtests = 3;
 
-    private const double HalfTurnTolerance = 1e-6;
+    private const double HalfCycleTolerance = 1e-6;
 
     private readonly Buffer<Tone> _tones = new(series.Packs * series.Subcarriers * mostTones);
     private readonly Buffer<Lane> _missed = new(series.Packs * series.Subcarriers);
@@ -45,7 +45,7 @@ internal abstract unsafe class ToneKernel(PilotSeries series, int mostTones) : P
             {
                 for (int lane = 0; lane < Width; lane++)
                 {
-                    ((double*)&tone->Cycles)[lane] = double.Atan2Pi(tone->Turn.Im[lane], tone->Turn.Re[lane]) / 2;
+                    ((double*)&tone->Cycles)[lane] = double.Atan2Pi(tone->Pole.Im[lane], tone->Pole.Re[lane]) / 2;
                 }
             }
         }
@@ -61,22 +61,22 @@ internal abstract unsafe class ToneKernel(PilotSeries series, int mostTones) : P
             ComplexLane sum = default;
             for (Tone* tone = tones; tone < tones + _count; tone++)
             {
-                // Half a turn in each period could go either way round, so it is taken as the mean of both.
-                ComplexLane turned = Phasor(tone->Cycles * -periods);
-                turned.Im &= Above(All(0.5 - HalfTurnTolerance), Vector512.Abs(tone->Cycles));
-                sum = sum.Plus(tone->Amplitude, turned);
+                // Half a cycle in each period could go either way round, so it is taken as the mean of both.
+                ComplexLane rotated = Phasor(tone->Cycles * -periods);
+                rotated.Im &= Above(All(0.5 - HalfCycleTolerance), Vector512.Abs(tone->Cycles));
+                sum = sum.Plus(tone->Amplitude, rotated);
             }
 
-            Lane isHeard = Above(sum.Power, Lane.Zero);
+            Lane isReceived = Above(sum.Power, Lane.Zero);
             means[subcarrier] = sum;
-            variances[subcarrier] = Fma(_missed.Pointer[own], periods * periods, All(series.Noise)) & isHeard;
+            variances[subcarrier] = Fma(_missed.Pointer[own], periods * periods, All(series.Noise)) & isReceived;
         }
     }
 
-    /// <summary>Writes the amplitudes and turns that fit y [age], and returns how many there are.</summary>
+    /// <summary>Writes the amplitudes and poles that fit y [age], and returns how many there are.</summary>
     protected abstract int FindTones(ComplexLane* y, int rounds, Tone* tones);
 
-    /// <summary>The squared error of each of the last rounds, as foretold from those before it.</summary>
+    /// <summary>The squared error of each of the last rounds, as forecast from those before it.</summary>
     [MethodImpl(Hot)]
     private Lane MeanMiss(ComplexLane* y, Tone* tones)
     {
@@ -88,7 +88,7 @@ internal abstract unsafe class ToneKernel(PilotSeries series, int mostTones) : P
             ComplexLane error = y[age];
             for (int i = 0; i < count; i++)
             {
-                error = error.Minus(tones[i].Amplitude, tones[i].Turn);
+                error = error.Minus(tones[i].Amplitude, tones[i].Pole);
             }
 
             missed += error.Power / backtests;
@@ -104,7 +104,7 @@ internal sealed unsafe class HoldKernel(PilotSeries series) : ToneKernel(series,
     protected override int FindTones(ComplexLane* y, int rounds, Tone* tones)
     {
         tones->Amplitude = y[0];
-        tones->Turn = new(Lane.One, Lane.Zero);
+        tones->Pole = new(Lane.One, Lane.Zero);
         return 1;
     }
 }

@@ -69,7 +69,7 @@ internal sealed unsafe class CommonPhases(PilotSeries series)
         }
     }
 
-    /// <summary>Solves for the phases, and turns the series by them.</summary>
+    /// <summary>Solves for the phases, and rotates the series by them.</summary>
     [MethodImpl(Hot)]
     public void TakeOut()
     {
@@ -92,7 +92,7 @@ internal sealed unsafe class CommonPhases(PilotSeries series)
 
             for (int age = 0; age < series.Rounds; age++)
             {
-                series.Turn(pack, age, Phasor(_cycles.Pointer[age] * (Overshoot / (2 * Math.PI))));
+                series.Rotate(pack, age, Phasor(_cycles.Pointer[age] * (Overshoot / (2 * Math.PI))));
             }
         }
     }

@@ -12,7 +12,7 @@ internal static unsafe class DopplerGrid
     private const int Half = Bins / 2;
 
     /// <summary>cos and sin of 2π·g·d/bins, [g, d, 2].</summary>
-    private static readonly Buffer<double> Turns = Tabulate();
+    private static readonly Buffer<double> Twiddles = Tabulate();
 
     /// <summary>Σ_d x_d·exp(j·2π·f_g·d) for each bin, which is a_gᴴ x.</summary>
     [MethodImpl(Hot)]
@@ -20,17 +20,17 @@ internal static unsafe class DopplerGrid
     {
         for (int g = 0; g <= Half; g++)
         {
-            double* turn = Turns.Pointer + 2 * g * Ages;
+            double* twiddle = Twiddles.Pointer + 2 * g * Ages;
             Lane cosRe = Lane.Zero;
             Lane cosIm = Lane.Zero;
             Lane sinRe = Lane.Zero;
             Lane sinIm = Lane.Zero;
-            for (int d = 0; d < rounds; d++, turn += 2)
+            for (int d = 0; d < rounds; d++, twiddle += 2)
             {
-                cosRe = Fma(x[d].Re, All(turn[0]), cosRe);
-                cosIm = Fma(x[d].Im, All(turn[0]), cosIm);
-                sinRe = Fma(x[d].Re, All(turn[1]), sinRe);
-                sinIm = Fma(x[d].Im, All(turn[1]), sinIm);
+                cosRe = Fma(x[d].Re, All(twiddle[0]), cosRe);
+                cosIm = Fma(x[d].Im, All(twiddle[0]), cosIm);
+                sinRe = Fma(x[d].Re, All(twiddle[1]), sinRe);
+                sinIm = Fma(x[d].Im, All(twiddle[1]), sinIm);
             }
 
             bins[g] = new(cosRe - sinIm, cosIm + sinRe);
@@ -38,19 +38,19 @@ internal static unsafe class DopplerGrid
         }
     }
 
-    /// <summary>The real part of the same.</summary>
+    /// <summary>Re(a_gᴴ x) for each bin.</summary>
     [MethodImpl(Hot)]
     public static void RealTransform(ComplexLane* x, int rounds, Lane* bins)
     {
         for (int g = 0; g <= Half; g++)
         {
-            double* turn = Turns.Pointer + 2 * g * Ages;
+            double* twiddle = Twiddles.Pointer + 2 * g * Ages;
             Lane even = Lane.Zero;
             Lane odd = Lane.Zero;
-            for (int d = 0; d < rounds; d++, turn += 2)
+            for (int d = 0; d < rounds; d++, twiddle += 2)
             {
-                even = Fma(x[d].Re, All(turn[0]), even);
-                odd = Fma(x[d].Im, All(turn[1]), odd);
+                even = Fma(x[d].Re, All(twiddle[0]), even);
+                odd = Fma(x[d].Im, All(twiddle[1]), odd);
             }
 
             bins[g] = even - odd;
@@ -64,13 +64,13 @@ internal static unsafe class DopplerGrid
     {
         for (int d = 0; d < rounds; d++)
         {
-            double* turn = Turns.Pointer + 2 * (Ages + d);
+            double* twiddle = Twiddles.Pointer + 2 * (Ages + d);
             Lane re = Fma(powers[Half], All(d % 2 == 0 ? 1 : -1), powers[0]);
             Lane im = Lane.Zero;
-            for (int g = 1; g < Half; g++, turn += 2 * Ages)
+            for (int g = 1; g < Half; g++, twiddle += 2 * Ages)
             {
-                re = Fma(powers[g] + powers[Bins - g], All(turn[0]), re);
-                im = Fma(powers[Bins - g] - powers[g], All(turn[1]), im);
+                re = Fma(powers[g] + powers[Bins - g], All(twiddle[0]), re);
+                im = Fma(powers[Bins - g] - powers[g], All(twiddle[1]), im);
             }
 
             correlations[d] = new(re, im);
@@ -79,13 +79,13 @@ internal static unsafe class DopplerGrid
 
     private static Buffer<double> Tabulate()
     {
-        Buffer<double> turns = new(2 * (Half + 1) * Ages);
-        for (int i = 0; i < turns.Length / 2; i++)
+        Buffer<double> twiddles = new(2 * (Half + 1) * Ages);
+        for (int i = 0; i < twiddles.Length / 2; i++)
         {
             (int g, int d) = Math.DivRem(i, Ages);
-            (turns.Span[2 * i + 1], turns.Span[2 * i]) = double.SinCosPi(2.0 * g * d / Bins);
+            (twiddles.Span[2 * i + 1], twiddles.Span[2 * i]) = double.SinCosPi(2.0 * g * d / Bins);
         }
 
-        return turns;
+        return twiddles;
     }
 }

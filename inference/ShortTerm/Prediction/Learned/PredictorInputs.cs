@@ -85,7 +85,7 @@ internal static class PredictorInputs
 
     public const int Iterations = 4;
 
-    /// <summary>The spectra have taken in part of the phases' errors, so a plain Newton step falls short.</summary>
+    /// <summary>The factor on the Newton step, which falls short since p has absorbed part of the phase errors.</summary>
     public const double Overshoot = 1.4;
 
     // Relative to an entry's power. No spectrum on a grid explains a series more finely than the least noise.
@@ -104,7 +104,7 @@ internal static class PredictorInputs
     /// <summary>A tone near half a cycle per period may as well be its alias, and one near zero hardly can.</summary>
     public static double UsualAliasOdds(int bin) => Math.Pow(2 * Frequency(bin), 4);
 
-    /// <summary>The Hann window, scaled to sum to 1.</summary>
-    public static double Window(int age, int rounds) =>
+    /// <summary>The Hann taper, scaled to sum to 1.</summary>
+    public static double Taper(int age, int rounds) =>
         Math.Pow(double.SinPi((age + 1.0) / (rounds + 1)), 2) * 2 / (rounds + 1);
 }

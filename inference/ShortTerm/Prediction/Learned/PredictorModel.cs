@@ -35,7 +35,7 @@ public sealed class PredictorModel
     /// <summary>The wavelengths that a walker at 1 m/s crosses in a pilot period.</summary>
     internal static Bound Doppler { get; } = new(0.03, 0.6);
 
-    /// <summary>Of a pilot, straight below one antenna.</summary>
+    /// <summary>The SNR of a pilot from straight below one antenna.</summary>
     internal static Bound SnrDb { get; } = new(10, 65);
 
     /// <summary>The delay, in pilot periods.</summary>

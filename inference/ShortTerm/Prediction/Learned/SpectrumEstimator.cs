@@ -19,23 +19,23 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     private readonly Buffer<ComplexLane> _lags = new(Ages);
     private readonly Buffer<ComplexLane> _filter = new(Ages);
     private readonly Buffer<ComplexLane> _whitened = new(series.Packs * series.Subcarriers * Ages); // z
-    private readonly Buffer<Lane> _heard = new(Bins); // the mean over subcarriers of |a_gᴴ x|²
+    private readonly Buffer<Lane> _periodogram = new(Bins); // the mean over subcarriers of |a_gᴴ x|²
     private readonly Buffer<Lane> _responses = new(Bins);
     private readonly Buffer<ComplexLane> _bins = new(Bins);
 
     /// <summary>Each entry's mean power before it was scaled, [pack].</summary>
     public Buffer<Lane> Power { get; } = new(series.Packs);
 
-    /// <summary>The noise relative to that, [pack].</summary>
+    /// <summary>The noise over that mean power, [pack].</summary>
     public Buffer<Lane> Noise { get; } = new(series.Packs);
 
-    /// <summary>p, [pack, bin].</summary>
+    /// <summary>The Doppler spectra p_g, [pack, bin].</summary>
     public Buffer<Lane> Spectra { get; } = new(series.Packs * Bins);
 
-    /// <summary>The error one period ahead, by the last spectrum but one.</summary>
+    /// <summary>1/R⁻¹[0, 0], the error one period ahead, from before the last update of p.</summary>
     public Lane ErrorOf(int pack) => Lane.One / _inverses.Pointer[pack * Square].Re;
 
-    /// <summary>How far a round is from what the others say of it, in variances.</summary>
+    /// <summary>|z_d|²/R⁻¹[d, d]: a round's squared distance from its mean given the others, in variances.</summary>
     [MethodImpl(Hot)]
     public Lane SurpriseOf(int pack, int age)
     {
@@ -110,17 +110,17 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
 
         for (int d = 0; d < rounds; d++)
         {
-            Lane window = All(Window(d, rounds));
+            Lane taper = All(Taper(d, rounds));
             for (int subcarrier = 0; subcarrier < subcarriers; subcarrier++)
             {
-                Whitened(pack, subcarrier)[d] = series.Of(pack, subcarrier)[d] * window;
+                Whitened(pack, subcarrier)[d] = series.Of(pack, subcarrier)[d] * taper;
             }
         }
 
         Listen(pack);
         for (int g = 0; g < Bins; g++)
         {
-            Spectra.Pointer[pack * Bins + g] = _heard.Pointer[g] * ((double)rounds / Bins);
+            Spectra.Pointer[pack * Bins + g] = _periodogram.Pointer[g] * ((double)rounds / Bins);
         }
     }
 
@@ -133,13 +133,13 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
     private void Listen(int pack)
     {
         Lane share = All(1.0 / series.Subcarriers);
-        _heard.Span.Clear();
+        _periodogram.Span.Clear();
         for (int subcarrier = 0; subcarrier < series.Subcarriers; subcarrier++)
         {
             DopplerGrid.Transform(Whitened(pack, subcarrier), series.Rounds, _bins);
             for (int g = 0; g < Bins; g++)
             {
-                _heard.Pointer[g] = Fma(_bins.Pointer[g].Power, share, _heard.Pointer[g]);
+                _periodogram.Pointer[g] = Fma(_bins.Pointer[g].Power, share, _periodogram.Pointer[g]);
             }
         }
     }
@@ -221,8 +221,8 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
             Lane response = _responses.Pointer[g] * 2;
             spectrum[g] =
                 series.Subcarriers > 1
-                    ? spectrum[g] * Ratio(_heard.Pointer[g], response)
-                    : Ratio(_heard.Pointer[g] * ((double)rounds / Bins), response * response);
+                    ? spectrum[g] * Ratio(_periodogram.Pointer[g], response)
+                    : Ratio(_periodogram.Pointer[g] * ((double)rounds / Bins), response * response);
         }
     }
 

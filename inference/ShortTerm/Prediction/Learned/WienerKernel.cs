@@ -11,7 +11,7 @@ namespace PassML.Inference.ShortTerm.Prediction.Learned;
 internal unsafe class WienerKernel(PilotSeries series) : PredictorKernel
 {
     private readonly Buffer<ComplexLane> _factors = new(series.Packs * Ages * Ages); // of R
-    private readonly Buffer<Lane> _turned = new(2 * Bins); // the real parts of p_g·exp(j·2π·f_g·s), and the imaginary
+    private readonly Buffer<Lane> _rotated = new(2 * Bins); // the real parts of p_g·exp(j·2π·f_g·s), and the imaginary
     private readonly Buffer<ComplexLane> _cross = new(Ages);
     private readonly Buffer<ComplexLane> _taps = new(Ages);
 
@@ -115,20 +115,20 @@ internal unsafe class WienerKernel(PilotSeries series) : PredictorKernel
     [MethodImpl(Hot)]
     private void CrossCovariance(Lane* filter, Lane periods)
     {
-        // Each bin's tone is the one before, turned once more. One at g/bins − 1 is a whole cycle per period behind.
+        // Each bin's tone is the one before, rotated once more. One at g/bins − 1 is a whole cycle per period behind.
         ComplexLane step = Phasor(periods / Bins);
         ComplexLane cycleBehind = Phasor(-periods);
-        ComplexLane turn = new(Lane.One, Lane.Zero);
-        for (int g = 0; g < Bins; g++, turn *= step)
+        ComplexLane rotation = new(Lane.One, Lane.Zero);
+        for (int g = 0; g < Bins; g++, rotation *= step)
         {
             Lane behind = g < Bins / 2 ? filter[FirstAlias + g] : Lane.One - filter[FirstAlias + g];
             ComplexLane mixture = new ComplexLane(Lane.One - behind, Lane.Zero).Plus(cycleBehind, behind);
-            ComplexLane tone = turn * mixture * filter[g];
-            (_turned.Pointer[g], _turned.Pointer[Bins + g]) = (tone.Re, tone.Im);
+            ComplexLane tone = rotation * mixture * filter[g];
+            (_rotated.Pointer[g], _rotated.Pointer[Bins + g]) = (tone.Re, tone.Im);
         }
 
-        DopplerGrid.Correlate(_turned, series.Rounds, _cross);
-        DopplerGrid.Correlate(_turned.Pointer + Bins, series.Rounds, _taps);
+        DopplerGrid.Correlate(_rotated, series.Rounds, _cross);
+        DopplerGrid.Correlate(_rotated.Pointer + Bins, series.Rounds, _taps);
         for (int d = 0; d < series.Rounds; d++)
         {
             _cross.Pointer[d].Re -= _taps.Pointer[d].Im;

@@ -6,7 +6,7 @@ namespace PassML.Inference.ShortTerm.Prediction.Recorded;
 /// <summary>What can be read from a file of pilots, but is probably not what its owner meant.</summary>
 internal sealed class PilotChecks(Scenario scenario, string file, UserFormat format)
 {
-    /// <summary>In metres: how far outside the room a noisy position or an antenna may lie without a remark.</summary>
+    /// <summary>In metres: how far outside the room a noisy position or an antenna may lie without a warning.</summary>
     private const double Slack = 1;
 
     /// <summary>The keys on which the pilots' timing and phases depend.</summary>
@@ -29,7 +29,7 @@ internal sealed class PilotChecks(Scenario scenario, string file, UserFormat for
     private double _power;
     private long _rounds;
     private long _lost;
-    private long _heard;
+    private long _received;
 
     /// <exception cref="InputException">The file was made with another radio than the scenario's.</exception>
     public static void RequireSameRadio(Scenario? stored, Scenario given, string file)
@@ -74,12 +74,12 @@ internal sealed class PilotChecks(Scenario scenario, string file, UserFormat for
         _users.Add(users);
         _antennas = moment.Layouts.Aggregate(_antennas, (range, x) => range.Including(x));
         _power += BeamformerBatch.PowerOf(moment.Pilots);
-        _heard += moment.Pilots.Count(pilot => pilot != 0);
+        _received += moment.Pilots.Count(pilot => pilot != 0);
         _rounds += moment.Rounds * moment.Users.Length;
         _lost += moment.CountLost();
     }
 
-    /// <summary>Makes its remarks, and returns how many of the users' rounds were not heard.</summary>
+    /// <summary>Raises its warnings, and returns how many of the users' rounds were lost.</summary>
     public long Report()
     {
         // Noise alone has an SNR of 0 dB by this measure.
@@ -96,11 +96,11 @@ internal sealed class PilotChecks(Scenario scenario, string file, UserFormat for
             );
         }
 
-        double snrDb = 10 * Math.Log10(_power / _heard) + scenario.Pilots!.PowerDbm - scenario.NoiseDbm;
+        double snrDb = 10 * Math.Log10(_power / _received) + scenario.Pilots!.PowerDbm - scenario.NoiseDbm;
         if (!(snrDb >= LeastSnrDb))
         {
             string level =
-                _heard == 0
+                _received == 0
                     ? "all zero or NaN"
                     : FormattableString.Invariant($"at {snrDb:+0;−0} dB against the scenario's noise");
             Notices.Raise(

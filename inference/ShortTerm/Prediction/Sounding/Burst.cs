@@ -4,30 +4,30 @@ namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 /// Consecutive rounds with the same users, so that a base station can act on its feedback. A user's rate in a burst is
 /// its mean over the rounds that count.
 /// </summary>
-/// <param name="Rounds">How many are served.</param>
+/// <param name="Rounds">How many rounds are served.</param>
 /// <param name="Moment">Gives a round by its number, with the rounds before it and the true channel after it.</param>
 internal sealed record Burst(int Rounds, Func<int, PilotExample> Moment)
 {
-    /// <summary>Enough for the fair weights and the margins to settle in a quarter of them.</summary>
+    /// <summary>The rounds of a burst with feedback. The fair weights and the margins settle in the first ten.</summary>
     private const int RoundsWithFeedback = 40;
 
-    /// <summary>Such a burst takes about as long to compute as this many moments that stand alone.</summary>
+    /// <summary>A burst with feedback takes about as long to compute as this many moments that stand alone.</summary>
     private const int MomentsPerBurst = 25;
 
     /// <summary>About this many rounds, or subcarriers of single rounds, are in memory at once.</summary>
     private const int RoundsAtOnce = 256;
 
-    /// <summary>The first quarter is served but not counted.</summary>
+    /// <summary>The first quarter of the rounds is served but not counted.</summary>
     public int SettlingRounds => Rounds / 4;
 
     /// <summary>The length of a burst on which a scenario's rates can be measured.</summary>
     public static int RoundsFor(Scenario scenario) => scenario.HasFeedback ? RoundsWithFeedback : 1;
 
-    /// <summary>How many such bursts cost as much as this many moments. An interval needs two.</summary>
+    /// <summary>How many bursts cost as much as this many moments; at least the two that an interval needs.</summary>
     public static int CountFor(Scenario scenario, int moments) =>
         Math.Max(2, scenario.HasFeedback ? moments / MomentsPerBurst : moments);
 
-    /// <summary>How many are served side by side, whatever the threads. All of those start with one margin.</summary>
+    /// <summary>How many bursts run side by side from one starting margin, whatever the thread count.</summary>
     public static int AtOnce(Scenario scenario, int rounds) =>
         Math.Max(1, RoundsAtOnce / Math.Max(rounds, scenario.AxesOf(drops: 1).Rows));
 

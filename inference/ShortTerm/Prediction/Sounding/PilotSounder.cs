@@ -15,7 +15,7 @@ internal sealed unsafe class PilotSounder
     private readonly CellConfig _cell;
     private readonly Motion _motion;
     private readonly Pilots _pilots;
-    private readonly double _noise; // the deviation of each part of a pilot
+    private readonly double _noise; // the deviation of a pilot's real part, and of its imaginary
     private readonly ChannelKernel _kernel;
     private readonly DropPacks _drop;
     private readonly Buffer<Lane> _antennas;
@@ -210,13 +210,13 @@ internal sealed unsafe class PilotSounder
         for (int row = 0; row < channels.Length / _h.Length * users.Length; row++)
         {
             (int round, int k) = Math.DivRem(row, users.Length);
-            Complex turn = Complex.FromPolarCoordinates(users[k].IsAbsent() ? 0 : 1, 2 * Math.PI * rng.Uniform());
+            Complex rotation = Complex.FromPolarCoordinates(users[k].IsAbsent() ? 0 : 1, 2 * Math.PI * rng.Uniform());
             for (int first = round * _h.Length + k * waveguides; first < (round + 1) * _h.Length; first += entries)
             {
                 foreach (ref Complex entry in channels.AsSpan(first, waveguides))
                 {
                     (double re, double im) = rng.NormalPair();
-                    entry = (entry + _noise * new Complex(re, im)) * turn;
+                    entry = (entry + _noise * new Complex(re, im)) * rotation;
                 }
             }
         }

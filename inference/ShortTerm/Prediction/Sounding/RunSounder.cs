@@ -1,7 +1,7 @@
 namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 
 /// <summary>
-/// Sounds a run over time. It is given the steps in order, and makes a burst of every few.
+/// Sounds a run over time. It is given the steps in order, and sounds one burst in each stride of them.
 /// </summary>
 /// <param name="scenario">The room, with its motion and pilots.</param>
 /// <param name="stride">Steps with someone present from one burst to the next.</param>
@@ -15,7 +15,7 @@ internal sealed class RunSounder(Scenario scenario, long stride, int rounds, int
     private long _steps;
     private long _occupied;
 
-    /// <summary>The bursts of the next steps, a few at a time, with the step of each among these.</summary>
+    /// <summary>The bursts of the next steps, a few at a time, with each burst's index in those steps.</summary>
     public IEnumerable<(int[] Steps, Burst[] Bursts)> Sound(UserBatch users, IAntennaPositions antennas)
     {
         Trajectory trajectory = Trajectory.Join(_past, new(users, Trajectory.LayoutsOf(antennas, users.Drops)));

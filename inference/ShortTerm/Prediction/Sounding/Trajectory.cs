@@ -5,7 +5,7 @@ namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 /// them.
 /// </summary>
 /// <param name="Users">[step, user].</param>
-/// <param name="Layouts">One for each step.</param>
+/// <param name="Layouts">The layout at each step.</param>
 internal sealed record Trajectory(UserBatch Users, LayoutBatch Layouts)
 {
     public static LayoutBatch LayoutsOf(IAntennaPositions antennas, int steps)
@@ -24,7 +24,7 @@ internal sealed record Trajectory(UserBatch Users, LayoutBatch Layouts)
         return repeated;
     }
 
-    /// <summary>A copy of one after the other.</summary>
+    /// <summary>A copy of the earlier steps, followed by the later ones.</summary>
     public static Trajectory Join(Trajectory? earlier, Trajectory later)
     {
         int before = earlier?.Users.Drops ?? 0;
