@@ -100,6 +100,17 @@ internal static class Fixtures
         return [.. notices];
     }
 
+    /// <summary>Trains, and returns the model's file. It leaves out the report, whose measurements take longer.</summary>
+    public static byte[] ModelOf(Training.TrainingRun run)
+    {
+        OutputSet.Write(run.Train(default).Trained.Files(run.ModelPath));
+        return File.ReadAllBytes(run.ModelPath);
+    }
+
+    /// <summary>The pipeline with a short SSCA.</summary>
+    public static Studies.Summary Pipeline(Training.EndToEndRun run) =>
+        (run with { Ssca = new() { Iterations = 5 } }).Run(new(default));
+
     public static Outcome Passml(params string[] args) => Run(Cli.Program.Tool, args);
 
     public static Outcome PassmlTrain(params string[] args) => Run(Training.Program.Tool, args);

@@ -37,6 +37,8 @@ internal sealed record EndToEndRun(Scenario Scenario, TrainerOptions Training, s
 
     public double Effort { get; init; } = UsualEffort;
 
+    public SscaOptions Ssca { get; init; } = new();
+
     public string[] Outputs =>
         [.. KdlRun([]).Outputs, .. PlacerRun.Outputs, DatasetPath, LayoutPath, SscaLayoutPath, ResultsPath];
 
@@ -188,6 +190,7 @@ internal sealed record EndToEndRun(Scenario Scenario, TrainerOptions Training, s
         SearchOptions options = new()
         {
             Effort = Effort,
+            Polish = Ssca,
             Seed = Seed,
             Threads = Threads,
         };

@@ -40,7 +40,11 @@ public static class Bounds
     public static Bound SinrDb { get; } = new(-100, 100);
 
     /// <summary>A search's work, relative to the default.</summary>
-    public static Bound Effort { get; } = new(0.001, 10_000);
+    public static Bound Effort { get; } = new(0.0001, 10_000);
+
+    /// <summary>The effort of a search within another's work. Below 0.001 it finds little, so it is not cut that far.</summary>
+    internal static double ShareOfEffort(double effort, double share) =>
+        Math.Min(effort, Math.Max(0.001, share * effort));
 
     /// <summary>The standard deviation of a user's position, in metres.</summary>
     public static Bound Spread { get; } = new(0, 1000);

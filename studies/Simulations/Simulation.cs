@@ -60,7 +60,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     internal ControllerOptions Lighter =>
         Options with
         {
-            Effort = Math.Max(Bounds.Effort.Low, BaselinesShareOfEffort * Options.Effort),
+            Effort = Bounds.ShareOfEffort(Options.Effort, BaselinesShareOfEffort),
         };
 
     private IEnumerable<string> ReportFiles => SimulationReport.FileNames.Select(In);

@@ -102,21 +102,12 @@ public class PresenceTests : InFolder
     {
         Passersby(15_000, 5).Save(In("trace.csv"));
         string scenarioFile = Write("room.json", Lobby);
-        var rows = PassmlTrain(
-            "pipeline",
-            scenarioFile,
-            "--out",
-            In("run"),
-            "--samples",
-            "500",
-            "--steps",
-            "60",
-            "--effort",
-            "0.005",
-            "--json"
-        )
-            .Json["results"]
-            .AsArray();
+        Training.EndToEndRun run = new(Scenario.Load(scenarioFile), new() { Steps = 60 }, In("run"))
+        {
+            Samples = 500,
+            Effort = 0.0001,
+        };
+        var rows = Pipeline(run).Json["results"].AsArray();
         double Rate(string method) =>
             (double)
                 rows.Single(row => (string)row["layout"] == "even" && (string)row["method"] == method)["meanSumRate"];
@@ -126,7 +117,7 @@ public class PresenceTests : InFolder
             "plan",
             scenarioFile,
             "--effort",
-            "0.01",
+            "0.005",
             "--no-baselines",
             "--out",
             In("plan"),

@@ -73,7 +73,7 @@ public class ReleasedFormatTests : InFolder
             "plan",
             scenarioFile,
             "--effort",
-            "0.001",
+            "0.0001",
             "--drops",
             "100",
             "--out",

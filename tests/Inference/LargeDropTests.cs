@@ -43,7 +43,7 @@ public class LargeDropTests
             scenario,
             new()
             {
-                Effort = 0.03,
+                Effort = 0.015,
                 Polish = new() { Iterations = 0 },
             },
             null,

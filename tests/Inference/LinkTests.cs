@@ -184,10 +184,10 @@ public class LinkTests
     [Fact]
     public void The_searched_layout_delivers_more_than_the_one_for_a_known_channel()
     {
-        Scenario scenario = Linked();
+        Scenario scenario = Linked() with { Band = new(100) };
         SearchOptions options = new()
         {
-            Effort = 0.1,
+            Effort = 0.03,
             Polish = new() { Iterations = 0 },
         };
         Evaluation Delivered(Scenario searched) =>

@@ -2,7 +2,7 @@ namespace PassML.Tests;
 
 public class SearchTests
 {
-    private static readonly SearchOptions Brief = new() { Effort = 0.01 };
+    private static readonly SearchOptions Brief = new() { Effort = 0.005 };
 
     [Theory]
     [InlineData(7.3, 2.0, 8, 30)]

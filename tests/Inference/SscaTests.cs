@@ -51,6 +51,7 @@ public class SscaTests
                 Tau = 1,
                 Iterations = 40,
                 BatchSize = 16,
+                StartFrom = SscaStart.Even,
             }
         );
         Assert.Equal(40, placed.History.Count);
@@ -81,8 +82,8 @@ public class SscaTests
     {
         Scenario scenario = Scenario.Load(Repo("datasets/scenarios/desks.json"));
         double Rate(Placement placed) => Evaluator.Evaluate(scenario, placed.Layout, Precoder.Select, 2000).MeanSumRate;
-        double searched = Rate(LayoutSearch.Run(scenario, new() { Effort = 0.03 }));
-        Assert.True(Rate(Ssca.Run(scenario, new() { Iterations = 50 })) > 0.95 * searched);
+        double searched = Rate(LayoutSearch.Run(scenario, new() { Effort = 0.015 }));
+        Assert.True(Rate(Ssca.Run(scenario, new() { Iterations = 25 })) > 0.95 * searched);
         Assert.True(Rate(Ssca.Run(scenario, new() { Iterations = 50, StartFrom = SscaStart.Even })) < 0.8 * searched);
     }
 

@@ -15,12 +15,16 @@ internal sealed class ChannelReference(Scenario scenario, Layout layout, UserBat
 
     private double Wavelength => scenario.Wavelength / Frequency;
 
+    private Matrix _channel;
+
     /// <summary>a, of a path at one metre.</summary>
     private double Amplitude => Math.Pow(Wavelength / (4 * Math.PI), scenario.PathGain == PathGain.Paper ? 0.5 : 1);
 
     /// <summary>H [user, waveguide], with zeros for a user who is absent.</summary>
     public Matrix Channel() =>
-        Matrix.Build.Dense(users.Users, layout.Waveguides, (k, n) => users[drop][k].IsAbsent() ? 0 : Entry(k, n));
+        _channel ??= Matrix.Build.Dense(users.Users, layout.Waveguides, (k, n) =>
+            users[drop][k].IsAbsent() ? 0 : Entry(k, n)
+        );
 
     /// <summary>ĥ = (1 − ε)·h + √(ε(1 − ε)·‖h‖²/N)·z for each user.</summary>
     public Matrix Estimate()

@@ -122,7 +122,7 @@ public class CombinationTests : InFolder
             "place",
             scenarioFile,
             "--effort",
-            "0.001",
+            "0.0001",
             "--iterations",
             "2",
             "--drops",
@@ -135,7 +135,7 @@ public class CombinationTests : InFolder
         AssertConfirmed(placed, [.. drops, "--layout", In("one.csv")]);
         foreach (string method in Names.All<PerDropMethod>())
         {
-            string[] effort = method == "search" ? ["--effort", "0.1"] : [];
+            string[] effort = method == "search" ? ["--effort", "0.0001"] : [];
             string[] arguments = ["place", scenarioFile, "--per-drop", "--method", method, .. effort, "--drops", "2"];
             if (Tried([.. arguments, "--out", In("each.npz")]) is { } each)
             {
@@ -151,7 +151,7 @@ public class CombinationTests : InFolder
             "--steps",
             "7",
             "--effort",
-            "0.001",
+            "0.0001",
             "--no-report",
             "--out",
             In("run")
@@ -171,7 +171,7 @@ public class CombinationTests : InFolder
                 "plan",
                 scenarioFile,
                 "--effort",
-                "0.001",
+                "0.0001",
                 "--drops",
                 "9",
                 "--out",

@@ -139,7 +139,7 @@ public class CommandTests : InFolder
     {
         Outcome outcome = Run(
             Cli.Program.Tool,
-            ["place", Shipped("desks"), "--effort", "0.02", "--out", In("layout.csv")],
+            ["place", Shipped("desks"), "--effort", "0.005", "--out", In("layout.csv")],
             new CancellationToken(canceled: true)
         );
         Assert.Equal(130, outcome.Code);

@@ -53,7 +53,7 @@ public class HonestyTests : InFolder
         );
         Assert.Contains(
             "3 drops of the very positions that were searched",
-            Passml("place", scenarioFile, "--effort", "0.001", "--out", In("layout.csv")).Succeeded().Output
+            Passml("place", scenarioFile, "--effort", "0.0001", "--out", In("layout.csv")).Succeeded().Output
         );
     }
 
@@ -101,7 +101,7 @@ public class HonestyTests : InFolder
                 "--steps",
                 "2",
                 "--effort",
-                "0.001",
+                "0.0001",
                 "--drops",
                 "500"
             )

@@ -92,7 +92,9 @@ public class LinkCommandTests : InFolder
     [TorchFact]
     public void A_band_s_dataset_trains_a_link_network_that_predict_and_ML_NET_run_alike()
     {
-        WritePilots(Linked(), 20, In("pilots.npz"));
+        // For walkers, the report would go on to search a layout for each of eight fresh walks.
+        HotspotUsers seats = new([new(2, 2), new(6, 5), new(10, 3)], Spread: 0);
+        WritePilots(Linked() with { Users = Linked().Users with { Distribution = seats } }, 20, In("pilots.npz"));
         PassmlTrain(
                 "train",
                 "--network",

@@ -13,7 +13,7 @@ public class NothingLostTests : InFolder
             "plan",
             Shipped("hall-k4"),
             "--effort",
-            "0.001",
+            "0.0001",
             "--drops",
             "9",
             "--no-baselines",

@@ -10,7 +10,7 @@ public class SweepTests : InFolder
           "scenario": {"area": {"length": 12, "width": 6}, "waveguides": {"count": 2, "antennas": 3},
            "users": {"count": 2}},
           "grid": {"users.count,waveguides.count": [2, 3], "powerDbm": [10, 20]},
-          "methods": ["search", "mimo", "rzf"], "drops": 500, "effort": 0.001, "iterations": 5
+          "methods": ["search", "mimo", "rzf"], "drops": 500, "effort": 0.0001, "iterations": 5
         }
         """;
 
@@ -42,7 +42,7 @@ public class SweepTests : InFolder
     {
         Sweep(Text, "out").Succeeded();
         Assert.Equal(0, Sweep(Text, "out")["ran"]);
-        Assert.Equal(4, Sweep(Text.Replace("0.001", "0.0011"), "out")["ran"]);
+        Assert.Equal(4, Sweep(Text.Replace("0.0001", "0.00011"), "out")["ran"]);
         Assert.Equal(6, Sweep(Text.Replace("[10, 20]", "[10, 21]"), "out")["ran"]);
         Assert.Equal(12, Sweep(Text.Replace("\"width\": 6", "\"width\": 7"), "out")["ran"]);
     }

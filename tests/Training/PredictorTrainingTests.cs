@@ -80,21 +80,25 @@ public class PredictorTrainingTests : InFolder
     {
         string scenarioFile = Write("room.json", Hall.ToJson());
         WritePilots(Hall, 300, In("pilots.npz"));
-        Outcome Train(string folder, int steps, int threads) =>
-            PassmlTrain(
-                "train",
-                "--data",
-                In("pilots.npz"),
-                "--steps",
-                $"{steps}",
-                "--threads",
-                $"{threads}",
-                "--general-share",
-                "0",
-                "--out",
-                In(folder),
-                "--json"
+        void TrainOnOneThread(string folder, int steps)
+        {
+            using var data = Training.TrainingFile.Open(In("pilots.npz"), new([]), null, null, null);
+            ModelOf(
+                new(
+                    In(folder),
+                    new()
+                    {
+                        Steps = steps,
+                        Threads = 1,
+                        GeneralShare = 0,
+                    }
+                )
+                {
+                    Files = [data],
+                }
             );
+        }
+
         double RateOf(string folder) =>
             Passml(
                 "predict",
@@ -107,9 +111,10 @@ public class PredictorTrainingTests : InFolder
                 "--json"
             )["meanSumRate"];
 
-        Train("start", 1, 2).Succeeded();
-        Train("one", 25, 1).Succeeded();
-        Train("two", 25, 2).Succeeded();
+        TrainOnOneThread("start", 1);
+        TrainOnOneThread("one", 25);
+        string[] train = ["train", "--data", In("pilots.npz"), "--steps", "25", "--general-share", "0"];
+        PassmlTrain([.. train, "--threads", "2", "--out", In("two")]).Succeeded();
         Assert.Equal(File.ReadAllBytes(In("one/predictor.onnx")), File.ReadAllBytes(In("two/predictor.onnx")));
         Assert.InRange(RateOf("two") / RateOf("start"), 1.005, 1.5);
     }

@@ -8,7 +8,7 @@ public class ReproductionTests : InFolder
     [TorchFact]
     public void Both_figures_have_every_curve_and_their_points_are_what_evaluate_gives()
     {
-        ReproductionBudget tiny = new(Epochs: 1, StepsPerEpoch: 2, Effort: 0.001, Iterations: 1, Drops: 64);
+        ReproductionBudget tiny = new(Epochs: 1, StepsPerEpoch: 2, Effort: 0.0001, Iterations: 1, Drops: 64);
         Reproduction reproduction = new(Folder, tiny, Seed: 1, Threads: 0);
         reproduction.Run(new(default));
         Assert.All(reproduction.Outputs, path => Assert.True(new FileInfo(path).Length > 1000, path));

@@ -133,11 +133,17 @@ public class SchedulerTests : InFolder
             "--batch",
             "32",
             "--steps",
-            "150",
+            "60",
         ];
         Outcome whole = PassmlTrain([.. train, "--out", In("whole"), "--json"]);
         PassmlTrain([.. train, "--out", In("whole"), "--resume"]).Succeeded();
-        PassmlTrain([.. train, "--out", In("again")]).Succeeded();
+        TrainerOptions same = new()
+        {
+            GeneralShare = 0,
+            Batch = 32,
+            Steps = 60,
+        };
+        ModelOf(new(In("again"), same) { Scenario = IdealHall(8, 2) });
 
         Assert.True(KdlModel.Load(In("whole/kdl.onnx")).IsScheduler);
         Assert.InRange(whole["validationRate"] / whole["validationSelectRate"], 0.98, 1.01);

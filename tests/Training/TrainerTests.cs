@@ -64,28 +64,24 @@ public class TrainerTests : InFolder
     [InlineData("placer")]
     public void A_seed_gives_one_model_at_any_number_of_threads(string network)
     {
-        byte[] Model(string threads)
-        {
-            PassmlTrain(
-                    "train",
-                    "--network",
-                    network,
-                    "--steps",
-                    "3",
-                    "--width",
-                    "6",
-                    "--batch",
-                    "32",
-                    "--threads",
-                    threads,
-                    "--out",
-                    Folder
+        byte[] Model(int threads) =>
+            ModelOf(
+                new(
+                    Folder,
+                    new()
+                    {
+                        Steps = 3,
+                        Width = 6,
+                        Batch = 32,
+                        Threads = threads,
+                    }
                 )
-                .Succeeded();
-            return File.ReadAllBytes(In(network == "placer" ? "placer.onnx" : "kdl.onnx"));
-        }
+                {
+                    Network = network,
+                }
+            );
 
-        Assert.Equal(Model("1"), Model("3"));
+        Assert.Equal(Model(1), Model(3));
     }
 
     [TorchFact]

@@ -17,7 +17,7 @@ public class TrainingTests : InFolder
     [TorchFact]
     public void A_resumed_run_ends_with_the_same_model()
     {
-        new TrainingRun(In("whole"), Small).Run(default);
+        ModelOf(new(In("whole"), Small));
         using CancellationTokenSource cancel = new();
         TrainingRun broken = new(In("broken"), Small);
         Assert.Throws<OperationCanceledException>(() =>
@@ -92,7 +92,7 @@ public class TrainingTests : InFolder
     [TorchFact]
     public void Training_survives_a_thread_that_keeps_collecting()
     {
-        new TrainingRun(In("calm"), Small).Run(default);
+        byte[] calm = ModelOf(new(In("calm"), Small));
         using CancellationTokenSource finished = new();
         Thread collector = new(() =>
         {
@@ -102,11 +102,11 @@ public class TrainingTests : InFolder
             }
         });
         collector.Start();
-        Exception error = Record.Exception(() => new TrainingRun(In("stormy"), Small).Run(default));
+        Exception error = Record.Exception(() => ModelOf(new(In("stormy"), Small)));
         finished.Cancel();
         collector.Join();
         Assert.Null(error);
-        Assert.Equal(File.ReadAllBytes(In("calm/kdl.onnx")), File.ReadAllBytes(In("stormy/kdl.onnx")));
+        Assert.Equal(calm, File.ReadAllBytes(In("stormy/kdl.onnx")));
     }
 
     /// <summary>
@@ -141,22 +141,13 @@ public class TrainingTests : InFolder
     [TorchFact]
     public void The_pipeline_trains_a_model_that_beats_wmmse_and_places_antennas()
     {
-        var rows = PassmlTrain(
-            "pipeline",
-            "--out",
-            Folder,
-            "--samples",
-            "2000",
-            "--steps",
-            "250",
-            "--effort",
-            "0.01",
-            "--drops",
-            "2000",
-            "--json"
-        )
-            .Json["results"]
-            .AsArray();
+        EndToEndRun run = new(PaperSetting.Hall(4, PathGain.Friis), new() { Steps = 250 }, Folder)
+        {
+            Samples = 2000,
+            Effort = 0.005,
+            Drops = 2000,
+        };
+        var rows = Pipeline(run).Json["results"].AsArray();
         double Rate(string layout, string method) =>
             (double)
                 rows.Single(row => (string)row["layout"] == layout && (string)row["method"] == method)["meanSumRate"];

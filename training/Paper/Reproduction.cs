@@ -11,10 +11,11 @@ internal sealed record ReproductionBudget(int Epochs, int StepsPerEpoch, double 
     public static ReproductionBudget Quick { get; } =
         Full with
         {
-            Epochs = 15,
-            StepsPerEpoch = 40,
-            Effort = 0.08,
-            Drops = 20_000,
+            Epochs = 10,
+            StepsPerEpoch = 25,
+            Effort = 0.01,
+            Iterations = 40,
+            Drops = 2000,
         };
 }
 

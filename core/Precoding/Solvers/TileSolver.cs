@@ -113,7 +113,7 @@ internal sealed unsafe class TileSolver : ISolver
             return;
         }
 
-        int tried = drops == 1 ? 1 : _tileDrops;
+        int tried = (int)Math.Clamp(drops, 1, _tileDrops);
         ChannelBatch channels = new(tried, _users, _waveguides);
         Rng rng = new(0, 0);
         for (int i = 0; i < channels.Data.Length; i++)

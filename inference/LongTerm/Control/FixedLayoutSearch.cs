@@ -169,7 +169,7 @@ internal sealed class FixedLayoutSearch(Scenario scenario, ControllerOptions opt
     {
         SearchOptions search = new()
         {
-            Effort = Math.Max(Bounds.Effort.Low, effort * options.Effort),
+            Effort = Bounds.ShareOfEffort(options.Effort, effort),
             Start = Layout,
             Seed = options.Seed,
             Threads = options.Threads,

@@ -36,10 +36,7 @@ internal sealed class FollowOrStand
     public static Controller Create(Scenario scenario, ControllerOptions options)
     {
         FollowOrStand trial = new(scenario, options);
-        ControllerOptions light = options with
-        {
-            Effort = Math.Max(Bounds.Effort.Low, QuickShareOfEffort * options.Effort),
-        };
+        ControllerOptions light = options with { Effort = Bounds.ShareOfEffort(options.Effort, QuickShareOfEffort) };
         if (trial.LeadOver(new StaticController(scenario, light).Start) > ClearLead)
         {
             return LearnedController.Following(scenario, options);

@@ -36,7 +36,7 @@ internal sealed class SpreadSearch(Scenario scenario, PlacerModel model, double 
         };
         SearchOptions options = new()
         {
-            Effort = Math.Clamp(UsualEffort * effort, Bounds.Effort.Low, Bounds.Effort.High),
+            Effort = Bounds.ShareOfEffort(effort, UsualEffort),
             Start = new(scenario.Waveguides.Count, scenario.Waveguides.Antennas, best),
             Seed = (long)rng.Bits(),
             Threads = 1,

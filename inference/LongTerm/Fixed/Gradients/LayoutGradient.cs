@@ -48,6 +48,13 @@ internal sealed class LayoutGradient : IGradient
         _chain = new(scenario, precoder);
         _solvers = new(threads, () => new(scenario, precoder));
         _ = _solvers.First; // a precoder that does not support the objective says so now
+        if (_source == GradientSource.Exported)
+        {
+            // A gradient file that is missing is reported before the search for a start, and not after it.
+            _ = ((KdlPrecoder)precoder)
+                .ModelFor(scenario.Users.Count, scenario.Waveguides.Count, scenario.Link)
+                .Gradient;
+        }
     }
 
     public BatchGradient At(Layout layout, UserBatch users)

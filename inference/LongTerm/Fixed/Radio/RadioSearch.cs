@@ -177,7 +177,7 @@ internal sealed class RadioSearch
             Start = start,
             BaseStation = new(),
             Polish = _options.Polish with { Iterations = 0 },
-            Effort = Math.Max(Bounds.Effort.Low, share * _options.Effort),
+            Effort = Bounds.ShareOfEffort(_options.Effort, share),
         };
         Scenario open = _scenario.WithKnownChannel with { Surfaces = null };
         return Notices.Quietly(() => LayoutSearch.Run(open, light, null, _watch.Between(0.85, 0.92))).Layout;

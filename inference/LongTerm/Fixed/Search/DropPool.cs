@@ -14,8 +14,8 @@ internal sealed unsafe class DropPool
 
     private readonly DropSource _source;
     private readonly ChannelKernel _kernel;
-    private readonly UserBatch _drops;
-    private readonly bool[] _isDrawn;
+    private readonly int _users;
+    private readonly Position[]?[] _drops;
     private readonly Pack?[] _packs;
 
     /// <summary>All who are present in any drop. It is null where everyone is in each.</summary>
@@ -25,17 +25,15 @@ internal sealed unsafe class DropPool
     {
         _source = new(scenario, seed, DropPurpose.Search);
         _kernel = new(scenario.WithUsers(scenario.Users.Count), 1);
-        (_drops, _isDrawn) = (new(drops, scenario.Users.Count), new bool[drops]);
+        (_users, _drops, MeanHeight) = (scenario.Users.Count, new Position[drops][], scenario.Users.Height);
         _packs = new Pack?[drops / Simd.Width];
         if (scenario.Users.Distribution is TraceUsers or CustomUsers)
         {
-            _source.Fill(_drops, first: 0);
-            Array.Fill(_isDrawn, true);
-            _present = Present(_drops.Values);
-            _packs = PacksOfEachSize(scenario);
+            UserBatch all = _source.Draw(drops);
+            _drops = [.. Enumerable.Range(0, drops).Select(drop => all[drop].ToArray())];
+            (_present, MeanHeight) = (Present(all.Values), all.MeanHeight(scenario.Users.Height));
+            _packs = PacksOfEachSize(scenario, all);
         }
-
-        MeanHeight = _drops.MeanHeight(scenario.Users.Height);
     }
 
     /// <summary>The number of packs.</summary>
@@ -43,7 +41,7 @@ internal sealed unsafe class DropPool
 
     public double MeanHeight { get; }
 
-    public double UsersPerDrop => (double)(_present?.Length ?? _drops.Values.Length) / _drops.Drops;
+    public double UsersPerDrop => _present is null ? _users : (double)_present.Length / _drops.Length;
 
     /// <summary>A pack by its number, which starts again after the last.</summary>
     public Pack this[int number]
@@ -54,32 +52,21 @@ internal sealed unsafe class DropPool
 
     /// <summary>The mean over packs of something that depends on their number of users.</summary>
     public double Average(Func<int, double> ofUsers) =>
-        _packs
-            .CountBy(pack => pack?.Users ?? _drops.Users)
-            .Sum(size => ofUsers(size.Key) * ((double)size.Value / Count));
+        _packs.CountBy(pack => pack?.Users ?? _users).Sum(size => ofUsers(size.Key) * ((double)size.Value / Count));
 
     /// <summary>A copy of the users who are present in a random drop.</summary>
-    public Position[] AnyDrop(ref Rng rng) => Present(Drop(rng.Below(_drops.Drops)));
+    public Position[] AnyDrop(ref Rng rng) => Present(Drop(rng.Below(_drops.Length)));
 
     public Position AnyUser(ref Rng rng)
     {
-        int user = rng.Below(_present?.Length ?? _drops.Drops * _drops.Users);
-        return _present?[user] ?? Drop(user / _drops.Users)[user % _drops.Users];
+        int user = rng.Below(_present?.Length ?? _drops.Length * _users);
+        return _present?[user] ?? Drop(user / _users)[user % _users];
     }
 
     private static Position[] Present(ReadOnlySpan<Position> users) =>
         Array.FindAll(users.ToArray(), user => !user.IsAbsent());
 
-    private Span<Position> Drop(int number)
-    {
-        if (!Volatile.Read(ref _isDrawn[number]))
-        {
-            _source.Draw(1, number).Values.CopyTo(_drops[number]);
-            Volatile.Write(ref _isDrawn[number], true);
-        }
-
-        return _drops[number];
-    }
+    private Position[] Drop(int number) => _drops[number] ??= _source.Draw(1, number).Values.ToArray();
 
     private Pack Load(int number)
     {
@@ -89,17 +76,17 @@ internal sealed unsafe class DropPool
         for (int i = 0; i < lanes.Count; i++)
         {
             // The first stays, since another thread may be reading its memory.
-            Interlocked.CompareExchange(ref _packs[first + i], new(lanes, i, _drops.Users), null);
+            Interlocked.CompareExchange(ref _packs[first + i], new(lanes, i, _users), null);
         }
 
         return _packs[number]!;
     }
 
     /// <summary>In the order in which they fill up, so that any run of packs is a fair sample of the sizes.</summary>
-    private Pack[] PacksOfEachSize(Scenario scenario)
+    private static Pack[] PacksOfEachSize(Scenario scenario, UserBatch drops)
     {
         List<(Pack Pack, int LastDrop)> packs = [];
-        foreach ((UserBatch users, int[] numbers) in Presence.Split(_drops))
+        foreach ((UserBatch users, int[] numbers) in Presence.Split(drops))
         {
             DropPacks lanes = new(new(scenario.WithUsers(users.Users), 1), users.Drops / Simd.Width);
             lanes.Load(users, 0);

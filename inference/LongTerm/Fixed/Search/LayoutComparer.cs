@@ -22,7 +22,7 @@ internal sealed unsafe class LayoutComparer
     private const int ProposalCost = 2;
     private const int GradientCost = 4;
 
-    // The cache has about 32 MB of channel entries.
+    // The cache grows to at most 32 MB of channel entries.
     private const int CachedEntries = 1 << 18;
     private const int FewestCached = 8;
     private const int MostCached = 8192;
@@ -36,9 +36,9 @@ internal sealed unsafe class LayoutComparer
 
     // The incumbent, and what is known of it on each pack of the sample. A pack is cached if it has the current
     // stamp.
-    private readonly Buffer<ComplexLane> _cachedChannels;
-    private readonly Buffer<Lane> _cachedValues;
-    private readonly long[] _stamps;
+    private Buffer<ComplexLane> _cachedChannels = new(0);
+    private Buffer<Lane> _cachedValues = new(0);
+    private long[] _stamps = [];
     private double[] _incumbent = [];
     private long _stamp;
     private int _firstPack;
@@ -53,11 +53,6 @@ internal sealed unsafe class LayoutComparer
 
         _slopes = new(space.Waveguides * space.Antennas);
         _changed = new int[space.Waveguides];
-
-        int capacity = Math.Min(space.Pool.Count, Math.Clamp(CachedEntries / _mostEntries, FewestCached, MostCached));
-        _cachedChannels = new(capacity * _mostEntries);
-        _cachedValues = new(capacity);
-        _stamps = new long[capacity];
     }
 
     /// <summary>Packs evaluated so far: the search's clock, which runs alike on every machine.</summary>
@@ -68,8 +63,14 @@ internal sealed unsafe class LayoutComparer
     {
         _incumbent = layout;
         _firstPack = firstPack;
-        _samplePacks = Math.Min(packs, _stamps.Length);
+        int capacity = Math.Min(_space.Pool.Count, Math.Clamp(CachedEntries / _mostEntries, FewestCached, MostCached));
+        _samplePacks = Math.Min(packs, capacity);
         _stamp++;
+        if (_samplePacks > _stamps.Length)
+        {
+            (_cachedChannels, _cachedValues) = (new(_samplePacks * _mostEntries), new(_samplePacks));
+            _stamps = new long[_samplePacks];
+        }
     }
 
     /// <summary>The mean objective on a run of the pool.</summary>
