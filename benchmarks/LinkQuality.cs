@@ -23,7 +23,9 @@ internal static class LinkQuality
                     Scheduler = scheduler,
                     WithReport = false,
                 };
-                return $"{(double)run.Run(new Stages(CancellationToken.None)).Json["geometricMeanRate"]!:F3}";
+                var results = run.Run(new Stages(CancellationToken.None)).Json;
+                double interval95 = 1.98 * (double)results["objectiveStandardError"]!; // Student's, for 120 bursts
+                return $"{(double)results["geometricMeanRate"]!:F2} ± {interval95:F2}";
             }
 
             MarkdownTable.Row(

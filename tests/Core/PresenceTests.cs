@@ -106,6 +106,7 @@ public class PresenceTests : InFolder
         {
             Samples = 500,
             Effort = 0.0001,
+            Drops = 1000,
         };
         var rows = Pipeline(run).Json["results"].AsArray();
         double Rate(string method) =>

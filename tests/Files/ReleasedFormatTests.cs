@@ -151,15 +151,14 @@ public class ReleasedFormatTests : InFolder
     public void A_version_2_checkpoint_resumes_and_a_run_s_record_has_every_key_of_version_1()
     {
         File.Copy(Repo("tests/Data/formats/checkpoint-v2/checkpoint.json"), In("checkpoint.json"));
-        Assert.Equal(
-            11,
-            PassmlTrain("train", Radio("scenario.json"), "--out", Folder, "--resume", "--steps", "11", "--json")[
-                "steps"
-            ]
-        );
+        Scenario room = Scenario.Load(Radio("scenario.json"));
+        ModelOf(new(Folder, new() { Resume = true, Steps = 11 }) { Scenario = room });
+        Assert.Equal(11, Checkpoint.Load(In("checkpoint.json")).State.Step);
+
+        PassmlTrain("train", "--steps", "1", "--width", "6", "--out", In("new")).Succeeded();
         IEnumerable<string> Keys(string file) =>
             JsonNode.Parse(File.ReadAllText(file)).AsObject().Select(member => member.Key);
-        Assert.Empty(Keys(Radio("run.json")).Except(Keys(In("run.json"))));
+        Assert.Empty(Keys(Radio("run.json")).Except(Keys(In("new/run.json"))));
     }
 
     [Fact]

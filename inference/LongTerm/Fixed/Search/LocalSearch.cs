@@ -27,6 +27,9 @@ internal sealed class LocalSearch(SearchSpace space, LayoutComparer comparer, Rn
         int gradientPacks = Math.Max(2, sample / 40);
         long begun = comparer.Work;
         long gradientWork = 0;
+
+        // A gradient run cannot be cut short, so none is begun that would cost over twice the whole climb's work.
+        bool usesGradient = !space.FeasibleSets[0].IsDiscrete && GradientSteps * gradientPacks <= 2 * work;
         bool IsOpen(long until) => comparer.Work < Math.Min(until, begun + work) && !cancel.IsCancellationRequested;
 
         double[] layout = [.. start];
@@ -40,7 +43,7 @@ internal sealed class LocalSearch(SearchSpace space, LayoutComparer comparer, Rn
             {
                 layout.CopyTo(candidate, 0);
                 bool gradientIsDue = gradientWork < (comparer.Work - begun) * GradientShare;
-                if (gradientIsDue && !space.FeasibleSets[0].IsDiscrete)
+                if (gradientIsDue && usesGradient)
                 {
                     gradientWork += Ascend(candidate, gradientPacks);
                 }
