@@ -7,7 +7,7 @@ internal static class PlaceCommand
     private static readonly SscaOptions Defaults = new();
     private static readonly Option<string?> Method = Options.Choice(
         "--method",
-        "How to place the antennas. The default is search. With --per-drop: search, learned, aimed or above.",
+        $"How to place antennas; search by default. With --per-drop: {string.Join(", ", Names.All<PerDropMethod>())}.",
         [.. PlacementMethod.All.Select(method => method.Name).Union(Names.All<PerDropMethod>())]
     );
     private static readonly Option<bool> PerDrop = Options.Flag("--per-drop", "Write a layout for each drop.");

@@ -39,6 +39,9 @@ internal sealed record Deployment(
     /// <summary>What gives <see cref="LayoutFigures.Result"/>.</summary>
     public string PrecoderName => Scenario.ReportsDelivered ? Options.BaseStation.NameIn(new(Scenario)) : Precoder.Name;
 
+    /// <summary>Null where no figure is from pilots.</summary>
+    public string? PredictorName => Scenario.HasLink ? Options.BaseStation.Predicting.Name : null;
+
     /// <summary>On the seed's unseen drops and walks, which are the same for every design.</summary>
     public LayoutFigures Measure(Measurement length, Watch watch)
     {

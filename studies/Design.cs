@@ -50,6 +50,11 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
     /// <summary>With pilots: its base station, or null for that of the plan or the sweep.</summary>
     public BaseStation? BaseStation { get; init; }
 
+    /// <summary>The predictor that is named after its plus, or by a sweep's --predictor.</summary>
+    internal Predictor? Predictor { get; init; }
+
+    internal BaseStation Station => LinkScheduler.Merge(BaseStation ?? new(), Predictor, method: null);
+
     /// <summary>If set, the antennas are placed anew for each drop.</summary>
     internal PerDropPlacement? PerDrop { get; init; }
 
@@ -114,19 +119,14 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         : scenario.CsiModel.IsExact ? "known channel"
         : "estimated channel";
 
-    internal Design With(Predictor predictor) =>
-        this with
-        {
-            Name = $"{Name}+{predictor}",
-            BaseStation = new() { Predictor = predictor },
-        };
+    internal Design With(Predictor predictor) => this with { Name = $"{Name}+{predictor}", Predictor = predictor };
 
     /// <summary>The run over time of a design that has a controller.</summary>
     internal Simulation Simulate(Scenario scenario, ControllerOptions options, long? steps, KdlModel? model) =>
         new(scenario, Folder: "")
         {
             Controller = Controller!.Value,
-            Options = options with { BaseStation = BaseStation ?? new() },
+            Options = options with { BaseStation = Station },
             Precoder = Precoder == Kdl ? new KdlPrecoder(model) : Precoder,
 
             Steps = steps,

@@ -100,7 +100,7 @@ internal static class Fixtures
         return [.. notices];
     }
 
-    /// <summary>Trains, and returns the model's file. It leaves out the report, whose measurements take longer.</summary>
+    /// <summary>Trains, and returns the model's file. It leaves out the report, which takes longer.</summary>
     public static byte[] ModelOf(Training.TrainingRun run)
     {
         OutputSet.Write(run.Train(default).Trained.Files(run.ModelPath));

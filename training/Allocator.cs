@@ -9,7 +9,7 @@ internal static partial class Allocator
     private const int TrimThreshold = -1;
     private const int MmapThreshold = -3;
 
-    /// <summary>glibc would give each step's tensors back to the kernel and fault them in again: a quarter of the time.</summary>
+    /// <summary>glibc would return each step's tensors and fault them in again, for a quarter of the time.</summary>
     public static void KeepFreedMemory()
     {
         if (

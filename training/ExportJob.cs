@@ -2,7 +2,7 @@ using PassML.Studies;
 
 namespace PassML.Training;
 
-/// <summary>Writes a network as ONNX. Each setting is one of passml-train export, and is null or false if not given.</summary>
+/// <summary>Writes a network as ONNX. Its settings are the options of passml-train export.</summary>
 /// <param name="Path">The file to write.</param>
 internal sealed record ExportJob(string Path)
 {
@@ -106,7 +106,7 @@ internal sealed record ExportJob(string Path)
         );
     }
 
-    /// <summary>The network that kdl would run at this size, with an input for the CSI error only if that is asked for.</summary>
+    /// <summary>The network that kdl would run at this size, with an input for the CSI error only on request.</summary>
     private TrainedKdl ForSize(TrainedKdl stated, int users, int waveguides)
     {
         Link link = new(0, 0) { Weights = Weighted ? [] : null };

@@ -15,12 +15,12 @@ internal sealed record TrainingRun(string Folder, TrainerOptions Options)
 
     public static string Predictor => NetworkKind.Predictor.Name;
 
-    /// <summary>Those of kdl.</summary>
+    /// <summary>The default settings of the kdl network.</summary>
     public static TrainerOptions Defaults => TrainerOptions.Of(NetworkKind.Kdl.Defaults);
 
     public static IEnumerable<string> Networks => NetworkKind.All.Select(kind => kind.Name);
 
-    /// <summary>One of those, or null for the checkpoint's, the fine-tuned model's, or the one that suits the data.</summary>
+    /// <summary>Null for the checkpoint's network, the fine-tuned model's, or the one that suits the data.</summary>
     public string? Network { get; init; }
 
     /// <summary>The room to favour. With data, it gives only their link.</summary>

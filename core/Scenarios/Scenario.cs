@@ -132,7 +132,7 @@ public sealed record Scenario
     /// <summary>Whether a base station with pilots decides by what happened in earlier rounds.</summary>
     internal bool HasFeedback => LinkAdaptation is not null || Link.Rule.Fairness > 0;
 
-    /// <summary>Whether it has pilots, and users whose channel can be followed over time, so that its link can run.</summary>
+    /// <summary>Whether its link can run: it has pilots, and users whose channel can be followed over time.</summary>
     internal bool HasLink =>
         this is { Pilots: not null, Motion: not null }
         && (Users.Distribution is WalkUsers or TraceUsers || DropSource.HasFixedUsers(this));

@@ -42,7 +42,7 @@ public static class Bounds
     /// <summary>A search's work, relative to the default.</summary>
     public static Bound Effort { get; } = new(0.0001, 10_000);
 
-    /// <summary>The effort of a search within another's work. Below 0.001 it finds little, so it is not cut that far.</summary>
+    /// <summary>The effort of a search within other work. A share is not cut below 0.001, which finds little.</summary>
     internal static double ShareOfEffort(double effort, double share) =>
         Math.Min(effort, Math.Max(0.001, share * effort));
 

@@ -7,7 +7,7 @@ public static class Notices
 {
     private static readonly AsyncLocal<Action<string>?> Listener = new();
 
-    /// <summary>Raised for each remark that is made outside any <see cref="Listen"/>, on the thread that read the input.</summary>
+    /// <summary>Raised for each remark outside any <see cref="Listen"/>, on the thread that read the input.</summary>
     public static event Action<string>? Raised;
 
     /// <summary>

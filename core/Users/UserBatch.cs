@@ -57,6 +57,9 @@ public sealed class UserBatch : Batch
             ? Enumerable.Range(0, Drops * Users).Where(i => !Values[i].IsAbsent()).Average(i => HeightOf(i, usual))
             : usual;
 
+    /// <summary>The numbers of the drops in which someone is present.</summary>
+    internal IEnumerable<int> OccupiedDrops() => Enumerable.Range(0, Drops).Where(drop => CountPresent(drop) > 0);
+
     /// <summary>The drops as a table of users holds them, with heights or without.</summary>
     internal ReadOnlyMemory<double> Records(TableKind kind)
     {

@@ -42,6 +42,7 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
             Json.Object([
                 ("method", Method.Name),
                 ("precoder", ours.PrecoderName),
+                ("predictor", ours.PredictorName),
                 .. results is null ? [] : Figures(results[0], results[1]),
                 ("interrupted", placed.Interrupted),
                 ("file", Path),

@@ -80,6 +80,7 @@ public sealed class Plan
             ("scenario", ScenarioKeys.Write(Scenario)),
             ("seed", Options.Search.Seed),
             ("effort", Options.Search.Effort),
+            ("predictor", Ours.Deployment.PredictorName),
             ("passmlVersion", Product.Version),
         ]);
 
@@ -179,7 +180,7 @@ public sealed class Plan
         SearchOptions settings = BaselineSettings(options.Search);
         foreach ((int i, (string title, Design design)) in designs.Index())
         {
-            // The paper's methods know neither fair scheduling nor blocks, so they place for its own problem in this room.
+            // The paper's methods know neither fair scheduling nor blocks, so they place for the sum rate in this room.
             bool isPapers = scenario.ReportsDelivered && design.Optimises && !options.Rivals.Contains(design);
             Scenario room = isPapers ? AsInPaper(scenario) : scenario;
             Deployment deployed = (isPapers ? Design.Parse(design.Name) : design).Deploy(
@@ -269,10 +270,8 @@ public sealed class Plan
         {
             Scenario room = deployment.Scenario;
             room = room with { Waveguides = room.Waveguides with { PositionError = mm / 1000 } };
-            Measurement brief = new(whole.Drops, whole.Moments / errors.Count) { IsResultOnly = true };
-            return (deployment with { Scenario = room })
-                .Measure(brief, watch.Stage(index + 1, errors.Count + 1))
-                .Result;
+            Measurement same = new(whole.Drops, whole.Moments) { IsResultOnly = true };
+            return (deployment with { Scenario = room }).Measure(same, watch.Stage(index + 1, errors.Count + 1)).Result;
         }
 
         return new(deployment.Measure(whole, watch.Stage(0, errors.Count + 1)), [.. errors.Select(UnderError)]);

@@ -42,7 +42,7 @@ public sealed class PlanRow
     public IReadOnlyList<Evaluation> UnderError { get; }
 
     /// <summary>
-    /// What its antennas deliver from pilots, where <see cref="Result"/> is for a known channel. With fair scheduling or
+    /// What it delivers from pilots, where <see cref="Result"/> is for a known channel. With fair scheduling or
     /// link adaptation that is delivered itself, and this is null.
     /// </summary>
     public Evaluation? Delivered { get; }

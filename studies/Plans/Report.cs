@@ -89,7 +89,8 @@ internal static class Report
         if (ours.DropsWithUnservedShare > NotableUnserved)
         {
             double share = ours.DropsWithUnservedShare;
-            yield return $"Someone is left unserved in {share:P0} of the drops. {CureOfUnserved(plan)}".TrimEnd();
+            string cure = Notices.Quietly(() => CureOfUnserved(plan));
+            yield return $"Someone is left unserved in {share:P0} of the drops. {cure}".TrimEnd();
         }
 
         double atOneMm = plan.Ours.UnderError[Plan.ErrorsMm.ToList().IndexOf(1)].MeanObjective;

@@ -79,7 +79,16 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
             .. Enumerable.Range(-Past, Past + future + 1).Select(i => i * pilots.Period / InstantsPerPeriod),
         ];
         (CellConfig cell, PilotHistory moment, Complex[] truth) = MiddleMoment(ahead);
-        (Complex[] forecast, double[] variances) = new ChannelForecaster(cell, simulation.Predicting!).Forecast(moment);
+
+        // The true channel is drawn among the rounds too, but a predictor is asked only for later times.
+        int antennas = study.Trajectory.Layouts.Width;
+        double[] layouts =
+        [
+            .. moment.Layouts[..(moment.Rounds * antennas)],
+            .. moment.Layouts[^((future + 1) * antennas)..],
+        ];
+        PilotHistory asked = moment with { Ahead = ahead[Past..], Layouts = layouts };
+        (Complex[] forecast, double[] variances) = new ChannelForecaster(cell, simulation.Predicting!).Forecast(asked);
 
         (int waveguides, int entries) = (cell.Shape.Antennas, cell.Shape.Length); // only the first subcarrier is drawn
         int user = Math.Max(0, Array.FindIndex(moment.Users, position => !position.IsAbsent()));
@@ -100,7 +109,7 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
             double[] deviations =
             [
                 .. Enumerable
-                    .Range(Past, future + 1)
+                    .Range(0, future + 1)
                     .Select(row => withErrors ? Math.Sqrt(variances[row * entries + shown]) * _scenario.Link.Gain : 0),
             ];
             Plot plot = Panel.Create(title, "time after the last round (ms)", axis);
@@ -110,7 +119,7 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
                 0,
                 $"{simulation.Predicting} forecast",
                 times[Past..],
-                Of(forecast, ahead.Length)[Past..],
+                Of(forecast, future + 1),
                 deviations
             ).MarkerSize = 0;
             return plot;
@@ -137,10 +146,7 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
     private PilotExample MiddleMoment(double[] ahead)
     {
         UserBatch users = study.Trajectory.Users;
-        int[] occupied =
-        [
-            .. Enumerable.Range(0, users.Drops).Where(step => users.CountPresent(step) > 0).DefaultIfEmpty(),
-        ];
+        int[] occupied = [.. users.OccupiedDrops().DefaultIfEmpty()];
         Rng rng = new(Rng.Key(users.Origin.Key, RandomStream.Pilots), 0);
         return new PilotSounder(_scenario) { Ahead = ahead }
             .Sound(study.Trajectory, occupied[occupied.Length / 2], rng)

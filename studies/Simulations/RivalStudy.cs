@@ -62,7 +62,10 @@ internal sealed class RivalStudy(Variant pass)
                     Row(rival.Antennas.Title, Chains(rival.Antennas), Chains(rival.Antennas), rival.Series.Result)
                 ),
         ];
-        return _scenario.LinkAdaptation is null ? [.. table.Select(row => row[..^1])] : table;
+        (int sumRate, int blocksLost) = (4, 6);
+        bool IsShown(int column) =>
+            !(column == sumRate && link.IsPlainSumRate) && !(column == blocksLost && _scenario.LinkAdaptation is null);
+        return [.. table.Select(row => row.Where((_, column) => IsShown(column)).ToArray())];
     }
 
     /// <summary>

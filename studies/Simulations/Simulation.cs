@@ -57,7 +57,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     internal Predictor? Predicting => Scenario.Pilots is null ? null : Options.BaseStation.Predicting;
 
     /// <summary>For a known channel's fixed layout, and for the searches within the report's other runs.</summary>
-    internal ControllerOptions Lighter =>
+    internal ControllerOptions LowEffortOptions =>
         Options with
         {
             Effort = Bounds.ShareOfEffort(Options.Effort, BaselinesShareOfEffort),
@@ -95,7 +95,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     private static void RequireSomeone(RateSeries series, long steps) =>
         ScenarioRules.Require(series.Result.Drops > 0, "steps", $"nobody is present in the first {steps} steps");
 
-    /// <summary>The same simulation, with its trace on the motion's steps and all its parts in one base station.</summary>
+    /// <summary>A checked copy, with its trace on the motion's steps and all its parts in one base station.</summary>
     private Simulation Checked()
     {
         Inference.Controller.MotionOf(Scenario);
@@ -103,7 +103,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             Predicting is null || Precoder is null or KdlPrecoder { HasOwnModel: false },
             "pilots",
             $"cannot go with the precoder {Precoder}, which takes its channel as exact; "
-                + $"with pilots the methods are greedy and kdl, which allow for the forecast's errors"
+                + $"with pilots the methods are {string.Join(" and ", LinkScheduler.All)}, which allow for the forecast's errors"
         );
         // With pilots, KDL is the link network.
         LinkScheduler? method = Scheduler
@@ -192,7 +192,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             return new(this, own, standing: null, controller.Start, loop);
         }
 
-        ControllerOptions search = Predicting is null ? Lighter : Options;
+        ControllerOptions search = Predicting is null ? LowEffortOptions : Options;
         Layout held = stages.Run("fixed layout", watch =>
             Notices.Quietly(() => Create(ControllerKind.Static, Scenario, search, watch).Start)
         );
@@ -274,7 +274,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             + (
                 ceiling is { } known
                     ? $" The rates are from pilots, with the {Predicting} predictor; "
-                        + $"a known channel would give {known.ObjectiveText}."
+                        + $"a known channel, with ideal rates, would give {known.ObjectiveText}."
                     : ""
             );
     }

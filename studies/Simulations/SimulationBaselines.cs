@@ -117,7 +117,7 @@ internal sealed class SimulationBaselines
     private LayoutBatch Follow(Scenario scenario, Watch watch)
     {
         // With pilots the learned controller may choose to stand, and the question here is what following would give.
-        ControllerOptions options = _simulation.Lighter with { Threads = 1 };
+        ControllerOptions options = _simulation.LowEffortOptions with { Threads = 1 };
         Controller controller = scenario.Pilots is null
             ? Simulation.Create(ControllerKind.Learned, scenario, options, watch)
             : LearnedController.Following(scenario, options);
@@ -126,7 +126,7 @@ internal sealed class SimulationBaselines
 
     private double MeasureExact(Watch watch)
     {
-        int[] occupied = [.. Enumerable.Range(0, _first.Drops).Where(step => _first.CountPresent(step) > 0)];
+        int[] occupied = [.. _first.OccupiedDrops()];
         if (occupied is [])
         {
             return 0;

@@ -64,7 +64,7 @@ internal sealed class SimulationReport(
             first,
             Math.Min(_scenario.HasFeedback ? MostSteps / 3 : MostSteps, steps - first)
         );
-        gathered = SimulatedRun.CountOccupied(gathered.Users) > 1 ? gathered : _start;
+        gathered = gathered.Users.OccupiedDrops().Count() > 1 ? gathered : _start;
         SimulationBaselines baselines = Notices.Quietly(() =>
             new SimulationBaselines(
                 simulation,

@@ -301,7 +301,7 @@ public sealed class Sweep
             : "";
         long length = design.Controller is null ? Drops : Steps ?? 0;
         string inputs = $"{model}{code}{design.PerDrop?.Fingerprint}{cell.Users?.Checksum()}";
-        inputs += design.BaseStation?.Fingerprint;
+        inputs += design.Station.Fingerprint;
         FormattableString all = $"{cell.Fingerprint} {design.Name} {seed} {length} {effort} {iterations} {inputs}";
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(FormattableString.Invariant(all))))[
             ..KeyDigits

@@ -189,6 +189,16 @@ public class LinkPartTests
         });
 
     [Fact]
+    public void A_design_keeps_its_predictor_beside_parts_of_one_s_own()
+    {
+        Studies.Design design = Studies.Design.Parse("simulate-static+prony") with
+        {
+            BaseStation = new() { Scheduler = cell => new RoundRobin(cell) },
+        };
+        Assert.Same(Predictor.Prony, design.Simulate(Linked(), new(), steps: 1, model: null).Predicting);
+    }
+
+    [Fact]
     public void A_part_of_one_s_own_that_wraps_ours_changes_nothing_and_one_that_breaks_a_rule_is_refused()
     {
         Scenario scenario = Linked();
@@ -217,6 +227,8 @@ public class LinkPartTests
             "FixedMargin",
             "NaN"
         );
+        AssertRefused(() => Delivered(new() { Scheduler = _ => null }), "IScheduler", "null");
+        AssertRefused(() => new OuterLoop(new(scenario)).StartFrom([new FixedMargin(new(scenario), 1)]), "inner");
         BaseStation rule = new() { LinkAdaptation = cell => new FixedMargin(cell, 1) };
         AssertRefused(() => LayoutSearch.Run(Sounded(), new() { BaseStation = rule }), "linkAdaptation");
         AssertRefused(() => LayoutSearch.Run(IdealHall(), new() { BaseStation = rule }), "pilots");

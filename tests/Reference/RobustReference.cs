@@ -4,7 +4,8 @@ using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 namespace PassML.Tests;
 
 /// <summary>
-/// <c>RemovalScheduler</c> and <c>RobustPrecoder</c> written plainly, for a forecast Ĥ and its errors' variances v, both [user, waveguide] at unit
+/// <c>RemovalScheduler</c> and <c>RobustPrecoder</c> written plainly, for a forecast Ĥ and its errors' variances v,
+/// both [user, waveguide] at unit
 /// power and noise.
 /// </summary>
 internal static class RobustReference

@@ -172,12 +172,9 @@ public class ArchitectureTests
         [
             .. "RunningStation BaseStation CellConfig McsTable PrecoderMethod SchemeMethod".Split(' '),
             .. "Decision BeamDecision SchemeDecision".Split(' '),
-            .. "Predictor PredictorKernel OwnKernel ChannelForecaster ChannelForecast LostRoundFiller AntennaMotion".Split(
-                ' '
-            ),
-            .. "PilotHistory PilotSeries ChannelEstimate CsiModel PositionEstimate RateModel ShannonRate ModemRate".Split(
-                ' '
-            ),
+            .. "Predictor PredictorKernel OwnKernel ChannelForecaster ChannelForecast".Split(' '),
+            .. "LostRoundFiller AntennaMotion PilotHistory PilotSeries".Split(' '),
+            .. "ChannelEstimate CsiModel PositionEstimate RateModel ShannonRate ModemRate".Split(' '),
             .. "ReceivedSignals ChannelBatch LayoutBatch UserBatch Presence RowBatcher ChannelSample SampleLink".Split(
                 ' '
             ),

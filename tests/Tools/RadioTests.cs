@@ -142,6 +142,21 @@ public class RadioTests : InFolder
         );
     }
 
+    /// <summary>This forecaster's variances would be negative for a time before its last row.</summary>
+    [Fact]
+    public void A_report_asks_a_predictor_of_one_s_own_only_for_later_times()
+    {
+        Scenario room = Sounded(users: 1, waveguides: 1);
+        Studies.Simulation run = new(room, Folder)
+        {
+            Layout = Layout.Even(room),
+            Predictor = Predictor.Own("mine", shape => new HoldForecaster(shape)),
+            Steps = 4,
+        };
+        Assert.Equal("mine", (string)run.Run(new(default)).Json["predictor"]);
+        Assert.True(File.Exists(In("forecast.png")));
+    }
+
     [Fact]
     public void The_report_has_each_predictor_at_each_period_under_its_ceiling()
     {

@@ -13,7 +13,7 @@ public class VerdictTests
         PowerDbm = -10,
     };
 
-    /// <summary>Groups that are aimed at two desks beat plain antennas, unless the waveguides swallow the signal.</summary>
+    /// <summary>Groups aimed at two desks beat plain antennas, unless the waveguides swallow the signal.</summary>
     [Theory]
     [InlineData(0, "PASS is worth it here", 1)]
     [InlineData(5, "PASS is not worth it here", -1)]

@@ -18,7 +18,7 @@ internal sealed unsafe class ChannelKernel
     private readonly AntennaLanes _antennas;
     private readonly PathList _paths;
     private readonly Buffer<DirectPath> _direct; // [user, antenna]
-    private readonly Buffer<ComplexLane> _terms; // one set of paths on a subcarrier, and then their rotations to the next
+    private readonly Buffer<ComplexLane> _terms; // one set of paths on a subcarrier, and their rotations to the next
     private readonly PathEffect[] _onPaths;
     private readonly EntryEffect[] _onEntries;
 
@@ -347,7 +347,7 @@ internal sealed unsafe class ChannelKernel
     }
 
     /// <summary>
-    /// A path t = g·exp(−jφ)/r has dt/dx = t·(fade − j·rotation + its gain's own slope), where fade is from the distance
+    /// A path t = g·exp(−jφ)/r has dt/dx = t·(fade − j·rotation + its gain's slope), where fade is from the distance
     /// and the waveguide's loss, and rotation = dφ/dx.
     /// </summary>
     /// <param name="paths">One set.</param>

@@ -1,7 +1,7 @@
 namespace PassML.Core;
 
 /// <summary>How a run's figures are kept.</summary>
-/// <param name="IsSeries">Whether the drops are known to follow each other in time, so that neighbours are alike.</param>
+/// <param name="IsSeries">Whether the drops follow each other in time, so that neighbours are alike.</param>
 /// <param name="KeepsDrops">Whether the objective of every drop is kept.</param>
 internal readonly record struct Statistics(bool IsSeries = false, bool KeepsDrops = false);
 

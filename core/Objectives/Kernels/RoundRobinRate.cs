@@ -4,7 +4,7 @@ using static PassML.Core.Internals.Simd;
 namespace PassML.Core.Internals;
 
 /// <summary>
-/// A quick and smooth lower bound on the fair geometric mean, for layout searches. Users share the time in fixed groups, in
+/// A quick, smooth lower bound on the fair geometric mean, for searches. Users share the time in fixed groups, in
 /// the order of their numbers, and each group has time in proportion to its size.
 /// </summary>
 internal sealed unsafe class RoundRobinRate : RateKernel

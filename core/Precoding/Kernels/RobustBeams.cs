@@ -24,7 +24,7 @@ internal sealed unsafe class RobustBeams(int users, int waveguides, RateModel mo
     /// <summary>The power that each user's own beam brings through its errors.</summary>
     public Buffer<Lane> OwnErrors { get; } = new(users);
 
-    /// <summary>User k's SINR where its own errors disturb it too, as a rate that is chosen before sending must take it.</summary>
+    /// <summary>User k's SINR where its own errors disturb it too, as link adaptation must take it.</summary>
     [MethodImpl(Inline)]
     public Lane GuardedSinr(int k, double backOff = 1) =>
         Expected.Signal.Pointer[k] / ((Expected.Disturbance.Pointer[k] + OwnErrors.Pointer[k]) * backOff);

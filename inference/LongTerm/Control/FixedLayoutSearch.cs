@@ -10,7 +10,7 @@ namespace PassML.Inference.LongTerm.Control;
 /// </summary>
 internal sealed class FixedLayoutSearch(Scenario scenario, ControllerOptions options)
 {
-    // Efforts, as shares of the search's default. Users who may be anywhere are the hardest case, and that search is done once.
+    // Efforts of the searches. Users who may be anywhere are the hardest case, and that search is done once.
     private const double EffortForAnywhere = 0.2;
     private const double EffortForPast = 0.05;
 

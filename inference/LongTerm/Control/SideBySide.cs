@@ -29,7 +29,7 @@ internal sealed record Variant(
 /// </summary>
 internal sealed class SideBySide : IDisposable
 {
-    /// <summary>With this many groups for each thread, threads take whole groups, and so run their controllers too.</summary>
+    /// <summary>From this many groups a thread, each thread takes whole groups, and so their controllers too.</summary>
     private const int GroupsPerThread = 2;
 
     private readonly Dictionary<Variant, RateSeries> _series = [];
@@ -68,7 +68,7 @@ internal sealed class SideBySide : IDisposable
     /// <summary>Runs them over a few steps that are all in memory.</summary>
     public static SideBySide Run(IEnumerable<Variant> variants, UserBatch users, int threads, Watch watch = default)
     {
-        using SideBySide runs = new(variants, users.Drops, SimulatedRun.CountOccupied(users), threads);
+        using SideBySide runs = new(variants, users.Drops, users.OccupiedDrops().Count(), threads);
         runs.Add(users, watch);
         return runs;
     }

@@ -38,10 +38,9 @@ internal static class SimulatedRun
 
     /// <summary>How many of the first steps have someone in them.</summary>
     public static long CountOccupied(Scenario scenario, long steps) =>
-        scenario.Users.Distribution is TraceUsers trace ? CountOccupied(trace.Drops.Part(0, (int)steps)) : steps;
-
-    public static long CountOccupied(UserBatch steps) =>
-        Enumerable.Range(0, steps.Drops).Count(step => steps.CountPresent(step) > 0);
+        scenario.Users.Distribution is TraceUsers trace
+            ? trace.Drops.Part(0, (int)steps).OccupiedDrops().Count()
+            : steps;
 
     /// <summary>
     /// The users at the first steps. Where they are neither a trace nor a walk, each step is a new drop.

@@ -5,7 +5,7 @@ namespace PassML.Inference;
 
 /// <summary>
 /// The four parts of a base station that knows only its pilots. A part that is left out is the built-in one. Each
-/// function makes a part that remembers nothing, for each burst and from any thread.
+/// function is called, from any thread, to make a fresh part for a burst.
 /// </summary>
 public sealed record BaseStation
 {
@@ -32,7 +32,7 @@ public sealed record BaseStation
     /// <summary>KDL's link network, to tune the built-in precoder. It needs link adaptation.</summary>
     public LinkModel? LinkNetwork { get; init; }
 
-    /// <summary>What results call it. With none, that is robust, greedy, kdl or, with a part of one's own, own.</summary>
+    /// <summary>Its name in results. The default is "robust", "greedy", "kdl" or, with any own part, "own".</summary>
     public string? Name { get; init; }
 
     internal Predictor Predicting => Predictor ?? Predictor.Learned;
@@ -83,7 +83,7 @@ public sealed record BaseStation
         if (OwnParts.Any() && !scenario.HasFeedback)
         {
             Notices.Raise(
-                "with the sum rate and no linkAdaptation each burst is one round, so a part of one's own remembers only four instants"
+                "with the sum rate and no linkAdaptation a burst is one round, so your own parts forget after each"
             );
         }
 
@@ -91,7 +91,7 @@ public sealed record BaseStation
         return this;
     }
 
-    /// <summary>The same station for a copy of this scenario in which each user gets the rate of its true SINR.</summary>
+    /// <summary>The station for a copy of this scenario in which each user gets the rate of its true SINR.</summary>
     internal BaseStation WithoutLinkAdaptation(Scenario scenario) =>
         this with
         {
@@ -101,11 +101,17 @@ public sealed record BaseStation
         };
 
     internal IScheduler CreateScheduler(CellConfig cell) =>
-        Scheduler?.Invoke(cell) ?? (cell.HasFeedback ? Greedy(cell) : new RemovalScheduler(cell));
+        Create(Scheduler, cell) ?? (cell.HasFeedback ? Greedy(cell) : new RemovalScheduler(cell));
 
     internal ILinkPrecoder CreatePrecoder(CellConfig cell) =>
-        Precoder?.Invoke(cell) ?? new RobustPrecoder(cell, LinkNetwork);
+        Create(Precoder, cell) ?? new RobustPrecoder(cell, LinkNetwork);
 
     internal ILinkAdaptation? CreateLinkAdaptation(CellConfig cell) =>
-        cell.LinkAdaptation is null ? null : LinkAdaptation?.Invoke(cell) ?? new OuterLoop(cell);
+        cell.LinkAdaptation is null ? null : Create(LinkAdaptation, cell) ?? new OuterLoop(cell);
+
+    private static TPart? Create<TPart>(Func<CellConfig, TPart>? create, CellConfig cell)
+        where TPart : class =>
+        create is null
+            ? null
+            : create(cell) ?? throw new InputException("its function gave null", place: typeof(TPart).Name);
 }

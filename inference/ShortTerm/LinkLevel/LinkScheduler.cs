@@ -1,7 +1,7 @@
 namespace PassML.Inference;
 
 /// <summary>
-/// A base station's way to serve a forecast, by the name that --method gives it. A <see cref="BaseStation"/> takes parts
+/// The parts that serve a forecast, by the name that --method gives it. A <see cref="BaseStation"/> takes parts
 /// of one's own.
 /// </summary>
 public sealed class LinkScheduler
@@ -15,7 +15,7 @@ public sealed class LinkScheduler
     public static LinkScheduler Greedy { get; } =
         new("greedy", station => station with { Scheduler = BaseStation.Greedy });
 
-    /// <summary>Greedy choice, and then the pretrained network, which sets each user's dual, power and margin.</summary>
+    /// <summary>Greedy choice, then the pretrained network, which sets each user's dual, power and margin.</summary>
     public static LinkScheduler Kdl { get; } = Tuned(() => LinkModel.Pretrained);
 
     /// <summary>Every built-in choice.</summary>

@@ -85,11 +85,11 @@ public sealed class PilotPrecoder : IDisposable
         int kept = Math.Min(rounds, PilotHistory.MostRounds - 1);
         Complex[] window = [.. (_history?.Pilots).AsSpan((rounds - kept) * entries, kept * entries), .. pilots];
         double[] course = [.. (_history?.Layouts).AsSpan((rounds - kept) * _antennas, kept * _antennas), .. layouts];
-        _history = new PilotHistory(Cell.Shape, window, [.. ahead], course, [.. users]).Check(Cell);
+        PilotHistory history = new PilotHistory(Cell.Shape, window, [.. ahead], course, [.. users]).Check(Cell);
 
-        _decision = LinkLoop.ServeRound(new RealRadio(_history), _station);
+        _decision = LinkLoop.ServeRound(new RealRadio(history), _station);
         _decision.Beamformers.Values.CopyTo(beamformers);
-        _awaitsAcknowledgements = true;
+        (_history, _awaitsAcknowledgements) = (history, true);
     }
 
     /// <summary>
@@ -130,6 +130,7 @@ public sealed class PilotPrecoder : IDisposable
     /// <summary>Forgets the rounds so far. A round that was lost needs only a step with zeros.</summary>
     public void Reset()
     {
+        using SingleThreadGuard.Scope scope = _guard.Enter();
         _settled = _history?.Rounds > 1 && _station.Adaptation is { } adaptation ? [adaptation] : _settled;
         (_history, _awaitsAcknowledgements) = (null, false);
         _station.Restart(_settled);

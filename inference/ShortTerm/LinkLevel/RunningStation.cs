@@ -23,7 +23,7 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts)
     /// <summary>Null where rates are not chosen before sending.</summary>
     public ILinkAdaptation? Adaptation { get; private set; }
 
-    /// <summary>Begins a burst, with parts that remember nothing.</summary>
+    /// <summary>Begins a burst, with fresh parts.</summary>
     /// <param name="settled">The link adaptation of the bursts before, if there were any.</param>
     public void Restart(IReadOnlyList<ILinkAdaptation> settled)
     {
@@ -79,7 +79,10 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts)
         {
             if (BeamformerBatch.Fault(beams.AsSpan(row * entries, entries), watts: 1) is { } fault)
             {
-                throw new InputException(fault, place: $"precoder {_precoder.GetType().Name}, subcarrier {row}");
+                throw new InputException(
+                    fault,
+                    place: $"precoder {_precoder.GetType().Name} at unit power, subcarrier {row}"
+                );
             }
         }
 
@@ -95,11 +98,14 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts)
         }
 
         double[] sinrs = _precoder.ExpectedSinrs(instant, beams);
-        ScenarioRules.Require(
-            sinrs.Length == instant.Rows * _users,
-            "precoder",
-            $"its SINRs must be [subcarrier, user]"
-        );
+        if (sinrs.Length != instant.Rows * _users || !Array.TrueForAll(sinrs, sinr => sinr >= 0))
+        {
+            throw new InputException(
+                "its expected SINRs must be [subcarrier, user], and not negative or NaN",
+                place: $"precoder {_precoder.GetType().Name}"
+            );
+        }
+
         if (Adaptation is null)
         {
             _weights.Expect(schedule.MeanRates(_rateModel, sinrs));

@@ -62,7 +62,10 @@ public sealed class Predictor
 
     /// <summary>Makes its forecaster for a recording. The default runs its kernel on the last rows.</summary>
     private Func<RowShape, Predictor, IForecaster> Forecaster { get; init; } =
-        (shape, own) => new PlainWindowForecaster(shape, own);
+        (shape, own) =>
+            shape.IsCoherent
+                ? throw new InputException($"{own} forecasts only up to a phase for each user", place: "coherent")
+                : new WindowForecaster(shape, own);
 
     /// <summary><see cref="Learned"/>, with a network of one's own.</summary>
     public static Predictor With(PredictorModel model) => On(_ => model, model.Checksum);

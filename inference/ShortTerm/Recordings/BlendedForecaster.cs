@@ -9,6 +9,10 @@ namespace PassML.Inference.ShortTerm.Recordings;
 /// </summary>
 internal sealed class BlendedForecaster : IForecaster
 {
+    // The experts, by their place in each list.
+    private const int Wiener = 0;
+    private const int Network = 1;
+    private const int Hold = 2;
     private const int Experts = 3;
 
     /// <summary>With this exponent, an expert that is 0.5 dB worse counts a quarter as much.</summary>
@@ -53,9 +57,9 @@ internal sealed class BlendedForecaster : IForecaster
         int length = forecasts.Length;
         Complex[][] experts = [.. Enumerable.Range(0, Experts).Select(_ => new Complex[length])];
         double[] unused = new double[length];
-        _wiener.Advance(row, ahead, experts[0], variances);
-        _network.Advance(row, ahead, experts[1], unused);
-        _hold.Advance(row, ahead, experts[2], unused);
+        _wiener.Advance(row, ahead, experts[Wiener], variances);
+        _network.Advance(row, ahead, experts[Network], unused);
+        _hold.Advance(row, ahead, experts[Hold], unused);
 
         for (int instant = 0; instant < ahead.Length; instant++)
         {
@@ -87,7 +91,9 @@ internal sealed class BlendedForecaster : IForecaster
             {
                 // Where rows keep their phase, only the network has lost it.
                 Complex overlap =
-                    _shape.IsCoherent && expert != 1 ? 1 : _shape.Overlap(k, proposals[0], proposals[expert]);
+                    _shape.IsCoherent && expert != Network
+                        ? 1
+                        : _shape.Overlap(k, proposals[Wiener], proposals[expert]);
                 Complex rotation = overlap == 0 ? 1 : overlap / overlap.Magnitude;
                 double share = weights[expert] / weights.Sum();
                 for (int entry = 0; entry < _shape.PerUser; entry++)

@@ -8,7 +8,7 @@ namespace PassML.Inference.ShortTerm.Recordings;
 internal sealed record RowForecast(Complex[] Values, double[] Variances);
 
 /// <summary>
-/// Runs a predictor over a recording. It is given row t only after its forecasts of row t have been stored, so they
+/// Runs a predictor over a recording. A row's forecasts are made before the predictor sees that row, so they
 /// come from the past alone. Of later rows it learns only the times.
 /// </summary>
 internal static class RecordingRun

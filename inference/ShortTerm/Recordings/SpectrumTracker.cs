@@ -13,7 +13,7 @@ internal sealed class SpectrumTracker
     /// <summary>Rows in a window.</summary>
     public const int Ages = 32;
 
-    /// <summary>Doppler bins. A window and the furthest forecast span half as many rows, so no lag wraps round.</summary>
+    /// <summary>Doppler bins. A window and the furthest forecast span half as many rows, so no lag wraps.</summary>
     public const int Bins = 128;
 
     public const int FurthestAhead = Bins / 2 - Ages;

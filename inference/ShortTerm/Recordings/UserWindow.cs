@@ -9,7 +9,7 @@ namespace PassML.Inference.ShortTerm.Recordings;
 /// </summary>
 internal sealed class UserWindow(int entries)
 {
-    /// <summary>The factor on the Newton step, which falls short since p has absorbed part of the phase errors.</summary>
+    /// <summary>A factor on the Newton step, which falls short since p has absorbed some phase error.</summary>
     public const double Overshoot = 1.3;
 
     /// <summary>Added to the diagonal of Re Q, since a phase that all rows share is not determined.</summary>

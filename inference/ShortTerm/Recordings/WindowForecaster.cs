@@ -8,9 +8,11 @@ namespace PassML.Inference.ShortTerm.Recordings;
 /// </summary>
 /// <param name="shape">The axes of a row.</param>
 /// <param name="predictor">A predictor that has a kernel for pilot rounds.</param>
-/// <param name="noise">Estimates each user's noise. It must be given each row first.</param>
-internal sealed class WindowForecaster(RowShape shape, Predictor predictor, WienerForecaster noise)
+/// <param name="shared">Estimates the noise, and is given each row first. Null for a filter of its own.</param>
+internal sealed class WindowForecaster(RowShape shape, Predictor predictor, WienerForecaster? shared = null)
+    : IForecaster
 {
+    private readonly WienerForecaster _noise = shared ?? new(shape);
     private readonly ChannelForecaster _forecaster = new(new(shape), predictor);
     private readonly Queue<Complex[]> _rows = [];
 
@@ -21,6 +23,11 @@ internal sealed class WindowForecaster(RowShape shape, Predictor predictor, Wien
         Span<double> variances
     )
     {
+        if (shared is null)
+        {
+            _noise.Advance(row, [], [], []);
+        }
+
         _rows.Enqueue(row.ToArray());
         if (_rows.Count > PilotHistory.MostRounds)
         {
@@ -32,7 +39,7 @@ internal sealed class WindowForecaster(RowShape shape, Predictor predictor, Wien
             return;
         }
 
-        double[] deviations = [.. Enumerable.Range(0, shape.Users).Select(k => Math.Sqrt(noise.NoiseOf(k)))];
+        double[] deviations = [.. Enumerable.Range(0, shape.Users).Select(k => Math.Sqrt(_noise.NoiseOf(k)))];
         ChannelForecast forecast = _forecaster.Forecast(HistoryOf(shape, _rows, deviations, [.. ahead]));
         for (int i = 0; i < forecasts.Length; i++)
         {
@@ -53,31 +60,6 @@ internal sealed class WindowForecaster(RowShape shape, Predictor predictor, Wien
     /// <summary>Rows, over the deviation of each user's noise.</summary>
     public static Complex[] InUnitsOfNoise(RowShape shape, IEnumerable<Complex[]> rows, double[] deviations) =>
         [.. rows.SelectMany(row => row).Select((entry, i) => entry == 0 ? 0 : entry / deviations[shape.UserOf(i)])];
-}
-
-/// <summary>A <see cref="WindowForecaster"/> with a Wiener filter of its own to estimate the noise.</summary>
-internal sealed class PlainWindowForecaster : IForecaster
-{
-    private readonly WienerForecaster _noise;
-    private readonly WindowForecaster _window;
-
-    public PlainWindowForecaster(RowShape shape, Predictor predictor)
-    {
-        ScenarioRules.Require(!shape.IsCoherent, "coherent", $"{predictor} forecasts only up to a phase for each user");
-        _noise = new(shape);
-        _window = new(shape, predictor, _noise);
-    }
-
-    public void Advance(
-        ReadOnlySpan<Complex> row,
-        ReadOnlySpan<double> ahead,
-        Span<Complex> forecasts,
-        Span<double> variances
-    )
-    {
-        _noise.Advance(row, [], [], []);
-        _window.Advance(row, ahead, forecasts, variances);
-    }
 }
 
 /// <summary>Each user's last received row. The variance s rows ahead is s times its last squared change.</summary>

@@ -1,7 +1,7 @@
 namespace PassML.Trainers;
 
 /// <summary>
-/// The default scheduler and <see cref="RobustPrecoder"/> as tensor operations, for the plain sum rate at unit power and noise.
+/// The default scheduler and <see cref="RobustPrecoder"/> as tensors, for the sum rate at unit power and noise.
 /// </summary>
 /// <param name="h">The forecast, [K, N, B].</param>
 /// <param name="variances">Of its errors.</param>

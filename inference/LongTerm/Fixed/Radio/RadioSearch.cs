@@ -1,7 +1,7 @@
 namespace PassML.Inference.LongTerm.Fixed.Radio;
 
 /// <summary>
-/// The layout search for a radio with pilots. Groups of random shapes are ranked by a <see cref="SurrogateRate"/>, and the
+/// The layout search with pilots. Groups of random shapes are ranked by a <see cref="SurrogateRate"/>, and the
 /// best few climb it. The real link then chooses among them and the layout for a known channel, on other walks.
 /// </summary>
 internal sealed class RadioSearch
@@ -11,7 +11,7 @@ internal sealed class RadioSearch
     /// </summary>
     private const double StandardWork = 10_000;
 
-    /// <summary>The size of hall-5g: 8 users × 4 waveguides, each with 8 antennas × 25 paths and 8 subcarriers.</summary>
+    /// <summary>The cost of hall-5g: 8 users × 4 waveguides, with 8 antennas × 25 paths and 8 subcarriers.</summary>
     private const double StandardCost = 8 * 4 * (8 * 25 + 8 * PathsPerSubcarrier);
 
     /// <summary>Predicting and serving an entry on one subcarrier costs as much as tracing this many paths.</summary>

@@ -4,7 +4,7 @@ namespace PassML.Inference.LongTerm.Fixed.Search;
 
 /// <summary>
 /// The drops that a search works on, one by one and in packs on lanes. Where people come and go, the drops of a pack
-/// have one number of users. A short search reads few of them, so built-in distributions are drawn only as they are read.
+/// have one number of users. A short search reads few of them, so built-in distributions are drawn as they are read.
 /// Threads that race to draw one write the same numbers.
 /// </summary>
 internal sealed unsafe class DropPool

@@ -8,7 +8,7 @@ namespace PassML.Inference.ShortTerm.LinkLevel.Network;
 internal enum StreamFeature
 {
     IsUsed,
-    Sinr, // as a level, like all ratios of powers
+    Sinr, // as ln(ratio)/3, like all ratios of powers
     Disturbance, // over the noise
     OwnErrorShare, // of that disturbance
     NoiseShare,
@@ -16,7 +16,7 @@ internal enum StreamFeature
     Power,
     Efficiency, // its signal over what a matched beam would bring
     Uncertainty, // its forecast's error over its power
-    Evenness, // 1 if one waveguide has all of that error
+    ErrorConcentration, // 1 if one waveguide has all of that error
     Rate, // as a share of the top
     Diversity, // 1/√(the subcarriers that its block is sent on)
 }
@@ -96,7 +96,7 @@ internal static unsafe class LinkInputs
             token[(int)StreamFeature.Power] = power;
             token[(int)StreamFeature.Efficiency] = Level(Ratio(signal, power * strength));
             token[(int)StreamFeature.Uncertainty] = Level(Ratio(errors, strength)) + Lane.One;
-            token[(int)StreamFeature.Evenness] = Ratio(squares, errors * errors);
+            token[(int)StreamFeature.ErrorConcentration] = Ratio(squares, errors * errors);
             token[(int)StreamFeature.Rate] = Min(sinr / TopLevel, Lane.One);
             token[(int)StreamFeature.Diversity] =
                 Lane.One / Sqrt(Max(BlockWidth(streams, stream, subcarriers), Lane.One));

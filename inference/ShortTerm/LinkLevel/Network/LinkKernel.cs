@@ -8,7 +8,7 @@ using static PassML.Inference.ShortTerm.LinkLevel.Network.LinkInputs;
 
 namespace PassML.Inference.ShortTerm.LinkLevel.Network;
 
-/// <summary>KDL under uncertainty: features → network → each stream's dual, power and margin, or its end.</summary>
+/// <summary>Features → network → each stream's dual, power and margin. One with no power is not sent.</summary>
 internal sealed unsafe class LinkKernel(LinkModel model, int streamCount)
 {
     private readonly TransformerKernel _network = model.CreateKernel(streamCount);
@@ -16,7 +16,7 @@ internal sealed unsafe class LinkKernel(LinkModel model, int streamCount)
     /// <summary>The factor by which each stream's expected SINR is to be lowered, as last tuned.</summary>
     public Buffer<Lane> Margins { get; } = new(streamCount);
 
-    /// <exception cref="InputException">A scheduler serves more users at once than the network has tokens for.</exception>
+    /// <exception cref="InputException">More users are scheduled at once than the network has tokens for.</exception>
     public static void RequireAtMost(int count, Streams streams)
     {
         if (streams.Count > count)

@@ -11,7 +11,7 @@ internal sealed class FairWeights(int users, Link link)
     /// <summary>t_c, in instants. It is a quarter of a burst, so that the weights settle within one.</summary>
     private const int TimeConstant = 40;
 
-    /// <summary>The least T_k, in bit/s/Hz. Someone who cannot be reached must not get a weight without bound.</summary>
+    /// <summary>The least T_k, in bit/s/Hz. It bounds the weight of someone who cannot be reached.</summary>
     private const double LeastMeanRate = 1e-3;
 
     private readonly double _alpha = link.Rule.Fairness;

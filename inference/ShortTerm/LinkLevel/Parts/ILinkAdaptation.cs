@@ -18,15 +18,15 @@ public interface ILinkAdaptation
     void Update(ReadOnlySpan<Feedback> feedback) { }
 
     /// <summary>
-    /// A real link has long settled, and a burst is short. So before its burst, this is shown the instances that served
-    /// the last few, if there were any. Other threads read them too.
+    /// Is called before a burst with the instances of the last few bursts, so that it can start from their margins, as
+    /// a link that has long been running would. Other threads read them too, so do not change them.
     /// </summary>
     void StartFrom(IReadOnlyList<ILinkAdaptation> earlier) { }
 }
 
 /// <summary>What became of one block.</summary>
 /// <param name="Acknowledgement">The user's answer.</param>
-/// <param name="Rate">What it delivered, in bit/s/Hz. Without link adaptation, that is the rate of the true SINR.</param>
+/// <param name="Rate">The delivered bit/s/Hz. Without link adaptation, it is the rate of the true SINR.</param>
 public readonly record struct Feedback(Acknowledgement Acknowledgement, double Rate)
 {
     internal static Feedback OfBlock(double rate, bool arrived) =>

@@ -37,7 +37,7 @@ public sealed class InstantForecast
     /// </summary>
     public ReadOnlySpan<double> Weights => _weights;
 
-    /// <summary>The length of the first axis of <see cref="Channels"/>.</summary>
+    /// <summary>The subcarriers of <see cref="Channels"/>, times the instants where those go together.</summary>
     internal int Rows => _channels.Length / _shape.Entries;
 
     /// <summary>Whether a user's pilots have arrived. One who is absent has a forecast of zeros.</summary>

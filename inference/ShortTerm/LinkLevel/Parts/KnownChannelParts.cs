@@ -7,18 +7,8 @@ namespace PassML.Inference.ShortTerm.LinkLevel.Parts;
 /// </summary>
 internal sealed class KnownChannelParts(CellConfig cell) : IScheduler, ILinkPrecoder, IMemoryless
 {
-    private readonly PrecoderSolver _solver = Precoder
-        .For(cell.Link)
-        .CreateSolver(
-            cell.Shape.Users,
-            cell.Shape.Antennas,
-            cell.Link with
-            {
-                PowerDbm = 30,
-                NoiseDbm = 30,
-            },
-            threads: 1
-        );
+    private readonly Link _link = cell.Link with { PowerDbm = 30, NoiseDbm = 30 }; // unit power and noise
+    private PrecoderSolver? _solver;
 
     /// <summary>The station whose rate is the ceiling of a given one's, on a scenario's true channels.</summary>
     public static BaseStation CeilingOf(BaseStation station, Scenario scenario) =>
@@ -33,6 +23,7 @@ internal sealed class KnownChannelParts(CellConfig cell) : IScheduler, ILinkPrec
         ChannelBatch channels = new(forecast.Rows, cell.Shape.Users, cell.Shape.Antennas);
         forecast.Channels.CopyTo(channels.Values);
         BeamformerBatch beamformers = BeamformerBatch.For(channels);
+        _solver ??= Precoder.For(_link).CreateSolver(cell.Shape.Users, cell.Shape.Antennas, _link, threads: 1);
         _solver.Solve(channels, beamformers);
         beamformers.Values.CopyTo(beams);
     }

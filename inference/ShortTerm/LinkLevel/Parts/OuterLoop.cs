@@ -25,7 +25,7 @@ public sealed class OuterLoop : ILinkAdaptation
         (_model, _errorRate) = (cell.Link.RateModel, cell.LinkAdaptation!.BlockErrorRate);
         (_marginsDb, _wasServed) = (new double[cell.Shape.Users], new bool[cell.Shape.Users]);
 
-        // The first margin is 0 dB for ε = 0.1, and otherwise as if the true SINR were normal in dB around its forecast.
+        // The first margin is 0 dB for ε = 0.1, and otherwise as if the SINR's error in dB were normal.
         const double DeviationDb = 2;
         Start(DeviationDb * (Normal.InvCDF(0, 1, 0.1) - Normal.InvCDF(0, 1, _errorRate)));
     }
@@ -68,6 +68,11 @@ public sealed class OuterLoop : ILinkAdaptation
     public void StartFrom(IReadOnlyList<ILinkAdaptation> earlier)
     {
         OuterLoop[] loops = [.. earlier.OfType<OuterLoop>()];
+        ScenarioRules.Require(
+            loops.Length == earlier.Count,
+            nameof(earlier),
+            $"must be outer loops, so a wrapper passes on its inner ones"
+        );
         IEnumerable<double> ended = loops.SelectMany(loop => loop._marginsDb.Where((_, k) => loop._wasServed[k]));
         Start(ended.DefaultIfEmpty((loops.FirstOrDefault() ?? this)._startDb).Average());
     }

@@ -9,7 +9,7 @@ namespace PassML.Inference.ShortTerm.LinkLevel.Parts;
 /// </summary>
 internal sealed unsafe class RemovalScheduler(CellConfig cell) : IScheduler, IMemoryless
 {
-    /// <summary>With more users than waveguides by over this many, the weakest goes without a trial of each.</summary>
+    /// <summary>While K − N is over this, the weakest user is removed without trying each.</summary>
     public const int MostSpare = 2;
 
     private readonly int _users = cell.Shape.Users;

@@ -16,12 +16,11 @@ public sealed class Schedule
     /// <summary>Serves a user on a subcarrier. Adding one twice changes nothing.</summary>
     public void Add(int subcarrier, int user)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(
-            (uint)subcarrier,
-            (uint)_counts.Length,
-            nameof(subcarrier)
-        );
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)user, (uint)_users, nameof(user));
+        if (user < 0 || user >= _users || subcarrier < 0 || subcarrier >= _counts.Length)
+        {
+            throw new InputException($"there is no user {user} on subcarrier {subcarrier}", place: "scheduler");
+        }
+
         if (!this[subcarrier].Contains(user))
         {
             _served[subcarrier * _users + _counts[subcarrier]++] = user;

@@ -85,7 +85,7 @@ internal static class PredictorInputs
 
     public const int Iterations = 4;
 
-    /// <summary>The factor on the Newton step, which falls short since p has absorbed part of the phase errors.</summary>
+    /// <summary>A factor on the Newton step, which falls short since p has absorbed some phase error.</summary>
     public const double Overshoot = 1.4;
 
     // Relative to an entry's power. No spectrum on a grid explains a series more finely than the least noise.

@@ -117,7 +117,7 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
             }
         }
 
-        Listen(pack);
+        FillPeriodogram(pack);
         for (int g = 0; g < Bins; g++)
         {
             Spectra.Pointer[pack * Bins + g] = _periodogram.Pointer[g] * ((double)rounds / Bins);
@@ -130,7 +130,7 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
 
     /// <summary>The mean over the subcarriers of |a_gᴴ z|².</summary>
     [MethodImpl(Hot)]
-    private void Listen(int pack)
+    private void FillPeriodogram(int pack)
     {
         Lane share = All(1.0 / series.Subcarriers);
         _periodogram.Span.Clear();
@@ -213,7 +213,7 @@ internal sealed unsafe class SpectrumEstimator(PilotSeries series)
         }
 
         DopplerGrid.RealTransform(diagonals, rounds, _responses);
-        Listen(pack);
+        FillPeriodogram(pack);
 
         Lane* spectrum = Spectra.Pointer + pack * Bins;
         for (int g = 0; g < Bins; g++)

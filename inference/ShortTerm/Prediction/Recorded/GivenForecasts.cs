@@ -10,7 +10,7 @@ internal sealed class GivenForecasts : IDisposable
     private readonly TableReader _forecasts;
     private readonly TableReader? _variances;
 
-    /// <param name="path">A file with forecasts [moment, instant, user, waveguide], and perhaps their variances.</param>
+    /// <param name="path">A file of forecasts [moment, instant, user, waveguide], and perhaps their variances.</param>
     /// <param name="pilots">The moments.</param>
     public GivenForecasts(string path, PilotFile pilots)
     {

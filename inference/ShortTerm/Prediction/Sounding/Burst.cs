@@ -8,7 +8,7 @@ namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 /// <param name="Moment">Gives a round by its number, with the rounds before it and the true channel after it.</param>
 internal sealed record Burst(int Rounds, Func<int, PilotExample> Moment)
 {
-    /// <summary>The rounds of a burst with feedback. The fair weights and the margins settle in the first ten.</summary>
+    /// <summary>The rounds of a burst with feedback. Fair weights and margins settle in the first ten.</summary>
     private const int RoundsWithFeedback = 40;
 
     /// <summary>A burst with feedback takes about as long to compute as this many moments that stand alone.</summary>

@@ -202,7 +202,7 @@ internal sealed unsafe class PilotSounder
         return channels;
     }
 
-    /// <summary>Adds the noise, and a phase for each user in each round that no oscillator can hold.</summary>
+    /// <summary>Adds noise, and a random phase for each user and round.</summary>
     private Complex[] Measured(Complex[] channels, Position[] users, ref Rng rng)
     {
         int waveguides = _kernel.Waveguides;

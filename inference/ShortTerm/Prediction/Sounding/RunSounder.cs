@@ -25,9 +25,9 @@ internal sealed class RunSounder(Scenario scenario, long stride, int rounds, int
         int before = trajectory.Users.Drops - users.Drops;
         ulong key = Rng.Key(users.Origin.Key, RandomStream.Pilots);
         List<int> sounded = [];
-        foreach (int step in Enumerable.Range(0, users.Drops).Where(step => users.CountPresent(step) > 0))
+        foreach (int step in users.OccupiedDrops())
         {
-            // The same place in every stride could fall on the same phase of each of the controller's periods.
+            // A random step in each stride, so that bursts do not lock to the controller's period.
             Rng place = new(key, -1 - _occupied / stride);
             sounded.AddRange(_occupied++ % stride == (long)(place.Uniform() * stride) ? [step] : []);
         }
