@@ -155,7 +155,7 @@ public class ReleasedFormatTests : InFolder
         ModelOf(new(Folder, new() { Resume = true, Steps = 11 }) { Scenario = room });
         Assert.Equal(11, Checkpoint.Load(In("checkpoint.json")).State.Step);
 
-        PassmlTrain("train", "--steps", "1", "--width", "6", "--out", In("new")).Succeeded();
+        PassmlTrain("train", Shipped("hall-k4"), "--steps", "1", "--width", "6", "--out", In("new")).Succeeded();
         IEnumerable<string> Keys(string file) =>
             JsonNode.Parse(File.ReadAllText(file)).AsObject().Select(member => member.Key);
         Assert.Empty(Keys(Radio("run.json")).Except(Keys(In("new/run.json"))));

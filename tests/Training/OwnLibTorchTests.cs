@@ -44,8 +44,10 @@ public class OwnLibTorchTests : InFolder
         Assert.True(run.ExitCode == (OperatingSystem.IsLinux() ? 0 : 2), errors);
         if (OperatingSystem.IsLinux())
         {
-            PassmlTrain([.. train, "--out", In("ours")]).Succeeded();
-            Assert.Equal(File.ReadAllBytes(In("ours/kdl.onnx")), File.ReadAllBytes(In("own/kdl.onnx")));
+            Assert.Equal(
+                ModelOf(new(In("ours"), new() { Steps = 3, Batch = 16 })),
+                File.ReadAllBytes(In("own/kdl.onnx"))
+            );
         }
     }
 }

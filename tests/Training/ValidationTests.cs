@@ -57,7 +57,7 @@ public class ValidationTests : InFolder
             "room.json",
             $$"""{"area": {"length": 20, "width": 10}, "waveguides": {"count": 4, "antennas": 8}, {{keys}} }"""
         );
-        string[] brief = ["--steps", "12", "--batch", "16", "--out", In("m"), "--json"];
+        string[] brief = ["--steps", "3", "--batch", "16", "--out", In("m"), "--json"];
         foreach (
             string[] source in (string[][])
                 [
