@@ -75,8 +75,9 @@ def rates(h: ArrayLike, w: ArrayLike, noise_dbm: float = -90) -> NDArray[np.floa
     """
     channels = complexes(h, "h", "drop, user, waveguide")
     beamformers = complexes(w, "w", "drop, waveguide, user")
-    if beamformers.shape != _transposed(channels.shape):
-        raise ValueError(f"w: its shape is {beamformers.shape}, and for this h it must be {_transposed(channels.shape)}")
+    shape = _transposed(channels.shape)
+    if beamformers.shape != shape:
+        raise ValueError(f"w: its shape is {beamformers.shape}, and for this h it must be {shape}")
 
     result = np.empty(channels.shape[:-1])
     noise = real(noise_dbm, "noise_dbm")
