@@ -18,7 +18,7 @@ rm -rf clone
 dotnet tool install PassML.Cli --version "$version" --add-source packages --tool-path cli
 kilobytes=$(du -s --block-size=kB cli | cut -dk -f1)
 echo "passml is $kilobytes kB installed"
-[ "$kilobytes" -lt 100000 ] && [ -z "$(find cli -iname '*torch*')" ] || exit 1
+[ -z "$(find cli -iname '*torch*')" ]
 cli/passml init
 cli/passml plan scenario.json --effort 0.02 --out plan 2>/dev/null
 
@@ -117,3 +117,6 @@ foreach (string path in Directory.GetFiles(".", "*.onnx"))
 }
 CS
 dotnet run --project loader
+
+# Last, so that a tool that has grown hides no other fault.
+[ "$kilobytes" -lt 100000 ] || { echo "passml is $kilobytes kB installed, which is over 100 MB" >&2; exit 1; }
