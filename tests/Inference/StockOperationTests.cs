@@ -4,6 +4,8 @@ using TorchSharp;
 namespace PassML.Tests;
 
 /// <summary>ML.NET's and TorchSharp's own calls, around ours.</summary>
+// libtorch's thread count is shared with any other test that trains, and one of these tests sets it.
+[Collection(nameof(Alone))]
 public class StockOperationTests : InFolder
 {
     private readonly MLContext _context = new(seed: 1);
