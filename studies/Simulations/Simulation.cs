@@ -103,7 +103,8 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             Predicting is null || Precoder is null or KdlPrecoder { HasOwnModel: false },
             "pilots",
             $"cannot go with the precoder {Precoder}, which takes its channel as exact; "
-                + $"with pilots the methods are {string.Join(" and ", LinkScheduler.All)}, which allow for the forecast's errors"
+                + $"with pilots the methods are {string.Join(" and ", LinkScheduler.All)}, "
+                + $"which allow for the forecast's errors"
         );
         // With pilots, KDL is the link network.
         LinkScheduler? method = Scheduler

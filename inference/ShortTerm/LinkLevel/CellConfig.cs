@@ -53,7 +53,12 @@ public sealed class CellConfig
                 : throw root.Error("must be the numbers of subcarriers, users and antennas", RecordingKey);
         }
 
-        Scenario scenario = Scenario.Parse(json);
+        return WithPilots(Scenario.Parse(json));
+    }
+
+    /// <exception cref="InputException">The scenario has no pilots.</exception>
+    internal static CellConfig WithPilots(Scenario scenario)
+    {
         PilotHistory.PilotsOf(scenario);
         return new(scenario);
     }

@@ -27,7 +27,7 @@ public sealed class PilotPrecoder : IDisposable
     /// <param name="predictor">Null for <see cref="Predictor.Learned"/>.</param>
     /// <exception cref="InputException">The scenario has no pilots.</exception>
     public PilotPrecoder(Scenario scenario, Predictor? predictor = null)
-        : this(CellOf(scenario), new BaseStation { Predictor = predictor }.Check(scenario)) { }
+        : this(CellConfig.WithPilots(scenario), new BaseStation { Predictor = predictor }.Check(scenario)) { }
 
     internal PilotPrecoder(CellConfig cell, BaseStation parts)
     {
@@ -125,7 +125,7 @@ public sealed class PilotPrecoder : IDisposable
     /// <summary>Creates one with parts of one's own.</summary>
     /// <exception cref="InputException">The scenario has no pilots, or does not suit a part.</exception>
     public static PilotPrecoder With(Scenario scenario, BaseStation station) =>
-        new(CellOf(scenario), station.Check(scenario));
+        new(CellConfig.WithPilots(scenario), station.Check(scenario));
 
     /// <summary>Forgets the rounds so far. A round that was lost needs only a step with zeros.</summary>
     public void Reset()
@@ -144,12 +144,6 @@ public sealed class PilotPrecoder : IDisposable
     {
         Reset();
         return LinkLoop.ServeRound(new RealRadio(moment), _station);
-    }
-
-    private static CellConfig CellOf(Scenario scenario)
-    {
-        PilotHistory.PilotsOf(scenario);
-        return new(scenario);
     }
 
     /// <summary>The caller's side of the link. Its acknowledgements come later, if at all.</summary>

@@ -90,7 +90,7 @@ internal static class RecordingRun
             rows.Add(row);
             if (rows.Count == PilotHistory.MostRounds + ahead.Length)
             {
-                // A user who was lost in a row to be forecast is left out of the moment.
+                // A user whose entries are lost in a row to be forecast is left out of the moment.
                 List<Complex[]> later = rows[^ahead.Length..];
                 bool IsKept(int k) => deviations[k] > 0 && later.TrueForAll(next => shape.PowerOf(k, next) > 0);
                 PilotHistory history = WindowForecaster.HistoryOf(shape, rows[..^ahead.Length], deviations, ahead);

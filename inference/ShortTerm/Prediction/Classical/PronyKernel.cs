@@ -111,7 +111,7 @@ internal sealed unsafe class PronyKernel(PilotSeries series) : ToneKernel(series
         ClearEquations();
         _row.Span.Fill(new(Lane.One, Lane.Zero));
 
-        // Going back a round rotates each tone back by its angle, and scales the equation by 1/Recency.
+        // One round earlier, each tone is rotated back by its angle, and the equation is scaled by 1/Recency.
         double trust = 1;
         for (int age = 0; age < 2 * order; age++, trust /= Recency)
         {
