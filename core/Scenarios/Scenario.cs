@@ -140,6 +140,12 @@ public sealed record Scenario
     /// <summary>Whether a layout's figures are what the link delivers, and not those of a known channel.</summary>
     internal bool ReportsDelivered => HasFeedback && HasLink;
 
+    /// <summary>What one sample of a run over time is called.</summary>
+    internal string DropNoun =>
+        Pilots is null ? "step"
+        : HasFeedback ? "burst"
+        : "moment";
+
     /// <summary>Reads and checks a scenario file.</summary>
     /// <exception cref="InputException">The file cannot be read, or describes something impossible.</exception>
     public static Scenario Load(string path) => ScenarioReader.Read(JsonTree.Load(path), Path.GetDirectoryName(path));

@@ -30,9 +30,10 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
 
         // An interrupted run still gets its figures, if they come soon enough.
         Deployment ours = new(new(Method.Name, Method, null), Scenario, placed, Precoder.For(Scenario.Link), Options);
-        Deployment[] both = [ours, ours with { Placement = placed with { Layout = even } }];
+        Deployment evenly = ours with { Placement = placed with { Layout = even } };
+        Measurement length = new(Drops, Moments: Drops);
         LayoutFigures[] Measure(Watch watch) =>
-            [.. both.Select((each, i) => each.Measure(new(Drops, Moments: Drops), watch.Stage(i, both.Length)))];
+            [ours.Measure(length, watch.Stage(0, 2)), Notices.Quietly(() => evenly.Measure(length, watch.Stage(1, 2)))];
         LayoutFigures[]? results = stages.Run("evaluate", watch =>
             timeout.Finish(() => Measure(watch with { Cancel = default }))
         );

@@ -271,7 +271,8 @@ public sealed class Plan
             Scenario room = deployment.Scenario;
             room = room with { Waveguides = room.Waveguides with { PositionError = mm / 1000 } };
             Measurement same = new(whole.Drops, whole.Moments) { IsResultOnly = true };
-            return (deployment with { Scenario = room }).Measure(same, watch.Stage(index + 1, errors.Count + 1)).Result;
+            Watch stage = watch.Stage(index + 1, errors.Count + 1);
+            return Notices.Quietly(() => (deployment with { Scenario = room }).Measure(same, stage).Result);
         }
 
         return new(deployment.Measure(whole, watch.Stage(0, errors.Count + 1)), [.. errors.Select(UnderError)]);

@@ -81,7 +81,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             runs.Add(users);
         }
 
-        RequireSomeone(runs[own], steps);
+        Review(runs[own], steps);
         return runs[own];
     }
 
@@ -92,8 +92,12 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     private SideBySide Begin(Variant[] variants, long steps) =>
         new(variants, steps, SimulatedRun.CountOccupied(Scenario, steps), Options.Threads);
 
-    private static void RequireSomeone(RateSeries series, long steps) =>
+    /// <summary>Refuses a run with nobody in it, and warns of what its figures hide.</summary>
+    private void Review(RateSeries series, long steps)
+    {
         ScenarioRules.Require(series.Result.Drops > 0, "steps", $"nobody is present in the first {steps} steps");
+        series.Unserved.Warn(Scenario.DropNoun);
+    }
 
     /// <summary>A checked copy, with its trace on the motion's steps and all its parts in one base station.</summary>
     private Simulation Checked()
@@ -156,7 +160,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
 
         using OutputSet outputs = new();
         stages.Do("simulate", watch => outputs.Add(Tables(steps, Advance, watch)));
-        RequireSomeone(series, steps);
+        Review(series, steps);
 
         Evaluation? known = ceiling is null ? null : runs[ceiling].Result;
         Summary summary = new(Figures(steps, loop, series, known), Describe(steps, loop, series, known));

@@ -12,6 +12,8 @@ internal abstract class MeasuredRun(string name, Link link, Statistics statistic
 
     public string Name => name;
 
+    public Link Link => link;
+
     public Evaluation Result { get; } =
         new(link, statistics.IsSeries) { Objectives = statistics.KeepsDrops ? [] : null };
 

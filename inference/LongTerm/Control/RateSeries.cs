@@ -15,6 +15,8 @@ internal sealed class RateSeries(MeasuredRun run, long steps)
 
     public Evaluation Result => run.Result;
 
+    public UnservedUsers Unserved { get; } = new(run.Link);
+
     /// <summary>The objective at each of the latest steps that was measured.</summary>
     public List<(long Step, double Objective)> Latest { get; } = [];
 
@@ -34,6 +36,7 @@ internal sealed class RateSeries(MeasuredRun run, long steps)
     /// <summary>Takes in the chunk that was last served, given the step of each of its drops.</summary>
     public void TakeIn(Func<int, long> stepOf)
     {
+        Unserved.Add(run.Rates);
         _userTotals ??= new double[run.Rates.Users];
         for (int i = 0; i < run.Rates.Values.Length; i++)
         {

@@ -21,6 +21,9 @@ internal static class McsTable
     /// </summary>
     public static Modem Decoder { get; } = Modem.Nr256Qam with { MaxRate = MostBits };
 
+    /// <summary>A user who cannot be sent this many bit/s/Hz is sent nothing.</summary>
+    public static double Lowest => Efficiencies[1];
+
     /// <summary>The highest rate that is no more than this one.</summary>
     public static double AtMost(double rate)
     {

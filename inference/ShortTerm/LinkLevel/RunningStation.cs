@@ -17,6 +17,7 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts)
     private IScheduler _scheduler = null!;
     private ILinkPrecoder _precoder = null!;
     private FairWeights _weights = null!;
+    private RetryTimers _retries = null!;
 
     public CellConfig Cell => cell;
 
@@ -29,7 +30,7 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts)
     {
         _scheduler = _scheduler is IMemoryless ? _scheduler : parts.CreateScheduler(cell);
         _precoder = _precoder is IMemoryless ? _precoder : parts.CreatePrecoder(cell);
-        _weights = new(_users, cell.Link);
+        (_weights, _retries) = (new(_users, cell.Link), new(cell.Shape));
         Adaptation = parts.CreateLinkAdaptation(cell);
         if (settled.Count > 0)
         {
@@ -52,13 +53,17 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts)
     public IEnumerable<InstantForecast> InstantsOf(ChannelForecast forecast)
     {
         _weights.BeginRound(forecast.Channels.AsSpan(0, cell.Shape.Entries));
+        _retries.BeginRound();
 
         // Where no instant depends on another, all go as one, so that a narrow band fills the SIMD lanes too.
         bool areIndependent = !cell.HasFeedback && _scheduler is IMemoryless && _precoder is IMemoryless;
         int length = areIndependent ? forecast.Channels.Length : cell.Shape.Length;
         for (int first = 0; first < forecast.Channels.Length; first += length)
         {
-            yield return new(cell, forecast, first..(first + length), _weights.Current());
+            yield return new(cell, forecast, first..(first + length), _retries.Apply(_weights.Current()))
+            {
+                Margins = Margins(),
+            };
         }
     }
 
@@ -97,6 +102,7 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts)
             return [];
         }
 
+        _retries.Spend(beams);
         double[] sinrs = _precoder.ExpectedSinrs(instant, beams);
         if (sinrs.Length != instant.Rows * _users || !Array.TrueForAll(sinrs, sinr => sinr >= 0))
         {
@@ -134,8 +140,14 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts)
         if (!feedback.IsEmpty)
         {
             _weights.Update(feedback);
+            _retries.Update(feedback);
             _scheduler.Update(feedback);
             Adaptation?.Update(feedback);
         }
     }
+
+    private double[]? Margins() =>
+        Adaptation is { } rule
+            ? [.. Enumerable.Range(0, _users).Select(k => Math.Pow(10, rule.MarginDb(k) / 10))]
+            : null;
 }

@@ -71,12 +71,20 @@ internal sealed class WalkSource
         (int rounds, int count) = (Burst.RoundsFor(Scenario), Burst.CountFor(Scenario, moments));
         Workers<PilotSounder> sounders = new(options.Threads, () => new(Scenario) { Served = rounds });
         LinkRun run = new(new(Scenario), options.BaseStation, options.Threads, new(KeepsDrops: true));
+        UnservedUsers unserved = new(Scenario.Link);
         foreach (int[] numbers in Enumerable.Range(0, count).Chunk(Burst.AtOnce(Scenario, rounds)))
         {
             watch.Reached((double)numbers[0] / count);
             Burst[] bursts = new Burst[numbers.Length];
             sounders.For(numbers.Length, (sounder, i) => bursts[i] = Sound(sounder, layout, numbers[i]));
             run.Serve(bursts);
+            unserved.Add(run.Rates);
+        }
+
+        // A search's candidates are not reported.
+        if (_purpose is not (DropPurpose.Search or DropPurpose.Selection or DropPurpose.Validation))
+        {
+            unserved.Warn(Scenario.DropNoun);
         }
 
         return run.Result;

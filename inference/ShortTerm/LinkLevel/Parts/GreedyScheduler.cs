@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PassML.Inference.ShortTerm.LinkLevel;
 using PassML.Inference.ShortTerm.LinkLevel.Parts;
 using static PassML.Core.Internals.Simd;
 
@@ -7,6 +8,7 @@ namespace PassML.Inference;
 /// <summary>
 /// Greedy user selection (Dimić and Sidiropoulos, 2005). On each subcarrier, it adds the user who most raises
 /// Σ weight_k·rate(SINR_k) under the beams of a <see cref="RobustPrecoder"/>, until none does or there are N.
+/// With link adaptation, it chooses again without those whose block would be under the lowest rate.
 /// </summary>
 public sealed unsafe class GreedyScheduler(CellConfig cell) : IScheduler, IMemoryless
 {
@@ -26,17 +28,96 @@ public sealed unsafe class GreedyScheduler(CellConfig cell) : IScheduler, IMemor
     /// <inheritdoc/>
     public void ChooseUsers(InstantForecast forecast, Schedule schedule)
     {
-        for (int row = 0; row < forecast.Rows; row += Width)
+        double[] weights = [.. forecast.Weights];
+        for (int k = 0; forecast.Margins is not null && k < _users; k++)
         {
-            forecast.Load(row, _h, _variances);
-            AddUsers(forecast.Weights);
-            foreach (Lane users in _streams.Users.Span)
+            weights[k] = CanBeSentAlone(forecast, k) ? weights[k] : 0;
+        }
+
+        Lane[] chosen = new Lane[Packs(forecast.Rows) * _streams.Count]; // [pack, stream]
+        double[] blockRates = new double[_users];
+        do
+        {
+            Array.Clear(blockRates);
+            for (int row = 0; row < forecast.Rows; row += Width)
             {
-                schedule.Add(row, users);
+                forecast.Load(row, _h, _variances);
+                AddUsers(weights);
+                _streams.Users.Span.CopyTo(chosen.AsSpan(row / Width * _streams.Count));
+                AddBlockRates(forecast, row, blockRates);
             }
+        } while (LeaveOutUnsent(blockRates, weights));
+
+        for (int i = 0; i < chosen.Length; i++)
+        {
+            schedule.Add(i / _streams.Count * Width, chosen[i]);
         }
 
         GC.KeepAlive(this);
+    }
+
+    /// <summary>
+    /// Takes the weight from the worse half of those who were chosen but would be sent nothing, since their share may
+    /// lift the rest to the lowest rate. Returns whether there were any.
+    /// </summary>
+    private static bool LeaveOutUnsent(double[] blockRates, double[] weights)
+    {
+        static bool IsUnsent(double rate) => rate > 0 && rate < McsTable.Lowest;
+        if (!Array.Exists(blockRates, IsUnsent))
+        {
+            return false;
+        }
+
+        int[] unsent = [.. Enumerable.Range(0, weights.Length).Where(k => IsUnsent(blockRates[k]))];
+        foreach (int k in unsent.OrderBy(k => blockRates[k]).Take((unsent.Length + 1) / 2))
+        {
+            weights[k] = 0;
+        }
+
+        return true;
+    }
+
+    private bool CanBeSentAlone(InstantForecast forecast, int k)
+    {
+        double blockRate = 0;
+        for (int row = 0; row < forecast.Rows && blockRate < McsTable.Lowest; row++)
+        {
+            blockRate += _model.Rate(forecast.SinrAlone(row, k) / forecast.Margins![k]) / forecast.Rows;
+        }
+
+        return blockRate >= McsTable.Lowest;
+    }
+
+    /// <summary>With link adaptation: adds what the streams of a pack bring to the rates of their users' blocks.</summary>
+    [MethodImpl(Hot)]
+    private void AddBlockRates(InstantForecast forecast, int firstRow, double[] blockRates)
+    {
+        if (forecast.Margins is not { } margins)
+        {
+            return;
+        }
+
+        _streams.SharePower(_streams.Count);
+        RobustBeams beams = _streams.MakeBeams(_streams.Count);
+        int lanes = Math.Min(Width, forecast.Rows - firstRow);
+        for (int stream = 0; stream < _streams.Count; stream++)
+        {
+            double* users = (double*)(_streams.Users.Pointer + stream);
+            Lane margin = Lane.One;
+            for (int lane = 0; lane < lanes; lane++)
+            {
+                ((double*)&margin)[lane] = margins[Math.Max(0, (int)users[lane])];
+            }
+
+            Lane rates = _model.Rate(beams.GuardedSinr(stream) / margin) / forecast.Rows;
+            for (int lane = 0; lane < lanes; lane++)
+            {
+                if (users[lane] != Streams.Nobody)
+                {
+                    blockRates[(int)users[lane]] += ((double*)&rates)[lane];
+                }
+            }
+        }
     }
 
     [MethodImpl(Hot)]

@@ -14,6 +14,12 @@ public interface ILinkAdaptation
     /// </param>
     void ChooseRates(ReadOnlySpan<double> sinrs, Span<double> rates);
 
+    /// <summary>
+    /// The decibels by which it now lowers a user's SINRs. From that the built-in scheduler knows who would be sent
+    /// nothing, and leaves them out.
+    /// </summary>
+    double MarginDb(int user) => 0;
+
     /// <summary>Is told after each round what became of its blocks, [instant, user].</summary>
     void Update(ReadOnlySpan<Feedback> feedback) { }
 

@@ -34,14 +34,32 @@ public sealed class InstantForecast
 
     /// <summary>
     /// Each user's weight in the scenario's objective. For proportional fairness it is 1 over the user's mean rate.
+    /// It is next to nothing for someone who is out of reach, and is not due to be tried again.
     /// </summary>
     public ReadOnlySpan<double> Weights => _weights;
+
+    /// <summary>The ratio by which link adaptation will lower each user's SINRs, or null if there is none.</summary>
+    internal double[]? Margins { get; init; }
 
     /// <summary>The subcarriers of <see cref="Channels"/>, times the instants where those go together.</summary>
     internal int Rows => _channels.Length / _shape.Entries;
 
     /// <summary>Whether a user's pilots have arrived. One who is absent has a forecast of zeros.</summary>
     public bool IsPresent(int user) => _shape.PowerOf(user, _channels) > 0;
+
+    /// <summary>A user's SINR on a subcarrier, with a matched beam and all the power.</summary>
+    internal double SinrAlone(int subcarrier, int user)
+    {
+        (double power, double errors) = (0, 0);
+        int first = (subcarrier * _shape.Users + user) * _shape.Antennas;
+        for (int i = first; i < first + _shape.Antennas; i++)
+        {
+            double entryPower = BeamformerBatch.PowerOf([_channels[i]]);
+            (power, errors) = (power + entryPower, errors + entryPower * _variances[i]);
+        }
+
+        return power > 0 ? power / (1 + errors / power) : 0;
+    }
 
     /// <summary>Puts up to eight rows of Ĥ and v on lanes, from this row on. Spare lanes repeat the last.</summary>
     internal unsafe void Load(int firstRow, ComplexLane* h, Lane* variances)

@@ -12,10 +12,14 @@ public sealed class OuterLoop : ILinkAdaptation
     private const double LeastMarginDb = -6;
     private const double MostMarginDb = 20;
 
+    /// <summary>A margin falls only on an ACK, so after this many instants with no block it is eased by Δ.</summary>
+    private const int IdleInstants = 40;
+
     private readonly RateModel _model;
     private readonly double _errorRate;
     private readonly double[] _marginsDb;
     private readonly bool[] _wasServed;
+    private readonly int[] _instantsIdle;
     private double _startDb;
 
     /// <exception cref="InputException">The cell has no link adaptation.</exception>
@@ -24,6 +28,7 @@ public sealed class OuterLoop : ILinkAdaptation
         ScenarioRules.Require(cell.LinkAdaptation is not null, "linkAdaptation", $"is needed for an outer loop");
         (_model, _errorRate) = (cell.Link.RateModel, cell.LinkAdaptation!.BlockErrorRate);
         (_marginsDb, _wasServed) = (new double[cell.Shape.Users], new bool[cell.Shape.Users]);
+        _instantsIdle = new int[cell.Shape.Users];
 
         // The first margin is 0 dB for ε = 0.1, and otherwise as if the SINR's error in dB were normal.
         const double DeviationDb = 2;
@@ -49,22 +54,30 @@ public sealed class OuterLoop : ILinkAdaptation
     }
 
     /// <inheritdoc/>
+    public double MarginDb(int user) => _marginsDb[user];
+
+    /// <inheritdoc/>
     public void Update(ReadOnlySpan<Feedback> feedback)
     {
         double stepDownDb = StepUpDb * _errorRate / (1 - _errorRate);
         for (int block = 0; block < feedback.Length; block++)
         {
-            if (feedback[block].Acknowledgement is var answer and not Acknowledgement.None)
+            (int k, Acknowledgement answer) = (block % _marginsDb.Length, feedback[block].Acknowledgement);
+            if (answer != Acknowledgement.None)
             {
-                int k = block % _marginsDb.Length;
                 double stepDb = answer == Acknowledgement.Ack ? -stepDownDb : StepUpDb;
                 _marginsDb[k] = Math.Clamp(_marginsDb[k] + stepDb, LeastMarginDb, MostMarginDb);
-                _wasServed[k] = true;
+                _wasServed[k] |= answer == Acknowledgement.Ack;
+                _instantsIdle[k] = 0;
+            }
+            else if (++_instantsIdle[k] % IdleInstants == 0 && _marginsDb[k] > _startDb)
+            {
+                _marginsDb[k] = Math.Max(_startDb, _marginsDb[k] - StepUpDb);
             }
         }
     }
 
-    /// <summary>Starts with the mean margin on which the users who were sent a block ended.</summary>
+    /// <summary>Starts with the mean margin on which the users who received a block ended.</summary>
     public void StartFrom(IReadOnlyList<ILinkAdaptation> earlier)
     {
         OuterLoop[] loops = [.. earlier.OfType<OuterLoop>()];
