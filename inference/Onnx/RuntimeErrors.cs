@@ -29,6 +29,15 @@ internal static partial class RuntimeErrors
             : Internals().Replace(text, "").Trim();
     }
 
+    /// <summary>The shape that an RNN, GRU or LSTM node wanted of its first state, if that is what failed.</summary>
+    public static long[]? ShapeOfState(OnnxRuntimeException error) =>
+        WrongState().Match(error.Message) is { Success: true } state
+            ? [.. state.Groups["axes"].Value.Split(',').Select(long.Parse)]
+            : null;
+
+    [GeneratedRegex(@"initial_[hc] must have shape \{(?<axes>\d+(,\d+)*)\}")]
+    private static partial Regex WrongState();
+
     [GeneratedRegex(@"while running (?<operator>\w+) node\. Name:'(?<name>[^']*)'")]
     private static partial Regex FailedNode();
 

@@ -1,3 +1,5 @@
+using Onnx;
+
 namespace PassML.Trainers;
 
 /// <summary>
@@ -8,6 +10,8 @@ internal sealed record GraphValue(OnnxGraph Graph, string Name)
 {
     /// <summary>With its last two axes swapped, for a value of three.</summary>
     public GraphValue Transposed => Permuted(0, 2, 1);
+
+    public GraphValue Squared => this * this;
 
     public static GraphValue operator +(GraphValue a, GraphValue b) => a.Apply("Add", b);
 
@@ -52,6 +56,21 @@ internal sealed record GraphValue(OnnxGraph Graph, string Name)
     /// <summary>A length of 0 keeps that axis, and −1 takes what is left.</summary>
     public GraphValue Reshaped(params long[] shape) => With("Reshape", shape);
 
+    /// <summary>With the last of so many axes split in two, of which the second has a length that the graph is given.</summary>
+    public GraphValue WithLastAxisSplit(int rank, GraphValue length)
+    {
+        string whole = Graph.Node(
+            "Cast",
+            [length.Name],
+            OnnxGraph.Attribute("to", (long)TensorProto.Types.DataType.Int64)
+        );
+        string before = Graph.Integers([.. new long[rank - 1], -1]);
+        return Apply(
+            "Reshape",
+            new GraphValue(Graph, Graph.Node("Concat", [before, whole], OnnxGraph.Attribute("axis", 0)))
+        );
+    }
+
     public GraphValue Permuted(params int[] order) =>
         new(Graph, Graph.Node("Transpose", [Name], OnnxGraph.Attribute("perm", order)));
 
@@ -59,23 +78,30 @@ internal sealed record GraphValue(OnnxGraph Graph, string Name)
         new(Graph, Graph.Node("Concat", [Name, other.Name], OnnxGraph.Attribute("axis", axis)));
 
     /// <summary>
-    /// Gauss-Jordan elimination of [A | B], [batch, size, columns], for a positive definite A. It leaves [I | A⁻¹B].
+    /// A⁻¹B, by Gauss-Jordan elimination of this [A | B], [..., size, columns], for a positive definite A.
     /// </summary>
-    public GraphValue Eliminated(int size)
+    public GraphValue Solved(int size)
     {
-        GraphValue system = this;
-        foreach (int pivot in Enumerable.Range(0, size))
+        GraphValue others = Table($"off the diagonal of {size}", i => i / size == i % size ? 0 : 1, size, size);
+        string Eliminate(string name, string pivot)
         {
-            GraphValue row = system.Part(axis: 1, pivot, 1);
-            GraphValue unit = Table($"unit {pivot} of {size}", i => i == pivot ? 1 : 0, size, 1);
-            GraphValue others = Table($"all but {pivot} of {size}", i => i == pivot ? 0 : 1, size, 1);
-            row /= row.Part(axis: 2, pivot, 1);
-            system *= others;
-            system -= (system.Part(axis: 2, pivot, 1) - unit) * row;
+            GraphValue AtPivot(GraphValue value, long axis) =>
+                new(Graph, Graph.Node("Gather", [value.Name, pivot], OnnxGraph.Attribute("axis", axis)));
+            GraphValue system = new(Graph, name);
+            GraphValue column = AtPivot(system, axis: -1);
+            GraphValue factors = column * AtPivot(others, axis: 1) / AtPivot(column, axis: -2);
+            return (system - factors.Times(AtPivot(system, axis: -2))).Name;
         }
 
-        return system;
+        GraphValue diagonal = new(Graph, Graph.Repeat(size, Name, Eliminate));
+        return diagonal.Part(axis: -1, size, int.MaxValue)
+            / (diagonal.Part(axis: -1, 0, size) * Identity(size)).Sum(-1);
     }
+
+    /// <summary>The inverse of positive definite matrices, [..., size, size].</summary>
+    public GraphValue Inverse(int size) => Join(axis: -1, this * 0 + Identity(size)).Solved(size);
+
+    public GraphValue Identity(int size) => Table($"identity of {size}", i => i / size == i % size ? 1 : 0, size, size);
 
     private GraphValue With(string operation, params long[][] lists) =>
         new(Graph, Graph.Node(operation, [Name, .. lists.Select(list => Graph.Integers(list))]));

@@ -157,20 +157,46 @@ internal sealed class OnnxGraph(bool doubles)
             Describe(((OnnxTensor)next.Im).Name, Type, null),
         ]);
         _bodies.Pop();
-        string[] last = Node(
-            "Loop",
-            [trips, "", re.Name, im.Name],
-            2,
-            [
-                new()
-                {
-                    Name = "body",
-                    Type = AttributeProto.Types.AttributeType.Graph,
-                    G = body,
-                },
-            ]
-        );
+        string[] last = Node("Loop", [trips, "", re.Name, im.Name], 2, [Attribute("body", body)]);
         return new(new OnnxTensor(this, last[0], re.Shape), new OnnxTensor(this, last[1], im.Shape));
+    }
+
+    /// <summary>Applies a step to a value this many times, in a Loop. The step is given its number, as [1].</summary>
+    public string Repeat(int times, string value, Func<string, string, string> step)
+    {
+        string id = $"loop{_count++}";
+        GraphProto body = new() { Name = id };
+        body.Input.Add([
+            Describe($"{id}.i", DataType.Int64, []),
+            Describe($"{id}.go", DataType.Bool, []),
+            Describe($"{id}.value", Type, null),
+        ]);
+        _bodies.Push(body);
+        string next = step($"{id}.value", Node("Reshape", [$"{id}.i", Integers(1)]));
+        body.Output.Add([Describe(Node("Identity", [$"{id}.go"]), DataType.Bool, []), Describe(next, Type, null)]);
+        _bodies.Pop();
+        return Node("Loop", [Node("Squeeze", [Integers(times)]), "", value], Attribute("body", body));
+    }
+
+    /// <summary>The values of one branch, if a number is not zero, or else those of the other.</summary>
+    public string[] If(string number, Func<IEnumerable<string>> then, Func<IEnumerable<string>> otherwise)
+    {
+        GraphProto Branch(Func<IEnumerable<string>> values)
+        {
+            GraphProto branch = new() { Name = $"branch{_count++}" };
+            _bodies.Push(branch);
+            branch.Output.Add([.. values().Select(value => Describe(Node("Identity", [value]), Type, null))]);
+            return _bodies.Pop();
+        }
+
+        string condition = Node("Cast", [number], Attribute("to", (long)DataType.Bool));
+        (GraphProto first, GraphProto second) = (Branch(then), Branch(otherwise));
+        return Node(
+            "If",
+            [condition],
+            first.Output.Count,
+            [Attribute("then_branch", first), Attribute("else_branch", second)]
+        );
     }
 
     /// <summary>The graph without whatever no output depends on, such as the slopes of the weights.</summary>
@@ -181,13 +207,7 @@ internal sealed class OnnxGraph(bool doubles)
         foreach (NodeProto node in _root.Node.Reverse().Where(node => node.Output.Any(needed.Contains)))
         {
             kept.Add(node);
-            needed.UnionWith(
-                node.Input.Concat(
-                    node.Attribute.Where(attribute => attribute.G is not null)
-                        .SelectMany(attribute => attribute.G.Node)
-                        .SelectMany(inner => inner.Input)
-                )
-            );
+            needed.UnionWith(InputsOf(node));
         }
 
         kept.Reverse();
@@ -200,6 +220,18 @@ internal sealed class OnnxGraph(bool doubles)
             Initializer = { _root.Initializer.Where(constant => needed.Contains(constant.Name)) },
         };
     }
+
+    private static AttributeProto Attribute(string name, GraphProto graph) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeProto.Types.AttributeType.Graph,
+            G = graph,
+        };
+
+    /// <summary>What a node reads, with all that the graphs within it do.</summary>
+    private static IEnumerable<string> InputsOf(NodeProto node) =>
+        node.Input.Concat(node.Attribute.SelectMany(attribute => attribute.G?.Node ?? []).SelectMany(InputsOf));
 
     private static ValueInfoProto Describe(string name, DataType type, object[]? axes)
     {

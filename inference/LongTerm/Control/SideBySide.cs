@@ -110,7 +110,8 @@ internal sealed class SideBySide : IDisposable
     {
         Scenario scenario = group[0].Scenario;
         long stride = Math.Max(1, occupied / Burst.CountFor(scenario, group[0].Moments));
-        RunSounder sounder = new(scenario, stride, Burst.RoundsFor(scenario), _innerThreads);
+        int settling = group.Max(variant => variant.Station.Predicting.SettlingRounds);
+        RunSounder sounder = new(scenario, stride, Burst.RoundsFor(scenario), _innerThreads, settling);
         Dictionary<Variant, LinkRun> runs = [];
         foreach (Variant variant in group)
         {

@@ -43,6 +43,7 @@ internal sealed class LinkRun(CellConfig cell, BaseStation parts, int threads, S
                 Decisions[i] = LinkLoop.ServeRound(environment, station);
             }
 
+            station.Dispose();
             environment.MeanRates.CopyTo(rates, i * users);
             (blocks[i], adaptations[i]) = (environment.Blocks, station.Adaptation);
             for (int k = 0; k < users; k++)

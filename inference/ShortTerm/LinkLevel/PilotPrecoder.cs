@@ -136,8 +136,8 @@ public sealed class PilotPrecoder : IDisposable
         _station.Restart(_settled);
     }
 
-    /// <summary>It holds only managed memory, so this does nothing.</summary>
-    public void Dispose() { }
+    /// <summary>Disposes of any forecaster of one's own.</summary>
+    public void Dispose() => _station.Dispose();
 
     /// <summary>Serves a moment that stands alone, and has been checked.</summary>
     internal LinkDecision Solve(PilotHistory moment)

@@ -8,7 +8,7 @@ namespace PassML.Inference.ShortTerm.LinkLevel;
 /// One thread's instance of a <see cref="BaseStation"/>, with a method for each of its steps in the
 /// <see cref="LinkLoop"/>. It hands each part its inputs, and checks what comes back.
 /// </summary>
-internal sealed class RunningStation(CellConfig cell, BaseStation parts)
+internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisposable
 {
     private readonly int _users = cell.Shape.Users;
     private readonly RateModel _rateModel = cell.Link.RateModel;
@@ -17,6 +17,7 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts)
     private IScheduler _scheduler = null!;
     private ILinkPrecoder _precoder = null!;
     private FairWeights _weights = null!;
+    private bool _isFirstRound;
     private RetryTimers _retries = null!;
 
     public CellConfig Cell => cell;
@@ -31,6 +32,7 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts)
         _scheduler = _scheduler is IMemoryless ? _scheduler : parts.CreateScheduler(cell);
         _precoder = _precoder is IMemoryless ? _precoder : parts.CreatePrecoder(cell);
         (_weights, _retries) = (new(_users, cell.Link), new(cell.Shape));
+        _isFirstRound = true;
         Adaptation = parts.CreateLinkAdaptation(cell);
         if (settled.Count > 0)
         {
@@ -38,12 +40,17 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts)
         }
     }
 
+    /// <summary>Ends a burst, and so any forecaster of one's own.</summary>
+    public void Dispose() => _forecaster?.Dispose();
+
     /// <summary>Pilots that are served again, as in a layout search, are forecast only once.</summary>
     public ChannelForecast Forecast(PilotHistory pilots)
     {
         if (!ReferenceEquals(pilots, _last.Pilots))
         {
-            _last = (pilots, pilots.Given ?? (_forecaster ??= new(cell, parts.Predicting)).Forecast(pilots));
+            _forecaster ??= pilots.Given is null ? new(cell, parts.Predicting) : null;
+            _last = (pilots, pilots.Given ?? _forecaster!.Forecast(pilots, follows: !_isFirstRound));
+            _isFirstRound = false;
         }
 
         return _last.Forecast;

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using PassML.Inference.ShortTerm.Prediction.Classical;
+using PassML.Inference.ShortTerm.Recordings.Own;
 using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction;
@@ -13,25 +14,30 @@ internal sealed record ChannelForecast(Complex[] Channels, double[] Variances);
 /// <summary>
 /// One thread's way from a moment's pilots to the channel at its instants, up to a common phase for each user.
 /// </summary>
-internal sealed unsafe class ChannelForecaster
+internal sealed unsafe class ChannelForecaster : IDisposable
 {
     /// <summary>The least error, as a share of its power, of a forecast from too few rounds to check it by.</summary>
-    private const double LeastUncheckedError = 0.5;
+    public const double LeastUncheckedError = 0.5;
 
     private readonly PilotSeries _series;
-    private readonly PredictorKernel _kernel;
+    private readonly PredictorKernel? _kernel;
+    private readonly Func<RunningForecaster> _start;
     private readonly HoldKernel _hold;
     private readonly int _fewestRounds;
     private readonly double _period;
     private readonly double _perGain;
     private readonly Buffer<ComplexLane> _means;
     private readonly Buffer<Lane> _variances;
+    private RunningForecaster? _running;
 
     public ChannelForecaster(CellConfig cell, Predictor predictor)
     {
         _series = new(cell);
         _kernel = predictor.CreateKernel(_series);
         _hold = new(_series);
+        RowShape rows = cell.Shape with { Noise = cell.PilotNoise };
+        HoldComparison comparison = predictor.ComparisonOn(rows);
+        _start = () => new(cell, predictor.StartOnLink(rows, comparison.Restart()));
         _fewestRounds = predictor.FewestRounds;
         _period = cell.Period;
         _perGain = 1 / cell.Link.Gain;
@@ -39,11 +45,35 @@ internal sealed unsafe class ChannelForecaster
         (_means, _variances) = (new(subcarriers), new(subcarriers));
     }
 
+    /// <param name="moment">What is known.</param>
+    /// <param name="follows">Whether it is one round after the last moment, so that a forecaster's memory holds.</param>
+    public ChannelForecast Forecast(PilotHistory moment, bool follows = false)
+    {
+        if (_kernel is not null)
+        {
+            return FromWindow(moment, moment.Rounds >= _fewestRounds ? _kernel : _hold);
+        }
+
+        if (!follows || _running is null)
+        {
+            _running?.Dispose();
+            _running = _start();
+        }
+
+        return _running.Forecast(moment);
+    }
+
+    /// <summary>Ends the forecaster of the last burst, if it had one.</summary>
+    public void Dispose()
+    {
+        _running?.Dispose();
+        _running = null;
+    }
+
     [MethodImpl(Hot)]
-    public ChannelForecast Forecast(PilotHistory moment)
+    private ChannelForecast FromWindow(PilotHistory moment, PredictorKernel kernel)
     {
         _series.Load(moment);
-        PredictorKernel kernel = moment.Rounds >= _fewestRounds ? _kernel : _hold;
         kernel.Fit();
 
         int length = moment.Ahead.Length * moment.Shape.Length;

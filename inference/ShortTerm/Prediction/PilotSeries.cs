@@ -14,6 +14,9 @@ internal sealed unsafe class PilotSeries
 {
     public const int Ages = PilotHistory.MostRounds;
 
+    /// <summary>With fewer rounds received than this, the newest one stands for all.</summary>
+    public const int FewestToFill = 4;
+
     private readonly CellConfig _cell;
     private readonly double _gain;
     private readonly Buffer<ComplexLane> _values; // [pack, subcarrier, age]
@@ -52,9 +55,6 @@ internal sealed unsafe class PilotSeries
     public AntennaMotion? Motion { get; }
 
     public int Rounds { get; private set; }
-
-    /// <summary>The instants to forecast, in periods after the last round.</summary>
-    public IEnumerable<double> PeriodsAhead => _moment.Ahead.Select(seconds => seconds / _cell.Period);
 
     /// <summary>The variance of a pilot's noise.</summary>
     public double Noise { get; }
@@ -218,7 +218,6 @@ internal sealed unsafe class PilotSeries
     /// </summary>
     private bool StartAtNewestReceived(int k)
     {
-        const int FewestToFill = 4;
         int lag = 0;
         int received = 0;
         for (int age = Rounds - 1; age >= 0 && !_moment.Users[k].IsAbsent(); age--)

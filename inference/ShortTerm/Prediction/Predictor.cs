@@ -4,6 +4,7 @@ using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Classical;
 using PassML.Inference.ShortTerm.Prediction.Learned;
 using PassML.Inference.ShortTerm.Recordings;
+using PassML.Inference.ShortTerm.Recordings.Own;
 
 namespace PassML.Inference;
 
@@ -12,19 +13,18 @@ namespace PassML.Inference;
 /// </summary>
 public sealed class Predictor
 {
+    /// <summary>With the window and a burst's uncounted rounds, a forecaster has had 90 rows when it is first scored.</summary>
+    private const int RoundsToSettle = 64;
+
     private Predictor(string name) => Name = name;
 
     /// <summary>The last round, rotated by what the motors do to its phase.</summary>
     public static Predictor Hold { get; } =
-        new("hold")
-        {
-            Kernel = (series, _) => new HoldKernel(series),
-            Forecaster = (shape, _) => new HoldForecaster(shape),
-        };
+        new("hold") { Kernel = series => new HoldKernel(series), Forecaster = (shape, _) => new HoldForecaster(shape) };
 
     /// <summary>A few tones for each entry of H, by Prony's method.</summary>
     public static Predictor Prony { get; } =
-        new("prony") { FewestRounds = PronyKernel.FewestRounds, Kernel = (series, _) => new PronyKernel(series) };
+        new("prony") { FewestRounds = PronyKernel.FewestRounds, Kernel = series => new PronyKernel(series) };
 
     /// <summary>
     /// A Wiener filter, for a Doppler spectrum that is estimated from all subcarriers. It needs no training.
@@ -33,7 +33,7 @@ public sealed class Predictor
         new("wiener")
         {
             FewestRounds = PredictorInputs.FewestRounds,
-            Kernel = (series, _) => new WienerKernel(series),
+            Kernel = series => new WienerKernel(series),
             Forecaster = (shape, _) => new WienerForecaster(shape),
         };
 
@@ -54,11 +54,15 @@ public sealed class Predictor
     /// </summary>
     internal string Fingerprint { get; private init; } = "";
 
+    /// <summary>
+    /// The rounds that a simulated burst sounds before its first window, so that a forecaster with a memory can settle.
+    /// </summary>
+    internal int SettlingRounds { get; private init; }
+
     private bool HasNetwork { get; init; }
 
-    /// <summary>Makes its kernel for a window of pilot rounds. The default runs its forecaster on the window.</summary>
-    private Func<PilotSeries, Predictor, PredictorKernel> Kernel { get; init; } =
-        (series, own) => new OwnKernel(series, own);
+    /// <summary>Makes its kernel for a window of pilot rounds. One of one's own has none, and runs as a forecaster.</summary>
+    private Func<PilotSeries, PredictorKernel>? Kernel { get; init; }
 
     /// <summary>Makes its forecaster for a recording. The default runs its kernel on the last rows.</summary>
     private Func<RowShape, Predictor, IForecaster> Forecaster { get; init; } =
@@ -73,10 +77,15 @@ public sealed class Predictor
     /// <summary>A predictor of one's own.</summary>
     /// <param name="name">What results call it.</param>
     /// <param name="create">
-    /// Makes one with nothing remembered: for each recording or moment, and from any thread.
+    /// Makes one with nothing remembered: for each recording, burst or lone moment, and from any thread.
     /// </param>
     public static Predictor Own(string name, Func<RowShape, IForecaster> create) =>
-        new(name) { Forecaster = (shape, _) => create(shape), Fingerprint = $"{create.Method.Module.ModuleVersionId}" };
+        new(name)
+        {
+            Forecaster = (shape, _) => create(shape),
+            Fingerprint = $"{create.Method.Module.ModuleVersionId}",
+            SettlingRounds = RoundsToSettle,
+        };
 
     /// <summary>A network that passml-train wrote, or any ONNX file with a forecaster's signature.</summary>
     /// <exception cref="InputException">The file holds neither.</exception>
@@ -91,10 +100,17 @@ public sealed class Predictor
         {
             WeightsFolder = Path.GetDirectoryName(Path.GetFullPath(path)),
         };
+        // On pilots, the forecaster that we export reads a window, as wiener does.
+        bool isOurTwin =
+            ModelArchive.KindOf(path) is not null
+            && OnnxFile
+                .Parse(sessions.Bytes, path)
+                .Graph.Input.Any(input => input.Name == ForecasterSignature.PilotNoise);
         return new(Path.GetFileNameWithoutExtension(path))
         {
-            Forecaster = (shape, _) => new OnnxForecaster(sessions, shape),
+            Forecaster = (shape, _) => OnnxForecaster.Start(sessions, shape),
             Fingerprint = Hash.Of(sessions.Bytes),
+            SettlingRounds = isOurTwin ? 0 : RoundsToSettle,
         };
     }
 
@@ -105,7 +121,7 @@ public sealed class Predictor
             ? kind is OnnxFile.Predictor or OnnxFile.Forecaster
             : OnnxFile
                 .Parse(ModelArchive.ReadModel(path), path)
-                .Graph.Output.Any(output => output.Name == OnnxForecaster.Forecast);
+                .Graph.Output.Any(output => output.Name == ForecasterSignature.Forecast);
 
     /// <summary>The predictor with this name, in any letter case.</summary>
     /// <exception cref="InputException">There is none.</exception>
@@ -116,6 +132,7 @@ public sealed class Predictor
         new(name)
         {
             FewestRounds = FewestRounds,
+            SettlingRounds = SettlingRounds,
             Fingerprint = Fingerprint,
             HasNetwork = HasNetwork,
             Kernel = Kernel,
@@ -124,12 +141,20 @@ public sealed class Predictor
 
     /// <summary>Its forecaster for a recording, to be given one row after another.</summary>
     /// <exception cref="InputException">It does not suit such rows.</exception>
-    public IForecaster Start(RowShape shape) => Forecaster(shape, this);
+    public IForecaster Start(RowShape shape) =>
+        Kernel is null
+            ? new CheckedForecaster(Forecaster(shape, this), shape, Name, ComparisonOn(shape))
+            : Forecaster(shape, this);
 
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    internal PredictorKernel CreateKernel(PilotSeries series) => Kernel(series, this);
+    internal PredictorKernel? CreateKernel(PilotSeries series) => Kernel?.Invoke(series);
+
+    internal IForecaster StartOnLink(RowShape shape, HoldComparison comparison) =>
+        new CheckedForecaster(new LostRowFiller(Forecaster(shape, this), shape), shape, Name, comparison);
+
+    internal HoldComparison ComparisonOn(RowShape shape) => new(shape, $"the predictor {Name}");
 
     /// <summary>Says, through <see cref="Notices"/>, what about a scenario its network was not trained for.</summary>
     internal void WarnOfLimits(Scenario scenario)
@@ -140,21 +165,13 @@ public sealed class Predictor
         }
     }
 
-    internal void RequireUsable(Complex[] forecasts, double[] variances) =>
-        ScenarioRules.Require(
-            Array.TrueForAll(forecasts, Complex.IsFinite)
-                && Array.TrueForAll(variances, variance => variance is >= 0 and <= double.MaxValue),
-            $"predictor {Name}",
-            $"it gave a forecast that is not finite, or a variance that is negative or not finite"
-        );
-
     private static Predictor On(Func<RowShape, PredictorModel> modelFor, string fingerprint = "") =>
         new("learned")
         {
             FewestRounds = PredictorInputs.FewestRounds,
             Fingerprint = fingerprint,
             HasNetwork = true,
-            Kernel = (series, _) => new LearnedKernel(series, modelFor(series.Shape)),
+            Kernel = series => new LearnedKernel(series, modelFor(series.Shape)),
             Forecaster = (shape, own) => new BlendedForecaster(shape, own),
         };
 }

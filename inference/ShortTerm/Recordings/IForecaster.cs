@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace PassML.Inference;
 
@@ -10,6 +11,9 @@ public sealed record RowShape(int Subcarriers, int Users, int Antennas)
 {
     /// <summary>Whether rows keep their phase. Otherwise each is rotated by an unknown phase for each user.</summary>
     public bool IsCoherent { get; init; }
+
+    /// <summary>The variance of each entry's noise where that is known, as it is for pilots; otherwise 0.</summary>
+    public double Noise { get; init; }
 
     /// <summary>The complex numbers in a row.</summary>
     public int Length => Subcarriers * Users * Antennas;
@@ -47,19 +51,27 @@ public sealed record RowShape(int Subcarriers, int Users, int Antennas)
     internal int IndexOf(int k, int entry) => (entry / Antennas * Users + k) * Antennas + entry % Antennas;
 
     /// <summary>Σ a·conj(b) over a user's entries.</summary>
+    [MethodImpl(Simd.Hot)]
     internal Complex Overlap(int k, ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b)
     {
-        Complex sum = 0;
-        for (int entry = 0; entry < PerUser; entry++)
+        (double re, double im) = (0, 0);
+        for (int first = k * Antennas; first < Length; first += Entries)
         {
-            int i = IndexOf(k, entry);
-            sum += a[i] * Complex.Conjugate(b[i]);
+            for (int i = first; i < first + Antennas; i++)
+            {
+                re += a[i].Real * b[i].Real + a[i].Imaginary * b[i].Imaginary;
+                im += a[i].Imaginary * b[i].Real - a[i].Real * b[i].Imaginary;
+            }
         }
 
-        return sum;
+        return new(re, im);
     }
 
     internal double PowerOf(int k, ReadOnlySpan<Complex> row) => Overlap(k, row, row).Real;
+
+    /// <summary>The rotation that brings a user's entries of a row nearest to those of a target.</summary>
+    internal Complex RotationTo(int k, ReadOnlySpan<Complex> target, ReadOnlySpan<Complex> row) =>
+        Overlap(k, target, row) is var overlap && overlap != 0 ? overlap / overlap.Magnitude : 1;
 
     /// <summary>A user's ‖row − forecast‖², at the best common phase unless rows are coherent.</summary>
     internal double ErrorOf(int k, ReadOnlySpan<Complex> forecast, ReadOnlySpan<Complex> row)
@@ -82,7 +94,7 @@ public interface IForecaster
     /// <param name="row">The measured channel, with zeros for a user whose pilot was lost.</param>
     /// <param name="ahead">The times to forecast, in intervals after this row. There may be none.</param>
     /// <param name="forecasts">Receives a row for each of those.</param>
-    /// <param name="variances">Receives their errors' variances. They start as zeros, which claim no error.</param>
+    /// <param name="variances">Receives their errors' variances. If it leaves them all zero, PassML estimates them.</param>
     void Advance(
         ReadOnlySpan<Complex> row,
         ReadOnlySpan<double> ahead,

@@ -4,9 +4,6 @@ using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Inference.ShortTerm.Recordings;
 
-/// <summary>A row's forecast, and the variances of its errors.</summary>
-internal sealed record RowForecast(Complex[] Values, double[] Variances);
-
 /// <summary>
 /// Runs a predictor over a recording. A row's forecasts are made before the predictor sees that row, so they
 /// come from the past alone. Of later rows it learns only the times.
@@ -50,7 +47,7 @@ internal static class RecordingRun
                 new double[ahead.Length * length]
             );
             forecaster.Advance(row, ahead, values, variances);
-            predictor.RequireUsable(values, variances);
+
             for (int i = 0; i < waiting.Length; i++)
             {
                 Range own = (i * length)..((i + 1) * length);

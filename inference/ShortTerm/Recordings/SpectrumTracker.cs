@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace PassML.Inference.ShortTerm.Recordings;
 
@@ -27,15 +28,24 @@ internal sealed class SpectrumTracker
     /// <summary>The least p_g: a floor of −40 dB, at which single precision can still invert R.</summary>
     public const double LeastPower = 1e-4 / Bins;
 
-    /// <summary>exp(−j·2π·i/bins).</summary>
-    private static readonly Complex[] Twiddles =
-    [
-        .. Enumerable.Range(0, Bins).Select(i => Complex.FromPolarCoordinates(1, -2 * Math.PI * i / Bins)),
-    ];
+    /// <summary>a_g[d], [bin, age].</summary>
+    private static readonly LaneMatrix Tones = LaneMatrix.Of(Bins, Ages, Tone);
+
+    /// <summary>The conjugates of those, [age, bin].</summary>
+    private static readonly LaneMatrix Analysers = LaneMatrix.Of(Ages, Bins, (d, g) => Complex.Conjugate(Tone(g, d)));
+
+    private static readonly double[] Frequencies = [.. Enumerable.Range(0, Bins).Select(Frequency)];
 
     private readonly double[] _spectrum = [.. Enumerable.Range(0, Bins).Select(FirstPower)];
-    private readonly Complex[] _covariance = new Complex[Ages * Ages];
+    private readonly LaneMatrix _covariance = new(Ages, Ages);
     private readonly double[] _responses = new double[Bins]; // a_gᴴ R⁻¹ a_g
+
+    // Scratch.
+    private readonly double[] _numerators = new double[Bins];
+    private readonly LaneMatrix _halfWhitened = new(Ages, Ages);
+    private readonly LaneMatrix _whitened = new(Ages, Ages);
+    private readonly LaneMatrix _byBin = new(1, Bins);
+    private readonly LaneMatrix _byAge = new(1, Ages);
 
     public SpectrumTracker()
     {
@@ -44,7 +54,7 @@ internal sealed class SpectrumTracker
     }
 
     /// <summary>R⁻¹.</summary>
-    public Complex[] Inverse { get; } = new Complex[Ages * Ages];
+    public LaneMatrix Inverse { get; } = new(Ages, Ages);
 
     /// <summary>The noise over the mean power: the lowest point of Capon's spectrum.</summary>
     public double Noise { get; private set; }
@@ -56,144 +66,127 @@ internal sealed class SpectrumTracker
 
     /// <param name="covariance">The mean of y·yᴴ over the newest windows, at unit power.</param>
     /// <param name="rows">How many rows came before the newest.</param>
-    public void Learn(ReadOnlySpan<Complex> covariance, long rows)
+    [MethodImpl(Simd.Hot)]
+    public void Learn(LaneMatrix covariance, long rows)
     {
         double step = 1 / Math.Min(2 + (rows - Ages) / RowsPerMemory, Memory);
-        for (int i = 0; i < _covariance.Length; i++)
+        for (int d = 0; d < Ages; d++)
         {
-            _covariance[i] += (covariance[i] - _covariance[i]) * step;
+            _covariance.AddToRow(d, -step, _covariance, d);
+            _covariance.AddToRow(d, step, covariance, d);
+            _halfWhitened.SetRowToProduct(d, _covariance, d, Inverse);
         }
 
-        double[] numerators = new double[Bins];
-        QuadraticForms(Product(Inverse, Product(_covariance, Inverse)), numerators);
+        for (int d = 0; d < Ages; d++)
+        {
+            _whitened.SetRowToProduct(d, Inverse, d, _halfWhitened);
+        }
+
+        QuadraticForms(_whitened, _numerators);
         for (int g = 0; g < Bins; g++)
         {
-            _spectrum[g] = Math.Max(LeastPower, _spectrum[g] * Math.Sqrt(Math.Max(0, numerators[g]) / _responses[g]));
+            _spectrum[g] = Math.Max(LeastPower, _spectrum[g] * Math.Sqrt(Math.Max(0, _numerators[g]) / _responses[g]));
         }
 
         Invert();
     }
 
-    /// <summary>The Wiener filter w = R⁻¹c, for the forecast wᴴy, and its error's variance at unit power.</summary>
-    public (Complex[] Taps, double Variance) Filter(double ahead)
+    /// <summary>Writes the Wiener filter w = R⁻¹c for the forecast wᴴy, and returns its error's variance at unit power.</summary>
+    [MethodImpl(Simd.Hot)]
+    public double Filter(double ahead, Span<Complex> taps)
     {
-        Complex[] cross = new Complex[Ages];
         double unexplained = 0;
-        for (int g = 0; g < Bins; g++)
+        for (int pack = 0; pack < _byBin.Packs; pack++)
         {
-            double signal = _spectrum[g] - Noise / Bins;
-            Complex tone = Complex.FromPolarCoordinates(
-                signal,
-                -2 * Math.PI * Frequency(g) * Math.Min(ahead, FurthestAhead)
-            );
-            unexplained += signal;
-            for (int d = 0; d < Ages; d++)
-            {
-                cross[d] += tone * Twiddles[g * d % Bins];
-            }
+            Lane signal = Vector512.Create(_spectrum, pack * Simd.Width) - Simd.All(Noise / Bins);
+            Lane cycles = Vector512.Create(Frequencies, pack * Simd.Width) * Math.Min(ahead, FurthestAhead);
+            _byBin.SetPack(0, pack, Simd.Phasor(cycles) * signal);
+            unexplained += Vector512.Sum(signal);
         }
 
-        Complex[] taps = new Complex[Ages];
+        // The cross-covariance c is kept as its conjugate, which is what an overlap takes.
+        _byAge.SetRowToProduct(0, _byBin, 0, Tones);
+        for (int pack = 0; pack < _byAge.Packs; pack++)
+        {
+            _byAge.SetPack(0, pack, _byAge.Pack(0, pack).Conjugate);
+        }
+
         for (int d = 0; d < Ages; d++)
         {
-            for (int e = 0; e < Ages; e++)
-            {
-                taps[d] += Inverse[d * Ages + e] * cross[e];
-            }
-
-            unexplained -= (Complex.Conjugate(cross[d]) * taps[d]).Real;
+            taps[d] = Inverse.Overlap(d, _byAge, 0);
+            unexplained -= (_byAge[0, d] * taps[d]).Real;
         }
 
-        return (taps, Math.Max(0, unexplained));
+        return Math.Max(0, unexplained);
     }
 
-    private static Complex[] Product(Complex[] a, Complex[] b)
-    {
-        Complex[] product = new Complex[Ages * Ages];
-        for (int i = 0; i < a.Length; i++)
-        {
-            AddMultiple(product.AsSpan(i / Ages * Ages, Ages), a[i], b.AsSpan(i % Ages * Ages, Ages));
-        }
-
-        return product;
-    }
-
-    [MethodImpl(Simd.Hot)]
-    private static void AddMultiple(Span<Complex> target, Complex factor, ReadOnlySpan<Complex> source)
-    {
-        (double re, double im) = (factor.Real, factor.Imaginary);
-        for (int i = 0; i < target.Length; i++)
-        {
-            Complex z = source[i];
-            target[i] = new(
-                target[i].Real + re * z.Real - im * z.Imaginary,
-                target[i].Imaginary + re * z.Imaginary + im * z.Real
-            );
-        }
-    }
+    private static Complex Tone(int g, int d) => Complex.FromPolarCoordinates(1, -2 * Math.PI * (g * d % Bins) / Bins);
 
     /// <summary>a_gᴴ M a_g for a Hermitian M, from the sums of its diagonals.</summary>
-    private static void QuadraticForms(Complex[] matrix, Span<double> forms)
+    [MethodImpl(Simd.Hot)]
+    private void QuadraticForms(LaneMatrix matrix, Span<double> forms)
     {
-        forms.Clear();
         for (int lag = 0; lag < Ages; lag++)
         {
             Complex diagonal = 0;
             for (int d = lag; d < Ages; d++)
             {
-                diagonal += matrix[d * Ages + d - lag] * (lag == 0 ? 1 : 2);
+                diagonal += matrix[d, d - lag];
             }
 
-            for (int g = 0; g < Bins; g++)
-            {
-                Complex twiddle = Twiddles[g * lag % Bins];
-                forms[g] += diagonal.Real * twiddle.Real + diagonal.Imaginary * twiddle.Imaginary;
-            }
+            _byAge[0, lag] = diagonal * (lag == 0 ? 1 : 2);
+        }
+
+        _byBin.SetRowToProduct(0, _byAge, 0, Analysers);
+        for (int g = 0; g < Bins; g++)
+        {
+            forms[g] = _byBin[0, g].Real;
         }
     }
 
     /// <summary>Writes R[d, e] = Σ_g p_g·exp(−j·2π·f_g·(d − e)).</summary>
-    private void Toeplitz(Complex[] matrix)
+    [MethodImpl(Simd.Hot)]
+    private void Toeplitz(LaneMatrix matrix)
     {
+        for (int g = 0; g < Bins; g++)
+        {
+            _byBin[0, g] = _spectrum[g];
+        }
+
+        _byAge.SetRowToProduct(0, _byBin, 0, Tones);
         for (int lag = 0; lag < Ages; lag++)
         {
-            Complex correlation = 0;
-            for (int g = 0; g < Bins; g++)
-            {
-                correlation += _spectrum[g] * Twiddles[g * lag % Bins];
-            }
-
+            Complex correlation = _byAge[0, lag];
             for (int d = lag; d < Ages; d++)
             {
-                matrix[d * Ages + d - lag] = correlation;
-                matrix[(d - lag) * Ages + d] = Complex.Conjugate(correlation);
+                matrix[d, d - lag] = correlation;
+                matrix[d - lag, d] = Complex.Conjugate(correlation);
             }
         }
     }
 
     /// <summary>Gauss-Jordan elimination in place. R is positive definite, so it needs no pivoting.</summary>
+    [MethodImpl(Simd.Hot)]
     private void Invert()
     {
         Toeplitz(Inverse);
         for (int pivot = 0; pivot < Ages; pivot++)
         {
-            Span<Complex> pivotRow = Inverse.AsSpan(pivot * Ages, Ages);
-
             // A pivot is real but for rounding, and to drop that would let the errors of a pure tone grow.
-            Complex perPivot = 1 / pivotRow[pivot];
-            pivotRow[pivot] = 1;
-            foreach (ref Complex entry in pivotRow)
+            ComplexLane perPivot = LaneMatrix.OnAllLanes(1 / Inverse[pivot, pivot]);
+            Inverse[pivot, pivot] = 1;
+            for (int pack = 0; pack < Inverse.Packs; pack++)
             {
-                entry *= perPivot;
+                Inverse.SetPack(pivot, pack, Inverse.Pack(pivot, pack) * perPivot);
             }
 
             for (int other = 0; other < Ages; other++)
             {
                 if (other != pivot)
                 {
-                    Complex factor = -Inverse[other * Ages + pivot];
-                    Inverse[other * Ages + pivot] = 0;
-                    AddMultiple(Inverse.AsSpan(other * Ages, Ages), factor, pivotRow);
+                    Complex factor = -Inverse[other, pivot];
+                    Inverse.AddToRow(other, factor, Inverse, pivot);
+                    Inverse[other, pivot] = factor * Inverse[pivot, pivot];
                 }
             }
         }

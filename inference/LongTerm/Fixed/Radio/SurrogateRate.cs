@@ -20,7 +20,7 @@ internal sealed class SurrogateRate
     public SurrogateRate(WalkSource walks, BaseStation station)
     {
         Scenario scenario = walks.Scenario with { LinkAdaptation = null };
-        (_walks, _sounder) = (walks, new(scenario));
+        (_walks, _sounder) = (walks, new(scenario) { Settling = station.Predicting.SettlingRounds });
         _run = new(new(scenario), station.WithoutLinkAdaptation(walks.Scenario), threads: 1);
         _rounds = scenario.HasFeedback ? Repeats : 1;
     }

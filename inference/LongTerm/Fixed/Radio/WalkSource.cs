@@ -56,7 +56,7 @@ internal sealed class WalkSource
     /// <summary>The pilots and the true channels of one walk under a layout.</summary>
     public Burst Sound(PilotSounder sounder, Layout layout, long number)
     {
-        UserBatch users = Walk(number, PilotSounder.StepsSpanned(Scenario, sounder.Served) + 2);
+        UserBatch users = Walk(number, PilotSounder.StepsSpanned(Scenario, sounder.Served + sounder.Settling) + 2);
         Trajectory trajectory = new(users, Trajectory.LayoutsOf(layout, users.Drops));
         return sounder.Sound(trajectory, users.Drops - 1, new(_key, -1 - number));
     }
@@ -69,7 +69,9 @@ internal sealed class WalkSource
     public Evaluation Deliver(Layout layout, SearchOptions options, int moments, Watch watch)
     {
         (int rounds, int count) = (Burst.RoundsFor(Scenario), Burst.CountFor(Scenario, moments));
-        Workers<PilotSounder> sounders = new(options.Threads, () => new(Scenario) { Served = rounds });
+        Workers<PilotSounder> sounders = new(options.Threads, () =>
+            new(Scenario) { Served = rounds, Settling = options.BaseStation.Predicting.SettlingRounds }
+        );
         LinkRun run = new(new(Scenario), options.BaseStation, options.Threads, new(KeepsDrops: true));
         UnservedUsers unserved = new(Scenario.Link);
         foreach (int[] numbers in Enumerable.Range(0, count).Chunk(Burst.AtOnce(Scenario, rounds)))

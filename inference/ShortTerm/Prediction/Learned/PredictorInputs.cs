@@ -95,6 +95,12 @@ internal static class PredictorInputs
     /// <summary>A forecast that has lost its channel misses by the power of both.</summary>
     public const double LargestVariance = 2;
 
+    /// <summary>
+    /// The Wiener filter's variance takes the spectrum as known, but that was fitted to these very pilots. So it is
+    /// raised by the factor 1 + this/√subcarriers.
+    /// </summary>
+    public const double ExcessOfOneSubcarrier = 3;
+
     /// <summary>f_g, from 0 up to just under a half, and then from minus a half.</summary>
     public static double Frequency(int bin) => (bin < Bins / 2 ? bin : bin - Bins) / (double)Bins;
 

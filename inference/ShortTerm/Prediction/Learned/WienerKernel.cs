@@ -84,9 +84,6 @@ internal unsafe class WienerKernel(PilotSeries series) : PredictorKernel
             unexplained -= (_cross.Pointer[d].Conjugate * _taps.Pointer[d]).Re;
         }
 
-        // That takes the spectrum as known. It was fitted to these very pilots, and the fewer they are the more it
-        // errs.
-        const double ExcessOfOneSubcarrier = 3;
         return Max(unexplained, Lane.Zero) * (1 + ExcessOfOneSubcarrier / Math.Sqrt(series.Subcarriers));
     }
 

@@ -9,6 +9,7 @@ internal sealed class GivenForecasts : IDisposable
 {
     private readonly TableReader _forecasts;
     private readonly TableReader? _variances;
+    private ChannelForecaster? _wiener;
 
     /// <param name="path">A file of forecasts [moment, instant, user, waveguide], and perhaps their variances.</param>
     /// <param name="pilots">The moments.</param>
@@ -34,7 +35,7 @@ internal sealed class GivenForecasts : IDisposable
             return;
         }
 
-        Notices.Raise($"{_forecasts.File}: it has no 'variances', so the beamformers take its forecasts as exact");
+        Notices.Raise($"{_forecasts.File}: it has no 'variances', so they are estimated from the pilots");
     }
 
     /// <summary>The next moment, with the file's forecast in place of a predictor's.</summary>
@@ -42,6 +43,11 @@ internal sealed class GivenForecasts : IDisposable
     {
         ChannelForecast forecast = new(new Complex[moment.Truth.Length], new double[moment.Truth.Length]);
         _forecasts.Read(MemoryMarshal.Cast<Complex, double>(forecast.Channels.AsSpan()));
+        if (_variances is null)
+        {
+            EstimateVariances(moment, forecast);
+        }
+
         _variances?.Read(forecast.Variances);
         return Array.TrueForAll(forecast.Variances, variance => variance >= 0)
             ? moment.WithForecast(forecast)
@@ -52,5 +58,29 @@ internal sealed class GivenForecasts : IDisposable
     {
         _forecasts.Dispose();
         _variances?.Dispose();
+        _wiener?.Dispose();
+    }
+
+    /// <summary>
+    /// A moment that stands alone has no past errors. Given the pilots, the channel has the Wiener filter's mean and
+    /// variance, so another forecast is expected to miss by that variance plus its squared distance from that mean.
+    /// </summary>
+    private void EstimateVariances(PilotExample moment, ChannelForecast given)
+    {
+        RowShape shape = moment.Cell.Shape;
+        ChannelForecast likeliest = (_wiener ??= new(moment.Cell, Predictor.Wiener)).Forecast(moment.History);
+        for (int first = 0; first < given.Channels.Length; first += shape.Length)
+        {
+            for (int k = 0; k < shape.Users; k++)
+            {
+                Complex rotation = shape.RotationTo(k, likeliest.Channels.AsSpan(first), given.Channels.AsSpan(first));
+                for (int entry = 0; entry < shape.PerUser; entry++)
+                {
+                    int i = first + shape.IndexOf(k, entry);
+                    Complex distance = given.Channels[i] * rotation - likeliest.Channels[i];
+                    given.Variances[i] = likeliest.Variances[i] + BeamformerBatch.PowerOf([distance]);
+                }
+            }
+        }
     }
 }

@@ -38,13 +38,16 @@ internal sealed unsafe class PilotSounder
     /// <summary>The rounds in the window of each moment.</summary>
     public int Rounds { get; init; } = PilotHistory.MostRounds;
 
+    /// <summary>Further rounds in the window of a burst's first moment. They change nothing else about the burst.</summary>
+    public int Settling { get; init; }
+
     /// <summary>How many consecutive rounds a burst serves.</summary>
     public int Served { get; init; } = 1;
 
     /// <summary>The instants to serve, in seconds after each round.</summary>
     public double[] Ahead { get; init; }
 
-    /// <summary>The steps that a burst of this many served rounds can reach back over.</summary>
+    /// <summary>The steps that a burst of this many served and settling rounds can reach back over.</summary>
     public static int StepsSpanned(Scenario scenario, int served = 1)
     {
         double seconds = (PilotHistory.MostRounds + served - 1) * scenario.Pilots!.Period + scenario.Pilots.Delay;
@@ -70,9 +73,11 @@ internal sealed unsafe class PilotSounder
         double lastRound = step - rng.Uniform() - Ahead[^1] / _motion.Step;
         double[] times = [.. rounds.Concat(instants).Select(seconds => lastRound + seconds / _motion.Step)];
 
+        Rng sway = rng;
         UserBatch users = UsersAt(trajectory, times, ref rng);
         double[] layouts = LayoutsAt(trajectory, times);
-        Complex[] channels = Channels(users, layouts, new(rng.Bits(), 0));
+        DropOrigin origin = new(rng.Bits(), 0);
+        Complex[] channels = Channels(users, layouts, origin);
 
         Position[][] reported = [.. Enumerable.Range(Rounds - 1, Served).Select(round => users[round].ToArray())];
         foreach (Position[] places in reported)
@@ -85,16 +90,33 @@ internal sealed unsafe class PilotSounder
         }
 
         Complex[] pilots = Measured(channels[..(sounded * _h.Length)], reported[0], ref rng);
+        double[] earlier =
+        [
+            .. Enumerable.Range(-Settling, Settling).Select(round => times[0] + round * _pilots.Period / _motion.Step),
+        ];
+        (Complex[] earlierPilots, double[] earlierLayouts) = ([], LayoutsAt(trajectory, earlier));
+        if (Settling > 0)
+        {
+            UserBatch before = UsersAt(trajectory, earlier, ref sway);
+            Position[] present = [.. reported[0].Select((user, k) => user.IsAbsent() ? user : before[0][k])];
+            earlierPilots = Measured(Channels(before, earlierLayouts, origin), present, ref rng);
+        }
+
         PilotExample Moment(int round)
         {
             (int entries, int antennas) = (_h.Length, trajectory.Layouts.Width);
             int firstInstant = sounded + round * Ahead.Length;
             double[] course =
             [
+                .. round == 0 ? earlierLayouts : [],
                 .. layouts.AsSpan(round * antennas, Rounds * antennas),
                 .. layouts.AsSpan(firstInstant * antennas, Ahead.Length * antennas),
             ];
-            Complex[] window = pilots.AsSpan(round * entries, Rounds * entries).ToArray();
+            Complex[] window =
+            [
+                .. round == 0 ? earlierPilots : [],
+                .. pilots.AsSpan(round * entries, Rounds * entries),
+            ];
             Complex[] truth = channels.AsSpan(firstInstant * entries, Ahead.Length * entries).ToArray();
             return new(_cell, new(_cell.Shape, window, Ahead, course, reported[round]), truth);
         }

@@ -7,10 +7,13 @@ namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 /// <param name="stride">Steps with someone present from one burst to the next.</param>
 /// <param name="rounds">How many rounds each burst serves.</param>
 /// <param name="threads">0 for every core.</param>
-internal sealed class RunSounder(Scenario scenario, long stride, int rounds, int threads)
+/// <param name="settling">See <see cref="PilotSounder.Settling"/>.</param>
+internal sealed class RunSounder(Scenario scenario, long stride, int rounds, int threads, int settling = 0)
 {
-    private readonly Workers<PilotSounder> _sounders = new(threads, () => new(scenario) { Served = rounds });
-    private readonly int _stepsKept = PilotSounder.StepsSpanned(scenario, rounds) + 1;
+    private readonly Workers<PilotSounder> _sounders = new(threads, () =>
+        new(scenario) { Served = rounds, Settling = settling }
+    );
+    private readonly int _stepsKept = PilotSounder.StepsSpanned(scenario, rounds + settling) + 1;
     private Trajectory? _past;
     private long _steps;
     private long _occupied;
