@@ -73,9 +73,11 @@ internal static class PredictCommand
                 Forecasts,
                 Ahead,
                 Coherent,
+                Options.Raw,
                 Column,
                 Method,
                 Options.Axes,
+                Options.Columns,
                 Options.Unit,
                 Options.Offset,
                 Options.Conjugate,
@@ -127,6 +129,7 @@ internal static class PredictCommand
         ChannelFile file = new(call.Get(Source))
         {
             Axes = call.Axes().For("channels"),
+            Columns = call.Get(Options.Columns),
             Conjugate = call.Get(Options.Conjugate),
         };
         RecordingJob job = new(file, call.Get(Options.OutFile))
@@ -135,6 +138,8 @@ internal static class PredictCommand
             IsCoherent = call.Get(Coherent),
             Forecasts = call.Get(Forecasts),
             IsForColumn = call.Get(Column),
+            IsRaw = call.Get(Options.Raw),
+            Threads = call.Threads,
         };
         job = job with { Predictors = Chosen(call, models, usual: job.Predictors) };
         call.Protect(job.Outputs, null, inputs);
@@ -143,7 +148,15 @@ internal static class PredictCommand
 
     private static Summary FromPilots(Call call, string pilots, (string? Name, string Path)[] models, string?[] inputs)
     {
-        call.Refuse(true, "is for a recording, which has no scenario before it", Ahead, Coherent, Column);
+        call.Refuse(
+            true,
+            "is for a recording, which has no scenario before it",
+            Ahead,
+            Coherent,
+            Options.Raw,
+            Column,
+            Options.Columns
+        );
         call.Axes().RequireAllFor("pilots", "truth", "layouts", "layout", "users");
         Scenario scenario = Scenario.Load(call.Get(Source));
         call.Protect([call.Get(Options.OutFile)], scenario, inputs);

@@ -263,6 +263,63 @@ internal static unsafe class Exports
         NativeArray* variances,
         NativeRun* run
     ) =>
+        Forecast(
+            isRaw: false,
+            channels,
+            subcarriers,
+            times,
+            ahead,
+            coherent,
+            predictor,
+            model,
+            forecasts,
+            variances,
+            run
+        );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_forecast_raw")]
+    public static Status ForecastRaw(
+        NativeArray* channels,
+        long subcarriers,
+        NativeArray* times,
+        int ahead,
+        int coherent,
+        byte* predictor,
+        byte* model,
+        NativeArray* forecasts,
+        NativeArray* variances,
+        NativeRun* run
+    ) =>
+        Forecast(
+            isRaw: true,
+            channels,
+            subcarriers,
+            times,
+            ahead,
+            coherent,
+            predictor,
+            model,
+            forecasts,
+            variances,
+            run
+        );
+
+    public static T* Given<T>(T* pointer, string name)
+        where T : unmanaged => pointer is null ? throw new InputException("is a null pointer", place: name) : pointer;
+
+    private static Status Forecast(
+        bool isRaw,
+        NativeArray* channels,
+        long subcarriers,
+        NativeArray* times,
+        int ahead,
+        int coherent,
+        byte* predictor,
+        byte* model,
+        NativeArray* forecasts,
+        NativeArray* variances,
+        NativeRun* run
+    ) =>
         CallResult.Of(() =>
             ForecastCall.Run(
                 ArrayView.Complex(channels, "channels"),
@@ -270,15 +327,13 @@ internal static unsafe class Exports
                 ArrayView.Optional(times, "times"),
                 ahead,
                 coherent != 0,
+                isRaw,
                 PilotHandle.PredictorOf(Optional(predictor), Optional(model)),
                 ArrayView.Complex(forecasts, "forecasts"),
                 ArrayView.Real(variances, "variances"),
                 new(run)
             )
         );
-
-    public static T* Given<T>(T* pointer, string name)
-        where T : unmanaged => pointer is null ? throw new InputException("is a null pointer", place: name) : pointer;
 
     private static ScenarioHandle Room(long scenario) => Handles.Get<ScenarioHandle>(scenario);
 

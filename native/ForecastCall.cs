@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using PassML.Inference.ShortTerm.Recordings;
+using PassML.Inference.ShortTerm.Recordings.Faults;
 
 namespace PassML.Native;
 
@@ -13,6 +14,7 @@ internal static class ForecastCall
         ArrayView? times,
         int ahead,
         bool isCoherent,
+        bool isRaw,
         Predictor predictor,
         ArrayView forecasts,
         ArrayView variances,
@@ -33,11 +35,8 @@ internal static class ForecastCall
         IEnumerable<long> numbers = Enumerable.Sequence(0, count - 1, 1);
         Complex[] Row(long t)
         {
-            Complex[] row = Recording.WithoutLost(
-                shape,
-                MemoryMarshal.Cast<double, Complex>(channels.Span(t * subcarriers, (int)subcarriers)).ToArray()
-            );
-            return Array.TrueForAll(row, Complex.IsFinite)
+            Complex[] row = [.. MemoryMarshal.Cast<double, Complex>(channels.Span(t * subcarriers, (int)subcarriers))];
+            return !Array.Exists(row, Complex.IsInfinity)
                 ? row
                 : throw channels.Error($"row {t} has a value that is infinite");
         }
@@ -45,17 +44,29 @@ internal static class ForecastCall
         Recording recording = new(
             shape,
             count,
-            numbers.Select(Row),
+            Recording.WithoutLost(shape, numbers.Select(Row)),
             times is null ? null : numbers.Select(t => times.Span(t, 1)[0])
-        );
+        )
+        {
+            IsRaw = isRaw,
+        };
         recording.RequireEnough(ahead);
-        foreach ((long t, RowForecast[] forecast) in numbers.Zip(RecordingRun.Forecasts(recording, predictor, [ahead])))
+        recording.WarnOfStamps("channels");
+        RecordingCleaner cleaner = new(recording);
+        foreach (
+            (RowForecast[][] all, long t) in RecordingRun
+                .Forecasts(recording, [predictor], [ahead], cleaner, threads: 1)
+                .Zip(numbers)
+        )
         {
             run.Check();
+            RowForecast forecast = all[0][0];
             MemoryMarshal
-                .Cast<Complex, double>(forecast[0].Values.AsSpan())
+                .Cast<Complex, double>(forecast.Values.AsSpan())
                 .CopyTo(forecasts.Span(t * subcarriers, (int)subcarriers));
-            forecast[0].Variances.CopyTo(variances.Span(t * subcarriers, (int)subcarriers));
+            forecast.Variances.CopyTo(variances.Span(t * subcarriers, (int)subcarriers));
         }
+
+        cleaner.Findings.Announce("channels", "The option raw");
     }
 }

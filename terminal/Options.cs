@@ -46,6 +46,9 @@ public static class Options
     public static Option<bool> Conjugate { get; } =
         Flag("--conjugate", "The file holds h for which a user receives hᴴw, in place of h·w.");
 
+    public static Option<bool> Raw { get; } =
+        Flag("--raw", "With a recording: take its rows as they are, and look for no faults of the receiver.");
+
     public static Option<string?> Model { get; } =
         Text(
             "--model",

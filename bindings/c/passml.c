@@ -355,3 +355,9 @@ int passml_forecast(const passml_array *channels, int64_t subcarriers, const pas
                     const passml_array *variances, const passml_run *run) {
     RUN(forecast, channels, subcarriers, times, ahead, coherent, predictor, model, forecasts, variances);
 }
+
+int passml_forecast_raw(const passml_array *channels, int64_t subcarriers, const passml_array *times, int ahead,
+                        int coherent, const char *predictor, const char *model, const passml_array *forecasts,
+                        const passml_array *variances, const passml_run *run) {
+    RUN(forecast_raw, channels, subcarriers, times, ahead, coherent, predictor, model, forecasts, variances);
+}

@@ -149,10 +149,16 @@ int passml_radio_acknowledge(passml_handle radio, const passml_array *arrived);
 
 /* Forecasts a recording of complex channels [time × subcarrier][user][antenna], each row from those at least `ahead`
  * before it. It fills complex forecasts and real variances of that shape. The times [time][1][1] may be null, and so
- * may the predictor and the model, as for a radio. `coherent` says that rows keep their phase. */
+ * may the predictor and the model, as for a radio. `coherent` says that rows keep their phase. A receiver's faults
+ * are found and allowed for, and a warning names them. */
 int passml_forecast(const passml_array *channels, int64_t subcarriers, const passml_array *times, int ahead,
                     int coherent, const char *predictor, const char *model, const passml_array *forecasts,
                     const passml_array *variances, const passml_run *run);
+
+/* The same, with the rows taken as they are. */
+int passml_forecast_raw(const passml_array *channels, int64_t subcarriers, const passml_array *times, int ahead,
+                        int coherent, const char *predictor, const char *model, const passml_array *forecasts,
+                        const passml_array *variances, const passml_run *run);
 
 #ifdef __cplusplus
 }

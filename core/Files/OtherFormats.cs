@@ -5,6 +5,10 @@ namespace PassML.Core;
 /// <summary>Formats that people bring and that are not read, each with one line that converts it.</summary>
 internal static class OtherFormats
 {
+    public const string RecordingNeeded =
+        "a recording is a complex array 'channels' [time, subcarrier, user, antenna] in a .npz, .mat or .h5 file, "
+        + "with each row's time in 'times' if that is known";
+
     private const string PandasToCsv = ".to_csv(sys.argv[2])";
 
     /// <summary>Metres east and north of the track's south-western corner.</summary>
@@ -35,6 +39,14 @@ internal static class OtherFormats
         string head = Encoding.Latin1.GetString(InputFile.Head(file, 4096));
         bool Starts(string magic) => head.StartsWith(magic, StringComparison.Ordinal);
         bool Has(string text) => head.Contains(text, StringComparison.Ordinal);
+        if (CaptureFormat(head, path) is { } capture)
+        {
+            throw new InputException(
+                $"is {capture}, which is not read; take the channels out with the card's own tools: {RecordingNeeded}",
+                path
+            );
+        }
+
         string Unpacked(string program) =>
             $"{program} -dc {Argument(path)} > "
             + $"{Argument(Path.ChangeExtension(path, null) is var bare && bare != path ? bare : $"{path}.plain")}";
@@ -71,6 +83,20 @@ internal static class OtherFormats
             $"{Python($"import sys,pandas; pandas.read_hdf(sys.argv[1],sys.argv[3]){PandasToCsv}", path, ".csv")} "
                 + $"{Shell.Quote(key)}"
         );
+
+    /// <summary>The raw output of the usual CSI tools. Some of those have no mark but their extension.</summary>
+    private static string? CaptureFormat(string head, string path) =>
+        head[..Math.Min(4, head.Length)] switch
+        {
+            "\u00D4\u00C3\u00B2\u00A1" or "\u00A1\u00B2\u00C3\u00D4" or "M<\u00B2\u00A1" or "\u00A1\u00B2<M" =>
+                "a pcap packet capture, such as Nexmon writes",
+            "\n\r\r\n" => "a pcapng packet capture",
+            [< '\u0010', _, '\u00BB' or '\u00C1', _] => "a log of the Intel 5300 CSI Tool",
+            _ when head.Contains("CSI_DATA,", StringComparison.Ordinal) => "a log of an ESP32's CSI",
+            _ when head.Contains('\0') && path.EndsWith(".csi", StringComparison.OrdinalIgnoreCase) =>
+                "a capture of PicoScenes",
+            _ => null,
+        };
 
     private static InputException Refusal(string path, string format, string line) =>
         new($"is {format}, which is not read; convert it with: {line}", path);

@@ -110,14 +110,21 @@ public static class PassExtensions
     /// <param name="catalog">ML.NET's data operations.</param>
     /// <param name="file">Channels over time.</param>
     /// <exception cref="InputException">The file is not a usable recording.</exception>
-    public static IDataView LoadRecording(this DataOperationsCatalog catalog, ChannelFile file)
+    public static IDataView LoadRecording(this DataOperationsCatalog catalog, ChannelFile file) =>
+        catalog.LoadRecording(file, isRaw: false);
+
+    /// <summary>The same, perhaps with the rows as they are. Otherwise a receiver's faults are found and taken out.</summary>
+    /// <exception cref="InputException">The file is not a usable recording.</exception>
+    public static IDataView LoadRecording(this DataOperationsCatalog catalog, ChannelFile file, bool isRaw)
     {
-        Recording recording = RecordingFile.Open(file);
+        Recording recording = RecordingFile.Open(file) with { IsRaw = isRaw };
         string text = InputException.Blame(file.Path, () =>
         {
             recording.RequireEnough(ahead: 1);
             return CellConfig.TextOf(recording.Shape);
         });
+        recording.WarnOfStamps(file.Path);
+        RecordingRun.FindFaults(recording, default).Announce(file.Path, "--raw");
         return catalog.LoadFromEnumerable(
             RecordingRun.Moments(recording).Select(moment => PilotExampleRow.Of(moment, text))
         );

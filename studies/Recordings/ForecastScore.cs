@@ -26,13 +26,6 @@ internal sealed class ForecastScore
 
     public long Rows => _errors.Count;
 
-    /// <summary>A row's squared error, over the users whose entries in it were not lost.</summary>
-    public static double ErrorOf(RowShape shape, Complex[] forecast, Complex[] row) =>
-        Enumerable
-            .Range(0, shape.Users)
-            .Where(k => shape.PowerOf(k, row) > 0)
-            .Sum(k => shape.ErrorOf(k, forecast, row));
-
     public void Add(double error, double errorOfFirst, double power)
     {
         _errors.Add(error);

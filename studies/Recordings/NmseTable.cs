@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
 using PassML.Inference.ShortTerm.Recordings;
+using PassML.Inference.ShortTerm.Recordings.Faults;
 
 namespace PassML.Studies;
 
@@ -8,7 +9,9 @@ namespace PassML.Studies;
 /// <param name="names">The predictors, and then perhaps a file of forecasts.</param>
 /// <param name="horizons">How many rows ahead each forecast is, rising.</param>
 /// <param name="ahead">The one that was asked for, and the only one that such a file has.</param>
-internal sealed class NmseTable(string[] names, int[] horizons, int ahead)
+/// <param name="shape">The axes of a row.</param>
+/// <param name="faults">What no forecast is blamed for.</param>
+internal sealed class NmseTable(string[] names, int[] horizons, int ahead, RowShape shape, FaultFindings faults)
 {
     private readonly ForecastScore[][] _scores =
     [
@@ -33,22 +36,30 @@ internal sealed class NmseTable(string[] names, int[] horizons, int ahead)
 
     public ForecastScore At(int predictor) => _scores[predictor][Stated];
 
-    public void CountLost(RowShape shape, Complex[] row) =>
+    public void CountLost(Complex[] row) =>
         Lost += Enumerable.Range(0, shape.Users).Count(k => shape.PowerOf(k, row) == 0);
 
-    /// <param name="shape">The axes of a row.</param>
     /// <param name="row">What was measured.</param>
+    /// <param name="number">That row's number.</param>
     /// <param name="forecasts">[predictor][horizon].</param>
     /// <param name="given">The file's forecast, if there is one.</param>
-    public void Add(RowShape shape, Complex[] row, RowForecast[][] forecasts, Complex[]? given)
+    public void Add(Complex[] row, long number, RowForecast[][] forecasts, Complex[]? given)
     {
-        double power = BeamformerBatch.PowerOf(row);
+        (int User, Complex[] Row)[] scored =
+        [
+            .. from k in Enumerable.Range(0, shape.Users)
+            where shape.PowerOf(k, row) > 0 && faults.IsScored(number, k, horizons[^1])
+            select (k, shape.PartOf(k, row)),
+        ];
+        double power = scored.Sum(part => faults.PowerOf(part.User, part.Row));
+        double ErrorOf(Complex[] forecast) =>
+            scored.Sum(part => faults.Users[part.User].ErrorOf(shape.PartOf(part.User, forecast), part.Row));
         for (int horizon = 0; power > 0 && horizon < horizons.Length; horizon++)
         {
             IEnumerable<Complex[]> rivals = forecasts
                 .Select(own => own[horizon].Values)
                 .Concat(given is null || horizon != Stated ? [] : [given]);
-            double[] errors = [.. rivals.Select(forecast => ForecastScore.ErrorOf(shape, forecast, row))];
+            double[] errors = [.. rivals.Select(ErrorOf)];
             for (int predictor = 0; predictor < errors.Length; predictor++)
             {
                 _scores[predictor][horizon].Add(errors[predictor], errors[0], power);

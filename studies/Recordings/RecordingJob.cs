@@ -2,6 +2,8 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using PassML.Inference.ShortTerm.Recordings;
+using PassML.Inference.ShortTerm.Recordings.Faults;
+using PassML.Inference.ShortTerm.Recordings.Own;
 
 namespace PassML.Studies;
 
@@ -13,7 +15,7 @@ namespace PassML.Studies;
 /// [time, user, antenna] or [time, subcarrier, user, antenna], perhaps with the array times.
 /// </param>
 /// <param name="Path">
-/// The first predictor's forecasts, of the same shape. A file of several arrays also gets variances.
+/// The first predictor's forecasts, with the same axes and convention. A file of several arrays also gets variances.
 /// </param>
 public sealed record RecordingJob(ChannelFile Channels, string Path)
 {
@@ -36,6 +38,12 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
     /// </summary>
     public string? Forecasts { get; init; }
 
+    /// <summary>Whether rows are taken as they are. Otherwise a receiver's faults are looked for, and allowed for.</summary>
+    public bool IsRaw { get; init; }
+
+    /// <summary>0 for every core.</summary>
+    public int Threads { get; init; }
+
     /// <summary>Whether the figure is a paper's column wide, and not a screen's.</summary>
     public bool IsForColumn { get; init; }
 
@@ -46,13 +54,19 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
     public Summary Run(Watch watch)
     {
         TableWriter.Extension(Path);
-        Recording recording = RecordingFile.Open(Channels, IsCoherent);
+        Recording recording = RecordingFile.Open(Channels, IsCoherent) with { IsRaw = IsRaw };
         Recording? given = Check(recording);
         int[] horizons = [.. DrawnHorizons.Append(Ahead).Distinct().Order()];
+        const double FindingShare = 0.1; // of the time, roughly
+        FaultFindings faults = RecordingRun.FindFaults(recording, watch.Between(0, FindingShare));
+        recording.WarnOfStamps(Channels.Path);
+        faults.Announce(Channels.Path, "--raw");
         NmseTable table = new(
             [.. Predictors.Select(predictor => predictor.Name), .. given is null ? [] : (string[])["forecasts"]],
             horizons,
-            Ahead
+            Ahead,
+            recording.Shape,
+            faults
         );
 
         (int subcarriers, int users, int antennas) = recording.Shape;
@@ -70,7 +84,10 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
         ReadOnlyMemory<double> Keep(RowForecast forecast)
         {
             variances?.Add(forecast.Variances);
-            return MemoryMarshal.Cast<Complex, double>(forecast.Values.AsSpan()).ToArray();
+            Complex[] values = Channels.Conjugate
+                ? Array.ConvertAll(forecast.Values, Complex.Conjugate)
+                : forecast.Values;
+            return MemoryMarshal.Cast<Complex, double>(values.AsSpan()).ToArray();
         }
 
         Table forecasts = Of(
@@ -78,10 +95,12 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
             {
                 Name = TableKind.Forecasts.Name,
             },
-            Score(recording, given, table, watch).Select(Keep)
+            Score(recording, given, table, watch.Between(FindingShare, 1)).Select(Keep)
         );
         using OutputSet outputs = new();
-        outputs.Add([TableWriter.Prepare(Path, variances is null ? [forecasts] : [forecasts, variances.Table])]);
+        Table[] tables = variances is null ? [forecasts] : [forecasts, variances.Table];
+        bool keepsAxes = recording.Stored is not null && TableWriter.Extension(Path) != ".csv"; // a CSV file names its own
+        outputs.Add([TableWriter.Prepare(Path, keepsAxes ? [.. tables.Select(recording.Stored!.Arrange)] : tables)]);
         if (table.ScoredRows < 2)
         {
             throw new InputException(
@@ -92,7 +111,7 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
 
         outputs.Add(NmseFigure.Files(table, Path, IsForColumn));
         outputs.Commit();
-        return Summarise(recording, table);
+        return Summarise(recording, table, faults);
     }
 
     /// <summary>Returns the forecasts from elsewhere, if there are any.</summary>
@@ -114,7 +133,7 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
 
         Recording? given = Forecasts is null
             ? null
-            : RecordingFile.Open(Channels with { Path = Forecasts }, TableKind.Forecasts.Name, IsCoherent);
+            : RecordingFile.OpenForecasts(Channels with { Path = Forecasts }, recording);
         return given is null || (given.Shape, given.Count) == (recording.Shape, recording.Count)
             ? given
             : throw new InputException($"it has {Describe(given)}, and the recording {Describe(recording)}", Forecasts);
@@ -123,26 +142,28 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
     /// <summary>The first predictor's forecasts, which are scored with the others' as they are read.</summary>
     private IEnumerable<RowForecast> Score(Recording recording, Recording? given, NmseTable table, Watch watch)
     {
-        IEnumerable<RowForecast[][]> all = recording.Rows.Select(_ => Array.Empty<RowForecast[]>());
-        foreach (Predictor predictor in Predictors)
-        {
-            all = all.Zip(RecordingRun.Forecasts(recording, predictor, table.Horizons), (others, own) =>
-                (RowForecast[][])[.. others, own]
-            );
-        }
+        IEnumerable<RowForecast[][]> all = RecordingRun.Forecasts(
+            recording,
+            Predictors,
+            table.Horizons,
+            new(recording),
+            Threads
+        );
+        HoldComparison comparison = new(recording.Shape, $"the file {Forecasts}", Ahead);
 
         using IEnumerator<Complex[]>? theirs = given?.Rows.GetEnumerator();
         long done = 0;
         foreach ((Complex[] row, RowForecast[][] forecasts) in recording.Rows.Zip(all))
         {
             theirs?.MoveNext();
-            table.CountLost(recording.Shape, row);
-            if (done++ >= recording.Count / 2)
+            comparison.Add(row, theirs?.Current);
+            table.CountLost(row);
+            if (done >= recording.Count / 2)
             {
-                table.Add(recording.Shape, row, forecasts, theirs?.Current);
+                table.Add(row, done, forecasts, theirs?.Current);
             }
 
-            watch.Reached((double)done / recording.Count);
+            watch.Reached((double)++done / recording.Count);
             yield return forecasts[0][table.Stated];
         }
     }
@@ -154,9 +175,10 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
         return $"{recording.Count} rows of {band}{Names.Counted(users, "user")} × {Names.Counted(antennas, "antenna")}";
     }
 
-    private Summary Summarise(Recording recording, NmseTable table)
+    private Summary Summarise(Recording recording, NmseTable table, FaultFindings faults)
     {
-        double noiseDb = 10 * Math.Log10(RecordingRun.EstimateNoise(recording).NoiseShare);
+        (double Share, double Variance)[] noises = RecordingRun.EstimateNoise(recording);
+        double noiseDb = 10 * Math.Log10(noises[faults.Groups[0][0]].Share);
         long missing = recording.Times is null
             ? 0
             : recording
@@ -172,22 +194,23 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
             ("ahead", Ahead),
             ("coherent", IsCoherent),
             ("rows", recording.Count),
-            ("interval", recording.Times is null ? null : recording.Interval),
+            ("interval", recording.Stamps?.Interval),
             ("missingRows", missing),
             ("lostRows", table.Lost),
             ("noiseDb", noiseDb),
+            ("faults", Json.Texts(faults.Describe().Select(finding => finding.Key))),
             ("enoughDataToSay", !table.At(0).IsTooShort),
             ("file", Path),
         ]);
 
-        string spacing = recording.Times is null ? "taken as evenly spaced" : $"{recording.Interval:G4} apart";
+        string spacing = recording.Stamps is { } stamps ? $"{stamps.Interval:G4} apart" : "taken as evenly spaced";
         string?[] sentences =
         [
-            $"Read " + $"{Describe(recording)}, {spacing}.",
+            $"Read {Describe(recording)}, {spacing}.",
             missing + table.Lost > 0
                 ? $"{missing} rows are missing by their times, and {table.Lost} of the users' rows are zeros or NaN."
                 : null,
-            $"The noise is estimated at {noiseDb:F1} dB of the power; it is part of each NMSE, "
+            $"The noise is estimated at {noiseDb:F1} dB of the {(faults.Groups.Length > 1 ? "strongest users' " : "")}power; it is part of each NMSE, "
                 + $"which is on the second half, {Names.Counted(Ahead, "row")} ahead.",
             table.At(0).IsTooShort ? "The errors change too slowly for so few rows, so the intervals are rough." : null,
             Forecasts is null

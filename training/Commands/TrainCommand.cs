@@ -124,6 +124,7 @@ internal static class TrainCommand
             Power,
             Noise,
             Options.Axes,
+            Options.Raw,
             Steps,
             Resume,
             From,
@@ -169,18 +170,23 @@ internal static class TrainCommand
         Scenario? scenario = call.Get(ScenarioFile) is { } path ? Scenario.Load(path) : null;
         string[] data = call.Get(Data) ?? [];
         call.Refuse(data is [], $"is for {Data.Name}; a scenario has its own", Power, Noise);
-        call.Refuse(data is [], $"is for {Data.Name}", Options.Axes);
+        call.Refuse(data is [], $"is for {Data.Name}", Options.Axes, Options.Raw);
 
         TrainingFile Open(string file)
         {
             if (call.Get(Network) != TrainingRun.Predictor || TrainingFile.HoldsPilots(file))
             {
+                call.Refuse(
+                    true,
+                    $"is for a recording, which only {Network.Name} {TrainingRun.Predictor} reads",
+                    Options.Raw
+                );
                 return TrainingFile.Open(file, call.Axes(), scenario, call.Stated(Power), call.Stated(Noise));
             }
 
             call.Refuse(true, "is not for a recording, whose noise is estimated", Power, Noise);
             return scenario is null
-                ? TrainingFile.OpenRecording(file, call.Axes())
+                ? TrainingFile.OpenRecording(file, call.Axes(), call.Get(Options.Raw))
                 : throw new InputException(
                     "holds channels and no pilots, so it is a recording, which needs no scenario",
                     file

@@ -72,11 +72,11 @@ internal sealed class TrainingFile(ChannelFile file, IDataView view, string? sta
     }
 
     /// <summary>Channels over time, for the predictor.</summary>
-    public static TrainingFile OpenRecording(string path, StatedAxes axes)
+    public static TrainingFile OpenRecording(string path, StatedAxes axes, bool isRaw)
     {
         axes.RequireAllFor("channels");
         ChannelFile file = new(path) { Axes = axes.For("channels") };
-        return new(file, new MLContext().Data.LoadRecording(file)) { IsRecording = true };
+        return new(file, new MLContext().Data.LoadRecording(file, isRaw)) { IsRecording = true };
     }
 
     public static bool HoldsPilots(string path) => PilotFile.IsOne(path);

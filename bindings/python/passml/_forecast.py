@@ -21,6 +21,7 @@ def forecast(
     *,
     times: ArrayLike | None = None,
     coherent: bool = False,
+    raw: bool = False,
     predictor: str = "learned",
     model: str | os.PathLike[str] | None = None,
 ) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:
@@ -31,6 +32,7 @@ def forecast(
         ahead: row t is made from the rows up to t − ahead. The first rows are zeros.
         times: each row's time, if the rows are not evenly spaced.
         coherent: whether rows keep their phase. Otherwise a forecast is up to a phase for each user.
+        raw: whether rows are taken as they are. Otherwise a receiver's faults are allowed for, with a warning.
         predictor: learned, wiener, prony or hold.
         model: the path of a trained network or of an ONNX forecaster, in place of learned.
     """
@@ -44,5 +46,6 @@ def forecast(
     path = None if model is None else text(os.fspath(model), "model")
     options = (h.shape[1] if h.ndim == 4 else 1, stamps, ahead, bool(coherent), text(predictor, "predictor"), path)
     forecasts, variances = np.empty_like(h), np.empty(h.shape)
-    call(library.passml_forecast, view(h), *options, view(forecasts), view(variances), settings(), slow=True)
+    function = library.passml_forecast_raw if raw else library.passml_forecast
+    call(function, view(h), *options, view(forecasts), view(variances), settings(), slow=True)
     return forecasts, variances

@@ -75,6 +75,7 @@ def _open() -> ctypes.CDLL:
         "radio_create": [c_int64, c_char_p, c_char_p, handle],
         "radio_step": [c_int64, array, array, array, array, array],
         "forecast": [array, c_int64, array, c_int32, c_int32, c_char_p, c_char_p, array, array, run],
+        "forecast_raw": [array, c_int64, array, c_int32, c_int32, c_char_p, c_char_p, array, array, run],
         "radio_rates": [c_int64, array],
         "radio_acknowledge": [c_int64, array],
     }

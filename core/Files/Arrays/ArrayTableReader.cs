@@ -24,6 +24,7 @@ internal sealed class ArrayTableReader : TableReader, IPositionSamples
 
         string[] order = new AxisChoice(file, _variable, request, orders).Choose();
         long Length(string axis) => AxisOrder.Length(order, _variable.Shape, axis);
+        Stored = new(order, _variable.Shape);
         Count = Length(Kind.Axes[0]);
         Shape = [.. Kind.Axes.Skip(1).Select(axis => (int)Length(axis))];
         _planes =
@@ -31,6 +32,8 @@ internal sealed class ArrayTableReader : TableReader, IPositionSamples
             .. file.Guard(_variable.ToString(), _variable.Open!).Select((plane, part) => Map(plane, part, order)),
         ];
     }
+
+    public StoredAxes Stored { get; }
 
     public long[]? PersonNumbers => null;
 

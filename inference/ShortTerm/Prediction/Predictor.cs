@@ -24,7 +24,12 @@ public sealed class Predictor
 
     /// <summary>A few tones for each entry of H, by Prony's method.</summary>
     public static Predictor Prony { get; } =
-        new("prony") { FewestRounds = PronyKernel.FewestRounds, Kernel = series => new PronyKernel(series) };
+        new("prony")
+        {
+            FewestRounds = PronyKernel.FewestRounds,
+            Kernel = series => new PronyKernel(series),
+            SharesStatistics = true,
+        };
 
     /// <summary>
     /// A Wiener filter, for a Doppler spectrum that is estimated from all subcarriers. It needs no training.
@@ -35,6 +40,7 @@ public sealed class Predictor
             FewestRounds = PredictorInputs.FewestRounds,
             Kernel = series => new WienerKernel(series),
             Forecaster = (shape, _) => new WienerForecaster(shape),
+            SharesStatistics = true,
         };
 
     /// <summary>The Wiener filter, for a spectrum that a pretrained network shapes.</summary>
@@ -58,6 +64,9 @@ public sealed class Predictor
     /// The rounds that a simulated burst sounds before its first window, so that a forecaster with a memory can settle.
     /// </summary>
     internal int SettlingRounds { get; private init; }
+
+    /// <summary>Whether its forecaster learns one spectrum and one noise for all users, and takes any number of them.</summary>
+    internal bool SharesStatistics { get; private init; }
 
     private bool HasNetwork { get; init; }
 
@@ -100,9 +109,11 @@ public sealed class Predictor
         {
             WeightsFolder = Path.GetDirectoryName(Path.GetFullPath(path)),
         };
+        bool isOurs = ModelArchive.KindOf(path) is not null;
+
         // On pilots, the forecaster that we export reads a window, as wiener does.
-        bool isOurTwin =
-            ModelArchive.KindOf(path) is not null
+        bool readsWindow =
+            isOurs
             && OnnxFile
                 .Parse(sessions.Bytes, path)
                 .Graph.Input.Any(input => input.Name == ForecasterSignature.PilotNoise);
@@ -110,7 +121,8 @@ public sealed class Predictor
         {
             Forecaster = (shape, _) => OnnxForecaster.Start(sessions, shape),
             Fingerprint = Hash.Of(sessions.Bytes),
-            SettlingRounds = isOurTwin ? 0 : RoundsToSettle,
+            SettlingRounds = readsWindow ? 0 : RoundsToSettle,
+            SharesStatistics = isOurs,
         };
     }
 
@@ -133,6 +145,7 @@ public sealed class Predictor
         {
             FewestRounds = FewestRounds,
             SettlingRounds = SettlingRounds,
+            SharesStatistics = SharesStatistics,
             Fingerprint = Fingerprint,
             HasNetwork = HasNetwork,
             Kernel = Kernel,
@@ -171,6 +184,7 @@ public sealed class Predictor
             FewestRounds = PredictorInputs.FewestRounds,
             Fingerprint = fingerprint,
             HasNetwork = true,
+            SharesStatistics = true,
             Kernel = series => new LearnedKernel(series, modelFor(series.Shape)),
             Forecaster = (shape, own) => new BlendedForecaster(shape, own),
         };

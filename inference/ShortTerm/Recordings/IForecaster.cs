@@ -47,6 +47,34 @@ public sealed record RowShape(int Subcarriers, int Users, int Antennas)
         }
     }
 
+    /// <summary>A copy of a user's entries, [subcarrier, antenna].</summary>
+    internal Complex[] PartOf(int k, ReadOnlySpan<Complex> row)
+    {
+        Complex[] part = new Complex[PerUser];
+        for (int subcarrier = 0; subcarrier < Subcarriers; subcarrier++)
+        {
+            row.Slice(subcarrier * Entries + k * Antennas, Antennas).CopyTo(part.AsSpan(subcarrier * Antennas));
+        }
+
+        return part;
+    }
+
+    /// <summary>The row of each user's part, with zeros for those who have none.</summary>
+    internal Complex[] RowOf(Func<int, Complex[]?> partOf)
+    {
+        Complex[] row = new Complex[Length];
+        for (int k = 0; k < Users; k++)
+        {
+            Complex[]? part = partOf(k);
+            for (int subcarrier = 0; part is not null && subcarrier < Subcarriers; subcarrier++)
+            {
+                part.AsSpan(subcarrier * Antennas, Antennas).CopyTo(row.AsSpan(subcarrier * Entries + k * Antennas));
+            }
+        }
+
+        return row;
+    }
+
     /// <summary>The place in a row of one of a user's entries.</summary>
     internal int IndexOf(int k, int entry) => (entry / Antennas * Users + k) * Antennas + entry % Antennas;
 

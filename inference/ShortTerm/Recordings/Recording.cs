@@ -12,16 +12,22 @@ internal sealed record Recording(RowShape Shape, long Count, IEnumerable<Complex
     /// <summary>The second half is scored, and the first must be long enough to learn from.</summary>
     public const int FewestRows = 2 * SpectrumTracker.Ages;
 
-    /// <summary>The usual interval is the median of the first this many intervals.</summary>
-    private const int IntervalsSampled = 4096;
-
     public static Bound AheadBound { get; } = new(1, SpectrumTracker.FurthestAhead);
 
-    /// <summary>The usual time from a row to the next; 1 where there are no times.</summary>
-    public double Interval { get; } = Times is null ? 1 : UsualInterval(Times);
+    /// <summary>Whether its rows are taken as they are, with no search for a receiver's faults.</summary>
+    public bool IsRaw { get; init; }
+
+    /// <summary>Each subcarrier's number or frequency, if they are stated.</summary>
+    public double[]? Frequencies { get; init; }
+
+    /// <summary>How its file stores the rows, if that is an array.</summary>
+    public StoredAxes? Stored { get; init; }
+
+    /// <summary>Null where there are no times.</summary>
+    public RowClock? Stamps { get; } = Times is null ? null : new(Times);
 
     /// <summary>Each row's time in usual intervals.</summary>
-    public IEnumerable<double> Clock => Times?.Select(time => time / Interval) ?? Enumerable.InfiniteSequence(0.0, 1);
+    public IEnumerable<double> Clock => Stamps?.Times() ?? Enumerable.InfiniteSequence(0.0, 1);
 
     /// <summary>
     /// How many rows are missing between two that are this many intervals apart. After many, nothing is left to know.
@@ -29,18 +35,35 @@ internal sealed record Recording(RowShape Shape, long Count, IEnumerable<Complex
     public static int MissingIn(double intervals) =>
         (int)Math.Clamp(Math.Round(intervals) - 1, 0, SpectrumTracker.Ages);
 
-    /// <summary>Puts zeros in place of each user's row that has a NaN.</summary>
-    public static Complex[] WithoutLost(RowShape shape, Complex[] row)
+    /// <summary>
+    /// Rows with zeros in place of NaN. A NaN loses its user's whole row, unless the row before had one there too, as a
+    /// null subcarrier or a dead antenna has.
+    /// </summary>
+    public static IEnumerable<Complex[]> WithoutLost(RowShape shape, IEnumerable<Complex[]> rows)
     {
-        for (int k = 0; k < shape.Users; k++)
+        bool[] wasNaN = [.. Enumerable.Repeat(true, shape.Length)];
+        foreach (Complex[] row in rows)
         {
-            if (double.IsNaN(shape.PowerOf(k, row)))
+            bool[] isLost = new bool[shape.Users];
+            for (int i = 0; i < row.Length; i++)
+            {
+                bool isNaN = double.IsNaN(row[i].Real + row[i].Imaginary);
+                if (isNaN)
+                {
+                    isLost[shape.UserOf(i)] |= !wasNaN[i];
+                    row[i] = 0;
+                }
+
+                wasNaN[i] = isNaN;
+            }
+
+            foreach (int k in Enumerable.Range(0, shape.Users).Where(k => isLost[k]))
             {
                 shape.Clear(k, row);
             }
-        }
 
-        return row;
+            yield return row;
+        }
     }
 
     /// <exception cref="InputException">There are too few rows to forecast so far ahead.</exception>
@@ -54,39 +77,35 @@ internal sealed record Recording(RowShape Shape, long Count, IEnumerable<Complex
         );
     }
 
-    /// <summary>The rows at even intervals, with zeros for those that are missing.</summary>
-    public IEnumerable<Complex[]> Evenly()
+    /// <summary>
+    /// The rows at even intervals, with zeros for those that are missing. Each has its number in the recording, and a
+    /// missing one that of the next.
+    /// </summary>
+    public IEnumerable<(Complex[] Row, long Number, bool IsMissing)> Evenly()
     {
-        double? last = null;
+        (double? last, long number) = (null, 0);
         foreach ((Complex[] row, double time) in Rows.Zip(Clock))
         {
             for (int missing = MissingIn(time - last ?? 0); missing > 0; missing--)
             {
-                yield return new Complex[row.Length];
+                yield return (new Complex[row.Length], number, true);
             }
 
             last = time;
-            yield return row;
+            yield return (row, number++, false);
         }
     }
 
-    /// <summary>The median interval. It refuses times that fall or are not finite.</summary>
-    private static double UsualInterval(IEnumerable<double> times)
+    /// <summary>Says, through <see cref="Notices"/>, if its stamps are too coarse to be taken as they are.</summary>
+    public void WarnOfStamps(string subject)
     {
-        List<double> intervals = [];
-        (long row, double last) = (0, double.MinValue);
-        foreach (double time in times)
+        if (Stamps is { Tick: { } tick })
         {
-            ScenarioRules.Require(
-                double.IsFinite(time) && time >= last,
-                "times",
-                $"row {row} has {time}, and times must be finite and never fall"
+            Notices.Raise(
+                FormattableString.Invariant(
+                    $"{subject}: its times are coarse, in ticks of {tick:G3}, so rows are taken as evenly spaced, {Stamps.Interval:G4} apart, but for longer gaps"
+                )
             );
-            intervals.AddRange(row > 0 && time > last && intervals.Count < IntervalsSampled ? [time - last] : []);
-            (row, last) = (row + 1, time);
         }
-
-        ScenarioRules.Require(intervals.Count > 0, "times", $"they are all the same");
-        return intervals.Order().ElementAt(intervals.Count / 2);
     }
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
+using PassML.Inference.ShortTerm.Recordings.Faults;
 
 namespace PassML.Inference.ShortTerm.Recordings;
 
@@ -11,65 +12,127 @@ namespace PassML.Inference.ShortTerm.Recordings;
 internal static class RecordingRun
 {
     /// <summary>
-    /// For each row, its forecast from each of these numbers of rows before. The first rows have zeros.
+    /// For each row, its forecasts [predictor][horizon], from so many rows before. The first rows have zeros.
     /// </summary>
-    public static IEnumerable<RowForecast[]> Forecasts(Recording recording, Predictor predictor, int[] horizons)
+    /// <param name="recording">The rows.</param>
+    /// <param name="predictors">They run side by side.</param>
+    /// <param name="horizons">The numbers of rows.</param>
+    /// <param name="cleaner">A new one for this recording, which then has what was found.</param>
+    /// <param name="threads">0 for every core.</param>
+    public static IEnumerable<RowForecast[][]> Forecasts(
+        Recording recording,
+        IReadOnlyList<Predictor> predictors,
+        int[] horizons,
+        RecordingCleaner cleaner,
+        int threads
+    )
     {
-        int length = recording.Shape.Length;
-        IForecaster forecaster = predictor.Start(recording.Shape);
-        using IDisposable? owned = forecaster as IDisposable;
-
-        RowForecast none = new(new Complex[length], new double[length]);
-        Queue<RowForecast>[] waiting =
+        // A shorter row is done before a second thread could start on it.
+        const int LongRow = 1024;
+        RowShape shape = recording.Shape;
+        IForecaster[] forecasters = [.. predictors.Select(predictor => predictor.Start(shape))];
+        RowForecast none = new(new Complex[shape.Length], new double[shape.Length]);
+        Queue<RowForecast>[][] waiting =
         [
-            .. horizons.Select(rows => new Queue<RowForecast>(Enumerable.Repeat(none, rows))),
+            .. predictors.Select(_ =>
+                horizons.Select(rows => new Queue<RowForecast>(Enumerable.Repeat(none, rows))).ToArray()
+            ),
         ];
         using IEnumerator<double> clock = recording.Clock.GetEnumerator();
         List<double> times = []; // the times of this row and the next ones
-        double? last = null;
-        foreach (Complex[] row in recording.Rows)
+        try
         {
-            yield return [.. waiting.Select(queue => queue.Dequeue())];
-
-            while (times.Count <= horizons.Max())
+            foreach ((Complex[] raw, long number, bool isMissing) in recording.Evenly())
             {
-                times.Add(clock.MoveNext() ? clock.Current : times[^1] + 1);
+                double[] ahead = [];
+                if (!isMissing)
+                {
+                    yield return [.. waiting.Select(own => own.Select(queue => queue.Dequeue()).ToArray())];
+                    while (times.Count <= horizons.Max())
+                    {
+                        times.Add(clock.MoveNext() ? clock.Current : times[^1] + 1);
+                    }
+
+                    ahead = [.. horizons.Select(rows => times[rows] - times[0])];
+                    times.RemoveAt(0);
+                }
+
+                (Complex[] row, Complex[][]? earlier) = cleaner.Add(raw, number);
+                Workers.For(shape.Length < LongRow ? 1 : threads, predictors.Count, i =>
+                {
+                    if (earlier is not null)
+                    {
+                        (forecasters[i] as IDisposable)?.Dispose();
+                        forecasters[i] = GroupedForecaster.Start(predictors[i], shape, cleaner.Findings.Groups);
+                        Replay(forecasters[i], earlier, horizons);
+                    }
+
+                    RowForecast all = RowForecast.From(forecasters[i], row, ahead);
+                    foreach ((int horizon, RowForecast forecast) in all.Split(shape.Length).Index())
+                    {
+                        waiting[i][horizon].Enqueue(cleaner.InRecordedUnits(forecast));
+                    }
+                });
             }
-
-            for (int missing = Recording.MissingIn(times[0] - last ?? 0); missing > 0; missing--)
-            {
-                forecaster.Advance(none.Values, [], [], []);
-            }
-
-            double[] ahead = [.. horizons.Select(rows => times[rows] - times[0])];
-            (Complex[] values, double[] variances) = (
-                new Complex[ahead.Length * length],
-                new double[ahead.Length * length]
-            );
-            forecaster.Advance(row, ahead, values, variances);
-
-            for (int i = 0; i < waiting.Length; i++)
-            {
-                Range own = (i * length)..((i + 1) * length);
-                waiting[i].Enqueue(new(values[own], variances[own]));
-            }
-
-            last = times[0];
-            times.RemoveAt(0);
+        }
+        finally
+        {
+            forecasters.OfType<IDisposable>().ToList().ForEach(forecaster => forecaster.Dispose());
         }
     }
 
-    /// <summary>A Wiener filter after the first rows, whose spectrum's floor is the noise.</summary>
-    public static WienerForecaster EstimateNoise(Recording recording)
+    /// <summary>All that a run over the whole recording will find.</summary>
+    public static FaultFindings FindFaults(Recording recording, Watch watch)
     {
-        const int MostRows = 1000;
-        WienerForecaster noise = new(recording.Shape);
-        foreach (Complex[] row in recording.Evenly().Take(MostRows))
+        RecordingCleaner cleaner = new(recording);
+        foreach ((Complex[] row, long number, _) in recording.IsRaw ? [] : recording.Evenly())
         {
-            noise.Advance(row, [], [], []);
+            cleaner.Add(row, number);
+            watch.Reached((double)number / recording.Count);
         }
 
-        return noise;
+        return cleaner.Findings;
+    }
+
+    /// <summary>The noise over the power of each user's first rows: the floor of a Wiener filter's spectrum.</summary>
+    public static (double Share, double Variance)[] EstimateNoise(Recording recording)
+    {
+        const int MostRows = 1000;
+        RecordingCleaner cleaner = new(recording);
+        (int[] Users, RowShape Shape, WienerForecaster Filter)[] Start() =>
+            [
+                .. from users in cleaner.Findings.Groups
+                let shape = recording.Shape with
+                {
+                    Users = users.Length,
+                }
+                select (users, shape, new WienerForecaster(shape)),
+            ];
+        var groups = Start();
+        foreach ((Complex[] raw, long number, _) in recording.Evenly().Take(MostRows))
+        {
+            (Complex[] newest, Complex[][]? earlier) = cleaner.Add(raw, number);
+            groups = earlier is null ? groups : Start();
+            foreach (Complex[] row in (earlier ?? []).Append(newest))
+            {
+                Array.ForEach(groups, group =>
+                    group.Filter.Advance(
+                        group.Shape.RowOf(k => recording.Shape.PartOf(group.Users[k], row)),
+                        [],
+                        [],
+                        []
+                    )
+                );
+            }
+        }
+
+        return
+        [
+            .. from @group in groups
+            from user in @group.Users.Index()
+            orderby user.Item
+            select (@group.Filter.NoiseShare, @group.Filter.NoiseOf(user.Index)),
+        ];
     }
 
     /// <summary>Moments to train on, each with the two noisy rows that follow it in place of a truth.</summary>
@@ -78,12 +141,13 @@ internal static class RecordingRun
         double[] ahead = [1, 2];
         RowShape shape = recording.Shape;
         CellConfig cell = new(shape);
-        WienerForecaster noise = EstimateNoise(recording);
-        double[] deviations = [.. Enumerable.Range(0, shape.Users).Select(noise.NoiseOf).Select(Math.Sqrt)];
-
+        double[] deviations = [.. EstimateNoise(recording).Select(noise => Math.Sqrt(noise.Variance))];
+        RecordingCleaner cleaner = new(recording);
         List<Complex[]> rows = [];
-        foreach (Complex[] row in recording.Evenly())
+        foreach ((Complex[] raw, long number, _) in recording.Evenly())
         {
+            (Complex[] row, Complex[][]? earlier) = cleaner.Add(raw, number);
+            rows = earlier is null ? rows : [.. earlier[^rows.Count..]];
             rows.Add(row);
             if (rows.Count == PilotHistory.MostRounds + ahead.Length)
             {
@@ -105,6 +169,17 @@ internal static class RecordingRun
                 );
                 rows.RemoveAt(0);
             }
+        }
+    }
+
+    /// <summary>Gives a new forecaster earlier rows. It forecasts from the last few, so that it knows its own errors.</summary>
+    private static void Replay(IForecaster forecaster, Complex[][] rows, int[] horizons)
+    {
+        const int RowsForecast = 16;
+        double[] ahead = Array.ConvertAll(horizons, horizon => (double)horizon);
+        for (int t = 0; t < rows.Length; t++)
+        {
+            RowForecast.From(forecaster, rows[t], t < rows.Length - RowsForecast ? [] : ahead);
         }
     }
 }

@@ -203,7 +203,7 @@ static int acknowledge(mxArray **out, inputs in, const passml_run *run) {
     return passml_radio_acknowledge(handle(in[0]), view(in[1], REAL));
 }
 
-/* channels, times, [subcarriers, ahead, coherent], predictor, model → forecasts, variances */
+/* channels, times, [subcarriers, ahead, coherent, raw], predictor, model → forecasts, variances */
 static int forecast(mxArray **out, inputs in, const passml_run *run) {
     const passml_array *h = view(in[0], COMPLEX);
     const passml_array *times = optional(in[1]);
@@ -214,8 +214,9 @@ static int forecast(mxArray **out, inputs in, const passml_run *run) {
     *out = mxCreateCellMatrix(1, 2);
     mxSetCell(*out, 0, parts[0]);
     mxSetCell(*out, 1, parts[1]);
-    return passml_forecast(h, (int64_t)settings[0], times, (int)settings[1], settings[2] != 0, text(in[3]), text(in[4]),
-                           forecasts, variances, run);
+    return (settings[3] != 0 ? passml_forecast_raw : passml_forecast)(
+        h, (int64_t)settings[0], times, (int)settings[1], settings[2] != 0, text(in[3]), text(in[4]), forecasts,
+        variances, run);
 }
 
 static const struct {
