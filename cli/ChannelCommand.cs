@@ -43,6 +43,7 @@ internal static class ChannelCommand
 
         DropChoice drops = new() { File = new(call.Get(Users), call.UserFormat()), Seed = call.Seed };
         (MovingLayouts? moving, Layout layout) = call.LoadAntennas(scenario);
+        call.ReviewSeed(scenario, drops, PerDropOptions.IsRandom(moving));
         ChannelJob job = new(scenario, layout, drops, path)
         {
             Moving = moving,

@@ -63,7 +63,7 @@ internal static class EvaluateCommand
     {
         call.RequireAtMostOne(Users, Drops);
         call.RequireAtMostOne(Users, HeldOut);
-        Scenario scenario = call.LoadScenario(call.Get(Users));
+        Scenario scenario = call.LoadScenario(call.Get(Users), call.Has(Beamformers) ? ["beamformers"] : []);
         call.Protect([call.Get(Rates)], scenario, call.Get(Options.Scenario), call.Get(Users), call.Get(Beamformers));
 
         DropChoice drops = new()
@@ -76,6 +76,12 @@ internal static class EvaluateCommand
         bool onlyGiven = call.Has(Beamformers) && !call.Has(Method) && !call.Has(Options.Model);
         Precoder[] precoders = onlyGiven ? [] : PrecoderOption.Load(call, call.Get(Method), scenario.Link);
         (MovingLayouts? moving, Layout layout) = call.LoadAntennas(scenario);
+        call.ReviewSeed(scenario, drops, PerDropOptions.IsRandom(moving));
+        call.WarnOfNoEffect(
+            scenario.Users.Distribution is not TraceUsers,
+            "drops that are drawn are always unseen",
+            HeldOut
+        );
         EvaluationJob job = new(scenario, layout, precoders)
         {
             Moving = moving,

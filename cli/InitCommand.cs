@@ -22,6 +22,9 @@ internal static class InitCommand
             Force
         );
 
-    private static void Run(Call call) =>
+    private static void Run(Call call)
+    {
+        call.Refuse(call.Has(Target) && call.Get(Target) != call.Get(Out), "cannot go with FILE; give only one", Out);
         call.Report(new InitJob(call.Get(Out) ?? call.Get(Target), call.Get(Force)).Run());
+    }
 }

@@ -125,7 +125,9 @@ internal static class PlaceCommand
             Count = call.Stated(Drops),
             Seed = call.Seed,
         };
-        PerDropJob job = new(scenario, call.PerDrop(method) with { Effort = call.Get(Options.Effort) }, drops, path);
+        PerDropPlacement placement = call.PerDrop(method, scenario) with { Effort = call.Get(Options.Effort) };
+        call.ReviewSeed(scenario, drops, PerDropOptions.IsRandom(placement));
+        PerDropJob job = new(scenario, placement, drops, path);
         return call.Stages.Run(name, job.Run);
     }
 
@@ -134,12 +136,8 @@ internal static class PlaceCommand
         PlacementMethod method = PlacementMethod.All.FirstOrDefault(known => known.Name == name)
             ?? throw new InputException($"{name} needs {PerDrop.Name}", place: Method.Name);
         call.RequireAtMostOne(Start, Options.Layout);
-        call.Refuse(
-            method != PlacementMethod.Ssca && method != PlacementMethod.SscaThp,
-            "is for ssca and ssca-thp",
-            Start
-        );
         (BaseStation station, KdlModel? model) = PredictorOption.LoadForLayouts(call);
+        ReviewOptions(call, scenario, method, hasKdlModel: model is not null);
         SearchOptions options = new()
         {
             Effort = call.Get(Options.Effort),
@@ -159,5 +157,29 @@ internal static class PlaceCommand
         };
         PlacementJob job = new(scenario, method, options, path) { Drops = call.Get(Drops) };
         return job.Run(call.Stages);
+    }
+
+    /// <summary>Refuses, or warns of, the options that a method does not use in this room.</summary>
+    private static void ReviewOptions(Call call, Scenario scenario, PlacementMethod method, bool hasKdlModel)
+    {
+        bool isSsca = method == PlacementMethod.Ssca || method == PlacementMethod.SscaThp;
+        call.Refuse(!isSsca, "is for ssca and ssca-thp", Start);
+        call.Refuse(
+            method == PlacementMethod.Even,
+            "is where an optimiser starts, and even is none; 'passml evaluate' measures a layout as it is",
+            Options.Layout
+        );
+
+        bool runsSsca = method.RunsSsca(scenario);
+        string noSsca = $"is for SSCA, which {method} does not run here";
+        call.Refuse(!runsSsca, noSsca, Gradient, BatchSize, Tau);
+        call.Refuse(
+            hasKdlModel && (!runsSsca || method == PlacementMethod.SscaThp),
+            $"is a KDL network, which {method} does not run here",
+            Options.Model
+        );
+        call.WarnOfNoEffect(!runsSsca, $"it {noSsca}", Iterations);
+        call.WarnOfNoEffect(method != PlacementMethod.Search, "it is for the search", Options.Effort);
+        call.ReviewSeed(scenario, new(), method != PlacementMethod.Even || scenario.Pilots is not null);
     }
 }

@@ -94,8 +94,11 @@ internal static class PrecodeCommand
             Waveguides = call.Stated(Waveguides),
             Conjugate = call.Get(Options.Conjugate),
         };
+        call.WarnOfNoEffect(true, "nothing here is random", Options.Seed);
         Link link = LinkOf(call);
         Precoder precoder = PrecoderOption.Load(call, call.Get(Method) is { } name ? [name] : null, link)[0];
+        bool ignoresErrors = precoder == Precoder.Mrt || precoder == Precoder.Zf;
+        call.WarnOfNoEffect(ignoresErrors, $"{precoder} makes the same beams for an estimate", CsiError);
         PrecodingJob job = new(channels, precoder, link) { Path = call.Get(Out), Threads = call.Threads };
         call.Report(call.Stages.Run("precode", job.Run));
     }

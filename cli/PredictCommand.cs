@@ -99,6 +99,7 @@ internal static class PredictCommand
             call.Get(Forecasts),
             .. models.Select(model => model.Path),
         ];
+        call.WarnOfNoEffect(true, "nothing here is random", Options.Seed);
         Summary Predict() =>
             call.Get(Pilots) is { } pilots
                 ? FromPilots(call, pilots, models, inputs)

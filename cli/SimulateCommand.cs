@@ -57,6 +57,7 @@ internal static class SimulateCommand
         string? method = call.Get(Method);
         bool schedules = scenario.Pilots is not null || (method is not null && !Methods.Measurable.Contains(method));
         LinkScheduler? scheduler = schedules ? PredictorOption.LoadScheduler(method, call.Get(Options.Model)) : null;
+        (LayoutsFile? layouts, Layout? layout) = call.LoadLayouts(scenario);
         Simulation simulation = new(scenario, call.Get(Options.OutFolder))
         {
             Controller = call.Get(Controller) is { } name ? Names.Parse<ControllerKind>(name) : default,
@@ -67,7 +68,8 @@ internal static class SimulateCommand
                 Seed = call.Seed,
                 Threads = call.Threads,
             },
-            Layout = call.LoadLayout(scenario),
+            Layout = layout,
+            Layouts = layouts,
             Precoder =
                 !schedules ? PrecoderOption.Load(call, method is null ? null : [method], scenario.Link)[0]
                 : scheduler is null && method is not null ? Methods.Named(method)
@@ -77,8 +79,35 @@ internal static class SimulateCommand
             Steps = call.Stated(Steps),
             WithReport = !call.Get(NoReport),
             Warnings = call.Warnings,
+            Arguments =
+            [
+                "simulate",
+                call.Get(Options.Scenario),
+                .. call.OptionsWithout(Options.OutFolder, Options.Threads, Options.Json),
+            ],
         };
+        ReviewOptions(call, simulation);
         call.Protect(simulation.Outputs, scenario, call.Get(Options.Scenario), call.Get(Options.Layout));
         call.Report(InputException.Blame(call.Get(Options.Scenario), () => simulation.Run(call.Stages)));
+    }
+
+    /// <summary>The report's other runs use the placer, the effort and the seed, whatever moves the antennas.</summary>
+    private static void ReviewOptions(Call call, Simulation run)
+    {
+        if (run.WithReport)
+        {
+            return;
+        }
+
+        bool isGiven = call.Has(Options.Layout);
+        call.Refuse(
+            isGiven || run.Controller != ControllerKind.Learned,
+            "is for the learned controller",
+            PerDropOptions.Placer
+        );
+        bool searches = !isGiven && run.Controller != ControllerKind.Aimed;
+        call.WarnOfNoEffect(!searches, "nothing is searched", Options.Effort);
+        bool isNoisy = run.Scenario.Pilots is not null || (!isGiven && run.Scenario.Motion?.PositioningError > 0);
+        call.ReviewSeed(run.Scenario, new(), searches || isNoisy);
     }
 }

@@ -1,4 +1,5 @@
 using PassML.Inference.LongTerm.Fixed.Radio;
+using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Studies;
 
@@ -8,15 +9,38 @@ namespace PassML.Studies;
 internal sealed record LayoutFigures(Evaluation Result, Evaluation? Delivered);
 
 /// <summary>How long a layout is measured for.</summary>
-/// <param name="Drops">Where the channel is known.</param>
-/// <param name="Moments">On the link, or as many bursts as cost that.</param>
-internal sealed record Measurement(long Drops, long Moments)
+/// <param name="Drops">Where the channel is known. The link is run for about as much work.</param>
+internal sealed record Measurement(long Drops)
 {
+    /// <summary>A moment of pilots costs far more than a drop, so there are fewer.</summary>
+    private const int DropsPerMoment = 4;
+
+    /// <summary>Fewer bursts, or moments that stand alone, give no interval that can be trusted.</summary>
+    private const int FewestBursts = 30;
+
+    /// <summary>As much work as 1,000 bursts with feedback. They give a rate to about 1 %, and take minutes.</summary>
+    private const int MostMoments = 25_000;
+
     /// <summary>Whether the objective of every drop is kept, for a paired gain.</summary>
     public bool KeepsDrops { get; init; }
 
     /// <summary>Whether <see cref="LayoutFigures.Delivered"/> is left out.</summary>
     public bool IsResultOnly { get; init; }
+
+    /// <summary>How many bursts a link is measured on. It says so if that is not what the drops ask for.</summary>
+    public int BurstsIn(Scenario scenario)
+    {
+        long moments = Drops / DropsPerMoment;
+        int worth = Burst.CountFor(scenario, (int)Math.Min(moments, MostMoments));
+        int bursts = Math.Max(worth, FewestBursts);
+        if (worth < FewestBursts || moments > MostMoments)
+        {
+            string limit = worth < FewestBursts ? "the fewest that an interval needs" : "which is the most";
+            Notices.Raise($"for {Drops} drops, the link is measured on {bursts} {scenario.DropNoun}s, {limit}");
+        }
+
+        return bursts;
+    }
 }
 
 /// <summary>A design applied to a room, ready to be measured.</summary>
@@ -33,9 +57,6 @@ internal sealed record Deployment(
     SearchOptions Options
 )
 {
-    /// <summary>More would take minutes, and this many give a rate to about 1 %.</summary>
-    private const int MostMoments = 2000;
-
     /// <summary>What gives <see cref="LayoutFigures.Result"/>.</summary>
     public string PrecoderName => Scenario.ReportsDelivered ? Options.BaseStation.NameIn(new(Scenario)) : Precoder.Name;
 
@@ -49,7 +70,7 @@ internal sealed record Deployment(
             new WalkSource(Scenario, Options.Seed, DropPurpose.Evaluation).Deliver(
                 Placement.Layout,
                 Options,
-                (int)Math.Min(length.Moments, MostMoments),
+                length.BurstsIn(Scenario),
                 stage
             );
         if (Scenario.ReportsDelivered)

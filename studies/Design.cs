@@ -76,33 +76,43 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
             && Placement != PlacementMethod.SscaThp
         );
 
+    /// <summary>Whether a KDL model is part of its points' keys. <see cref="RunsKdl"/> says if it is used.</summary>
     internal bool UsesModel => Optimises || Precoder == Kdl;
 
+    /// <summary>Whether a given layout is held, or is where its optimiser starts.</summary>
+    internal bool UsesLayout => this is { Placement: not null, PerDrop: null, Controller: null };
+
     /// <summary>
-    /// A built-in design by its name, perhaps with a precoder or a predictor after a plus: "search+kdl",
-    /// "simulate+prony".
+    /// A built-in design by its name, perhaps with a precoder, a predictor or both, each after a plus: "search+kdl",
+    /// "simulate+prony", "simulate+kdl+hold".
     /// </summary>
     /// <exception cref="InputException">There is none.</exception>
     public static Design Parse(string text)
     {
-        string[] parts = text.Split('+', 2);
+        string[] parts = text.Split('+');
         Design design = Names.Pick(parts[0], Known, known => known.Name);
-        if (parts.Length == 1)
+        Predictor? predictor =
+            design.Controller is null || parts.Length == 1
+                ? null
+                : Predictor.All.FirstOrDefault(known =>
+                    known.Name.Equals(parts[^1], StringComparison.OrdinalIgnoreCase)
+                );
+        string[] between = predictor is null ? parts[1..] : parts[1..^1];
+        if (between is not [])
         {
-            return design;
+            Precoder precoder = Names.Pick(string.Join('+', between), Precoders, known => known.Name);
+            design = design with { Name = $"{design.Name}+{precoder}", Precoder = precoder };
         }
 
-        if (
-            design.Controller is not null
-            && Predictor.All.FirstOrDefault(known => known.Name.Equals(parts[1], StringComparison.OrdinalIgnoreCase))
-                is { } predictor
-        )
-        {
-            return design.With(predictor);
-        }
+        return predictor is null ? design : design.With(predictor);
+    }
 
-        Precoder precoder = Names.Pick(parts[1], Precoders, known => known.Name);
-        return design with { Name = $"{design.Name}+{precoder}", Precoder = precoder };
+    /// <summary>Whether a KDL model precodes for it in a room, or leads its SSCA.</summary>
+    internal bool RunsKdl(Scenario scenario)
+    {
+        bool isOwn = !PlacementMethod.All.Append(PlacementMethod.SscaFromEven).Append(null).Contains(Placement);
+        bool climbs = Placement != PlacementMethod.SscaThp && Placement?.RunsSsca(scenario) == true;
+        return Precoder == Kdl || ((climbs || isOwn) && scenario.Link.IsPapers);
     }
 
     /// <summary>"4 elements, 4 radio chains", for a conventional array of any of these sizes.</summary>

@@ -46,6 +46,8 @@ public sealed class Call(ParseResult parsed, TextWriter output, TextWriter error
 
     public bool Has(Option option) => parsed.GetResult(option) is { Implicit: false };
 
+    public bool Has(Argument argument) => parsed.GetResult(argument) is { Tokens.Count: > 0 };
+
     /// <summary>Refuses a command line that has more than one of these.</summary>
     public void RequireAtMostOne(params Option[] options)
     {
@@ -65,6 +67,18 @@ public sealed class Call(ParseResult parsed, TextWriter output, TextWriter error
         if (applies && Array.Find(options, Has) is { } given)
         {
             throw new InputException(cause, place: given.Name);
+        }
+    }
+
+    /// <summary>
+    /// Where <paramref name="applies"/>, warns that these options change nothing. It is for a seed or an amount of work,
+    /// which scripts give to every run alike, and whose result is still the one that was asked for.
+    /// </summary>
+    public void WarnOfNoEffect(bool applies, string cause, params Option[] options)
+    {
+        foreach (Option given in options.Where(option => applies && Has(option)))
+        {
+            Warn($"{given.Name} has no effect: {cause}");
         }
     }
 

@@ -10,12 +10,15 @@ public static class Loading
 {
     /// <summary>
     /// The scenario. The options on how users are written apply to <paramref name="usersFile"/> if there is one, and
-    /// otherwise to its trace.
+    /// otherwise to its trace. Each of --axes must be for those users, for --layout, or for one of the other tables.
     /// </summary>
-    public static Scenario LoadScenario(this Call call, string? usersFile = null)
+    public static Scenario LoadScenario(this Call call, string? usersFile = null, params string[] otherTables)
     {
-        call.Axes().RequireAllFor("users", "layout", "layouts", "beamformers");
-        return Scenario.Load(call.Get(Options.Scenario), call.UserFormat(), usersFile);
+        Scenario scenario = Scenario.Load(call.Get(Options.Scenario), call.UserFormat(), usersFile);
+        string[] users = usersFile is not null || scenario.Users.Distribution is TraceUsers ? ["users"] : [];
+        string[] layouts = call.Has(Options.Layout) ? ["layout", "layouts"] : [];
+        call.Axes().RequireAllFor([.. users, .. layouts, .. otherTables]);
+        return scenario;
     }
 
     public static UserFormat UserFormat(this Call call) =>
@@ -45,6 +48,30 @@ public static class Loading
 
         return new LayoutFile(path) { Axes = call.Axes().For("layout"), Snap = call.Get(Options.Snap) }.Read(scenario);
     }
+
+    /// <summary>What --layout holds, if it is given: a layout for each drop, or else one for all.</summary>
+    public static (LayoutsFile? Each, Layout? One) LoadLayouts(this Call call, Scenario scenario)
+    {
+        try
+        {
+            return (null, call.LoadLayout(scenario));
+        }
+        catch (InputException) when (call.Get(Options.Layout) is { } path)
+        {
+            LayoutsFile file = new(path) { Axes = call.Axes().For("layouts"), Snap = call.Get(Options.Snap) };
+            bool isText = path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase);
+            if (file.Count() is not { } count || (count == 1 && !isText))
+            {
+                throw;
+            }
+
+            return (file, null);
+        }
+    }
+
+    /// <summary>Warns of a --seed where neither the drops nor the method are random.</summary>
+    public static void ReviewSeed(this Call call, Scenario scenario, DropChoice drops, bool isMethodRandom) =>
+        call.WarnOfNoEffect(!isMethodRandom && !drops.AreRandomIn(scenario), "nothing here is random", Options.Seed);
 
     public static KdlModel? LoadModel(this Call call) =>
         call.Get(Options.Model) is { } path ? KdlModel.Load(path) : null;

@@ -26,24 +26,25 @@ public static class PerDropOptions
 
     public static Option[] All => [Method, Spread, Placer];
 
+    /// <summary>Whether the antennas' places depend on the seed.</summary>
+    public static bool IsRandom(MovingLayouts? antennas) =>
+        antennas is PerDropPlacement { Spread: > 0 } or PerDropPlacement { Method: PerDropMethod.Search };
+
     public static PlacerModel? LoadPlacer(this Call call) =>
         call.Get(Placer) is { } path ? PlacerModel.Load(path) : null;
 
     /// <summary>The placement by this method, with the options' settings.</summary>
-    public static PerDropPlacement PerDrop(this Call call, PerDropMethod method)
+    public static PerDropPlacement PerDrop(this Call call, PerDropMethod method, Scenario scenario)
     {
-        call.Refuse(
-            method is PerDropMethod.Aimed or PerDropMethod.Above,
-            $"is not used by the {Names.Of(method)} rule",
-            Placer
-        );
-        return new(method)
+        PerDropPlacement placement = new(method)
         {
             Spread = call.Stated(Spread) ?? 0,
-            Model = call.LoadPlacer(),
             Seed = call.Seed,
             Threads = call.Threads,
         };
+        string unused = method == PerDropMethod.Search ? "search of exact positions" : $"{Names.Of(method)} rule";
+        call.Refuse(!placement.UsesModel(scenario), $"is not used by the {unused}", Placer);
+        return placement with { Model = call.LoadPlacer() };
     }
 
     /// <summary>
@@ -57,29 +58,10 @@ public static class PerDropOptions
         call.Refuse(!call.Has(Method), $"needs {Method.Name}", Spread, Placer);
         if (call.Get(Method) is { } name)
         {
-            return (call.PerDrop(Names.Parse<PerDropMethod>(name)), even);
+            return (call.PerDrop(Names.Parse<PerDropMethod>(name), scenario), even);
         }
 
-        try
-        {
-            return (null, call.LoadLayout(scenario) ?? even);
-        }
-        catch (InputException) when (call.Has(Options.Layout))
-        {
-            LayoutsFile file = new(call.Get(Options.Layout)!)
-            {
-                Axes = call.Axes().For("layouts"),
-                Snap = call.Get(Options.Snap),
-            };
-            if (
-                file.Count() is null
-                || (file.Count() == 1 && !file.Path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
-            )
-            {
-                throw;
-            }
-
-            return (file, even);
-        }
+        (LayoutsFile? each, Layout? one) = call.LoadLayouts(scenario);
+        return (each, one ?? even);
     }
 }

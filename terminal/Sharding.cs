@@ -29,6 +29,12 @@ public static class Sharding
     public static Shard Shard(this Call call)
     {
         call.RequireAtMostOne(Part, Merge, OnSlurm);
+        call.Refuse(!call.Get(OnSlurm), $"needs {OnSlurm.Name}", Sbatch);
+        call.Refuse(
+            !call.Get(OnSlurm) && !call.Get(Merge),
+            $"needs {OnSlurm.Name}; {Part.Name} runs one part here",
+            Shards
+        );
         return call.Get(Part) is { } text ? Studies.Shard.Parse(text) : Studies.Shard.Whole;
     }
 

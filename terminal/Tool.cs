@@ -15,6 +15,9 @@ public sealed class Tool(string name, string description, params Verb[] verbs)
 
     private readonly RootCommand _root = RootOf(description, verbs);
 
+    /// <summary>Its commands, with their options.</summary>
+    public IReadOnlyList<Verb> Verbs => verbs;
+
     /// <summary>Runs as the process's own program, on its console and its signals.</summary>
     public int Start(string[] args)
     {

@@ -267,7 +267,11 @@ internal sealed record EndToEndRun(Scenario Scenario, TrainerOptions Training, s
     private sealed record PerDropScore(PerDropPlacement Placement, Evaluation Result)
     {
         public JsonObject ToJson() =>
-            Json.Object([("method", Names.Of(Placement.Method)), ("spread", Placement.Spread), .. Result.Figures()]);
+            Json.Object([
+                ("method", Names.Of(Placement.Method)),
+                ("spread", Placement.Spread),
+                .. Result.FiguresAndIntervals(),
+            ]);
 
         public override string ToString()
         {

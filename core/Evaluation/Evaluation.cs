@@ -30,7 +30,7 @@ public sealed class Evaluation
     private double _totalWatts;
     private long _belowTarget;
     private (long Sent, long Lost) _blocks;
-    private double _geometricTotal;
+    private readonly RunningMean _geometric;
 
     /// <param name="link">What is scored.</param>
     /// <param name="isSeries">Whether the drops are known to follow each other in time.</param>
@@ -38,6 +38,7 @@ public sealed class Evaluation
     {
         (_link, _rule, _weights) = (link, link.Rule, [.. link.Weights ?? []]);
         (_sum, _objective, _outage, _powerDbm) = (new(isSeries), new(isSeries), new(isSeries), new(isSeries));
+        _geometric = new(isSeries);
     }
 
     /// <summary>The number of drops.</summary>
@@ -113,15 +114,22 @@ public sealed class Evaluation
 
     internal RunningMean PowerDbm => _powerDbm;
 
+    internal RunningMean Outage => _outage;
+
     internal RunningMean Objective => _objective;
 
     /// <summary>The objective of each drop, where it is kept for paired comparisons.</summary>
     internal List<double>? Objectives { get; init; }
 
-    private double? GeometricMeanRate =>
-        _rule is FairRule ? MeanObjective
+    /// <summary>The keys of <see cref="Intervals"/>, in order.</summary>
+    internal static IEnumerable<string> IntervalKeys => new Evaluation(new(0, 0)).Means().Select(mean => mean.Key);
+
+    private RunningMean? Geometric =>
+        _rule is FairRule ? _objective
         : BlockErrorRate is null ? null
-        : _geometricTotal / Drops;
+        : _geometric;
+
+    private double? GeometricMeanRate => Geometric?.Mean;
 
     /// <summary>The user rate that this share of all users falls below, to 0.002 bit/s/Hz.</summary>
     /// <param name="share">From 0 to 1: 0.05 gives the 5th percentile.</param>
@@ -171,7 +179,10 @@ public sealed class Evaluation
                 ReadOnlySpan<Complex> leastPower = _link.SinrTargetDb is null ? [] : beamformers![drop];
                 (double sumRate, double objective) = AddDrop(own, weights, leastPower);
                 scores.Add(new(drop, sumRate, objective));
-                _geometricTotal += _blocks.Sent > 0 ? FairRule.Instance.Score(own, [], _link) : 0;
+                if (_link.Modem is not null) // blocks need one
+                {
+                    _geometric.Add(FairRule.Instance.Score(own, [], _link));
+                }
             }
         }
     }
@@ -240,7 +251,10 @@ public sealed class Evaluation
         return _link.PowerDbm - dbm;
     }
 
-    /// <summary>The figures under the names that JSON and CSV output use.</summary>
+    /// <summary>The figures and their intervals, under the names that JSON and CSV output use.</summary>
+    internal (string Key, JsonNode? Value)[] FiguresAndIntervals() => [.. Figures(), .. Intervals()];
+
+    /// <summary>The figures alone, for a table whose earlier columns must keep their places.</summary>
     internal (string Key, JsonNode? Value)[] Figures() =>
         [
             ("meanSumRate", MeanSumRate),
@@ -274,5 +288,25 @@ public sealed class Evaluation
             ("outageShare", OutageShare),
             ("outageStandardError", _outage.Count < 2 ? null : _outage.StandardError),
             ("blockErrorRate", BlockErrorRate),
+        ];
+
+    /// <summary>Half the width of each headline figure's 95 % interval, which is null for a single drop.</summary>
+    internal (string Key, JsonNode? Value)[] Intervals() =>
+        [
+            .. from figure in Means()
+            where figure.Mean is not null && figure.Scale is not null
+            select (figure.Key, figure.Mean.Count > 1 ? figure.Mean.Interval95 * figure.Scale : Json.Null()),
+        ];
+
+    /// <summary>Each headline figure by the key of its interval, with null for those that this link lacks.</summary>
+    private (string Key, RunningMean? Mean, double? Scale)[] Means() =>
+        [
+            ("interval95", _sum, 1),
+            ("objectiveInterval95", _objective, 1),
+            ("meanSumRateMbpsInterval95", _sum, _link.BandwidthMHz),
+            ("geometricMeanRateInterval95", Geometric, 1),
+            ("geometricMeanRateMbpsInterval95", Geometric, _link.BandwidthMHz),
+            ("meanPowerDbmInterval95", MeanPowerDbm is null ? null : _powerDbm, 1),
+            ("outageShareInterval95", OutageShare is null ? null : _outage, 1),
         ];
 }

@@ -27,6 +27,9 @@ internal sealed class RunningMean(bool isSeries = false)
     /// <summary>Whether the values are too few, or too much alike, for that interval to be trusted.</summary>
     public bool IsTooShort => _batches.IsTooShort;
 
+    /// <summary>The sign of the mean if zero is outside its interval, and otherwise 0.</summary>
+    public int ClearSign => Count > 1 && Math.Abs(Mean) > Interval95 ? Math.Sign(Mean) : 0;
+
     /// <summary>For JSON, with null for a single value.</summary>
     public JsonNode StandardErrorOrNull => Count > 1 ? StandardError : Json.Null();
 
@@ -85,10 +88,10 @@ internal sealed class RunningMean(bool isSeries = false)
     }
 
     /// <summary>"33.79 ± 0.03". A single value has no interval, so it gets none.</summary>
-    public string Text(string format)
+    public string Text(string format, double scale = 1)
     {
-        string margin = Count < 2 ? "" : $" ± {Interval95.ToString(format, CultureInfo.InvariantCulture)}";
-        return Mean.ToString(format, CultureInfo.InvariantCulture) + margin;
+        string Number(double value) => (value * scale).ToString(format, CultureInfo.InvariantCulture);
+        return Count < 2 ? Number(Mean) : $"{Number(Mean)} ± {Number(Interval95)}";
     }
 
     /// <summary>Welford's update.</summary>

@@ -28,6 +28,15 @@ internal static class OtherFormats
         + """if((t,n) in c)g[n]=c[t,n]; split(g[n],p," "); d=sqrt((p[1]-x[n])^2+(p[2]-y[n])^2); """
         + """if(p[3]>0&&d>1e-9){f=p[3]/10/d; if(f>1)f=1; x[n]+=f*(p[1]-x[n]); y[n]+=f*(p[2]-y[n]); m=1}}}}""";
 
+    /// <summary>Each line is a change of course, from which its node is followed in steps of 0.1 s.</summary>
+    private const string Ns3 =
+        """{t=int($2/1e8+.5); c[t,$4]=$2/1e9" "$6" "$7" "$10" "$11; g[$4]; if(t>T)T=t} """
+        + """END{print "time,user,x,y"; for(t=0;t<=T;t++)for(n in g){if((t,n) in c)g[n]=c[t,n]; """
+        + """if(split(g[n],p," "))print t/10","n","p[2]+p[4]*(t/10-p[1])","p[3]+p[5]*(t/10-p[1])}}""";
+
+    private const string Unzip =
+        "import sys,zipfile; open(sys.argv[2],'wb').write(zipfile.ZipFile(sys.argv[1]).read(sys.argv[3]))";
+
     private const string Torch =
         "import sys,numpy,torch; d=torch.load(sys.argv[1],map_location='cpu',weights_only=True); "
         + "d=d if isinstance(d,dict) else {'channels':d}; "
@@ -64,6 +73,8 @@ internal static class OtherFormats
             : Starts("#ROSBAG")
                 ? ("a ROS bag", $"rostopic echo -p -b {Argument(path)} TOPIC > {Converted(path, ".csv")}")
             : Has("<gpx") ? ("GPX, in degrees", Python(Gpx, path, ".csv"))
+            : Starts("now=") && Has(" pos=")
+                ? ("a mobility trace of ns-3", $"awk -F'[ =:]' '{Ns3}' {Argument(path)} > {Converted(path, ".csv")}")
             : Has(") set X_ ") || Has(") setdest ")
                 ? ("a script of ns-2 movements", $"awk '{Ns2}' {Argument(path)} > {Converted(path, ".csv")}")
             : null;
@@ -83,6 +94,13 @@ internal static class OtherFormats
             $"{Python($"import sys,pandas; pandas.read_hdf(sys.argv[1],sys.argv[3]){PandasToCsv}", path, ".csv")} "
                 + $"{Shell.Quote(key)}"
         );
+
+    /// <summary>A zip archive that is no .npz, with the entry that is likeliest to be the table.</summary>
+    public static InputException Archive(string path, string entry)
+    {
+        string extension = Path.GetExtension(entry) is [_, ..] own ? own : ".csv";
+        return Refusal(path, "a zip archive", $"{Python(Unzip, path, extension)} {Shell.Quote(entry)}");
+    }
 
     /// <summary>The raw output of the usual CSI tools. Some of those have no mark but their extension.</summary>
     private static string? CaptureFormat(string head, string path) =>

@@ -18,7 +18,7 @@ internal sealed unsafe class MinPowerRule : ObjectiveRule
     public override Precoder FastPrecoder => Precoder.MinPower;
 
     public override PlottedFigure Plotted(Link link) =>
-        new("meanPowerDbm", "powerStandardError", "mean least power (dBm)");
+        new("meanPowerDbm", "powerStandardError", "meanPowerDbmInterval95", "mean least power (dBm)");
 
     /// <summary>The rates say nothing of it. <see cref="Evaluation"/> takes it from the beamformers.</summary>
     public override double Score(ReadOnlySpan<double> rates, ReadOnlySpan<double> weights, Link link) => 0;

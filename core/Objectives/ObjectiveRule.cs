@@ -15,7 +15,7 @@ internal abstract unsafe class ObjectiveRule
 
     /// <summary>What a sweep draws.</summary>
     public virtual PlottedFigure Plotted(Link link) =>
-        new("meanObjective", "objectiveStandardError", $"mean {link.ObjectiveName} ({Unit})");
+        new("meanObjective", "objectiveStandardError", "objectiveInterval95", $"mean {link.ObjectiveName} ({Unit})");
 
     /// <summary>
     /// Whether each user has a target. That needs an exact channel and one narrow band, and the objective's slope is
@@ -65,5 +65,5 @@ internal abstract unsafe class ObjectiveRule
     public abstract RateKernel CreateKernel(Problem problem);
 }
 
-/// <summary>A figure of the results by its key, with the key of its standard error.</summary>
-internal sealed record PlottedFigure(string Key, string ErrorKey, string Label);
+/// <summary>A figure of the results by its key, with the keys of its standard error and its interval.</summary>
+internal sealed record PlottedFigure(string Key, string ErrorKey, string IntervalKey, string Label);

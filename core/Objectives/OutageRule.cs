@@ -20,7 +20,7 @@ internal sealed unsafe class OutageRule : ObjectiveRule
     public override Precoder FastPrecoder => Precoder.Admission;
 
     public override PlottedFigure Plotted(Link link) =>
-        new("outageShare", "outageStandardError", "share of users in outage");
+        new("outageShare", "outageStandardError", "outageShareInterval95", "share of users in outage");
 
     public override double Score(ReadOnlySpan<double> rates, ReadOnlySpan<double> weights, Link link)
     {

@@ -76,6 +76,12 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>Whether the objective is the sum rate with no weights.</summary>
     internal bool IsPlainSumRate => Objective == Objective.SumRate && Weights is null;
 
+    /// <summary>
+    /// What turns its objective into Mbit/s. Null if there is no bandwidth, or if the objective is no rate that anyone
+    /// gets, as a weighted sum or a share of users is not.
+    /// </summary>
+    internal double? ObjectiveToMbps => Weights is null && !Rule.HasTargets ? BandwidthMHz : null;
+
     /// <summary>A rate that a precoder aims exactly at the target meets it, whatever its rounding.</summary>
     internal double LeastRateAtTarget => (RateTarget ?? 0) * (1 - 1e-9);
 

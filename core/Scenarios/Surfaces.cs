@@ -60,7 +60,7 @@ public sealed record Material(double Permittivity, double Conductivity)
 {
     private const double VacuumPermittivity = 8.8541878128e-12;
 
-    /// <summary>The materials of ITU-R P.2040, whose conductivity is c·f^d with f in GHz.</summary>
+    /// <summary>The materials of ITU-R P.2040-3, whose conductivity is c·f^d with f in GHz.</summary>
     public static IReadOnlyList<Material> Standard { get; } =
     [
         Itu("concrete", new Fit(new(1, 100), 5.24, 0.0462, 0.7822)),
@@ -116,7 +116,8 @@ public sealed record Material(double Permittivity, double Conductivity)
         ScenarioRules.Require(
             HoldsAt(lowestGHz) && HoldsAt(highestGHz) && FitAt(lowestGHz) == FitAt(highestGHz),
             key,
-            $"ITU-R P.2040 gives {Name} from {HoldsGHz.Low} to {HoldsGHz.High}{higher} GHz, and not at "
+            $"ITU-R P.2040 gives {Name} from {HoldsGHz.Low} to {HoldsGHz.High}{higher} GHz "
+                + $"in revision 3, whose materials these are, and not at "
                 + $"{(HoldsAt(lowestGHz) ? highestGHz : lowestGHz):G6}; state your own permittivity and conductivity"
         );
     }

@@ -13,6 +13,9 @@ public static class Names
     /// <summary>A name of one letter is within one edit of too much else.</summary>
     private const double OneLetterPenalty = 0.5;
 
+    /// <summary>A slip changes at most this share of a name's letters.</summary>
+    private const double Near = 0.5;
+
     /// <summary>MaxMin → "max-min".</summary>
     public static string Of<T>(T value)
         where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
@@ -35,11 +38,14 @@ public static class Names
                 $"{InputException.Quote(text)} is not one of {string.Join(", ", choices.Select(nameOf))}"
             );
 
-    /// <summary>"did you mean …?" with the nearest valid name.</summary>
+    /// <summary>"did you mean …?" with the nearest valid name or, if none is near, a list of them all.</summary>
     public static string Hint(string text, IEnumerable<string> valid)
     {
         string typed = Bare(text[..Math.Min(text.Length, LongestCompared)]);
-        return $"did you mean '{valid.MinBy(name => Distance(typed, Bare(name)))}'?";
+        string[] names = [.. valid];
+        return names.MinBy(name => Distance(typed, Bare(name))) is { } nearest && Distance(typed, Bare(nearest)) <= Near
+            ? $"did you mean '{nearest}'?"
+            : $"the choices are {string.Join(", ", names)}.";
     }
 
     /// <summary>"1 drop", "2 drops".</summary>

@@ -60,9 +60,10 @@ public sealed class DropSource
         bool searched =
             HasFixedUsers(scenario)
             || (scenario.Users.Distribution is TraceUsers trace && !TracePart.CanHoldBack(trace.Drops));
+        string noun = scenario.ReportsDelivered ? scenario.DropNoun : "drop";
         return searched
-            ? $"{Names.Counted(drops, "drop")} of the very positions that were searched"
-            : Names.Counted(drops, "unseen drop");
+            ? $"{Names.Counted(drops, noun)} of the very positions that were searched"
+            : Names.Counted(drops, $"unseen {noun}");
     }
 
     /// <summary>Whether the users are at the same places in every drop.</summary>

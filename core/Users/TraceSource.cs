@@ -6,11 +6,14 @@ namespace PassML.Core;
 /// <param name="File">The file.</param>
 /// <param name="Columns">Its columns, if it is text.</param>
 /// <param name="Clock">Its tracks in time, if its rows have times.</param>
-/// <param name="Checksum">Of the batch as it was read, if they have.</param>
+/// <param name="Checksum">Of the batch as it was read, if there are tracks.</param>
 internal sealed record TraceSource(UserFile File, ColumnList? Columns, TraceClock? Clock, ulong Checksum)
 {
+    /// <summary>Its tracks, if its rows have no times and someone may be missing from some.</summary>
+    public FrameTracks? Frames { get; init; }
+
     /// <summary>
-    /// The scenario with a drop of its trace at each of its motion's steps. Frames are such drops already.
+    /// The scenario with a drop of its trace at each of its motion's steps, and with a tracker's short gaps bridged.
     /// </summary>
     public static Scenario OnSteps(Scenario scenario)
     {
@@ -22,23 +25,30 @@ internal sealed record TraceSource(UserFile File, ColumnList? Columns, TraceCloc
         double step = scenario.Motion!.Step;
         string file = TableReader.Split(source.File.Path).File;
         TableRequest request = new(TableKind.UsersWithHeights) { Varying = true };
-        if (source.Clock is not { } clock || source.Checksum != trace.Drops.Checksum())
-        {
-            source.WarnOfUnreadTimes(file, step, request);
-            return scenario;
-        }
-
-        if (clock.Trace.IsOnSteps(step))
+        source.WarnOfUnreadTimes(file, step, request);
+        TimedTrace? recorded = source.Clock?.Trace ?? source.Frames?.At(step);
+        if (recorded is null || source.Checksum != trace.Drops.Checksum())
         {
             return scenario;
         }
 
-        Notices.Raise($"{file}: for motion.step, {clock.Describe(step, request)}");
-        UserBatch drops = source.Resample(file, step, request);
-        drops =
-            drops.Users < scenario.Users.Count
-                ? source.Resample(file, step, request with { Expected = [null, scenario.Users.Count] })
-                : drops;
+        TimedTrace tracks = recorded.WithoutHandovers();
+        AnnounceGaps(file, tracks.ShortGaps, handovers: tracks.People - recorded.People);
+        if (!tracks.IsOnSteps(step))
+        {
+            Notices.Raise($"{file}: for motion.step, {source.Clock!.Describe(step, request)}");
+        }
+        else if (tracks.ShortGaps == 0)
+        {
+            return scenario;
+        }
+
+        UserBatch drops = source.Resample(tracks, file, step, request);
+        if (drops.Users < scenario.Users.Count)
+        {
+            drops = source.Resample(tracks, file, step, request with { Expected = [null, scenario.Users.Count] });
+        }
+
         bool hasAbsence = drops.Values.Contains(Position.Absent);
         ScenarioRules.Require(
             !hasAbsence || (scenario.Users.Weights is null && scenario.PowerShares is null),
@@ -55,9 +65,27 @@ internal sealed record TraceSource(UserFile File, ColumnList? Columns, TraceCloc
         return (scenario with { Users = users }).Validate();
     }
 
-    private UserBatch Resample(string file, double step, TableRequest request)
+    private static void AnnounceGaps(string file, int shortGaps, int handovers)
     {
-        TimedTrace tracks = Clock!.Trace;
+        if (shortGaps > 0)
+        {
+            Notices.Raise(
+                $"{file}: {Names.Counted(shortGaps, "short gap")} of up to {TimedTrace.LongGapSeconds} s in people's "
+                    + "tracks are taken as the tracker's misses, and bridged by straight lines"
+            );
+        }
+
+        if (handovers > 0)
+        {
+            Notices.Raise(
+                $"{file}: in {Names.Counted(handovers, "place")} a user's number comes back too far away for one "
+                    + "person, so it is taken to have changed hands"
+            );
+        }
+    }
+
+    private UserBatch Resample(TimedTrace tracks, string file, double step, TableRequest request)
+    {
         PositionTable table = new(
             file,
             request,

@@ -36,7 +36,7 @@ internal sealed class UserBounds(Scenario scenario, string file, UserFormat form
             }
         }
 
-        if (users.HasHeights && scenario.Users.Height != 0)
+        if (users.HasHeights && scenario.Users.Height != 0 && users.Heights.ContainsAnyExcept(0, scenario.Users.Height))
         {
             Notices.Raise($"{file}: it has heights of its own, so users.height is used only where they are 0 or empty");
         }

@@ -31,7 +31,9 @@ public sealed record UserFile(string Path, UserFormat Format)
     {
         using TableReader reader = Open(users);
         UserBatch batch = ReadAll(reader);
-        batch.Source = new(this, reader.Columns, reader.Clock, reader.Clock is null ? 0 : batch.Checksum());
+        FrameTracks? frames = FrameTracks.Of(reader);
+        ulong checksum = reader.Clock is null && frames is null ? 0 : batch.Checksum();
+        batch.Source = new(this, reader.Columns, reader.Clock, checksum) { Frames = frames };
         return batch;
     }
 

@@ -16,6 +16,9 @@ public sealed record WalkUsers(double Speed = 1, double Pause = 2) : UserDistrib
         }
     }
 
+    /// <summary>A walk and its pause. Two random places in a rectangle are about 0.36 of its diagonal apart.</summary>
+    internal double MeanLegSeconds(Area area) => 0.36 * double.Hypot(area.Length, area.Width) / Speed + Pause;
+
     /// <summary>The users at each step. Each chunk overwrites the one before.</summary>
     internal IEnumerable<UserBatch> Over(Scenario scenario, long steps, double seconds, ulong key)
     {

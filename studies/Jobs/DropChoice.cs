@@ -18,6 +18,13 @@ public sealed record DropChoice
     /// <summary>Picks the drops, and what is random about their channels.</summary>
     public long Seed { get; init; } = 1;
 
+    /// <summary>Whether the seed changes anything about these drops or their channels.</summary>
+    public bool AreRandomIn(Scenario scenario)
+    {
+        bool areDrawn = File is null && scenario.Users.Distribution is not TraceUsers;
+        return (areDrawn && !DropSource.HasFixedUsers(scenario)) || scenario.HasRandomDraws();
+    }
+
     /// <summary>The same, with another number to draw where none is stated and there is no file or trace.</summary>
     internal DropChoice OrDrawn(Scenario scenario, long drops) =>
         scenario.Users.Distribution is TraceUsers ? this : this with { Count = Count ?? drops };

@@ -8,6 +8,9 @@ namespace PassML.Studies;
 /// <param name="Precoders">The precoders. Each is compared with the first method.</param>
 public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyList<Precoder> Precoders)
 {
+    private const string SearchedRemark =
+        "If this layout was searched on this trace, most of these drops shaped it; --held-out scores only the others.";
+
     /// <summary>The users.</summary>
     public DropChoice Drops { get; init; } = new();
 
@@ -22,6 +25,13 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
 
     /// <summary>0 for every core.</summary>
     public int Threads { get; init; }
+
+    /// <summary>Whether a layout of one's own is scored on drops of a trace that place and plan search.</summary>
+    private bool MayBeSearched =>
+        Scenario.Users.Distribution is TraceUsers
+        && Drops is { File: null, HeldOut: false }
+        && Moving is null
+        && !Layout.Positions.SequenceEqual(Layout.Even(Scenario).Positions);
 
     /// <summary>Does the job.</summary>
     public Summary Run(Watch watch)
@@ -121,6 +131,7 @@ public sealed record EvaluationJob(Scenario Scenario, Layout Layout, IReadOnlyLi
             .. several ? [caption] : RateSummary.Lines(first, Scenario.Link, result),
             reading,
             channels.Remark,
+            MayBeSearched ? SearchedRemark : null,
             RatesPath is null ? null : $"Wrote {RatesPath}.",
         ];
         return new(json, string.Join(Environment.NewLine, lines.OfType<string>()))

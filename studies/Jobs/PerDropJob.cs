@@ -67,6 +67,7 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
             ("method", Names.Of(Placement.Method)),
             ("precoder", meter.Precoder.Name),
             .. meter.Result.Figures(),
+            .. meter.Intervals(),
             ("spread", Placement.Spread),
             ("placeSeconds", seconds),
             ("file", Path),
@@ -110,6 +111,11 @@ public sealed record PerDropJob(Scenario Scenario, PerDropPlacement Placement, D
         public RunningMean SumRate => _spread > 0 ? _sumRate : Result.SumRate;
 
         public RunningMean Objective => _spread > 0 ? _objective : Result.Objective;
+
+        public (string, JsonNode?)[] Intervals() =>
+            _spread > 0
+                ? [("interval95", SumRate.Interval95OrNull), ("objectiveInterval95", Objective.Interval95OrNull)]
+                : Result.Intervals();
 
         public void Add(UserBatch users, LayoutBatch layouts)
         {

@@ -31,7 +31,7 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
         // An interrupted run still gets its figures, if they come soon enough.
         Deployment ours = new(new(Method.Name, Method, null), Scenario, placed, Precoder.For(Scenario.Link), Options);
         Deployment evenly = ours with { Placement = placed with { Layout = even } };
-        Measurement length = new(Drops, Moments: Drops);
+        Measurement length = new(Drops);
         LayoutFigures[] Measure(Watch watch) =>
             [ours.Measure(length, watch.Stage(0, 2)), Notices.Quietly(() => evenly.Measure(length, watch.Stage(1, 2)))];
         LayoutFigures[]? results = stages.Run("evaluate", watch =>
@@ -54,13 +54,18 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
 
     private static (string, JsonNode?)[] Figures(LayoutFigures ours, LayoutFigures even) =>
         [
-            .. ours.Result.Figures(),
+            .. ours.Result.FiguresAndIntervals(),
             ("evenMeanSumRate", even.Result.MeanSumRate),
             ("evenMeanObjective", even.Result.MeanObjective),
+            ("evenObjectiveInterval95", even.Result.Objective.Interval95OrNull),
             (
                 "delivered",
                 ours.Delivered is { } real
-                    ? Json.Object([.. real.Figures(), ("evenMeanObjective", even.Delivered!.MeanObjective)])
+                    ? Json.Object([
+                        .. real.FiguresAndIntervals(),
+                        ("evenMeanObjective", even.Delivered!.MeanObjective),
+                        ("evenObjectiveInterval95", even.Delivered.Objective.Interval95OrNull),
+                    ])
                     : null
             ),
         ];
@@ -68,13 +73,11 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
     private string Describe(LayoutFigures ours, LayoutFigures even)
     {
         (Link link, Evaluation result) = (Scenario.Link, ours.Result);
-        string drops = Scenario.ReportsDelivered
-            ? $"{result.Drops} unseen bursts of pilots"
-            : DropSource.Describe(Scenario, result.Drops);
+        string drops = DropSource.Describe(Scenario, result.Drops);
         string delivered = ours.Delivered is { } real
             ? $" That is with a known channel. {RateSummary.OnRadio(link, real, even.Delivered!)}"
             : "";
         return $"{drops} its mean {link.ObjectiveName} is {result.ObjectiveText} {link.Rule.Unit};"
-            + $" the even layout's is {even.Result.MeanObjective:F2}.{RateSummary.OnTargets(link, result)}{delivered}";
+            + $" the even layout's is {even.Result.ObjectiveText}.{RateSummary.OnTargets(link, result)}{delivered}";
     }
 }

@@ -103,7 +103,7 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
                 ("rounds", file.Rounds),
                 ("instants", file.Instants),
                 ("lostRounds", file.LostRounds),
-                .. result?.Figures() ?? [],
+                .. result?.FiguresAndIntervals() ?? [],
                 ("predictors", entries.Length > 1 ? Json.List(entries.Select(ToJson)) : null),
                 ("file", Path),
             ]),
@@ -174,7 +174,7 @@ public sealed record PredictionJob(Scenario Scenario, string Pilots, string Path
     private static JsonObject ToJson(Entry entry) =>
         Json.Object([
             ("predictor", entry.Name),
-            .. entry.Run.Result.Figures(),
+            .. entry.Run.Result.FiguresAndIntervals(),
             ("gain", entry.Run.Gain.Mean),
             ("gainInterval95", entry.Run.Gain.Interval95),
         ]);

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 
 namespace PassML.Studies;
@@ -6,7 +7,7 @@ namespace PassML.Studies;
 internal static class RateSummary
 {
     public static (string Key, JsonNode? Value)[] Figures(string method, Evaluation result) =>
-        [("method", method), .. result.Figures(), ("solveSeconds", result.SolveSeconds)];
+        [("method", method), .. result.Figures(), ("solveSeconds", result.SolveSeconds), .. result.Intervals()];
 
     /// <summary>The sizes of the problem. Where people come and go, "users" is the most at once.</summary>
     public static (string Key, JsonNode? Value)[] Sizes(int users, int waveguides, Evaluation result) =>
@@ -33,8 +34,8 @@ internal static class RateSummary
     {
         string?[] extra =
         [
-            result.MeanSumRateMbps is { } mbps ? $"{mbps:F1}" : null,
-            result.OutageShare is { } outage ? $"{1 - outage:P1}" : null,
+            link.BandwidthMHz is { } band ? result.SumRate.Text("F1", scale: band) : null,
+            result.OutageShare is { } outage ? $"{1 - outage:P1}{Margin(result.Outage, "F1")}" : null,
             .. result.InfeasibleShare is { } share
                 ? [result.MeanPowerDbm is null ? "" : result.PowerDbm.Text("F2"), $"{share:P1}"]
                 : Array.Empty<string>(),
@@ -84,7 +85,7 @@ internal static class RateSummary
         {
             string each = $"{result.MeanSumRateMbps / result.MeanUsers:F1} for the mean user";
             string weak = $"{result.UserRateQuantile(0.05) * band:F1} at the 5th percentile";
-            yield return $"in {band} MHz: {result.MeanSumRateMbps:F1} Mbit/s in all, {each}, {weak}";
+            yield return $"in {band} MHz: {result.SumRate.Text("F1", scale: band)} Mbit/s in all, {each}, {weak}";
         }
 
         if (result.OutageShare is { } outage)
@@ -92,9 +93,14 @@ internal static class RateSummary
             string target = link.BandwidthMHz is null
                 ? $"{link.RateTarget:G6} bit/s/Hz"
                 : $"{link.RateTarget * link.BandwidthMHz:G6} Mbit/s";
-            yield return $"{1 - outage:P2} of the users get the target of {target}, and {outage:P2} are in outage";
+            yield return $"{1 - outage:P2} of the users get the target of {target}, "
+                + $"and {outage:P2}{Margin(result.Outage, "F2")} are in outage";
         }
     }
+
+    /// <summary>" ± 1.2", in points of a percentage.</summary>
+    private static string Margin(RunningMean share, string format) =>
+        share.Count > 1 ? $" ± {(100 * share.Interval95).ToString(format, CultureInfo.InvariantCulture)}" : "";
 
     private static string Power(Link link, Evaluation result, double infeasible)
     {

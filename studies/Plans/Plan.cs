@@ -12,9 +12,6 @@ public sealed class Plan
     private const string ResultsName = "results.json";
     private const int FormatVersion = 1;
 
-    /// <summary>A moment of pilots costs far more than a drop, so there are fewer.</summary>
-    private const int DropsPerMoment = 4;
-
     /// <summary>However small the effort, SSCA gets this many iterations.</summary>
     private const int FewestIterations = 10;
 
@@ -104,6 +101,11 @@ public sealed class Plan
             WalkSource.Check(scenario, station);
         }
 
+        ScenarioRules.Require(
+            options.Model is null || RunsKdl(scenario, options),
+            "model",
+            $"is a KDL network, and no row of this plan runs KDL, which is for the downlink's plain sum rate"
+        );
         return Design.Parse("search").Deploy(scenario, options.Search, options.Model, watch);
     }
 
@@ -193,6 +195,13 @@ public sealed class Plan
         }
     }
 
+    private static bool RunsKdl(Scenario scenario, PlanOptions options)
+    {
+        Scenario ofBaselines = scenario.ReportsDelivered ? AsInPaper(scenario) : scenario;
+        return options.Rivals.Prepend(Design.Parse("search")).Any(design => design.RunsKdl(scenario))
+            || Baselines(ofBaselines, options).Any(baseline => baseline.Design.RunsKdl(ofBaselines));
+    }
+
     private static Scenario AsInPaper(Scenario scenario) =>
         scenario.WithKnownChannel with
         {
@@ -265,12 +274,12 @@ public sealed class Plan
     {
         IReadOnlyList<double> errors =
             deployment.Design.Placement is null || deployment.Precoder == Precoder.Capacity ? [] : ErrorsMm;
-        Measurement whole = new(options.Drops, options.Drops / DropsPerMoment) { KeepsDrops = true };
+        Measurement whole = new(options.Drops) { KeepsDrops = true };
         Evaluation UnderError(double mm, int index)
         {
             Scenario room = deployment.Scenario;
             room = room with { Waveguides = room.Waveguides with { PositionError = mm / 1000 } };
-            Measurement same = new(whole.Drops, whole.Moments) { IsResultOnly = true };
+            Measurement same = new(whole.Drops) { IsResultOnly = true };
             Watch stage = watch.Stage(index + 1, errors.Count + 1);
             return Notices.Quietly(() => (deployment with { Scenario = room }).Measure(same, stage).Result);
         }

@@ -61,6 +61,7 @@ public sealed class PlanRow
             ("gainInterval95", Gain.Interval95OrNull),
             .. Plan.ErrorsMm.Select(FigureUnderError),
             .. DeliveredFigures(),
+            .. Result.Intervals().Where(interval => interval.Key != "interval95"),
         ];
 
     private (string Key, JsonNode? Value) FigureUnderError(double mm, int index) =>

@@ -14,11 +14,6 @@ internal static class Report
         Scenario scenario = plan.Scenario;
         Evaluation ours = plan.Ours.Result;
         Evaluation even = plan.Even.Result;
-        bool gained =
-            scenario.Link.Rule.Unit == Panel.RateUnit
-            && even.MeanObjective > 1e-9
-            && ours.MeanObjective > even.MeanObjective;
-
         Page page = new("report.html");
         page.Text("title", scenario.Name ?? Path.GetFileName(plan.Options.Source));
         page.Text("room", Describe(scenario, ours));
@@ -30,17 +25,18 @@ internal static class Report
             plan.Ours.Delivered is { } real
                     ? $"{RateSummary.OnRadio(scenario.Link, real, plan.Even.Delivered!)} It was placed for that, "
                         + $"and the other figures take the channel as known. "
-                : scenario.ReportsDelivered ? "These rates are delivered from pilots, and a drop is a burst of rounds. "
+                : scenario.ReportsDelivered ? "These rates are delivered from pilots, in bursts of rounds. "
                 : ""
         );
         page.Text("ours", ours.ObjectiveText);
-        page.Text("even", $"{even.MeanObjective:F2}");
-        page.Text("gain", gained ? $": {ours.MeanObjective / even.MeanObjective - 1:P1} more" : "");
+        page.Text("even", even.ObjectiveText);
+        page.Text("gain", GainOverEven(plan));
         page.Warnings("warnings", plan.Options.Warnings.Concat(WarningsOf(plan)));
         page.Text("wavelength", $"{1000 * scenario.Wavelength:G4}");
         page.Table("installer", InstallerTable(plan));
         page.Table("comparison", plan.Table());
         page.Text("drops", $"the same {DropSource.Describe(scenario, ours.Drops)}");
+        page.Text("drop", scenario.ReportsDelivered ? scenario.DropNoun : "drop");
         page.Text("servedRate", Evaluation.ServedRate);
         page.Table("errors", ErrorTable(plan));
         page.Text("scenario", scenario.ToJson());
@@ -68,6 +64,19 @@ internal static class Report
             + $"{Names.Counted(scenario.Waveguides.Antennas, "antenna")}";
         string radio = $"{scenario.FrequencyGHz} GHz, {scenario.PowerDbm} dBm";
         return $"{scenario.Description} {floor}, {users}, {hardware}, {radio}.".Trim();
+    }
+
+    /// <summary>The end of the headline. A gain inside its interval is not claimed.</summary>
+    private static string GainOverEven(Plan plan)
+    {
+        (RunningMean gain, double even) = (plan.Ours.Gain, plan.Even.Result.MeanObjective);
+        if (gain.ClearSign == 0)
+        {
+            return $": no clear difference, at {gain.Signed}";
+        }
+
+        bool hasRatio = plan.Scenario.Link.Rule.Unit == Panel.RateUnit && even > 1e-9;
+        return hasRatio && gain.ClearSign > 0 ? $": {gain.Text("F1", scale: 100 / even)} % more" : "";
     }
 
     private static string Command(PlanOptions options)

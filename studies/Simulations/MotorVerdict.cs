@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using PassML.Inference.LongTerm.Control;
 
 namespace PassML.Studies;
 
@@ -11,6 +12,7 @@ internal sealed class MotorVerdict(Scenario scenario)
 {
     private Phase _current = new();
     private Phase? _gathering;
+    private long _steps;
 
     /// <summary>Whether the controller found on trial walks that following gives less, and never moved.</summary>
     public bool ChoseToStand { get; init; }
@@ -18,11 +20,12 @@ internal sealed class MotorVerdict(Scenario scenario)
     /// <summary>Null where the run cannot tell.</summary>
     private bool? Pays =>
         ChoseToStand ? false
-        : _current.Gain.Count > 1 && Math.Abs(_current.Gain.Mean) > _current.Gain.Interval95 && !IsGathering
-            ? _current.Gain.Mean > 0
-        : null;
+        : IsGathering || IsTooShort || _current.Gain.ClearSign == 0 ? null
+        : _current.Gain.ClearSign > 0;
 
     private bool IsGathering { get; set; }
+
+    private bool IsTooShort => _steps < SimulatedRun.FewestSteps(scenario) || _current.Gain.IsTooShort;
 
     /// <param name="own">The controller's objective at some steps.</param>
     /// <param name="held">The fixed layout's at the same steps.</param>
@@ -31,7 +34,7 @@ internal sealed class MotorVerdict(Scenario scenario)
     {
         foreach (((long step, double moving), (_, double standing)) in own.Zip(held))
         {
-            IsGathering = step < gatheredAt;
+            (IsGathering, _steps) = (step < gatheredAt, step + 1);
             if (_gathering is null && step >= gatheredAt)
             {
                 (_gathering, _current) = (_current, new());
@@ -70,6 +73,7 @@ internal sealed class MotorVerdict(Scenario scenario)
         {
             true => "Motors pay here",
             false => "Motors do not pay here",
+            null when IsTooShort => "Too short to say whether motors pay",
             null => "Motors make no clear difference here",
         };
         string figures = string.Create(

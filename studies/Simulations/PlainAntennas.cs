@@ -1,3 +1,5 @@
+using PassML.Inference.ShortTerm.LinkLevel;
+
 namespace PassML.Studies;
 
 /// <summary>
@@ -35,7 +37,19 @@ internal sealed record PlainAntennas(string Key, string Title, Scenario Scenario
 
         if (antennas > 1 && chains * antennas <= MostDigital)
         {
-            yield return Grid("digital-array", "A digital array at the centre", room, antennas, chains, half, half);
+            PlainAntennas digital = Grid(
+                "digital-array",
+                "A digital array at the centre",
+                room,
+                antennas,
+                chains,
+                half,
+                half
+            );
+            if (LinkSize.IsWithinLimits(digital.Scenario))
+            {
+                yield return digital;
+            }
         }
     }
 

@@ -16,6 +16,8 @@ internal sealed class RivalStudy(Variant pass)
 
     public IEnumerable<Variant> Variants => _rivals.Select(rival => rival.Variant);
 
+    private string Unit => _scenario.Link.ObjectiveToMbps is null ? _scenario.Link.Rule.Unit : "Mbit/s";
+
     public JsonArray ToJson(SideBySide runs) =>
         Json.List(
             Measured(runs)
@@ -32,29 +34,35 @@ internal sealed class RivalStudy(Variant pass)
     public List<string[]> Table(SideBySide runs)
     {
         Link link = _scenario.Link;
-        string unit = link.BandwidthMHz is null ? link.Rule.Unit : "Mbit/s";
+        string rateUnit = link.BandwidthMHz is null ? Panel.RateUnit : "Mbit/s";
+        double toRateUnit = link.BandwidthMHz ?? 1;
+        bool hasBlocks = _scenario.LinkAdaptation is not null;
+        static string[] When(bool isShown, string cell) => isShown ? [cell] : [];
         string[] Row(string title, int elements, int chains, Evaluation result) =>
             [
                 title,
                 $"{elements}",
                 $"{chains}",
-                Text(result.MeanObjective, result.Objective.Interval95),
-                Text(result.MeanSumRate),
-                Text(result.UserRateQuantile(0.05)),
-                result.BlockErrorRate?.ToString("P1", CultureInfo.InvariantCulture) ?? "",
+                ObjectiveText(result),
+                .. When(!link.IsPlainSumRate, result.SumRate.Text(FormatAt(toRateUnit), toRateUnit)),
+                (result.UserRateQuantile(0.05) * toRateUnit).ToString(
+                    FormatAt(toRateUnit),
+                    CultureInfo.InvariantCulture
+                ),
+                .. When(hasBlocks, result.BlockErrorRate?.ToString("P1", CultureInfo.InvariantCulture) ?? ""),
             ];
 
         Waveguides guides = _scenario.Waveguides;
-        List<string[]> table =
+        return
         [
             [
                 "antennas",
                 "elements",
                 "radio chains",
-                $"{link.ObjectiveName} ({unit})",
-                "sum rate",
-                "5th percentile",
-                "blocks lost",
+                $"{link.ObjectiveName} ({Unit})",
+                .. When(!link.IsPlainSumRate, rateUnit == Unit ? "sum rate" : $"sum rate ({rateUnit})"),
+                rateUnit == Unit ? "5th percentile" : $"5th percentile ({rateUnit})",
+                .. When(hasBlocks, "blocks lost"),
             ],
             Row("PASS", guides.Count * guides.Antennas, guides.Count, runs[pass].Result),
             .. Measured(runs)
@@ -62,10 +70,6 @@ internal sealed class RivalStudy(Variant pass)
                     Row(rival.Antennas.Title, Chains(rival.Antennas), Chains(rival.Antennas), rival.Series.Result)
                 ),
         ];
-        (int sumRate, int blocksLost) = (4, 6);
-        bool IsShown(int column) =>
-            !(column == sumRate && link.IsPlainSumRate) && !(column == blocksLost && _scenario.LinkAdaptation is null);
-        return [.. table.Select(row => row.Where((_, column) => IsShown(column)).ToArray())];
     }
 
     /// <summary>
@@ -76,9 +80,10 @@ internal sealed class RivalStudy(Variant pass)
         Evaluation own = runs[pass].Result;
         ILookup<bool, (PlainAntennas Antennas, RateSeries Series)> byChains = Measured(runs)
             .ToLookup(rival => Chains(rival.Antennas) == _scenario.Waveguides.Count);
-        if (!byChains[true].Any())
+        string? shortfall = runs[pass].Shortfall ?? (byChains[true].Any() ? null : "no rival has an interval");
+        if (shortfall is not null)
         {
-            return "This run is too short to say whether PASS is worth it.";
+            return $"Too short to say whether PASS is worth it: {shortfall}.";
         }
 
         (PlainAntennas best, RateSeries series) = byChains[true].MaxBy(rival => rival.Series.Result.MeanObjective);
@@ -87,9 +92,12 @@ internal sealed class RivalStudy(Variant pass)
             lead > 0 ? "PASS is worth it here"
             : lead < 0 ? "PASS is not worth it here"
             : "PASS makes no clear difference here";
-        string unit = _scenario.Band is null ? _scenario.Link.Rule.Unit : "Mbit/s";
+        string figure =
+            _scenario.Link.ObjectiveToMbps is null && !_scenario.Link.IsPlainSumRate
+                ? $"its {_scenario.Link.ObjectiveName} is"
+                : "it delivers";
         string verdict =
-            $"{answer}: it delivers {Text(own.MeanObjective)} {unit}, against {Text(series.Result.MeanObjective)} "
+            $"{answer}: {figure} {ObjectiveText(own)} {Unit}, against {ObjectiveText(series.Result)} "
             + $"for {best.Title.ToLowerInvariant()}, the best rival with as many radio chains.";
 
         foreach ((PlainAntennas digital, RateSeries other) in byChains[false])
@@ -102,7 +110,7 @@ internal sealed class RivalStudy(Variant pass)
             };
             verdict +=
                 $" A digital array with {Chains(digital)} radio chains {outcome}, "
-                + $"at {Text(other.Result.MeanObjective)}.";
+                + $"at {ObjectiveText(other.Result)}.";
         }
 
         return verdict;
@@ -136,12 +144,13 @@ internal sealed class RivalStudy(Variant pass)
             .Select(rival => (rival.Antennas, Series: runs[rival.Variant]))
             .Where(rival => rival.Series.Result.Drops > 1);
 
-    /// <summary>In Mbit/s, where there is a bandwidth.</summary>
-    private string Text(double rate, double? interval = null)
+    /// <summary>Whole Mbit/s are enough for a wide band.</summary>
+    private static string FormatAt(double scale) => scale >= 50 ? "F0" : "F2";
+
+    /// <summary>With its interval, in <see cref="Unit"/>.</summary>
+    private string ObjectiveText(Evaluation result)
     {
-        double scale = _scenario.Band?.WidthMHz ?? 1;
-        string Number(double value) =>
-            (value * scale).ToString(scale >= 50 ? "F0" : "F2", CultureInfo.InvariantCulture);
-        return interval is { } half ? $"{Number(rate)} ± {Number(half)}" : Number(rate);
+        double scale = _scenario.Link.ObjectiveToMbps ?? 1;
+        return result.Objective.Text(FormatAt(scale), scale);
     }
 }

@@ -1,5 +1,5 @@
-using System.Text.Json.Nodes;
 using PassML.Inference.LongTerm.Control;
+using PassML.Inference.ShortTerm.LinkLevel;
 
 namespace PassML.Studies;
 
@@ -13,7 +13,6 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     /// <summary>The length of a run whose users are not a trace, unless one is stated.</summary>
     public const long UsualSteps = SimulatedRun.UsualSteps;
 
-    private const int Version = 1;
     private const double BaselinesShareOfEffort = 0.1;
 
     /// <summary>
@@ -39,7 +38,13 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     /// <summary>A layout of one's own to hold throughout, in place of a controller.</summary>
     public Layout? Layout { get; init; }
 
-    /// <summary>Null is a whole trace, or <see cref="UsualSteps"/>.</summary>
+    /// <summary>A layout of one's own for each step, in place of a controller. The motors must be able to follow.</summary>
+    public LayoutsFile? Layouts { get; init; }
+
+    /// <summary>The words after "passml" of the command that makes it again, but for --out. The report shows them.</summary>
+    public IReadOnlyList<string> Arguments { get; init; } = [];
+
+    /// <summary>Null is all of <see cref="Layouts"/>, a whole trace, or <see cref="UsualSteps"/>.</summary>
     public long? Steps { get; init; }
 
     /// <summary>
@@ -62,6 +67,19 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         {
             Effort = Bounds.ShareOfEffort(Options.Effort, BaselinesShareOfEffort),
         };
+
+    internal string ControllerName => Layouts is null ? Names.Of(Controller) : "given";
+
+    /// <summary>What moves the antennas, in a sentence or a legend.</summary>
+    internal string Subject =>
+        Layouts is not null ? "given course"
+        : Layout is not null ? "given layout"
+        : $"{ControllerName} controller";
+
+    /// <summary>Whether its controller starts from a search, and so from a trace's steps to come.</summary>
+    internal bool SearchesAhead =>
+        this is { Layout: null, Layouts: null }
+        && (Controller == ControllerKind.Static || (Controller == ControllerKind.Learned && Scenario.HasLink));
 
     private IEnumerable<string> ReportFiles => SimulationReport.FileNames.Select(In);
 
@@ -97,6 +115,10 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     {
         ScenarioRules.Require(series.Result.Drops > 0, "steps", $"nobody is present in the first {steps} steps");
         series.Unserved.Warn(Scenario.DropNoun);
+        if (series.Shortfall is { } shortfall)
+        {
+            Notices.Raise($"the run is too short to say what the room gives: {shortfall}");
+        }
     }
 
     /// <summary>A checked copy, with its trace on the motion's steps and all its parts in one base station.</summary>
@@ -115,16 +137,27 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             ?? (Predicting is not null && Precoder is KdlPrecoder ? LinkScheduler.Kdl : null);
         BaseStation station = LinkScheduler.Merge(Options.BaseStation, Predictor, method).Check(Scenario);
         ScenarioRules.Require(
-            Layout is null || Controller is default(ControllerKind) or ControllerKind.Static,
+            this is { Layout: null, Layouts: null } || Controller is default(ControllerKind) or ControllerKind.Static,
             "layout",
             $"is held, so it cannot go with the {Names.Of(Controller)} controller"
         );
+        ScenarioRules.Require(Layout is null || Layouts is null, "layout", $"cannot go with a layout for each step");
+        long? given = Layouts?.Count();
+        ScenarioRules.Require(!(Steps > given), "steps", $"there are layouts for only {given}");
+
+        Scenario onSteps = TraceSource.OnSteps(Scenario);
+        if (Predicting is not null)
+        {
+            LinkSize.Check(onSteps);
+        }
+
         return this with
         {
-            Scenario = TraceSource.OnSteps(Scenario),
-            Controller = Layout is null ? Controller : ControllerKind.Static,
+            Scenario = onSteps,
+            Controller = this is { Layout: null, Layouts: null } ? Controller : ControllerKind.Static,
             Options = Options with { BaseStation = station },
             Precoder = Predicting is null ? Precoder : null,
+            Steps = Steps ?? given,
         };
     }
 
@@ -163,7 +196,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         Review(series, steps);
 
         Evaluation? known = ceiling is null ? null : runs[ceiling].Result;
-        Summary summary = new(Figures(steps, loop, series, known), Describe(steps, loop, series, known));
+        Summary summary = new SimulationSummary(this, steps, loop, series, known).ToSummary();
         OutputFile[] pages = [];
         if (report is not null)
         {
@@ -185,9 +218,27 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             );
         }
 
+        if (Layouts is not null)
+        {
+            return new ReplayController(Scenario, Layouts, Users(SimulatedRun.CountSteps(Scenario, Steps)));
+        }
+
+        WarnOfSearchedSteps(SearchesAhead, "the controller's layout");
         return Layout is { } own
             ? Inference.Controller.Holding(Scenario, own)
             : Create(Controller, Scenario, Options, watch);
+    }
+
+    /// <summary>A search sees four fifths of a trace, and a run over time cannot leave those out.</summary>
+    private void WarnOfSearchedSteps(bool applies, string layout)
+    {
+        if (applies && Scenario.Users.Distribution is TraceUsers trace)
+        {
+            Notices.Raise(
+                $"{trace.File}: {layout} is searched on the steps of this trace that are then scored, which flatters it; "
+                    + "for a fair figure, place it on one recording and run that layout on another"
+            );
+        }
     }
 
     private SimulationReport NewReport(Variant own, Controller controller, ControlLoop loop, Stages stages)
@@ -197,6 +248,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             return new(this, own, standing: null, controller.Start, loop);
         }
 
+        WarnOfSearchedSteps(!SearchesAhead, "the report's fixed layout");
         ControllerOptions search = Predicting is null ? LowEffortOptions : Options;
         Layout held = stages.Run("fixed layout", watch =>
             Notices.Quietly(() => Create(ControllerKind.Static, Scenario, search, watch).Start)
@@ -233,71 +285,5 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             TableWriter.Prepare(In("layouts.npy"), [layouts]),
             TableWriter.Prepare(In("users.npy"), [Users(steps).ToTable()]),
         ];
-    }
-
-    private JsonObject Figures(long steps, ControlLoop loop, RateSeries series, Evaluation? ceiling) =>
-        Json.Object([
-            ("format", "passml-simulation"),
-            ("version", Version),
-            ("controller", Names.Of(Controller)),
-            ("precoder", series.PrecoderName),
-            ("predictor", Predicting?.Name),
-            .. series.Figures(),
-            ("meanUsers", series.Result.MeanPresent),
-            ("userMeanRates", Json.Numbers(series.UserMeans)),
-            (
-                "userMeanRatesMbps",
-                Scenario.Band is { } band
-                    ? Json.Numbers(series.UserMeans?.Select(rate => rate * band.WidthMHz).ToArray())
-                    : null
-            ),
-            ("steps", steps),
-            ("seconds", steps * Scenario.Motion!.Step),
-            ("metresTravelled", loop.MetresTravelled),
-            ("gatherSeconds", (loop.GatheredAt ?? 0) * Scenario.Motion.Step),
-            ("decisions", loop.Decisions),
-            ("decisionSeconds", loop.DecidingSeconds / loop.Decisions),
-            ("longestDecisionSeconds", loop.LongestDecisionSeconds),
-            ("seed", Options.Seed),
-            ("passmlVersion", Product.Version),
-            ("knownChannelMeanObjective", ceiling?.MeanObjective),
-        ]);
-
-    private string Describe(long steps, ControlLoop loop, RateSeries series, Evaluation? ceiling)
-    {
-        double seconds = steps * Scenario.Motion!.Step;
-        double speed = loop.MetresTravelled / (Scenario.Waveguides.Count * Scenario.Waveguides.Antennas) / seconds;
-        string decisionMilliseconds = Names.Roughly(1000 * loop.DecidingSeconds / loop.Decisions);
-        string figure = $"{Scenario.Link.ObjectiveName} of {series.Result.ObjectiveText} {Scenario.Link.Rule.Unit}";
-        return $"Over {seconds:0.###} s the {Names.Of(Controller)} controller gives a mean {figure}. "
-            + Delivery(series)
-            + (
-                speed > 0
-                    ? $"An antenna moves at {speed:G2} m/s on average, and a decision takes {decisionMilliseconds} ms."
-                    : "The antennas stand still."
-            )
-            + (
-                ceiling is { } known
-                    ? $" The rates are from pilots, with the {Predicting} predictor; "
-                        + $"a known channel, with ideal rates, would give {known.ObjectiveText}."
-                    : ""
-            );
-    }
-
-    /// <summary>What each person gets, where the scenario has a radio and a bandwidth.</summary>
-    private string Delivery(RateSeries series)
-    {
-        string lost = series.Result.BlockErrorRate is { } share ? $"{100 * share:F1} % of the blocks are lost. " : "";
-        if (Predicting is null || Scenario.Band is not { WidthMHz: var width })
-        {
-            return lost;
-        }
-
-        string means = series.UserMeans is { } each
-            ? $" The users' means are {string.Join(", ", each.Select(rate => Names.Roughly(rate * width)))}."
-            : "";
-        double fifth = series.Result.UserRateQuantile(0.05);
-        return $"That is {Names.Roughly(series.Result.MeanObjective * width)} Mbit/s, "
-            + $"and the 5th percentile of a user's rate is {Names.Roughly(fifth * width)}.{means} {lost}";
     }
 }

@@ -75,8 +75,10 @@ internal sealed class SimulationReport(
             )
         );
 
-        bool moves = simulation.Controller != ControllerKind.Static;
-        run.Json["staticMeanObjective"] = runs[standing ?? own].Result.MeanObjective;
+        bool moves = simulation.Controller != ControllerKind.Static || simulation.Layouts is not null;
+        RunningMean fixedLayout = runs[standing ?? own].Result.Objective;
+        run.Json["staticMeanObjective"] = fixedLayout.Mean;
+        run.Json["staticObjectiveInterval95"] = fixedLayout.Count > 1 ? fixedLayout.Interval95 : null;
         run.Json["motors"] = moves ? _verdict.ToJson() : null;
         run.Json["hardware"] = baselines.ToJson();
         if (baselines.Pilots is { } pilots)
@@ -143,7 +145,19 @@ internal sealed class SimulationReport(
         page.Text("firstSeconds", $"{baselines.FirstSteps * motion.Step:0.###}");
         page.Text("positioning", motion.PositioningError);
         page.Text("scenario", _scenario.ToJson());
-        page.Text("controller", Names.Of(simulation.Controller));
+        page.Text(
+            "command",
+            simulation.Arguments is []
+                ? ""
+                : $"passml {string.Join(' ', simulation.Arguments.Select(Shell.Quote))} --out DIR"
+        );
+        page.Text(
+            "fixedLayout",
+            simulation.Layout is null
+                ? "is searched with knowledge of the users' distribution"
+                : "is the one that was given"
+        );
+        page.Text("controller", simulation.ControllerName);
         page.Text("precoder", series.PrecoderName);
         page.Section("knowledge", baselines.Pilots is null ? "known-channel.html" : "pilots.html");
         page.Text("effort", simulation.Options.Effort);
@@ -172,7 +186,7 @@ internal sealed class SimulationReport(
             Draw(1, "fixed layout", runs[standing]);
         }
 
-        Draw(0, $"{Names.Of(simulation.Controller)} controller", runs[own]);
+        Draw(0, simulation.Subject, runs[own]);
         return plot;
     }
 

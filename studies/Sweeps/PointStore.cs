@@ -51,6 +51,8 @@ internal sealed class PointStore(string folder)
         return null;
     }
 
+    public void RemoveAbandoned() => PartialFiles.RemoveAbandoned(Path.Combine(folder, "points"));
+
     private static string Checksum(string key, JsonTree result) => Hash.Of(key + result);
 
     private string PathOf(string key) => Path.Combine(folder, "points", $"{key}.json");

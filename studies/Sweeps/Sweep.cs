@@ -10,7 +10,7 @@ public sealed class Sweep
     private const int MostPoints = 100_000;
     private const int KeyDigits = 24;
 
-    private static readonly string[] FileKeys =
+    internal static readonly string[] FileKeys =
     [
         "$schema",
         "version",
@@ -60,6 +60,7 @@ public sealed class Sweep
         root.Forbid(root["users"] is not null, "cannot go with \"users\", whose drops are all used", "drops");
 
         SweepCell[] cells = ReadCells();
+        UnusedSettings.Review(root, Designs, [.. cells.Select(cell => cell.Scenario).OfType<Scenario>()]);
         Points =
         [
             .. from cell in cells
@@ -155,32 +156,15 @@ public sealed class Sweep
                         : design
                 )
                 .Select(design =>
-                    design is { Controller: not null, StatesPrecoder: false } && _options.Predictor is { } predictor
+                    design is { Controller: not null, Predictor: null } && _options.Predictor is { } predictor
                         ? design.With(predictor)
                         : design
                 )
                 .Concat(_options.Rivals)
                 .Distinct(),
         ];
-        _root.Forbid(designs.All(design => design.PerDrop is null), "is for the per-drop methods", "spread", "placer");
-        bool simulates = Array.Exists(designs, design => design.Controller is not null);
-        _root.Forbid(!simulates, "is for the simulate methods", "steps");
-        _root.Forbid(simulates, "cannot go with a simulate method, whose users and antennas move", "users", "layout");
-        _root.Forbid(
-            Array.TrueForAll(designs, design => design.Controller is not null),
-            "is not for the simulate methods, which have \"steps\"",
-            "drops"
-        );
-        _root.Forbid(
-            !simulates && _options.Predictor is not null,
-            "--predictor is for the simulate methods, and none is listed; add \"simulate\" or \"simulate-static\"",
-            "methods"
-        );
-        _root.Forbid(
-            Array.Exists(designs, design => design is { BaseStation: not null, Controller: null }),
-            "only the simulate methods use pilots, so a design with a base station must start from one of those",
-            "methods"
-        );
+        UnusedSettings.Refuse(_root, designs, _options.Predictor);
+
         string? shared = designs.CountBy(design => design.Name).FirstOrDefault(name => name.Value > 1).Key;
         return shared is null
             ? designs
@@ -277,6 +261,18 @@ public sealed class Sweep
         if (PathOf("users") is not { } path)
         {
             return null;
+        }
+
+        if (
+            Designs.Any(design => design.Optimises)
+            && scenario.Users.Distribution is TraceUsers { Source: { } trace }
+            && Path.GetFullPath(trace) == Path.GetFullPath(TableReader.Split(path).File)
+        )
+        {
+            Notices.Raise(
+                $"{path}: layouts are searched on the drops of this trace that are then scored, which flatters them; "
+                    + "without \"users\", a sweep scores the fifth that is held back"
+            );
         }
 
         UserFile file = new UserFile(path, new()).For(scenario);

@@ -76,7 +76,7 @@ internal static class SweepPlots
             .ToArray()
             is [var only]
             ? only
-            : new("meanObjective", "objectiveStandardError", "mean objective");
+            : new("meanObjective", "objectiveStandardError", "objectiveInterval95", "mean objective");
         Plot plot = Panel.Create(title, axis is null ? "method" : LabelOf(axis), figure.Label);
         foreach ((int number, Series curve) in series.Index())
         {
@@ -144,8 +144,11 @@ internal static class SweepPlots
         long drops = (long)seeds.Sum(row => row["drops"]);
 
         // A run over time has few degrees of freedom, and so a wider interval than its drops would give.
-        double widening = seeds.Max(row => row.Result!["interval95"]?.Number / row.Result["standardError"]?.Number)
+        double Widening(SweepRow row) =>
+            row.Result![figure.IntervalKey]?.Number / row.Result[figure.ErrorKey]?.Number
+            ?? row.Result["interval95"]?.Number / row.Result["standardError"]?.Number // all that older points have
             ?? 0;
+        double widening = seeds.Max(Widening);
         double interval = RunningMean.HalfWidth95(Math.Max(mean.StandardError, fromDrops), drops);
         return new(
             seeds.Key,

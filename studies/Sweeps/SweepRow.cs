@@ -31,6 +31,12 @@ public sealed class SweepRow
     /// <summary>What the base station knew: "known channel", "estimated channel" or "pilots".</summary>
     public string? Knowledge => Scenario is null ? null : Point.Design.KnowledgeIn(Scenario);
 
+    /// <summary>What forecast the channel, or null where no pilots were used.</summary>
+    public string? Predictor =>
+        Point.Design.Controller is not null && Scenario?.Pilots is not null
+            ? Point.Design.Station.Predicting.Name
+            : null;
+
     /// <summary>The antennas that radiate: one for each radio chain in a conventional array.</summary>
     internal int? Elements =>
         Scenario?.Waveguides.Count * (Point.Design.Placement is null ? 1 : Scenario?.Waveguides.Antennas);

@@ -24,6 +24,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
     /// <summary>Computes the missing points of one shard, and returns how many there were.</summary>
     public int Compute(Shard shard, Watch watch)
     {
+        _store.RemoveAbandoned();
         SweepPoint[] pending =
         [
             .. PointsOf(shard)
@@ -75,7 +76,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
         foreach (
             string warning in ownFailures
                 .Select(row => $"failed: {sweep.Describe(row.Point)}: {row.Error}")
-                .Concat(SweepWarnings.Of(rows))
+                .Concat(SweepWarnings.Of(sweep, rows))
         )
         {
             Notices.Raise(warning);
@@ -193,8 +194,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
         return
         [
             ("precoder", deployed.Precoder.Name),
-            .. rates.Figures(),
-            ("interval95", rates.SumRate.Interval95OrNull),
+            .. rates.FiguresAndIntervals(),
             ("layout", point.Design.PerDrop is null ? deployed.Placement.Layout.ToJson() : null),
         ];
     }

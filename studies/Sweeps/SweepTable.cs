@@ -21,7 +21,9 @@ internal static class SweepTable
     public static IEnumerable<IEnumerable<object?>> Cells(Sweep sweep, IReadOnlyList<SweepRow> rows)
     {
         // These come late, and only if some point has them, so that the other columns keep their places.
-        string[] optional = [.. Evaluation.OptionalKeys.Where(key => rows.Any(row => row.Result?[key] is not null))];
+        bool IsGiven(string key) => rows.Any(row => row.Result?[key] is not null);
+        string[] optional = [.. Evaluation.OptionalKeys.Where(IsGiven)];
+        string[] intervals = [.. Evaluation.IntervalKeys.Except(Figures).Where(IsGiven)];
         yield return
         [
             .. sweep.Axes.SelectMany(axis => axis.Keys),
@@ -37,6 +39,9 @@ internal static class SweepTable
             "knowledge",
             "elements",
             "radioChains",
+            "predictor",
+            .. intervals,
+            "enoughDataToSay",
         ];
         foreach (SweepRow row in rows)
         {
@@ -61,6 +66,9 @@ internal static class SweepTable
                 row.Knowledge,
                 row.Elements,
                 row.Scenario?.Waveguides.Count,
+                row.Predictor,
+                .. intervals.Select(key => (object?)row.Result?[key]?.Number),
+                row.Result?["enoughDataToSay"]?.ToString(),
             ];
         }
     }

@@ -3,10 +3,17 @@ namespace PassML.Studies;
 /// <summary>Ways in which a sweep's figure can mislead.</summary>
 internal static class SweepWarnings
 {
-    public static IEnumerable<string> Of(IReadOnlyList<SweepRow> rows)
+    public static IEnumerable<string> Of(Sweep sweep, IReadOnlyList<SweepRow> rows)
     {
         SweepRow[] done = [.. rows.Where(row => row.IsDone)];
-        return [.. OtherVersions(done), .. ChangesAlongCurves(done), .. UnlikeRivals(done), .. UnlikeKnowledge(done)];
+        return
+        [
+            .. OtherVersions(done),
+            .. ChangesAlongCurves(done),
+            .. UnlikeRivals(done),
+            .. UnlikeKnowledge(done),
+            .. WithoutEffect(sweep, done),
+        ];
     }
 
     private static IEnumerable<string> OtherVersions(SweepRow[] rows) =>
@@ -33,6 +40,28 @@ internal static class SweepWarnings
                 yield return $"the precoder of '{name}' changes across the grid ({string.Join(", ", precoders)}), "
                     + "which puts a step of its own in the curve; "
                     + $"'{name}+{Precoder.Select}' keeps to one";
+            }
+        }
+    }
+
+    /// <summary>The grid's axes, and the seeds, along which no method's figures change at all.</summary>
+    private static IEnumerable<string> WithoutEffect(Sweep sweep, SweepRow[] rows)
+    {
+        // The seed counts as one more axis.
+        static long[] PlaceOf(SweepRow row) => [.. row.Point.Cell.Indices.Select(index => (long)index), row.Seed];
+        static string FiguresOf(SweepRow row) =>
+            string.Join(' ', row.Result!.Fields.Where(field => field.Value.IsNumber).Select(field => field.Value));
+
+        foreach ((int axis, string name) in sweep.Axes.Select(axis => axis.Name).Append("seeds").Index())
+        {
+            IGrouping<(Design, string), SweepRow>[] curves =
+            [
+                .. rows.GroupBy(row => (row.Point.Design, string.Join(',', PlaceOf(row).Where((_, i) => i != axis))))
+                    .Where(curve => curve.Count() > 1),
+            ];
+            if (curves is not [] && curves.All(curve => curve.DistinctBy(FiguresOf).Count() == 1))
+            {
+                yield return $"'{name}' has no effect: each method has the very same figures at all of its values";
             }
         }
     }

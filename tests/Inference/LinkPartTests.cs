@@ -207,7 +207,7 @@ public class LinkPartTests
                 .Deliver(
                     Layout.Even(scenario),
                     new() { BaseStation = station with { Predictor = Predictor.Hold } },
-                    moments: 200,
+                    count: 8,
                     default
                 )
                 .MeanObjective;

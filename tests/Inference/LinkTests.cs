@@ -9,7 +9,7 @@ public class LinkTests
         new WalkSource(scenario, seed: 3, DropPurpose.Evaluation).Deliver(
             Groups(scenario),
             new() { Threads = threads },
-            moments,
+            Burst.CountFor(scenario, moments),
             default
         );
 
@@ -194,7 +194,7 @@ public class LinkTests
             new WalkSource(scenario, 1, DropPurpose.Evaluation).Deliver(
                 LayoutSearch.Run(searched, options).Layout,
                 options,
-                moments: 1000,
+                count: 40,
                 default
             );
 

@@ -172,7 +172,7 @@ public class ArchitectureTests
         [
             .. "RunningStation BaseStation CellConfig McsTable PrecoderMethod SchemeMethod".Split(' '),
             .. "Decision BeamDecision SchemeDecision".Split(' '),
-            .. "Predictor PredictorKernel OwnKernel ChannelForecaster ChannelForecast".Split(' '),
+            .. "Predictor PredictorKernel RunningForecaster ChannelForecaster ChannelForecast".Split(' '),
             .. "LostRoundFiller AntennaMotion PilotHistory PilotSeries".Split(' '),
             .. "ChannelEstimate CsiModel PositionEstimate RateModel ShannonRate ModemRate".Split(' '),
             .. "ReceivedSignals ChannelBatch LayoutBatch UserBatch Presence RowBatcher ChannelSample SampleLink".Split(

@@ -17,7 +17,12 @@ public class RecordingTests : InFolder
     )
     {
         Recording recording = new(ClarkeFading.Shape with { IsCoherent = isCoherent }, rows.Length, rows, times);
-        return [.. RecordingRun.Forecasts(recording, predictor, [ahead]).Select(forecast => forecast[0].Values)];
+        return
+        [
+            .. RecordingRun
+                .Forecasts(recording, [predictor], [ahead], new(recording), threads: 1)
+                .Select(forecast => forecast[0][0].Values),
+        ];
     }
 
     private string Save(string name, Complex[][] rows)

@@ -172,6 +172,11 @@ internal static class TrainCommand
         call.Refuse(data is [], $"is for {Data.Name}; a scenario has its own", Power, Noise);
         call.Refuse(data is [], $"is for {Data.Name}", Options.Axes, Options.Raw);
 
+        call.Refuse(
+            scenario is null && data is [],
+            $"needs a scenario or {Data.Name}; without, all rooms are generated",
+            General
+        );
         TrainingFile Open(string file)
         {
             if (call.Get(Network) != TrainingRun.Predictor || TrainingFile.HoldsPilots(file))

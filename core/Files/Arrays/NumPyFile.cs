@@ -41,6 +41,11 @@ internal sealed partial class NumPyFile(Stream stream, string path) : ArrayFile(
             Variables.Add(Describe(entry.FullName[..^4], data, entry.Length, () => Extract(entry)));
         }
 
+        if (Variables.Count == 0 && zip.Entries.MaxBy(entry => entry.Length) is { Length: > 0 } largest)
+        {
+            throw OtherFormats.Archive(Path, largest.FullName);
+        }
+
         IsOurs |= Variables.Exists(variable => variable.Name == "passmlVersion");
         return Variables.Count;
     }

@@ -169,7 +169,10 @@ internal sealed class CsvHeaderSearch(Stream file, string path, TableRequest req
                 RequireClear(header, column, first, second);
             }
 
-            if (candidates is [var chosen, ..] && chosen.Stem != column)
+            // A trace's drops are its times, so that name leaves nothing to guess.
+            bool IsPlain(ColumnName name) =>
+                name.Stem == column || (name.Stem == "time" && _kind.Name == TableKind.Users.Name);
+            if (candidates is [var chosen, ..] && !IsPlain(chosen))
             {
                 guesses.Add($"{InputException.Quote(chosen.Text)} as {column}");
             }

@@ -81,6 +81,18 @@ internal sealed class CsvTableReader : TableReader, IPositionSamples
         );
     }
 
+    /// <summary>Each drop's label, counted in the labels' smallest step from the first; null unless they are numbers.</summary>
+    public long[]? Frames()
+    {
+        if (_recordings is not null || _axes[0].Numbers is not [var first, _, ..] numbers)
+        {
+            return null;
+        }
+
+        long step = numbers.Zip(numbers.Skip(1), (before, after) => after - before).Min();
+        return Array.ConvertAll(numbers, number => (number - first) / step);
+    }
+
     public IEnumerable<PositionSample> InDropOrder()
     {
         if (IsSorted)

@@ -24,7 +24,8 @@ internal static class OutputPath
             throw new InputException("is an input of this run and would be overwritten; choose another output", path);
         }
 
-        if (Failure(() => File.Create(Partial(folder), 1, FileOptions.DeleteOnClose).Dispose()) is { } error)
+        PartialFiles.RemoveAbandoned(folder);
+        if (Failure(() => File.Create(PartialFiles.NewIn(folder), 1, FileOptions.DeleteOnClose).Dispose()) is { } error)
         {
             string reason = error is UnauthorizedAccessException ? "permission denied" : error.Message.Split(" : '")[0];
             throw new IOException($"{path}: cannot be written, because {folder} takes no new file: {reason}", error);
@@ -73,8 +74,6 @@ internal static class OutputPath
         return (target, folder);
     }
 
-    public static string Partial(string folder) => Path.Combine(folder, $"passml-{Guid.NewGuid():N}.partial");
-
     // .NET reports a file that outgrows the file system's or the process's limit as an argument out of range.
     public static bool IsWriteError(Exception error) =>
         error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
@@ -95,7 +94,7 @@ internal static class OutputPath
         }
 
         // Moving a file that is locked can leave a copy behind.
-        string aside = Partial(folder);
+        string aside = PartialFiles.NewIn(folder);
         bool moved = Failure(() => File.Move(target, aside)) is null;
         if (moved)
         {

@@ -47,7 +47,7 @@ internal sealed class OutputSet : IDisposable
         foreach (OutputFile file in files)
         {
             string target = OutputPath.Locate(file.Path).Target;
-            Entry entry = new(file.Path, target, OutputPath.Partial(Path.GetDirectoryName(target)!));
+            Entry entry = new(file.Path, target, PartialFiles.NewIn(Path.GetDirectoryName(target)!));
             try
             {
                 Attempt(entry, "could not be written, and is unchanged", () => Fill(entry, file));
@@ -81,7 +81,7 @@ internal sealed class OutputSet : IDisposable
                         : "could not be replaced, and is unchanged";
                 foreach (Entry entry in _entries)
                 {
-                    backups.Add(OutputPath.Partial(Path.GetDirectoryName(entry.Target)!));
+                    backups.Add(PartialFiles.NewIn(Path.GetDirectoryName(entry.Target)!));
                     Attempt(entry, fate, () => undo.Push(Replace(entry, backups[^1])));
                 }
             }

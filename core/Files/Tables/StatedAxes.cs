@@ -19,15 +19,22 @@ public sealed class StatedAxes(IReadOnlyList<string> orders)
     /// <param name="table">"users", "layout", "layouts", "channels", "beamformers", "pilots" or "truth".</param>
     public string? For(string table) => orders.FirstOrDefault(order => Suits(Kind(table), order));
 
-    /// <summary>Checks that each order is for one of these tables.</summary>
+    /// <summary>Checks that each order is the only one for one of these tables.</summary>
     /// <exception cref="InputException">One is not.</exception>
     public void RequireAllFor(params string[] tables)
     {
-        if (orders.FirstOrDefault(order => !tables.Any(table => Suits(Kind(table), order))) is { } wrong)
+        if (orders.FirstOrDefault(order => !tables.Any(table => For(table) == order)) is not { } unused)
         {
-            string usual = string.Join(" or of ", tables.Select(table => string.Join(',', Kind(table).ArrayAxes)));
-            throw new InputException($"{InputException.Quote(wrong)} is not an order of {usual}", place: "--axes");
+            return;
         }
+
+        string usual = string.Join(" or of ", tables.Select(table => string.Join(',', Kind(table).ArrayAxes)));
+        string cause =
+            tables is [] ? "has no array to describe"
+            : tables.FirstOrDefault(table => Suits(Kind(table), unused)) is { } twice
+                ? $"is a second order of the {twice}"
+            : $"is not an order of {usual}, which is all that is read here";
+        throw new InputException($"{InputException.Quote(unused)} {cause}", place: "--axes");
     }
 
     private static bool Suits(TableKind kind, string order)

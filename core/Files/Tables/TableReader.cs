@@ -185,10 +185,24 @@ internal abstract class TableReader(string file, TableRequest request) : IDispos
         }
     }
 
-    private static TableReader OpenText(Stream text, string file, TableRequest request) =>
-        request.Kind.IsComplex && request.Columns is null && ComplexTextFile.Recognise(text, file) is { } matrix
-            ? OpenArray(matrix, null, request)
-            : new CsvTableReader(text, file, request.For(request.Columns ?? HeaderOf(text)));
+    private static TableReader OpenText(Stream text, string file, TableRequest request)
+    {
+        if (request.Kind.IsComplex && request.Columns is null && ComplexTextFile.Recognise(text, file) is { } matrix)
+        {
+            return OpenArray(matrix, null, request);
+        }
+
+        if (request.Axes is not null)
+        {
+            // A stored scenario must still open, and a trace's axes may be one of its keys.
+            string cause = $"{request.Option("axes")} has no effect on a text table, whose columns say what they hold";
+            Notices.Raise(
+                request.Kind.Name == TableKind.Users.Name ? $"{file}: {cause}" : throw new InputException(cause, file)
+            );
+        }
+
+        return new CsvTableReader(text, file, request.For(request.Columns ?? HeaderOf(text)));
+    }
 
     /// <summary>The first line, if it is a plain list of names.</summary>
     private static string? HeaderOf(Stream text) =>

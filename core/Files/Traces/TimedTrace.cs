@@ -13,8 +13,15 @@ internal sealed class TimedTrace
     /// <summary>
     /// A person is absent in a gap that is over this many seconds, and over this many of their own intervals.
     /// </summary>
-    private const double LongGapSeconds = 2;
+    public const double LongGapSeconds = 2;
     private const double LongGapIntervals = 4;
+
+    // A track that moves this many metres further than this many times its usual speed allows has changed hands.
+    private const double StrayMetres = 1;
+    private const double SpeedUp = 3;
+
+    /// <summary>In m/s. Someone who mostly sits may still get up and walk.</summary>
+    private const double WalkingSpeed = 1;
 
     /// <summary>
     /// Times within this share of a step are at that step. It allows for stamps that were rounded or that jitter.
@@ -28,12 +35,13 @@ internal sealed class TimedTrace
 
     /// <param name="seconds">The time of each stamp, rising from 0.</param>
     /// <param name="tracks">Each person's fixes in order, at most one for a stamp.</param>
-    public TimedTrace(double[] seconds, Fix[][] tracks)
+    /// <param name="hasOwnClocks">Null to tell from the stamps.</param>
+    public TimedTrace(double[] seconds, Fix[][] tracks, bool? hasOwnClocks = null)
     {
         (_seconds, _tracks) = (seconds, tracks);
         double[] intervals = [.. tracks.SelectMany(Intervals)];
         Interval = intervals.Length > 0 ? intervals.Median() : seconds.ElementAtOrDefault(1);
-        HasOwnClocks = FindOwnClocks();
+        HasOwnClocks = hasOwnClocks ?? FindOwnClocks();
     }
 
     /// <summary>The usual seconds from one of a person's fixes to the next.</summary>
@@ -43,6 +51,18 @@ internal sealed class TimedTrace
     public bool HasOwnClocks { get; }
 
     public int People => _tracks.Length;
+
+    /// <summary>How many times someone is missing from snapshots so briefly that <see cref="Resample(double)"/> fills in.</summary>
+    public int ShortGaps =>
+        HasOwnClocks
+            ? 0
+            : _tracks.Sum(track => track.Zip(track.Skip(1)).Count(pair => IsShortGap(pair.First, pair.Second)));
+
+    /// <summary>The same, with a track of its own for whoever goes on under the number of someone far away.</summary>
+    public TimedTrace WithoutHandovers() =>
+        _tracks.SelectMany(SplitAtHandovers).ToArray() is var tracks && tracks.Length > People
+            ? new(_seconds, tracks, HasOwnClocks)
+            : this;
 
     /// <summary>Each stamp as a drop.</summary>
     public IEnumerable<PositionSample> AsRecorded() =>
@@ -57,7 +77,9 @@ internal sealed class TimedTrace
 
     /// <summary>The steps that cover it. The last stamp lasts for the usual interval, as a last frame does.</summary>
     public long CountSteps(double step) =>
-        (long)Math.Clamp(Math.Round((_seconds[^1] + Interval) / step), 1, long.MaxValue / 2);
+        IsOnSteps(step)
+            ? _seconds.Length
+            : (long)Math.Clamp(Math.Round((_seconds[^1] + Interval) / step), 1, long.MaxValue / 2);
 
     /// <summary>The seconds at which each long gap in someone's track starts, and its length.</summary>
     public IEnumerable<(double Start, double Length)> LongGaps() =>
@@ -137,9 +159,30 @@ internal sealed class TimedTrace
 
     private double LongestGap(Fix[] track) => Math.Max(LongGapSeconds, LongGapIntervals * IntervalOf(track));
 
-    /// <summary>On a common clock, someone who is missing from a snapshot is absent, however briefly.</summary>
     private bool IsBridged(Fix from, Fix to, double longestGap) =>
-        TimeOf(to) - TimeOf(from) <= longestGap && (HasOwnClocks || to.Stamp == from.Stamp + 1);
+        TimeOf(to) - TimeOf(from) <= longestGap && (HasOwnClocks || to.Stamp == from.Stamp + 1 || IsShortGap(from, to));
+
+    /// <summary>Whether a tracker merely missed someone in the snapshots between two of their fixes.</summary>
+    private bool IsShortGap(Fix from, Fix to) =>
+        to.Stamp > from.Stamp + 1 && TimeOf(to) - TimeOf(from) <= LongGapSeconds + Rounding;
+
+    private IEnumerable<Fix[]> SplitAtHandovers(Fix[] track)
+    {
+        double Metres(int i) => double.Hypot(track[i].X - track[i - 1].X, track[i].Y - track[i - 1].Y);
+        double Seconds(int i) => TimeOf(track[i]) - TimeOf(track[i - 1]);
+        int[] moves = [.. Enumerable.Range(0, track.Length).Skip(1)];
+        double usualSpeed = moves.Select(i => Metres(i) / Seconds(i)).DefaultIfEmpty().Median();
+        double topSpeed = SpeedUp * Math.Max(WalkingSpeed, usualSpeed);
+
+        // A jump from one stamp to the next is more often a stray fix, and it spoils only that step.
+        bool IsHandover(int i) =>
+            track[i].Stamp > track[i - 1].Stamp + 1
+            && Seconds(i) > 1.5 * Interval
+            && Seconds(i) <= LongGapSeconds + Rounding
+            && Metres(i) > StrayMetres + topSpeed * Seconds(i);
+        int[] cuts = [0, .. moves.Where(IsHandover), track.Length];
+        return cuts.Zip(cuts.Skip(1), (first, end) => track[first..end]);
+    }
 
     /// <summary>A last fix holds for one interval, unless a snapshot without the person comes sooner.</summary>
     private double EndOfStay(Fix last, Fix? returning, double interval)

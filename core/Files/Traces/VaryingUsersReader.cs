@@ -48,6 +48,9 @@ internal sealed class VaryingUsersReader : TableReader
 
     private int People => _table.Shape[0];
 
+    /// <summary>The table that it reads, with a number for each person.</summary>
+    public TableReader Table => _table;
+
     public override void Dispose()
     {
         _drops.Dispose();

@@ -29,7 +29,7 @@ internal sealed class ControlLoop(Scenario scenario, Controller controller)
     /// <summary>
     /// The step by which the antennas can have reached the first course that moves them; null before that.
     /// </summary>
-    public long? GatheredAt { get; private set; }
+    public long? GatheredAt { get; private set; } = controller is ReplayController ? 0 : null;
 
     /// <summary>By all the antennas together.</summary>
     public double MetresTravelled { get; private set; }

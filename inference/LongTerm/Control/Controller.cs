@@ -134,7 +134,7 @@ public abstract class Controller
     private protected Layout ToLayout(ReadOnlySpan<double> positions) =>
         new(Room.Waveguides.Count, Room.Waveguides.Antennas, positions);
 
-    private static void RequireSliding(Scenario scenario)
+    private protected static void RequireSliding(Scenario scenario)
     {
         MotionOf(scenario);
         ScenarioRules.Require(

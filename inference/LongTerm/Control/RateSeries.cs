@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 namespace PassML.Inference.LongTerm.Control;
 
 /// <summary>What a report needs of one variant's rates over a run of this many steps, in bounded memory.</summary>
-internal sealed class RateSeries(MeasuredRun run, long steps)
+internal sealed class RateSeries(Scenario scenario, MeasuredRun run, long steps)
 {
     private const int CurvePoints = 300;
 
@@ -30,8 +30,20 @@ internal sealed class RateSeries(MeasuredRun run, long steps)
         where point.Item.Count > 0
         select ((point.Index + 0.5) * steps / CurvePoints, point.Item.Sum / point.Item.Count);
 
+    /// <summary>
+    /// Why its intervals cannot be trusted, or null if they can. Rates that look steady prove nothing while nobody has
+    /// had the time to go anywhere else.
+    /// </summary>
+    public string? Shortfall =>
+        steps < SimulatedRun.FewestSteps(scenario)
+            ? $"in {Names.Counted(steps, "step")} people see too little of the room; "
+                + $"{SimulatedRun.FewestSteps(scenario)} steps or more would do"
+        : Result.Objective.IsTooShort
+            ? $"its {Names.Counted(Result.Drops, scenario.DropNoun)} are too few or too much alike for an interval"
+        : null;
+
     public IEnumerable<(string, JsonNode?)> Figures() =>
-        [.. Result.Figures(), ("interval95", Result.SumRate.Interval95OrNull)];
+        [.. Result.FiguresAndIntervals(), ("enoughDataToSay", Shortfall is null)];
 
     /// <summary>Takes in the chunk that was last served, given the step of each of its drops.</summary>
     public void TakeIn(Func<int, long> stepOf)

@@ -96,7 +96,7 @@ internal sealed class SideBySide : IDisposable
         _pipelines.Add(pipeline);
         foreach (Variant variant in group)
         {
-            _series[variant] = new(pipeline.Add(variant.Precoder ?? Precoder.For(scenario.Link)), _steps);
+            _series[variant] = new(scenario, pipeline.Add(variant.Precoder ?? Precoder.For(scenario.Link)), _steps);
         }
 
         return users =>
@@ -119,7 +119,7 @@ internal sealed class SideBySide : IDisposable
                 ? (scenario.WithKnownChannel, KnownChannelParts.CeilingOf(variant.Station, scenario))
                 : (scenario, variant.Station);
             runs[variant] = new(new(room), station, _innerThreads, new(IsSeries: true));
-            _series[variant] = new(runs[variant], _steps);
+            _series[variant] = new(scenario, runs[variant], _steps);
         }
 
         return users =>

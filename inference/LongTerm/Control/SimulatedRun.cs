@@ -36,6 +36,19 @@ internal static class SimulatedRun
         return stated ?? UsualSteps;
     }
 
+    /// <summary>The shortest run that can stand for a room in which people walk; 1 for any other room.</summary>
+    public static long FewestSteps(Scenario scenario)
+    {
+        // Each leg of a walk ends at a new random place, so legs are the independent samples.
+        const int FewestLegs = 8;
+        if (scenario.Users.Distribution is not WalkUsers walk)
+        {
+            return 1;
+        }
+
+        return (long)Math.Ceiling(FewestLegs * walk.MeanLegSeconds(scenario.Area) / scenario.Motion!.Step);
+    }
+
     /// <summary>How many of the first steps have someone in them.</summary>
     public static long CountOccupied(Scenario scenario, long steps) =>
         scenario.Users.Distribution is TraceUsers trace

@@ -53,6 +53,10 @@ public abstract class PlacementMethod(string name)
     public Placement Place(Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch) =>
         Run(scenario.Validate(), options, stepped, watch);
 
+    /// <summary>Whether it is a built-in method that uses <see cref="SearchOptions.Polish"/> in a room.</summary>
+    public bool RunsSsca(Scenario scenario) =>
+        this == Search ? !scenario.HasLink && !scenario.Waveguides.Switched : this is BuiltIn && this != Even;
+
     /// <inheritdoc/>
     public override string ToString() => Name;
 

@@ -52,6 +52,11 @@ public sealed record PerDropPlacement(PerDropMethod Method = PerDropMethod.Searc
     public LayoutBatch Place(Scenario scenario, UserBatch users, Watch watch = default) =>
         Prepare(scenario).Place(users, watch);
 
+    /// <summary>Whether it runs its <see cref="Model"/> in a room. The search does where it needs samples.</summary>
+    public bool UsesModel(Scenario scenario) =>
+        Method == PerDropMethod.Learned
+        || (Method == PerDropMethod.Search && (Spread > 0 || !HasExactSearch(scenario)));
+
     /// <summary>The drops are where users truly are, so the placer is told places that are off by the spread.</summary>
     internal override IEnumerable<(UserBatch Users, LayoutBatch Layouts)> Follow(Scenario scenario, DropStream drops)
     {

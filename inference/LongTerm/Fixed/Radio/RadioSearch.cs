@@ -1,3 +1,5 @@
+using PassML.Inference.ShortTerm.Prediction.Sounding;
+
 namespace PassML.Inference.LongTerm.Fixed.Radio;
 
 /// <summary>
@@ -190,7 +192,9 @@ internal sealed class RadioSearch
         WalkSource unseen = new(_scenario, _options.Seed, DropPurpose.Selection);
         Watch watch = _watch.Between(0.92, 1);
         double Delivered(int i) =>
-            unseen.Deliver(finalists[i], _options, moments, watch.Stage(i, finalists.Length)).MeanObjective;
+            unseen
+                .Deliver(finalists[i], _options, Burst.CountFor(_scenario, moments), watch.Stage(i, finalists.Length))
+                .MeanObjective;
         return finalists[Enumerable.Range(0, finalists.Length).MaxBy(Delivered)];
     }
 }

@@ -24,13 +24,21 @@ internal sealed class WalkSource
     public Scenario Scenario { get; }
 
     /// <summary>Checks a base station that a layout is to be placed or measured for.</summary>
-    /// <exception cref="InputException">It is not the built-in one, and there is no link for it to run on.</exception>
-    public static void Check(Scenario scenario, BaseStation station) =>
+    /// <exception cref="InputException">
+    /// It is not the built-in one and there is no link for it to run on, or the link is too large.
+    /// </exception>
+    public static void Check(Scenario scenario, BaseStation station)
+    {
         ScenarioRules.Require(
             station.Check(scenario) == new BaseStation() || scenario.HasLink,
             "pilots",
             $"need \"motion\", and users who walk, sit or are a trace, for a predictor or a base station to run on"
         );
+        if (scenario.HasLink)
+        {
+            LinkSize.Check(scenario);
+        }
+    }
 
     /// <summary>The users at this many consecutive steps, or at fewer near the ends of a trace.</summary>
     public UserBatch Walk(long number, int steps)
@@ -64,11 +72,11 @@ internal sealed class WalkSource
     /// <summary>What a layout delivers, with a burst on each of the first walks.</summary>
     /// <param name="layout">The antennas.</param>
     /// <param name="options">The base station and the threads.</param>
-    /// <param name="moments">The work, as <see cref="Burst.CountFor"/> counts it.</param>
+    /// <param name="count">How many bursts.</param>
     /// <param name="watch">Progress and cancellation.</param>
-    public Evaluation Deliver(Layout layout, SearchOptions options, int moments, Watch watch)
+    public Evaluation Deliver(Layout layout, SearchOptions options, int count, Watch watch)
     {
-        (int rounds, int count) = (Burst.RoundsFor(Scenario), Burst.CountFor(Scenario, moments));
+        int rounds = Burst.RoundsFor(Scenario);
         Workers<PilotSounder> sounders = new(options.Threads, () =>
             new(Scenario) { Served = rounds, Settling = options.BaseStation.Predicting.SettlingRounds }
         );

@@ -39,6 +39,14 @@ internal sealed class PilotFile : IDisposable
             _truth = OpenIfThere(shape.KindOf(TableKind.Truth), [(int)Count, Instants, .. shape.Axes]);
             _users = OpenIfThere(TableKind.UsersWithHeights, (int)Count, shape.Users);
             _nextLayouts = OpenLayouts();
+            format.Axes.RequireAllFor([
+                .. _opened.Select(table => table.Kind.Name),
+                .. format.Layout is null ? [] : (string[])["layout"],
+            ]);
+            if (_users is null && (format.Users.Unit is not null || format.Users.Offset is not null))
+            {
+                throw new InputException("has no array 'users' for --unit or --offset to describe", _file);
+            }
         }
         catch
         {
