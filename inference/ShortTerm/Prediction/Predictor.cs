@@ -20,7 +20,11 @@ public sealed class Predictor
 
     /// <summary>The last round, rotated by what the motors do to its phase.</summary>
     public static Predictor Hold { get; } =
-        new("hold") { Kernel = series => new HoldKernel(series), Forecaster = (shape, _) => new HoldForecaster(shape) };
+        new("hold")
+        {
+            Kernel = series => new HoldKernel(series),
+            Forecaster = (shape, _, _) => new HoldForecaster(shape),
+        };
 
     /// <summary>A few tones for each entry of H, by Prony's method.</summary>
     public static Predictor Prony { get; } =
@@ -39,7 +43,7 @@ public sealed class Predictor
         {
             FewestRounds = PredictorInputs.FewestRounds,
             Kernel = series => new WienerKernel(series),
-            Forecaster = (shape, _) => new WienerForecaster(shape),
+            Forecaster = (_, _, wiener) => wiener(),
             SharesStatistics = true,
         };
 
@@ -74,11 +78,11 @@ public sealed class Predictor
     private Func<PilotSeries, PredictorKernel>? Kernel { get; init; }
 
     /// <summary>Makes its forecaster for a recording. The default runs its kernel on the last rows.</summary>
-    private Func<RowShape, Predictor, IForecaster> Forecaster { get; init; } =
-        (shape, own) =>
+    private Func<RowShape, Predictor, Func<SharedWiener>, IForecaster> Forecaster { get; init; } =
+        (shape, own, wiener) =>
             shape.IsCoherent
                 ? throw new InputException($"{own} forecasts only up to a phase for each user", place: "coherent")
-                : new WindowForecaster(shape, own);
+                : new WindowForecaster(shape, own, wiener().Filter);
 
     /// <summary><see cref="Learned"/>, with a network of one's own.</summary>
     public static Predictor With(PredictorModel model) => On(_ => model, model.Checksum);
@@ -91,7 +95,7 @@ public sealed class Predictor
     public static Predictor Own(string name, Func<RowShape, IForecaster> create) =>
         new(name)
         {
-            Forecaster = (shape, _) => create(shape),
+            Forecaster = (shape, _, _) => create(shape),
             Fingerprint = $"{create.Method.Module.ModuleVersionId}",
             SettlingRounds = RoundsToSettle,
         };
@@ -119,7 +123,7 @@ public sealed class Predictor
                 .Graph.Input.Any(input => input.Name == ForecasterSignature.PilotNoise);
         return new(Path.GetFileNameWithoutExtension(path))
         {
-            Forecaster = (shape, _) => OnnxForecaster.Start(sessions, shape),
+            Forecaster = (shape, _, _) => OnnxForecaster.Start(sessions, shape),
             Fingerprint = Hash.Of(sessions.Bytes),
             SettlingRounds = readsWindow ? 0 : RoundsToSettle,
             SharesStatistics = isOurs,
@@ -154,18 +158,32 @@ public sealed class Predictor
 
     /// <summary>Its forecaster for a recording, to be given one row after another.</summary>
     /// <exception cref="InputException">It does not suit such rows.</exception>
-    public IForecaster Start(RowShape shape) =>
-        Kernel is null
-            ? new CheckedForecaster(Forecaster(shape, this), shape, Name, ComparisonOn(shape))
-            : Forecaster(shape, this);
+    public IForecaster Start(RowShape shape)
+    {
+        SharedWiener? wiener = null;
+        IForecaster forecaster = Start(shape, () => wiener = new(shape));
+        return wiener is null ? forecaster : new LoneForecaster(wiener, forecaster);
+    }
 
     /// <inheritdoc/>
     public override string ToString() => Name;
 
     internal PredictorKernel? CreateKernel(PilotSeries series) => Kernel?.Invoke(series);
 
+    /// <summary>The same, given a way to get a Wiener filter that the caller will give each row first.</summary>
+    internal IForecaster Start(RowShape shape, Func<SharedWiener> wiener) =>
+        Kernel is null
+            ? new CheckedForecaster(Forecaster(shape, this, wiener), shape, Name, ComparisonOn(shape))
+            : Forecaster(shape, this, wiener);
+
+    /// <summary>For one of one's own, which needs no Wiener filter.</summary>
     internal IForecaster StartOnLink(RowShape shape, HoldComparison comparison) =>
-        new CheckedForecaster(new LostRowFiller(Forecaster(shape, this), shape), shape, Name, comparison);
+        new CheckedForecaster(
+            new LostRowFiller(Forecaster(shape, this, () => new(shape)), shape),
+            shape,
+            Name,
+            comparison
+        );
 
     internal HoldComparison ComparisonOn(RowShape shape) => new(shape, $"the predictor {Name}");
 
@@ -186,7 +204,7 @@ public sealed class Predictor
             HasNetwork = true,
             SharesStatistics = true,
             Kernel = series => new LearnedKernel(series, modelFor(series.Shape)),
-            Forecaster = (shape, own) => new BlendedForecaster(shape, own),
+            Forecaster = (shape, own, wiener) => new BlendedForecaster(shape, own, wiener()),
         };
 }
 

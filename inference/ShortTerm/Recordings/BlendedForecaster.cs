@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace PassML.Inference.ShortTerm.Recordings;
 
@@ -25,6 +26,7 @@ internal sealed class BlendedForecaster : IForecaster
     private const double LeastShareOfMiss = 0.1;
 
     private readonly RowShape _shape;
+    private readonly SharedWiener _shared;
     private readonly WienerForecaster _wiener;
     private readonly WindowForecaster _network;
     private readonly HoldForecaster _hold;
@@ -32,10 +34,10 @@ internal sealed class BlendedForecaster : IForecaster
     private readonly List<RecentErrors> _recent = []; // one for each of the times ahead
     private long _rows;
 
-    public BlendedForecaster(RowShape shape, Predictor network)
+    public BlendedForecaster(RowShape shape, Predictor network, SharedWiener wiener)
     {
         _shape = shape;
-        _wiener = new(shape);
+        (_shared, _wiener) = (wiener, wiener.Filter);
         _network = new(shape, network, _wiener);
         _hold = new(shape);
     }
@@ -57,7 +59,7 @@ internal sealed class BlendedForecaster : IForecaster
         int length = forecasts.Length;
         Complex[][] experts = [.. Enumerable.Range(0, Experts).Select(_ => new Complex[length])];
         double[] unused = new double[length];
-        _wiener.Advance(row, ahead, experts[Wiener], variances);
+        _shared.Advance(row, ahead, experts[Wiener], variances);
         _network.Advance(row, ahead, experts[Network], unused);
         _hold.Advance(row, ahead, experts[Hold], unused);
 
@@ -75,18 +77,47 @@ internal sealed class BlendedForecaster : IForecaster
         _rows++;
     }
 
+    /// <summary>Each expert's share. One user's errors are noisy, so the mean over all users is added to them.</summary>
+    private static void SharesOf(double[] own, ReadOnlySpan<double> usual, Span<double> shares)
+    {
+        double least = double.MaxValue;
+        for (int expert = 0; expert < Experts; expert++)
+        {
+            shares[expert] = usual[expert] + own[expert] + Simd.Tiny;
+            least = Math.Min(least, shares[expert]);
+        }
+
+        double sum = 0;
+        foreach (ref double share in shares)
+        {
+            share = Math.Pow(least / share, Sharpness);
+            sum += share;
+        }
+
+        foreach (ref double share in shares)
+        {
+            share /= sum;
+        }
+    }
+
     /// <summary>Rotates each proposal to the Wiener filter's phase, and writes their weighted mean.</summary>
+    [MethodImpl(Simd.Hot)]
     private void Blend(Complex[][] proposals, RecentErrors recent, Span<Complex> forecast, Span<double> variances)
     {
-        double[] usual =
-        [
-            .. Enumerable.Range(0, Experts).Select(expert => recent.Errors.Average(user => user[expert])),
-        ];
+        Span<double> usual = stackalloc double[Experts];
+        foreach (double[] ofUser in recent.Errors)
+        {
+            for (int expert = 0; expert < Experts; expert++)
+            {
+                usual[expert] += ofUser[expert] / _shape.Users;
+            }
+        }
+
+        forecast.Clear();
+        Span<double> shares = stackalloc double[Experts];
         for (int k = 0; k < _shape.Users; k++)
         {
-            // One user's errors are noisy, so the mean over all users is added to them.
-            double[] errors = [.. usual.Select((all, expert) => all + recent.Errors[k][expert] + Simd.Tiny)];
-            double[] weights = [.. errors.Select(error => Math.Pow(errors.Min() / error, Sharpness))];
+            SharesOf(recent.Errors[k], usual, shares);
             for (int expert = 0; expert < Experts; expert++)
             {
                 // Where rows keep their phase, only the network has lost it.
@@ -95,19 +126,27 @@ internal sealed class BlendedForecaster : IForecaster
                         ? 1
                         : _shape.Overlap(k, proposals[Wiener], proposals[expert]);
                 Complex rotation = overlap == 0 ? 1 : overlap / overlap.Magnitude;
-                double share = weights[expert] / weights.Sum();
-                for (int entry = 0; entry < _shape.PerUser; entry++)
+                Complex factor = rotation * shares[expert];
+                Complex[] proposal = proposals[expert];
+                for (int first = k * _shape.Antennas; first < proposal.Length; first += _shape.Entries)
                 {
-                    int i = _shape.IndexOf(k, entry);
-                    proposals[expert][i] *= rotation;
-                    forecast[i] = (expert == 0 ? 0 : forecast[i]) + proposals[expert][i] * share;
+                    for (int i = first; i < first + _shape.Antennas; i++)
+                    {
+                        forecast[i] += proposal[i] * factor;
+                        proposal[i] *= rotation;
+                    }
                 }
             }
 
             double missed = recent.Errors[k][Experts] * _wiener.NoiseOf(k) / _wiener.NoiseShare;
-            for (int entry = 0; recent.Counts[k] > 0 && entry < _shape.PerUser; entry++)
+            double variance = Math.Max(missed - _wiener.NoiseOf(k), LeastShareOfMiss * missed);
+            for (
+                int first = k * _shape.Antennas;
+                recent.Counts[k] > 0 && first < variances.Length;
+                first += _shape.Entries
+            )
             {
-                variances[_shape.IndexOf(k, entry)] = Math.Max(missed - _wiener.NoiseOf(k), LeastShareOfMiss * missed);
+                variances.Slice(first, _shape.Antennas).Fill(variance);
             }
         }
     }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace PassML.Inference;
 
@@ -46,6 +47,13 @@ public sealed record RowShape(int Subcarriers, int Users, int Antennas)
             row[IndexOf(k, entry)] = 0;
         }
     }
+
+    /// <summary>Multiplies each user's entries by a factor of its own, in any number of rows.</summary>
+    internal void Scale(Span<Complex> rows, double[] factors) =>
+        Scale(MemoryMarshal.Cast<Complex, double>(rows), factors, 2 * Antennas);
+
+    /// <summary>The same for real entries.</summary>
+    internal void Scale(Span<double> rows, double[] factors) => Scale(rows, factors, Antennas);
 
     /// <summary>A copy of a user's entries, [subcarrier, antenna].</summary>
     internal Complex[] PartOf(int k, ReadOnlySpan<Complex> row)
@@ -100,6 +108,18 @@ public sealed record RowShape(int Subcarriers, int Users, int Antennas)
     /// <summary>The rotation that brings a user's entries of a row nearest to those of a target.</summary>
     internal Complex RotationTo(int k, ReadOnlySpan<Complex> target, ReadOnlySpan<Complex> row) =>
         Overlap(k, target, row) is var overlap && overlap != 0 ? overlap / overlap.Magnitude : 1;
+
+    [MethodImpl(Simd.Hot)]
+    private void Scale(Span<double> numbers, double[] factors, int inBlock)
+    {
+        for (int first = 0, k = 0; first < numbers.Length; first += inBlock, k = k + 1 < Users ? k + 1 : 0)
+        {
+            foreach (ref double number in numbers.Slice(first, inBlock))
+            {
+                number *= factors[k];
+            }
+        }
+    }
 
     /// <summary>A user's ‖row − forecast‖², at the best common phase unless rows are coherent.</summary>
     internal double ErrorOf(int k, ReadOnlySpan<Complex> forecast, ReadOnlySpan<Complex> row)

@@ -71,21 +71,60 @@ internal sealed class LaneMatrix(int rows, int columns)
         }
     }
 
-    /// <summary>Sets a row to Σ_i weights[weightsRow, i]·(row i of the source).</summary>
+    /// <summary>Sets a row to Σ_i weights[weightsRow, i]·(row i of the source). It must have an even number of packs.</summary>
     [MethodImpl(Hot)]
-    public void SetRowToProduct(int row, LaneMatrix weights, int weightsRow, LaneMatrix source)
+    public unsafe void SetRowToProduct(int row, LaneMatrix weights, int weightsRow, LaneMatrix source)
     {
-        int terms = source._re.Length / source._stride;
-        for (int pack = 0; pack < Packs; pack++)
+        (int terms, int packs) = (source._re.Length / source._stride, Packs);
+        fixed (
+            double* weightRe = &weights._re[weightsRow * weights._stride],
+                weightIm = &weights._im[weightsRow * weights._stride]
+        )
+        fixed (
+            double* sourceRe = source._re,
+                sourceIm = source._im
+        )
         {
-            ComplexLane sum = default;
-            for (int i = 0; i < terms; i++)
+            // Two packs at a time, each with its four real products apart, so that no multiply-add waits for another.
+            for (int pack = 0; pack < packs; pack += 2)
             {
-                sum = sum.Plus(source.Pack(i, pack), OnAllLanes(weights[weightsRow, i]));
-            }
+                Lane reRe = default,
+                    imIm = default,
+                    reIm = default,
+                    imRe = default;
+                Lane nextReRe = default,
+                    nextImIm = default,
+                    nextReIm = default,
+                    nextImRe = default;
+                Lane* re = (Lane*)sourceRe + pack;
+                Lane* im = (Lane*)sourceIm + pack;
+                for (int i = 0; i < terms; i++, re += packs, im += packs)
+                {
+                    Lane a = All(weightRe[i]);
+                    Lane b = All(weightIm[i]);
+                    reRe = Fma(re[0], a, reRe);
+                    imIm = Fma(im[0], b, imIm);
+                    reIm = Fma(re[0], b, reIm);
+                    imRe = Fma(im[0], a, imRe);
+                    nextReRe = Fma(re[1], a, nextReRe);
+                    nextImIm = Fma(im[1], b, nextImIm);
+                    nextReIm = Fma(re[1], b, nextReIm);
+                    nextImRe = Fma(im[1], a, nextImRe);
+                }
 
-            SetPack(row, pack, sum);
+                SetPack(row, pack, new(reRe - imIm, reIm + imRe));
+                SetPack(row, pack + 1, new(nextReRe - nextImIm, nextReIm + nextImRe));
+            }
         }
+    }
+
+    /// <summary>Sets a row to the one above it, moved one column right, with a zero in front.</summary>
+    public void ShiftFromAbove(int row)
+    {
+        int start = row * _stride;
+        _re.AsSpan(start - _stride, _stride - 1).CopyTo(_re.AsSpan(start + 1));
+        _im.AsSpan(start - _stride, _stride - 1).CopyTo(_im.AsSpan(start + 1));
+        (_re[start], _im[start]) = (0, 0);
     }
 
     /// <summary>Σ a·conj(b), for a row a of this matrix and a row b of another.</summary>

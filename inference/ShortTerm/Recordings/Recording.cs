@@ -1,4 +1,5 @@
 using System.Numerics;
+using PassML.Inference.ShortTerm.Recordings.Faults;
 
 namespace PassML.Inference.ShortTerm.Recordings;
 
@@ -22,6 +23,9 @@ internal sealed record Recording(RowShape Shape, long Count, IEnumerable<Complex
 
     /// <summary>How its file stores the rows, if that is an array.</summary>
     public StoredAxes? Stored { get; init; }
+
+    /// <summary>The faults that passes over it have found so far.</summary>
+    public ReviewLog Reviews { get; } = new();
 
     /// <summary>Null where there are no times.</summary>
     public RowClock? Stamps { get; } = Times is null ? null : new(Times);

@@ -27,10 +27,8 @@ internal static class RecordingRun
         int threads
     )
     {
-        // A shorter row is done before a second thread could start on it.
-        const int LongRow = 1024;
         RowShape shape = recording.Shape;
-        IForecaster[] forecasters = [.. predictors.Select(predictor => predictor.Start(shape))];
+        ForecasterPanel panel = new(predictors, shape, cleaner.Findings.Groups, threads);
         RowForecast none = new(new Complex[shape.Length], new double[shape.Length]);
         Queue<RowForecast>[][] waiting =
         [
@@ -58,26 +56,25 @@ internal static class RecordingRun
                 }
 
                 (Complex[] row, Complex[][]? earlier) = cleaner.Add(raw, number);
-                Workers.For(shape.Length < LongRow ? 1 : threads, predictors.Count, i =>
+                if (earlier is not null)
                 {
-                    if (earlier is not null)
-                    {
-                        (forecasters[i] as IDisposable)?.Dispose();
-                        forecasters[i] = GroupedForecaster.Start(predictors[i], shape, cleaner.Findings.Groups);
-                        Replay(forecasters[i], earlier, horizons);
-                    }
+                    panel.Dispose();
+                    panel = new(predictors, shape, cleaner.Findings.Groups, threads);
+                    Replay(panel, earlier, horizons);
+                }
 
-                    RowForecast all = RowForecast.From(forecasters[i], row, ahead);
+                foreach ((int predictor, RowForecast all) in panel.Advance(row, ahead).Index())
+                {
                     foreach ((int horizon, RowForecast forecast) in all.Split(shape.Length).Index())
                     {
-                        waiting[i][horizon].Enqueue(cleaner.InRecordedUnits(forecast));
+                        waiting[predictor][horizon].Enqueue(cleaner.InRecordedUnits(forecast));
                     }
-                });
+                }
             }
         }
         finally
         {
-            forecasters.OfType<IDisposable>().ToList().ForEach(forecaster => forecaster.Dispose());
+            panel.Dispose();
         }
     }
 
@@ -172,14 +169,14 @@ internal static class RecordingRun
         }
     }
 
-    /// <summary>Gives a new forecaster earlier rows. It forecasts from the last few, so that it knows its own errors.</summary>
-    private static void Replay(IForecaster forecaster, Complex[][] rows, int[] horizons)
+    /// <summary>Gives new forecasters earlier rows. They forecast from the last few, to learn their own errors.</summary>
+    private static void Replay(ForecasterPanel panel, Complex[][] rows, int[] horizons)
     {
         const int RowsForecast = 16;
         double[] ahead = Array.ConvertAll(horizons, horizon => (double)horizon);
         for (int t = 0; t < rows.Length; t++)
         {
-            RowForecast.From(forecaster, rows[t], t < rows.Length - RowsForecast ? [] : ahead);
+            panel.Advance(rows[t], t < rows.Length - RowsForecast ? [] : ahead);
         }
     }
 }

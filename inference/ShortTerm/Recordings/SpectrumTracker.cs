@@ -46,11 +46,17 @@ internal sealed class SpectrumTracker
     private readonly LaneMatrix _whitened = new(Ages, Ages);
     private readonly LaneMatrix _byBin = new(1, Bins);
     private readonly LaneMatrix _byAge = new(1, Ages);
+    private readonly LaneMatrix _correlations = new(1, Ages);
+    private readonly LaneMatrix _generators = new(2, Ages);
 
     public SpectrumTracker()
     {
-        Toeplitz(_covariance);
         Invert();
+        for (int i = 0; i < Ages * Ages; i++)
+        {
+            (int d, int e) = Math.DivRem(i, Ages);
+            _covariance[d, e] = d >= e ? _correlations[0, d - e] : Complex.Conjugate(_correlations[0, e - d]);
+        }
     }
 
     /// <summary>R⁻¹.</summary>
@@ -144,51 +150,65 @@ internal sealed class SpectrumTracker
         }
     }
 
-    /// <summary>Writes R[d, e] = Σ_g p_g·exp(−j·2π·f_g·(d − e)).</summary>
+    /// <summary>
+    /// The Levinson-Durbin recursion: writes the filter a with a[0] = 1 and R·a = (E, 0, …, 0), and returns E.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    private void Toeplitz(LaneMatrix matrix)
+    private double PredictionFilter(Span<Complex> a)
+    {
+        a[0] = 1;
+        double error = _correlations[0, 0].Real;
+        for (int order = 1; order < Ages; order++)
+        {
+            Complex residual = 0;
+            for (int d = 0; d < order; d++)
+            {
+                residual += _correlations[0, order - d] * a[d];
+            }
+
+            Complex reflection = residual * (-1 / error);
+            a[order] = 0;
+            for (int low = 0, high = order; low <= high; low++, high--)
+            {
+                (a[low], a[high]) = (
+                    a[low] + reflection * Complex.Conjugate(a[high]),
+                    a[high] + reflection * Complex.Conjugate(a[low])
+                );
+            }
+
+            error *= 1 - (reflection * Complex.Conjugate(reflection)).Real;
+        }
+
+        return error;
+    }
+
+    /// <summary>
+    /// R[d, e] = Σ_g p_g·exp(−j·2π·f_g·(d − e)) is Toeplitz, so with b[d] = a[Ages − d] and b[0] = 0, Trench's formula
+    /// gives R⁻¹[d, e] = R⁻¹[d − 1, e − 1] + (a[d]·conj(a[e]) − conj(b[d])·b[e])/E.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    private void Invert()
     {
         for (int g = 0; g < Bins; g++)
         {
             _byBin[0, g] = _spectrum[g];
         }
 
-        _byAge.SetRowToProduct(0, _byBin, 0, Tones);
-        for (int lag = 0; lag < Ages; lag++)
+        _correlations.SetRowToProduct(0, _byBin, 0, Tones);
+        Span<Complex> a = stackalloc Complex[Ages];
+        double perError = 1 / PredictionFilter(a);
+        for (int e = 0; e < Ages; e++)
         {
-            Complex correlation = _byAge[0, lag];
-            for (int d = lag; d < Ages; d++)
-            {
-                matrix[d, d - lag] = correlation;
-                matrix[d - lag, d] = Complex.Conjugate(correlation);
-            }
+            (_generators[0, e], _generators[1, e]) = (Complex.Conjugate(a[e]), e == 0 ? 0 : a[Ages - e]);
         }
-    }
 
-    /// <summary>Gauss-Jordan elimination in place. R is positive definite, so it needs no pivoting.</summary>
-    [MethodImpl(Simd.Hot)]
-    private void Invert()
-    {
-        Toeplitz(Inverse);
-        for (int pivot = 0; pivot < Ages; pivot++)
+        Inverse.ClearRow(0);
+        Inverse.AddToRow(0, perError, _generators, 0);
+        for (int d = 1; d < Ages; d++)
         {
-            // A pivot is real but for rounding, and to drop that would let the errors of a pure tone grow.
-            ComplexLane perPivot = LaneMatrix.OnAllLanes(1 / Inverse[pivot, pivot]);
-            Inverse[pivot, pivot] = 1;
-            for (int pack = 0; pack < Inverse.Packs; pack++)
-            {
-                Inverse.SetPack(pivot, pack, Inverse.Pack(pivot, pack) * perPivot);
-            }
-
-            for (int other = 0; other < Ages; other++)
-            {
-                if (other != pivot)
-                {
-                    Complex factor = -Inverse[other, pivot];
-                    Inverse.AddToRow(other, factor, Inverse, pivot);
-                    Inverse[other, pivot] = factor * Inverse[pivot, pivot];
-                }
-            }
+            Inverse.ShiftFromAbove(d);
+            Inverse.AddToRow(d, a[d] * perError, _generators, 0);
+            Inverse.AddToRow(d, Complex.Conjugate(a[Ages - d]) * -perError, _generators, 1);
         }
 
         QuadraticForms(Inverse, _responses);

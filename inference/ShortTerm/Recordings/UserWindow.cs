@@ -191,7 +191,10 @@ internal sealed class UserWindow(int entries)
         }
     }
 
-    /// <summary>Gaussian elimination of the system, which is also given as numbers. The solution replaces the right side.</summary>
+    /// <summary>
+    /// Gaussian elimination of the system, which is also given as numbers. It is symmetric, so only its upper triangle
+    /// is kept up. The solution replaces the right side.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Solve(Span<double> matrix, Span<double> right)
     {
@@ -200,9 +203,9 @@ internal sealed class UserWindow(int entries)
             double perPivot = 1 / matrix[pivot * Ages + pivot];
             for (int below = pivot + 1; below < Ages; below++)
             {
-                double factor = matrix[below * Ages + pivot] * perPivot;
+                double factor = matrix[pivot * Ages + below] * perPivot;
                 right[below] -= factor * right[pivot];
-                for (int pack = pivot / Simd.Width; pack < AgePacks; pack++)
+                for (int pack = below / Simd.Width; pack < AgePacks; pack++)
                 {
                     _system[below * AgePacks + pack] -= _system[pivot * AgePacks + pack] * factor;
                 }

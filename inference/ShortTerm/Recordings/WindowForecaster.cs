@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference.ShortTerm.Recordings;
@@ -8,11 +9,9 @@ namespace PassML.Inference.ShortTerm.Recordings;
 /// </summary>
 /// <param name="shape">The axes of a row.</param>
 /// <param name="predictor">A predictor that has a kernel for pilot rounds.</param>
-/// <param name="shared">Estimates the noise, and is given each row first. Null for a filter of its own.</param>
-internal sealed class WindowForecaster(RowShape shape, Predictor predictor, WienerForecaster? shared = null)
-    : IForecaster
+/// <param name="noise">Estimates the noise, and is given each row first.</param>
+internal sealed class WindowForecaster(RowShape shape, Predictor predictor, WienerForecaster noise) : IForecaster
 {
-    private readonly WienerForecaster _noise = shared ?? new(shape);
     private readonly ChannelForecaster _forecaster = new(new(shape), predictor);
     private readonly Queue<Complex[]> _rows = [];
 
@@ -23,11 +22,6 @@ internal sealed class WindowForecaster(RowShape shape, Predictor predictor, Wien
         Span<double> variances
     )
     {
-        if (shared is null)
-        {
-            _noise.Advance(row, [], [], []);
-        }
-
         _rows.Enqueue(row.ToArray());
         if (_rows.Count > PilotHistory.MostRounds)
         {
@@ -39,27 +33,35 @@ internal sealed class WindowForecaster(RowShape shape, Predictor predictor, Wien
             return;
         }
 
-        double[] deviations = [.. Enumerable.Range(0, shape.Users).Select(k => Math.Sqrt(_noise.NoiseOf(k)))];
+        double[] deviations = [.. Enumerable.Range(0, shape.Users).Select(k => Math.Sqrt(noise.NoiseOf(k)))];
         ChannelForecast forecast = _forecaster.Forecast(HistoryOf(shape, _rows, deviations, [.. ahead]));
-        for (int i = 0; i < forecasts.Length; i++)
-        {
-            double deviation = deviations[shape.UserOf(i)];
-            forecasts[i] = forecast.Channels[i] * deviation;
-            variances[i] = forecast.Variances[i] * deviation * deviation;
-        }
+        forecast.Channels.CopyTo(forecasts);
+        forecast.Variances.CopyTo(variances);
+        shape.Scale(forecasts, deviations);
+        shape.Scale(variances, Array.ConvertAll(deviations, deviation => deviation * deviation));
     }
 
     /// <summary>Rows, oldest first, as the radio's predictors take them. Nobody's place is known, or needed.</summary>
     public static PilotHistory HistoryOf(
         RowShape shape,
-        IEnumerable<Complex[]> rows,
+        IReadOnlyCollection<Complex[]> rows,
         double[] deviations,
         double[] ahead
     ) => new(shape, InUnitsOfNoise(shape, rows, deviations), ahead, Layouts: [], new Position[shape.Users]);
 
     /// <summary>Rows, over the deviation of each user's noise.</summary>
-    public static Complex[] InUnitsOfNoise(RowShape shape, IEnumerable<Complex[]> rows, double[] deviations) =>
-        [.. rows.SelectMany(row => row).Select((entry, i) => entry == 0 ? 0 : entry / deviations[shape.UserOf(i)])];
+    [MethodImpl(Simd.Hot)]
+    public static Complex[] InUnitsOfNoise(RowShape shape, IReadOnlyCollection<Complex[]> rows, double[] deviations)
+    {
+        Complex[] scaled = new Complex[rows.Count * shape.Length];
+        foreach ((int t, Complex[] row) in rows.Index())
+        {
+            row.CopyTo(scaled, t * shape.Length);
+        }
+
+        shape.Scale(scaled, Array.ConvertAll(deviations, deviation => deviation > 0 ? 1 / deviation : 0));
+        return scaled;
+    }
 }
 
 /// <summary>Each user's last received row. The variance s rows ahead is s times its last squared change.</summary>
@@ -79,16 +81,18 @@ internal sealed class HoldForecaster(RowShape shape) : IForecaster
         {
             bool isReceived = shape.PowerOf(k, row) > 0;
             _change[k] = isReceived ? shape.ErrorOf(k, _held, row) / shape.PerUser : _change[k];
-            for (int entry = 0; isReceived && entry < shape.PerUser; entry++)
+            for (int first = k * shape.Antennas; isReceived && first < shape.Length; first += shape.Entries)
             {
-                _held[shape.IndexOf(k, entry)] = row[shape.IndexOf(k, entry)];
+                row.Slice(first, shape.Antennas).CopyTo(_held.AsSpan(first));
             }
         }
 
-        for (int i = 0; i < forecasts.Length; i++)
+        for (int instant = 0; instant < ahead.Length; instant++)
         {
-            forecasts[i] = _held[i % shape.Length];
-            variances[i] = _change[shape.UserOf(i)] * ahead[i / shape.Length];
+            _held.CopyTo(forecasts[(instant * shape.Length)..]);
+            variances.Slice(instant * shape.Length, shape.Length).Fill(ahead[instant]);
         }
+
+        shape.Scale(variances, _change);
     }
 }

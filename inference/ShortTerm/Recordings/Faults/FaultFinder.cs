@@ -13,8 +13,8 @@ internal readonly record struct RowPair(Complex[] Earlier, Complex[] Later);
 /// if it jumps where a channel would glide.
 /// </summary>
 /// <param name="shape">The recording's.</param>
-/// <param name="frequencies">Each subcarrier's, if the recording states them.</param>
-internal sealed class FaultFinder(RowShape shape, double[]? frequencies)
+/// <param name="timings">The ways in which its subcarriers may lie.</param>
+internal sealed class FaultFinder(RowShape shape, TimingOffset[] timings)
 {
     private const int FewestPairs = 16;
 
@@ -30,8 +30,6 @@ internal sealed class FaultFinder(RowShape shape, double[]? frequencies)
     /// <summary>A fault must explain this many times the change that lies along any one direction by chance.</summary>
     private const double OverChance = 6;
 
-    private readonly TimingOffset[] _timings = TimingOffset.Candidates(shape, frequencies);
-
     /// <summary>Returns the faults that were known, or a copy with those that it finds besides.</summary>
     public ReceiverFaults Review(ReceiverFaults known, RowPair[] pairs)
     {
@@ -41,7 +39,7 @@ internal sealed class FaultFinder(RowShape shape, double[]? frequencies)
         }
 
         int[] junk = shape.IsWideband
-            ? [.. JunkSubcarriers.In(pairs, shape, _timings).Union(known.LeftOut).Order()]
+            ? [.. JunkSubcarriers.In(pairs, shape, timings).Union(known.LeftOut).Order()]
             : [];
         ReceiverFaults faults =
             junk.Length > known.LeftOut.Length && junk.Length < shape.Subcarriers
@@ -180,11 +178,10 @@ internal sealed class FaultFinder(RowShape shape, double[]? frequencies)
 
     /// <summary>The first candidate, unless the other leaves clearly less change.</summary>
     private TimingOffset LikeliestTiming(ReceiverFaults faults, RowPair[] pairs) =>
-        _timings.Length == 1
-        || 0.8 * Change(faults with { Timing = _timings[0] }, pairs)
-            < Change(faults with { Timing = _timings[1] }, pairs)
-            ? _timings[0]
-            : _timings[1];
+        timings.Length == 1
+        || 0.8 * Change(faults with { Timing = timings[0] }, pairs) < Change(faults with { Timing = timings[1] }, pairs)
+            ? timings[0]
+            : timings[1];
 
     /// <summary>Whether the antennas turn by the same steps in every row, as tones a quarter of a cycle apart do.</summary>
     /// <param name="phases">[pair][antenna].</param>

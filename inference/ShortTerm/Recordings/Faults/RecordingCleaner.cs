@@ -11,11 +11,17 @@ internal sealed class RecordingCleaner
     /// <summary>Faults are first looked for after this many rows, and then in each run of kept rows.</summary>
     private const int FirstReview = 32;
 
+    // A fault that this many rows have not shown is rare or comes late, so reviews are then this many rows apart.
+    private const int SettledRows = 2048;
+    private const int RareReviews = 8 * UserCleaner.RowsKept;
+
     /// <summary>A user this much weaker than another (12 dB) has too much more noise to share its filter.</summary>
     private const double MostPowerRatio = 16;
 
     private readonly RowShape _shape;
     private readonly bool _isRaw;
+    private readonly SampledFinder _finder;
+    private readonly ReviewLog _log;
     private readonly UserCleaner[] _users;
     private readonly double[] _powerTotals;
     private long _rows;
@@ -23,8 +29,8 @@ internal sealed class RecordingCleaner
     public RecordingCleaner(Recording recording)
     {
         (_shape, _isRaw) = (recording.Shape, recording.IsRaw);
-        FaultFinder finder = new(_shape, recording.Frequencies);
-        _users = [.. Enumerable.Range(0, _shape.Users).Select(_ => new UserCleaner(_shape, finder))];
+        (_finder, _log) = (new(_shape, recording.Frequencies), recording.Reviews);
+        _users = [.. Enumerable.Range(0, _shape.Users).Select(_ => new UserCleaner(_shape))];
         _powerTotals = new double[_shape.Users];
         Findings = new([.. _users.Select(user => user.Faults)])
         {
@@ -78,7 +84,8 @@ internal sealed class RecordingCleaner
             hasChanged |= level == LevelEvent.Step;
         }
 
-        if (++_rows == FirstReview || _rows % UserCleaner.RowsKept == 0)
+        _rows++;
+        if (_rows == FirstReview || _rows % (_rows > SettledRows ? RareReviews : UserCleaner.RowsKept) == 0)
         {
             hasChanged |= Review();
         }
@@ -98,7 +105,9 @@ internal sealed class RecordingCleaner
         bool hasChanged = false;
         foreach ((int k, UserCleaner user) in _users.Index())
         {
-            hasChanged |= user.Review();
+            hasChanged |= user.Review(
+                (known, pairs) => _log.After(_rows, k, known, () => _finder.Review(known, pairs))
+            );
             Findings.Users[k] = user.Faults;
             _powerTotals[k] += user.RecentPower;
         }

@@ -7,7 +7,7 @@ namespace PassML.Inference.ShortTerm.Recordings.Faults;
 /// Takes a receiver's faults out of one user's rows, [subcarrier, antenna], from the past alone. It keeps the last rows
 /// as they came, looks for faults in them now and then, and can clean them anew once it knows more.
 /// </summary>
-internal sealed class UserCleaner(RowShape shape, FaultFinder finder)
+internal sealed class UserCleaner(RowShape shape)
 {
     public const int RowsKept = 64;
 
@@ -67,7 +67,8 @@ internal sealed class UserCleaner(RowShape shape, FaultFinder finder)
     }
 
     /// <summary>Looks for faults and for an early outlier, and returns whether the kept rows are now to be cleaned anew.</summary>
-    public bool Review()
+    /// <param name="find">Gives the faults, from those that are known and the kept rows.</param>
+    public bool Review(Func<ReceiverFaults, RowPair[], ReceiverFaults> find)
     {
         // The first rows had none before them to be judged by.
         double[] loudest = [.. _peaks.OrderDescending().Take(2)];
@@ -86,7 +87,7 @@ internal sealed class UserCleaner(RowShape shape, FaultFinder finder)
             select new RowPair(_rows[t - 1]!, _rows[t]!),
         ];
         ReceiverFaults known = Faults;
-        Faults = finder.Review(known, pairs);
+        Faults = find(known, pairs);
         for (int t = 0; Faults.LeftOut != known.LeftOut && t < _rows.Count; t++)
         {
             _peaks[t] = _peaks[t] > 0 ? Peak(Faults.WithoutJunk(_rows[t]!)) : 0;
