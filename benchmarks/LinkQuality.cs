@@ -24,7 +24,7 @@ internal static class LinkQuality
                     WithReport = false,
                 };
                 var results = run.Run(new Stages(CancellationToken.None)).Json;
-                double interval95 = 1.98 * (double)results["objectiveStandardError"]!; // Student's, for 120 bursts
+                double interval95 = (double)results["geometricMeanRateInterval95"]!;
                 return $"{(double)results["geometricMeanRate"]!:F2} ± {interval95:F2}";
             }
 

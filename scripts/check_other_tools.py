@@ -8,12 +8,14 @@ offer for converting a format that they do not read. The line for torch.save is 
 
 import bz2
 import importlib.util
+import io
 import json
 import lzma
 import os
 import subprocess
 import sys
 import tempfile
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -103,6 +105,13 @@ def converted(path: str, *command: object) -> str:
     return str(made)
 
 
+def zipped(name: str, content: bytes) -> bytes:
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as entries:
+        entries.writestr(name, content)
+    return archive.getvalue()
+
+
 def check_advice(passml: str) -> None:
     def figures(room: str, file: str, content: bytes) -> Any:
         Path(file).write_bytes(content)
@@ -118,12 +127,16 @@ def check_advice(passml: str) -> None:
         ("room.json", "frame.pkl", Path("frame.pickle").read_bytes(), 6.3160),
         ("room.json", "a.csv.bz2", bz2.compress(text), 6.3160),
         ("room.json", "b.csv.xz", lzma.compress(text), 6.3160),
+        ("room.json", "c.zip", zipped("my walk.csv", text), 6.3160),
     ]:
         assert abs(figures(room, file, content)["meanSumRate"] - rate) < 1e-4, file
 
     # The further node has 1.9 m to go at 1 m/s, and the track goes 1.1 m north in each second.
     assert figures("room.json", "ns2.txt", (CASES / "t15.txt").read_bytes())["drops"] == 20
     assert numpy.allclose(pandas.read_csv("ns2.txt.csv").sort_values(["time", "user"])["x"][-2:], [3.342, 6.153])
+    ns3 = "now=+0ns node=0 pos=1:2:0 vel=1:0:0\nnow=+2e+09ns node=0 pos=3:2:0 vel=0:0:0\n"
+    assert figures("room1.json", "ns3.txt", ns3.encode())["drops"] == 21
+    assert numpy.allclose(pandas.read_csv("ns3.txt.csv")["x"], numpy.linspace(1, 3, 21))
     figures("room1.json", "walk.gpx", (CASES / "t16.gpx").read_bytes())
     assert numpy.allclose(numpy.diff(pandas.read_csv("walk.gpx.csv")["y"]), 1.1132, atol=1e-3)
 

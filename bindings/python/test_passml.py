@@ -112,6 +112,13 @@ class AgainstTheCommandLine(unittest.TestCase):
         self.assertEqual(h.shape, variances.shape)
         self.assertRaisesRegex(ValueError, "too short", passml.forecast, h[:30])
 
+    def test_a_recording_s_faults_are_taken_out_unless_it_is_raw(self):
+        h = np.load(ROOT / "tests/Data/cases/recordings/r01-timing.npz")["channels"]
+        np.savez("recording.npz", channels=h)
+        with self.assertWarnsRegex(UserWarning, "timing offset"):
+            self.assert_close(self.written("predict", "recording.npz"), passml.forecast(h)[0])
+        self.assert_close(self.written("predict", "recording.npz", "--raw"), passml.forecast(h, raw=True)[0])
+
     def test_channels_and_every_precoder(self):
         for name in "warehouse", "crowd":
             np.save("users.npy", passml.drops(shipped(name), 300))

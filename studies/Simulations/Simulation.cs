@@ -211,6 +211,9 @@ public sealed record Simulation(Scenario Scenario, string Folder)
 
     private Controller CreateController(Watch watch)
     {
+        Controller? replay = Layouts is null
+            ? null
+            : new ReplayController(Scenario, Layouts, Users(SimulatedRun.CountSteps(Scenario, Steps)));
         if (Scenario.Pilots is { Duration: 0 })
         {
             Notices.Raise(
@@ -218,15 +221,13 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             );
         }
 
-        if (Layouts is not null)
-        {
-            return new ReplayController(Scenario, Layouts, Users(SimulatedRun.CountSteps(Scenario, Steps)));
-        }
-
         WarnOfSearchedSteps(SearchesAhead, "the controller's layout");
-        return Layout is { } own
-            ? Inference.Controller.Holding(Scenario, own)
-            : Create(Controller, Scenario, Options, watch);
+        return replay
+            ?? (
+                Layout is { } own
+                    ? Inference.Controller.Holding(Scenario, own)
+                    : Create(Controller, Scenario, Options, watch)
+            );
     }
 
     /// <summary>A search sees four fifths of a trace, and a run over time cannot leave those out.</summary>

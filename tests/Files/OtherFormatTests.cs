@@ -24,6 +24,8 @@ public class OtherFormatTests : InFolder
     [InlineData("t11.h5:walk/block0_values", "pandas")]
     [InlineData("t15.txt", "ns-2")]
     [InlineData("t16.gpx", "GPX")]
+    [InlineData("people.zip", "zip archive")]
+    [InlineData("ns3-trace.txt", "ns-3")]
     [InlineData("s07.pt", "torch.save")]
     public void It_is_named(string users, string format) =>
         Evaluate("room", $"{Cases}/{users}").AssertBadInput(format, "convert it with");

@@ -201,7 +201,7 @@ public class PerDropTests : InFolder
         Place("--spread", "1").AssertBadInput("--spread", "needs --per-drop");
         Place("--method", "learned").AssertBadInput("needs --per-drop");
         Place("--per-drop", "--method", "ssca").AssertBadInput("one fixed layout");
-        Place("--per-drop", "--placer", Repo("models/kdl.onnx")).AssertBadInput("wrong model");
+        Place("--per-drop", "--method", "learned", "--placer", Repo("models/kdl.onnx")).AssertBadInput("wrong model");
     }
 
     [Fact]

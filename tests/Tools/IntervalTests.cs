@@ -91,7 +91,7 @@ public class IntervalTests : InFolder
     public void A_report_says_once_whether_motors_pay_and_names_no_other_method()
     {
         Scenario scenario = Sounded() with { Pilots = null, Modem = new(2, 20), Motion = new(0.1, 1, 1) };
-        Outcome run = Simulate(Write("room.json", scenario.ToJson()), "--steps 200 --effort 0.01");
+        Outcome run = Simulate(Write("room.json", scenario.ToJson()), "--steps 600 --effort 0.01");
         JsonNode motors = run.Json["motors"];
         JsonNode own = run.Json["hardware"]["points"]
             .AsArray()
@@ -119,8 +119,8 @@ public class IntervalTests : InFolder
             Passml("sweep", sweep, "--out", Folder).Succeeded().Errors
         );
         string[] rows = File.ReadAllLines(In("results.csv"));
-        Assert.EndsWith(",pilots,12,3", rows[1]);
-        Assert.EndsWith(",known channel,3,3", rows[2]);
+        Assert.Contains(",pilots,12,3,learned,", rows[1]);
+        Assert.Contains(",known channel,3,3,,", rows[2]);
         Assert.Contains("3 elements, 3 radio chains; known channel", File.ReadAllText(In("sweep.svg")));
     }
 

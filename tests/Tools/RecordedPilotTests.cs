@@ -9,7 +9,7 @@ public class RecordedPilotTests : InFolder
     private static readonly string Cases = Repo("tests/Data/cases/radio");
 
     [Theory]
-    [InlineData("p01.npz", 11.6667, "heights of its own")]
+    [InlineData("p01.npz", 11.6667, "")]
     [InlineData("p04.npz --axes drop,user,waveguide,round", 11.6667, "")]
     [InlineData("p04.npz:pilots --axes moment,user,antenna,time", 11.6667, "")]
     [InlineData("p04b.npz", 11.1174, "")]

@@ -25,6 +25,10 @@ public class RecordingTests : InFolder
         ];
     }
 
+    private static int NodesIn(Onnx.GraphProto graph) =>
+        graph.Node.Count
+        + graph.Node.SelectMany(node => node.Attribute).Sum(part => part.G is null ? 0 : NodesIn(part.G));
+
     private string Save(string name, Complex[][] rows)
     {
         ChannelBatch channels = new(rows.Length, 4, 4);
@@ -177,7 +181,7 @@ public class RecordingTests : InFolder
     public void The_exported_forecaster_is_small_and_equals_wiener(bool isCoherent)
     {
         File.WriteAllBytes(In("forecaster.onnx"), ForecasterGraph.Export(isCoherent));
-        Assert.InRange(OnnxFile.Parse(File.ReadAllBytes(In("forecaster.onnx")), "").Graph.Node.Count, 1, 999);
+        Assert.InRange(NodesIn(OnnxFile.Parse(File.ReadAllBytes(In("forecaster.onnx")), "").Graph), 1, 999);
 
         // In a radio's units, with a lost row now and then.
         Complex[][] rows =
@@ -205,8 +209,16 @@ public class RecordingTests : InFolder
         Complex[] Forecast(Predictor predictor) =>
             [.. Served(predictor, moments).Decisions.SelectMany(decision => decision.Forecast.Channels)];
 
-        Assert.Equal(Forecast(Predictor.Hold), Forecast(Predictor.Own("mine", _ => new LastRow(1))), (a, b) =>
-            (a - b).Magnitude < 1e-12
+        // A forecast is defined up to a phase for each user.
+        RowShape shape = moments[0].Cell.Shape;
+        Assert.All(
+            Forecast(Predictor.Hold)
+                .Chunk(shape.Length)
+                .Zip(Forecast(Predictor.Own("mine", _ => new LastRow(1))).Chunk(shape.Length)),
+            rows =>
+                Assert.All(Enumerable.Range(0, shape.Users), k =>
+                    Assert.InRange(shape.ErrorOf(k, rows.First, rows.Second), 0, 1e-9 * shape.PowerOf(k, rows.First))
+                )
         );
         Assert.Contains(
             "not finite",

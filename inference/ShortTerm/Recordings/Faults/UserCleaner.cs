@@ -17,6 +17,9 @@ internal sealed class UserCleaner(RowShape shape)
     /// <summary>With gain jumps, forecasts are at the median amplitude of this many rows.</summary>
     private const int RowsOfLevel = 9;
 
+    /// <summary>Fewer entries than this may all be in a fade, so they say nothing of the usual level.</summary>
+    private const int FewestToJudge = 8;
+
     private readonly List<Complex[]?> _rows = []; // null where lost
     private readonly List<double> _peaks = []; // of those, without junk; 0 where lost or in doubt
     private readonly Queue<double> _amplitudes = [];
@@ -40,9 +43,10 @@ internal sealed class UserCleaner(RowShape shape)
         double[] usual = [.. _peaks.Where(earlier => earlier > 0)];
 
         // A row is in doubt if it is 10 dB beyond all recent ones. Few entries fade by more, and few rows show less.
-        double margin = shape.PerUser == 1 || usual.Length < 8 ? 100 : 10;
-        bool isLoud = usual is not [] && peak > margin * usual.Max();
-        bool isQuiet = usual is not [] && peak > 0 && peak * margin < usual.Min();
+        double margin = shape.PerUser == 1 || usual.Length < FewestToJudge ? 100 : 10;
+        bool canTell = usual.Length * shape.PerUser >= FewestToJudge;
+        bool isLoud = canTell && peak > margin * usual.Max();
+        bool isQuiet = canTell && peak > 0 && peak * margin < usual.Min();
         if (peak > 0 && _doubted.Rows > 0 && !(_doubted.AreLoud ? isLoud : isQuiet))
         {
             EndDoubt(keepsRows: !_doubted.AreLoud);
