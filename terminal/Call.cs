@@ -71,8 +71,8 @@ public sealed class Call(ParseResult parsed, TextWriter output, TextWriter error
     }
 
     /// <summary>
-    /// Where <paramref name="applies"/>, warns that these options change nothing. It is for a seed or an amount of work,
-    /// which scripts give to every run alike, and whose result is still the one that was asked for.
+    /// Where <paramref name="applies"/>, warns that these options change nothing. It is for a seed or an amount of
+    /// work, which scripts give to every run alike, and whose result is still the one that was asked for.
     /// </summary>
     public void WarnOfNoEffect(bool applies, string cause, params Option[] options)
     {

@@ -113,7 +113,9 @@ public static class PassExtensions
     public static IDataView LoadRecording(this DataOperationsCatalog catalog, ChannelFile file) =>
         catalog.LoadRecording(file, isRaw: false);
 
-    /// <summary>The same, perhaps with the rows as they are. Otherwise a receiver's faults are found and taken out.</summary>
+    /// <summary>
+    /// The same, perhaps with the rows as they are. Otherwise a receiver's faults are found and taken out.
+    /// </summary>
     /// <exception cref="InputException">The file is not a usable recording.</exception>
     public static IDataView LoadRecording(this DataOperationsCatalog catalog, ChannelFile file, bool isRaw)
     {

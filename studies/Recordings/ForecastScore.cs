@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace PassML.Studies;
 
 /// <summary>One predictor's normalised mean squared error (NMSE) at one horizon, against the rows themselves.</summary>

@@ -38,7 +38,9 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
     /// </summary>
     public string? Forecasts { get; init; }
 
-    /// <summary>Whether rows are taken as they are. Otherwise a receiver's faults are looked for, and allowed for.</summary>
+    /// <summary>
+    /// Whether rows are taken as they are. Otherwise a receiver's faults are looked for, and allowed for.
+    /// </summary>
     public bool IsRaw { get; init; }
 
     /// <summary>0 for every core.</summary>
@@ -99,7 +101,9 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
         );
         using OutputSet outputs = new();
         Table[] tables = variances is null ? [forecasts] : [forecasts, variances.Table];
-        bool keepsAxes = recording.Stored is not null && TableWriter.Extension(Path) != ".csv"; // a CSV file names its own
+
+        // A CSV file names its axes itself.
+        bool keepsAxes = recording.Stored is not null && TableWriter.Extension(Path) != ".csv";
         outputs.Add([TableWriter.Prepare(Path, keepsAxes ? [.. tables.Select(recording.Stored!.Arrange)] : tables)]);
         if (table.ScoredRows < 2)
         {
@@ -204,13 +208,14 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
         ]);
 
         string spacing = recording.Stamps is { } stamps ? $"{stamps.Interval:G4} apart" : "taken as evenly spaced";
+        string whose = faults.Groups.Length > 1 ? "strongest users' " : "";
         string?[] sentences =
         [
             $"Read {Describe(recording)}, {spacing}.",
             missing + table.Lost > 0
                 ? $"{missing} rows are missing by their times, and {table.Lost} of the users' rows are zeros or NaN."
                 : null,
-            $"The noise is estimated at {noiseDb:F1} dB of the {(faults.Groups.Length > 1 ? "strongest users' " : "")}power; it is part of each NMSE, "
+            $"The noise is estimated at {noiseDb:F1} dB of the {whose}power; it is part of each NMSE, "
                 + $"which is on the second half, {Names.Counted(Ahead, "row")} ahead.",
             table.At(0).IsTooShort ? "The errors change too slowly for so few rows, so the intervals are rough." : null,
             Forecasts is null

@@ -38,10 +38,14 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     /// <summary>A layout of one's own to hold throughout, in place of a controller.</summary>
     public Layout? Layout { get; init; }
 
-    /// <summary>A layout of one's own for each step, in place of a controller. The motors must be able to follow.</summary>
+    /// <summary>
+    /// A layout of one's own for each step, in place of a controller. The motors must be able to follow.
+    /// </summary>
     public LayoutsFile? Layouts { get; init; }
 
-    /// <summary>The words after "passml" of the command that makes it again, but for --out. The report shows them.</summary>
+    /// <summary>
+    /// The words after "passml" of the command that makes it again, but for --out. The report shows them.
+    /// </summary>
     public IReadOnlyList<string> Arguments { get; init; } = [];
 
     /// <summary>Null is all of <see cref="Layouts"/>, a whole trace, or <see cref="UsualSteps"/>.</summary>
@@ -236,8 +240,8 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         if (applies && Scenario.Users.Distribution is TraceUsers trace)
         {
             Notices.Raise(
-                $"{trace.File}: {layout} is searched on the steps of this trace that are then scored, which flatters it; "
-                    + "for a fair figure, place it on one recording and run that layout on another"
+                $"{trace.File}: {layout} is searched on the steps of this trace that are then scored, "
+                    + "which flatters it; for a fair figure, place it on one recording and run that layout on another"
             );
         }
     }

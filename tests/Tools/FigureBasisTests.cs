@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace PassML.Tests;
 
-/// <summary>A figure says what it rests on: its interval, its length, its unit, and the steps that it was searched on.</summary>
+/// <summary>
+/// A figure says what it rests on: its interval, its length, its unit, and the steps that it was searched on.
+/// </summary>
 public class FigureBasisTests : InFolder
 {
     private static readonly string Cases = Repo("tests/Data/cases/link");

@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using PassML.Trainers;
 
 namespace PassML.Tests;
 

@@ -149,7 +149,9 @@ internal sealed class ForecasterGraph
         return [forecast, variance, spectrum.Floor(LeastPower), power, y, covariance, errors];
     }
 
-    /// <summary>The window a row later, with nothing at age 0. A user's first row stands at all the other ages.</summary>
+    /// <summary>
+    /// The window a row later, with nothing at age 0. A user's first row stands at all the other ages.
+    /// </summary>
     private GraphValue Older(GraphValue isNew)
     {
         GraphValue shift = _rows.Table(

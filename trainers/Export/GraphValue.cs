@@ -56,7 +56,9 @@ internal sealed record GraphValue(OnnxGraph Graph, string Name)
     /// <summary>A length of 0 keeps that axis, and −1 takes what is left.</summary>
     public GraphValue Reshaped(params long[] shape) => With("Reshape", shape);
 
-    /// <summary>With the last of so many axes split in two, of which the second has a length that the graph is given.</summary>
+    /// <summary>
+    /// With the last of so many axes split in two, of which the second has a length that the graph is given.
+    /// </summary>
     public GraphValue WithLastAxisSplit(int rank, GraphValue length)
     {
         string whole = Graph.Node(

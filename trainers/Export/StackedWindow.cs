@@ -1,8 +1,8 @@
 namespace PassML.Trainers;
 
 /// <summary>
-/// The algebra of a window of rows in an ONNX graph, which has no complex numbers. A window is [..., stacked age, entry],
-/// with its real parts above its imaginary ones, and a Hermitian matrix M is [[Re M, −Im M], [Im M, Re M]].
+/// The algebra of a window of rows in an ONNX graph, which has no complex numbers. A window is [..., stacked age,
+/// entry], with its real parts above its imaginary ones, and a Hermitian matrix M is [[Re M, −Im M], [Im M, Re M]].
 /// </summary>
 /// <param name="graph">Any value of the graph.</param>
 /// <param name="ages">The rows in a window.</param>
@@ -35,7 +35,9 @@ internal sealed class StackedWindow(GraphValue graph, int ages, double[] frequen
         return y.Times(Transposed(y)) + rotated.Times(Transposed(rotated));
     }
 
-    /// <summary>[Re Q | −Im(Q)·1] with Q[d, e] = R⁻¹[d, e]·conj(Gram[d, e]): the system of a Newton step on the phases.</summary>
+    /// <summary>
+    /// [Re Q | −Im(Q)·1] with Q[d, e] = R⁻¹[d, e]·conj(Gram[d, e]): the system of a Newton step on the phases.
+    /// </summary>
     public GraphValue PhaseSystem(GraphValue y, GraphValue inverse)
     {
         GraphValue gram = Gram(y).Part(axis: -1, 0, ages);

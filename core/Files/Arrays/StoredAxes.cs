@@ -58,7 +58,7 @@ internal sealed record StoredAxes(string[] Names, long[] Lengths)
         ScenarioRules.Require(
             table.Count * table.Width <= Limits.ValuesInMemory,
             table.Kind.Name,
-            $"are over the limit of {Limits.ValuesInMemory} numbers for an order with time not first; save the input with time first"
+            $"are over the limit of {Limits.ValuesInMemory} numbers for this order; save the input with time first"
         );
         (double[] all, int done) = (new double[table.Count * table.Width], 0);
         foreach (ReadOnlyMemory<double> chunk in table.Chunks)

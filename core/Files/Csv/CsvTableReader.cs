@@ -81,7 +81,9 @@ internal sealed class CsvTableReader : TableReader, IPositionSamples
         );
     }
 
-    /// <summary>Each drop's label, counted in the labels' smallest step from the first; null unless they are numbers.</summary>
+    /// <summary>
+    /// Each drop's label, counted in the labels' smallest step from the first; null unless they are numbers.
+    /// </summary>
     public long[]? Frames()
     {
         if (_recordings is not null || _axes[0].Numbers is not [var first, _, ..] numbers)

@@ -8,7 +8,9 @@ namespace PassML.Core;
 /// </summary>
 internal static class PartialFiles
 {
-    /// <summary>Another machine's process cannot be asked, so its file goes once it has not changed for this long.</summary>
+    /// <summary>
+    /// Another machine's process cannot be asked, so its file goes once it has not changed for this long.
+    /// </summary>
     private static readonly TimeSpan LongestPause = TimeSpan.FromDays(7);
 
     private static readonly string Machine = Hash.Of(Environment.MachineName)[..8];

@@ -52,7 +52,9 @@ internal sealed class TimedTrace
 
     public int People => _tracks.Length;
 
-    /// <summary>How many times someone is missing from snapshots so briefly that <see cref="Resample(double)"/> fills in.</summary>
+    /// <summary>
+    /// How many times someone is missing from snapshots so briefly that <see cref="Resample(double)"/> fills in.
+    /// </summary>
     public int ShortGaps =>
         HasOwnClocks
             ? 0

@@ -3,7 +3,9 @@ namespace PassML.Inference.LongTerm.Control;
 /// <summary>Moves the antennas through a given layout for each step, whatever the users do.</summary>
 internal sealed class ReplayController : Controller
 {
-    /// <summary>By how much, in metres, a move may exceed the motors' reach: single precision in a large room.</summary>
+    /// <summary>
+    /// By how much, in metres, a move may exceed the motors' reach: single precision in a large room.
+    /// </summary>
     private const double Rounding = 1e-5;
 
     private readonly List<Layout> _layouts = [];

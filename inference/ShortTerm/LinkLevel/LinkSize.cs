@@ -5,7 +5,9 @@ namespace PassML.Inference.ShortTerm.LinkLevel;
 /// <summary>The largest link that is run. Beyond it, one burst takes gigabytes or many minutes.</summary>
 internal static class LinkSize
 {
-    /// <summary>Of H over the band, with feedback. A burst holds over 200 such channels, for rounds and instants.</summary>
+    /// <summary>
+    /// Of H over the band, with feedback. A burst holds over 200 such channels, for rounds and instants.
+    /// </summary>
     private const int MostEntries = 1 << 16;
 
     /// <summary>Of <see cref="WorkOfBurst"/>, which is then about a minute on one core.</summary>
@@ -44,7 +46,9 @@ internal static class LinkSize
             : null;
     }
 
-    /// <summary>For each of m streams the scheduler tries K users, at m²·N a try, on every subcarrier and round.</summary>
+    /// <summary>
+    /// For each of m streams the scheduler tries K users, at m²·N a try, on every subcarrier and round.
+    /// </summary>
     private static double WorkOfBurst(RowShape shape, int rounds) =>
         (double)rounds * shape.Length * Math.Pow(Math.Min(shape.Users, shape.Antennas), 3);
 }

@@ -46,7 +46,9 @@ internal sealed unsafe class ChannelForecaster : IDisposable
     }
 
     /// <param name="moment">What is known.</param>
-    /// <param name="follows">Whether it is one round after the last moment, so that a forecaster's memory holds.</param>
+    /// <param name="follows">
+    /// Whether it is one round after the last moment, so that a forecaster's memory holds.
+    /// </param>
     public ChannelForecast Forecast(PilotHistory moment, bool follows = false)
     {
         if (_kernel is not null)

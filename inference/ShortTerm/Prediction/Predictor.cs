@@ -1,4 +1,3 @@
-using System.Numerics;
 using PassML.Inference.Onnx;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Classical;
@@ -13,7 +12,9 @@ namespace PassML.Inference;
 /// </summary>
 public sealed class Predictor
 {
-    /// <summary>With the window and a burst's uncounted rounds, a forecaster has had 90 rows when it is first scored.</summary>
+    /// <summary>
+    /// With the window and a burst's uncounted rounds, a forecaster has had 90 rows when it is first scored.
+    /// </summary>
     private const int RoundsToSettle = 64;
 
     private Predictor(string name) => Name = name;
@@ -69,12 +70,16 @@ public sealed class Predictor
     /// </summary>
     internal int SettlingRounds { get; private init; }
 
-    /// <summary>Whether its forecaster learns one spectrum and one noise for all users, and takes any number of them.</summary>
+    /// <summary>
+    /// Whether its forecaster learns one spectrum and one noise for all users, and takes any number of them.
+    /// </summary>
     internal bool SharesStatistics { get; private init; }
 
     private bool HasNetwork { get; init; }
 
-    /// <summary>Makes its kernel for a window of pilot rounds. One of one's own has none, and runs as a forecaster.</summary>
+    /// <summary>
+    /// Makes its kernel for a window of pilot rounds. One of one's own has none, and runs as a forecaster.
+    /// </summary>
     private Func<PilotSeries, PredictorKernel>? Kernel { get; init; }
 
     /// <summary>Makes its forecaster for a recording. The default runs its kernel on the last rows.</summary>

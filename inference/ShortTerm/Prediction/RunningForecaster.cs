@@ -113,7 +113,9 @@ internal sealed class RunningForecaster(CellConfig cell, IForecaster forecaster)
         }
     }
 
-    /// <summary>A forecaster does not know that its newest rows were its own forecasts, so their age is counted here.</summary>
+    /// <summary>
+    /// A forecaster does not know that its newest rows were its own forecasts, so their age is counted here.
+    /// </summary>
     private void AllowForLostRounds(PilotHistory moment, double[] ahead, RowForecast forecast)
     {
         int rounds = Math.Min(moment.Rounds, PilotHistory.MostRounds);

@@ -8,7 +8,7 @@ namespace PassML.Inference.ShortTerm.Recordings;
 /// window suits tones that come and go, and holding suits a channel that stands still. The forecast is their mean,
 /// with weights ∝ (recent squared error)^−Sharpness.
 /// </summary>
-internal sealed class BlendedForecaster : IForecaster
+internal sealed class BlendedForecaster : IForecaster, IDisposable
 {
     // The experts, by their place in each list.
     private const int Wiener = 0;
@@ -77,7 +77,11 @@ internal sealed class BlendedForecaster : IForecaster
         _rows++;
     }
 
-    /// <summary>Each expert's share. One user's errors are noisy, so the mean over all users is added to them.</summary>
+    public void Dispose() => _network.Dispose();
+
+    /// <summary>
+    /// Each expert's share. One user's errors are noisy, so the mean over all users is added to them.
+    /// </summary>
     private static void SharesOf(double[] own, ReadOnlySpan<double> usual, Span<double> shares)
     {
         double least = double.MaxValue;

@@ -142,7 +142,9 @@ public interface IForecaster
     /// <param name="row">The measured channel, with zeros for a user whose pilot was lost.</param>
     /// <param name="ahead">The times to forecast, in intervals after this row. There may be none.</param>
     /// <param name="forecasts">Receives a row for each of those.</param>
-    /// <param name="variances">Receives their errors' variances. If it leaves them all zero, PassML estimates them.</param>
+    /// <param name="variances">
+    /// Receives their errors' variances. If it leaves them all zero, PassML estimates them.
+    /// </param>
     void Advance(
         ReadOnlySpan<Complex> row,
         ReadOnlySpan<double> ahead,

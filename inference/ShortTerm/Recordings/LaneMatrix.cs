@@ -53,7 +53,9 @@ internal sealed class LaneMatrix(int rows, int columns)
         _im.AsSpan(row * _stride, _stride).Clear();
     }
 
-    /// <summary>Moves each entry one row down and one column right. The first row and column are left to be written.</summary>
+    /// <summary>
+    /// Moves each entry one row down and one column right. The first row and column are left to be written.
+    /// </summary>
     public void ShiftDiagonally()
     {
         _re.AsSpan(..^(_stride + 1)).CopyTo(_re.AsSpan(_stride + 1));
@@ -71,7 +73,9 @@ internal sealed class LaneMatrix(int rows, int columns)
         }
     }
 
-    /// <summary>Sets a row to Σ_i weights[weightsRow, i]·(row i of the source). It must have an even number of packs.</summary>
+    /// <summary>
+    /// Sets a row to Σ_i weights[weightsRow, i]·(row i of the source). It must have an even number of packs.
+    /// </summary>
     [MethodImpl(Hot)]
     public unsafe void SetRowToProduct(int row, LaneMatrix weights, int weightsRow, LaneMatrix source)
     {

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Numerics;
 using PassML.Inference.ShortTerm.Recordings.Faults;
 
@@ -106,8 +107,10 @@ internal sealed record Recording(RowShape Shape, long Count, IEnumerable<Complex
         if (Stamps is { Tick: { } tick })
         {
             Notices.Raise(
-                FormattableString.Invariant(
-                    $"{subject}: its times are coarse, in ticks of {tick:G3}, so rows are taken as evenly spaced, {Stamps.Interval:G4} apart, but for longer gaps"
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"{subject}: its times are coarse, in ticks of {tick:G3}, "
+                        + $"so rows are taken as evenly spaced, {Stamps.Interval:G4} apart, but for longer gaps"
                 )
             );
         }

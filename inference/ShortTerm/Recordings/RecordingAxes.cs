@@ -16,7 +16,9 @@ internal static class RecordingAxes
     public static long[] LengthsOf(ArrayVariable array) =>
         array is { IsComplex: false, Shape: [_, _, .., 2] } ? array.Shape[..^1] : array.Shape;
 
-    /// <summary>The order to read an array in, or null for the standard one. Whatever is guessed is said aloud.</summary>
+    /// <summary>
+    /// The order to read an array in, or null for the standard one. Whatever is guessed is said aloud.
+    /// </summary>
     /// <param name="array">The channels.</param>
     /// <param name="stamps">The length of the file's array of times, if it has one.</param>
     /// <param name="file">For messages.</param>
@@ -62,7 +64,8 @@ internal static class RecordingAxes
             }
 
             Notices.Raise(
-                $"{file}: {array} is read with time first, though another axis is long enough to be time; state it with {choices}"
+                $"{file}: {array} is read with time first, though another axis is long enough to be time; "
+                    + $"state it with {choices}"
             );
         }
 
@@ -74,14 +77,17 @@ internal static class RecordingAxes
         if (lengths is [_, > 1])
         {
             Notices.Raise(
-                $"{file}: {array} is read as one user's time,antenna; --axes time,subcarrier or time,user states another meaning"
+                $"{file}: {array} is read as one user's time,antenna; "
+                    + "--axes time,subcarrier or time,user states another meaning"
             );
         }
 
         return string.Join(',', usual);
     }
 
-    /// <summary>The other axes keep their usual order, and one that is too long for antennas is taken as subcarriers.</summary>
+    /// <summary>
+    /// The other axes keep their usual order, and one that is too long for antennas is taken as subcarriers.
+    /// </summary>
     private static string OrderWithTimeAt(int axis, long[] lengths)
     {
         List<string> names = [.. Usual[lengths.Length - 1][1..]];

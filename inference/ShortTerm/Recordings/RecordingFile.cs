@@ -61,7 +61,9 @@ internal static class RecordingFile
         };
     }
 
-    /// <summary>The array that will be read: the one of that name, or else the largest. A text table has none.</summary>
+    /// <summary>
+    /// The array that will be read: the one of that name, or else the largest. A text table has none.
+    /// </summary>
     private static ArrayVariable? ArrayOf(ChannelFile file, string name)
     {
         (string path, string? stated) = TableReader.Split(file.Path);
@@ -123,7 +125,9 @@ internal static class RecordingFile
     private static ArrayVariable? Find(ArrayFile? arrays, string name) =>
         arrays?.Variables.Find(array => name.Equals(array.Name, StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>An array with a number for each of some things, as it streams; null if the file has none of that name.</summary>
+    /// <summary>
+    /// An array with a number for each of some things, as it streams; null if the file has none of that name.
+    /// </summary>
     private static IEnumerable<double>? Numbers(string path, string name, long count, string things)
     {
         IEnumerable<double> Read()

@@ -169,7 +169,9 @@ internal static class RecordingRun
         }
     }
 
-    /// <summary>Gives new forecasters earlier rows. They forecast from the last few, to learn their own errors.</summary>
+    /// <summary>
+    /// Gives new forecasters earlier rows. They forecast from the last few, to learn their own errors.
+    /// </summary>
     private static void Replay(ForecasterPanel panel, Complex[][] rows, int[] horizons)
     {
         const int RowsForecast = 16;

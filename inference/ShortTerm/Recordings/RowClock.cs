@@ -26,7 +26,9 @@ internal sealed class RowClock
 
     public double Interval { get; }
 
-    /// <summary>The stamps' resolution, if it is too coarse to show that rows are evenly spaced; otherwise null.</summary>
+    /// <summary>
+    /// The stamps' resolution, if it is too coarse to show that rows are evenly spaced; otherwise null.
+    /// </summary>
     public double? Tick { get; }
 
     public IEnumerable<double> Times()

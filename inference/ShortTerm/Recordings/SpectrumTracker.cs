@@ -97,7 +97,9 @@ internal sealed class SpectrumTracker
         Invert();
     }
 
-    /// <summary>Writes the Wiener filter w = R⁻¹c for the forecast wᴴy, and returns its error's variance at unit power.</summary>
+    /// <summary>
+    /// Writes the Wiener filter w = R⁻¹c for the forecast wᴴy, and returns its error's variance at unit power.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public double Filter(double ahead, Span<Complex> taps)
     {

@@ -7,8 +7,8 @@ using static PassML.Inference.ShortTerm.Recordings.SpectrumTracker;
 namespace PassML.Inference.ShortTerm.Recordings;
 
 /// <summary>
-/// One user's last rows y, each rotated by the common phase that makes them likeliest together. Rows are stored once, as
-/// they came, and only their rotations and their Gram matrix change, so a row's work grows as its entries do.
+/// One user's last rows y, each rotated by the common phase that makes them likeliest together. Rows are stored once,
+/// as they came, and only their rotations and their Gram matrix change, so a row's work grows as its entries do.
 /// </summary>
 internal sealed class UserWindow(int entries)
 {
@@ -35,7 +35,9 @@ internal sealed class UserWindow(int entries)
     /// <summary>Σ y·yᴴ over the entries, [age, age].</summary>
     public LaneMatrix Gram { get; } = new(Ages, Ages);
 
-    /// <summary>The last received row's squared distance from the filter's forecast of it, and from the row before.</summary>
+    /// <summary>
+    /// The last received row's squared distance from the filter's forecast of it, and from the row before.
+    /// </summary>
     public (double Filter, double Hold) Errors { get; private set; }
 
     /// <summary>Takes in a row, and returns whether it was received. A lost one is replaced by its forecast.</summary>
@@ -153,7 +155,9 @@ internal sealed class UserWindow(int entries)
         }
     }
 
-    /// <summary>One Newton step, θ = −(Re Q + ridge·I)⁻¹ Im(Q)·1 with Q[d, e] = R⁻¹[d, e]·conj(Gram[d, e])/power.</summary>
+    /// <summary>
+    /// One Newton step, θ = −(Re Q + ridge·I)⁻¹ Im(Q)·1 with Q[d, e] = R⁻¹[d, e]·conj(Gram[d, e])/power.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void TakeOutPhases(LaneMatrix inverse)
     {

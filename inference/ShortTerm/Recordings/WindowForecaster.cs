@@ -10,7 +10,9 @@ namespace PassML.Inference.ShortTerm.Recordings;
 /// <param name="shape">The axes of a row.</param>
 /// <param name="predictor">A predictor that has a kernel for pilot rounds.</param>
 /// <param name="noise">Estimates the noise, and is given each row first.</param>
-internal sealed class WindowForecaster(RowShape shape, Predictor predictor, WienerForecaster noise) : IForecaster
+internal sealed class WindowForecaster(RowShape shape, Predictor predictor, WienerForecaster noise)
+    : IForecaster,
+        IDisposable
 {
     private readonly ChannelForecaster _forecaster = new(new(shape), predictor);
     private readonly Queue<Complex[]> _rows = [];
@@ -40,6 +42,8 @@ internal sealed class WindowForecaster(RowShape shape, Predictor predictor, Wien
         shape.Scale(forecasts, deviations);
         shape.Scale(variances, Array.ConvertAll(deviations, deviation => deviation * deviation));
     }
+
+    public void Dispose() => _forecaster.Dispose();
 
     /// <summary>Rows, oldest first, as the radio's predictors take them. Nobody's place is known, or needed.</summary>
     public static PilotHistory HistoryOf(

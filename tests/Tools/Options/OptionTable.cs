@@ -8,7 +8,9 @@ internal sealed record OptionRow(string Value, params string[] Beside)
     /// <summary>Whether it may draw a warning in place of a refusal, as a seed or an amount of work does.</summary>
     public bool MayWarn { get; init; }
 
-    /// <summary>In a line with this pattern it only lets in a file that would be refused, so it leaves a good one as it is.</summary>
+    /// <summary>
+    /// In a line with this pattern it only lets in a file that would be refused, so it leaves a good one as it is.
+    /// </summary>
     public string Relaxes { get; init; }
 
     /// <summary>Whether no run here can use it, so that it is always refused.</summary>
@@ -18,7 +20,9 @@ internal sealed record OptionRow(string Value, params string[] Beside)
     public Type HeldBy { get; init; }
 }
 
-/// <summary>Every mode of every command, and a row for every option. "+key" stands for a key of the sweep file.</summary>
+/// <summary>
+/// Every mode of every command, and a row for every option. "+key" stands for a key of the sweep file.
+/// </summary>
 internal static class OptionTable
 {
     private const string Quick = "--no-report --steps 12";
@@ -230,7 +234,8 @@ internal static class OptionTable
 
     /// <summary>
     /// Parts of a mode, with an option that is used there but may leave a small room's result as it is: it only adds a
-    /// candidate to a best-of, or is the budget of a search that following makes needless. Other modes show that it works.
+    /// candidate to a best-of, or is the budget of a search that following makes needless. Other modes show that it
+    /// works.
     /// </summary>
     public static readonly (string Mode, string Option)[] MayLose =
     [

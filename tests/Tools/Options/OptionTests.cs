@@ -4,7 +4,9 @@ using PassML.Terminal;
 
 namespace PassML.Tests;
 
-/// <summary>In each mode of each command, each option changes the result, is refused, or says that it has no effect.</summary>
+/// <summary>
+/// In each mode of each command, each option changes the result, is refused, or says that it has no effect.
+/// </summary>
 public class OptionTests(OptionFiles files) : IClassFixture<OptionFiles>
 {
     private static readonly bool RunsSlowModes = Environment.GetEnvironmentVariable("PASSML_SLOW_TESTS") is not null;
@@ -124,7 +126,9 @@ public class OptionTests(OptionFiles files) : IClassFixture<OptionFiles>
             _ => [],
         };
 
-    /// <summary>What a written file adds to a result. Pages and records repeat the settings, so only their names count.</summary>
+    /// <summary>
+    /// What a written file adds to a result. Pages and records repeat the settings, so only their names count.
+    /// </summary>
     private static string ContentsOf(string path) =>
         Path.GetExtension(path) switch
         {

@@ -88,7 +88,9 @@ public sealed unsafe class GreedyScheduler(CellConfig cell) : IScheduler, IMemor
         return blockRate >= McsTable.Lowest;
     }
 
-    /// <summary>With link adaptation: adds what the streams of a pack bring to the rates of their users' blocks.</summary>
+    /// <summary>
+    /// With link adaptation: adds what the streams of a pack bring to the rates of their users' blocks.
+    /// </summary>
     [MethodImpl(Hot)]
     private void AddBlockRates(InstantForecast forecast, int firstRow, double[] blockRates)
     {

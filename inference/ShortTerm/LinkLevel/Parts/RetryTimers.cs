@@ -3,9 +3,10 @@ using System.Numerics;
 namespace PassML.Inference.ShortTerm.LinkLevel.Parts;
 
 /// <summary>
-/// Keeps a user who is out of reach from taking the air. A fair weight rises while its user gets nothing, and a forecast
-/// from pilots that are all noise still promises something. So a user whose airtime keeps delivering nothing is set
-/// aside, and is tried again after a pause that doubles with each failure. Airtime is counted in instants at full power.
+/// Keeps a user who is out of reach from taking the air. A fair weight rises while its user gets nothing, and a
+/// forecast from pilots that are all noise still promises something. So a user whose airtime keeps delivering nothing
+/// is set aside, and is tried again after a pause that doubles with each failure. Airtime is counted in instants at
+/// full power.
 /// </summary>
 internal sealed class RetryTimers(RowShape shape)
 {
@@ -18,7 +19,9 @@ internal sealed class RetryTimers(RowShape shape)
     private const int ShortestPause = 4;
     private const int LongestPause = 32;
 
-    /// <summary>The weight of a user who is set aside, over the least of the others'. It gets air that none can use.</summary>
+    /// <summary>
+    /// The weight of a user who is set aside, over the least of the others'. It gets air that none can use.
+    /// </summary>
     private const double WeightInPause = 1e-9;
 
     private readonly double[] _airtimeInRound = new double[shape.Users];

@@ -38,7 +38,9 @@ internal sealed unsafe class PilotSounder
     /// <summary>The rounds in the window of each moment.</summary>
     public int Rounds { get; init; } = PilotHistory.MostRounds;
 
-    /// <summary>Further rounds in the window of a burst's first moment. They change nothing else about the burst.</summary>
+    /// <summary>
+    /// Further rounds in the window of a burst's first moment. They change nothing else about the burst.
+    /// </summary>
     public int Settling { get; init; }
 
     /// <summary>How many consecutive rounds a burst serves.</summary>

@@ -18,7 +18,9 @@ internal sealed class FaultFinder(RowShape shape, TimingOffset[] timings)
 {
     private const int FewestPairs = 16;
 
-    /// <summary>Rows are alike if they differ by less than this share of their power, once all faults are allowed for.</summary>
+    /// <summary>
+    /// Rows are alike if they differ by less than this share of their power, once all faults are allowed for.
+    /// </summary>
     private const double MostChange = 0.15;
 
     /// <summary>Below this, rows differ only by the rounding of single precision.</summary>
@@ -114,8 +116,9 @@ internal sealed class FaultFinder(RowShape shape, TimingOffset[] timings)
     }
 
     /// <summary>
-    /// Whether steps are those of a fault: a new value in each row, whose steps have the correlation −½, or a value that
-    /// rests and then jumps. Fading glides, a fast echo repeats, and a channel that wanders takes steps of every size.
+    /// Whether steps are those of a fault: a new value in each row, whose steps have the correlation −½, or a value
+    /// that rests and then jumps. Fading glides, a fast echo repeats, and a channel that wanders takes steps of every
+    /// size.
     /// </summary>
     /// <param name="steps">From each row to the next.</param>
     /// <param name="least">The mean square that cannot be foreseen must be over this.</param>
@@ -151,7 +154,9 @@ internal sealed class FaultFinder(RowShape shape, TimingOffset[] timings)
             && pairs.Average(OutOfPhase) / MeanPower(pairs) > GainSteps(pairs).Average(step => step * step) / 2;
     }
 
-    /// <summary>The share of the rows' change that lies along one real direction, from how alike distant changes are.</summary>
+    /// <summary>
+    /// The share of the rows' change that lies along one real direction, from how alike distant changes are.
+    /// </summary>
     private double ChanceShare(ReceiverFaults faults, RowPair[] pairs)
     {
         Complex[] ChangeOf(RowPair pair)
@@ -183,7 +188,9 @@ internal sealed class FaultFinder(RowShape shape, TimingOffset[] timings)
             ? timings[0]
             : timings[1];
 
-    /// <summary>Whether the antennas turn by the same steps in every row, as tones a quarter of a cycle apart do.</summary>
+    /// <summary>
+    /// Whether the antennas turn by the same steps in every row, as tones a quarter of a cycle apart do.
+    /// </summary>
     /// <param name="phases">[pair][antenna].</param>
     private bool IsSteady(Complex[][] phases)
     {
@@ -197,7 +204,9 @@ internal sealed class FaultFinder(RowShape shape, TimingOffset[] timings)
         return phases.Zip(phases.Skip(1), Repeats).All(repeats => repeats);
     }
 
-    /// <summary>4 or 2 if the antennas' phases change by multiples of a quarter or half of a turn, and otherwise 1.</summary>
+    /// <summary>
+    /// 4 or 2 if the antennas' phases change by multiples of a quarter or half of a turn, and otherwise 1.
+    /// </summary>
     private int PhaseStepsIn(ReceiverFaults faults, RowPair[] pairs)
     {
         ReceiverFaults none = faults with { PhaseSteps = 1 };

@@ -29,7 +29,9 @@ internal sealed class FaultFindings(ReceiverFaults[] users)
         }
     }
 
-    /// <summary>Whether a user's row is neither an outlier nor so soon after a step that no forecast could know of it.</summary>
+    /// <summary>
+    /// Whether a user's row is neither an outlier nor so soon after a step that no forecast could know of it.
+    /// </summary>
     public bool IsScored(long row, int user, int ahead) =>
         !_outliers.Contains((row, user))
         && !_steps.Exists(step =>

@@ -4,8 +4,8 @@ using static PassML.Inference.ShortTerm.Recordings.Faults.UserRows;
 namespace PassML.Inference.ShortTerm.Recordings.Faults;
 
 /// <summary>
-/// Finds the subcarriers of a user that hold no channel: guard bands, the carrier's own leak, and words of a header that
-/// a card has written over its first bins.
+/// Finds the subcarriers of a user that hold no channel: guard bands, the carrier's own leak, and words of a header
+/// that a card has written over its first bins.
 /// </summary>
 internal static class JunkSubcarriers
 {
@@ -22,7 +22,9 @@ internal static class JunkSubcarriers
     /// <summary>A subcarrier this much stronger than most (15 dB) is no peak of the channel.</summary>
     private const double Loud = 30;
 
-    /// <summary>A deep fade is incoherent too. It is under this share of the usual power, and has no sharp edge.</summary>
+    /// <summary>
+    /// A deep fade is incoherent too. It is under this share of the usual power, and has no sharp edge.
+    /// </summary>
     private const double Faded = 0.25;
 
     /// <summary>A drop of 15 dB from one subcarrier to the next.</summary>

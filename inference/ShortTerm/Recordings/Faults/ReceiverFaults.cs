@@ -47,7 +47,9 @@ internal sealed record ReceiverFaults(RowShape Shape)
         return [.. row.Select((entry, i) => entry * rotations[i % Shape.Antennas])];
     }
 
-    /// <summary>Each antenna's overlap with a reference. Unless rows keep their phase, the strongest one's is made real.</summary>
+    /// <summary>
+    /// Each antenna's overlap with a reference. Unless rows keep their phase, the strongest one's is made real.
+    /// </summary>
     public Complex[] PhasesTo(Complex[] reference, Complex[] row)
     {
         Complex[] overlaps = UserRows.Overlaps(reference, row, Shape.Antennas);

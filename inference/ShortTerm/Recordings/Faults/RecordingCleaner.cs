@@ -43,7 +43,9 @@ internal sealed class RecordingCleaner
 
     public FaultFindings Findings { get; }
 
-    /// <summary>Brings a forecast of a cleaned row to the recording's present level, with zeros where it has junk.</summary>
+    /// <summary>
+    /// Brings a forecast of a cleaned row to the recording's present level, with zeros where it has junk.
+    /// </summary>
     public RowForecast InRecordedUnits(RowForecast forecast)
     {
         foreach ((int k, UserCleaner user) in _users.Index())
@@ -64,8 +66,8 @@ internal sealed class RecordingCleaner
     }
 
     /// <summary>
-    /// Takes in the next row, and returns it cleaned. If what was known of the rows before it has changed, it also returns
-    /// the last of those cleaned anew, and a forecaster should start again from them.
+    /// Takes in the next row, and returns it cleaned. If what was known of the rows before it has changed, it also
+    /// returns the last of those cleaned anew, and a forecaster should start again from them.
     /// </summary>
     /// <param name="row">With zeros for whatever was lost.</param>
     /// <param name="number">Its number in the recording; that of the next one, if it is missing by the times.</param>

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace PassML.Inference.ShortTerm.Recordings.Faults;
 
-/// <summary>Runs a <see cref="FaultFinder"/> on a few of a long row's antennas, which show a fault as well as all do.</summary>
+/// <summary>
+/// Runs a <see cref="FaultFinder"/> on a few of a long row's antennas, which show a fault as well as all do.
+/// </summary>
 internal sealed class SampledFinder
 {
     private const int EnoughEntries = 1024;

@@ -16,7 +16,9 @@ internal sealed class TimingOffset(double[] frequencies, int antennas)
 
     private readonly int[] _rising = [.. Enumerable.Range(0, frequencies.Length).OrderBy(s => frequencies[s])];
 
-    /// <summary>The ways in which a row's subcarriers may lie: as stated, or else rising or in the FFT's order.</summary>
+    /// <summary>
+    /// The ways in which a row's subcarriers may lie: as stated, or else rising or in the FFT's order.
+    /// </summary>
     public static TimingOffset[] Candidates(RowShape shape, double[]? stated)
     {
         int count = shape.Subcarriers;
@@ -88,7 +90,9 @@ internal sealed class TimingOffset(double[] frequencies, int antennas)
         return distances > 0 ? sum.Phase * weights / distances : 0;
     }
 
-    /// <summary>A line through small phases, each weighted by its product's size, with an intercept for each antenna.</summary>
+    /// <summary>
+    /// A line through small phases, each weighted by its product's size, with an intercept for each antenna.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private double LeastSquaresSlope(Complex[] products)
     {

@@ -70,7 +70,9 @@ internal sealed class UserCleaner(RowShape shape)
         return LevelEvent.Step;
     }
 
-    /// <summary>Looks for faults and for an early outlier, and returns whether the kept rows are now to be cleaned anew.</summary>
+    /// <summary>
+    /// Looks for faults and for an early outlier, and returns whether the kept rows are now to be cleaned anew.
+    /// </summary>
     /// <param name="find">Gives the faults, from those that are known and the kept rows.</param>
     public bool Review(Func<ReceiverFaults, RowPair[], ReceiverFaults> find)
     {

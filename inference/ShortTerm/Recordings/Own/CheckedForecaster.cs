@@ -3,9 +3,9 @@ using System.Numerics;
 namespace PassML.Inference.ShortTerm.Recordings.Own;
 
 /// <summary>
-/// Someone else's forecaster, with its forecasts checked against the rows that then arrive. While it gives no variances,
-/// they are estimated from those errors, as <c>hold</c>'s are on the link: an entry's recent squared error at the
-/// nearest whole number of rows, scaled by the square of the time ahead.
+/// Someone else's forecaster, with its forecasts checked against the rows that then arrive. While it gives no
+/// variances, they are estimated from those errors, as <c>hold</c>'s are on the link: an entry's recent squared error
+/// at the nearest whole number of rows, scaled by the square of the time ahead.
 /// </summary>
 /// <param name="inner">The forecaster.</param>
 /// <param name="shape">The axes of a row.</param>
@@ -99,7 +99,9 @@ internal sealed class CheckedForecaster(IForecaster inner, RowShape shape, strin
         }
     }
 
-    /// <summary>On pilots, our own predictors take their errors with the phase of the user's strongest waveguide right.</summary>
+    /// <summary>
+    /// On pilots, our own predictors take their errors with the phase of the user's strongest waveguide right.
+    /// </summary>
     private Complex RotationOfStrongest(int k, ReadOnlySpan<Complex> row, Complex[] forecast)
     {
         Complex[] overlaps = new Complex[shape.Antennas];

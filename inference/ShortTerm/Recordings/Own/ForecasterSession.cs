@@ -12,7 +12,9 @@ internal sealed class ForecasterSession : IDisposable
     private readonly InferenceSession _session;
     private readonly RunOptions _options = new();
 
-    /// <summary>For each number of a graph's row [user, entry], its place in ours, [subcarrier, user, antenna].</summary>
+    /// <summary>
+    /// For each number of a graph's row [user, entry], its place in ours, [subcarrier, user, antenna].
+    /// </summary>
     private readonly int[] _places;
 
     public ForecasterSession(SessionPool pool, RowShape shape)
@@ -30,7 +32,9 @@ internal sealed class ForecasterSession : IDisposable
 
     public ForecasterSignature Signature { get; }
 
-    /// <summary>The graph's inputs once it has one more row. The first row fills the window, and memory starts as zeros.</summary>
+    /// <summary>
+    /// The graph's inputs once it has one more row. The first row fills the window, and memory starts as zeros.
+    /// </summary>
     public Dictionary<string, float[]> WithRow(Dictionary<string, float[]>? before, ReadOnlySpan<Complex> row)
     {
         float[] parts = new float[2 * row.Length];

@@ -24,7 +24,9 @@ internal sealed class ForecasterSignature
     public const string EntriesAxis = "entries";
     public const string InstantsAxis = "instants";
 
-    /// <summary>The axis of a recurrent network's batch, where each entry of each user is a series of its own.</summary>
+    /// <summary>
+    /// The axis of a recurrent network's batch, where each entry of each user is a series of its own.
+    /// </summary>
     public const string SeriesAxis = $"{UsersAxis}*{EntriesAxis}";
 
     private readonly string _file;
@@ -46,7 +48,8 @@ internal sealed class ForecasterSignature
         Require(outputs.ContainsKey(Forecast), $"a forecaster needs the output '{Forecast}'");
         Require(
             !outputs[Forecast].SymbolicDimensions.SkipWhile(axis => axis != UsersAxis).Contains(InstantsAxis),
-            $"its '{Forecast}' is {Text(outputs[Forecast])}, and must be [{InstantsAxis}, {UsersAxis}, {EntriesAxis}, 2]"
+            $"its '{Forecast}' is {Text(outputs[Forecast])}, "
+                + $"and must be [{InstantsAxis}, {UsersAxis}, {EntriesAxis}, 2]"
         );
 
         string[] others =

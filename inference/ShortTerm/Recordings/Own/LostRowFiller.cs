@@ -3,10 +3,14 @@ using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference.ShortTerm.Recordings.Own;
 
-/// <summary>Gives a forecaster an unbroken series: a user's row that was lost is replaced by its own forecast of it.</summary>
+/// <summary>
+/// Gives a forecaster an unbroken series: a user's row that was lost is replaced by its own forecast of it.
+/// </summary>
 internal sealed class LostRowFiller(IForecaster inner, RowShape shape) : IForecaster, IDisposable
 {
-    /// <summary>After this many lost rows the user has left, and a forecaster that feeds on itself may diverge.</summary>
+    /// <summary>
+    /// After this many lost rows the user has left, and a forecaster that feeds on itself may diverge.
+    /// </summary>
     private const int MostFilled = PilotHistory.MostRounds - 1;
 
     private readonly int[] _lostInARow = [.. Enumerable.Repeat(MostFilled, shape.Users)];
