@@ -77,7 +77,7 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         );
 
     /// <summary>Whether a KDL model is part of its points' keys. <see cref="RunsKdl"/> says if it is used.</summary>
-    internal bool UsesModel => Optimises || Precoder == Kdl;
+    internal bool KeyHasModel => Optimises || Precoder == Kdl;
 
     /// <summary>Whether a given layout is held, or is where its optimiser starts.</summary>
     internal bool UsesLayout => this is { Placement: not null, PerDrop: null, Controller: null };

@@ -59,6 +59,8 @@ public static class Loading
         catch (InputException) when (call.Get(Options.Layout) is { } path)
         {
             LayoutsFile file = new(path) { Axes = call.Axes().For("layouts"), Snap = call.Get(Options.Snap) };
+
+            // One layout in an array is just a layout, so its error stands. In text, a column of drops says otherwise.
             bool isText = path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase);
             if (file.Count() is not { } count || (count == 1 && !isText))
             {

@@ -41,7 +41,8 @@ internal sealed class UnservedUsers(Link link)
 
         string others = named.Length > MostNamed ? $", and {named.Length - MostNamed} more" : "";
         string cause = isFair
-            ? $"someone is then out of reach, and the {link.ObjectiveName} of such a {drop} is 0"
+            ? $"someone is then out of reach or cannot be forecast, "
+                + $"and the {link.ObjectiveName} of such a {drop} is 0"
             : $"they are out of reach, or too weak for the {link.ObjectiveName} to serve";
         Notices.Raise(
             $"nothing was delivered to {string.Join(", ", named.Take(MostNamed))}{others} (users count from 0); {cause}"

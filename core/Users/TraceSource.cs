@@ -32,13 +32,13 @@ internal sealed record TraceSource(UserFile File, ColumnList? Columns, TraceCloc
             return scenario;
         }
 
-        TimedTrace tracks = recorded.WithoutHandovers();
-        AnnounceGaps(file, tracks.ShortGaps, handovers: tracks.People - recorded.People);
+        TimedTrace tracks = recorded.WithoutIdSwitches(scenario.Users.Varying);
+        AnnounceGaps(file, tracks.ShortGaps, idSwitches: tracks.People - recorded.People);
         if (!tracks.IsOnSteps(step))
         {
             Notices.Raise($"{file}: for motion.step, {source.Clock!.Describe(step, request)}");
         }
-        else if (tracks.ShortGaps == 0)
+        else if (tracks.ShortGaps == 0 && tracks == recorded)
         {
             return scenario;
         }
@@ -65,7 +65,7 @@ internal sealed record TraceSource(UserFile File, ColumnList? Columns, TraceCloc
         return (scenario with { Users = users }).Validate();
     }
 
-    private static void AnnounceGaps(string file, int shortGaps, int handovers)
+    private static void AnnounceGaps(string file, int shortGaps, int idSwitches)
     {
         if (shortGaps > 0)
         {
@@ -75,10 +75,10 @@ internal sealed record TraceSource(UserFile File, ColumnList? Columns, TraceCloc
             );
         }
 
-        if (handovers > 0)
+        if (idSwitches > 0)
         {
             Notices.Raise(
-                $"{file}: in {Names.Counted(handovers, "place")} a user's number comes back too far away for one "
+                $"{file}: in {Names.Counted(idSwitches, "place")} a user's number comes back too far away for one "
                     + "person, so it is taken to have changed hands"
             );
         }

@@ -128,7 +128,7 @@ public static class PassExtensions
         recording.WarnOfStamps(file.Path);
         RecordingRun.FindFaults(recording, default).Announce(file.Path, "--raw");
         return catalog.LoadFromEnumerable(
-            RecordingRun.Moments(recording).Select(moment => PilotExampleRow.Of(moment, text))
+            RecordingMoments.Of(recording).Select(moment => PilotExampleRow.Of(moment, text))
         );
     }
 

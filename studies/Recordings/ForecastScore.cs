@@ -1,35 +1,68 @@
 namespace PassML.Studies;
 
-/// <summary>One predictor's normalised mean squared error (NMSE) at one horizon, against the rows themselves.</summary>
+/// <summary>
+/// One predictor's NMSE at one horizon, and its difference from the first predictor's. Each is a ratio of two sums over
+/// the rows, so its interval is that of the ratio. Rows are kept as the sums of equal batches, in bounded memory.
+/// </summary>
 internal sealed class ForecastScore
 {
-    private const double DbPerNeper = 10 / 2.302585092994046;
+    private const int MostBatches = 256;
 
-    /// <summary>Keeps a perfect forecast's figure finite.</summary>
-    private const double LeastNmse = 1e-30;
+    /// <summary>d(10·log10 x) = this × dx/x.</summary>
+    private static readonly double DbPerShare = 10 / Math.Log(10);
 
-    private readonly RunningMean _errors = new(isSeries: true);
-    private readonly RunningMean _excess = new(isSeries: true); // over the first predictor's
-    private double _power;
+    /// <summary>An exact forecast has no decibels, and JSON no infinity.</summary>
+    private const double LeastShare = 1e-30;
 
-    public double Db => 10 * Math.Log10(Math.Max(LeastNmse, _errors.Mean * _errors.Count / _power));
+    private List<Sums> _batches = [];
+    private long _rowsPerBatch = 1;
 
-    /// <summary>Half the width of the 95 % interval, in dB.</summary>
-    public double Interval95 => InDb(_errors.Interval95);
+    public long Rows { get; private set; }
 
-    /// <summary>Half the width of the interval of the paired difference from the first predictor, in dB.</summary>
-    public double PairedInterval95 => InDb(_excess.Interval95);
+    public double Db =>
+        10 * Math.Log10(Math.Max(LeastShare, _batches.Sum(batch => batch.Error) / _batches.Sum(batch => batch.Power)));
 
-    public bool IsTooShort => _errors.IsTooShort;
+    public double Interval95 => DbPerShare * Deviations(batch => batch.Power).Interval95;
 
-    public long Rows => _errors.Count;
+    public double PairedInterval95 => DbPerShare * Deviations(batch => batch.FirstError).Interval95;
 
-    public void Add(double error, double errorOfFirst, double power)
+    public bool IsTooShort => Deviations(batch => batch.Power).IsTooShort;
+
+    /// <param name="error">A row's squared error.</param>
+    /// <param name="firstError">The first predictor's, on the same row.</param>
+    /// <param name="power">The row's.</param>
+    public void Add(double error, double firstError, double power)
     {
-        _errors.Add(error);
-        _excess.Add(error - errorOfFirst);
-        _power += power;
+        if (Rows == MostBatches * _rowsPerBatch)
+        {
+            _batches = [.. _batches.Chunk(2).Select(pair => pair[0] + pair[1])];
+            _rowsPerBatch *= 2;
+        }
+
+        if (Rows++ % _rowsPerBatch == 0)
+        {
+            _batches.Add(default);
+        }
+
+        _batches[^1] += new Sums(error, firstError, power);
     }
 
-    private double InDb(double error) => _errors.Mean > 0 ? DbPerNeper * error / _errors.Mean : 0;
+    /// <summary>
+    /// To first order, a ratio's relative error is the mean of numerator/its mean − denominator/its mean.
+    /// </summary>
+    private RunningMean Deviations(Func<Sums, double> denominator)
+    {
+        double meanError = Math.Max(double.Epsilon, _batches.Average(batch => batch.Error));
+        double meanDenominator = Math.Max(double.Epsilon, _batches.Average(denominator));
+        return RunningMean.Of(
+            _batches.Select(batch => batch.Error / meanError - denominator(batch) / meanDenominator),
+            isSeries: true
+        );
+    }
+
+    private readonly record struct Sums(double Error, double FirstError, double Power)
+    {
+        public static Sums operator +(Sums a, Sums b) =>
+            new(a.Error + b.Error, a.FirstError + b.FirstError, a.Power + b.Power);
+    }
 }

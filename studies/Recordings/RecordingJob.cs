@@ -156,7 +156,7 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
         HoldComparison comparison = new(recording.Shape, $"the file {Forecasts}", Ahead);
 
         using IEnumerator<Complex[]>? theirs = given?.Rows.GetEnumerator();
-        long done = 0;
+        (long done, long blanks) = (0, 0);
         foreach ((Complex[] row, RowForecast[][] forecasts) in recording.Rows.Zip(all))
         {
             theirs?.MoveNext();
@@ -165,10 +165,16 @@ public sealed record RecordingJob(ChannelFile Channels, string Path)
             if (done >= recording.Count / 2)
             {
                 table.Add(row, done, forecasts, theirs?.Current);
+                blanks += theirs?.Current.ContainsAnyExcept(Complex.Zero) == false ? 1 : 0;
             }
 
             watch.Reached((double)++done / recording.Count);
             yield return forecasts[0][table.Stated];
+        }
+
+        if (blanks > 0)
+        {
+            Notices.Raise($"{Forecasts}: {blanks} of the scored rows are zeros or NaN, and count as forecasts of zero");
         }
     }
 

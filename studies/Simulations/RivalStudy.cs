@@ -87,6 +87,12 @@ internal sealed class RivalStudy(Variant pass)
         }
 
         (PlainAntennas best, RateSeries series) = byChains[true].MaxBy(rival => rival.Series.Result.MeanObjective);
+        if (own.MeanObjective == 0 && series.Result.MeanObjective == 0)
+        {
+            return $"No verdict on PASS: someone is out of reach of PASS and of its rivals, so each has a "
+                + $"{_scenario.Link.ObjectiveName} of 0. The sum rates show what the others get.";
+        }
+
         int lead = Lead(own, series.Result);
         string answer =
             lead > 0 ? "PASS is worth it here"

@@ -290,7 +290,7 @@ public sealed class Sweep
     {
         double effort = design.UsesEffort ? Effort : 0;
         int iterations = design.Optimises ? Iterations : 0;
-        string model = design.UsesModel ? Model?.Checksum ?? "" : "";
+        string model = design.KeyHasModel ? Model?.Checksum ?? "" : "";
         string code = _options.Rivals.Contains(design)
             ? $" Design {{ Name = {design.Name}, Placement = {design.Placement}, Precoder = {design.Precoder}, "
                 + $"AtEdge = {design.AtEdge} }}{Product.BuildOf(design.Placement)}{Product.BuildOf(design.Precoder)}"

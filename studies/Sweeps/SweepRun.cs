@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using PassML.Inference.LongTerm.Control;
 
@@ -143,10 +144,24 @@ public sealed class SweepRun(Sweep sweep, string folder)
         try
         {
             watch.Reached(0);
-            IEnumerable<(string, JsonNode?)> figures = point.Design.Controller is null
-                ? Evaluate(point, threads, watch)
-                : Simulate(point, threads, watch);
-            return Json.Object([("point", sweep.Describe(point)), .. figures, ("passmlVersion", Product.Version)]);
+            ConcurrentQueue<string> notices = [];
+            (string, JsonNode?)[] figures;
+            using (Notices.Listen(notices.Enqueue))
+            {
+                figures = point.Design.Controller is null
+                    ? Evaluate(point, threads, watch)
+                    : Simulate(point, threads, watch);
+            }
+
+            // They qualify the figures, so they are kept with them, and every later run repeats them.
+            string[] warnings = [.. notices.Distinct().Order()];
+            Array.ForEach(warnings, Notices.Raise);
+            return Json.Object([
+                ("point", sweep.Describe(point)),
+                .. figures,
+                ("warnings", warnings is [] ? null : Json.Texts(warnings)),
+                ("passmlVersion", Product.Version),
+            ]);
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {

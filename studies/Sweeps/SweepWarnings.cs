@@ -6,8 +6,11 @@ internal static class SweepWarnings
     public static IEnumerable<string> Of(Sweep sweep, IReadOnlyList<SweepRow> rows)
     {
         SweepRow[] done = [.. rows.Where(row => row.IsDone)];
+        IEnumerable<string> stored = done.SelectMany(row => row.Result!["warnings"]?.Items ?? [])
+            .Select(warning => warning.Text);
         return
         [
+            .. stored.Distinct(),
             .. OtherVersions(done),
             .. ChangesAlongCurves(done),
             .. UnlikeRivals(done),

@@ -96,6 +96,9 @@ public class FigureBasisTests : InFolder
         Assert.NotEqual(hold["meanObjective"], wiener["meanObjective"]);
         Assert.NotEqual("", hold["objectiveInterval95"]);
         Assert.Equal("false", hold["enoughDataToSay"]);
+
+        // A run that computes nothing still says what qualifies the stored figures.
+        Assert.Contains("too short", Run($"sweep {In("sweep.json")} --predictor hold").Errors);
     }
 
     [Fact]
@@ -161,6 +164,25 @@ public class FigureBasisTests : InFolder
 
         UserBatch steps = ((TraceUsers)TraceSource.OnSteps(room).Users.Distribution).Drops;
         Assert.Equal((10, presentInGap), (steps.Drops, steps.CountPresent(4) + steps.CountPresent(5)));
+    }
+
+    [Fact]
+    public void A_number_that_changes_hands_with_no_gap_is_two_people_too()
+    {
+        IEnumerable<string> rows = Enumerable.Range(0, 10).Select(frame => $"{frame},7,{(frame < 5 ? 1 : 6)},1");
+        Write("tr-drop.csv", $"frame,user,x,y\n{string.Join('\n', rows)}\n");
+        Scenario room = Scenario.Load(Write("room.json", File.ReadAllText($"{Cases}/tr-drop.json")));
+        UserBatch steps = ((TraceUsers)TraceSource.OnSteps(room).Users.Distribution).Drops;
+        Assert.Equal([0, 1, 2, 3, 5, 6, 7, 8, 9], steps.OccupiedDrops());
+    }
+
+    [Fact]
+    public void One_stray_frame_number_does_not_stretch_a_run()
+    {
+        IEnumerable<string> rows = Enumerable.Range(0, 20).Select(i => $"{(i == 9 ? 81 : 10 * i)},0,1,1");
+        Write("tr-drop.csv", $"frame,user,x,y\n{string.Join('\n', rows)}\n");
+        Scenario room = Scenario.Load(Write("room.json", File.ReadAllText($"{Cases}/tr-drop.json")));
+        Assert.Equal(20, SimulatedRun.CountSteps(TraceSource.OnSteps(room), null));
     }
 
     [Fact]

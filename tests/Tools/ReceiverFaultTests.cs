@@ -16,7 +16,7 @@ public class ReceiverFaultTests : InFolder
     [InlineData("r04-junk-bins.npz", -22.7, "junk subcarriers")]
     [InlineData("r-nearfar.npz", -22, "far weaker")]
     [InlineData("r-f32.npz", -14, "times are coarse")]
-    [InlineData("r-step.npz", -13.9, "step in the gain")]
+    [InlineData("r-step.npz", -13.9, "step in the level")]
     [InlineData("r-glitch.npz", -14, "outlier")]
     [InlineData("r-nullnan.npz", -14, "null or junk")]
     [InlineData("r05-still-gaps.npz --predictor wiener", -37, "")]
@@ -110,6 +110,44 @@ public class ReceiverFaultTests : InFolder
         FaultFindings found = RecordingRun.FindFaults(new(shape, rows.Length, rows, null), default);
         Assert.Equal("timing", Assert.Single(found.Describe()).Key);
         Assert.InRange(found.Users[0].ErrorOf(rows[^2], rows[^1]) / shape.Length, 1.5, 2.5);
+    }
+
+    [Fact]
+    public void An_interval_is_that_of_a_ratio_whatever_the_order_or_the_level()
+    {
+        double Paired(string order) =>
+            (double)Predict($"r-base.npz --predictor {order}").Json["predictors"][1]["differenceInterval95"];
+        Assert.Equal(Paired("wiener,hold"), Paired("hold,wiener"), 1e-9);
+
+        Studies.ForecastScore score = new();
+        Array.ForEach([1.0, 1, 1, 1000, 1000, 1000], power => score.Add(power / 100, power, power));
+        Assert.Equal((-20, 0), (Math.Round(score.Db, 9), Math.Round(score.Interval95, 9)));
+    }
+
+    [Fact]
+    public void Subcarriers_that_were_null_come_back_and_the_rows_before_a_late_finding_are_not_scored()
+    {
+        RowShape shape = new(8, 1, 2);
+        Complex[][] clean = new ClarkeFading(doppler: 0.02, snrDb: 25, rows: 300).Noisy;
+        Complex[][] rows = [.. clean.Select((row, t) => t < 190 ? (Complex[])[0, 0, .. row[2..]] : row)];
+        FaultFindings found = RecordingRun.FindFaults(new(shape, rows.Length, rows, null), default);
+
+        Assert.Empty(found.Users[0].LeftOut);
+        Assert.Equal((false, true), (found.IsScored(200, 0, ahead: 1), found.IsScored(280, 0, ahead: 1)));
+        Assert.Equal("late", Assert.Single(found.Describe()).Key);
+    }
+
+    [Fact]
+    public void A_passing_NaN_loses_its_row_and_a_lasting_one_only_its_entry()
+    {
+        Complex[][] rows =
+        [
+            [double.NaN, 1, 1],
+            [double.NaN, double.NaN, 1],
+            [double.NaN, double.NaN, 1],
+            [double.NaN, 1, 1],
+        ];
+        Assert.Equal([2.0, 0, 0, 2], Recording.WithoutLost(new(3, 1, 1), rows).Select(row => Power(row)));
     }
 
     [Theory]

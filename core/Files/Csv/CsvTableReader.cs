@@ -82,7 +82,8 @@ internal sealed class CsvTableReader : TableReader, IPositionSamples
     }
 
     /// <summary>
-    /// Each drop's label, counted in the labels' smallest step from the first; null unless they are numbers.
+    /// Each drop's label, counted in frames from the first. A frame is the shortest step that is common among the
+    /// labels. Null unless all are whole numbers of frames apart.
     /// </summary>
     public long[]? Frames()
     {
@@ -91,8 +92,12 @@ internal sealed class CsvTableReader : TableReader, IPositionSamples
             return null;
         }
 
-        long step = numbers.Zip(numbers.Skip(1), (before, after) => after - before).Min();
-        return Array.ConvertAll(numbers, number => (number - first) / step);
+        const double CommonShare = 0.1;
+        long[] steps = [.. numbers.Zip(numbers.Skip(1), (before, after) => after - before).Order()];
+        long frame = steps[(int)(CommonShare * steps.Length)];
+        return Array.TrueForAll(steps, step => step % frame == 0)
+            ? Array.ConvertAll(numbers, number => (number - first) / frame)
+            : null;
     }
 
     public IEnumerable<PositionSample> InDropOrder()
@@ -271,6 +276,7 @@ internal sealed class CsvTableReader : TableReader, IPositionSamples
                 Notices.Raise(
                     $"{File}: the drop numbers have gaps, the first at {gap}; "
                         + $"the {Count} drops are taken in order, and numbered from 0 in any output"
+                        + (IsTrace && Frames() is not null ? ", but a run over time bridges short gaps" : "")
                 );
             }
             else if (name == "user" && !Request.Varying && !Kind.HasCoordinates && axis.FirstMissing() is { } skipped)

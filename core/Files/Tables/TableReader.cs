@@ -196,9 +196,12 @@ internal abstract class TableReader(string file, TableRequest request) : IDispos
         {
             // A stored scenario must still open, and a trace's axes may be one of its keys.
             string cause = $"{request.Option("axes")} has no effect on a text table, whose columns say what they hold";
-            Notices.Raise(
-                request.Kind.Name == TableKind.Users.Name ? $"{file}: {cause}" : throw new InputException(cause, file)
-            );
+            if (request.Kind.Name != TableKind.Users.Name)
+            {
+                throw new InputException(cause, file);
+            }
+
+            Notices.Raise($"{file}: {cause}");
         }
 
         return new CsvTableReader(text, file, request.For(request.Columns ?? HeaderOf(text)));

@@ -61,8 +61,10 @@ internal sealed class TimedTrace
             : _tracks.Sum(track => track.Zip(track.Skip(1)).Count(pair => IsShortGap(pair.First, pair.Second)));
 
     /// <summary>The same, with a track of its own for whoever goes on under the number of someone far away.</summary>
-    public TimedTrace WithoutHandovers() =>
-        _tracks.SelectMany(SplitAtHandovers).ToArray() is var tracks && tracks.Length > People
+    /// <param name="mayLeave">Whether people come and go, so that a number can change hands with no gap too.</param>
+    public TimedTrace WithoutIdSwitches(bool mayLeave) =>
+        _tracks.SelectMany(track => SplitAtIdSwitches(track, mayLeave)).ToArray() is var tracks
+        && tracks.Length > People
             ? new(_seconds, tracks, HasOwnClocks)
             : this;
 
@@ -168,7 +170,7 @@ internal sealed class TimedTrace
     private bool IsShortGap(Fix from, Fix to) =>
         to.Stamp > from.Stamp + 1 && TimeOf(to) - TimeOf(from) <= LongGapSeconds + Rounding;
 
-    private IEnumerable<Fix[]> SplitAtHandovers(Fix[] track)
+    private IEnumerable<Fix[]> SplitAtIdSwitches(Fix[] track, bool mayLeave)
     {
         double Metres(int i) => double.Hypot(track[i].X - track[i - 1].X, track[i].Y - track[i - 1].Y);
         double Seconds(int i) => TimeOf(track[i]) - TimeOf(track[i - 1]);
@@ -176,14 +178,20 @@ internal sealed class TimedTrace
         double usualSpeed = moves.Select(i => Metres(i) / Seconds(i)).DefaultIfEmpty().Median();
         double topSpeed = SpeedUp * Math.Max(WalkingSpeed, usualSpeed);
 
-        // A jump from one stamp to the next is more often a stray fix, and it spoils only that step.
-        bool IsHandover(int i) =>
-            track[i].Stamp > track[i - 1].Stamp + 1
-            && Seconds(i) > 1.5 * Interval
+        bool IsJump(int i) =>
+            i > 0
+            && i < track.Length
             && Seconds(i) <= LongGapSeconds + Rounding
             && Metres(i) > StrayMetres + topSpeed * Seconds(i);
-        int[] cuts = [0, .. moves.Where(IsHandover), track.Length];
-        return cuts.Zip(cuts.Skip(1), (first, end) => track[first..end]);
+        bool IsAfterGap(int i) => track[i].Stamp > track[i - 1].Stamp + 1 && Seconds(i) > 1.5 * Interval;
+
+        // A jump there and back is a stray fix, which spoils only its own step.
+        bool IsIdSwitch(int i) => IsJump(i) && (IsAfterGap(i) || (mayLeave && !IsJump(i - 1) && !IsJump(i + 1)));
+        int[] cuts = [0, .. moves.Where(IsIdSwitch), track.Length];
+
+        // With no gap, the first person loses a fix, so that nobody seems to fly from one to the other.
+        int EndOf(int cut) => cut == track.Length || IsAfterGap(cut) ? cut : cut - 1;
+        return cuts.Zip(cuts.Skip(1), (first, cut) => track[first..EndOf(cut)]).Where(part => part is not []);
     }
 
     /// <summary>A last fix holds for one interval, unless a snapshot without the person comes sooner.</summary>

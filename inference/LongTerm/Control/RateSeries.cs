@@ -37,9 +37,10 @@ internal sealed class RateSeries(Scenario scenario, MeasuredRun run, long steps)
     public string? Shortfall =>
         steps < SimulatedRun.FewestSteps(scenario)
             ? $"in {Names.Counted(steps, "step")} people see too little of the room; "
-                + $"{SimulatedRun.FewestSteps(scenario)} steps or more would do"
-        : Result.Objective.IsTooShort
-            ? $"its {Names.Counted(Result.Drops, scenario.DropNoun)} are too few or too much alike for an interval"
+                + $"it needs {SimulatedRun.FewestSteps(scenario)} steps or more"
+        : (Result.MeanObjective == 0 ? Result.SumRate : Result.Objective).IsTooShort
+            ? $"its {Names.Counted(Result.Drops, scenario.DropNoun)} are too few or too much alike for an interval; "
+                + "it needs more steps"
         : null;
 
     public IEnumerable<(string, JsonNode?)> Figures() =>

@@ -77,6 +77,9 @@ public sealed class Predictor
 
     private bool HasNetwork { get; init; }
 
+    /// <summary>Whether it is someone's own, which has no kernel for a window of pilots.</summary>
+    private bool IsOwn => Kernel is null;
+
     /// <summary>
     /// Makes its kernel for a window of pilot rounds. One of one's own has none, and runs as a forecaster.
     /// </summary>
@@ -126,7 +129,10 @@ public sealed class Predictor
             && OnnxFile
                 .Parse(sessions.Bytes, path)
                 .Graph.Input.Any(input => input.Name == ForecasterSignature.PilotNoise);
-        return new(Path.GetFileNameWithoutExtension(path))
+        // Its results must not pass for those of a built-in predictor.
+        string stem = Path.GetFileNameWithoutExtension(path);
+        bool isTaken = All.Any(usual => usual.Name.Equals(stem, StringComparison.OrdinalIgnoreCase));
+        return new(isTaken ? Path.GetFileName(path) : stem)
         {
             Forecaster = (shape, _, _) => OnnxForecaster.Start(sessions, shape),
             Fingerprint = Hash.Of(sessions.Bytes),
@@ -177,7 +183,7 @@ public sealed class Predictor
 
     /// <summary>The same, given a way to get a Wiener filter that the caller will give each row first.</summary>
     internal IForecaster Start(RowShape shape, Func<SharedWiener> wiener) =>
-        Kernel is null
+        IsOwn
             ? new CheckedForecaster(Forecaster(shape, this, wiener), shape, Name, ComparisonOn(shape))
             : Forecaster(shape, this, wiener);
 

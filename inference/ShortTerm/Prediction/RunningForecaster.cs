@@ -10,6 +10,9 @@ namespace PassML.Inference.ShortTerm.Prediction;
 /// </summary>
 internal sealed class RunningForecaster(CellConfig cell, IForecaster forecaster) : IDisposable
 {
+    /// <summary>In rounds. Nearer than this an error is mostly noise, and says little of how it grows.</summary>
+    private const double NearestAhead = 0.5;
+
     private readonly RowShape _shape = cell.Shape;
     private readonly AntennaMotion _motion = new(cell.Room!);
 
@@ -128,7 +131,7 @@ internal sealed class RunningForecaster(CellConfig cell, IForecaster forecaster)
             {
                 (int instant, int entry) = Math.DivRem(own, _shape.PerUser);
                 int i = instant * _shape.Length + _shape.IndexOf(k, entry);
-                double growth = isAbsent ? 0 : Math.Pow(1 + ages[0] / Math.Max(ahead[instant], 0.5), 2);
+                double growth = isAbsent ? 0 : Math.Pow(1 + ages[0] / Math.Max(ahead[instant], NearestAhead), 2);
                 forecast.Values[i] = isAbsent ? 0 : forecast.Values[i];
                 double power = BeamformerBatch.PowerOf([forecast.Values[i]]);
                 double least = isMostlyLost ? ChannelForecaster.LeastUncheckedError * power : 0;

@@ -26,7 +26,7 @@ internal sealed record Recording(RowShape Shape, long Count, IEnumerable<Complex
     public StoredAxes? Stored { get; init; }
 
     /// <summary>The faults that passes over it have found so far.</summary>
-    public ReviewLog Reviews { get; } = new();
+    public FaultLog FaultLog => field ??= new(new(Shape, Frequencies));
 
     /// <summary>Null where there are no times.</summary>
     public RowClock? Stamps { get; } = Times is null ? null : new(Times);
@@ -41,12 +41,13 @@ internal sealed record Recording(RowShape Shape, long Count, IEnumerable<Complex
         (int)Math.Clamp(Math.Round(intervals) - 1, 0, SpectrumTracker.Ages);
 
     /// <summary>
-    /// Rows with zeros in place of NaN. A NaN loses its user's whole row, unless the row before had one there too, as a
-    /// null subcarrier or a dead antenna has.
+    /// Rows with zeros in place of NaN. A NaN loses its user's whole row, unless its entry has been NaN from the start
+    /// or for many rows, as a null subcarrier or a dead antenna is.
     /// </summary>
     public static IEnumerable<Complex[]> WithoutLost(RowShape shape, IEnumerable<Complex[]> rows)
     {
-        bool[] wasNaN = [.. Enumerable.Repeat(true, shape.Length)];
+        const int RowsOfNull = 16;
+        long[] rowsOfNaN = [.. Enumerable.Repeat((long)RowsOfNull, shape.Length)];
         foreach (Complex[] row in rows)
         {
             bool[] isLost = new bool[shape.Users];
@@ -55,11 +56,11 @@ internal sealed record Recording(RowShape Shape, long Count, IEnumerable<Complex
                 bool isNaN = double.IsNaN(row[i].Real + row[i].Imaginary);
                 if (isNaN)
                 {
-                    isLost[shape.UserOf(i)] |= !wasNaN[i];
+                    isLost[shape.UserOf(i)] |= rowsOfNaN[i] < RowsOfNull;
                     row[i] = 0;
                 }
 
-                wasNaN[i] = isNaN;
+                rowsOfNaN[i] = isNaN ? rowsOfNaN[i] + 1 : 0;
             }
 
             foreach (int k in Enumerable.Range(0, shape.Users).Where(k => isLost[k]))

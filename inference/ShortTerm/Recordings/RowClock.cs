@@ -31,15 +31,18 @@ internal sealed class RowClock
     /// </summary>
     public double? Tick { get; }
 
-    public IEnumerable<double> Times()
+    public IEnumerable<double> Times() =>
+        Tick is { } tick ? CoarseTimes(tick) : _stamps.Select(stamp => stamp / Interval);
+
+    private IEnumerable<double> CoarseTimes(double tick)
     {
         (double? last, double time) = (null, 0);
         foreach (double stamp in _stamps)
         {
             // Coarse stamps can show only a gap that is longer than a tick.
             double interval = stamp - last ?? 0;
-            time += interval > Interval + Tick * (1 + Rounding) ? Math.Round(interval / Interval) : 1;
-            yield return Tick is null ? stamp / Interval : time;
+            time += interval > Interval + tick * (1 + Rounding) ? Math.Round(interval / Interval) : 1;
+            yield return time;
             last = stamp;
         }
     }

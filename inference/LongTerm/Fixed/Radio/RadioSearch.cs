@@ -195,6 +195,15 @@ internal sealed class RadioSearch
             unseen
                 .Deliver(finalists[i], _options, Burst.CountFor(_scenario, moments), watch.Stage(i, finalists.Length))
                 .MeanObjective;
-        return finalists[Enumerable.Range(0, finalists.Length).MaxBy(Delivered)];
+        double[] delivered = [.. Enumerable.Range(0, finalists.Length).Select(Delivered)];
+        if (delivered.Max() == 0)
+        {
+            Notices.Raise(
+                $"no layout that was tried has a {_scenario.Link.ObjectiveName} above 0, so the search had nothing to "
+                    + "follow; leave out whoever is out of reach, or use the sum rate"
+            );
+        }
+
+        return finalists[Array.IndexOf(delivered, delivered.Max())];
     }
 }

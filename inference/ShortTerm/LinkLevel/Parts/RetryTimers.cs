@@ -11,7 +11,7 @@ namespace PassML.Inference.ShortTerm.LinkLevel.Parts;
 internal sealed class RetryTimers(RowShape shape)
 {
     /// <summary>Two whole rounds. Fading alone seldom loses so many blocks in a row.</summary>
-    private const double AirtimeBeforePause = 8;
+    private const double AirtimeBeforePause = 2 * Pilots.Instants;
 
     private const double AirtimeOfRetry = 0.5;
 

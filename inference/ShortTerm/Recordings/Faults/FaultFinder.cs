@@ -24,13 +24,18 @@ internal sealed class FaultFinder(RowShape shape, TimingOffset[] timings)
     private const double MostChange = 0.15;
 
     /// <summary>Below this, rows differ only by the rounding of single precision.</summary>
-    private const double LeastChange = 1e-10;
+    public const double LeastChange = 1e-10;
 
     /// <summary>A fault that is under this share of the change that it leaves costs a forecast nothing.</summary>
     private const double LeastShare = 0.1;
 
     /// <summary>A fault must explain this many times the change that lies along any one direction by chance.</summary>
     private const double OverChance = 6;
+
+    /// <summary>
+    /// Subcarriers in the FFT's order are believed only if they leave at most this share of the change.
+    /// </summary>
+    private const double ClearlyLess = 0.8;
 
     /// <summary>Returns the faults that were known, or a copy with those that it finds besides.</summary>
     public ReceiverFaults Review(ReceiverFaults known, RowPair[] pairs)
@@ -40,16 +45,7 @@ internal sealed class FaultFinder(RowShape shape, TimingOffset[] timings)
             return known;
         }
 
-        int[] junk = shape.IsWideband
-            ? [.. JunkSubcarriers.In(pairs, shape, timings).Union(known.LeftOut).Order()]
-            : [];
-        ReceiverFaults faults =
-            junk.Length > known.LeftOut.Length && junk.Length < shape.Subcarriers
-                ? known with
-                {
-                    LeftOut = junk,
-                }
-                : known;
+        ReceiverFaults faults = shape.IsWideband ? WithJunk(known, pairs) : known;
         pairs =
         [
             .. pairs.Select(pair => new RowPair(faults.WithoutJunk(pair.Earlier), faults.WithoutJunk(pair.Later))),
@@ -58,30 +54,60 @@ internal sealed class FaultFinder(RowShape shape, TimingOffset[] timings)
         // Each fault is judged with the others allowed for, since a real card has several at once.
         const int FewestForTiming = 4;
         bool mayHaveTiming = shape.Subcarriers - faults.LeftOut.Length >= FewestForTiming;
-        ReceiverFaults any = faults with { HasGainJumps = true, PhaseSteps = shape.Antennas > 1 ? 4 : 1 };
-        any = any with { Timing = faults.Timing ?? (mayHaveTiming ? LikeliestTiming(any, pairs) : null) };
-        any = any with { PhaseSteps = Math.Max(faults.PhaseSteps, any.PhaseSteps > 1 ? PhaseStepsIn(any, pairs) : 1) };
-        double change = Change(any, pairs);
+        ReceiverFaults allAllowed = faults with { HasGainJumps = true, PhaseSteps = shape.Antennas > 1 ? 4 : 1 };
+        allAllowed = allAllowed with
+        {
+            Timing = faults.Timing ?? (mayHaveTiming ? LikeliestTiming(allAllowed, pairs) : null),
+        };
+        allAllowed = allAllowed with
+        {
+            PhaseSteps = Math.Max(
+                faults.PhaseSteps,
+                allAllowed.PhaseSteps > 1 ? PhaseAmbiguity.StepsIn(allAllowed, pairs) : 1
+            ),
+        };
+        double change = Change(allAllowed, pairs);
         if (change > MostChange)
         {
             return faults;
         }
 
-        double least = Math.Max(LeastChange, change * Math.Max(LeastShare, OverChance * ChanceShare(any, pairs)));
-        bool hasTiming = faults.Timing is not null || (any.Timing is not null && Jumps(TimingSteps(any, pairs), least));
-        bool hasGainJumps = faults.HasGainJumps || (Jumps(GainSteps(pairs), least) && !PhaseChangesAsMuch(any, pairs));
-        return
-            any with { Timing = hasTiming ? any.Timing : null, HasGainJumps = hasGainJumps } is var found
-            && found != faults
-            ? found
-            : faults;
+        double least = Math.Max(
+            LeastChange,
+            change * Math.Max(LeastShare, OverChance * ChanceShare(allAllowed, pairs))
+        );
+        bool hasTiming =
+            faults.Timing is not null
+            || (allAllowed.Timing is not null && Jumps(TimingSteps(allAllowed, pairs), least));
+        bool hasGainJumps =
+            faults.HasGainJumps || (Jumps(GainSteps(pairs), least) && !PhaseChangesAsMuch(allAllowed, pairs));
+        ReceiverFaults found = allAllowed with
+        {
+            Timing = hasTiming ? allAllowed.Timing : null,
+            HasGainJumps = hasGainJumps,
+        };
+        return found != faults ? found : faults;
     }
 
     /// <summary>The mean squared change from a row to the next, over their power, without the few worst.</summary>
-    private static double Change(ReceiverFaults faults, RowPair[] pairs, double shareKept = 0.9)
+    public static double Change(ReceiverFaults faults, RowPair[] pairs, double shareKept = 0.9)
     {
         IEnumerable<double> changes = pairs.Select(pair => faults.ErrorOf(pair.Earlier, pair.Later));
         return changes.Order().Take((int)(shareKept * pairs.Length)).Average() / MeanPower(pairs);
+    }
+
+    private ReceiverFaults WithJunk(ReceiverFaults known, RowPair[] pairs)
+    {
+        int[] junk = [.. JunkSubcarriers.In(pairs, shape, timings).Union(known.LeftOut.Except(known.Nulls)).Order()];
+        bool IsNull(int subcarrier) =>
+            pairs.Count(pair => pair.Later[subcarrier * shape.Antennas] == 0) > pairs.Length / 2;
+        return junk.SequenceEqual(known.LeftOut) || junk.Length == shape.Subcarriers
+            ? known
+            : known with
+            {
+                LeftOut = junk,
+                Nulls = Array.FindAll(junk, IsNull),
+            };
     }
 
     private static double MeanPower(RowPair[] pairs) => pairs.Average(pair => BeamformerBatch.PowerOf(pair.Later));
@@ -126,10 +152,16 @@ internal sealed class FaultFinder(RowShape shape, TimingOffset[] timings)
     {
         double meanSquare = steps.Average(step => step * step);
         double correlation = steps.Zip(steps.Skip(1), (a, b) => a * b).Average() / meanSquare;
+
+        // Independent values give −½ and a random walk 0, so halfway tells them apart.
+        bool isNewInEachRow = correlation < -0.25;
+
+        // Most steps are a twentieth of the mean square or less, and the large ones do not come in runs as a fade's do.
         bool isRare = Quantile(steps.Select(step => step * step), 0.5) < 0.05 * meanSquare && correlation < 0.2;
-        return meanSquare > least
-            && (correlation < -0.25 || isRare)
-            && Unforeseen(steps) > Math.Max(least, 0.25 * meanSquare);
+
+        // The past foretells at most half of the steps of independent values, and nearly all of an echo's.
+        bool IsUnforeseen() => Unforeseen(steps) > Math.Max(least, 0.25 * meanSquare);
+        return meanSquare > least && (isNewInEachRow || isRare) && IsUnforeseen();
     }
 
     /// <summary>The mean square that is left by the best forecast of each step from the four before it.</summary>
@@ -184,60 +216,8 @@ internal sealed class FaultFinder(RowShape shape, TimingOffset[] timings)
     /// <summary>The first candidate, unless the other leaves clearly less change.</summary>
     private TimingOffset LikeliestTiming(ReceiverFaults faults, RowPair[] pairs) =>
         timings.Length == 1
-        || 0.8 * Change(faults with { Timing = timings[0] }, pairs) < Change(faults with { Timing = timings[1] }, pairs)
+        || ClearlyLess * Change(faults with { Timing = timings[0] }, pairs)
+            < Change(faults with { Timing = timings[1] }, pairs)
             ? timings[0]
             : timings[1];
-
-    /// <summary>
-    /// Whether the antennas turn by the same steps in every row, as tones a quarter of a cycle apart do.
-    /// </summary>
-    /// <param name="phases">[pair][antenna].</param>
-    private bool IsSteady(Complex[][] phases)
-    {
-        bool Repeats(Complex[] before, Complex[] now)
-        {
-            Complex sum = Overlap(now, before);
-            double size = now.Zip(before, (a, b) => a.Magnitude * b.Magnitude).Sum();
-            return (shape.IsCoherent ? sum.Real : sum.Magnitude) > 0.95 * size;
-        }
-
-        return phases.Zip(phases.Skip(1), Repeats).All(repeats => repeats);
-    }
-
-    /// <summary>
-    /// 4 or 2 if the antennas' phases change by multiples of a quarter or half of a turn, and otherwise 1.
-    /// </summary>
-    private int PhaseStepsIn(ReceiverFaults faults, RowPair[] pairs)
-    {
-        ReceiverFaults none = faults with { PhaseSteps = 1 };
-        Complex[][] phases =
-        [
-            .. pairs.Select(pair => none.PhasesTo(pair.Earlier, none.AlignedTo(pair.Earlier, pair.Later))),
-        ];
-
-        // The strongest antenna has no phase against itself, so it is no evidence.
-        Complex[] others = [.. phases.SelectMany(own => own.OrderByDescending(PowerOf).Skip(shape.IsCoherent ? 0 : 1))];
-        static double CosineOf(IEnumerable<Complex> some, int steps) =>
-            some.Sum(phase => phase.Magnitude * Math.Cos(steps * phase.Phase)) / some.Sum(Complex.Abs);
-
-        // The phases must lie near the steps, and so must those that are nearer to another step than to none.
-        bool AreNear(int steps)
-        {
-            Complex[] turned = Array.FindAll(others, phase => Math.Abs(phase.Phase) > Math.PI / steps);
-            return turned is not []
-                && Math.Min(CosineOf(others, steps), CosineOf(turned, steps)) > (steps == 4 ? 0.65 : 0.8);
-        }
-
-        double ChangeWith(int steps) => Change(faults with { PhaseSteps = steps }, pairs, shareKept: 1);
-        if (!AreNear(2) && !AreNear(4))
-        {
-            return 1;
-        }
-
-        (double whole, double halves, double quarters) = (ChangeWith(1), ChangeWith(2), ChangeWith(4));
-        return quarters > whole / 2 || whole < LeastChange || IsSteady(phases) ? 1
-            : AreNear(4) && quarters < 0.7 * halves ? 4
-            : AreNear(2) && halves < whole / 2 ? 2
-            : 1;
-    }
 }

@@ -9,14 +9,19 @@ internal sealed class FaultFindings(ReceiverFaults[] users)
     private const int MostListed = 12;
 
     private readonly HashSet<(long Row, int User)> _outliers = [];
-    private readonly List<(long Row, int User)> _steps = []; // the last of the rows that showed each
+    private readonly List<(long First, long Last, int User)> _steps = []; // the rows that showed each
+
+    private readonly List<(long First, long Last, int User)> _beforeFindings = [];
 
     public ReceiverFaults[] Users => users;
 
     /// <summary>The users who are of about one strength, the strongest group first.</summary>
     public required int[][] Groups { get; set; }
 
-    public void Add(LevelEvent level, long row, int user)
+    /// <summary>Takes in the rows in which a user's new fault may have been, but was not yet allowed for.</summary>
+    public void AddFinding(long first, long last, int user) => _beforeFindings.Add((first, last, user));
+
+    public void Add(LevelEvent level, long row, int rowsSinceChange, int user)
     {
         if (level == LevelEvent.Loud)
         {
@@ -24,19 +29,20 @@ internal sealed class FaultFindings(ReceiverFaults[] users)
         }
         else if (level == LevelEvent.Step)
         {
-            _outliers.RemoveWhere(outlier => outlier.User == user && outlier.Row > row - UserCleaner.RowsOfStep);
-            _steps.Add((row, user));
+            _outliers.RemoveWhere(outlier => outlier.User == user && outlier.Row >= row - rowsSinceChange);
+            _steps.Add((row - rowsSinceChange, row, user));
         }
     }
 
     /// <summary>
-    /// Whether a user's row is neither an outlier nor so soon after a step that no forecast could know of it.
+    /// Whether a user's row is neither an outlier, nor so soon after a step or a new fault that no forecast could know
+    /// of it.
     /// </summary>
     public bool IsScored(long row, int user, int ahead) =>
         !_outliers.Contains((row, user))
-        && !_steps.Exists(step =>
-            step.User == user && row > step.Row - UserCleaner.RowsOfStep && row < step.Row + ahead
-        );
+        && !_steps
+            .Concat(_beforeFindings)
+            .Any(step => step.User == user && row >= step.First && row < step.Last + ahead);
 
     /// <summary>The power of a user's part of a row, without its junk.</summary>
     public double PowerOf(int user, Complex[] part) => BeamformerBatch.PowerOf(users[user].WithoutJunk(part));
@@ -54,10 +60,10 @@ internal sealed class FaultFindings(ReceiverFaults[] users)
         long[] leftOut = [.. users.SelectMany(user => user.LeftOut).Distinct().Select(s => (long)s)];
         if (With(user => user.LeftOut is not []) is [_, ..] junk)
         {
-            yield return (
-                "subcarriers",
-                $"null or junk subcarriers{Whose(junk)}, which are left out ({Listed(leftOut)})"
-            );
+            string which = junk.All(k => users[k].LeftOut.Length == leftOut.Length)
+                ? Listed(leftOut)
+                : "each user has its own";
+            yield return ("subcarriers", $"null or junk subcarriers{Whose(junk)}, which are left out ({which})");
         }
 
         if (With(user => user.Timing is not null) is [_, ..] timing)
@@ -78,14 +84,29 @@ internal sealed class FaultFindings(ReceiverFaults[] users)
 
         if (_steps is not [])
         {
-            string rows = Listed(_steps.Select(step => step.Row + 1 - UserCleaner.RowsOfStep));
-            yield return ("steps", $"a step in the gain{Whose(_steps.Select(step => step.User))} at row {rows}");
+            string rows = Listed(_steps.Select(step => step.First));
+            yield return (
+                "steps",
+                $"a step in the level{Whose(_steps.Select(step => step.User))} at row {rows}, from the gain or from "
+                    + "blockage, after which forecasters start anew and about ten rows are not scored"
+            );
         }
 
         if (_outliers.Count > 0)
         {
             string rows = Listed(_outliers.Select(outlier => outlier.Row));
             yield return ("outliers", $"an outlier{Whose(_outliers.Select(outlier => outlier.User))} at row {rows}");
+        }
+
+        long[] late =
+        [
+            .. _beforeFindings
+                .Where(rows => rows.First > UserCleaner.RowsKept)
+                .SelectMany(rows => Enumerable.Sequence(rows.First, rows.Last, 1)),
+        ];
+        if (late is not [])
+        {
+            yield return ("late", $"a fault that came or went late, so rows {Listed(late)} are not scored");
         }
 
         if (Groups.Length > 1)

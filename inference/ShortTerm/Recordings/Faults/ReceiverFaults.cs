@@ -12,6 +12,9 @@ internal sealed record ReceiverFaults(RowShape Shape)
     /// <summary>The subcarriers that are null or hold junk, rising.</summary>
     public int[] LeftOut { get; init; } = [];
 
+    /// <summary>Those of them that were null, and so come back if they are ever received.</summary>
+    public int[] Nulls { get; init; } = [];
+
     /// <summary>Null unless each row has a timing offset of its own.</summary>
     public TimingOffset? Timing { get; init; }
 
@@ -64,7 +67,9 @@ internal sealed record ReceiverFaults(RowShape Shape)
         Complex overlap = UserRows.Overlap(AlignedTo(row, forecast), row);
         double inPhase = Shape.IsCoherent ? overlap.Real : overlap.Magnitude;
         (double ofRow, double ofForecast) = (BeamformerBatch.PowerOf(row), BeamformerBatch.PowerOf(forecast));
-        double gain = HasGainJumps ? Math.Max(0, inPhase) / (ofForecast + Simd.Tiny) : 1;
+
+        // A row's gain may be 20 dB off, which is as much as a step. More than that is the forecast's own fault.
+        double gain = HasGainJumps ? Math.Clamp(inPhase / (ofForecast + Simd.Tiny), 0.1, 10) : 1;
         return Math.Max(0, ofRow + gain * gain * ofForecast - 2 * gain * inPhase);
     }
 }

@@ -20,16 +20,17 @@ internal sealed class RecordingCleaner
 
     private readonly RowShape _shape;
     private readonly bool _isRaw;
-    private readonly SampledFinder _finder;
-    private readonly ReviewLog _log;
+
+    private readonly FaultLog _log;
     private readonly UserCleaner[] _users;
     private readonly double[] _powerTotals;
     private long _rows;
+    private (long Before, long Last) _lastReviews; // their rows' numbers
 
     public RecordingCleaner(Recording recording)
     {
         (_shape, _isRaw) = (recording.Shape, recording.IsRaw);
-        (_finder, _log) = (new(_shape, recording.Frequencies), recording.Reviews);
+        _log = recording.FaultLog;
         _users = [.. Enumerable.Range(0, _shape.Users).Select(_ => new UserCleaner(_shape))];
         _powerTotals = new double[_shape.Users];
         Findings = new([.. _users.Select(user => user.Faults)])
@@ -51,7 +52,12 @@ internal sealed class RecordingCleaner
         foreach ((int k, UserCleaner user) in _users.Index())
         {
             double level = user.Level;
-            for (int s = 0; (level != 1 || user.Faults.LeftOut is not []) && s < _shape.Subcarriers; s++)
+            if (level == 1 && user.Faults.LeftOut is [])
+            {
+                continue;
+            }
+
+            for (int s = 0; s < _shape.Subcarriers; s++)
             {
                 double factor = Array.BinarySearch(user.Faults.LeftOut, s) >= 0 ? 0 : level;
                 for (int i = _shape.IndexOf(k, s * _shape.Antennas), n = 0; n < _shape.Antennas; i++, n++)
@@ -82,14 +88,14 @@ internal sealed class RecordingCleaner
         foreach ((int k, UserCleaner user) in _users.Index())
         {
             LevelEvent level = user.Add(_shape.PartOf(k, row));
-            Findings.Add(level, number, k);
+            Findings.Add(level, number, user.RowsSinceChange, k);
             hasChanged |= level == LevelEvent.Step;
         }
 
         _rows++;
         if (_rows == FirstReview || _rows % (_rows > SettledRows ? RareReviews : UserCleaner.RowsKept) == 0)
         {
-            hasChanged |= Review();
+            hasChanged |= Review(number);
         }
 
         if (!hasChanged)
@@ -102,17 +108,29 @@ internal sealed class RecordingCleaner
         return (rows[^1], rows[..^1]);
     }
 
-    private bool Review()
+    private bool Review(long number)
     {
         bool hasChanged = false;
         foreach ((int k, UserCleaner user) in _users.Index())
         {
-            hasChanged |= user.Review(
-                (known, pairs) => _log.After(_rows, k, known, () => _finder.Review(known, pairs))
-            );
+            if (user.DropEarlyOutlier() is { } age)
+            {
+                Findings.Add(LevelEvent.Loud, number - age, rowsSinceChange: 0, k);
+                hasChanged = true;
+            }
+
+            if (user.Review((known, pairs) => _log.After(_rows, k, known, pairs)))
+            {
+                // The fault may have begun before the last review, and have been too new to show there.
+                Findings.AddFinding(first: _lastReviews.Before, last: number, k);
+                hasChanged = true;
+            }
+
             Findings.Users[k] = user.Faults;
             _powerTotals[k] += user.RecentPower;
         }
+
+        _lastReviews = (_lastReviews.Last, number);
 
         // Each group is led by the strongest user who is left. One who was never received does no harm anywhere.
         List<int[]> groups = [];

@@ -29,7 +29,16 @@ internal sealed class TimingOffset(double[] frequencies, int antennas)
         ];
         return stated is null
             ? [new(rising, shape.Antennas), new(fromCarrier, shape.Antennas)]
-            : [new(stated, shape.Antennas)];
+            : [new(FromCarrier(stated), shape.Antennas)];
+    }
+
+    /// <summary>
+    /// A slope turns about the carrier, which is taken to be in the middle of a list that has no negatives.
+    /// </summary>
+    private static double[] FromCarrier(double[] stated)
+    {
+        double carrier = stated.Min() < 0 ? 0 : (stated.Min() + stated.Max()) / 2;
+        return Array.ConvertAll(stated, frequency => frequency - carrier);
     }
 
     /// <summary>The slope of a row's phase over that of a reference, in radians for each unit of frequency.</summary>

@@ -12,7 +12,7 @@ internal sealed class UserCleaner(RowShape shape)
     public const int RowsKept = 64;
 
     /// <summary>The rows that a new level must last for. Fewer rows that are far too loud are outliers.</summary>
-    public const int RowsOfStep = 3;
+    private const int RowsOfStep = 3;
 
     /// <summary>With gain jumps, forecasts are at the median amplitude of this many rows.</summary>
     private const int RowsOfLevel = 9;
@@ -21,16 +21,19 @@ internal sealed class UserCleaner(RowShape shape)
     private const int FewestToJudge = 8;
 
     private readonly List<Complex[]?> _rows = []; // null where lost
-    private readonly List<double> _peaks = []; // of those, without junk; 0 where lost or in doubt
+    private readonly List<double> _peaks = []; // of those, without junk; 0 where lost or undecided
     private readonly Queue<double> _amplitudes = [];
     private Complex[]? _reference;
     private double _cleanAmplitude = 1; // with gain jumps, every row is brought to this
-    private (int Rows, bool AreLoud) _doubted;
+    private (int Rows, bool AreLoud) _undecided;
 
     public ReceiverFaults Faults { get; private set; } = new(shape);
 
     /// <summary>The amplitude of the rows as they come, over that of the cleaned ones.</summary>
     public double Level => Faults.HasGainJumps ? Quantile(_amplitudes, 0.5) / _cleanAmplitude : 1;
+
+    /// <summary>How many rows ago, lost ones included, the first undecided row came.</summary>
+    public int RowsSinceChange { get; private set; }
 
     /// <summary>The mean power of the kept rows that were received, without junk.</summary>
     public double RecentPower =>
@@ -42,16 +45,17 @@ internal sealed class UserCleaner(RowShape shape)
         double peak = row is null ? 0 : Peak(Faults.WithoutJunk(row));
         double[] usual = [.. _peaks.Where(earlier => earlier > 0)];
 
-        // A row is in doubt if it is 10 dB beyond all recent ones. Few entries fade by more, and few rows show less.
-        double margin = shape.PerUser == 1 || usual.Length < FewestToJudge ? 100 : 10;
+        // A row that is far beyond all recent ones is undecided: it is an outlier, or the start of a new level.
+        double margin = MarginFor(usual.Length);
         bool canTell = usual.Length * shape.PerUser >= FewestToJudge;
         bool isLoud = canTell && peak > margin * usual.Max();
         bool isQuiet = canTell && peak > 0 && peak * margin < usual.Min();
-        if (peak > 0 && _doubted.Rows > 0 && !(_doubted.AreLoud ? isLoud : isQuiet))
+        if (peak > 0 && _undecided.Rows > 0 && !(_undecided.AreLoud ? isLoud : isQuiet))
         {
-            EndDoubt(keepsRows: !_doubted.AreLoud);
+            Decide(keepsRows: !_undecided.AreLoud);
         }
 
+        RowsSinceChange = _undecided.Rows > 0 ? RowsSinceChange + 1 : 0;
         _rows.Add(peak > 0 ? row : null);
         _peaks.Add(isLoud || isQuiet ? 0 : peak);
         if (_rows.Count > RowsKept)
@@ -60,8 +64,8 @@ internal sealed class UserCleaner(RowShape shape)
             _peaks.RemoveAt(0);
         }
 
-        _doubted = isLoud || isQuiet ? (_doubted.Rows + 1, isLoud) : _doubted;
-        if (_doubted.Rows < RowsOfStep)
+        _undecided = isLoud || isQuiet ? (_undecided.Rows + 1, isLoud) : _undecided;
+        if (_undecided.Rows < RowsOfStep)
         {
             return isLoud ? LevelEvent.Loud : LevelEvent.None;
         }
@@ -71,21 +75,27 @@ internal sealed class UserCleaner(RowShape shape)
     }
 
     /// <summary>
-    /// Looks for faults and for an early outlier, and returns whether the kept rows are now to be cleaned anew.
+    /// The first rows had none before them to be judged by. Returns the age of one that was far too loud.
     /// </summary>
+    public int? DropEarlyOutlier()
+    {
+        if (
+            _peaks.OrderDescending().Take(2).ToArray() is not [var loudest, > 0 and var next]
+            || loudest <= MarginFor(_peaks.Count) * next
+        )
+        {
+            return null;
+        }
+
+        int place = _peaks.IndexOf(loudest);
+        (_rows[place], _peaks[place]) = (null, 0);
+        return _rows.Count - 1 - place;
+    }
+
+    /// <summary>Looks for faults, and returns whether the kept rows are now to be cleaned anew.</summary>
     /// <param name="find">Gives the faults, from those that are known and the kept rows.</param>
     public bool Review(Func<ReceiverFaults, RowPair[], ReceiverFaults> find)
     {
-        // The first rows had none before them to be judged by.
-        double[] loudest = [.. _peaks.OrderDescending().Take(2)];
-        bool hasOutlier =
-            loudest is [var first, > 0 and var second] && first > (shape.PerUser == 1 ? 100 : 10) * second;
-        if (hasOutlier)
-        {
-            int place = _peaks.IndexOf(loudest[0]);
-            (_rows[place], _peaks[place]) = (null, 0);
-        }
-
         RowPair[] pairs =
         [
             .. from t in Enumerable.Range(1, _rows.Count - 1)
@@ -94,12 +104,12 @@ internal sealed class UserCleaner(RowShape shape)
         ];
         ReceiverFaults known = Faults;
         Faults = find(known, pairs);
-        for (int t = 0; Faults.LeftOut != known.LeftOut && t < _rows.Count; t++)
+        for (int t = 0; t < _rows.Count; t++)
         {
             _peaks[t] = _peaks[t] > 0 ? Peak(Faults.WithoutJunk(_rows[t]!)) : 0;
         }
 
-        return hasOutlier || Faults != known;
+        return Faults != known;
     }
 
     /// <summary>The newest row without its faults, or null if it was lost or is far too loud.</summary>
@@ -114,11 +124,14 @@ internal sealed class UserCleaner(RowShape shape)
         return [.. Enumerable.Range(0, _rows.Count).Select(Clean)];
     }
 
+    /// <summary>10 dB, or 20 dB for a lone entry, which fades by more, and for few rows, which show less.</summary>
+    private double MarginFor(int rows) => shape.PerUser == 1 || rows < FewestToJudge ? 100 : 10;
+
     private IEnumerable<Complex[]> Received() => _rows.Where((_, t) => _peaks[t] > 0).OfType<Complex[]>();
 
     private Complex[]? Clean(int t)
     {
-        if (_rows[t] is not { } raw || (_peaks[t] == 0 && _doubted.AreLoud))
+        if (_rows[t] is not { } raw || (_peaks[t] == 0 && _undecided.AreLoud))
         {
             return null;
         }
@@ -139,7 +152,7 @@ internal sealed class UserCleaner(RowShape shape)
         return _reference = row;
     }
 
-    private void EndDoubt(bool keepsRows)
+    private void Decide(bool keepsRows)
     {
         for (int t = 0; t < _rows.Count; t++)
         {
@@ -149,10 +162,10 @@ internal sealed class UserCleaner(RowShape shape)
             }
         }
 
-        _doubted = default;
+        _undecided = default;
     }
 
-    /// <summary>Scales the earlier rows to the level of those in doubt.</summary>
+    /// <summary>Scales the earlier rows to the level of the undecided ones.</summary>
     private void TakeNewLevel()
     {
         double MeanPower(IEnumerable<Complex[]?> rows) =>
@@ -168,7 +181,7 @@ internal sealed class UserCleaner(RowShape shape)
             }
         }
 
-        EndDoubt(keepsRows: true);
+        Decide(keepsRows: true);
     }
 }
 

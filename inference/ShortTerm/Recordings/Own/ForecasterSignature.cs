@@ -61,7 +61,7 @@ internal sealed class ForecasterSignature
         string? stray = Array.Find(others, name => name != RowsName);
         Require(stray is null, $"its input '{stray}' is taken as memory, so it needs the output '{Next}{stray}'");
 
-        RowsAxes = AxesOfRows(inputs[RowsName]);
+        RowsAxes = AxesOfRows(inputs[RowsName], outputs[Forecast]);
         InstantsAtOnce = inputs.TryGetValue(Ahead, out NodeMetadata? ahead) ? ahead.Dimensions.FirstOrDefault(1) : null;
         Require(ahead is null || ahead.Dimensions.Length == 1, $"its '{Ahead}' must be [{InstantsAxis}]");
         Constants = new Dictionary<string, float[]>
@@ -102,10 +102,23 @@ internal sealed class ForecasterSignature
         return $"[{string.Join(", ", axes)}]";
     }
 
-    private long[] AxesOfRows(NodeMetadata input)
+    private long[] AxesOfRows(NodeMetadata input, NodeMetadata forecast)
     {
         long[] row = [_shape.Users, _shape.PerUser, 2];
-        long window = input.Dimensions is [.., > 0 and var rows, _, _, _] ? rows : PilotHistory.MostRounds;
+        bool isOpen = input.Dimensions is [.., <= 0, _, _, _];
+
+        // An open axis that the forecast has too is a batch's, and not a window's.
+        string symbol = isOpen ? input.SymbolicDimensions[^4] : "";
+        bool isBatch =
+            symbol != ""
+            && (
+                symbol.Contains("batch", StringComparison.OrdinalIgnoreCase)
+                || forecast.SymbolicDimensions.Contains(symbol)
+            );
+        long window =
+            input.Dimensions is [.., > 0 and var rows, _, _, _] ? rows
+            : isBatch ? 1
+            : PilotHistory.MostRounds;
         long[] axes = input.Dimensions.Length switch
         {
             4 => [window, .. row],
@@ -118,7 +131,7 @@ internal sealed class ForecasterSignature
             $"its '{RowsName}' is {Text(input)}, but a row here is [{UsersAxis}, {EntriesAxis}, 2] = {Text(row)}, "
                 + "and a window has its rows on one more axis before those"
         );
-        if (input.Dimensions is [.., <= 0, _, _, _])
+        if (isOpen && !isBatch)
         {
             Notices.Raise($"{_file}: its '{RowsName}' takes any number of rows, and is given the last {window}");
         }
