@@ -1,5 +1,4 @@
 using System.Numerics;
-using PassML.Inference.ShortTerm.Prediction.Sounding;
 using PassML.Inference.ShortTerm.Recordings.Faults;
 
 namespace PassML.Inference.ShortTerm.Recordings;

@@ -214,9 +214,9 @@ static int forecast(mxArray **out, inputs in, const passml_run *run) {
     *out = mxCreateCellMatrix(1, 2);
     mxSetCell(*out, 0, parts[0]);
     mxSetCell(*out, 1, parts[1]);
-    return (settings[3] != 0 ? passml_forecast_raw : passml_forecast)(
-        h, (int64_t)settings[0], times, (int)settings[1], settings[2] != 0, text(in[3]), text(in[4]), forecasts,
-        variances, run);
+    return (settings[3] != 0 ? passml_forecast_raw : passml_forecast)(h, (int64_t)settings[0], times, (int)settings[1],
+                                                                      settings[2] != 0, text(in[3]), text(in[4]),
+                                                                      forecasts, variances, run);
 }
 
 static const struct {
