@@ -64,6 +64,9 @@ public sealed record Link(double PowerDbm, double NoiseDbm)
     /// <summary>How many subcarriers a user's rate is the mean over. Each is served on its own.</summary>
     internal int Subcarriers { get; init; } = 1;
 
+    /// <summary>The share of each radio chain's power that reaches the users as distortion.</summary>
+    internal double Distortion { get; init; }
+
     /// <summary>What the precoder knows of the channel.</summary>
     internal CsiModel CsiModel => new(CsiError);
 

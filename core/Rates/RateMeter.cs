@@ -46,6 +46,11 @@ internal sealed unsafe class RateMeter(int users, int waveguides, Link link)
                 Tile.Load(h, drops, users * waveguides, _scale, _h);
                 Tile.LoadTransposed(w, drops, waveguides, users, 1, _stored, _w);
                 _signals.Measure(_h, _w);
+                if (link.Distortion > 0)
+                {
+                    _signals.AddDistortion(_h, _w, link.Distortion);
+                }
+
                 for (int k = 0; k < users; k++)
                 {
                     // The lanes' logarithm makes a number of anything, so an SINR that is not finite is passed on as

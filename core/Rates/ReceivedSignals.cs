@@ -50,6 +50,25 @@ internal sealed unsafe class ReceivedSignals(int users, int waveguides, RateMode
         }
     }
 
+    /// <summary>Adds share·Σ_n |h_kn|²·Σ_j |w_nj|² to each disturbance: the radio chains' distortion.</summary>
+    [MethodImpl(Hot)]
+    public void AddDistortion(ComplexLane* h, ComplexLane* w, double share)
+    {
+        for (int n = 0; n < waveguides; n++)
+        {
+            Lane load = Lane.Zero;
+            for (int j = 0; j < users; j++)
+            {
+                load += w[j * waveguides + n].Power;
+            }
+
+            for (int k = 0; k < users; k++)
+            {
+                Disturbance.Pointer[k] += h[k * waveguides + n].Power * load * share;
+            }
+        }
+    }
+
     /// <summary>As last measured.</summary>
     [MethodImpl(Inline)]
     public Lane Sinr(int k) => Signal.Pointer[k] / Disturbance.Pointer[k];

@@ -1,7 +1,7 @@
 namespace PassML.Core;
 
 /// <summary>
-/// Each block's rate is chosen before it is sent, from 5G NR's 256QAM table, and the block arrives whole or not at all.
+/// Each block's rate is chosen before it is sent, from the table of an NR modem, and the block arrives whole or not at all.
 /// </summary>
 /// <param name="BlockErrorRate">The share of blocks that may be lost.</param>
 public sealed record LinkAdaptation(double BlockErrorRate = 0.1)
@@ -17,9 +17,9 @@ public sealed record LinkAdaptation(double BlockErrorRate = 0.1)
                 $"needs pilots, since it chooses rates from a forecast"
             );
             ScenarioRules.Require(
-                scenario.Modem == Modem.Nr256Qam,
+                scenario.Modem?.NrName is not null,
                 Key,
-                $"needs \"modem\": \"nr-256qam\", whose table it chooses from"
+                $"needs \"modem\": \"nr-256qam\" or \"nr-64qam\", whose table it chooses from"
             );
         }
     }

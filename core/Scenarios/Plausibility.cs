@@ -17,6 +17,18 @@ internal static class Plausibility
             );
         }
 
+        if (
+            scenario.Nr is { } nr
+            && nr.ResourceBlocks(scenario) / nr.PrecodingBlocks is var groups
+            && scenario.Subcarriers > groups
+        )
+        {
+            yield return (
+                "subcarriers",
+                $"the carrier has only {Names.Counted(groups, "precoding group")}, so {scenario.Subcarriers} samples of them overlap"
+            );
+        }
+
         if (scenario.PowerDbm > 60)
         {
             yield return ("powerDbm", $"{scenario.PowerDbm} dBm is over a kilowatt; 100 mW is 20 dBm");

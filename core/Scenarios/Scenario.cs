@@ -94,6 +94,9 @@ public sealed record Scenario
     /// <summary>How that base station chooses rates, or null if each user gets what its true SINR allows.</summary>
     public LinkAdaptation? LinkAdaptation { get; init; }
 
+    /// <summary>The carrier that the link runs on, or null for an ideal one, all of whose band carries data.</summary>
+    public NrCarrier? Nr { get; init; }
+
     /// <summary>The free-space wavelength λ.</summary>
     public double Wavelength => LightSpeed / (FrequencyGHz * 1e9);
 
@@ -127,7 +130,7 @@ public sealed record Scenario
     internal CsiModel CsiModel => new(CsiError);
 
     /// <summary>The same room with its channel known exactly, at once and for free.</summary>
-    internal Scenario WithKnownChannel => this with { Pilots = null, LinkAdaptation = null };
+    internal Scenario WithKnownChannel => this with { Pilots = null, LinkAdaptation = null, Nr = null };
 
     /// <summary>Whether a base station with pilots decides by what happened in earlier rounds.</summary>
     internal bool HasFeedback => LinkAdaptation is not null || Link.Rule.Fairness > 0;

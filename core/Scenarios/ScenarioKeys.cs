@@ -27,6 +27,7 @@ internal static class ScenarioKeys
         "surfaces",
         "pilots",
         "linkAdaptation",
+        "nr",
     ];
 
     private static readonly KeyTable<Area> Area = new(
@@ -159,6 +160,18 @@ internal static class ScenarioKeys
         [new("blockErrorRate", (a, v) => new(v.Number), a => a.BlockErrorRate, new(0.001, 0.5))]
     );
 
+    private static readonly KeyTable<NrCarrier> Nr = new(
+        "nr",
+        new(),
+        [],
+        [
+            new("spacingKHz", (c, v) => c with { SpacingKHz = v.Integer }, c => c.SpacingKHz),
+            new("downlinkShare", (c, v) => c with { DownlinkShare = v.Number }, c => c.DownlinkShare, new(0.01, 1)),
+            new("precodingBlocks", (c, v) => c with { PrecodingBlocks = v.Integer }, c => c.PrecodingBlocks),
+            new("evm", (c, v) => c with { Evm = v.Number }, c => c.Evm, new(0, 0.5)),
+        ]
+    );
+
     /// <summary>The top level. Its users may need a file, so <see cref="UsersReader"/> reads them.</summary>
     public static KeyTable<Scenario> Root { get; } =
         new(
@@ -232,6 +245,7 @@ internal static class ScenarioKeys
                     (s, v) => s with { LinkAdaptation = Adaptation.Read(v) },
                     s => Adaptation.Write(s.LinkAdaptation)
                 ),
+                new("nr", (s, v) => s with { Nr = Nr.Read(v) }, s => Nr.Write(s.Nr)),
             ]
         );
 
@@ -247,6 +261,7 @@ internal static class ScenarioKeys
             Surfaces.Names,
             Pilots.Names,
             Adaptation.Names,
+            Nr.Names,
         ])
         {
             ["users"] = UsersReader.Keys,
@@ -271,6 +286,7 @@ internal static class ScenarioKeys
         Surfaces.Check(scenario.Surfaces, "surfaces.");
         Pilots.Check(scenario.Pilots, "pilots.");
         Adaptation.Check(scenario.LinkAdaptation, "linkAdaptation.");
+        Nr.Check(scenario.Nr, "nr.");
     }
 
     /// <summary>Refuses a key that this object does not have, and says if another one has it.</summary>

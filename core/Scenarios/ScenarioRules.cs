@@ -20,6 +20,7 @@ internal static class ScenarioRules
         scenario.Link.Check(scenario.Users.Count);
         scenario.Pilots?.Check(scenario);
         LinkAdaptation.Check(scenario);
+        scenario.Nr?.Check(scenario);
         Require(
             scenario.Access != Access.Noma || scenario.Waveguides.Count == 1,
             "access",

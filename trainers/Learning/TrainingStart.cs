@@ -75,6 +75,11 @@ internal sealed class TrainingStart
     {
         bool isRecording = target.Moments?.Training[0].Cell is { Room: null };
         ScenarioRules.Require(!isRecording || kind != NetworkKind.Link, "data", $"is a recording, which has no link");
+        if (kind == NetworkKind.Link && target.Moments?.Training[0].Cell.Room is { } room)
+        {
+            ScenarioRules.Require(LinkModel.Suits(room), room.Nr is null ? "modem" : "nr", $"{LinkModel.OtherLinks}");
+        }
+
         bool isUsed =
             kind == NetworkKind.Link ? target.Station is { Precoder: null, LinkNetwork: null }
             : kind == NetworkKind.Predictor && !isRecording ? target.Station.Predictor is null

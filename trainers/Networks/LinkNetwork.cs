@@ -50,7 +50,10 @@ internal static class LinkNetwork
         Tensor leaked = RobustGraph.Leaked(streams.Variances, beams).Sum(1);
         Tensor hoped = Sinr(streams.Forecast, beams, noise: leaked + 1) / Factor(StreamOutput.Margin);
         Tensor sent = OfBlocks(Rate(hoped, Modem.Nr256Qam), streams);
-        Tensor carried = OfBlocks(Rate(Sinr(streams.Truth, beams, noise: leaked * 0 + 1), McsTable.Decoder), streams);
+        Tensor carried = OfBlocks(
+            Rate(Sinr(streams.Truth, beams, noise: leaked * 0 + 1), McsTable.Qam256.Decoder),
+            streams
+        );
 
         return (sent, carried + Rounding);
     }

@@ -18,7 +18,7 @@ internal sealed unsafe class ChannelKernel
     private readonly AntennaLanes _antennas;
     private readonly PathList _paths;
     private readonly Buffer<DirectPath> _direct; // [user, antenna]
-    private readonly Buffer<ComplexLane> _terms; // one set of paths on a subcarrier, and their rotations to the next
+
     private readonly PathEffect[] _onPaths;
     private readonly EntryEffect[] _onEntries;
 
@@ -42,7 +42,7 @@ internal sealed unsafe class ChannelKernel
         _decay = Effects.Sum(effect => effect.Decay);
         _antennas = new(guides);
         _direct = new(Users * Antennas);
-        _terms = new(2 * Antennas);
+
         _paths = new(_antennas, [PathEnd.User, .. _onPaths.SelectMany(effect => effect.AddedSets)]);
         foreach (ChannelEffect effect in Effects)
         {
@@ -96,29 +96,27 @@ internal sealed unsafe class ChannelKernel
     }
 
     /// <summary>
-    /// The same on every subcarrier of a band, [subcarrier, user, waveguide], for a kernel at its carrier with no
-    /// <see cref="EntryEffect"/>. Only a path's phase changes over the band, so each path is traced once.
+    /// The same over a band, as a <see cref="BandSum"/> orders it, for a kernel at its carrier with no
+    /// <see cref="EntryEffect"/>.
     /// </summary>
     [MethodImpl(Hot)]
-    public void Column(Lane* drops, int n, Lane* positions, Band band, ComplexLane* h)
+    public void Column(Lane* drops, int n, Lane* positions, BandSum band, ComplexLane* h)
     {
         new Span<Lane>(positions, Antennas).CopyTo(_antennas.X.Span);
         ApplyAntennaEffects(drops, n);
 
-        int entries = Users * Waveguides;
         for (int k = 0; k < Users; k++)
         {
             ComplexLane* entry = h + k * Waveguides + n;
-            for (int subcarrier = 0; subcarrier < band.Subcarriers; subcarrier++)
-            {
-                entry[subcarrier * entries] = default;
-            }
+            band.Begin(entry);
 
             for (int set = 0; set < _paths.Sets; set++)
             {
                 ListPaths(drops, k, n, set, needsSlopes: false);
-                AddPaths(band, entry, entries);
+                band.Add(_paths.Paths, _antennas, entry);
             }
+
+            band.End(entry);
         }
     }
 
@@ -268,41 +266,6 @@ internal sealed unsafe class ChannelKernel
         }
 
         *entry = sum;
-    }
-
-    /// <summary>
-    /// The same on each subcarrier, whose entries are this far apart. A path rotates alike from each to the next.
-    /// </summary>
-    [MethodImpl(Hot)]
-    private void AddPaths(Band band, ComplexLane* entry, int stride)
-    {
-        const double CyclesPerMetreAtOneMHz = 1e6 / Scenario.LightSpeed;
-        Lane atFirst = _antennas.CyclesPerMetre + All(band.OffsetMHz(0) * CyclesPerMetreAtOneMHz);
-        double perSubcarrier = band.WidthMHz / band.Subcarriers * CyclesPerMetreAtOneMHz;
-        (int antennas, int subcarriers) = (Antennas, band.Subcarriers);
-        ComplexLane* terms = _terms;
-        ComplexLane* rotations = terms + antennas;
-
-        PathLane* path = _paths.Paths;
-        for (int l = 0; l < antennas; l++, path++)
-        {
-            Lane metres = Fma(All(_index), _antennas.Guided.Pointer[l], path->Length);
-            terms[l] = CoarsePhasor(metres * atFirst) * (path->Gain * path->PerLength);
-            rotations[l] = CoarsePhasor(metres * perSubcarrier);
-        }
-
-        for (int subcarrier = 0; subcarrier < subcarriers; subcarrier++, entry += stride)
-        {
-            ComplexLane sum = *entry;
-            for (int l = 0; l < antennas; l++)
-            {
-                sum.Re += terms[l].Re;
-                sum.Im += terms[l].Im;
-                terms[l] *= rotations[l];
-            }
-
-            *entry = sum;
-        }
     }
 
     /// <summary>

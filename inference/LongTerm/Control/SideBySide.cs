@@ -115,10 +115,10 @@ internal sealed class SideBySide : IDisposable
         Dictionary<Variant, LinkRun> runs = [];
         foreach (Variant variant in group)
         {
-            (Scenario room, BaseStation station) = variant.IsCeiling
-                ? (scenario.WithKnownChannel, KnownChannelParts.CeilingOf(variant.Station, scenario))
-                : (scenario, variant.Station);
-            runs[variant] = new(new(room), station, _innerThreads, new(IsSeries: true));
+            (CellConfig cell, BaseStation station) = variant.IsCeiling
+                ? (CellConfig.WithKnownChannel(scenario), KnownChannelParts.CeilingOf(variant.Station, scenario))
+                : (new(scenario), variant.Station);
+            runs[variant] = new(cell, station, _innerThreads, new(IsSeries: true));
             _series[variant] = new(scenario, runs[variant], _steps);
         }
 

@@ -71,6 +71,11 @@ public sealed record BaseStation
             $"is needed for kdl with pilots, whose network is trained on what blocks deliver"
         );
         ScenarioRules.Require(
+            LinkNetwork is null || LinkModel.Suits(scenario),
+            scenario.Nr is null ? "modem" : "nr",
+            $"{LinkModel.OtherLinks}"
+        );
+        ScenarioRules.Require(
             LinkAdaptation is null || scenario.LinkAdaptation is not null,
             "linkAdaptation",
             $"is needed for a rule that chooses rates; without it each user gets the rate of its true SINR"

@@ -1,3 +1,4 @@
+using PassML.Inference.ShortTerm.LinkLevel;
 using PassML.Inference.ShortTerm.Prediction;
 
 namespace PassML.Inference;
@@ -14,7 +15,7 @@ public sealed class CellConfig
     public CellConfig(Scenario scenario)
     {
         (Room, Shape) = (scenario, RowShape.Of(scenario));
-        (Link, LinkAdaptation) = (scenario.Link, scenario.LinkAdaptation);
+        (Link, LinkAdaptation, Carrier) = (scenario.Link, scenario.LinkAdaptation, Carrier.Of(scenario));
     }
 
     /// <summary>The cell of a recording, whose rows are in units of their noise, and whose times are in rows.</summary>
@@ -32,16 +33,27 @@ public sealed class CellConfig
     /// <summary>Null for a recording, which has no room.</summary>
     internal Scenario? Room { get; }
 
+    internal Carrier Carrier { get; private init; } = Carrier.Ideal;
+
     internal bool HasFeedback => Room?.HasFeedback ?? false;
 
     /// <summary>From one pilot round to the next, in the unit of <see cref="PilotHistory.Ahead"/>.</summary>
     internal double Period => Room?.Pilots!.Period ?? 1;
 
-    /// <summary>The variance of a pilot's noise at unit power and noise: P / P_pilot.</summary>
-    internal double PilotNoise => Room is null ? 1 : Math.Pow(10, (Room.PowerDbm - Room.Pilots!.PowerDbm) / 10);
+    /// <summary>The variance of a pilot's noise at unit power and noise: P / P_pilot, over the elements averaged.</summary>
+    internal double PilotNoise =>
+        Room is null ? 1 : Math.Pow(10, (Room.PowerDbm - Room.Pilots!.PowerDbm) / 10) / Carrier.PilotElements;
 
-    /// <summary>The share of the time that the pilots leave for data.</summary>
-    internal double DataShare => Room?.Pilots?.DataShare ?? 1;
+    /// <summary>The share of the time and the band that the pilots and the carrier leave for data.</summary>
+    internal double DataShare => (Room?.Pilots?.DataShare ?? 1) * Carrier.Efficiency;
+
+    /// <summary>The cell of a scenario, on its carrier, in which each user gets the rate of its true SINR.</summary>
+    internal static CellConfig WithoutBlocks(Scenario scenario) =>
+        new(scenario with { LinkAdaptation = null, Nr = null }) { Carrier = Carrier.Of(scenario) };
+
+    /// <summary>The same, with no time for pilots.</summary>
+    internal static CellConfig WithKnownChannel(Scenario scenario) =>
+        new(scenario.WithKnownChannel) { Carrier = Carrier.Of(scenario) };
 
     /// <summary>Reads <see cref="PilotRow.Scenario"/>: a scenario with pilots, or a recording's shape.</summary>
     internal static CellConfig Parse(string json)

@@ -1,3 +1,4 @@
+using System.Numerics;
 using PassML.Inference.ShortTerm.Prediction;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
 
@@ -13,7 +14,11 @@ internal sealed class LinkEnvironment(CellConfig cell) : ILinkEnvironment
     private readonly Scorer _scorer = new(
         cell.Shape.Users,
         cell.Shape.Antennas,
-        cell.LinkAdaptation is null ? cell.Link : cell.Link with { Modem = McsTable.Decoder },
+        cell.Link with
+        {
+            Modem = cell.LinkAdaptation is null ? cell.Link.Modem : McsTable.Of(cell.Link.Modem).Decoder,
+            Distortion = cell.Carrier.Distortion,
+        },
         threads: 1
     );
     private Burst _burst = null!;
@@ -53,10 +58,10 @@ internal sealed class LinkEnvironment(CellConfig cell) : ILinkEnvironment
         Feedback[] feedback = new Feedback[carried.Length];
         for (int block = 0; block < feedback.Length; block++)
         {
-            double sent = cell.LinkAdaptation is null ? 0 : decision.BlockRates[block];
+            Block sent = cell.LinkAdaptation is null ? default : decision.Blocks[block];
             feedback[block] = cell.LinkAdaptation is null
                 ? new(Acknowledgement.None, carried[block])
-                : Feedback.OfBlock(sent, arrived: sent <= carried[block]);
+                : Feedback.OfBlock(sent, arrived: sent.RateOfBand <= carried[block]);
         }
 
         if (_round >= _burst.SettlingRounds)
@@ -70,16 +75,35 @@ internal sealed class LinkEnvironment(CellConfig cell) : ILinkEnvironment
     /// <summary>[instant, user]: the rate of the true SINR, as a mean over the band.</summary>
     private double[] CarriedRates(BeamformerBatch beamformers)
     {
-        ChannelBatch truth = new(beamformers.Rows, _users, cell.Shape.Antennas);
-        _moment.Truth.CopyTo(truth.Values);
+        Complex[] channels = _moment.TruthInGroups ?? _moment.Truth;
+        ChannelBatch truth = new(channels.Length / cell.Shape.Entries, _users, cell.Shape.Antennas);
+        channels.CopyTo(truth.Values);
         double[] rates = new double[truth.Rows * _users];
-        _scorer.Measure(truth, beamformers, rates);
+        _scorer.Measure(truth, AtEachPoint(beamformers, points: truth.Rows / beamformers.Rows), rates);
 
         int instants = _moment.History.Ahead.Length;
         double[] carried = Scorer.MeanOfEach(rates, instants, truth.Rows / instants, _users).ToArray();
         return Array.TrueForAll(carried, double.IsFinite)
             ? carried
             : throw new NotFiniteNumberException("the channel or the beamformers are not finite");
+    }
+
+    /// <summary>A group's beam serves every point across it.</summary>
+    private BeamformerBatch AtEachPoint(BeamformerBatch beamformers, int points)
+    {
+        if (points == 1)
+        {
+            return beamformers;
+        }
+
+        int length = cell.Shape.Length;
+        BeamformerBatch repeated = new(beamformers.Rows * points, cell.Shape.Antennas, _users);
+        for (int i = 0; i < repeated.Values.Length / length; i++)
+        {
+            beamformers.Values.Slice(i / points * length, length).CopyTo(repeated.Values[(i * length)..]);
+        }
+
+        return repeated;
     }
 
     private void Count(Feedback[] feedback)

@@ -26,9 +26,9 @@ internal static class LinkLoop
             ReadOnlySpan<Complex> beams = station.MakeBeams(instant, schedule);
 
             // 5. Choose rates: each user's block gets one, from the SINRs that Ĥ, v and W promise.
-            ReadOnlySpan<double> rates = station.ChooseRates(instant, schedule, beams);
+            ReadOnlySpan<Block> blocks = station.ChooseRates(instant, schedule, beams);
 
-            decision.Add(beams, rates);
+            decision.Add(beams, blocks);
         }
 
         // 6. Decode: a block arrives if the true channel carries its rate.

@@ -46,7 +46,8 @@ public sealed class PilotPrecoder : IDisposable
 
     /// <summary>
     /// With <see cref="Scenario.LinkAdaptation"/>: the rate to send each of the last step's blocks at, [instant, user],
-    /// in bit/s/Hz. It is 0 for a user who is not served.
+    /// in bit/s/Hz. It is 0 for a user who is not served. On an NR carrier it is in bits for each resource element of
+    /// the groups on which its user has a beam.
     /// </summary>
     public ReadOnlySpan<double> Rates => _decision?.BlockRates;
 
@@ -113,7 +114,7 @@ public sealed class PilotPrecoder : IDisposable
         );
         ArgumentOutOfRangeException.ThrowIfNotEqual(arrived.Length, Rates.Length);
 
-        _station.FeedBack([.. _decision!.BlockRates.Zip(arrived.ToArray(), Feedback.OfBlock)]);
+        _station.FeedBack([.. _decision!.Blocks.Zip(arrived.ToArray(), Feedback.OfBlock)]);
         _awaitsAcknowledgements = false;
     }
 

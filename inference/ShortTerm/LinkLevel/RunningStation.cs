@@ -12,6 +12,7 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
 {
     private readonly int _users = cell.Shape.Users;
     private readonly RateModel _rateModel = cell.Link.RateModel;
+    private readonly McsTable _table = McsTable.Of(cell.Link.Modem);
     private ChannelForecaster? _forecaster;
     private (PilotHistory? Pilots, ChannelForecast Forecast) _last;
     private IScheduler _scheduler = null!;
@@ -67,7 +68,13 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
         int length = areIndependent ? forecast.Channels.Length : cell.Shape.Length;
         for (int first = 0; first < forecast.Channels.Length; first += length)
         {
-            yield return new(cell, forecast, first..(first + length), _retries.Apply(_weights.Current()))
+            yield return new(
+                cell,
+                forecast,
+                first..(first + length),
+                _retries.Apply(_weights.Current()),
+                _last.Pilots!.VariancesInGroup
+            )
             {
                 Margins = Margins(),
             };
@@ -101,8 +108,8 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
         return beams;
     }
 
-    /// <summary>Each user's block rate or, without link adaptation, none.</summary>
-    public double[] ChooseRates(InstantForecast instant, Schedule schedule, ReadOnlySpan<Complex> beams)
+    /// <summary>Each user's block or, without link adaptation, none.</summary>
+    public Block[] ChooseRates(InstantForecast instant, Schedule schedule, ReadOnlySpan<Complex> beams)
     {
         if (!cell.HasFeedback)
         {
@@ -127,18 +134,23 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
 
         double[] rates = new double[_users];
         Adaptation.ChooseRates(sinrs, rates);
-        foreach (ref double rate in rates.AsSpan())
+        double[] shares = cell.Carrier.BlockShares(cell.Shape, beams);
+        Block[] blocks = new Block[_users];
+        for (int k = 0; k < _users; k++)
         {
-            rate = rate is >= 0 and <= double.MaxValue
-                ? McsTable.AtMost(rate)
-                : throw new InputException(
-                    $"it chose a rate of {rate}, and a rate must be finite and not negative",
+            if (rates[k] is not (>= 0 and <= double.MaxValue))
+            {
+                throw new InputException(
+                    $"it chose a rate of {rates[k]}, and a rate must be finite and not negative",
                     place: $"link adaptation {Adaptation.GetType().Name}"
                 );
+            }
+
+            blocks[k] = shares[k] > 0 ? new(_table.AtMost(rates[k] / shares[k]), shares[k]) : default;
         }
 
-        _weights.Expect(rates);
-        return rates;
+        _weights.Expect(Array.ConvertAll(blocks, block => block.RateOfBand));
+        return blocks;
     }
 
     /// <summary>With no feedback, the round counts as it was expected.</summary>

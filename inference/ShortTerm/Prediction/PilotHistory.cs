@@ -29,6 +29,12 @@ internal sealed record PilotHistory(
     /// <summary>Each user's height in metres, where they are stated. A height of 0 is the scenario's.</summary>
     public double[]? Heights { get; init; }
 
+    /// <summary>
+    /// On an NR carrier: each entry's variance within a group, which sounding reveals, [user, waveguide]. It leaves out
+    /// the change that all of a user's entries share, since no beam is hurt by that.
+    /// </summary>
+    public double[]? VariancesInGroup { get; init; }
+
     /// <summary>A forecast from elsewhere, which takes the place of the predictor's.</summary>
     public ChannelForecast? Given { get; init; }
 

@@ -19,10 +19,11 @@ internal sealed class SurrogateRate
 
     public SurrogateRate(WalkSource walks, BaseStation station)
     {
-        Scenario scenario = walks.Scenario with { LinkAdaptation = null };
+        Scenario scenario = walks.Scenario;
+        CellConfig cell = CellConfig.WithoutBlocks(scenario);
         (_walks, _sounder) = (walks, new(scenario) { Settling = station.Predicting.SettlingRounds });
-        _run = new(new(scenario), station.WithoutLinkAdaptation(walks.Scenario), threads: 1);
-        _rounds = scenario.HasFeedback ? Repeats : 1;
+        _run = new(cell, station.WithoutLinkAdaptation(walks.Scenario), threads: 1);
+        _rounds = cell.HasFeedback ? Repeats : 1;
     }
 
     /// <summary>The mean objective over this many walks, from the one with a given number on.</summary>

@@ -40,4 +40,9 @@ public sealed class LinkModel
 
     internal TransformerKernel CreateKernel(int streams) =>
         TransformerKernel.WithPooling(File, Simd.Width * streams, streams, LinkInputs.Features, LinkInputs.Outputs);
+
+    internal const string OtherLinks =
+        "cannot go with kdl, whose network is trained on blocks of 256QAM that span an ideal band";
+
+    internal static bool Suits(Scenario scenario) => scenario.Nr is null && scenario.Modem != Modem.Nr64Qam;
 }

@@ -13,6 +13,7 @@ namespace PassML.Inference;
 public sealed unsafe class GreedyScheduler(CellConfig cell) : IScheduler, IMemoryless
 {
     private readonly int _users = cell.Shape.Users;
+    private readonly bool _hasOwnGroups = cell.Carrier.HasOwnGroups;
     private readonly RateModel _model = cell.Link.RateModel;
     private readonly Streams _streams = new(Streams.CountFor(cell.Shape), cell.Shape.Antennas, cell.Link.RateModel);
     private readonly Buffer<ComplexLane> _h = new(cell.Shape.Entries);
@@ -35,18 +36,20 @@ public sealed unsafe class GreedyScheduler(CellConfig cell) : IScheduler, IMemor
         }
 
         Lane[] chosen = new Lane[Packs(forecast.Rows) * _streams.Count]; // [pack, stream]
-        double[] blockRates = new double[_users];
+        (double Bits, int Groups)[] blocks = new (double, int)[_users];
+        double RateOf((double Bits, int Groups) block) =>
+            block.Bits / (_hasOwnGroups ? Math.Max(1, block.Groups) : forecast.Rows);
         do
         {
-            Array.Clear(blockRates);
+            Array.Clear(blocks);
             for (int row = 0; row < forecast.Rows; row += Width)
             {
                 forecast.Load(row, _h, _variances);
                 AddUsers(weights);
                 _streams.Users.Span.CopyTo(chosen.AsSpan(row / Width * _streams.Count));
-                AddBlockRates(forecast, row, blockRates);
+                AddToBlocks(forecast, row, blocks);
             }
-        } while (LeaveOutUnsent(blockRates, weights));
+        } while (LeaveOutUnsent(Array.ConvertAll(blocks, RateOf), weights));
 
         for (int i = 0; i < chosen.Length; i++)
         {
@@ -82,7 +85,8 @@ public sealed unsafe class GreedyScheduler(CellConfig cell) : IScheduler, IMemor
         double blockRate = 0;
         for (int row = 0; row < forecast.Rows && blockRate < McsTable.Lowest; row++)
         {
-            blockRate += _model.Rate(forecast.SinrAlone(row, k) / forecast.Margins![k]) / forecast.Rows;
+            double rate = _model.Rate(forecast.SinrAlone(row, k) / forecast.Margins![k]);
+            blockRate = _hasOwnGroups ? rate : blockRate + rate / forecast.Rows;
         }
 
         return blockRate >= McsTable.Lowest;
@@ -92,7 +96,7 @@ public sealed unsafe class GreedyScheduler(CellConfig cell) : IScheduler, IMemor
     /// With link adaptation: adds what the streams of a pack bring to the rates of their users' blocks.
     /// </summary>
     [MethodImpl(Hot)]
-    private void AddBlockRates(InstantForecast forecast, int firstRow, double[] blockRates)
+    private void AddToBlocks(InstantForecast forecast, int firstRow, (double Bits, int Groups)[] blocks)
     {
         if (forecast.Margins is not { } margins)
         {
@@ -111,12 +115,13 @@ public sealed unsafe class GreedyScheduler(CellConfig cell) : IScheduler, IMemor
                 ((double*)&margin)[lane] = margins[Math.Max(0, (int)users[lane])];
             }
 
-            Lane rates = _model.Rate(beams.GuardedSinr(stream) / margin) / forecast.Rows;
+            Lane rates = _model.Rate(beams.GuardedSinr(stream) / margin);
             for (int lane = 0; lane < lanes; lane++)
             {
                 if (users[lane] != Streams.Nobody)
                 {
-                    blockRates[(int)users[lane]] += ((double*)&rates)[lane];
+                    ref (double Bits, int Groups) block = ref blocks[(int)users[lane]];
+                    block = (block.Bits + ((double*)&rates)[lane], block.Groups + 1);
                 }
             }
         }

@@ -1,3 +1,5 @@
+using PassML.Inference.ShortTerm.LinkLevel;
+
 namespace PassML.Inference;
 
 /// <summary>
@@ -10,7 +12,8 @@ public interface ILinkAdaptation
     /// <param name="sinrs">The SINRs that Ĥ promises, [subcarrier, user], as ratios; 0 where there is no beam.</param>
     /// <param name="rates">
     /// Receives each user's rate in bit/s/Hz of the whole band. It is then rounded down to one of 5G NR's table, and a
-    /// rate of 0, which each starts as, sends nothing.
+    /// rate of 0, which each starts as, sends nothing. On an NR carrier, a block lies on the groups on which its user
+    /// has a beam, so the rate that is rounded is this over their share of the band.
     /// </param>
     void ChooseRates(ReadOnlySpan<double> sinrs, Span<double> rates);
 
@@ -32,12 +35,12 @@ public interface ILinkAdaptation
 
 /// <summary>What became of one block.</summary>
 /// <param name="Acknowledgement">The user's answer.</param>
-/// <param name="Rate">The delivered bit/s/Hz. Without link adaptation, it is the rate of the true SINR.</param>
+/// <param name="Rate">The delivered bit/s/Hz, before the carrier's overheads. Without link adaptation, it is the rate of the true SINR.</param>
 public readonly record struct Feedback(Acknowledgement Acknowledgement, double Rate)
 {
-    internal static Feedback OfBlock(double rate, bool arrived) =>
-        rate == 0 ? default
-        : arrived ? new(Acknowledgement.Ack, rate)
+    internal static Feedback OfBlock(Block block, bool arrived) =>
+        block.Rate == 0 ? default
+        : arrived ? new(Acknowledgement.Ack, block.RateOfBand)
         : new(Acknowledgement.Nack, 0);
 }
 

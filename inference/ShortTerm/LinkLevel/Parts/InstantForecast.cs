@@ -14,22 +14,33 @@ public sealed class InstantForecast
     private readonly double[] _variances;
     private readonly double[] _weights;
 
-    internal InstantForecast(CellConfig cell, ChannelForecast forecast, Range part, double[] weights)
+    internal InstantForecast(
+        CellConfig cell,
+        ChannelForecast forecast,
+        Range part,
+        double[] weights,
+        double[]? variancesInGroup = null
+    )
     {
         (_shape, _weights) = (cell.Shape, weights);
         (_channels, _variances) = (forecast.Channels[part], forecast.Variances[part]);
-        double gain = cell.Link.Gain;
+        (double gain, double distortion) = (cell.Link.Gain, cell.Carrier.Distortion);
         for (int i = 0; i < _channels.Length; i++)
         {
             _channels[i] *= gain;
+            _variances[i] += variancesInGroup?[i % _shape.Entries] ?? 0;
             _variances[i] *= gain * gain;
+            _variances[i] += distortion * BeamformerBatch.PowerOf([_channels[i]]);
         }
     }
 
     /// <summary>Ĥ, [subcarrier, user, waveguide], up to a phase for each user.</summary>
     public ReadOnlySpan<Complex> Channels => _channels;
 
-    /// <summary>v, the variance of each of its entries' errors.</summary>
+    /// <summary>
+    /// v, the variance of each of its entries' errors. On an NR carrier it also has what no beam can cancel: the
+    /// channel's change within a group, and the distortion.
+    /// </summary>
     public ReadOnlySpan<double> Variances => _variances;
 
     /// <summary>

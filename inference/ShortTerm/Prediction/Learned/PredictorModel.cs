@@ -79,7 +79,7 @@ public sealed class PredictorModel
             ("the wavelengths that 1 m/s crosses in a pilot period", pilots.Period / scenario.Wavelength, Doppler),
             (
                 "a pilot's SNR below one antenna in dB",
-                PlacerModel.SnrDbOf(scenario) + pilots.PowerDbm - scenario.PowerDbm,
+                PlacerModel.SnrDbOf(scenario) - 10 * Math.Log10(new CellConfig(scenario).PilotNoise),
                 SnrDb
             ),
             ("the delay in pilot periods", pilots.Delay / pilots.Period, Delay)

@@ -15,6 +15,8 @@ internal sealed class PilotChecks(Scenario scenario, string file, UserFormat for
         "pilots.period",
         "frequencyGHz",
         "subcarriers",
+        "nr.spacingKHz",
+        "nr.precodingBlocks",
         "area.width",
         "waveguides.antennas",
         "waveguides.height",
@@ -85,6 +87,14 @@ internal sealed class PilotChecks(Scenario scenario, string file, UserFormat for
         // Noise alone has an SNR of 0 dB by this measure.
         const double LeastSnrDb = 3;
         _users.Report();
+        if (scenario.Nr is not null)
+        {
+            Notices.Raise(
+                $"{file}: it has one channel for each precoding group, so the change within a group is not counted, "
+                    + "and rates are higher than those of simulate"
+            );
+        }
+
         if (_antennas.From < -Slack || _antennas.To > scenario.Area.Length + Slack)
         {
             Notices.Raise(
@@ -96,7 +106,10 @@ internal sealed class PilotChecks(Scenario scenario, string file, UserFormat for
             );
         }
 
-        double snrDb = 10 * Math.Log10(_power / _received) + scenario.Pilots!.PowerDbm - scenario.NoiseDbm;
+        double snrDb =
+            10 * Math.Log10(_power / _received / new CellConfig(scenario).PilotNoise)
+            + scenario.PowerDbm
+            - scenario.NoiseDbm;
         if (!(snrDb >= LeastSnrDb))
         {
             string level =

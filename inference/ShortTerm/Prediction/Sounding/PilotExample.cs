@@ -8,6 +8,12 @@ namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 /// <param name="Truth">The true H, [instant, subcarrier, user, waveguide]. It is empty if a file has none.</param>
 internal sealed record PilotExample(CellConfig Cell, PilotHistory History, Complex[] Truth)
 {
+    /// <summary>
+    /// On an NR carrier, <see cref="Truth"/> is each group's mean, and this is the true H at points across each group,
+    /// [instant, point, group, user, waveguide]. A file of pilots has none.
+    /// </summary>
+    public Complex[]? TruthInGroups { get; init; }
+
     /// <summary>The moments of each instance of a room, in order of first appearance.</summary>
     public static IEnumerable<PilotExample[]> ByRoom(IEnumerable<PilotExample> examples) =>
         examples

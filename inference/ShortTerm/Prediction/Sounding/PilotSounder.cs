@@ -1,5 +1,4 @@
 using System.Numerics;
-using static PassML.Core.Internals.Simd;
 
 namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 
@@ -7,7 +6,7 @@ namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 /// One thread's simulation of pilots: what the base station measures in a burst of a trajectory, and the true channel
 /// at its instants. Whatever is random about the channel holds for the whole burst.
 /// </summary>
-internal sealed unsafe class PilotSounder
+internal sealed class PilotSounder
 {
     private const double SwayHertz = 2;
 
@@ -16,10 +15,7 @@ internal sealed unsafe class PilotSounder
     private readonly Motion _motion;
     private readonly Pilots _pilots;
     private readonly double _noise; // the deviation of a pilot's real part, and of its imaginary
-    private readonly ChannelKernel _kernel;
-    private readonly DropPacks _drop;
-    private readonly Buffer<Lane> _antennas;
-    private readonly Buffer<ComplexLane> _h;
+    private readonly BurstTracer _tracer;
 
     public PilotSounder(Scenario scenario)
     {
@@ -28,10 +24,7 @@ internal sealed unsafe class PilotSounder
         _pilots = PilotHistory.PilotsOf(scenario);
         _cell = new(scenario);
         _noise = Math.Sqrt(_cell.PilotNoise / 2) / scenario.Link.Gain;
-        _kernel = new(scenario with { Band = null }, scale: 1);
-        _drop = new(_kernel, packs: 1);
-        _antennas = new(scenario.Waveguides.Antennas);
-        _h = new(_cell.Shape.Length);
+        _tracer = new(scenario);
         Ahead = _pilots.Ahead;
     }
 
@@ -79,7 +72,8 @@ internal sealed unsafe class PilotSounder
         UserBatch users = UsersAt(trajectory, times, ref rng);
         double[] layouts = LayoutsAt(trajectory, times);
         DropOrigin origin = new(rng.Bits(), 0);
-        Complex[] channels = Channels(users, layouts, origin);
+        double[] advances = ChainDelays.Of(_scenario, layouts);
+        BurstChannels channels = _tracer.Trace(users, layouts, advances, origin);
 
         Position[][] reported = [.. Enumerable.Range(Rounds - 1, Served).Select(round => users[round].ToArray())];
         foreach (Position[] places in reported)
@@ -91,7 +85,7 @@ internal sealed unsafe class PilotSounder
             }
         }
 
-        Complex[] pilots = Measured(channels[..(sounded * _h.Length)], reported[0], ref rng);
+        Complex[] pilots = Measured(channels.Means[..(sounded * _cell.Shape.Length)], reported[0], ref rng);
         double[] earlier =
         [
             .. Enumerable.Range(-Settling, Settling).Select(round => times[0] + round * _pilots.Period / _motion.Step),
@@ -101,12 +95,12 @@ internal sealed unsafe class PilotSounder
         {
             UserBatch before = UsersAt(trajectory, earlier, ref sway);
             Position[] present = [.. reported[0].Select((user, k) => user.IsAbsent() ? user : before[0][k])];
-            earlierPilots = Measured(Channels(before, earlierLayouts, origin), present, ref rng);
+            earlierPilots = Measured(_tracer.Trace(before, earlierLayouts, advances, origin).Means, present, ref rng);
         }
 
         PilotExample Moment(int round)
         {
-            (int entries, int antennas) = (_h.Length, trajectory.Layouts.Width);
+            (int entries, int antennas) = (_cell.Shape.Length, trajectory.Layouts.Width);
             int firstInstant = sounded + round * Ahead.Length;
             double[] course =
             [
@@ -119,8 +113,12 @@ internal sealed unsafe class PilotSounder
                 .. round == 0 ? earlierPilots : [],
                 .. pilots.AsSpan(round * entries, Rounds * entries),
             ];
-            Complex[] truth = channels.AsSpan(firstInstant * entries, Ahead.Length * entries).ToArray();
-            return new(_cell, new(_cell.Shape, window, Ahead, course, reported[round]), truth);
+            Complex[] truth = channels.Means.AsSpan(firstInstant * entries, Ahead.Length * entries).ToArray();
+            PilotHistory history = new(_cell.Shape, window, Ahead, course, reported[round])
+            {
+                VariancesInGroup = channels.VariancesInGroup(Rounds - 1 + round),
+            };
+            return new(_cell, history, truth) { TruthInGroups = channels.InGroups(firstInstant, Ahead.Length) };
         }
 
         return new(Served, Moment);
@@ -178,64 +176,16 @@ internal sealed unsafe class PilotSounder
         return users;
     }
 
-    /// <summary>H at each time, with a time on each lane and one set of random draws for all.</summary>
-    private Complex[] Channels(UserBatch users, double[] layouts, DropOrigin origin)
-    {
-        (int waveguides, int antennas) = (_kernel.Waveguides, _kernel.Antennas);
-        UserBatch one = users.Part(0, 1);
-        one.Origin = origin;
-        _drop.Load(one, 0);
-        Complex[] channels = new Complex[users.Drops * _h.Length];
-        for (int first = 0; first < users.Drops; first += Width)
-        {
-            _drop.LoadUsers(users, first, _drop[0]);
-            for (int n = 0; n < waveguides; n++)
-            {
-                for (int i = 0; i < antennas * Width; i++)
-                {
-                    int time = Math.Min(first + i % Width, users.Drops - 1);
-                    ((double*)_antennas.Pointer)[i] = layouts[(time * waveguides + n) * antennas + i / Width];
-                }
-
-                if (_cell.Shape.IsWideband)
-                {
-                    _kernel.Column(_drop[0], n, _antennas, _scenario.Band!, _h);
-                }
-                else
-                {
-                    _kernel.Column(_drop[0], n, _antennas, _h);
-                }
-            }
-
-            fixed (Complex* target = channels.AsSpan(first * _h.Length))
-            {
-                int times = Math.Min(Width, users.Drops - first);
-                Tile.Store(_h, times, _h.Length / waveguides, waveguides, transpose: false, 1, target);
-            }
-        }
-
-        // Someone who is absent is so at every time.
-        for (int row = 0; row * waveguides < channels.Length; row++)
-        {
-            if (users.Values[row % users.Users].IsAbsent())
-            {
-                channels.AsSpan(row * waveguides, waveguides).Clear();
-            }
-        }
-
-        return channels;
-    }
-
     /// <summary>Adds noise, and a random phase for each user and round.</summary>
     private Complex[] Measured(Complex[] channels, Position[] users, ref Rng rng)
     {
-        int waveguides = _kernel.Waveguides;
+        (int waveguides, int length) = (_cell.Shape.Antennas, _cell.Shape.Length);
         int entries = users.Length * waveguides;
-        for (int row = 0; row < channels.Length / _h.Length * users.Length; row++)
+        for (int row = 0; row < channels.Length / length * users.Length; row++)
         {
             (int round, int k) = Math.DivRem(row, users.Length);
             Complex rotation = Complex.FromPolarCoordinates(users[k].IsAbsent() ? 0 : 1, 2 * Math.PI * rng.Uniform());
-            for (int first = round * _h.Length + k * waveguides; first < (round + 1) * _h.Length; first += entries)
+            for (int first = round * length + k * waveguides; first < (round + 1) * length; first += entries)
             {
                 foreach (ref Complex entry in channels.AsSpan(first, waveguides))
                 {
