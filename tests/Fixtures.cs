@@ -18,6 +18,13 @@ internal static class Fixtures
 
     public static string Shipped(string name) => Repo($"datasets/scenarios/{name}.json");
 
+    /// <summary>Test vectors from an independent NumPy model.</summary>
+    public static JsonNode Golden(string name) =>
+        JsonNode.Parse(File.ReadAllText(Repo($"tests/Data/golden/{name}.json")));
+
+    public static IEnumerable<double> Flat(JsonNode node) =>
+        node is JsonArray items ? items.SelectMany(Flat) : [(double)node];
+
     public static Scenario IdealHall(int users = 4, int waveguides = 4, int antennas = 8) =>
         new()
         {

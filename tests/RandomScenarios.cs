@@ -43,6 +43,17 @@ internal static class RandomScenarios
         (scenario, random) => scenario with { LineOfSight = new(0.15, 1 + random.Next(2) * 0.3) },
         (scenario, _) => scenario with { Band = new(800) { Subcarriers = 3 } },
         (scenario, _) => scenario with { PathGain = PathGain.Paper, PowerDbm = -10 },
+        (scenario, random) =>
+            random.Next(2) == 0
+                ? scenario with
+                {
+                    Blockers = [new StandingBlocker(new(4, 2)) { Width = 1.5, Height = 2.2 }],
+                }
+                : scenario with
+                {
+                    Users = scenario.Users with { Bodies = true },
+                    Blockers = [new WalkingBlockers(2), new RouteBlocker([new(1, 1), new(8, 4)], 2) { Width = 1.2 }],
+                },
         (scenario, _) => scenario with { Users = scenario.Users with { Height = 1.1 } },
         (scenario, _) =>
             scenario with
@@ -89,6 +100,8 @@ internal static class RandomScenarios
                         Modem = i % 3 > 0 ? Modem.Nr256Qam : scenario.Modem,
                         LinkAdaptation = i % 3 > 0 ? new() : null,
                         Objective = i % 4 == 0 ? Objective.ProportionalFair : scenario.Objective,
+                        Nr = i % 3 == 2 && scenario.Band is not null ? new() : null,
+                        Band = i % 3 == 2 && scenario.Band is { } band ? band with { WidthMHz = 400 } : scenario.Band,
                     }
             )
             .Where(scenario => Record.Exception(scenario.Validate) is null)

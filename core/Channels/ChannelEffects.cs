@@ -60,6 +60,8 @@ internal static class ChannelEffects
         AntennaPattern.Kind,
         Blockage.Kind,
         ReflectedBlockage.Kind,
+        Shadows.Standing,
+        Shadows.Moving,
         RandomBlockage.Kind,
         RicianScatter.Kind,
     ];

@@ -52,4 +52,12 @@ internal readonly record struct Image(int X, int Y, int Z)
         (double offset, double sign) = Mirror(order, size);
         return offset + sign * coordinate;
     }
+
+    /// <summary>The same on lanes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lane Mirrored(Lane coordinate, int order, double size)
+    {
+        (double offset, double sign) = Mirror(order, size);
+        return Internals.Simd.Fma(coordinate, Internals.Simd.All(sign), Internals.Simd.All(offset));
+    }
 }

@@ -24,7 +24,7 @@ internal sealed class StoredDataset
         "waveguides",
         "area",
         "csiError",
-        .. ChannelEffects.All.Select(kind => kind.Key.Split('.')[0]),
+        .. ChannelEffects.All.Select(kind => kind.Key.Split('.')[0]).Where(key => key != "users"),
     ];
 
     private StoredDataset(string file, JsonTree scenario, Func<string, long?> note)
@@ -39,7 +39,7 @@ internal sealed class StoredDataset
 
         // The dataset has its users, and a trace may no longer be where it was.
         JsonTree known = JsonTree.Parse("{}", file);
-        foreach (string key in (string[])["count", "varying", "height", "weights"])
+        foreach (string key in (string[])["count", "varying", "height", "weights", "bodies", "avoidObstacles"])
         {
             known = users[key] is { } value ? known.With([key], value) : known;
         }
@@ -141,6 +141,7 @@ internal sealed class StoredDataset
 
         return Scenario.Subcarriers > 1 && Scenario.Band!.WidthMHz != other.Band!.WidthMHz ? "bandwidthMHz"
             : Scenario.Users.Height != other.Users.Height ? "users.height"
+            : Scenario.Users.Bodies != other.Users.Bodies ? "users.bodies"
             : Scenario.Users.Count != other.Users.Count ? "users.count"
             : null;
     }

@@ -51,6 +51,9 @@ public sealed record Scenario
     /// <summary>What stands in the way.</summary>
     public IReadOnlyList<Obstacle> Obstacles { get; init; } = [];
 
+    /// <summary>The people and vehicles in the way, who are not users.</summary>
+    public IReadOnlyList<Blocker> Blockers { get; init; } = [];
+
     /// <summary>The ratio of direct to scattered power, or null for no scattering.</summary>
     public double? RicianFactorDb { get; init; }
 
@@ -132,6 +135,25 @@ public sealed record Scenario
     /// <summary>The same room with its channel known exactly, at once and for free.</summary>
     internal Scenario WithKnownChannel => this with { Pilots = null, LinkAdaptation = null, Nr = null };
 
+    /// <summary>Whether it has bodies or blockers.</summary>
+    internal bool HasScreens => Users.Bodies || Blockers.Any(blocker => blocker.Screens > 0);
+
+    /// <summary>Whether any of those moves, and so is somewhere else in each drop.</summary>
+    internal bool HasMovingScreens =>
+        Users.Bodies || Blockers.Any(blocker => blocker is not StandingBlocker && blocker.Screens > 0);
+
+    /// <summary>
+    /// The same room without walls, and without bodies and blockers that move. A quick search leaves those out, since
+    /// they make each path tens of times as dear.
+    /// </summary>
+    internal Scenario InTheOpen =>
+        this with
+        {
+            Surfaces = null,
+            Blockers = [.. Blockers.OfType<StandingBlocker>()],
+            Users = Users with { Bodies = false },
+        };
+
     /// <summary>Whether a base station with pilots decides by what happened in earlier rounds.</summary>
     internal bool HasFeedback => LinkAdaptation is not null || Link.Rule.Fairness > 0;
 
@@ -198,7 +220,12 @@ public sealed record Scenario
     internal Scenario WithUsers(int count) =>
         this with
         {
-            Users = new() { Count = count, Height = Users.Height },
+            Users = new()
+            {
+                Count = count,
+                Height = Users.Height,
+                Bodies = Users.Bodies,
+            },
             PowerShares = count == Users.Count ? PowerShares : null,
         };
 

@@ -224,6 +224,11 @@ internal static class ScenarioKeys
                     s => ListOf(s.Obstacles, Shapes.Write)
                 ),
                 new(
+                    "blockers",
+                    (s, v) => s with { Blockers = v.List(Blocker.Read) },
+                    s => ListOf(s.Blockers, blocker => blocker.ToJson())
+                ),
+                new(
                     "ricianFactorDb",
                     (s, v) => s with { RicianFactorDb = v.Number },
                     s => s.RicianFactorDb,
@@ -267,6 +272,7 @@ internal static class ScenarioKeys
             ["users"] = UsersReader.Keys,
             ["material"] = ["permittivity", "conductivity"],
             ["modem"] = ["gapDb", "maxRate"],
+            ["blockers"] = ["at", "count", "route", "speed", "width", "height"],
             ["pattern"] = ["cosine"],
             ["keepOut"] = ["x", "waveguides"],
             ["obstacles"] = ["shape", "name", "height", "lossDb", "x", "y", "centre", "radius"],

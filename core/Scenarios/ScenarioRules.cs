@@ -14,6 +14,7 @@ internal static class ScenarioRules
         scenario.Band?.Check(scenario);
         CheckRateTarget(scenario);
         LineOfSight.Check(scenario);
+        Blocker.Check(scenario);
 
         scenario.Motion?.Check();
         scenario.Surfaces?.Check(scenario);

@@ -37,6 +37,7 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
             "height",
             "weights",
             "avoidObstacles",
+            "bodies",
         ];
 
     public Users Read(JsonTree json)
@@ -88,6 +89,7 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
             AvoidObstacles = json["avoidObstacles"]?.Flag ?? false,
             Height = json["height"]?.Number ?? 0,
             Varying = varying,
+            Bodies = json["bodies"]?.Flag ?? false,
         };
     }
 
@@ -130,6 +132,7 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
             ("height", ScenarioKeys.IfOn(users.Height)),
             ("weights", Json.Numbers(users.Weights)),
             ("avoidObstacles", users.AvoidObstacles ? true : null),
+            ("bodies", users.Bodies ? true : null),
         ]);
     }
 

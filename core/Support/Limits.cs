@@ -21,6 +21,7 @@ internal static class Limits
     /// <summary>Of H, over all of a drop's subcarriers.</summary>
     public const int EntriesInDrop = 1 << 19;
     public const int Obstacles = 10_000;
+    public const int Blockers = 1000;
     public const long Drops = 1_000_000_000;
     public const int StepsPerPeriod = 1_000_000;
 

@@ -29,4 +29,6 @@ internal enum RandomStream
     PilotExamples = -57,
     FairWeights = -58,
     NumberedWalks = -59,
+    Blockers = -60,
+    RivalSearch = -61,
 }

@@ -29,6 +29,12 @@ public sealed class UserBatch : Batch
     /// <summary>Whether it has <see cref="Heights"/>, which are then saved with it.</summary>
     public bool HasHeights => _heights is not null;
 
+    /// <summary>
+    /// In a run over time with bodies or blockers: their poses, [drop, screen], as <see cref="Core.Screens"/> has them.
+    /// Without these, each drop has them at a random moment.
+    /// </summary>
+    internal Position[]? Poses { get; set; }
+
     /// <summary>How it was read, if it is a whole file.</summary>
     internal TraceSource? Source { get; set; }
 
@@ -94,8 +100,20 @@ public sealed class UserBatch : Batch
     internal UserBatch Part(int first, int drops)
     {
         UserBatch part = new(drops, Users) { Origin = Origin with { First = Origin.First + first } };
-        CopyUsers(first * Users, drops * Users, part, 0);
+        CopyDrops(first, drops, part, 0);
         return part;
+    }
+
+    /// <summary>Copies whole drops, with their poses.</summary>
+    internal void CopyDrops(int first, int drops, UserBatch target, int at)
+    {
+        CopyUsers(first * Users, drops * Users, target, at * Users);
+        if (Poses is not null)
+        {
+            int screens = Poses.Length / Drops;
+            target.Poses ??= new Position[target.Drops * screens];
+            Poses.AsSpan(first * screens, drops * screens).CopyTo(target.Poses.AsSpan(at * screens));
+        }
     }
 
     internal int CountPresent(int drop)

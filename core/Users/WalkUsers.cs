@@ -12,9 +12,11 @@ public sealed record WalkUsers(double Speed = 1, double Pause = 2) : UserDistrib
     {
         foreach (ref Position user in users)
         {
-            user = AtRandomMoment(floor, ref rng).Place(Speed);
+            user = PlaceAtRandomMoment(floor, ref rng);
         }
     }
+
+    internal Position PlaceAtRandomMoment(OpenFloor floor, ref Rng rng) => AtRandomMoment(floor, ref rng).Place(Speed);
 
     /// <summary>A walk and its pause. Two random places in a rectangle are about 0.36 of its diagonal apart.</summary>
     internal double MeanLegSeconds(Area area) => 0.36 * double.Hypot(area.Length, area.Width) / Speed + Pause;
@@ -23,22 +25,33 @@ public sealed record WalkUsers(double Speed = 1, double Pause = 2) : UserDistrib
     internal IEnumerable<UserBatch> Over(Scenario scenario, long steps, double seconds, ulong key)
     {
         OpenFloor floor = new(scenario);
-        Rng[] rngs =
+        Func<Position>[] walkers =
         [
-            .. Enumerable.Range(0, scenario.Users.Count).Select(k => new Rng(Rng.Key(key, RandomStream.Walk), k)),
+            .. Enumerable
+                .Range(0, scenario.Users.Count)
+                .Select(k => Walker(floor, seconds, new(Rng.Key(key, RandomStream.Walk), k))),
         ];
-        Leg[] legs = [.. Enumerable.Range(0, rngs.Length).Select(k => AtRandomMoment(floor, ref rngs[k]))];
-        UserBatch batch = new((int)Math.Min(steps, Batch.ChunkDrops(scenario)), legs.Length);
+        UserBatch batch = new((int)Math.Min(steps, Batch.ChunkDrops(scenario)), walkers.Length);
         return Batch.Stream(batch, steps, (chunk, done) =>
         {
             chunk.Origin = new(key, done);
             for (int i = 0; i < chunk.Values.Length; i++)
             {
-                int k = i % legs.Length;
-                chunk.Values[i] = legs[k].Place(Speed);
-                legs[k] = After(legs[k], seconds, floor, ref rngs[k]);
+                chunk.Values[i] = walkers[i % walkers.Length]();
             }
         });
+    }
+
+    /// <summary>One person, from a random moment on. Each call gives their place, and moves them on by a step.</summary>
+    internal Func<Position> Walker(OpenFloor floor, double seconds, Rng rng)
+    {
+        Leg leg = AtRandomMoment(floor, ref rng);
+        return () =>
+        {
+            Position place = leg.Place(Speed);
+            leg = After(leg, seconds, floor, ref rng);
+            return place;
+        };
     }
 
     /// <summary>An open place, in plain sight of <paramref name="from"/> if that is given.</summary>

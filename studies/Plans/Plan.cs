@@ -203,11 +203,10 @@ public sealed class Plan
     }
 
     private static Scenario AsInPaper(Scenario scenario) =>
-        scenario.WithKnownChannel with
+        scenario.WithKnownChannel.InTheOpen with
         {
             Objective = Objective.SumRate,
             Modem = null,
-            Surfaces = null,
             Band = scenario.Band is { } band ? band with { Subcarriers = 1 } : null,
         };
 

@@ -13,7 +13,7 @@ public class GoldenTests
     [InlineData("hall-radio-cosine", "hall-radio", 0, 3.0)]
     public void Channels_and_rates_match(string vectors, string name, double loss, double? cosine = null)
     {
-        JsonNode golden = JsonNode.Parse(File.ReadAllText(Repo($"tests/Data/golden/{vectors}.json")));
+        JsonNode golden = Golden(vectors);
         Scenario scenario = Scenario.Load(Shipped(name));
         scenario = scenario with
         {
@@ -47,7 +47,4 @@ public class GoldenTests
             1e-3
         );
     }
-
-    private static IEnumerable<double> Flat(JsonNode node) =>
-        node is JsonArray items ? items.SelectMany(Flat) : [(double)node];
 }

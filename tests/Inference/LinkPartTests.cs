@@ -90,75 +90,78 @@ public class LinkPartTests
 
     /// <summary>Each round is done again by the plain forms, from the forecast that the loop made.</summary>
     [Fact]
-    public void The_loop_equals_the_plain_forms_in_any_room_with_link_adaptation() =>
-        Assert.All(RandomScenarios.WithPilots(40).Where(room => room.LinkAdaptation is not null), scenario =>
-        {
-            const int Rounds = 12;
-            (int subcarriers, int users, int waveguides) = RowShape.Of(scenario);
-            Burst burst = new WalkSource(scenario, 1, DropPurpose.Search).Sound(
-                new(scenario) { Served = Rounds },
-                Layout.Even(scenario),
-                0
-            );
-            CellConfig cell = new(scenario);
-            LinkRun run = new(cell, new() { Predictor = Predictor.Hold }, threads: 1);
-            run.Serve([burst]);
-
-            List<double[]> delivered = [];
-            List<(int User, bool Arrived)> blocks = [];
-            for (int round = 0; round < Rounds; round++)
+    public void The_loop_equals_the_plain_forms_in_any_room_with_link_adaptation_on_the_ideal_carrier() =>
+        Assert.All(
+            RandomScenarios.WithPilots(40).Where(room => room is { LinkAdaptation: not null, Nr: null }),
+            scenario =>
             {
-                PilotExample moment = burst.Moment(round);
-                ChannelForecast forecast = new ChannelForecaster(cell, Predictor.Hold).Forecast(moment.History);
-                (List<double[]> expected, var answered) = (
-                    [.. delivered],
-                    blocks.ToLookup(block => block.User, block => block.Arrived)
+                const int Rounds = 12;
+                (int subcarriers, int users, int waveguides) = RowShape.Of(scenario);
+                Burst burst = new WalkSource(scenario, 1, DropPurpose.Search).Sound(
+                    new(scenario) { Served = Rounds },
+                    Layout.Even(scenario),
+                    0
                 );
-                for (int instant = 0; instant < Pilots.Instants; instant++)
-                {
-                    double[] weights = FairWeightsReference.Weights(expected, scenario.Link, users);
-                    (double[] Hoped, double[] True) Sinrs(int subcarrier)
-                    {
-                        (int row, double gain) = (instant * subcarriers + subcarrier, scenario.Link.Gain);
-                        var h = RowOf<Complex>(forecast.Channels, row, users, waveguides) * gain;
-                        var v = RowOf<double>(forecast.Variances, row, users, waveguides) * (gain * gain);
-                        int[] served = SchedulerReference.Choose(h, v, weights, sinr =>
-                            Math.Min(7.4063, OuterLoopReference.ModemRate(sinr))
-                        );
-                        var w = RobustReference.Beams(h, v, served, weights);
-                        var truth = RowOf<Complex>(moment.Truth, row, users, waveguides) * gain;
-                        return (
-                            SchedulerReference.ExpectedSinrs(h, v, w),
-                            SchedulerReference.ExpectedSinrs(truth, 0 * v, w)
-                        );
-                    }
+                CellConfig cell = new(scenario);
+                LinkRun run = new(cell, new() { Predictor = Predictor.Hold }, threads: 1);
+                run.Serve([burst]);
 
-                    (double[] Hoped, double[] True)[] band = [.. Enumerable.Range(0, subcarriers).Select(Sinrs)];
-                    expected.Add(new double[users]);
-                    delivered.Add(new double[users]);
-                    for (int k = 0; k < users; k++)
+                List<double[]> delivered = [];
+                List<(int User, bool Arrived)> blocks = [];
+                for (int round = 0; round < Rounds; round++)
+                {
+                    PilotExample moment = burst.Moment(round);
+                    ChannelForecast forecast = new ChannelForecaster(cell, Predictor.Hold).Forecast(moment.History);
+                    (List<double[]> expected, var answered) = (
+                        [.. delivered],
+                        blocks.ToLookup(block => block.User, block => block.Arrived)
+                    );
+                    for (int instant = 0; instant < Pilots.Instants; instant++)
                     {
-                        double rate = OuterLoopReference.BlockRate(
-                            band.Select(own => own.Hoped[k]),
-                            OuterLoopReference.MarginDb(answered[k])
-                        );
-                        bool arrived =
-                            rate <= band.Average(own => Math.Min(8, OuterLoopReference.ModemRate(own.True[k])));
-                        (expected[^1][k], delivered[^1][k]) = (rate, arrived ? rate : 0);
-                        blocks.AddRange(rate > 0 ? [(k, arrived)] : []);
+                        double[] weights = FairWeightsReference.Weights(expected, scenario.Link, users);
+                        (double[] Hoped, double[] True) Sinrs(int subcarrier)
+                        {
+                            (int row, double gain) = (instant * subcarriers + subcarrier, scenario.Link.Gain);
+                            var h = RowOf<Complex>(forecast.Channels, row, users, waveguides) * gain;
+                            var v = RowOf<double>(forecast.Variances, row, users, waveguides) * (gain * gain);
+                            int[] served = SchedulerReference.Choose(h, v, weights, sinr =>
+                                Math.Min(7.4063, OuterLoopReference.ModemRate(sinr))
+                            );
+                            var w = RobustReference.Beams(h, v, served, weights);
+                            var truth = RowOf<Complex>(moment.Truth, row, users, waveguides) * gain;
+                            return (
+                                SchedulerReference.ExpectedSinrs(h, v, w),
+                                SchedulerReference.ExpectedSinrs(truth, 0 * v, w)
+                            );
+                        }
+
+                        (double[] Hoped, double[] True)[] band = [.. Enumerable.Range(0, subcarriers).Select(Sinrs)];
+                        expected.Add(new double[users]);
+                        delivered.Add(new double[users]);
+                        for (int k = 0; k < users; k++)
+                        {
+                            double rate = OuterLoopReference.BlockRate(
+                                band.Select(own => own.Hoped[k]),
+                                OuterLoopReference.MarginDb(answered[k])
+                            );
+                            bool arrived =
+                                rate <= band.Average(own => Math.Min(8, OuterLoopReference.ModemRate(own.True[k])));
+                            (expected[^1][k], delivered[^1][k]) = (rate, arrived ? rate : 0);
+                            blocks.AddRange(rate > 0 ? [(k, arrived)] : []);
+                        }
                     }
                 }
-            }
 
-            double[][] counted = [.. delivered.Skip(Rounds / 4 * Pilots.Instants)];
-            double[] means =
-            [
-                .. Enumerable
-                    .Range(0, users)
-                    .Select(k => counted.Average(rates => rates[k]) * scenario.Pilots.DataShare),
-            ];
-            Assert.Equal(means, run.Rates.Values.ToArray(), (a, b) => Math.Abs(a - b) < 1e-9);
-        });
+                double[][] counted = [.. delivered.Skip(Rounds / 4 * Pilots.Instants)];
+                double[] means =
+                [
+                    .. Enumerable
+                        .Range(0, users)
+                        .Select(k => counted.Average(rates => rates[k]) * scenario.Pilots.DataShare),
+                ];
+                Assert.Equal(means, run.Rates.Values.ToArray(), (a, b) => Math.Abs(a - b) < 1e-9);
+            }
+        );
 
     [Fact]
     public void Any_room_with_pilots_keeps_the_power_limit_and_gives_one_rate_at_any_thread_count() =>

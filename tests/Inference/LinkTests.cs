@@ -93,7 +93,7 @@ public class LinkTests
     public void The_table_is_5G_NR_s() =>
         Assert.Equal(
             [0, 0.234375, 2.40625, 5.33203125, 7.40625],
-            new[] { 0.2, 0.3, 2.5, 5.4, 9 }.Select(McsTable.AtMost)
+            new[] { 0.2, 0.3, 2.5, 5.4, 9 }.Select(McsTable.Qam256.AtMost)
         );
 
     [Theory]
@@ -157,7 +157,7 @@ public class LinkTests
             PilotHistory now = air.Sound();
             LinkDecision sent = new(new(scenario), new(rounds[round].Truth, []));
             radio.Step(now.Pilots, now.Layouts, now.Users, now.Ahead, sent.Beamformers.Values);
-            radio.Rates.CopyTo(sent.BlockRates);
+            radio.Rates.ToArray().Select(rate => new Block(rate, Share: 1)).ToArray().CopyTo(sent.Blocks, 0);
             radio.Acknowledge([
                 .. air.Decode(sent).ToArray().Select(block => block.Acknowledgement == Acknowledgement.Ack),
             ]);

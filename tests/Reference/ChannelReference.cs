@@ -16,6 +16,7 @@ internal sealed class ChannelReference(Scenario scenario, Layout layout, UserBat
     private double Wavelength => scenario.Wavelength / Frequency;
 
     private Matrix _channel;
+    private StandingBlocker[] _screens;
 
     /// <summary>a, of a path at one metre.</summary>
     private double Amplitude => Math.Pow(Wavelength / (4 * Math.PI), scenario.PathGain == PathGain.Paper ? 0.5 : 1);
@@ -57,7 +58,11 @@ internal sealed class ChannelReference(Scenario scenario, Layout layout, UserBat
             bool isClear = IsClear((k * layout.Waveguides + n) * layout.Antennas + antenna.Number, r);
             sum += isClear
                 ? Complex.FromPolarCoordinates(
-                    antenna.Gain * Pattern((_guides.Height - z) / r) * ThroughObstacles(user, z, below) / r,
+                    antenna.Gain
+                        * Pattern((_guides.Height - z) / r)
+                        * ThroughObstacles(user, z, below)
+                        * PastScreens(antenna, n, default, user, z)
+                        / r,
                     phase
                 )
                 : 0;
@@ -108,7 +113,11 @@ internal sealed class ChannelReference(Scenario scenario, Layout layout, UserBat
             * Bounces(surfaces.Walls, 1, Math.Abs(image.Y))
             * Bounces(surfaces.Floor, 2, image.FloorBounces)
             * Bounces(surfaces.Ceiling, 2, image.CeilingBounces);
-        double gain = antenna.Gain * Pattern((from[2] - to[2]) / r) * AlongLegs(from, to, size);
+        double gain =
+            antenna.Gain
+            * Pattern((from[2] - to[2]) / r)
+            * AlongLegs(from, to, size)
+            * PastScreens(antenna, n, image, user, z);
         return reflection
             * Complex.FromPolarCoordinates(
                 gain / r,
@@ -192,6 +201,72 @@ internal sealed class ChannelReference(Scenario scenario, Layout layout, UserBat
         }
 
         return Math.Pow(10, -scenario.Obstacles.Where(IsInWay).Sum(obstacle => obstacle.LossDb) / 20);
+    }
+
+    /// <summary>
+    /// Equation 7.6-29 of TR 38.901 for each body and blocker, in each image of the room that the unfolded ray crosses.
+    /// </summary>
+    private double PastScreens(Antenna antenna, int n, Image image, Position user, double z)
+    {
+        (Area area, double ceiling, double y) = (scenario.Area, scenario.Surfaces?.Height ?? 0, scenario.WaveguideY(n));
+        double along = Image.Mirrored(user.X, image.X, area.Length) - antenna.X;
+        double across = Image.Mirrored(user.Y, image.Y, area.Width) - y;
+        (double span, double start, double end) = (
+            double.Hypot(along, across),
+            _guides.Height,
+            Image.Mirrored(z, image.Z, ceiling)
+        );
+        double Edge(double detour, double side) =>
+            Math.Atan(double.CopySign(1, side) * Math.PI / 2 * Math.Sqrt(Math.PI / Wavelength * Math.Max(0, detour)))
+            / Math.PI;
+
+        double Left(double toX, double toY, double width, double height)
+        {
+            (double distance, double offset) = (
+                (toX * along + toY * across) / span,
+                (toY * along - toX * across) / span
+            );
+            (double rest, double passing) = (span - distance, double.Lerp(start, end, distance / span));
+            double floor = ceiling > 0 ? 2 * ceiling * Math.Round(passing / (2 * ceiling)) : 0;
+            double Upright(double side) => Edge(double.Hypot(distance, side) + double.Hypot(rest, side) - span, side);
+            double Level(double at) =>
+                Edge(
+                    double.Hypot(distance, at - start) + double.Hypot(rest, at - end) - double.Hypot(span, end - start),
+                    at - passing
+                );
+            double covered =
+                (Upright(offset + width / 2) - Upright(offset - width / 2))
+                * (Level(floor + height) - Level(floor - height));
+            return distance > 0 && rest > 0 ? 1 - covered : 1;
+        }
+
+        IEnumerable<double> factors =
+            from screen in _screens ??= [.. PlacedScreens()]
+            from i in Enumerable.Range(Math.Min(0, image.X), Math.Abs(image.X) + 1)
+            from j in Enumerable.Range(Math.Min(0, image.Y), Math.Abs(image.Y) + 1)
+            select Left(
+                Image.Mirrored(screen.At.X, i, area.Length) - antenna.X,
+                Image.Mirrored(screen.At.Y, j, area.Width) - y,
+                screen.Width,
+                screen.Height
+            );
+        return factors.Aggregate(1.0, (product, left) => product * left);
+    }
+
+    /// <summary>A body is 0.3 m behind its device. That of an absent user is nowhere.</summary>
+    private IEnumerable<StandingBlocker> PlacedScreens()
+    {
+        Screens screens = new(scenario);
+        Rng rng = Generator(RandomStream.Blockers, users.Origin.First + drop);
+        for (int screen = 0; screen < screens.Count; screen++)
+        {
+            Position pose = screens.PoseAtRandomMoment(screen, ref rng);
+            Position at =
+                screen < screens.Bodies
+                    ? new(users[drop][screen].X - 0.3 * pose.X, users[drop][screen].Y - 0.3 * pose.Y)
+                    : pose;
+            yield return new(at) { Width = screens.SizeOf(screen).Width, Height = screens.SizeOf(screen).Height };
+        }
     }
 
     /// <summary>With the probability exp(−decay·r^exponent).</summary>

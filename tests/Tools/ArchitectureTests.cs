@@ -130,7 +130,7 @@ public class ArchitectureTests
         string[] filesAndFigures = ["PilotDataset", "PilotExampleRow", "PilotFigures", "GivenForecasts"];
         string[] readers =
         [
-            .. CallGraph.UsersOf(typeof(PilotExample), "get_Truth", "Deconstruct"),
+            .. CallGraph.UsersOf(typeof(PilotExample), "get_Truth", "get_TruthInGroups", "Deconstruct"),
             .. CallGraph.UsersOf(typeof(Observation), "get_Truth", "Deconstruct"),
         ];
 
@@ -170,7 +170,7 @@ public class ArchitectureTests
         ];
         string[] others =
         [
-            .. "RunningStation BaseStation CellConfig McsTable PrecoderMethod SchemeMethod".Split(' '),
+            .. "RunningStation BaseStation CellConfig Carrier Block McsTable PrecoderMethod SchemeMethod".Split(' '),
             .. "Decision BeamDecision SchemeDecision".Split(' '),
             .. "Predictor PredictorKernel RunningForecaster ChannelForecaster ChannelForecast".Split(' '),
             .. "LostRoundFiller AntennaMotion PilotHistory PilotSeries".Split(' '),

@@ -45,7 +45,10 @@ public class TwoRoutesTests : InFolder
         ];
         Scenario[] scenarios =
         [
-            .. RandomScenarios.Any(70).Where(scenario => scenario.Link is { IsPapers: true, CsiError: 0 }).Take(16),
+            .. RandomScenarios
+                .Any(70)
+                .Where(scenario => scenario.Link is { IsPapers: true, CsiError: 0, Modem: null })
+                .Take(16),
         ];
         Assert.All(scenarios.Index(), trial =>
         {

@@ -19,8 +19,11 @@ internal abstract unsafe class ChannelEffect
     /// <summary>−d ln(gain)/ds along the waveguide, in nepers per metre.</summary>
     public virtual double Decay => 0;
 
-    /// <summary>Two of its draws.</summary>
-    public virtual (double, double) DrawPair(ref Rng rng) => rng.NormalPair();
+    /// <summary>Two of its draws, by their pair's number in the drop.</summary>
+    public virtual (double, double) DrawPair(ref Rng rng, int pair) => rng.NormalPair();
+
+    /// <summary>All of a drop's pairs if the batch states them, so that none is drawn; otherwise nothing.</summary>
+    public virtual ReadOnlySpan<Position> KnownPairs(UserBatch users, int drop) => [];
 
     /// <summary>Changes the antennas of waveguide n.</summary>
     public virtual void OnAntennas(Lane* drops, int n, AntennaLanes antennas) { }

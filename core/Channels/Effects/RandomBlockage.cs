@@ -22,7 +22,7 @@ internal sealed unsafe class RandomBlockage(Scenario scenario) : PathEffect
 
     public override RandomStream Stream => RandomStream.LineOfSight;
 
-    public override (double, double) DrawPair(ref Rng rng) => (rng.Uniform(), rng.Uniform());
+    public override (double, double) DrawPair(ref Rng rng, int pair) => (rng.Uniform(), rng.Uniform());
 
     [MethodImpl(Hot)]
     public override void OnPaths(Lane* drops, int k, int n, PathList list)

@@ -24,7 +24,7 @@ internal sealed unsafe class Subcarrier(Scenario scenario) : ChannelEffect
 
     public override RandomStream Stream => RandomStream.Subcarrier;
 
-    public override (double, double) DrawPair(ref Rng rng) => Tuning(rng.Below(_band.Subcarriers));
+    public override (double, double) DrawPair(ref Rng rng, int pair) => Tuning(rng.Below(_band.Subcarriers));
 
     public void Tune(Lane* drops, int subcarrier)
     {

@@ -50,9 +50,12 @@ internal sealed unsafe class DropPacks(ChannelKernel kernel, int packs)
             int drop = Math.Min(first + lane, users.Drops - 1);
             Rng rng = new(Rng.Key(origin.Key, effect.Stream), origin.First + drop);
             double* draws = (double*)(pack + effect.FirstDraw) + lane;
-            for (int draw = 0; draw < effect.Draws; draw += 2)
+            ReadOnlySpan<Position> known = effect.KnownPairs(users, drop);
+            for (int pair = 0; 2 * pair < effect.Draws; pair++)
             {
-                (draws[draw * Width], draws[(draw + 1) * Width]) = effect.DrawPair(ref rng);
+                (draws[2 * pair * Width], draws[(2 * pair + 1) * Width]) = known.IsEmpty
+                    ? effect.DrawPair(ref rng, pair)
+                    : (known[pair].X, known[pair].Y);
             }
         }
     }

@@ -65,6 +65,9 @@ internal sealed unsafe class PathList(AntennaLanes antennas, PathEnd[] ends)
     /// <summary>The paths of the present set, [antenna].</summary>
     public PathLane* Paths => _paths;
 
+    /// <summary>The present set's number.</summary>
+    public int Set { get; private set; }
+
     /// <summary>The image at which they end.</summary>
     public Image Image { get; private set; }
 
@@ -85,7 +88,7 @@ internal sealed unsafe class PathList(AntennaLanes antennas, PathEnd[] ends)
     public void Trace(int set, UserLane* user, double guideY, double guideZ)
     {
         PathEnd end = ends[set];
-        (Image, IsDirect) = (end.Image, set == 0);
+        (Set, Image, IsDirect) = (set, end.Image, set == 0);
         Lane x = _endX = Fma(user->X, All(end.X.Sign), All(end.X.Offset));
         Lane sideways = _sideways = Fma(user->Y, All(end.Y.Sign), All(end.Y.Offset)) - All(guideY);
         Lane down = _down = All(guideZ) - Fma(user->Z, All(end.Z.Sign), All(end.Z.Offset));

@@ -79,7 +79,7 @@ internal sealed class SscaController(Scenario scenario, ControllerOptions option
             Seed = options.Seed + _decisions++,
         };
         // The paper has no walls, and their slopes would make a decision forty times as dear.
-        Scenario sampled = Room with { Surfaces = null, Users = Room.Users with { Distribution = samples } };
+        Scenario sampled = (Room with { Users = Room.Users with { Distribution = samples } }).InTheOpen;
         return Course.To(Ssca.Run(sampled, settings, null, options.Cancel).Layout);
     }
 }

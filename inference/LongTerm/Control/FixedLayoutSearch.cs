@@ -181,15 +181,6 @@ internal sealed class FixedLayoutSearch(Scenario scenario, ControllerOptions opt
             },
         };
         // Walls hardly change where it climbs, and are forty times as dear. They count where layouts are compared.
-        return new(
-            past with
-            {
-                Surfaces = null,
-            },
-            search,
-            null,
-            new(null, options.Cancel),
-            pieceCost: _workPerDecision / 2
-        );
+        return new(past.InTheOpen, search, null, new(null, options.Cancel), pieceCost: _workPerDecision / 2);
     }
 }

@@ -47,7 +47,7 @@ internal sealed class LearnedController : Controller
         : base(scenario)
     {
         // A group is aimed along the line of sight. The walls count where following is scored against standing.
-        Scenario open = Room with { Surfaces = null };
+        Scenario open = Room.InTheOpen;
         PlacerModel.WarnOfLimits(open, spread: 0);
         _forecaster = new(Room, Motion);
         _planner = new(open, Motion, options.Model ?? PlacerModel.Pretrained);

@@ -56,20 +56,31 @@ internal static class SimulatedRun
             : steps;
 
     /// <summary>
-    /// The users at the first steps. Where they are neither a trace nor a walk, each step is a new drop.
+    /// The users at the first steps. Where they are neither a trace nor a walk, each step is a new drop. Blockers on a
+    /// route begin at its first corner, unless the run starts anywhere.
     /// </summary>
     public static DropStream Users(
         Scenario scenario,
         long steps,
         long seed,
-        DropPurpose purpose = DropPurpose.Evaluation
-    ) =>
-        scenario.Users.Distribution switch
+        DropPurpose purpose = DropPurpose.Evaluation,
+        bool startsAnywhere = false
+    )
+    {
+        ulong key = Rng.Key(seed, purpose);
+        DropStream users = scenario.Users.Distribution switch
         {
             TraceUsers trace => DropStream.Recorded(scenario, trace.Drops, 0, steps, seed),
-            WalkUsers walk => new(steps, walk.Over(scenario, steps, scenario.Motion!.Step, Rng.Key(seed, purpose))),
+            WalkUsers walk => new(steps, walk.Over(scenario, steps, scenario.Motion!.Step, key)),
             _ => DropStream.Unseen(scenario, steps, seed, purpose),
         };
+        return scenario.HasScreens
+            ? users with
+            {
+                Chunks = new Screens(scenario).Over(users.Chunks, key, startsAnywhere),
+            }
+            : users;
+    }
 
     /// <summary>
     /// A moment for each step of a run to train on, in order. Unless one is given, the controller is the default.

@@ -181,7 +181,7 @@ internal sealed class RadioSearch
             Polish = _options.Polish with { Iterations = 0 },
             Effort = Bounds.ShareOfEffort(_options.Effort, share),
         };
-        Scenario open = _scenario.WithKnownChannel with { Surfaces = null };
+        Scenario open = _scenario.WithKnownChannel.InTheOpen;
         return Notices.Quietly(() => LayoutSearch.Run(open, light, null, _watch.Between(0.85, 0.92))).Layout;
     }
 

@@ -47,14 +47,19 @@ internal sealed class WalkSource
         if (Scenario.Users.Distribution is TraceUsers { Drops: var trace })
         {
             int first = Math.Max(0, _part!.AnyRecorded(ref rng) + 1 - steps);
-            return trace.Part(first, Math.Min(steps, trace.Drops - first));
+            UserBatch recorded = trace.Part(first, Math.Min(steps, trace.Drops - first));
+            return new Screens(Scenario).Over([recorded], rng.Bits(), startsAnywhere: true).Single();
         }
 
         UserBatch users = new(steps, Scenario.Users.Count);
         int done = 0;
-        foreach (UserBatch chunk in SimulatedRun.Users(Scenario, steps, (long)rng.Bits(), _purpose).Pieces(steps))
+        foreach (
+            UserBatch chunk in SimulatedRun
+                .Users(Scenario, steps, (long)rng.Bits(), _purpose, startsAnywhere: true)
+                .Pieces(steps)
+        )
         {
-            chunk.CopyUsers(0, chunk.Drops * users.Users, users, done * users.Users);
+            chunk.CopyDrops(0, chunk.Drops, users, done);
             done += chunk.Drops;
         }
 

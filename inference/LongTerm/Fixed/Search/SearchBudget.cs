@@ -70,6 +70,7 @@ internal sealed class SearchBudget
         const double ObstaclesPerPath = 8; // testing this many costs as much as the path itself
 
         const double CostOfReflection = 3; // against a direct path
+        const double CostOfScreen = 10; // likewise
 
         // Most candidates change one waveguide, so the paths' cost grows only slowly with N.
         double waveguides = scenario.Waveguides.Count;
@@ -78,6 +79,7 @@ internal sealed class SearchBudget
             * scenario.Waveguides.Antennas
             * (1 + Image.All(scenario).Length * CostOfReflection)
             * (1 + scenario.Obstacles.Count / ObstaclesPerPath)
+            * (1 + Screens.CountIn(scenario) * CostOfScreen)
             * (waveguides + 12)
             / 16;
         const double SchemeCostPerUser = 100; // some are scalar, and have their slopes by differences

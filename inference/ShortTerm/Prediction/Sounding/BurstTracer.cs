@@ -6,9 +6,13 @@ namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 /// <summary>One thread's way from the places of users and antennas over a burst to its true channels.</summary>
 internal sealed unsafe class BurstTracer
 {
+    /// <summary>Whoever needs more spans moves so far between pilots that no forecast is of use.</summary>
+    private const int MostSpans = 32;
+
     private readonly RowShape _shape;
     private readonly ChannelKernel _kernel;
     private readonly BandSum? _band;
+    private readonly ShadowsOverTime? _shadows;
     private readonly int _points;
     private readonly DropPacks _drop;
     private readonly Buffer<Lane> _antennas;
@@ -17,7 +21,11 @@ internal sealed unsafe class BurstTracer
     public BurstTracer(Scenario scenario)
     {
         _shape = RowShape.Of(scenario);
-        _kernel = new(scenario with { Band = null }, scale: 1);
+        Scenario atCarrier = scenario with { Band = null };
+        _shadows = scenario.HasScreens ? new(scenario) : null;
+        EffectKind Quick(EffectKind kind) =>
+            kind.Key == Shadows.Moving.Key ? kind with { Create = _ => _shadows! } : kind;
+        _kernel = new(atCarrier, scale: 1, Array.ConvertAll(atCarrier.Effects(), Quick));
         _band = _shape.IsWideband || scenario.Nr is not null ? new(scenario) : null;
         _points = _band?.Points ?? 1;
         _drop = new(_kernel, packs: 1);
@@ -26,12 +34,25 @@ internal sealed unsafe class BurstTracer
     }
 
     /// <summary>H at each time, with a time on each lane.</summary>
-    /// <param name="users">[time, user].</param>
-    /// <param name="layouts">[time, waveguide, antenna].</param>
+    /// <param name="scene">Where everything is.</param>
+    /// <param name="times">In steps.</param>
     /// <param name="advances">The seconds by which each radio chain sends early.</param>
     /// <param name="origin">Picks one set of random draws for all times.</param>
-    public BurstChannels Trace(UserBatch users, double[] layouts, double[] advances, DropOrigin origin)
+    public BurstChannels Trace(BurstScene scene, double[] times, double[] advances, DropOrigin origin)
     {
+        (UserBatch users, double[] layouts) = (scene.UsersAt(times), scene.LayoutsAt(times));
+        if (_shadows is not null)
+        {
+            (double earliest, double latest) = (times.Min(), times.Max());
+            int spans = (int)
+                Math.Clamp(
+                    Math.Ceiling(scene.FurthestMove(earliest, latest) / ShadowsOverTime.FurthestMove),
+                    1,
+                    MostSpans
+                );
+            _shadows.Prepare(earliest, latest, spans, nodes => (scene.PosedAt(nodes), scene.LayoutsAt(nodes)));
+        }
+
         UserBatch one = users.Part(0, 1);
         one.Origin = origin;
         _drop.Load(one, 0);
@@ -41,6 +62,7 @@ internal sealed unsafe class BurstTracer
         for (int first = 0; first < users.Drops; first += Width)
         {
             _drop.LoadUsers(users, first, _drop[0]);
+            _shadows?.SetTimes(times.AsSpan(first));
             for (int n = 0; n < waveguides; n++)
             {
                 LoadAntennas(layouts, first, n);
@@ -57,8 +79,8 @@ internal sealed unsafe class BurstTracer
 
             fixed (Complex* target = channels.AsSpan(first * _h.Length))
             {
-                int times = Math.Min(Width, users.Drops - first);
-                Tile.Store(_h, times, _h.Length / waveguides, waveguides, transpose: false, 1, target);
+                int lanes = Math.Min(Width, users.Drops - first);
+                Tile.Store(_h, lanes, _h.Length / waveguides, waveguides, transpose: false, 1, target);
             }
         }
 

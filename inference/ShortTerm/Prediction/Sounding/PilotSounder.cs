@@ -8,14 +8,13 @@ namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 /// </summary>
 internal sealed class PilotSounder
 {
-    private const double SwayHertz = 2;
-
     private readonly Scenario _scenario;
     private readonly CellConfig _cell;
     private readonly Motion _motion;
     private readonly Pilots _pilots;
     private readonly double _noise; // the deviation of a pilot's real part, and of its imaginary
     private readonly BurstTracer _tracer;
+    private readonly Screens _screens;
 
     public PilotSounder(Scenario scenario)
     {
@@ -24,7 +23,7 @@ internal sealed class PilotSounder
         _pilots = PilotHistory.PilotsOf(scenario);
         _cell = new(scenario);
         _noise = Math.Sqrt(_cell.PilotNoise / 2) / scenario.Link.Gain;
-        _tracer = new(scenario);
+        (_tracer, _screens) = (new(scenario), new(scenario));
         Ahead = _pilots.Ahead;
     }
 
@@ -68,12 +67,11 @@ internal sealed class PilotSounder
         double lastRound = step - rng.Uniform() - Ahead[^1] / _motion.Step;
         double[] times = [.. rounds.Concat(instants).Select(seconds => lastRound + seconds / _motion.Step)];
 
-        Rng sway = rng;
-        UserBatch users = UsersAt(trajectory, times, ref rng);
-        double[] layouts = LayoutsAt(trajectory, times);
+        BurstScene scene = new(_scenario, _screens, trajectory, ref rng);
+        (UserBatch users, double[] layouts) = (scene.UsersAt(times), scene.LayoutsAt(times));
         DropOrigin origin = new(rng.Bits(), 0);
         double[] advances = ChainDelays.Of(_scenario, layouts);
-        BurstChannels channels = _tracer.Trace(users, layouts, advances, origin);
+        BurstChannels channels = _tracer.Trace(scene, times, advances, origin);
 
         Position[][] reported = [.. Enumerable.Range(Rounds - 1, Served).Select(round => users[round].ToArray())];
         foreach (Position[] places in reported)
@@ -90,12 +88,12 @@ internal sealed class PilotSounder
         [
             .. Enumerable.Range(-Settling, Settling).Select(round => times[0] + round * _pilots.Period / _motion.Step),
         ];
-        (Complex[] earlierPilots, double[] earlierLayouts) = ([], LayoutsAt(trajectory, earlier));
+        (Complex[] earlierPilots, double[] earlierLayouts) = ([], scene.LayoutsAt(earlier));
         if (Settling > 0)
         {
-            UserBatch before = UsersAt(trajectory, earlier, ref sway);
+            UserBatch before = scene.UsersAt(earlier);
             Position[] present = [.. reported[0].Select((user, k) => user.IsAbsent() ? user : before[0][k])];
-            earlierPilots = Measured(_tracer.Trace(before, earlierLayouts, advances, origin).Means, present, ref rng);
+            earlierPilots = Measured(_tracer.Trace(scene, earlier, advances, origin).Means, present, ref rng);
         }
 
         PilotExample Moment(int round)
@@ -122,58 +120,6 @@ internal sealed class PilotSounder
         }
 
         return new(Served, Moment);
-    }
-
-    private static double[] LayoutsAt(Trajectory trajectory, double[] times)
-    {
-        LayoutBatch steps = trajectory.Layouts;
-        double[] layouts = new double[times.Length * steps.Width];
-        for (int i = 0; i < layouts.Length; i++)
-        {
-            (int from, int to, double share) = trajectory.Around(times[i / steps.Width]);
-            (double start, double end) = (steps[from][i % steps.Width], steps[to][i % steps.Width]);
-            layouts[i] = start + share * (end - start);
-        }
-
-        return layouts;
-    }
-
-    /// <summary>Each user sways along each axis with a phase of its own.</summary>
-    private UserBatch UsersAt(Trajectory trajectory, double[] times, ref Rng rng)
-    {
-        UserBatch steps = trajectory.Users;
-        UserBatch users = new(times.Length, steps.Users);
-        double usualHeight = _scenario.Users.Height;
-        for (int k = 0; k < steps.Users; k++)
-        {
-            (double phaseX, double phaseY) = (rng.Uniform(), rng.Uniform());
-            bool isAbsent = false;
-            for (int i = 0; i < times.Length; i++)
-            {
-                (int from, int to, double share) = trajectory.Around(times[i]);
-                double cycles = SwayHertz * times[i] * _motion.Step;
-                double x =
-                    double.Lerp(steps[from][k].X, steps[to][k].X, share)
-                    + _motion.Sway * double.SinPi(2 * (cycles + phaseX));
-                double y =
-                    double.Lerp(steps[from][k].Y, steps[to][k].Y, share)
-                    + _motion.Sway * double.SinPi(2 * (cycles + phaseY));
-                users[i][k] = new(x, y);
-                users.Heights[i * steps.Users + k] = double.Lerp(
-                    steps.HeightOf(from * steps.Users + k, usualHeight),
-                    steps.HeightOf(to * steps.Users + k, usualHeight),
-                    share
-                );
-                isAbsent |= users[i][k].IsAbsent();
-            }
-
-            for (int i = 0; isAbsent && i < times.Length; i++)
-            {
-                users[i][k] = Position.Absent;
-            }
-        }
-
-        return users;
     }
 
     /// <summary>Adds noise, and a random phase for each user and round.</summary>

@@ -55,7 +55,7 @@ internal sealed record Trajectory(UserBatch Users, LayoutBatch Layouts)
 
     private void CopyTo(int first, int steps, Trajectory target, int at)
     {
-        Users.CopyUsers(first * Users.Users, steps * Users.Users, target.Users, at * Users.Users);
+        Users.CopyDrops(first, steps, target.Users, at);
         Layouts
             .Memory.Span.Slice(first * Layouts.Width, steps * Layouts.Width)
             .CopyTo(target.Layouts.Memory.Span[(at * Layouts.Width)..]);
