@@ -67,12 +67,9 @@ internal sealed record Deployment(
     public LayoutFigures Measure(Measurement length, Watch watch)
     {
         Evaluation Deliver(Watch stage) =>
-            new WalkSource(Scenario, Options.Seed, DropPurpose.Evaluation).Deliver(
-                Placement.Layout,
-                Options,
-                length.BurstsIn(Scenario),
-                stage
-            );
+            new WalkSource(Scenario, Options.Seed, DropPurpose.Evaluation)
+                .Deliver(new(Scenario.Waveguides, Placement.Layout), Options, length.BurstsIn(Scenario), stage)
+                .Result;
         if (Scenario.ReportsDelivered)
         {
             return new(Deliver(watch), Delivered: null);

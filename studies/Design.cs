@@ -1,3 +1,5 @@
+using PassML.Inference.LongTerm.Rivals;
+
 namespace PassML.Studies;
 
 /// <summary>A whole way to serve a room: how its antennas are placed, and how it precodes.</summary>
@@ -41,6 +43,11 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
             {
                 Controller = kind,
             }),
+        .. Rival.All.Select(rival => new Design(rival.Name, PlacementMethod.Even, null)
+        {
+            Controller = ControllerKind.Static,
+            Rival = rival,
+        }),
         .. Precoders.Select(precoder => new Design(precoder.Name, PlacementMethod.Even, precoder)),
     ];
 
@@ -60,6 +67,9 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
 
     /// <summary>If set, the room is run over time, as a <see cref="Simulation"/> runs it.</summary>
     internal ControllerKind? Controller { get; init; }
+
+    /// <summary>If set, the run over time is of these plain antennas, in place of PASS.</summary>
+    internal Rival? Rival { get; init; }
 
     /// <summary>Whether its name says which precoder it has.</summary>
     internal bool StatesPrecoder => Name == Precoder?.Name || Name.Contains('+');
@@ -140,6 +150,7 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
             Precoder = Precoder == Kdl ? new KdlPrecoder(model) : Precoder,
 
             Steps = steps,
+            Rival = Rival,
         };
 
     /// <summary>

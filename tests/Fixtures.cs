@@ -22,6 +22,13 @@ internal static class Fixtures
     public static JsonNode Golden(string name) =>
         JsonNode.Parse(File.ReadAllText(Repo($"tests/Data/golden/{name}.json")));
 
+    /// <summary>The rows of a table that has a header, and no commas within its cells.</summary>
+    public static Dictionary<string, string>[] CsvRecords(string path)
+    {
+        string[][] lines = [.. File.ReadLines(path).Select(line => line.Split(','))];
+        return [.. lines[1..].Select(cells => lines[0].Zip(cells).ToDictionary())];
+    }
+
     public static IEnumerable<double> Flat(JsonNode node) =>
         node is JsonArray items ? items.SelectMany(Flat) : [(double)node];
 

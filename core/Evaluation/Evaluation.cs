@@ -152,7 +152,7 @@ public sealed class Evaluation
 
     /// <summary>This objective less another's, drop by drop. Both must have kept their drops.</summary>
     internal RunningMean GainOver(Evaluation other) =>
-        RunningMean.Of(Objectives!.Zip(other.Objectives!, (own, theirs) => own - theirs));
+        RunningMean.Of(Objectives!.Zip(other.Objectives!, (own, theirs) => own - theirs), _objective.IsSeries);
 
     /// <summary>
     /// Takes in a chunk, and adds the figures of each drop that has someone in it to a list. Drops are added in order,

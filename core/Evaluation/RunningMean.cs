@@ -14,6 +14,8 @@ internal sealed class RunningMean(bool isSeries = false)
     private readonly BatchSeries _batches = new();
     private double _squares;
 
+    public bool IsSeries => isSeries;
+
     public long Count { get; private set; }
 
     public double Mean { get; private set; }

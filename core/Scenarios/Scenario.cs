@@ -100,6 +100,9 @@ public sealed record Scenario
     /// <summary>The carrier that the link runs on, or null for an ideal one, all of whose band carries data.</summary>
     public NrCarrier? Nr { get; init; }
 
+    /// <summary>Radio heads at places of one's own choice, as one more rival to PASS on the link.</summary>
+    public IReadOnlyList<Position> RadioHeads { get; init; } = [];
+
     /// <summary>The free-space wavelength λ.</summary>
     public double Wavelength => LightSpeed / (FrequencyGHz * 1e9);
 
@@ -133,7 +136,14 @@ public sealed record Scenario
     internal CsiModel CsiModel => new(CsiError);
 
     /// <summary>The same room with its channel known exactly, at once and for free.</summary>
-    internal Scenario WithKnownChannel => this with { Pilots = null, LinkAdaptation = null, Nr = null };
+    internal Scenario WithKnownChannel =>
+        this with
+        {
+            Pilots = null,
+            LinkAdaptation = null,
+            Nr = null,
+            RadioHeads = [],
+        };
 
     /// <summary>Whether it has bodies or blockers.</summary>
     internal bool HasScreens => Users.Bodies || Blockers.Any(blocker => blocker.Screens > 0);
@@ -154,6 +164,15 @@ public sealed record Scenario
             Users = Users with { Bodies = false },
         };
 
+    /// <summary>The same room as the paper's methods see it: in the open, with the sum rate of one known channel.</summary>
+    internal Scenario AsInPaper =>
+        WithKnownChannel.InTheOpen with
+        {
+            Objective = Objective.SumRate,
+            Modem = null,
+            Band = Band is { } band ? band with { Subcarriers = 1 } : null,
+        };
+
     /// <summary>Whether a base station with pilots decides by what happened in earlier rounds.</summary>
     internal bool HasFeedback => LinkAdaptation is not null || Link.Rule.Fairness > 0;
 
@@ -164,6 +183,11 @@ public sealed record Scenario
 
     /// <summary>Whether a layout's figures are what the link delivers, and not those of a known channel.</summary>
     internal bool ReportsDelivered => HasFeedback && HasLink;
+
+    /// <summary>Whether all of the band is taken to carry data all the time. Only a running link has a real carrier.</summary>
+    internal bool HasIdealCarrier => Nr is null || !HasLink;
+
+    internal string MbpsUnit => HasIdealCarrier ? "ideal Mbit/s" : "Mbit/s";
 
     /// <summary>What one sample of a run over time is called.</summary>
     internal string DropNoun =>

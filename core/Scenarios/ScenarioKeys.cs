@@ -61,6 +61,7 @@ internal static class ScenarioKeys
             new("effectiveIndex", (w, v) => w with { EffectiveIndex = v.Number }, w => w.EffectiveIndex, new(1, 100)),
             new("minSpacing", (w, v) => w with { MinSpacing = v.Number }, w => w.MinSpacing, new(0, Metres)),
             new("y", (w, v) => w with { Y = v.Numbers }, w => Json.Numbers(w.Y)),
+            new("searchY", (w, v) => w with { SearchY = v.Flag }, w => w.SearchY ? true : null),
             new(
                 "lossDbPerMetre",
                 (w, v) => w with { LossDbPerMetre = v.Number },
@@ -251,6 +252,11 @@ internal static class ScenarioKeys
                     s => Adaptation.Write(s.LinkAdaptation)
                 ),
                 new("nr", (s, v) => s with { Nr = Nr.Read(v) }, s => Nr.Write(s.Nr)),
+                new(
+                    "radioHeads",
+                    (s, v) => s with { RadioHeads = [.. v.SomeItems.Select(Shapes.AsPosition)] },
+                    s => ListOf(s.RadioHeads, Shapes.Write)
+                ),
             ]
         );
 

@@ -22,6 +22,7 @@ internal static class ScenarioRules
         scenario.Pilots?.Check(scenario);
         LinkAdaptation.Check(scenario);
         scenario.Nr?.Check(scenario);
+        CheckRadioHeads(scenario);
         Require(
             scenario.Access != Access.Noma || scenario.Waveguides.Count == 1,
             "access",
@@ -52,6 +53,29 @@ internal static class ScenarioRules
         }
     }
 
+    /// <exception cref="InputException">The waveguides' y is still to be searched.</exception>
+    public static void RequireKnownY(Scenario scenario, string needer) =>
+        Require(
+            !scenario.Waveguides.SearchY,
+            "waveguides.searchY",
+            $"leaves the waveguides' y open, and {needer} needs it; "
+                + $"in its place, state the waveguides.y that 'passml place' or 'passml plan' finds"
+        );
+
+    private static void CheckRadioHeads(Scenario scenario)
+    {
+        if (scenario.RadioHeads is not [])
+        {
+            Require(scenario.Pilots is not null, "radioHeads", $"are a rival on the link, so they need pilots");
+            Require(
+                scenario.RadioHeads.Count <= Bounds.Waveguides.High,
+                "radioHeads",
+                $"there can be at most {Bounds.Waveguides.High}"
+            );
+            CheckPlaces(scenario.RadioHeads, scenario.Area, margin: 0, "radioHeads");
+        }
+    }
+
     private static void CheckRateTarget(Scenario scenario)
     {
         if (scenario.RateTargetMbps is { } target)
@@ -69,6 +93,16 @@ internal static class ScenarioRules
         Within(guides.PositionError, 0, Math.Min(1, area.Length), "waveguides.positionError");
         Within(guides.CosinePattern ?? 0, 0, 100, "waveguides.pattern.cosine");
         guides.Segments?.Check(scenario);
+        Require(
+            !guides.SearchY || guides.Y is null,
+            "waveguides.searchY",
+            $"cannot go with waveguides.y, which states it"
+        );
+        Require(
+            !guides.SearchY || guides is { InLine: 1, Switched: false },
+            "waveguides.searchY",
+            $"cannot go with switched antennas or multiplexed segments"
+        );
         if (guides.Feed is { } feeds)
         {
             Require(
@@ -173,11 +207,11 @@ internal static class ScenarioRules
                 break;
             case HotspotUsers hotspots:
                 Within(hotspots.Spread, 0, Limits.Metres, "users.spread");
-                CheckCentres(hotspots.Centres, area, margin: 0);
+                CheckPlaces(hotspots.Centres, area, margin: 0, "users.centres");
                 break;
             case SquareUsers squares:
                 Within(squares.Side, 0, Limits.Metres, "users.side");
-                CheckCentres(squares.Centres, area, squares.Side / 2);
+                CheckPlaces(squares.Centres, area, squares.Side / 2, "users.centres");
                 break;
             case WalkUsers walk:
                 Within(walk.Speed, 1e-6, 1000, "users.speed");
@@ -193,15 +227,15 @@ internal static class ScenarioRules
         }
     }
 
-    private static void CheckCentres(IReadOnlyList<Position> centres, Area area, double margin)
+    private static void CheckPlaces(IReadOnlyList<Position> places, Area area, double margin, string key)
     {
-        Require(centres.Count > 0, "users.centres", $"needs at least one [x, y]");
-        foreach ((int i, (double x, double y)) in centres.Index())
+        Require(places.Count > 0, key, $"needs at least one [x, y]");
+        foreach ((int i, (double x, double y)) in places.Index())
         {
             bool inside = x >= margin && x <= area.Length - margin && y >= margin && y <= area.Width - margin;
             Require(
                 inside,
-                $"users.centres[{i}]",
+                $"{key}[{i}]",
                 $"[{x}, {y}] {(margin > 0 ? "has a square that reaches" : "is")} "
                     + $"outside the {area.Length} × {area.Width} m area"
             );

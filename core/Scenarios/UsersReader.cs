@@ -175,8 +175,10 @@ internal sealed class UsersReader(string? folder, UserFormat stated, string? use
             throw file.Error($"there is no file {source}");
         }
 
-        return new(file.Text, new UserFile(path, format).Read(count))
+        (UserBatch drops, string[] notes) = Notices.Recorded(() => new UserFile(path, format).Read(count));
+        return new(file.Text, drops)
         {
+            Notes = notes,
             Axes = format.Axes,
             Format = format,
             Source = source,

@@ -23,6 +23,9 @@ public sealed record Waveguides
     /// <summary>The y of each, or null for an even spread.</summary>
     public IReadOnlyList<double>? Y { get; init; }
 
+    /// <summary>Whether their y is left open, for a search with pilots to choose.</summary>
+    public bool SearchY { get; init; }
+
     /// <summary>The attenuation along a waveguide.</summary>
     public double LossDbPerMetre { get; init; }
 

@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace PassML.Core;
 
 /// <summary>
@@ -30,6 +32,14 @@ public static class Notices
     {
         using IDisposable scope = Listen(_ => { });
         return work();
+    }
+
+    /// <summary>Does some work, whose remarks are raised as usual and are returned too.</summary>
+    internal static (T Result, string[] Remarks) Recorded<T>(Func<T> work)
+    {
+        ConcurrentQueue<string> remarks = [];
+        using IDisposable scope = Listen(remarks.Enqueue + (Listener.Value ?? Raised));
+        return (work(), [.. remarks]);
     }
 
     private sealed class Scope(Action<string>? outer) : IDisposable

@@ -30,5 +30,4 @@ internal enum RandomStream
     FairWeights = -58,
     NumberedWalks = -59,
     Blockers = -60,
-    RivalSearch = -61,
 }

@@ -12,6 +12,12 @@ internal sealed class Screens(Scenario scenario)
     /// <summary>A user turns only on moving this many metres, so that a tracker's jitter does not spin them.</summary>
     private const double LeastMove = 0.05;
 
+    /// <summary>
+    /// Someone who has never moved turns to a random way about this often, in seconds. Otherwise a whole run would rest on
+    /// one draw, which its interval could not show. A walker sets off sooner.
+    /// </summary>
+    private const double SecondsBetweenTurns = 10;
+
     private readonly OpenFloor _floor = new(scenario);
     private readonly Blocker[] _blockers =
     [
@@ -89,11 +95,12 @@ internal sealed class Screens(Scenario scenario)
     }
 
     /// <summary>Someone who is walking at the first step already faces that way. Anyone else faces any way.</summary>
-    private static Heading FirstHeading(UserBatch users, int k, Rng rng)
+    private Heading FirstHeading(UserBatch users, int k, Rng rng)
     {
-        Heading ahead = new(AnyHeading(ref rng));
+        Heading ahead = new(AnyHeading(ref rng), turnChance: 0, rng);
         ahead.After(users[0][k]);
-        return new(ahead.After(users[Math.Min(1, users.Drops - 1)][k]));
+        double turnChance = scenario.Users.Distribution is WalkUsers ? 0 : scenario.Motion!.Step / SecondsBetweenTurns;
+        return new(ahead.After(users[Math.Min(1, users.Drops - 1)][k]), turnChance, rng);
     }
 
     /// <summary>Each call gives a blocker's place, and moves it on by a step.</summary>
@@ -113,7 +120,7 @@ internal sealed class Screens(Scenario scenario)
     }
 
     /// <summary>The way that a user last moved.</summary>
-    private sealed class Heading(Position direction)
+    private sealed class Heading(Position direction, double turnChance, Rng rng)
     {
         private Position _lastTurn = Position.Absent;
 
@@ -121,7 +128,15 @@ internal sealed class Screens(Scenario scenario)
         {
             (double dx, double dy) = (place.X - _lastTurn.X, place.Y - _lastTurn.Y);
             double metres = double.Hypot(dx, dy);
-            direction = metres >= LeastMove ? new(dx / metres, dy / metres) : direction;
+            if (metres >= LeastMove)
+            {
+                (direction, turnChance) = (new(dx / metres, dy / metres), 0);
+            }
+            else if (rng.Chance(turnChance))
+            {
+                direction = AnyHeading(ref rng);
+            }
+
             _lastTurn = metres < LeastMove ? _lastTurn : place;
             return direction;
         }

@@ -17,6 +17,17 @@ internal sealed record TraceSource(UserFile File, ColumnList? Columns, TraceCloc
     /// </summary>
     public static Scenario OnSteps(Scenario scenario)
     {
+        (Scenario onSteps, string[] notes) = Notices.Recorded(() => Resampled(scenario));
+        return notes is not [] && onSteps.Users.Distribution is TraceUsers trace
+            ? onSteps with
+            {
+                Users = onSteps.Users with { Distribution = trace with { Notes = [.. trace.Notes.Union(notes)] } },
+            }
+            : onSteps;
+    }
+
+    private static Scenario Resampled(Scenario scenario)
+    {
         if (scenario.Users.Distribution is not TraceUsers { Drops.Source: { } source } trace)
         {
             return scenario;
@@ -43,10 +54,20 @@ internal sealed record TraceSource(UserFile File, ColumnList? Columns, TraceCloc
             return scenario;
         }
 
-        UserBatch drops = source.Resample(tracks, file, step, request);
+        string[] names = [.. tracks.Owners.Select(owner => trace.Drops.Roster!.Names[owner])];
+        UserBatch drops = source.Resample(tracks, names, file, step, request);
         if (drops.Users < scenario.Users.Count)
         {
-            drops = source.Resample(tracks, file, step, request with { Expected = [null, scenario.Users.Count] });
+            drops = source.Resample(
+                tracks,
+                names,
+                file,
+                step,
+                request with
+                {
+                    Expected = [null, scenario.Users.Count],
+                }
+            );
         }
 
         bool hasAbsence = drops.Values.Contains(Position.Absent);
@@ -84,7 +105,7 @@ internal sealed record TraceSource(UserFile File, ColumnList? Columns, TraceCloc
         }
     }
 
-    private UserBatch Resample(TimedTrace tracks, string file, double step, TableRequest request)
+    private UserBatch Resample(TimedTrace tracks, string[] names, string file, double step, TableRequest request)
     {
         PositionTable table = new(
             file,
@@ -95,6 +116,7 @@ internal sealed record TraceSource(UserFile File, ColumnList? Columns, TraceCloc
         )
         {
             Clock = Clock,
+            Names = names,
         };
         using VaryingUsersReader reader = new(table);
         return File.ReadAll(reader);

@@ -38,6 +38,9 @@ public sealed class UserBatch : Batch
     /// <summary>How it was read, if it is a whole file.</summary>
     internal TraceSource? Source { get; set; }
 
+    /// <summary>Who its users are, if it is a whole file.</summary>
+    internal Roster? Roster { get; set; }
+
     internal TableKind Kind => HasHeights ? TableKind.UsersWithHeights : TableKind.Users;
 
     /// <summary>The users of one drop.</summary>

@@ -74,4 +74,7 @@ public sealed record TraceUsers(string File, UserBatch Drops) : UserDistribution
 
     /// <summary>How the scenario says that the file is written.</summary>
     internal UserFormat Format { get; init; } = new();
+
+    /// <summary>The remarks on how the file was read.</summary>
+    internal string[] Notes { get; init; } = [];
 }

@@ -45,6 +45,9 @@ public sealed record UserFile(string Path, UserFormat Format)
         double[] places = reader.ReadAll();
         UserBatch batch = new((int)reader.Count, reader.Shape[0]);
         Fill(batch, places);
+        VaryingUsersReader? varying = reader as VaryingUsersReader;
+        TableReader table = varying?.Table ?? reader;
+        batch.Roster = new(table.PersonNames ?? Roster.Numbered(table.Shape[0]).Names, batch.Users, varying?.Occupancy);
         return batch;
     }
 

@@ -26,6 +26,15 @@ internal static class Panel
 
     static Panel() => EmbeddedFont.Install();
 
+    // The things in a room, in every figure and animation.
+    public static Color UserColour => Palette[0];
+
+    public static Color AntennaColour => Palette[1];
+
+    public static Color BlockerColour => Palette[3];
+
+    public static Color ObstacleColour => Color.FromHex("#C9B79C");
+
     public static Color Colour(int series) => Palette[series % Palette.Length];
 
     public static Plot Create(string title, string xLabel, string yLabel)

@@ -21,6 +21,18 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
     {
         TableWriter.Extension(Path);
         WalkSource.Check(Scenario, Options.BaseStation);
+        if (Scenario.Waveguides.SearchY && Method == PlacementMethod.Search)
+        {
+            return (
+                this with
+                {
+                    Scenario = stages.Run("waveguides", watch =>
+                        LayoutSearch.PlaceWaveguides(Scenario, Options, watch)
+                    ),
+                }
+            ).Run(stages);
+        }
+
         using CancellationTimeout timeout = new(stages.Cancel);
         Layout even = Layout.Even(Scenario);
         Placement placed = stages.Run(Method.Name, watch =>
@@ -45,6 +57,7 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
                 ("precoder", ours.PrecoderName),
                 ("predictor", ours.PredictorName),
                 .. results is null ? [] : Figures(results[0], results[1]),
+                .. RateSummary.OnHardware(Scenario, placed.Layout),
                 ("interrupted", placed.Interrupted),
                 ("file", Path),
             ]),

@@ -43,14 +43,9 @@ public sealed record PlanJob(Scenario Scenario, PlanOptions Options, string Fold
         Plan plan = finished.Plan;
         long drops = plan.Ours.Result.Drops;
         string wrote = $"Wrote {Path.Combine(Folder, Plan.LayoutName)} and {Path.Combine(Folder, Plan.ReportName)}.";
-        return new(
-            plan.ToJson(),
-            $"Rates in bit/s/Hz, {(drops > 1 ? "with 95 % intervals " : "")}on "
-                + $"{DropSource.Describe(Scenario, drops)}. {wrote}"
-        )
-        {
-            Table = plan.Table(),
-        };
+        string basis = $"{(drops > 1 ? "with 95 % intervals " : "")}on {DropSource.Describe(Scenario, drops)}";
+        string verdict = plan.Study is { } study ? $" {study.Verdict.Sentence()}" : "";
+        return new(plan.ToJson(), $"Rates in bit/s/Hz, {basis}.{verdict} {wrote}") { Table = plan.Table() };
     }
 
     private Finished Finish(Deployment ours, Watch watch)

@@ -7,14 +7,33 @@ namespace PassML.Studies;
 internal static class RateSummary
 {
     public static (string Key, JsonNode? Value)[] Figures(string method, Evaluation result) =>
-        [("method", method), .. result.Figures(), ("solveSeconds", result.SolveSeconds), .. result.Intervals()];
+        [
+            ("method", method),
+            .. result.Figures(),
+            ("solveSeconds", result.SolveSeconds),
+            .. result.Intervals(),
+            ("mbpsAreIdeal", result.MeanSumRateMbps is null ? null : true),
+        ];
 
     /// <summary>The sizes of the problem. Where people come and go, "users" is the most at once.</summary>
     public static (string Key, JsonNode? Value)[] Sizes(int users, int waveguides, Evaluation result) =>
         [("users", users), ("waveguides", waveguides), ("meanUsers", result.MeanPresent)];
 
+    /// <summary>What a job with a layout adds: the carrier's kind, and what is set with the layout besides its x.</summary>
+    public static (string Key, JsonNode? Value)[] OnHardware(Scenario scenario, Layout? layout) =>
+        [
+            ("mbpsAreIdeal", scenario.Band is null ? null : scenario.HasIdealCarrier),
+            ("waveguideY", Json.Numbers(scenario.Waveguides.Y)),
+            (
+                "chainAdvancesNs",
+                scenario.HasIdealCarrier || layout is null
+                    ? null
+                    : Json.Numbers(ChainDelays.Of(scenario, layout.Positions).Select(seconds => 1e9 * seconds))
+            ),
+        ];
+
     /// <summary>The titles over <see cref="Cells"/>.</summary>
-    public static IEnumerable<string> Titles(Link link, string gain)
+    public static IEnumerable<string> Titles(Link link, string gain, string mbpsUnit = "ideal Mbit/s")
     {
         string objective =
             char.ToUpperInvariant(link.ObjectiveName[0])
@@ -22,7 +41,7 @@ internal static class RateSummary
             + (link.Rule.Unit == Panel.RateUnit ? "" : $" ({link.Rule.Unit})");
         string?[] extra =
         [
-            link.BandwidthMHz is null ? null : "Sum in Mbit/s",
+            link.BandwidthMHz is null ? null : $"Sum in {mbpsUnit}",
             link.RateTarget is null ? null : "At target",
             .. link.SinrTargetDb is null ? [] : (string[])["Power in dBm", "Infeasible"],
         ];
@@ -85,7 +104,7 @@ internal static class RateSummary
         {
             string each = $"{result.MeanSumRateMbps / result.MeanUsers:F1} for the mean user";
             string weak = $"{result.UserRateQuantile(0.05) * band:F1} at the 5th percentile";
-            yield return $"in {band} MHz: {result.SumRate.Text("F1", scale: band)} Mbit/s in all, {each}, {weak}";
+            yield return $"in {band} MHz: {result.SumRate.Text("F1", scale: band)} Mbit/s in all, {each}, {weak} (ideal Mbit/s, with no overheads)";
         }
 
         if (result.OutageShare is { } outage)

@@ -15,19 +15,25 @@ internal sealed partial class Page(string template)
         ["style"] = $"{EmbeddedFont.Css}\n{Resource("page.css")}",
     };
 
-    private readonly Dictionary<string, string> _sections = new() { ["head"] = "head.html" };
+    private readonly Dictionary<string, string?> _sections = new() { ["head"] = "head.html" };
 
-    /// <summary>Another template, whose own slots are filled like the page's.</summary>
-    public void Section(string slot, string part) => _sections[slot] = part;
+    /// <summary>Another template, whose own slots are filled like the page's. Null leaves the slot empty.</summary>
+    public void Section(string slot, string? part) => _sections[slot] = part;
 
     /// <summary>Text or a number.</summary>
     public void Text(string slot, object value) =>
         _slots[slot] = WebUtility.HtmlEncode(Convert.ToString(value, CultureInfo.InvariantCulture) ?? "");
 
-    public void Warnings(string slot, IEnumerable<string> warnings) =>
-        _slots[slot] = string.Concat(
-            warnings.Select(warning => $"<p class=\"warning\">{WebUtility.HtmlEncode(warning)}</p>\n")
-        );
+    /// <summary>Fills "warnings" and, with the remarks on how the scenario's trace was read, "fileNotes".</summary>
+    public void Warnings(IEnumerable<string> warnings, Scenario scenario)
+    {
+        string[] notes = (scenario.Users.Distribution as TraceUsers)?.Notes ?? [];
+        _slots["warnings"] = Paragraphs("warning", warnings.Except(notes));
+        _slots["fileNotes"] = notes is [] ? "" : $"<h2>How the files were read</h2>\n{Paragraphs("note", notes)}";
+    }
+
+    public void List(string slot, IEnumerable<string> items) =>
+        _slots[slot] = $"<ul>\n{string.Concat(items.Select(item => $"<li>{WebUtility.HtmlEncode(item)}</li>\n"))}</ul>";
 
     /// <summary>Rows of text, header first.</summary>
     public void Table(string slot, IReadOnlyList<IEnumerable<string>> rows)
@@ -48,11 +54,14 @@ internal sealed partial class Page(string template)
         string whole = Slot()
             .Replace(Resource(template), slot =>
                 _sections.TryGetValue(slot.Groups["name"].Value, out string? part)
-                    ? Resource(part).TrimEnd()
+                    ? (part is null ? "" : Resource(part).TrimEnd())
                     : slot.Value
             );
         return Slot().Replace(whole, slot => _slots[slot.Groups["name"].Value]);
     }
+
+    private static string Paragraphs(string kind, IEnumerable<string> texts) =>
+        string.Concat(texts.Select(text => $"<p class=\"{kind}\">{WebUtility.HtmlEncode(text)}</p>\n"));
 
     private static string Row(string tag, IEnumerable<string> cells) =>
         $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{WebUtility.HtmlEncode(cell)}</{tag}>"))}</tr>\n";

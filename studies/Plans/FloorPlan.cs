@@ -1,3 +1,5 @@
+using MathNet.Numerics.LinearAlgebra;
+using PassML.Inference.LongTerm.Fixed.Radio;
 using ScottPlot;
 using ScottPlot.Plottables;
 using Layout = PassML.Core.Layout;
@@ -14,6 +16,8 @@ internal sealed class FloorPlan(Scenario scenario, long seed)
     /// <summary>Keeps the logarithm finite behind a wall.</summary>
     private const double WeakestGain = 1e-290;
 
+    private static readonly Color LightGrey = Color.FromHex("#BBBBBB");
+
     private readonly Area _area = scenario.Area;
     private readonly UserBatch _sample = Sample(scenario, seed);
 
@@ -23,8 +27,9 @@ internal sealed class FloorPlan(Scenario scenario, long seed)
     public Plot Overview(Layout layout)
     {
         Plot plot = Floor("Where to pinch");
-        DrawObstacles(plot, Color.FromHex("#C9B79C"), labelled: true);
-        DrawUsers(plot, Panel.Colour(0).WithAlpha(0.45), size: 4);
+        DrawObstacles(plot, Panel.ObstacleColour, labelled: true);
+        DrawBlockers(plot);
+        DrawUsers(plot, Panel.UserColour.WithAlpha(0.45), size: 4);
         DrawHardware(plot, layout, Color.FromHex("#555555"));
         foreach ((int n, double[] x) in layout.Groups(scenario).Where(group => group.X.Length > 1))
         {
@@ -45,23 +50,60 @@ internal sealed class FloorPlan(Scenario scenario, long seed)
         double[] sorted = [.. maps.SelectMany(map => map.Cast<double>()).Order()];
         // The darkest 2 % would otherwise take up much of the scale.
         ScottPlot.Range scale = new(Math.Floor(sorted[sorted.Length / 50]), Math.Floor(sorted[^1]) + 1);
-        return [.. layouts.Zip(maps, (item, map) => HeatMap(item.Title, item.Layout, map, scale))];
+        Plot Draw((string Title, Layout Layout) item, double[,] snrDb)
+        {
+            Plot plot = HeatMap(item.Title, snrDb, scale, "SNR of a lone user (dB)");
+            DrawObstacles(plot, Colors.White.WithAlpha(0.15), labelled: false);
+            DrawUsers(plot, Colors.Black.WithAlpha(0.75), size: 3);
+            DrawHardware(plot, item.Layout, LightGrey);
+            return plot;
+        }
+
+        return [.. layouts.Zip(maps, Draw)];
     }
 
-    private Plot HeatMap(string title, Layout layout, double[,] snrDb, ScottPlot.Range scale)
+    /// <summary>Heat maps of delivered rates, on one colour scale. PASS's is the first.</summary>
+    public Plot[] Delivered((Contender Of, double[,] Rates)[] maps)
+    {
+        RateUnit unit = RateUnit.OfUsers(scenario);
+        double top = maps.SelectMany(map => map.Rates.Cast<double>())
+            .Where(double.IsFinite)
+            .Append(Evaluation.ServedRate)
+            .Max();
+        Plot Draw((Contender Of, double[,] Rates) map, int number)
+        {
+            double[,] scaled = (Matrix<double>.Build.DenseOfArray(map.Rates) * unit.Scale).ToArray();
+            Plot plot = HeatMap(map.Of.Title, scaled, new(0, top * unit.Scale), $"delivered ({unit.Name})");
+            DrawObstacles(plot, Panel.ObstacleColour, labelled: true);
+            DrawBlockers(plot);
+            if (scenario.Users.Distribution is not WalkUsers)
+            {
+                DrawUsers(plot, Colors.Black.WithAlpha(0.75), size: DropSource.HasFixedUsers(scenario) ? 8 : 3);
+            }
+
+            if (number == 0)
+            {
+                DrawWaveguides(plot, LightGrey);
+            }
+
+            DrawAntennas(plot, map.Of.Antennas.Following is null ? map.Of.Antennas.PlacesIn(scenario) : []);
+            return plot;
+        }
+
+        return [.. maps.Select(Draw)];
+    }
+
+    private Plot HeatMap(string title, double[,] values, ScottPlot.Range scale, string label)
     {
         Plot plot = Floor(title);
-        Heatmap map = plot.Add.Heatmap(snrDb);
+        Heatmap map = plot.Add.Heatmap(values);
         map.Rectangle = new CoordinateRect(0, _area.Length, 0, _area.Width);
         map.FlipVertically = true;
         map.Colormap = new ScottPlot.Colormaps.Viridis();
         map.ManualRange = scale;
         ScottPlot.Panels.ColorBar bar = plot.Add.ColorBar(map);
-        bar.Label = "SNR of a lone user (dB)";
+        bar.Label = label;
         bar.LabelStyle.FontSize = 14;
-        DrawObstacles(plot, Colors.White.WithAlpha(0.15), labelled: false);
-        DrawUsers(plot, Colors.Black.WithAlpha(0.75), size: 3);
-        DrawHardware(plot, layout, Color.FromHex("#BBBBBB"));
         return plot;
     }
 
@@ -145,13 +187,19 @@ internal sealed class FloorPlan(Scenario scenario, long seed)
 
     private void DrawHardware(Plot plot, Layout layout, Color guides)
     {
+        DrawWaveguides(plot, guides);
+        DrawAntennas(plot, new Installation(scenario.Waveguides, layout).PlacesIn(scenario));
+    }
+
+    private void DrawWaveguides(Plot plot, Color guides)
+    {
         void Line(double from, double to, int n, Color colour, float width, string label)
         {
             LinePlot line = plot.Add.Line(from, scenario.WaveguideY(n), to, scenario.WaveguideY(n));
             (line.LineColor, line.LineWidth, line.LegendText) = (colour, width, label);
         }
 
-        for (int n = 0; n < layout.Waveguides; n++)
+        for (int n = 0; n < scenario.Waveguides.Count; n++)
         {
             Line(
                 0,
@@ -167,7 +215,7 @@ internal sealed class FloorPlan(Scenario scenario, long seed)
                 )
             )
             {
-                Line(stretch.X.From, stretch.X.To, n, Panel.Colour(3), 6, "no antennas here");
+                Line(stretch.X.From, stretch.X.To, n, Panel.Colour(6), 6, "no antennas here");
             }
         }
 
@@ -175,17 +223,35 @@ internal sealed class FloorPlan(Scenario scenario, long seed)
         {
             DrawFeeds(plot, guides);
         }
+    }
 
-        double[] x = layout.Positions.ToArray();
-        Coordinates[] on =
-        [
-            .. x.Select((at, i) => new Coordinates(at, scenario.WaveguideY(i / layout.Antennas)))
-                .Where(at => at.X is not Layout.Off),
-        ];
-        Scatter antennas = plot.Add.ScatterPoints(on, Panel.Colour(1));
+    private static void DrawAntennas(Plot plot, Position[] places)
+    {
+        Scatter antennas = plot.Add.ScatterPoints(
+            Array.ConvertAll(places, at => new Coordinates(at.X, at.Y)),
+            Panel.AntennaColour
+        );
         antennas.MarkerShape = MarkerShape.FilledDiamond;
         antennas.MarkerSize = 12;
-        antennas.LegendText = "antennas";
+        antennas.LegendText = places is [] ? "" : "antennas";
+    }
+
+    /// <summary>Those who walk about have no place to draw.</summary>
+    private void DrawBlockers(Plot plot)
+    {
+        foreach (Blocker blocker in scenario.Blockers.Where(blocker => blocker is not WalkingBlockers))
+        {
+            IReadOnlyList<Position> corners = blocker is RouteBlocker moving
+                ? moving.Route
+                : [((StandingBlocker)blocker).At];
+            Scatter marks = plot.Add.Scatter(
+                corners.Select(at => new Coordinates(at.X, at.Y)).ToArray(),
+                Panel.BlockerColour
+            );
+            (marks.MarkerShape, marks.MarkerSize) = (MarkerShape.FilledSquare, 10);
+            marks.LineWidth = 2;
+            marks.LegendText = "blocker, or its route";
+        }
     }
 
     private void DrawFeeds(Plot plot, Color colour)

@@ -32,6 +32,9 @@ public sealed class Plan
 
     internal PlanOptions Options { get; }
 
+    /// <summary>PASS against its rivals, where the room has a link and the baselines are run.</summary>
+    internal LinkStudy? Study { get; private init; }
+
     internal PlanRow Ours => Rows[0];
 
     internal PlanRow Even => Rows[1];
@@ -43,12 +46,12 @@ public sealed class Plan
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
     public static Plan Run(Scenario scenario, PlanOptions? options = null, Watch watch = default)
     {
-        const double SearchShare = 0.7; // of the time, roughly
+        double searchShare = scenario.HasLink ? 0.2 : 0.7; // of the time, roughly
         options ??= new();
         return Compare(
-            Search(scenario, options, watch.Between(0, SearchShare)),
+            Search(scenario, options, watch.Between(0, searchShare)),
             options,
-            watch.Between(SearchShare, 1)
+            watch.Between(searchShare, 1)
         );
     }
 
@@ -78,6 +81,16 @@ public sealed class Plan
             ("seed", Options.Search.Seed),
             ("effort", Options.Search.Effort),
             ("predictor", Ours.Deployment.PredictorName),
+            .. RateSummary.OnHardware(Scenario, Layout),
+            ("verdict", Study?.Verdict.ToJson()),
+            (
+                "following",
+                Study?.Verdict is { Standing: not null, Pass: var following }
+                    ? Json.Object(following.Result.FiguresAndIntervals())
+                    : null
+            ),
+            ("rivals", Study?.Verdict.RivalsToJson()),
+            ("users", Study?.Users.ToJson()),
             ("passmlVersion", Product.Version),
         ]);
 
@@ -106,34 +119,24 @@ public sealed class Plan
             "model",
             $"is a KDL network, and no row of this plan runs KDL, which is for the downlink's plain sum rate"
         );
-        return Design.Parse("search").Deploy(scenario, options.Search, options.Model, watch);
+        double waveguidesShare = scenario.Waveguides.SearchY ? 0.5 : 0;
+        Scenario placed = LayoutSearch.PlaceWaveguides(scenario, options.Search, watch.Between(0, waveguidesShare));
+        return Design.Parse("search").Deploy(placed, options.Search, options.Model, watch.Between(waveguidesShare, 1));
     }
 
     /// <summary>Places the baselines' antennas, and measures everything.</summary>
     internal static Plan Compare(Deployment ours, PlanOptions options, Watch watch)
     {
-        List<Entry> entries =
-        [
-            new("PassML search", ours),
-            .. Notices.Quietly(() => Deploy(ours.Scenario, options, watch.Stage(0, 2)).ToList()),
-        ];
-        entries.InsertRange(entries.Count - options.Rivals.Count, Ceiling(ours, options));
-        List<Measured> measured =
-        [
-            .. entries.Select(
-                (entry, i) =>
-                {
-                    Measured Run() => Measure(entry.Deployment, options, watch.Stage(1, 2).Stage(i, entries.Count));
+        const double LayoutsShare = 0.25; // of the time, where rivals are placed too
+        if (!ours.Scenario.HasLink || !options.Baselines)
+        {
+            return new(options, CompareLayouts(ours, options, watch));
+        }
 
-                    bool isAsked = i == 0 || i >= entries.Count - options.Rivals.Count;
-                    return isAsked ? Run() : Notices.Quietly(Run);
-                }
-            ),
-        ];
-        Evaluation even = measured[1].Figures.Result;
-        PlanRow Row(Entry entry, Measured own) =>
-            new(entry.Title, entry.Deployment, own.Figures, own.Figures.Result.GainOver(even), own.UnderError);
-        return new(options, [.. entries.Zip(measured, Row)]);
+        PlanRow[] rows = CompareLayouts(ours, options, watch.Between(0, LayoutsShare));
+        LinkStudy Study() =>
+            new(ours, new Measurement(options.Drops).BurstsIn(ours.Scenario), watch.Between(LayoutsShare, 1));
+        return new(options, rows) { Study = Notices.Quietly(Study) };
     }
 
     /// <summary>The comparison as people read it, header first.</summary>
@@ -141,7 +144,7 @@ public sealed class Plan
     {
         List<string[]> table =
         [
-            ["Layout", "Precoder", .. RateSummary.Titles(Scenario.Link, "Gain over even")],
+            ["Layout", "Precoder", .. RateSummary.Titles(Scenario.Link, "Gain over even", Scenario.MbpsUnit)],
         ];
         foreach (PlanRow row in Rows)
         {
@@ -172,6 +175,32 @@ public sealed class Plan
         ];
     }
 
+    private static PlanRow[] CompareLayouts(Deployment ours, PlanOptions options, Watch watch)
+    {
+        List<Entry> entries =
+        [
+            new("PassML search", ours),
+            .. Notices.Quietly(() => Deploy(ours.Scenario, options, watch.Stage(0, 2)).ToList()),
+        ];
+        entries.InsertRange(entries.Count - options.Rivals.Count, Ceiling(ours, options));
+        List<Measured> measured =
+        [
+            .. entries.Select(
+                (entry, i) =>
+                {
+                    Measured Run() => Measure(entry.Deployment, options, watch.Stage(1, 2).Stage(i, entries.Count));
+
+                    bool isAsked = i == 0 || i >= entries.Count - options.Rivals.Count;
+                    return isAsked ? Run() : Notices.Quietly(Run);
+                }
+            ),
+        ];
+        Evaluation even = measured[1].Figures.Result;
+        PlanRow Row(Entry entry, Measured own) =>
+            new(entry.Title, entry.Deployment, own.Figures, own.Figures.Result.GainOver(even), own.UnderError);
+        return [.. entries.Zip(measured, Row)];
+    }
+
     private static IEnumerable<Entry> Deploy(Scenario scenario, PlanOptions options, Watch watch)
     {
         (string Title, Design Design)[] designs =
@@ -184,7 +213,7 @@ public sealed class Plan
         {
             // The paper's methods know neither fair scheduling nor blocks, so they place for the sum rate in this room.
             bool isPapers = scenario.ReportsDelivered && design.Optimises && !options.Rivals.Contains(design);
-            Scenario room = isPapers ? AsInPaper(scenario) : scenario;
+            Scenario room = isPapers ? scenario.AsInPaper : scenario;
             Deployment deployed = (isPapers ? Design.Parse(design.Name) : design).Deploy(
                 room,
                 settings,
@@ -197,18 +226,10 @@ public sealed class Plan
 
     private static bool RunsKdl(Scenario scenario, PlanOptions options)
     {
-        Scenario ofBaselines = scenario.ReportsDelivered ? AsInPaper(scenario) : scenario;
+        Scenario ofBaselines = scenario.ReportsDelivered ? scenario.AsInPaper : scenario;
         return options.Rivals.Prepend(Design.Parse("search")).Any(design => design.RunsKdl(scenario))
             || Baselines(ofBaselines, options).Any(baseline => baseline.Design.RunsKdl(ofBaselines));
     }
-
-    private static Scenario AsInPaper(Scenario scenario) =>
-        scenario.WithKnownChannel.InTheOpen with
-        {
-            Objective = Objective.SumRate,
-            Modem = null,
-            Band = scenario.Band is { } band ? band with { Subcarriers = 1 } : null,
-        };
 
     private static IEnumerable<(string Title, Design Design)> Baselines(Scenario scenario, PlanOptions options)
     {

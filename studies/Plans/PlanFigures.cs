@@ -14,6 +14,7 @@ internal sealed class PlanFigures(Plan plan)
         "convergence",
         "user-rates",
         "placement-error",
+        "delivered",
     ];
 
     // In pixels.
@@ -46,6 +47,18 @@ internal sealed class PlanFigures(Plan plan)
             Figure.Draw("convergence", [Convergence()], 1, Wide, ChartHeight),
             Figure.Draw("user-rates", [UserRates()], 1, Wide, ChartHeight),
             Figure.Draw("placement-error", [PlacementError()], 1, Wide, ChartHeight),
+            .. plan.Study is { } study
+                ?
+                [
+                    Figure.Draw(
+                        "delivered",
+                        _floorPlan.Delivered(study.Maps),
+                        1,
+                        Wide,
+                        _floorPlan.Height(Wide - ColourBarWidth)
+                    ),
+                ]
+                : Array.Empty<Figure>(),
         ];
     }
 
@@ -71,7 +84,11 @@ internal sealed class PlanFigures(Plan plan)
         foreach ((int row, (_, double[] x)) in groups.Index())
         {
             double[] millimetres = [.. x.Select(at => 1000 * (at - x[0]))];
-            Scatter antennas = plot.Add.Scatter(millimetres, Array.ConvertAll(x, _ => (double)-row), Panel.Colour(1));
+            Scatter antennas = plot.Add.Scatter(
+                millimetres,
+                Array.ConvertAll(x, _ => (double)-row),
+                Panel.AntennaColour
+            );
             antennas.MarkerShape = MarkerShape.FilledDiamond;
             antennas.MarkerSize = 11;
             antennas.LineColor = Colors.Gray;

@@ -9,39 +9,19 @@ internal static class Report
     /// <summary>A layout is delicate if 1 mm of error leaves less than this share of its objective.</summary>
     private const double RobustShare = 0.97;
 
+    /// <summary>With a verdict, the page is the <see cref="VerdictReport"/>.</summary>
     public static string Html(Plan plan, IEnumerable<Figure> figures)
     {
         Scenario scenario = plan.Scenario;
-        Evaluation ours = plan.Ours.Result;
-        Evaluation even = plan.Even.Result;
-        Page page = new("report.html");
+        Page page = plan.Study is { } study ? VerdictReport.Of(plan, study) : OfLayouts(plan);
+        InstallerTable installer = new(scenario, plan.Layout);
         page.Text("title", scenario.Name ?? Path.GetFileName(plan.Options.Source));
-        page.Text("room", Describe(scenario, ours));
-        page.Text("objective", scenario.Link.ObjectiveName);
-        page.Text("unit", scenario.Link.Rule.Unit);
-        page.Text("targets", RateSummary.OnTargets(scenario.Link, ours));
-        page.Text(
-            "delivered",
-            plan.Ours.Delivered is { } real
-                    ? $"{RateSummary.OnRadio(scenario.Link, real, plan.Even.Delivered!)} It was placed for that, "
-                        + $"and the other figures take the channel as known. "
-                : scenario.ReportsDelivered ? "These rates are delivered from pilots, in bursts of rounds. "
-                : ""
-        );
-        page.Text("ours", ours.ObjectiveText);
-        page.Text("even", even.ObjectiveText);
-        page.Text("gain", GainOverEven(plan));
-        page.Warnings("warnings", plan.Options.Warnings.Concat(WarningsOf(plan)));
-        page.Text("wavelength", $"{1000 * scenario.Wavelength:G4}");
-        page.Table("installer", InstallerTable(plan));
-        page.Table("comparison", plan.Table());
-        page.Text("drops", $"the same {DropSource.Describe(scenario, ours.Drops)}");
-        page.Text("drop", scenario.ReportsDelivered ? scenario.DropNoun : "drop");
-        page.Text("servedRate", Evaluation.ServedRate);
-        page.Table("errors", ErrorTable(plan));
+        page.Warnings(plan.Options.Warnings.Concat(WarningsOf(plan)), plan.Study?.Verdict.Scenario ?? scenario);
+        page.Table("installer", installer.Rows());
+        page.Text("installerNote", installer.Note);
+        page.Section("reproduce", "reproduce.html");
         page.Text("scenario", scenario.ToJson());
         page.Text("command", Command(plan.Options));
-        page.Text("seed", plan.Options.Search.Seed);
         page.Text("version", Product.Version);
         foreach (Figure figure in figures)
         {
@@ -57,13 +37,45 @@ internal static class Report
         int count = scenario.Users.Count;
         string floor = $"{scenario.Area.Length} × {scenario.Area.Width} m";
         string users = result.MeanPresent is { } mean
-            ? $"up to {count} users who come and go ({mean:F1} on average in the drops below)"
+            ? $"up to {count} users who come and go ({mean:F1}  on average)"
             : Names.Counted(count, "user");
         string hardware =
             $"{Names.Counted(scenario.Waveguides.Count, "waveguide")} of "
             + $"{Names.Counted(scenario.Waveguides.Antennas, "antenna")}";
         string radio = $"{scenario.FrequencyGHz} GHz, {scenario.PowerDbm} dBm";
         return $"{scenario.Description} {floor}, {users}, {hardware}, {radio}.".Trim();
+    }
+
+    private static Page OfLayouts(Plan plan)
+    {
+        Scenario scenario = plan.Scenario;
+        Evaluation ours = plan.Ours.Result;
+        Evaluation even = plan.Even.Result;
+        Page page = new("report.html");
+        page.Text("room", Describe(scenario, ours));
+        page.Text("objective", scenario.Link.ObjectiveName);
+        page.Text("unit", scenario.Link.Rule.Unit);
+        page.Text("targets", RateSummary.OnTargets(scenario.Link, ours));
+        page.Text(
+            "delivered",
+            plan.Ours.Delivered is { } real
+                    ? $"{RateSummary.OnRadio(scenario.Link, real, plan.Even.Delivered!)} It was placed for that, "
+                        + $"and the other figures take the channel as known. "
+                : scenario.ReportsDelivered ? "These rates are delivered from pilots, in bursts of rounds. "
+                : ""
+        );
+        page.Text("ours", ours.ObjectiveText);
+        page.Text("even", even.ObjectiveText);
+        page.Text("gain", GainOverEven(plan));
+        page.Section("groups", plan.Layout.Groups(scenario).Any(group => group.X.Length > 1) ? "groups.html" : null);
+        page.Text("wavelength", $"{1000 * scenario.Wavelength:G4}");
+
+        page.Table("comparison", plan.Table());
+        page.Text("drops", $"the same {DropSource.Describe(scenario, ours.Drops)}");
+        page.Text("drop", scenario.ReportsDelivered ? scenario.DropNoun : "drop");
+        page.Text("servedRate", Evaluation.ServedRate);
+        page.Table("errors", ErrorTable(plan));
+        return page;
     }
 
     /// <summary>The end of the headline. A gain inside its interval is not claimed.</summary>
@@ -105,8 +117,11 @@ internal static class Report
         double atOneMm = plan.Ours.UnderError[Plan.ErrorsMm.ToList().IndexOf(1)].MeanObjective;
         if (plan.Scenario.Waveguides.PositionError == 0 && atOneMm < RobustShare * ours.MeanObjective)
         {
+            RateUnit unit = plan.Study is null
+                ? new(plan.Scenario.Link.Rule.Unit, 1)
+                : RateUnit.OfObjective(plan.Scenario);
             yield return $"The layout is delicate: 1 mm of placement error leaves "
-                + $"{atOneMm:F2} {plan.Scenario.Link.Rule.Unit}. "
+                + $"{unit.Text(atOneMm)} {unit.Name}. "
                 + "Set waveguides.positionError to plan for the accuracy that you have.";
         }
     }
@@ -153,33 +168,6 @@ internal static class Report
         string weights = scenario.Users.Weights is null ? "" : " and leave out the weights";
         return $"{aim}, set \"objective\": \"{Names.Of(fairer)}\"{weights}: "
             + $"on this layout the weakest user then gets {trial.MeanMinRate:F2} {Panel.RateUnit} on average.";
-    }
-
-    /// <summary>
-    /// A row for each antenna, and a column for each waveguide. A tenth of a millimetre is a few degrees of phase.
-    /// </summary>
-    private static List<IEnumerable<string>> InstallerTable(Plan plan)
-    {
-        Layout layout = plan.Layout;
-        int[] waveguides = [.. Enumerable.Range(0, layout.Waveguides)];
-        List<IEnumerable<string>> rows =
-        [
-            waveguides.Select(n => $"Waveguide {n}, y = {plan.Scenario.WaveguideY(n):0.###} m").Prepend("Antenna"),
-        ];
-        FeasibleSet[] feasibleSets = FeasibleSet.All(plan.Scenario);
-        string Cell(int n, double x)
-        {
-            Feeds feeds = feasibleSets[n].Feeds;
-            string feed = plan.Scenario.Waveguides.Segments is null ? "" : $" from x = {feeds.Of(x):0.###} m";
-            return x is Layout.Off ? "off" : $"{1000 * (x - feeds.Of(x)):F2}{feed}";
-        }
-
-        foreach (int l in Enumerable.Range(0, layout.Antennas))
-        {
-            rows.Add(waveguides.Select(n => Cell(n, layout[n, l])).Prepend($"{l}"));
-        }
-
-        return rows;
     }
 
     private static List<IEnumerable<string>> ErrorTable(Plan plan)

@@ -11,6 +11,9 @@ internal sealed class Animation(Scenario scenario)
     /// <summary>Of each waveguide, at most this many antennas are drawn, evenly picked.</summary>
     private const int MostAntennas = 8;
 
+    /// <summary>More bodies and blockers would make the page megabytes long.</summary>
+    private const int MostScreens = 100;
+
     // In pixels.
     private const double Width = 900;
     private const double MostHeight = 600;
@@ -19,8 +22,11 @@ internal sealed class Animation(Scenario scenario)
     /// <summary>However short or long a step is, a frame lasts between these seconds.</summary>
     private static readonly Bound FrameSeconds = new(0.03, 0.2);
 
-    private readonly List<(Position[] Users, Layout Layout)> _frames = [];
+    private readonly List<(Position[] Users, Position[] Screens, Layout Layout)> _frames = [];
+    private readonly Screens _screens = new(scenario);
     private readonly double _scale = Math.Min(Width / scenario.Area.Length, MostHeight / scenario.Area.Width);
+
+    private static string ObstacleFill => Panel.ObstacleColour.ToHex();
 
     public double Seconds => _frames.Count * scenario.Motion!.Step;
 
@@ -31,7 +37,13 @@ internal sealed class Animation(Scenario scenario)
     {
         for (int step = 0; step < users.Drops && _frames.Count < MostFrames; step++)
         {
-            _frames.Add((users[step].ToArray(), layouts.LayoutOf(step)));
+            Position[] screens =
+            [
+                .. Enumerable
+                    .Range(0, Math.Min(MostScreens, _screens.Count))
+                    .Select(screen => _screens.PlaceOf(screen, users, step)),
+            ];
+            _frames.Add((users[step].ToArray(), screens, layouts.LayoutOf(step)));
         }
     }
 
@@ -54,9 +66,15 @@ internal sealed class Animation(Scenario scenario)
             DrawWaveguide(svg, n);
         }
 
+        for (int screen = 0; screen < _frames[0].Screens.Length; screen++)
+        {
+            double radius = Math.Max(3, _screens.SizeOf(screen).Width / 2 * _scale);
+            DrawDisc(svg, [.. _frames.Select(frame => frame.Screens[screen])], radius, Panel.BlockerColour);
+        }
+
         for (int k = 0; k < scenario.Users.Count; k++)
         {
-            DrawUser(svg, k);
+            DrawDisc(svg, [.. _frames.Select(frame => frame.Users[k])], radius: 8, Panel.UserColour);
         }
 
         // A clock: the bar under the room fills as the animation plays.
@@ -88,20 +106,20 @@ internal sealed class Animation(Scenario scenario)
     private string Circle(CylinderObstacle cylinder)
     {
         (double x, double y) = (X(cylinder.Centre.X), Y(cylinder.Centre.Y));
-        return Text($"""<circle cx="{x:0}" cy="{y:0}" r="{cylinder.Radius * _scale:0}" fill="#ddd"/>""");
+        return Text($"""<circle cx="{x:0}" cy="{y:0}" r="{cylinder.Radius * _scale:0}" fill="{ObstacleFill}"/>""");
     }
 
     private string Rectangle(BoxObstacle box)
     {
         (double left, double right) = (X(box.X.From), X(box.X.To));
         (double bottom, double top) = (Y(box.Y.From), Y(box.Y.To));
-        return Text($"""<path d="M{left:0} {bottom:0}H{right:0}V{top:0}H{left:0}z" fill="#ddd"/>""");
+        return Text($"""<path d="M{left:0} {bottom:0}H{right:0}V{top:0}H{left:0}z" fill="{ObstacleFill}"/>""");
     }
 
     private void DrawWaveguide(StringBuilder svg, int n)
     {
         double y = Y(scenario.WaveguideY(n));
-        string colour = Panel.Colour(0).ToHex();
+        string colour = Panel.AntennaColour.ToHex();
         svg.AppendLine(
             Text($"""<path d="M{Margin} {y:0}H{X(scenario.Area.Length):0}" stroke="#999" stroke-width="2"/>""")
         );
@@ -115,14 +133,13 @@ internal sealed class Animation(Scenario scenario)
     }
 
     /// <summary>Where people come and go, frames are not blended: a place's next user appears where they are.</summary>
-    private void DrawUser(StringBuilder svg, int k)
+    private void DrawDisc(StringBuilder svg, Position[] places, double radius, ScottPlot.Color colour)
     {
         const double OutOfSight = -100;
-        Position[] places = [.. _frames.Select(frame => frame.Users[k])];
         string mode = places.Any(place => place.IsAbsent()) ? "discrete" : "linear";
         string x = Animate("cx", places.Select(place => place.IsAbsent() ? OutOfSight : X(place.X)), mode);
         string y = Animate("cy", places.Select(place => place.IsAbsent() ? OutOfSight : Y(place.Y)), mode);
-        svg.AppendLine(Text($"""<circle r="8" fill="{Panel.Colour(1).ToHex()}" stroke="#fff">{x}{y}</circle>"""));
+        svg.AppendLine(Text($"""<circle r="{radius:0.#}" fill="{colour.ToHex()}" stroke="#fff">{x}{y}</circle>"""));
     }
 
     private string Animate(string attribute, IEnumerable<double> values, string mode = "linear")

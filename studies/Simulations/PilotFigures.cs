@@ -9,7 +9,7 @@ namespace PassML.Studies;
 /// <summary>
 /// The two figures of a radio with pilots: the rate against their period, and one entry of H with its forecast.
 /// </summary>
-internal sealed class PilotFigures(Simulation simulation, PilotStudy study, string objectiveAxis)
+internal sealed class PilotFigures(Simulation simulation, PilotStudy study, string objectiveAxis, bool antennasMove)
 {
     /// <summary>The true channel is drawn at this many instants in each pilot period.</summary>
     private const int InstantsPerPeriod = 8;
@@ -18,17 +18,15 @@ internal sealed class PilotFigures(Simulation simulation, PilotStudy study, stri
 
     public static string[] Names => ["pilots", "forecast"];
 
-    public Figure[] Draw(int width, int height) =>
+    public Figure[] Draw(int width, int height)
+    {
+        Plot[] byPeriod = [.. study.Ceilings.Keys.Where(follows => antennasMove || !follows).Select(ByPeriod)];
+        return
         [
-            Figure.Draw(
-                Names[0],
-                [.. study.Ceilings.Keys.Select(ByPeriod)],
-                study.Ceilings.Count,
-                width / study.Ceilings.Count,
-                height
-            ),
+            Figure.Draw(Names[0], byPeriod, byPeriod.Length, width / byPeriod.Length, height),
             Figure.Draw(Names[1], OneEntry(), 2, width / 2, height),
         ];
+    }
 
     private Plot ByPeriod(bool follows)
     {

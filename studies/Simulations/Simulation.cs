@@ -1,4 +1,6 @@
 using PassML.Inference.LongTerm.Control;
+using PassML.Inference.LongTerm.Fixed.Radio;
+using PassML.Inference.LongTerm.Rivals;
 using PassML.Inference.ShortTerm.LinkLevel;
 
 namespace PassML.Studies;
@@ -62,6 +64,9 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     /// <summary>Every file that it writes or, with no report, removes.</summary>
     public IReadOnlyList<string> Outputs => [In("layouts.npy"), In("users.npy"), In("results.json"), .. ReportFiles];
 
+    /// <summary>What a sweep runs in place of PASS, if anything.</summary>
+    internal Rival? Rival { get; init; }
+
     /// <summary>Null if the channel is known.</summary>
     internal Predictor? Predicting => Scenario.Pilots is null ? null : Options.BaseStation.Predicting;
 
@@ -85,15 +90,23 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         this is { Layout: null, Layouts: null }
         && (Controller == ControllerKind.Static || (Controller == ControllerKind.Learned && Scenario.HasLink));
 
+    private bool SearchesY => Scenario.Waveguides.SearchY && this is { Layout: null, Layouts: null, Rival: null };
+
     private IEnumerable<string> ReportFiles => SimulationReport.FileNames.Select(In);
 
     /// <summary>Does the job. Its files replace an earlier run's together, at the end.</summary>
-    public Summary Run(Stages stages) => Checked().RunOnSteps(stages);
+    public Summary Run(Stages stages)
+    {
+        Simulation run = Checked();
+        return (run.SearchesY ? stages.Run("waveguides", run.WithWaveguidesPlaced) : run).RunOnSteps(stages);
+    }
 
     /// <summary>The rates alone, with no files.</summary>
     internal RateSeries Measure(Watch watch)
     {
-        Simulation run = Checked();
+        Simulation run = Checked()
+            .WithWaveguidesPlaced(watch with { Progress = null })
+            .WithRivalPlaced(watch with { Progress = null });
         long steps = SimulatedRun.CountSteps(run.Scenario, Steps);
         ControlLoop loop = new(run.Scenario, run.CreateController(watch));
         Variant own = run.VariantWith(users => loop.Run(users, watch.Cancel));
@@ -110,6 +123,21 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     /// <summary>This run's room and base station, with given antennas.</summary>
     internal Variant VariantWith(Func<UserBatch, IAntennaPositions> antennas) =>
         new(Scenario, antennas, Options.BaseStation, RunMoments) { Precoder = Precoder };
+
+    private Simulation WithWaveguidesPlaced(Watch watch) =>
+        SearchesY ? this with { Scenario = LayoutSearch.PlaceWaveguides(Scenario, Options.ForSearch, watch) } : this;
+
+    private Simulation WithRivalPlaced(Watch watch)
+    {
+        if (Rival is null)
+        {
+            return this;
+        }
+
+        Installation antennas = new RivalSearch(Scenario, Options.ForSearch).Place(Rival, watch);
+        WarnOfSearchedSteps(Rival != Rival.StatedHeads, "a rival's layout");
+        return this with { Scenario = antennas.In(Scenario), Layout = antennas.Layout };
+    }
 
     private SideBySide Begin(Variant[] variants, long steps) =>
         new(variants, steps, SimulatedRun.CountOccupied(Scenario, steps), Options.Threads);
@@ -200,7 +228,10 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         Review(series, steps);
 
         Evaluation? known = ceiling is null ? null : runs[ceiling].Result;
-        Summary summary = new SimulationSummary(this, steps, loop, series, known).ToSummary();
+        Summary summary = new SimulationSummary(this, steps, loop, series, known)
+        {
+            Held = controller is StaticController ? controller.Start : null,
+        }.ToSummary();
         OutputFile[] pages = [];
         if (report is not null)
         {
@@ -248,9 +279,13 @@ public sealed record Simulation(Scenario Scenario, string Folder)
 
     private SimulationReport NewReport(Variant own, Controller controller, ControlLoop loop, Stages stages)
     {
+        (Rival, Installation)[] PlaceRivals(Watch watch) =>
+            Notices.Quietly(() => new RivalSearch(Scenario, Options.ForSearch).PlaceAll(watch));
+        (Rival, Installation)[] rivals = Predicting is null ? [] : stages.Run("rivals", PlaceRivals);
+        WarnOfSearchedSteps(rivals is not [] && !SearchesAhead, "each rival's layout");
         if (controller is StaticController)
         {
-            return new(this, own, standing: null, controller.Start, loop);
+            return new(this, own, standing: null, controller.Start, loop, rivals);
         }
 
         WarnOfSearchedSteps(!SearchesAhead, "the report's fixed layout");
@@ -258,7 +293,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         Layout held = stages.Run("fixed layout", watch =>
             Notices.Quietly(() => Create(ControllerKind.Static, Scenario, search, watch).Start)
         );
-        return new(this, own, VariantWith(_ => held), held, loop);
+        return new(this, own, VariantWith(_ => held), held, loop, rivals);
     }
 
     internal static Controller Create(ControllerKind kind, Scenario scenario, ControllerOptions options, Watch watch)

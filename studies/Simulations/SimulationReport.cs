@@ -1,4 +1,6 @@
 using PassML.Inference.LongTerm.Control;
+using PassML.Inference.LongTerm.Fixed.Radio;
+using PassML.Inference.LongTerm.Rivals;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
 using ScottPlot;
 using ScottPlot.TickGenerators;
@@ -14,12 +16,14 @@ namespace PassML.Studies;
 /// <param name="standing">The variant with the fixed layout, or null if that is the run's own.</param>
 /// <param name="held">The fixed layout.</param>
 /// <param name="loop">The run's controller and motors.</param>
+/// <param name="rivals">With pilots: what PASS is set against.</param>
 internal sealed class SimulationReport(
     Simulation simulation,
     Variant own,
     Variant? standing,
     Core.Layout held,
-    ControlLoop loop
+    ControlLoop loop,
+    (Rival Rival, Installation Antennas)[] rivals
 )
 {
     /// <summary>The runs on other hardware cover at most this many steps, or a third of that in bursts.</summary>
@@ -32,7 +36,16 @@ internal sealed class SimulationReport(
     private readonly Scenario _scenario = simulation.Scenario;
     private readonly Animation _animation = new(simulation.Scenario);
     private readonly MotorVerdict _verdict = new(simulation.Scenario) { ChoseToStand = standing is null };
-    private readonly RivalStudy? _rivals = simulation.Predicting is null ? null : new(own);
+    private readonly Variant[] _rivals =
+    [
+        .. rivals.Select(rival =>
+            own with
+            {
+                Scenario = rival.Antennas.In(own.Scenario),
+                Antennas = _ => rival.Antennas.Layout,
+            }
+        ),
+    ];
     private Trajectory? _start;
 
     public static IEnumerable<string> FileNames =>
@@ -44,7 +57,10 @@ internal sealed class SimulationReport(
         ];
 
     /// <summary>What must run beside the simulation, over all its steps.</summary>
-    public Variant[] Variants => [standing ?? own, .. _rivals?.Variants ?? []];
+    public Variant[] Variants => [standing ?? own, .. _rivals];
+
+    /// <summary>Whether any antenna moves. Otherwise the page has no study of motors.</summary>
+    private bool Moves => loop.MetresTravelled > 0;
 
     private string Axis => $"{_scenario.Link.ObjectiveName} ({_scenario.Link.Rule.Unit})";
 
@@ -81,18 +97,39 @@ internal sealed class SimulationReport(
         run.Json["staticObjectiveInterval95"] = fixedLayout.Count > 1 ? fixedLayout.Interval95 : null;
         run.Json["motors"] = moves ? _verdict.ToJson() : null;
         run.Json["hardware"] = baselines.ToJson();
-        if (baselines.Pilots is { } pilots)
+        Verdict? verdict = baselines.Pilots is null ? null : Judge(runs);
+        if (verdict is not null)
         {
-            run.Json["pilots"] = pilots.ToJson();
-            run.Json["rivals"] = _rivals!.ToJson(runs);
+            run.Json["pilots"] = baselines.Pilots!.ToJson();
+            run.Json["rivals"] = verdict.RivalsToJson();
+            run.Json["verdict"] = verdict.ToJson();
         }
 
         string lead = moves ? $"{_verdict.Describe(loop.GatheredAt)} {run.Text}" : run.Text;
-        string text = $"{_rivals?.Verdict(runs)} {lead} Wrote {simulation.In("report.html")}.".TrimStart();
-        return (run with { Text = text, Table = _rivals?.Table(runs) }, Files(runs, baselines, lead));
+        string?[] sentences =
+        [
+            verdict?.Sentence(),
+            verdict?.OnLargerRivals(),
+            lead,
+            $"Wrote {simulation.In("report.html")}.",
+        ];
+        string text = string.Join(' ', sentences.Where(sentence => !string.IsNullOrEmpty(sentence)));
+        return (run with { Text = text, Table = verdict?.Table() }, Files(runs, baselines, verdict, lead));
     }
 
-    private OutputFile[] Files(SideBySide runs, SimulationBaselines baselines, string lead)
+    private Verdict Judge(SideBySide runs)
+    {
+        Contender pass = new("pass", "PASS", new(_scenario.Waveguides, held), runs[own].Result);
+        Contender[] others =
+        [
+            .. rivals.Zip(_rivals, (placed, variant) =>
+                new Contender(placed.Rival.Name, placed.Rival.Title, placed.Antennas, runs[variant].Result)
+            ),
+        ];
+        return new(_scenario, pass, others) { Shortfall = runs[own].Shortfall };
+    }
+
+    private OutputFile[] Files(SideBySide runs, SimulationBaselines baselines, Verdict? verdict, string lead)
     {
         RateSeries series = runs[own];
         Motion motion = _scenario.Motion!;
@@ -114,24 +151,27 @@ internal sealed class SimulationReport(
         [
             Figure.Draw("rate", [OverTime(runs)], 1, Wide, ChartHeight),
             Figure.Draw("hardware", [byPeriod, bySpeed], 2, Wide / 2, ChartHeight),
-            .. baselines.Pilots is { } study ? new PilotFigures(simulation, study, Axis).Draw(Wide, ChartHeight) : [],
+            .. baselines.Pilots is { } study
+                ? new PilotFigures(simulation, study, Axis, Moves).Draw(Wide, ChartHeight)
+                : [],
         ];
 
         Page page = new("simulation.html");
         page.Text("title", _scenario.Name ?? "Antennas over time");
         page.Text("room", Report.Describe(_scenario, series.Result));
         page.Text("lead", lead);
-        if (_rivals is null)
+        page.Section("rivals", null);
+        if (verdict is not null)
         {
-            page.Text("rivals", "");
+            VerdictReport.FillRivals(page, verdict);
         }
-        else
-        {
-            page.Section("rivals", "rivals.html");
-            page.Text("verdict", _rivals.Verdict(runs));
-            page.Table("rivalTable", _rivals.Table(runs));
-            page.Text("mostDigital", PlainAntennas.MostDigital);
-        }
+
+        page.Section("rate", series.Curve.Count() > 1 ? "rate.html" : null);
+        page.Section("hardware", Moves && baselines.ByPeriod is not [] ? "hardware.html" : null);
+        page.Text("screens", _scenario.HasScreens ? " Pink circles are bodies and blockers." : "");
+        page.Text("gathered", Moves ? ", from when the antennas have gathered," : "");
+        page.Text("carrier", _scenario.Nr is null ? "all of the band carries data, " : "");
+        page.Text("bodies", _scenario.HasScreens ? "" : " Nobody blocks a path.");
 
         page.Text(
             "adaptation",
@@ -139,7 +179,7 @@ internal sealed class SimulationReport(
                 ? "Each user's rate adapts at once to its true SINR"
                 : "A block decodes by its mean SINR and is never sent again, acknowledgements are never lost"
         );
-        page.Warnings("warnings", simulation.Warnings);
+        page.Warnings(simulation.Warnings, _scenario);
         page.Animation("animation", _animation);
         page.Text("animationSeconds", $"{_animation.Seconds:0.###}");
         page.Text("firstSeconds", $"{baselines.FirstSteps * motion.Step:0.###}");

@@ -21,6 +21,9 @@ internal sealed class SimulationSummary(
 
     private readonly Scenario _scenario = run.Scenario;
 
+    /// <summary>The layout, if it is the same throughout.</summary>
+    public Layout? Held { get; init; }
+
     private double Seconds => steps * _scenario.Motion!.Step;
 
     private bool IsTrace => _scenario.Users.Distribution is TraceUsers;
@@ -50,6 +53,7 @@ internal sealed class SimulationSummary(
             ("knownChannelMeanObjective", ceiling?.MeanObjective),
             ("knownChannelObjectiveInterval95", ceiling?.Objective.Interval95OrNull),
             ("searchedOnScoredSteps", IsTrace && run is { Layout: null, Layouts: null } ? run.SearchesAhead : null),
+            .. RateSummary.OnHardware(_scenario, Held),
         ]);
 
     private IEnumerable<double>? UserMeansMbps() =>
@@ -93,8 +97,8 @@ internal sealed class SimulationSummary(
 
         string InMbps(RunningMean rate) => rate.Text(rate.Mean * width < 100 ? "F1" : "F0", scale: width);
         string headline = _scenario.Link.ObjectiveToMbps is null
-            ? $"The users get {InMbps(series.Result.SumRate)} Mbit/s in all"
-            : $"That is {InMbps(series.Result.Objective)} Mbit/s";
+            ? $"The users get {InMbps(series.Result.SumRate)} {_scenario.MbpsUnit} in all"
+            : $"That is {InMbps(series.Result.Objective)} {_scenario.MbpsUnit}";
         string fifth = Names.Roughly(series.Result.UserRateQuantile(0.05) * width);
         string means = UserMeansMbps() is { } each
             ? $" The users' means are {string.Join(", ", each.Select(Names.Roughly))}."

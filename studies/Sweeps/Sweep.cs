@@ -298,7 +298,13 @@ public sealed class Sweep
         long length = design.Controller is null ? Drops : Steps ?? 0;
         string inputs = $"{model}{code}{design.PerDrop?.Fingerprint}{cell.Users?.Checksum()}";
         inputs += design.Station.Fingerprint;
-        FormattableString all = $"{cell.Fingerprint} {design.Name} {seed} {length} {effort} {iterations} {inputs}";
+
+        // A rival has no waveguides, so one point serves for every loss.
+        string room =
+            design.Rival is not null && cell.Scenario is { } own
+                ? (own with { Waveguides = own.Waveguides with { LossDbPerMetre = 0 } }).Fingerprint()
+                : cell.Fingerprint;
+        FormattableString all = $"{room} {design.Name} {seed} {length} {effort} {iterations} {inputs}";
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(FormattableString.Invariant(all))))[
             ..KeyDigits
         ];

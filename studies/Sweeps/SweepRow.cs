@@ -37,9 +37,16 @@ public sealed class SweepRow
             ? Point.Design.Station.Predicting.Name
             : null;
 
-    /// <summary>The antennas that radiate: one for each radio chain in a conventional array.</summary>
+    /// <summary>The antennas that radiate: one for each radio chain in an array or a set of radio heads.</summary>
     internal int? Elements =>
-        Scenario?.Waveguides.Count * (Point.Design.Placement is null ? 1 : Scenario?.Waveguides.Antennas);
+        RadioChains * (Point.Design is { Placement: null } or { Rival: not null } ? 1 : Scenario?.Waveguides.Antennas);
+
+    internal int? RadioChains =>
+        Scenario is null ? null : Point.Design.Rival?.ChainsIn(Scenario) ?? Scenario.Waveguides.Count;
+
+    /// <summary>Whether its Mbit/s are ideal, or null if it has none.</summary>
+    internal bool? MbpsAreIdeal =>
+        Scenario?.Band is null ? null : Scenario.HasIdealCarrier || Point.Design.Controller is null;
 
     internal SweepPoint Point { get; }
 
@@ -54,6 +61,13 @@ public sealed class SweepRow
 
     /// <summary>The release that computed it.</summary>
     internal string? Version => Result?["passmlVersion"]?.Text;
+
+    /// <summary>Its objective less another point's, burst by burst, or null unless both ran on the same link.</summary>
+    internal RunningMean? GainOver(SweepRow other) =>
+        (Result?["objectives"]?.Numbers, other.Result?["objectives"]?.Numbers) is ({ } own, { } theirs)
+        && own.Length == theirs.Length
+            ? RunningMean.Of(own.Zip(theirs, (first, second) => first - second), isSeries: true)
+            : null;
 
     /// <summary>A figure of a point that is done, by its name in results.csv, such as "meanSumRate".</summary>
     public double this[string figure] =>

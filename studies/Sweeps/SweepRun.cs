@@ -179,7 +179,12 @@ public sealed class SweepRun(Sweep sweep, string folder)
         };
         Simulation simulation = point.Design.Simulate(point.Cell.Scenario!, options, sweep.Steps, sweep.Model);
         RateSeries series = simulation.Measure(watch);
-        return [("precoder", series.PrecoderName), .. series.Figures()];
+        return
+        [
+            ("precoder", series.PrecoderName),
+            .. series.Figures(),
+            ("objectives", Json.Numbers(series.Result.Objectives)),
+        ];
     }
 
     private (string, JsonNode?)[] Evaluate(SweepPoint point, int threads, Watch watch)

@@ -42,7 +42,13 @@ internal static class SweepTable
             "predictor",
             .. intervals,
             "enoughDataToSay",
+            "mbpsAreIdeal",
+            "gain",
+            "gainInterval95",
         ];
+
+        Dictionary<(SweepCell, long), SweepRow> firsts = rows.Where(row => row.Point.Design == sweep.Designs[0])
+            .ToDictionary(row => (row.Point.Cell, row.Seed));
         foreach (SweepRow row in rows)
         {
             SweepPoint point = row.Point;
@@ -50,6 +56,8 @@ internal static class SweepTable
                 (axis, i) => axis.Keys.Select((_, key) => SweepAxis.Cell(axis.ValueOf(key, point.Cell.Indices[i])))
             );
             IEnumerable<object?> figures = Figures.Select(figure => (object?)row.Result?[figure]?.Number);
+            SweepRow first = firsts.GetValueOrDefault((point.Cell, point.Seed), row);
+            RunningMean? gain = row == first ? null : row.GainOver(first);
             string? file = row.IsDone ? $"points/{point.Key}.json" : null;
             yield return
             [
@@ -65,10 +73,13 @@ internal static class SweepTable
                 .. optional.Select(figure => (object?)row.Result?[figure]?.Number),
                 row.Knowledge,
                 row.Elements,
-                row.Scenario?.Waveguides.Count,
+                row.RadioChains,
                 row.Predictor,
                 .. intervals.Select(key => (object?)row.Result?[key]?.Number),
                 row.Result?["enoughDataToSay"]?.ToString(),
+                row.MbpsAreIdeal?.ToString().ToLowerInvariant(),
+                gain?.Mean,
+                gain?.Count > 1 ? gain.Interval95 : null,
             ];
         }
     }

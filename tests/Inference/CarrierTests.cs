@@ -87,12 +87,9 @@ public class CarrierTests
             Nr = new() { SpacingKHz = spacingKHz, Evm = 0 },
         };
         Assert.Contains(modem, alone.Validate().ToJson());
-        Evaluation result = new WalkSource(alone, 1, DropPurpose.Evaluation).Deliver(
-            new GroupShapes(alone).At([0.2, 0.5, 0.5, 0.2, 0.5, 0.5]),
-            new(),
-            2,
-            default
-        );
+        Evaluation result = new WalkSource(alone, 1, DropPurpose.Evaluation)
+            .Deliver(new GroupShapes(alone).Install([0.2, 0.5, 0.5, 0.2, 0.5, 0.5]), new(), 2, default)
+            .Result;
 
         double symbolSeconds = 1e-3 / (14 * spacingKHz / 15.0);
         double peak = 1e-6 * bits * 948 / 1024 * blocks * 12 / symbolSeconds * (1 - overhead) * 52 / 70;

@@ -208,12 +208,12 @@ public class LinkPartTests
         double Delivered(BaseStation station) =>
             new WalkSource(scenario, 1, DropPurpose.Evaluation)
                 .Deliver(
-                    Layout.Even(scenario),
+                    new(scenario.Waveguides, Layout.Even(scenario)),
                     new() { BaseStation = station with { Predictor = Predictor.Hold } },
                     count: 8,
                     default
                 )
-                .MeanObjective;
+                .Result.MeanObjective;
 
         Assert.Equal(
             Delivered(new()),

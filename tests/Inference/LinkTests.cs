@@ -6,12 +6,14 @@ namespace PassML.Tests;
 public class LinkTests
 {
     private static Evaluation Deliver(Scenario scenario, int moments = 500, int threads = 0) =>
-        new WalkSource(scenario, seed: 3, DropPurpose.Evaluation).Deliver(
-            Groups(scenario),
-            new() { Threads = threads },
-            Burst.CountFor(scenario, moments),
-            default
-        );
+        new WalkSource(scenario, seed: 3, DropPurpose.Evaluation)
+            .Deliver(
+                new(scenario.Waveguides, Groups(scenario)),
+                new() { Threads = threads },
+                Burst.CountFor(scenario, moments),
+                default
+            )
+            .Result;
 
     private static Layout Groups(Scenario scenario) => new GroupShapes(scenario).At([0.2, 0.3, 0.6, 0.7, 0.3, 0.6]);
 
@@ -191,12 +193,14 @@ public class LinkTests
             Polish = new() { Iterations = 0 },
         };
         Evaluation Delivered(Scenario searched) =>
-            new WalkSource(scenario, 1, DropPurpose.Evaluation).Deliver(
-                LayoutSearch.Run(searched, options).Layout,
-                options,
-                count: 40,
-                default
-            );
+            new WalkSource(scenario, 1, DropPurpose.Evaluation)
+                .Deliver(
+                    new(scenario.Waveguides, LayoutSearch.Run(searched, options).Layout),
+                    options,
+                    count: 40,
+                    default
+                )
+                .Result;
 
         // The rival has the same effort, and pursues the same objective through the same walls.
         (Evaluation ours, Evaluation rival) = (Delivered(scenario), Delivered(scenario.WithKnownChannel));

@@ -102,7 +102,9 @@ public class OwnPredictorTests : InFolder
             BaseStation = new() { Predictor = predictor },
             Threads = 1,
         };
-        return new WalkSource(room, 1, DropPurpose.Evaluation).Deliver(layout, options, bursts, default).MeanObjective;
+        return new WalkSource(room, 1, DropPurpose.Evaluation)
+            .Deliver(new(room.Waveguides, layout), options, bursts, default)
+            .Result.MeanObjective;
     }
 
     private Outcome Predict(string recording, string model) =>

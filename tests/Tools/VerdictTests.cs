@@ -5,63 +5,138 @@ using static PassML.Tests.RadioScenarios;
 namespace PassML.Tests;
 
 /// <summary>What a report says of PASS against its rivals, and of motors.</summary>
-public class VerdictTests
+public class VerdictTests : InFolder
 {
-    private static readonly Scenario Desks = Sounded(2, 2).At(0, new(2, 2), new(10, 5)) with
+    private static readonly Scenario Desks = Sounded(2, 2).At(0, new(9, 2), new(11, 5)) with
     {
         Surfaces = null,
         PowerDbm = -10,
     };
 
+    private static readonly string[] Quick = ["--predictor", "hold", "--effort", "0.02", "--json"];
+
     /// <summary>Groups aimed at two desks beat plain antennas, unless the waveguides swallow the signal.</summary>
-    [Theory]
-    [InlineData(0, "PASS is worth it here", 1)]
-    [InlineData(5, "PASS is not worth it here", -1)]
-    public void The_verdict_has_the_sign_of_the_lead_over_the_best_rival(double lossDbPerMetre, string answer, int sign)
+    [Fact]
+    public void The_verdict_turns_at_the_loss_that_it_states()
     {
-        Scenario scenario = Desks with { Waveguides = Desks.Waveguides with { LossDbPerMetre = lossDbPerMetre } };
-        UserBatch users = new DropSource(scenario).Draw(40);
-        Layout aimed = new PerDropPlacement(PerDropMethod.Aimed).Place(Desks.WithKnownChannel, users).LayoutOf(0);
-        Variant pass = new(scenario, _ => aimed, new() { Predictor = Predictor.Hold }, Moments: 40);
-        RivalStudy study = new(pass);
+        JsonNode Verdict(double lossDbPerMetre)
+        {
+            Scenario lossy = Desks with { Waveguides = Desks.Waveguides with { LossDbPerMetre = lossDbPerMetre } };
+            JsonNode plan = Plan(lossy).Json;
+            IEnumerable<JsonNode> equals = plan["rivals"].AsArray().Where(rival => (int)rival["radioChains"] == 2);
+            double pass = (double)(plan["following"]?["meanObjective"] ?? plan["results"][0]["deliveredMeanObjective"]);
+            Assert.Equal(
+                pass - equals.Max(rival => (double)rival["meanObjective"]),
+                (double)plan["verdict"]["gain"],
+                1e-9
+            );
+            return plan["verdict"];
+        }
 
-        SideBySide runs = SideBySide.Run([pass, .. study.Variants], users, threads: 1);
+        JsonNode lossless = Verdict(0);
+        double turn = (double)lossless["breakEvenLossDbPerMetre"];
+        JsonNode beyond = Verdict(1.5 * turn);
 
-        IEnumerable<JsonNode> equals = study.ToJson(runs).Where(rival => (int)rival["radioChains"] == 2);
-        double best = equals.Max(rival => (double)rival["meanObjective"]);
-        Assert.Equal(sign, Math.Sign(runs[pass].Result.MeanObjective - best));
-        Assert.StartsWith(answer, study.Verdict(runs));
-        Assert.Contains($"against {best:F2}", study.Verdict(runs));
+        Assert.StartsWith("PASS is worth it here", (string)lossless["text"]);
+        Assert.Equal("wins", (string)Verdict(0.6 * turn)["pass"]);
+        Assert.StartsWith("PASS is not worth it here", (string)beyond["text"]);
+        Assert.InRange((double)beyond["breakEvenLossDbPerMetre"] / turn, 0.8, 1.25);
+    }
+
+    [Theory]
+    [InlineData(0.5, 0.1, 1)]
+    [InlineData(-0.5, 0.1, -1)]
+    [InlineData(0.5, 5, 0)]
+    [InlineData(0.1, 0.01, 0)]
+    public void A_gain_counts_if_it_is_clear_and_not_negligible(double gain, double spread, int lead) =>
+        Assert.Equal(lead, Verdict.LeadOf(RunningMean.Of([gain - spread, gain, gain, gain + spread]), rival: 10));
+
+    [Fact]
+    public void A_plan_names_each_person_of_a_trace_and_ends_with_how_the_file_was_read()
+    {
+        // Two places serve three people. Ann walks under the feeds, and the others take turns in the far corner.
+        string Rows(int step) =>
+            $"{step * 100},Ann <b>,{2 + Math.Sin(step / 9.0):F2},2\n"
+            + (
+                step % 300 < 290
+                    ? $"{step * 100},{(step < 600 ? "Bo" : "007")},11.5,{6 + 0.5 * Math.Sin(step / 7.0):F2}\n"
+                    : ""
+            );
+        Write("people.csv", "time,user,x,y\n" + string.Concat(Enumerable.Range(0, 1200).Select(Rows)));
+        JsonNode room = JsonNode.Parse((Linked() with { PowerDbm = -5, RateTargetMbps = 150, Nr = new() }).ToJson());
+        room["users"] = JsonNode.Parse(
+            """{"distribution": "trace", "file": "people.csv", "varying": true, "height": 1}"""
+        );
+        room["waveguides"]["positionError"] = 0.001;
+
+        JsonNode plan = Passml(["plan", Write("room.json", room.ToJsonString()), "--out", In("o"), .. Quick]).Json;
+
+        JsonArray people = plan["users"].AsArray();
+        Assert.Equal(["007", "Ann <b>", "Bo"], people.Select(person => (string)person["name"]).Order());
+        JsonNode pass = plan["following"] ?? plan;
+        double Total(string key) => people.Sum(person => (int)person["drops"] * (double)person[key]);
+        Assert.Equal((double)pass["meanSumRateMbps"] * (int)pass["drops"], Total("meanRateMbps"), 1e-6);
+        Assert.Equal(
+            (double)pass["rateTargetShare"],
+            Total("rateTargetShare") / people.Sum(person => (int)person["drops"]),
+            1e-9
+        );
+        Assert.Equal((int)pass["drops"], (int)people.Single(person => (string)person["name"] == "Ann <b>")["drops"]);
+
+        string page = File.ReadAllText(In("o/report.html"));
+        Assert.Matches(
+            @"(?s)Is PASS worth it.*<td>Ann &lt;b&gt;</td>.*Across the floor.*<td>0</td><td>\d+</td>.*Advance.*assumed.*passml plan .*--predictor=hold.*How the files were read.*people\.csv",
+            page
+        );
+        Assert.DoesNotMatch(@"class=""warning"">[^<]*people\.csv", page);
     }
 
     [Fact]
-    public void The_rivals_hang_where_the_manual_says()
+    public void The_map_shows_what_someone_who_sits_there_is_delivered()
     {
-        Scenario hall = Scenario.Load(Shipped("hall-5g"));
-        Dictionary<string, Position[]> places = PlainAntennas
-            .For(hall)
-            .ToDictionary(
-                rival => rival.Key,
-                rival =>
-                    Enumerable
-                        .Range(0, rival.Layout.Waveguides)
-                        .Select(n => new Position(rival.Layout[n, 0], rival.Scenario.WaveguideY(n)))
-                        .ToArray()
-            );
-        double half = hall.Wavelength / 2;
+        Scenario room = Sounded(1, 1).At(0, new Position(2, 2)) with { Surfaces = null, PowerDbm = -10 };
+        Installation head = Installation.OfElements(room, [new(3, 2)]);
+        double[,] map = new DeliveredMap(room, new(), bursts: 2000).Of(head, default);
 
-        Assert.Equal([new(5, 2.5), new(5, 7.5), new(15, 2.5), new(15, 7.5)], places["radio-heads"]);
-        Assert.Equal([.. new[] { -1.5, -0.5, 0.5, 1.5 }.Select(i => new Position(10, 5 + i * half))], places["array"]);
-        Assert.Equal(32, places["digital-array"].Distinct().Count());
-        Assert.Equal(
-            7 * half,
-            places["digital-array"].Max(at => at.X) - places["digital-array"].Min(at => at.X),
-            1e-12
-        );
-        Assert.All(PlainAntennas.For(hall), rival =>
+        Assert.All(new Position[] { new(3, 2), new(9, 5), new(6, 1.5) }, seat =>
+        {
+            double delivered = new WalkSource(room.At(0, seat), 1, DropPurpose.Evaluation)
+                .Deliver(head, new(), 2, default)
+                .Result.MeanSumRate;
             Assert.Equal(
-                (3.7, 0, hall.PowerDbm),
-                (rival.Scenario.Waveguides.Height, rival.Scenario.Waveguides.LossDbPerMetre, rival.Scenario.PowerDbm)
+                delivered,
+                map[(int)(seat.Y / 7 * map.GetLength(0)), (int)(seat.X / 12 * map.GetLength(1))],
+                0.1
+            );
+        });
+    }
+
+    [Theory]
+    [InlineData("static", false)]
+    [InlineData("aimed", true)]
+    public void Motors_are_studied_on_the_page_only_if_they_move(string controller, bool isStudied)
+    {
+        Scenario room = Sounded(2, 2) with { Surfaces = null, Blockers = [new WalkingBlockers(3)] };
+        Passml([
+                "simulate",
+                Write("room.json", room.ToJson()),
+                "--controller",
+                controller,
+                "--steps",
+                "12",
+                "--out",
+                In("o"),
+                .. Quick,
+            ])
+            .Succeeded();
+        string page = File.ReadAllText(In("o/report.html"));
+
+        Assert.Equal(isStudied, page.Contains("How fast must the hardware be"));
+        Assert.Equal(
+            3,
+            System.Text.RegularExpressions.Regex.Count(
+                page,
+                $"fill=\"{Panel.BlockerColour.ToHex()}\" stroke=\"#fff\"><animate"
             )
         );
     }
@@ -93,4 +168,7 @@ public class VerdictTests
         Assert.Equal(runs[hold].Latest, runs[twin].Latest);
         Assert.Equal(runs[hold].Latest, runs[apart].Latest);
     }
+
+    private Outcome Plan(Scenario scenario) =>
+        Passml(["plan", Write("room.json", scenario.ToJson()), "--drops", "200", "--out", In("o"), .. Quick]);
 }

@@ -29,8 +29,8 @@ internal sealed class RatePipeline(int users, int waveguides, Link link, int thr
         if (_scenario?.Pilots is not null && _methods is [])
         {
             Notices.Raise(
-                "these rates are for a channel that is known exactly; "
-                    + "pilots count in simulate, in predict, "
+                $"these rates are for a channel that is known exactly{(_scenario.Nr is null ? "; pilots" : ", on an ideal carrier; pilots and nr")} "
+                    + "count in simulate, in predict, "
                     + "in what place and plan call delivered, and in a sweep's simulate methods"
             );
         }

@@ -132,6 +132,24 @@ internal sealed class CsvAxis(string name, int field, long limit, bool countsRow
             ? _indices[order]
             : throw rows.Error("the file changed while it was being read");
 
+    /// <summary>Each label as the file has it, in index order.</summary>
+    public string[] Labels()
+    {
+        string[] labels = new string[Count];
+        foreach ((long number, int order) in _numbers)
+        {
+            int digits = _digits.GetValueOrDefault(number);
+            labels[_indices[order]] = number.ToString(CultureInfo.InvariantCulture).PadLeft(digits, '0');
+        }
+
+        foreach ((string label, int order) in _names)
+        {
+            labels[_indices[order]] = label;
+        }
+
+        return labels;
+    }
+
     /// <summary>"user 3" or "drop 'noon'", as the file labels the index.</summary>
     public string Describe(long index)
     {

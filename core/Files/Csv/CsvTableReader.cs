@@ -43,6 +43,8 @@ internal sealed class CsvTableReader : TableReader, IPositionSamples
 
     public long[]? PersonNumbers => _axes[1].Numbers;
 
+    public override string[] PersonNames => _axes[1].Labels();
+
     private bool IsSorted => _axes[0].IsSorted && _recordings is null;
 
     private bool IsTrace => Kind.Name == TableKind.Users.Name;

@@ -28,6 +28,9 @@ internal abstract class TableReader(string file, TableRequest request) : IDispos
     /// <summary>A trace's tracks in time, if its rows have times.</summary>
     public TraceClock? Clock { get; set; }
 
+    /// <summary>What a text table of users calls each person, or null for an array.</summary>
+    public virtual string[]? PersonNames => null;
+
     /// <summary>Doubles in a record.</summary>
     public int Width => Kind.Width(Shape);
 
@@ -91,7 +94,7 @@ internal abstract class TableReader(string file, TableRequest request) : IDispos
     /// <summary>Fills whole records from this one on. Only an array can be read in any order.</summary>
     public void ReadAt(long first, Span<double> values) => Fill(first, values);
 
-    public double[] ReadAll()
+    public virtual double[] ReadAll()
     {
         double[] values = Allocate();
         Read(values);

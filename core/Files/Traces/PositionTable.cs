@@ -29,6 +29,10 @@ internal sealed class PositionTable : TableReader, IPositionSamples
 
     public long[]? PersonNumbers { get; init; }
 
+    public required string[] Names { get; init; }
+
+    public override string[] PersonNames => Names;
+
     public IEnumerable<PositionSample> InDropOrder() => _samples;
 
     public string Describe(long drop, int? person = null) =>

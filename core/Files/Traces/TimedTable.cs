@@ -76,6 +76,7 @@ internal sealed class TimedTable(CsvTableReader table, TimeColumn times)
             Clock = clock,
             Columns = table.Columns,
             PersonNumbers = table.PersonNumbers,
+            Names = table.PersonNames,
         };
     }
 

@@ -52,6 +52,13 @@ internal sealed class TimedTrace
 
     public int People => _tracks.Length;
 
+    /// <summary>For each track, the person of the file under whose number it was recorded.</summary>
+    public int[] Owners
+    {
+        get => field ?? [.. Enumerable.Range(0, People)];
+        private init;
+    }
+
     /// <summary>
     /// How many times someone is missing from snapshots so briefly that <see cref="Resample(double)"/> fills in.
     /// </summary>
@@ -62,11 +69,21 @@ internal sealed class TimedTrace
 
     /// <summary>The same, with a track of its own for whoever goes on under the number of someone far away.</summary>
     /// <param name="mayLeave">Whether people come and go, so that a number can change hands with no gap too.</param>
-    public TimedTrace WithoutIdSwitches(bool mayLeave) =>
-        _tracks.SelectMany(track => SplitAtIdSwitches(track, mayLeave)).ToArray() is var tracks
-        && tracks.Length > People
-            ? new(_seconds, tracks, HasOwnClocks)
+    public TimedTrace WithoutIdSwitches(bool mayLeave)
+    {
+        (int Owner, Fix[] Track)[] parts =
+        [
+            .. from track in _tracks.Index()
+            from part in SplitAtIdSwitches(track.Item, mayLeave)
+            select (track.Index, part),
+        ];
+        return parts.Length > People
+            ? new(_seconds, [.. parts.Select(part => part.Track)], HasOwnClocks)
+            {
+                Owners = [.. parts.Select(part => part.Owner)],
+            }
             : this;
+    }
 
     /// <summary>Each stamp as a drop.</summary>
     public IEnumerable<PositionSample> AsRecorded() =>

@@ -51,6 +51,16 @@ internal sealed class VaryingUsersReader : TableReader
     /// <summary>The table that it reads, with a number for each person.</summary>
     public TableReader Table => _table;
 
+    /// <summary>After <see cref="ReadAll"/>: who is in each place, [drop, place].</summary>
+    public int[]? Occupancy { get; private set; }
+
+    public override double[] ReadAll()
+    {
+        RequireRoom(Count * Width);
+        Occupancy = new int[Count * Shape[0]];
+        return base.ReadAll();
+    }
+
     public override void Dispose()
     {
         _drops.Dispose();
@@ -68,7 +78,9 @@ internal sealed class VaryingUsersReader : TableReader
             FreePlacesOfThoseWhoLeft(present);
             foreach (PositionSample sample in present)
             {
-                int offset = (int)(sample.Drop - first) * Width + PlaceOf(sample.Person) * perUser;
+                int place = PlaceOf(sample.Person);
+                Occupancy?[sample.Drop * Shape[0] + place] = sample.Person;
+                int offset = (int)(sample.Drop - first) * Width + place * perUser;
                 (values[offset], values[offset + 1], values[offset + 2]) = (sample.X, sample.Y, sample.Z);
             }
         }

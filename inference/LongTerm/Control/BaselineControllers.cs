@@ -9,17 +9,7 @@ internal sealed class StaticController : Controller
         : base(scenario) => Start = layout;
 
     public StaticController(Scenario scenario, ControllerOptions options)
-        : base(scenario)
-    {
-        SearchOptions search = new()
-        {
-            Effort = options.Effort,
-            BaseStation = options.BaseStation,
-            Seed = options.Seed,
-            Threads = options.Threads,
-        };
-        Start = LayoutSearch.Run(scenario, search, null, options.Cancel).Layout;
-    }
+        : base(scenario) => Start = LayoutSearch.Run(scenario, options.ForSearch, null, options.Cancel).Layout;
 
     protected override Course Choose(UserBatch seen, Layout antennas) => Course.To(Start);
 }

@@ -41,6 +41,15 @@ public sealed record ControllerOptions
 
     /// <summary>Ends a search early.</summary>
     public CancellationToken Cancel { get; init; }
+
+    internal SearchOptions ForSearch =>
+        new()
+        {
+            Effort = Effort,
+            BaseStation = BaseStation,
+            Seed = Seed,
+            Threads = Threads,
+        };
 }
 
 /// <summary>
@@ -53,6 +62,7 @@ public abstract class Controller
     protected Controller(Scenario scenario)
     {
         Motion = MotionOf(scenario);
+        ScenarioRules.RequireKnownY(scenario, "a controller");
 
         // Whatever the scenario knows of its users, a controller has to learn.
         Room = scenario.WithKnownChannel with

@@ -46,6 +46,10 @@ internal sealed class FollowOrStand
         return trial.LeadOver(standing.Start) > 1 ? LearnedController.Following(scenario, options) : standing;
     }
 
+    /// <summary>Whether antennas that follow deliver more than this layout, on the trial walks.</summary>
+    public static bool FollowingBeats(Layout layout, Scenario scenario, ControllerOptions options) =>
+        new FollowOrStand(scenario, options).LeadOver(layout) > 1;
+
     /// <summary>Following's rate over a layout's, on as many walks as it takes to tell them apart.</summary>
     private double LeadOver(Layout layout)
     {

@@ -118,7 +118,7 @@ internal sealed class SideBySide : IDisposable
             (CellConfig cell, BaseStation station) = variant.IsCeiling
                 ? (CellConfig.WithKnownChannel(scenario), KnownChannelParts.CeilingOf(variant.Station, scenario))
                 : (new(scenario), variant.Station);
-            runs[variant] = new(cell, station, _innerThreads, new(IsSeries: true));
+            runs[variant] = new(cell, station, _innerThreads, new(IsSeries: true, KeepsDrops: true));
             _series[variant] = new(scenario, runs[variant], _steps);
         }
 

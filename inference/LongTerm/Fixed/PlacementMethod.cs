@@ -50,8 +50,11 @@ public abstract class PlacementMethod(string name)
     /// <exception cref="InputException">
     /// A setting is impossible, or the method chose a layout that the scenario does not allow.
     /// </exception>
-    public Placement Place(Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch) =>
-        Run(scenario.Validate(), options, stepped, watch);
+    public Placement Place(Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch)
+    {
+        ScenarioRules.RequireKnownY(scenario.Validate(), $"the method {Name}");
+        return Run(scenario, options, stepped, watch);
+    }
 
     /// <summary>Whether it is a built-in method that uses <see cref="SearchOptions.Polish"/> in a room.</summary>
     public bool RunsSsca(Scenario scenario) =>

@@ -10,6 +10,10 @@ namespace PassML.Inference.LongTerm.Fixed.Radio;
 /// </summary>
 internal sealed class WalkSource
 {
+    /// <summary>A burst that is delivered ends a walk of this many periods, in which motors can catch up.</summary>
+    private const int LeadInPeriods = 10;
+    private const int MostLeadInSteps = 600;
+
     private readonly DropPurpose _purpose;
     private readonly ulong _key;
     private readonly TracePart? _part;
@@ -22,6 +26,12 @@ internal sealed class WalkSource
     }
 
     public Scenario Scenario { get; }
+
+    /// <summary>Changes each walk that is delivered, given its number.</summary>
+    public Action<int, UserBatch>? Changing { get; init; }
+
+    /// <summary>Whether a walk is long enough for a few of the controller's periods.</summary>
+    public bool HasTimeToFollow => 3 * Scenario.Motion!.StepsPerPeriod <= MostLeadInSteps;
 
     /// <summary>Checks a base station that a layout is to be placed or measured for.</summary>
     /// <exception cref="InputException">
@@ -41,13 +51,17 @@ internal sealed class WalkSource
     }
 
     /// <summary>The users at this many consecutive steps, or at fewer near the ends of a trace.</summary>
-    public UserBatch Walk(long number, int steps)
+    /// <param name="number">Which walk.</param>
+    /// <param name="steps">How long.</param>
+    /// <param name="endsOnItsStep">Whether one that would begin before a trace is cut short, and not moved later.</param>
+    public UserBatch Walk(long number, int steps, bool endsOnItsStep = false)
     {
         Rng rng = new(_key, number);
         if (Scenario.Users.Distribution is TraceUsers { Drops: var trace })
         {
-            int first = Math.Max(0, _part!.AnyRecorded(ref rng) + 1 - steps);
-            UserBatch recorded = trace.Part(first, Math.Min(steps, trace.Drops - first));
+            int end = _part!.AnyRecorded(ref rng) + 1;
+            int first = Math.Max(0, end - steps);
+            UserBatch recorded = trace.Part(first, Math.Min(steps, (endsOnItsStep ? end : trace.Drops) - first));
             return new Screens(Scenario).Over([recorded], rng.Bits(), startsAnywhere: true).Single();
         }
 
@@ -60,6 +74,7 @@ internal sealed class WalkSource
         )
         {
             chunk.CopyDrops(0, chunk.Drops, users, done);
+            users.Origin = new(chunk.Origin.Key, 0);
             done += chunk.Drops;
         }
 
@@ -69,31 +84,56 @@ internal sealed class WalkSource
     /// <summary>The pilots and the true channels of one walk under a layout.</summary>
     public Burst Sound(PilotSounder sounder, Layout layout, long number)
     {
-        UserBatch users = Walk(number, PilotSounder.StepsSpanned(Scenario, sounder.Served + sounder.Settling) + 2);
-        Trajectory trajectory = new(users, Trajectory.LayoutsOf(layout, users.Drops));
-        return sounder.Sound(trajectory, users.Drops - 1, new(_key, -1 - number));
+        UserBatch users = Walk(number, StepsFor(sounder));
+        return SoundAtEnd(sounder, new(users, Trajectory.LayoutsOf(layout, users.Drops)), number);
     }
 
-    /// <summary>What a layout delivers, with a burst on each of the first walks.</summary>
-    /// <param name="layout">The antennas.</param>
+    /// <summary>What some antennas deliver, with a burst on each of the first walks.</summary>
+    /// <param name="antennas">Whatever they are, they meet the same walks.</param>
     /// <param name="options">The base station and the threads.</param>
     /// <param name="count">How many bursts.</param>
     /// <param name="watch">Progress and cancellation.</param>
-    public Evaluation Deliver(Layout layout, SearchOptions options, int count, Watch watch)
+    public Delivery Deliver(Installation antennas, SearchOptions options, int count, Watch watch)
     {
-        int rounds = Burst.RoundsFor(Scenario);
+        Scenario room = antennas.In(Scenario);
+        int rounds = Burst.RoundsFor(room);
+        int atOnce = Burst.AtOnce(room, rounds);
         Workers<PilotSounder> sounders = new(options.Threads, () =>
-            new(Scenario) { Served = rounds, Settling = options.BaseStation.Predicting.SettlingRounds }
+            new(room) { Served = rounds, Settling = options.BaseStation.Predicting.SettlingRounds }
         );
-        LinkRun run = new(new(Scenario), options.BaseStation, options.Threads, new(KeepsDrops: true));
-        UnservedUsers unserved = new(Scenario.Link);
-        foreach (int[] numbers in Enumerable.Range(0, count).Chunk(Burst.AtOnce(Scenario, rounds)))
+        LinkRun run = new(
+            new(room),
+            options.BaseStation,
+            options.Threads,
+            new(IsSeries: _part is not null, KeepsDrops: true)
+        );
+        UnservedUsers unserved = new(room.Link);
+        DeliveredBurst[] delivered = new DeliveredBurst[count];
+
+        // Bursts that are near each other in a trace are alike. In its order, their interval allows for that.
+        IEnumerable<int> inOrder = Enumerable.Range(0, count).OrderBy(LastStepInTrace);
+        foreach ((int chunk, int[] numbers) in inOrder.Chunk(atOnce).Index())
         {
-            watch.Reached((double)numbers[0] / count);
+            watch.Reached((double)chunk * atOnce / count);
             Burst[] bursts = new Burst[numbers.Length];
-            sounders.For(numbers.Length, (sounder, i) => bursts[i] = Sound(sounder, layout, numbers[i]));
+            sounders.For(numbers.Length, (sounder, i) =>
+            {
+                UserBatch users = WalkWithLeadIn(numbers[i], StepsFor(sounder));
+                delivered[numbers[i]] = new(
+                    LastStepInTrace(numbers[i]),
+                    users[users.Drops - 1].ToArray(),
+                    new double[users.Users]
+                );
+                bursts[i] = SoundAtEnd(sounder, new(users, antennas.Over(users, room)), numbers[i]);
+            });
             run.Serve(bursts);
             unserved.Add(run.Rates);
+            foreach (
+                (int number, double[] rates) in numbers.Zip(run.Rates.ToPublicForm().ToArray().Chunk(room.Users.Count))
+            )
+            {
+                rates.CopyTo(delivered[number].Rates, 0);
+            }
         }
 
         // A search's candidates are not reported.
@@ -102,6 +142,31 @@ internal sealed class WalkSource
             unserved.Warn(Scenario.DropNoun);
         }
 
-        return run.Result;
+        return new(run.Result, delivered);
+    }
+
+    private int LastStepInTrace(int number)
+    {
+        Rng rng = new(_key, number);
+        return _part?.AnyRecorded(ref rng) ?? 0;
+    }
+
+    private int StepsFor(PilotSounder sounder) =>
+        PilotSounder.StepsSpanned(Scenario, sounder.Served + sounder.Settling) + 2;
+
+    private Burst SoundAtEnd(PilotSounder sounder, Trajectory trajectory, long number) =>
+        sounder.Sound(trajectory, trajectory.Users.Drops - 1, new(_key, -1 - number));
+
+    /// <summary>Its length varies, so that bursts fall evenly within the controller's period.</summary>
+    private UserBatch WalkWithLeadIn(int number, int steps)
+    {
+        int period = Math.Min(Scenario.Motion!.StepsPerPeriod, MostLeadInSteps);
+        int leadIn =
+            Math.Min(LeadInPeriods * period, MostLeadInSteps)
+            + new Rng(Rng.Key(_key, RandomStream.Controller), number).Below(period);
+
+        UserBatch users = Walk(number, leadIn + steps, endsOnItsStep: true);
+        Changing?.Invoke(number, users);
+        return users;
     }
 }

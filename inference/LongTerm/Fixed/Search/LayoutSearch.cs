@@ -1,5 +1,7 @@
+using System.Globalization;
 using PassML.Inference.LongTerm.Fixed.Radio;
 using PassML.Inference.LongTerm.Fixed.Search;
+using PassML.Inference.LongTerm.Rivals;
 
 namespace PassML.Inference;
 
@@ -22,10 +24,41 @@ public static class LayoutSearch
         CancellationToken cancel = default
     ) => Run(scenario, options ?? new(), progress, new Watch(null, cancel));
 
+    /// <summary>
+    /// Chooses the waveguides' y where <see cref="Waveguides.SearchY"/> leaves it open, for what the link delivers.
+    /// </summary>
+    /// <returns>The scenario with that y stated. Any other scenario is returned as it is.</returns>
+    /// <exception cref="InputException">The scenario has no link.</exception>
+    /// <exception cref="OperationCanceledException">It was cancelled.</exception>
+    public static Scenario PlaceWaveguides(Scenario scenario, SearchOptions? options = null, Watch watch = default)
+    {
+        if (!scenario.Validate().Waveguides.SearchY)
+        {
+            return scenario;
+        }
+
+        options ??= new();
+        Bounds.Effort.Check(options.Effort, "effort");
+        ScenarioRules.Require(
+            scenario.HasLink,
+            "waveguides.searchY",
+            $"is searched on the link, so it needs pilots, motion, and users who walk, sit or are a trace"
+        );
+        WalkSource.Check(scenario, options.BaseStation);
+        WaveguideShapes shapes = new(scenario, PlainPlaces.SampleOfUsers(scenario, options.Seed));
+        Waveguides placed = shapes.Install(new ShapeSearch(scenario, shapes, options, watch).Run()).Hardware;
+        string y = string.Join(", ", placed.Y!.Select(metres => metres.ToString(CultureInfo.InvariantCulture)));
+        Notices.Raise(
+            $"the search put the waveguides at \"y\": [{y}]; a layout file has only x, so state that in place of waveguides.searchY wherever the layout is used"
+        );
+        return scenario with { Waveguides = placed };
+    }
+
     internal static Placement Run(Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch)
     {
         Bounds.Effort.Check(options.Effort, "effort");
         WalkSource.Check(scenario.Validate(), options.BaseStation);
+        ScenarioRules.RequireKnownY(scenario, "the search for x");
         if (scenario.Waveguides.Switched)
         {
             WarnOfShortTrace(scenario);

@@ -18,7 +18,9 @@ internal sealed record Burst(int Rounds, Func<int, PilotExample> Moment)
     private const int RoundsAtOnce = 256;
 
     /// <summary>The first quarter of the rounds is served but not counted.</summary>
-    public int SettlingRounds => Rounds / 4;
+    public int SettlingRounds => Rounds - CountedRounds(Rounds);
+
+    public static int CountedRounds(int rounds) => rounds - rounds / 4;
 
     /// <summary>The length of a burst on which a scenario's rates can be measured.</summary>
     public static int RoundsFor(Scenario scenario) => scenario.HasFeedback ? RoundsWithFeedback : 1;

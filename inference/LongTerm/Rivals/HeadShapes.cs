@@ -1,0 +1,27 @@
+using PassML.Core;
+using PassML.Inference.LongTerm.Fixed.Radio;
+
+namespace PassML.Inference.LongTerm.Rivals;
+
+/// <summary>As many radio heads as PASS has waveguides. The coordinates are each head's x and y.</summary>
+/// <param name="room">The room.</param>
+/// <param name="users">A sample of places where users go.</param>
+internal sealed class HeadShapes(Scenario room, Position[] users) : IShapes
+{
+    /// <summary>Heads start over users, and so not over the obstacles that those avoid.</summary>
+    public double[] Any(ref Rng rng) => ShapeOf(PlainPlaces.AnyOf(users, room.Waveguides.Count, ref rng));
+
+    public double[] ShapeOf(Position[] heads) =>
+        [
+            .. heads.SelectMany(head =>
+                new[] { Ceiling.ShareOf(head.X, room.Area.Length), Ceiling.ShareOf(head.Y, room.Area.Width) }
+            ),
+        ];
+
+    public Installation Install(ReadOnlySpan<double> shape)
+    {
+        Position Head(double[] own) =>
+            new(Ceiling.MetresOf(own[0], room.Area.Length), Ceiling.MetresOf(own[1], room.Area.Width));
+        return Installation.OfElements(room, [.. shape.ToArray().Chunk(2).Select(Head)]);
+    }
+}

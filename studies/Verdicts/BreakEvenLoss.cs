@@ -1,0 +1,116 @@
+using System.Text.Json.Nodes;
+using PassML.Inference.LongTerm.Fixed.Radio;
+
+namespace PassML.Studies;
+
+/// <summary>
+/// The waveguide loss at which PASS's paired gain over a rival is zero. A layout for lossier waveguides would stand
+/// nearer to their feeds, so at each answer one is searched anew, and the answer moves on if that does better.
+/// </summary>
+internal sealed class BreakEvenLoss
+{
+    /// <summary>In dB/m. A waveguide that loses more is of no use over a metre.</summary>
+    private const double MostLoss = 20;
+
+    /// <summary>The first step away from the stated loss takes this many decibels over half the room.</summary>
+    private const double FirstStepDb = 2;
+    private const int Refinements = 2;
+    private const int MostSearches = 3;
+
+    private readonly double _stated;
+    private readonly double _firstStep;
+    private readonly Func<Installation, RunningMean> _gainOf;
+
+    /// <param name="room">With the stated loss.</param>
+    /// <param name="pass">The antennas for that loss.</param>
+    /// <param name="gainOf">The paired gain of some antennas over the rival, always on the same bursts.</param>
+    /// <param name="search">A layout for waveguides with another loss.</param>
+    public BreakEvenLoss(
+        Scenario room,
+        Installation pass,
+        Func<Installation, RunningMean> gainOf,
+        Func<Waveguides, Layout> search
+    )
+    {
+        (_stated, _firstStep, _gainOf) = (room.Waveguides.LossDbPerMetre, FirstStepDb / (room.Area.Length / 2), gainOf);
+        (Last, Interval95) = Cross(pass, Try(pass, _stated));
+
+        // Within one step of the stated loss, the layout that was searched for it is as good as any.
+        for (
+            int round = 0;
+            round < MostSearches && Math.Abs(Last.Loss - _stated) > _firstStep && Last.Loss < MostLoss;
+            round++
+        )
+        {
+            Waveguides lossy = pass.Hardware with { LossDbPerMetre = Last.Loss };
+            Installation other = new(lossy, search(lossy));
+            Trial trial = Try(other, Last.Loss);
+            if (trial.Gain.Mean <= trial.Gain.StandardError)
+            {
+                break;
+            }
+
+            (Last, Interval95) = Cross(other, trial);
+        }
+    }
+
+    /// <summary>In dB/m, or null if the gain keeps its sign from no loss to the most.</summary>
+    public double? DbPerMetre => Interval95 is null ? null : Last.Loss;
+
+    /// <summary>The answer, or else the end of the range at which the search for it stopped.</summary>
+    private Trial Last { get; }
+
+    private double? Interval95 { get; }
+
+    /// <summary>The end of the verdict's sentence.</summary>
+    public string Clause(RateUnit unit)
+    {
+        FormattableString clause =
+            DbPerMetre is { } loss
+                ? $"; they break even at a waveguide loss of {loss:F2} ± {Interval95:F2} dB/m, where {_stated} is assumed"
+            : Last.Loss > 0 ? $"; the gain is still {unit.Signed(Last.Gain)} at a waveguide loss of {Last.Loss} dB/m"
+            : (FormattableString)$"; even with no waveguide loss, the gain is only {unit.Signed(Last.Gain)}";
+        return FormattableString.Invariant(clause);
+    }
+
+    public (string, JsonNode?)[] Figures() =>
+        [
+            ("breakEvenLossDbPerMetre", DbPerMetre ?? Json.Null()),
+            ("breakEvenLossInterval95", Interval95 ?? Json.Null()),
+        ];
+
+    private Trial Try(Installation antennas, double loss) =>
+        new(loss, _gainOf(antennas with { Hardware = antennas.Hardware with { LossDbPerMetre = loss } }));
+
+    /// <summary>Doubles its steps until the gain changes its sign, and then closes in by false position.</summary>
+    private (Trial Last, double? Interval95) Cross(Installation antennas, Trial from)
+    {
+        bool leads = from.Gain.Mean > 0;
+        (Trial near, Trial far) = (from, from);
+        for (double step = _firstStep; far.Gain.Mean > 0 == leads; step *= 2)
+        {
+            if (leads ? far.Loss >= MostLoss : far.Loss == 0)
+            {
+                return (far, null);
+            }
+
+            (near, far) = (far, Try(antennas, leads ? Math.Min(MostLoss, far.Loss + step) : 0));
+        }
+
+        (Trial ahead, Trial behind) = leads ? (near, far) : (far, near);
+
+        // The gain's interval becomes the loss's by the slope across the whole bracket, which noise hardly changes.
+        double slope = (ahead.Gain.Mean - behind.Gain.Mean) / (behind.Loss - ahead.Loss);
+        double Zero() => double.Lerp(ahead.Loss, behind.Loss, ahead.Gain.Mean / (ahead.Gain.Mean - behind.Gain.Mean));
+        Trial between = ahead;
+        for (int refinement = 0; refinement < Refinements; refinement++)
+        {
+            between = Try(antennas, Zero());
+            (ahead, behind) = between.Gain.Mean > 0 ? (between, behind) : (ahead, between);
+        }
+
+        return (between with { Loss = Zero() }, between.Gain.Interval95 / slope);
+    }
+
+    private sealed record Trial(double Loss, RunningMean Gain);
+}
