@@ -6,7 +6,9 @@ namespace PassML.Core;
 /// </summary>
 internal static class ChainDelays
 {
-    /// <summary>Each chain's advance in seconds, for a layout [waveguide, antenna]. Without that carrier it is 0.</summary>
+    /// <summary>
+    /// Each chain's advance in seconds, for a layout [waveguide, antenna]. Without that carrier it is 0.
+    /// </summary>
     public static double[] Of(Scenario scenario, ReadOnlySpan<double> layout)
     {
         Waveguides guides = scenario.Waveguides;

@@ -1,7 +1,8 @@
 namespace PassML.Core;
 
 /// <summary>
-/// Each block's rate is chosen before it is sent, from the table of an NR modem, and the block arrives whole or not at all.
+/// Each block's rate is chosen before it is sent, from the table of an NR modem, and the block arrives whole or not at
+/// all.
 /// </summary>
 /// <param name="BlockErrorRate">The share of blocks that may be lost.</param>
 public sealed record LinkAdaptation(double BlockErrorRate = 0.1)

@@ -123,7 +123,9 @@ public sealed record NrCarrier
         ScenarioRules.Within(PrecodingBlocks, 1, blocks, "nr.precodingBlocks");
     }
 
-    /// <summary>NR has no band between the first two ranges yet, so those frequencies are taken as the second.</summary>
+    /// <summary>
+    /// NR has no band between the first two ranges yet, so those frequencies are taken as the second.
+    /// </summary>
     private static Dictionary<int, (int WidthMHz, int Blocks)[]> TableAt(double frequencyGHz) =>
         frequencyGHz <= TopOfRange1 ? Range1
         : frequencyGHz < BottomOfRange22 ? Range21

@@ -25,7 +25,7 @@ internal static class Plausibility
         {
             yield return (
                 "subcarriers",
-                $"the carrier has only {Names.Counted(groups, "precoding group")}, so {scenario.Subcarriers} samples of them overlap"
+                $"the carrier has only {groups} precoding groups, so {scenario.Subcarriers} samples overlap"
             );
         }
 

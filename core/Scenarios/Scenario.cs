@@ -164,7 +164,9 @@ public sealed record Scenario
             Users = Users with { Bodies = false },
         };
 
-    /// <summary>The same room as the paper's methods see it: in the open, with the sum rate of one known channel.</summary>
+    /// <summary>
+    /// The same room as the paper's methods see it: in the open, with the sum rate of one known channel.
+    /// </summary>
     internal Scenario AsInPaper =>
         WithKnownChannel.InTheOpen with
         {
@@ -184,7 +186,9 @@ public sealed record Scenario
     /// <summary>Whether a layout's figures are what the link delivers, and not those of a known channel.</summary>
     internal bool ReportsDelivered => HasFeedback && HasLink;
 
-    /// <summary>Whether all of the band is taken to carry data all the time. Only a running link has a real carrier.</summary>
+    /// <summary>
+    /// Whether all of the band is taken to carry data all the time. Only a running link has a real carrier.
+    /// </summary>
     internal bool HasIdealCarrier => Nr is null || !HasLink;
 
     internal string MbpsUnit => HasIdealCarrier ? "ideal Mbit/s" : "Mbit/s";

@@ -25,7 +25,9 @@ public sealed record Users
     /// <summary>Whether users stay out of the obstacles that are taller than they are.</summary>
     public bool AvoidObstacles { get; init; }
 
-    /// <summary>Whether each has a body that shadows paths, 0.3 m behind its device by the way that it last moved.</summary>
+    /// <summary>
+    /// Whether each has a body that shadows paths, 0.3 m behind its device by the way that it last moved.
+    /// </summary>
     public bool Bodies { get; init; }
 
     /// <summary>Whether this is a place or, where people come and go, an absence.</summary>

@@ -13,8 +13,8 @@ internal sealed class Screens(Scenario scenario)
     private const double LeastMove = 0.05;
 
     /// <summary>
-    /// Someone who has never moved turns to a random way about this often, in seconds. Otherwise a whole run would rest on
-    /// one draw, which its interval could not show. A walker sets off sooner.
+    /// Someone who has never moved turns to a random way about this often, in seconds. Otherwise a whole run would rest
+    /// on one draw, which its interval could not show. A walker sets off sooner.
     /// </summary>
     private const double SecondsBetweenTurns = 10;
 
@@ -64,7 +64,9 @@ internal sealed class Screens(Scenario scenario)
     /// <summary>Consecutive steps of a run, with their poses.</summary>
     /// <param name="steps">The users.</param>
     /// <param name="key">Picks the walks.</param>
-    /// <param name="startsAnywhere">Whether those on a route begin at a random moment, and not at its first corner.</param>
+    /// <param name="startsAnywhere">
+    /// Whether those on a route begin at a random moment, and not at its first corner.
+    /// </param>
     public IEnumerable<UserBatch> Over(IEnumerable<UserBatch> steps, ulong key, bool startsAnywhere)
     {
         key = Rng.Key(key, RandomStream.Blockers);

@@ -42,7 +42,9 @@ public sealed record WalkUsers(double Speed = 1, double Pause = 2) : UserDistrib
         });
     }
 
-    /// <summary>One person, from a random moment on. Each call gives their place, and moves them on by a step.</summary>
+    /// <summary>
+    /// One person, from a random moment on. Each call gives their place, and moves them on by a step.
+    /// </summary>
     internal Func<Position> Walker(OpenFloor floor, double seconds, Rng rng)
     {
         Leg leg = AtRandomMoment(floor, ref rng);

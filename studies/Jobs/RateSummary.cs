@@ -19,7 +19,9 @@ internal static class RateSummary
     public static (string Key, JsonNode? Value)[] Sizes(int users, int waveguides, Evaluation result) =>
         [("users", users), ("waveguides", waveguides), ("meanUsers", result.MeanPresent)];
 
-    /// <summary>What a job with a layout adds: the carrier's kind, and what is set with the layout besides its x.</summary>
+    /// <summary>
+    /// What a job with a layout adds: the carrier's kind, and what is set with the layout besides its x.
+    /// </summary>
     public static (string Key, JsonNode? Value)[] OnHardware(Scenario scenario, Layout? layout) =>
         [
             ("mbpsAreIdeal", scenario.Band is null ? null : scenario.HasIdealCarrier),
@@ -104,7 +106,8 @@ internal static class RateSummary
         {
             string each = $"{result.MeanSumRateMbps / result.MeanUsers:F1} for the mean user";
             string weak = $"{result.UserRateQuantile(0.05) * band:F1} at the 5th percentile";
-            yield return $"in {band} MHz: {result.SumRate.Text("F1", scale: band)} Mbit/s in all, {each}, {weak} (ideal Mbit/s, with no overheads)";
+            yield return $"in {band} MHz: {result.SumRate.Text("F1", scale: band)} Mbit/s in all, {each}, "
+                + $"{weak} (ideal Mbit/s, with no overheads)";
         }
 
         if (result.OutageShare is { } outage)

@@ -22,7 +22,8 @@ internal sealed class InstallerTable(Scenario scenario, Layout layout)
             string delays = scenario.Nr is null
                 ? ""
                 : " Each radio chain sends early by its advance, to make up for its waveguide's delay.";
-            return $"Each antenna's distance along its waveguide from its feed, in mm{rounding}; negative towards lower x. "
+            return $"Each antenna's distance along its waveguide from its feed, in mm{rounding}; negative "
+                + $"towards lower x. "
                 + $"layout.csv has every position in full.{delays}";
         }
     }

@@ -63,15 +63,12 @@ internal sealed class BreakEvenLoss
     private double? Interval95 { get; }
 
     /// <summary>The end of the verdict's sentence.</summary>
-    public string Clause(RateUnit unit)
-    {
-        FormattableString clause =
-            DbPerMetre is { } loss
-                ? $"; they break even at a waveguide loss of {loss:F2} ± {Interval95:F2} dB/m, where {_stated} is assumed"
-            : Last.Loss > 0 ? $"; the gain is still {unit.Signed(Last.Gain)} at a waveguide loss of {Last.Loss} dB/m"
-            : (FormattableString)$"; even with no waveguide loss, the gain is only {unit.Signed(Last.Gain)}";
-        return FormattableString.Invariant(clause);
-    }
+    public string Clause(RateUnit unit) =>
+        DbPerMetre is { } loss
+            ? $"; they break even at a waveguide loss of {loss:F2} ± {Interval95:F2} dB/m, "
+                + $"where {_stated} is assumed"
+        : Last.Loss > 0 ? $"; the gain is still {unit.Signed(Last.Gain)} at a waveguide loss of {Last.Loss} dB/m"
+        : $"; even with no waveguide loss, the gain is only {unit.Signed(Last.Gain)}";
 
     public (string, JsonNode?)[] Figures() =>
         [

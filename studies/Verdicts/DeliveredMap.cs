@@ -83,7 +83,9 @@ internal sealed class DeliveredMap
             ));
     }
 
-    /// <summary>Shifts some users' whole walks so that they end at this burst's places, and returns who they are.</summary>
+    /// <summary>
+    /// Shifts some users' whole walks so that they end at this burst's places, and returns who they are.
+    /// </summary>
     private int[] MoveProbes(int burst, UserBatch users)
     {
         Position[] ends = users[users.Drops - 1].ToArray();

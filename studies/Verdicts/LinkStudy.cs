@@ -7,7 +7,9 @@ namespace PassML.Studies;
 /// <summary>A plan's whole answer in a room with pilots: PASS and its rivals, all on the plan's bursts.</summary>
 internal sealed class LinkStudy
 {
-    /// <summary>The searches at other waveguide losses start from the plan's layout, and get this share of its effort.</summary>
+    /// <summary>
+    /// The searches at other waveguide losses start from the plan's layout, and get this share of its effort.
+    /// </summary>
     private const double OtherLossesShareOfEffort = 0.2;
 
     // With feedback, each map has this many times the verdict's bursts, up to a limit.

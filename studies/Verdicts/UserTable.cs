@@ -47,7 +47,8 @@ internal sealed class UserTable
     /// <summary>Who is not listed, if anyone.</summary>
     public string Omitted =>
         Math.Min(MostListed, _people.Length) is var listed && listed < _everyone
-            ? $"Of the {_everyone} people in the trace, {_people.Length} are in the scored {_scenario.DropNoun}s, and the {listed} who are in most of them are listed."
+            ? $"Of the {_everyone} people in the trace, {_people.Length} are in the scored "
+                + $"{_scenario.DropNoun}s, and the {listed} who are in most of them are listed."
             : "";
 
     /// <summary>As people read it, header first.</summary>

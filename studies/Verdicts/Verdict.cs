@@ -51,10 +51,13 @@ internal sealed record Verdict(Scenario Scenario, Contender Pass, Contender[] Ri
             ? "No verdict on PASS: someone is out of reach of PASS and of its rivals, so each has a "
                 + $"{Scenario.Link.ObjectiveName} of 0. The sum rates show what the others get."
         : Gain.IsSeries && Gain.IsTooShort
-            ? $"Too short to say whether PASS is worth it: its {Names.Counted(Gain.Count, Scenario.DropNoun)} are too few or too much alike for an interval."
+            ? $"Too short to say whether PASS is worth it: its {Names.Counted(Gain.Count, Scenario.DropNoun)} "
+                + $"are too few or too much alike for an interval."
         : null;
 
-    /// <summary>The sign of a paired gain that is clear and not negligible beside a rival's figure, or else 0.</summary>
+    /// <summary>
+    /// The sign of a paired gain that is clear and not negligible beside a rival's figure, or else 0.
+    /// </summary>
     public static int LeadOf(RunningMean gain, double rival) =>
         Math.Abs(gain.Mean) >= SmallestLead * Math.Abs(rival) ? gain.ClearSign : 0;
 
@@ -69,7 +72,8 @@ internal sealed record Verdict(Scenario Scenario, Contender Pass, Contender[] Ri
         };
         string subject = Pass.Antennas.Following is null ? "it" : "with motors it";
         return Abstention
-            ?? $"{answer}: {subject} delivers a {Scenario.Link.ObjectiveName} of {Unit.Text(Pass.Result.Objective)} {Unit.Name}, "
+            ?? $"{answer}: {subject} delivers a {Scenario.Link.ObjectiveName} of "
+                + $"{Unit.Text(Pass.Result.Objective)} {Unit.Name}, "
                 + $"against {Unit.Text(Best.Result.Objective)} for its best rival, {Best.Noun}, "
                 + $"which is a paired gain of {Unit.Signed(Gain)}{BreakEven?.Clause(Unit)}.";
     }
@@ -85,7 +89,8 @@ internal sealed record Verdict(Scenario Scenario, Contender Pass, Contender[] Ri
                 < 0 => "loses to",
                 _ => "is level with",
             };
-            return $"PASS {outcome} {rival.Noun} with {rival.Chains} radio chains, at {Unit.Text(rival.Result.Objective)}.";
+            return $"PASS {outcome} {rival.Noun} with {rival.Chains} radio chains, at "
+                + $"{Unit.Text(rival.Result.Objective)}.";
         }
 
         return Lead is null ? "" : string.Join(' ', Rivals.Where(rival => rival.Chains > Pass.Chains).Select(Describe));

@@ -54,7 +54,8 @@ internal static class VerdictReport
             FormattableString.Invariant($"{unit.Text(result.MeanObjective)} at {mm} mm")
         );
         string knowledge = plan.Scenario.ReportsDelivered ? "" : " with a known channel";
-        return $"If each antenna is off by a random error, the layout's {plan.Scenario.Link.ObjectiveName}{knowledge} is {string.Join(", ", each)}, in {unit.Name}.";
+        return $"If each antenna is off by a random error, the layout's "
+            + $"{plan.Scenario.Link.ObjectiveName}{knowledge} is {string.Join(", ", each)}, in {unit.Name}.";
     }
 
     private static List<IEnumerable<string>> PlacesOf(Contender rival, Scenario room) =>

@@ -1,7 +1,4 @@
-using System.Numerics;
 using System.Text.Json.Nodes;
-using PassML.Core;
-using PassML.Inference;
 using static PassML.Tests.RadioScenarios;
 
 namespace PassML.Tests;

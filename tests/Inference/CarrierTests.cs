@@ -1,7 +1,4 @@
-using System.Numerics;
 using System.Text.Json.Nodes;
-using PassML.Core;
-using PassML.Inference;
 using static PassML.Tests.RadioScenarios;
 
 namespace PassML.Tests;
@@ -63,7 +60,9 @@ public class CarrierTests
     public void A_pilot_has_the_noise_of_all_elements_of_its_group() =>
         Assert.Equal(new CellConfig(Hall with { Nr = null }).PilotNoise / 24, new CellConfig(Hall).PilotNoise, 1e-12);
 
-    /// <summary>A lone user with power to spare gets TS 38.306's peak rate, for one layer and the downlink's share.</summary>
+    /// <summary>
+    /// A lone user with power to spare gets TS 38.306's peak rate, for one layer and the downlink's share.
+    /// </summary>
     [Theory]
     [InlineData("nr-256qam", 28, 120, 66, 0.18, 8)]
     [InlineData("nr-64qam", 28, 120, 66, 0.18, 6)]

@@ -85,7 +85,9 @@ public class VerdictTests : InFolder
 
         string page = File.ReadAllText(In("o/report.html"));
         Assert.Matches(
-            @"(?s)Is PASS worth it.*<td>Ann &lt;b&gt;</td>.*Across the floor.*<td>0</td><td>\d+</td>.*Advance.*assumed.*passml plan .*--predictor=hold.*How the files were read.*people\.csv",
+            @"(?s)Is PASS worth it.*<td>Ann &lt;b&gt;</td>.*Across the "
+                + @"floor.*<td>0</td><td>\d+</td>.*Advance.*assumed.*passml plan .*--predictor=hold.*How the "
+                + @"files were read.*people\.csv",
             page
         );
         Assert.DoesNotMatch(@"class=""warning"">[^<]*people\.csv", page);

@@ -10,7 +10,9 @@ namespace PassML.Core.Internals;
 /// </summary>
 internal sealed unsafe class ShadowsOverTime(Scenario scenario) : PathEffect
 {
-    /// <summary>In a span nobody moves further than this many metres, which is a few widths of a shadow's edge.</summary>
+    /// <summary>
+    /// In a span nobody moves further than this many metres, which is a few widths of a shadow's edge.
+    /// </summary>
     public const double FurthestMove = 0.25;
 
     /// <summary>The nodes, from −1 to 1 across a span.</summary>

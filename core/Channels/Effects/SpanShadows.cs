@@ -54,7 +54,9 @@ internal sealed unsafe class SpanShadows
 
     public int Paths => FirstPath(_scenario.Users.Count, 0, 0);
 
-    /// <summary>Paths are [user, waveguide, set, antenna], with the sets in the order of a <see cref="PathList"/>.</summary>
+    /// <summary>
+    /// Paths are [user, waveguide, set, antenna], with the sets in the order of a <see cref="PathList"/>.
+    /// </summary>
     [MethodImpl(Inline)]
     public int FirstPath(int k, int n, int set) => ((k * _waveguides + n) * _images.Length + set) * _antennas;
 
@@ -164,7 +166,9 @@ internal sealed unsafe class SpanShadows
         }
     }
 
-    /// <summary>Takes in those of eight screens that are far from a ray, and returns a bit for each of the others.</summary>
+    /// <summary>
+    /// Takes in those of eight screens that are far from a ray, and returns a bit for each of the others.
+    /// </summary>
     [MethodImpl(Hot)]
     private ulong TakeFar(in RayLane ray, Lane toX, Lane toY, ComplexLane* sizes, ref Lane left)
     {

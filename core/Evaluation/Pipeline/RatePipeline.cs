@@ -28,8 +28,9 @@ internal sealed class RatePipeline(int users, int waveguides, Link link, int thr
     {
         if (_scenario?.Pilots is not null && _methods is [])
         {
+            string unused = _scenario.Nr is null ? "; pilots" : ", on an ideal carrier; pilots and nr";
             Notices.Raise(
-                $"these rates are for a channel that is known exactly{(_scenario.Nr is null ? "; pilots" : ", on an ideal carrier; pilots and nr")} "
+                $"these rates are for a channel that is known exactly{unused} "
                     + "count in simulate, in predict, "
                     + "in what place and plan call delivered, and in a sweep's simulate methods"
             );

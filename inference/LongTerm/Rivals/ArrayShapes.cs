@@ -1,11 +1,10 @@
-using PassML.Core;
 using PassML.Inference.LongTerm.Fixed.Radio;
 
 namespace PassML.Inference.LongTerm.Rivals;
 
 /// <summary>
-/// A line of N elements half a wavelength apart. The coordinates are its middle's x and y, and its angle to the x axis in
-/// half turns.
+/// A line of N elements half a wavelength apart. The coordinates are its middle's x and y, and its angle to the x axis
+/// in half turns.
 /// </summary>
 internal sealed class ArrayShapes(Scenario room) : IShapes
 {

@@ -1,5 +1,3 @@
-using PassML.Core;
-
 namespace PassML.Inference.LongTerm.Rivals;
 
 /// <summary>Where an installer would hang radio heads without a search.</summary>

@@ -1,4 +1,3 @@
-using PassML.Core;
 using PassML.Inference.ShortTerm.LinkLevel;
 
 namespace PassML.Inference.LongTerm.Rivals;
@@ -39,7 +38,8 @@ internal sealed record Rival(string Name, string Title)
         bool Fits() =>
             LinkSize.IsWithinLimits(room with { Waveguides = room.Waveguides with { Count = ChainsIn(room) } });
         return !room.HasLink
-                ? "is placed for a link, so it needs pilots, motion, and users who walk, sit or are a trace; for a known channel, mimo is an array at the centre"
+                ? "is placed for a link, so it needs pilots, motion, and users who walk, sit or are a trace; "
+                    + "for a known channel, mimo is an array at the centre"
             : this == StatedHeads && room.RadioHeads is [] ? "needs the scenario's radioHeads"
             : this == DigitalArray && room.Waveguides.Antennas == 1
                 ? "is the array itself, where a waveguide has one antenna"

@@ -1,4 +1,3 @@
-using PassML.Core;
 using PassML.Inference.LongTerm.Fixed.Radio;
 
 namespace PassML.Inference.LongTerm.Rivals;

@@ -40,7 +40,9 @@ public sealed class CellConfig
     /// <summary>From one pilot round to the next, in the unit of <see cref="PilotHistory.Ahead"/>.</summary>
     internal double Period => Room?.Pilots!.Period ?? 1;
 
-    /// <summary>The variance of a pilot's noise at unit power and noise: P / P_pilot, over the elements averaged.</summary>
+    /// <summary>
+    /// The variance of a pilot's noise at unit power and noise: P / P_pilot, over the elements averaged.
+    /// </summary>
     internal double PilotNoise =>
         Room is null ? 1 : Math.Pow(10, (Room.PowerDbm - Room.Pilots!.PowerDbm) / 10) / Carrier.PilotElements;
 

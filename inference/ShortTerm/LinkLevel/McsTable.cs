@@ -3,7 +3,9 @@ namespace PassML.Inference.ShortTerm.LinkLevel;
 /// <summary>The rates of the modulation and coding schemes (MCS) of 3GPP TS 38.214, 5.1.3.1.</summary>
 internal sealed class McsTable
 {
-    /// <summary>A user who cannot be sent this many bits an element is sent nothing. It is the same in both tables.</summary>
+    /// <summary>
+    /// A user who cannot be sent this many bits an element is sent nothing. It is the same in both tables.
+    /// </summary>
     public const double Lowest = 2 * 120 / 1024.0;
 
     /// <summary>Rising from 0: the bits in a symbol times a code rate in 1024ths.</summary>

@@ -1,5 +1,3 @@
-using PassML.Core;
-
 namespace PassML.Inference.LongTerm.Fixed.Radio;
 
 /// <summary>What a link delivered on numbered walks.</summary>

@@ -33,7 +33,9 @@ internal sealed class GroupShapes(Scenario scenario) : IShapes
         LastAim,
     }
 
-    /// <summary>What suits one waveguide mostly suits the others, so in most starts they differ only in their places.</summary>
+    /// <summary>
+    /// What suits one waveguide mostly suits the others, so in most starts they differ only in their places.
+    /// </summary>
     public double[] Any(ref Rng rng)
     {
         double[] shape = new double[_perWaveguide * _feasibleSets.Length];

@@ -1,5 +1,3 @@
-using PassML.Core;
-
 namespace PassML.Inference.LongTerm.Fixed.Radio;
 
 /// <summary>A family of installations. Each is a shape: a few coordinates, from 0 to 1.</summary>

@@ -1,4 +1,3 @@
-using PassML.Core;
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
 

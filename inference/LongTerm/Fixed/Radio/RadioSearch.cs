@@ -1,5 +1,3 @@
-using PassML.Core;
-
 namespace PassML.Inference.LongTerm.Fixed.Radio;
 
 /// <summary>
@@ -48,7 +46,9 @@ internal sealed class RadioSearch(Scenario scenario, SearchOptions options, Acti
         return Notices.Quietly(() => LayoutSearch.Run(open, light, null, watch.Between(0.85, 0.92))).Layout;
     }
 
-    /// <summary>The paper's method from aimed groups. It is quick, and hard to beat where each user keeps to one place.</summary>
+    /// <summary>
+    /// The paper's method from aimed groups. It is quick, and hard to beat where each user keeps to one place.
+    /// </summary>
     private Layout BySsca()
     {
         const int FewestIterations = 10;

@@ -1,11 +1,8 @@
-using PassML.Core;
-using PassML.Inference.ShortTerm.Prediction.Sounding;
-
 namespace PassML.Inference.LongTerm.Fixed.Radio;
 
 /// <summary>
-/// The search with pilots, for PASS and its rivals alike. Random shapes are ranked by a <see cref="SurrogateRate"/>, and
-/// the best few climb it. The real link then chooses among the finalists, on other walks.
+/// The search with pilots, for PASS and its rivals alike. Random shapes are ranked by a <see cref="SurrogateRate"/>,
+/// and the best few climb it. The real link then chooses among the finalists, on other walks.
 /// </summary>
 internal sealed class ShapeSearch
 {
@@ -23,7 +20,8 @@ internal sealed class ShapeSearch
     /// <summary>Below this share of that cost, a moment's own overhead is what counts.</summary>
     private const double CheapestShare = 0.25;
 
-    // A choice among a few candidates rests on this many users' bursts at effort 1, and never on fewer bursts than this.
+    // A choice among a few candidates rests on this many users' bursts at effort 1, and never on fewer bursts than
+    // this.
     private const int UsersToChoose = 400;
     private const int FewestToChoose = 24;
 
@@ -37,7 +35,9 @@ internal sealed class ShapeSearch
     private long _nextWalk;
     private double _spent;
 
-    /// <param name="room">With PASS's waveguides, which set the work, so that a rival is tried on as many moments.</param>
+    /// <param name="room">
+    /// With PASS's waveguides, which set the work, so that a rival is tried on as many moments.
+    /// </param>
     /// <param name="shapes">What is searched.</param>
     /// <param name="options">The effort, the base station, the seed and the threads.</param>
     /// <param name="watch">The progress of the climb, and cancellation.</param>

@@ -53,7 +53,9 @@ internal sealed class WalkSource
     /// <summary>The users at this many consecutive steps, or at fewer near the ends of a trace.</summary>
     /// <param name="number">Which walk.</param>
     /// <param name="steps">How long.</param>
-    /// <param name="endsOnItsStep">Whether one that would begin before a trace is cut short, and not moved later.</param>
+    /// <param name="endsOnItsStep">
+    /// Whether one that would begin before a trace is cut short, and not moved later.
+    /// </param>
     public UserBatch Walk(long number, int steps, bool endsOnItsStep = false)
     {
         Rng rng = new(_key, number);

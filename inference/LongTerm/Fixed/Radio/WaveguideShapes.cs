@@ -1,15 +1,18 @@
-using PassML.Core;
 using PassML.Inference.LongTerm.Rivals;
 
 namespace PassML.Inference.LongTerm.Fixed.Radio;
 
-/// <summary><see cref="GroupShapes"/> on waveguides that may lie anywhere: their coordinates, and then each y.</summary>
+/// <summary>
+/// <see cref="GroupShapes"/> on waveguides that may lie anywhere: their coordinates, and then each y.
+/// </summary>
 internal sealed class WaveguideShapes(Scenario scenario, Position[] users) : IShapes
 {
     private readonly GroupShapes _groups = new(scenario);
     private readonly int _count = scenario.Waveguides.Count;
 
-    /// <summary>A third of the starts have the even spread, and the others lie over some users, in rising order.</summary>
+    /// <summary>
+    /// A third of the starts have the even spread, and the others lie over some users, in rising order.
+    /// </summary>
     public double[] Any(ref Rng rng)
     {
         double[] groups = _groups.Any(ref rng);

@@ -49,7 +49,8 @@ public static class LayoutSearch
         Waveguides placed = shapes.Install(new ShapeSearch(scenario, shapes, options, watch).Run()).Hardware;
         string y = string.Join(", ", placed.Y!.Select(metres => metres.ToString(CultureInfo.InvariantCulture)));
         Notices.Raise(
-            $"the search put the waveguides at \"y\": [{y}]; a layout file has only x, so state that in place of waveguides.searchY wherever the layout is used"
+            $"the search put the waveguides at \"y\": [{y}]; a layout file has only x, so state that in place "
+                + $"of waveguides.searchY wherever the layout is used"
         );
         return scenario with { Waveguides = placed };
     }

@@ -35,7 +35,9 @@ public interface ILinkAdaptation
 
 /// <summary>What became of one block.</summary>
 /// <param name="Acknowledgement">The user's answer.</param>
-/// <param name="Rate">The delivered bit/s/Hz, before the carrier's overheads. Without link adaptation, it is the rate of the true SINR.</param>
+/// <param name="Rate">
+/// The delivered bit/s/Hz, before the carrier's overheads. Without link adaptation, it is the rate of the true SINR.
+/// </param>
 public readonly record struct Feedback(Acknowledgement Acknowledgement, double Rate)
 {
     internal static Feedback OfBlock(Block block, bool arrived) =>

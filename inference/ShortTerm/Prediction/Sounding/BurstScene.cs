@@ -87,7 +87,9 @@ internal sealed class BurstScene
         return users;
     }
 
-    /// <summary>The metres between two times that the quickest user, screen or antenna would go at its top speed.</summary>
+    /// <summary>
+    /// The metres between two times that the quickest user, screen or antenna would go at its top speed.
+    /// </summary>
     public double FurthestMove(double first, double last)
     {
         const int Legs = 8;
