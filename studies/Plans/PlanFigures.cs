@@ -14,7 +14,6 @@ internal sealed class PlanFigures(Plan plan)
         "convergence",
         "user-rates",
         "placement-error",
-        "delivered",
     ];
 
     // In pixels.
@@ -33,11 +32,13 @@ internal sealed class PlanFigures(Plan plan)
 
     public Figure[] Draw()
     {
-        Plot[] coverage = _floorPlan.Coverage(
-            plan.Options.Search.Threads,
-            ("Before: even layout", plan.Even.Layout),
-            ("After: searched layout", plan.Layout)
-        );
+        Plot[] coverage = plan.Study is { } study
+            ? _floorPlan.Delivered(study.Maps)
+            : _floorPlan.Coverage(
+                plan.Options.Search.Threads,
+                ("Before: even layout", plan.Even.Layout),
+                ("After: searched layout", plan.Layout)
+            );
         (Plot groups, int rows) = Groups();
         return
         [
@@ -47,18 +48,6 @@ internal sealed class PlanFigures(Plan plan)
             Figure.Draw("convergence", [Convergence()], 1, Wide, ChartHeight),
             Figure.Draw("user-rates", [UserRates()], 1, Wide, ChartHeight),
             Figure.Draw("placement-error", [PlacementError()], 1, Wide, ChartHeight),
-            .. plan.Study is { } study
-                ?
-                [
-                    Figure.Draw(
-                        "delivered",
-                        _floorPlan.Delivered(study.Maps),
-                        1,
-                        Wide,
-                        _floorPlan.Height(Wide - ColourBarWidth)
-                    ),
-                ]
-                : Array.Empty<Figure>(),
         ];
     }
 

@@ -97,12 +97,13 @@ internal sealed class SimulationSummary(
 
         string InMbps(RunningMean rate) => rate.Text(rate.Mean * width < 100 ? "F1" : "F0", scale: width);
         string headline = _scenario.Link.ObjectiveToMbps is null
-            ? $"The users get {InMbps(series.Result.SumRate)} {_scenario.MbpsUnit} in all"
-            : $"That is {InMbps(series.Result.Objective)} {_scenario.MbpsUnit}";
+            ? $"The users get {InMbps(series.Result.SumRate)} Mbit/s in all"
+            : $"That is {InMbps(series.Result.Objective)} Mbit/s";
         string fifth = Names.Roughly(series.Result.UserRateQuantile(0.05) * width);
         string means = UserMeansMbps() is { } each
             ? $" The users' means are {string.Join(", ", each.Select(Names.Roughly))}."
             : "";
-        return $"{headline}, and the 5th percentile of a user's rate is {fifth}.{means}";
+        string ideal = _scenario.HasIdealCarrier ? " These Mbit/s are ideal; \"nr\" gives a real carrier's." : "";
+        return $"{headline}, and the 5th percentile of a user's rate is {fifth}.{means}{ideal}";
     }
 }
