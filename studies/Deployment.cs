@@ -15,6 +15,9 @@ internal sealed record Measurement(long Drops)
     /// <summary>A moment of pilots costs far more than a drop, so there are fewer.</summary>
     private const int DropsPerMoment = 4;
 
+    /// <summary>With fewer users a burst is cheaper, and says less, so there are more of them.</summary>
+    private const int UsualUsers = 8;
+
     /// <summary>Fewer bursts, or moments that stand alone, give no interval that can be trusted.</summary>
     private const int FewestBursts = 30;
 
@@ -31,6 +34,11 @@ internal sealed record Measurement(long Drops)
     public int BurstsIn(Scenario scenario)
     {
         long moments = Drops / DropsPerMoment;
+        if (scenario.HasFeedback && scenario.Users.Count < UsualUsers)
+        {
+            moments = moments * UsualUsers / scenario.Users.Count;
+        }
+
         int worth = Burst.CountFor(scenario, (int)Math.Min(moments, MostMoments));
         int bursts = Math.Max(worth, FewestBursts);
         if (worth < FewestBursts || moments > MostMoments)

@@ -22,10 +22,16 @@ internal static class Fixtures
     public static JsonNode Golden(string name) =>
         JsonNode.Parse(File.ReadAllText(Repo($"tests/Data/golden/{name}.json")));
 
-    /// <summary>The rows of a table that has a header, and no commas within its cells.</summary>
+    /// <summary>The rows of a table that has a header.</summary>
     public static Dictionary<string, string>[] CsvRecords(string path)
     {
-        string[][] lines = [.. File.ReadLines(path).Select(line => line.Split(','))];
+        using Microsoft.VisualBasic.FileIO.TextFieldParser table = new(path) { Delimiters = [","] };
+        List<string[]> lines = [];
+        while (table.ReadFields() is { } cells)
+        {
+            lines.Add(cells);
+        }
+
         return [.. lines[1..].Select(cells => lines[0].Zip(cells).ToDictionary())];
     }
 

@@ -24,7 +24,6 @@ public sealed record LayoutFile(string Path)
     /// <exception cref="InputException">The file cannot be read, or the layout is not feasible.</exception>
     public Layout Read(Scenario scenario)
     {
-        ScenarioRules.RequireKnownY(scenario, "a layout, which has only x,");
         (int waveguides, int antennas) = (scenario.Waveguides.Count, scenario.Waveguides.Antennas);
         string file = TableReader.Split(Path).File;
         double[] x = ReadPositions(scenario);

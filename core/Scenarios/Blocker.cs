@@ -52,7 +52,12 @@ public abstract record Blocker
         foreach ((int i, Blocker blocker) in scenario.Blockers.Index())
         {
             string key = $"blockers[{i}]";
-            ScenarioRules.Within(blocker.Width, 0.01, 1000, $"{key}.width");
+            ScenarioRules.Within(
+                blocker.Width,
+                0.01,
+                Math.Max(scenario.Area.Length, scenario.Area.Width),
+                $"{key}.width"
+            );
             ScenarioRules.Within(blocker.Height, 0.01, scenario.Surfaces?.Height ?? 1000, $"{key}.height");
             blocker.Check(scenario.Area, key);
         }

@@ -57,8 +57,12 @@ public sealed record PlanJob(Scenario Scenario, PlanOptions Options, string Fold
         }
         catch (OperationCanceledException)
         {
+            Notices.Raise("the run was interrupted, so this plan has no baselines, no rivals and no verdict");
             plan = Plan.Compare(
-                ours,
+                ours with
+                {
+                    Placement = ours.Placement with { Interrupted = true },
+                },
                 Options with
                 {
                     Baselines = false,

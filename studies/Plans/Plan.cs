@@ -119,6 +119,14 @@ public sealed class Plan
             "model",
             $"is a KDL network, and no row of this plan runs KDL, which is for the downlink's plain sum rate"
         );
+        if (scenario is { Pilots: not null, HasLink: false })
+        {
+            Notices.Raise(
+                "this plan has no verdict, rivals or delivered rates, and takes the channel as known: pilots need "
+                    + "\"motion\", and users who walk, are a trace, or sit at hotspots with a spread of 0"
+            );
+        }
+
         double waveguidesShare = scenario.Waveguides.SearchY ? 0.5 : 0;
         Scenario placed = LayoutSearch.PlaceWaveguides(scenario, options.Search, watch.Between(0, waveguidesShare));
         return Design.Parse("search").Deploy(placed, options.Search, options.Model, watch.Between(waveguidesShare, 1));

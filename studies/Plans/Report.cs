@@ -16,7 +16,14 @@ internal static class Report
         Page page = plan.Study is { } study ? VerdictReport.Of(plan, study) : OfLayouts(plan);
         InstallerTable installer = new(scenario, plan.Layout);
         page.Text("title", scenario.Name ?? Path.GetFileName(plan.Options.Source));
-        page.Warnings(plan.Options.Warnings.Concat(WarningsOf(plan)), plan.Study?.Verdict.Scenario ?? scenario);
+        page.Warnings(
+            [
+                .. plan.Options.Warnings,
+                .. WarningsOf(plan),
+                .. plan.Study is null ? [] : VerdictReport.WarningsOf(plan),
+            ],
+            plan.Study?.Verdict.Scenario ?? scenario
+        );
         page.Table("installer", installer.Rows());
         page.Text("installerNote", installer.Note);
         page.Section("reproduce", "reproduce.html");
@@ -37,7 +44,7 @@ internal static class Report
         int count = scenario.Users.Count;
         string floor = $"{scenario.Area.Length} × {scenario.Area.Width} m";
         string users = result.MeanPresent is { } mean
-            ? $"up to {count} users who come and go ({mean:F1}  on average)"
+            ? $"up to {count} users who come and go ({mean:F1} on average)"
             : Names.Counted(count, "user");
         string hardware =
             $"{Names.Counted(scenario.Waveguides.Count, "waveguide")} of "
@@ -104,7 +111,7 @@ internal static class Report
         Evaluation ours = plan.Ours.Result;
         if (plan.Ours.Deployment.Placement.Interrupted)
         {
-            yield return "The search was interrupted: this is the best layout that it had found by then.";
+            yield return "The run was interrupted: this is the best layout that it had found by then.";
         }
 
         if (ours.DropsWithUnservedShare > NotableUnserved)

@@ -60,7 +60,7 @@ internal sealed class MotorVerdict(Scenario scenario)
     {
         if (ChoseToStand)
         {
-            return "Motors do not pay here: in trial runs of this link, following gave less than a fixed layout.";
+            return "Motors do not pay here: they are too slow to gather, or gave less than a fixed layout in trials.";
         }
 
         string seconds = FormattableString.Invariant($"{gatheredAt * scenario.Motion!.Step:0.#} s");

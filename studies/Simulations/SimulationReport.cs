@@ -119,14 +119,24 @@ internal sealed class SimulationReport(
 
     private Verdict Judge(SideBySide runs)
     {
-        Contender pass = new("pass", "PASS", new(_scenario.Waveguides, held), runs[own].Result);
+        Contender fixedLayout = new("pass", "PASS", new(_scenario.Waveguides, held), runs[standing ?? own].Result);
+        bool hasMotors = standing is not null && Moves;
+        Contender pass = fixedLayout with
+        {
+            Title = hasMotors ? Contender.WithMotors : "PASS",
+            Result = runs[own].Result,
+        };
         Contender[] others =
         [
             .. rivals.Zip(_rivals, (placed, variant) =>
                 new Contender(placed.Rival.Name, placed.Rival.Title, placed.Antennas, runs[variant].Result)
             ),
         ];
-        return new(_scenario, pass, others) { Shortfall = runs[own].Shortfall };
+        return new(_scenario, pass, others)
+        {
+            Shortfall = runs[own].Shortfall,
+            Standing = hasMotors ? fixedLayout with { Title = Contender.WithoutMotors } : null,
+        };
     }
 
     private OutputFile[] Files(SideBySide runs, SimulationBaselines baselines, Verdict? verdict, string lead)

@@ -67,6 +67,9 @@ internal sealed class SimulationSummary(
             $"Over {Seconds:0.###} s the {run.Subject} gives a mean {figure}.",
             Delivery(),
             series.Result.BlockErrorRate is { } lost ? $"{100 * lost:F1} % of the blocks are lost." : null,
+            series.Result.OutageShare is { } outage
+                ? $"Users are at the target for {1 - outage:P1} of the time."
+                : null,
             Movement(),
             IsTrace && run.Layout is not null
                 ? "If this layout was searched on this trace, most of these steps shaped it."

@@ -15,12 +15,11 @@ internal static class Assumptions
             OnCarrier(room),
             OnRadio(room, station),
             "Rivals hang as high as the waveguides, and have the same total power, pilots and base station. "
-                + "Their places are "
-                + "searched as PASS's are. Radio heads send together, in phase. What each costs to buy and to "
-                + "install is not compared.",
-            "There is one cell and one polarisation, every user always has data, and a lost block is not sent "
-                + "again. Queues and the "
-                + "uplink's data are not modelled. No figure has been checked against a real pinching antenna.",
+                + "Their places are searched as PASS's are. Radio heads send together, in phase. "
+                + "What each costs to buy and to install is not compared.",
+            "There is one cell and one polarisation, every user always has data, and a lost block is not sent again. "
+                + "Queues and the uplink's data are not modelled. "
+                + "No figure has been checked against a real pinching antenna.",
         ];
     }
 
@@ -28,20 +27,20 @@ internal static class Assumptions
     {
         string accuracy =
             guides.PositionError > 0 ? $"to {1000 * guides.PositionError:G3} mm, as a standard deviation" : "exactly";
-        return $"The waveguides hang at {guides.Height} m and lose {guides.LossDbPerMetre} dB/m. We know of no "
-            + $"measured loss of a pinched "
-            + $"waveguide; solid PTFE should lose 0.5 to 1.6 dB/m at 30 GHz. Antennas are placed {accuracy}.";
+        return $"The waveguides hang at {guides.Height} m and lose {guides.LossDbPerMetre} dB/m. "
+            + $"Antennas are placed {accuracy}.";
     }
 
     private static string OnMotors(LinkStudy study)
     {
         Motion motion = study.Verdict.Scenario.Motion!;
+        string accuracy = motion.PositioningError > 0 ? $"to {motion.PositioningError} m" : "exactly";
         return study.Verdict.Standing is not null
-                ? $"Motors move the antennas at up to {motion.MotorSpeed} m/s. Their course is set every "
-                    + $"{motion.Period} s, "
-                    + $"from users' positions that are known to {motion.PositioningError} m."
+                ? $"Motors move the antennas at up to {motion.MotorSpeed} m/s. "
+                    + $"Their course is set every {motion.Period} s, "
+                    + $"from users' positions that are known {accuracy}."
             : study.TriedMotors ? "The antennas are fixed. In trials, antennas that follow the users delivered less."
-            : "The antennas are fixed. Motors were not tried, as the waveguides or the period do not allow for them.";
+            : "The antennas are fixed. Motors were not tried, as they are too slow or the waveguides rule them out.";
     }
 
     private static string OnRoom(Scenario room)
@@ -80,12 +79,12 @@ internal static class Assumptions
 
     private static string OnCarrier(Scenario room) =>
         room.Nr is { } nr
-            ? $"The carrier is 5G NR, {room.Band!.WidthMHz} MHz wide at {room.FrequencyGHz} GHz, with a spacing "
-                + $"of {nr.SpacingKHz} kHz. "
+            ? $"The carrier is 5G NR, {room.Band!.WidthMHz} MHz wide at {room.FrequencyGHz} GHz, "
+                + $"with a spacing of {nr.SpacingKHz} kHz. "
                 + $"The downlink has {nr.DownlinkShare:P0} of the time, one beam serves "
                 + $"{Names.Counted(nr.PrecodingBlocks, "resource block")}, and the distortion is {nr.Evm:P1}."
-            : "The carrier is ideal: all of its band carries downlink data all the time. A 5G carrier delivers "
-                + "about half as much.";
+            : "The carrier is ideal: all of its band carries downlink data all the time. "
+                + "A 5G carrier delivers about half as much.";
 
     private static string OnRadio(Scenario room, BaseStation station)
     {
@@ -94,9 +93,9 @@ internal static class Assumptions
         string rates = room.LinkAdaptation is { } adaptation
             ? $"Rates are chosen before sending, so that about {adaptation.BlockErrorRate:P0} of the blocks are lost."
             : "Each user's rate adapts at once to its true SINR.";
-        return $"The base station sends {room.PowerDbm:0.##;−0.##} dBm in all, against a noise of "
-            + $"{room.NoiseDbm:0.#;−0.#} dBm. It knows the channel only from pilots, "
-            + $"which come every {1000 * pilots.Period:G3} ms and {time}, and forecasts it with the "
-            + $"{station.Predicting} predictor. {rates}";
+        return $"The base station sends {room.PowerDbm:0.##;−0.##} dBm in all, "
+            + $"against a noise of {room.NoiseDbm:0.#;−0.#} dBm. "
+            + $"It measures the channel by pilots, which come every {1000 * pilots.Period:G3} ms and {time}, "
+            + $"and forecasts it with the {station.Predicting} predictor. {rates}";
     }
 }

@@ -19,6 +19,7 @@ internal sealed class BreakEvenLoss
 
     private readonly double _stated;
     private readonly double _firstStep;
+    private readonly bool _isForOtherLayout;
     private readonly Func<Installation, RunningMean> _gainOf;
 
     /// <param name="room">With the stated loss.</param>
@@ -51,6 +52,7 @@ internal sealed class BreakEvenLoss
             }
 
             (Last, Interval95) = Cross(other, trial);
+            _isForOtherLayout = true;
         }
     }
 
@@ -63,12 +65,20 @@ internal sealed class BreakEvenLoss
     private double? Interval95 { get; }
 
     /// <summary>The end of the verdict's sentence.</summary>
-    public string Clause(RateUnit unit) =>
-        DbPerMetre is { } loss
-            ? $"; they break even at a waveguide loss of {loss:F2} ± {Interval95:F2} dB/m, "
-                + $"where {_stated} is assumed"
-        : Last.Loss > 0 ? $"; the gain is still {unit.Signed(Last.Gain)} at a waveguide loss of {Last.Loss} dB/m"
-        : $"; even with no waveguide loss, the gain is only {unit.Signed(Last.Gain)}";
+    public string Clause(RateUnit unit)
+    {
+        string layout = _isForOtherLayout ? "with its antennas placed anew, " : "";
+        if (DbPerMetre is not { } loss)
+        {
+            return Last.Loss > 0
+                ? $"; {layout}the gain is still {unit.Signed(Last.Gain)} at a waveguide loss of {Last.Loss} dB/m"
+                : $"; with no waveguide loss at all, the gain is {unit.Signed(Last.Gain)}";
+        }
+
+        string range =
+            Interval95 < loss ? $"{loss:F2} ± {Interval95:F2}" : $"anywhere from 0 to {loss + Interval95:F2}";
+        return $"; {layout}they break even at a waveguide loss of {range} dB/m, where {_stated} is assumed";
+    }
 
     public (string, JsonNode?)[] Figures() =>
         [
@@ -82,9 +92,9 @@ internal sealed class BreakEvenLoss
     /// <summary>Doubles its steps until the gain changes its sign, and then closes in by false position.</summary>
     private (Trial Last, double? Interval95) Cross(Installation antennas, Trial from)
     {
-        bool leads = from.Gain.Mean > 0;
+        bool leads = from.Leads;
         (Trial near, Trial far) = (from, from);
-        for (double step = _firstStep; far.Gain.Mean > 0 == leads; step *= 2)
+        for (double step = _firstStep; far.Leads == leads; step *= 2)
         {
             if (leads ? far.Loss >= MostLoss : far.Loss == 0)
             {
@@ -103,11 +113,14 @@ internal sealed class BreakEvenLoss
         for (int refinement = 0; refinement < Refinements; refinement++)
         {
             between = Try(antennas, Zero());
-            (ahead, behind) = between.Gain.Mean > 0 ? (between, behind) : (ahead, between);
+            (ahead, behind) = between.Leads ? (between, behind) : (ahead, between);
         }
 
         return (between with { Loss = Zero() }, between.Gain.Interval95 / slope);
     }
 
-    private sealed record Trial(double Loss, RunningMean Gain);
+    private sealed record Trial(double Loss, RunningMean Gain)
+    {
+        public bool Leads => Gain.Mean > 0;
+    }
 }

@@ -24,11 +24,12 @@ internal sealed class DeliveredMap
     /// <param name="room">With its trace on the motion's steps.</param>
     /// <param name="options">The base station, the seed and the threads.</param>
     /// <param name="bursts">How many to run for each map.</param>
-    public DeliveredMap(Scenario room, SearchOptions options, int bursts)
+    /// <param name="meanUsers">How many users a burst has on average.</param>
+    public DeliveredMap(Scenario room, SearchOptions options, int bursts, double meanUsers)
     {
         (_room, _options) = (room, options);
         _tall = [.. room.Obstacles.Where(obstacle => obstacle.Height > room.Users.Height)];
-        int probes = Math.Max(1, room.Users.Count / UsersPerProbe);
+        int probes = Math.Max(1, (int)(meanUsers / UsersPerProbe));
         _places =
         [
             .. EvenPlaces().Take(OpenFloor.MostDraws + bursts * probes).Where(IsOpen).Chunk(probes).Take(bursts),
@@ -39,7 +40,9 @@ internal sealed class DeliveredMap
     /// <summary>The Gaussian's deviation, in metres.</summary>
     public double Smoothing { get; }
 
-    /// <summary>In bit/s/Hz, [row, column] from the origin, with NaN where nobody can stand.</summary>
+    /// <summary>
+    /// In bit/s/Hz, [row, column] from the origin, with NaN where nobody can stand or no probe is in sight.
+    /// </summary>
     public double[,] Of(Installation antennas, Watch watch)
     {
         int[][] probes = new int[_places.Length][];

@@ -16,70 +16,41 @@ internal sealed class LinkStudy
     private const int MapsBurstsPerBurst = 6;
     private const int MostMapBursts = 1200;
 
+    private readonly Dictionary<Installation, Delivery> _deliveries = [];
+    private readonly WalkSource _walks;
+    private readonly SearchOptions _options;
+    private readonly int _bursts;
+    private readonly Watch _unshown;
+
     /// <param name="ours">The searched layout.</param>
     /// <param name="bursts">How many each row is measured on.</param>
     /// <param name="watch">Progress and cancellation.</param>
     public LinkStudy(Deployment ours, int bursts, Watch watch)
     {
-        SearchOptions options = ours.Options;
-        WalkSource walks = new(ours.Scenario, options.Seed, DropPurpose.Evaluation);
-        (Scenario room, Watch unshown) = (walks.Scenario, watch with { Progress = null });
-        Dictionary<Installation, Delivery> deliveries = [];
-        Delivery Deliver(Installation antennas) =>
-            deliveries[antennas] = deliveries.GetValueOrDefault(antennas)
-                ?? walks.Deliver(antennas, options, bursts, unshown);
-        Contender Measure(string name, string title, Installation antennas) =>
-            new(name, title, antennas, Deliver(antennas).Result);
+        (_options, _bursts, _unshown) = (ours.Options, bursts, watch with { Progress = null });
+        _walks = new(ours.Scenario, _options.Seed, DropPurpose.Evaluation);
 
-        Installation standing = new(room.Waveguides, ours.Placement.Layout);
-        ControllerOptions motors = new()
-        {
-            BaseStation = options.BaseStation,
-            Effort = options.Effort,
-            Seed = options.Seed,
-            Threads = options.Threads,
-            Cancel = watch.Cancel,
-        };
-        TriedMotors = walks.HasTimeToFollow && FeasibleSet.AreAllWhole(room) && !room.Waveguides.Switched;
-        bool follows = TriedMotors && FollowOrStand.FollowingBeats(standing.Layout, room, motors);
-        Contender pass = follows
-            ? Measure("pass-following", "PASS with motors", standing with { Following = motors with { Threads = 1 } })
-            : Measure("pass", "PASS", standing);
-
+        Contender standing = Measure("pass", "PASS", new(Room.Waveguides, ours.Placement.Layout));
+        Contender? following = WithMotorsIfTheyPay(standing.Antennas);
+        Contender pass = following ?? standing;
         Contender[] rivals =
         [
-            .. new RivalSearch(room, options)
+            .. new RivalSearch(Room, _options)
                 .PlaceAll(watch.Between(0.05, 0.55))
                 .Select(placed => Measure(placed.Rival.Name, placed.Rival.Title, placed.Antennas)),
         ];
-        Verdict = new(room, pass, rivals)
+        Verdict verdict = new(Room, pass, rivals)
         {
-            Standing = follows ? Measure("pass", "PASS with a fixed layout", standing) : null,
+            Standing = following is null ? null : standing with { Title = Contender.WithoutMotors },
         };
-        Contender best = Verdict.Best;
+        Contender best = verdict.Best;
         watch.Reached(0.65);
 
-        SearchOptions light = options with
-        {
-            Start = standing.Layout,
-            Effort = Bounds.ShareOfEffort(options.Effort, OtherLossesShareOfEffort),
-        };
-        Layout Search(Waveguides lossy) =>
-            LayoutSearch.Run(room with { Waveguides = lossy }, light, null, unshown).Layout;
-        RunningMean GainOf(Installation antennas) => Deliver(antennas).Result.GainOver(best.Result);
-        Verdict = Verdict.Lead is null
-            ? Verdict
-            : Verdict with
-            {
-                BreakEven = new(room, pass.Antennas, GainOf, Search),
-            };
+        Verdict = verdict with { BreakEven = verdict.Lead is null ? null : FindBreakEven(pass.Antennas, best.Result) };
+        Users = new(Room, Deliver(pass.Antennas), Deliver(best.Antennas));
 
-        Users = new(room, Deliver(pass.Antennas), Deliver(best.Antennas));
-        DeliveredMap map = new(
-            room,
-            options,
-            room.HasFeedback ? Math.Min(MostMapBursts, MapsBurstsPerBurst * bursts) : bursts
-        );
+        int mapBursts = Room.HasFeedback ? Math.Min(MostMapBursts, MapsBurstsPerBurst * bursts) : bursts;
+        DeliveredMap map = new(Room, _options, mapBursts, pass.Result.MeanUsers);
         Maps =
         [
             (pass, map.Of(pass.Antennas, watch.Between(0.8, 0.9))),
@@ -91,7 +62,7 @@ internal sealed class LinkStudy
     public Verdict Verdict { get; }
 
     /// <summary>Whether antennas that follow were tried against the fixed layout.</summary>
-    public bool TriedMotors { get; }
+    public bool TriedMotors => _walks.HasTimeToFollow && FeasibleSet.AreAllWhole(Room);
 
     public UserTable Users { get; }
 
@@ -100,4 +71,40 @@ internal sealed class LinkStudy
 
     /// <summary>See <see cref="DeliveredMap.Smoothing"/>.</summary>
     public double Smoothing { get; }
+
+    private Scenario Room => _walks.Scenario;
+
+    private Delivery Deliver(Installation antennas) =>
+        _deliveries[antennas] = _deliveries.GetValueOrDefault(antennas)
+            ?? _walks.Deliver(antennas, _options, _bursts, _unshown);
+
+    private Contender Measure(string name, string title, Installation antennas) =>
+        new(name, title, antennas, Deliver(antennas).Result);
+
+    private Contender? WithMotorsIfTheyPay(Installation standing)
+    {
+        ControllerOptions motors = new()
+        {
+            BaseStation = _options.BaseStation,
+            Effort = _options.Effort,
+            Seed = _options.Seed,
+            Threads = _options.Threads,
+            Cancel = _unshown.Cancel,
+        };
+        return TriedMotors && FollowOrStand.FollowingBeats(standing.Layout, Room, motors)
+            ? Measure("pass", Contender.WithMotors, standing with { Following = motors with { Threads = 1 } })
+            : null;
+    }
+
+    private BreakEvenLoss FindBreakEven(Installation pass, Evaluation rival)
+    {
+        SearchOptions light = _options with
+        {
+            Start = pass.Layout,
+            Effort = Bounds.ShareOfEffort(_options.Effort, OtherLossesShareOfEffort),
+        };
+        Layout Search(Waveguides lossy) =>
+            LayoutSearch.Run(Room with { Waveguides = lossy }, light, null, _unshown).Layout;
+        return new(Room, pass, antennas => Deliver(antennas).Result.GainOver(rival), Search);
+    }
 }

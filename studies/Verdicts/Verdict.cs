@@ -11,6 +11,9 @@ namespace PassML.Studies;
 /// <param name="Result">With the objective of each burst.</param>
 internal sealed record Contender(string Name, string Title, Installation Antennas, Evaluation Result)
 {
+    public const string WithMotors = "PASS with motors";
+    public const string WithoutMotors = "PASS with a fixed layout";
+
     public int Chains => Antennas.Hardware.Count;
 
     /// <summary>Its title within a sentence.</summary>
@@ -70,7 +73,7 @@ internal sealed record Verdict(Scenario Scenario, Contender Pass, Contender[] Ri
             < 0 => "PASS is not worth it here",
             _ => "PASS makes no clear difference here",
         };
-        string subject = Pass.Antennas.Following is null ? "it" : "with motors it";
+        string subject = Standing is null ? "it" : "with motors it";
         return Abstention
             ?? $"{answer}: {subject} delivers a {Scenario.Link.ObjectiveName} of "
                 + $"{Unit.Text(Pass.Result.Objective)} {Unit.Name}, "

@@ -32,6 +32,29 @@ internal static class VerdictReport
         return page;
     }
 
+    /// <summary>What a client must know before acting on the verdict.</summary>
+    public static IEnumerable<string> WarningsOf(Plan plan)
+    {
+        const double LeastTrustedEffort = 0.2;
+        Scenario room = plan.Scenario;
+        if (plan.Options.Search.Effort < LeastTrustedEffort)
+        {
+            yield return "At so low an effort, the luck of the searches can move each row by several percent.";
+        }
+
+        bool Crosses(Obstacle obstacle, int n) =>
+            obstacle.Height > room.Waveguides.Height
+            && obstacle.IsBetween(new(0, room.WaveguideY(n)), new(room.Area.Length, room.WaveguideY(n)));
+        foreach (
+            int n in Enumerable
+                .Range(0, room.Waveguides.Count)
+                .Where(n => room.Obstacles.Any(obstacle => Crosses(obstacle, n)))
+        )
+        {
+            yield return $"Waveguide {n} runs through an obstacle, which is taken to be possible and to cost nothing.";
+        }
+    }
+
     /// <summary>The verdict and its table, which a simulation's report has too.</summary>
     public static void FillRivals(Page page, Verdict verdict)
     {
@@ -51,7 +74,7 @@ internal static class VerdictReport
     {
         RateUnit unit = RateUnit.OfObjective(plan.Scenario);
         IEnumerable<string> each = Plan.ErrorsMm.Zip(plan.Ours.UnderError, (mm, result) =>
-            FormattableString.Invariant($"{unit.Text(result.MeanObjective)} at {mm} mm")
+            FormattableString.Invariant($"{unit.Text(result.Objective)} at {mm} mm")
         );
         string knowledge = plan.Scenario.ReportsDelivered ? "" : " with a known channel";
         return $"If each antenna is off by a random error, the layout's "

@@ -136,7 +136,7 @@ public class RivalTests : InFolder
         Assert.Contains("in place of waveguides.searchY", searched.Errors);
         Assert.Equal(Delivered(searched), Delivered(Place(Write("stated.json", stated.ToJson()))));
         Assert.True(Delivered(searched) > 1.05 * Delivered(Place(Write("even.json", even.ToJson()))));
-        Passml("evaluate", open, "--layout", In("layout.csv")).AssertBadInput("waveguides.searchY");
+        Assert.Contains("waveguides.searchY: leaves", Passml("evaluate", open).Errors);
         Passml("place", open, "--method", "ssca", "--out", In("x.csv")).AssertBadInput("waveguides.searchY");
     }
 

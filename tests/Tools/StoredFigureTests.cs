@@ -17,7 +17,8 @@ public class StoredFigureTests
         IEnumerable<string> lines = rooms
             .GroupBy(room => room.Label)
             .Select(line =>
-                $"| {line.Key} | {100 * line.First().Rival:F0} | {string.Join(" | ", line.Select(room => room.Cell))} |\n"
+                $"| {line.Key} | {100 * line.First().Rival:F0} | "
+                + $"{string.Join(" | ", line.Select(room => room.Cell))} |\n"
             );
         string table = string.Concat(lines);
 

@@ -43,6 +43,37 @@ public class VerdictTests : InFolder
         Assert.InRange((double)beyond["breakEvenLossDbPerMetre"] / turn, 0.8, 1.25);
     }
 
+    /// <summary>People who sit for minutes could be followed by any motor that had a free start.</summary>
+    [Theory]
+    [InlineData(2, true)]
+    [InlineData(0.001, false)]
+    public void A_plan_counts_on_motors_only_if_they_can_get_there(double motorSpeed, bool hasMotors)
+    {
+        Scenario room = Sounded(1, 1) with
+        {
+            Surfaces = null,
+            Motion = new(0.1, 1, motorSpeed),
+            Users = new() { Count = 1, Distribution = new WalkUsers(Pause: 300) },
+        };
+        Assert.Equal(hasMotors, ((string)Plan(room).Json["verdict"]["text"]).Contains("with motors"));
+    }
+
+    /// <summary>A room that is fed at its far end is the mirror image of one that is fed at x = 0.</summary>
+    [Fact]
+    public void Antennas_follow_as_well_before_a_feed_as_after_it()
+    {
+        double Followed(double feed)
+        {
+            Scenario room = Sounded(1, 1) with { Surfaces = null, PowerDbm = -10 };
+            Installation motors = new(room.Waveguides with { Feed = [feed] }, Layout.Even(room)) { Following = new() };
+            return new WalkSource(room, 1, DropPurpose.Evaluation)
+                .Deliver(motors, new(), 150, default)
+                .Result.MeanSumRate;
+        }
+
+        Assert.All(new[] { 6.0, 12 }, feed => Assert.InRange(Followed(feed) / Followed(0), 0.96, 1.04));
+    }
+
     [Theory]
     [InlineData(0.5, 0.1, 1)]
     [InlineData(-0.5, 0.1, -1)]
@@ -98,7 +129,7 @@ public class VerdictTests : InFolder
     {
         Scenario room = Sounded(1, 1).At(0, new Position(2, 2)) with { Surfaces = null, PowerDbm = -10 };
         Installation head = Installation.OfElements(room, [new(3, 2)]);
-        double[,] map = new DeliveredMap(room, new(), bursts: 2000).Of(head, default);
+        double[,] map = new DeliveredMap(room, new(), bursts: 2000, meanUsers: 1).Of(head, default);
 
         Assert.All(new Position[] { new(3, 2), new(9, 5), new(6, 1.5) }, seat =>
         {
@@ -134,6 +165,7 @@ public class VerdictTests : InFolder
         string page = File.ReadAllText(In("o/report.html"));
 
         Assert.Equal(isStudied, page.Contains("How fast must the hardware be"));
+        Assert.Equal(isStudied, page.Contains("PASS with a fixed layout"));
         Assert.Equal(
             3,
             System.Text.RegularExpressions.Regex.Count(

@@ -60,7 +60,7 @@ internal sealed class KnifeEdge(double ceiling)
     /// <param name="height">The screen's.</param>
     /// <param name="cyclesPerMetre">1/λ.</param>
     [MethodImpl(Hot)]
-    public Lane Left(in RayLane ray, Lane distance, Lane offset, Lane width, Lane height, Lane cyclesPerMetre)
+    public Lane Transmission(in RayLane ray, Lane distance, Lane offset, Lane width, Lane height, Lane cyclesPerMetre)
     {
         Lane rest = ray.Span - distance;
         Lane isBetween = Above(distance, Lane.Zero) & Above(rest, Lane.Zero);

@@ -48,25 +48,25 @@ internal sealed unsafe class Shadows(Scenario scenario) : PathEffect
         for (PathLane* path = list.Paths; path < list.Paths + scenario.Waveguides.Antennas; path++)
         {
             Lane x = list.EndX + path->Along;
-            Lane left = Left(drops, n, list, x);
-            path->Gain *= left;
+            Lane passed = Transmission(drops, n, list, x);
+            path->Gain *= passed;
             if (list.NeedsSlopes)
             {
-                Lane rise = Left(drops, n, list, x + All(Nudge)) - Left(drops, n, list, x - All(Nudge));
-                path->GainSlope.Re += Ratio(rise, left * (2 * Nudge));
+                Lane rise = Transmission(drops, n, list, x + All(Nudge)) - Transmission(drops, n, list, x - All(Nudge));
+                path->GainSlope.Re += Ratio(rise, passed * (2 * Nudge));
             }
         }
     }
 
     /// <summary>The amplitude that all screens leave to the path of the present set from an antenna at x.</summary>
     [MethodImpl(Hot)]
-    private Lane Left(Lane* drops, int n, PathList list, Lane x)
+    private Lane Transmission(Lane* drops, int n, PathList list, Lane x)
     {
         Lane y = All(scenario.WaveguideY(n));
         Lane z = All(scenario.Waveguides.Height);
         RayLane ray = new(list.EndX - x, list.Sideways, z, z - list.Down);
         Image image = list.Image;
-        Lane left = Lane.One;
+        Lane passed = Lane.One;
         for (int screen = 0; screen < _screens.Count; screen++)
         {
             Lane placeX = drops[FirstDraw + 2 * screen];
@@ -85,11 +85,11 @@ internal sealed unsafe class Shadows(Scenario scenario) : PathEffect
                     Lane toX = Image.Mirrored(placeX, i, scenario.Area.Length) - x;
                     Lane toY = Image.Mirrored(placeY, j, scenario.Area.Width) - y;
                     ray.Locate(toX, toY, out Lane distance, out Lane offset);
-                    left *= _edge.Left(ray, distance, offset, All(width), All(height), _cyclesPerMetre);
+                    passed *= _edge.Transmission(ray, distance, offset, All(width), All(height), _cyclesPerMetre);
                 }
             }
         }
 
-        return left;
+        return passed;
     }
 }

@@ -6,7 +6,7 @@ namespace PassML.Core.Internals;
 /// <summary>
 /// <see cref="Shadows"/> for the hundreds of times of a burst, in which nobody gets far. Time is cut into spans, and
 /// each path's shadow is found at eight Chebyshev nodes of a span, from which a polynomial gives it at any time. A
-/// <see cref="SpanShadows"/> finds those. The channel is within about 1 % of the exact one.
+/// <see cref="SpanShadows"/> finds those. The channel is within 2 % of the exact one.
 /// </summary>
 internal sealed unsafe class ShadowsOverTime(Scenario scenario) : PathEffect
 {
@@ -81,7 +81,7 @@ internal sealed unsafe class ShadowsOverTime(Scenario scenario) : PathEffect
         (int antennas, int spans) = (scenario.Waveguides.Antennas, _active.Count);
         for (int l = 0; l < antennas; l++)
         {
-            Lane left = Lane.Zero;
+            Lane passed = Lane.Zero;
             for (int span = 0; span < spans; span++)
             {
                 Lane* weights = _active[span].Weights;
@@ -94,10 +94,10 @@ internal sealed unsafe class ShadowsOverTime(Scenario scenario) : PathEffect
                     odd = Fma(weights[node + 1], All(atNodes[node + 1]), odd);
                 }
 
-                left += even + odd;
+                passed += even + odd;
             }
 
-            list.Paths[l].Gain *= left;
+            list.Paths[l].Gain *= passed;
         }
     }
 

@@ -12,7 +12,8 @@ namespace PassML.Core.Internals;
 /// </summary>
 internal sealed unsafe class SpanShadows
 {
-    // In metres: a cluster's greatest length, and how far from a screen's edges a ray counts as near.
+    // In metres: a cluster's greatest length, and how far from a screen's edges a ray counts as near. That is the
+    // radius of about four Fresnel zones in a room at 30 GHz, and the way that anyone can go in a span.
     private const double ClusterLength = 0.2;
     private const double Near = 0.45 + ShadowsOverTime.FurthestMove;
 
@@ -62,8 +63,8 @@ internal sealed unsafe class SpanShadows
 
     /// <param name="users">At the eight times, with their poses.</param>
     /// <param name="layouts">[time, waveguide, antenna].</param>
-    /// <param name="left">Receives each path's amplitude.</param>
-    public void Find(UserBatch users, double[] layouts, Lane* left)
+    /// <param name="passed">Receives each path's amplitude.</param>
+    public void Find(UserBatch users, double[] layouts, Lane* passed)
     {
         Load(users, layouts);
         for (int n = 0; n < _waveguides; n++)
@@ -79,7 +80,14 @@ internal sealed unsafe class SpanShadows
                 for (int set = 0; set < users.Users * _images.Length; set++)
                 {
                     (int k, int image) = Math.DivRem(set, _images.Length);
-                    FindForCluster(k, n, _images[image], x + first, end - first, left + FirstPath(k, n, image) + first);
+                    FindForCluster(
+                        k,
+                        n,
+                        _images[image],
+                        x + first,
+                        end - first,
+                        passed + FirstPath(k, n, image) + first
+                    );
                 }
             }
         }
@@ -120,7 +128,7 @@ internal sealed unsafe class SpanShadows
 
     /// <summary>The paths from some antennas of waveguide n, at these x, to one image of user k.</summary>
     [MethodImpl(Hot)]
-    private void FindForCluster(int k, int n, Image image, Lane* x, int antennas, Lane* left)
+    private void FindForCluster(int k, int n, Image image, Lane* x, int antennas, Lane* passed)
     {
         (double length, double width) = _scenario.Area;
         Lane y = All(_scenario.WaveguideY(n));
@@ -132,8 +140,8 @@ internal sealed unsafe class SpanShadows
 
         Lane middleX = All((x[0][Middle] + x[antennas - 1][Middle]) / 2);
         RayLane middle = new(All(end.X[Middle]) - middleX, All(end.Y[Middle]) - y, z, All(end.Z[Middle]));
-        new Span<Lane>(left, antennas).Fill(Lane.One);
-        Lane leftByFar = Lane.One;
+        new Span<Lane>(passed, antennas).Fill(Lane.One);
+        Lane passedByFar = Lane.One;
         for (int i = Math.Min(0, image.X); i <= Math.Max(0, image.X); i++)
         {
             for (int j = Math.Min(0, image.Y); j <= Math.Max(0, image.Y); j++)
@@ -142,13 +150,13 @@ internal sealed unsafe class SpanShadows
                 {
                     Lane toX = Image.Mirrored(_middlePlaces.Pointer[pack].Re, i, length) - middleX;
                     Lane toY = Image.Mirrored(_middlePlaces.Pointer[pack].Im, j, width) - y;
-                    ulong near = TakeFar(middle, toX, toY, _sizes.Pointer + pack, ref leftByFar);
+                    ulong near = TakeFar(middle, toX, toY, _sizes.Pointer + pack, ref passedByFar);
                     for (; near != 0; near &= near - 1)
                     {
                         int screen = pack * Width + BitOperations.TrailingZeroCount(near);
                         Lane screenX = Image.Mirrored(_places.Pointer[screen].Re, i, length);
                         Lane screenY = Image.Mirrored(_places.Pointer[screen].Im, j, width);
-                        TakeNear(screen, screenX, screenY - y, end.X, end.Y - y, end.Z, x, antennas, left);
+                        TakeNear(screen, screenX, screenY - y, end.X, end.Y - y, end.Z, x, antennas, passed);
                     }
                 }
             }
@@ -157,12 +165,12 @@ internal sealed unsafe class SpanShadows
         double product = 1;
         for (int lane = 0; lane < Width; lane++)
         {
-            product *= ((double*)&leftByFar)[lane];
+            product *= ((double*)&passedByFar)[lane];
         }
 
         for (int l = 0; l < antennas; l++)
         {
-            left[l] *= product;
+            passed[l] *= product;
         }
     }
 
@@ -170,7 +178,7 @@ internal sealed unsafe class SpanShadows
     /// Takes in those of eight screens that are far from a ray, and returns a bit for each of the others.
     /// </summary>
     [MethodImpl(Hot)]
-    private ulong TakeFar(in RayLane ray, Lane toX, Lane toY, ComplexLane* sizes, ref Lane left)
+    private ulong TakeFar(in RayLane ray, Lane toX, Lane toY, ComplexLane* sizes, ref Lane passed)
     {
         ray.Locate(toX, toY, out Lane distance, out Lane offset);
         Lane passing = ray.HeightAt(Min(Max(distance, Lane.Zero), ray.Span));
@@ -180,7 +188,11 @@ internal sealed unsafe class SpanShadows
             & Above(ray.Span + margin, distance)
             & Above(Fma(sizes->Re, All(0.5), margin), Vector512.Abs(offset))
             & Above(sizes->Im + margin, Vector512.Abs(passing - _edge.FloorNear(passing)));
-        left *= Pick(isNear, Lane.One, _edge.Left(ray, distance, offset, sizes->Re, sizes->Im, All(_cyclesPerMetre)));
+        passed *= Pick(
+            isNear,
+            Lane.One,
+            _edge.Transmission(ray, distance, offset, sizes->Re, sizes->Im, All(_cyclesPerMetre))
+        );
         return isNear.ExtractMostSignificantBits();
     }
 
@@ -195,7 +207,7 @@ internal sealed unsafe class SpanShadows
         Lane endZ,
         Lane* x,
         int antennas,
-        Lane* left
+        Lane* passed
     )
     {
         (double width, double height) = _screens.SizeOf(screen);
@@ -203,7 +215,7 @@ internal sealed unsafe class SpanShadows
         {
             RayLane ray = new(endX - x[l], endY, All(_scenario.Waveguides.Height), endZ);
             ray.Locate(screenX - x[l], screenY, out Lane distance, out Lane offset);
-            left[l] *= _edge.Left(ray, distance, offset, All(width), All(height), All(_cyclesPerMetre));
+            passed[l] *= _edge.Transmission(ray, distance, offset, All(width), All(height), All(_cyclesPerMetre));
         }
     }
 }

@@ -27,6 +27,7 @@ internal sealed unsafe class ChannelKernel
     /// <param name="effects">The effects to apply, if not all of the scenario's.</param>
     public ChannelKernel(Scenario scenario, double scale, EffectKind[]? effects = null)
     {
+        ScenarioRules.RequireKnownY(scenario, "a channel");
         Waveguides guides = scenario.Waveguides;
         (Users, Waveguides, Antennas) = (scenario.Users.Count, guides.Count, guides.Antennas);
         UserHeight = scenario.Users.Height;

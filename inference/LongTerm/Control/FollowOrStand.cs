@@ -35,6 +35,13 @@ internal sealed class FollowOrStand
 
     public static Controller Create(Scenario scenario, ControllerOptions options)
     {
+        // The trials start on course, which motors that could not cross half the room in one would never reach.
+        Motion motion = scenario.Motion!;
+        if (motion.MotorSpeed * Periods * motion.Period < scenario.Area.Length / 2)
+        {
+            return new StaticController(scenario, options);
+        }
+
         FollowOrStand trial = new(scenario, options);
         ControllerOptions light = options with { Effort = Bounds.ShareOfEffort(options.Effort, QuickShareOfEffort) };
         if (trial.LeadOver(new StaticController(scenario, light).Start) > ClearLead)

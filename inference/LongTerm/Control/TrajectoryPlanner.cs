@@ -57,7 +57,8 @@ internal sealed class TrajectoryPlanner(Scenario scenario, Motion motion, Placer
                 perBit * (arrived.IdealSumRate(assignment) - onTheWay.Average(then => then.IdealSumRate(assignment)))
             ),
         ];
-        double[][] ends = placer.Propose([
+        TwoWayPlacer twoWay = new(present, placer);
+        double[][] ends = twoWay.Propose([
             .. assignments.Select(assignment => new PlacerQuery(present, last, assignment, reach)),
         ]);
         int winner = placer.PickBest(ends, losses, last, ref rng);
@@ -77,7 +78,7 @@ internal sealed class TrajectoryPlanner(Scenario scenario, Motion motion, Placer
             return new(present, then.Users, chosen, [.. Reach(groups, then.Seconds).Select(Pinned)]);
         }
 
-        double[][] layouts = placer.Propose([.. ahead.Select(At)]);
+        double[][] layouts = twoWay.Propose([.. ahead.Select(At)]);
         return new([
             .. ahead.Zip(layouts, (then, layout) =>
                 new Waypoint(then.Seconds, new(groups.Length, scenario.Waveguides.Antennas, layout))

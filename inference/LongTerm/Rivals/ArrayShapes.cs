@@ -14,8 +14,8 @@ internal sealed class ArrayShapes(Scenario room) : IShapes
     public double[][] ShapesAt(Position middle)
     {
         (double x, double y) = (
-            Ceiling.ShareOf(middle.X, room.Area.Length),
-            Ceiling.ShareOf(middle.Y, room.Area.Width)
+            MountingRange.ShareOf(middle.X, room.Area.Length),
+            MountingRange.ShareOf(middle.Y, room.Area.Width)
         );
         return
         [
@@ -27,8 +27,8 @@ internal sealed class ArrayShapes(Scenario room) : IShapes
     public Installation Install(ReadOnlySpan<double> shape)
     {
         Position middle = new(
-            Ceiling.MetresOf(shape[0], room.Area.Length),
-            Ceiling.MetresOf(shape[1], room.Area.Width)
+            MountingRange.MetresOf(shape[0], room.Area.Length),
+            MountingRange.MetresOf(shape[1], room.Area.Width)
         );
         (double sin, double cos) = double.SinCosPi(shape[2]);
         int count = room.Waveguides.Count;

@@ -13,14 +13,18 @@ internal sealed class HeadShapes(Scenario room, Position[] users) : IShapes
     public double[] ShapeOf(Position[] heads) =>
         [
             .. heads.SelectMany(head =>
-                new[] { Ceiling.ShareOf(head.X, room.Area.Length), Ceiling.ShareOf(head.Y, room.Area.Width) }
+                new[]
+                {
+                    MountingRange.ShareOf(head.X, room.Area.Length),
+                    MountingRange.ShareOf(head.Y, room.Area.Width),
+                }
             ),
         ];
 
     public Installation Install(ReadOnlySpan<double> shape)
     {
         Position Head(double[] own) =>
-            new(Ceiling.MetresOf(own[0], room.Area.Length), Ceiling.MetresOf(own[1], room.Area.Width));
+            new(MountingRange.MetresOf(own[0], room.Area.Length), MountingRange.MetresOf(own[1], room.Area.Width));
         return Installation.OfElements(room, [.. shape.ToArray().Chunk(2).Select(Head)]);
     }
 }

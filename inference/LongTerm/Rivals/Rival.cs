@@ -35,16 +35,23 @@ internal sealed record Rival(string Name, string Title)
     /// <summary>Why a room has no such rival, or null if it has.</summary>
     public string? Objection(Scenario room)
     {
-        bool Fits() =>
-            LinkSize.IsWithinLimits(room with { Waveguides = room.Waveguides with { Count = ChainsIn(room) } });
-        return !room.HasLink
-                ? "is placed for a link, so it needs pilots, motion, and users who walk, sit or are a trace; "
-                    + "for a known channel, mimo is an array at the centre"
-            : this == StatedHeads && room.RadioHeads is [] ? "needs the scenario's radioHeads"
-            : this == DigitalArray && room.Waveguides.Antennas == 1
-                ? "is the array itself, where a waveguide has one antenna"
-            : this == DigitalArray && ChainsIn(room) > MostDigital ? $"would have more than {MostDigital} radio chains"
-            : Fits() ? null
-            : "would be over the limit of a link's size";
+        if (!room.HasLink)
+        {
+            return "is placed for a link, so it needs pilots, motion, and users who walk, sit or are a trace; "
+                + "for a known channel, mimo is an array at the centre";
+        }
+
+        if (this == StatedHeads && room.RadioHeads is [])
+        {
+            return "needs the scenario's radioHeads";
+        }
+
+        if (this == DigitalArray && (room.Waveguides.Antennas == 1 || ChainsIn(room) > MostDigital))
+        {
+            return $"needs two antennas or more on a waveguide, and at most {MostDigital} in all";
+        }
+
+        Scenario sized = room with { Waveguides = room.Waveguides with { Count = ChainsIn(room) } };
+        return LinkSize.IsWithinLimits(sized) ? null : "would be over the limit of a link's size";
     }
 }

@@ -70,6 +70,8 @@ internal sealed class GroupShapes(Scenario scenario) : IShapes
     private void LayWaveguide(Span<double> x, double[] own)
     {
         double Of(Coordinate coordinate) => Math.Clamp(own[(int)coordinate], 0, 1);
+
+        // One group is mostly best, so it has most of the range, and four have the least.
         int wanted = !scenario.HasScreens
             ? 1
             : Of(Coordinate.Split) switch

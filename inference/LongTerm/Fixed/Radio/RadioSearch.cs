@@ -2,7 +2,7 @@ namespace PassML.Inference.LongTerm.Fixed.Radio;
 
 /// <summary>
 /// The layout search with pilots. The real link chooses among the best <see cref="GroupShapes"/> of a
-/// <see cref="ShapeSearch"/>, two layouts for a known channel, and the one that is installed.
+/// <see cref="ShapeSearch"/>, two layouts for a known channel, the even one, and the one that is installed.
 /// </summary>
 internal sealed class RadioSearch(Scenario scenario, SearchOptions options, Action<PlacementStep>? stepped, Watch watch)
 {
@@ -15,7 +15,7 @@ internal sealed class RadioSearch(Scenario scenario, SearchOptions options, Acti
         ShapeSearch search = new(scenario, shapes, options, watch.Between(0, 0.85)) { Ranked = _history.Add + stepped };
         try
         {
-            Layout[] finalists = [shapes.At(search.Run()), ForKnownChannel(start), BySsca()];
+            Layout[] finalists = [shapes.At(search.Run()), ForKnownChannel(start), BySsca(), Layout.Even(scenario)];
             return new(
                 Choose(search, options.Start is null ? finalists : [.. finalists, start]),
                 _history,

@@ -10,7 +10,7 @@ namespace PassML.Inference.LongTerm.Fixed.Radio;
 /// </summary>
 internal sealed class WalkSource
 {
-    /// <summary>A burst that is delivered ends a walk of this many periods, in which motors can catch up.</summary>
+    // A burst that is delivered ends a walk of at least this many periods, but of no more steps than this.
     private const int LeadInPeriods = 10;
     private const int MostLeadInSteps = 600;
 
@@ -30,8 +30,13 @@ internal sealed class WalkSource
     /// <summary>Changes each walk that is delivered, given its number.</summary>
     public Action<int, UserBatch>? Changing { get; init; }
 
-    /// <summary>Whether a walk is long enough for a few of the controller's periods.</summary>
-    public bool HasTimeToFollow => 3 * Scenario.Motion!.StepsPerPeriod <= MostLeadInSteps;
+    /// <summary>
+    /// Whether a walk is long enough to show antennas that follow. They start it on course, which is fair only if it
+    /// has a few of the controller's periods, and the time for the motors to have got there.
+    /// </summary>
+    public bool HasTimeToFollow => Math.Max(3 * Scenario.Motion!.StepsPerPeriod, StepsToCrossHalf) <= MostLeadInSteps;
+
+    private double StepsToCrossHalf => Scenario.Area.Length / 2 / (Scenario.Motion!.MotorSpeed * Scenario.Motion.Step);
 
     /// <summary>Checks a base station that a layout is to be placed or measured for.</summary>
     /// <exception cref="InputException">
@@ -163,9 +168,8 @@ internal sealed class WalkSource
     private UserBatch WalkWithLeadIn(int number, int steps)
     {
         int period = Math.Min(Scenario.Motion!.StepsPerPeriod, MostLeadInSteps);
-        int leadIn =
-            Math.Min(LeadInPeriods * period, MostLeadInSteps)
-            + new Rng(Rng.Key(_key, RandomStream.Controller), number).Below(period);
+        int shortest = (int)Math.Min(Math.Max(LeadInPeriods * period, StepsToCrossHalf), MostLeadInSteps);
+        int leadIn = shortest + new Rng(Rng.Key(_key, RandomStream.Controller), number).Below(period);
 
         UserBatch users = Walk(number, leadIn + steps, endsOnItsStep: true);
         Changing?.Invoke(number, users);

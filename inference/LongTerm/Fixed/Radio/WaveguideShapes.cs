@@ -19,12 +19,15 @@ internal sealed class WaveguideShapes(Scenario scenario, Position[] users) : ISh
         IEnumerable<double> y = rng.Chance(1.0 / 3)
             ? Enumerable.Range(0, _count).Select(scenario.WaveguideY)
             : PlainPlaces.AnyOf(users, _count, ref rng).Select(place => place.Y).Order();
-        return [.. groups, .. y.Select(metres => Ceiling.ShareOf(metres, scenario.Area.Width))];
+        return [.. groups, .. y.Select(metres => MountingRange.ShareOf(metres, scenario.Area.Width))];
     }
 
     public Installation Install(ReadOnlySpan<double> shape)
     {
-        double[] y = [.. shape[^_count..].ToArray().Select(share => Ceiling.MetresOf(share, scenario.Area.Width))];
+        double[] y =
+        [
+            .. shape[^_count..].ToArray().Select(share => MountingRange.MetresOf(share, scenario.Area.Width)),
+        ];
         return new(scenario.Waveguides with { Y = y, SearchY = false }, _groups.At(shape[..^_count]));
     }
 }

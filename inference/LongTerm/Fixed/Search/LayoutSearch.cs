@@ -59,7 +59,7 @@ public static class LayoutSearch
     {
         Bounds.Effort.Check(options.Effort, "effort");
         WalkSource.Check(scenario.Validate(), options.BaseStation);
-        ScenarioRules.RequireKnownY(scenario, "the search for x");
+
         if (scenario.Waveguides.Switched)
         {
             WarnOfShortTrace(scenario);

@@ -1,9 +1,12 @@
 namespace PassML.Inference.LongTerm.Fixed.Radio;
 
 /// <summary>A shape's coordinate, from 0 to 1 ↔ metres along one side of the ceiling.</summary>
-internal static class Ceiling
+internal static class MountingRange
 {
-    /// <summary>Nothing hangs nearer to a wall than this many metres, or than a twentieth of a small room.</summary>
+    /// <summary>
+    /// A head, a waveguide or an array's middle is no nearer to a wall than this many metres, or than a twentieth of a
+    /// small room.
+    /// </summary>
     private const double Clearance = 0.2;
 
     /// <summary>To the centimetre, which is all that an installer needs.</summary>
