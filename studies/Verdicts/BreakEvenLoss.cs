@@ -25,12 +25,12 @@ internal sealed class BreakEvenLoss
     /// <param name="room">With the stated loss.</param>
     /// <param name="pass">The antennas for that loss.</param>
     /// <param name="gainOf">The paired gain of some antennas over the rival, always on the same bursts.</param>
-    /// <param name="search">A layout for waveguides with another loss.</param>
+    /// <param name="search">The best antennas on waveguides with another loss.</param>
     public BreakEvenLoss(
         Scenario room,
         Installation pass,
         Func<Installation, RunningMean> gainOf,
-        Func<Waveguides, Layout> search
+        Func<Waveguides, Installation> search
     )
     {
         (_stated, _firstStep, _gainOf) = (room.Waveguides.LossDbPerMetre, FirstStepDb / (room.Area.Length / 2), gainOf);
@@ -43,16 +43,19 @@ internal sealed class BreakEvenLoss
             round++
         )
         {
-            Waveguides lossy = pass.Hardware with { LossDbPerMetre = Last.Loss };
-            Installation other = new(lossy, search(lossy));
+            Installation other = search(pass.Hardware with { LossDbPerMetre = Last.Loss });
             Trial trial = Try(other, Last.Loss);
-            if (trial.Gain.Mean <= trial.Gain.StandardError)
+            if (trial.Gain.Mean <= Last.Gain.Mean + trial.Gain.StandardError)
             {
                 break;
             }
 
             (Last, Interval95) = Cross(other, trial);
             _isForOtherLayout = true;
+            if (DbPerMetre is null)
+            {
+                break;
+            }
         }
     }
 
@@ -67,12 +70,12 @@ internal sealed class BreakEvenLoss
     /// <summary>The end of the verdict's sentence.</summary>
     public string Clause(RateUnit unit)
     {
-        string layout = _isForOtherLayout ? "with its antennas placed anew, " : "";
+        string layout = _isForOtherLayout ? "if placed anew, " : "";
         if (DbPerMetre is not { } loss)
         {
             return Last.Loss > 0
                 ? $"; {layout}the gain is still {unit.Signed(Last.Gain)} at a waveguide loss of {Last.Loss} dB/m"
-                : $"; with no waveguide loss at all, the gain is {unit.Signed(Last.Gain)}";
+                : $"; {layout}with no waveguide loss at all, the gain is {unit.Signed(Last.Gain)}";
         }
 
         string range =

@@ -31,7 +31,8 @@ internal sealed class LinkStudy
         _walks = new(ours.Scenario, _options.Seed, DropPurpose.Evaluation);
 
         Contender standing = Measure("pass", "PASS", new(Room.Waveguides, ours.Placement.Layout));
-        Contender? following = WithMotorsIfTheyPay(standing.Antennas);
+        Installation chosen = WithMotorsIfTheyPay(standing.Antennas);
+        Contender? following = chosen.Following is null ? null : Measure("pass", Contender.WithMotors, chosen);
         Contender pass = following ?? standing;
         Contender[] rivals =
         [
@@ -81,7 +82,7 @@ internal sealed class LinkStudy
     private Contender Measure(string name, string title, Installation antennas) =>
         new(name, title, antennas, Deliver(antennas).Result);
 
-    private Contender? WithMotorsIfTheyPay(Installation standing)
+    private Installation WithMotorsIfTheyPay(Installation standing)
     {
         ControllerOptions motors = new()
         {
@@ -91,9 +92,12 @@ internal sealed class LinkStudy
             Threads = _options.Threads,
             Cancel = _unshown.Cancel,
         };
-        return TriedMotors && FollowOrStand.FollowingBeats(standing.Layout, Room, motors)
-            ? Measure("pass", Contender.WithMotors, standing with { Following = motors with { Threads = 1 } })
-            : null;
+        return TriedMotors && FollowOrStand.FollowingBeats(standing.Layout, standing.In(Room), motors)
+            ? standing with
+            {
+                Following = motors with { Threads = 1 },
+            }
+            : standing;
     }
 
     private BreakEvenLoss FindBreakEven(Installation pass, Evaluation rival)
@@ -103,8 +107,10 @@ internal sealed class LinkStudy
             Start = pass.Layout,
             Effort = Bounds.ShareOfEffort(_options.Effort, OtherLossesShareOfEffort),
         };
-        Layout Search(Waveguides lossy) =>
-            LayoutSearch.Run(Room with { Waveguides = lossy }, light, null, _unshown).Layout;
+        Installation Search(Waveguides lossy) =>
+            WithMotorsIfTheyPay(
+                new(lossy, LayoutSearch.Run(Room with { Waveguides = lossy }, light, null, _unshown).Layout)
+            );
         return new(Room, pass, antennas => Deliver(antennas).Result.GainOver(rival), Search);
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json.Nodes;
 using PassML.Studies;
 
 namespace PassML.Tests;
@@ -36,6 +37,18 @@ public class StoredFigureTests
             string row = $"| {rooms.Key} dB/m | {Count("wins")} | {Count("ties")} | {Count("loses")} |";
             Assert.True(readme.Contains(row), row);
         });
+    }
+
+    [Theory]
+    [InlineData("hall-nr-few")]
+    [InlineData("hall-nr-crowd")]
+    public void A_worked_room_s_verdict_is_the_stored_one(string room)
+    {
+        string stored = (string)JsonNode.Parse(File.ReadAllText(Repo($"docs/results/{room}.json")))["text"];
+        Assert.Contains(
+            stored,
+            string.Join(' ', File.ReadAllLines(Repo("docs/link.md")).Select(line => line.TrimStart('>', ' ')))
+        );
     }
 
     /// <summary>A sweep's gain is a rival's over PASS, which is its first method.</summary>
