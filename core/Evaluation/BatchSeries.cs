@@ -23,6 +23,9 @@ internal sealed class BatchSeries
 
     public bool IsTooShort => _sums.Count < FewestCosines || UsableCosines(Deviations()) < FewestCosines;
 
+    /// <summary>Of the batches that are full. Series of one length are cut alike.</summary>
+    public IEnumerable<double> Means => _sums.Select(sum => sum / _batchSize);
+
     public void Add(double value)
     {
         _openSum += value;

@@ -74,11 +74,17 @@ public static class Evaluator
         DropStream drops,
         int threads,
         Watch watch = default,
-        bool keepDrops = false
+        bool keepDrops = false,
+        List<double[]>? rates = null
     )
     {
         using RatePipeline pipeline = new(scenario, threads) { Statistics = new(KeepsDrops: keepDrops) };
         pipeline.Add(precoder);
-        return pipeline.Run(drops, layouts, watch)[0].Result;
+        foreach (UserRates chunk in pipeline.Rates(drops, layouts, watch))
+        {
+            rates?.AddRange(chunk.ToPublicForm().ToArray().Chunk(chunk.Users));
+        }
+
+        return pipeline.Results[0].Result;
     }
 }

@@ -32,6 +32,9 @@ internal sealed class RunningMean(bool isSeries = false)
     /// <summary>The sign of the mean if zero is outside its interval, and otherwise 0.</summary>
     public int ClearSign => Count > 1 && Math.Abs(Mean) > Interval95 ? Math.Sign(Mean) : 0;
 
+    /// <summary>The values as the means of up to 128 equal batches, which are enough to pair it with another.</summary>
+    public IEnumerable<double> BatchMeans => _batches.Means;
+
     /// <summary>For JSON, with null for a single value.</summary>
     public JsonNode StandardErrorOrNull => Count > 1 ? StandardError : Json.Null();
 

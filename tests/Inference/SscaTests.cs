@@ -28,6 +28,38 @@ public class SscaTests
         Assert.Equal(Rate(placed.Layout), placed.History[^1].Objective, 0.3);
     }
 
+    [Fact]
+    public void An_objective_of_one_s_own_is_climbed_alike_by_its_gradient_and_by_differences()
+    {
+        // The power that the first user harvests, which the sum rate does not pursue.
+        static ChannelScores Harvested(ChannelBatch h)
+        {
+            ChannelBatch gradient = new(h.Drops, h.Users, h.Waveguides);
+            double[] powers = new double[h.Drops];
+            for (int drop = 0; drop < h.Drops; drop++)
+            {
+                for (int n = 0, i = drop * h.Users * h.Waveguides; n < h.Waveguides; n++, i++)
+                {
+                    powers[drop] += Math.Pow(h.Values[i].Magnitude, 2);
+                    gradient.Values[i] = 2 * h.Values[i];
+                }
+            }
+
+            return new(powers, gradient);
+        }
+
+        double PowerUnder(ChannelObjective objective)
+        {
+            Layout layout = Ssca.Run(FixedUsers, new() { Objective = objective, Iterations = 30 }).Layout;
+            UserBatch users = new DropSource(FixedUsers, 1, DropPurpose.Selection).Draw(1);
+            return Harvested(new ChannelModel(FixedUsers).Compute(layout, users)).Values[0];
+        }
+
+        double byGradient = PowerUnder(Harvested);
+        Assert.Equal(1, PowerUnder(h => new(Harvested(h).Values)) / byGradient, 0.01);
+        Assert.True(byGradient > 1.5 * PowerUnder(null));
+    }
+
     [Theory]
     [InlineData(null)]
     [InlineData(0.05)]

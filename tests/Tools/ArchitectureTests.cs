@@ -110,9 +110,10 @@ public class ArchitectureTests
             ["LinkLoop"],
             CallGraph.UsersOf(typeof(RunningStation), "Forecast", "ChooseUsers", "MakeBeams", "ChooseRates")
         );
-        Assert.Equal(["LinkRun", "PilotPrecoder"], CallGraph.UsersOf(typeof(LinkLoop)));
-        Assert.Equal(["LinkLoop", "LinkRun", "PilotPrecoder"], CallGraph.UsersOf(typeof(RunningStation)));
-        Assert.Equal(["LinkRun"], CallGraph.UsersOf(typeof(LinkEnvironment)));
+        Assert.Equal(["PilotPrecoder", "RunningBurst"], CallGraph.UsersOf(typeof(LinkLoop)));
+        Assert.Equal(["LinkLoop", "PilotPrecoder", "RunningBurst"], CallGraph.UsersOf(typeof(RunningStation)));
+        Assert.Equal(["RunningBurst"], CallGraph.UsersOf(typeof(LinkEnvironment)));
+        Assert.Equal(["LinkHandle"], CallGraph.UsersOf(typeof(RunningBurst), "get_LastTruth"));
 
         // Nor can the parts be wired up by hand. The link network's loss starts from the streams of a schedule.
         Assert.Equal(["LinkLearner", "RunningStation"], CallGraph.UsersOf(typeof(IScheduler)));
@@ -170,7 +171,8 @@ public class ArchitectureTests
         ];
         string[] others =
         [
-            .. "RunningStation BaseStation CellConfig Carrier Block McsTable PrecoderMethod SchemeMethod".Split(' '),
+            .. "RunningStation BaseStation CellConfig Carrier Block McsTable".Split(' '),
+            .. "PolicyDecision PrecoderMethod SchemeMethod".Split(' '),
             .. "Decision BeamDecision SchemeDecision".Split(' '),
             .. "Predictor PredictorKernel RunningForecaster ChannelForecaster ChannelForecast".Split(' '),
             .. "LostRoundFiller AntennaMotion PilotHistory PilotSeries".Split(' '),

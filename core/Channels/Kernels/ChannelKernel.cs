@@ -155,17 +155,43 @@ internal sealed unsafe class ChannelKernel
                 slope = h * Ratio(Fma(slope.Re, h.Re, slope.Im * h.Im), h.Power);
             }
 
-            Lane powerSlope = Lane.Zero;
-            foreach (EntryEffect effect in _onEntries)
-            {
-                powerSlope += effect.BackFromEntry(drops, entry, ClearPower((UserLane*)drops + k, n), &slope);
-            }
+            BackFromEntry(drops, k, n, slope, slopes);
+        }
+    }
 
-            for (int set = 0; set < _paths.Sets; set++)
-            {
-                ListPaths(drops, k, n, set, needsSlopes: true);
-                AddSlopes(_paths.Paths, slope, _paths.IsDirect ? powerSlope : Lane.Zero, slopes);
-            }
+    /// <summary>
+    /// ∂H[k,n]/∂x of each antenna of waveguide n, for positions [antenna] that each lane has of its own.
+    /// </summary>
+    /// <param name="drops">The pack.</param>
+    /// <param name="n">The waveguide.</param>
+    /// <param name="positions">Its antennas.</param>
+    /// <param name="slopes">Receives the real parts and then the imaginary ones, [user, part, antenna].</param>
+    public void Slopes(Lane* drops, int n, Lane* positions, Lane* slopes)
+    {
+        new Span<Lane>(positions, Antennas).CopyTo(_antennas.X.Span);
+        new Span<Lane>(slopes, 2 * Users * Antennas).Clear();
+        ApplyAntennaEffects(drops, n);
+        for (int k = 0; k < Users; k++)
+        {
+            BackFromEntry(drops, k, n, new(Lane.One, Lane.Zero), slopes + 2 * k * Antennas);
+            BackFromEntry(drops, k, n, new(Lane.Zero, Lane.One), slopes + (2 * k + 1) * Antennas);
+        }
+    }
+
+    /// <summary>Adds what one entry of H, with this slope, gives to each antenna's.</summary>
+    [MethodImpl(Inline)]
+    private void BackFromEntry(Lane* drops, int k, int n, ComplexLane slope, Lane* slopes)
+    {
+        Lane powerSlope = Lane.Zero;
+        foreach (EntryEffect effect in _onEntries)
+        {
+            powerSlope += effect.BackFromEntry(drops, k * Waveguides + n, ClearPower((UserLane*)drops + k, n), &slope);
+        }
+
+        for (int set = 0; set < _paths.Sets; set++)
+        {
+            ListPaths(drops, k, n, set, needsSlopes: true);
+            AddSlopes(_paths.Paths, slope, _paths.IsDirect ? powerSlope : Lane.Zero, slopes);
         }
     }
 

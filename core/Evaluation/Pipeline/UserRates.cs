@@ -13,6 +13,10 @@ internal sealed record UserRates(ReadOnlyMemory<double> Values, int Users, Prese
 
     public ReadOnlySpan<double> this[int drop] => Values.Span.Slice(drop * Users, Users);
 
+    /// <summary>Each drop in which someone is present, in the public form.</summary>
+    public IEnumerable<double[]> OfOccupiedDrops() =>
+        ToPublicForm().ToArray().Chunk(Users).Where(drop => !drop.All(double.IsNaN));
+
     /// <summary>As files and callers have them, with NaN for a user who is absent.</summary>
     public ReadOnlyMemory<double> ToPublicForm()
     {

@@ -20,6 +20,9 @@ internal sealed class ControlLoop(Scenario scenario, Controller controller)
     /// <summary>Whether the antennas jump to their first course, so that a short run shows the steady state.</summary>
     public bool StartsOnCourse { get; init; }
 
+    /// <summary>The layout, if the controller holds one throughout.</summary>
+    public Layout? Held => controller is StaticController ? controller.Start : null;
+
     public long Decisions { get; private set; }
 
     public double DecidingSeconds => _deciding.Elapsed.TotalSeconds;

@@ -43,6 +43,23 @@ internal sealed class RateSeries(Scenario scenario, MeasuredRun run, long steps)
                 + "it needs more steps"
         : null;
 
+    /// <summary>
+    /// If it is set, it receives the users' rates in each drop in which someone is present, with NaN for whoever is
+    /// not.
+    /// </summary>
+    public List<double[]>? Kept { get; set; }
+
+    /// <summary>Refuses a run with nobody in it, and warns of what its figures hide.</summary>
+    public void Review()
+    {
+        ScenarioRules.Require(Result.Drops > 0, "steps", $"nobody is present in the first {steps} steps");
+        Unserved.Warn(scenario.DropNoun);
+        if (Shortfall is { } shortfall)
+        {
+            Notices.Raise($"the run is too short to say what the room gives: {shortfall}");
+        }
+    }
+
     public IEnumerable<(string, JsonNode?)> Figures() =>
         [.. Result.FiguresAndIntervals(), ("enoughDataToSay", Shortfall is null)];
 
@@ -50,6 +67,7 @@ internal sealed class RateSeries(Scenario scenario, MeasuredRun run, long steps)
     public void TakeIn(Func<int, long> stepOf)
     {
         Unserved.Add(run.Rates);
+        Kept?.AddRange(run.Rates.OfOccupiedDrops());
         _userTotals ??= new double[run.Rates.Users];
         for (int i = 0; i < run.Rates.Values.Length; i++)
         {

@@ -21,6 +21,14 @@ internal sealed record Variant(
 
     /// <summary>With pilots: whether the station is told the true channel instead, at once and for free.</summary>
     public bool IsCeiling { get; init; }
+
+    public LinkRun CreateLinkRun(int threads)
+    {
+        (CellConfig cell, BaseStation station) = IsCeiling
+            ? (CellConfig.WithKnownChannel(Scenario), KnownChannelParts.CeilingOf(Station, Scenario))
+            : (new(Scenario), Station);
+        return new(cell, station, threads, new(IsSeries: true, KeepsDrops: true));
+    }
 }
 
 /// <summary>
@@ -109,16 +117,13 @@ internal sealed class SideBySide : IDisposable
     private Action<UserBatch> OnLink(Variant[] group, long occupied)
     {
         Scenario scenario = group[0].Scenario;
-        long stride = Math.Max(1, occupied / Burst.CountFor(scenario, group[0].Moments));
+
         int settling = group.Max(variant => variant.Station.Predicting.SettlingRounds);
-        RunSounder sounder = new(scenario, stride, Burst.RoundsFor(scenario), _innerThreads, settling);
+        RunSounder sounder = RunSounder.Of(scenario, occupied, group[0].Moments, _innerThreads, settling);
         Dictionary<Variant, LinkRun> runs = [];
         foreach (Variant variant in group)
         {
-            (CellConfig cell, BaseStation station) = variant.IsCeiling
-                ? (CellConfig.WithKnownChannel(scenario), KnownChannelParts.CeilingOf(variant.Station, scenario))
-                : (new(scenario), variant.Station);
-            runs[variant] = new(cell, station, _innerThreads, new(IsSeries: true, KeepsDrops: true));
+            runs[variant] = variant.CreateLinkRun(_innerThreads);
             _series[variant] = new(scenario, runs[variant], _steps);
         }
 

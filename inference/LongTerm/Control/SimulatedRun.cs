@@ -11,6 +11,11 @@ internal static class SimulatedRun
     /// <summary>The length of a run whose users are not a trace, unless one is stated.</summary>
     public const long UsualSteps = 3000;
 
+    /// <summary>
+    /// With pilots, a run's rates are measured on about this many moments, or on one for each step if it has fewer.
+    /// </summary>
+    public const int UsualMoments = 3000;
+
     /// <summary>Steps that the controller takes between two looks at its cancellation and its progress.</summary>
     public const int StepsAtOnce = 256;
 
@@ -47,6 +52,18 @@ internal static class SimulatedRun
         }
 
         return (long)Math.Ceiling(FewestLegs * walk.MeanLegSeconds(scenario.Area) / scenario.Motion!.Step);
+    }
+
+    /// <summary>A search sees four fifths of a trace, and a run over time cannot leave those out.</summary>
+    public static void WarnOfSearchedSteps(Scenario scenario, bool applies, string layout)
+    {
+        if (applies && scenario.Users.Distribution is TraceUsers trace)
+        {
+            Notices.Raise(
+                $"{trace.File}: {layout} is searched on the steps of this trace that are then scored, "
+                    + "which flatters it; for a fair figure, place it on one recording and run that layout on another"
+            );
+        }
     }
 
     /// <summary>How many of the first steps have someone in them.</summary>

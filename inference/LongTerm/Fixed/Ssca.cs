@@ -20,22 +20,20 @@ public static class Ssca
     )
     {
         options = (options ?? new()).Check(scenario.Validate());
-        using IGradient gradient = IGradient.For(
-            scenario,
-            options.PrecoderFor(scenario),
-            options.Gradient,
-            options.Threads
-        );
+        OwnObjective? own = options.Objective is null ? null : OwnObjective.For(scenario, options);
+        using IGradient gradient = own
+            ?? IGradient.For(scenario, options.PrecoderFor(scenario), options.Gradient, options.Threads);
         DropSource drops = new(scenario, options.Seed, DropPurpose.Search);
         FeasibleSet[] feasibleSets = FeasibleSet.All(scenario);
         List<PlacementStep> history = [];
 
         // On a grid or between keep-outs the iterate X moves freely, and the layout is the feasible one nearest to it.
         Layout layout = options.StartsFromGroups
-            ? GroupedStart.Find(scenario, options, cancel)
+            ? GroupedStart.Find(scenario, options, own, cancel)
             : options.Start?.Project(scenario) ?? Layout.Even(scenario);
         double[] x = layout.Positions.ToArray();
-        Surrogate surrogate = new(x.Length, options.TauFor(scenario));
+        Layout start = layout;
+        Surrogate surrogate = new(x.Length, options.Tau ?? options.TauFor(scenario) * (own?.ScaleAt(start) ?? 1));
         for (int t = 0; t < options.Iterations && !cancel.IsCancellationRequested; t++)
         {
             // Step 1: a mini-batch, its short-term beamformers, and the surrogate f̄ᵗ.
@@ -62,7 +60,7 @@ public static class Ssca
             progress?.Invoke(step);
         }
 
-        return new(layout, history, cancel.IsCancellationRequested);
+        return new(own?.BetterOf(start, layout) ?? layout, history, cancel.IsCancellationRequested);
     }
 
     /// <summary>ρᵗ, the weight of the newest batch. The paper's formula is above 1 for t &lt; 3.</summary>

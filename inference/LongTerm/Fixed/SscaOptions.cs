@@ -37,6 +37,9 @@ public sealed record SscaOptions
     /// </summary>
     public GradientSource? Gradient { get; init; }
 
+    /// <summary>An objective of one's own, in place of the scenario's with a precoder.</summary>
+    public ChannelObjective? Objective { get; init; }
+
     /// <summary>The first iterate; null for that of <see cref="StartFrom"/>.</summary>
     public Layout? Start { get; init; }
 
@@ -51,7 +54,7 @@ public sealed record SscaOptions
 
     /// <summary>
     /// The surrogate's curvature τ, in bit/s/Hz per m². Null is (2π·n_eff/λ)², the scale of the rate's own curvature,
-    /// or a fifth of that from groups.
+    /// or a fifth of that from groups. For an <see cref="Objective"/>, that is scaled to its unit.
     /// </summary>
     public double? Tau { get; init; }
 
@@ -82,6 +85,11 @@ public sealed record SscaOptions
             !scenario.Waveguides.Switched,
             "waveguides.switched",
             $"SSCA slides antennas, and these are fixed; use search"
+        );
+        ScenarioRules.Require(
+            Objective is null || this is { Precoder: null, Gradient: null },
+            "objective",
+            $"is a function of the channel alone, so it cannot go with a precoder or a source of gradients"
         );
         Bounds.Iterations.Check(Iterations, "iterations");
         Bounds.BatchSize.Check(BatchSize, "batch");

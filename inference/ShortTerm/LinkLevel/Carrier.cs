@@ -45,7 +45,8 @@ internal class Carrier
         return shares;
     }
 
-    private static bool HasBeam(RowShape shape, ReadOnlySpan<Complex> beams, int k)
+    /// <summary>Whether user k has a beam in the first W [waveguide, user] of these.</summary>
+    public static bool HasBeam(RowShape shape, ReadOnlySpan<Complex> beams, int k)
     {
         for (int i = k; i < shape.Entries; i += shape.Users)
         {

@@ -31,6 +31,9 @@ internal sealed class LinkEnvironment(CellConfig cell) : ILinkEnvironment
     /// <summary>The blocks of those rounds.</summary>
     public (long Sent, long Lost) Blocks { get; private set; }
 
+    /// <summary>The true H of the round that was last sounded.</summary>
+    public Complex[] Truth => _moment.Truth;
+
     /// <summary>Whether a user is present in the burst, and has a true channel to be scored on.</summary>
     public bool IsScored(int user) => _moment.Truth.Length > 0 && !_moment.History.Users[user].IsAbsent();
 

@@ -12,8 +12,10 @@ namespace PassML.Inference.ShortTerm.LinkLevel;
 internal sealed class LinkRun(CellConfig cell, BaseStation parts, int threads, Statistics statistics = default)
     : MeasuredRun(parts.NameIn(cell), cell.Link, statistics)
 {
-    private readonly Workers<Sides> _sides = new(threads, () => new(new(cell), new(cell, parts)));
-    private ILinkAdaptation[] _settled = [];
+    private readonly Workers<RunningBurst> _links = new(threads, () => new(cell, parts));
+
+    /// <summary>The link adaptation that the next bursts start from.</summary>
+    public ILinkAdaptation[] Settled { get; private set; } = [];
 
     /// <summary>The last decision of each burst that was last served.</summary>
     public LinkDecision[] Decisions { get; private set; } = [];
@@ -26,38 +28,39 @@ internal sealed class LinkRun(CellConfig cell, BaseStation parts, int threads, S
     /// <param name="served">Is told of each burst that ends, from any thread.</param>
     public void Serve(Burst[] bursts, Action<int>? served = null)
     {
-        int users = cell.Shape.Users;
-        double[] rates = new double[bursts.Length * users];
-        Presence presence = new(bursts.Length, users);
-        var blocks = new (long Sent, long Lost)[bursts.Length];
-        var adaptations = new ILinkAdaptation?[bursts.Length];
+        BurstOutcome[] outcomes = new BurstOutcome[bursts.Length];
         Decisions = new LinkDecision[bursts.Length];
-
-        _sides.For(bursts.Length, (sides, i) =>
+        _links.For(bursts.Length, (link, i) =>
         {
-            (LinkEnvironment environment, RunningStation station) = sides;
-            environment.Begin(bursts[i]);
-            station.Restart(_settled);
-            for (int round = 0; round < bursts[i].Rounds; round++)
+            link.Begin(bursts[i], Settled);
+            while (link.Round < link.Rounds)
             {
-                Decisions[i] = LinkLoop.ServeRound(environment, station);
+                link.Serve(PolicyDecision.None);
             }
 
-            station.Dispose();
-            environment.MeanRates.CopyTo(rates, i * users);
-            (blocks[i], adaptations[i]) = (environment.Blocks, station.Adaptation);
-            for (int k = 0; k < users; k++)
-            {
-                presence[i][k] = environment.IsScored(k);
-            }
-
+            (Decisions[i], outcomes[i]) = (link.Last.Decision, link.End());
             served?.Invoke(1);
         });
-
-        _settled = bursts[0].Rounds > 1 ? [.. adaptations.OfType<ILinkAdaptation>()] : _settled;
-        (long, long) allBlocks = (blocks.Sum(burst => burst.Sent), blocks.Sum(burst => burst.Lost));
-        Record(new(rates, users, presence) { Blocks = allBlocks }, beamformers: null);
+        Record(outcomes, bursts[0].Rounds);
     }
 
-    private sealed record Sides(LinkEnvironment Environment, RunningStation Station);
+    /// <summary>Takes in bursts of this many rounds that all began from <see cref="Settled"/>.</summary>
+    public void Record(BurstOutcome[] outcomes, int rounds)
+    {
+        int users = cell.Shape.Users;
+        double[] rates = new double[outcomes.Length * users];
+        Presence presence = new(outcomes.Length, users);
+        foreach ((int i, BurstOutcome outcome) in outcomes.Index())
+        {
+            outcome.Rates.CopyTo(rates, i * users);
+            outcome.IsScored.CopyTo(presence[i]);
+        }
+
+        Settled = rounds > 1 ? [.. outcomes.Select(outcome => outcome.Adaptation).OfType<ILinkAdaptation>()] : Settled;
+        (long, long) blocks = (
+            outcomes.Sum(outcome => outcome.Blocks.Sent),
+            outcomes.Sum(outcome => outcome.Blocks.Lost)
+        );
+        Record(new(rates, users, presence) { Blocks = blocks }, beamformers: null);
+    }
 }

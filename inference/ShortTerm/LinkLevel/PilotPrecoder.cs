@@ -114,7 +114,7 @@ public sealed class PilotPrecoder : IDisposable
         );
         ArgumentOutOfRangeException.ThrowIfNotEqual(arrived.Length, Rates.Length);
 
-        _station.FeedBack([.. _decision!.Blocks.Zip(arrived.ToArray(), Feedback.OfBlock)]);
+        _station.FeedBack([.. _decision!.Blocks.Zip(arrived.ToArray(), Feedback.OfBlock)], PolicyDecision.None);
         _awaitsAcknowledgements = false;
     }
 

@@ -81,6 +81,16 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
         }
     }
 
+    /// <summary>Each user's weight as the next round begins.</summary>
+    public double[] NextWeights()
+    {
+        _retries.BeginRound();
+        return _retries.Apply(_weights.Current());
+    }
+
+    /// <summary>Each user's margin, or zeros without link adaptation.</summary>
+    public double[] MarginsDb() => [.. Enumerable.Range(0, _users).Select(k => Adaptation?.MarginDb(k) ?? 0)];
+
     public Schedule ChooseUsers(InstantForecast instant)
     {
         Schedule schedule = new(instant.Rows, _users);
@@ -109,7 +119,12 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
     }
 
     /// <summary>Each user's block or, without link adaptation, none.</summary>
-    public Block[] ChooseRates(InstantForecast instant, Schedule schedule, ReadOnlySpan<Complex> beams)
+    public Block[] ChooseRates(
+        InstantForecast instant,
+        Schedule schedule,
+        ReadOnlySpan<Complex> beams,
+        PolicyDecision own
+    )
     {
         if (!cell.HasFeedback)
         {
@@ -117,7 +132,9 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
         }
 
         _retries.Spend(beams);
-        double[] sinrs = _precoder.ExpectedSinrs(instant, beams);
+        double[] sinrs = own.Beamformers is null
+            ? _precoder.ExpectedSinrs(instant, beams)
+            : instant.ExpectedSinrs(beams);
         if (sinrs.Length != instant.Rows * _users || !Array.TrueForAll(sinrs, sinr => sinr >= 0))
         {
             throw new InputException(
@@ -146,27 +163,31 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
                 );
             }
 
-            blocks[k] = shares[k] > 0 ? new(_table.AtMost(rates[k] / shares[k]), shares[k]) : default;
+            double bitsPerElement = own.RateAt(instant, cell.Shape, k) ?? rates[k] / shares[k];
+            blocks[k] = shares[k] > 0 ? new(_table.AtMost(bitsPerElement), shares[k]) : default;
         }
 
         _weights.Expect(Array.ConvertAll(blocks, block => block.RateOfBand));
         return blocks;
     }
 
-    /// <summary>With no feedback, the round counts as it was expected.</summary>
-    public void FeedBack(ReadOnlySpan<Feedback> feedback)
+    /// <summary>
+    /// With no feedback, the round counts as it was expected. Margins learn only from rates that they chose.
+    /// </summary>
+    public void FeedBack(ReadOnlySpan<Feedback> feedback, PolicyDecision own)
     {
         if (!feedback.IsEmpty)
         {
             _weights.Update(feedback);
             _retries.Update(feedback);
             _scheduler.Update(feedback);
-            Adaptation?.Update(feedback);
+            if (own.Rates is null)
+            {
+                Adaptation?.Update(feedback);
+            }
         }
     }
 
     private double[]? Margins() =>
-        Adaptation is { } rule
-            ? [.. Enumerable.Range(0, _users).Select(k => Math.Pow(10, rule.MarginDb(k) / 10))]
-            : null;
+        Adaptation is null ? null : Array.ConvertAll(MarginsDb(), marginDb => Math.Pow(10, marginDb / 10));
 }

@@ -8,14 +8,14 @@ namespace PassML.Inference.LongTerm.Fixed.Radio;
 /// Numbered walks of a scenario's users, as a <see cref="DropSource"/> has numbered drops. Each purpose has walks of
 /// its own, or its own part of a trace, so a layout is never chosen on the walks that it is reported on.
 /// </summary>
-internal sealed class WalkSource
+internal sealed record WalkSource
 {
     // A burst that is delivered ends a walk of at least this many periods, but of no more steps than this.
     private const int LeadInPeriods = 10;
     private const int MostLeadInSteps = 600;
 
     private readonly DropPurpose _purpose;
-    private readonly ulong _key;
+    private ulong _key;
     private readonly TracePart? _part;
 
     public WalkSource(Scenario scenario, long seed, DropPurpose purpose)
@@ -54,6 +54,9 @@ internal sealed class WalkSource
             LinkSize.Check(scenario);
         }
     }
+
+    /// <summary>The same for another seed. That is far quicker than dealing out a trace's parts again.</summary>
+    public WalkSource WithSeed(long seed) => this with { _key = Rng.Key(seed, _purpose, RandomStream.NumberedWalks) };
 
     /// <summary>The users at this many consecutive steps, or at fewer near the ends of a trace.</summary>
     /// <param name="number">Which walk.</param>

@@ -1,3 +1,5 @@
+using PassML.Inference.LongTerm.Fixed.Gradients;
+
 namespace PassML.Inference.LongTerm.Fixed.Search;
 
 /// <summary>
@@ -19,20 +21,21 @@ internal sealed class GroupedStart
 
     private readonly SearchSpace _space;
     private readonly Workers<LayoutComparer> _comparers;
+    private readonly OwnObjective? _own;
     private readonly CancellationToken _cancel;
     private Rng _rng;
 
-    private GroupedStart(Scenario scenario, SscaOptions options, CancellationToken cancel)
+    private GroupedStart(Scenario scenario, SscaOptions options, OwnObjective? own, CancellationToken cancel)
     {
         _space = new(scenario, options.Seed, PoolDrops);
         _comparers = new(options.Threads, () => new(_space));
         _rng = new(Rng.Key(options.Seed, DropPurpose.Search, RandomStream.LayoutSearch), 0);
-        _cancel = cancel;
+        (_own, _cancel) = (own, cancel);
     }
 
     /// <summary>It is the even layout where no groups are better.</summary>
-    public static Layout Find(Scenario scenario, SscaOptions options, CancellationToken cancel) =>
-        new GroupedStart(scenario, options, cancel).Find(EffortPerIteration * options.Iterations);
+    public static Layout Find(Scenario scenario, SscaOptions options, OwnObjective? own, CancellationToken cancel) =>
+        new GroupedStart(scenario, options, own, cancel).Find(EffortPerIteration * options.Iterations);
 
     private Layout Find(double effort)
     {
@@ -61,14 +64,24 @@ internal sealed class GroupedStart
         return changed;
     }
 
+    private double[] Means(double[][] layouts, int firstPack, int packs)
+    {
+        if (_own is not null)
+        {
+            return _own.Means(layouts.Select(_space.ToLayout), firstPack * Simd.Width, packs * Simd.Width);
+        }
+
+        double[] means = new double[layouts.Length];
+        _comparers.For(layouts.Length, (comparer, i) => means[i] = comparer.Mean(layouts[i], firstPack, packs));
+        return means;
+    }
+
     /// <summary>Successive halving. The first is the one to beat, so it stays to the last round.</summary>
     private double[] Contest(double[][] layouts)
     {
         for (int packs = FirstPacks; !_cancel.IsCancellationRequested; packs = Math.Min(2 * packs, _space.Pool.Count))
         {
-            int firstPack = _rng.Below(_space.Pool.Count);
-            double[] means = new double[layouts.Length];
-            _comparers.For(layouts.Length, (comparer, i) => means[i] = comparer.Mean(layouts[i], firstPack, packs));
+            double[] means = Means(layouts, firstPack: _rng.Below(_space.Pool.Count), packs);
             if (layouts.Length == 2)
             {
                 return means[1] > means[0] ? layouts[1] : layouts[0];

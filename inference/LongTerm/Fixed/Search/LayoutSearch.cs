@@ -59,6 +59,11 @@ public static class LayoutSearch
     {
         Bounds.Effort.Check(options.Effort, "effort");
         WalkSource.Check(scenario.Validate(), options.BaseStation);
+        ScenarioRules.Require(
+            options.Polish.Objective is null,
+            "objective",
+            $"of one's own is for SSCA; the search knows only the scenario's"
+        );
 
         if (scenario.Waveguides.Switched)
         {

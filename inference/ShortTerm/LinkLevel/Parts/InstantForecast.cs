@@ -22,7 +22,7 @@ public sealed class InstantForecast
         double[]? variancesInGroup = null
     )
     {
-        (_shape, _weights) = (cell.Shape, weights);
+        (_shape, _weights, FirstRow) = (cell.Shape, weights, part.Start.Value / cell.Shape.Entries);
         (_channels, _variances) = (forecast.Channels[part], forecast.Variances[part]);
         (double gain, double distortion) = (cell.Link.Gain, cell.Carrier.Distortion);
         for (int i = 0; i < _channels.Length; i++)
@@ -51,6 +51,9 @@ public sealed class InstantForecast
 
     /// <summary>The ratio by which link adaptation will lower each user's SINRs, or null if there is none.</summary>
     internal double[]? Margins { get; init; }
+
+    /// <summary>Where it begins in its round, with [instant, subcarrier] counted as one index.</summary>
+    internal int FirstRow { get; }
 
     /// <summary>The subcarriers of <see cref="Channels"/>, times the instants where those go together.</summary>
     internal int Rows => _channels.Length / _shape.Entries;

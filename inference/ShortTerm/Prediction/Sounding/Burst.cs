@@ -17,6 +17,14 @@ internal sealed record Burst(int Rounds, Func<int, PilotExample> Moment)
     /// <summary>About this many rounds, or subcarriers of single rounds, are in memory at once.</summary>
     private const int RoundsAtOnce = 256;
 
+    /// <summary>
+    /// Beyond two bursts, their rounds have at most this many entries of H. With the instants, that is 60 MB.
+    /// </summary>
+    private const int EntriesAtOnce = 700_000;
+
+    /// <summary>On an NR carrier H is kept at three points of each group, and as their mean.</summary>
+    private const int NrCopies = 4;
+
     /// <summary>The first quarter of the rounds is served but not counted.</summary>
     public int SettlingRounds => Rounds - CountedRounds(Rounds);
 
@@ -29,11 +37,32 @@ internal sealed record Burst(int Rounds, Func<int, PilotExample> Moment)
     public static int CountFor(Scenario scenario, int moments) =>
         Math.Max(2, scenario.HasFeedback ? moments / MomentsPerBurst : moments);
 
+    /// <summary>The moments that cost as much as this many bursts with feedback.</summary>
+    public static int MomentsFor(int bursts) => bursts * MomentsPerBurst;
+
     /// <summary>How many bursts run side by side from one starting margin, whatever the thread count.</summary>
-    public static int AtOnce(Scenario scenario, int rounds) =>
-        Math.Max(1, RoundsAtOnce / Math.Max(rounds, scenario.AxesOf(drops: 1).Rows));
+    public static int AtOnce(Scenario scenario, int rounds)
+    {
+        int byRounds = Math.Max(1, RoundsAtOnce / Math.Max(rounds, scenario.AxesOf(drops: 1).Rows));
+        long entries = (long)rounds * RowShape.Of(scenario).Length * (scenario.Nr is null ? 1 : NrCopies);
+        return (int)Math.Min(byRounds, Math.Max(2, EntriesAtOnce / entries));
+    }
 
     public static Burst Repeating(PilotExample moment, int rounds) => new(rounds, _ => moment);
+
+    /// <summary>The same with every round forecast beforehand, which no decision can change.</summary>
+    public Burst WithForecasts(ChannelForecaster forecaster)
+    {
+        PilotExample[] moments = new PilotExample[Rounds];
+        for (int round = 0; round < Rounds; round++)
+        {
+            PilotExample moment = Moment(round);
+            moments[round] = moment.WithForecast(forecaster.Forecast(moment.History, follows: round > 0));
+        }
+
+        forecaster.Dispose();
+        return new(Rounds, round => moments[round]);
+    }
 
     /// <summary>The same true channels, for a base station that is told them in place of a forecast.</summary>
     public Burst WithKnownChannel() => new(Rounds, round =>

@@ -18,6 +18,16 @@ internal sealed class RunSounder(Scenario scenario, long stride, int rounds, int
     private long _steps;
     private long _occupied;
 
+    /// <summary>One that spreads as many bursts as these moments cost over the steps with someone present.</summary>
+    public static RunSounder Of(Scenario scenario, long occupied, int moments, int threads, int settling) =>
+        new(
+            scenario,
+            Math.Max(1, occupied / Burst.CountFor(scenario, moments)),
+            Burst.RoundsFor(scenario),
+            threads,
+            settling
+        );
+
     /// <summary>The bursts of the next steps, a few at a time, with each burst's index in those steps.</summary>
     public IEnumerable<(int[] Steps, Burst[] Bursts)> Sound(UserBatch users, IAntennaPositions antennas)
     {
