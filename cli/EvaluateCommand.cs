@@ -74,7 +74,9 @@ internal static class EvaluateCommand
             Seed = call.Seed,
         };
         bool onlyGiven = call.Has(Beamformers) && !call.Has(Method) && !call.Has(Options.Model);
-        Precoder[] precoders = onlyGiven ? [] : PrecoderOption.Load(call, call.Get(Method), scenario.Link);
+        Precoder[] precoders = onlyGiven
+            ? []
+            : PrecoderOption.Load(call, call.Get(Method), scenario.Link, call.LoadModel());
         (MovingLayouts? moving, Layout layout) = call.LoadAntennas(scenario);
         call.ReviewSeed(scenario, drops, PerDropOptions.IsRandom(moving));
         call.WarnOfNoEffect(

@@ -33,6 +33,7 @@ internal static class PlanCommand
                 .. Options.UserFormat,
                 PredictorOption.Name,
                 Options.Model,
+                Options.ColumnWidth,
                 Options.Seed,
                 Options.Threads,
             ]

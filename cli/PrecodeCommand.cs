@@ -96,7 +96,12 @@ internal static class PrecodeCommand
         };
         call.WarnOfNoEffect(true, "nothing here is random", Options.Seed);
         Link link = LinkOf(call);
-        Precoder precoder = PrecoderOption.Load(call, call.Get(Method) is { } name ? [name] : null, link)[0];
+        Precoder precoder = PrecoderOption.Load(
+            call,
+            call.Get(Method) is { } name ? [name] : null,
+            link,
+            call.LoadModel()
+        )[0];
         bool ignoresErrors = precoder == Precoder.Mrt || precoder == Precoder.Zf;
         call.WarnOfNoEffect(ignoresErrors, $"{precoder} makes the same beams for an estimate", CsiError);
         PrecodingJob job = new(channels, precoder, link) { Path = call.Get(Out), Threads = call.Threads };

@@ -7,9 +7,8 @@ internal static class PrecoderOption
         "The default is select; kdl with --model; or the one for the scenario's objective, access and direction.";
 
     /// <summary>Those that are named or, with no names, the default.</summary>
-    public static Precoder[] Load(Call call, string[]? names, Link link)
+    public static Precoder[] Load(Call call, string[]? names, Link link, KdlModel? model)
     {
-        KdlModel? model = call.LoadModel();
         Precoder usual = model is null ? Precoder.For(link) : new KdlPrecoder(model);
         Precoder[] precoders = names is null or []
             ? [usual]

@@ -16,21 +16,6 @@ internal static class PredictCommand
             "A table of pilots, perhaps with the arrays ahead, layouts and users. FILE:NAME picks its variable.",
     };
 
-    private static readonly Option<string[]?> Predictors = Options.Choices(
-        "--predictor",
-        "What forecasts the channel. The first is written, "
-            + "and the others are compared with it. The default is learned.",
-        [.. Predictor.All.Select(predictor => predictor.Name)]
-    );
-
-    private static readonly Option<string[]> Models = new("--model")
-    {
-        HelpName = "[NAME=]FILE",
-        Description =
-            "A trained network or an ONNX forecaster. "
-            + "With no name it takes the place of learned; give NAME=FILE for each one to compare.",
-    };
-
     private static readonly Option<string?> Method = Options.Choice(
         "--method",
         "With pilots: what serves the forecasts.",
@@ -55,11 +40,6 @@ internal static class PredictCommand
         "With a recording: its rows keep their phase, so forecast that too."
     );
 
-    private static readonly Option<bool> Column = Options.Flag(
-        "--column-width",
-        "With a recording: draw the figure for a paper's column."
-    );
-
     public static Verb Verb =>
         new(
             "predict",
@@ -68,13 +48,13 @@ internal static class PredictCommand
             [
                 Source,
                 Pilots,
-                Predictors,
-                Models,
+                PredictorOption.Several,
+                PredictorOption.Models,
                 Forecasts,
                 Ahead,
                 Coherent,
                 Options.Raw,
-                Column,
+                Options.ColumnWidth,
                 Method,
                 Options.Axes,
                 Options.Columns,
@@ -91,7 +71,7 @@ internal static class PredictCommand
 
     private static void Run(Call call)
     {
-        (string? Name, string Path)[] models = [.. (call.Get(Models) ?? []).Select(NameAndPath)];
+        (string? Name, string Path)[] models = PredictorOption.ModelsOf(call);
         string?[] inputs =
         [
             call.Get(Source),
@@ -138,11 +118,11 @@ internal static class PredictCommand
             Ahead = call.Get(Ahead),
             IsCoherent = call.Get(Coherent),
             Forecasts = call.Get(Forecasts),
-            IsForColumn = call.Get(Column),
+
             IsRaw = call.Get(Options.Raw),
             Threads = call.Threads,
         };
-        job = job with { Predictors = Chosen(call, models, usual: job.Predictors) };
+        job = job with { Predictors = PredictorOption.Chosen(call, models, usual: job.Predictors) };
         call.Protect(job.Outputs, null, inputs);
         return call.Stages.Run("predict", job.Run);
     }
@@ -155,7 +135,7 @@ internal static class PredictCommand
             Ahead,
             Coherent,
             Options.Raw,
-            Column,
+            Options.ColumnWidth,
             Options.Columns
         );
         call.Axes().RequireAllFor("pilots", "truth", "layouts", "layout", "users");
@@ -166,7 +146,7 @@ internal static class PredictCommand
             .Where(model => model.Name is null)
             .Select(model => model.Path)
             .FirstOrDefault(LinkModel.IsIn);
-        Predictor[] predictors = Chosen(
+        Predictor[] predictors = PredictorOption.Chosen(
             call,
             [.. models.Where(model => model.Path != link)],
             usual: [Predictor.Learned]
@@ -187,33 +167,5 @@ internal static class PredictCommand
             Threads = call.Threads,
         };
         return call.Stages.Run("predict", job.Run);
-    }
-
-    /// <summary>A file whose own name has an equals sign is taken as it is.</summary>
-    private static (string? Name, string Path) NameAndPath(string text) =>
-        !File.Exists(text) && text.Split('=', 2) is [{ Length: > 0 } name, var path] ? (name, path) : (null, text);
-
-    private static Predictor[] Chosen(Call call, (string? Name, string Path)[] models, IReadOnlyList<Predictor> usual)
-    {
-        Predictor[] chosen =
-        [
-            .. call.Get(Predictors) is [_, ..] names ? names.Distinct().Select(Predictor.Named) : usual,
-        ];
-        string[] unnamed = [.. models.Where(model => model.Name is null).Select(model => model.Path)];
-        call.Refuse(unnamed.Length > 1, "several need names, as NAME=FILE", Models);
-        call.Refuse(
-            unnamed is [_] && !chosen.Contains(Predictor.Learned),
-            $"is for the learned predictor, and {chosen[0]} has no network",
-            Models
-        );
-        return
-        [
-            .. chosen.Select(predictor =>
-                predictor == Predictor.Learned && unnamed is [var path] ? Predictor.Load(path) : predictor
-            ),
-            .. models
-                .Where(model => model.Name is not null)
-                .Select(model => Predictor.Load(model.Path).Called(model.Name!)),
-        ];
     }
 }

@@ -40,11 +40,12 @@ internal static class SimulateCommand
                 NoReport,
                 PerDropOptions.Placer,
                 Method,
-                PredictorOption.Name,
-                Options.Model,
+                PredictorOption.Several,
+                PredictorOption.Models,
                 Options.Effort,
                 Options.Axes,
                 .. Options.UserFormat,
+                Options.ColumnWidth,
                 Options.Seed,
                 Options.Threads,
             ]
@@ -54,9 +55,10 @@ internal static class SimulateCommand
     {
         Scenario scenario = call.LoadScenario();
         call.RequireAtMostOne(Controller, Options.Layout);
-        string? method = call.Get(Method);
+        (string? method, string? model) = (call.Get(Method), PredictorOption.UnnamedModel(call));
+        Predictor[] predictors = PredictorsOf(call, scenario, model);
         bool schedules = scenario.Pilots is not null || (method is not null && !Methods.Measurable.Contains(method));
-        LinkScheduler? scheduler = schedules ? PredictorOption.LoadScheduler(method, call.Get(Options.Model)) : null;
+        LinkScheduler? scheduler = schedules ? PredictorOption.LoadScheduler(method, model) : null;
         (LayoutsFile? layouts, Layout? layout) = call.LoadLayouts(scenario);
         Simulation simulation = new(scenario, call.Get(Options.OutFolder))
         {
@@ -71,11 +73,18 @@ internal static class SimulateCommand
             Layout = layout,
             Layouts = layouts,
             Precoder =
-                !schedules ? PrecoderOption.Load(call, method is null ? null : [method], scenario.Link)[0]
+                !schedules
+                    ? PrecoderOption.Load(
+                        call,
+                        method is null ? null : [method],
+                        scenario.Link,
+                        model is null ? null : KdlModel.Load(model)
+                    )[0]
                 : scheduler is null && method is not null ? Methods.Named(method)
                 : null,
             Scheduler = scheduler,
-            Predictor = scenario.Pilots is null ? PredictorOption.Stated(call) : PredictorOption.Load(call),
+            Predictor = predictors.FirstOrDefault(),
+            OtherPredictors = [.. predictors.Skip(1)],
             Steps = call.Stated(Steps),
             WithReport = !call.Get(NoReport),
             Warnings = call.Warnings,
@@ -91,6 +100,17 @@ internal static class SimulateCommand
         call.Report(InputException.Blame(call.Get(Options.Scenario), () => simulation.Run(call.Stages)));
     }
 
+    /// <summary>With pilots, a model with no name is the learned predictor's unless it is a link network.</summary>
+    private static Predictor[] PredictorsOf(Call call, Scenario scenario, string? unnamed)
+    {
+        bool isPredictor = scenario.Pilots is not null && unnamed is not null && !LinkModel.IsIn(unnamed);
+        (string? Name, string Path)[] models =
+        [
+            .. PredictorOption.ModelsOf(call).Where(model => model.Name is not null || isPredictor),
+        ];
+        return PredictorOption.Chosen(call, models, usual: scenario.Pilots is null ? [] : [Predictor.Learned]);
+    }
+
     /// <summary>The report's other runs use the placer, the effort and the seed, whatever moves the antennas.</summary>
     private static void ReviewOptions(Call call, Simulation run)
     {
@@ -99,6 +119,7 @@ internal static class SimulateCommand
             return;
         }
 
+        call.Refuse(true, "is for the report's figures", Options.ColumnWidth);
         bool isGiven = call.Has(Options.Layout);
         call.Refuse(
             isGiven || run.Controller != ControllerKind.Learned,

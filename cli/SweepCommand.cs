@@ -24,8 +24,9 @@ internal static class SweepCommand
                 Options.OutFolder,
                 Refresh,
                 PredictorOption.Name,
-                Options.Model,
+                PredictorOption.Models,
                 .. Sharding.All,
+                Options.ColumnWidth,
                 Options.Seed,
                 Options.Threads,
             ]
@@ -35,18 +36,25 @@ internal static class SweepCommand
     {
         Shard shard = call.Shard();
         string folder = call.Get(Options.OutFolder);
-        string? model = call.Get(Options.Model);
+        string? model = PredictorOption.UnnamedModel(call);
+        (string? Name, string Path)[] named = [.. PredictorOption.ModelsOf(call).Where(each => each.Name is not null)];
+        call.Refuse(
+            named.DistinctBy(each => each.Name).Count() < named.Length,
+            "has one name twice",
+            PredictorOption.Models
+        );
         call.Refuse(
             model is not null && LinkModel.IsIn(model),
-            "is a link network, and a sweep takes only a predictor here",
-            Options.Model
+            "is a link network, which needs a name: NAME=FILE, and the method simulate+NAME",
+            PredictorOption.Models
         );
         Sweep sweep = Sweep.Load(
             call.Get(File),
             new()
             {
                 Seed = call.Stated(Options.Seed),
-                Predictor = model is null ? PredictorOption.Stated(call) : PredictorOption.Load(call),
+                Predictor = model is null ? PredictorOption.Stated(call) : PredictorOption.Load(call, model),
+                Models = named.ToDictionary(each => each.Name!, each => each.Path),
             }
         );
         SweepRun run = new(sweep, folder) { Refresh = call.Get(Refresh), Threads = call.Threads };

@@ -92,7 +92,7 @@ internal sealed record Deployment(
     }
 
     /// <summary>The rates of a known channel, on given drops.</summary>
-    public Evaluation Evaluate(DropStream drops, Watch watch, bool keepDrops = false)
+    public Evaluation Evaluate(DropStream drops, Watch watch, bool keepDrops = false, List<double[]>? rates = null)
     {
         ILayouts layouts = Design.PerDrop is { } moving
             ? moving with
@@ -101,6 +101,6 @@ internal sealed record Deployment(
                 Threads = Options.Threads,
             }
             : Placement.Layout;
-        return Evaluator.Run(Scenario, layouts, Precoder, drops, Options.Threads, watch, keepDrops);
+        return Evaluator.Run(Scenario, layouts, Precoder, drops, Options.Threads, watch, keepDrops, rates);
     }
 }

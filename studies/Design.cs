@@ -71,6 +71,14 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
     /// <summary>If set, the run over time is of these plain antennas, in place of PASS.</summary>
     internal Rival? Rival { get; init; }
 
+    /// <summary>
+    /// What a sweep calls the network that makes its beams, if that is one of the sweep's named models.
+    /// </summary>
+    internal string? NetworkName { get; init; }
+
+    /// <summary>A KDL network of its own, in place of the plan's or the sweep's.</summary>
+    internal KdlModel? Model { get; init; }
+
     /// <summary>Whether its name says which precoder it has.</summary>
     internal bool StatesPrecoder => Name == Precoder?.Name || Name.Contains('+');
 
@@ -90,7 +98,7 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
     internal bool KeyHasModel => Optimises || Precoder == Kdl;
 
     /// <summary>Whether a given layout is held, or is where its optimiser starts.</summary>
-    internal bool UsesLayout => this is { Placement: not null, PerDrop: null, Controller: null };
+    internal bool UsesLayout => this is { Placement: not null, PerDrop: null, Rival: null };
 
     /// <summary>
     /// A built-in design by its name, perhaps with a precoder, a predictor or both, each after a plus: "search+kdl",
@@ -117,6 +125,13 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         return predictor is null ? design : design.With(predictor);
     }
 
+    /// <summary>Whether a design, a precoder or a predictor has this name.</summary>
+    internal static bool IsBuiltIn(string name) =>
+        Known
+            .Select(known => known.Name)
+            .Concat(Predictor.All.Select(known => known.Name))
+            .Contains(name, StringComparer.OrdinalIgnoreCase);
+
     /// <summary>Whether a KDL model precodes for it in a room, or leads its SSCA.</summary>
     internal bool RunsKdl(Scenario scenario)
     {
@@ -139,6 +154,8 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         : scenario.CsiModel.IsExact ? "known channel"
         : "estimated channel";
 
+    internal Design With(KdlModel model) => this with { Precoder = Kdl, Model = model };
+
     internal Design With(Predictor predictor) => this with { Name = $"{Name}+{predictor}", Predictor = predictor };
 
     /// <summary>The run over time of a design that has a controller.</summary>
@@ -147,7 +164,7 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
         {
             Controller = Controller!.Value,
             Options = options with { BaseStation = Station },
-            Precoder = Precoder == Kdl ? new KdlPrecoder(model) : Precoder,
+            Precoder = Precoder == Kdl ? new KdlPrecoder(Model ?? model) : Precoder,
 
             Steps = steps,
             Rival = Rival,
@@ -163,6 +180,7 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
             "methods",
             $"{Name} is a run over time, which only a sweep can compare"
         );
+        model = Model ?? model;
         Precoder precoder = Precoder == Kdl ? new KdlPrecoder(model) : Precoder ?? Methods.Strongest(scenario);
         if (
             Placement is null

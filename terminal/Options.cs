@@ -43,6 +43,9 @@ public static class Options
     /// <summary>How the table of --users, or else the scenario's trace, is written.</summary>
     public static Option[] UserFormat => [Columns, Unit, Offset, Varying];
 
+    public static Option<bool> ColumnWidth { get; } =
+        Flag("--column-width", "Draw the figures for a paper's column, legible in grey.");
+
     public static Option<bool> Conjugate { get; } =
         Flag("--conjugate", "The file holds h for which a user receives hᴴw, in place of h·w.");
 

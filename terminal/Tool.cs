@@ -1,4 +1,5 @@
 using System.CommandLine;
+using PassML.Studies;
 
 namespace PassML.Terminal;
 
@@ -86,6 +87,8 @@ public sealed class Tool(string name, string description, params Verb[] verbs)
     private int Execute(Verb verb, Call call, TextWriter errors)
     {
         using IDisposable warnings = Notices.Listen(call.Warn);
+        using IDisposable? style =
+            call.Has(Options.ColumnWidth) && call.Get(Options.ColumnWidth) ? FigureStyle.ForColumn() : null;
         try
         {
             verb.Run(call);

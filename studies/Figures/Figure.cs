@@ -8,13 +8,20 @@ namespace PassML.Studies;
 /// <summary>A drawn figure: a grid of panels, as SVG and as PNG.</summary>
 internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
 {
-    private const float PngScale = 1.5f;
+    /// <summary>A column's figure has over 300 dots an inch.</summary>
+    private static float PngScale => FigureStyle.IsForColumn ? 3 : 1.5f;
 
     /// <summary>
     /// Draws the panels, and under them one legend of every labelled series. It disposes of the panels.
     /// </summary>
     public static Figure Draw(string name, IReadOnlyList<Plot> panels, int columns, int panelWidth, int panelHeight)
     {
+        if (FigureStyle.IsForColumn)
+        {
+            (columns, panelWidth, panelHeight) = (1, ColumnFigure.Width, ColumnFigure.Height(panelWidth, panelHeight));
+            panels.ToList().ForEach(panel => ColumnFigure.Fit(panel, isAlone: panels.Count == 1));
+        }
+
         int width = columns * panelWidth;
         int rows = (panels.Count + columns - 1) / columns;
         using Legend legend = new(panels, width, top: rows * panelHeight);
@@ -66,7 +73,13 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
 
         string svg = Encoding.UTF8.GetString(stream.ToArray());
         int tagEnd = svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal));
-        string scalable = $"{svg[..tagEnd]} viewBox=\"0 0 {width} {height}\">";
+        string inches = FormattableString.Invariant(
+            $"width=\"{ColumnFigure.Inches}in\" height=\"{ColumnFigure.Inches * height / width:F2}in\""
+        );
+        string tag = FigureStyle.IsForColumn
+            ? svg[..tagEnd].Replace($"width=\"{width}\" height=\"{height}\"", inches, StringComparison.Ordinal)
+            : svg[..tagEnd];
+        string scalable = $"{tag} viewBox=\"0 0 {width} {height}\">";
         return Encoding.UTF8.GetBytes($"{scalable}<style>{EmbeddedFont.Css}</style>{svg[(tagEnd + 1)..]}");
     }
 

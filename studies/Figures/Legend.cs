@@ -8,7 +8,7 @@ internal sealed class Legend : IDisposable
 {
     // In pixels.
     private const int RowHeight = 26;
-    private const int Indent = 60;
+    private const int LineHeight = 17;
     private const int SymbolWidth = 28;
     private const int MarkerSize = 10;
     private const int TextOffset = 34;
@@ -37,8 +37,11 @@ internal sealed class Legend : IDisposable
                 (x, y) = (Indent, y + RowHeight);
             }
 
-            _keys.Add(new(item, x, y));
-            x += length;
+            List<string> lines = ColumnFigure.Lines(item.LabelText, line =>
+                x + TextOffset + _font.MeasureText(line) <= width
+            );
+            _keys.Add(new(item, x, y, lines));
+            (x, y) = (x + length, y + (lines.Count - 1) * LineHeight);
         }
 
         Bottom = _keys.Count == 0 ? top : (int)y + RowHeight - 4;
@@ -46,13 +49,18 @@ internal sealed class Legend : IDisposable
 
     public int Bottom { get; }
 
+    private static int Indent => FigureStyle.IsForColumn ? 10 : 60;
+
     public void Paint(SKCanvas canvas)
     {
         using SKPaint ink = new() { IsAntialias = true, Color = SKColors.Black };
         foreach (Key key in _keys)
         {
             PaintSymbol(canvas, key);
-            canvas.DrawText(key.Item.LabelText, key.X + TextOffset, key.Y + 5, _font, ink);
+            foreach ((int i, string line) in key.Lines.Index())
+            {
+                canvas.DrawText(line, key.X + TextOffset, key.Y + 5 + i * LineHeight, _font, ink);
+            }
         }
     }
 
@@ -63,7 +71,7 @@ internal sealed class Legend : IDisposable
     /// </summary>
     private static void PaintSymbol(SKCanvas canvas, Key key)
     {
-        (LegendItem item, float x, float y) = key;
+        (LegendItem item, float x, float y, _) = key;
         using SKPaint paint = new() { IsAntialias = true };
         bool hasLine = item.LineWidth > 0 && item.LineColor.A > 0;
         if (hasLine)
@@ -90,5 +98,5 @@ internal sealed class Legend : IDisposable
         }
     }
 
-    private sealed record Key(LegendItem Item, float X, float Y);
+    private sealed record Key(LegendItem Item, float X, float Y, List<string> Lines);
 }

@@ -22,6 +22,10 @@ internal static class Panel
         MarkerShape.FilledTriangleUp,
         MarkerShape.FilledDiamond,
         MarkerShape.FilledTriangleDown,
+        MarkerShape.OpenCircle,
+        MarkerShape.OpenSquare,
+        MarkerShape.OpenTriangleUp,
+        MarkerShape.OpenDiamond,
     ];
 
     static Panel() => EmbeddedFont.Install();
@@ -36,6 +40,9 @@ internal static class Panel
     public static Color ObstacleColour => Color.FromHex("#C9B79C");
 
     public static Color Colour(int series) => Palette[series % Palette.Length];
+
+    /// <summary>That of the first series with this colour.</summary>
+    public static MarkerShape MarkerOf(Color colour) => Markers[Math.Max(0, Array.IndexOf(Palette, colour))];
 
     public static Plot Create(string title, string xLabel, string yLabel)
     {

@@ -57,7 +57,7 @@ public sealed record PlacementJob(Scenario Scenario, PlacementMethod Method, Sea
                 ("precoder", ours.PrecoderName),
                 ("predictor", ours.PredictorName),
                 .. results is null ? [] : Figures(results[0], results[1]),
-                .. RateSummary.OnHardware(Scenario, placed.Layout),
+                .. HardwareFigures.Of(Scenario, placed.Layout),
                 ("interrupted", placed.Interrupted),
                 ("file", Path),
             ]),

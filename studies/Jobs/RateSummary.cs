@@ -19,21 +19,6 @@ internal static class RateSummary
     public static (string Key, JsonNode? Value)[] Sizes(int users, int waveguides, Evaluation result) =>
         [("users", users), ("waveguides", waveguides), ("meanUsers", result.MeanPresent)];
 
-    /// <summary>
-    /// What a job with a layout adds: the carrier's kind, and what is set with the layout besides its x.
-    /// </summary>
-    public static (string Key, JsonNode? Value)[] OnHardware(Scenario scenario, Layout? layout) =>
-        [
-            ("mbpsAreIdeal", scenario.Band is null ? null : scenario.HasIdealCarrier),
-            ("waveguideY", Json.Numbers(scenario.Waveguides.Y)),
-            (
-                "chainAdvancesNs",
-                scenario.HasIdealCarrier || layout is null
-                    ? null
-                    : Json.Numbers(ChainDelays.Of(scenario, layout.Positions).Select(seconds => 1e9 * seconds))
-            ),
-        ];
-
     /// <summary>The titles over <see cref="Cells"/>.</summary>
     public static IEnumerable<string> Titles(Link link, string gain, string mbpsUnit = "ideal Mbit/s")
     {

@@ -81,7 +81,7 @@ public sealed class Plan
             ("seed", Options.Search.Seed),
             ("effort", Options.Search.Effort),
             ("predictor", Ours.Deployment.PredictorName),
-            .. RateSummary.OnHardware(Scenario, Layout),
+            .. HardwareFigures.Of(Scenario, Layout),
             ("verdict", Study?.Verdict.ToJson()),
             (
                 "following",

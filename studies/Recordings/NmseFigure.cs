@@ -16,7 +16,8 @@ internal static class NmseFigure
 
     public static OutputFile[] Files(NmseTable table, string forecasts, bool isForColumn)
     {
-        Plot plot = Panel.Create(isForColumn ? "" : "The error against the later rows", "rows ahead", "NMSE (dB)");
+        using IDisposable? style = isForColumn ? FigureStyle.ForColumn() : null;
+        Plot plot = Panel.Create("The error against the later rows", "rows ahead", "NMSE (dB)");
         List<object?[]> data =
         [
             ["predictor", "ahead", "nmseDb", "interval95"],
@@ -41,9 +42,7 @@ internal static class NmseFigure
             [.. table.Horizons.Select(rows => $"{rows}")]
         );
 
-        // In pixels. At the 3.5 inches of a column, 380 of them make the text 9 points high.
-        (int width, int height) = isForColumn ? (380, 280) : (720, 420);
-        Figure figure = Figure.Draw("nmse", [plot], columns: 1, width, height);
+        Figure figure = Figure.Draw("nmse", [plot], columns: 1, panelWidth: 720, panelHeight: 420);
         string[] paths = Paths(forecasts);
         return
         [

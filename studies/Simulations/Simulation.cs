@@ -17,11 +17,6 @@ public sealed record Simulation(Scenario Scenario, string Folder)
 
     private const double BaselinesShareOfEffort = 0.1;
 
-    /// <summary>
-    /// With pilots, a run's rates are measured on about this many moments, or on one for each step if it has fewer.
-    /// </summary>
-    private const int RunMoments = 3000;
-
     /// <summary>What moves the antennas.</summary>
     public ControllerKind Controller { get; init; }
 
@@ -33,6 +28,11 @@ public sealed record Simulation(Scenario Scenario, string Folder)
 
     /// <summary>For a scenario with <see cref="Scenario.Pilots"/>. Null is <see cref="Predictor.Learned"/>.</summary>
     public Predictor? Predictor { get; init; }
+
+    /// <summary>
+    /// Further predictors, which are sent the same pilots under the same antennas, and compared with that one.
+    /// </summary>
+    public IReadOnlyList<Predictor> OtherPredictors { get; init; } = [];
 
     /// <summary>For a scenario with pilots: what serves the forecasts. Null is the scenario's default.</summary>
     public LinkScheduler? Scheduler { get; init; }
@@ -102,27 +102,29 @@ public sealed record Simulation(Scenario Scenario, string Folder)
     }
 
     /// <summary>The rates alone, with no files.</summary>
-    internal RateSeries Measure(Watch watch)
+    internal RateSeries Measure(Watch watch, List<double[]>? rates = null)
     {
-        Simulation run = Checked()
+        Simulation run = (Rival is null ? this : this with { Layout = null })
+            .Checked()
             .WithWaveguidesPlaced(watch with { Progress = null })
             .WithRivalPlaced(watch with { Progress = null });
         long steps = SimulatedRun.CountSteps(run.Scenario, Steps);
         ControlLoop loop = new(run.Scenario, run.CreateController(watch));
         Variant own = run.VariantWith(users => loop.Run(users, watch.Cancel));
         using SideBySide runs = run.Begin([own], steps);
+        runs[own].Kept = rates;
         foreach (UserBatch users in run.Users(steps).Pieces(SimulatedRun.StepsAtOnce).Watched(steps, watch))
         {
             runs.Add(users);
         }
 
-        Review(runs[own], steps);
+        runs[own].Review();
         return runs[own];
     }
 
     /// <summary>This run's room and base station, with given antennas.</summary>
     internal Variant VariantWith(Func<UserBatch, IAntennaPositions> antennas) =>
-        new(Scenario, antennas, Options.BaseStation, RunMoments) { Precoder = Precoder };
+        new(Scenario, antennas, Options.BaseStation, SimulatedRun.UsualMoments) { Precoder = Precoder };
 
     private Simulation WithWaveguidesPlaced(Watch watch) =>
         SearchesY ? this with { Scenario = LayoutSearch.PlaceWaveguides(Scenario, Options.ForSearch, watch) } : this;
@@ -135,23 +137,12 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         }
 
         Installation antennas = new RivalSearch(Scenario, Options.ForSearch).Place(Rival, watch);
-        WarnOfSearchedSteps(Rival != Rival.StatedHeads, "a rival's layout");
+        SimulatedRun.WarnOfSearchedSteps(Scenario, Rival != Rival.StatedHeads, "a rival's layout");
         return this with { Scenario = antennas.In(Scenario), Layout = antennas.Layout };
     }
 
     private SideBySide Begin(Variant[] variants, long steps) =>
         new(variants, steps, SimulatedRun.CountOccupied(Scenario, steps), Options.Threads);
-
-    /// <summary>Refuses a run with nobody in it, and warns of what its figures hide.</summary>
-    private void Review(RateSeries series, long steps)
-    {
-        ScenarioRules.Require(series.Result.Drops > 0, "steps", $"nobody is present in the first {steps} steps");
-        series.Unserved.Warn(Scenario.DropNoun);
-        if (series.Shortfall is { } shortfall)
-        {
-            Notices.Raise($"the run is too short to say what the room gives: {shortfall}");
-        }
-    }
 
     /// <summary>A checked copy, with its trace on the motion's steps and all its parts in one base station.</summary>
     private Simulation Checked()
@@ -174,6 +165,17 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             $"is held, so it cannot go with the {Names.Of(Controller)} controller"
         );
         ScenarioRules.Require(Layout is null || Layouts is null, "layout", $"cannot go with a layout for each step");
+        foreach (Predictor other in OtherPredictors)
+        {
+            (station with { Predictor = other }).Check(Scenario);
+        }
+
+        string? shared = OtherPredictors
+            .Prepend(station.Predicting)
+            .CountBy(each => each.Name)
+            .FirstOrDefault(name => name.Value > 1)
+            .Key;
+        ScenarioRules.Require(shared is null, "predictor", $"two are named {shared}");
         long? given = Layouts?.Count();
         ScenarioRules.Require(!(Steps > given), "steps", $"there are layouts for only {given}");
 
@@ -212,7 +214,8 @@ public sealed record Simulation(Scenario Scenario, string Folder)
         Variant own = VariantWith(_ => layouts);
         Variant? ceiling = Predicting is null ? null : own with { IsCeiling = true };
         SimulationReport? report = WithReport ? NewReport(own, controller, loop, stages) : null;
-        using SideBySide runs = Begin([own, ceiling ?? own, .. report?.Variants ?? []], steps);
+        PredictorStudy predictors = new(own, OtherPredictors);
+        using SideBySide runs = Begin([own, ceiling ?? own, .. predictors.Variants, .. report?.Variants ?? []], steps);
         RateSeries series = runs[own];
 
         LayoutBatch Advance(UserBatch users, Watch watch)
@@ -225,13 +228,10 @@ public sealed record Simulation(Scenario Scenario, string Folder)
 
         using OutputSet outputs = new();
         stages.Do("simulate", watch => outputs.Add(Tables(steps, Advance, watch)));
-        Review(series, steps);
+        series.Review();
 
         Evaluation? known = ceiling is null ? null : runs[ceiling].Result;
-        Summary summary = new SimulationSummary(this, steps, loop, series, known)
-        {
-            Held = controller is StaticController ? controller.Start : null,
-        }.ToSummary();
+        Summary summary = predictors.AddTo(new SimulationSummary(this, steps, loop, series, known).ToSummary(), runs);
         OutputFile[] pages = [];
         if (report is not null)
         {
@@ -256,7 +256,7 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             );
         }
 
-        WarnOfSearchedSteps(SearchesAhead, "the controller's layout");
+        SimulatedRun.WarnOfSearchedSteps(Scenario, SearchesAhead, "the controller's layout");
         return replay
             ?? (
                 Layout is { } own
@@ -265,30 +265,18 @@ public sealed record Simulation(Scenario Scenario, string Folder)
             );
     }
 
-    /// <summary>A search sees four fifths of a trace, and a run over time cannot leave those out.</summary>
-    private void WarnOfSearchedSteps(bool applies, string layout)
-    {
-        if (applies && Scenario.Users.Distribution is TraceUsers trace)
-        {
-            Notices.Raise(
-                $"{trace.File}: {layout} is searched on the steps of this trace that are then scored, "
-                    + "which flatters it; for a fair figure, place it on one recording and run that layout on another"
-            );
-        }
-    }
-
     private SimulationReport NewReport(Variant own, Controller controller, ControlLoop loop, Stages stages)
     {
         (Rival, Installation)[] PlaceRivals(Watch watch) =>
             Notices.Quietly(() => new RivalSearch(Scenario, Options.ForSearch).PlaceAll(watch));
         (Rival, Installation)[] rivals = Predicting is null ? [] : stages.Run("rivals", PlaceRivals);
-        WarnOfSearchedSteps(rivals is not [] && !SearchesAhead, "each rival's layout");
+        SimulatedRun.WarnOfSearchedSteps(Scenario, rivals is not [] && !SearchesAhead, "each rival's layout");
         if (controller is StaticController)
         {
             return new(this, own, standing: null, controller.Start, loop, rivals);
         }
 
-        WarnOfSearchedSteps(!SearchesAhead, "the report's fixed layout");
+        SimulatedRun.WarnOfSearchedSteps(Scenario, !SearchesAhead, "the report's fixed layout");
         ControllerOptions search = Predicting is null ? LowEffortOptions : Options;
         Layout held = stages.Run("fixed layout", watch =>
             Notices.Quietly(() => Create(ControllerKind.Static, Scenario, search, watch).Start)

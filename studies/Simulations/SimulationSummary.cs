@@ -17,47 +17,22 @@ internal sealed class SimulationSummary(
     Evaluation? ceiling
 )
 {
-    private const int Version = 1;
-
     private readonly Scenario _scenario = run.Scenario;
 
-    /// <summary>The layout, if it is the same throughout.</summary>
-    public Layout? Held { get; init; }
+    private readonly RunResults _results = new(run.Scenario, steps, loop, series, ceiling);
 
-    private double Seconds => steps * _scenario.Motion!.Step;
+    private double Seconds => _results.Seconds;
 
     private bool IsTrace => _scenario.Users.Distribution is TraceUsers;
 
     public Summary ToSummary() => new(Figures(), Describe());
 
     private JsonObject Figures() =>
-        Json.Object([
-            ("format", "passml-simulation"),
-            ("version", Version),
-            ("controller", run.ControllerName),
-            ("precoder", series.PrecoderName),
-            ("predictor", run.Predicting?.Name),
-            .. series.Figures(),
-            ("meanUsers", series.Result.MeanPresent),
-            ("userMeanRates", Json.Numbers(series.UserMeans)),
-            ("userMeanRatesMbps", Json.Numbers(UserMeansMbps())),
-            ("steps", steps),
-            ("seconds", Seconds),
-            ("metresTravelled", loop.MetresTravelled),
-            ("gatherSeconds", (loop.GatheredAt ?? 0) * _scenario.Motion!.Step),
-            ("decisions", loop.Decisions),
-            ("decisionSeconds", loop.DecidingSeconds / loop.Decisions),
-            ("longestDecisionSeconds", loop.LongestDecisionSeconds),
-            ("seed", run.Options.Seed),
-            ("passmlVersion", Product.Version),
-            ("knownChannelMeanObjective", ceiling?.MeanObjective),
-            ("knownChannelObjectiveInterval95", ceiling?.Objective.Interval95OrNull),
-            ("searchedOnScoredSteps", IsTrace && run is { Layout: null, Layouts: null } ? run.SearchesAhead : null),
-            .. RateSummary.OnHardware(_scenario, Held),
-        ]);
-
-    private IEnumerable<double>? UserMeansMbps() =>
-        _scenario.Band is { } band ? series.UserMeans?.Select(rate => rate * band.WidthMHz) : null;
+        _results.ToJson(
+            run.ControllerName,
+            run.Options,
+            run is { Layout: null, Layouts: null } ? run.SearchesAhead : null
+        );
 
     private string Describe()
     {
@@ -103,7 +78,7 @@ internal sealed class SimulationSummary(
             ? $"The users get {InMbps(series.Result.SumRate)} Mbit/s in all"
             : $"That is {InMbps(series.Result.Objective)} Mbit/s";
         string fifth = Names.Roughly(series.Result.UserRateQuantile(0.05) * width);
-        string means = UserMeansMbps() is { } each
+        string means = _results.UserMeansMbps is { } each
             ? $" The users' means are {string.Join(", ", each.Select(Names.Roughly))}."
             : "";
         string ideal = _scenario.HasIdealCarrier ? " These Mbit/s are ideal; \"nr\" gives a real carrier's." : "";

@@ -51,9 +51,23 @@ internal sealed class PointStore(string folder)
         return null;
     }
 
+    public static string RatesName(string key) => $"{key}.rates.npy";
+
+    /// <param name="key">The point.</param>
+    /// <param name="rates">[drop][user].</param>
+    public void SaveRates(string key, List<double[]> rates) =>
+        TableWriter.Write(
+            RatesPath(key),
+            new(TableKind.Rates, rates.Count, [rates[0].Length], rates.Select(drop => (ReadOnlyMemory<double>)drop))
+        );
+
+    public bool HasRates(string key) => File.Exists(RatesPath(key));
+
     public void RemoveAbandoned() => PartialFiles.RemoveAbandoned(Path.Combine(folder, "points"));
 
     private static string Checksum(string key, JsonTree result) => Hash.Of(key + result);
+
+    private string RatesPath(string key) => Path.Combine(folder, "points", RatesName(key));
 
     private string PathOf(string key) => Path.Combine(folder, "points", $"{key}.json");
 }

@@ -30,6 +30,9 @@ public sealed class Sweep
         "model",
         "spread",
         "placer",
+        "models",
+        "labels",
+        "saveRates",
     ];
 
     private readonly JsonTree _root;
@@ -45,7 +48,9 @@ public sealed class Sweep
         _options = options;
 
         Axes = [.. (root["grid"]?.Fields ?? []).Select(axis => new SweepAxis(axis.Key, axis.Value))];
-        Designs = ReadDesigns();
+        NamedModels models = root.Locate(ReadModels);
+        Designs = ReadDesigns(models);
+        SavesRates = root["saveRates"]?.Flag ?? false;
         Drops = root["drops"]?.Long ?? DropChoice.UsualDrops;
         Steps = root["steps"]?.Long;
         Effort = root["effort"]?.Number ?? new SearchOptions().Effort;
@@ -60,6 +65,7 @@ public sealed class Sweep
         root.Forbid(root["users"] is not null, "cannot go with \"users\", whose drops are all used", "drops");
 
         SweepCell[] cells = ReadCells();
+        Labels = new(root["labels"], Axes, Designs, hasLayout: root["layout"] is not null);
         UnusedSettings.Review(root, Designs, [.. cells.Select(cell => cell.Scenario).OfType<Scenario>()]);
         Points =
         [
@@ -79,6 +85,7 @@ public sealed class Sweep
                     PathOf("model"),
                     PathOf("placer"),
                     PathOf("users"),
+                    .. models.Paths,
                 ])
                 .OfType<string>()
                 .Distinct(),
@@ -107,6 +114,11 @@ public sealed class Sweep
     internal int Iterations { get; }
 
     internal KdlModel? Model { get; }
+
+    /// <summary>Whether each point's rates are saved, drop by drop.</summary>
+    internal bool SavesRates { get; }
+
+    internal SweepLabels Labels { get; }
 
     /// <summary>Reads a sweep file.</summary>
     /// <exception cref="InputException">The file cannot be read, or no point of it is possible.</exception>
@@ -137,16 +149,35 @@ public sealed class Sweep
     private string? PathOf(string key) =>
         _root[key] is { } path && !(key == "scenario" && path.IsObject) ? Path.Combine(_folder, path.Text) : null;
 
-    private Design[] ReadDesigns()
+    private NamedModels ReadModels()
+    {
+        Dictionary<string, string> paths = new(_options.Models);
+        foreach ((string name, JsonTree path) in _root["models"]?.Fields ?? [])
+        {
+            ScenarioRules.Require(
+                paths.TryAdd(name, Path.Combine(_folder, path.Text)),
+                $"models.{name}",
+                $"is named by --model too"
+            );
+        }
+
+        return new NamedModels(paths).Check();
+    }
+
+    private Design[] ReadDesigns(NamedModels models)
     {
         double spread = _root["spread"]?.Number ?? 0;
         PlacerModel? placer = PathOf("placer") is { } path ? PlacerModel.Load(path) : null;
         IReadOnlyList<JsonTree> listed =
             _options.Rivals.Count > 0 ? _root["methods"]?.Items ?? [] : _root.Need("methods").SomeItems;
+        Design[] parsed =
+        [
+            .. listed.Select(method => method.Blame(() => models.Parse(method.Text))).DistinctBy(design => design.Name),
+        ];
         Design[] designs =
         [
-            .. listed
-                .Select(method => method.Blame(() => Design.Parse(method.Text)))
+            .. parsed
+                .Concat(_root.Locate(() => models.ForUnused(parsed)))
                 .Select(design =>
                     design.PerDrop is { } moving
                         ? design with
@@ -175,6 +206,11 @@ public sealed class Sweep
     {
         Bounds.Drops.Check(Drops, "drops");
         Bounds.Drops.Check(Steps ?? 1, "steps");
+        ScenarioRules.Require(
+            !SavesRates || Math.Max(Drops, Steps ?? 1) <= Bounds.KeptDrops.High,
+            "saveRates",
+            $"is for up to {Bounds.KeptDrops.High} drops or steps"
+        );
         Bounds.Effort.Check(Effort, "effort");
         Bounds.Spread.Check(_root["spread"]?.Number ?? 0, "spread");
         Bounds.Iterations.Check(Iterations, "iterations");
@@ -290,7 +326,7 @@ public sealed class Sweep
     {
         double effort = design.UsesEffort ? Effort : 0;
         int iterations = design.Optimises ? Iterations : 0;
-        string model = design.KeyHasModel ? Model?.Checksum ?? "" : "";
+        string model = design.KeyHasModel ? (design.Model ?? Model)?.Checksum ?? "" : "";
         string code = _options.Rivals.Contains(design)
             ? $" Design {{ Name = {design.Name}, Placement = {design.Placement}, Precoder = {design.Precoder}, "
                 + $"AtEdge = {design.AtEdge} }}{Product.BuildOf(design.Placement)}{Product.BuildOf(design.Precoder)}"

@@ -9,6 +9,9 @@ public sealed record SweepOptions
     /// <summary>The predictor of those simulate methods that name none.</summary>
     public Predictor? Predictor { get; init; }
 
+    /// <summary>Files of networks by name, as under the sweep's own "models".</summary>
+    public IReadOnlyDictionary<string, string> Models { get; init; } = new Dictionary<string, string>();
+
     /// <summary>Designs of your own, to run after the file's methods.</summary>
     public IReadOnlyList<Design> Rivals { get; init; } = [];
 

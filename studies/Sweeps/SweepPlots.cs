@@ -8,9 +8,11 @@ namespace PassML.Studies;
 /// </summary>
 internal static class SweepPlots
 {
-    private const int PanelsPerFigure = 12;
     private const int MostFigures = 20;
     private const int NoAxis = -1;
+
+    /// <summary>In a column they stand one above another, and three fill a page.</summary>
+    private static int PanelsPerFigure => FigureStyle.IsForColumn ? 3 : 12;
 
     /// <summary>Every file that the figures of any sweep may have in this folder.</summary>
     public static IEnumerable<string> Paths(string folder) =>
@@ -23,7 +25,7 @@ internal static class SweepPlots
     public static IEnumerable<Figure> Draw(Sweep sweep, IReadOnlyList<SweepRow> rows)
     {
         SweepRow[] done = [.. rows.Where(row => row.IsDone)];
-        Series[] series = [.. sweep.Designs.Select(design => new Series(design, LabelOf(design, done)))];
+        (Series[] series, string shared) = sweep.Labels.Of(done);
         int along =
             sweep.Axes.Length == 0
                 ? NoAxis
@@ -37,7 +39,8 @@ internal static class SweepPlots
             return string.Join(
                 ", ",
                 others.Select(axis =>
-                    $"{axis.Item.ShownName} = {SweepAxis.Cell(axis.Item.Shown[row.Point.Cell.Indices[axis.Index]])}"
+                    $"{sweep.Labels.Of(axis.Item)} = "
+                    + $"{SweepAxis.Cell(axis.Item.Shown[row.Point.Cell.Indices[axis.Index]])}"
                 )
             );
         }
@@ -56,6 +59,7 @@ internal static class SweepPlots
                 _ => 3,
             };
             Plot[] plots = [.. panels.Select(panel => Plot(panel.Key, sweep, along, series, [.. panel]))];
+            plots[0].Title($"{Panel.Printable(shared)}\n{plots[0].Axes.Title.Label.Text}".Trim());
             yield return Figure.Draw(
                 NameOf(number),
                 plots,
@@ -77,7 +81,7 @@ internal static class SweepPlots
             is [var only]
             ? only
             : new("meanObjective", "objectiveStandardError", "objectiveInterval95", "mean objective");
-        Plot plot = Panel.Create(title, axis is null ? "method" : LabelOf(axis), figure.Label);
+        Plot plot = Panel.Create(title, axis is null ? "" : sweep.Labels.Of(axis), sweep.Labels.OfY ?? figure.Label);
         foreach ((int number, Series curve) in series.Index())
         {
             double X(SweepRow row) => axis is null ? number : Place(axis, row.Point.Cell.Indices[along]);
@@ -108,7 +112,7 @@ internal static class SweepPlots
         else if (axis is null || !IsNumeric(axis))
         {
             IEnumerable<string> names = axis?.Shown.Select(value => $"{SweepAxis.Cell(value)}")
-                ?? series.Select(curve => curve.Design.Name);
+                ?? series.Select(_ => ""); // the legend names them
             string[] labels = [.. names.Select(Panel.Printable)];
             plot.Axes.Bottom.SetTicks([.. labels.Select((_, i) => (double)i)], labels);
             plot.Axes.AutoScale();
@@ -156,33 +160,6 @@ internal static class SweepPlots
             double.IsFinite(widening) ? Math.Max(interval, widening * fromDrops) : interval
         );
     }
-
-    /// <summary>
-    /// "even (best; known channel)": a method with its precoders, unless its name says them, and what it knew.
-    /// </summary>
-    private static string LabelOf(Design design, SweepRow[] rows)
-    {
-        SweepRow[] own = Array.FindAll(rows, row => row.Point.Design == design);
-        string Listed(Func<SweepRow, string?> text) => string.Join(", ", own.Select(text).Distinct());
-
-        string?[] parts =
-        [
-            design.StatesPrecoder ? null : Listed(row => row.Precoder),
-            design.Placement is null && own is not [] ? Design.ArrayOf(own.Select(row => row.Elements!.Value)) : null,
-            Listed(row => row.Knowledge),
-        ];
-        return $"{design.Name} ({string.Join("; ", parts.OfType<string>())})";
-    }
-
-    /// <summary>Most keys carry their unit in their name; lengths do not.</summary>
-    private static string LabelOf(SweepAxis axis) =>
-        axis.Keys[0].Split('.')[^1].ToLowerInvariant() switch
-        {
-            "powerdbm" => "transmit power (dBm)",
-            "length" or "width" or "height" or "minspacing" or "positionerror" or "grid" or "spread" or "radius" =>
-                $"{axis.ShownName} (m)",
-            _ => axis.ShownName,
-        };
 
     /// <summary>A method's curve, and its name in the legend.</summary>
     public sealed record Series(Design Design, string Label);

@@ -3,6 +3,9 @@ namespace PassML.Studies;
 /// <summary>A point's stored figures, or why it failed, or neither if it has not been run.</summary>
 public sealed class SweepRow
 {
+    /// <summary>Under this key a point stores <see cref="RunningMean.BatchMeans"/> of its objective.</summary>
+    internal const string BatchesKey = "objectiveBatches";
+
     internal SweepRow(SweepPoint point, JsonTree? result, string? error)
     {
         Point = point;
@@ -62,12 +65,39 @@ public sealed class SweepRow
     /// <summary>The release that computed it.</summary>
     internal string? Version => Result?["passmlVersion"]?.Text;
 
-    /// <summary>Its objective less another point's, burst by burst, or null unless both ran on the same link.</summary>
-    internal RunningMean? GainOver(SweepRow other) =>
-        (Result?["objectives"]?.Numbers, other.Result?["objectives"]?.Numbers) is ({ } own, { } theirs)
-        && own.Length == theirs.Length
-            ? RunningMean.Of(own.Zip(theirs, (first, second) => first - second), isSeries: true)
-            : null;
+    /// <summary>
+    /// Its objective less another point's. The interval is paired if both are on the same drops or bursts, and is
+    /// otherwise that of two independent figures.
+    /// </summary>
+    internal (double Gain, double? Interval95)? GainOver(SweepRow other)
+    {
+        if (!IsDone || !other.IsDone)
+        {
+            return null;
+        }
+
+        double gain = this["meanObjective"] - other["meanObjective"];
+        bool runsOverTime = Point.Design.Controller is not null;
+        bool hasSameDrops =
+            runsOverTime == (other.Point.Design.Controller is not null) && this["drops"] == other["drops"];
+        if (hasSameDrops && (Result![BatchesKey]?.Numbers, other.Result![BatchesKey]?.Numbers) is ({ } own, { } theirs))
+        {
+            RunningMean differences = RunningMean.Of(
+                own.Zip(theirs, (first, second) => first - second),
+                isSeries: runsOverTime
+            );
+            return (gain, differences.Count > 1 ? differences.Interval95 : null);
+        }
+
+        (double? ownInterval, double? theirInterval) = (
+            Result!["objectiveInterval95"]?.Number,
+            other.Result!["objectiveInterval95"]?.Number
+        );
+        return (
+            gain,
+            ownInterval is null || theirInterval is null ? null : double.Hypot(ownInterval.Value, theirInterval.Value)
+        );
+    }
 
     /// <summary>A figure of a point that is done, by its name in results.csv, such as "meanSumRate".</summary>
     public double this[string figure] =>

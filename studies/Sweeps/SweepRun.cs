@@ -133,7 +133,8 @@ public sealed class SweepRun(Sweep sweep, string folder)
         JsonTree? stored = point.Cell.Fault is null ? _store.Load(point.Key) : null;
         string? error = point.Cell.Fault?.Message ?? stored?["error"]?.Text;
         SweepRow row = new(point, error is null ? stored : null, error);
-        return Refresh && row.IsDone && row.Version != Product.Version ? new(point, null, null) : row;
+        bool isStale = (Refresh && row.Version != Product.Version) || (sweep.SavesRates && !_store.HasRates(point.Key));
+        return row.IsDone && isStale ? new(point, null, null) : row;
     }
 
     /// <summary>
@@ -146,11 +147,17 @@ public sealed class SweepRun(Sweep sweep, string folder)
             watch.Reached(0);
             ConcurrentQueue<string> notices = [];
             (string, JsonNode?)[] figures;
+            List<double[]>? rates = sweep.SavesRates ? [] : null;
             using (Notices.Listen(notices.Enqueue))
             {
                 figures = point.Design.Controller is null
-                    ? Evaluate(point, threads, watch)
-                    : Simulate(point, threads, watch);
+                    ? Evaluate(point, threads, watch, rates)
+                    : Simulate(point, threads, watch, rates);
+            }
+
+            if (rates is not null)
+            {
+                _store.SaveRates(point.Key, rates);
             }
 
             // They qualify the figures, so they are kept with them, and every later run repeats them.
@@ -169,7 +176,7 @@ public sealed class SweepRun(Sweep sweep, string folder)
         }
     }
 
-    private (string, JsonNode?)[] Simulate(SweepPoint point, int threads, Watch watch)
+    private (string, JsonNode?)[] Simulate(SweepPoint point, int threads, Watch watch, List<double[]>? rates)
     {
         ControllerOptions options = new()
         {
@@ -178,16 +185,16 @@ public sealed class SweepRun(Sweep sweep, string folder)
             Threads = threads,
         };
         Simulation simulation = point.Design.Simulate(point.Cell.Scenario!, options, sweep.Steps, sweep.Model);
-        RateSeries series = simulation.Measure(watch);
+        RateSeries series = (simulation with { Layout = point.Cell.Layout }).Measure(watch, rates);
         return
         [
             ("precoder", series.PrecoderName),
             .. series.Figures(),
-            ("objectives", Json.Numbers(series.Result.Objectives)),
+            (SweepRow.BatchesKey, Json.Numbers(series.Result.Objective.BatchMeans)),
         ];
     }
 
-    private (string, JsonNode?)[] Evaluate(SweepPoint point, int threads, Watch watch)
+    private (string, JsonNode?)[] Evaluate(SweepPoint point, int threads, Watch watch, List<double[]>? rates)
     {
         SearchOptions options = new()
         {
@@ -207,14 +214,16 @@ public sealed class SweepRun(Sweep sweep, string folder)
             sweep.Model,
             watch.Between(0, placing)
         );
-        Evaluation rates = (deployed with { Scenario = deployed.Scenario with { Pilots = scenario.Pilots } }).Evaluate(
+        Evaluation result = (deployed with { Scenario = deployed.Scenario with { Pilots = scenario.Pilots } }).Evaluate(
             sweep.DropsOf(point),
-            watch.Between(placing, 1)
+            watch.Between(placing, 1),
+            rates: rates
         );
         return
         [
             ("precoder", deployed.Precoder.Name),
-            .. rates.FiguresAndIntervals(),
+            .. result.FiguresAndIntervals(),
+            (SweepRow.BatchesKey, Json.Numbers(result.Objective.BatchMeans)),
             ("layout", point.Design.PerDrop is null ? deployed.Placement.Layout.ToJson() : null),
         ];
     }

@@ -45,6 +45,7 @@ internal static class SweepTable
             "mbpsAreIdeal",
             "gain",
             "gainInterval95",
+            "rates",
         ];
 
         Dictionary<(SweepCell, long), SweepRow> firsts = rows.Where(row => row.Point.Design == sweep.Designs[0])
@@ -57,7 +58,7 @@ internal static class SweepTable
             );
             IEnumerable<object?> figures = Figures.Select(figure => (object?)row.Result?[figure]?.Number);
             SweepRow first = firsts.GetValueOrDefault((point.Cell, point.Seed), row);
-            RunningMean? gain = row == first ? null : row.GainOver(first);
+            (double Gain, double? Interval95)? gain = row == first ? null : row.GainOver(first);
             string? file = row.IsDone ? $"points/{point.Key}.json" : null;
             yield return
             [
@@ -78,8 +79,9 @@ internal static class SweepTable
                 .. intervals.Select(key => (object?)row.Result?[key]?.Number),
                 row.Result?["enoughDataToSay"]?.ToString(),
                 row.MbpsAreIdeal?.ToString().ToLowerInvariant(),
-                gain?.Mean,
-                gain?.Count > 1 ? gain.Interval95 : null,
+                gain?.Gain,
+                gain?.Interval95,
+                sweep.SavesRates && row.IsDone ? $"points/{PointStore.RatesName(point.Key)}" : null,
             ];
         }
     }

@@ -10,13 +10,22 @@ internal static class UnusedSettings
         root.Forbid(designs.All(design => design.PerDrop is null), "is for the per-drop methods", "spread", "placer");
 
         root.Forbid(!simulates, "is for the simulate methods", "steps");
-        root.Forbid(simulates, "cannot go with a simulate method, whose users and antennas move", "users", "layout");
+        root.Forbid(simulates, "cannot go with a simulate method, whose users move", "users");
+        root.Forbid(
+            designs.Any(design => design.Controller is ControllerKind.Aimed or ControllerKind.Ssca),
+            "is held by simulate and simulate-static, and cannot go with a controller that moves the antennas",
+            "layout"
+        );
         root.Forbid(
             designs.All(design => design.Controller is not null),
             "is not for the simulate methods, which have \"steps\"",
             "drops"
         );
-        root.Forbid(!designs.Any(design => design.UsesLayout), "is not for an array or a per-drop method", "layout");
+        root.Forbid(
+            !designs.Any(design => design.UsesLayout),
+            "is not for an array, radio heads or a per-drop method",
+            "layout"
+        );
         root.Forbid(root["layout"] is null, "needs a \"layout\" to snap", "snap");
         root.Forbid(
             !simulates && predictor is not null,
@@ -43,7 +52,7 @@ internal static class UnusedSettings
         bool Anywhere(Func<Design, Scenario, bool> holds) =>
             designs.Any(design => rooms.Any(room => holds(design, room.WithKnownChannel)));
         root.Forbid(
-            !Anywhere((design, room) => design.RunsKdl(room)),
+            !Anywhere((design, room) => design.Model is null && design.RunsKdl(room)),
             "is a KDL network, and none of these methods runs KDL; a predictor's file goes in --model",
             "model"
         );
@@ -62,8 +71,11 @@ internal static class UnusedSettings
             }
         }
 
+        bool IsHeld(Design design) => root["layout"] is not null && design is { Controller: not null, Rival: null };
         Warn(
-            designs.Any(design => design is { UsesEffort: true, Controller: not ControllerKind.Aimed }),
+            designs.Any(design =>
+                design is { UsesEffort: true, Controller: not ControllerKind.Aimed } && !IsHeld(design)
+            ),
             "effort",
             "the search and the controllers that search"
         );

@@ -121,7 +121,10 @@ public class IntervalTests : InFolder
         string[] rows = File.ReadAllLines(In("results.csv"));
         Assert.Contains(",pilots,12,3,learned,", rows[1]);
         Assert.Contains(",known channel,3,3,,", rows[2]);
-        Assert.Contains("3 elements, 3 radio chains; known channel", File.ReadAllText(In("sweep.svg")));
+        Assert.Contains(
+            "(3 elements, 3 radio chains), select precoder, known channel",
+            File.ReadAllText(In("sweep.svg"))
+        );
     }
 
     [TorchFact]

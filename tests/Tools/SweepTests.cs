@@ -86,7 +86,7 @@ public class SweepTests : InFolder
         string warnings = Sweep(Crowds, "out").Succeeded().Errors;
         Assert.Contains("the precoder of 'even' changes across the grid (best, select)", warnings);
         Assert.Contains("'mimo+best' compares like with like", warnings);
-        Assert.Contains("even (best, select; known channel)", File.ReadAllText(In("out/sweep.svg")));
+        Assert.Contains("Even layout, best or select precoder", File.ReadAllText(In("out/sweep.svg")));
         Assert.DoesNotContain(
             "warning",
             Sweep(Crowds.Replace("\"even\", \"mimo\"", "\"select\", \"mimo+select\", \"rzf\""), "out")

@@ -42,6 +42,7 @@ internal static class PipelineCommand
             TrainCommand.Resume,
             Effort,
             Drops,
+            Options.ColumnWidth,
             Options.Seed,
             Options.Threads
         );

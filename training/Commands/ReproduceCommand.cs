@@ -17,6 +17,7 @@ internal static class ReproduceCommand
             Run,
             Options.OutFolder,
             Quick,
+            Options.ColumnWidth,
             Options.Seed,
             Options.Threads
         );

@@ -139,6 +139,7 @@ internal static class TrainCommand
             Heads,
             Layers,
             General,
+            Options.ColumnWidth,
             Options.Seed,
             Options.Threads
         );

@@ -38,6 +38,7 @@ internal static class OptionTable
         "+version",
         "+name",
         "+description",
+        "+labels",
     ];
 
     /// <summary>Command lines. A leading "~" marks a mode that runs only with PASSML_SLOW_TESTS set.</summary>
@@ -190,6 +191,8 @@ internal static class OptionTable
         ["+model"] = new("\"kdl.onnx\""),
         ["+spread"] = new("0.5"),
         ["+placer"] = new("\"placer.onnx\""),
+        ["+models"] = new("{\"mine\":\"forecaster.onnx\"}"),
+        ["+saveRates"] = new("true"),
         ["sweep --model"] = new("forecaster.onnx"),
         ["--refresh"] = new("") { HeldBy = typeof(ReleasedFormatTests) },
         ["--shard"] = new("2/3"),
@@ -220,6 +223,7 @@ internal static class OptionTable
         ["--device"] = new("cuda:99") { IsAlwaysRefused = true },
         ["--libtorch"] = new("") { HeldBy = typeof(OwnLibTorchTests) },
         ["--quick"] = new("") { HeldBy = typeof(ReproductionTests) },
+        ["reproduce --column-width"] = new("") { HeldBy = typeof(PaperFigureTests) },
         ["reproduce --seed"] = new("") { HeldBy = typeof(ReproductionTests) },
         ["--checkpoint"] = new("checkpoint.json"),
         ["export --model"] = new("kdl.onnx"),

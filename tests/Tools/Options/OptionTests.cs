@@ -138,7 +138,8 @@ public class OptionTests(OptionFiles files) : IClassFixture<OptionFiles>
                 ' ',
                 NumbersIn(JsonNode.Parse(File.ReadAllText(path)))
             ),
-            ".json" or ".html" or ".svg" or ".png" when !path.Contains("nmse.png") => Path.GetFileName(path),
+            ".svg" => Path.GetFileName(path) + File.ReadAllText(path).Contains("width=\"3.5in\""),
+            ".json" or ".html" or ".png" => Path.GetFileName(path),
             ".csv" when path.EndsWith("results.csv", StringComparison.Ordinal) => "",
             _ => Hash.Of(File.ReadAllBytes(path)),
         };
