@@ -56,7 +56,7 @@ internal sealed unsafe class CallResult
         }
     }
 
-    private static byte[] Pinned(string text)
+    public static byte[] Pinned(string text)
     {
         byte[] bytes = GC.AllocateArray<byte>(Encoding.UTF8.GetByteCount(text) + 1, pinned: true);
         Encoding.UTF8.GetBytes(text, bytes);

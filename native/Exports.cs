@@ -26,22 +26,18 @@ internal static unsafe class Exports
     {
         // The warnings of the call that made the scenario must stay, so this has no outcome of its own.
         nint text = 0;
-        CallResult.Attempt(() => text = Marshal.StringToCoTaskMemUTF8(ScenarioSnapshot.Write(Room(scenario).Scenario)));
+        CallResult.Attempt(() => text = Marshal.StringToCoTaskMemUTF8(ScenarioSnapshot.Write(Room(scenario))));
         return (byte*)text;
     }
 
     /// <summary>The loader gives a forked child's engine each of its parent's scenarios.</summary>
     [UnmanagedCallersOnly(EntryPoint = "engine_scenario_inherit")]
     public static Status Inherit(byte* snapshot, long scenario) =>
-        CallResult.Of(() =>
-            Handles.Inherit(scenario, new ScenarioHandle(ScenarioSnapshot.Read(Text(snapshot, "snapshot"))))
-        );
+        CallResult.Of(() => Handles.Inherit(scenario, ScenarioSnapshot.Read(Text(snapshot, "snapshot"))));
 
     [UnmanagedCallersOnly(EntryPoint = "engine_scenario_restore")]
     public static Status RestoreScenario(byte* snapshot, long* scenario) =>
-        CallResult.Of(() =>
-            Handles.Add(scenario, () => new ScenarioHandle(ScenarioSnapshot.Read(Text(snapshot, "snapshot"))))
-        );
+        CallResult.Of(() => Handles.Add(scenario, () => ScenarioSnapshot.Read(Text(snapshot, "snapshot"))));
 
     [UnmanagedCallersOnly(EntryPoint = "engine_error")]
     public static byte* Error() => CallResult.OfThread.Error;
@@ -59,7 +55,7 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "engine_scenario_room")]
     public static Status Describe(long scenario, NativeScenario* held) =>
-        CallResult.Of(() => *Given(held, "room") = Room(scenario).Describe());
+        CallResult.Of(() => *Given(held, "room") = Handles.Get<IRoomHandle>(scenario).Room.Describe());
 
     [UnmanagedCallersOnly(EntryPoint = "engine_release")]
     public static Status Release(long handle) => CallResult.Of(() => Handles.Remove(handle));
@@ -82,6 +78,24 @@ internal static unsafe class Exports
                     ArrayView.Real(users, "users"),
                     ArrayView.Optional(layouts, "layout"),
                     ArrayView.Complex(h, "h"),
+                    new(run)
+                )
+        );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_channel_slopes")]
+    public static Status Slopes(
+        long scenario,
+        NativeArray* users,
+        NativeArray* layouts,
+        NativeArray* slopes,
+        NativeRun* run
+    ) =>
+        CallResult.Of(() =>
+            Room(scenario)
+                .Slopes(
+                    ArrayView.Real(users, "users"),
+                    ArrayView.Optional(layouts, "layout"),
+                    ArrayView.Complex(slopes, "slopes"),
                     new(run)
                 )
         );
@@ -146,6 +160,25 @@ internal static unsafe class Exports
             PlacementCalls.Once(
                 Room(scenario),
                 Text(method, "method"),
+                effort,
+                ArrayView.Real(layout, "layout"),
+                new(run)
+            )
+        );
+
+    [UnmanagedCallersOnly(EntryPoint = "engine_place_for")]
+    public static Status PlaceFor(
+        long scenario,
+        nint objective,
+        void* context,
+        double effort,
+        NativeArray* layout,
+        NativeRun* run
+    ) =>
+        CallResult.Of(() =>
+            PlacementCalls.For(
+                Room(scenario),
+                new ObjectiveCallback(objective, context).Score,
                 effort,
                 ArrayView.Real(layout, "layout"),
                 new(run)
@@ -335,9 +368,9 @@ internal static unsafe class Exports
             )
         );
 
-    private static ScenarioHandle Room(long scenario) => Handles.Get<ScenarioHandle>(scenario);
+    public static ScenarioHandle Room(long scenario) => Handles.Get<ScenarioHandle>(scenario);
 
-    private static string? Optional(byte* text) => Marshal.PtrToStringUTF8((nint)text);
+    public static string? Optional(byte* text) => Marshal.PtrToStringUTF8((nint)text);
 
     private static string Text(byte* text, string name) => Marshal.PtrToStringUTF8((nint)Given(text, name))!;
 }

@@ -38,12 +38,12 @@ internal static unsafe class Handles
             throw Unknown(handle);
         }
 
-        (value as PilotHandle)?.Dispose();
+        (value as IDisposable)?.Dispose();
     }
 
     private static InputException Unknown(long handle) =>
         new(
-            $"{handle} was released, never made, is of another kind, or is a controller or a radio from before a fork",
+            $"{handle} was released, never made, is of another kind, or is from before a fork and no scenario",
             place: "handle"
         );
 }

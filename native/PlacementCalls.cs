@@ -18,6 +18,30 @@ internal static class PlacementCalls
         placed.Layout.Positions.CopyTo(layout.Span(0, 1));
     }
 
+    /// <summary>
+    /// SSCA on a caller's objective. The effort scales its iterations, and with them the search for its start.
+    /// </summary>
+    public static void For(
+        ScenarioHandle held,
+        ChannelObjective objective,
+        double effort,
+        ArrayView layout,
+        CallOptions run
+    )
+    {
+        layout.Require(1, held.Waveguides, held.Antennas, "1, waveguide, antenna");
+        Bounds.Effort.Check(effort, "effort");
+        SscaOptions usual = new()
+        {
+            Objective = objective,
+            Seed = run.Seed,
+            Threads = run.Threads,
+        };
+        SscaOptions options = usual with { Iterations = (int)Math.Ceiling(usual.Iterations * effort) };
+        run.Watched(cancel => Ssca.Run(held.Scenario, options, null, cancel))
+            .Layout.Positions.CopyTo(layout.Span(0, 1));
+    }
+
     public static void Each(
         ScenarioHandle held,
         PerDropPlacement placement,

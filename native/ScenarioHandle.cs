@@ -1,9 +1,19 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using PassML.Core.Internals;
+
 namespace PassML.Native;
+
+/// <summary>Something that a caller holds, and whose sizes it can ask for.</summary>
+internal interface IRoomHandle
+{
+    ScenarioHandle Room { get; }
+}
 
 /// <summary>
 /// A scenario that a caller holds, and the calls that need little else. Any number of threads may share it.
 /// </summary>
-internal sealed class ScenarioHandle(Scenario scenario)
+internal sealed class ScenarioHandle(Scenario scenario) : IRoomHandle
 {
     private readonly Pool<int, ChannelModel> _models = new();
     private readonly Layout _even = Layout.Even(scenario);
@@ -14,6 +24,15 @@ internal sealed class ScenarioHandle(Scenario scenario)
     private readonly Lock _choosing = new();
 
     public Scenario Scenario => scenario;
+
+    public ScenarioHandle Room => this;
+
+    /// <summary>The same with its trace on the motion's steps, as a run over time needs it.</summary>
+    public ScenarioHandle OnSteps =>
+        Stepped?.Invoke() ?? new(TraceSource.OnSteps(scenario with { Motion = Controller.MotionOf(scenario) }));
+
+    /// <summary>Gives that for a copy from a snapshot, whose trace has lost its times.</summary>
+    public Func<ScenarioHandle>? Stepped { get; init; }
 
     public int Waveguides => scenario.Waveguides.Count;
 
@@ -81,6 +100,22 @@ internal sealed class ScenarioHandle(Scenario scenario)
                 channels.ToPublicForm();
             }
         });
+    }
+
+    public void Slopes(ArrayView users, ArrayView? layouts, ArrayView slopes, CallOptions run)
+    {
+        int perDrop = scenario.Subcarriers * Users;
+        RequireUsers(users);
+        slopes.Require(users.Drops * perDrop, Waveguides, Antennas, "drop × subcarrier × user, waveguide, antenna");
+        ChannelSlopes kernel = new(scenario, scenario.Subcarriers);
+        foreach ((long first, UserBatch batch, IAntennaPositions antennas) in Read(users, layouts, run))
+        {
+            kernel.Compute(
+                batch,
+                antennas,
+                MemoryMarshal.Cast<double, Complex>(slopes.Span(first * perDrop, batch.Drops * perDrop))
+            );
+        }
     }
 
     public void Evaluate(string? method, ArrayView users, ArrayView? layouts, ArrayView rates, CallOptions run)

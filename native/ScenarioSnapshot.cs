@@ -12,7 +12,41 @@ internal static class ScenarioSnapshot
     private const string Format = "passml-scenario-snapshot";
     private const int Version = 1;
 
-    public static string Write(Scenario scenario)
+    /// <summary>A trace keeps no times here, so it is also written on the motion's steps, where those differ.</summary>
+    public static string Write(ScenarioHandle held)
+    {
+        JsonObject snapshot = ToJson(held.Scenario);
+        try
+        {
+            bool isTimed = held.Scenario is { Motion: not null, Users.Distribution: TraceUsers };
+            Scenario onSteps = isTimed ? Notices.Quietly(() => held.OnSteps).Scenario : held.Scenario;
+            if (TraceOf(onSteps) != TraceOf(held.Scenario))
+            {
+                snapshot["onSteps"] = ToJson(onSteps);
+            }
+        }
+        catch (InputException error)
+        {
+            snapshot["onStepsError"] = error.Message;
+        }
+
+        return snapshot.ToJsonString();
+    }
+
+    /// <exception cref="InputException">The text is no snapshot.</exception>
+    public static ScenarioHandle Read(string text)
+    {
+        JsonTree root = JsonTree.Parse(text, "snapshot");
+        Func<ScenarioHandle>? stepped =
+            root["onSteps"] is { } onSteps ? () => new(FromJson(onSteps))
+            : root["onStepsError"] is { } error ? () => throw new InputException(error.Text)
+            : null;
+        return new(FromJson(root)) { Stepped = stepped };
+    }
+
+    private static UserBatch? TraceOf(Scenario scenario) => (scenario.Users.Distribution as TraceUsers)?.Drops;
+
+    private static JsonObject ToJson(Scenario scenario)
     {
         TraceUsers? trace = scenario.Users.Distribution as TraceUsers;
         Scenario keys = trace is null
@@ -29,18 +63,15 @@ internal static class ScenarioSnapshot
                 ("heights", trace.Drops.HasHeights ? Packed(trace.Drops.Heights) : null)
             );
         return Json.Object(
-                ("format", Format),
-                ("version", Version),
-                ("scenario", ScenarioKeys.Write(keys)),
-                ("trace", drops)
-            )
-            .ToJsonString();
+            ("format", Format),
+            ("version", Version),
+            ("scenario", ScenarioKeys.Write(keys)),
+            ("trace", drops)
+        );
     }
 
-    /// <exception cref="InputException">The text is no snapshot.</exception>
-    public static Scenario Read(string text)
+    private static Scenario FromJson(JsonTree root)
     {
-        JsonTree root = JsonTree.Parse(text, "snapshot");
         if (root["format"]?.Text != Format)
         {
             throw root.Error("is not from passml_scenario_save");

@@ -48,3 +48,11 @@ internal struct NativeScenario
     public double PowerDbm;
     public double NoiseDbm;
 }
+
+internal struct NativeTurn
+{
+    public long Policy;
+    public long Burst;
+    public long Round;
+    public long Rounds;
+}

@@ -361,3 +361,54 @@ int passml_forecast_raw(const passml_array *channels, int64_t subcarriers, const
                         const passml_array *variances, const passml_run *run) {
     RUN(forecast_raw, channels, subcarriers, times, ahead, coherent, predictor, model, forecasts, variances);
 }
+
+int passml_channel_slopes(passml_handle scenario, const passml_array *users, const passml_array *layouts,
+                          const passml_array *slopes, const passml_run *run) {
+    RUN(channel_slopes, scenario, users, layouts, slopes);
+}
+
+int passml_place_for(passml_handle scenario, passml_objective objective, void *context, double effort,
+                     const passml_array *layout, const passml_run *run) {
+    RUN(place_for, scenario, objective, context, effort, layout);
+}
+
+int passml_link_compare(passml_handle scenario, const passml_array *policies, const passml_array *layout,
+                        const char *controller, double effort, const char *predictor, const char *model, int64_t steps,
+                        passml_handle *link, const passml_run *run) {
+    const passml_run chosen = with_threads(run);
+    MAKE(link_compare, link, scenario, policies, layout, controller, effort, predictor, model, steps, link, &chosen);
+}
+
+int passml_link_episodes(passml_handle scenario, const passml_array *layout, const char *predictor, const char *model,
+                         int64_t rounds, passml_handle *link) {
+    MAKE(link_episodes, link, scenario, layout, predictor, model, rounds, link);
+}
+
+int passml_link_reset(passml_handle link, const passml_run *run) { RUN(link_reset, link); }
+
+int passml_link_observe(passml_handle link, passml_turn *turn, const passml_array *seen) {
+    CALL(link_observe, link, turn, seen);
+}
+
+int passml_link_decide(passml_handle link, const passml_array *served, const passml_array *w, const passml_array *rates,
+                       const passml_array *sent, double *objective) {
+    CALL(link_decide, link, served, w, rates, sent, objective);
+}
+
+int passml_link_results(passml_handle link, int64_t policy, const char **json) {
+    CALL(link_results, link, policy, json);
+}
+
+int passml_motors_create(passml_handle scenario, const passml_array *start, const char *predictor, const char *model,
+                         int64_t periods, passml_handle *motors) {
+    MAKE(motors_create, motors, scenario, start, predictor, model, periods, motors);
+}
+
+int passml_motors_reset(passml_handle motors, const passml_array *period, const passml_run *run) {
+    RUN(motors_reset, motors, period);
+}
+
+int passml_motors_step(passml_handle motors, const passml_array *targets, const passml_array *period,
+                       double *objective) {
+    CALL(motors_step, motors, targets, period, objective);
+}

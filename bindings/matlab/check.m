@@ -63,6 +63,20 @@ w = step(passml.channel(scenario, [1, 2; 15, 8], squeeze(layouts(1, :, :))), lay
 assert(size(w), [1, 3, 2]);
 assert(sum(abs(w(:)) .^ 2), 0.1, 1e-9);
 
+link = setfield(scenario, 'pilots', struct('period', 0.0025, 'delay', 0, 'powerDbm', 20, 'duration', 1e-5));
+[link.users.distribution, link.bandwidthMHz, link.subcarriers] = deal('walk', 100, 2);
+first = @(seen) struct('served', cat(3, true(4, 2), false(4, 2)));
+matched = @(h) conj(permute(h, [1, 2, 4, 3])) ./ sqrt(sum(abs(h) .^ 2, 4));
+beam = @(seen) sqrt(seen.power_watts) * matched(seen.forecasts(:, :, 1, :));
+beams = @(seen) struct('beamformers', cat(4, beam(seen), zeros(4, 2, 3)));
+policies = struct('ours', [], 'idle', @(seen) struct(), 'first', first, 'beams', beams);
+evalc('results = passml.compare(link, policies, ''Steps'', 20, ''Controller'', ''aimed'');');
+same(results.ours.burstRates, results.idle.burstRates);
+assert(size(results.first.burstRates), [20, 2]);
+assert(results.first.burstRates(:, 2), zeros(20, 1));
+assert(results.beams.meanSumRate, results.first.meanSumRate, -0.05);
+refused(@() passml.compare(link, struct('mine', @(seen) struct('served', 1)), 'Controller', 'aimed'), 'its size');
+
 turning = exp(2i * pi * (0:79)' .* reshape([0.05, -0.02, 0.08, 0.01], 1, 2, 2));
 [forecasts, variances] = passml.forecast(turning, 2, 'Coherent', true, 'Times', 0:79);
 assert(size(variances), [80, 2, 2]);

@@ -5,21 +5,41 @@ Arrays may have any numeric dtype and memory order, and one drop may leave out i
 Bad input raises ValueError, and doubtful input gives a `PassMLWarning`.
 """
 
+from typing import TYPE_CHECKING, Any
+
 from ._control import Controller
 from ._forecast import forecast
+from ._link import Seen, compare
 from ._native import PassMLWarning, engine
 from ._precoding import precode, rates
 from ._radio import Radio
 from ._drops import batches, channel, drops, evaluate, place
 from ._scenario import Scenario
 
+if TYPE_CHECKING:
+    from ._envs import AntennaEnv, LinkEnv
+else:
+
+    def __getattr__(name: str) -> Any:
+        """The environments are imported on their first use, since Gymnasium takes long to import."""
+        if name not in ("AntennaEnv", "LinkEnv"):
+            raise AttributeError(f"module 'passml' has no attribute {name!r}")
+        from . import _envs
+
+        return getattr(_envs, name)
+
+
 __all__ = [
+    "AntennaEnv",
     "Controller",
+    "LinkEnv",
     "PassMLWarning",
     "Radio",
     "Scenario",
+    "Seen",
     "batches",
     "channel",
+    "compare",
     "drops",
     "engine",
     "evaluate",

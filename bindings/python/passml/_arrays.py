@@ -44,6 +44,21 @@ def view(array: NDArray[Any]) -> Array:
     return described
 
 
+def layout_view(layout: ArrayLike | None) -> Array | None:
+    return None if layout is None else view(reals(layout, "layout", "drop, waveguide, antenna"))
+
+
+class Buffers:
+    """Arrays that the library fills again and again, with the list of views that it takes."""
+
+    def __init__(self, **arrays: NDArray[Any]) -> None:
+        self._arrays = arrays
+        self.views = (Array * len(arrays))(*(view(np.atleast_2d(array)) for array in arrays.values()))
+
+    def copies(self) -> dict[str, NDArray[Any]]:
+        return {name: array.copy() for name, array in self._arrays.items()}
+
+
 def by_user(array: NDArray[np.float64]) -> Array:
     """[drop, user, 1]."""
     return view(array[..., np.newaxis])

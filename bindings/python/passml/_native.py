@@ -49,6 +49,13 @@ class Sizes(ctypes.Structure):
     ]
 
 
+class Turn(ctypes.Structure):
+    _fields_ = [(name, c_int64) for name in ("policy", "burst", "round", "rounds")]
+
+
+Objective = ctypes.CFUNCTYPE(c_int32, c_void_p, ctypes.POINTER(Array), c_void_p, c_void_p)
+
+
 def _open() -> ctypes.CDLL:
     opened = ctypes.CDLL(os.path.join(_FOLDER, "libpassml.dylib" if sys.platform == "darwin" else "libpassml.so"))
     if opened.passml_api_version() != API_VERSION:
@@ -78,6 +85,17 @@ def _open() -> ctypes.CDLL:
         "forecast_raw": [array, c_int64, array, c_int32, c_int32, c_char_p, c_char_p, array, array, run],
         "radio_rates": [c_int64, array],
         "radio_acknowledge": [c_int64, array],
+        "channel_slopes": [c_int64, array, array, array, run],
+        "place_for": [c_int64, Objective, c_void_p, c_double, array, run],
+        "link_compare": [c_int64, array, array, c_char_p, c_double, c_char_p, c_char_p, c_int64, handle, run],
+        "link_episodes": [c_int64, array, c_char_p, c_char_p, c_int64, handle],
+        "link_reset": [c_int64, run],
+        "link_observe": [c_int64, ctypes.POINTER(Turn), array],
+        "link_decide": [c_int64, array, array, array, array, ctypes.POINTER(c_double)],
+        "link_results": [c_int64, c_int64, ctypes.POINTER(c_char_p)],
+        "motors_create": [c_int64, array, c_char_p, c_char_p, c_int64, handle],
+        "motors_reset": [c_int64, array, run],
+        "motors_step": [c_int64, array, array, ctypes.POINTER(c_double)],
     }
     for name, arguments in signatures.items():
         getattr(opened, f"passml_{name}").argtypes = arguments
@@ -116,6 +134,10 @@ def text(value: str | os.PathLike[str], name: str) -> bytes:
     if not isinstance(value, (str, os.PathLike)) or "\0" in os.fspath(value):
         raise ValueError(f"{name}: must be text, not {value!r}")
     return os.fsencode(value)
+
+
+def optional_text(value: str | os.PathLike[str] | None, name: str) -> bytes | None:
+    return None if value is None else text(value, name)
 
 
 def settings(seed: int = 1, threads: int = 0, first: int | None = None, purpose: str = "evaluation") -> Run:

@@ -46,8 +46,13 @@ class Scenario(Held):
         call(library.passml_scenario_restore, saved, self._handle)
         self._describe()
 
-    def _describe(self) -> None:
+    def _keys(self) -> dict[str, Any]:
+        """Its keys as a file has them, with the defaults filled in."""
+        import json  # here, to keep the package's import short
 
+        return dict(json.loads(self.__getstate__())["scenario"])
+
+    def _describe(self) -> None:
         sizes = Sizes()
         call(library.passml_scenario_room, self._handle, sizes)
         self._coordinates: int = sizes.coordinates

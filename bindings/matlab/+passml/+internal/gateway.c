@@ -219,6 +219,66 @@ static int forecast(mxArray **out, inputs in, const passml_run *run) {
                                                                       forecasts, variances, run);
 }
 
+/* scenario, policies, layout, controller, effort, predictor, model, steps → handle */
+static int link_compare(mxArray **out, inputs in, const passml_run *run) {
+    passml_handle made = 0;
+    int status = passml_link_compare(handle(in[0]), view(in[1], REAL), optional(in[2]), text(in[3]), number(in[4]),
+                                     text(in[5]), text(in[6]), whole(number(in[7])), &made, run);
+    *out = mxCreateDoubleScalar((double)made);
+    return status;
+}
+
+/* link → the arrays of passml_seen, and then [policy, burst, round] */
+static int link_observe(mxArray **out, inputs in, const passml_run *run) {
+    (void)run;
+    const passml_room sizes = sizes_of(in[0]);
+    const int64_t users = sizes.users, waveguides = sizes.waveguides, rows = PASSML_INSTANTS * sizes.subcarriers;
+    const int64_t shapes[PASSML_SEEN_COUNT][4] = {
+        [PASSML_SEEN_PILOTS] = {PASSML_WINDOW * sizes.subcarriers, users, waveguides, COMPLEX},
+        [PASSML_SEEN_FORECASTS] = {rows, users, waveguides, COMPLEX},
+        [PASSML_SEEN_VARIANCES] = {rows, users, waveguides, REAL},
+        [PASSML_SEEN_VARIANCES_IN_GROUP] = {1, users, waveguides, REAL},
+        [PASSML_SEEN_WEIGHTS] = {1, 1, users, REAL},
+        [PASSML_SEEN_MARGINS_DB] = {1, 1, users, REAL},
+        [PASSML_SEEN_ACKS] = {1, PASSML_INSTANTS, users, REAL},
+        [PASSML_SEEN_DELIVERED] = {1, PASSML_INSTANTS, users, REAL},
+        [PASSML_SEEN_USERS] = {1, users, 2, REAL},
+        [PASSML_SEEN_LAYOUTS] = {1 + PASSML_INSTANTS, waveguides, sizes.antennas, REAL},
+        [PASSML_SEEN_AHEAD] = {1, 1, PASSML_INSTANTS, REAL},
+    };
+    passml_array seen[PASSML_SEEN_COUNT];
+    mxArray *part;
+    *out = mxCreateCellMatrix(1, PASSML_SEEN_COUNT + 1);
+    for (int i = 0; i < PASSML_SEEN_COUNT; i++) {
+        seen[i] = *create(&part, shapes[i][0], shapes[i][1], shapes[i][2], (int)shapes[i][3]);
+        mxSetCell(*out, i, part);
+    }
+
+    passml_turn turn = {0};
+    int status = passml_link_observe(handle(in[0]), &turn, seen);
+    const double where[] = {turn.policy, turn.burst, turn.round};
+    memcpy(create(&part, 1, 1, sizeof where / sizeof *where, REAL)->data, where, sizeof where);
+    mxSetCell(*out, PASSML_SEEN_COUNT, part);
+    return status;
+}
+
+/* link, served, w, rates */
+static int link_decide(mxArray **out, inputs in, const passml_run *run) {
+    (void)out;
+    (void)run;
+    const passml_array *w = mxIsEmpty(in[2]) ? NULL : view(in[2], COMPLEX);
+    return passml_link_decide(handle(in[0]), optional(in[1]), w, optional(in[3]), NULL, NULL);
+}
+
+/* link, policy → JSON */
+static int link_results(mxArray **out, inputs in, const passml_run *run) {
+    (void)run;
+    const char *json = "";
+    int status = passml_link_results(handle(in[0]), whole(number(in[1])), &json);
+    *out = mxCreateString(json);
+    return status;
+}
+
 static const struct {
     const char *name;
     int inputs;
@@ -238,6 +298,10 @@ static const struct {
     {"block_rates", 2, block_rates},
     {"acknowledge", 2, acknowledge},
     {"forecast", 5, forecast},
+    {"link_compare", 8, link_compare},
+    {"link_observe", 1, link_observe},
+    {"link_decide", 4, link_decide},
+    {"link_results", 2, link_results},
 };
 
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {

@@ -1,0 +1,279 @@
+"""Environments to learn in, with Gymnasium's interface. Without Gymnasium they still step, but have no spaces."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+import os
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Callable
+
+import numpy as np
+
+from ._arrays import Buffers, layout_view, reals, view
+from ._link import Decision, Policy, Seen, SteppedLink
+from ._native import Run, Sizes, call, library, optional_text, settings, whole
+from ._scenario import Held, ScenarioLike, scenario_of
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+Observation = dict[str, Any]
+Info = dict[str, Any]
+
+# Gymnasium takes infinite bounds for a mistake.
+_LARGEST = float(np.finfo(np.float32).max)
+_TOP_RATE = 8 * 948 / 1024  # of 256QAM's table
+
+
+class _PlainEnv:
+    """As much of gymnasium.Env as the environments use."""
+
+    np_random: np.random.Generator
+
+    def reset(self, *, seed: int | None = None, options: Info | None = None) -> Any:
+        if seed is not None or not hasattr(self, "np_random"):
+            self.np_random = np.random.default_rng(seed)
+
+    def close(self) -> None:
+        pass
+
+
+if TYPE_CHECKING:
+    _Base = _PlainEnv
+else:
+    try:
+        from gymnasium import Env as _Base
+    except ImportError:
+        _Base = _PlainEnv
+
+
+def _spaces() -> Any:
+    try:
+        from gymnasium import spaces
+    except ImportError:
+        raise ImportError("an environment's spaces need Gymnasium: pip install gymnasium") from None
+    return spaces
+
+
+class _Episodes(_Base):
+    """What both environments share: seeds, the end of an episode, and copies for other processes."""
+
+    def __init__(self, length: int, purpose: str, arguments: Info) -> None:
+        settings(purpose=purpose)  # refuses one that there is not
+        self._length, self._purpose, self._arguments = length, purpose, arguments
+        self._left = 0
+
+    def __getstate__(self) -> Info:
+        """A copy is a fresh environment of the same kind, which needs a reset."""
+        return self._arguments
+
+    def __setstate__(self, arguments: Info) -> None:
+        type(self).__init__(self, **arguments)
+
+    def _begin(self, seed: int | None, options: Info | None) -> Run:
+        if options:
+            raise ValueError(f"options: there are none, but got {', '.join(map(str, options))}")
+        super().reset(seed=seed)
+        self._left = self._length
+        return settings(int(self.np_random.integers(1 << 62)), threads=1, purpose=self._purpose)
+
+    def _require_running(self) -> None:
+        if self._left == 0:
+            raise RuntimeError("no episode is running; call reset")
+
+
+class LinkEnv(_Episodes):
+    """A step is a pilot round, and an episode is a burst on a walk of its own, under a fixed layout.
+
+    An observation has the arrays of a `Seen`, as float32 and at unit power and noise: pilots and forecasts with a last
+    axis for the real and imaginary parts, variances, variances_in_group, weights, margins_db, acks and delivered.
+
+    An action is a decision as in `compare`, and PassML decides what it leaves out. Its beamformers may also be real,
+    with a last axis for the two parts, as `action_space` has them. They are then at unit power, and those of a
+    subcarrier that are over it are scaled down.
+
+    The rewards of an episode add up to its rounds times the scenario's objective for the users' mean rates in it. After
+    a step, info has that round's true channel as "truth", and its "beamformers", "rates", "acks" and "delivered".
+    info["seen"] is the observation as a policy of `compare` would get it.
+
+    Args:
+        scenario: one with "pilots".
+        layout: [waveguide, antenna]. None is even.
+        decides: what `action_space` has, of "served", "beamformers" and "rates".
+        rounds: in an episode.
+        predictor, model: as for `compare`.
+        purpose: whose walks these are. Those of "training" are never the ones that `compare` scores, unless the users
+            are a trace.
+    """
+
+    def __init__(
+        self,
+        scenario: ScenarioLike,
+        layout: ArrayLike | None = None,
+        *,
+        decides: Sequence[str] = ("served",),
+        rounds: int = 40,
+        predictor: str | None = None,
+        model: str | os.PathLike[str] | None = None,
+        purpose: str = "training",
+    ) -> None:
+        loaded = scenario_of(scenario)
+        self._decides = [decides] if isinstance(decides, str) else list(decides)
+        station = {"predictor": predictor, "model": model}
+        arguments = dict(station, scenario=loaded, layout=layout, decides=decides, rounds=rounds, purpose=purpose)
+        super().__init__(rounds, purpose, arguments)
+        if whole(rounds, "rounds") < 1:
+            raise ValueError(f"rounds: must be at least 1, but is {rounds}")
+
+        # One more round is sounded, for the observation after the last step.
+        self._link = link = SteppedLink()
+        names = optional_text(predictor, "predictor"), optional_text(model, "model")
+        call(library.passml_link_episodes, loaded._handle, layout_view(layout), *names, rounds + 1, link._handle)
+        link.prepare()
+        self._return = 0.0
+        if not self._decides or not set(self._decides) <= set(link.shapes):
+            raise ValueError(f"decides: must be some of {', '.join(link.shapes)}, not {decides!r}")
+        if "rates" in self._decides and "linkAdaptation" not in loaded._keys():
+            raise ValueError("decides: rates need the scenario's linkAdaptation")
+
+    @cached_property
+    def observation_space(self) -> Any:
+        spaces, example = _spaces(), self._observation(Seen(self._link.seen.copies()))
+        return spaces.Dict({key: spaces.Box(-_LARGEST, _LARGEST, array.shape) for key, array in example.items()})
+
+    @cached_property
+    def action_space(self) -> Any:
+        spaces, shapes = _spaces(), self._link.shapes
+        parts = {
+            "served": spaces.MultiBinary(shapes["served"]),
+            "beamformers": spaces.Box(-1, 1, (*shapes["beamformers"], 2)),
+            "rates": spaces.Box(0, _TOP_RATE, shapes["rates"]),
+        }
+        return spaces.Dict({key: parts[key] for key in self._decides})
+
+    def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Observation, Info]:
+        call(library.passml_link_reset, self._link._handle, self._begin(seed, options))
+        self._return = 0.0
+        return self._observe({})
+
+    def step(self, action: Decision) -> tuple[Observation, float, bool, bool, Info]:
+        self._require_running()
+        self._link.decide(self._decision(action), fills_sent=True)
+        self._left -= 1
+        earlier, self._return = self._return, (self._length - self._left) * self._link.objective.value
+        observation, info = self._observe(self._link.sent.copies())
+        return observation, self._return - earlier, False, self._left == 0, info
+
+    def as_policy(self, agent: Callable[[Observation], Decision]) -> Policy:
+        """A function from this environment's observations to its actions, as a policy for `compare`."""
+        return lambda seen: self._decision(agent(self._observation(seen)))
+
+    def _observe(self, info: Info) -> tuple[Observation, Info]:
+        seen = self._link.observe()
+        assert seen is not None
+        return self._observation(seen), {**info, "seen": seen}
+
+    def _observation(self, seen: Seen) -> Observation:
+        snr = self._link.power_watts / self._link.noise_watts
+        arrays = {key: (seen[key] * math.sqrt(snr))[..., np.newaxis].view(float) for key in ("pilots", "forecasts")}
+        arrays.update({key: seen[key] * snr for key in ("variances", "variances_in_group")})
+        arrays.update({key: seen[key] for key in ("weights", "margins_db", "acks", "delivered")})
+        return {key: array.astype(np.float32) for key, array in arrays.items()}
+
+    def _decision(self, action: Decision) -> Decision:
+        shape = (*self._link.shapes["beamformers"], 2)
+        if not isinstance(action, Mapping) or np.shape(action.get("beamformers", ())) != shape:
+            return action
+        w = reals(action["beamformers"], "beamformers", "").view(complex)[..., 0]
+        if action.get("served") is not None and np.shape(action["served"]) == self._link.shapes["served"]:
+            w = w * np.asarray(action["served"])[:, :, np.newaxis]
+        power = np.sum(abs(w) ** 2, axis=(-2, -1), keepdims=True)
+        return {**action, "beamformers": w * np.sqrt(self._link.power_watts / np.maximum(power, 1))}
+
+
+class AntennaEnv(_Episodes):
+    """A step is a period of the motors, and an episode is a walk of its own.
+
+    An observation has "users", their measured positions at each step of the last period, [step, user, xy], with zeros
+    where "present" [step, user] is 0; and "antennas", where those are now, [waveguide, antenna]. All are in metres.
+
+    An action is where the antennas are to go, [waveguide, antenna], or one such layout for each step of the period. The
+    motors make for the nearest feasible layout, at the scenario's top speed.
+
+    The reward is the scenario's objective over the period: what the link delivers if it has pilots, and otherwise that
+    of a known channel. After a step, info has the true "users" and the "layouts" at each of its steps, and each user's
+    mean "rates". info["seen"] is the measured positions as `Controller.decide` takes them.
+
+    Args:
+        scenario: one with "motion".
+        layout: where the antennas start. None is even.
+        periods: in an episode.
+        predictor, model, purpose: as for `LinkEnv`.
+    """
+
+    def __init__(
+        self,
+        scenario: ScenarioLike,
+        layout: ArrayLike | None = None,
+        *,
+        periods: int = 60,
+        predictor: str | None = None,
+        model: str | os.PathLike[str] | None = None,
+        purpose: str = "training",
+    ) -> None:
+        loaded = scenario_of(scenario)
+        arguments = dict(scenario=loaded, layout=layout, periods=periods, predictor=predictor, model=model)
+        super().__init__(periods, purpose, {**arguments, "purpose": purpose})
+        self._motors, sizes = Held(), Sizes()
+        names = optional_text(predictor, "predictor"), optional_text(model, "model")
+        how = layout_view(layout), *names, whole(periods, "periods")
+        call(library.passml_motors_create, loaded._handle, *how, self._motors._handle)
+        call(library.passml_scenario_room, self._motors._handle, sizes)
+
+        keys = loaded._keys()
+        steps = math.ceil(keys["motion"]["period"] / keys["motion"]["step"] - 1e-9)
+        self._room_length: float = keys["area"]["length"]
+        self._users_shape, self._layout_shape = (steps, sizes.users, 2), (sizes.waveguides, sizes.antennas)
+
+        # In the order of passml_period.
+        self._period = Buffers(
+            seen=np.zeros(self._users_shape),
+            layouts=np.zeros((steps, *self._layout_shape)),
+            users=np.zeros(self._users_shape),
+            rates=np.zeros(sizes.users),
+        )
+
+    @cached_property
+    def observation_space(self) -> Any:
+        spaces = _spaces()
+        users = spaces.Box(-_LARGEST, _LARGEST, self._users_shape, np.float64)
+        present = spaces.MultiBinary(self._users_shape[:2])
+        return spaces.Dict(users=users, present=present, antennas=self._layouts_space())
+
+    @cached_property
+    def action_space(self) -> Any:
+        return self._layouts_space()
+
+    def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Observation, Info]:
+        call(library.passml_motors_reset, self._motors._handle, self._period.views, self._begin(seed, options))
+        period = self._period.copies()
+        return self._observation(period), {"seen": period["seen"]}
+
+    def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, Info]:
+        self._require_running()
+        targets, objective = view(reals(action, "action", "step, waveguide, antenna")), ctypes.c_double()
+        call(library.passml_motors_step, self._motors._handle, targets, self._period.views, objective)
+        self._left -= 1
+        period = self._period.copies()
+        return self._observation(period), objective.value, False, self._left == 0, period
+
+    def _layouts_space(self) -> Any:
+        return _spaces().Box(0, self._room_length, self._layout_shape, np.float64)
+
+    @staticmethod
+    def _observation(period: Info) -> Observation:
+        present = ~np.isnan(period["seen"][..., 0])
+        users, antennas = np.nan_to_num(period["seen"]), period["layouts"][-1].copy()
+        return {"users": users, "present": present.astype(np.int8), "antennas": antennas}

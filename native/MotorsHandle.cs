@@ -1,0 +1,83 @@
+using PassML.Inference.LongTerm.Fixed.Radio;
+using PassML.Inference.Policies;
+
+namespace PassML.Native;
+
+/// <summary>
+/// <see cref="AntennaEpisode"/>s that a caller steps. It takes calls from several threads one at a time.
+/// </summary>
+internal sealed unsafe class MotorsHandle : IRoomHandle, IDisposable
+{
+    private readonly Lock _lock = new();
+    private readonly Layout _start;
+    private readonly BaseStation _station;
+    private readonly int _periods;
+    private readonly Dictionary<DropPurpose, WalkSource> _walks = [];
+    private AntennaEpisode? _episode;
+
+    public MotorsHandle(ScenarioHandle held, Layout start, BaseStation station, long periods)
+    {
+        AntennaEpisode.Check(held.Scenario, periods, station);
+        (Room, _start, _station, _periods) = (held, start, station, (int)periods);
+    }
+
+    /// <summary>In the order of passml_period.</summary>
+    private enum Period
+    {
+        Seen,
+        Layouts,
+        Users,
+        Rates,
+    }
+
+    public ScenarioHandle Room { get; }
+
+    public void Reset(NativeArray* arrays, CallOptions run)
+    {
+        using Lock.Scope scope = _lock.EnterScope();
+        WalkSource walks = _walks[run.Purpose] = _walks.GetValueOrDefault(run.Purpose)?.WithSeed(run.Seed)
+            ?? new(Room.Scenario, run.Seed, run.Purpose);
+        _episode?.Dispose();
+        _episode = new(walks, run.FirstDrop, _periods, _start, _station);
+        Fill(arrays, _episode.Last);
+    }
+
+    /// <summary>Runs a period, and returns its objective.</summary>
+    public double Step(ArrayView targets, NativeArray* arrays)
+    {
+        using Lock.Scope scope = _lock.EnterScope();
+        ScenarioRules.Require(_episode is not null, "handle", $"has no episode yet; reset it");
+        int count = targets.Drops == 1 ? 1 : Room.Scenario.Motion!.StepsPerPeriod;
+        targets.Require(count, Room.Waveguides, Room.Antennas, "1 or step, waveguide, antenna");
+        targets.RequireFinite(0, count);
+        Layout Target(int step)
+        {
+            IEnumerable<double> ordered = targets
+                .Span(step, 1)
+                .ToArray()
+                .Chunk(Room.Antennas)
+                .SelectMany(row => row.Order());
+            return new(Room.Waveguides, Room.Antennas, [.. ordered]);
+        }
+
+        PeriodOutcome outcome = _episode!.Step([.. Enumerable.Range(0, count).Select(Target)]);
+        Fill(arrays, outcome);
+        return outcome.Objective;
+    }
+
+    public void Dispose()
+    {
+        using Lock.Scope scope = _lock.EnterScope();
+        _episode?.Dispose();
+        _episode = null;
+    }
+
+    private void Fill(NativeArray* arrays, PeriodOutcome outcome)
+    {
+        Outputs<Period> to = new(arrays);
+        to.Fill(Period.Seen, outcome.Seen.Memory.Span, outcome.Users.Users, 2);
+        to.Fill(Period.Layouts, outcome.Layouts.Memory.Span, Room.Waveguides, Room.Antennas);
+        to.Fill(Period.Users, outcome.Users.Memory.Span, outcome.Users.Users, 2);
+        to.Fill(Period.Rates, outcome.Rates, 1, outcome.Users.Users);
+    }
+}
