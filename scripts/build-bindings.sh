@@ -5,6 +5,7 @@
 #   OUT/matlab/        the +passml package for MATLAB and Octave
 #   OUT/bin/passml     the command-line tool, self-contained
 # With --quick it builds only the engine that every supported processor runs, and no tool.
+# With --wheel it writes the Python package alone, as pip asks for it.
 set -euo pipefail
 export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1
 
@@ -13,12 +14,16 @@ fail() {
     exit 2
 }
 
-quick=false
-if [ "${1-}" = --quick ]; then
-    quick=true
+quick=false wheel_alone=false
+while [ $# -gt 1 ]; do
+    case "$1" in
+        --quick) quick=true ;;
+        --wheel) wheel_alone=true ;;
+        *) break ;;
+    esac
     shift
-fi
-[ $# = 1 ] || fail "usage: scripts/build-bindings.sh [--quick] OUT"
+done
+[ $# = 1 ] || fail "usage: scripts/build-bindings.sh [--quick] [--wheel] OUT"
 case "$(uname -s)" in
     Linux) system=linux suffix=so get="install clang and zlib's headers: sudo apt-get install clang zlib1g-dev" ;;
     Darwin) system=osx suffix=dylib get="install the command-line tools: xcode-select --install" ;;
@@ -32,9 +37,12 @@ esac
 if $quick; then
     engines=("${engines[@]: -1}")
 fi
-command -v dotnet >/dev/null || fail "install the .NET 10 SDK: https://dotnet.microsoft.com/download"
+[[ $(dotnet --list-sdks 2>/dev/null) =~ (^|$'\n')[1-9][0-9]\. ]] ||
+    fail "the .NET 10 SDK is missing; install it from https://dotnet.microsoft.com/download"
 compiler=$(command -v clang || command -v gcc) || fail "there is no C compiler; $get"
-command -v python3 >/dev/null || fail "packing the wheel needs python3: sudo apt-get install python3"
+echo 'int main(void) { return 0; }' | "$compiler" -x c - -lz -o /dev/null 2>/dev/null || fail "zlib is missing; $get"
+python=${PYTHON:-python3}
+command -v "$python" >/dev/null || fail "packing the wheel needs python3: sudo apt-get install python3"
 
 mkdir -p "$1"
 out=$(cd "$1" && pwd)
@@ -53,7 +61,10 @@ cp "$work/$engine/libonnxruntime.$suffix" models/*.onnx LICENSE bindings/NOTICES
 "$compiler" -O2 -shared -fPIC -pthread bindings/c/passml.c -ldl -o "$work/libraries/libpassml.$suffix"
 
 version=$(dotnet msbuild core -getProperty:Version)
-python3 -B bindings/python/make_wheel.py "$version" "$work/libraries" "$out"
+"$python" -B bindings/python/make_wheel.py "$version" "$work/libraries" "$out"
+if $wheel_alone; then
+    exit
+fi
 
 mkdir -p "$out/c" "$out/matlab"
 cp "$work/libraries/"* bindings/c/passml.h bindings/c/tutorial.c "$out/c/"
