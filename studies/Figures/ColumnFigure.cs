@@ -17,6 +17,9 @@ internal static class ColumnFigure
     /// <summary>A title is broken into lines of about this many letters.</summary>
     private const int TitleLetters = 42;
 
+    /// <summary>An axis is shorter than the figure, by the other axis's label and ticks.</summary>
+    private const int AxisLetters = 28;
+
     /// <summary>A floor plan, or a panel with a row for each of many things, may need more than a chart.</summary>
     public static int Height(int panelWidth, int panelHeight) =>
         Math.Max(ChartHeight, panelHeight * Width / Math.Max(panelWidth, 2 * Width));
@@ -25,14 +28,9 @@ internal static class ColumnFigure
     /// <param name="isAlone">Whether it is the figure's only one, whose title is then the caption's job.</param>
     public static void Fit(Plot panel, bool isAlone)
     {
-        panel.Title(
-            isAlone ? "" : string.Join('\n', Lines(panel.Axes.Title.Label.Text, line => line.Length <= TitleLetters)),
-            13
-        );
-        panel.Axes.Left.Label.Text = string.Join(
-            '\n',
-            Lines(panel.Axes.Left.Label.Text, line => line.Length <= TitleLetters * 2 / 3)
-        );
+        panel.Title(isAlone ? "" : Wrapped(panel.Axes.Title.Label.Text, TitleLetters), 13);
+        panel.Axes.Left.Label.Text = Wrapped(panel.Axes.Left.Label.Text, AxisLetters);
+        panel.Axes.Bottom.Label.Text = Wrapped(panel.Axes.Bottom.Label.Text, AxisLetters);
         Scatter[] plain =
         [
             .. panel
@@ -63,6 +61,9 @@ internal static class ColumnFigure
 
         return lines;
     }
+
+    private static string Wrapped(string text, int letters) =>
+        string.Join('\n', Lines(text, line => line.Length <= letters));
 
     /// <summary>A few markers along a curve that has none. They take its place in the legend.</summary>
     private static void AddMarks(Plot panel, Scatter curve)

@@ -13,6 +13,7 @@ internal sealed class Legend : IDisposable
     private const int MarkerSize = 10;
     private const int TextOffset = 34;
     private const int KeyPadding = 56;
+    private const int RightMargin = 10;
 
     private readonly SKFont _font = new(Fonts.GetTypeface(EmbeddedFont.Family, false, false), 14);
     private readonly List<Key> _keys = [];
@@ -38,7 +39,7 @@ internal sealed class Legend : IDisposable
             }
 
             List<string> lines = ColumnFigure.Lines(item.LabelText, line =>
-                x + TextOffset + _font.MeasureText(line) <= width
+                x + TextOffset + _font.MeasureText(line) <= width - RightMargin
             );
             _keys.Add(new(item, x, y, lines));
             (x, y) = (x + length, y + (lines.Count - 1) * LineHeight);

@@ -83,7 +83,8 @@ internal sealed class PlanFigures(Plan plan)
             antennas.LineColor = Colors.Gray;
         }
 
-        string[] labels = [.. groups.Select(group => $"waveguide {group.Waveguide}, from x = {group.X[0]:F4} m")];
+        string between = FigureStyle.IsForColumn ? ":" : ", from x =";
+        string[] labels = [.. groups.Select(group => $"waveguide {group.Waveguide}{between} {group.X[0]:F4} m")];
         plot.Axes.Left.SetTicks([.. groups.Select((_, row) => (double)-row)], labels);
         double span = 1000 * Math.Max(_scenario.Wavelength, groups.Max(group => group.X[^1] - group.X[0]));
         plot.Axes.SetLimits(-0.03 * span, 1.03 * span, 0.3 - groups.Count, 0.7);
