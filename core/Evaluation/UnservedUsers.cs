@@ -23,7 +23,8 @@ internal sealed class UnservedUsers(Link link)
     }
 
     /// <param name="drop">What a drop is called: "burst" or "step".</param>
-    public void Warn(string drop)
+    /// <param name="decider">Who decided, if that was not our base station.</param>
+    public void Warn(string drop, string? decider = null)
     {
         // Another objective leaves weak users out on purpose, so only someone who is never served is named.
         bool isFair = link.Rule.Fairness > 0;
@@ -40,10 +41,11 @@ internal sealed class UnservedUsers(Link link)
         }
 
         string others = named.Length > MostNamed ? $", and {named.Length - MostNamed} more" : "";
-        string cause = isFair
-            ? $"someone is then out of reach or cannot be forecast, "
-                + $"and the {link.ObjectiveName} of such a {drop} is 0"
+        string cause =
+            decider is not null ? $"{decider} sent them nothing that arrived"
+            : isFair ? "someone is then out of reach or cannot be forecast"
             : $"they are out of reach, or too weak for the {link.ObjectiveName} to serve";
+        cause += isFair ? $", and the {link.ObjectiveName} of such a {drop} is 0" : "";
         Notices.Raise(
             $"nothing was delivered to {string.Join(", ", named.Take(MostNamed))}{others} (users count from 0); {cause}"
         );

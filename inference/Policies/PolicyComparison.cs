@@ -108,7 +108,7 @@ internal sealed class PolicyComparison
     {
         ScenarioRules.Within(policy, 0, _entrants.Length - 1, "policy");
         Entrant own = _entrants[policy];
-        own.Series.Review();
+        own.Series.Review(own.TakesTurns ? $"policy {policy}, counting from 0," : null);
         JsonObject results = new RunResults(_room, _steps, _loop, own.Series, _ceiling.Result).ToJson(
             Names.Of(_kind),
             _options,

@@ -50,10 +50,11 @@ internal sealed class RateSeries(Scenario scenario, MeasuredRun run, long steps)
     public List<double[]>? Kept { get; set; }
 
     /// <summary>Refuses a run with nobody in it, and warns of what its figures hide.</summary>
-    public void Review()
+    /// <param name="decider">Who decided, if that was not our base station.</param>
+    public void Review(string? decider = null)
     {
         ScenarioRules.Require(Result.Drops > 0, "steps", $"nobody is present in the first {steps} steps");
-        Unserved.Warn(scenario.DropNoun);
+        Unserved.Warn(scenario.DropNoun, decider);
         if (Shortfall is { } shortfall)
         {
             Notices.Raise($"the run is too short to say what the room gives: {shortfall}");
