@@ -99,7 +99,8 @@ class Comparisons(Case):
         def slowest(seen):
             return {**matched(seen), "rates": np.full((4, 3), 0.3)}
 
-        results = passml.compare(LINK, {"served": only_first, "beams": matched, "rates": slowest}, **QUICK)
+        with self.assertWarnsRegex(passml.PassMLWarning, "user 1 in .* policy 2, counting from 0, sent them nothing"):
+            results = passml.compare(LINK, {"served": only_first, "beams": matched, "rates": slowest}, **QUICK)
 
         served, beams, rates = (result["burstRates"] for result in results.values())
         self.assertTrue((served[:, 0] > 1).all() and not served[:, 1:].any())
@@ -245,12 +246,16 @@ class Manual(Case):
     def test_the_tutorial_gives_the_figures_that_it_states(self):
         results = run_page("policy-tutorial.md")["results"]
         page = (ROOT / "docs" / "policy-tutorial.md").read_text()
-        stated = dict(re.findall(r"^\| `(\w+)` \| (\d+) ", page, re.M))
+        stated = dict(re.findall(r"^\| `([^`]+)` \| ([\d.]+) ", page, re.M))
         self.assertEqual(list(results), list(stated))
 
         # The search and training can take another path on another processor.
+        measured = {name: result["geometricMeanRateMbps"] for name, result in results.items()}
         for name, mbps in stated.items():
-            self.assertAlmostEqual(1, results[name]["geometricMeanRateMbps"] / int(mbps), delta=0.05, msg=name)
+            self.assertAlmostEqual(1, measured[name] / float(mbps), delta=0.05, msg=name)
+        self.assertLess(measured["orthogonal"], measured["PassML"])
+        self.assertGreater(measured["network"], 1.02 * measured["PassML"])
+        self.assertAlmostEqual(1, measured["network"] / measured["PassML at 2 %"], delta=0.02)
 
     def test_the_secrecy_example_gives_the_figures_that_it_states(self):
         variables = run_page("policies.md")
