@@ -43,7 +43,7 @@ internal static unsafe class Handles
 
     private static InputException Unknown(long handle) =>
         new(
-            $"{handle} was released, never made, is of another kind, or is from before a fork and no scenario",
+            $"{handle} was released, never made or is of another kind; only a scenario outlasts a fork",
             place: "handle"
         );
 }

@@ -10,7 +10,7 @@ namespace PassML.Native;
 /// A link that a caller steps: a <see cref="PolicyComparison"/>, or <see cref="LinkEpisodes"/>. It takes calls from
 /// several threads one at a time.
 /// </summary>
-internal sealed unsafe class LinkHandle : IRoomHandle
+internal sealed unsafe class LinkHandle : IRoomHandle, IDisposable
 {
     private readonly Lock _lock = new();
     private readonly PolicyComparison? _comparison;
@@ -57,11 +57,14 @@ internal sealed unsafe class LinkHandle : IRoomHandle
     {
         using Lock.Scope scope = _lock.EnterScope();
         ScenarioRules.Require(_episodes is not null, "handle", $"is a comparison, which runs once and cannot be reset");
-        (_turns, _waiting, _hasEnded) = (
-            _episodes!.Turns(run.Seed, run.Purpose, run.FirstDrop).GetEnumerator(),
-            null,
-            false
-        );
+        Stop();
+        _turns = _episodes!.Turns(run.Seed, run.Purpose, run.FirstDrop).GetEnumerator();
+    }
+
+    public void Dispose()
+    {
+        using Lock.Scope scope = _lock.EnterScope();
+        Stop();
     }
 
     /// <summary>
@@ -70,8 +73,7 @@ internal sealed unsafe class LinkHandle : IRoomHandle
     public NativeTurn Observe(NativeArray* arrays)
     {
         using Lock.Scope scope = _lock.EnterScope();
-        ScenarioRules.Require(_turns is not null, "handle", $"has no episode yet; reset it");
-        _waiting ??= _turns!.MoveNext() ? _turns.Current : null;
+        _waiting ??= NextTurn();
         if (_waiting is not { Link: var link })
         {
             _hasEnded = true;
@@ -79,8 +81,10 @@ internal sealed unsafe class LinkHandle : IRoomHandle
         }
 
         RoundSeen seen = link.See();
-        (PilotHistory pilots, (_, int users, int waveguides)) = (seen.Pilots, link.Cell.Shape);
-        (int instants, int antennas) = (pilots.Ahead.Length, Room.Waveguides * Room.Antennas);
+        PilotHistory pilots = seen.Pilots;
+        (_, int users, int waveguides) = link.Cell.Shape;
+        int instants = pilots.Ahead.Length;
+        int antennas = waveguides * Room.Antennas;
         Outputs<Seen> to = new(arrays);
         to.Fill(
             Seen.Pilots,
@@ -125,14 +129,14 @@ internal sealed unsafe class LinkHandle : IRoomHandle
         served?.Require(Instants, subcarriers, users, "instant, subcarrier, user");
         beamformers?.Require(Instants * subcarriers, waveguides, users, "instant × subcarrier, waveguide, user");
         rates?.Require(1, Instants, users, "1, instant, user");
-        PolicyDecision own = new(
+        PolicyDecision policy = new(
             served is null ? null : FlagsOf(served),
             beamformers is null
                 ? null
                 : MemoryMarshal.Cast<double, Complex>(beamformers.Span(0, Instants * subcarriers)).ToArray(),
             rates?.Span(0, 1).ToArray()
         );
-        link.Serve(own.Check(link.Cell));
+        link.Serve(policy.Check(link.Cell));
         _waiting = null;
 
         (LinkDecision decision, Feedback[] feedback) = link.Last;
@@ -161,6 +165,32 @@ internal sealed unsafe class LinkHandle : IRoomHandle
         );
         _results = CallResult.Pinned(_comparison!.ResultsOf(int.CreateSaturating(policy)).ToJsonString());
         return (byte*)System.Runtime.CompilerServices.Unsafe.AsPointer(ref _results[0]);
+    }
+
+    /// <summary>Null after the last. A run that fails is over, so that its part never counts as the whole.</summary>
+    private Turn? NextTurn()
+    {
+        ScenarioRules.Require(
+            _turns is not null,
+            "handle",
+            $"{(_episodes is null ? "is a comparison that has failed" : "has no episode; reset it")}"
+        );
+        try
+        {
+            return _turns!.MoveNext() ? _turns.Current : null;
+        }
+        catch
+        {
+            Stop();
+            throw;
+        }
+    }
+
+    private void Stop()
+    {
+        _turns?.Dispose();
+        (_turns, _waiting) = (null, null);
+        _hasEnded = false;
     }
 
     private static double[] AcksOf(Feedback[] feedback) =>

@@ -1,4 +1,3 @@
-using PassML.Inference.LongTerm.Fixed.Radio;
 using PassML.Inference.Policies;
 
 namespace PassML.Native;
@@ -12,13 +11,14 @@ internal sealed unsafe class MotorsHandle : IRoomHandle, IDisposable
     private readonly Layout _start;
     private readonly BaseStation _station;
     private readonly int _periods;
-    private readonly Dictionary<DropPurpose, WalkSource> _walks = [];
+    private readonly EpisodeWalks _walks;
     private AntennaEpisode? _episode;
 
     public MotorsHandle(ScenarioHandle held, Layout start, BaseStation station, long periods)
     {
         AntennaEpisode.Check(held.Scenario, periods, station);
         (Room, _start, _station, _periods) = (held, start, station, (int)periods);
+        _walks = new(held.Scenario);
     }
 
     /// <summary>In the order of passml_period.</summary>
@@ -35,10 +35,8 @@ internal sealed unsafe class MotorsHandle : IRoomHandle, IDisposable
     public void Reset(NativeArray* arrays, CallOptions run)
     {
         using Lock.Scope scope = _lock.EnterScope();
-        WalkSource walks = _walks[run.Purpose] = _walks.GetValueOrDefault(run.Purpose)?.WithSeed(run.Seed)
-            ?? new(Room.Scenario, run.Seed, run.Purpose);
         _episode?.Dispose();
-        _episode = new(walks, run.FirstDrop, _periods, _start, _station);
+        _episode = new(_walks.For(run.Seed, run.Purpose), run.FirstDrop, _periods, _start, _station);
         Fill(arrays, _episode.Last);
     }
 

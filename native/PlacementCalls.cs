@@ -3,11 +3,21 @@ namespace PassML.Native;
 /// <summary>Layouts for a caller: one for a scenario, or one for each of its drops.</summary>
 internal static class PlacementCalls
 {
+    /// <summary>Refuses an impossible effort, and warns of one other than the usual 1 that changes nothing.</summary>
+    public static void ReviewEffort(double effort, bool isUsed, string cause)
+    {
+        Bounds.Effort.Check(effort, "effort");
+        if (!isUsed && effort != 1)
+        {
+            Notices.Raise($"effort has no effect: {cause}");
+        }
+    }
+
     public static void Once(ScenarioHandle held, string method, double effort, ArrayView layout, CallOptions run)
     {
         layout.Require(1, held.Waveguides, held.Antennas, "1, waveguide, antenna");
-        Bounds.Effort.Check(effort, "effort");
         PlacementMethod placement = Names.Pick(method, PlacementMethod.All, known => known.Name);
+        ReviewEffort(effort, isUsed: placement == PlacementMethod.Search, "it is for the search");
         SearchOptions options = new()
         {
             Effort = effort,
@@ -50,6 +60,7 @@ internal static class PlacementCalls
         CallOptions run
     )
     {
+        ReviewEffort(placement.Effort, isUsed: placement.Method == PerDropMethod.Search, "it is for the search");
         int slots = held.Slots;
         held.RequireUsers(users);
         layouts.Require(

@@ -33,6 +33,8 @@ internal static unsafe class PolicyExports
             );
             ControllerKind kind = Optional(controller) is { } name ? Names.Parse<ControllerKind>(name) : default;
             Layout? given = layout is null ? null : LayoutOf(held, layout);
+            bool searches = given is null && kind != ControllerKind.Aimed;
+            PlacementCalls.ReviewEffort(effort, isUsed: searches, "nothing is searched");
             ControllerOptions options = new()
             {
                 BaseStation = StationOf(predictor, model),
@@ -126,10 +128,18 @@ internal static unsafe class PolicyExports
         }
     }
 
-    private static BaseStation StationOf(byte* predictor, byte* model) =>
-        predictor is null && model is null
-            ? new()
-            : new() { Predictor = PilotHandle.PredictorOf(Optional(predictor), Optional(model)) };
+    /// <summary>The model is a link network, or else the learned predictor's.</summary>
+    private static BaseStation StationOf(byte* predictor, byte* model)
+    {
+        (string? name, string? path) = (Optional(predictor), Optional(model));
+        LinkModel? network = path is not null && LinkModel.IsIn(path) ? LinkModel.Load(path) : null;
+        string? forecaster = network is null ? path : null;
+        return new()
+        {
+            Predictor = name is null && forecaster is null ? null : PilotHandle.PredictorOf(name, forecaster),
+            LinkNetwork = network,
+        };
+    }
 
     /// <summary>Null is the even layout.</summary>
     private static Layout LayoutOf(ScenarioHandle held, NativeArray* layout)

@@ -194,7 +194,7 @@ enum passml_seen {
     PASSML_SEEN_FORECASTS,          /* complex [instant × subcarrier][user][waveguide] */
     PASSML_SEEN_VARIANCES,          /* of their errors, in that shape */
     PASSML_SEEN_VARIANCES_IN_GROUP, /* [1][user][waveguide]: across an NR precoding group */
-    PASSML_SEEN_WEIGHTS,            /* [1][1][user], in the scenario's objective */
+    PASSML_SEEN_WEIGHTS,            /* [1][1][user], in the scenario's objective; 0 for someone who is absent */
     PASSML_SEEN_MARGINS_DB,         /* [1][1][user], of our link adaptation */
     PASSML_SEEN_ACKS,               /* [1][instant][user], of the round before: 1 arrived, -1 lost, 0 no block */
     PASSML_SEEN_DELIVERED,          /* [1][instant][user], of the round before, in bit/s/Hz */
@@ -225,7 +225,8 @@ enum passml_period {
 
 /* A link that runs as `passml simulate` does, once for each policy and on the same bursts. The policies [1][1][policy]
  * are 1 for one that takes turns, and 0 for our base station. Give a layout or a controller, or neither for the learned
- * one. The predictor and the model are as for a radio, and 0 steps are simulate's usual number. */
+ * one. The predictor and the model are as for a radio, but the model may also be a link network. 0 steps are simulate's
+ * usual number. */
 int passml_link_compare(passml_handle scenario, const passml_array *policies, const passml_array *layout,
                         const char *controller, double effort, const char *predictor, const char *model, int64_t steps,
                         passml_handle *link, const passml_run *run);
@@ -241,7 +242,8 @@ int passml_link_observe(passml_handle link, passml_turn *turn, const passml_arra
 
 /* Serves that turn, and fills sent[PASSML_SENT_COUNT] and the burst's objective so far, which may be null. We decide
  * whichever of these is null: served [instant][subcarrier][user] as 1 or 0, the complex w [instant × subcarrier]
- * [waveguide][user] in √watt, and rates [1][instant][user]. A decision that is refused leaves the turn waiting. */
+ * [waveguide][user] in √watt, and rates [1][instant][user]. A decision that is refused leaves the turn waiting.
+ * An array of sent with a wrong shape is refused only after the turn has been served. */
 int passml_link_decide(passml_handle link, const passml_array *served, const passml_array *w, const passml_array *rates,
                        const passml_array *sent, double *objective);
 

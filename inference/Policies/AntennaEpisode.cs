@@ -1,7 +1,6 @@
 using PassML.Inference.LongTerm.Control;
 using PassML.Inference.LongTerm.Fixed.Radio;
 using PassML.Inference.LongTerm.PerDrop;
-using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Inference.Policies;
 
@@ -33,7 +32,7 @@ internal sealed class AntennaEpisode : IDisposable
     private readonly SideBySide _run;
     private readonly double[] _antennas;
     private LayoutBatch _layouts = null!; // of the period that is being run
-    private int _done;
+    private int _stepsDone;
 
     /// <param name="walks">The room and its walks.</param>
     /// <param name="number">Which walk.</param>
@@ -47,7 +46,7 @@ internal sealed class AntennaEpisode : IDisposable
         (_room, _motion) = (walks.Scenario, walks.Scenario.Motion!);
         (_feasibleSets, _antennas) = (FeasibleSet.All(_room), start.Positions.ToArray());
         _walk = walks.Walk(number, (periods + 1) * _motion.StepsPerPeriod);
-        int moments = _room.HasFeedback ? Burst.MomentsFor(periods + 1) : _walk.Drops;
+        int? moments = _room.HasFeedback ? null : _walk.Drops;
         _variant = new(_room, _ => _layouts, station, moments);
         _run = new([_variant], _walk.Drops, _walk.Drops, threads: 1);
         Last = Run([start]);
@@ -88,7 +87,7 @@ internal sealed class AntennaEpisode : IDisposable
     /// <exception cref="InputException">The episode has ended.</exception>
     public PeriodOutcome Step(Layout[] targets)
     {
-        ScenarioRules.Require(_done < _walk.Drops, "step", $"the episode has ended; reset it");
+        ScenarioRules.Require(_stepsDone < _walk.Drops, "step", $"the episode has ended; reset it");
         return Last = Run(targets);
     }
 
@@ -96,8 +95,8 @@ internal sealed class AntennaEpisode : IDisposable
 
     private PeriodOutcome Run(Layout[] targets)
     {
-        UserBatch users = _walk.Part(_done, _motion.StepsPerPeriod);
-        _done += users.Drops;
+        UserBatch users = _walk.Part(_stepsDone, _motion.StepsPerPeriod);
+        _stepsDone += users.Drops;
         _layouts = new(users.Drops, _room.Waveguides.Count, _room.Waveguides.Antennas);
         for (int step = 0; step < users.Drops; step++)
         {

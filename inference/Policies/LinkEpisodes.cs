@@ -13,11 +13,10 @@ internal sealed class LinkEpisodes
     /// <summary>A longer burst would hold gigabytes of channels.</summary>
     private const int MostRounds = 2000;
 
-    private readonly Scenario _room;
     private readonly Layout _layout;
     private readonly PilotSounder _sounder;
     private readonly RunningBurst _link;
-    private readonly Dictionary<DropPurpose, WalkSource> _walks = [];
+    private readonly EpisodeWalks _walks;
 
     /// <param name="room">With its trace on the motion's steps.</param>
     /// <param name="layout">The antennas.</param>
@@ -27,7 +26,8 @@ internal sealed class LinkEpisodes
     {
         Check(room, station);
         ScenarioRules.Within(rounds, 1, MostRounds, "rounds");
-        (_room, _layout) = (room, layout);
+        _layout = layout;
+        _walks = new(room);
         _sounder = new(room) { Served = (int)rounds, Settling = station.Predicting.SettlingRounds };
         _link = new(new(room), station);
     }
@@ -48,12 +48,7 @@ internal sealed class LinkEpisodes
     /// <summary>The turns of the episode with this number.</summary>
     public IEnumerable<Turn> Turns(long seed, DropPurpose purpose, long number)
     {
-        WalkSource walks = _walks[purpose] = _walks.GetValueOrDefault(purpose)?.WithSeed(seed)
-            ?? new(_room, seed, purpose);
-        _link.Begin(walks.Sound(_sounder, _layout, number), settled: []);
-        while (_link.Round < _link.Rounds)
-        {
-            yield return new(Policy: 0, number, _link);
-        }
+        Burst burst = _walks.For(seed, purpose).Sound(_sounder, _layout, number);
+        return _link.Play(burst, settled: []).Select(_ => new Turn(Policy: 0, number, _link));
     }
 }

@@ -39,21 +39,17 @@ internal sealed class PolicyComparison
     )
     {
         LinkEpisodes.Check(room, options.BaseStation);
-        (_room, _options, _hasLayout, _kind) = (
-            room,
-            options,
-            layout is not null,
-            layout is null ? kind : ControllerKind.Static
-        );
+        (_room, _options) = (room, options);
+        _hasLayout = layout is not null;
+        _kind = _hasLayout ? ControllerKind.Static : kind;
         _steps = SimulatedRun.CountSteps(room, steps);
         SimulatedRun.WarnOfSearchedSteps(room, SearchesAhead, "the controller's layout");
         _loop = new(room, layout is null ? Controller.Create(kind, room, options) : Controller.Holding(room, layout));
 
-        Variant variant = new(room, _ => _loop.Held!, options.BaseStation, SimulatedRun.UsualMoments);
-        _ceiling = (variant with { IsCeiling = true }).CreateLinkRun(options.Threads);
+        _ceiling = LinkRun.CeilingOverTime(room, options.BaseStation, options.Threads);
         Entrant Enter(bool takesTurns)
         {
-            LinkRun run = variant.CreateLinkRun(options.Threads);
+            LinkRun run = LinkRun.OverTime(room, options.BaseStation, options.Threads);
             return new(takesTurns, run, new(room, run, _steps) { Kept = [] });
         }
 
@@ -107,19 +103,20 @@ internal sealed class PolicyComparison
     public JsonObject ResultsOf(int policy)
     {
         ScenarioRules.Within(policy, 0, _entrants.Length - 1, "policy");
-        Entrant own = _entrants[policy];
-        own.Series.Review(own.TakesTurns ? $"policy {policy}, counting from 0," : null);
-        JsonObject results = new RunResults(_room, _steps, _loop, own.Series, _ceiling.Result).ToJson(
+        Entrant entrant = _entrants[policy];
+        entrant.Series.Review(entrant.TakesTurns ? $"policy {policy}, counting from 0," : null);
+        JsonObject results = new RunResults(_room, _steps, _loop, entrant.Series, _ceiling.Result).ToJson(
             Names.Of(_kind),
             _options,
             _hasLayout ? null : SearchesAhead
         );
-        RunningMean gain = own.Run.Result.GainOver(_entrants[0].Run.Result);
+        RunningMean gain = entrant.Run.Result.GainOver(_entrants[0].Run.Result);
+        results["precoder"] = entrant.MadeBeams ? "own" : entrant.Series.PrecoderName;
         results["gain"] = gain.Mean;
         results["gainInterval95"] = gain.Count > 1 ? gain.Interval95 : null;
-        results["burstObjectives"] = Json.Numbers(own.Run.Result.Objectives);
+        results["burstObjectives"] = Json.Numbers(entrant.Run.Result.Objectives);
         results["burstRates"] = Json.List(
-            own.Series.Kept!.Select(burst => new JsonArray([
+            entrant.Series.Kept!.Select(burst => new JsonArray([
                 .. burst.Select(rate => double.IsNaN(rate) ? null : (JsonNode)rate),
             ]))
         );
@@ -131,6 +128,9 @@ internal sealed class PolicyComparison
     /// <param name="Series">The same over time.</param>
     private sealed record Entrant(bool TakesTurns, LinkRun Run, RateSeries Series)
     {
+        /// <summary>Whether the policy ever chose the users or the beams.</summary>
+        public bool MadeBeams { get; private set; }
+
         /// <summary>Gives the number of the burst for each round that it waits at.</summary>
         public IEnumerable<long> Play(RunningBurst link, Burst[] bursts)
         {
@@ -143,13 +143,13 @@ internal sealed class PolicyComparison
             BurstOutcome[] outcomes = new BurstOutcome[bursts.Length];
             for (int i = 0; i < bursts.Length; i++)
             {
-                link.Begin(bursts[i], Run.Settled);
-                while (link.Round < link.Rounds)
+                foreach (int _ in link.Play(bursts[i], Run.Settled))
                 {
                     yield return i;
                 }
 
                 outcomes[i] = link.End();
+                MadeBeams |= link.PolicyMadeBeams;
             }
 
             Run.Record(outcomes, bursts[0].Rounds);

@@ -1,5 +1,4 @@
 using PassML.Inference.ShortTerm.LinkLevel;
-using PassML.Inference.ShortTerm.LinkLevel.Parts;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Inference.LongTerm.Control;
@@ -8,12 +7,14 @@ namespace PassML.Inference.LongTerm.Control;
 /// <param name="Scenario">The room, with its hardware and its pilots.</param>
 /// <param name="Antennas">Where the antennas are at the next steps, given the users at those.</param>
 /// <param name="Station">With pilots: the base station.</param>
-/// <param name="Moments">With pilots: about how many to measure it on, or as many bursts as cost that.</param>
+/// <param name="Moments">
+/// With pilots: about how many to measure it on, or as many bursts as cost that. Null is one for each batch of steps.
+/// </param>
 internal sealed record Variant(
     Scenario Scenario,
     Func<UserBatch, IAntennaPositions> Antennas,
     BaseStation Station,
-    int Moments
+    int? Moments
 )
 {
     /// <summary>Without pilots: the precoder, or null for that of the scenario's objective.</summary>
@@ -22,13 +23,8 @@ internal sealed record Variant(
     /// <summary>With pilots: whether the station is told the true channel instead, at once and for free.</summary>
     public bool IsCeiling { get; init; }
 
-    public LinkRun CreateLinkRun(int threads)
-    {
-        (CellConfig cell, BaseStation station) = IsCeiling
-            ? (CellConfig.WithKnownChannel(Scenario), KnownChannelParts.CeilingOf(Station, Scenario))
-            : (new(Scenario), Station);
-        return new(cell, station, threads, new(IsSeries: true, KeepsDrops: true));
-    }
+    public LinkRun CreateLinkRun(int threads) =>
+        IsCeiling ? LinkRun.CeilingOverTime(Scenario, Station, threads) : LinkRun.OverTime(Scenario, Station, threads);
 }
 
 /// <summary>

@@ -30,7 +30,7 @@ internal static class LinkLoop
         ILinkEnvironment environment,
         RunningStation station,
         ChannelForecast forecast,
-        PolicyDecision own
+        PolicyDecision policy
     )
     {
         LinkDecision decision = new(station.Cell, forecast);
@@ -38,13 +38,13 @@ internal static class LinkLoop
         foreach (InstantForecast instant in station.InstantsOf(decision.Forecast))
         {
             // 3. Choose users: who is served on each subcarrier.
-            Schedule schedule = own.ScheduleAt(instant, station.Cell.Shape) ?? station.ChooseUsers(instant);
+            Schedule schedule = policy.ScheduleAt(instant, station.Cell.Shape) ?? station.ChooseUsers(instant);
 
             // 4. Make beams: W for those users, within the power limit.
-            ReadOnlySpan<Complex> beams = own.BeamsAt(instant, station.Cell) ?? station.MakeBeams(instant, schedule);
+            ReadOnlySpan<Complex> beams = policy.BeamsAt(instant, station.Cell) ?? station.MakeBeams(instant, schedule);
 
             // 5. Choose rates: each user's block gets one, from the SINRs that Ĥ, v and W promise.
-            ReadOnlySpan<Block> blocks = station.ChooseRates(instant, schedule, beams, own);
+            ReadOnlySpan<Block> blocks = station.ChooseRates(instant, schedule, beams, policy);
 
             decision.Add(beams, blocks);
         }
@@ -53,7 +53,7 @@ internal static class LinkLoop
         ReadOnlySpan<Feedback> feedback = environment.Decode(decision);
 
         // 7. Feed back: the fair weights and the rates' margins follow what arrived.
-        station.FeedBack(feedback, own);
+        station.FeedBack(feedback, policy);
         return (decision, feedback.ToArray());
     }
 }

@@ -1,3 +1,4 @@
+using PassML.Inference.ShortTerm.LinkLevel.Parts;
 using PassML.Inference.ShortTerm.Prediction.Sounding;
 
 namespace PassML.Inference.ShortTerm.LinkLevel;
@@ -12,6 +13,8 @@ namespace PassML.Inference.ShortTerm.LinkLevel;
 internal sealed class LinkRun(CellConfig cell, BaseStation parts, int threads, Statistics statistics = default)
     : MeasuredRun(parts.NameIn(cell), cell.Link, statistics)
 {
+    private static readonly Statistics OfSeries = new(IsSeries: true, KeepsDrops: true);
+
     private readonly Workers<RunningBurst> _links = new(threads, () => new(cell, parts));
 
     /// <summary>The link adaptation that the next bursts start from.</summary>
@@ -19,6 +22,14 @@ internal sealed class LinkRun(CellConfig cell, BaseStation parts, int threads, S
 
     /// <summary>The last decision of each burst that was last served.</summary>
     public LinkDecision[] Decisions { get; private set; } = [];
+
+    /// <summary>One whose bursts follow one another in time.</summary>
+    public static LinkRun OverTime(Scenario scenario, BaseStation station, int threads) =>
+        new(new(scenario), station, threads, OfSeries);
+
+    /// <summary>The same for a station that is told the true channel, at once and for free.</summary>
+    public static LinkRun CeilingOverTime(Scenario scenario, BaseStation station, int threads) =>
+        new(CellConfig.WithKnownChannel(scenario), KnownChannelParts.CeilingOf(station, scenario), threads, OfSeries);
 
     /// <summary>Serves each moment as a burst of its own.</summary>
     public void Serve(IEnumerable<PilotExample> moments, Action<int>? served = null) =>

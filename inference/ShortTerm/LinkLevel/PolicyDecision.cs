@@ -50,6 +50,15 @@ internal sealed record PolicyDecision(bool[]? Served = null, Complex[]? Beamform
         return this;
     }
 
+    /// <summary>The same with no beam for some users. A network's output is never exactly zero.</summary>
+    public PolicyDecision WithoutBeamsFor(RowShape shape, Func<int, bool> isLeftOut) =>
+        Beamformers is null
+            ? this
+            : this with
+            {
+                Beamformers = [.. Beamformers.Select((w, i) => isLeftOut(i % shape.Users) ? 0 : w)],
+            };
+
     public Schedule? ScheduleAt(InstantForecast instant, RowShape shape)
     {
         if (Served is null && Beamformers is null)

@@ -8,7 +8,7 @@ namespace PassML.Inference.ShortTerm.LinkLevel;
 /// <summary>All that a base station knows as it decides on a round.</summary>
 /// <param name="Pilots">The last rounds.</param>
 /// <param name="Forecast">Its predictor's.</param>
-/// <param name="Weights">Each user's, in the scenario's objective.</param>
+/// <param name="Weights">Each user's, in the scenario's objective, and 0 for someone who is absent.</param>
 /// <param name="MarginsDb">Each user's, or zeros without link adaptation.</param>
 /// <param name="Feedback">On the round before, [instant, user]. It is empty at the first.</param>
 internal sealed record RoundSeen(
@@ -32,7 +32,7 @@ internal sealed record BurstOutcome(
 );
 
 /// <summary>One thread's two sides of the link, which go through a burst a round at a time.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "The station holds nothing between bursts; End disposes of it.")]
+[SuppressMessage("Design", "CA1001", Justification = "It holds nothing between bursts; End and Play dispose of it.")]
 internal sealed class RunningBurst(CellConfig cell, BaseStation parts)
 {
     private readonly LinkEnvironment _environment = new(cell);
@@ -50,7 +50,10 @@ internal sealed class RunningBurst(CellConfig cell, BaseStation parts)
     /// <summary>What was sent in the last round that was served, and what became of it.</summary>
     public (LinkDecision Decision, Feedback[] Feedback) Last { get; private set; }
 
-    /// <summary>The true H of that round, [instant, subcarrier, user, waveguide].</summary>
+    /// <summary>Whether a policy has chosen the users or the beams in any round of this burst.</summary>
+    public bool PolicyMadeBeams { get; private set; }
+
+    /// <summary>The true H of the last round, [instant, subcarrier, user, waveguide].</summary>
     public Complex[] LastTruth =>
         _observed is null ? _environment.Truth : throw new InvalidOperationException("The next round has begun.");
 
@@ -61,22 +64,27 @@ internal sealed class RunningBurst(CellConfig cell, BaseStation parts)
         _environment.Begin(burst);
         _station.Restart(settled);
         Array.Clear(_totals);
-        (Round, Rounds, Last, _observed) = (0, burst.Rounds, (null!, []), null);
+        PolicyMadeBeams = false;
+        (Round, Rounds) = (0, burst.Rounds);
+        _observed = null;
     }
 
     /// <summary>Sounds the next round, unless that has been done.</summary>
     public RoundSeen See()
     {
         (PilotHistory pilots, ChannelForecast forecast) = _observed ??= LinkLoop.Observe(_environment, _station);
-
-        return new(pilots, forecast, _station.NextWeights(), _station.MarginsDb(), Last.Feedback);
+        double[] weights = [.. _station.WeightsFor(forecast).Select((weight, k) => IsAbsent(pilots, k) ? 0 : weight)];
+        return new(pilots, forecast, weights, _station.MarginsDb(), Round == 0 ? [] : Last.Feedback);
     }
 
-    public void Serve(PolicyDecision own)
+    public void Serve(PolicyDecision policy)
     {
-        ChannelForecast forecast = (_observed ?? LinkLoop.Observe(_environment, _station)).Forecast;
-        Last = LinkLoop.Serve(_environment, _station, forecast, own);
-        (Round, _observed) = (Round + 1, null);
+        (PilotHistory pilots, ChannelForecast forecast) = _observed ?? LinkLoop.Observe(_environment, _station);
+        PolicyDecision forPresent = policy.WithoutBeamsFor(cell.Shape, user => IsAbsent(pilots, user));
+        Last = LinkLoop.Serve(_environment, _station, forecast, forPresent);
+        PolicyMadeBeams |= policy is not { Served: null, Beamformers: null };
+        _observed = null;
+        Round++;
         for (int block = 0; block < Last.Feedback.Length; block++)
         {
             _totals[block % _totals.Length] += Last.Feedback[block].Rate;
@@ -92,10 +100,26 @@ internal sealed class RunningBurst(CellConfig cell, BaseStation parts)
         return present is [] ? 0 : cell.Link.Rule.Score(rates, weights, cell.Link);
     }
 
+    /// <summary>
+    /// Begins a burst, and gives the number of the round that waits for as long as one does. A caller who gives up
+    /// early leaves nothing held.
+    /// </summary>
+    public IEnumerable<int> Play(Burst burst, IReadOnlyList<ILinkAdaptation> settled)
+    {
+        Begin(burst, settled);
+        using RunningStation station = _station;
+        while (Round < Rounds)
+        {
+            yield return Round;
+        }
+    }
+
     public BurstOutcome End()
     {
         _station.Dispose();
         bool[] isScored = [.. Enumerable.Range(0, cell.Shape.Users).Select(_environment.IsScored)];
         return new(_environment.MeanRates, isScored, _environment.Blocks, _station.Adaptation);
     }
+
+    private static bool IsAbsent(PilotHistory pilots, int user) => pilots.Users[user].IsAbsent();
 }

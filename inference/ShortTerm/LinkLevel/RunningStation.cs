@@ -60,8 +60,7 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
     /// <summary>Each instant's weights allow for what is expected of the instants before it.</summary>
     public IEnumerable<InstantForecast> InstantsOf(ChannelForecast forecast)
     {
-        _weights.BeginRound(forecast.Channels.AsSpan(0, cell.Shape.Entries));
-        _retries.BeginRound();
+        BeginRound(forecast);
 
         // Where no instant depends on another, all go as one, so that a narrow band fills the SIMD lanes too.
         bool areIndependent = !cell.HasFeedback && _scheduler is IMemoryless && _precoder is IMemoryless;
@@ -81,10 +80,10 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
         }
     }
 
-    /// <summary>Each user's weight as the next round begins.</summary>
-    public double[] NextWeights()
+    /// <summary>Each user's weight at the first instant of the round of this forecast.</summary>
+    public double[] WeightsFor(ChannelForecast forecast)
     {
-        _retries.BeginRound();
+        BeginRound(forecast);
         return _retries.Apply(_weights.Current());
     }
 
@@ -123,7 +122,7 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
         InstantForecast instant,
         Schedule schedule,
         ReadOnlySpan<Complex> beams,
-        PolicyDecision own
+        PolicyDecision policy
     )
     {
         if (!cell.HasFeedback)
@@ -132,7 +131,7 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
         }
 
         _retries.Spend(beams);
-        double[] sinrs = own.Beamformers is null
+        double[] sinrs = policy.Beamformers is null
             ? _precoder.ExpectedSinrs(instant, beams)
             : instant.ExpectedSinrs(beams);
         if (sinrs.Length != instant.Rows * _users || !Array.TrueForAll(sinrs, sinr => sinr >= 0))
@@ -163,7 +162,7 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
                 );
             }
 
-            double bitsPerElement = own.RateAt(instant, cell.Shape, k) ?? rates[k] / shares[k];
+            double bitsPerElement = policy.RateAt(instant, cell.Shape, k) ?? rates[k] / shares[k];
             blocks[k] = shares[k] > 0 ? new(_table.AtMost(bitsPerElement), shares[k]) : default;
         }
 
@@ -174,18 +173,25 @@ internal sealed class RunningStation(CellConfig cell, BaseStation parts) : IDisp
     /// <summary>
     /// With no feedback, the round counts as it was expected. Margins learn only from rates that they chose.
     /// </summary>
-    public void FeedBack(ReadOnlySpan<Feedback> feedback, PolicyDecision own)
+    public void FeedBack(ReadOnlySpan<Feedback> feedback, PolicyDecision policy)
     {
         if (!feedback.IsEmpty)
         {
             _weights.Update(feedback);
             _retries.Update(feedback);
             _scheduler.Update(feedback);
-            if (own.Rates is null)
+            if (policy.Rates is null)
             {
                 Adaptation?.Update(feedback);
             }
         }
+    }
+
+    /// <summary>Doing this twice for a round changes nothing.</summary>
+    private void BeginRound(ChannelForecast forecast)
+    {
+        _weights.BeginRound(forecast.Channels.AsSpan(0, cell.Shape.Entries));
+        _retries.BeginRound();
     }
 
     private double[]? Margins() =>

@@ -18,12 +18,10 @@ internal sealed record Burst(int Rounds, Func<int, PilotExample> Moment)
     private const int RoundsAtOnce = 256;
 
     /// <summary>
-    /// Beyond two bursts, their rounds have at most this many entries of H. With the instants, that is 60 MB.
+    /// On an NR carrier, the rounds of more than two bursts have at most this many entries of H. It is kept for each
+    /// instant at three points of each group, and as their mean, which makes 60 MB.
     /// </summary>
-    private const int EntriesAtOnce = 700_000;
-
-    /// <summary>On an NR carrier H is kept at three points of each group, and as their mean.</summary>
-    private const int NrCopies = 4;
+    private const int NrEntriesAtOnce = 175_000;
 
     /// <summary>The first quarter of the rounds is served but not counted.</summary>
     public int SettlingRounds => Rounds - CountedRounds(Rounds);
@@ -37,15 +35,12 @@ internal sealed record Burst(int Rounds, Func<int, PilotExample> Moment)
     public static int CountFor(Scenario scenario, int moments) =>
         Math.Max(2, scenario.HasFeedback ? moments / MomentsPerBurst : moments);
 
-    /// <summary>The moments that cost as much as this many bursts with feedback.</summary>
-    public static int MomentsFor(int bursts) => bursts * MomentsPerBurst;
-
     /// <summary>How many bursts run side by side from one starting margin, whatever the thread count.</summary>
     public static int AtOnce(Scenario scenario, int rounds)
     {
         int byRounds = Math.Max(1, RoundsAtOnce / Math.Max(rounds, scenario.AxesOf(drops: 1).Rows));
-        long entries = (long)rounds * RowShape.Of(scenario).Length * (scenario.Nr is null ? 1 : NrCopies);
-        return (int)Math.Min(byRounds, Math.Max(2, EntriesAtOnce / entries));
+        long entries = (long)rounds * RowShape.Of(scenario).Length;
+        return scenario.Nr is null ? byRounds : (int)Math.Min(byRounds, Math.Max(2, NrEntriesAtOnce / entries));
     }
 
     public static Burst Repeating(PilotExample moment, int rounds) => new(rounds, _ => moment);

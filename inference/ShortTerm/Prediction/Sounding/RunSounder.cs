@@ -4,11 +4,13 @@ namespace PassML.Inference.ShortTerm.Prediction.Sounding;
 /// Sounds a run over time. It is given the steps in order, and sounds one burst in each stride of them.
 /// </summary>
 /// <param name="scenario">The room, with its motion and pilots.</param>
-/// <param name="stride">Steps with someone present from one burst to the next.</param>
+/// <param name="stride">
+/// Steps with someone present from one burst to the next. Null is one burst in each batch of steps that it is given.
+/// </param>
 /// <param name="rounds">How many rounds each burst serves.</param>
 /// <param name="threads">0 for every core.</param>
 /// <param name="settling">See <see cref="PilotSounder.Settling"/>.</param>
-internal sealed class RunSounder(Scenario scenario, long stride, int rounds, int threads, int settling = 0)
+internal sealed class RunSounder(Scenario scenario, long? stride, int rounds, int threads, int settling = 0)
 {
     private readonly Workers<PilotSounder> _sounders = new(threads, () =>
         new(scenario) { Served = rounds, Settling = settling }
@@ -19,10 +21,10 @@ internal sealed class RunSounder(Scenario scenario, long stride, int rounds, int
     private long _occupied;
 
     /// <summary>One that spreads as many bursts as these moments cost over the steps with someone present.</summary>
-    public static RunSounder Of(Scenario scenario, long occupied, int moments, int threads, int settling) =>
+    public static RunSounder Of(Scenario scenario, long occupied, int? moments, int threads, int settling) =>
         new(
             scenario,
-            Math.Max(1, occupied / Burst.CountFor(scenario, moments)),
+            moments is null ? null : Math.Max(1, occupied / Burst.CountFor(scenario, moments.Value)),
             Burst.RoundsFor(scenario),
             threads,
             settling
@@ -37,14 +39,8 @@ internal sealed class RunSounder(Scenario scenario, long stride, int rounds, int
 
         int before = trajectory.Users.Drops - users.Drops;
         ulong key = Rng.Key(users.Origin.Key, RandomStream.Pilots);
-        List<int> sounded = [];
-        foreach (int step in users.OccupiedDrops())
-        {
-            // A random step in each stride, so that bursts do not lock to the controller's period.
-            Rng place = new(key, -1 - _occupied / stride);
-            sounded.AddRange(_occupied++ % stride == (long)(place.Uniform() * stride) ? [step] : []);
-        }
-
+        int[] occupied = [.. users.OccupiedDrops()];
+        List<int> sounded = stride is { } length ? OneInEachStride(occupied, length, key) : OneOf(occupied, key);
         long first = _steps;
         _steps += users.Drops;
         (int[], Burst[]) SoundAt(int[] steps)
@@ -57,5 +53,28 @@ internal sealed class RunSounder(Scenario scenario, long stride, int rounds, int
         }
 
         return sounded.Chunk(Burst.AtOnce(scenario, rounds)).Select(SoundAt);
+    }
+
+    /// <summary>A random step in each stride, so that bursts do not lock to the controller's period.</summary>
+    private List<int> OneInEachStride(int[] steps, long length, ulong key)
+    {
+        List<int> sounded = [];
+        foreach (int step in steps)
+        {
+            (long number, long offset) = Math.DivRem(_occupied++, length);
+            Rng place = new(key, -1 - number);
+            if (offset == (long)(place.Uniform() * length))
+            {
+                sounded.Add(step);
+            }
+        }
+
+        return sounded;
+    }
+
+    private List<int> OneOf(int[] steps, ulong key)
+    {
+        Rng place = new(key, -1 - _steps);
+        return steps is [] ? [] : [steps[place.Below(steps.Length)]];
     }
 }
