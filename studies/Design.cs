@@ -165,7 +165,6 @@ public sealed record Design(string Name, PlacementMethod? Placement, Precoder? P
             Controller = Controller!.Value,
             Options = options with { BaseStation = Station },
             Precoder = Precoder == Kdl ? new KdlPrecoder(Model ?? model) : Precoder,
-
             Steps = steps,
             Rival = Rival,
         };

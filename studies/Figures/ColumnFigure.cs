@@ -12,6 +12,7 @@ internal static class ColumnFigure
     public const double Inches = 3.5;
 
     private const int ChartHeight = 280;
+    private const int TitleSize = 13;
     private const int MarksOnCurve = 6;
 
     /// <summary>A title is broken into lines of about this many letters.</summary>
@@ -24,13 +25,12 @@ internal static class ColumnFigure
     public static int Height(int panelWidth, int panelHeight) =>
         Math.Max(ChartHeight, panelHeight * Width / Math.Max(panelWidth, 2 * Width));
 
-    /// <param name="panel">It is changed.</param>
-    /// <param name="isAlone">Whether it is the figure's only one, whose title is then the caption's job.</param>
-    public static void Fit(Plot panel, bool isAlone)
+    /// <summary>Changes a panel.</summary>
+    public static void Fit(Plot panel, bool hasTitle)
     {
-        panel.Title(isAlone ? "" : Wrapped(panel.Axes.Title.Label.Text, TitleLetters), 13);
-        panel.Axes.Left.Label.Text = Wrapped(panel.Axes.Left.Label.Text, AxisLetters);
-        panel.Axes.Bottom.Label.Text = Wrapped(panel.Axes.Bottom.Label.Text, AxisLetters);
+        panel.Title(hasTitle ? Panel.Wrapped(panel.Axes.Title.Label.Text, TitleLetters) : "", TitleSize);
+        panel.Axes.Left.Label.Text = Panel.Wrapped(panel.Axes.Left.Label.Text, AxisLetters);
+        panel.Axes.Bottom.Label.Text = Panel.Wrapped(panel.Axes.Bottom.Label.Text, AxisLetters);
         Scatter[] plain =
         [
             .. panel
@@ -43,38 +43,22 @@ internal static class ColumnFigure
         }
     }
 
-    /// <summary>A text broken at its spaces into the longest lines that fit.</summary>
-    public static List<string> Lines(string text, Func<string, bool> fits)
-    {
-        List<string> lines = [];
-        foreach (string word in text.Split(' '))
-        {
-            if (lines is [.., var last] && fits($"{last} {word}"))
-            {
-                lines[^1] = $"{last} {word}";
-            }
-            else
-            {
-                lines.Add(word);
-            }
-        }
-
-        return lines;
-    }
-
-    private static string Wrapped(string text, int letters) =>
-        string.Join('\n', Lines(text, line => line.Length <= letters));
-
-    /// <summary>A few markers along a curve that has none. They take its place in the legend.</summary>
+    /// <summary>A few markers along a curve that has none, clear of its ends.</summary>
     private static void AddMarks(Plot panel, Scatter curve)
     {
         IReadOnlyList<Coordinates> points = curve.Data.GetScatterPoints();
-        int stride = Math.Max(1, points.Count / MarksOnCurve);
-        Scatter marks = panel.Add.ScatterPoints(
-            points.Where((_, i) => i % stride == stride / 2).ToArray(),
-            curve.LineColor
-        );
-        (marks.MarkerShape, marks.MarkerSize) = (Panel.MarkerOf(curve.LineColor), 7);
-        (marks.LegendText, curve.LegendText) = (curve.LegendText, "");
+        for (int mark = 0; mark < MarksOnCurve && points.Count > 0; mark++)
+        {
+            double place = (mark + 0.5) / MarksOnCurve * (points.Count - 1);
+            (Coordinates from, Coordinates to) = (points[(int)place], points[(int)Math.Ceiling(place)]);
+            double share = place % 1;
+            Coordinates at = new(double.Lerp(from.X, to.X, share), double.Lerp(from.Y, to.Y, share));
+
+            // A curve of one point draws no line, but has one in the legend, where it takes the whole curve's place.
+            Scatter point = panel.Add.Scatter(new[] { at }, curve.LineColor);
+            (point.LineWidth, point.LinePattern) = (curve.LineWidth, curve.LinePattern);
+            (point.MarkerShape, point.MarkerSize) = (Panel.MarkerOf(curve.LineColor), Panel.MarkerSize);
+            (point.LegendText, curve.LegendText) = (curve.LegendText, "");
+        }
     }
 }

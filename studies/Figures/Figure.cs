@@ -12,14 +12,22 @@ internal sealed partial record Figure(string Name, byte[] Svg, byte[] Png)
     private static float PngScale => FigureStyle.IsForColumn ? 3 : 1.5f;
 
     /// <summary>
-    /// Draws the panels, and under them one legend of every labelled series. It disposes of the panels.
+    /// Draws the panels, and under them one legend of every labelled series. It disposes of the panels. In a column a
+    /// lone panel leaves its title to the caption, unless it <paramref name="needsTitle"/>.
     /// </summary>
-    public static Figure Draw(string name, IReadOnlyList<Plot> panels, int columns, int panelWidth, int panelHeight)
+    public static Figure Draw(
+        string name,
+        IReadOnlyList<Plot> panels,
+        int columns,
+        int panelWidth,
+        int panelHeight,
+        bool needsTitle = false
+    )
     {
         if (FigureStyle.IsForColumn)
         {
             (columns, panelWidth, panelHeight) = (1, ColumnFigure.Width, ColumnFigure.Height(panelWidth, panelHeight));
-            panels.ToList().ForEach(panel => ColumnFigure.Fit(panel, isAlone: panels.Count == 1));
+            panels.ToList().ForEach(panel => ColumnFigure.Fit(panel, hasTitle: needsTitle || panels.Count > 1));
         }
 
         int width = columns * panelWidth;

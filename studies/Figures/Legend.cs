@@ -38,7 +38,7 @@ internal sealed class Legend : IDisposable
                 (x, y) = (Indent, y + RowHeight);
             }
 
-            List<string> lines = ColumnFigure.Lines(item.LabelText, line =>
+            List<string> lines = Panel.Lines(item.LabelText, line =>
                 x + TextOffset + _font.MeasureText(line) <= width - RightMargin
             );
             _keys.Add(new(item, x, y, lines));

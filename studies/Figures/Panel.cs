@@ -8,6 +8,9 @@ internal static class Panel
 {
     public const string RateUnit = "bit/s/Hz";
 
+    /// <summary>In pixels.</summary>
+    public const int MarkerSize = 7;
+
     // Okabe and Ito's colours, which stay apart for colour-blind readers.
     private static readonly Color[] Palette =
     [
@@ -77,9 +80,32 @@ internal static class Panel
         curve.LineWidth = 2;
         (curve.MarkerShape, curve.MarkerSize) = errors is null
             ? (MarkerShape.None, 0)
-            : (Markers[series % Markers.Length], 7);
+            : (Markers[series % Markers.Length], MarkerSize);
         return curve;
     }
+
+    /// <summary>A text broken at its spaces into the longest lines that fit.</summary>
+    public static List<string> Lines(string text, Func<string, bool> fits)
+    {
+        List<string> lines = [];
+        foreach (string word in text.Split(' '))
+        {
+            if (lines is [.., var last] && fits($"{last} {word}"))
+            {
+                lines[^1] = $"{last} {word}";
+            }
+            else
+            {
+                lines.Add(word);
+            }
+        }
+
+        return lines;
+    }
+
+    /// <summary>A text with each of its lines broken into ones of about this many letters.</summary>
+    public static string Wrapped(string text, int letters) =>
+        string.Join('\n', text.Split('\n').SelectMany(line => Lines(line, part => part.Length <= letters)));
 
     /// <summary>A user's text, cut short and without the control characters that XML forbids.</summary>
     public static string Printable(string text) =>

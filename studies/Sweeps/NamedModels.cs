@@ -73,7 +73,7 @@ internal sealed class NamedModels(IReadOnlyDictionary<string, string> paths)
         }
 
         ScenarioRules.Require(
-            design.NetworkName is null && (design.Precoder is null or KdlPrecoder),
+            design.NetworkName is null && (design.Precoder is null or KdlPrecoder || !design.StatesPrecoder),
             name,
             $"makes the beams, and {design.Name} has a precoder already"
         );

@@ -90,7 +90,7 @@ internal sealed class SweepLabels
     {
         (_designs, _hasLayout) = (designs, hasLayout);
         stated?.Allow([
-            .. designs.Select(design => design.Name),
+            .. designs.SelectMany(KeysOf),
             .. axes.SelectMany(axis => axis.Keys.Append(axis.Name)).Distinct(),
             YKey,
             TitleKey,
@@ -100,6 +100,8 @@ internal sealed class SweepLabels
             _stated[key] = label.Text;
         }
     }
+
+    public bool HasTitle => _stated.ContainsKey(TitleKey);
 
     public string? OfY => _stated.GetValueOrDefault(YKey);
 
@@ -113,25 +115,31 @@ internal sealed class SweepLabels
     /// </summary>
     public (SweepPlots.Series[] Curves, string Title) Of(SweepRow[] rows)
     {
-        string?[][] facts = Array.ConvertAll(_designs, design =>
+        Facts[] facts = Array.ConvertAll(_designs, design =>
             FactsOf(design, Array.FindAll(rows, row => row.Point.Design == design))
         );
-        bool IsShared(int fact) => facts.All(own => own[fact] == facts[0][fact]);
-        int[] all = [.. Enumerable.Range(0, facts[0].Length)];
-        int[] apart = Array.FindAll(all, fact => !IsShared(fact)) is [_, ..] differing ? differing : [0];
-        string Listed(string?[] own, IEnumerable<int> which) =>
-            Capitalised(string.Join(", ", which.Select(fact => own[fact]).OfType<string>()));
 
-        string[] plain = Array.ConvertAll(facts, own => Listed(own, apart));
-        string LabelOf(Design design, string label) =>
-            _stated.GetValueOrDefault(design.Name)
-            ?? (label == "" || plain.Count(other => other == label) > 1 ? design.Name : label);
+        // Curves that differ in nothing, such as a lone one, are named by their antennas.
+        Func<Facts, string?>[] differing = Array.FindAll(Facts.All, fact => facts.DistinctBy(fact).Count() > 1);
+        Func<Facts, string?>[] inLabels = differing is [] ? [Facts.All[0]] : differing;
+        string[] plain = Array.ConvertAll(facts, curve => curve.Listed(inLabels));
+        string LabelOf(Design design, string label)
+        {
+            string? stated = KeysOf(design).Select(_stated.GetValueOrDefault).OfType<string>().FirstOrDefault();
+            bool isAmbiguous = label == "" || plain.Count(other => other == label) > 1;
+            return stated ?? (isAmbiguous ? design.Name : label);
+        }
+
         SweepPlots.Series[] curves =
         [
             .. _designs.Zip(plain, (design, label) => new SweepPlots.Series(design, LabelOf(design, label))),
         ];
-        return (curves, _stated.GetValueOrDefault(TitleKey) ?? Listed(facts[0], all.Except(apart)));
+        return (curves, _stated.GetValueOrDefault(TitleKey) ?? facts[0].Listed(Facts.All.Except(inLabels)));
     }
+
+    /// <summary>A network that a sweep lists alone runs as "even+NAME", and can be labelled by either.</summary>
+    private static string[] KeysOf(Design design) =>
+        design.Name == $"even+{design.NetworkName}" ? [design.Name, design.NetworkName!] : [design.Name];
 
     private static string Plain(string key)
     {
@@ -148,8 +156,7 @@ internal sealed class SweepLabels
     private static string Capitalised(string text) =>
         text is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : text;
 
-    /// <summary>Its antennas, its precoder, its predictor and its knowledge, with null for what it has not.</summary>
-    private string?[] FactsOf(Design design, SweepRow[] rows)
+    private Facts FactsOf(Design design, SweepRow[] rows)
     {
         string? Either(Func<SweepRow, string?> fact) =>
             rows.Select(fact).OfType<string>().Distinct().ToArray() is [_, ..] values
@@ -160,13 +167,12 @@ internal sealed class SweepLabels
         string? predictor = Either(row =>
             row.Predictor is "wiener" or "prony" ? Capitalised(row.Predictor) : row.Predictor
         );
-        return
-        [
+        return new(
             AntennasOf(design, rows),
             precoder is null ? null : $"{precoder} {(predictor is null ? "precoder" : "scheduler")}",
             predictor is null ? null : $"{predictor} predictor",
-            Either(row => row.Knowledge == "pilots" ? "from pilots" : row.Knowledge),
-        ];
+            Either(row => row.Knowledge == "pilots" ? "from pilots" : row.Knowledge)
+        );
     }
 
     private string AntennasOf(Design design, SweepRow[] rows)
@@ -186,5 +192,15 @@ internal sealed class SweepLabels
         bool holdsLayout = _hasLayout && design is { UsesLayout: true, Optimises: false };
         return design.Rival?.Title
             ?? (holdsLayout ? "Given layout" : Antennas.GetValueOrDefault(method, "Even layout"));
+    }
+
+    /// <summary>What can set a curve apart, in words, with null for what it has not.</summary>
+    private sealed record Facts(string Antennas, string? Precoder, string? Predictor, string? Knowledge)
+    {
+        public static Func<Facts, string?>[] All { get; } =
+        [facts => facts.Antennas, facts => facts.Precoder, facts => facts.Predictor, facts => facts.Knowledge];
+
+        public string Listed(IEnumerable<Func<Facts, string?>> which) =>
+            Capitalised(string.Join(", ", which.Select(fact => fact(this)).OfType<string>()));
     }
 }

@@ -11,6 +11,9 @@ internal static class SweepPlots
     private const int MostFigures = 20;
     private const int NoAxis = -1;
 
+    /// <summary>A title is broken into lines of about this many letters.</summary>
+    private const int TitleLetters = 56;
+
     /// <summary>In a column they stand one above another, and three fill a page.</summary>
     private static int PanelsPerFigure => FigureStyle.IsForColumn ? 3 : 12;
 
@@ -39,18 +42,21 @@ internal static class SweepPlots
             return string.Join(
                 ", ",
                 others.Select(axis =>
-                    $"{sweep.Labels.Of(axis.Item)} = "
-                    + $"{SweepAxis.Cell(axis.Item.Shown[row.Point.Cell.Indices[axis.Index]])}"
+                    $"{Panel.Printable(sweep.Labels.Of(axis.Item))} = "
+                    + Panel.Printable($"{SweepAxis.Cell(axis.Item.Shown[row.Point.Cell.Indices[axis.Index]])}")
                 )
             );
         }
 
-        foreach (
-            (int number, IGrouping<string, SweepRow>[] panels) in done.GroupBy(Title)
-                .Chunk(PanelsPerFigure)
-                .Take(MostFigures)
-                .Index()
-        )
+        IGrouping<string, SweepRow>[][] figures = [.. done.GroupBy(Title).Chunk(PanelsPerFigure)];
+        if (figures.Length > MostFigures)
+        {
+            Notices.Raise(
+                $"only the first {MostFigures * PanelsPerFigure} panels are drawn; results.csv has every point"
+            );
+        }
+
+        foreach ((int number, IGrouping<string, SweepRow>[] panels) in figures.Take(MostFigures).Index())
         {
             int columns = panels.Length switch
             {
@@ -58,14 +64,20 @@ internal static class SweepPlots
                 <= 4 => 2,
                 _ => 3,
             };
-            Plot[] plots = [.. panels.Select(panel => Plot(panel.Key, sweep, along, series, [.. panel]))];
-            plots[0].Title($"{Panel.Printable(shared)}\n{plots[0].Axes.Title.Label.Text}".Trim());
+            Plot[] plots = [.. panels.Select(panel => Plot("", sweep, along, series, [.. panel]))];
+            foreach ((int i, Plot plot) in plots.Index())
+            {
+                string title = i == 0 ? $"{Panel.Printable(shared)}\n{panels[i].Key}".Trim() : panels[i].Key;
+                plot.Title(FigureStyle.IsForColumn ? title : Panel.Wrapped(title, TitleLetters));
+            }
+
             yield return Figure.Draw(
                 NameOf(number),
                 plots,
                 columns,
                 panelWidth: columns == 1 ? 800 : 560,
-                panelHeight: 420
+                panelHeight: 420,
+                needsTitle: sweep.Labels.HasTitle || sweep.Axes.Length > 1
             );
         }
     }

@@ -65,6 +65,9 @@ public sealed class SweepRow
     /// <summary>The release that computed it.</summary>
     internal string? Version => Result?["passmlVersion"]?.Text;
 
+    /// <summary>Whether it has what a paired interval needs, which the points of earlier releases lack.</summary>
+    internal bool CanBePaired => Result?[BatchesKey] is not null;
+
     /// <summary>
     /// Its objective less another point's. The interval is paired if both are on the same drops or bursts, and is
     /// otherwise that of two independent figures.

@@ -133,7 +133,8 @@ public sealed class SweepRun(Sweep sweep, string folder)
         JsonTree? stored = point.Cell.Fault is null ? _store.Load(point.Key) : null;
         string? error = point.Cell.Fault?.Message ?? stored?["error"]?.Text;
         SweepRow row = new(point, error is null ? stored : null, error);
-        bool isStale = (Refresh && row.Version != Product.Version) || (sweep.SavesRates && !_store.HasRates(point.Key));
+        bool isOld = row.Version != Product.Version || !row.CanBePaired;
+        bool isStale = (Refresh && isOld) || (sweep.SavesRates && !_store.HasRates(point.Key));
         return row.IsDone && isStale ? new(point, null, null) : row;
     }
 

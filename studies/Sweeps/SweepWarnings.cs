@@ -12,6 +12,7 @@ internal static class SweepWarnings
         [
             .. stored.Distinct(),
             .. OtherVersions(done),
+            .. Unpaired(sweep, done),
             .. ChangesAlongCurves(done),
             .. UnlikeRivals(done),
             .. UnlikeKnowledge(done),
@@ -26,6 +27,16 @@ internal static class SweepWarnings
         let points = Names.Counted(older.Count(), "point")
         select $"reusing {points} from PassML {older.Key}, and this is {Product.Version}; "
             + "--refresh computes them again";
+
+    private static IEnumerable<string> Unpaired(Sweep sweep, SweepRow[] rows)
+    {
+        int count = rows.Count(row => !row.CanBePaired);
+        if (count > 0 && sweep.Designs.Length > 1)
+        {
+            yield return $"reusing {Names.Counted(count, "point")} from a release that did not pair gains, "
+                + "so their intervals are those of independent figures; --refresh computes them again";
+        }
+    }
 
     /// <summary>A precoder must change with the objective, the access or the direction, so that is no fault.</summary>
     private static IEnumerable<string> ChangesAlongCurves(SweepRow[] rows)

@@ -40,6 +40,8 @@ public class PaperFigureTests : InFolder
         Assert.Equal(["kdl", "even+plain", "even+aware"], rows[..3].Select(row => row["method"]));
         Assert.Equal(0, Number(rows[1], "gain"));
         Assert.NotEqual(0, Number(rows[2], "gain"));
+        Sweep(Known + """ "methods": ["mimo+aware", "aware"], "labels": {"aware": "Ours"}}""", model).Succeeded();
+        Assert.Contains("Ours", File.ReadAllText(In("out/sweep.svg")));
         Sweep(Known + """ "methods": ["kdl"]}""", model).AssertBadInput("aware", "no method uses it");
         Sweep(Known + """ "methods": ["zf"], "models": {"zf": "a.onnx"}}""").AssertBadInput("models.zf");
     }
@@ -101,6 +103,45 @@ public class PaperFigureTests : InFolder
             Assert.Contains(text, own)
         );
         Sweep(Known + """ "methods": ["zf"], "labels": {"zff": "Ours"}}""").AssertBadInput("labels", "zff");
+    }
+
+    [Fact]
+    public void A_column_keeps_a_stated_title_and_one_that_tells_panels_apart()
+    {
+        Write("room.json", IdealHall().ToJson());
+        Sweep(Known + """ "methods": ["zf"], "labels": {"title": "Hall"}}""", "--column-width").Succeeded();
+        Assert.Contains("Hall", File.ReadAllText(In("out/sweep.svg")));
+
+        Sweep(
+                """
+                {"scenario": "room.json", "drops": 10, "methods": ["zf"],
+                 "grid": {"noiseDbm": [-90, -85, -80, -75], "powerDbm": [0, 5, 10, 15, 20]}}
+                """,
+                "--column-width"
+            )
+            .Succeeded();
+        Assert.Contains("= -75", File.ReadAllText(In("out/sweep-2.svg")));
+    }
+
+    [Fact]
+    public void Points_from_before_gains_were_paired_are_warned_of_and_can_be_refreshed()
+    {
+        const string Methods = """ "methods": ["rzf", "select"]}""";
+        Write("room.json", IdealHall().ToJson());
+        Sweep(Known + Methods).Succeeded();
+        double Interval() => Number(CsvRecords(In("out/results.csv"))[1], "gainInterval95");
+        double paired = Interval();
+        foreach (string path in Directory.GetFiles(In("out/points"), "*.json"))
+        {
+            JsonObject point = JsonNode.Parse(File.ReadAllText(path)).AsObject();
+            point.Remove("objectiveBatches");
+            File.WriteAllText(path, point.ToJsonString());
+        }
+
+        Assert.Contains("did not pair gains", Sweep(Known + Methods).Output);
+        Assert.True(Interval() > paired);
+        Assert.Equal(4, Sweep(Known + Methods, "--refresh")["ran"]);
+        Assert.Equal(paired, Interval());
     }
 
     private static double Number(Dictionary<string, string> row, string key) =>
