@@ -118,7 +118,6 @@ internal static class PredictCommand
             Ahead = call.Get(Ahead),
             IsCoherent = call.Get(Coherent),
             Forecasts = call.Get(Forecasts),
-
             IsRaw = call.Get(Options.Raw),
             Threads = call.Threads,
         };

@@ -33,12 +33,7 @@ internal static class PredictorOption
         [.. (call.Get(Models) ?? []).Select(NameAndPath)];
 
     /// <summary>The model that has no name, if there is one.</summary>
-    public static string? UnnamedModel(Call call)
-    {
-        string[] paths = [.. ModelsOf(call).Where(model => model.Name is null).Select(model => model.Path)];
-        call.Refuse(paths.Length > 1, "several need names, as NAME=FILE", Models);
-        return paths.SingleOrDefault();
-    }
+    public static string? UnnamedModel(Call call) => UnnamedOf(call, ModelsOf(call));
 
     public static Predictor? Stated(Call call) => call.Get(Name) is { } name ? Predictor.Named(name) : null;
 
@@ -82,6 +77,13 @@ internal static class PredictorOption
             : throw new InputException($"is for kdl, and {method} has no network", place: Options.Model.Name);
     }
 
+    private static string? UnnamedOf(Call call, (string? Name, string Path)[] models)
+    {
+        string[] paths = [.. models.Where(model => model.Name is null).Select(model => model.Path)];
+        call.Refuse(paths.Length > 1, "several need names, as NAME=FILE", Models);
+        return paths.SingleOrDefault();
+    }
+
     /// <summary>A file whose own name has an equals sign is taken as it is.</summary>
     private static (string? Name, string Path) NameAndPath(string text) =>
         !File.Exists(text) && text.Split('=', 2) is [{ Length: > 0 } name, var path] ? (name, path) : (null, text);
@@ -90,17 +92,16 @@ internal static class PredictorOption
     public static Predictor[] Chosen(Call call, (string? Name, string Path)[] models, IReadOnlyList<Predictor> usual)
     {
         Predictor[] chosen = [.. call.Get(Several) is [_, ..] names ? names.Distinct().Select(Predictor.Named) : usual];
-        string[] unnamed = [.. models.Where(model => model.Name is null).Select(model => model.Path)];
-        call.Refuse(unnamed.Length > 1, "several need names, as NAME=FILE", Models);
+        string? unnamed = UnnamedOf(call, models);
         call.Refuse(
-            unnamed is [_] && !chosen.Contains(Predictor.Learned),
+            unnamed is not null && !chosen.Contains(Predictor.Learned),
             $"is for the learned predictor, and {chosen.FirstOrDefault()} has no network",
             Models
         );
         return
         [
             .. chosen.Select(predictor =>
-                predictor == Predictor.Learned && unnamed is [var path] ? Predictor.Load(path) : predictor
+                predictor == Predictor.Learned && unnamed is not null ? Predictor.Load(unnamed) : predictor
             ),
             .. models
                 .Where(model => model.Name is not null)

@@ -96,7 +96,8 @@ internal static class SimulateCommand
             ],
         };
         ReviewOptions(call, simulation);
-        call.Protect(simulation.Outputs, scenario, call.Get(Options.Scenario), call.Get(Options.Layout));
+        IEnumerable<string> models = PredictorOption.ModelsOf(call).Select(each => each.Path);
+        call.Protect(simulation.Outputs, scenario, [call.Get(Options.Scenario), .. models]);
         call.Report(InputException.Blame(call.Get(Options.Scenario), () => simulation.Run(call.Stages)));
     }
 
