@@ -48,9 +48,19 @@ QUICK = {"steps": 8, "controller": "aimed", "predictor": "wiener"}
 def rzf_sum_rate(h, snr=1e11):
     gram = h @ h.conj().swapaxes(1, 2) + h.shape[1] / snr * np.eye(h.shape[1])
     w = np.linalg.solve(gram, h).conj().swapaxes(1, 2)
-    power = snr * abs(h @ (w / np.linalg.norm(w, axis=(1, 2), keepdims=True))) ** 2
+    power = snr / h.shape[1] * abs(h @ (w / np.linalg.norm(w, axis=1, keepdims=True))) ** 2
     signal = np.einsum("dkk->dk", power)
     return np.log2(1 + signal / (1 + power.sum(-1) - signal)).sum(-1)
+
+
+def coming_and_going(room):
+    """A trace of 13 s in which the third user leaves after 2 s, and nobody is there from then until 6 s."""
+    times = [step / 10 for step in range(130) if not 22 <= step < 60]
+    rows = [f"{t},a,{2 + 0.3 * t},3\n{t},b,{10 - 0.3 * t},5\n" + (f"{t},c,5,{1 + t}\n" if t < 2 else "") for t in times]
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        Path("t.csv").write_text("time(s),user,x,y\n" + "".join(rows))
+        users = {"count": 3, "distribution": "trace", "file": "t.csv", "varying": True}
+        return passml.Scenario({**room, "users": users})
 
 
 def run_page(name):
@@ -70,13 +80,15 @@ class Case(unittest.TestCase):
 
 class Comparisons(Case):
     def test_a_policy_that_decides_nothing_gets_the_figures_of_simulate(self):
-        for room in (LINK, SOUNDED):
+        network = {"model": str(ROOT / "models" / "kdl-link.onnx")}
+        ideal = {key: value for key, value in LINK.items() if key != "nr"}
+        for room, settings in ((LINK, QUICK), (SOUNDED, QUICK), (ideal, {**QUICK, **network})):
             with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
                 Path("room.json").write_text(json.dumps(room))
-                options = [f"--{key}={value}" for key, value in QUICK.items()]
+                options = [f"--{key}={value}" for key, value in settings.items()]
                 command = [os.environ["PASSML"], "simulate", "room.json", "--no-report", "--out=o", "--json", *options]
                 expected = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
-            results = passml.compare(room, {"ours": None, "idle": lambda seen: {}}, **QUICK)
+            results = passml.compare(room, {"ours": None, "idle": lambda seen: {}}, **settings)
 
             np.testing.assert_array_equal(results["ours"]["burstRates"], results["idle"]["burstRates"])
             self.assertEqual((0, 0), (results["idle"]["gain"], results["idle"]["gainInterval95"]))
@@ -105,8 +117,24 @@ class Comparisons(Case):
         served, beams, rates = (result["burstRates"] for result in results.values())
         self.assertTrue((served[:, 0] > 1).all() and not served[:, 1:].any())
         np.testing.assert_allclose(beams.mean(0), served.mean(0), rtol=0.05)
+        self.assertEqual({"own"}, {result["precoder"] for result in results.values()})
         carrier = 12 * 66 * 112_000 * 0.82 * 52 / 70 / 100e6
         np.testing.assert_allclose(rates[:, 0], 240 / 1024 * carrier, rtol=0.01)
+
+    def test_someone_who_is_absent_has_no_weight_and_is_sent_nothing(self):
+        weights = []
+
+        def to_the_absent(seen):
+            is_absent = np.isnan(seen.users[:, 0])
+            weights.extend(seen.weights[is_absent])
+            w = np.zeros((4, 2, 2, 3), complex)
+            w[..., 0] = seen.forecasts[:, :, 0].conj() / (1e-30 + 10 * abs(seen.forecasts[:, :, 0]))
+            w[..., is_absent] = 1e-9
+            return {"beamformers": w, "rates": np.full((4, 3), 0.3)}
+
+        result = passml.compare(coming_and_going(LINK), {"mine": to_the_absent}, **{**QUICK, "steps": 50})["mine"]
+        self.assertEqual({0}, set(weights))
+        self.assertLess(result["blockErrorRate"], 0.05)
 
     def test_a_bad_decision_is_refused_with_its_cause(self):
         beams = np.full((4, 2, 2, 3), 0.1)
@@ -141,7 +169,8 @@ class Comparisons(Case):
 class Environments(Case):
     def test_they_pass_gymnasium_s_checks(self):
         everything = passml.LinkEnv(LINK, decides=["served", "beamformers", "rates"])
-        for env in (passml.LinkEnv(SOUNDED), everything, passml.AntennaEnv(KNOWN), passml.AntennaEnv(LINK)):
+        flat = [passml.LinkEnv(LINK, decides=part) for part in ("served", "beamformers", "rates")]
+        for env in (passml.LinkEnv(SOUNDED), everything, *flat, passml.AntennaEnv(KNOWN), passml.AntennaEnv(LINK)):
             check_env(env, skip_render_check=True)
 
     def test_the_rewards_add_up_to_the_objective_and_the_truth_is_what_was_decoded_on(self):
@@ -167,6 +196,23 @@ class Environments(Case):
         np.testing.assert_allclose(observation["antennas"], start - 1)
         self.assertAlmostEqual(passml.evaluate(room, info["users"], info["layouts"]).sum(-1).mean(), reward)
         self.assertAlmostEqual(0.1, np.std(observation["users"] - info["users"]), delta=0.04)
+
+    def test_every_form_of_an_action_sends_the_same_beams(self):
+        env = passml.LinkEnv({**LINK, "powerDbm": 40}, decides="beamformers")
+        w = np.full((4, 2, 2, 3), 1j / np.sqrt(6))
+        parts = np.stack([w.real, w.imag], -1)
+        for action in ({"beamformers": w * np.sqrt(10)}, {"beamformers": parts}, parts.ravel()):
+            env.reset(seed=1)
+            np.testing.assert_allclose(env.step(action)[4]["beamformers"], w * np.sqrt(10))
+        self.assertWarnsRegex(passml.PassMLWarning, "1 W of 10 W", env.step, {"beamformers": w})
+
+    def test_each_period_with_someone_in_it_is_scored_after_an_empty_stretch(self):
+        env = passml.AntennaEnv(coming_and_going(LINK), periods=24, predictor="wiener")
+        antennas = env.reset(seed=1)[0]["antennas"]
+        steps = [env.step(antennas) for _ in range(24)]
+        is_occupied = [np.isfinite(info["users"]).any() for *_, info in steps]
+        self.assertIn(False, is_occupied)
+        self.assertTrue(all(reward > 0 for _, reward, *_ in steps[-12:]))
 
     def test_seeds_repeat_in_worker_processes(self):
         for env in (passml.LinkEnv(LINK), passml.AntennaEnv(LINK)):
@@ -198,6 +244,19 @@ class Objectives(Case):
             for layout in (passml.place(room, objective=rzf_sum_rate), passml.place(room, method="ssca-thp"))
         )
         self.assertGreater(own, 0.98 * built_in)
+        np.testing.assert_allclose(
+            rzf_sum_rate(passml.channel(room, users)), passml.evaluate(room, users, method="rzf").sum(-1), rtol=1e-6
+        )
+
+    def test_an_effort_that_does_nothing_is_warned_of(self):
+        even = passml.place(LINK, method="even")
+        for call in (
+            lambda: passml.place(KNOWN, method="even", effort=2),
+            lambda: passml.place(KNOWN, passml.drops(KNOWN, 1), "above", effort=2),
+            lambda: passml.compare(LINK, {"ours": None}, layout=even, steps=1, effort=2),
+        ):
+            self.assertWarnsRegex(passml.PassMLWarning, "effort has no effect", call)
+        self.assertRaisesRegex(ValueError, "effort", passml.compare, LINK, {"ours": None}, layout=even, effort=-5)
 
     def test_a_gradient_or_a_unit_changes_nothing_and_constraints_hold(self):
         guides = {"count": 2, "antennas": 4, "keepOut": [[3, 5]], "lossDbPerMetre": 0.3}
@@ -253,6 +312,8 @@ class Manual(Case):
         measured = {name: result["geometricMeanRateMbps"] for name, result in results.items()}
         for name, mbps in stated.items():
             self.assertAlmostEqual(1, measured[name] / float(mbps), delta=0.05, msg=name)
+        for name, lost in re.findall(r"^\| `([^`]+)` \| [\d.]+ \| ([\d.]+) %", page, re.M):
+            self.assertAlmostEqual(float(lost), 100 * results[name]["blockErrorRate"], delta=1, msg=name)
         self.assertLess(measured["orthogonal"], measured["PassML"])
         self.assertGreater(measured["network"], 1.02 * measured["PassML"])
         self.assertAlmostEqual(1, measured["network"] / measured["PassML at 2 %"], delta=0.02)

@@ -5,15 +5,16 @@ from __future__ import annotations
 import ctypes
 import math
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Callable
+from typing import TYPE_CHECKING, Any, Callable, Union
 
 import numpy as np
 
-from ._arrays import Buffers, layout_view, reals, view
+from ._arrays import Buffers, complexes, layout_view, reals, view
 from ._link import Decision, Policy, Seen, SteppedLink
-from ._native import Run, Sizes, call, library, optional_text, settings, whole
+from ._native import PassMLWarning, Run, Sizes, call, library, optional_text, settings, whole
 from ._scenario import Held, ScenarioLike, scenario_of
 
 if TYPE_CHECKING:
@@ -21,10 +22,12 @@ if TYPE_CHECKING:
 
 Observation = dict[str, Any]
 Info = dict[str, Any]
+Action = Union[Decision, "ArrayLike"]
 
 # Gymnasium takes infinite bounds for a mistake.
 _LARGEST = float(np.finfo(np.float32).max)
 _TOP_RATE = 8 * 948 / 1024  # of 256QAM's table
+_MOST_ROUNDS = 1999  # one fewer than the library's, for the observation after the last step
 
 
 class _PlainEnv:
@@ -88,11 +91,12 @@ class LinkEnv(_Episodes):
     """A step is a pilot round, and an episode is a burst on a walk of its own, under a fixed layout.
 
     An observation has the arrays of a `Seen`, as float32 and at unit power and noise: pilots and forecasts with a last
-    axis for the real and imaginary parts, variances, variances_in_group, weights, margins_db, acks and delivered.
+    axis for the real and imaginary parts, variances, variances_in_group, weights, margins_db, acks and delivered. It
+    also has the users' positions in metres, with zeros where "present" is 0.
 
-    An action is a decision as in `compare`, and PassML decides what it leaves out. Its beamformers may also be real,
-    with a last axis for the two parts, as `action_space` has them. They are then at unit power, and those of a
-    subcarrier that are over it are scaled down.
+    An action is a decision as in `compare`, and PassML decides what it leaves out. Complex beamformers are in √watt, as
+    there. They may also be real, with a last axis for the two parts, as `action_space` has them. They are then at unit
+    power, and those of a subcarrier that are over it are scaled down.
 
     The rewards of an episode add up to its rounds times the scenario's objective for the users' mean rates in it. After
     a step, info has that round's true channel as "truth", and its "beamformers", "rates", "acks" and "delivered".
@@ -101,7 +105,8 @@ class LinkEnv(_Episodes):
     Args:
         scenario: one with "pilots".
         layout: [waveguide, antenna]. None is even.
-        decides: what `action_space` has, of "served", "beamformers" and "rates".
+        decides: what `action_space` has, of "served", "beamformers" and "rates". One name that is not in a list makes
+            the action that part alone, as a flat array, which is what libraries such as Stable-Baselines3 take.
         rounds: in an episode.
         predictor, model: as for `compare`.
         purpose: whose walks these are. Those of "training" are never the ones that `compare` scores, unless the users
@@ -120,14 +125,14 @@ class LinkEnv(_Episodes):
         purpose: str = "training",
     ) -> None:
         loaded = scenario_of(scenario)
+        self._is_flat = isinstance(decides, str)
         self._decides = [decides] if isinstance(decides, str) else list(decides)
         station = {"predictor": predictor, "model": model}
         arguments = dict(station, scenario=loaded, layout=layout, decides=decides, rounds=rounds, purpose=purpose)
         super().__init__(rounds, purpose, arguments)
-        if whole(rounds, "rounds") < 1:
-            raise ValueError(f"rounds: must be at least 1, but is {rounds}")
+        if not 1 <= whole(rounds, "rounds") <= _MOST_ROUNDS:
+            raise ValueError(f"rounds: must be from 1 to {_MOST_ROUNDS}, but is {rounds}")
 
-        # One more round is sounded, for the observation after the last step.
         self._link = link = SteppedLink()
         names = optional_text(predictor, "predictor"), optional_text(model, "model")
         call(library.passml_link_episodes, loaded._handle, layout_view(layout), *names, rounds + 1, link._handle)
@@ -145,20 +150,25 @@ class LinkEnv(_Episodes):
 
     @cached_property
     def action_space(self) -> Any:
-        spaces, shapes = _spaces(), self._link.shapes
-        parts = {
-            "served": spaces.MultiBinary(shapes["served"]),
-            "beamformers": spaces.Box(-1, 1, (*shapes["beamformers"], 2)),
-            "rates": spaces.Box(0, _TOP_RATE, shapes["rates"]),
-        }
-        return spaces.Dict({key: parts[key] for key in self._decides})
+        spaces = _spaces()
+
+        def space_of(key: str) -> Any:
+            shape = self._action_shape(key)
+            size = math.prod(shape)
+            if key == "served":
+                return spaces.MultiBinary(size if self._is_flat else shape)
+            low, high = (-1, 1) if key == "beamformers" else (0, _TOP_RATE)
+            return spaces.Box(low, high, (size,) if self._is_flat else shape)
+
+        parts = {key: space_of(key) for key in self._decides}
+        return parts[self._decides[0]] if self._is_flat else spaces.Dict(parts)
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Observation, Info]:
         call(library.passml_link_reset, self._link._handle, self._begin(seed, options))
         self._return = 0.0
         return self._observe({})
 
-    def step(self, action: Decision) -> tuple[Observation, float, bool, bool, Info]:
+    def step(self, action: Action) -> tuple[Observation, float, bool, bool, Info]:
         self._require_running()
         self._link.decide(self._decision(action), fills_sent=True)
         self._left -= 1
@@ -166,7 +176,7 @@ class LinkEnv(_Episodes):
         observation, info = self._observe(self._link.sent.copies())
         return observation, self._return - earlier, False, self._left == 0, info
 
-    def as_policy(self, agent: Callable[[Observation], Decision]) -> Policy:
+    def as_policy(self, agent: Callable[[Observation], Action]) -> Policy:
         """A function from this environment's observations to its actions, as a policy for `compare`."""
         return lambda seen: self._decision(agent(self._observation(seen)))
 
@@ -180,17 +190,41 @@ class LinkEnv(_Episodes):
         arrays = {key: (seen[key] * math.sqrt(snr))[..., np.newaxis].view(float) for key in ("pilots", "forecasts")}
         arrays.update({key: seen[key] * snr for key in ("variances", "variances_in_group")})
         arrays.update({key: seen[key] for key in ("weights", "margins_db", "acks", "delivered")})
+        arrays.update(users=np.nan_to_num(seen.users), present=~np.isnan(seen.users[:, 0]))
         return {key: array.astype(np.float32) for key, array in arrays.items()}
 
-    def _decision(self, action: Decision) -> Decision:
-        shape = (*self._link.shapes["beamformers"], 2)
-        if not isinstance(action, Mapping) or np.shape(action.get("beamformers", ())) != shape:
-            return action
-        w = reals(action["beamformers"], "beamformers", "").view(complex)[..., 0]
-        if action.get("served") is not None and np.shape(action["served"]) == self._link.shapes["served"]:
-            w = w * np.asarray(action["served"])[:, :, np.newaxis]
+    def _action_shape(self, key: str) -> tuple[int, ...]:
+        return (*self._link.shapes[key], 2) if key == "beamformers" else self._link.shapes[key]
+
+    def _decision(self, action: Any) -> Decision:
+        """An action as a decision of `compare`. What fits neither form is left for the link to refuse."""
+        is_array = self._is_flat and action is not None and not isinstance(action, Mapping)
+        decision: Decision = self._unflattened(action) if is_array else action
+        if not isinstance(decision, Mapping) or decision.get("beamformers") is None:
+            return decision
+        if np.shape(decision["beamformers"]) != self._action_shape("beamformers"):
+            self._warn_of_unit_power(decision["beamformers"])
+            return decision
+
+        w = reals(decision["beamformers"], "beamformers", "").view(complex)[..., 0]
+        if decision.get("served") is not None and np.shape(decision["served"]) == self._link.shapes["served"]:
+            w = w * np.asarray(decision["served"])[:, :, np.newaxis]
         power = np.sum(abs(w) ** 2, axis=(-2, -1), keepdims=True)
-        return {**action, "beamformers": w * np.sqrt(self._link.power_watts / np.maximum(power, 1))}
+        return {**decision, "beamformers": w * np.sqrt(self._link.power_watts / np.maximum(power, 1))}
+
+    def _unflattened(self, action: ArrayLike) -> Decision:
+        key = self._decides[0]
+        values, shape = reals(action, "action", ""), self._action_shape(key)
+        if values.shape not in (shape, (math.prod(shape),)):
+            raise ValueError(f"action: its shape is {values.shape}, and it must be {shape}, or that made flat")
+        return {key: values.reshape(shape)}
+
+    def _warn_of_unit_power(self, beamformers: ArrayLike) -> None:
+        """Observations are at unit power, so such beams are an easy slip. Under a lower limit they are refused."""
+        w = complexes(beamformers, "beamformers", "")
+        if self._link.power_watts > 1.01 and w.ndim == 4 and np.allclose(np.sum(abs(w) ** 2, (2, 3)), 1):
+            limit = f"{self._link.power_watts:.3g} W"
+            warnings.warn(f"complex beamformers are in √watt, so these use 1 W of {limit}", PassMLWarning, stacklevel=4)
 
 
 class AntennaEnv(_Episodes):

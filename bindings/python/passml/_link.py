@@ -28,7 +28,8 @@ class Seen(dict[str, Any]):
         forecasts: our predictor's H, [instant, subcarrier, user, waveguide], up to a phase for each user.
         variances: those of the forecasts' errors, in that shape.
         variances_in_group: on an NR carrier, how much H changes across a precoding group, [user, waveguide].
-        weights: each user's weight in the objective; for proportional fairness, 1 over its recent mean rate.
+        weights: each user's weight in the objective; for proportional fairness, 1 over its recent mean rate. It is 0
+            for someone who is absent.
         margins_db: by how much our link adaptation lowers each user's SINR.
         acks: for each block of the round before, [instant, user]: 1 if it arrived, -1 if it was lost, and 0 for none.
         delivered: what those blocks delivered, in bit/s/Hz.
@@ -156,7 +157,8 @@ def compare(
         controller: learned, which is the default, static, aimed or ssca.
         effort: the work of its searches, relative to the default.
         predictor: learned, which is the default, wiener, prony or hold.
-        model: the path of a network of your own, in place of the learned predictor's.
+        model: the path of a network of your own, in place of the learned predictor's, or of a link network, which
+            then makes the beams that PassML would.
         threads: 0 for every core. The result is the same for any number.
 
     Returns:
