@@ -136,11 +136,18 @@ internal sealed unsafe class LinkHandle : IRoomHandle, IDisposable
                 : MemoryMarshal.Cast<double, Complex>(beamformers.Span(0, Instants * subcarriers)).ToArray(),
             rates?.Span(0, 1).ToArray()
         );
+        Outputs<Sent> to = new(arrays);
+        to.Require(Sent.Truth, Instants * subcarriers, users, waveguides, isComplex: true);
+        to.Require(Sent.Beamformers, Instants * subcarriers, waveguides, users, isComplex: true);
+        foreach (Sent ofBlocks in new[] { Sent.Rates, Sent.Acks, Sent.Delivered })
+        {
+            to.Require(ofBlocks, 1, Instants, users);
+        }
+
         link.Serve(policy.Check(link.Cell));
         _waiting = null;
 
         (LinkDecision decision, Feedback[] feedback) = link.Last;
-        Outputs<Sent> to = new(arrays);
         to.Fill(Sent.Truth, link.LastTruth, users, waveguides);
         to.Fill(Sent.Beamformers, decision.Beamformers.Values, waveguides, users);
         to.Fill(

@@ -58,6 +58,7 @@ internal sealed unsafe class MotorsHandle : IRoomHandle, IDisposable
             return new(Room.Waveguides, Room.Antennas, [.. ordered]);
         }
 
+        RequireShapes(arrays);
         PeriodOutcome outcome = _episode!.Step([.. Enumerable.Range(0, count).Select(Target)]);
         Fill(arrays, outcome);
         return outcome.Objective;
@@ -68,6 +69,18 @@ internal sealed unsafe class MotorsHandle : IRoomHandle, IDisposable
         using Lock.Scope scope = _lock.EnterScope();
         _episode?.Dispose();
         _episode = null;
+    }
+
+    /// <summary>Before a period is run, so that a refused call changes nothing.</summary>
+    private void RequireShapes(NativeArray* arrays)
+    {
+        int steps = Room.Scenario.Motion!.StepsPerPeriod;
+        int users = Room.Scenario.Users.Count;
+        Outputs<Period> to = new(arrays);
+        to.Require(Period.Seen, steps, users, 2);
+        to.Require(Period.Layouts, steps, Room.Waveguides, Room.Antennas);
+        to.Require(Period.Users, steps, users, 2);
+        to.Require(Period.Rates, 1, 1, users);
     }
 
     private void Fill(NativeArray* arrays, PeriodOutcome outcome)

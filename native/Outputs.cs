@@ -15,19 +15,27 @@ internal readonly unsafe struct Outputs<TName>(NativeArray* arrays)
     public void Fill(TName name, ReadOnlySpan<Complex> values, int rows, int columns) =>
         Fill(name, MemoryMarshal.Cast<Complex, double>(values), rows, columns, parts: 2);
 
-    /// <exception cref="InputException">The array has another shape.</exception>
-    private void Fill(TName name, ReadOnlySpan<double> values, int rows, int columns, int parts)
+    /// <summary>An array that the caller gave, or null.</summary>
+    /// <exception cref="InputException">It has another shape.</exception>
+    public ArrayView? Require(TName name, int drops, int rows, int columns, bool isComplex = false)
     {
         NativeArray* array = arrays + System.Runtime.CompilerServices.Unsafe.As<TName, int>(ref name);
         if (arrays is null || array->Data is null)
         {
-            return;
+            return null;
         }
 
+        ArrayView view = isComplex ? ArrayView.Complex(array, name.ToString()) : ArrayView.Real(array, name.ToString());
+        view.Require(drops, rows, columns, "the axes in passml.h");
+        return view;
+    }
+
+    private void Fill(TName name, ReadOnlySpan<double> values, int rows, int columns, int parts)
+    {
         int drops = values.Length / (rows * columns * parts);
-        ArrayView view =
-            parts == 1 ? ArrayView.Real(array, name.ToString()) : ArrayView.Complex(array, name.ToString());
-        view.Require(drops, rows, columns, "passml.h has it");
-        values.CopyTo(view.Span(0, drops));
+        if (Require(name, drops, rows, columns, isComplex: parts == 2) is { } view)
+        {
+            values.CopyTo(view.Span(0, drops));
+        }
     }
 }

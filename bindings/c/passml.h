@@ -242,8 +242,7 @@ int passml_link_observe(passml_handle link, passml_turn *turn, const passml_arra
 
 /* Serves that turn, and fills sent[PASSML_SENT_COUNT] and the burst's objective so far, which may be null. We decide
  * whichever of these is null: served [instant][subcarrier][user] as 1 or 0, the complex w [instant × subcarrier]
- * [waveguide][user] in √watt, and rates [1][instant][user]. A decision that is refused leaves the turn waiting.
- * An array of sent with a wrong shape is refused only after the turn has been served. */
+ * [waveguide][user] in √watt, and rates [1][instant][user]. A decision that is refused leaves the turn waiting. */
 int passml_link_decide(passml_handle link, const passml_array *served, const passml_array *w, const passml_array *rates,
                        const passml_array *sent, double *objective);
 

@@ -44,6 +44,14 @@ internal sealed class PolicyComparison
         _kind = _hasLayout ? ControllerKind.Static : kind;
         _steps = SimulatedRun.CountSteps(room, steps);
         SimulatedRun.WarnOfSearchedSteps(room, SearchesAhead, "the controller's layout");
+        if (!room.HasFeedback && decides.Contains(true))
+        {
+            Notices.Raise(
+                "each burst is a single round, since nothing in this scenario needs feedback; a policy that remembers "
+                    + "rounds or takes turns over them needs linkAdaptation or a fair objective"
+            );
+        }
+
         _loop = new(room, layout is null ? Controller.Create(kind, room, options) : Controller.Holding(room, layout));
 
         _ceiling = LinkRun.CeilingOverTime(room, options.BaseStation, options.Threads);

@@ -56,7 +56,7 @@ function [seen, policy] = observe(link, opened)
         'variances', band(arrays{3}, false), 'variances_in_group', arrays{4}.', 'weights', arrays{5}.', ...
         'margins_db', arrays{6}.', 'acks', arrays{7}.', 'delivered', arrays{8}.', 'users', arrays{9}.', ...
         'layouts', permute(arrays{10}, [3, 2, 1]), 'ahead', arrays{11}.', ...
-        'burst', arrays{12}(2), 'round', arrays{12}(3), ...
+        'burst', arrays{12}(2), 'round', arrays{12}(3), 'rounds', arrays{12}(4), ...
         'power_watts', 10 ^ (opened.power / 10 - 3), 'noise_watts', 10 ^ (opened.noise / 10 - 3));
     policy = arrays{12}(1) + 1;
 end
@@ -69,8 +69,8 @@ function parts = parts_of(decision, seen)
     parts = {[], [], []};
     if isempty(decision)
         return
-    elseif ~isstruct(decision) || ~all(ismember(fieldnames(decision), keys))
-        error('passml:badInput', 'a decision is a struct with any of %s', strjoin(keys, ', '));
+    elseif ~isstruct(decision) || ~isscalar(decision) || ~all(ismember(fieldnames(decision), keys))
+        error('passml:badInput', 'a decision is one struct with any of %s', strjoin(keys, ', '));
     end
 
     for i = find(isfield(decision, keys))

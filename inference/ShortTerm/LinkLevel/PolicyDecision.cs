@@ -10,6 +10,9 @@ namespace PassML.Inference.ShortTerm.LinkLevel;
 /// <param name="Rates">[instant, user], in bits for each resource element. Each is rounded down to the table's.</param>
 internal sealed record PolicyDecision(bool[]? Served = null, Complex[]? Beamformers = null, double[]? Rates = null)
 {
+    /// <summary>The standard prints rates to four decimals, and one typed so must not fall a step.</summary>
+    private const double PrintedPrecision = 1e-4;
+
     public static PolicyDecision None { get; } = new();
 
     /// <exception cref="InputException">It breaks the power limit, or contradicts itself or the cell.</exception>
@@ -101,5 +104,5 @@ internal sealed record PolicyDecision(bool[]? Served = null, Complex[]? Beamform
     }
 
     public double? RateAt(InstantForecast instant, RowShape shape, int user) =>
-        Rates?[instant.FirstRow / shape.Subcarriers * shape.Users + user];
+        Rates?[instant.FirstRow / shape.Subcarriers * shape.Users + user] + PrintedPrecision;
 }

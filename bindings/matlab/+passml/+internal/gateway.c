@@ -256,7 +256,7 @@ static int link_observe(mxArray **out, inputs in, const passml_run *run) {
 
     passml_turn turn = {0};
     int status = passml_link_observe(handle(in[0]), &turn, seen);
-    const double where[] = {turn.policy, turn.burst, turn.round};
+    const double where[] = {turn.policy, turn.burst, turn.round, turn.rounds};
     memcpy(create(&part, 1, 1, sizeof where / sizeof *where, REAL)->data, where, sizeof where);
     mxSetCell(*out, PASSML_SEEN_COUNT, part);
     return status;

@@ -2,7 +2,7 @@ function [values, lead] = packed(array, name, is_complex, is_batch)
 %PACKED [drop, ..., row, column] as the gateway takes it. LEAD has the lengths of the leading axes.
 %   A matrix is one drop, unless IS_BATCH says that it is [drop, row] with a last axis of length 1.
     if ~(isnumeric(array) || islogical(array)) || ~(is_complex || isreal(array))
-        error('passml:badInput', '%s: must be an array of numbers, and positions must be real', name);
+        error('passml:badInput', '%s: must be an array of numbers, and real unless it is a channel or beams', name);
     end
 
     shape = size(array);
