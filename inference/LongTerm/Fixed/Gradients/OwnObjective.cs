@@ -12,7 +12,7 @@ internal sealed class OwnObjective(Scenario scenario, ChannelObjective objective
     /// </summary>
     private const double DifferenceStep = 1e-3;
 
-    /// <summary>The <see cref="Sensitivity"/> of a sum rate in bit/s/Hz, for which SSCA's τ is set.</summary>
+    /// <summary>The mean of <see cref="Responses"/> for a sum rate in bit/s/Hz, for which SSCA's τ is set.</summary>
     private const double RatesSensitivity = 3;
 
     /// <summary>The objective is given about this many entries of H at a time.</summary>
@@ -24,7 +24,7 @@ internal sealed class OwnObjective(Scenario scenario, ChannelObjective objective
     private readonly ChannelModel _model = ChannelModel.Sampling(scenario, threads);
     private readonly ChannelSlopes _slopes = new(scenario, subcarriers: 1);
     private readonly DropSource _searched = new(scenario, seed, DropPurpose.Search);
-    private bool _isGradientChecked;
+    private bool? _isGradientRight; // null until its first has been checked
 
     /// <summary>Says, through <see cref="Notices"/>, what of the scenario is not a part of the channel.</summary>
     public static OwnObjective For(Scenario scenario, SscaOptions options)
@@ -57,15 +57,18 @@ internal sealed class OwnObjective(Scenario scenario, ChannelObjective objective
     /// <summary>How much more it responds to the channel than a sum rate does, so that τ can suit any unit.</summary>
     public double ScaleAt(Layout layout)
     {
-        double sensitivity = Sensitivity(_model.Compute(layout, _searched.Draw(TrialDrops)));
-        if (sensitivity == 0)
+        // A step function, such as an outage, changes only in the few drops that are at its edge.
+        const double LeastShareThatChanges = 0.05;
+        double[] responses = Responses(_model.Compute(layout, _searched.Draw(TrialDrops)));
+        if (responses.Count(response => response > 0) < LeastShareThatChanges * responses.Length)
         {
             Notices.Raise(
-                "the objective does not change with small changes of the channel, so SSCA has no slope to "
-                    + "follow, and only its start is chosen for it"
+                "the objective seldom or never changes with small changes of the channel, so SSCA has no slope to "
+                    + "follow, and little but its start is chosen for it; a smooth objective does better"
             );
         }
 
+        double sensitivity = responses.Average();
         return sensitivity > 0 ? sensitivity / RatesSensitivity : 1;
     }
 
@@ -75,14 +78,15 @@ internal sealed class OwnObjective(Scenario scenario, ChannelObjective objective
         Complex[] slopes = new Complex[h.Values.Length * layout.Antennas]; // [drop, user, waveguide, antenna]
         _slopes.Compute(users, layout, slopes);
         ChannelScores scores = Score(h);
-        if (scores.Gradient is not null && !_isGradientChecked)
+        if (scores.Gradient is { } first)
         {
-            CheckGradient(ByChainRule(scores.Gradient, slopes, layout), ByDifferences(h, slopes, layout));
+            _isGradientRight ??= Agree(ByChainRule(first, slopes, layout), ByDifferences(h, slopes, layout));
         }
 
-        double[] sums = scores.Gradient is { } gradient
-            ? ByChainRule(gradient, slopes, layout)
-            : ByDifferences(h, slopes, layout);
+        double[] sums =
+            scores.Gradient is { } gradient && _isGradientRight == true
+                ? ByChainRule(gradient, slopes, layout)
+                : ByDifferences(h, slopes, layout);
         return new(scores.Values.Average(), Array.ConvertAll(sums, sum => sum / users.Drops), new double[sums.Length]);
     }
 
@@ -132,10 +136,10 @@ internal sealed class OwnObjective(Scenario scenario, ChannelObjective objective
     }
 
     /// <summary>
-    /// The mean change of the objective when each user's channel is changed at random by a small share of its size,
-    /// over that share.
+    /// The change of the objective in each drop when each user's channel is changed at random by a small share of its
+    /// size, over that share.
     /// </summary>
-    private double Sensitivity(ChannelBatch h)
+    private double[] Responses(ChannelBatch h)
     {
         const double Share = 1e-2;
         ChannelBatch changed = new(h.Drops, h.Users, h.Waveguides);
@@ -151,25 +155,26 @@ internal sealed class OwnObjective(Scenario scenario, ChannelObjective objective
             }
         }
 
-        return Score(changed).Values.Zip(Score(h).Values, (after, before) => Math.Abs(after - before)).Average()
-            / Share;
+        return [.. Score(changed).Values.Zip(Score(h).Values, (after, before) => Math.Abs(after - before) / Share)];
     }
 
     /// <summary>
     /// A gradient in another convention, such as the conjugate or half of ours, would mislead SSCA in silence.
     /// </summary>
-    private void CheckGradient(double[] given, double[] byDifferences)
+    private static bool Agree(double[] given, double[] byDifferences)
     {
         const double Tolerance = 0.25; // kinks, such as that of max(0, ·), spoil some of the differences
-        _isGradientChecked = true;
         double error = Math.Sqrt(given.Zip(byDifferences, (own, other) => (own - other) * (own - other)).Sum());
-        if (error > Tolerance * Math.Sqrt(byDifferences.Sum(slope => slope * slope)))
+        bool agree = error <= Tolerance * Math.Sqrt(byDifferences.Sum(slope => slope * slope));
+        if (!agree)
         {
             Notices.Raise(
-                "the objective's gradient disagrees with its differences; it must be ∂f/∂Re h + j·∂f/∂Im h, as "
-                    + "PyTorch gives it"
+                "the objective's gradient disagrees with its differences, so those are used; it must be "
+                    + "∂f/∂Re h + j·∂f/∂Im h, as PyTorch gives it"
             );
         }
+
+        return agree;
     }
 
     private double Mean(Layout layout, UserBatch users) => Score(_model.Compute(layout, users)).Values.Average();
