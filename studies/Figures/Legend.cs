@@ -9,9 +9,9 @@ internal sealed class Legend : IDisposable
     // In pixels.
     private const int RowHeight = 26;
     private const int LineHeight = 17;
-    private const int SymbolWidth = 28;
+    private const int SymbolWidth = 30;
     private const int MarkerSize = 10;
-    private const int TextOffset = 34;
+    private const int TextOffset = 36;
     private const int KeyPadding = 56;
     private const int RightMargin = 10;
 
@@ -78,12 +78,18 @@ internal sealed class Legend : IDisposable
         if (hasLine)
         {
             using SKPathEffect? dashes =
-                item.LinePattern.Name == LinePattern.Solid.Name ? null : SKPathEffect.CreateDash([6, 4], 0);
+                item.LinePattern.Name == LinePattern.Solid.Name
+                    ? null
+                    : SKPathEffect.CreateDash(item.LinePattern.Intervals, 0);
             paint.Color = item.LineColor.ToSKColor();
             paint.StrokeWidth = 2.5f;
             paint.PathEffect = dashes;
             paint.IsStroke = true;
-            canvas.DrawLine(x, y, x + SymbolWidth, y, paint);
+
+            // Skia's SVG writer keeps the dashes of a path, but not those of a line.
+            using SKPath line = new();
+            line.AddPoly([new(x, y), new(x + SymbolWidth, y)], close: false);
+            canvas.DrawPath(line, paint);
         }
 
         if (item.MarkerSize > 0 && item.MarkerShape != MarkerShape.None)

@@ -8,9 +8,6 @@ internal static class Panel
 {
     public const string RateUnit = "bit/s/Hz";
 
-    /// <summary>In pixels.</summary>
-    public const int MarkerSize = 7;
-
     // Okabe and Ito's colours, which stay apart for colour-blind readers.
     private static readonly Color[] Palette =
     [
@@ -31,6 +28,14 @@ internal static class Panel
         MarkerShape.OpenDiamond,
     ];
 
+    private static readonly LinePattern[] Patterns =
+    [
+        LinePattern.Solid,
+        new([7, 3], 0, "long dashes"),
+        new([2, 2.5f], 0, "dots"),
+        new([8, 3, 2, 3], 0, "dashes and dots"),
+    ];
+
     static Panel() => EmbeddedFont.Install();
 
     // The things in a room, in every figure and animation.
@@ -46,6 +51,10 @@ internal static class Panel
 
     /// <summary>That of the first series with this colour.</summary>
     public static MarkerShape MarkerOf(Color colour) => Markers[Math.Max(0, Array.IndexOf(Palette, colour))];
+
+    /// <inheritdoc cref="MarkerOf"/>
+    public static LinePattern PatternOf(Color colour) =>
+        Patterns[Math.Max(0, Array.IndexOf(Palette, colour)) % Patterns.Length];
 
     public static Plot Create(string title, string xLabel, string yLabel)
     {
@@ -80,7 +89,7 @@ internal static class Panel
         curve.LineWidth = 2;
         (curve.MarkerShape, curve.MarkerSize) = errors is null
             ? (MarkerShape.None, 0)
-            : (Markers[series % Markers.Length], MarkerSize);
+            : (Markers[series % Markers.Length], 7);
         return curve;
     }
 

@@ -233,6 +233,7 @@ internal sealed class FloorPlan(Scenario scenario, long seed)
         );
         antennas.MarkerShape = MarkerShape.FilledDiamond;
         antennas.MarkerSize = 12;
+        (antennas.MarkerStyle.OutlineColor, antennas.MarkerStyle.OutlineWidth) = (Colors.White, 1.5f); // for grey print
         antennas.LegendText = places is [] ? "" : "antennas";
     }
 

@@ -1,4 +1,5 @@
 using ScottPlot;
+using ScottPlot.TickGenerators;
 
 namespace PassML.Studies;
 
@@ -120,6 +121,10 @@ internal static class SweepPlots
         {
             double[] places = [.. axis.Shown.Select((_, i) => Place(axis, i))];
             plot.Axes.Bottom.SetTicks(places, [.. axis.Shown.Select(value => Names.Roughly(value.Number))]);
+        }
+        else if (axis is not null && IsNumeric(axis) && axis.Shown.All(value => double.IsInteger(value.Number)))
+        {
+            plot.Axes.Bottom.TickGenerator = new NumericAutomatic { IntegerTicksOnly = true };
         }
         else if (axis is null || !IsNumeric(axis))
         {

@@ -17,6 +17,7 @@ internal static class SweepWarnings
             .. UnlikeRivals(done),
             .. UnlikeKnowledge(done),
             .. WithoutEffect(sweep, done),
+            .. SameNetworks(done),
         ];
     }
 
@@ -63,8 +64,6 @@ internal static class SweepWarnings
     {
         // The seed counts as one more axis.
         static long[] PlaceOf(SweepRow row) => [.. row.Point.Cell.Indices.Select(index => (long)index), row.Seed];
-        static string FiguresOf(SweepRow row) =>
-            string.Join(' ', row.Result!.Fields.Where(field => field.Value.IsNumber).Select(field => field.Value));
 
         foreach ((int axis, string name) in sweep.Axes.Select(axis => axis.Name).Append("seeds").Index())
         {
@@ -79,6 +78,17 @@ internal static class SweepWarnings
             }
         }
     }
+
+    /// <summary>Copies of the shipped Transformers all hand a crowd over to the one shipped scheduler.</summary>
+    private static IEnumerable<string> SameNetworks(SweepRow[] rows) =>
+        from curve in rows.Where(row => row.Point.Design.NetworkName is not null).GroupBy(row => row.Method)
+        group curve.Key by string.Join(' ', curve.Select(FiguresOf)) into alike
+        where alike.Count() > 1
+        select $"{string.Join(" and ", alike.Select(name => $"'{name}'"))} have the very same figures; they are one "
+            + "network, or pretrained ones that leave more users than waveguides to the pretrained scheduler";
+
+    private static string FiguresOf(SweepRow row) =>
+        string.Join(' ', row.Result!.Fields.Where(field => field.Value.IsNumber).Select(field => field.Value));
 
     private static IEnumerable<string> UnlikeKnowledge(SweepRow[] rows) =>
         rows.GroupBy(row => row.Point.Cell)

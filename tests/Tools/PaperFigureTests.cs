@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using PassML.Studies;
 using static PassML.Tests.RadioScenarios;
 
 namespace PassML.Tests;
@@ -42,6 +43,8 @@ public class PaperFigureTests : InFolder
         Assert.NotEqual(0, Number(rows[2], "gain"));
         Sweep(Known + """ "methods": ["mimo+aware", "aware"], "labels": {"aware": "Ours"}}""", model).Succeeded();
         Assert.Contains("Ours", File.ReadAllText(In("out/sweep.svg")));
+        Outcome twins = Sweep(Known + """ "methods": ["a", "b"], "models": {"a": "a.onnx", "b": "a.onnx"}}""");
+        Assert.Contains("'even+a' and 'even+b' have the very same figures", twins.Errors);
         Sweep(Known + """ "methods": ["kdl"]}""", model).AssertBadInput("aware", "no method uses it");
         Sweep(Known + """ "methods": ["zf"], "models": {"zf": "a.onnx"}}""").AssertBadInput("models.zf");
     }
@@ -133,12 +136,12 @@ public class PaperFigureTests : InFolder
         double paired = Interval();
         foreach (string path in Directory.GetFiles(In("out/points"), "*.json"))
         {
-            JsonObject point = JsonNode.Parse(File.ReadAllText(path)).AsObject();
-            point.Remove("objectiveBatches");
-            File.WriteAllText(path, point.ToJsonString());
+            JsonObject result = JsonNode.Parse(File.ReadAllText(path))["result"].DeepClone().AsObject();
+            result.Remove(SweepRow.BatchesKey);
+            new PointStore(In("out")).Save(Path.GetFileNameWithoutExtension(path), result);
         }
 
-        Assert.Contains("did not pair gains", Sweep(Known + Methods).Output);
+        Assert.Contains("did not pair gains", Sweep(Known + Methods).Errors);
         Assert.True(Interval() > paired);
         Assert.Equal(4, Sweep(Known + Methods, "--refresh")["ran"]);
         Assert.Equal(paired, Interval());
