@@ -121,6 +121,12 @@ class Comparisons(Case):
         carrier = 12 * 66 * 112_000 * 0.82 * 52 / 70 / 100e6
         np.testing.assert_allclose(rates[:, 0], 240 / 1024 * carrier, rtol=0.01)
 
+    def test_bursts_of_one_round_are_warned_of(self):
+        rounds = set()
+        with self.assertWarnsRegex(passml.PassMLWarning, "each burst is a single round"):
+            passml.compare(SOUNDED, {"mine": lambda seen: rounds.add(seen.rounds)}, **QUICK)
+        self.assertEqual({1}, rounds)
+
     def test_someone_who_is_absent_has_no_weight_and_is_sent_nothing(self):
         weights = []
 
@@ -170,7 +176,9 @@ class Environments(Case):
     def test_they_pass_gymnasium_s_checks(self):
         everything = passml.LinkEnv(LINK, decides=["served", "beamformers", "rates"])
         flat = [passml.LinkEnv(LINK, decides=part) for part in ("served", "beamformers", "rates")]
-        for env in (passml.LinkEnv(SOUNDED), everything, *flat, passml.AntennaEnv(KNOWN), passml.AntennaEnv(LINK)):
+        trace = coming_and_going(LINK)
+        links = [passml.LinkEnv(SOUNDED), passml.LinkEnv(trace), everything, *flat]
+        for env in (*links, passml.AntennaEnv(KNOWN), passml.AntennaEnv(LINK), passml.AntennaEnv(trace, periods=9)):
             check_env(env, skip_render_check=True)
 
     def test_the_rewards_add_up_to_the_objective_and_the_truth_is_what_was_decoded_on(self):
@@ -206,11 +214,26 @@ class Environments(Case):
             np.testing.assert_allclose(env.step(action)[4]["beamformers"], w * np.sqrt(10))
         self.assertWarnsRegex(passml.PassMLWarning, "1 W of 10 W", env.step, {"beamformers": w})
 
+    def test_an_agent_takes_its_units_from_the_room_that_it_is_compared_in(self):
+        def agent(observation):
+            matched = (observation["forecasts"] * [1, -1]).swapaxes(2, 3)
+            return {"beamformers": matched / 300}
+
+        other = {**LINK, "powerDbm": 30, "noiseDbm": -80}
+        policies = {name: passml.LinkEnv(room).as_policy(agent) for name, room in (("own", other), ("moved", LINK))}
+        self.assertEqual(0, passml.compare(other, policies, **QUICK)["moved"]["gain"])
+
+    def test_a_rate_that_is_typed_from_the_standard_is_that_rate(self):
+        env = passml.LinkEnv(LINK)
+        env.reset(seed=1)
+        rates = env.step({"rates": np.full((4, 3), 1.6953)})[4]["rates"]
+        self.assertEqual(4 * 434 / 1024, rates.max())
+
     def test_each_period_with_someone_in_it_is_scored_after_an_empty_stretch(self):
         env = passml.AntennaEnv(coming_and_going(LINK), periods=24, predictor="wiener")
         antennas = env.reset(seed=1)[0]["antennas"]
         steps = [env.step(antennas) for _ in range(24)]
-        is_occupied = [np.isfinite(info["users"]).any() for *_, info in steps]
+        is_occupied = [observation["present"].any() for observation, *_ in steps]
         self.assertIn(False, is_occupied)
         self.assertTrue(all(reward > 0 for _, reward, *_ in steps[-12:]))
 
@@ -273,7 +296,10 @@ class Objectives(Case):
         np.testing.assert_allclose(layouts[1:], [layouts[0]] * 2, atol=1e-6)
         self.assertFalse(((layouts[0] > 3) & (layouts[0] < 5)).any())
         with self.assertWarnsRegex(passml.PassMLWarning, "disagrees"):
-            passml.place(room, objective=lambda h: (power(h), 2 * h.conj()), effort=0.01)
+            misled = passml.place(room, objective=lambda h: (power(h), 2 * h.conj()), effort=0.1)
+        np.testing.assert_array_equal(misled, layouts[0])
+        with self.assertWarnsRegex(passml.PassMLWarning, "no slope"):
+            passml.place(room, objective=lambda h: 1.0 * (power(h) > 2e-7), effort=0.01)
         self.assertRaises(ZeroDivisionError, passml.place, room, objective=lambda h: 1 / 0)
         self.assertRaisesRegex(ValueError, "one a drop", passml.place, room, objective=lambda h: power(h).mean())
         self.assertRaisesRegex(ValueError, "finite", passml.place, room, objective=lambda h: power(h) * np.nan)

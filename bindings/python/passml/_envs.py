@@ -100,7 +100,7 @@ class LinkEnv(_Episodes):
 
     The rewards of an episode add up to its rounds times the scenario's objective for the users' mean rates in it. After
     a step, info has that round's true channel as "truth", and its "beamformers", "rates", "acks" and "delivered".
-    info["seen"] is the observation as a policy of `compare` would get it.
+    The attribute `seen` is the latest observation as a policy of `compare` would get it.
 
     Args:
         scenario: one with "pilots".
@@ -138,6 +138,7 @@ class LinkEnv(_Episodes):
         call(library.passml_link_episodes, loaded._handle, layout_view(layout), *names, rounds + 1, link._handle)
         link.prepare()
         self._return = 0.0
+        self.seen = Seen(link.seen.copies(), power_watts=link.power_watts, noise_watts=link.noise_watts)
         if not self._decides or not set(self._decides) <= set(link.shapes):
             raise ValueError(f"decides: must be some of {', '.join(link.shapes)}, not {decides!r}")
         if "rates" in self._decides and "linkAdaptation" not in loaded._keys():
@@ -145,7 +146,7 @@ class LinkEnv(_Episodes):
 
     @cached_property
     def observation_space(self) -> Any:
-        spaces, example = _spaces(), self._observation(Seen(self._link.seen.copies()))
+        spaces, example = _spaces(), self._observation(self.seen)
         return spaces.Dict({key: spaces.Box(-_LARGEST, _LARGEST, array.shape) for key, array in example.items()})
 
     @cached_property
@@ -166,27 +167,32 @@ class LinkEnv(_Episodes):
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Observation, Info]:
         call(library.passml_link_reset, self._link._handle, self._begin(seed, options))
         self._return = 0.0
-        return self._observe({})
+        return self._observe(), {}
 
     def step(self, action: Action) -> tuple[Observation, float, bool, bool, Info]:
         self._require_running()
-        self._link.decide(self._decision(action), fills_sent=True)
+        self._link.decide(self._decision(action, self.seen), fills_sent=True)
         self._left -= 1
         earlier, self._return = self._return, (self._length - self._left) * self._link.objective.value
-        observation, info = self._observe(self._link.sent.copies())
-        return observation, self._return - earlier, False, self._left == 0, info
+        info = self._link.sent.copies()
+        return self._observe(), self._return - earlier, False, self._left == 0, info
 
     def as_policy(self, agent: Callable[[Observation], Action]) -> Policy:
-        """A function from this environment's observations to its actions, as a policy for `compare`."""
-        return lambda seen: self._decision(agent(self._observation(seen)))
+        """A function from this environment's observations to its actions, as a policy for `compare`.
 
-    def _observe(self, info: Info) -> tuple[Observation, Info]:
+        It takes its units from the room that it is compared in, which may have another power or noise.
+        """
+        return lambda seen: self._decision(agent(self._observation(seen)), seen)
+
+    def _observe(self) -> Observation:
         seen = self._link.observe()
         assert seen is not None
-        return self._observation(seen), {**info, "seen": seen}
+        self.seen = seen
+        return self._observation(seen)
 
-    def _observation(self, seen: Seen) -> Observation:
-        snr = self._link.power_watts / self._link.noise_watts
+    @staticmethod
+    def _observation(seen: Seen) -> Observation:
+        snr = seen.power_watts / seen.noise_watts
         arrays = {key: (seen[key] * math.sqrt(snr))[..., np.newaxis].view(float) for key in ("pilots", "forecasts")}
         arrays.update({key: seen[key] * snr for key in ("variances", "variances_in_group")})
         arrays.update({key: seen[key] for key in ("weights", "margins_db", "acks", "delivered")})
@@ -196,21 +202,21 @@ class LinkEnv(_Episodes):
     def _action_shape(self, key: str) -> tuple[int, ...]:
         return (*self._link.shapes[key], 2) if key == "beamformers" else self._link.shapes[key]
 
-    def _decision(self, action: Any) -> Decision:
+    def _decision(self, action: Any, seen: Seen) -> Decision:
         """An action as a decision of `compare`. What fits neither form is left for the link to refuse."""
         is_array = self._is_flat and action is not None and not isinstance(action, Mapping)
         decision: Decision = self._unflattened(action) if is_array else action
         if not isinstance(decision, Mapping) or decision.get("beamformers") is None:
             return decision
         if np.shape(decision["beamformers"]) != self._action_shape("beamformers"):
-            self._warn_of_unit_power(decision["beamformers"])
+            self._warn_of_unit_power(decision["beamformers"], seen.power_watts)
             return decision
 
         w = reals(decision["beamformers"], "beamformers", "").view(complex)[..., 0]
         if decision.get("served") is not None and np.shape(decision["served"]) == self._link.shapes["served"]:
             w = w * np.asarray(decision["served"])[:, :, np.newaxis]
         power = np.sum(abs(w) ** 2, axis=(-2, -1), keepdims=True)
-        return {**decision, "beamformers": w * np.sqrt(self._link.power_watts / np.maximum(power, 1))}
+        return {**decision, "beamformers": w * np.sqrt(seen.power_watts / np.maximum(power, 1))}
 
     def _unflattened(self, action: ArrayLike) -> Decision:
         key = self._decides[0]
@@ -219,11 +225,12 @@ class LinkEnv(_Episodes):
             raise ValueError(f"action: its shape is {values.shape}, and it must be {shape}, or that made flat")
         return {key: values.reshape(shape)}
 
-    def _warn_of_unit_power(self, beamformers: ArrayLike) -> None:
+    @staticmethod
+    def _warn_of_unit_power(beamformers: ArrayLike, watts: float) -> None:
         """Observations are at unit power, so such beams are an easy slip. Under a lower limit they are refused."""
         w = complexes(beamformers, "beamformers", "")
-        if self._link.power_watts > 1.01 and w.ndim == 4 and np.allclose(np.sum(abs(w) ** 2, (2, 3)), 1):
-            limit = f"{self._link.power_watts:.3g} W"
+        if watts > 1.01 and w.ndim == 4 and np.allclose(np.sum(abs(w) ** 2, (2, 3)), 1):
+            limit = f"{watts:.3g} W"
             warnings.warn(f"complex beamformers are in √watt, so these use 1 W of {limit}", PassMLWarning, stacklevel=4)
 
 
@@ -237,8 +244,9 @@ class AntennaEnv(_Episodes):
     motors make for the nearest feasible layout, at the scenario's top speed.
 
     The reward is the scenario's objective over the period: what the link delivers if it has pilots, and otherwise that
-    of a known channel. After a step, info has the true "users" and the "layouts" at each of its steps, and each user's
-    mean "rates". info["seen"] is the measured positions as `Controller.decide` takes them.
+    of a known channel. With link adaptation or a fair objective, it is from one burst at a random step of the period.
+    After a step, info has the true "users" and the "layouts" at each of its steps, and each user's mean "rates", with
+    zeros for whoever is absent. The attribute `seen` has the measured positions as `Controller.decide` takes them.
 
     Args:
         scenario: one with "motion".
@@ -278,6 +286,7 @@ class AntennaEnv(_Episodes):
             users=np.zeros(self._users_shape),
             rates=np.zeros(sizes.users),
         )
+        self.seen = np.full(self._users_shape, np.nan)
 
     @cached_property
     def observation_space(self) -> Any:
@@ -292,8 +301,7 @@ class AntennaEnv(_Episodes):
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Observation, Info]:
         call(library.passml_motors_reset, self._motors._handle, self._period.views, self._begin(seed, options))
-        period = self._period.copies()
-        return self._observation(period), {"seen": period["seen"]}
+        return self._observe(self._period.copies()), {}
 
     def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, Info]:
         self._require_running()
@@ -301,13 +309,14 @@ class AntennaEnv(_Episodes):
         call(library.passml_motors_step, self._motors._handle, targets, self._period.views, objective)
         self._left -= 1
         period = self._period.copies()
-        return self._observation(period), objective.value, False, self._left == 0, period
+        info = {key: np.nan_to_num(period[key]) for key in ("users", "layouts", "rates")}
+        return self._observe(period), objective.value, False, self._left == 0, info
 
     def _layouts_space(self) -> Any:
         return _spaces().Box(0, self._room_length, self._layout_shape, np.float64)
 
-    @staticmethod
-    def _observation(period: Info) -> Observation:
+    def _observe(self, period: Info) -> Observation:
+        self.seen = period["seen"]
         present = ~np.isnan(period["seen"][..., 0])
         users, antennas = np.nan_to_num(period["seen"]), period["layouts"][-1].copy()
         return {"users": users, "present": present.astype(np.int8), "antennas": antennas}

@@ -37,6 +37,7 @@ class Seen(dict[str, Any]):
         layouts: the antennas at this round and then at each instant, [1 + instant, waveguide, antenna].
         ahead: the instants, in seconds after this round.
         burst, round: where the link is. Bursts are far apart, so forget all of the last one at round 0.
+        rounds: in a burst. It is 1 where `simulate` needs no feedback: with no link adaptation and no fair objective.
         power_watts, noise_watts: the limit on each subcarrier's Σ|w|², and the noise. H is not normalised by them.
     """
 
@@ -97,7 +98,8 @@ class SteppedLink(Held):
         if self.turn.policy < 0:
             return None
         watts = {"power_watts": self.power_watts, "noise_watts": self.noise_watts}
-        return Seen(self.seen.copies(), burst=self.turn.burst, round=self.turn.round, **watts)
+        place = {"burst": self.turn.burst, "round": self.turn.round, "rounds": self.turn.rounds}
+        return Seen(self.seen.copies(), **place, **watts)
 
     def decide(self, decision: Decision, fills_sent: bool = False) -> None:
         if not isinstance(decision, (Mapping, type(None))):
