@@ -67,7 +67,7 @@ if $wheel_alone; then
 fi
 
 mkdir -p "$out/c" "$out/matlab"
-cp "$work/libraries/"* bindings/c/passml.h bindings/c/tutorial.c "$out/c/"
+cp "$work/libraries/"* bindings/c/passml.h bindings/c/tutorial.c bindings/c/policy.c "$out/c/"
 cp -R bindings/matlab/+passml bindings/matlab/tutorial.m "$out/matlab/"
 cp "$work/libraries/"* bindings/c/passml.[ch] "$out/matlab/+passml/+internal/"
 if command -v mkoctfile >/dev/null; then

@@ -229,6 +229,15 @@ class Environments(Case):
         rates = env.step({"rates": np.full((4, 3), 1.6953)})[4]["rates"]
         self.assertEqual(4 * 434 / 1024, rates.max())
 
+    def test_an_output_of_the_wrong_shape_leaves_the_round_waiting(self):
+        env = passml.LinkEnv(LINK)
+        env.reset(seed=1)
+        env._link.sent.views[4].columns += 1
+        self.assertRaisesRegex(ValueError, "Delivered: its shape", env.step, None)
+        env._link.sent.views[4].columns -= 1
+        env.step(None)
+        self.assertEqual(1, env.seen.round)
+
     def test_each_period_with_someone_in_it_is_scored_after_an_empty_stretch(self):
         env = passml.AntennaEnv(coming_and_going(LINK), periods=24, predictor="wiener")
         antennas = env.reset(seed=1)[0]["antennas"]
