@@ -247,7 +247,7 @@ internal static class OptionTable
         ("plan trace.json", "--axes"),
         ("[\"search\"]", "+iterations"),
         ("link.json --effort", "--axes"),
-        ("place link.json --effort", "--layout"),
+        ("link.json --effort", "--layout"),
         ($"{Quick} --out", "--effort"),
         ($"link.json {Quick} --effort", "--effort"),
     ];
