@@ -156,7 +156,7 @@ internal sealed class PolicyComparison
                     yield return i;
                 }
 
-                outcomes[i] = link.End();
+                outcomes[i] = link.Outcome();
                 MadeBeams |= link.PolicyMadeBeams;
             }
 

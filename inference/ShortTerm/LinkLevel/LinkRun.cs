@@ -43,13 +43,12 @@ internal sealed class LinkRun(CellConfig cell, BaseStation parts, int threads, S
         Decisions = new LinkDecision[bursts.Length];
         _links.For(bursts.Length, (link, i) =>
         {
-            link.Begin(bursts[i], Settled);
-            while (link.Round < link.Rounds)
+            foreach (int _ in link.Play(bursts[i], Settled))
             {
                 link.Serve(PolicyDecision.None);
             }
 
-            (Decisions[i], outcomes[i]) = (link.Last.Decision, link.End());
+            (Decisions[i], outcomes[i]) = (link.Last.Decision, link.Outcome());
             served?.Invoke(1);
         });
         Record(outcomes, bursts[0].Rounds);

@@ -53,13 +53,13 @@ internal sealed record PolicyDecision(bool[]? Served = null, Complex[]? Beamform
         return this;
     }
 
-    /// <summary>The same with no beam for some users. A network's output is never exactly zero.</summary>
-    public PolicyDecision WithoutBeamsFor(RowShape shape, Func<int, bool> isLeftOut) =>
+    /// <summary>The same with no beam for any other user. A network's output is never exactly zero.</summary>
+    public PolicyDecision WithBeamsOnlyFor(RowShape shape, Func<int, bool> isPresent) =>
         Beamformers is null
             ? this
             : this with
             {
-                Beamformers = [.. Beamformers.Select((w, i) => isLeftOut(i % shape.Users) ? 0 : w)],
+                Beamformers = [.. Beamformers.Select((w, i) => isPresent(i % shape.Users) ? w : 0)],
             };
 
     public Schedule? ScheduleAt(InstantForecast instant, RowShape shape)

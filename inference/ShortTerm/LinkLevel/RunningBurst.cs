@@ -32,7 +32,7 @@ internal sealed record BurstOutcome(
 );
 
 /// <summary>One thread's two sides of the link, which go through a burst a round at a time.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "It holds nothing between bursts; End and Play dispose of it.")]
+[SuppressMessage("Design", "CA1001", Justification = "The station holds nothing between bursts; Play disposes of it.")]
 internal sealed class RunningBurst(CellConfig cell, BaseStation parts)
 {
     private readonly LinkEnvironment _environment = new(cell);
@@ -57,30 +57,42 @@ internal sealed class RunningBurst(CellConfig cell, BaseStation parts)
     public Complex[] LastTruth =>
         _observed is null ? _environment.Truth : throw new InvalidOperationException("The next round has begun.");
 
+    /// <summary>
+    /// Begins a burst, and gives the number of the round that waits for as long as one does. A caller who gives up
+    /// early leaves nothing held.
+    /// </summary>
     /// <param name="burst">What to play.</param>
     /// <param name="settled">The link adaptation of the bursts before, if there were any.</param>
-    public void Begin(Burst burst, IReadOnlyList<ILinkAdaptation> settled)
+    public IEnumerable<int> Play(Burst burst, IReadOnlyList<ILinkAdaptation> settled)
     {
+        using RunningStation station = _station;
+        station.Restart(settled);
         _environment.Begin(burst);
-        _station.Restart(settled);
         Array.Clear(_totals);
         PolicyMadeBeams = false;
         (Round, Rounds) = (0, burst.Rounds);
         _observed = null;
+        while (Round < Rounds)
+        {
+            yield return Round;
+        }
     }
 
     /// <summary>Sounds the next round, unless that has been done.</summary>
     public RoundSeen See()
     {
         (PilotHistory pilots, ChannelForecast forecast) = _observed ??= LinkLoop.Observe(_environment, _station);
-        double[] weights = [.. _station.WeightsFor(forecast).Select((weight, k) => IsAbsent(pilots, k) ? 0 : weight)];
+        double[] weights =
+        [
+            .. _station.WeightsFor(forecast).Select((weight, k) => _environment.IsScored(k) ? weight : 0),
+        ];
         return new(pilots, forecast, weights, _station.MarginsDb(), Round == 0 ? [] : Last.Feedback);
     }
 
     public void Serve(PolicyDecision policy)
     {
-        (PilotHistory pilots, ChannelForecast forecast) = _observed ?? LinkLoop.Observe(_environment, _station);
-        PolicyDecision forPresent = policy.WithoutBeamsFor(cell.Shape, user => IsAbsent(pilots, user));
+        ChannelForecast forecast = (_observed ?? LinkLoop.Observe(_environment, _station)).Forecast;
+        PolicyDecision forPresent = policy.WithBeamsOnlyFor(cell.Shape, _environment.IsScored);
         Last = LinkLoop.Serve(_environment, _station, forecast, forPresent);
         PolicyMadeBeams |= policy is not { Served: null, Beamformers: null };
         _observed = null;
@@ -100,26 +112,10 @@ internal sealed class RunningBurst(CellConfig cell, BaseStation parts)
         return present is [] ? 0 : cell.Link.Rule.Score(rates, weights, cell.Link);
     }
 
-    /// <summary>
-    /// Begins a burst, and gives the number of the round that waits for as long as one does. A caller who gives up
-    /// early leaves nothing held.
-    /// </summary>
-    public IEnumerable<int> Play(Burst burst, IReadOnlyList<ILinkAdaptation> settled)
+    /// <summary>After a burst has been played to its end.</summary>
+    public BurstOutcome Outcome()
     {
-        Begin(burst, settled);
-        using RunningStation station = _station;
-        while (Round < Rounds)
-        {
-            yield return Round;
-        }
-    }
-
-    public BurstOutcome End()
-    {
-        _station.Dispose();
         bool[] isScored = [.. Enumerable.Range(0, cell.Shape.Users).Select(_environment.IsScored)];
         return new(_environment.MeanRates, isScored, _environment.Blocks, _station.Adaptation);
     }
-
-    private static bool IsAbsent(PilotHistory pilots, int user) => pilots.Users[user].IsAbsent();
 }
