@@ -228,8 +228,10 @@ class LinkEnv(_Episodes):
     @staticmethod
     def _warn_of_unit_power(beamformers: ArrayLike, watts: float) -> None:
         """Observations are at unit power, so such beams are an easy slip. Under a lower limit they are refused."""
+        if watts <= 1.01:
+            return
         w = complexes(beamformers, "beamformers", "")
-        if watts > 1.01 and w.ndim == 4 and np.allclose(np.sum(abs(w) ** 2, (2, 3)), 1):
+        if w.ndim == 4 and np.allclose(np.sum(abs(w) ** 2, (2, 3)), 1):
             limit = f"{watts:.3g} W"
             warnings.warn(f"complex beamformers are in √watt, so these use 1 W of {limit}", PassMLWarning, stacklevel=4)
 
