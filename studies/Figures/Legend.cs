@@ -14,6 +14,7 @@ internal sealed class Legend : IDisposable
     private const int TextOffset = 36;
     private const int KeyPadding = 56;
     private const int RightMargin = 10;
+    private const int LongestDash = 5; // a longer dash would leave its only gap under the marker
 
     private readonly SKFont _font = new(Fonts.GetTypeface(EmbeddedFont.Family, false, false), 14);
     private readonly List<Key> _keys = [];
@@ -77,10 +78,9 @@ internal sealed class Legend : IDisposable
         bool hasLine = item.LineWidth > 0 && item.LineColor.A > 0;
         if (hasLine)
         {
+            float[] intervals = Array.ConvertAll(item.LinePattern.Intervals, length => Math.Min(length, LongestDash));
             using SKPathEffect? dashes =
-                item.LinePattern.Name == LinePattern.Solid.Name
-                    ? null
-                    : SKPathEffect.CreateDash(item.LinePattern.Intervals, 0);
+                item.LinePattern.Name == LinePattern.Solid.Name ? null : SKPathEffect.CreateDash(intervals, 0);
             paint.Color = item.LineColor.ToSKColor();
             paint.StrokeWidth = 2.5f;
             paint.PathEffect = dashes;
