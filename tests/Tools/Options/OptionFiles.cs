@@ -69,6 +69,14 @@ public sealed class OptionFiles : InFolder
         new Layout(2, 2, [1, 2, 3, 4]).Save(In("x.csv"));
         Layout good = LayoutSearch.Run(room, new() { Effort = 0.1, Seed = 3 }).Layout;
         good.Save(In("good.csv"));
+
+        // On the link a given layout is only one finalist, so it must be good there to change a plan.
+        SearchOptions onLink = new()
+        {
+            Effort = 0.02,
+            BaseStation = new() { Predictor = Predictor.Hold },
+        };
+        LayoutSearch.Run(Scenario.Load(In("link.json")), onLink).Layout.Save(In("good-on-link.csv"));
         TableWriter.Write(
             In("turned.npy"),
             new Table(TableKind.Layout, 2, [2], [new[] { good[0, 0], good[1, 0], good[0, 1], good[1, 1] }])

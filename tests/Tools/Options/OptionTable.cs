@@ -130,6 +130,7 @@ internal static class OptionTable
         ["--varying"] = new("", "--users gaps.csv") { Relaxes = "--users|trace.json" },
         ["--axes"] = new("antenna,waveguide", "--layout turned.npy"),
         ["--layout"] = new("good.csv"),
+        ["plan --layout"] = new("good-on-link.csv"),
         ["--snap"] = new("", "--layout outside.csv") { Relaxes = "--layout" },
         ["--per-drop"] = new("above"),
         ["place --per-drop"] = new(""),
@@ -247,7 +248,7 @@ internal static class OptionTable
         ("plan trace.json", "--axes"),
         ("[\"search\"]", "+iterations"),
         ("link.json --effort", "--axes"),
-        ("link.json --effort", "--layout"),
+        ("place link.json --effort", "--layout"),
         ($"{Quick} --out", "--effort"),
         ($"link.json {Quick} --effort", "--effort"),
     ];
